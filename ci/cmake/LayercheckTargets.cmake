@@ -1,0 +1,54 @@
+# How this project's own targets are declared.
+
+function(layercheck_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_STANDARD 20 CXX_EXTENSIONS OFF)
+  # Fused multiply-adds would make the last digits depend on the processor.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC 12 reports overlaps inside std::string's own operator+ (GCC bug 105329).
+    target_compile_options(${target} PRIVATE -Wno-restrict -Wno-missing-field-initializers)
+  else()
+    target_compile_options(${target} PRIVATE -Wno-missing-field-initializers)
+  endif()
+  if(LAYERCHECK_WERROR)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+endfunction()
+
+# The library layercheck::<name>, from the include/ and src/ of the calling folder.
+function(layercheck_library name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+  add_library(layercheck_${name} STATIC ${sources})
+  add_library(layercheck::${name} ALIAS layercheck_${name})
+  # Most of a file's compile time goes on its headers, so files are compiled in batches.
+  set_target_properties(layercheck_${name} PROPERTIES
+    EXPORT_NAME ${name} UNITY_BUILD ${LAYERCHECK_UNITY} UNITY_BUILD_BATCH_SIZE 12)
+  layercheck_configure(layercheck_${name})
+  target_include_directories(layercheck_${name}
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+    PRIVATE src)
+  install(TARGETS layercheck_${name} EXPORT layercheck-${name})
+  install(EXPORT layercheck-${name} NAMESPACE layercheck::
+          DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/layercheck)
+  install(DIRECTORY include/ TYPE INCLUDE)
+endfunction()
+
+# The program <name>_tests, from the tests/ of the calling folder.
+function(layercheck_tests name)
+  if(NOT LAYERCHECK_TESTS)
+    return()
+  endif()
+  file(GLOB sources CONFIGURE_DEPENDS tests/*.cpp)
+  add_executable(${name}_tests ${sources})
+  layercheck_configure(${name}_tests)
+  # One unoptimised unit keeps the build short; the libraries do the heavy work.
+  set_target_properties(${name}_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(${name}_tests PRIVATE -O0)
+  target_include_directories(${name}_tests PRIVATE src ${PROJECT_SOURCE_DIR}/solver/tests)
+  target_compile_definitions(${name}_tests PRIVATE LAYERCHECK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${name}_tests PRIVATE ${ARGN} fmt::fmt GTest::gmock GTest::gtest_main)
+  include(GoogleTest)
+  gtest_discover_tests(${name}_tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unit)
+endfunction()

@@ -1,0 +1,10 @@
+find_package(CLI11 REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
+add_executable(layercheck_cli ${sources})
+add_executable(layercheck::cli ALIAS layercheck_cli)
+set_target_properties(layercheck_cli PROPERTIES OUTPUT_NAME layercheck EXPORT_NAME cli)
+layercheck_configure(layercheck_cli)
+target_link_libraries(layercheck_cli PRIVATE layercheck::reports CLI11::CLI11 fmt::fmt)
+install(TARGETS layercheck_cli EXPORT layercheck-cli)
+install(EXPORT layercheck-cli NAMESPACE layercheck:: DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/layercheck)

@@ -1,0 +1,255 @@
+#include <fmt/chrono.h>
+#include <fmt/format.h>
+
+#include "layercheck/decomposition.hpp"
+#include "layercheck/detail/files.hpp"
+#include "layercheck/limits.hpp"
+#include "layercheck/outside.hpp"
+#include "layercheck/parallel.hpp"
+#include "layercheck/report.hpp"
+#include "layercheck/writers.hpp"
+#include "options.hpp"
+#include "starter.hpp"
+#include "terminal.hpp"
+
+namespace layercheck::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using detail::printable;
+
+Format format_of(const Options& o, Format fallback = Format::text) {
+  const std::vector<std::string> names{"text", "csv", "json", "markdown", "latex"};
+  return o.format.empty() ? fallback : Format(std::ranges::find(names, o.format) - names.begin());
+}
+
+ExitCode code_of(Verdict verdict) { return verdict == Verdict::pass ? done : verdict == Verdict::fail ? failed : no_answer; }
+
+void deliver(const Options& o, const std::string& text) {
+  o.output.empty() ? print(text) : detail::write_atomically(o.output, text);
+}
+
+void protect_inputs(const Options& o) {
+  std::vector<std::string> inputs = o.studies;
+  inputs.push_back(o.file);
+  for (const std::string& input : inputs) {
+    for (const std::string& output : {o.output, o.junit}) {
+      if (std::error_code ignored; !fs::equivalent(input, output, ignored)) continue;
+      throw InputError(fmt::format("{} is an input, and would be overwritten. Choose another name.", printable(output)));
+    }
+  }
+}
+
+Study load(const Options& o, const std::string& path) {
+  std::vector<std::string> settings = o.settings;
+  if (!o.intervals.empty()) settings.push_back("N=" + o.intervals);
+  Study study = read_study(path, settings);
+  if (o.method.empty()) return study;
+  std::vector<std::string> names;
+  for (const MethodChoice& choice : study.methods) {
+    names.push_back(choice.name);
+    if (choice.name != o.method && std::to_string(names.size()) != o.method) continue;
+    study.methods = {MethodChoice(choice)};
+    return study;
+  }
+  throw InputError(fmt::format("{} has no method \"{}\". Give its number, or one of: {}.", path, o.method, fmt::join(names, "; ")));
+}
+
+Study load_checked(const Options& o) {
+  Study study = load(o, o.studies.at(0));
+  if (const auto warning = check_closed_form(study)) note("warning: " + *warning);
+  return study;
+}
+
+Subject subject_of(const Options& o, const Study& study) {
+  if (!o.solver.empty()) return command_subject(study, o.solver, o.timeout);
+  return o.results.empty() ? built_in_subject() : results_subject(study, o.results);
+}
+
+void note_row(const Study& study) {
+  if (study.columns.empty()) return;
+  note(fmt::format("Using {}{}.", study.describe(study.rows[0]), study.rows.size() > 1 ? ", the sweep's first row; --set chooses another" : ""));
+}
+
+ExitCode init(const Options& o) {
+  const std::string path = o.file.empty() ? "study.toml" : o.file;
+  detail::write_atomically(path, starter_study, false);
+  note(printable(fmt::format("Wrote {}. Edit it, then run: layercheck verify {}", path, detail::shell_word(path))));
+  return done;
+}
+
+ExitCode solve(const Options& o) {
+  Study study = load_checked(o);
+  const auto sets_N = [](const std::string& setting) { return canonical_name(setting.substr(0, setting.find('='))) == "N"; };
+  const Task task = study.task(study.rows[0], std::ranges::any_of(study.settings, sets_N) ? study.N[0] : 1024);
+  const Subject subject = built_in_subject();
+  const MethodSummary method = summarize(study, subject);
+  note_row(study);
+  note(fmt::format("Method: {}, `N = {}`.\nProblem: {}.", method.description, task.N, method.layers));
+  deliver(o, write(subject.solve(task).solution, task, format_of(o, Format::csv)));
+  return done;
+}
+
+ExitCode table(const Options& o) {
+  const Study study = load_checked(o);
+  const ErrorKind kind = parse_error_kind(o.error.empty() ? "two-mesh" : o.error);
+  const std::vector<Table> tables = make_tables(study, subject_of(o, study), kind, o.components);
+  for (const Table& one : tables) {
+    if (format_of(o) == Format::csv) note("Method: " + one.method.description + ".");
+    for (const std::string& warning : one.warnings) note("warning: " + warning);
+  }
+  deliver(o, write(tables, format_of(o)));
+  return done;
+}
+
+ExitCode reference(const Options& o) {
+  const Study study = load_checked(o);
+  const Row& row = study.rows[0];
+  const Task task = study.task(row, study.N[0]);
+  std::vector<Formula> points;
+  points.reserve(o.at.size());
+  for (const std::string& text : o.at) points.push_back(substitute(read_formula({text, "--at"}, {row.values, {}}, false), row.values));
+  note_row(study);
+  const Reference truth = solve_reference(o.reduced ? reduced_problem(task.system) : task.system, o.digits);
+  ReferenceValues values{study.system.unknowns, task.parameters, o.digits, o.derivative};
+  for (const Formula& x : points) {
+    std::vector<Decimal> u = truth.decimals(x, o.derivative);
+    values.points.push_back({decimal_text(x, o.digits + 20), std::move(u)});
+  }
+  deliver(o, write(values, format_of(o)));
+  return done;
+}
+
+ExitCode forcing(const Options& o) {
+  std::vector<Language> languages;
+  for (const auto& [name, language] : {std::pair{"c", Language::c}, {"python", Language::python}, {"matlab", Language::matlab}, {"fortran", Language::fortran}}) {
+    if (o.languages.empty() || std::ranges::count(o.languages, name) > 0) languages.push_back(language);
+  }
+  deliver(o, write_forcing(load_checked(o).system, languages, format_of(o)));
+  return done;
+}
+
+void save_counterexamples(const Options& o, Verification& verification) {
+  for (CheckResult& check : verification.checks) {
+    if (!check.counterexample) continue;
+    const fs::path path = (fs::path(o.counterexamples) / check.counterexample->file_name).lexically_normal();
+    check.counterexample->file_name = path.string();
+    try {
+      fs::create_directories(o.counterexamples);
+      if (!fs::exists(path)) detail::write_atomically(path, check.counterexample->study, false);
+    } catch (const std::runtime_error& error) {  // the verdict matters more than the file
+      note(fmt::format("warning: the counterexample was not saved, but --format json holds it: {}", error.what()));
+    }
+  }
+}
+
+ExitCode verify(const Options& o) {
+  if (o.list) {
+    deliver(o, write(list_checks(), format_of(o)));
+    return done;
+  }
+  if (o.studies.empty()) throw InputError("verify needs a study file, or --list.");
+  const Study study = load(o, o.studies[0]);
+  Verification verification = layercheck::verify(study, subject_of(o, study), {o.only, o.seed, o.cases});
+  save_counterexamples(o, verification);
+  const bool on_screen = format_of(o) == Format::text && o.output.empty();
+  for (const std::string& warning : verification.warnings) {
+    if (!on_screen || !warning.starts_with("not checked")) note("warning: " + warning);
+  }
+  if (!o.junit.empty()) detail::write_atomically(o.junit, write_junit(verification));
+  deliver(o, write(verification, format_of(o), on_screen && use_colour()));
+  const auto open = std::ranges::find(verification.checks, Verdict::inconclusive, &CheckResult::verdict);
+  if (verification.verdict == Verdict::inconclusive && open != verification.checks.end()) {
+    note(fmt::format("layercheck: no verdict; {}: {}", open->info.id, open->summary));
+  }
+  return code_of(verification.verdict);
+}
+
+ExitCode baseline(const Options& o) {
+  const Study study = load_checked(o);
+  const Subject subject = subject_of(o, study);
+  const auto kind = o.error.empty() ? std::nullopt : std::optional(parse_error_kind(o.error));
+  if (o.action == "check") {
+    const BaselineCheck check = check_baseline(study, subject, o.file, kind);
+    if (!o.junit.empty()) detail::write_atomically(o.junit, write_junit(check, study.title));
+    deliver(o, write(check, format_of(o)));
+    return check.passed() ? done : failed;
+  }
+  if (fs::is_regular_file(o.file) && fs::file_size(o.file) > 0 && !is_recorded_baseline(detail::read_bytes(o.file, 64 * limits::study_bytes))) {
+    throw InputError(fmt::format("{} is not a recorded baseline, so it was left as it is. Choose another --file.", printable(o.file)));
+  }
+  detail::write_atomically(o.file, record_baseline(study, subject, kind.value_or(ErrorKind::two_mesh)));
+  note("Recorded " + printable(o.file) + ".");
+  return done;
+}
+
+/// Without --jobs and the folder's name, which do not change the report.
+std::string report_command(const Options& o) {
+  std::vector<std::string> words{"layercheck", "report"};
+  words.insert(words.end(), o.studies.begin(), o.studies.end());
+  const auto flag = [&](const char* name, const std::string& value) {
+    if (!value.empty()) words.insert(words.end(), {name, value});
+  };
+  for (const std::string& setting : o.settings) flag("--set", setting);
+  flag("--method", o.method);
+  flag("--published", o.file);
+  flag("--solver", o.solver);
+  flag("--results", o.results);
+  flag("--only", fmt::to_string(fmt::join(o.only, ",")));
+  flag("--cases", o.cases ? std::to_string(*o.cases) : "");
+  flag("--seed", std::to_string(o.seed));
+  if (o.self_test) words.emplace_back("--selftest");
+  flag("-o", "report");
+  std::ranges::transform(words, words.begin(), detail::shell_word);
+  return fmt::to_string(fmt::join(words, " "));
+}
+
+std::string report_date() {
+  const char* epoch = std::getenv("SOURCE_DATE_EPOCH");
+  if (epoch == nullptr || *epoch == '\0') return "";
+  const std::string digits = epoch;
+  if (digits.size() > 11 || digits.find_first_not_of("0123456789") != std::string::npos) {
+    throw InputError("SOURCE_DATE_EPOCH is not a number of seconds. Correct it, or unset it.");
+  }
+  return fmt::format("{:%Y-%m-%d}", fmt::gmtime(std::time_t(std::stoll(digits))));
+}
+
+ExitCode report(const Options& o) {
+  std::vector<Study> studies;
+  studies.reserve(o.studies.size());
+  for (const std::string& path : o.studies) studies.push_back(load(o, path));
+  if (!o.file.empty()) studies[0].published = o.file;
+  require_gnuplot();
+  Report result{{}, {}, report_command(o), report_date(), !o.no_pdf};
+  for (const Study& study : studies) {
+    const Dossier& dossier = result.studies.emplace_back(make_dossier(study, subject_of(o, study), {o.only, o.seed, o.cases}));
+    note(fmt::format("{}: {}", printable(study.path), to_string(dossier.verdict())));
+    for (const auto* warnings : {&dossier.verification.warnings, &dossier.omissions}) {
+      for (const std::string& warning : *warnings) note("warning: " + warning);
+    }
+  }
+  if (o.self_test) result.self_test = self_test();
+  for (const std::string& warning : write_report(result, o.output)) note("warning: " + warning);
+  print(fmt::format("Verdict: {}. The report is {}\n", to_string(result.verdict()), (fs::path(o.output) / "index.html").string()));
+  return code_of(result.verdict());
+}
+
+ExitCode selftest(const Options& o) {
+  const SelfTest result = self_test();
+  deliver(o, write(result, format_of(o)));
+  return result.passed() ? done : failed;
+}
+
+}  // namespace
+
+ExitCode run(const Options& options) {
+  static const std::map<std::string, ExitCode (*)(const Options&)> commands{
+      {"init", init}, {"solve", solve}, {"table", table}, {"reference", reference}, {"forcing", forcing},
+      {"verify", verify}, {"baseline", baseline}, {"report", report}, {"selftest", selftest}};
+  protect_inputs(options);
+  set_jobs(options.jobs);
+  const Progress progress(options.command);
+  return commands.at(options.command)(options);
+}
+
+}  // namespace layercheck::cli

@@ -1,0 +1,29 @@
+#pragma once
+
+// Changing a task's data, which is how properties meet their premises.
+
+#include "layercheck/properties.hpp"
+
+namespace layercheck::detail {
+
+/// The task, normalized, with `map` applied to its sources: minus each forcing, and each
+/// boundary datum. Non-negative sources are the premise of the maximum principle.
+template <class Map>
+Task with_sources(Task task, Map map) {
+  task.system = normalize(task.system);
+  for (std::size_t i = 0; i < task.system.size(); ++i) {
+    task.system.forcing[i] = -map(-task.system.forcing[i]);
+    task.system.at_left[i].data = map(task.system.at_left[i].data);
+    task.system.at_right[i].data = map(task.system.at_right[i].data);
+  }
+  return task;
+}
+
+inline Task without_sources(const Task& task) {
+  return with_sources(task, [](const Formula&) { return Formula(0); });
+}
+
+/// "`u1` at node 3, `x = 0.1`", for entry r of a solution.
+std::string describe_entry(const Task& task, const Solution<double>& solution, std::size_t r);
+
+}  // namespace layercheck::detail

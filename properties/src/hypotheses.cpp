@@ -1,0 +1,118 @@
+#include "layercheck/hypotheses.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "layercheck/detail/interval.hpp"
+
+namespace layercheck {
+namespace {
+
+void worsen(Hypothesis& hypothesis, Status status, const std::string& detail) {
+  if (status <= hypothesis.status) return;
+  hypothesis.status = status;
+  hypothesis.detail = detail;
+}
+
+void lower_to(std::optional<double>& least, std::optional<double> value) {
+  if (value) least = std::min(least.value_or(*value), *value);
+}
+
+void require(Hypothesis& hypothesis, const std::string& what, const detail::Minimum& least,
+             bool strictly) {
+  const double threshold = strictly ? least.resolution : -least.resolution;
+  const auto passes = [&](double value) { return strictly ? value > threshold : value >= threshold; };
+  if (passes(least.bound)) return;
+  if (passes(least.value)) {
+    worsen(hypothesis, Status::undecided,
+           fmt::format("the least value of {} is between `{:.3g}` and `{:.3g}`", what, least.bound, least.value));
+  } else {
+    const double value = std::abs(least.value) <= least.resolution ? 0 : least.value;
+    worsen(hypothesis, Status::violated,
+           fmt::format("{} is `{:.6g}` at `x = {:.9g}`", what, value, least.x));
+  }
+}
+
+void examine_conditions(const System& system, std::size_t i, Hypothesis& hypothesis) {
+  for (const int outward : {-1, 1}) {
+    const Condition<Formula>& condition = outward < 0 ? system.at_left[i] : system.at_right[i];
+    bool fine = outward * value_of(condition.slope[i]) >= 0;
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      fine = fine && (k == i || (condition.value[k].is_zero() && condition.slope[k].is_zero()));
+    }
+    if (fine) continue;
+    worsen(hypothesis, Status::violated,
+           fmt::format("the condition on `{}` at `x = {:g}` is coupled or has the wrong sign",
+                       system.unknowns[i], value_of(outward < 0 ? system.left : system.right)));
+  }
+}
+
+const Hypothesis& worst(std::initializer_list<const Hypothesis*> all) {
+  return *std::ranges::max(all, {}, &Hypothesis::status);
+}
+
+}  // namespace
+
+std::string to_string(Status status) {
+  return status == Status::holds ? "holds" : status == Status::violated ? "violated" : "undecided";
+}
+
+const Hypothesis& Hypotheses::for_maximum_principle() const {
+  return worst({&convection, &coupling, &weak_row_sums, &boundary});
+}
+
+const Hypothesis& Hypotheses::for_stability() const {
+  return worst({&convection, &coupling, &row_sums, &boundary});
+}
+
+void Hypotheses::merge(const Hypotheses& other) {
+  for (const auto member : {&Hypotheses::convection, &Hypotheses::coupling, &Hypotheses::row_sums,
+                            &Hypotheses::boundary, &Hypotheses::weak_row_sums}) {
+    worsen(this->*member, (other.*member).status, (other.*member).detail);
+  }
+  lower_to(alpha, other.alpha);
+  lower_to(beta, other.beta);
+  if (convection.status != Status::holds) alpha.reset();
+  if (row_sums.status != Status::holds) beta.reset();
+}
+
+Hypotheses examine(const System& original) {
+  const System system = normalize(original);
+  const auto least = [&](const Formula& f) { return detail::minimum_of(f, system.left, system.right); };
+  Hypotheses result;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    const std::string name = "`" + system.unknowns[i] + "`";
+    const Formula& a = system.convection[i][i];
+    const detail::Minimum low = least(a);
+    const detail::Minimum high = least(-a);
+    const bool absent = low.bound == 0 && high.bound == 0;
+    if (!absent) {
+      // The sign that prevails is the one it is meant to have.
+      const auto at = [&](const Formula& x) { return value_of(substitute(a, {{"x", x}})); };
+      const bool forward = at(system.left) + at((system.left + system.right) / 2) + at(system.right) >= 0;
+      require(result.convection, (forward ? "the convection of " : "minus the convection of ") + name,
+              forward ? low : high, true);
+      lower_to(result.alpha, (forward ? low : high).bound);
+    }
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      if (k == i) continue;
+      require(result.coupling,
+              fmt::format("the factor of `{}` in the equation of {}", system.unknowns[k], name),
+              least(system.reaction[i][k]), false);
+      if (system.convection[i][k].is_zero()) continue;
+      worsen(result.convection, Status::violated,
+             fmt::format("the equation of {} holds `{}'`", name, system.unknowns[k]));
+    }
+    const detail::Minimum sum = least(row_sum(system, i));
+    const bool anchored = !system.at_left[i].value[i].is_zero() && !system.at_right[i].value[i].is_zero();
+    require(result.row_sums, "the row sum of " + name, sum, true);
+    require(result.weak_row_sums, "the row sum of " + name, sum, absent || !anchored);
+    lower_to(result.beta, sum.bound);
+    examine_conditions(system, i, result.boundary);
+  }
+  result.merge({});
+  return result;
+}
+
+}  // namespace layercheck

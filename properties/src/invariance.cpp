@@ -1,0 +1,98 @@
+// Properties that compare one solve with another.
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "data.hpp"
+#include "layercheck/reference.hpp"
+
+namespace layercheck::properties {
+namespace {
+
+using detail::max_norm;
+using detail::solve_checked;
+
+/// `solves` is how many solves' worth of rounding and printing the two sides carry together.
+Finding agree(const Task& task, const Computed& computed, const std::vector<double>& expected,
+              double norm, double solves, const std::string& what) {
+  const std::vector<double>& values = computed.solution.values;
+  if (values.size() != expected.size()) return {false, "the mesh changes " + what};
+  const double tolerance = solves * (computed.rounding * norm + max_norm(computed.value_noise));
+  Finding finding;
+  for (std::size_t r = 0; r < values.size(); ++r) {
+    const double difference = std::abs(values[r] - expected[r]);
+    if (norm > 0) finding.measure = std::max(finding.measure, difference / norm);
+    if (difference <= tolerance) continue;
+    return {false,
+            fmt::format("{} is `{:.12g}`, but `{:.12g}` {}",
+                        detail::describe_entry(task, computed.solution, r), values[r], expected[r], what),
+            difference / norm};
+  }
+  return finding;
+}
+
+Method reflect(Method method, const System& system) {
+  const Formula ends = system.left + system.right;
+  for (Formula& point : method.transition_points) point = ends - point;
+  std::ranges::reverse(method.transition_points);
+  std::ranges::reverse(method.shares);
+  if (method.mesh_function) {
+    method.mesh_function = ends - substitute(*method.mesh_function, {{"t", 1 - Formula::name("t")}});
+  }
+  return method;
+}
+
+}  // namespace
+
+Finding linearity(const Subject& subject, const Task& task) {
+  const Computed given = solve_checked(subject, task);
+  const Computed ones = solve_checked(subject, detail::with_sources(task, [](const Formula&) { return Formula(1); }));
+  const Computed mixed =
+      solve_checked(subject, detail::with_sources(task, [](const Formula& f) { return 3 - 2 * f; }));
+  std::vector<double> expected = interpolate(ones.solution, given.solution.mesh.nodes);
+  const double norm = std::max(max_norm(expected), max_norm(given.solution.values));
+  for (std::size_t r = 0; r < expected.size(); ++r) {
+    expected[r] = 3 * expected[r] - 2 * given.solution.values[r];
+  }
+  return agree(task, mixed, expected, norm, 10, "by superposition");
+}
+
+Finding symmetry(const Subject& subject, const Task& task) {
+  const std::size_t m = task.system.size();
+  std::vector<std::size_t> order(m);
+  std::iota(order.rbegin(), order.rend(), 0);
+  Task mirrored = task;
+  mirrored.system = renumber(reflect(task.system), order);
+  mirrored.method = reflect(task.method, task.system);
+  // Reversing the nodes and the unknowns together reverses the whole list of values.
+  std::vector<double> expected = solve_checked(subject, mirrored).solution.values;
+  std::ranges::reverse(expected);
+  return agree(task, solve_checked(subject, task), expected, max_norm(expected), 4,
+               "after reflection and renumbering");
+}
+
+Finding convergence(const Subject& subject, const Task& task) {
+  const Reference reference = solve_reference(task.system, 8);
+  std::array<double, 2> error{};
+  double floor = 0;
+  for (std::size_t k = 0; k < 2; ++k) {
+    Task finer = task;
+    finer.N *= k == 0 ? 1 : 8;
+    const Computed computed = solve_checked(subject, finer);
+    const std::vector<Point> points = reference.resolving_points(24);
+    std::vector<double> difference = reference.values(points);
+    const std::vector<double> values = interpolate(computed.solution, points);
+    for (std::size_t r = 0; r < values.size(); ++r) difference[r] -= values[r];
+    error.at(k) = max_norm(difference);
+    floor = 10 * ((1e-8 + computed.rounding) * reference.norm() + max_norm(computed.value_noise));
+  }
+  // Order 1/4, the least that counts as convergence, gives 0.59 over three doublings.
+  if (error[1] <= floor) return {};
+  return {error[1] <= 0.6 * error[0],
+          fmt::format("the error is `{:.3g}` at `N = {}` and still `{:.3g}` at `N = {}`", error[0],
+                      task.N, error[1], 8 * task.N),
+          error[1] / error[0]};
+}
+
+}  // namespace layercheck::properties

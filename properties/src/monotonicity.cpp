@@ -1,0 +1,238 @@
+// The maximum principle and what follows from it.
+
+#include <fmt/format.h>
+
+#include "data.hpp"
+#include "layercheck/reference.hpp"
+
+namespace layercheck {
+
+std::string detail::describe_entry(const Task& task, const Solution<double>& solution, std::size_t r) {
+  const std::size_t j = r / solution.components;
+  return fmt::format("`{}` at node {} of {}, {},", task.system.unknowns[r % solution.components], j,
+                     solution.mesh.intervals(),
+                     describe(solution.mesh.nodes[j], solution.mesh.left, solution.mesh.right));
+}
+
+namespace properties {
+namespace {
+
+using detail::describe_entry;
+using detail::max_norm;
+using detail::solve_checked;
+
+Formula size_of(const Formula& f) { return f.is_zero() ? f : call(Op::abs, f); }
+
+std::vector<double> on_mesh(const Formula& f, const System& system, const Mesh& mesh) {
+  return detail::sample(detail::double_coefficient(f, system.left, system.right), mesh.nodes,
+                        mesh.left, mesh.right);
+}
+
+/// Midpoint upwinding is monotone only once h b <= 2 |a|, which is a premise to be met.
+Task fine_enough(Task task) {
+  if (task.method.scheme != "hybrid") return task;
+  const Problem<double> problem = make_problem(task.system);
+  for (; task.N < 1U << 16; task.N *= 2) {
+    const Mesh mesh = make_mesh(problem, task.method, task.N);
+    bool met = true;
+    for (std::size_t i = 0; i < task.system.size(); ++i) {
+      if (task.system.convection[i][i].is_zero()) continue;
+      const Formula ratio = task.system.reaction[i][i] / task.system.convection[i][i];
+      met = met && max_norm(on_mesh(ratio, task.system, mesh)) * max_norm(mesh.steps) <= 1;
+    }
+    if (met) break;
+  }
+  return task;
+}
+
+Finding stays_non_negative(const Subject& subject, const Task& task, const std::string& data) {
+  const Computed computed = solve_checked(subject, task);
+  const std::vector<double>& values = computed.solution.values;
+  const auto r = std::size_t(std::ranges::min_element(values) - values.begin());
+  // Ours never subtracts, so it gets no tolerance at all.
+  const double tolerance = subject.follows_method ? 0 : detail::doubt(computed, r, max_norm(values));
+  if (values[r] >= -tolerance) return {};
+  return {false,
+          fmt::format("with {}, {} is `{:.3g}`", data, describe_entry(task, computed.solution, r), values[r]),
+          -values[r]};
+}
+
+}  // namespace
+
+Subject reference_subject() {
+  Subject subject;
+  subject.name = "the reference solution";
+  subject.solve = [](const Task& task) {
+    const Reference reference = solve_reference(task.system, 8);
+    const double left = value_of(task.system.left);
+    const double right = value_of(task.system.right);
+    std::vector<Point> points = reference.resolving_points(8);
+    const auto coincide = [&](Point a, Point b) { return gap(a, b, right - left) <= 0; };
+    points.erase(std::unique(points.begin(), points.end(), coincide), points.end());
+    const Mesh mesh = mesh_through(left, right, std::move(points));
+    return Computed{{mesh, reference.size(), reference.values(mesh.nodes)}, {}, {}, 1e-8};
+  };
+  return subject;
+}
+
+Finding discrete_maximum_principle(const Subject& subject, const Task& original) {
+  const Task task = subject.follows_method ? fine_enough(original) : original;
+  // Squares keep smooth data smooth, which the reference and other people's solvers deserve.
+  const auto square = [](const Formula& f) { return f * f; };
+  Finding finding = stays_non_negative(subject, detail::with_sources(task, square),
+                                       "all data squared");
+  // A lone unit datum leaves nothing to mask an undershoot.
+  for (const bool left : {true, false}) {
+    if (!finding.holds) break;
+    Task unit = detail::without_sources(task);
+    for (auto& condition : left ? unit.system.at_left : unit.system.at_right) condition.data = 1;
+    finding = stays_non_negative(subject, unit,
+                                 fmt::format("data 1 at the {} end and 0 elsewhere", left ? "left" : "right"));
+  }
+  return finding;
+}
+
+Finding continuous_maximum_principle(const Subject& subject, const Task& task) {
+  return discrete_maximum_principle(subject, task);
+}
+
+Finding comparison_principle(const Subject& subject, const Task& original) {
+  const Task task = fine_enough(original);
+  const Computed lower = solve_checked(subject, task);
+  const Computed upper = solve_checked(subject, detail::with_sources(task, size_of));
+  const std::vector<double> bound = interpolate(upper.solution, lower.solution.mesh.nodes);
+  const double norm = max_norm(bound);
+  for (std::size_t r = 0; r < bound.size(); ++r) {
+    const double value = lower.solution.values[r];
+    if (std::abs(value) <= bound[r] + 2 * detail::doubt(lower, r, norm)) continue;
+    return {false, fmt::format("{} is `{:.6g}`, but only `{:.6g}` once all data are made non-negative",
+                               describe_entry(task, lower.solution, r), value, bound[r])};
+  }
+  return {};
+}
+
+Range solution_bounds(const System& original, const Mesh& mesh) {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  const System system = normalize(original);
+  const Mesh points = bisect(mesh);  // some schemes sample between the nodes
+  Range range{infinity, -infinity};
+  const auto include = [&](double source, double weight) {
+    if (source == 0 && weight <= 0) return;
+    const double value = weight > 0 ? source / weight : std::copysign(infinity, source);
+    range = {std::min(range.least, value), std::max(range.greatest, value)};
+  };
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    for (const auto* condition : {&system.at_left[i], &system.at_right[i]}) {
+      include(value_of(condition->data), value_of(condition->value[i]));
+    }
+    const std::vector<double> f = on_mesh(system.forcing[i], system, points);
+    const std::vector<double> sum = on_mesh(row_sum(system, i), system, points);
+    for (std::size_t j = 0; j < f.size(); ++j) include(-f[j], sum[j]);
+  }
+  return range;
+}
+
+Finding discrete_stability(const Subject& subject, const Task& original) {
+  Task task = subject.follows_method ? fine_enough(original) : original;
+  System& system = task.system = normalize(task.system);
+  double bound = 0;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    for (auto* condition : {&system.at_left[i], &system.at_right[i]}) {
+      if (condition->value[i].is_zero()) {
+        condition->data = 0;  // the lemma bounds no Neumann datum
+      } else {
+        bound = std::max(bound, std::abs(value_of(condition->data / condition->value[i])));
+      }
+    }
+  }
+  const Computed computed = solve_checked(subject, task);
+  const Mesh points = bisect(computed.solution.mesh);
+  double beta = std::numeric_limits<double>::infinity();
+  double forcing = 0;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    beta = std::min(beta, std::ranges::min(on_mesh(row_sum(system, i), system, points)));
+    forcing = std::max(forcing, max_norm(on_mesh(system.forcing[i], system, points)));
+  }
+  bound = std::max(bound, forcing / beta);
+  for (std::size_t r = 0; r < computed.solution.values.size(); ++r) {
+    const double value = computed.solution.values[r];
+    if (std::abs(value) <= bound + detail::doubt(computed, r, bound)) continue;
+    return {false, fmt::format("{} is `{:.9g}`, beyond the bound `{:.9g}`",
+                               describe_entry(task, computed.solution, r), value, bound)};
+  }
+
+  // With all row sums lowered to beta, the constant 1 is a solution and equals its bound.
+  const Formula lowered = Formula::number(beta);
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    system.reaction[i][i] = system.reaction[i][i] + row_sum(system, i) - lowered;
+  }
+  system = manufacture(system, std::vector<Formula>(system.size(), 1));
+  const Computed sharp = solve_checked(subject, task);
+  for (std::size_t r = 0; r < sharp.solution.values.size(); ++r) {
+    const double value = sharp.solution.values[r];
+    if (std::abs(value - 1) <= detail::doubt(sharp, r, 1)) continue;
+    return {false, fmt::format("the bound is not attained: the solution should be the constant 1, "
+                               "but {} is `{:.12g}`",
+                               describe_entry(task, sharp.solution, r), value)};
+  }
+  return {true, "", bound > 0 ? max_norm(computed.solution.values) / bound : 0};
+}
+
+Finding continuous_stability(const Subject& subject, const Task& task) {
+  return discrete_stability(subject, task);
+}
+
+Finding m_matrix(const Subject& subject, const Task& original) {
+  const Task task = fine_enough(original);
+  const detail::Rows<double> rows = subject.rows(task);
+  const std::size_t m = rows.components();
+  for (std::size_t j = 0; j < rows.nodes(); ++j) {
+    for (std::size_t i = 0; i < m; ++i) {
+      for (std::size_t c = 0; c <= 3 * m; ++c) {
+        const double weight = rows.row(j, i)[c];
+        if (weight >= 0) continue;
+        const std::string what =
+            c == 3 * m ? fmt::format("the sum `{:.3g}`", weight)
+                       : fmt::format("the entry `{:.3g}` for `{}` at node {}", -weight,
+                                     task.system.unknowns[c % m], j + c / m - 1);
+        return {false, fmt::format("the row of `{}` at node {} of {} has {}", task.system.unknowns[i],
+                                   j, task.N, what)};
+      }
+    }
+  }
+  return {};
+}
+
+Finding barrier_function(const Subject& subject, const Task& original) {
+  Task task = original;
+  task.system = normalize(task.system);
+  const LayerStructure structure = find_layers(make_problem(task.system));
+  const Layer& widest = structure.layers.at(structure.layers.size() - 1);
+  const bool left = widest.end == End::left;
+  double size = 0;
+  for (std::size_t i = 0; i < task.system.size(); ++i) {
+    task.system.forcing[i] = (left ? task.system.at_right : task.system.at_left)[i].data = 0;
+    const Condition<Formula>& outflow = (left ? task.system.at_left : task.system.at_right)[i];
+    size = std::max(size, std::abs(value_of(outflow.data / outflow.value[i])));
+  }
+  const Solution<double> layer = solve_checked(subject, task).solution;
+  const std::size_t N = layer.mesh.intervals();
+  Finding finding;
+  double barrier = size;
+  // Below 1e-250 both sides are about to underflow.
+  for (std::size_t n = 0; n <= N && barrier > 1e-250; ++n) {
+    const std::size_t j = left ? n : N - n;
+    for (std::size_t i = 0; i < layer.components; ++i) {
+      const double ratio = std::abs(layer(j, i)) / barrier;
+      finding.measure = std::max(finding.measure, ratio);
+      if (ratio <= 1 + detail::monotone_rounding(N)) continue;
+      return {false, fmt::format("the layer part of {} is `{:.4g}` times its barrier",
+                                 describe_entry(task, layer, j * layer.components + i), ratio), ratio};
+    }
+    if (n < N) barrier /= 1 + layer.mesh.steps[left ? j : j - 1] / (2 * widest.width);
+  }
+  return finding;
+}
+
+}  // namespace properties
+}  // namespace layercheck

@@ -1,0 +1,93 @@
+#include "layercheck/parallel.hpp"
+
+#include <tbb/task_arena.h>
+#include <tbb/task_group.h>
+
+#include <atomic>
+#include <mutex>
+
+namespace layercheck {
+namespace {
+
+struct Settings {
+  std::atomic<std::size_t> jobs = 0;
+  std::mutex mutex;
+  ProgressListener listener;
+  std::string stage;
+};
+
+Settings& settings() {
+  static Settings shared;
+  return shared;
+}
+
+void report(std::size_t done, std::size_t total) {
+  const std::lock_guard lock(settings().mutex);
+  if (settings().listener) settings().listener(settings().stage, done, total);
+}
+
+thread_local bool inside_loop = false;
+
+}  // namespace
+
+void set_jobs(std::size_t jobs) { settings().jobs = jobs; }
+
+void set_progress_listener(ProgressListener listener) {
+  const std::lock_guard lock(settings().mutex);
+  settings().listener = std::move(listener);
+}
+
+namespace detail {
+
+void begin_stage(const std::string& stage) {
+  if (inside_loop) return;
+  {
+    const std::lock_guard lock(settings().mutex);
+    settings().stage = stage;
+  }
+  report(0, 0);
+}
+
+void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work) {
+  if (inside_loop || count < 2) {
+    for (std::size_t index = 0; index < count; ++index) work(index);
+    return;
+  }
+  // Indices are handed out in order, so none below a failure is ever skipped.
+  std::atomic<std::size_t> next = 0;
+  std::atomic<std::size_t> done = 0;
+  std::atomic<std::size_t> failed_at = count;
+  std::exception_ptr failure;
+  std::mutex mutex;
+  const auto drain = [&] {
+    inside_loop = true;
+    for (std::size_t index = next++; index < failed_at; index = next++) {
+      try {
+        work(index);
+        report(++done, count);
+      } catch (...) {
+        const std::lock_guard lock(mutex);
+        if (index > failed_at) continue;
+        failed_at = index;
+        failure = std::current_exception();
+      }
+    }
+    inside_loop = false;
+  };
+  std::size_t threads = settings().jobs;
+  if (threads != 1) {
+    const auto cores = std::size_t(tbb::this_task_arena::max_concurrency());
+    threads = std::min({threads == 0 ? cores : threads, cores, count});
+  }
+  if (threads == 1) {
+    drain();
+  } else {
+    tbb::task_group group;
+    for (std::size_t k = 1; k < threads; ++k) group.run(drain);
+    group.run_and_wait(drain);
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace detail
+}  // namespace layercheck

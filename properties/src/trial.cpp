@@ -1,0 +1,132 @@
+#include <fmt/format.h>
+#include <rapidcheck.h>
+
+#include <mutex>
+
+#include "generators.hpp"
+#include "layercheck/parallel.hpp"
+
+namespace layercheck {
+namespace {
+
+/// RapidCheck keeps the state of generation in statics.
+std::mutex& generation_mutex() {
+  static std::mutex mutex;
+  return mutex;
+}
+
+std::vector<rc::Shrinkable<Task>> draw(const Family& family, std::uint64_t seed, std::size_t count) {
+  const rc::Gen<Task> generator = detail::task_generator(family);
+  rc::Random random(seed);
+  std::vector<rc::Shrinkable<Task>> cases;
+  cases.reserve(count);
+  for (std::size_t k = 0; k < count; ++k) cases.push_back(generator(random.split(), rc::kNominalSize));
+  return cases;
+}
+
+Task task_of(const rc::Shrinkable<Task>& shrinkable) {
+  const std::lock_guard lock(generation_mutex());
+  return shrinkable.value();
+}
+
+Finding attempt(const Property& property, const Subject& subject, const Task& task) {
+  try {
+    return property(subject, task);
+  } catch (const WrongAnswer& error) {
+    return {false, error.what()};
+  }
+}
+
+void shrink(rc::Shrinkable<Task> current, const Property& property, const Subject& subject,
+            std::size_t attempts, Trial& trial) {
+  rc::Seq<rc::Shrinkable<Task>> candidates;
+  for (bool restart = true; attempts > 0; --attempts) {
+    rc::Maybe<rc::Shrinkable<Task>> candidate;
+    {
+      const std::lock_guard lock(generation_mutex());
+      if (std::exchange(restart, false)) candidates = current.shrinks();
+      candidate = candidates.next();
+    }
+    if (!candidate) return;
+    const Task task = task_of(*candidate);
+    try {
+      const Finding finding = attempt(property, subject, task);
+      if (finding.holds) continue;
+      trial.counterexample = task;
+      trial.detail = finding.detail;
+      ++trial.shrinks;
+      current = *candidate;
+      restart = true;
+    } catch (const NoAnswer&) {
+      continue;  // a case that cannot be run is no simpler counterexample
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Task> generate(const Family& family, std::uint64_t seed, std::size_t count) {
+  std::vector<Task> tasks;
+  for (const auto& shrinkable : draw(family, seed, count)) tasks.push_back(task_of(shrinkable));
+  return tasks;
+}
+
+Trial try_property(const Property& property, const Subject& subject, const Family& family,
+                   const TrialOptions& options) {
+  const std::vector<rc::Shrinkable<Task>> drawn = draw(family, options.seed, options.cases);
+  std::vector<Task> tasks = options.first;
+  for (const auto& shrinkable : drawn) tasks.push_back(task_of(shrinkable));
+  std::vector<Finding> findings(tasks.size());
+  std::vector<std::vector<std::string>> labels(tasks.size());
+  detail::for_each_index(tasks.size(), [&](std::size_t k) {
+    findings[k] = attempt(property, subject, tasks[k]);
+    labels[k] = detail::labels_of(tasks[k]);
+  });
+
+  Trial trial;
+  trial.cases = tasks.size();
+  for (std::size_t k = 0; k < tasks.size(); ++k) {
+    trial.largest_measure = std::max(trial.largest_measure, findings[k].measure);
+    for (const std::string& label : labels[k]) ++trial.distribution[label];
+  }
+  // A random counterexample is preferred, since only it can shrink.
+  for (std::size_t n = 0; n < tasks.size() && !trial.counterexample; ++n) {
+    const std::size_t k = (n + options.first.size()) % tasks.size();
+    if (findings[k].holds) continue;
+    trial.counterexample = tasks[k];
+    trial.detail = findings[k].detail;
+    if (n < drawn.size()) shrink(drawn[n], property, subject, options.shrink_attempts, trial);
+  }
+  return trial;
+}
+
+std::string to_study(const Task& task, const std::string& title) {
+  std::string text = fmt::format("title = \"{}\"\n", title);
+  const auto list = [&](const char* key, const auto& sides) {
+    text += fmt::format("{} = [\n", key);
+    for (const auto& [left, right] : sides) {
+      text += fmt::format("  \"{} = {}\",\n", to_string(left), to_string(right));
+    }
+    text += "]\n";
+  };
+  list("equations", equation_sides(task.system));
+  list("boundary", boundary_sides(task.system));
+  if (!task.parameters.empty()) text += "\n[parameters]\n";
+  for (const auto& [name, value] : task.parameters) text += fmt::format("{} = \"{}\"\n", name, value);
+  const Method& method = task.method;
+  text += fmt::format("\n[sweep]\nN = [{}]\n\n[method]\nmesh = \"{}\"\nscheme = \"{}\"\nsigma = {}\n",
+                      task.N, method.mesh, method.scheme, method.sigma);
+  if (method.alpha) text += fmt::format("alpha = {}\n", *method.alpha);
+  if (method.beta) text += fmt::format("beta = {}\n", *method.beta);
+  if (task.system.scaled_convection) text += "scaled_convection = true\n";
+  if (method.mesh_function) {
+    text += fmt::format("mesh_function = \"{}\"\n", to_string(*method.mesh_function));
+  }
+  std::vector<std::string> points;
+  for (const Formula& point : method.transition_points) points.push_back('"' + to_string(point) + '"');
+  if (!points.empty()) text += fmt::format("transition_points = [{}]\n", fmt::join(points, ", "));
+  if (!method.shares.empty()) text += fmt::format("shares = [{}]\n", fmt::join(method.shares, ", "));
+  return text;
+}
+
+}  // namespace layercheck

@@ -1,0 +1,64 @@
+#pragma once
+
+// The true solution, by adaptive Chebyshev collocation; it shares no method with the solver.
+// It fails, and says so, on problems that are singular or have too many oscillations.
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "layercheck/mesh.hpp"
+#include "layercheck/system.hpp"
+
+namespace layercheck {
+
+/// A number cut off at its last trustworthy place, and a bound on its error as written.
+struct Decimal {
+  std::string text;
+  double error = 0;
+};
+
+/// A piecewise polynomial with an error estimate. Immutable, and cheap to copy.
+class Reference {
+ public:
+  struct Data;
+  explicit Reference(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+
+  [[nodiscard]] std::size_t size() const;
+  [[nodiscard]] std::size_t elements() const;
+  [[nodiscard]] std::size_t degree() const;
+  /// The maximum norm, over all components.
+  [[nodiscard]] double norm() const;
+  /// An estimate, from above, of the absolute error anywhere; at most 10^-digits times the norm.
+  [[nodiscard]] double error_estimate() const;
+
+  /// Component i, or its derivative up to the third, rounded to double.
+  [[nodiscard]] double operator()(Point point, std::size_t i, int derivative = 0) const;
+  /// An estimate of the error of that number.
+  [[nodiscard]] double error_at(Point point, std::size_t i, int derivative) const;
+  /// All components at each point, laid out like Solution::values.
+  [[nodiscard]] std::vector<double> values(const std::vector<Point>& points) const;
+  /// All components at x, to full accuracy. Throws InputError outside the interval.
+  [[nodiscard]] std::vector<Decimal> decimals(const Formula& x, int derivative = 0) const;
+  /// Ascending points, `per_element` in each element, so that every layer and feature has some.
+  [[nodiscard]] std::vector<Point> resolving_points(std::size_t per_element) const;
+
+ private:
+  std::shared_ptr<const Data> data_;
+};
+
+/// Every constant of `system` must have been substituted. Throws NoAnswer if the digits are not
+/// reached or the solution is not unique.
+Reference solve_reference(const System& system, int digits);
+
+/// A closed form as a Reference on the interval of `system`; check_exact it first.
+Reference interpolate_exact(const System& system, const std::vector<Formula>& solution, int digits);
+
+/// Throws InputError, naming the equation or condition and its residual, unless `solution`
+/// solves `system`.
+void check_exact(const System& system, const std::vector<Formula>& solution);
+
+/// Throws InputError if a function or its derivative jumps, which no forcing could produce.
+void check_smooth(const System& system, const std::vector<Formula>& solution);
+
+}  // namespace layercheck

@@ -1,0 +1,155 @@
+#include <fmt/format.h>
+
+#include "layercheck/detail/interval.hpp"
+#include "sampling.hpp"
+#include "series.hpp"
+
+namespace layercheck {
+namespace detail {
+namespace {
+
+// Data typed as 17-digit decimals pass; a wrong term or factor is many digits larger.
+constexpr double accepted_residual = 1e-13;
+
+template <class Real>
+Series interpolant(Sampler<Real>& sampler, const Partition& partition, std::size_t m,
+                   std::size_t degree) {
+  const auto& basis = Chebyshev<Real>::of_degree(degree);
+  const std::vector<Real> samples = sampler(partition, basis);
+  Series series{m, {}};
+  std::vector<Real> values(degree + 1);
+  for (std::size_t piece = 0; piece < partition.size() * m; ++piece) {
+    for (std::size_t j = 0; j <= degree; ++j) {
+      values[j] = samples[(piece / m * (degree + 1) + j) * m + piece % m];
+      series.norm = std::max(series.norm, std::abs(convert<double>(values[j])));
+    }
+    auto& coefficients = series.coefficients.emplace_back();
+    for (const Real& c : basis.coefficients(values.data())) coefficients.push_back(convert<Precise>(c));
+  }
+  series.rounding = 16 * convert<double>(std::numeric_limits<Real>::epsilon()) * series.norm;
+  return series;
+}
+
+template <class Real>
+std::optional<Reference> approximate(const System& system, const std::vector<Formula>& solution,
+                                     Partition partition, int digits) {
+  Sampler<Real> sampler(solution, system);
+  if (!std::is_same_v<Real, Precise> && !sampler.suffices(partition, digits + 6)) return {};
+  const std::size_t most = std::is_same_v<Real, double> ? 2 * partition.size() + 200 : 20000;
+  const std::size_t degree = degree_for(digits);
+  const double target = target_error(digits);
+  std::vector<bool> marked;
+  for (int round = 0; round < 100 && partition.size() < most; ++round, partition.refine(marked)) {
+    const Series coarse = interpolant(sampler, partition, solution.size(), degree);
+    if (coarse.mark_unresolved(target / 200, marked)) continue;
+    Reference result = make_reference(
+        partition, coarse, interpolant(sampler, partition, solution.size(), checking_degree(degree)),
+        digits);
+    if (result.error_estimate() <= target * result.norm()) return result;
+    break;
+  }
+  return {};
+}
+
+void check_equation(const System& system, std::size_t i, const std::vector<Formula>& u,
+                    const Partition& partition) {
+  std::vector<Formula> terms{-system.forcing[i], system.diffusion[i] * derivative(derivative(u[i]))};
+  for (std::size_t k = 0; k < u.size(); ++k) {
+    terms.push_back(system.convection[i][k] * derivative(u[k]));
+    terms.push_back(system.reaction[i][k] * u[k]);
+  }
+  Evaluator<Float115> f{Program(terms)};
+  struct Sample {
+    Float115 x, residual, size;
+  };
+  std::vector<Sample> samples;
+  Float115 mean_size = 0;
+  const auto length = convert<Float115>(Precise(partition.points.back() - partition.points[0]));
+  for (std::size_t e = 0; e < partition.size(); ++e) {
+    const auto width = convert<Float115>(Precise(partition.points[e + 1] - partition.points[e]));
+    const int count = partition.size() < 8 ? 16 : 3;
+    for (int j = 0; j < count; ++j) {
+      Sample& s = samples.emplace_back();
+      f(s.x = convert<Float115>(partition.points[e]) + width * (j + 0.382) / count);
+      for (std::size_t k = 0; k < terms.size(); ++k) {
+        s.residual += f.output(k);
+        s.size += abs(f.output(k));
+      }
+      mean_size += s.size * width / length / count;
+    }
+  }
+  const auto excess = [&](const Sample& s) {
+    return isnan(s.residual) ? Float115(1) : abs(s.residual) / (s.size + mean_size + 1e-300);
+  };
+  const Sample worst = std::ranges::max(samples, {}, excess);
+  if (excess(worst) <= accepted_residual) return;
+  throw InputError(fmt::format(
+      "the closed form does not satisfy equation {}: the residual is {:.3g} at x = {:.6g}, where "
+      "the terms are of size {:.3g}. Correct the formula or the forcing; [manufactured] derives "
+      "the forcing for you.",
+      i + 1, convert<double>(worst.residual), convert<double>(worst.x), convert<double>(worst.size)));
+}
+
+}  // namespace
+}  // namespace detail
+
+Reference interpolate_exact(const System& system, const std::vector<Formula>& solution, int digits) {
+  detail::check_digits(digits);
+  const detail::Partition partition(solution, system, digits);
+  std::optional<Reference> result;
+  if (digits <= 9) result = detail::approximate<double>(system, solution, partition, digits);
+  if (!result) result = detail::approximate<detail::Precise>(system, solution, partition, digits);
+  if (result) return *result;
+  throw NoAnswer("accuracy not reached: the closed form varies too fast to be resolved. Use larger "
+                 "parameters.");
+}
+
+void check_smooth(const System& system, const std::vector<Formula>& solution) {
+  for (std::size_t i = 0; i < solution.size(); ++i) {
+    if (const auto x = detail::find_singularity(solution[i], system.left, system.right)) {
+      throw InputError(fmt::format("the formula for {} is not finite at x = {:.10g}. Correct it.",
+                                   system.unknowns[i], *x));
+    }
+    const Formula both = solution[i] + call(Op::sqrt, 2) * derivative(solution[i]);
+    const Formula nudge = Formula::number(1e-80);
+    for (const auto& point : detail::find_features({solution[i]}, system.left, system.right, 9)) {
+      if (!point.is_kink) continue;
+      const double before = value_of(substitute(both, {{"x", point.x - nudge}}));
+      const double after = value_of(substitute(both, {{"x", point.x + nudge}}));
+      if (std::abs(after - before) <= 1e-12 * (1 + std::abs(after))) continue;
+      throw InputError(fmt::format("the formula for {} has a corner or a jump at x = {:.10g}. A "
+                                   "solution needs a continuous derivative.",
+                                   system.unknowns[i], value_of(point.x)));
+    }
+  }
+}
+
+void check_exact(const System& system, const std::vector<Formula>& solution) {
+  check_smooth(system, solution);
+  std::vector<Formula> formulas = detail::coefficient_list(system);
+  formulas.insert(formulas.end(), solution.begin(), solution.end());
+  const detail::Partition partition(formulas, system, 9);
+  double size = 0;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    detail::check_equation(system, i, solution, partition);
+    detail::Evaluator<detail::Float57> u(detail::Program({solution[i]}));
+    for (const detail::Precise& x : partition.points) {
+      size = std::max(size, std::abs(detail::convert<double>(u(detail::convert<detail::Float57>(x)))));
+    }
+  }
+  const auto sides = boundary_sides(system);
+  for (std::size_t c = 0; c < sides.size(); ++c) {
+    const bool left = c < system.size();
+    const Condition<Formula>& condition = left ? system.at_left[c] : system.at_right[c - system.size()];
+    const Formula got = apply_condition(condition, left ? system.left : system.right, solution);
+    const double residual = value_of(got - condition.data);
+    const double scale = std::abs(value_of(condition.data)) + size + 1e-150;
+    if (std::abs(residual) <= detail::accepted_residual * scale) continue;
+    throw InputError(fmt::format(
+        "the closed form does not satisfy the boundary condition {} = {:g}: the residual is "
+        "{:.3g}. Correct the formula or the condition.",
+        to_string(sides[c].first), value_of(condition.data), residual));
+  }
+}
+
+}  // namespace layercheck

@@ -1,0 +1,117 @@
+#include "layercheck/decomposition.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "layercheck/detail/interval.hpp"
+
+namespace layercheck {
+namespace {
+
+Formula at(const Formula& f, const Formula& x) { return substitute(f, {{"x", x}}); }
+
+/// Equation i without its second derivative, as a condition at x.
+Condition<Formula> equation_at(const System& system, std::size_t i, const Formula& x) {
+  Condition<Formula> condition{system.reaction[i], system.convection[i], at(system.forcing[i], x)};
+  for (Formula& f : condition.value) f = at(f, x);
+  for (Formula& f : condition.slope) f = at(f, x);
+  return condition;
+}
+
+}  // namespace
+
+System smooth_problem(const System& system) {
+  System result = normalize(system);
+  const auto positive = [&](const Formula& f) {
+    return detail::minimum_of(f, system.left, system.right).bound > 0;
+  };
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    const Formula& a = result.convection[i][i];
+    Formula others;
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      const Formula& coupling = result.convection[i][k];
+      if (k != i && !coupling.is_zero()) others = others + call(Op::abs, coupling);
+    }
+    const Formula& c = result.reaction[i][i];
+    const bool algebraic = a.is_zero() && others.is_zero() && (positive(c) || positive(-c));
+    const bool layer_at_left = algebraic || positive(a - others);
+    const bool layer_at_right = algebraic || positive(-a - others);
+    if (!layer_at_left && !layer_at_right) {
+      throw InputError(fmt::format(
+          "{} has no single inflow end: its convection vanishes somewhere, or is outweighed by "
+          "the other first derivatives. Ask for the full solution instead.",
+          system.unknowns[i]));
+    }
+    if (layer_at_left) result.at_left[i] = equation_at(result, i, system.left);
+    if (layer_at_right) result.at_right[i] = equation_at(result, i, system.right);
+  }
+  return result;
+}
+
+System reduced_problem(const System& system) {
+  System result = smooth_problem(system);
+  result.diffusion.assign(system.size(), 0);
+  return result;
+}
+
+System with_boundary_values(const System& system, const Reference& solution) {
+  System result = system;
+  for (const bool left : {true, false}) {
+    const std::vector<Decimal> values = solution.decimals(left ? system.left : system.right);
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      (left ? result.at_left : result.at_right)[i] =
+          Condition<Formula>::dirichlet(system.size(), i, parse_formula(values[i].text));
+    }
+  }
+  return result;
+}
+
+System layer_problem(const System& system, const Reference& smooth) {
+  System result = with_boundary_values(system, smooth);
+  const System oriented = normalize(system);
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    result.forcing[i] = 0;
+    const double a = value_of(at(oriented.convection[i][i], system.left));
+    const auto leftover = [&](const Condition<Formula>& full, Condition<Formula>& part, bool inflow) {
+      part.data = inflow ? 0 : full.data / full.value[i] - part.data;
+    };
+    leftover(system.at_left[i], result.at_left[i], a < 0);
+    leftover(system.at_right[i], result.at_right[i], a > 0);
+  }
+  return result;
+}
+
+System expansion_problem(const System& system) {
+  const System base = normalize(system);
+  const std::size_t m = system.size();
+  const Formula eps = std::ranges::max(base.diffusion, {}, value_of);
+  // y0' = slope y0 + drift, and so y0'' = (slope' + slope^2) y0 + slope drift + drift'.
+  std::vector slope(m, std::vector<Formula>(m));
+  std::vector<Formula> drift(m);
+  for (std::size_t i = 0; i < m; ++i) {
+    drift[i] = base.forcing[i] / base.convection[i][i];
+    for (std::size_t k = 0; k < m; ++k) slope[i][k] = -base.reaction[i][k] / base.convection[i][i];
+  }
+  System both(2 * m);
+  both.left = base.left;
+  both.right = base.right;
+  for (std::size_t i = 0; i < m; ++i) {
+    const Formula ratio = base.diffusion[i] / eps;
+    both.convection[i][i] = both.convection[m + i][m + i] = base.convection[i][i];
+    both.forcing[i] = base.forcing[i];
+    both.forcing[m + i] = -ratio * derivative(drift[i]);
+    both.at_left[i].data = base.at_left[i].data / base.at_left[i].value[i];
+    both.at_right[i].data = base.at_right[i].data / base.at_right[i].value[i];
+    for (std::size_t k = 0; k < m; ++k) {
+      both.reaction[i][k] = both.reaction[m + i][m + k] = base.reaction[i][k];
+      Formula curvature = derivative(slope[i][k]);
+      for (std::size_t l = 0; l < m; ++l) curvature = curvature + slope[i][l] * slope[l][k];
+      both.reaction[m + i][k] = ratio * curvature;
+      both.forcing[m + i] = both.forcing[m + i] - ratio * slope[i][k] * drift[k];
+    }
+  }
+  return reduced_problem(both);
+}
+
+}  // namespace layercheck

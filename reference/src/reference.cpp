@@ -1,0 +1,227 @@
+#include <fmt/format.h>
+
+#include "chebyshev.hpp"
+#include "layercheck/limits.hpp"
+#include "series.hpp"
+
+namespace layercheck {
+
+using detail::convert;
+using detail::Precise;
+
+struct Reference::Data {
+  struct Piece {
+    std::vector<Precise> exact;
+    std::array<std::vector<double>, 4> series;  // of the value and three derivatives
+    std::array<double, 4> error{};
+  };
+  std::size_t m = 0;
+  int digits = 0;
+  double norm = 0, error = 0;
+  std::vector<Precise> points;
+  std::vector<double> from_left, from_right, widths;
+  std::vector<Piece> pieces;
+
+  /// The element that holds a point, and the point's place in it, from -1 to 1.
+  [[nodiscard]] std::pair<std::size_t, double> locate(Point point) const {
+    const double s = point.distance();
+    if (point.end() == End::left) {
+      const auto next = std::upper_bound(from_left.begin() + 1, from_left.end() - 1, s);
+      const auto e = std::size_t(next - from_left.begin()) - 1;
+      return {e, std::min(2 * (s - from_left[e]) / widths[e] - 1, 1.0)};
+    }
+    const auto next = std::lower_bound(from_right.begin() + 1, from_right.end() - 1, s, std::greater());
+    const auto e = std::size_t(next - from_right.begin()) - 1;
+    return {e, std::max(1 - 2 * (s - from_right[e + 1]) / widths[e], -1.0)};
+  }
+};
+
+namespace detail {
+namespace {
+
+// The finer solution is usually better than its distance to the coarser by many digits; this
+// factor covers singular points, where both converge slowly.
+constexpr double safety = 10;
+
+double total(const std::vector<double>& terms) {
+  double sum = 0;
+  for (const double term : terms) sum += std::abs(term);
+  return sum;
+}
+
+std::vector<double> difference(const std::vector<Precise>& coarse, const std::vector<Precise>& fine) {
+  std::vector<double> result;
+  result.reserve(fine.size());
+  for (std::size_t k = 0; k < fine.size(); ++k) {
+    result.push_back(convert<double>(k < coarse.size() ? Precise(fine[k] - coarse[k]) : fine[k]));
+  }
+  return result;
+}
+
+/// `value` rounded to a multiple of 10^place.
+std::string spell(const Precise& value, int place, bool positional) {
+  const Precise units = round(abs(value) / pow(Precise(10), place));
+  std::string digits = units.str(1, std::ios::fixed);
+  digits.erase(digits.find('.'));
+  const std::string sign = value < 0 && units != 0 ? "-" : "";
+  if (positional && place < 0) {
+    const auto decimals = std::size_t(-place);
+    if (digits.size() <= decimals) digits.insert(0, decimals + 1 - digits.size(), '0');
+    return sign + digits.insert(digits.size() - decimals, ".");
+  }
+  const int exponent = place + int(digits.size()) - 1;
+  if (digits.size() > 1) digits.insert(1, ".");
+  return fmt::format("{}{}e{}", sign, digits, exponent);
+}
+
+}  // namespace
+
+double Series::tail(std::size_t element) const {
+  double size = 0;
+  for (std::size_t i = 0; i < m; ++i) {
+    const std::vector<Precise>& c = coefficients[element * m + i];
+    for (std::size_t k = c.size() - 3; k < c.size(); ++k) {
+      size = std::max(size, std::abs(convert<double>(c[k])));
+    }
+  }
+  return size;
+}
+
+bool Series::mark_unresolved(double tolerance, std::vector<bool>& marked) const {
+  marked.assign(coefficients.size() / m, false);
+  double worst = 0;
+  for (std::size_t e = 0; e < marked.size(); ++e) worst = std::max(worst, tail(e));
+  // A far smaller tail may only be the echo of the worst one.
+  const double threshold = std::max(tolerance * norm, worst > 1e-4 * norm ? worst / 1e3 : 0);
+  for (std::size_t e = 0; e < marked.size(); ++e) marked[e] = tail(e) > threshold;
+  return worst > tolerance * norm;
+}
+
+double distance(const Series& coarse, const Series& fine) {
+  double worst = 0;
+  for (std::size_t p = 0; p < fine.coefficients.size(); ++p) {
+    const double size = total(difference(coarse.coefficients[p], fine.coefficients[p]));
+    if (!std::isfinite(size)) return std::numeric_limits<double>::infinity();
+    worst = std::max(worst, size);
+  }
+  return worst;
+}
+
+void check_digits(int digits) {
+  if (digits >= 1 && digits <= limits::digits) return;
+  throw InputError(
+      fmt::format("{} digits are out of range. Ask for 1 to {}.", digits, limits::digits));
+}
+
+Reference make_reference(const Partition& partition, const Series& coarse, Series fine, int digits) {
+  auto data = std::make_shared<Reference::Data>();
+  data->m = fine.m;
+  data->digits = digits;
+  data->norm = fine.norm;
+  data->error = safety * (distance(coarse, fine) + fine.rounding);
+  data->points = partition.points;
+  for (const Precise& x : partition.points) {
+    data->from_left.push_back(convert<double>(Precise(x - partition.points.front())));
+    data->from_right.push_back(convert<double>(Precise(partition.points.back() - x)));
+  }
+  for (std::size_t e = 0; e < partition.size(); ++e) {
+    data->widths.push_back(convert<double>(Precise(partition.points[e + 1] - partition.points[e])));
+  }
+  for (std::size_t p = 0; p < fine.coefficients.size(); ++p) {
+    const double width = data->widths[p / fine.m];
+    std::vector<double> change = difference(coarse.coefficients[p], fine.coefficients[p]);
+    std::vector<double> series = difference({}, fine.coefficients[p]);
+    Reference::Data::Piece& piece = data->pieces.emplace_back();
+    piece.exact = std::move(fine.coefficients[p]);
+    for (std::size_t k = 0; k < 4; ++k) {
+      // An error that is smooth across the element shows in its neighbours' derivatives only.
+      piece.error.at(k) = safety * total(change) + data->error / std::pow(width, double(k));
+      piece.series.at(k) = series;
+      change = differentiate_series(change, width);
+      series = differentiate_series(series, width);
+    }
+    std::vector<double>& values = piece.series[0];
+    const double negligible = 1e-18 * total(values);
+    while (values.size() > 1 && std::abs(values.back()) <= negligible) values.pop_back();
+  }
+  return Reference(std::move(data));
+}
+
+}  // namespace detail
+
+std::size_t Reference::size() const { return data_->m; }
+std::size_t Reference::elements() const { return data_->widths.size(); }
+std::size_t Reference::degree() const { return data_->pieces[0].exact.size() - 1; }
+double Reference::norm() const { return data_->norm; }
+double Reference::error_estimate() const { return data_->error; }
+
+double Reference::operator()(Point point, std::size_t i, int derivative) const {
+  const auto [e, s] = data_->locate(point);
+  return detail::sum_series(data_->pieces.at(e * size() + i).series.at(std::size_t(derivative)), s);
+}
+
+double Reference::error_at(Point point, std::size_t i, int derivative) const {
+  const Data::Piece& piece = data_->pieces.at(data_->locate(point).first * size() + i);
+  const auto k = std::size_t(derivative);
+  return piece.error.at(k) + 1e-14 * detail::total(piece.series.at(k));
+}
+
+std::vector<double> Reference::values(const std::vector<Point>& points) const {
+  std::vector<double> result;
+  result.reserve(points.size() * size());
+  for (const Point& point : points) {
+    const auto [e, s] = data_->locate(point);
+    for (std::size_t i = 0; i < size(); ++i) {
+      result.push_back(detail::sum_series(data_->pieces[e * size() + i].series[0], s));
+    }
+  }
+  return result;
+}
+
+std::vector<Decimal> Reference::decimals(const Formula& x, int derivative) const {
+  const std::vector<Precise>& points = data_->points;
+  const Precise at = detail::precise_value(x);
+  const Precise slack = 1e-200 * (points.back() - points.front());
+  if (!(at >= points.front() - slack && at <= points.back() + slack)) {
+    throw InputError(fmt::format("x = {:g} is outside the interval. Choose x from {:g} to {:g}.",
+                                 convert<double>(at), convert<double>(points.front()),
+                                 convert<double>(points.back())));
+  }
+  const auto e =
+      std::size_t(std::upper_bound(points.begin() + 1, points.end() - 1, at) - points.begin()) - 1;
+  const Precise width = points[e + 1] - points[e];
+  std::vector<Decimal> result;
+  for (std::size_t i = 0; i < size(); ++i) {
+    const Data::Piece& piece = data_->pieces[e * size() + i];
+    std::vector<Precise> series = piece.exact;
+    for (int k = 0; k < derivative; ++k) series = detail::differentiate_series(series, width);
+    const Precise value = detail::sum_series(series, Precise(2 * (at - points[e]) / width - 1));
+    const double error = derivative == 0 ? data_->error : piece.error.at(std::size_t(derivative));
+    const double size = std::max(norm(), derivative == 0 ? 0 : std::abs(convert<double>(value)));
+    if (size == 0) {
+      result.push_back({"0", 0});
+      continue;
+    }
+    int place = int(std::floor(std::log10(size))) - data_->digits;
+    if (error > 0) place = std::max(place, int(std::ceil(std::log10(2 * error))));
+    result.push_back({detail::spell(value, place, size > 1e-4 && size < 1e12),
+                      error + std::pow(10.0, place) / 2});
+  }
+  return result;
+}
+
+std::vector<Point> Reference::resolving_points(std::size_t per_element) const {
+  std::vector<Point> points;
+  for (std::size_t e = 0; e < elements(); ++e) {
+    for (std::size_t k = 0; k < per_element; ++k) {
+      const double t = double(k) / double(per_element);
+      const double before = data_->from_left[e] + t * data_->widths[e];
+      const double after = data_->from_right[e + 1] + (1 - t) * data_->widths[e];
+      points.push_back(before <= after ? Point(End::left, before) : Point(End::right, after));
+    }
+  }
+  points.emplace_back(End::right, 0);
+  return points;
+}
+
+}  // namespace layercheck

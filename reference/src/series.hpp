@@ -1,0 +1,37 @@
+#pragma once
+
+#include "layercheck/reference.hpp"
+#include "partition.hpp"
+
+namespace layercheck::detail {
+
+/// Chebyshev coefficients, element by element and component by component.
+struct Series {
+  std::size_t m = 0;
+  std::vector<std::vector<Precise>> coefficients;
+  double norm = 0;      ///< the largest value at a node
+  double rounding = 0;  ///< an estimate of the rounding error in the values
+
+  /// The size of an element's last coefficients.
+  [[nodiscard]] double tail(std::size_t element) const;
+  /// Marks the elements whose tails exceed tolerance times the norm. False if there are none.
+  bool mark_unresolved(double tolerance, std::vector<bool>& marked) const;
+};
+
+/// A bound on the difference of two series on one partition; infinite if either is not finite.
+double distance(const Series& coarse, const Series& fine);
+
+/// `fine` as a Reference, with its error estimated from its distance to `coarse`.
+Reference make_reference(const Partition& partition, const Series& coarse, Series fine, int digits);
+
+/// The error, relative to the norm, that leaves room for rounding to `digits` places.
+inline double target_error(int digits) { return 0.05 * std::pow(10.0, -digits); }
+
+/// Odd, since at even degrees an element's problem is singular in the limit of pure convection.
+inline std::size_t degree_for(int digits) { return std::size_t(digits + 7) | 1U; }
+inline std::size_t checking_degree(std::size_t degree) { return degree + 2 * (2 + degree / 16); }
+
+/// Throws InputError outside 1 to the limit.
+void check_digits(int digits);
+
+}  // namespace layercheck::detail

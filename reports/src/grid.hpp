@@ -1,0 +1,47 @@
+#pragma once
+
+// One table, several writers.
+
+#include "layercheck/dossier.hpp"
+#include "layercheck/writers.hpp"
+
+namespace layercheck::detail {
+
+struct Entry {
+  Entry(std::string rich = "") : text(std::move(rich)) {}
+  Entry(const char* rich) : text(rich) {}
+  /// Shown in the given format; CSV gets every digit.
+  Entry(double value, const char* format);
+
+  std::string text;
+  std::optional<double> number;
+};
+
+struct Grid {
+  std::string id = {};       ///< names its files in a report
+  std::string caption = {};  ///< rich text, like every entry
+  std::vector<std::string> header = {};
+  std::vector<std::vector<Entry>> body = {}, footer = {};
+  std::size_t labels = 1;    ///< leading columns, which are set left
+  std::string spanner = {};  ///< stands over the other columns
+  /// For a table of sentences: each column's share of the line. Empty for numbers.
+  std::vector<double> widths = {};
+};
+
+std::string write_grid(const Grid& grid, Format format);
+std::string html_grid(const Grid& grid);
+std::string csv_field(const std::string& text);
+
+Grid grid_of(const Table& table);
+Grid comparison_of(const std::vector<const Table*>& tables);
+Grid grid_of(const std::vector<ErrorSeries>& series);
+Grid claims_of(const Verification& verification, bool applicable);
+Grid beside_published(const BaselineCheck& check);
+Grid specimens_of(const SelfTest& test);
+Grid misprints_of(const SelfTest& test);
+/// "pass: 27 passed, 2 not applicable".
+std::string tally(const Verification& verification);
+/// What moved, and whether for better or worse, a line each.
+std::vector<std::string> findings_of(const BaselineCheck& check);
+
+}  // namespace layercheck::detail

@@ -1,0 +1,173 @@
+// Each kind of result, laid out as a grid.
+
+#include <fmt/format.h>
+
+#include "grid.hpp"
+#include "layercheck/detail/files.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+constexpr const char* scientific = "{:.3e}";
+
+std::string heading(const Table& table) {
+  static constexpr std::array names{"Two-mesh differences", "Differences from the bisected mesh", "True errors at the nodes",
+                                    "True errors of the linear interpolant"};
+  return names.at(std::size_t(table.kind)) + (table.component.empty() ? "" : " in `" + table.component + "`");
+}
+
+std::vector<Entry> line(const std::string& label, std::size_t labels, const std::vector<double>& values, const char* format) {
+  std::vector<Entry> row(labels);
+  row[0] = label;
+  for (const double value : values) row.emplace_back(value, format);
+  return row;
+}
+
+}  // namespace
+
+Grid grid_of(const Table& table) {
+  Grid grid{to_string(table.kind), fmt::format("{}: {}.", heading(table), table.method.description)};
+  grid.labels = std::max<std::size_t>(table.columns.size(), 1);
+  grid.spanner = "Number of mesh intervals `N`";
+  for (const std::string& name : table.columns) grid.header.push_back("`" + name + "`");
+  grid.header.resize(grid.labels);
+  for (const std::size_t N : table.N) grid.header.push_back(std::to_string(N));
+  for (const Table::Line& row : table.rows) {
+    std::vector<Entry>& entries = grid.body.emplace_back(line("", grid.labels, row.values, scientific));
+    for (std::size_t c = 0; c < row.labels.size(); ++c) {
+      entries[c] = "`" + to_string(row.labels[c]) + "`";
+    }
+  }
+  const auto add = [&](const char* label, const std::vector<double>& values, const char* format) {
+    grid.footer.push_back(line(label, grid.labels, values, format));
+  };
+  add(table.is_true_error() ? "`E^N`" : "`D^N`", table.uniform, scientific);
+  if (table.N.size() < 2) return grid;
+  add("`p^N`", table.orders, "{:.3f}");
+  add("`C_p^N`", table.constants, "{:.3f}");
+  if (table.method.rate && table.is_true_error()) {
+    add("`q^N`", table.rate_orders, "{:.3f}");
+    add("`C^N`", table.rate_constants, "{:.3f}");
+    grid.caption += fmt::format(" `p^N` is the order in `1/N`; `q^N` and `C^N` are the order and the constant in `{}`.",
+                                to_string(*table.method.rate));
+  }
+  add("`p*`", {table.order}, "{:.4f}");
+  add("`C*`", {table.constant}, "{:.4f}");
+  return grid;
+}
+
+Grid comparison_of(const std::vector<const Table*>& tables) {
+  Grid grid{to_string(tables[0]->kind) + "-comparison", heading(*tables[0]) + ", largest over the sweep, with their orders in `1/N`.", {"`N`"}};
+  for (const std::size_t N : tables[0]->N) grid.body.push_back({std::to_string(N)});
+  for (const Table* table : tables) {
+    grid.header.insert(grid.header.end(), {printable(table->method.name), "order"});
+    grid.caption += fmt::format(" {}: {}.", printable(table->method.name), table->method.description);
+    for (std::size_t k = 0; k < table->N.size(); ++k) {
+      grid.body[k].emplace_back(table->uniform[k], scientific);
+      grid.body[k].push_back(k < table->orders.size() ? Entry(table->orders[k], "{:.2f}") : Entry());
+    }
+  }
+  return grid;
+}
+
+Grid grid_of(const std::vector<ErrorSeries>& series) {
+  Grid grid{"", "", {"Largest over the parameters", "Verdict"}};
+  grid.labels = 2;
+  for (const std::size_t N : series.at(0).N) grid.header.push_back(std::to_string(N));
+  for (const ErrorSeries& one : series) {
+    grid.body.push_back(line(one.name, 2, one.errors, "{:.2e}"));
+    grid.body.back()[1] = to_string(one.verdict);
+  }
+  return grid;
+}
+
+Grid claims_of(const Verification& verification, bool applicable) {
+  Grid grid{applicable ? "claims" : "not-applicable", "", {"Check", "Claim", "Verdict", "Evidence"}};
+  grid.widths = {0.19, 0.26, 0.13, 0.42};
+  if (!applicable) {
+    grid.header = {"Check", "Claim", "Why it was not applied"};
+    grid.widths = {0.22, 0.36, 0.42};
+  }
+  // What needs attention comes first, then the main claim.
+  std::vector<const CheckResult*> checks;
+  for (const CheckResult& check : verification.checks) {
+    if ((check.verdict != Verdict::not_applicable) == applicable) checks.push_back(&check);
+  }
+  std::ranges::stable_sort(checks, {}, [](const CheckResult* c) {
+    return std::pair(c->verdict == Verdict::pass ? 9 : int(c->verdict), c->info.id != "uniform-convergence");
+  });
+  for (const CheckResult* check : checks) {
+    std::vector<Entry>& row = grid.body.emplace_back();
+    row.emplace_back(check->info.id + (check->method.empty() ? "" : " (" + printable(check->method) + ")"));
+    row.emplace_back(check->info.claim + (check->info.source.empty() ? "" : " (" + check->info.source + ")"));
+    if (applicable) row.emplace_back(to_string(check->verdict));
+    row.emplace_back(check->summary);
+  }
+  return grid;
+}
+
+Grid beside_published(const BaselineCheck& check) {
+  const auto agreeing = check.cells.size() - std::size_t(std::ranges::count_if(check.cells, &BaselineCheck::Cell::moved));
+  Grid grid{"published", fmt::format("Each printed value above ours. {} of {} agree within one unit of the last printed digit.",
+                                     agreeing, check.cells.size()), {"Row", "Source"}};
+  grid.labels = 2;
+  grid.spanner = "Number of mesh intervals `N`";
+  for (const BaselineCheck::Cell& cell : check.cells) {
+    if (std::ranges::count(grid.header, cell.column) == 0) grid.header.push_back(cell.column);
+    if (grid.body.empty() || grid.body.rbegin()[1][0].text != cell.row) {
+      grid.body.push_back({cell.row, "printed"});
+      grid.body.push_back({"", "ours"});
+    }
+    const bool exponent = cell.printed.find_first_of("eE") != std::string::npos;
+    Entry printed(cell.expected, "{}");
+    printed.text = cell.printed;
+    std::ranges::replace(printed.text, 'E', 'e');
+    grid.body.rbegin()[1].push_back(printed);
+    Entry& ours = grid.body.back().emplace_back(cell.actual, exponent ? "{:.4e}" : "{:.5f}");
+    if (cell.moved()) ours.text = "(differs) " + ours.text;
+  }
+  return grid;
+}
+
+Grid specimens_of(const SelfTest& test) {
+  Grid grid{"seeded-defects", "", {"Solver", "Kind", "Outcome", "Caught by"}};
+  grid.widths = {0.36, 0.12, 0.14, 0.38};
+  for (const Specimen& s : test.specimens) {
+    grid.body.push_back({s.description, s.defective ? "defect" : "correct",
+                         !s.as_expected() ? "WRONG: " + to_string(s.verdict) : s.defective ? "caught" : "accepted",
+                         fmt::to_string(fmt::join(s.caught_by, ", "))});
+  }
+  return grid;
+}
+
+Grid misprints_of(const SelfTest& test) {
+  Grid grid{"misprints", "", {"Place", "As printed", "Corrected", "Evidence"}};
+  grid.widths = {0.17, 0.23, 0.26, 0.34};
+  for (const Misprint& m : test.misprints) {
+    grid.body.push_back({m.place, m.printed + (m.printed_refuted ? ": refuted" : ": NOT refuted"),
+                         m.corrected + (m.corrected_supported ? ": supported" : ": NOT supported"), m.evidence});
+  }
+  return grid;
+}
+
+std::string tally(const Verification& verification) {
+  std::vector<std::string> parts;
+  for (const auto& [verdict, word] : {std::pair{Verdict::pass, "passed"}, {Verdict::fail, "failed"},
+                                      {Verdict::inconclusive, "inconclusive"}, {Verdict::not_applicable, "not applicable"}}) {
+    if (const std::size_t count = verification.count(verdict)) parts.push_back(fmt::format("{} {}", count, word));
+  }
+  const bool idle = verification.count(Verdict::not_applicable) == verification.checks.size();
+  return fmt::format("{}{}", fmt::join(parts, ", "), idle ? "; nothing applied, which is not a pass" : "");
+}
+
+std::vector<std::string> findings_of(const BaselineCheck& check) {
+  std::vector<std::string> lines = check.problems;
+  for (const BaselineCheck::Cell& cell : check.cells) {
+    if (!cell.moved()) continue;
+    lines.push_back(fmt::format("{}, `N = {}`: was {}, now {:.6e} ({:+.3g}%), {}", cell.row, cell.column, cell.printed, cell.actual,
+                                100 * (cell.actual / cell.expected - 1), cell.better() ? "better" : "worse"));
+  }
+  return lines;
+}
+
+}  // namespace layercheck::detail

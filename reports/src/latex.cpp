@@ -1,0 +1,96 @@
+#include <fmt/format.h>
+
+#include "document.hpp"
+#include "layercheck/detail/files.hpp"
+#include "rich.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+constexpr const char* preamble = R"tex(\documentclass[10pt,a4paper]{article}
+\usepackage[utf8]{inputenc}
+\usepackage[margin=2cm]{geometry}
+\usepackage{booktabs,graphicx,longtable}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5em}
+\setlength{\emergencystretch}{3em}
+\raggedbottom
+% Starts a new page unless this much room is left.
+\newcommand{\keep}[1]{\par\ifdim\dimexpr\pagegoal-\pagetotal\relax<#1\newpage\fi}
+\begin{document}
+)tex";
+
+std::string in_latex(const std::string& text) { return render(text, Markup::latex); }
+
+struct Writer {
+  const Page& page;
+
+  std::string operator()(const Heading& heading) const { return "\\keep{8\\baselineskip}\n\\subsection*{" + in_latex(heading.text) + "}\n"; }
+  std::string operator()(const Paragraph& paragraph) const { return in_latex(paragraph.text) + "\n\n"; }
+
+  std::string operator()(const Banner& banner) const {
+    return fmt::format("\\fbox{{\\Large\\bfseries\\strut\\MakeUppercase{{{}}}}}\\quad {}\n\n", to_string(banner.verdict), in_latex(banner.text));
+  }
+
+  std::string operator()(const Display& display) const {
+    std::string text = "\\begin{quote}\\raggedright\\lineskiplimit=3pt \\lineskip=3pt\n";
+    for (const auto& [left, right] : display.equations) text += typeset_display(left, right, Markup::latex) + "\\par\n";
+    return text + "\\end{quote}\n";
+  }
+
+  std::string operator()(const Listing& listing) const {
+    std::string text = "\\begin{quote}\\footnotesize\\ttfamily\\raggedright\\parskip=0pt\n";
+    for (const std::string& line : split(trim(listing.text), '\n')) text += "\\mbox{}" + escape_typewriter(line) + "\\par\n";
+    return text + "\\end{quote}\n";
+  }
+
+  std::string operator()(const Grid& grid) const {
+    const std::string input = fmt::format("\\input{{{}tables/{}.tex}}", page.folder, grid.id);
+    if (!grid.widths.empty()) return "{\\small" + input + "}\n";
+    return fmt::format("\\keep{{{}\\baselineskip}}\n{{\\small {}\\par\\nopagebreak\\centering{}\\par}}\\medskip\n",
+                       std::min<std::size_t>(grid.body.size() + grid.footer.size(), 42) + 7, in_latex(grid.caption), input);
+  }
+
+  std::string operator()(const Gallery& gallery) const {
+    std::string text;
+    for (std::size_t k = 0; k < gallery.figures.size(); ++k) {
+      text += fmt::format("\\begin{{minipage}}[t]{{0.48\\linewidth}}\\includegraphics[width=\\linewidth]{{{}figures/{}.pdf}}\\par\n"
+                          "\\small\\raggedright {}\\end{{minipage}}{}\n",
+                          page.folder, gallery.figures[k]->id, in_latex(full_caption(*gallery.figures[k])),
+                          k % 2 == 0 && k + 1 < gallery.figures.size() ? "\\hfill" : "\\par\\medskip");
+    }
+    return text;
+  }
+
+  std::string operator()(const Contents& contents) const {
+    Grid grid{"", "", {"Study", "Verdict", "Summary"}};
+    grid.widths = {0.38, 0.14, 0.48};
+    for (const Link& link : contents.links) grid.body.push_back({printable(link.title), to_string(link.verdict), link.text});
+    return write_grid(grid, Format::latex);
+  }
+};
+
+/// On paper the studies follow at once, so the overview does not repeat their parts.
+bool is_excerpt(const Page& page, std::size_t k) {
+  if (page.dossier != nullptr || k >= page.blocks.size()) return false;
+  const Block& block = page.blocks[k];
+  if (std::holds_alternative<Heading>(block)) return is_excerpt(page, k + 1);
+  const Grid* grid = std::get_if<Grid>(&block);
+  return std::holds_alternative<Gallery>(block) || (grid != nullptr && grid->id.empty());
+}
+
+}  // namespace
+
+std::string latex_document(const std::vector<Page>& pages) {
+  std::string text = preamble;
+  for (const Page& page : pages) {
+    text += "\\section*{" + escape(page.title, Markup::latex) + "}\n";
+    for (std::size_t k = 0; k < page.blocks.size(); ++k) {
+      if (!is_excerpt(page, k)) text += std::visit(Writer{page}, page.blocks[k]);
+    }
+    text += "\\clearpage\n";
+  }
+  return text + "\\end{document}\n";
+}
+
+}  // namespace layercheck::detail

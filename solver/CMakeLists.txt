@@ -1,0 +1,16 @@
+find_package(Boost 1.74 REQUIRED GLOBAL)
+find_package(Eigen3 3.4 REQUIRED GLOBAL)
+find_package(fmt REQUIRED GLOBAL)
+find_package(MPFI REQUIRED GLOBAL)
+
+layercheck_library(solver)
+target_link_libraries(layercheck_solver
+  PRIVATE fmt::fmt MPFI::MPFI $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>)
+# The inner loops of a solve vectorise only at this level.
+set_source_files_properties(src/solve.cpp src/coefficient.cpp
+  PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+
+# Eigen's eigenvalue solver is slow to optimise, and runs on tiny matrices.
+set_source_files_properties(src/coupled_layers.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+layercheck_tests(solver layercheck::solver MPFI::MPFI)

@@ -1,0 +1,38 @@
+#pragma once
+
+// Statements about a formula on a whole interval, by interval arithmetic with bisection.
+
+#include <optional>
+#include <vector>
+
+#include "layercheck/formula.hpp"
+
+namespace layercheck::detail {
+
+/// The true minimum lies in [bound, value]; `value` is attained at `x`.
+struct Minimum {
+  double bound = 0;
+  double value = 0;
+  double x = 0;
+  /// Rounding of the ends (pi, say) makes differences below this meaningless.
+  double resolution = 0;
+};
+
+/// Branch and bound. The gap is 1e-13 of the value, unless the work limit is met first.
+Minimum minimum_of(const Formula& f, const Formula& left, const Formula& right);
+
+/// A point at which f is infinite or undefined, if there is one.
+std::optional<double> find_singularity(const Formula& f, const Formula& left, const Formula& right);
+
+struct Breakpoint {
+  Formula x;
+  bool is_kink = false;
+};
+
+/// Interior points, ascending, between which no subexpression has a kink or a feature much
+/// narrower than the gap, so that sampling each gap misses nothing above 10^-digits.
+/// Throws NoAnswer if that takes too many points.
+std::vector<Breakpoint> find_features(const std::vector<Formula>& formulas, const Formula& left,
+                                      const Formula& right, int digits);
+
+}  // namespace layercheck::detail

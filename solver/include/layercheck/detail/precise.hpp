@@ -1,0 +1,44 @@
+#pragma once
+
+// Fixed precisions: Boost's variable one is a static shared by all threads.
+// This header is slow to compile, so only source files include it.
+
+#include <boost/multiprecision/mpfr.hpp>
+
+#include "layercheck/detail/program.hpp"
+
+namespace layercheck::detail {
+
+template <unsigned Digits>
+using Float = boost::multiprecision::number<
+    boost::multiprecision::mpfr_float_backend<Digits, boost::multiprecision::allocate_stack>,
+    boost::multiprecision::et_off>;
+
+// Each fills a whole number of 64-bit words.
+using Float57 = Float<57>;
+using Float115 = Float<115>;
+using Precise = Float<230>;
+
+struct Constants {
+  std::vector<Precise> values;
+};
+
+/// Lets this thread's MPFR numbers hold cosh(1/eps), which users write in closed forms.
+void widen_exponent_range();
+
+Precise precise_value(const Formula& constant);
+
+template <class To, class From>
+To convert(const From& value) {
+  if constexpr (std::is_same_v<To, From> || std::is_same_v<From, double>) {
+    return To(value);
+  } else if constexpr (std::is_same_v<To, double>) {
+    return mpfr_get_d(value.backend().data(), MPFR_RNDN);
+  } else {
+    To result;
+    mpfr_set(result.backend().data(), value.backend().data(), MPFR_RNDN);
+    return result;
+  }
+}
+
+}  // namespace layercheck::detail

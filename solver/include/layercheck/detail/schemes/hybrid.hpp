@@ -1,0 +1,21 @@
+#pragma once
+
+#include "layercheck/detail/schemes/central.hpp"
+#include "layercheck/detail/schemes/upwind.hpp"
+
+namespace layercheck::detail {
+
+/// Central differences where their weights are positive, midpoint upwinding elsewhere.
+template <class Real>
+Stencil<Real> hybrid(const Local<Real>& at) {
+  Stencil<Real> stencil = central(at);
+  if (stencil.lower >= 0 && stencil.upper >= 0) return stencil;
+  Local<Real> midpoint = at;
+  midpoint.a = (at.a + (at.a > 0 ? at.a_after : at.a_before)) / 2;
+  if (!(midpoint.a * at.a > 0)) return upwind(at);  // next to a turning point
+  stencil = upwind(midpoint);
+  stencil.lean = stencil.direction;
+  return stencil;
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+
+/// Sizes beyond which input is refused. docs/limits.md lists them for users.
+namespace layercheck::limits {
+
+inline constexpr std::size_t intervals = std::size_t{1} << 24;
+inline constexpr std::size_t solve_bytes = std::size_t{4} << 30;
+inline constexpr std::size_t equations = 32;
+inline constexpr std::size_t parameters = 200;
+inline constexpr std::size_t sweep_rows = 10000;
+inline constexpr std::size_t sweep_columns = 64;
+inline constexpr int digits = 100;
+inline constexpr std::size_t formula_length = 20000;
+inline constexpr std::size_t formula_nesting = 100;
+inline constexpr std::size_t formula_depth = 1000;
+inline constexpr std::size_t formula_terms = 2000000;
+inline constexpr std::size_t study_bytes = std::size_t{1} << 20;
+inline constexpr std::size_t solver_output_bytes = std::size_t{256} << 20;
+inline constexpr double smallest_diffusion = 1e-100;
+
+}  // namespace layercheck::limits

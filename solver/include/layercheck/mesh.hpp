@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace layercheck {
+
+enum class End : std::uint8_t { left, right };
+
+/// A position held as its distance from one end, so that a layer of width 1e-15 at x = 1
+/// is resolved as well as one at x = 0.
+class Point {
+ public:
+  Point() = default;
+  Point(End end, double distance) : offset_(end == End::left ? distance : -distance) {}
+
+  [[nodiscard]] End end() const { return std::signbit(offset_) ? End::right : End::left; }
+  [[nodiscard]] double distance() const { return std::abs(offset_); }
+  [[nodiscard]] double distance_from(End from, double length) const {
+    return from == end() ? distance() : length - distance();
+  }
+  /// The same position, measured from its nearer end.
+  [[nodiscard]] Point nearest(double length) const {
+    if (distance() <= length / 2) return *this;
+    return {end() == End::left ? End::right : End::left, length - distance()};
+  }
+  [[nodiscard]] Point reflected() const {
+    return {end() == End::left ? End::right : End::left, distance()};
+  }
+  template <class Real>
+  [[nodiscard]] Real x(const Real& left, const Real& right) const {
+    return (end() == End::left ? left : right) + Real(offset_);
+  }
+
+ private:
+  double offset_ = 0;
+};
+
+/// x(b) - x(a), without forming either.
+template <class Real>
+Real gap(Point a, Point b, const Real& length) {
+  const Real from = a.distance();
+  const Real to = b.distance();
+  if (a.end() == b.end()) return a.end() == End::left ? Real(to - from) : Real(from - to);
+  const Real between = length - (from + to);
+  return a.end() == End::left ? between : Real(-between);
+}
+
+struct Mesh {
+  double left = 0;
+  double right = 1;
+  std::vector<Point> nodes;              ///< N + 1, ascending
+  std::vector<double> steps;             ///< steps[j] joins nodes j and j + 1
+  std::vector<std::size_t> transitions;  ///< the nodes that are transition points
+
+  [[nodiscard]] std::size_t intervals() const { return steps.size(); }
+  [[nodiscard]] double length() const { return right - left; }
+  [[nodiscard]] double x(std::size_t j) const { return nodes[j].x(left, right); }
+  /// The point that lies `fraction` of the way from node j to node j + 1.
+  [[nodiscard]] Point inside(std::size_t j, double fraction) const;
+};
+
+/// counts[k] equal steps between corners k and k + 1; the corners include both ends.
+Mesh piecewise_uniform_mesh(double left, double right, const std::vector<Point>& corners,
+                            const std::vector<std::size_t>& counts);
+Mesh mesh_through(double left, double right, std::vector<Point> nodes);
+Mesh bisect(const Mesh& mesh);
+
+/// Node j in decimal, with more digits than a double has if it is very near an end.
+std::string position_text(const Mesh& mesh, std::size_t j);
+
+template <class Real>
+struct Solution {
+  Mesh mesh;
+  std::size_t components = 0;
+  std::vector<Real> values;  ///< node by node, (N + 1) * components
+
+  [[nodiscard]] const Real& operator()(std::size_t node, std::size_t component) const {
+    return values[node * components + component];
+  }
+};
+
+/// The piecewise-linear interpolant at ascending points, laid out like Solution::values.
+std::vector<double> interpolate(const Solution<double>& solution, const std::vector<Point>& points);
+
+}  // namespace layercheck

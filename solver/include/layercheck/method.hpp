@@ -1,0 +1,61 @@
+#pragma once
+
+// The choice of mesh and scheme, and the layers that a mesh is fitted to.
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "layercheck/problem.hpp"
+
+namespace layercheck {
+
+struct Method {
+  std::string mesh = "shishkin";
+  std::string scheme = "upwind";
+  std::optional<double> alpha = {};  ///< default: 0.99 times the least |convection|
+  std::optional<double> beta = {};   ///< default: 0.99 times the least reaction row sum
+  double sigma = 2;
+  /// For the mesh "custom": interior transition points, as formulas of N ...
+  std::vector<Formula> transition_points = {};
+  /// ... and the relative number of steps in each piece; equal if empty.
+  std::vector<std::size_t> shares = {};
+  /// For the mesh "custom", instead: node j is this formula of t = j/N and N.
+  std::optional<Formula> mesh_function = {};
+};
+
+enum class ProblemClass : std::uint8_t {
+  convection,          ///< every layer at one end: the paper's class
+  opposed_convection,  ///< convection of both signs
+  reaction,
+  mixed,          ///< equations with and without convection
+  two_parameter,  ///< small convection that competes with reaction
+  strongly_coupled,
+  unclassified,  ///< a turning point, say
+};
+
+/// Decays like exp(-distance / width).
+struct Layer {
+  End end = End::left;
+  double width = 0;
+  std::size_t equation = 0;
+};
+
+struct LayerStructure {
+  ProblemClass problem_class = ProblemClass::convection;
+  std::vector<Layer> layers;  ///< by ascending width
+  std::optional<double> alpha;
+  std::optional<double> beta;
+  std::string obstacle;  ///< why no built-in mesh fits; empty if one does
+};
+
+LayerStructure find_layers(const Problem<double>& problem, const Method& method = {});
+std::string to_string(ProblemClass problem_class);
+
+/// Throws InputError, naming the nearest valid values, if the mesh cannot have N intervals.
+Mesh make_mesh(const Problem<double>& problem, const Method& method, std::size_t N);
+
+std::vector<std::string> mesh_names();
+std::vector<std::string> scheme_names();
+
+}  // namespace layercheck

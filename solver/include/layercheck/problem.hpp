@@ -1,0 +1,119 @@
+#pragma once
+
+// A system with numbers for its parameters: what the finite difference solver takes.
+
+#include <algorithm>
+#include <concepts>
+#include <functional>
+#include <span>
+#include <utility>
+
+#include "layercheck/detail/program.hpp"
+#include "layercheck/mesh.hpp"
+#include "layercheck/system.hpp"
+
+namespace layercheck {
+
+struct Range {
+  double least = 0;
+  double greatest = 0;
+};
+
+/// A constant, a callable of x, or a formula.
+template <class Real>
+class Coefficient {
+ public:
+  /// Fills `out` at the given points, which come both as distances and as x.
+  using Batch =
+      std::function<void(std::span<const Point> points, std::span<const Real> x, Real* out)>;
+
+  Coefficient() = default;
+  template <std::convertible_to<Real> Number>
+    requires(!std::invocable<Number, Real>)
+  Coefficient(const Number& constant) : constant_(constant) {}
+  template <std::invocable<Real> Callable>
+  Coefficient(Callable f)
+      : batch_([f = std::move(f)](std::span<const Point>, std::span<const Real> x, Real* out) {
+          for (const Real& at : x) *out++ = f(at);
+        }) {}
+  Coefficient(Batch batch, std::function<Range()> range)
+      : batch_(std::move(batch)), range_(std::move(range)) {}
+
+  void evaluate(std::span<const Point> points, std::span<const Real> x, Real* out) const {
+    if (batch_) {
+      batch_(points, x, out);
+    } else {
+      std::fill_n(out, x.size(), constant_);
+    }
+  }
+  [[nodiscard]] bool is_constant() const { return !batch_; }
+  [[nodiscard]] bool is_zero() const { return !batch_ && constant_ == 0; }
+  [[nodiscard]] const Real& constant() const { return constant_; }
+  /// Set for formulas, whose range comes from interval arithmetic; callables are sampled.
+  [[nodiscard]] const std::function<Range()>& range() const { return range_; }
+
+ private:
+  Real constant_ = Real(0);
+  Batch batch_;
+  std::function<Range()> range_;
+};
+
+template <class Real>
+using Problem = Equations<Coefficient<Real>, Real>;
+
+namespace detail {
+
+/// Accurate to about 1e-12 of its value: points at which doubles cancel are redone in MPFR.
+Coefficient<double> double_coefficient(const Formula& f, const Formula& left, const Formula& right);
+
+std::vector<double> sample(const Coefficient<double>& coefficient, std::span<const Point> points,
+                           double left, double right);
+
+/// The same equations with `function` applied to each coefficient and `number` to each constant.
+template <class To, class From, class MapFunction, class MapNumber>
+To map_equations(const From& from, MapFunction function, MapNumber number) {
+  const std::size_t m = from.size();
+  To to(m);
+  to.unknowns = from.unknowns;
+  to.scaled_convection = from.scaled_convection;
+  to.left = number(from.left);
+  to.right = number(from.right);
+  const auto map_condition = [&](const auto& source, auto& target) {
+    std::ranges::transform(source.value, target.value.begin(), number);
+    std::ranges::transform(source.slope, target.slope.begin(), number);
+    target.data = number(source.data);
+  };
+  for (std::size_t i = 0; i < m; ++i) {
+    to.diffusion[i] = function(from.diffusion[i]);
+    to.forcing[i] = function(from.forcing[i]);
+    std::ranges::transform(from.convection[i], to.convection[i].begin(), function);
+    std::ranges::transform(from.reaction[i], to.reaction[i].begin(), function);
+    map_condition(from.at_left[i], to.at_left[i]);
+    map_condition(from.at_right[i], to.at_right[i]);
+  }
+  return to;
+}
+
+}  // namespace detail
+
+/// Compiles a system in which every constant has been substituted.
+template <class Real = double>
+Problem<Real> make_problem(const System& system) {
+  const auto compile = [&](const Formula& f) -> Coefficient<Real> {
+    if (!f.depends_on_x()) return detail::constant_as<Real>(f);
+    Coefficient<double> rounded = detail::double_coefficient(f, system.left, system.right);
+    if constexpr (std::is_same_v<Real, double>) {
+      return rounded;
+    } else {
+      const detail::Evaluator<Real> shared(detail::Program({f}));
+      return {[shared](std::span<const Point>, std::span<const Real> x, Real* out) {
+                auto evaluator = shared;
+                for (const Real& at : x) *out++ = evaluator(at);
+              },
+              rounded.range()};
+    }
+  };
+  return detail::map_equations<Problem<Real>>(system, compile, detail::constant_as<Real>);
+}
+
+}  // namespace layercheck

@@ -1,0 +1,106 @@
+#pragma once
+
+// A linear second-order system whose coefficients are formulas.
+
+#include <string>
+#include <vector>
+
+#include "layercheck/formula.hpp"
+
+namespace layercheck {
+
+/// sum_k (value[k] u_k + slope[k] u_k') = data, at one end.
+template <class Number>
+struct Condition {
+  std::vector<Number> value;
+  std::vector<Number> slope;
+  Number data = {};
+
+  /// u_i = data, in a system of m equations.
+  static Condition dirichlet(std::size_t m, std::size_t i, const Number& data) {
+    Condition result{std::vector<Number>(m), std::vector<Number>(m), data};
+    result.value[i] = Number(1);
+    return result;
+  }
+};
+
+/// Equation i reads
+///   diffusion[i] u_i'' + sum_k (convection[i][k] u_k' + reaction[i][k] u_k) = forcing[i],
+/// with the signs as typed. Condition i at each end involves u_i.
+template <class Function, class Number>
+struct Equations {
+  /// m equations on (0, 1), with zero coefficients and zero Dirichlet data.
+  explicit Equations(std::size_t m = 0)
+      : diffusion(m),
+        convection(m, std::vector<Function>(m)),
+        reaction(m, std::vector<Function>(m)),
+        forcing(m) {
+    for (std::size_t i = 0; i < m; ++i) {
+      unknowns.push_back("u" + std::to_string(i + 1));
+      at_left.push_back(Condition<Number>::dirichlet(m, i, Number(0)));
+    }
+    at_right = at_left;
+  }
+  [[nodiscard]] std::size_t size() const { return diffusion.size(); }
+
+  std::vector<std::string> unknowns;
+  Number left = Number(0);
+  Number right = Number(1);
+  std::vector<Function> diffusion;
+  std::vector<std::vector<Function>> convection;
+  std::vector<std::vector<Function>> reaction;
+  std::vector<Function> forcing;
+  std::vector<Condition<Number>> at_left;
+  std::vector<Condition<Number>> at_right;
+  /// The convection scales with a small parameter, so that reaction may set the layer widths.
+  bool scaled_convection = false;
+};
+
+using System = Equations<Formula, Formula>;
+
+/// The names that formulas may use.
+struct Scope {
+  Bindings constants;  ///< with typical values, which tell the left end from the right
+  Bindings functions;  ///< formulas of x, used as `a` or `a(x)`
+};
+
+/// Parses a formula, checks its names and writes out the scope's functions.
+Formula read_formula(const Typed& source, const Scope& scope, bool allow_x);
+
+/// Reads equations and boundary conditions typed as mathematics. Constants stay as names.
+System read_system(const std::vector<Typed>& equations, const std::vector<Typed>& boundary,
+                   const Scope& scope = {});
+
+System substitute(const System& system, const Bindings& bindings);
+
+/// Throws InputError for a pole, a diffusion that vanishes, or an empty interval.
+/// Here and below, every constant must have been substituted.
+void validate(const System& system);
+
+/// The same problem with signs chosen so that each diffusion is positive and each condition
+/// rises with its own unknown (with its outward derivative, if it holds no value).
+System normalize(System system);
+/// The same problem after x -> left + right - x.
+System reflect(const System& system);
+/// Unknown and equation i of the result are number order[i] of `system`.
+System renumber(const System& system, const std::vector<std::size_t>& order);
+
+/// The left-hand side of equation i, or of a condition at x = end, for the functions u.
+Formula apply_equation(const System& system, std::size_t i, const std::vector<Formula>& u);
+Formula apply_condition(const Condition<Formula>& condition, const Formula& end,
+                        const std::vector<Formula>& u);
+/// Replaces the forcing and the boundary data by those that make `solution` the solution.
+System manufacture(const System& system, const std::vector<Formula>& solution);
+
+/// b_ii less the couplings b_ik, in the paper's signs, for a normalized system.
+Formula row_sum(const System& system, std::size_t i);
+/// Whether condition i at each end involves u_i alone, and no derivative.
+bool has_dirichlet_conditions(const System& system);
+/// Whether some equation holds the first derivative of another unknown.
+bool is_strongly_coupled(const System& system);
+
+/// Both sides of each equation, and of each condition, as read_system would accept them.
+std::vector<std::pair<Formula, Formula>> equation_sides(const System& system);
+std::vector<std::pair<Formula, Formula>> boundary_sides(const System& system);
+
+}  // namespace layercheck

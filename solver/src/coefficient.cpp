@@ -1,0 +1,163 @@
+// Formulas evaluated in double precision over many points at once.
+
+#include <mutex>
+
+#include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/precise.hpp"
+#include "layercheck/problem.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+constexpr double unit_roundoff = 0x1p-53;
+constexpr double accepted_error = 1e-12;
+
+/// A first-order bound on the error of r = step(a, b), given those of its operands.
+double propagated_error(const Instruction& step, double a, double b, double r, double ea,
+                        double eb) {
+  using std::abs;
+  constexpr double unknown = std::numeric_limits<double>::infinity();
+  // clang-format off
+  switch (step.op) {
+    case Op::add: case Op::subtract: case Op::min: case Op::max: return ea + eb;
+    case Op::multiply: return abs(a) * eb + abs(b) * ea + ea * eb;
+    case Op::divide: return std::isfinite(b) && eb < abs(b) / 2 ? (ea + abs(r) * eb) / abs(b) : unknown;
+    case Op::power: return a == 0 ? (ea == 0 ? 0 : unknown) : abs(r * b / a) * ea + (step.exponent != 0 ? 0 : abs(r * std::log(abs(a))) * eb);
+    case Op::exp: return ea < 1 ? r * ea : a + ea < -750 ? 0 : unknown;
+    case Op::ln: case Op::log10: return ea / abs(a);
+    case Op::sqrt: return ea == 0 ? 0 : ea / r;
+    case Op::tan: return (1 + r * r) * ea;
+    case Op::sinh: case Op::cosh: return (1 + abs(r)) * ea;
+    case Op::tanh: case Op::erf: return abs(a) - ea > 20 ? 0 : 2 * ea;
+    case Op::erfc: return a - ea > 28 || a + ea < -7 ? 0 : ea * (2 + 2 * abs(a)) * std::max(r, ea);
+    case Op::atan: return ea < abs(a) / 2 ? ea / (1 + a * a) : ea;
+    case Op::sign: return ea < abs(a) ? 0 : unknown;
+    default: return ea;
+  }
+  // clang-format on
+}
+
+template <Op Operation>
+void for_all(int exponent, const double* a, const double* b, double* out, std::size_t count) {
+  const Instruction step{Operation, 0, 0, exponent};
+  for (std::size_t j = 0; j < count; ++j) out[j] = perform(step, a[j], b[j]);
+}
+
+void perform_all(const Instruction& step, const double* a, const double* b, double* out,
+                 std::size_t count) {
+  static constexpr auto loops = []<std::size_t... Ops>(std::index_sequence<Ops...>) {
+    return std::array{for_all<Op(Ops)>...};
+  }(std::make_index_sequence<std::size_t(Op::sign) + 1>());
+  if (step.exponent == 2) return for_all<Op::multiply>(0, a, a, out, count);
+  loops.at(std::size_t(step.op))(step.exponent, a, b, out, count);
+}
+
+class Compiled {
+ public:
+  Compiled(const Formula& f, const Formula& left, const Formula& right)
+      : formula_(f), left_(left), right_(right), program_({f}) {
+    for (std::size_t k = 0; k < program_.constants->values.size(); ++k) {
+      constants_.push_back(program_.rounded_constant(k));
+      // Cancellation that matters needs a large or a small number to work with.
+      const double size = std::abs(constants_.back());
+      delicate_ = delicate_ || size > 100 || (size < 0.01 && program_.constants->values[k] != 0);
+    }
+  }
+
+  void evaluate(std::span<const Point> points, std::span<const double> x, double* out) {
+    constexpr std::size_t run = 256;
+    for (std::size_t first = 0; first < x.size(); first += run) {
+      const std::size_t count = std::min(run, x.size() - first);
+      evaluate_run(points.subspan(first, count), x.subspan(first, count), out + first);
+    }
+  }
+
+  Range range() {
+    std::call_once(range_once_, [&] {
+      range_ = {minimum_of(formula_, left_, right_).value,
+                -minimum_of(-formula_, left_, right_).value};
+    });
+    return range_;
+  }
+
+ private:
+  void evaluate_run(std::span<const Point> points, std::span<const double> x, double* out) {
+    const std::size_t n = x.size();
+    thread_local std::vector<double> values;
+    if (values.size() < program_.code.size() * n) values.resize(program_.code.size() * n);
+    for (std::size_t i = 0; i < program_.code.size(); ++i) {
+      const Instruction& step = program_.code[i];
+      if (step.op == Op::number) {
+        std::fill_n(&values[i * n], n, constants_[step.a]);
+      } else if (step.op == Op::name) {
+        std::ranges::copy(x, &values[i * n]);
+      } else {
+        perform_all(step, &values[step.a * n], &values[step.b * n], &values[i * n], n);
+      }
+    }
+    std::copy_n(&values[program_.outputs[0] * n], n, out);
+    if (!delicate_ && std::all_of(out, out + n, [](double v) { return std::isfinite(v); })) return;
+
+    std::optional<Evaluator<Float57>> wide;
+    std::vector<double> errors(program_.code.size());
+    for (std::size_t j = 0; j < n; ++j) {
+      const double error = error_bound(&values[j], n, errors);
+      if (std::isfinite(out[j]) && error <= accepted_error * std::abs(out[j]) + 1e-200) continue;
+      if (!wide) wide = fallback();
+      out[j] = convert<double>((*wide)(points[j].x(ends_[0], ends_[1])));
+    }
+  }
+
+  double error_bound(const double* values, std::size_t stride, std::vector<double>& errors) const {
+    for (std::size_t i = 0; i < errors.size(); ++i) {
+      const Instruction& step = program_.code[i];
+      errors[i] = unit_roundoff * std::abs(values[i * stride]);
+      if (step.op == Op::number || step.op == Op::name) continue;
+      errors[i] += propagated_error(step, values[step.a * stride], values[step.b * stride],
+                                    values[i * stride], errors[step.a], errors[step.b]);
+    }
+    return errors[program_.outputs[0]];
+  }
+
+  Evaluator<Float57> fallback() {
+    widen_exponent_range();
+    std::call_once(fallback_once_, [&] {
+      ends_ = {convert<Float57>(precise_value(left_)), convert<Float57>(precise_value(right_))};
+      fallback_ = std::make_unique<Evaluator<Float57>>(program_);
+    });
+    return *fallback_;
+  }
+
+  Formula formula_, left_, right_;
+  Program program_;
+  std::vector<double> constants_;
+  bool delicate_ = false;
+  std::once_flag range_once_, fallback_once_;
+  Range range_;
+  std::array<Float57, 2> ends_;
+  std::unique_ptr<Evaluator<Float57>> fallback_;
+};
+
+}  // namespace
+
+Coefficient<double> double_coefficient(const Formula& f, const Formula& left,
+                                       const Formula& right) {
+  if (!f.depends_on_x()) return value_of(f);
+  const auto compiled = std::make_shared<Compiled>(f, left, right);
+  return {[compiled](std::span<const Point> points, std::span<const double> x, double* out) {
+            compiled->evaluate(points, x, out);
+          },
+          [compiled] { return compiled->range(); }};
+}
+
+std::vector<double> sample(const Coefficient<double>& coefficient, std::span<const Point> points,
+                           double left, double right) {
+  std::vector<double> x;
+  x.reserve(points.size());
+  for (const Point& point : points) x.push_back(point.x(left, right));
+  std::vector<double> values(points.size());
+  coefficient.evaluate(points, x, values.data());
+  return values;
+}
+
+}  // namespace layercheck::detail

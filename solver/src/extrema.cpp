@@ -1,0 +1,121 @@
+#include <mutex>
+#include <queue>
+
+#include "enclosure.hpp"
+#include "layercheck/detail/interval.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+constexpr int most_boxes = 20000;
+constexpr double narrowest_box = 1e-50;  // of the interval; near the precision of the arithmetic
+
+struct Box {
+  Float57 bound, a, b;
+  bool operator<(const Box& other) const { return bound > other.bound; }
+};
+
+/// Sweeps ask the same question of the same coefficient in every row.
+template <class Answer>
+Answer remembered(const Formula& f, const Formula& left, const Formula& right,
+                  Answer (*compute)(const Program&, const Float57&, const Float57&)) {
+  static std::mutex mutex;
+  static std::map<std::string, Answer> answers;
+  const std::string key = to_string(f) + ";" + to_string(left) + ";" + to_string(right);
+  {
+    const std::lock_guard lock(mutex);
+    if (const auto known = answers.find(key); known != answers.end()) return known->second;
+  }
+  const Answer answer = compute(Program({f}), convert<Float57>(precise_value(left)),
+                                convert<Float57>(precise_value(right)));
+  const std::lock_guard lock(mutex);
+  if (answers.size() > 4096) answers.clear();
+  return answers[key] = answer;
+}
+
+Minimum branch_and_bound(const Program& program, const Float57& left, const Float57& right) {
+  const std::size_t output = program.outputs[0];
+  Evaluator<Float57> f(program);
+  Enclosure enclosure(program);
+  Float57 best = f(left);
+  Float57 best_x = left;
+  Float57 scale = abs(best);
+  const auto try_point = [&](const Float57& x) {
+    Float57 value = f(x);
+    scale = std::max(scale, abs(value));
+    if (value < best) {
+      best = value;
+      best_x = x;
+    }
+    return value;
+  };
+  std::priority_queue<Box> boxes;
+  const auto examine = [&](const Float57& a, const Float57& b) {
+    try_point((a + b) / 2);
+    enclosure.over(a, b);
+    const Interval& slope = enclosure.slope(output);
+    if (least(slope) >= 0 || greatest(slope) <= 0) return;  // monotone, and its ends were tried
+    const Float57 bound = least(enclosure.value(output));
+    boxes.push({isnan(bound) ? Float57(-std::numeric_limits<double>::infinity()) : bound, a, b});
+  };
+  try_point(right);
+  examine(left, right);
+  for (int count = 0; count < most_boxes && !boxes.empty(); count += 2) {
+    const Box box = boxes.top();
+    if (best - box.bound <= 1e-13 * abs(best) + 1e-31 * scale) break;
+    if (box.b - box.a < narrowest_box * (right - left)) break;
+    boxes.pop();
+    examine(box.a, (box.a + box.b) / 2);
+    examine((box.a + box.b) / 2, box.b);
+  }
+  const Float57 bound = boxes.empty() ? best : std::min(best, boxes.top().bound);
+  return {mpfr_get_d(bound.backend().data(), MPFR_RNDD), convert<double>(best),
+          convert<double>(best_x), 1e-30 * convert<double>(scale)};
+}
+
+std::optional<double> search_singularity(const Program& program, const Float57& left,
+                                         const Float57& right) {
+  Enclosure enclosure(program);
+  Evaluator<Float57> f(program);
+  std::vector<std::pair<Float57, Float57>> pending{{left, right}};
+  for (int count = 0; !pending.empty(); ++count) {
+    const auto [a, b] = pending.back();
+    pending.pop_back();
+    enclosure.over(a, b);
+    bool regular = true;
+    bool doubtful_root = false;
+    for (std::size_t i = 0; i < program.code.size(); ++i) {
+      const Instruction& step = program.code[i];
+      regular = regular && is_bounded(enclosure.value(i));
+      const bool root = step.op == Op::sqrt || (step.op == Op::power && step.exponent == 0);
+      doubtful_root = doubtful_root || (root && least(enclosure.value(step.a)) < -1e-40);
+    }
+    if (regular && !doubtful_root) continue;
+    const Float57 middle = (a + b) / 2;
+    const bool narrow = b - a < narrowest_box * (right - left);
+    if (!isfinite(f(middle)) || (narrow && !regular)) {
+      return abs(middle) < 1e-45 * (right - left) ? 0 : convert<double>(middle);
+    }
+    if (count > most_boxes) break;  // undecided; a pole would still show as a non-finite solution
+    if (narrow) continue;
+    pending.emplace_back(middle, b);
+    pending.emplace_back(a, middle);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Minimum minimum_of(const Formula& f, const Formula& left, const Formula& right) {
+  if (f.depends_on_x()) return remembered(f, left, right, branch_and_bound);
+  const double value = value_of(f);
+  return {value, value, value_of(left), 0};
+}
+
+std::optional<double> find_singularity(const Formula& f, const Formula& left,
+                                       const Formula& right) {
+  if (f.depends_on_x()) return remembered(f, left, right, search_singularity);
+  return std::isfinite(value_of(f)) ? std::nullopt : std::optional(value_of(left));
+}
+
+}  // namespace layercheck::detail

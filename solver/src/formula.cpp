@@ -1,0 +1,218 @@
+#include "layercheck/formula.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <cmath>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "layercheck/limits.hpp"
+
+namespace layercheck {
+
+struct Formula::Node {
+  Op op = Op::number;
+  std::vector<Formula> arguments;
+  std::string text;
+  std::size_t position = 0;
+  bool has_x = false;
+  std::size_t depth = 1;
+  std::size_t terms = 1;
+};
+
+Formula::Formula(Op op, std::vector<Formula> arguments, std::string text, std::size_t position) {
+  const auto made = std::make_shared<Node>();
+  Node& node = *made;
+  node.op = op;
+  node.arguments = std::move(arguments);
+  node.text = std::move(text);
+  node.position = position;
+  node.has_x = op == Op::name && node.text == "x";
+  for (const Formula& argument : node.arguments) {
+    node.has_x = node.has_x || argument.node_->has_x;
+    node.depth = std::max(node.depth, argument.node_->depth + 1);
+    node.terms += argument.node_->terms;
+  }
+  // Every walk of the tree recurses, so its size is bounded here, once.
+  if (node.depth > limits::formula_depth || node.terms > limits::formula_terms) {
+    throw InputError(fmt::format(
+        "a formula exceeds the limit of {} chained operations or {} terms, counting its "
+        "parameters and derivatives written out. Simplify it.",
+        limits::formula_depth, limits::formula_terms));
+  }
+  node_ = made;
+}
+
+Formula::Formula(int value) {
+  static const Formula zero(Op::number, {}, "0");
+  const Formula size = value == 0 ? zero : Formula(Op::number, {}, std::to_string(std::abs(value)));
+  node_ = (value < 0 ? -size : size).node_;
+}
+
+Formula Formula::number(double value) {
+  if (!std::isfinite(value)) throw NoAnswer("a computed number is not finite");
+  const Formula size(Op::number, {}, fmt::format("{}", std::abs(value)));
+  return value < 0 ? -size : size;
+}
+
+Formula Formula::name(std::string name) { return {Op::name, {}, std::move(name)}; }
+
+Op Formula::op() const { return node_->op; }
+const std::string& Formula::text() const { return node_->text; }
+const std::vector<Formula>& Formula::arguments() const { return node_->arguments; }
+std::size_t Formula::position() const { return node_->position; }
+bool Formula::depends_on_x() const { return node_->has_x; }
+bool Formula::is_one() const { return op() == Op::number && text() == "1"; }
+bool Formula::is_zero() const {
+  return op() == Op::number && text().find_first_not_of("0.") == std::string::npos;
+}
+
+std::string_view function_name(Op op) {
+  static constexpr std::array<std::string_view, 17> names{
+      "exp",  "ln",   "log10", "sqrt", "abs",  "sin", "cos", "tan", "sinh",
+      "cosh", "tanh", "atan",  "erf",  "erfc", "min", "max", "sign"};
+  return op < Op::exp ? "" : names.at(std::size_t(op) - std::size_t(Op::exp));
+}
+
+std::vector<std::string> function_names() {
+  std::vector<std::string> names{"log"};
+  for (auto op = std::size_t(Op::exp); op <= std::size_t(Op::sign); ++op) {
+    names.emplace_back(function_name(Op(op)));
+  }
+  return names;
+}
+
+Formula operator-(const Formula& a) {
+  if (a.is_zero()) return a;
+  return a.op() == Op::negate ? a.arguments()[0] : Formula(Op::negate, {a});
+}
+
+Formula operator+(const Formula& a, const Formula& b) {
+  if (a.is_zero()) return b;
+  if (b.is_zero()) return a;
+  return b.op() == Op::negate ? Formula(Op::subtract, {a, -b}) : Formula(Op::add, {a, b});
+}
+
+Formula operator-(const Formula& a, const Formula& b) { return a + -b; }
+
+Formula operator*(const Formula& a, const Formula& b) {
+  if (a.is_zero() || b.is_one()) return a;
+  if (b.is_zero() || a.is_one()) return b;
+  if (a.op() == Op::negate) return -(-a * b);
+  if (b.op() == Op::negate) return -(a * -b);
+  return {Op::multiply, {a, b}};
+}
+
+Formula operator/(const Formula& a, const Formula& b) {
+  if ((a.is_zero() && !b.is_zero()) || b.is_one()) return a;
+  if (a.op() == Op::negate) return -(-a / b);
+  return {Op::divide, {a, b}};
+}
+
+Formula power(const Formula& base, const Formula& exponent) {
+  if (exponent.is_zero()) return 1;
+  return exponent.is_one() ? base : Formula(Op::power, {base, exponent});
+}
+
+Formula call(Op function, const Formula& argument) { return {function, {argument}}; }
+
+namespace {
+
+using Memo = std::unordered_map<const void*, Formula>;
+
+Formula less_one(const Formula& n) {
+  const bool whole = n.op() == Op::number && n.text().size() < 9 &&
+                     n.text().find_first_not_of("0123456789") == std::string::npos;
+  return whole ? Formula(std::stoi(n.text()) - 1) : n - 1;
+}
+
+Formula differentiate(const Formula& f, Memo& memo);
+
+Formula chain_rule(const Formula& f, Memo& memo) {
+  const Formula& a = f.arguments().front();
+  const Formula& b = f.arguments().back();
+  const Formula da = differentiate(a, memo);
+  const Formula db = differentiate(b, memo);
+  const auto bell = [&] {
+    return 2 * call(Op::exp, -power(a, 2)) / call(Op::sqrt, Formula::name("pi"));
+  };
+  // clang-format off
+  switch (f.op()) {
+    case Op::add: return da + db;
+    case Op::subtract: return da - db;
+    case Op::multiply: return da * b + a * db;
+    case Op::divide: return da / b - a * db / power(b, 2);
+    case Op::negate: return -da;
+    case Op::power: return b * power(a, less_one(b)) * da + f * call(Op::ln, a) * db;
+    case Op::exp: return da * f;
+    case Op::ln: return da / a;
+    case Op::log10: return da / (a * call(Op::ln, 10));
+    case Op::sqrt: return da / (2 * f);
+    case Op::abs: return da * call(Op::sign, a);
+    case Op::sin: return da * call(Op::cos, a);
+    case Op::cos: return -da * call(Op::sin, a);
+    case Op::tan: return da * (1 + power(f, 2));
+    case Op::sinh: return da * call(Op::cosh, a);
+    case Op::cosh: return da * call(Op::sinh, a);
+    case Op::tanh: return da / power(call(Op::cosh, a), 2);
+    case Op::atan: return da / (1 + power(a, 2));
+    case Op::erf: return da * bell();
+    case Op::erfc: return -da * bell();
+    case Op::min: return (da + db - call(Op::sign, a - b) * (da - db)) / 2;
+    case Op::max: return (da + db + call(Op::sign, a - b) * (da - db)) / 2;
+    default: return 0;
+  }
+  // clang-format on
+}
+
+Formula differentiate(const Formula& f, Memo& memo) {
+  if (!f.depends_on_x()) return 0;
+  if (f.op() == Op::name) return 1;
+  if (const auto known = memo.find(f.identity()); known != memo.end()) return known->second;
+  return memo[f.identity()] = chain_rule(f, memo);
+}
+
+Formula replace(const Formula& f, const Bindings& bindings, Memo& memo) {
+  if (f.arguments().empty()) {
+    const auto bound = f.op() == Op::name ? bindings.find(f.text()) : bindings.end();
+    return bound == bindings.end() ? f : bound->second;
+  }
+  if (const auto known = memo.find(f.identity()); known != memo.end()) return known->second;
+  std::vector<Formula> arguments;
+  bool changed = false;
+  for (const Formula& argument : f.arguments()) {
+    arguments.push_back(replace(argument, bindings, memo));
+    changed = changed || arguments.back().identity() != argument.identity();
+  }
+  return memo[f.identity()] =
+             changed ? Formula(f.op(), std::move(arguments), f.text(), f.position()) : f;
+}
+
+void gather_names(const Formula& f, std::set<std::string>& names,
+                  std::unordered_set<const void*>& seen) {
+  if (f.op() == Op::name) names.insert(f.text());
+  if (f.arguments().empty() || !seen.insert(f.identity()).second) return;
+  for (const Formula& argument : f.arguments()) gather_names(argument, names, seen);
+}
+
+}  // namespace
+
+Formula derivative(const Formula& formula) {
+  Memo memo;
+  return differentiate(formula, memo);
+}
+
+Formula substitute(const Formula& formula, const Bindings& bindings) {
+  Memo memo;
+  return replace(formula, bindings, memo);
+}
+
+std::set<std::string> names_in(const Formula& formula) {
+  std::set<std::string> names;
+  std::unordered_set<const void*> seen;
+  gather_names(formula, names, seen);
+  return names;
+}
+
+}  // namespace layercheck

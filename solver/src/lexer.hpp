@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "layercheck/error.hpp"
+
+namespace layercheck::detail {
+
+struct Token {
+  enum class Kind : char { number, name, symbol, superscript, end };
+  Kind kind;
+  std::string text;  ///< in ASCII; for a superscript, the signed exponent
+  std::size_t position;
+};
+
+/// Splits a formula, translating the spellings of PDFs, word processors and MATLAB.
+std::vector<Token> tokenize(const Typed& source);
+
+}  // namespace layercheck::detail

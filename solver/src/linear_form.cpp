@@ -1,0 +1,172 @@
+#include "linear_form.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace layercheck::detail {
+namespace {
+
+void add(LinearForm& form, const Term& term, const Factor& factor) {
+  if (factor.formula.is_zero()) return;
+  const auto [entry, added] = form.terms.try_emplace(term, factor);
+  if (!added) entry->second.formula = entry->second.formula + factor.formula;
+}
+
+template <class Map>
+LinearForm scaled(const LinearForm& form, Map map) {
+  LinearForm result{{}, map(form.constant)};
+  for (const auto& [term, factor] : form.terms) {
+    add(result, term, {map(factor.formula), factor.argument, factor.position});
+  }
+  return result;
+}
+
+class Reader {
+ public:
+  explicit Reader(const Context& context) : context_(context), scope_(context.scope) {}
+
+  [[nodiscard]] LinearForm read(const Formula& f) const {
+    if (f.op() == Op::number) return {{}, f};
+    if (f.op() == Op::name || f.op() == Op::prime) return primed(f, 0);
+    LinearForm a = read(f.arguments().front());
+    const bool binary = f.arguments().size() == 2;
+    const LinearForm b = binary ? read(f.arguments().back()) : LinearForm{};
+    if (a.terms.empty() && b.terms.empty() && f.op() != Op::negate) return {{}, plain(f, a, b)};
+    switch (f.op()) {
+      case Op::negate:
+        return scaled(a, std::negate());
+      case Op::add:
+      case Op::subtract: {
+        const LinearForm other = f.op() == Op::add ? b : scaled(b, std::negate());
+        for (const auto& [term, factor] : other.terms) add(a, term, factor);
+        a.constant = a.constant + other.constant;
+        return a;
+      }
+      case Op::multiply:
+        if (a.terms.empty()) return scaled(b, [&](const Formula& g) { return a.constant * g; });
+        if (b.terms.empty()) return scaled(a, [&](const Formula& g) { return g * b.constant; });
+        break;
+      case Op::divide:
+        if (b.terms.empty()) return scaled(a, [&](const Formula& g) { return g / b.constant; });
+        break;
+      default:
+        if (f.op() == Op::power && b.terms.empty() && b.constant.is_one()) return a;
+    }
+    fail(f, "this term is nonlinear in the unknowns",
+         "Only linear problems are supported: multiply each unknown by a function of x, or "
+         "linearise the equation first.");
+  }
+
+ private:
+  [[noreturn]] void fail(const Formula& at, const std::string& cause,
+                         const std::string& remedy) const {
+    throw error_at(context_.source, at.position(), cause, remedy);
+  }
+
+  /// The operation on operands without unknowns. Euler's e becomes exp, safe from later bindings.
+  [[nodiscard]] static Formula plain(const Formula& f, const LinearForm& a, const LinearForm& b) {
+    if (f.arguments().size() == 1) return call(f.op(), a.constant);
+    const bool euler = a.constant.op() == Op::exp && a.constant.arguments()[0].is_one();
+    if (f.op() == Op::power && euler) return call(Op::exp, b.constant);
+    if (f.op() == Op::subtract && b.constant.is_zero()) return a.constant;
+    return {f.op(), {a.constant, b.constant}};
+  }
+
+  [[nodiscard]] LinearForm primed(const Formula& f, int order) const {
+    if (f.op() == Op::prime) {
+      if (order == 4) fail(f, "too many primes", "Write the problem as a second-order system.");
+      return primed(f.arguments()[0], order + 1);
+    }
+    if (f.op() == Op::name) return name(f, order);
+    if (context_.at_boundary) fail(f, "a prime on a bracket", "Write the derivative as u'(0).");
+    LinearForm form = read(f);
+    for (int k = 0; k < order; ++k) {
+      LinearForm next = scaled(form, derivative);
+      for (const auto& [term, factor] : form.terms) add(next, {term.unknown, term.order + 1}, factor);
+      form = next;
+    }
+    return form;
+  }
+
+  [[nodiscard]] Formula argument_of(const Formula& f) const {
+    const LinearForm form = read(f.arguments()[0]);
+    if (!form.terms.empty()) fail(f, "an unknown inside an argument is nonlinear", "Remove it.");
+    return form.constant;
+  }
+
+  [[nodiscard]] LinearForm name(const Formula& f, int order) const {
+    const std::string& text = f.text();
+    const auto& unknowns = context_.unknowns;
+    if (const auto u = std::ranges::find(unknowns, text); u != unknowns.end()) {
+      return unknown(f, std::size_t(u - unknowns.begin()), order);
+    }
+    const bool has_argument = !f.arguments().empty();
+    if (const auto function = scope_.functions.find(text); function != scope_.functions.end()) {
+      Formula value = function->second;
+      for (int k = 0; k < order; ++k) value = derivative(value);
+      if (has_argument) return {{}, substitute(value, {{"x", argument_of(f)}})};
+      if (!context_.allow_x) fail(f, text + " depends on x", "A constant is needed here.");
+      return {{}, value};
+    }
+    const bool defined = scope_.constants.contains(text);
+    if (!defined && text != "x" && text != "pi" && text != "e") unknown_name(f);
+    if (text == "x" && !context_.allow_x) fail(f, "x has no value here", "Use a constant.");
+    if (order > 0) fail(f, text + " is not an unknown, yet has a prime", "Rename one of the two.");
+    if (has_argument) {
+      fail(f, fmt::format("ambiguous: {} is a number, not a function", text),
+           fmt::format("Write {}*(...) for a product.", text));
+    }
+    return {{}, text == "e" && !defined ? call(Op::exp, 1) : f};
+  }
+
+  [[nodiscard]] LinearForm unknown(const Formula& f, std::size_t index, int order) const {
+    Term term{index, order};
+    const Formula argument = f.arguments().empty() ? Formula::name("x") : argument_of(f);
+    if (context_.at_boundary) {
+      if (argument.depends_on_x()) {
+        fail(f, "this condition does not say where it holds",
+             fmt::format("Give the end in brackets, as in {}(0).", f.text()));
+      }
+      term.at = value_of(substitute(argument, scope_.constants));
+      if (!std::isfinite(term.at)) fail(f, "this end is not finite", "Use a bounded interval.");
+    } else if (argument.op() != Op::name || argument.text() != "x") {
+      fail(f, fmt::format("in an equation, {} can be taken at x only", f.text()),
+           fmt::format("Write {0} or {0}(x); for a product, {0}*(...).", f.text()));
+    }
+    return {{{term, {1, argument, f.position()}}}, 0};
+  }
+
+  [[noreturn]] void unknown_name(const Formula& f) const {
+    std::vector<std::string> known = context_.unknowns;
+    for (const auto& entry : scope_.constants) known.push_back(entry.first);
+    for (const auto& entry : scope_.functions) known.push_back(entry.first);
+    known.insert(known.end(), {"x", "pi"});
+    std::string hint;
+    for (const std::string& first : known) {
+      if (!f.text().starts_with(first)) continue;
+      const std::string rest = f.text().substr(first.size());
+      if (std::ranges::count(known, rest) > 0) {
+        hint = fmt::format("Did you mean \"{}*{}\"? ", first, rest);
+      } else if (first == "x" && rest.find_first_not_of("0123456789") == std::string::npos) {
+        hint = fmt::format("Did you mean \"x^{}\"? ", rest);
+      }
+    }
+    for (const std::string& function : function_names()) known.push_back(function);
+    if (hint.empty()) hint = did_you_mean(f.text(), known);
+    fail(f, fmt::format("unknown name \"{}\"", f.text()),
+         hint + "Correct it, or define it under [parameters] or [sweep].");
+  }
+
+  const Context& context_;
+  const Scope& scope_;
+};
+
+}  // namespace
+
+LinearForm linear_form(const Formula& formula, const Context& context) {
+  return Reader(context).read(formula);
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <compare>
+#include <map>
+
+#include "layercheck/system.hpp"
+
+namespace layercheck::detail {
+
+/// A derivative of an unknown, taken at x or (in a boundary condition) at a number.
+struct Term {
+  std::size_t unknown = 0;
+  int order = 0;
+  double at = 0;
+  auto operator<=>(const Term&) const = default;
+};
+
+struct Factor {
+  Formula formula;
+  Formula argument;          ///< where the unknown is taken
+  std::size_t position = 0;  ///< of its first mention
+};
+
+/// constant + the sum of factor * term.
+struct LinearForm {
+  std::map<Term, Factor> terms;
+  Formula constant;
+};
+
+struct Context {
+  const Typed& source;
+  const Scope& scope;
+  std::vector<std::string> unknowns = {};
+  bool allow_x = true;
+  bool at_boundary = false;
+};
+
+/// Throws InputError at an unknown name or a nonlinear term.
+LinearForm linear_form(const Formula& formula, const Context& context);
+
+}  // namespace layercheck::detail

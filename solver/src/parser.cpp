@@ -1,0 +1,227 @@
+#include <fmt/format.h>
+
+#include <optional>
+
+#include "layercheck/formula.hpp"
+#include "layercheck/limits.hpp"
+#include "lexer.hpp"
+
+namespace layercheck {
+namespace {
+
+using detail::Token;
+using Kind = Token::Kind;
+
+std::optional<Op> function_called(const std::string& name) {
+  if (name == "log") return Op::ln;
+  for (auto op = std::size_t(Op::exp); op <= std::size_t(Op::sign); ++op) {
+    if (function_name(Op(op)) == name) return Op(op);
+  }
+  return std::nullopt;
+}
+
+class Parser {
+ public:
+  explicit Parser(const Typed& source) : source_(source), tokens_(detail::tokenize(source)) {}
+
+  Formula sum() {
+    Formula result = product();
+    while (is("+") || is("-")) {
+      const Token& sign = next();
+      result = node(sign.text == "+" ? Op::add : Op::subtract, {result, product()}, sign);
+    }
+    return result;
+  }
+
+  void expect_equals() {
+    if (peek().kind == Kind::end) fail("there is no \"=\"", "Write both sides, as in \"... = 0\".");
+    if (!is("=")) unexpected();
+    next();
+  }
+
+  void expect_end() {
+    if (peek().kind != Kind::end) unexpected();
+  }
+
+ private:
+  [[nodiscard]] const Token& peek() const { return tokens_[at_]; }
+  const Token& next() { return tokens_[at_++]; }
+  [[nodiscard]] bool is(std::string_view symbol) const {
+    return peek().kind == Kind::symbol && peek().text == symbol;
+  }
+  [[nodiscard]] bool at_bracket() const { return is("(") || is("[") || is("{"); }
+
+  [[noreturn]] void fail(const std::string& cause, const std::string& remedy) const {
+    throw error_at(source_, peek().position, cause, remedy);
+  }
+
+  [[noreturn]] void unexpected() const {
+    if (peek().kind == Kind::end) fail("the formula ends too early", "Add the missing term.");
+    const std::string cause = fmt::format("unexpected \"{}\"", peek().text);
+    if (is(",")) fail(cause, "Use a decimal point, and one string for each formula or condition.");
+    if (is("=")) fail(cause, "An equation or condition has exactly one \"=\"; a formula has none.");
+    if (is(")") || is("]") || is("}")) fail(cause, "Match the brackets, or add the missing term.");
+    if (peek().kind == Kind::number) fail(cause, "Put an operator, such as * or ^, before it.");
+    fail(cause, "Remove it, or add the missing term.");
+  }
+
+  [[nodiscard]] Formula node(Op op, std::vector<Formula> arguments, const Token& token) const {
+    try {
+      return {op, std::move(arguments), "", token.position};
+    } catch (const InputError&) {
+      fail(fmt::format("more than the limit of {} chained operations", limits::formula_depth),
+           "Group the terms in brackets.");
+    }
+  }
+
+  Formula product() {
+    Formula result = signed_power();
+    bool divided = false;
+    while (true) {
+      const Token& token = peek();
+      if (is("*") || is("/")) {
+        divided = next().text == "/";
+        result = node(divided ? Op::divide : Op::multiply, {result, signed_power()}, token);
+      } else if (token.kind == Kind::name || at_bracket()) {
+        if (divided) {
+          fail("ambiguous: 1/2x could mean (1/2)*x or 1/(2*x)", "Add brackets, or write the *.");
+        }
+        if (at_ - 1 == bare_exponent_ && !is_whole_power_of_name()) {
+          fail("ambiguous: e^2x could mean (e^2)*x or e^(2*x)", "Add brackets, or write the *.");
+        }
+        result = node(Op::multiply, {result, signed_power()}, token);
+      } else {
+        return result;
+      }
+    }
+  }
+
+  /// "eps^2 u''", with its space, is clear enough.
+  [[nodiscard]] bool is_whole_power_of_name() const {
+    const Token& exponent = tokens_[at_ - 1];
+    return exponent.kind == Kind::number && tokens_[at_ - 2].text == "^" &&
+           tokens_[at_ - 3].kind == Kind::name && tokens_[at_ - 3].text != "e" &&
+           peek().position > exponent.position + exponent.text.size();
+  }
+
+  Formula signed_power() {
+    if (++nesting_ > limits::formula_nesting) {
+      fail(fmt::format("nested deeper than the limit of {} levels", limits::formula_nesting),
+           "Name the inner parts under [parameters].");
+    }
+    Formula result;
+    if (is("-") || is("+")) {
+      const Token& sign = next();
+      result = sign.text == "-" ? node(Op::negate, {signed_power()}, sign) : signed_power();
+    } else {
+      result = postfix();
+      if (is("^")) {
+        const Token& caret = next();
+        const bool bracketed = at_bracket();
+        result = node(Op::power, {result, signed_power()}, caret);
+        if (!bracketed) bare_exponent_ = at_ - 1;
+      }
+    }
+    --nesting_;
+    return result;
+  }
+
+  Formula postfix() {
+    Formula result = atom();
+    while (is("'")) result = node(Op::prime, {result}, next());
+    if (peek().kind == Kind::superscript) {
+      const Token& token = next();
+      const bool negative = token.text[0] == '-';
+      const Formula size(Op::number, {}, token.text.substr(negative ? 1 : 0), token.position);
+      result = node(Op::power, {result, negative ? -size : size}, token);
+    }
+    return result;
+  }
+
+  std::vector<Formula> bracketed(std::size_t count) {
+    const Token& open = next();
+    std::vector<Formula> items{sum()};
+    while (count > 1 && is(",")) {
+      next();
+      items.push_back(sum());
+    }
+    const std::string close = open.text == "(" ? ")" : open.text == "[" ? "]" : "}";
+    if (peek().kind == Kind::end || is("=")) {
+      throw error_at(source_, open.position, "this bracket is never closed",
+                     fmt::format("Add \"{}\".", close));
+    }
+    if (!is(close)) unexpected();
+    if (items.size() < count) fail("too few arguments", "min and max take two or more.");
+    next();
+    return items;
+  }
+
+  Formula atom() {
+    if (at_bracket()) return bracketed(1).front();
+    if (peek().kind == Kind::number) {
+      const Token& token = next();
+      return {Op::number, {}, token.text, token.position};
+    }
+    if (peek().kind != Kind::name) unexpected();
+    const Token& token = next();
+    if (const auto function = function_called(token.text)) return function_call(*function, token);
+
+    std::vector<const Token*> primes;
+    while (is("'")) primes.push_back(&next());
+    const bool takes_argument = is("(") && token.text != "x" && token.text != "pi";
+    Formula result(Op::name, takes_argument ? bracketed(1) : std::vector<Formula>{}, token.text,
+                   token.position);
+    for (const Token* prime : primes) result = node(Op::prime, {result}, *prime);
+    return result;
+  }
+
+  Formula function_call(Op function, const Token& token) {
+    if (!at_bracket()) {
+      fail(fmt::format("{} needs its argument in brackets", token.text),
+           fmt::format("Write {0}(x), or {0}(x)^2 for a power.", token.text));
+    }
+    const bool binary = function == Op::min || function == Op::max;
+    const std::vector<Formula> items = bracketed(binary ? 2 : 1);
+    if (!binary) return node(function, items, token);
+    Formula result = items[0];
+    for (std::size_t k = 1; k < items.size(); ++k) result = node(function, {result, items[k]}, token);
+    return result;
+  }
+
+  const Typed& source_;
+  std::vector<Token> tokens_;
+  std::size_t at_ = 0;
+  std::size_t nesting_ = 0;
+  std::size_t bare_exponent_ = std::string::npos;  // the last token of an unbracketed exponent
+};
+
+}  // namespace
+
+Formula parse_formula(const Typed& source) {
+  Parser parser(source);
+  Formula result = parser.sum();
+  parser.expect_end();
+  return result;
+}
+
+Formula parse_formula(const std::string& text) { return parse_formula(Typed{text}); }
+
+std::pair<Formula, Formula> parse_equation(const Typed& source) {
+  Parser parser(source);
+  const Formula left = parser.sum();
+  parser.expect_equals();
+  const Formula right = parser.sum();
+  parser.expect_end();
+  return {left, right};
+}
+
+std::string canonical_name(const std::string& text) {
+  try {
+    const std::vector<Token> tokens = detail::tokenize(Typed{text});
+    return tokens.size() == 2 && tokens[0].kind == Kind::name ? tokens[0].text : "";
+  } catch (const InputError&) {
+    return "";
+  }
+}
+
+}  // namespace layercheck

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "layercheck/study.hpp"
+
+namespace layercheck {
+
+enum class ErrorKind : std::uint8_t {
+  two_mesh,  ///< against the solution on the method's own mesh with 2N intervals
+  bisected,  ///< against the solution on the bisected mesh
+  nodal,     ///< against the true solution, at the nodes
+  global,    ///< of the piecewise-linear interpolant, everywhere
+};
+std::string to_string(ErrorKind kind);
+ErrorKind parse_error_kind(const std::string& name);
+
+struct Table {
+  struct Line {
+    std::vector<Formula> labels;
+    std::map<std::string, double> parameters;
+    std::vector<double> values;  ///< one for each N
+  };
+  ErrorKind kind = ErrorKind::two_mesh;
+  MethodSummary method;
+  std::string component;  ///< empty for the maximum over all
+  std::vector<std::string> columns;
+  std::vector<std::size_t> N;
+  std::vector<Line> rows;
+
+  std::vector<double> uniform;  ///< D^N, the column maxima
+  std::vector<double> orders;   ///< p^N, one fewer
+  double order = 0;             ///< p*; NaN if there is only one N
+  std::vector<double> constants;
+  double constant = 0;
+  /// If a rate is expected: the order in that rate (1 when it is met), and D^N over the rate.
+  std::vector<double> rate_orders, rate_constants;
+
+  std::vector<double> rounding;  ///< for each N, how far rounding may move a cell
+  std::vector<std::string> warnings;
+
+  [[nodiscard]] bool is_true_error() const { return kind >= ErrorKind::nodal; }
+};
+
+/// One table for each method, or for each method and unknown. Throws WrongAnswer at a NaN.
+std::vector<Table> make_tables(const Study& study, const Subject& subject, ErrorKind kind,
+                               bool by_component = false);
+
+}  // namespace layercheck

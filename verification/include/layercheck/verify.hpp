@@ -1,0 +1,72 @@
+#pragma once
+
+// Named checks, each with a verdict and its evidence. docs/checks.md gives the decision rules.
+// In all text here, backquotes enclose mathematics.
+
+#include "layercheck/hypotheses.hpp"
+#include "layercheck/study.hpp"
+
+namespace layercheck {
+
+enum class Verdict : std::uint8_t { pass, fail, inconclusive, not_applicable };
+std::string to_string(Verdict verdict);
+
+/// The largest error of one kind over the parameters, for each N.
+struct ErrorSeries {
+  std::string name;
+  bool overall = false;  ///< over all components and the whole interval
+  std::vector<std::size_t> N;
+  std::vector<double> errors;
+  std::vector<std::string> worst_at;
+  Verdict verdict = Verdict::inconclusive;
+  std::string reason;
+};
+
+struct Counterexample {
+  std::string file_name;  ///< named after its content, so that it never displaces another
+  std::string study;
+  std::string flags;  ///< to follow `layercheck verify FILE`
+};
+
+std::string replay_command(const Counterexample& counterexample);
+
+struct CheckInfo {
+  std::string id, claim;
+  std::string source;  ///< where the paper states it, if it does
+};
+
+struct CheckResult {
+  Verdict verdict = Verdict::inconclusive;
+  std::string summary;
+  std::vector<std::pair<std::string, double>> measured = {};
+  std::vector<ErrorSeries> series = {};
+  std::map<std::string, std::size_t> distribution = {};
+  std::optional<Counterexample> counterexample = {};
+  CheckInfo info = {};
+  std::string method = {};  ///< set if the study has several and the check depends on it
+};
+
+struct Verification {
+  Verdict verdict = Verdict::inconclusive;
+  std::string title, solver;
+  std::uint64_t seed = 1;
+  std::vector<MethodSummary> methods;
+  Hypotheses hypotheses;
+  std::vector<CheckResult> checks;
+  std::vector<std::string> warnings;  ///< including what could not be checked
+
+  [[nodiscard]] std::size_t count(Verdict kind) const;
+};
+
+struct VerifyOptions {
+  std::vector<std::string> only = {};
+  std::uint64_t seed = 1;
+  std::optional<std::size_t> cases = {};  ///< random cases per property
+};
+
+std::vector<CheckInfo> list_checks();
+
+/// Fails if any check fails; passes only if every check that applies passes, and one does.
+Verification verify(const Study& study, const Subject& subject, const VerifyOptions& options = {});
+
+}  // namespace layercheck

@@ -1,0 +1,160 @@
+// Everything that the checks want to know about one solve.
+
+#include <fmt/format.h>
+
+#include "layercheck/detail/process.hpp"
+#include "layercheck/properties.hpp"
+#include "survey.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+/// Pivoting on badly scaled rows costs more than the usual bound, but no wrong datum is this close.
+double slack(const Computed& computed, const std::vector<double>& doubt, std::size_t r, double norm) {
+  return doubt[r] + std::min(100 * computed.rounding, 1e-4) * norm;
+}
+
+std::string boundary_fault(const Site& site, const Computed& computed) {
+  const System& system = site.task.system;
+  const Solution<double>& u = computed.solution;
+  std::vector<double> doubt = computed.value_noise;
+  doubt.resize(u.values.size());
+  for (const bool left : {true, false}) {
+    const std::size_t j = left ? 0 : u.mesh.intervals();
+    for (std::size_t i = 0; i < u.components; ++i) {
+      const Condition<Formula>& condition = left ? system.at_left[i] : system.at_right[i];
+      const auto zeros = std::ranges::count_if(condition.value, &Formula::is_zero) +
+                         std::ranges::count_if(condition.slope, &Formula::is_zero);
+      if (condition.value[i].is_zero() || std::size_t(zeros) + 1 != 2 * u.components) continue;
+      const double wanted = value_of(condition.data / condition.value[i]);
+      if (std::abs(u(j, i) - wanted) <= slack(computed, doubt, j * u.components + i, site.truth->norm())) continue;
+      return fmt::format("`{}({:g})` is `{:.10g}`, but the boundary condition says `{:.10g}`",
+                         system.unknowns[i], left ? u.mesh.left : u.mesh.right, u(j, i), wanted);
+    }
+  }
+  return "";
+}
+
+std::string bound_fault(const Site& site, const Computed& computed) {
+  const Solution<double>& u = computed.solution;
+  const Range bounds = properties::solution_bounds(site.task.system, u.mesh);
+  const std::vector<double> doubt = printing_doubt(computed);
+  double worst = 0;
+  std::size_t where = 0;
+  for (std::size_t r = 0; r < u.values.size(); ++r) {
+    const double excess = std::max(bounds.least - u.values[r], u.values[r] - bounds.greatest) -
+                          slack(computed, doubt, r, site.truth->norm());
+    if (excess <= worst) continue;
+    worst = excess;
+    where = r;
+  }
+  if (worst == 0) return "";
+  const std::size_t j = where / u.components;
+  return fmt::format("`{}` is `{:.6g}` at node {}, {}, outside the range from `{:.6g}` to `{:.6g}` that "
+                     "the maximum principle allows",
+                     site.task.system.unknowns[where % u.components], u.values[where], j,
+                     describe(u.mesh.nodes[j], u.mesh.left, u.mesh.right), bounds.least + 0.0, bounds.greatest + 0.0);
+}
+
+bool oscillates(const Solution<double>& u, double norm) {
+  std::size_t turns = 0;
+  for (std::size_t r = 2 * u.components; r < u.values.size(); ++r) {
+    const double before = u.values[r - u.components] - u.values[r - 2 * u.components];
+    const double after = u.values[r] - u.values[r - u.components];
+    turns += std::size_t(before * after < -1e-6 * norm * norm);
+  }
+  return turns > 4 + u.mesh.intervals() / 32 || max_norm(u.values) > 10 * norm;
+}
+
+/// Sets the resolution, and says what is amiss with the mesh or the solution, if anything is.
+void inspect_mesh(const Site& site, const Solution<double>& u, Cell& cell) {
+  const Mesh& mesh = u.mesh;
+  const std::size_t N = mesh.intervals();
+  for (const Layer& layer : site.layers) {
+    const auto step = [&](std::size_t n) { return mesh.steps[layer.end == End::left ? n : N - 1 - n]; };
+    const double end = layer.end == End::left ? mesh.left : mesh.right;
+    cell.resolution = std::max(cell.resolution, step(0) / layer.width);
+    double covered = 0;
+    std::size_t n = 0;
+    for (; n < N && step(n) < layer.width; ++n) covered += step(n);
+    if (!cell.mesh_hint.empty() || n == N || covered >= layer.width * std::log(double(N))) continue;
+    cell.mesh_hint =
+        n == 0 ? fmt::format("The mesh does not resolve the layer of width `{:.2g}` at `x = {:g}`: its first "
+                             "step is `{:.2g}`. Check the transition points.",
+                             layer.width, end, step(0))
+               : fmt::format("The fine mesh ends {:.1f} widths into the layer of width `{:.2g}` at `x = {:g}`, "
+                             "where it must reach `ln(N) = {:.1f}` widths or more. Check the factor and the "
+                             "logarithm in the transition points.",
+                             covered / layer.width, layer.width, end, std::log(double(N)));
+  }
+  if (cell.mesh_hint.empty() && oscillates(u, site.truth->norm())) {
+    cell.mesh_hint = "The solution oscillates or blows up. Check that the convection is upwinded, "
+                     "with the right direction and sign.";
+  }
+}
+
+}  // namespace
+
+std::vector<Point> Site::probes() const {
+  const double length = value_of(task.system.right - task.system.left);
+  std::vector<Point> points;
+  for (std::size_t k = 1; k <= even_probes; ++k) {
+    points.push_back(Point(End::left, length * double(k) / (even_probes + 1)).nearest(length));
+  }
+  for (const Layer& layer : layers) {
+    for (const double widths : {0.5, 1.0, 2.0}) {
+      if (layer.width < length / 64) points.emplace_back(layer.end, widths * layer.width);
+    }
+  }
+  return points;
+}
+
+bool Site::moderate() const {
+  const double length = value_of(task.system.right - task.system.left);
+  return !layers.empty() && layers.front().width >= length / 20;
+}
+
+Site make_site(const std::string& label, Task task, const Reference& truth) {
+  Site site{label, std::move(task), std::make_shared<const Reference>(truth)};
+  site.layers = find_layers(make_problem(site.task.system)).layers;
+  site.admissible = examine(site.task.system).for_maximum_principle().status == Status::holds;
+  return site;
+}
+
+Cell measure_cell(const Subject& subject, const Site& site, std::size_t N) {
+  Task task = site.task;
+  task.N = N;
+  Cell cell;
+  Computed computed;
+  try {
+    computed = solve_cell(subject, task, site.label);
+  } catch (const TimedOut&) {
+    throw;
+  } catch (const NoAnswer& error) {
+    cell.no_answer = error.what();
+    return cell;
+  } catch (const WrongAnswer& error) {
+    cell.wrong_answer = error.what();
+    return cell;
+  }
+  const Reference& truth = *site.truth;
+  cell.peaks = measure_errors(computed, truth, layer_reach(site.layers, N));
+  cell.rounding = computed.rounding * truth.norm() + truth.error_estimate();
+  inspect_mesh(site, computed.solution, cell);
+  const auto named = [&](const std::string& fault) {
+    return fault.empty() ? fault : fmt::format("for {}, `N = {}`: {}", site.label, N, fault);
+  };
+  cell.boundary_fault = named(boundary_fault(site, computed));
+  if (site.admissible) cell.bound_fault = named(bound_fault(site, computed));
+
+  // The nodal error is smooth, so it can be interpolated where the solution could not.
+  Solution<double>& error = computed.solution;
+  const std::vector<double> exact = truth.values(error.mesh.nodes);
+  for (std::size_t r = 0; r < exact.size(); ++r) error.values[r] -= exact[r];
+  for (const Point& probe : site.probes()) {
+    for (const double value : interpolate(error, {probe})) cell.probe_errors.push_back(value);
+  }
+  return cell;
+}
+
+}  // namespace layercheck::detail

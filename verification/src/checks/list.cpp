@@ -1,0 +1,42 @@
+#include "checks.hpp"
+
+namespace layercheck::detail {
+
+const std::vector<Check>& all_checks() {
+  // clang-format off
+  static const std::vector<Check> list{
+      {{"hypotheses", "`abs(a_i) >= alpha > 0`, `b_ij >= 0`, and row sums are at least `beta > 0`", "Section 2"}, checks::hypotheses, false},
+      {{"continuous-maximum-principle", "non-negative data give `u >= 0`", "Lemma 3.1"}, checks::continuous_maximum_principle, false},
+      {{"continuous-stability", "`abs(u)` is at most the boundary data or `abs(f)/beta`", "Lemma 3.2, Corollary 1"}, checks::continuous_stability, false},
+      {{"derivative-bounds", "three derivatives of `u_i` are bounded by powers of `1/eps_i`", "Theorem 3.3"}, checks::derivative_bounds, false},
+      {{"decomposition", "`u = v + w`, each solved by itself", "Section 3.1"}, checks::decomposition, false},
+      {{"smooth-component", "`v`, `v'`, `v''` and `eps_i*v_i'''` are bounded", "Section 3.1"}, checks::smooth_component, false},
+      {{"asymptotic-expansion", "`abs(v - y0 - eps2*y1) <= C*eps2^2`", "Section 3.1"}, checks::asymptotic_expansion, false},
+      {{"layer-component", "`w` and three derivatives decay like the layer functions", "Theorem 3.4"}, checks::layer_component, false},
+      {{"crossing-points", "`B1/eps1^s` and `B2/eps2^s` cross once, at `x_s`", "Section 3.2"}, checks::crossing_points, false},
+      {{"layer-splitting", "`w` splits at `x_s` into parts with one layer scale each", "Lemma 3.5"}, checks::layer_splitting, false},
+      {{"layer-pattern", "the layers' amplitudes are those that the reduced solution predicts", "Section 2, Examples 2 and 3"}, checks::layer_pattern, false},
+      {{"mesh-invariants", "the mesh is ordered, fills the interval and has the stated steps", "Section 4"}, checks::mesh_invariants},
+      {{"m-matrix", "the scheme's matrix is an M-matrix", ""}, checks::m_matrix},
+      {{"discrete-maximum-principle", "non-negative data give `U >= 0`", "Lemma 5.1"}, checks::discrete_maximum_principle},
+      {{"comparison-principle", "larger data give a larger `U`", "Lemma 5.1"}, checks::comparison_principle},
+      {{"discrete-stability", "`abs(U)` is at most the boundary data or `abs(f)/beta`, and can equal it", "Lemma 5.2"}, checks::discrete_stability},
+      {{"barrier-function", "`abs(W) <= C*B2^N`", "Lemma 5.4"}, checks::barrier_function},
+      {{"linearity", "`U` is linear in the data", ""}, checks::linearity},
+      {{"symmetry", "reflection and renumbering change nothing", "Section 2"}, checks::symmetry},
+      {{"rounding", "double precision agrees with 57 digits", ""}, checks::rounding},
+      {{"finite-values", "every value is finite, on a mesh that spans the interval", ""}, checks::finite_values},
+      {{"boundary-values", "`U` takes the Dirichlet data", ""}, checks::boundary_values},
+      {{"solution-bounds", "`U` stays in the range that the maximum principle allows", "Lemma 5.1"}, checks::solution_bounds},
+      {{"consistency", "the limit of `U` is the solution of the stated problem", ""}, checks::consistency},
+      {{"smooth-error", "`abs(V - v) <= C/N`", "Lemma 5.3"}, checks::smooth_error},
+      {{"layer-error", "`abs(W - w) <= C*ln(N)/N`", "Lemma 5.5"}, checks::layer_error},
+      {{"uniform-convergence", "`U` converges to `u` at the expected rate, uniformly in the parameters", "Theorem 5.6"}, checks::uniform_convergence},
+      {{"manufactured-solution", "`U` converges on a problem with every term non-zero and variable", ""}, checks::manufactured_solution},
+      {{"random-problems", "the error falls on random problems of the same kind", ""}, checks::random_problems},
+  };
+  // clang-format on
+  return list;
+}
+
+}  // namespace layercheck::detail

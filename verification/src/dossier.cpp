@@ -1,0 +1,93 @@
+#include <fmt/format.h>
+
+#include <mutex>
+
+#include "figures.hpp"
+#include "layercheck/detail/process.hpp"
+
+namespace layercheck {
+namespace {
+
+/// Drops points that cannot be drawn, and curves and figures that are then empty.
+void tidy(std::vector<Figure>& figures) {
+  for (Figure& figure : figures) {
+    for (Curve& curve : figure.curves) {
+      std::size_t kept = 0;
+      for (std::size_t k = 0; k < curve.x.size(); ++k) {
+        if (!std::isfinite(curve.y[k]) || (figure.log_y && curve.y[k] <= 0)) continue;
+        curve.x[kept] = curve.x[k];
+        curve.y[kept++] = curve.y[k];
+      }
+      curve.x.resize(kept);
+      curve.y.resize(kept);
+    }
+    std::erase_if(figure.curves, [](const Curve& curve) { return curve.x.empty(); });
+  }
+  std::erase_if(figures, [](const Figure& figure) { return figure.curves.empty(); });
+}
+
+/// Remembers answers, so that tables and figures do not run the user's command again.
+Subject remembering(Subject subject) {
+  if (subject.follows_method) return subject;
+  struct Memory {
+    std::mutex mutex;
+    std::map<std::pair<std::size_t, std::map<std::string, double>>, Computed> answers;
+  };
+  subject.solve = [solve = subject.solve, memory = std::make_shared<Memory>()](const Task& task) {
+    const auto key = std::pair(task.N, task.parameters);
+    {
+      const std::lock_guard lock(memory->mutex);
+      if (memory->answers.contains(key)) return memory->answers.at(key);
+    }
+    Computed computed = solve(task);
+    const std::lock_guard lock(memory->mutex);
+    return memory->answers[key] = std::move(computed);
+  };
+  return subject;
+}
+
+}  // namespace
+
+Verdict Dossier::verdict() const {
+  if (published && !published->passed()) return Verdict::fail;
+  const bool uncompared = study.published && !published && verification.verdict == Verdict::pass;
+  return uncompared ? Verdict::inconclusive : verification.verdict;
+}
+
+Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOptions& options) {
+  Dossier dossier{study, verify(study, subject, options), {}, {}, {}, {}};
+  const Subject solver = remembering(subject);
+  bool hung = false;
+  const auto attempt = [&](const std::string& what, const std::function<void()>& make) {
+    try {
+      if (!hung) make();
+    } catch (const std::runtime_error& error) {  // a failing solver still gets its report
+      hung = dynamic_cast<const detail::TimedOut*>(&error) != nullptr;
+      dossier.omissions.push_back(fmt::format("{} could not be made: {}", what, error.what()));
+    }
+  };
+  for (const ErrorKind kind : {ErrorKind::two_mesh, ErrorKind::nodal, ErrorKind::global}) {
+    attempt("The " + to_string(kind) + " table", [&] {
+      std::ranges::move(make_tables(study, solver, kind), std::back_inserter(dossier.tables));
+    });
+  }
+  if (study.published) {
+    attempt("The comparison with the published table", [&] { dossier.published = check_baseline(study, solver, *study.published); });
+  }
+  for (const auto add : {detail::add_solution_figures, detail::add_convergence_figures, detail::add_parameter_figure,
+                         detail::add_decomposition_figures}) {
+    attempt("A figure", [&] { add(dossier, solver); });
+  }
+  tidy(dossier.figures);
+  for (const auto& [id, caption] : study.figures.captions) {
+    const auto figure = std::ranges::find(dossier.figures, id, &Figure::id);
+    if (figure != dossier.figures.end()) {
+      figure->own_caption = caption;
+    } else {
+      dossier.omissions.push_back("A caption under [figures] names no figure of this report; the file names in figures/ are their ids.");
+    }
+  }
+  return dossier;
+}
+
+}  // namespace layercheck

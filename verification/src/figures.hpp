@@ -1,0 +1,20 @@
+#pragma once
+
+#include "layercheck/dossier.hpp"
+
+namespace layercheck::detail {
+
+/// From one solve: the solution, its layers, the mesh and the pointwise error.
+void add_solution_figures(Dossier& dossier, const Subject& subject);
+/// u, v and w, and w under its bound; only for the paper's class.
+void add_decomposition_figures(Dossier& dossier, const Subject& subject);
+/// From the dossier's tables.
+void add_convergence_figures(Dossier& dossier, const Subject& subject);
+/// The error constant over one or two parameters.
+void add_parameter_figure(Dossier& dossier, const Subject& subject);
+
+inline std::size_t figure_N(const Study& study) {
+  return study.figures.N.value_or(study.N[study.N.size() < 2 ? 0 : study.N.size() - 2]);
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,154 @@
+// Turns printed columns into a solution, and works out how many digits they carry.
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "columns.hpp"
+#include "layercheck/detail/files.hpp"
+#include "layercheck/outside.hpp"
+
+namespace layercheck {
+namespace {
+
+using detail::PrintedNumber;
+using Column = std::vector<PrintedNumber>;
+
+/// "U_1(x)" and "u1" are the same name.
+std::string simplified(const std::string& name) {
+  std::string text = name.substr(0, name.find_first_of("(["));
+  std::erase_if(text, [](char c) { return c == '_' || c == ' ' || c == '\''; });
+  if (const std::string ascii = canonical_name(text); !ascii.empty()) text = ascii;
+  for (char& c : text) c = char(std::tolower(static_cast<unsigned char>(c)));
+  return text;
+}
+
+/// The column of x, then that of each unknown.
+std::vector<std::size_t> arrange(const detail::Columns& table, const System& system) {
+  std::vector<std::string> wanted{"x"};
+  wanted.insert(wanted.end(), system.unknowns.begin(), system.unknowns.end());
+  std::vector<std::size_t> found;
+  bool in_place = true;
+  for (std::size_t k = 0; k < wanted.size(); ++k) {
+    std::vector<std::size_t> exact;
+    std::vector<std::size_t> alike;
+    for (std::size_t c = 0; c < table.header.size(); ++c) {
+      if (table.header[c] == wanted[k]) exact.push_back(c);
+      if (simplified(table.header[c]) == simplified(wanted[k])) alike.push_back(c);
+    }
+    const std::vector<std::size_t>& matches = exact.empty() ? alike : exact;
+    if (matches.size() == 1) found.push_back(matches[0]);
+    in_place = in_place && (matches.empty() || matches == std::vector{k});
+  }
+  if (std::set(found.begin(), found.end()).size() == wanted.size()) return found;
+  if (table.values.size() == wanted.size() && in_place) {
+    found.resize(wanted.size());
+    std::iota(found.begin(), found.end(), 0);
+    return found;
+  }
+  throw InputError(fmt::format(
+      "it is ambiguous which of the {} columns are {}{}. Print exactly those, in that order or "
+      "under a header with those names; one node to a line, and no decimal commas between commas.",
+      table.values.size(), fmt::join(wanted, ", "),
+      table.header.empty() ? ""
+                           : detail::printable(fmt::format("; the header is \"{:.100}\"",
+                                                           fmt::to_string(fmt::join(table.header, " "))))));
+}
+
+/// Half a unit of the last place. %g drops trailing zeros, so the longest number sets the format.
+std::vector<double> printing_noise(const Column& column, int digits) {
+  const bool fixed = std::ranges::all_of(column, [&](const PrintedNumber& n) {
+    return !n.has_exponent && n.decimals == column[0].decimals && n.decimals > 1;
+  });
+  std::vector<double> noise;
+  noise.reserve(column.size());
+  for (const PrintedNumber& n : column) {
+    const double size = std::abs(double(n.value));
+    const double place = fixed ? -n.decimals : std::floor(std::log10(size)) + 1 - digits;
+    noise.push_back(std::max(std::pow(10.0, place) / 2, 0x1p-53 * size));
+  }
+  return noise;
+}
+
+int most_digits(const Column& column) {
+  const int digits = std::ranges::max(column, {}, &PrintedNumber::digits).digits;
+  return digits < 3 ? 17 : digits;  // nobody prints so few, so these are round numbers
+}
+
+bool is_equally_spaced(const Column& x) {
+  const long double step = (x.back().value - x.front().value) / (long double)(x.size() - 1);
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    if (!(std::abs(x[j].value - x[0].value - step * (long double)j) <= 1e-15L * std::abs(step))) return false;
+  }
+  return true;
+}
+
+Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const System& system) {
+  const double left = value_of(system.left);
+  const double right = value_of(system.right);
+  std::vector<Point> nodes;
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const auto before = double(x[j].value - left);
+    const auto after = double(right - x[j].value);
+    if (!(before > -(right - left) / 100 && after > -(right - left) / 100)) {
+      throw WrongAnswer(fmt::format("x = {:g} on line {} is not in the interval from {:g} to {:g}. "
+                                    "Print x first, or name the columns in a header.",
+                                    double(x[j].value), lines[j], left, right));
+    }
+    nodes.push_back(before <= after ? Point(End::left, std::max(before, 0.0))
+                                    : Point(End::right, std::max(after, 0.0)));
+    if (j == 0 || x[j].value != x[j - 1].value) continue;
+    throw NoAnswer(fmt::format(
+        "lines {} and {} have the same x = {:g}: either x has too few digits to tell the nodes "
+        "apart, or a node is listed twice. Print each node once, with 17 significant digits (%.17g).",
+        lines[j - 1], lines[j], double(x[j].value)));
+  }
+  return mesh_through(left, right, std::move(nodes));
+}
+
+}  // namespace
+
+Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N) {
+  const std::size_t m = system.size();
+  detail::Columns table = detail::read_columns(detail::decode_text(bytes), m + 1);
+  const std::vector<std::size_t> order = arrange(table, system);
+  const std::size_t count = table.lines.size();
+  if (count < 2 || count > 16 * N + 16) {
+    throw InputError(fmt::format("there are {} rows for N = {}. Print one row for each node.", count, N));
+  }
+  const Column& x = table.values[order[0]];
+  if (x.front().value > x.back().value) {
+    for (Column& column : table.values) std::ranges::reverse(column);
+    std::ranges::reverse(table.lines);
+  }
+  Computed computed{{read_mesh(x, table.lines, system), m, std::vector<double>(count * m)}};
+  const Mesh& mesh = computed.solution.mesh;
+  computed.position_noise = printing_noise(x, is_equally_spaced(x) && count > 2 ? 17 : most_digits(x));
+  if (count + 1 == N && mesh.nodes.front().distance() > computed.position_noise.front() &&
+      mesh.nodes.back().distance() > computed.position_noise.back()) {
+    throw InputError("only the interior nodes are there. Print the two end nodes as well.");
+  }
+  int digits = 0;
+  for (std::size_t i = 0; i < m; ++i) {
+    digits = std::max(digits, std::ranges::max(table.values[order[i + 1]], {}, &PrintedNumber::digits).digits);
+  }
+  if (digits < 3) digits = 17;
+  computed.value_noise.resize(count * m);
+  bool single = digits >= 8 && count > 16;  // all values are floats, as far as their digits tell
+  bool varied = false;
+  for (std::size_t i = 0; i < m; ++i) {
+    const Column& column = table.values[order[i + 1]];
+    const std::vector<double> noise = printing_noise(column, digits);
+    for (std::size_t j = 0; j < count; ++j) {
+      const auto value = double(column[j].value);
+      computed.solution.values[j * m + i] = value;
+      computed.value_noise[j * m + i] = noise[j];
+      single = single && std::abs(value) < 1e38 && std::abs(value - double(float(value))) <= noise[j] + 1e-37;
+      varied = varied || noise[j] < 0x1p-26 * std::abs(value);
+    }
+  }
+  computed.rounding = detail::pivoted_rounding(N, single && varied ? 0x1p-24 : 0x1p-53);
+  return computed;
+}
+
+}  // namespace layercheck

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "layercheck/selftest.hpp"
+
+namespace layercheck::detail {
+
+struct Mutant {
+  Specimen specimen;
+  Subject subject;
+  std::string method = {};  ///< lines for the study's [method]
+  std::string rate = "ln(N)/N";
+};
+
+/// Solvers with one seeded defect each, then correct variations.
+std::vector<Mutant> mutants();
+
+}  // namespace layercheck::detail

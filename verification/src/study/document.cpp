@@ -1,0 +1,196 @@
+#include "document.hpp"
+
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+
+#include "layercheck/detail/files.hpp"
+#include "layercheck/detail/unicode.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+bool among(std::u32string_view set, char32_t c) { return set.find(c) != set.npos; }
+
+/// Rewrites what word processors do to a file's syntax, leaving strings and comments alone.
+class Mender {
+ public:
+  Mender(const std::string& text, const std::string& path) : in_(decode_utf8(text)), path_(path) {}
+
+  std::u32string run() {
+    while (at_ < in_.size()) {
+      const char32_t c = in_[at_];
+      if (c == U'#') {
+        copy_to(std::min(in_.find(U'\n', at_), in_.size()));
+      } else if (in_.compare(at_, 3, U"\"\"\"") == 0 || in_.compare(at_, 3, U"'''") == 0) {
+        const std::size_t close = in_.find(in_.substr(at_, 3), at_ + 3);
+        copy_to(close == in_.npos ? in_.size() : std::min(in_.find_first_not_of(c, close), in_.size()));
+      } else if (among(U"\"'“”„‘’", c)) {
+        string(c);
+      } else if (among(U"−–\u00a0\u2009\u202f\u3000\ufeff", c)) {
+        out_ += among(U"−–", in_[at_++]) ? U'-' : U' ';
+      } else if (is_key_character(c)) {
+        word();
+      } else {
+        // The TOML parser recurses once for each dot in a key.
+        dots_ = c == U'.' ? dots_ + 1 : among(U"\n,=", c) ? 0 : dots_;
+        if (dots_ > 16) fail("this key has too many parts", "Use at most 16.");
+        copy_to(at_ + 1);
+      }
+    }
+    return out_;
+  }
+
+ private:
+  static bool is_key_character(char32_t c) {
+    return c > 0xa0 ? !among(U"“”„‘’−–\u2009\u202f\u3000\ufeff", c) : c == U'_' || (c < 0x80 && std::isalnum(int(c)) != 0);
+  }
+  void copy_to(std::size_t end) {
+    out_.append(in_, at_, end - at_);
+    at_ = end;
+  }
+  [[noreturn]] void fail(const std::string& cause, const std::string& remedy) const {
+    throw error_at({"", path_, std::size_t(std::ranges::count(out_, U'\n')) + 1}, 0, cause, remedy);
+  }
+
+  void word() {
+    std::size_t end = at_;
+    while (end < in_.size() && is_key_character(in_[end])) ++end;
+    const std::u32string text = in_.substr(at_, end - at_);
+    const bool foreign = std::ranges::any_of(text, [](char32_t c) { return c > 0x7f; });
+    out_ += foreign ? U'"' + text + U'"' : text;
+    at_ = end;
+  }
+
+  /// A curly quote closes a string only where the value ends; elsewhere it is a prime.
+  void string(char32_t opening) {
+    const bool curly = opening != U'"' && opening != U'\'';
+    std::size_t curly_close = 0;
+    std::size_t end = at_ + 1;
+    for (; end < in_.size() && in_[end] != U'\n'; ++end) {
+      if (!curly && in_[end] == opening) return copy_to(end + 1);
+      if (opening == U'"' && in_[end] == U'\\' && end + 1 < in_.size()) ++end;
+      if (curly_close > 0 || !among(among(U"'‘’", opening) ? U"'‘’" : U"\"“”", in_[end])) continue;
+      const std::size_t next = in_.find_first_not_of(U" \t", end + 1);
+      if (next == in_.npos || among(U",]}#\n", in_[next])) curly_close = end;
+    }
+    if (curly_close == 0) fail("this string is never closed", "End it with a straight quote: \".");
+    out_ += U'"' + in_.substr(at_ + 1, curly_close - at_ - 1) + U'"';
+    at_ = curly_close + 1;
+  }
+
+  std::u32string in_, out_;
+  const std::string& path_;
+  std::size_t at_ = 0;
+  int dots_ = 0;
+};
+
+class Converter {
+ public:
+  Converter(const std::string& text, const std::string& path) : path_(path) {
+    for (const std::string& line : split(text, '\n')) lines_.push_back(decode_utf8(line));
+  }
+
+  [[nodiscard]] Value convert(const toml::node& node) const {
+    const toml::source_region& region = node.source();
+    Value value{Value::Kind::number, {"", path_, region.begin.line, region.begin.column}, {}, {}};
+    if (const auto* table = node.as_table()) {
+      value.kind = Value::Kind::table;
+      for (const auto& [key, item] : *table) {
+        value.items.push_back(convert(item));
+        value.items.back().key = {std::string(key.str()), path_, key.source().begin.line, key.source().begin.column};
+      }
+      std::ranges::stable_sort(value.items, {}, [](const Value& v) { return std::pair(v.key.line, v.key.column); });
+    } else if (const auto* list = node.as_array()) {
+      value.kind = Value::Kind::list;
+      for (const toml::node& item : *list) value.items.push_back(convert(item));
+    } else if (const auto* text = node.as_string()) {
+      value.kind = Value::Kind::text;
+      value.typed.text = text->get();
+      value.typed.column = region.begin.line == region.end.line ? region.begin.column + 1 : 0;
+    } else if (const auto* flag = node.as_boolean()) {
+      value.kind = Value::Kind::boolean;
+      value.typed.text = flag->get() ? "true" : "false";
+    } else if (const auto* whole = node.as_integer()) {
+      value.typed.text = std::to_string(whole->get());
+    } else {
+      // As written: 0.1 must stay one tenth.
+      const std::u32string rest = lines_.at(region.begin.line - 1).substr(region.begin.column - 1, 500);
+      value.typed.text = encode_utf8(rest.substr(0, rest.find_first_of(U" \t,]}#")));
+      std::erase(value.typed.text, '_');
+      if (!node.is_floating_point() || value.typed.text.find('n') != std::string::npos) {
+        value.fail("this is not a finite number", "Write a number, or a formula in quotes.");
+      }
+    }
+    return value;
+  }
+
+  [[nodiscard]] InputError explain(const toml::parse_error& error) const {
+    const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines_.size());
+    return error_at({encode_utf8(lines_[line - 1]), path_, line, 1},
+                    std::max<std::size_t>(error.source().begin.column, 1) - 1,
+                    "this is not valid TOML: " + printable(std::string(error.description())),
+                    "Put formulas in double quotes, separate the items of a list by commas, write "
+                    "decimals as 0.5, and use no backslashes.");
+  }
+
+ private:
+  const std::string& path_;
+  std::vector<std::u32string> lines_;
+};
+
+}  // namespace
+
+const Value* Value::find(const std::string& name) const {
+  const auto found = std::ranges::find(items, name, [](const Value& item) { return item.key.text; });
+  return found == items.end() ? nullptr : &*found;
+}
+
+void Value::fail(const std::string& cause, const std::string& remedy) const {
+  throw error_at(typed, 0, cause, remedy);
+}
+
+void Value::require_table() const {
+  if (kind != Kind::table) fail(key.text + " must be a table", "Write [" + key.text + "] on a line of its own.");
+}
+
+void Value::allow_keys(const std::vector<std::string>& known) const {
+  require_table();
+  for (const Value& item : items) {
+    if (std::ranges::count(known, item.key.text) > 0) continue;
+    throw error_at(item.key, 0, fmt::format("unknown key \"{}\"", printable(item.key.text)),
+                   fmt::format("{}The keys here are {}.", did_you_mean(item.key.text, known), fmt::join(known, ", ")));
+  }
+}
+
+const Typed& Value::formula() const {
+  if (kind != Kind::text && kind != Kind::number) {
+    fail("a number or a formula in quotes is needed here", "Lists of values belong under [sweep].");
+  }
+  return typed;
+}
+
+const std::string& Value::string() const {
+  if (kind != Kind::text) fail("text is needed here", "Put it in double quotes.");
+  return typed.text;
+}
+
+bool Value::boolean() const {
+  if (kind != Kind::boolean) fail("true or false is needed here", "Write it without quotes.");
+  return typed.text == "true";
+}
+
+std::vector<Value> Value::one_or_many() const { return kind == Kind::list ? items : std::vector{*this}; }
+
+Value parse_document(const std::string& text, const std::string& path) {
+  const std::string mended = encode_utf8(Mender(text, path).run());
+  const Converter converter(mended, path);
+  try {
+    return converter.convert(toml::parse(mended));
+  } catch (const toml::parse_error& error) {
+    throw converter.explain(error);
+  }
+}
+
+}  // namespace layercheck::detail

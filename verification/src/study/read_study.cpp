@@ -1,0 +1,220 @@
+#include <fmt/format.h>
+
+#include "layercheck/detail/files.hpp"
+#include "layercheck/limits.hpp"
+#include "sweep.hpp"
+
+namespace layercheck {
+namespace {
+
+using detail::Value;
+
+std::vector<Typed> statements(const Value& document, const std::string& key, const char* example) {
+  const Value* list = document.find(key);
+  std::vector<Typed> result;
+  for (const Value& item : list != nullptr ? list->one_or_many() : std::vector<Value>{}) {
+    result.push_back(item.formula());
+  }
+  if (!result.empty()) return result;
+  throw InputError(fmt::format("{}: the key \"{}\" is missing or empty. Add {} = [{}] above the "
+                               "first [section]; `layercheck init` writes a study to start from.",
+                               document.typed.file, key, key, example));
+}
+
+Scope with(Scope scope, std::initializer_list<const char*> names) {
+  for (const char* name : names) scope.constants[name] = 1;
+  return scope;
+}
+
+std::vector<std::string> choices(const Value* value, const std::string& kind,
+                                 const std::vector<std::string>& known, const std::string& fallback) {
+  if (value == nullptr) return {fallback};
+  std::vector<std::string> names;
+  for (const Value& item : value->one_or_many()) {
+    if (std::ranges::count(known, names.emplace_back(item.string())) > 0) continue;
+    item.fail(fmt::format("unknown {} \"{}\"", kind, detail::printable(item.string())),
+              fmt::format("{}Choose from {}.", did_you_mean(item.string(), known), fmt::join(known, ", ")));
+  }
+  if (names.empty()) value->fail("this list is empty", "Name at least one " + kind + ".");
+  return names;
+}
+
+void read_methods(const Value& table, const Scope& scope, Study& study, std::optional<bool>& scaled) {
+  table.allow_keys({"name", "mesh", "scheme", "alpha", "beta", "sigma", "transition_points", "shares",
+                    "mesh_function", "scaled_convection"});
+  MethodChoice choice;
+  for (const auto& [key, target] : {std::pair{"alpha", &choice.alpha}, {"beta", &choice.beta}, {"sigma", &choice.sigma}}) {
+    const Value* value = table.find(key);
+    if (value == nullptr) continue;
+    const Formula formula = read_formula(value->formula(), scope, false);
+    const double typical = value_of(substitute(formula, scope.constants));
+    if (!(typical > 0) || std::isinf(typical)) value->fail(fmt::format("{} is {}", key, typical), "It must be positive.");
+    *target = formula;
+  }
+  const Value* points = table.find("transition_points");
+  const Value* function = table.find("mesh_function");
+  for (const Value& item : points != nullptr ? points->one_or_many() : std::vector<Value>{}) {
+    choice.method.transition_points.push_back(read_formula(item.formula(), with(scope, {"N"}), false));
+  }
+  if (function != nullptr) {
+    if (points != nullptr) function->fail("two descriptions of the mesh", "Keep this or transition_points.");
+    if (scope.constants.contains("t")) function->fail("t is also a parameter", "Rename the parameter.");
+    choice.method.mesh_function = read_formula(function->formula(), with(scope, {"N", "t"}), false);
+  }
+  if (const Value* shares = table.find("shares")) {
+    if (points == nullptr) shares->fail("shares without transition_points", "Give both or neither.");
+    for (const Value& item : shares->one_or_many()) {
+      choice.method.shares.push_back(detail::read_count(item.formula(), 1, limits::intervals, "a share"));
+    }
+  }
+  if (const Value* flag = table.find("scaled_convection")) scaled = flag->boolean();
+  const bool own = points != nullptr || function != nullptr;
+  const auto meshes = choices(table.find("mesh"), "mesh", mesh_names(), own ? "custom" : "shishkin");
+  const auto schemes = choices(table.find("scheme"), "scheme", scheme_names(), "upwind");
+  if (own != (std::ranges::count(meshes, "custom") > 0)) {
+    table.find("mesh")->fail(own ? "this mesh would ignore the one that is described here" : "the custom mesh is not described",
+                             "Use mesh = \"custom\" together with transition_points or mesh_function.");
+  }
+  const Value* name = table.find("name");
+  for (const std::string& mesh : meshes) {
+    for (const std::string& scheme : schemes) {
+      choice.method.mesh = mesh;
+      choice.method.scheme = scheme;
+      choice.name = name != nullptr ? name->string() : scheme + " on " + mesh;
+      const std::string stem = choice.name;
+      for (int k = 2; std::ranges::count(study.methods, choice.name, &MethodChoice::name) > 0; ++k) {
+        choice.name = fmt::format("{} ({})", stem, k);
+      }
+      study.methods.push_back(choice);
+      if (study.methods.size() > limits::sweep_columns) {
+        table.fail(fmt::format("more than the limit of {} methods", limits::sweep_columns), "Use fewer.");
+      }
+    }
+  }
+}
+
+void read_expectation(const Value& table, Study& study) {
+  table.allow_keys({"rate", "error", "monotone"});
+  if (const Value* rate = table.find("rate")) {
+    const Formula formula = read_formula(rate->formula(), with({}, {"N"}), false);
+    const auto at = [&](std::size_t N) { return value_of(substitute(formula, {{"N", int(N)}})); };
+    const std::size_t last = std::max<std::size_t>(study.N.back(), 64);
+    const auto positive = [&](std::size_t N) { return at(N) > 0 && std::isfinite(at(N)); };
+    if (!std::ranges::all_of(study.N, positive) || !positive(8 * last) || !(at(8 * last) < at(last))) {
+      rate->fail("a rate must be positive and fall as N grows", "Write the bound itself, such as \"ln(N)/N\" or \"N^-2\".");
+    }
+    study.expect.rate = formula;
+  }
+  if (const Value* error = table.find("error")) {
+    study.expect.nodal_only = choices(error, "error", {"nodal", "global"}, "") == std::vector<std::string>{"nodal"};
+  }
+  if (const Value* monotone = table.find("monotone")) study.expect.monotone = monotone->boolean();
+}
+
+void read_solution(Value table, const Scope& scope, Study& study) {
+  for (Value& item : table.items) {
+    if (const std::string name = canonical_name(item.key.text); !name.empty()) item.key.text = name;
+  }
+  table.allow_keys(study.system.unknowns);
+  for (const std::string& unknown : study.system.unknowns) {
+    const Value* formula = table.find(unknown);
+    if (formula == nullptr) table.fail("there is no formula for " + unknown, "Give one for each unknown.");
+    study.exact.push_back(read_formula(formula->formula(), scope, true));
+  }
+}
+
+void read_figures(const Value& table, const Scope& scope, Study& study) {
+  std::vector<std::string> known{"N", "components", "captions"};
+  for (const auto& entry : scope.constants) known.push_back(entry.first);
+  Value named = table;
+  for (Value& item : named.items) {
+    if (const std::string name = canonical_name(item.key.text); !name.empty()) item.key.text = name;
+  }
+  named.allow_keys(known);
+  for (const Value& item : named.items) {
+    if (item.key.text == "N") {
+      study.figures.N = detail::read_count(item.formula(), 2, limits::intervals, "N");
+    } else if (item.key.text == "components") {
+      study.figures.components = item.boolean();
+    } else if (item.key.text == "captions") {
+      item.require_table();
+      for (const Value& caption : item.items) study.figures.captions[caption.key.text] = caption.string();
+    } else {
+      study.figures.values[item.key.text] = read_formula(item.formula(), {}, false);
+    }
+  }
+}
+
+/// Whether some convection becomes small or large with the parameters.
+bool convection_scales(const Study& study) {
+  const System& system = study.system;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    std::set<std::string> names = names_in(system.convection[i][i]);
+    std::erase_if(names, [](const std::string& name) { return name == "x" || name == "pi"; });
+    if (names.empty()) continue;
+    Bindings tiny;
+    for (const Formula& d : system.diffusion) {
+      for (const std::string& name : names_in(d)) tiny[name] = Formula::number(1e-8);
+    }
+    std::vector<Row> rows = study.rows;
+    rows.push_back(study.row_with(tiny));
+    for (const Row& row : rows) {
+      double size = 0;
+      for (const Formula& x : {system.left, (system.left + system.right) / 2, system.right}) {
+        size = std::max(size, std::abs(value_of(substitute(substitute(system.convection[i][i], {{"x", x}}), row.values))));
+      }
+      if (size > 20 || (size > 0 && size < 0.05)) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+Study parse_study(const std::string& bytes, const std::string& path, const std::vector<std::string>& settings) {
+  Study study;
+  study.path = path;
+  study.settings = settings;
+  try {
+    study.text = detail::decode_text(bytes);
+  } catch (const InputError& error) {
+    throw InputError(path + ": " + error.what());
+  }
+  const Value document = detail::parse_document(study.text, path);
+  document.allow_keys({"format", "title", "equations", "boundary", "parameters", "sweep", "method",
+                       "expect", "exact", "manufactured", "figures"});
+  if (const Value* format = document.find("format"); format != nullptr && format->formula().text != "1") {
+    format->fail("this release reads format 1 only", "Use a newer layercheck.");
+  }
+  const Value* title = document.find("title");
+  study.title = title != nullptr ? title->string() : std::filesystem::path(path).stem().string();
+  const auto equations = statements(document, "equations", R"("eps*u'' + u' = 1")");
+  const auto boundary = statements(document, "boundary", R"-("u(0) = 0", "u(1) = 0")-");
+  const detail::Sweep sweep(document, study);
+  study.system = read_system(equations, boundary, sweep.scope);
+
+  const Value* exact = document.find("exact");
+  const Value* manufactured = document.find("manufactured");
+  if (exact != nullptr && manufactured != nullptr) exact->fail("both [exact] and [manufactured] are given", "Keep one.");
+  if (exact != nullptr || manufactured != nullptr) read_solution(exact != nullptr ? *exact : *manufactured, sweep.scope, study);
+  study.manufactured = manufactured != nullptr;
+  if (study.manufactured) study.system = manufacture(study.system, study.exact);
+
+  std::optional<bool> scaled;
+  const Value* methods = document.find("method");
+  for (const Value& table : methods != nullptr ? methods->one_or_many() : std::vector<Value>{}) {
+    read_methods(table, sweep.scope, study, scaled);
+  }
+  if (study.methods.empty()) read_methods({}, sweep.scope, study, scaled);
+  if (const Value* table = document.find("expect")) read_expectation(*table, study);
+  if (const Value* table = document.find("figures")) read_figures(*table, sweep.scope, study);
+  sweep.finish(study);
+  study.system.scaled_convection = scaled ? *scaled : convection_scales(study);
+  return study;
+}
+
+Study read_study(const std::filesystem::path& path, const std::vector<std::string>& settings) {
+  return parse_study(detail::read_bytes(path, limits::study_bytes), path.string(), settings);
+}
+
+}  // namespace layercheck

@@ -1,0 +1,128 @@
+#include "layercheck/study.hpp"
+
+#include <fmt/format.h>
+
+#include "layercheck/detail/files.hpp"
+
+namespace layercheck {
+namespace {
+
+/// 2^-(4 + 3) as 2^-7: whole sums and products are worked out, and powers are kept.
+Formula tidy(const Formula& f) {
+  if (f.arguments().empty()) return f;
+  std::vector<Formula> arguments;
+  for (const Formula& argument : f.arguments()) arguments.push_back(tidy(argument));
+  const auto literal = [](const Formula& a) { return (a.op() == Op::negate ? -a : a).op() == Op::number; };
+  const bool plain = std::ranges::all_of(arguments, literal) && f.op() != Op::power && f.op() < Op::exp;
+  Formula result(f.op(), std::move(arguments));
+  const double value = plain ? value_of(result) : 0.5;
+  return value == std::floor(value) && std::abs(value) < 1e9 ? Formula(int(value)) : result;
+}
+
+std::size_t terms_up_to(const Formula& f, std::size_t most) {
+  std::size_t count = 1;
+  for (const Formula& argument : f.arguments()) {
+    if (count < most) count += terms_up_to(argument, most - count);
+  }
+  return count;
+}
+
+Formula label_for(const Formula& value) {
+  if (terms_up_to(value, 30) < 30) {
+    Formula written = tidy(value);
+    if (to_string(written).size() <= 20) return written;
+  }
+  const double number = value_of(value);
+  return std::isfinite(number) ? parse_formula(fmt::format("{:.6g}", number)) : Formula::name("undefined");
+}
+
+/// Either overall sign of an equation is fine; a parameter that flips it is a slip.
+void refuse_negative_diffusion(const System& system, const Bindings& values) {
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    for (const std::string& name : names_in(system.diffusion[i])) {
+      if (!values.contains(name) || value_of(values.at(name)) >= 0) continue;
+      const Formula d = substitute(system.diffusion[i], {{"x", system.left}});
+      const Formula flipped = substitute(d, {{name, -Formula::name(name)}});
+      if (value_of(substitute(d / flipped, values)) > 0) continue;
+      throw InputError(fmt::format("{} makes the diffusion of {} negative. Use a positive value; a "
+                                   "minus sign belongs in the equation.",
+                                   name, system.unknowns[i]));
+    }
+  }
+}
+
+}  // namespace
+
+bool Filter::accepts(const Bindings& values) const {
+  const auto holds = [&](const Comparison& c) {
+    const double difference = value_of(substitute(c.left - c.right, values));
+    // 10^-2 and 0.01 may differ in their 230th digit.
+    const bool equal = std::abs(difference) <= 1e-200 * std::abs(value_of(substitute(c.left, values)));
+    if (equal) return c.relation != "!=" && c.relation.ends_with('=');
+    return c.relation == "!=" || (c.relation[0] == '<' && difference < 0) || (c.relation[0] == '>' && difference > 0);
+  };
+  return alternatives.empty() ||
+         std::ranges::any_of(alternatives, [&](const auto& all) { return std::ranges::all_of(all, holds); });
+}
+
+Row Study::row_with(const Bindings& fixed) const {
+  Row row;
+  for (const std::string& name : sweep_variables) {
+    row.values[name] = fixed.contains(name) ? fixed.at(name) : rows.at(0).values.at(name);
+  }
+  for (const auto& [name, formula] : parameters) {
+    row.values[name] = fixed.contains(name) ? fixed.at(name) : substitute(formula, row.values);
+  }
+  for (const std::string& name : columns) row.labels.push_back(label_for(row.values.at(name)));
+  return row;
+}
+
+std::string Study::describe(const Row& row) const {
+  std::vector<std::string> parts;
+  parts.reserve(columns.size());
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    parts.push_back(fmt::format("`{} = {}`", columns[c], to_string(row.labels[c])));
+  }
+  return parts.empty() ? "the given problem" : fmt::to_string(fmt::join(parts, ", "));
+}
+
+Task Study::task(const Row& row, std::size_t intervals, std::size_t method) const {
+  const MethodChoice& choice = methods.at(method);
+  Task result{substitute(system, row.values), choice.method, intervals};
+  try {
+    for (const auto& [name, value] : row.values) {
+      if (std::isfinite(result.parameters[name] = value_of(value))) continue;
+      throw InputError(fmt::format("the parameter {} is not a finite number. Correct its formula.", name));
+    }
+    refuse_negative_diffusion(system, row.values);
+    validate(result.system);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
+  }
+  const auto number = [&](const Formula& f) { return value_of(substitute(f, row.values)); };
+  if (choice.alpha) result.method.alpha = number(*choice.alpha);
+  if (choice.beta) result.method.beta = number(*choice.beta);
+  if (choice.sigma) result.method.sigma = number(*choice.sigma);
+  for (Formula& point : result.method.transition_points) point = substitute(point, row.values);
+  if (auto& function = result.method.mesh_function) function = substitute(*function, row.values);
+  return result;
+}
+
+Reference Study::truth(const Row& row, int digits) const {
+  const System bound = task(row, N.front()).system;
+  std::vector<Formula> solution;
+  solution.reserve(exact.size());
+  for (const Formula& formula : exact) solution.push_back(substitute(formula, row.values));
+  try {
+    if (solution.empty()) return solve_reference(bound, digits);
+    (manufactured ? check_smooth : check_exact)(bound, solution);
+    return interpolate_exact(bound, solution, digits);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: [{}] is rejected for {}: {}", detail::printable(path),
+                                 manufactured ? "manufactured" : "exact", describe(row), error.what()));
+  } catch (const NoAnswer& error) {
+    throw NoAnswer(fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
+  }
+}
+
+}  // namespace layercheck

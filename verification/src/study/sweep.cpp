@@ -1,0 +1,264 @@
+#include "sweep.hpp"
+
+#include <fmt/format.h>
+
+#include "layercheck/detail/files.hpp"
+#include "layercheck/limits.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+Formula finite_constant(const Typed& source) {
+  Formula value = read_formula(source, {}, false);
+  if (!std::isfinite(value_of(value))) throw error_at(source, 0, "this is not a finite number", "Correct it.");
+  return value;
+}
+
+std::vector<Formula> read_range(const Value& range, bool doubling) {
+  range.allow_keys({"from", "to", "step", "factor"});
+  const auto given = [&](const char* key) -> std::optional<Formula> {
+    const Value* value = range.find(key);
+    return value != nullptr ? std::optional(finite_constant(value->formula())) : std::nullopt;
+  };
+  const auto from = given("from");
+  const auto to = given("to");
+  const auto step = given("step");
+  auto factor = given("factor");
+  if (!from || !to || (step && factor)) {
+    range.fail("this range is incomplete", "Give from, to, and at most one of step and factor.");
+  }
+  if (doubling && !step && !factor) factor = 2;
+  const double steps = factor ? value_of(call(Op::ln, *to / *from) / call(Op::ln, *factor))
+                              : value_of((*to - *from) / step.value_or(1));
+  if (!(steps >= 0) || std::isinf(steps)) {
+    range.fail("the sweep is empty: this range never reaches its end", "Swap from and to, or change step or factor.");
+  }
+  if (steps >= limits::sweep_rows) {
+    range.fail(fmt::format("this range exceeds the limit of {} values", limits::sweep_rows), "Use a larger step.");
+  }
+  std::vector<Formula> values;
+  for (int k = 0; k <= int(steps); ++k) {
+    const Formula exact = factor ? *from * power(*factor, k) : *from + k * step.value_or(1);
+    const Formula decimal = Formula::number(value_of(exact));
+    values.push_back(std::abs(value_of(exact - decimal)) <= 1e-200 ? decimal : exact);
+  }
+  return values;
+}
+
+std::vector<Formula> read_values(const Value& value) {
+  if (value.kind == Value::Kind::table) return read_range(value, value.key.text == "N");
+  std::vector<Formula> values;
+  for (const Value& item : value.one_or_many()) values.push_back(finite_constant(item.formula()));
+  if (values.empty()) value.fail("the sweep is empty: this list has no values", "Give at least one.");
+  return values;
+}
+
+std::vector<std::size_t> read_sizes(const std::vector<Formula>& values, const Typed& place) {
+  std::set<std::size_t> sizes;
+  for (const Formula& value : values) {
+    sizes.insert(read_count({to_string(value), place.file, place.line}, 2, limits::intervals, "N"));
+  }
+  if (sizes.size() > limits::sweep_columns) {
+    throw error_at(place, 0, fmt::format("more than the limit of {} values of N", limits::sweep_columns), "Use fewer.");
+  }
+  return {sizes.begin(), sizes.end()};
+}
+
+Filter read_filter(const Typed& source, const Scope& scope) {
+  static const std::vector<std::pair<std::string, std::string>> words{
+      {"<=", "<="}, {">=", ">="}, {"==", "="},     {"!=", "!="},   {"≤", "<="},   {"≥", ">="}, {"<", "<"},
+      {">", ">"},   {"=", "="},   {" and ", "and"}, {"&&", "and"}, {" or ", "or"}, {"||", "or"}};
+  Filter filter{{{}}};
+  std::optional<Filter::Comparison> open;
+  std::size_t start = 0;
+  for (std::size_t k = 0; k <= source.text.size(); ++k) {
+    const auto word = std::ranges::find_if(words, [&](const auto& w) { return source.text.compare(k, w.first.size(), w.first) == 0; });
+    if (word == words.end() && k < source.text.size()) continue;
+    const std::string meaning = word == words.end() ? "and" : word->second;
+    const Formula operand = read_formula(
+        {source.text.substr(start, k - start), source.file, source.line, source.column + start}, scope, false);
+    const bool joins = meaning == "and" || meaning == "or";
+    if (open) filter.alternatives.back().push_back({open->left, open->relation, operand});
+    if (!open && joins) throw error_at(source, start, "this is not a comparison", "Write it like \"eps1 <= eps2\".");
+    open = joins ? std::nullopt : std::optional(Filter::Comparison{operand, meaning, 0});
+    if (meaning == "or") filter.alternatives.emplace_back();
+    if (word != words.end()) k = (start = k + word->first.size()) - 1;
+  }
+  return filter;
+}
+
+}  // namespace
+
+std::size_t read_count(const Typed& source, std::size_t least, std::size_t most, const std::string& what) {
+  const double value = value_of(finite_constant(source));
+  if (value >= double(least) && value <= double(most) && value == std::floor(value)) return std::size_t(value);
+  throw error_at(source, 0, fmt::format("{} = {} is {}", what, value, value > double(most) ? "above the limit" : "not allowed"),
+                 fmt::format("Use a whole number from {} to {}.", least, most));
+}
+
+std::string declared_name(const Typed& key) {
+  std::string name = canonical_name(key.text);
+  if (name.empty()) {
+    throw error_at(key, 0, "this is not a name", "Use a letter, then letters, digits or underscores.");
+  }
+  if (name == "x" || name == "pi" || name == "N" || std::ranges::count(function_names(), name) > 0) {
+    throw error_at(key, 0, fmt::format("the name {} is reserved", name),
+                   name == "N" ? "Give N under [sweep]." : "Choose another.");
+  }
+  return name;
+}
+
+Sweep::Sweep(const Value& document, Study& study) {
+  study.N = {128, 256, 512, 1024, 2048};
+  const auto declare = [&](const Value& item) {
+    std::string name = declared_name(item.key);
+    if (std::ranges::count(declared_, name) > 0) {
+      throw error_at(item.key, 0, name + " is defined twice", "Keep one of the definitions.");
+    }
+    if (declared_.size() == limits::parameters) {
+      throw error_at(item.key, 0, fmt::format("more than the limit of {} parameters", limits::parameters), "Use fewer.");
+    }
+    return declared_.emplace_back(name);
+  };
+  if (const Value* table = document.find("parameters")) {
+    table->require_table();
+    for (const Value& item : table->items) definitions_[declare(item)] = item.formula();
+  }
+  if (const Value* table = document.find("sweep")) {
+    table->require_table();
+    for (const Value& item : table->items) {
+      if (item.key.text == "where") {
+        filter_ = item.formula();
+      } else if (item.key.text == "N") {
+        study.N = read_sizes(read_values(item), item.key);
+      } else {
+        axes_.push_back({declare(item), read_values(item)});
+      }
+    }
+  }
+  for (const std::string& setting : study.settings) apply_setting(setting, study);
+  for (const Axis& axis : axes_) {
+    study.sweep_variables.push_back(axis.name);
+    scope.constants[axis.name] = axis.values[0];
+  }
+  for (const std::string& name : declared_) {
+    std::vector<std::string> chain;
+    define(name, chain, study);
+  }
+  if (!filter_.text.empty()) study.where = read_filter(filter_, scope);
+}
+
+void Sweep::apply_setting(const std::string& setting, Study& study) {
+  const std::size_t equals = setting.find('=');
+  const Typed place{setting, "--set"};
+  if (equals == std::string::npos) throw error_at(place, 0, "there is no \"=\"", "Write --set name=value.");
+  const std::string name = canonical_name(setting.substr(0, equals));
+  if (name != "N" && std::ranges::count(declared_, name) == 0) {
+    std::vector<std::string> known = declared_;
+    known.emplace_back("N");
+    throw error_at(place, 0, fmt::format("{} has no such parameter", study.path),
+                   fmt::format("{}Choose from {}.", did_you_mean(name, known), fmt::join(known, ", ")));
+  }
+  const std::string text = setting.substr(equals + 1);
+  const bool list = text.find(',') != std::string::npos && text.find('(') == std::string::npos;
+  if (definitions_.contains(name) && !list) {
+    definitions_[name] = {text, "--set"};
+    return;
+  }
+  std::vector<Formula> values;
+  for (const std::string& part : list ? split(text, ',') : std::vector{text}) {
+    values.push_back(finite_constant({part, "--set"}));
+  }
+  if (name == "N") {
+    study.N = read_sizes(values, place);
+  } else if (definitions_.erase(name) > 0) {
+    axes_.push_back({name, values});
+  } else {
+    std::ranges::find(axes_, name, &Axis::name)->values = values;
+  }
+}
+
+void Sweep::define(const std::string& name, std::vector<std::string>& chain, Study& study) {
+  if (!definitions_.contains(name) || scope.constants.contains(name) || scope.functions.contains(name)) return;
+  const Typed& source = definitions_.at(name);
+  const auto repeat = std::ranges::find(chain, name);
+  if (repeat != chain.end()) {
+    throw error_at(source, 0, fmt::format("the parameters are cyclic: {} -> {}", fmt::join(repeat, chain.end(), " -> "), name),
+                   "Give one of them a value of its own.");
+  }
+  chain.push_back(name);
+  for (const std::string& used : layercheck::names_in(parse_formula(source))) {
+    if (used == "N") {
+      throw error_at(source, 0, "a parameter cannot depend on N",
+                     "Sweep over it instead; verify tries parameters near 1/N by itself.");
+    }
+    define(used, chain, study);
+  }
+  chain.pop_back();
+  const Formula formula = read_formula(source, scope, true);
+  if (formula.depends_on_x()) {
+    scope.functions[name] = formula;
+  } else {
+    scope.constants[name] = substitute(formula, scope.constants);
+    study.parameters.emplace_back(name, formula);
+  }
+}
+
+void Sweep::finish(Study& study) const {
+  const std::set<std::string> used = names_in(study.system);
+  std::set<std::string> swept;
+  std::vector<Axis> axes = axes_;
+  double count = 1;
+  for (Axis& axis : axes) {
+    const bool matters = std::ranges::any_of(used, [&](const std::string& name) { return depends_on(study, name, {axis.name}); });
+    // --set can leave a sweep variable with nothing to do.
+    if (!matters && !study.settings.empty() && study.where.alternatives.empty()) axis.values.resize(1);
+    if (axis.values.size() > 1 && !matters) study.columns.push_back(axis.name);
+    swept.insert(axis.name);
+    count *= double(axis.values.size());
+  }
+  if (count > limits::sweep_rows) {
+    throw InputError(fmt::format("{}: the sweep has {:g} rows, above the limit of {}. Use fewer values.",
+                                 study.path, count, limits::sweep_rows));
+  }
+  for (const std::string& name : declared_) {
+    const bool in_diffusion = std::ranges::any_of(study.system.diffusion, [&](const Formula& d) {
+      return layercheck::names_in(d).contains(name);
+    });
+    if (used.contains(name) && (in_diffusion || depends_on(study, name, swept))) study.columns.push_back(name);
+  }
+  for (std::size_t index = 0; index < std::size_t(count); ++index) {
+    Bindings fixed;
+    for (std::size_t rest = index, k = axes.size(); k-- > 0; rest /= axes[k].values.size()) {
+      fixed[axes[k].name] = axes[k].values[rest % axes[k].values.size()];
+    }
+    Row row = study.row_with(fixed);
+    if (study.where.accepts(row.values)) study.rows.push_back(std::move(row));
+  }
+  if (study.rows.empty()) {
+    throw error_at(filter_, 0, "the sweep is empty: no row passes this filter", "Loosen it, or change the values.");
+  }
+}
+
+bool depends_on(const Study& study, const std::string& name, const std::set<std::string>& roots) {
+  std::set<std::string> reached = roots;
+  for (const auto& [parameter, formula] : study.parameters) {
+    const auto uses = [&](const std::string& other) { return reached.contains(other); };
+    if (std::ranges::any_of(layercheck::names_in(formula), uses)) reached.insert(parameter);
+  }
+  return reached.contains(name);
+}
+
+std::set<std::string> names_in(const System& system) {
+  std::set<std::string> names;
+  const auto note = [&](const Formula& f) {
+    names.merge(layercheck::names_in(f));
+    return f;
+  };
+  map_equations<System>(system, note, note);
+  names.erase("x");
+  names.erase("pi");
+  return names;
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,69 @@
+// What is known about each combination of problem class, mesh and scheme.
+
+#include <fmt/format.h>
+
+#include "layercheck/detail/schemes.hpp"
+#include "layercheck/hypotheses.hpp"
+#include "layercheck/study.hpp"
+
+namespace layercheck {
+namespace {
+
+std::string describe_layers(const LayerStructure& structure, const System& system) {
+  std::string text = to_string(structure.problem_class);
+  if (!structure.obstacle.empty()) return text + ": " + structure.obstacle;
+  for (const End end : {End::left, End::right}) {
+    std::vector<std::string> widths;
+    for (const Layer& layer : structure.layers) {
+      if (layer.end == end) widths.push_back(fmt::format("`{:.3g}` (`{}`)", layer.width, system.unknowns[layer.equation]));
+    }
+    if (widths.empty()) continue;
+    text += fmt::format("; layer width{} {} at `x = {:g}`", widths.size() > 1 ? "s" : "", fmt::join(widths, ", "),
+                        value_of(end == End::left ? system.left : system.right));
+  }
+  return text;
+}
+
+}  // namespace
+
+Expectation known_rate(ProblemClass problem_class, const System& system, const Method& method) {
+  const auto& scheme = detail::schemes<double>.at(detail::scheme_index(method.scheme));
+  const bool reaction = problem_class == ProblemClass::reaction;
+  const bool convection = problem_class == ProblemClass::convection;
+  const bool scalar = convection && system.size() == 1 && has_dirichlet_conditions(system);
+  const Formula N = Formula::name("N");
+  if (method.mesh == "uniform" && method.scheme == "fitted" && scalar) return {1 / N, true, {}};
+  if (method.mesh == "uniform" || method.mesh == "custom" || problem_class >= ProblemClass::strongly_coupled) return {};
+  if (method.scheme == "central" && !reaction && !(scalar && method.mesh == "shishkin")) return {};
+  if (scheme.order == 2 && problem_class == ProblemClass::two_parameter) return {};
+  const int order = reaction ? 2 : scheme.order;  // without convection, all schemes are central
+  return {method.mesh == "shishkin" ? power(call(Op::ln, N) / N, order) : 1 / power(N, order), false, {}};
+}
+
+MethodSummary summarize(const Study& study, const Subject& subject, std::size_t method) {
+  const Task task = study.task(study.rows[0], study.N[0], method);
+  MethodSummary summary{subject.name, subject.name,
+                        find_layers(make_problem(task.system), subject.follows_method ? task.method : Method{})};
+  summary.layers = describe_layers(summary.structure, task.system);
+  Expectation known;
+  if (subject.follows_method) {
+    summary.name = study.methods[method].name;
+    summary.description = fmt::format("{} scheme on the {} mesh", task.method.scheme, task.method.mesh);
+    for (const auto& [name, value] : {std::pair{"alpha", summary.structure.alpha}, {"beta", summary.structure.beta},
+                                      {"sigma", std::optional(task.method.sigma)}}) {
+      if (value) summary.description += fmt::format(", `{} = {:.6g}`", name, *value);
+    }
+    known = known_rate(summary.structure.problem_class, task.system, task.method);
+    const auto admissible = [&] {
+      Hypotheses hypotheses = examine(task.system);
+      if (summary.structure.problem_class == ProblemClass::two_parameter) hypotheses.convection = {};
+      return hypotheses.for_maximum_principle().status == Status::holds;
+    };
+    if (!study.expect.rate && !admissible()) known = {};
+  }
+  summary.rate = study.expect.rate ? study.expect.rate : known.rate;
+  summary.nodal_only = study.expect.nodal_only.value_or(!study.expect.rate && known.nodal_only.value_or(false));
+  return summary;
+}
+
+}  // namespace layercheck

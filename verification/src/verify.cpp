@@ -1,0 +1,94 @@
+#include <fmt/format.h>
+
+#include "checks/checks.hpp"
+#include "layercheck/detail/files.hpp"
+#include "layercheck/parallel.hpp"
+
+namespace layercheck {
+namespace detail {
+namespace {
+
+CheckResult run_check(const Check& check, Session& session) {
+  begin_stage(check.info.id);
+  try {
+    return check.run(session);
+  } catch (const NotApplicable& reason) {
+    return {Verdict::not_applicable, reason.what()};
+  } catch (const WrongAnswer& error) {
+    return {Verdict::fail, error.what()};
+  } catch (const NoAnswer& error) {
+    return {Verdict::inconclusive, error.what()};
+  }
+}
+
+}  // namespace
+
+void run_checks(Session& session, Verification& verification) {
+  const std::vector<std::string>& only = session.options.only;
+  const bool several = session.subject.follows_method && session.study.methods.size() > 1;
+  for (const Check& check : all_checks()) {
+    if (!only.empty() && std::ranges::count(only, check.info.id) == 0) continue;
+    if (session.method > 0 && !check.depends_on_method) continue;
+    CheckResult& result = verification.checks.emplace_back(run_check(check, session));
+    result.info = check.info;
+    if (several && check.depends_on_method) result.method = session.summary.name;
+  }
+  for (const std::string& warning : session.warnings) {
+    if (std::ranges::count(verification.warnings, warning) == 0) verification.warnings.push_back(warning);
+  }
+}
+
+Verdict overall_verdict(const std::vector<CheckResult>& checks) {
+  const auto any = [&](Verdict verdict) { return std::ranges::count(checks, verdict, &CheckResult::verdict) > 0; };
+  if (any(Verdict::fail)) return Verdict::fail;
+  return any(Verdict::pass) && !any(Verdict::inconclusive) ? Verdict::pass : Verdict::inconclusive;
+}
+
+}  // namespace detail
+
+std::string to_string(Verdict verdict) {
+  return std::array{"pass", "fail", "inconclusive", "not-applicable"}.at(std::size_t(verdict));
+}
+
+std::string replay_command(const Counterexample& counterexample) {
+  return "layercheck verify " + detail::shell_word(counterexample.file_name) + " " + counterexample.flags;
+}
+
+std::size_t Verification::count(Verdict kind) const {
+  return std::size_t(std::ranges::count(checks, kind, &CheckResult::verdict));
+}
+
+std::vector<CheckInfo> list_checks() {
+  std::vector<CheckInfo> list;
+  for (const detail::Check& check : detail::all_checks()) list.push_back(check.info);
+  return list;
+}
+
+Verification verify(const Study& study, const Subject& subject, const VerifyOptions& options) {
+  std::vector<std::string> ids;
+  for (const CheckInfo& info : list_checks()) ids.push_back(info.id);
+  for (const std::string& id : options.only) {
+    if (std::ranges::count(ids, id) > 0) continue;
+    throw InputError(fmt::format("unknown check \"{}\". {}`layercheck verify --list` shows them all.", id, did_you_mean(id, ids)));
+  }
+  Verification verification;
+  verification.title = study.title;
+  verification.solver = subject.name;
+  verification.seed = options.seed;
+  if (const auto warning = check_closed_form(study)) verification.warnings.push_back(*warning);
+  const auto truths = std::make_shared<detail::TruthCache>();
+  for (std::size_t method = 0; method < (subject.follows_method ? study.methods.size() : 1); ++method) {
+    detail::Session session(study, subject, options, method, truths);
+    if (subject.follows_method) {  // a mesh that cannot be built is bad input, not a verdict
+      const Problem<double> problem = make_problem(session.first.system);
+      for (const std::size_t N : study.N) make_mesh(problem, session.first.method, N);
+    }
+    verification.methods.push_back(session.summary);
+    verification.hypotheses = session.hypotheses;
+    detail::run_checks(session, verification);
+  }
+  verification.verdict = detail::overall_verdict(verification.checks);
+  return verification;
+}
+
+}  // namespace layercheck
