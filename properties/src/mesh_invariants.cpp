@@ -37,10 +37,9 @@ Finding mesh_invariants(const Subject& subject, const Task& task) {
   const double coarsest = detail::max_norm(mesh.steps) * double(task.N) / mesh.length();
   if (task.method.mesh == "custom") return {};
   const LayerStructure structure = find_layers(make_problem(task.system), task.method);
-  // Half of the steps are spread evenly, and each layer has its share of the rest. Grading up to
-  // a capped transition point knows no such bound.
+  // Half of the steps are spread evenly, and each layer has its share of the rest. 
   const double allowed = structure.layers.size() > 2 ? 2.0 * double(structure.layers.size()) : 2;
-  if (coarsest > allowed + 1e-9 && task.method.mesh != "bakhvalov-shishkin") {
+  if (coarsest > allowed + 1e-9 ) {
     return {false, fmt::format("the longest step is `{:.4g}` times the mean one", coarsest)};
   }
   const bool papers = task.method.mesh == "shishkin" && structure.layers.size() == 2 &&

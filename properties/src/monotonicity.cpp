@@ -28,23 +28,6 @@ std::vector<double> on_mesh(const Formula& f, const System& system, const Mesh& 
                         mesh.left, mesh.right);
 }
 
-/// Midpoint upwinding is monotone only once h b <= 2 |a|, which is a premise to be met.
-Task fine_enough(Task task) {
-  if (task.method.scheme != "hybrid") return task;
-  const Problem<double> problem = make_problem(task.system);
-  for (; task.N < 1U << 16; task.N *= 2) {
-    const Mesh mesh = make_mesh(problem, task.method, task.N);
-    bool met = true;
-    for (std::size_t i = 0; i < task.system.size(); ++i) {
-      if (task.system.convection[i][i].is_zero()) continue;
-      const Formula ratio = task.system.reaction[i][i] / task.system.convection[i][i];
-      met = met && max_norm(on_mesh(ratio, task.system, mesh)) * max_norm(mesh.steps) <= 1;
-    }
-    if (met) break;
-  }
-  return task;
-}
-
 Finding stays_non_negative(const Subject& subject, const Task& task, const std::string& data) {
   const Computed computed = solve_checked(subject, task);
   const std::vector<double>& values = computed.solution.values;
@@ -75,8 +58,7 @@ Subject reference_subject() {
   return subject;
 }
 
-Finding discrete_maximum_principle(const Subject& subject, const Task& original) {
-  const Task task = subject.follows_method ? fine_enough(original) : original;
+Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
   // Squares keep smooth data smooth, which the reference and other people's solvers deserve.
   const auto square = [](const Formula& f) { return f * f; };
   Finding finding = stays_non_negative(subject, detail::with_sources(task, square),
@@ -96,8 +78,7 @@ Finding continuous_maximum_principle(const Subject& subject, const Task& task) {
   return discrete_maximum_principle(subject, task);
 }
 
-Finding comparison_principle(const Subject& subject, const Task& original) {
-  const Task task = fine_enough(original);
+Finding comparison_principle(const Subject& subject, const Task& task) {
   const Computed lower = solve_checked(subject, task);
   const Computed upper = solve_checked(subject, detail::with_sources(task, size_of));
   const std::vector<double> bound = interpolate(upper.solution, lower.solution.mesh.nodes);
@@ -133,7 +114,7 @@ Range solution_bounds(const System& original, const Mesh& mesh) {
 }
 
 Finding discrete_stability(const Subject& subject, const Task& original) {
-  Task task = subject.follows_method ? fine_enough(original) : original;
+  Task task = original;
   System& system = task.system = normalize(task.system);
   double bound = 0;
   for (std::size_t i = 0; i < system.size(); ++i) {
@@ -182,8 +163,7 @@ Finding continuous_stability(const Subject& subject, const Task& task) {
   return discrete_stability(subject, task);
 }
 
-Finding m_matrix(const Subject& subject, const Task& original) {
-  const Task task = fine_enough(original);
+Finding m_matrix(const Subject& subject, const Task& task) {
   const detail::Rows<double> rows = subject.rows(task);
   const std::size_t m = rows.components();
   for (std::size_t j = 0; j < rows.nodes(); ++j) {

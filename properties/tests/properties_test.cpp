@@ -23,7 +23,7 @@ void expect_holds(const Property& property, const Subject& subject, const Family
 }
 
 Family everything(const std::string& scheme = "upwind") {
-  return {.method = {.scheme = scheme}, .arbitrary_meshes = scheme != "hybrid", .rough_data = true, .most_N = 96};
+  return {.method = {.scheme = scheme}, .arbitrary_meshes = true, .rough_data = true, .most_N = 96};
 }
 
 /// A solver whose results are altered after the fact.

@@ -45,6 +45,12 @@ void add_problem(const Dossier& dossier, Blocks& blocks) {
     conditions.equations[i].second = Formula::name(fmt::format("l{}", i + 1));
     conditions.equations[i + study.exact.size()].second = Formula::name(fmt::format("r{}", i + 1));
   }
+  const auto mark_short = [](Display& display) {
+    display.short_ones = std::ranges::all_of(display.equations, [](const auto& sides) {
+      return to_string(sides.first).size() + to_string(sides.second).size() < 40;
+    });
+  };
+  mark_short(conditions);
   blocks.insert(blocks.end(), {Heading{"Problem"}, equations, Paragraph{"with the boundary conditions"}, conditions});
   if (!study.exact.empty()) {
     blocks.insert(blocks.end(), {Paragraph{study.manufactured ? "The right-hand sides and boundary data are manufactured from the solution"
@@ -53,6 +59,7 @@ void add_problem(const Dossier& dossier, Blocks& blocks) {
   }
   Display parameters;
   for (const auto& [name, formula] : study.parameters) parameters.equations.emplace_back(Formula::name(name), formula);
+  mark_short(parameters);
   if (!parameters.equations.empty()) blocks.insert(blocks.end(), {Paragraph{"The parameters are"}, parameters});
   blocks.emplace_back(Paragraph{fmt::format("For {}, it is {}.", study.describe(study.rows[0]), dossier.verification.methods.at(0).layers)});
 }

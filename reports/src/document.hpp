@@ -21,6 +21,7 @@ struct Paragraph {
 };
 struct Display {
   std::vector<std::pair<Formula, Formula>> equations;
+  bool short_ones = false;  ///< so that several fit on a line
 };
 struct Listing {
   std::string text;

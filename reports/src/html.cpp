@@ -29,6 +29,8 @@ thead, .spanner { border-bottom: 1px solid #222; }
 .sentences { width: 100%; } .sentences tbody tr { border-top: 1px solid #ddd; }
 .caption, figcaption { font-size: 0.9rem; margin: 0.3rem 0; }
 .equation { margin: 0.4rem 0 0.4rem 1rem; padding: 0.2rem 0; line-height: 2.2; overflow-x: auto; overflow-y: hidden; }
+.several { display: flex; flex-wrap: wrap; column-gap: 1rem; }
+.equation math { font-size: 1.1em; }
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 20rem), 1fr)); gap: 1.5rem; }
 figure { margin: 0; } img { width: 100%; height: auto; }
 pre { background: #f4f5f6; padding: 0.7rem; white-space: pre-wrap; font-size: 0.85rem; }
@@ -56,7 +58,7 @@ std::string html(const Display& display) {
   for (const auto& [left, right] : display.equations) {
     text += "<div class=\"equation\">" + typeset_display(left, right, Markup::html) + "</div>\n";
   }
-  return text;
+  return display.short_ones ? "<div class=\"several\">\n" + text + "</div>\n" : text;
 }
 
 std::string html(const Grid& grid) {

@@ -25,7 +25,7 @@ std::string in_latex(const std::string& text) { return render(text, Markup::late
 struct Writer {
   const Page& page;
 
-  std::string operator()(const Heading& heading) const { return "\\keep{8\\baselineskip}\n\\subsection*{" + in_latex(heading.text) + "}\n"; }
+  std::string operator()(const Heading& heading) const { return "\\subsection*{" + in_latex(heading.text) + "}\n"; }
   std::string operator()(const Paragraph& paragraph) const { return in_latex(paragraph.text) + "\n\n"; }
 
   std::string operator()(const Banner& banner) const {
@@ -34,7 +34,10 @@ struct Writer {
 
   std::string operator()(const Display& display) const {
     std::string text = "\\begin{quote}\\raggedright\\lineskiplimit=3pt \\lineskip=3pt\n";
-    for (const auto& [left, right] : display.equations) text += typeset_display(left, right, Markup::latex) + "\\par\n";
+    for (const auto& [left, right] : display.equations) {
+      text += display.short_ones ? "\\mbox{" + typeset_display(left, right, Markup::latex) + "}\\qquad\n"
+                                 : typeset_display(left, right, Markup::latex) + "\\par\n";
+    }
     return text + "\\end{quote}\n";
   }
 
@@ -47,8 +50,8 @@ struct Writer {
   std::string operator()(const Grid& grid) const {
     const std::string input = fmt::format("\\input{{{}tables/{}.tex}}", page.folder, grid.id);
     if (!grid.widths.empty()) return "{\\small" + input + "}\n";
-    return fmt::format("\\keep{{{}\\baselineskip}}\n{{\\small {}\\par\\nopagebreak\\centering{}\\par}}\\medskip\n",
-                       std::min<std::size_t>(grid.body.size() + grid.footer.size(), 42) + 7, in_latex(grid.caption), input);
+    return fmt::format("{{\\small {}\\par\\nopagebreak\\centering{}\\par}}\\medskip\n",
+                       in_latex(grid.caption), input);
   }
 
   std::string operator()(const Gallery& gallery) const {
@@ -70,6 +73,15 @@ struct Writer {
   }
 };
 
+/// The lines that should stay together from block k on.
+std::size_t lines_to_keep(const Page& page, std::size_t k) {
+  const Block& block = page.blocks.at(k);
+  if (std::holds_alternative<Heading>(block)) return 3 + std::max<std::size_t>(lines_to_keep(page, k + 1), 5);
+  if (std::holds_alternative<Gallery>(block)) return 18;
+  const Grid* grid = std::get_if<Grid>(&block);
+  return grid == nullptr || !grid->widths.empty() ? 0 : std::min<std::size_t>(grid->body.size() + grid->footer.size(), 42) + 7;
+}
+
 /// On paper the studies follow at once, so the overview does not repeat their parts.
 bool is_excerpt(const Page& page, std::size_t k) {
   if (page.dossier != nullptr || k >= page.blocks.size()) return false;
@@ -86,7 +98,12 @@ std::string latex_document(const std::vector<Page>& pages) {
   for (const Page& page : pages) {
     text += "\\section*{" + escape(page.title, Markup::latex) + "}\n";
     for (std::size_t k = 0; k < page.blocks.size(); ++k) {
-      if (!is_excerpt(page, k)) text += std::visit(Writer{page}, page.blocks[k]);
+      if (is_excerpt(page, k)) continue;
+      const bool headed = k > 0 && std::holds_alternative<Heading>(page.blocks[k - 1]);
+      if (const std::size_t lines = lines_to_keep(page, k); lines > 0 && !headed) {
+        text += fmt::format("\\keep{{{}\\baselineskip}}\n", lines);
+      }
+      text += std::visit(Writer{page}, page.blocks[k]);
     }
     text += "\\clearpage\n";
   }

@@ -70,7 +70,7 @@ Range range_of(const Figure& figure, std::vector<double> Curve::*values) {
 }
 
 std::string style_of(const Curve& curve, std::size_t k, std::size_t guides) {
-  if (curve.style == Curve::Style::guide) return fmt::format("lines lc rgb '#808080' lw 1 dt {}", guides == 0 ? "(3,3)" : "(12,4)");
+  if (curve.style == Curve::Style::guide) return fmt::format("lines lc rgb '#707070' lw 1 dt {}", std::array{"(12,6)", "(5,5)", "(16,4,3,4)"}.at(guides % 3));
   const std::string colour = fmt::format("lc rgb '{}'", colours.at(k % colours.size()));
   const std::string line = fmt::format("lw 1.6 dt {}", dashes.at((k + k / dashes.size()) % dashes.size()));
   const std::string marker = fmt::format("pt {} ps marker", markers.at(k % markers.size()));
@@ -107,7 +107,7 @@ std::string plot_script(const Figure& figure) {
   std::size_t longest = 0;
   for (const Curve& curve : figure.curves) longest = std::max(longest, plain(curve.label).size());
   const bool keyed = figure.curves.size() > 1;
-  const std::size_t across = std::clamp<std::size_t>(44 / (longest + 7), 1, 4);
+  const std::size_t across = std::clamp<std::size_t>(42 / (longest + 8), 1, 4);
   const std::size_t key_rows = keyed ? (figure.curves.size() + across - 1) / across : 0;
   const double height = 6.0 + 0.4 * double(std::max<std::size_t>(key_rows, 1) - 1);
 
@@ -125,15 +125,15 @@ std::string plot_script(const Figure& figure) {
   }
   if (heat) {
     const Axis z = linear_axis("cb", figure.z_label, {0, range_of(figure, &Curve::z).greatest}, 0);
-    text += z.commands + "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\nset tics front\nset rmargin at screen 0.78\n";
+    text += z.commands + "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\nset cblabel offset 0.7, 0\nset tics front\nset rmargin at screen 0.78\n";
     plots.push_back(fmt::format("'{0}.csv' skip 1 using 2:3:($2/{1}):($2*{1}):($3/{1}):($3*{1}):($4{2}) with boxxyerror fs solid 1 lc palette",
                                 figure.id, half_cell, z.scale));
   }
   return text + fmt::format(
       "\n# One column of a journal wide, in 9 point type.\n"
-      "set terminal pdfcairo enhanced size 8.4cm, {1:.1f}cm font 'Serif,9' fontscale 0.72 linewidth 0.8\nset output '{0}.pdf'\nmarker = 0.45\n"
+      "set terminal pdfcairo enhanced size 8.4cm, {1:.1f}cm font 'Serif,9' fontscale 0.55 linewidth 0.8\nset output '{0}.pdf'\nmarker = 0.45\n"
       "plot {2}\n\n"
-      "set terminal svg enhanced size 420, {3:.0f} dynamic font 'Serif,14' background 'white'\nset output '{0}.svg'\nmarker = 0.7\nreplot\n\n"
+      "set terminal svg enhanced size 420, {3:.0f} dynamic font 'Serif,14' linewidth 1.3 dashlength 1.5 background 'white'\nset output '{0}.svg'\nmarker = 0.7\nreplot\n\n"
       "set terminal pngcairo enhanced size 1008, {4:.0f} font 'Serif,9' fontscale 3 linewidth 3 dashlength 1\nset output '{0}.png'\nmarker = 2.5\nreplot\n"
       "unset output\n",
       figure.id, height, fmt::join(plots, ", \\\n     "), 50 * height, 120 * height);

@@ -62,7 +62,15 @@ class Typesetter {
     return fill(n_.digits, markup_ == Markup::latex ? ascii : unicode);
   }
   [[nodiscard]] std::string raised(const std::string& base, const Formula& exponent) const {
-    return fill(n_.superscript, base, Typesetter(markup_, false)(exponent));
+    return above(base, Typesetter(markup_, false)(exponent));
+  }
+  /// In MathML a script goes over an index, not beside it.
+  [[nodiscard]] std::string above(const std::string& base, const std::string& script) const {
+    const std::string_view open = "<msub>";
+    if (!base.starts_with(open) || base.find("</msub>") + open.size() + 1 != base.size()) {
+      return fill(n_.superscript, base, script);
+    }
+    return fmt::format("<msubsup>{}<mrow>{}</mrow></msubsup>", base.substr(open.size(), base.size() - 2 * open.size() - 1), script);
   }
 
   [[nodiscard]] std::string number(const std::string& text) const {

@@ -148,6 +148,11 @@ class Scanner {
 
   /// Catches a peak that arises as a huge factor times a tiny one.
   bool samples_represent(const Precise& a, const Precise& b) {
+    bool huge = false;
+    for (std::size_t i = 0; i < program_.code.size(); ++i) {
+      huge = huge || !(magnitude(enclosure_.value(i)) * negligible_ < 1);
+    }
+    if (!huge) return true;
     std::vector<Float57> seen(program_.outputs.size(), negligible_);
     for (const double t : {0.0, 0.382, 1.0}) {
       rough_(convert<Float57>(Precise(a + t * (b - a))));

@@ -9,6 +9,9 @@
 namespace layercheck::detail {
 namespace {
 
+constexpr const char* upwinding_hint =
+    "The solution oscillates or blows up. Check that the convection is upwinded, with the right direction and sign.";
+
 /// Pivoting on badly scaled rows costs more than the usual bound, but no wrong datum is this close.
 double slack(const Computed& computed, const std::vector<double>& doubt, std::size_t r, double norm) {
   return doubt[r] + std::min(100 * computed.rounding, 1e-4) * norm;
@@ -88,8 +91,7 @@ void inspect_mesh(const Site& site, const Solution<double>& u, Cell& cell) {
                              covered / layer.width, layer.width, end, std::log(double(N)));
   }
   if (cell.mesh_hint.empty() && oscillates(u, site.truth->norm())) {
-    cell.mesh_hint = "The solution oscillates or blows up. Check that the convection is upwinded, "
-                     "with the right direction and sign.";
+    cell.mesh_hint = upwinding_hint;
   }
 }
 
@@ -146,6 +148,11 @@ Cell measure_cell(const Subject& subject, const Site& site, std::size_t N) {
   };
   cell.boundary_fault = named(boundary_fault(site, computed));
   if (site.admissible) cell.bound_fault = named(bound_fault(site, computed));
+  if (!cell.bound_fault.empty()) {
+    cell.bound_fault += oscillates(computed.solution, truth.norm())
+                            ? std::string(". ") + upwinding_hint
+                            : ". Check the signs; if the scheme is not meant to be monotone, set monotone = false under [expect].";
+  }
 
   // The nodal error is smooth, so it can be interpolated where the solution could not.
   Solution<double>& error = computed.solution;

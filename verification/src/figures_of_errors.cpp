@@ -41,7 +41,7 @@ void add_convergence_figures(Dossier& dossier, const Subject& /*subject*/) {
   std::set<std::string> rates;
   for (std::size_t k = 0; k < global.size(); ++k) {
     const MethodSummary& method = global[k]->method;
-    if (!method.rate || rates.size() == 2 || !rates.insert(to_string(*method.rate)).second) continue;
+    if (!method.rate || rates.size() == 3 || !rates.insert(to_string(*method.rate)).second) continue;
     figure.curves.push_back(guide(*method.rate, method.nodal_only ? *nodal[k] : *global[k]));
   }
   figure.caption += rates.empty() ? "." : ", with the claimed rate as a guide.";

@@ -14,7 +14,9 @@ Mesh bakhvalov_shishkin_mesh(const MeshRequest& request) {
     if (scales.empty()) continue;
     const auto node = [&](std::size_t j) { return end == End::left ? j : request.N - j; };
     const double tau = mesh.nodes[node(sides.fine_steps)].distance_from(end, mesh.length());
-    const std::vector<double> graded = equidistribute(scales, 0, tau, sides.fine_steps);
+    // The textbook mesh assumes eps <= 1/N: its last fine step is of size eps, whatever N is.
+    // A flat share, which vanishes with eps, keeps every step below 2/N.
+    const std::vector<double> graded = equidistribute(scales, tau / sides.reach / 2, tau, sides.fine_steps);
     for (std::size_t j = 0; j < sides.fine_steps; ++j) {
       mesh.nodes[node(j)] = Point(end, graded[j]);
       mesh.steps[std::min(node(j), node(j + 1))] = graded[j + 1] - graded[j];

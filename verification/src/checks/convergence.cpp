@@ -139,13 +139,8 @@ CheckResult boundary_values(Session& session) {
 
 CheckResult solution_bounds(Session& session) {
   session.require_monotone();
-  Session::require(!session.subject.follows_method || session.first.method.scheme != "hybrid" || session.study.N[0] >= 64,
-                   "midpoint upwinding is monotone only for larger N");
-  CheckResult result = without_fault(session.survey(), &Cell::bound_fault);
-  if (result.verdict == Verdict::fail) {
-    result.summary += ". If the scheme is not meant to be monotone, set monotone = false under [expect]";
-  }
-  return result;
+  
+  return without_fault(session.survey(), &Cell::bound_fault);
 }
 
 CheckResult uniform_convergence(Session& session) {

@@ -67,11 +67,8 @@ CheckResult manufactured_solution(Session& session) {
   } catch (const NotApplicable&) {
     session.warnings.emplace_back("not checked: the limit on the manufactured problem, whose errors are irregular in N.");
   }
-  // The study's rate is a claim about the study's problem; ours has a proven one, or none.
-  const Expectation known = session.subject.follows_method
-                                ? known_rate(session.summary.structure.problem_class, survey.sites[0].task.system, session.first.method)
-                                : Expectation{};
-  return judge_survey(survey, known.rate, session.summary.nodal_only, false);
+  // Four parameter values do not make a supremum, so no rate is held against them.
+  return judge_survey(survey, std::nullopt, session.summary.nodal_only, false);
 }
 
 }  // namespace layercheck::detail::checks

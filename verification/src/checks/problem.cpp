@@ -100,7 +100,11 @@ CheckResult layer_pattern(Session& session) {
   const double induced = s.eps2 * jump(1) * at_left(system.reaction[0][1]) / (at_left(system.convection[0][0]) * a2);
   // Just past the narrow layer only the wide one is left; its decay up to there is taken back.
   const double between = 30 * s.eps1 / s.alpha;
-  const auto wide = [&](std::size_t i) { return s.w(i, 0, between) * std::exp(a2 * between / s.eps2); };
+  const auto wide = [&](std::size_t i) {
+    const double value = s.w(i, 0, between);
+    const double fall = -between * s.w(i, 1, between);
+    return std::abs(fall) < std::abs(value) ? value * std::exp(fall / value) : value + fall;
+  };
   // The predictions drop terms of relative size eps2, whose constants are allowed to reach 100.
   const double next_term = 100 * s.eps2 * std::max({reduced.norm(), std::abs(jump(0)), std::abs(jump(1))});
   const auto narrow = [&](std::size_t i) { return s.w(i, 0, 0) - wide(i); };
@@ -110,7 +114,7 @@ CheckResult layer_pattern(Session& session) {
   CheckResult result{Verdict::pass, fmt::format("at `eps1 = {:g}`, `eps2 = {:g}`", s.eps1, s.eps2)};
   for (const auto& [scale, i, measured, predicted, tolerance] : amplitudes) {
     const std::string name = fmt::format("`eps{}` layer in `{}`", scale, system.unknowns[i]);
-    result.summary += fmt::format("{} {} `{:.3g}`", result.measured.empty() ? ":" : ",", name, measured);
+    result.summary += fmt::format("{} `{:.3g}` for the {}", result.measured.empty() ? " they are" : ",", measured, name);
     result.measured.emplace_back(name, measured);
     if (std::abs(measured - predicted) <= tolerance + 0.01 * std::abs(predicted)) continue;
     result.summary += fmt::format(" (predicted `{:.3g}`)", predicted);

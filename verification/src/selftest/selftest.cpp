@@ -26,7 +26,7 @@ bool SelfTest::passed() const {
 
 SelfTest self_test() {
   // Only what can be asked of anybody's solver, with the lighter search that theirs gets.
-  const VerifyOptions options{{"finite-values", "boundary-values", "solution-bounds", "consistency", "uniform-convergence"}};
+  const VerifyOptions options{{"discrete-maximum-principle", "finite-values", "boundary-values", "solution-bounds", "consistency", "uniform-convergence"}};
   const std::vector<detail::Mutant> mutants = detail::mutants();
   const auto truths = std::make_shared<detail::TruthCache>();
   SelfTest result{std::vector<Specimen>(mutants.size()), examine_misprints()};

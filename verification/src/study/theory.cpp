@@ -9,6 +9,13 @@
 namespace layercheck {
 namespace {
 
+std::string as_written(std::string name) {
+  for (const std::string_view person : {"shishkin", "bakhvalov", "richardson"}) {
+    if (const std::size_t at = name.find(person); at != std::string::npos) name[at] = char(std::toupper(name[at]));
+  }
+  return name;
+}
+
 std::string describe_layers(const LayerStructure& structure, const System& system) {
   std::string text = to_string(structure.problem_class);
   if (!structure.obstacle.empty()) return text + ": " + structure.obstacle;
@@ -37,7 +44,9 @@ Expectation known_rate(ProblemClass problem_class, const System& system, const M
   if (method.scheme == "central" && !reaction && !(scalar && method.mesh == "shishkin")) return {};
   if (scheme.order == 2 && problem_class == ProblemClass::two_parameter) return {};
   const int order = reaction ? 2 : scheme.order;  // without convection, all schemes are central
-  return {method.mesh == "shishkin" ? power(call(Op::ln, N) / N, order) : 1 / power(N, order), false, {}};
+  // Second order with convection keeps a logarithm on the graded meshes too, at sigma = 2.
+  const bool logarithm = method.mesh == "shishkin" || (order == 2 && !reaction);
+  return {logarithm ? power(call(Op::ln, N) / N, order) : 1 / power(N, order), false, {}};
 }
 
 MethodSummary summarize(const Study& study, const Subject& subject, std::size_t method) {
@@ -48,7 +57,7 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
   Expectation known;
   if (subject.follows_method) {
     summary.name = study.methods[method].name;
-    summary.description = fmt::format("{} scheme on the {} mesh", task.method.scheme, task.method.mesh);
+    summary.description = fmt::format("{} scheme on the {} mesh", as_written(task.method.scheme), as_written(task.method.mesh));
     for (const auto& [name, value] : {std::pair{"alpha", summary.structure.alpha}, {"beta", summary.structure.beta},
                                       {"sigma", std::optional(task.method.sigma)}}) {
       if (value) summary.description += fmt::format(", `{} = {:.6g}`", name, *value);

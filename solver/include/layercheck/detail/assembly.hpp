@@ -62,7 +62,7 @@ class Assembler {
       if (diffusion(i)[0] < 0) {
         std::for_each_n(diffusion(i), (2 * m_ + 2) * span, [](Real& value) { value = -value; });
       }
-      scheme_.stencils(diffusion(i), convection(i, i), h_.data(),
+      scheme_.stencils(diffusion(i), convection(i, i), reaction(i, i), h_.data(),
                        std::span(stencils_).subspan(i * span, span));
     }
   }
@@ -111,7 +111,6 @@ class Assembler {
   }
 
   void boundary(std::size_t i, End end, Real* row) {
-    using std::abs;
     const bool left = end == End::left;
     const Condition<Real>& condition = left ? problem_.at_left[i] : problem_.at_right[i];
     const std::size_t j = left ? 0 : span_ - 1;
@@ -120,14 +119,16 @@ class Assembler {
     std::vector<Real> slope = condition.slope;  // factors of the one-sided differences
     Real data = condition.data;
     for (std::size_t k = 0; k < m_; ++k) {
-      // For second order, u' = DU - h u''/2 with u'' taken from equation k; but not on a step
-      // too coarse for that equation's layer.
-      const Real& a = convection(k, k)[j];
-      const bool second_order = a == 0 || (scheme_.order == 2 && !scheme_.extrapolated);
-      if (condition.slope[k] == 0 || !second_order || abs(a * h) > 2 * diffusion(k)[j]) continue;
-      const Real factor = condition.slope[k] * h / (2 * diffusion(k)[j]);
+      // For second order, u' = DU - h u''/2 with u'' taken from equation k. At an inflow end that
+      // is solved for u', which suits any step; at an outflow end it needs a resolved layer.
+      const Real peclet = convection(k, k)[j] * h / (2 * diffusion(k)[j]);
+      const bool second_order = peclet == 0 || (scheme_.order == 2 && !scheme_.extrapolated);
+      if (condition.slope[k] == 0 || !second_order || peclet > 1) continue;
+      const Real damping = peclet < 0 ? Real(1 / (1 - peclet)) : Real(1);
+      const Real factor = damping * condition.slope[k] * h / (2 * diffusion(k)[j]);
+      slope[k] = (slope[k] - condition.slope[k]) + condition.slope[k] * (peclet < 0 ? damping : Real(1 + peclet));
       for (std::size_t l = 0; l < m_; ++l) {
-        slope[l] += factor * convection(k, l)[j];
+        if (l != k) slope[l] += factor * convection(k, l)[j];
         value[l] += factor * reaction(k, l)[j];
       }
       data += factor * forcing(k)[j];

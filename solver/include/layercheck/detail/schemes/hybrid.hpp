@@ -5,7 +5,8 @@
 
 namespace layercheck::detail {
 
-/// Central differences where their weights are positive, midpoint upwinding elsewhere.
+/// Central differences where their weights are positive, midpoint upwinding elsewhere; and plain
+/// upwinding on a step so coarse that averaging the reaction would spoil the weights too.
 template <class Real>
 Stencil<Real> hybrid(const Local<Real>& at) {
   Stencil<Real> stencil = central(at);
@@ -15,7 +16,8 @@ Stencil<Real> hybrid(const Local<Real>& at) {
   if (!(midpoint.a * at.a > 0)) return upwind(at);  // next to a turning point
   stencil = upwind(midpoint);
   stencil.lean = stencil.direction;
-  return stencil;
+  const Real weight = at.a > 0 ? Real(stencil.upper + at.c_after / 2) : Real(stencil.lower + at.c_before / 2);
+  return weight >= 0 ? stencil : upwind(at);
 }
 
 }  // namespace layercheck::detail

@@ -2,12 +2,13 @@
 
 namespace layercheck::detail {
 
-/// One equation d u'' + a u' + ... at one node, with its sign chosen so that d > 0.
+/// One equation d u'' + a u' + c u + ... at one node, with its sign chosen so that d > 0.
 template <class Real>
 struct Local {
   Real d;
   Real a_before, a, a_after;
   Real h_before, h_after;
+  Real c_before, c_after;  ///< the factor of u at the neighbours
 };
 
 /// d u'' + a u' becomes lower (U[j-1] - U[j]) + upper (U[j+1] - U[j]).
