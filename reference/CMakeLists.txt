@@ -1,6 +1,6 @@
 layercheck_library(reference)
 target_link_libraries(layercheck_reference
   PUBLIC layercheck::solver
-  PRIVATE fmt::fmt MPFI::MPFI $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>)
+  PRIVATE $<BUILD_INTERFACE:fmt::fmt-header-only> MPFI::MPFI $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 layercheck_tests(reference layercheck::reference MPFI::MPFI)

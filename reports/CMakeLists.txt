@@ -1,4 +1,4 @@
-find_package(Boost 1.74 REQUIRED COMPONENTS filesystem iostreams GLOBAL)
+find_library(BOOST_IOSTREAMS_LIBRARY NAMES libboost_iostreams.a boost_iostreams REQUIRED)
 find_path(GNUPLOT_IOSTREAM_INCLUDE_DIR gnuplot-iostream.h REQUIRED)
 
 layercheck_library(reports)
@@ -6,7 +6,8 @@ target_include_directories(layercheck_reports SYSTEM PRIVATE ${GNUPLOT_IOSTREAM_
 target_compile_definitions(layercheck_reports PRIVATE LAYERCHECK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(layercheck_reports
   PUBLIC layercheck::verification
-  PRIVATE fmt::fmt Boost::filesystem Boost::iostreams
+  PRIVATE $<BUILD_INTERFACE:fmt::fmt-header-only> ${BOOST_IOSTREAMS_LIBRARY}
+          ${BOOST_FILESYSTEM_LIBRARY} $<BUILD_INTERFACE:Boost::headers>
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 #layercheck_tests(reports layercheck::reports)

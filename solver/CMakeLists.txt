@@ -5,9 +5,9 @@ find_package(MPFI REQUIRED GLOBAL)
 
 layercheck_library(solver)
 target_link_libraries(layercheck_solver
-  PRIVATE fmt::fmt MPFI::MPFI $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>)
+  PRIVATE $<BUILD_INTERFACE:fmt::fmt-header-only> MPFI::MPFI $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>)
 # The inner loops of a solve vectorise only at this level.
-set_source_files_properties(src/solve.cpp src/coefficient.cpp
+set_source_files_properties(src/solve.cpp src/coefficient.cpp src/vectorised.cpp src/mesh.cpp
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 
 # Eigen's eigenvalue solver is slow to optimise, and runs on tiny matrices.

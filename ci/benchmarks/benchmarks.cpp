@@ -2,6 +2,8 @@
 
 #include <benchmark/benchmark.h>
 
+#include <numeric>
+
 #include "layercheck/detail/precise.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/study.hpp"
@@ -65,14 +67,14 @@ void lapack(benchmark::State& state) {
   std::vector<double> rhs(size);
   for (std::size_t r = 0; r < size; ++r) {
     const double* row = c.rows.row(r / 2, r % 2);
-    double diagonal = row[6];
+    // Scaled to a unit diagonal; as assembled, pivoting would lose four more digits.
+    const double diagonal = std::accumulate(row, row + 7, 0.0);
     for (std::size_t w = 0; w < 6; ++w) {
       const std::size_t column = r / 2 * 2 + w - 2;
-      if (row[w] != 0) matrix[column * height + std::size_t(2 * band) + r - column] = -row[w];
-      diagonal += row[w];
+      if (row[w] != 0) matrix[column * height + std::size_t(2 * band) + r - column] = -row[w] / diagonal;
     }
-    matrix[r * height + std::size_t(2 * band)] = diagonal;
-    rhs[r] = row[7];
+    matrix[r * height + std::size_t(2 * band)] = 1;
+    rhs[r] = row[7] / diagonal;
   }
   std::vector<double> work;
   std::vector<double> values;

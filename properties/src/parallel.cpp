@@ -1,10 +1,10 @@
 #include "layercheck/parallel.hpp"
 
-#include <tbb/task_arena.h>
-#include <tbb/task_group.h>
-
+#include <algorithm>
 #include <atomic>
 #include <mutex>
+#include <thread>
+#include <vector>
 
 namespace layercheck {
 namespace {
@@ -74,17 +74,13 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& w
     }
     inside_loop = false;
   };
-  std::size_t threads = settings().jobs;
-  if (threads != 1) {
-    const auto cores = std::size_t(tbb::this_task_arena::max_concurrency());
-    threads = std::min({threads == 0 ? cores : threads, cores, count});
-  }
-  if (threads == 1) {
+  // Plain threads: starting a task scheduler would take longer than a whole table.
+  const std::size_t jobs = settings().jobs;
+  const std::size_t threads = std::min<std::size_t>(jobs > 0 ? jobs : std::thread::hardware_concurrency(), count);
+  {
+    std::vector<std::jthread> helpers;
+    for (std::size_t k = 1; k < threads; ++k) helpers.emplace_back(drain);
     drain();
-  } else {
-    tbb::task_group group;
-    for (std::size_t k = 1; k < threads; ++k) group.run(drain);
-    group.run_and_wait(drain);
   }
   if (failure) std::rethrow_exception(failure);
 }

@@ -47,7 +47,7 @@ Computed solve_checked(const Subject& subject, const Task& task) {
         "transition points and their caps.",
         j, mesh.x(j), j + 1, mesh.x(j + 1)));
   }
-  for (std::size_t r = 0; r < solution.values.size(); ++r) {
+  for (std::size_t r = all_finite(solution.values) ? solution.values.size() : 0; r < solution.values.size(); ++r) {
     if (std::isfinite(solution.values[r])) continue;
     const std::size_t j = r / solution.components;
     throw WrongAnswer(fmt::format(
@@ -71,12 +71,32 @@ Computed solve_checked(const Subject& subject, const Task& task) {
 
 }  // namespace detail
 
+namespace {
+
+/// A sweep solves one system for several N in turn, so each thread keeps its last compilation.
+const Problem<double>& compiled(const System& system) {
+  thread_local std::vector<Formula> formulas;
+  thread_local Problem<double> problem;
+  std::vector<Formula> given;
+  const auto note = [&](const Formula& f) { return given.emplace_back(f); };
+  detail::map_equations<System>(system, note, note);
+  if (!std::ranges::equal(given, formulas, {}, &Formula::identity, &Formula::identity)) {
+    problem = make_problem(system);
+    formulas = std::move(given);
+  }
+  problem.scaled_convection = system.scaled_convection;
+  problem.unknowns = system.unknowns;
+  return problem;
+}
+
+}  // namespace
+
 Subject built_in_subject() {
   Subject subject;
   subject.name = "the built-in solver";
   subject.solve = [](const Task& task) {
     // Central differences need the pivoted solve; so may any scheme outside the hypotheses.
-    Computed computed{solve(make_problem(task.system), task.N, task.method)};
+    Computed computed{solve(compiled(task.system), task.N, task.method)};
     const bool plain = task.method.scheme != "central" && !is_strongly_coupled(task.system);
     computed.rounding = plain ? detail::monotone_rounding(task.N) : detail::pivoted_rounding(task.N);
     return computed;

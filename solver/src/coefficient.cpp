@@ -5,6 +5,7 @@
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/detail/precise.hpp"
 #include "layercheck/problem.hpp"
+#include "vectorised.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -35,21 +36,6 @@ double propagated_error(const Instruction& step, double a, double b, double r, d
     default: return ea;
   }
   // clang-format on
-}
-
-template <Op Operation>
-void for_all(int exponent, const double* a, const double* b, double* out, std::size_t count) {
-  const Instruction step{Operation, 0, 0, exponent};
-  for (std::size_t j = 0; j < count; ++j) out[j] = perform(step, a[j], b[j]);
-}
-
-void perform_all(const Instruction& step, const double* a, const double* b, double* out,
-                 std::size_t count) {
-  static constexpr auto loops = []<std::size_t... Ops>(std::index_sequence<Ops...>) {
-    return std::array{for_all<Op(Ops)>...};
-  }(std::make_index_sequence<std::size_t(Op::sign) + 1>());
-  if (step.exponent == 2) return for_all<Op::multiply>(0, a, a, out, count);
-  loops.at(std::size_t(step.op))(step.exponent, a, b, out, count);
 }
 
 class Compiled {
@@ -96,7 +82,7 @@ class Compiled {
       }
     }
     std::copy_n(&values[program_.outputs[0] * n], n, out);
-    if (!delicate_ && std::all_of(out, out + n, [](double v) { return std::isfinite(v); })) return;
+    if (!delicate_ && all_finite({out, n})) return;
 
     std::optional<Evaluator<Float57>> wide;
     std::vector<double> errors(program_.code.size());

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 #include "layercheck/formula.hpp"
@@ -70,15 +71,25 @@ std::string position_text(const Mesh& mesh, std::size_t j) {
   return decimal_text(Formula::number(end) + offset, 150);
 }
 
+bool all_finite(std::span<const double> values) {
+  // Only an exponent of all ones carries into the top bit; unlike comparisons, this vectorises.
+  std::uint64_t carried = 0;
+  for (const double value : values) {
+    carried |= (std::bit_cast<std::uint64_t>(value) & (0x7ffULL << 52)) + (1ULL << 52);
+  }
+  return carried >> 63 == 0;
+}
+
 std::vector<double> interpolate(const Solution<double>& solution,
                                 const std::vector<Point>& points) {
   const Mesh& mesh = solution.mesh;
   const double length = mesh.length();
   std::vector<double> result(points.size() * solution.components);
   double* out = result.data();
+  const std::size_t last = mesh.intervals() - 1;
   std::size_t j = 0;
   for (const Point& point : points) {
-    while (j + 1 < mesh.intervals() && gap(mesh.nodes[j + 1], point, length) >= 0) ++j;
+    while (j < last && gap(mesh.nodes[j + 1], point, length) >= 0) ++j;
     const double t = std::clamp(gap(mesh.nodes[j], point, length) / mesh.steps[j], 0.0, 1.0);
     for (std::size_t i = 0; i < solution.components; ++i) {
       *out++ = (1 - t) * solution(j, i) + t * solution(j + 1, i);

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,8 @@ class Point {
 
   [[nodiscard]] End end() const { return std::signbit(offset_) ? End::right : End::left; }
   [[nodiscard]] double distance() const { return std::abs(offset_); }
+  /// x less the x of its end.
+  [[nodiscard]] double offset() const { return offset_; }
   [[nodiscard]] double distance_from(End from, double length) const {
     return from == end() ? distance() : length - distance();
   }
@@ -27,9 +30,7 @@ class Point {
     if (distance() <= length / 2) return *this;
     return {end() == End::left ? End::right : End::left, length - distance()};
   }
-  [[nodiscard]] Point reflected() const {
-    return {end() == End::left ? End::right : End::left, distance()};
-  }
+  
   template <class Real>
   [[nodiscard]] Real x(const Real& left, const Real& right) const {
     return (end() == End::left ? left : right) + Real(offset_);
@@ -42,10 +43,9 @@ class Point {
 /// x(b) - x(a), without forming either.
 template <class Real>
 Real gap(Point a, Point b, const Real& length) {
-  const Real from = a.distance();
-  const Real to = b.distance();
-  if (a.end() == b.end()) return a.end() == End::left ? Real(to - from) : Real(from - to);
-  const Real between = length - (from + to);
+  
+  if (a.end() == b.end()) return Real(b.offset()) - Real(a.offset());
+  const Real between = length - (Real(a.distance()) + Real(b.distance()));
   return a.end() == End::left ? between : Real(-between);
 }
 
@@ -82,6 +82,8 @@ struct Solution {
     return values[node * components + component];
   }
 };
+
+bool all_finite(std::span<const double> values);
 
 /// The piecewise-linear interpolant at ascending points, laid out like Solution::values.
 std::vector<double> interpolate(const Solution<double>& solution, const std::vector<Point>& points);

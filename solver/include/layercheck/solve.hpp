@@ -34,10 +34,14 @@ std::optional<std::vector<Real>> stream_rows(const Problem<Real>& problem, const
 template <class Real>
 std::vector<Real> solve_rows(const Problem<Real>& problem, const Mesh& mesh,
                              const Scheme<Real>& scheme) {
-  using std::isfinite;
+  const auto finite = [](const std::vector<Real>& all) {
+    using std::isfinite;
+    if constexpr (std::is_same_v<Real, double>) return all_finite(all);
+    return std::ranges::all_of(all, [](const Real& v) -> bool { return isfinite(v); });
+  };
   auto values = stream_rows<MonotoneElimination<Real>>(problem, mesh, scheme);
   if (!values) values = stream_rows<PivotedElimination<Real>>(problem, mesh, scheme);
-  if (!values || !std::ranges::all_of(*values, [](const Real& v) -> bool { return isfinite(v); })) {
+  if (!values || !finite(*values)) {
     throw NoAnswer(
         "the discrete system is singular or its solution overflows. Check that the boundary "
         "conditions fix a unique solution and that every coefficient is finite.");

@@ -21,7 +21,10 @@ class Assembler {
     sample(start, std::min(first + count, last) - start + 1);
     rows.reset(count);
     for (std::size_t i = 0; i < m_; ++i) {
-      if (span_ > 2) interior(i, rows.row(start + 1 - first, i), m_ * rows.width());
+      if (span_ > 2) {
+        Real* row = rows.row(start + 1 - first, i);
+        m_ == 2 ? interior(std::integral_constant<std::size_t, 2>(), i, row) : interior(m_, i, row);
+      }
       if (first == 0) boundary(i, End::left, rows.row(0, i));
       if (first + count > last) boundary(i, End::right, rows.row(count - 1, i));
     }
@@ -67,8 +70,10 @@ class Assembler {
     }
   }
 
-  void interior(std::size_t i, Real* first_row, std::size_t stride) {
-    const std::size_t m = m_;
+  /// With m a compile-time constant, the loops over the unknowns unroll.
+  template <class Count>
+  void interior(Count m, std::size_t i, Real* first_row) {
+    const std::size_t stride = m * (3 * m + 2);
     const Stencil<Real>* stencils = &stencils_[i * span_];
     const Real* f = forcing(i);
     const Real* c = reaction(i, 0);

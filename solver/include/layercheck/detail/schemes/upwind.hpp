@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "layercheck/detail/schemes/stencil.hpp"
 
 namespace layercheck::detail {
@@ -7,15 +9,9 @@ namespace layercheck::detail {
 /// The paper's scheme: D+ where a > 0 and D- where a < 0.
 template <class Real>
 Stencil<Real> upwind(const Local<Real>& at) {
-  Stencil<Real> stencil = diffusion_stencil(at);
-  if (at.a > 0) {
-    stencil.upper += at.a / at.h_after;
-    stencil.direction = 1;
-  } else if (at.a < 0) {
-    stencil.lower -= at.a / at.h_before;
-    stencil.direction = -1;
-  }
-  return stencil;
+  const Real flux = 2 * at.d / (at.h_before + at.h_after);
+  return {(flux + std::max<Real>(-at.a, 0)) / at.h_before, (flux + std::max<Real>(at.a, 0)) / at.h_after, 0,
+          int(at.a > 0) - int(at.a < 0)};
 }
 
 }  // namespace layercheck::detail
