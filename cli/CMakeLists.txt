@@ -12,3 +12,13 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
 endif()
 install(TARGETS layercheck_cli EXPORT layercheck-cli)
 install(EXPORT layercheck-cli NAMESPACE layercheck:: DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/layercheck)
+
+if(LAYERCHECK_TESTS)
+  find_package(Python3 REQUIRED COMPONENTS Interpreter)
+  foreach(suite commands solvers report)
+    add_test(NAME cli/${suite} COMMAND Python3::Interpreter -B -m unittest test_${suite}
+             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tests)
+    set_tests_properties(cli/${suite} PROPERTIES
+      LABELS cli ENVIRONMENT LAYERCHECK=$<TARGET_FILE:layercheck_cli>)
+  endforeach()
+endif()

@@ -10,4 +10,4 @@ target_link_libraries(layercheck_reports
           ${BOOST_FILESYSTEM_LIBRARY} $<BUILD_INTERFACE:Boost::headers>
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
-#layercheck_tests(reports layercheck::reports)
+layercheck_tests(reports layercheck::reports)

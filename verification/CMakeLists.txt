@@ -11,4 +11,4 @@ target_link_libraries(layercheck_verification
   PRIVATE ${BOOST_FILESYSTEM_LIBRARY} $<BUILD_INTERFACE:Boost::headers>
           $<BUILD_INTERFACE:fmt::fmt-header-only> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
-#layercheck_tests(verification layercheck::verification)
+layercheck_tests(verification layercheck::verification)

@@ -71,7 +71,8 @@ void lapack(benchmark::State& state) {
     const double diagonal = std::accumulate(row, row + 7, 0.0);
     for (std::size_t w = 0; w < 6; ++w) {
       const std::size_t column = r / 2 * 2 + w - 2;
-      if (row[w] != 0) matrix[column * height + std::size_t(2 * band) + r - column] = -row[w] / diagonal;
+      if (row[w] != 0)
+        matrix[column * height + std::size_t(2 * band) + r - column] = -row[w] / diagonal;
     }
     matrix[r * height + std::size_t(2 * band)] = 1;
     rhs[r] = row[7] / diagonal;
@@ -98,7 +99,8 @@ void whole_solve(benchmark::State& state) {
 
 void reference(benchmark::State& state) {
   const System system = example1(state.range(0));
-  while (state.KeepRunning()) benchmark::DoNotOptimize(solve_reference(system, int(state.range(1))));
+  while (state.KeepRunning())
+    benchmark::DoNotOptimize(solve_reference(system, int(state.range(1))));
 }
 
 BENCHMARK(elimination)->Arg(1 << 11)->Arg(1 << 20);

@@ -23,7 +23,9 @@ Format format_of(const Options& o, Format fallback = Format::text) {
   return o.format.empty() ? fallback : Format(std::ranges::find(names, o.format) - names.begin());
 }
 
-ExitCode code_of(Verdict verdict) { return verdict == Verdict::pass ? done : verdict == Verdict::fail ? failed : no_answer; }
+ExitCode code_of(Verdict verdict) {
+  return verdict == Verdict::pass ? done : verdict == Verdict::fail ? failed : no_answer;
+}
 
 void deliver(const Options& o, const std::string& text) {
   o.output.empty() ? print(text) : detail::write_atomically(o.output, text);
@@ -35,7 +37,8 @@ void protect_inputs(const Options& o) {
   for (const std::string& input : inputs) {
     for (const std::string& output : {o.output, o.junit}) {
       if (std::error_code ignored; !fs::equivalent(input, output, ignored)) continue;
-      throw InputError(fmt::format("{} is an input, and would be overwritten. Choose another name.", printable(output)));
+      throw InputError(fmt::format("{} is an input, and would be overwritten. Choose another name.",
+                                   printable(output)));
     }
   }
 }
@@ -52,7 +55,8 @@ Study load(const Options& o, const std::string& path) {
     study.methods = {MethodChoice(choice)};
     return study;
   }
-  throw InputError(fmt::format("{} has no method \"{}\". Give its number, or one of: {}.", path, o.method, fmt::join(names, "; ")));
+  throw InputError(fmt::format("{} has no method \"{}\". Give its number, or one of: {}.", path,
+                               o.method, fmt::join(names, "; ")));
 }
 
 Study load_checked(const Options& o) {
@@ -68,24 +72,30 @@ Subject subject_of(const Options& o, const Study& study) {
 
 void note_row(const Study& study) {
   if (study.columns.empty()) return;
-  note(fmt::format("Using {}{}.", study.describe(study.rows[0]), study.rows.size() > 1 ? ", the sweep's first row; --set chooses another" : ""));
+  note(fmt::format("Using {}{}.", study.describe(study.rows[0]),
+                   study.rows.size() > 1 ? ", the sweep's first row; --set chooses another" : ""));
 }
 
 ExitCode init(const Options& o) {
   const std::string path = o.file.empty() ? "study.toml" : o.file;
   detail::write_atomically(path, starter_study, false);
-  note(printable(fmt::format("Wrote {}. Edit it, then run: layercheck verify {}", path, detail::shell_word(path))));
+  note(printable(fmt::format("Wrote {}. Edit it, then run: layercheck verify {}", path,
+                             detail::shell_word(path))));
   return done;
 }
 
 ExitCode solve(const Options& o) {
   Study study = load_checked(o);
-  const auto sets_N = [](const std::string& setting) { return canonical_name(setting.substr(0, setting.find('='))) == "N"; };
-  const Task task = study.task(study.rows[0], std::ranges::any_of(study.settings, sets_N) ? study.N[0] : 1024);
+  const auto sets_N = [](const std::string& setting) {
+    return canonical_name(setting.substr(0, setting.find('='))) == "N";
+  };
+  const Task task =
+      study.task(study.rows[0], std::ranges::any_of(study.settings, sets_N) ? study.N[0] : 1024);
   const Subject subject = built_in_subject();
   const MethodSummary method = summarize(study, subject);
   note_row(study);
-  note(fmt::format("Method: {}, `N = {}`.\nProblem: {}.", method.description, task.N, method.layers));
+  note(fmt::format("Method: {}, `N = {}`.\nProblem: {}.", method.description, task.N,
+                   method.layers));
   deliver(o, write(subject.solve(task).solution, task, format_of(o, Format::csv)));
   return done;
 }
@@ -108,9 +118,11 @@ ExitCode reference(const Options& o) {
   const Task task = study.task(row, study.N[0]);
   std::vector<Formula> points;
   points.reserve(o.at.size());
-  for (const std::string& text : o.at) points.push_back(substitute(read_formula({text, "--at"}, {row.values, {}}, false), row.values));
+  for (const std::string& text : o.at)
+    points.push_back(substitute(read_formula({text, "--at"}, {row.values, {}}, false), row.values));
   note_row(study);
-  const Reference truth = solve_reference(o.reduced ? reduced_problem(task.system) : task.system, o.digits);
+  const Reference truth =
+      solve_reference(o.reduced ? reduced_problem(task.system) : task.system, o.digits);
   ReferenceValues values{study.system.unknowns, task.parameters, o.digits, o.derivative};
   for (const Formula& x : points) {
     std::vector<Decimal> u = truth.decimals(x, o.derivative);
@@ -122,8 +134,12 @@ ExitCode reference(const Options& o) {
 
 ExitCode forcing(const Options& o) {
   std::vector<Language> languages;
-  for (const auto& [name, language] : {std::pair{"c", Language::c}, {"python", Language::python}, {"matlab", Language::matlab}, {"fortran", Language::fortran}}) {
-    if (o.languages.empty() || std::ranges::count(o.languages, name) > 0) languages.push_back(language);
+  for (const auto& [name, language] : {std::pair{"c", Language::c},
+                                       {"python", Language::python},
+                                       {"matlab", Language::matlab},
+                                       {"fortran", Language::fortran}}) {
+    if (o.languages.empty() || std::ranges::count(o.languages, name) > 0)
+      languages.push_back(language);
   }
   deliver(o, write_forcing(load_checked(o).system, languages, format_of(o)));
   return done;
@@ -132,13 +148,15 @@ ExitCode forcing(const Options& o) {
 void save_counterexamples(const Options& o, Verification& verification) {
   for (CheckResult& check : verification.checks) {
     if (!check.counterexample) continue;
-    const fs::path path = (fs::path(o.counterexamples) / check.counterexample->file_name).lexically_normal();
+    const fs::path path =
+        (fs::path(o.counterexamples) / check.counterexample->file_name).lexically_normal();
     check.counterexample->file_name = path.string();
     try {
       fs::create_directories(o.counterexamples);
       if (!fs::exists(path)) detail::write_atomically(path, check.counterexample->study, false);
     } catch (const std::runtime_error& error) {  // the verdict matters more than the file
-      note(fmt::format("warning: the counterexample was not saved, but --format json holds it: {}", error.what()));
+      note(fmt::format("warning: the counterexample was not saved, but --format json holds it: {}",
+                       error.what()));
     }
   }
 }
@@ -150,7 +168,8 @@ ExitCode verify(const Options& o) {
   }
   if (o.studies.empty()) throw InputError("verify needs a study file, or --list.");
   const Study study = load(o, o.studies[0]);
-  Verification verification = layercheck::verify(study, subject_of(o, study), {o.only, o.seed, o.cases});
+  Verification verification =
+      layercheck::verify(study, subject_of(o, study), {o.only, o.seed, o.cases});
   save_counterexamples(o, verification);
   const bool on_screen = format_of(o) == Format::text && o.output.empty();
   for (const std::string& warning : verification.warnings) {
@@ -158,7 +177,8 @@ ExitCode verify(const Options& o) {
   }
   if (!o.junit.empty()) detail::write_atomically(o.junit, write_junit(verification));
   deliver(o, write(verification, format_of(o), on_screen && use_colour()));
-  const auto open = std::ranges::find(verification.checks, Verdict::inconclusive, &CheckResult::verdict);
+  const auto open =
+      std::ranges::find(verification.checks, Verdict::inconclusive, &CheckResult::verdict);
   if (verification.verdict == Verdict::inconclusive && open != verification.checks.end()) {
     note(fmt::format("layercheck: no verdict; {}: {}", open->info.id, open->summary));
   }
@@ -175,10 +195,14 @@ ExitCode baseline(const Options& o) {
     deliver(o, write(check, format_of(o)));
     return check.passed() ? done : failed;
   }
-  if (fs::is_regular_file(o.file) && fs::file_size(o.file) > 0 && !is_recorded_baseline(detail::read_bytes(o.file, 64 * limits::study_bytes))) {
-    throw InputError(fmt::format("{} is not a recorded baseline, so it was left as it is. Choose another --file.", printable(o.file)));
+  if (fs::is_regular_file(o.file) && fs::file_size(o.file) > 0 &&
+      !is_recorded_baseline(detail::read_bytes(o.file, 64 * limits::study_bytes))) {
+    throw InputError(fmt::format(
+        "{} is not a recorded baseline, so it was left as it is. Choose another --file.",
+        printable(o.file)));
   }
-  detail::write_atomically(o.file, record_baseline(study, subject, kind.value_or(ErrorKind::two_mesh)));
+  detail::write_atomically(o.file,
+                           record_baseline(study, subject, kind.value_or(ErrorKind::two_mesh)));
   note("Recorded " + printable(o.file) + ".");
   return done;
 }
@@ -222,7 +246,8 @@ ExitCode report(const Options& o) {
   require_gnuplot();
   Report result{{}, {}, report_command(o), report_date(), !o.no_pdf};
   for (const Study& study : studies) {
-    const Dossier& dossier = result.studies.emplace_back(make_dossier(study, subject_of(o, study), {o.only, o.seed, o.cases}));
+    const Dossier& dossier = result.studies.emplace_back(
+        make_dossier(study, subject_of(o, study), {o.only, o.seed, o.cases}));
     note(fmt::format("{}: {}", printable(study.path), to_string(dossier.verdict())));
     for (const auto* warnings : {&dossier.verification.warnings, &dossier.omissions}) {
       for (const std::string& warning : *warnings) note("warning: " + warning);
@@ -230,7 +255,8 @@ ExitCode report(const Options& o) {
   }
   if (o.self_test) result.self_test = self_test();
   for (const std::string& warning : write_report(result, o.output)) note("warning: " + warning);
-  print(fmt::format("Verdict: {}. The report is {}\n", to_string(result.verdict()), (fs::path(o.output) / "index.html").string()));
+  print(fmt::format("Verdict: {}. The report is {}\n", to_string(result.verdict()),
+                    (fs::path(o.output) / "index.html").string()));
   return code_of(result.verdict());
 }
 
@@ -244,8 +270,9 @@ ExitCode selftest(const Options& o) {
 
 ExitCode run(const Options& options) {
   static const std::map<std::string, ExitCode (*)(const Options&)> commands{
-      {"init", init}, {"solve", solve}, {"table", table}, {"reference", reference}, {"forcing", forcing},
-      {"verify", verify}, {"baseline", baseline}, {"report", report}, {"selftest", selftest}};
+      {"init", init},           {"solve", solve},     {"table", table},
+      {"reference", reference}, {"forcing", forcing}, {"verify", verify},
+      {"baseline", baseline},   {"report", report},   {"selftest", selftest}};
   protect_inputs(options);
   set_jobs(options.jobs);
   const Progress progress(options.command);

@@ -10,13 +10,17 @@ namespace {
 class Parser {
  public:
   explicit Parser(const std::string& version)
-      : app("Verifies numerical methods for singularly perturbed boundary value problems.", "layercheck") {
+      : app("Verifies numerical methods for singularly perturbed boundary value problems.",
+            "layercheck") {
     app.set_version_flag("--version", "layercheck " + version);
     app.require_subcommand(1);
-    app.footer("Start with:\n  layercheck init study.toml\n  layercheck verify study.toml\n\n"
-               "Exit codes: 0 done or passed, 1 a check failed, 2 bad input, 3 no answer.");
+    app.footer(
+        "Start with:\n  layercheck init study.toml\n  layercheck verify study.toml\n\n"
+        "Exit codes: 0 done or passed, 1 a check failed, 2 bad input, 3 no answer.");
     app.fallthrough();
-    app.add_option("-j,--jobs", o.jobs, "Threads or solver processes at once (default: one per core)")->check(CLI::Range(1, 4096));
+    app.add_option("-j,--jobs", o.jobs,
+                   "Threads or solver processes at once (default: one per core)")
+        ->check(CLI::Range(1, 4096));
     add_computing_commands();
     add_judging_commands();
   }
@@ -30,77 +34,102 @@ class Parser {
     sub->footer(std::string("Every command also takes -j,--jobs.\n\nExamples:\n") + examples);
     return sub;
   }
-  static CLI::Option* repeatable(CLI::App* sub, const char* name, std::vector<std::string>& values, const char* help) {
+  static CLI::Option* repeatable(CLI::App* sub, const char* name, std::vector<std::string>& values,
+                                 const char* help) {
     return sub->add_option(name, values, help)->allow_extra_args(false);
   }
   CLI::Option* with_study(CLI::App* sub, bool several = false) {
     CLI::Option* study = sub->add_option("STUDY", o.studies, "The study file")->required();
     if (!several) study->expected(1);
     repeatable(sub, "--set", o.settings, "Fix a parameter, a sweep variable or N, as name=value");
-    sub->add_option("--method", o.method, "Of several methods, keep the one with this name or number");
+    sub->add_option("--method", o.method,
+                    "Of several methods, keep the one with this name or number");
     return study;
   }
-  void with_output(CLI::App* sub, const std::vector<std::string>& formats = {"text", "csv", "json", "markdown", "latex"}) {
+  void with_output(CLI::App* sub, const std::vector<std::string>& formats = {"text", "csv", "json",
+                                                                             "markdown", "latex"}) {
     sub->add_option("--format", o.format, "The output's format")->check(CLI::IsMember(formats));
     sub->add_option("-o,--output", o.output, "Write to this file instead of stdout");
   }
   void with_solver(CLI::App* sub) {
-    const CLI::Validator filled([](const std::string& text) { return text.empty() ? "it is empty" : ""; }, "");
-    CLI::Option* solver = sub->add_option("--solver", o.solver, "Your solver's command, with {N}, {parameter}, {output} or {problem}")->check(filled);
-    sub->add_option("--results", o.results, "Your solver's saved files, with {N} and {parameter}")->check(filled)->excludes(solver);
-    sub->add_option("--timeout", o.timeout, "Seconds for one run of your solver (default: 120)")->check(CLI::Range(1e-3, 1e9));
+    const CLI::Validator filled(
+        [](const std::string& text) { return text.empty() ? "it is empty" : ""; }, "");
+    CLI::Option* solver =
+        sub->add_option("--solver", o.solver,
+                        "Your solver's command, with {N}, {parameter}, {output} or {problem}")
+            ->check(filled);
+    sub->add_option("--results", o.results, "Your solver's saved files, with {N} and {parameter}")
+        ->check(filled)
+        ->excludes(solver);
+    sub->add_option("--timeout", o.timeout, "Seconds for one run of your solver (default: 120)")
+        ->check(CLI::Range(1e-3, 1e9));
   }
   void with_checks(CLI::App* sub) {
     repeatable(sub, "--only", o.only, "Run only these checks, separated by commas")->delimiter(',');
-    sub->add_option("--seed", o.seed, "Seed for the random cases (default: 1)")->check(CLI::NonNegativeNumber);
-    sub->add_option_function<std::size_t>("--cases", [this](std::size_t n) { o.cases = n; }, "Random cases for each property")->check(CLI::Range(0, 100000));
+    sub->add_option("--seed", o.seed, "Seed for the random cases (default: 1)")
+        ->check(CLI::NonNegativeNumber);
+    sub->add_option_function<std::size_t>(
+           "--cases", [this](std::size_t n) { o.cases = n; }, "Random cases for each property")
+        ->check(CLI::Range(0, 100000));
   }
 
   void add_computing_commands() {
     command("init", "Write a commented study to start from", "  layercheck init study.toml")
         ->add_option("FILE", o.file, "Where to write it (default: study.toml); never overwritten");
 
-    CLI::App* sub = command("solve", "Print the discrete solution", "  layercheck solve study.toml -N 256 --set eps=1e-6");
+    CLI::App* sub = command("solve", "Print the discrete solution",
+                            "  layercheck solve study.toml -N 256 --set eps=1e-6");
     with_study(sub);
-    sub->add_option("-N", o.intervals, "Mesh intervals (default: 1024, or the first under --set N=)");
+    sub->add_option("-N", o.intervals,
+                    "Mesh intervals (default: 1024, or the first under --set N=)");
     with_output(sub);
 
     sub = command("table", "Print the parameter-by-N table of errors",
-                  "  layercheck table study.toml\n  layercheck table study.toml --error global --format latex");
+                  "  layercheck table study.toml\n  layercheck table study.toml --error global "
+                  "--format latex");
     with_study(sub);
     sub->add_option("--error", o.error, "two-mesh (default), bisected, nodal or global");
     sub->add_flag("--components", o.components, "One table for each unknown");
     with_solver(sub);
     with_output(sub);
 
-    sub = command("reference", "Print the true solution", "  layercheck reference study.toml --at eps --at 0.5 --digits 40");
+    sub = command("reference", "Print the true solution",
+                  "  layercheck reference study.toml --at eps --at 0.5 --digits 40");
     with_study(sub);
     repeatable(sub, "--at", o.at, "A point, as a formula; may be repeated")->required();
     sub->add_option("--digits", o.digits, "Digits, relative to the solution's norm (default: 30)");
-    sub->add_option("--derivative", o.derivative, "Print this derivative instead")->check(CLI::Range(0, 3));
+    sub->add_option("--derivative", o.derivative, "Print this derivative instead")
+        ->check(CLI::Range(0, 3));
     sub->add_flag("--reduced", o.reduced, "Solve the reduced problem, with zero diffusion");
     with_output(sub);
 
-    sub = command("forcing", "Print the right-hand sides as code, manufactured ones too", "  layercheck forcing study.toml --language python");
+    sub = command("forcing", "Print the right-hand sides as code, manufactured ones too",
+                  "  layercheck forcing study.toml --language python");
     with_study(sub);
-    repeatable(sub, "--language", o.languages, "Default: all four")->check(CLI::IsMember({"c", "python", "matlab", "fortran"}));
+    repeatable(sub, "--language", o.languages, "Default: all four")
+        ->check(CLI::IsMember({"c", "python", "matlab", "fortran"}));
     with_output(sub, {"text", "json"});
   }
 
   void add_judging_commands() {
     CLI::App* sub = command("verify", "Run the checks and give a verdict",
-                            "  layercheck verify study.toml\n  layercheck verify study.toml --solver 'python3 mine.py {N} {eps}'");
+                            "  layercheck verify study.toml\n  layercheck verify study.toml "
+                            "--solver 'python3 mine.py {N} {eps}'");
     with_study(sub)->required(false);
     sub->add_flag("--list", o.list, "List the checks");
     with_checks(sub);
     sub->add_option("--junit", o.junit, "Also write JUnit XML to this file");
-    sub->add_option("--counterexamples", o.counterexamples, "The folder in which to save them (default: .)");
+    sub->add_option("--counterexamples", o.counterexamples,
+                    "The folder in which to save them (default: .)");
     with_solver(sub);
     with_output(sub);
 
     sub = command("baseline", "Record a table, or check against a recorded or published one",
-                  "  layercheck baseline record study.toml --file study.json\n  layercheck baseline check study.toml --file study.json");
-    sub->add_option("ACTION", o.action, "What to do")->required()->check(CLI::IsMember({"record", "check"}));
+                  "  layercheck baseline record study.toml --file study.json\n  layercheck "
+                  "baseline check study.toml --file study.json");
+    sub->add_option("ACTION", o.action, "What to do")
+        ->required()
+        ->check(CLI::IsMember({"record", "check"}));
     with_study(sub);
     sub->add_option("--file", o.file, "The baseline, or a published table as CSV")->required();
     sub->add_option("--error", o.error, "two-mesh (default), bisected, nodal or global");
@@ -108,16 +137,20 @@ class Parser {
     with_solver(sub);
     with_output(sub);
 
-    sub = command("report", "Write the report: HTML, LaTeX, figures and data", "  layercheck report study.toml -o report");
+    sub = command("report", "Write the report: HTML, LaTeX, figures and data",
+                  "  layercheck report study.toml -o report");
     with_study(sub, true);
     sub->add_option("-o,--output", o.output, "The report's folder")->required();
     with_checks(sub);
     with_solver(sub);
-    sub->add_option("--published", o.file, "A printed table of the first study, as CSV, to set beside ours")->check(CLI::ExistingFile);
+    sub->add_option("--published", o.file,
+                    "A printed table of the first study, as CSV, to set beside ours")
+        ->check(CLI::ExistingFile);
     sub->add_flag("--selftest", o.self_test, "Add the seeded defects and the paper's misprints");
     sub->add_flag("--no-pdf", o.no_pdf, "Do not run pdflatex");
 
-    with_output(command("selftest", "Test the checks on seeded defects, and the paper's misprints", "  layercheck selftest"));
+    with_output(command("selftest", "Test the checks on seeded defects, and the paper's misprints",
+                        "  layercheck selftest"));
   }
 };
 
@@ -128,10 +161,12 @@ std::variant<Options, ExitCode> parse_options(int argc, char** argv, const std::
   try {
     parser.app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
-    if (error.get_exit_code() != 0 && argc > 1 && argv[1][0] != '-' && parser.app.get_subcommands().empty()) {
+    if (error.get_exit_code() != 0 && argc > 1 && argv[1][0] != '-' &&
+        parser.app.get_subcommands().empty()) {
       std::vector<std::string> names;
       for (const CLI::App* sub : parser.app.get_subcommands({})) names.push_back(sub->get_name());
-      std::cerr << "layercheck: unknown command \"" << argv[1] << "\". " << did_you_mean(argv[1], names) << "See layercheck --help.\n";
+      std::cerr << "layercheck: unknown command \"" << argv[1] << "\". "
+                << did_you_mean(argv[1], names) << "See layercheck --help.\n";
       return bad_input;
     }
     return parser.app.exit(error) == 0 ? done : bad_input;

@@ -43,10 +43,14 @@ void note(const std::string& text) {
 void print(const std::string& text) {
   const std::lock_guard lock(screen().mutex);
   screen().clear();
-  if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0) return;
-  throw NoAnswer(errno == EPIPE    ? "the output is incomplete: its reader closed the pipe. Use -o FILE to keep all of it."
-                 : errno == ENOSPC ? "cannot write the output: the disk is full. Free some space, or write elsewhere."
-                                   : "cannot write the output: " + std::generic_category().message(errno) + ".");
+  if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0)
+    return;
+  throw NoAnswer(
+      errno == EPIPE
+          ? "the output is incomplete: its reader closed the pipe. Use -o FILE to keep all of it."
+      : errno == ENOSPC
+          ? "cannot write the output: the disk is full. Free some space, or write elsewhere."
+          : "cannot write the output: " + std::generic_category().message(errno) + ".");
 }
 
 bool use_colour() { return is_terminal(STDOUT_FILENO) && std::getenv("NO_COLOR") == nullptr; }
@@ -76,10 +80,12 @@ Progress::~Progress() {
 
 void Progress::show() {
   std::unique_lock lock(mutex_);
-  for (int tick = 1; !wake_.wait_for(lock, std::chrono::milliseconds(200), [&] { return finished_; }); ++tick) {
+  for (int tick = 1;
+       !wake_.wait_for(lock, std::chrono::milliseconds(200), [&] { return finished_; }); ++tick) {
     if (tick < 10) continue;
     const std::size_t filled = total_ == 0 ? 0 : 20 * done_ / total_;
-    const std::string bar = total_ == 0 ? "" : fmt::format(" [{:<20}] {}/{}", std::string(filled, '#'), done_, total_);
+    const std::string bar =
+        total_ == 0 ? "" : fmt::format(" [{:<20}] {}/{}", std::string(filled, '#'), done_, total_);
     const std::lock_guard writing(screen().mutex);
     std::fputs(fmt::format("\r\033[K{} s  {}{}", tick / 5, stage_, bar).c_str(), stderr);
     screen().has_progress = true;

@@ -9,7 +9,9 @@ namespace layercheck::detail {
 namespace {
 
 /// One of 0, ..., count - 1, uniformly; shrinks towards 0.
-int pick(std::size_t count) { return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(0, int(count))); }
+int pick(std::size_t count) {
+  return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(0, int(count)));
+}
 
 Formula halves(int count) { return Formula::number(count / 2.0); }
 Formula small_integer() {
@@ -42,9 +44,14 @@ class Builder {
 
   /// Not negative, and at most about two.
   [[nodiscard]] Formula shape() const {
-    static const std::vector<Formula> shapes{
-        0, parse_formula("x"), parse_formula("x^2"), parse_formula("1 - x"), parse_formula("sin(3*x)"),
-        parse_formula("exp(x) - 1"), parse_formula("1 + cos(5*x)"), parse_formula("1/(1 + x)")};
+    static const std::vector<Formula> shapes{0,
+                                             parse_formula("x"),
+                                             parse_formula("x^2"),
+                                             parse_formula("1 - x"),
+                                             parse_formula("sin(3*x)"),
+                                             parse_formula("exp(x) - 1"),
+                                             parse_formula("1 + cos(5*x)"),
+                                             parse_formula("1/(1 + x)")};
     return substitute(shapes[std::size_t(pick(shapes.size()))], {{"x", t_}});
   }
 
@@ -58,7 +65,8 @@ class Builder {
 
   [[nodiscard]] std::vector<double> parameters(std::size_t m) const {
     const auto log_uniform = [](int decades) {
-      return std::stod(fmt::format("{:.2g}", std::pow(10, -pick(std::size_t(decades) * 4 + 1) / 4.0)));
+      return std::stod(
+          fmt::format("{:.2g}", std::pow(10, -pick(std::size_t(decades) * 4 + 1) / 4.0)));
     };
     const int regime = pick(8);
     std::vector<double> eps;
@@ -82,9 +90,11 @@ class Builder {
   }
 
   Task fresh() {
-    const std::size_t m = family_.pattern ? family_.pattern->system.size()
-                                          : family_.fewest_equations +
-                                                std::size_t(pick(family_.most_equations - family_.fewest_equations + 1));
+    const std::size_t m =
+        family_.pattern
+            ? family_.pattern->system.size()
+            : family_.fewest_equations +
+                  std::size_t(pick(family_.most_equations - family_.fewest_equations + 1));
     Task task = family_.pattern.value_or(Task{System(m), {}});
     task.method = family_.method;
     task.method.alpha = task.method.beta = std::nullopt;  // they belong to the study's coefficients
@@ -157,7 +167,8 @@ std::vector<std::string> labels_of(const Task& task) {
                                                : "diffusions: apart");
   }
   const bool papers = task.method.mesh == "shishkin" && m > 1 &&
-                      structure.problem_class == ProblemClass::convection && !structure.layers.empty();
+                      structure.problem_class == ProblemClass::convection &&
+                      !structure.layers.empty();
   if (!papers) {
     labels.push_back("mesh: " + (task.method.mesh == "custom" ? "arbitrary" : task.method.mesh));
     return labels;
@@ -166,8 +177,9 @@ std::vector<std::string> labels_of(const Task& task) {
   const double half = value_of(task.system.right - task.system.left) / 2;
   const double tau2 = std::min(half, scale * structure.layers.back().width);
   const bool inner_capped = scale * structure.layers.front().width >= tau2 / 2;
-  labels.emplace_back(tau2 == half ? (inner_capped ? "mesh: both points capped" : "mesh: outer point capped")
-                                   : (inner_capped ? "mesh: inner point capped" : "mesh: no point capped"));
+  labels.emplace_back(tau2 == half
+                          ? (inner_capped ? "mesh: both points capped" : "mesh: outer point capped")
+                          : (inner_capped ? "mesh: inner point capped" : "mesh: no point capped"));
   return labels;
 }
 

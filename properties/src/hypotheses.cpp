@@ -22,11 +22,14 @@ void lower_to(std::optional<double>& least, std::optional<double> value) {
 void require(Hypothesis& hypothesis, const std::string& what, const detail::Minimum& least,
              bool strictly) {
   const double threshold = strictly ? least.resolution : -least.resolution;
-  const auto passes = [&](double value) { return strictly ? value > threshold : value >= threshold; };
+  const auto passes = [&](double value) {
+    return strictly ? value > threshold : value >= threshold;
+  };
   if (passes(least.bound)) return;
   if (passes(least.value)) {
     worsen(hypothesis, Status::undecided,
-           fmt::format("the least value of {} is between `{:.3g}` and `{:.3g}`", what, least.bound, least.value));
+           fmt::format("the least value of {} is between `{:.3g}` and `{:.3g}`", what, least.bound,
+                       least.value));
   } else {
     const double value = std::abs(least.value) <= least.resolution ? 0 : least.value;
     worsen(hypothesis, Status::violated,
@@ -79,7 +82,9 @@ void Hypotheses::merge(const Hypotheses& other) {
 
 Hypotheses examine(const System& original) {
   const System system = normalize(original);
-  const auto least = [&](const Formula& f) { return detail::minimum_of(f, system.left, system.right); };
+  const auto least = [&](const Formula& f) {
+    return detail::minimum_of(f, system.left, system.right);
+  };
   Hypotheses result;
   for (std::size_t i = 0; i < system.size(); ++i) {
     const std::string name = "`" + system.unknowns[i] + "`";
@@ -90,8 +95,10 @@ Hypotheses examine(const System& original) {
     if (!absent) {
       // The sign that prevails is the one it is meant to have.
       const auto at = [&](const Formula& x) { return value_of(substitute(a, {{"x", x}})); };
-      const bool forward = at(system.left) + at((system.left + system.right) / 2) + at(system.right) >= 0;
-      require(result.convection, (forward ? "the convection of " : "minus the convection of ") + name,
+      const bool forward =
+          at(system.left) + at((system.left + system.right) / 2) + at(system.right) >= 0;
+      require(result.convection,
+              (forward ? "the convection of " : "minus the convection of ") + name,
               forward ? low : high, true);
       lower_to(result.alpha, (forward ? low : high).bound);
     }
@@ -105,7 +112,8 @@ Hypotheses examine(const System& original) {
              fmt::format("the equation of {} holds `{}'`", name, system.unknowns[k]));
     }
     const detail::Minimum sum = least(row_sum(system, i));
-    const bool anchored = !system.at_left[i].value[i].is_zero() && !system.at_right[i].value[i].is_zero();
+    const bool anchored =
+        !system.at_left[i].value[i].is_zero() && !system.at_right[i].value[i].is_zero();
     require(result.row_sums, "the row sum of " + name, sum, true);
     require(result.weak_row_sums, "the row sum of " + name, sum, absent || !anchored);
     lower_to(result.beta, sum.bound);

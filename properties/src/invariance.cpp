@@ -18,7 +18,8 @@ Finding agree(const Task& task, const Computed& computed, const std::vector<doub
               double norm, double solves, const std::string& what) {
   const std::vector<double>& values = computed.solution.values;
   if (values.size() != expected.size()) return {false, "the mesh changes " + what};
-  const double tolerance = solves * (computed.rounding * norm + max_norm(computed.value_noise));
+  const double tolerance =
+      solves * ((computed.rounding + computed.allowance) * norm + max_norm(computed.value_noise));
   Finding finding;
   for (std::size_t r = 0; r < values.size(); ++r) {
     const double difference = std::abs(values[r] - expected[r]);
@@ -26,7 +27,8 @@ Finding agree(const Task& task, const Computed& computed, const std::vector<doub
     if (difference <= tolerance) continue;
     return {false,
             fmt::format("{} is `{:.12g}`, but `{:.12g}` {}",
-                        detail::describe_entry(task, computed.solution, r), values[r], expected[r], what),
+                        detail::describe_entry(task, computed.solution, r), values[r], expected[r],
+                        what),
             difference / norm};
   }
   return finding;
@@ -38,7 +40,8 @@ Method reflect(Method method, const System& system) {
   std::ranges::reverse(method.transition_points);
   std::ranges::reverse(method.shares);
   if (method.mesh_function) {
-    method.mesh_function = ends - substitute(*method.mesh_function, {{"t", 1 - Formula::name("t")}});
+    method.mesh_function =
+        ends - substitute(*method.mesh_function, {{"t", 1 - Formula::name("t")}});
   }
   return method;
 }
@@ -47,9 +50,10 @@ Method reflect(Method method, const System& system) {
 
 Finding linearity(const Subject& subject, const Task& task) {
   const Computed given = solve_checked(subject, task);
-  const Computed ones = solve_checked(subject, detail::with_sources(task, [](const Formula&) { return Formula(1); }));
-  const Computed mixed =
-      solve_checked(subject, detail::with_sources(task, [](const Formula& f) { return 3 - 2 * f; }));
+  const Computed ones =
+      solve_checked(subject, detail::with_sources(task, [](const Formula&) { return Formula(1); }));
+  const Computed mixed = solve_checked(
+      subject, detail::with_sources(task, [](const Formula& f) { return 3 - 2 * f; }));
   std::vector<double> expected = interpolate(ones.solution, given.solution.mesh.nodes);
   const double norm = std::max(max_norm(expected), max_norm(given.solution.values));
   for (std::size_t r = 0; r < expected.size(); ++r) {
@@ -85,7 +89,8 @@ Finding convergence(const Subject& subject, const Task& task) {
     const std::vector<double> values = interpolate(computed.solution, points);
     for (std::size_t r = 0; r < values.size(); ++r) difference[r] -= values[r];
     error.at(k) = max_norm(difference);
-    floor = 10 * ((1e-8 + computed.rounding) * reference.norm() + max_norm(computed.value_noise));
+    floor = 10 * ((1e-8 + computed.rounding + computed.allowance) * reference.norm() +
+                  max_norm(computed.value_noise));
   }
   // Order 1/4, the least that counts as convergence, gives 0.59 over three doublings.
   if (error[1] <= floor) return {};

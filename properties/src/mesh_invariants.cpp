@@ -12,10 +12,14 @@ Finding follows_the_paper(const Mesh& mesh, const Task& task, const LayerStructu
   const double tau2 = std::min(mesh.length() / 2, scale * structure.layers[1].width);
   const double tau1 = std::min(tau2 / 2, scale * structure.layers[0].width);
   for (std::size_t j = 0; j < N; ++j) {
-    const double expected = (j < N / 4 ? 4 * tau1 : j < N / 2 ? 4 * (tau2 - tau1) : 2 * (mesh.length() - tau2)) / double(N);
+    const double expected = (j < N / 4   ? 4 * tau1
+                             : j < N / 2 ? 4 * (tau2 - tau1)
+                                         : 2 * (mesh.length() - tau2)) /
+                            double(N);
     const double step = mesh.steps[structure.layers[0].end == End::left ? j : N - 1 - j];
     if (std::abs(step - expected) <= 1e-14 * expected) continue;  // a handful of roundings
-    return {false, fmt::format("step {} of {} is `{:.6g}`, but the transition points give `{:.6g}`", j + 1, N, step, expected)};
+    return {false, fmt::format("step {} of {} is `{:.6g}`, but the transition points give `{:.6g}`",
+                               j + 1, N, step, expected)};
   }
   return {};
 }
@@ -30,16 +34,18 @@ Finding mesh_invariants(const Subject& subject, const Task& task) {
   for (std::size_t j = 0; j < task.N; ++j) {
     const double between = gap(mesh.nodes[j], mesh.nodes[j + 1], mesh.length());
     // Each node carries a few roundings of its distance from the end.
-    const double slack = 2e-15 * (mesh.nodes[j].distance() + mesh.nodes[j + 1].distance() + mesh.steps[j]);
+    const double slack =
+        2e-15 * (mesh.nodes[j].distance() + mesh.nodes[j + 1].distance() + mesh.steps[j]);
     if (std::abs(between - mesh.steps[j]) <= slack) continue;
-    return {false, fmt::format("step {} is `{:.6g}`, but its nodes are `{:.6g}` apart", j + 1, mesh.steps[j], between)};
+    return {false, fmt::format("step {} is `{:.6g}`, but its nodes are `{:.6g}` apart", j + 1,
+                               mesh.steps[j], between)};
   }
   const double coarsest = detail::max_norm(mesh.steps) * double(task.N) / mesh.length();
   if (task.method.mesh == "custom") return {};
   const LayerStructure structure = find_layers(make_problem(task.system), task.method);
-  // Half of the steps are spread evenly, and each layer has its share of the rest. 
+  // Half of the steps are spread evenly, and each layer has its share of the rest.
   const double allowed = structure.layers.size() > 2 ? 2.0 * double(structure.layers.size()) : 2;
-  if (coarsest > allowed + 1e-9 ) {
+  if (coarsest > allowed + 1e-9) {
     return {false, fmt::format("the longest step is `{:.4g}` times the mean one", coarsest)};
   }
   const bool papers = task.method.mesh == "shishkin" && structure.layers.size() == 2 &&

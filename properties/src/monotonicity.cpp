@@ -7,7 +7,8 @@
 
 namespace layercheck {
 
-std::string detail::describe_entry(const Task& task, const Solution<double>& solution, std::size_t r) {
+std::string detail::describe_entry(const Task& task, const Solution<double>& solution,
+                                   std::size_t r) {
   const std::size_t j = r / solution.components;
   return fmt::format("`{}` at node {} of {}, {},", task.system.unknowns[r % solution.components], j,
                      solution.mesh.intervals(),
@@ -33,10 +34,12 @@ Finding stays_non_negative(const Subject& subject, const Task& task, const std::
   const std::vector<double>& values = computed.solution.values;
   const auto r = std::size_t(std::ranges::min_element(values) - values.begin());
   // Ours never subtracts, so it gets no tolerance at all.
-  const double tolerance = subject.follows_method ? 0 : detail::doubt(computed, r, max_norm(values));
+  const double tolerance =
+      subject.follows_method ? 0 : detail::doubt(computed, r, max_norm(values));
   if (values[r] >= -tolerance) return {};
   return {false,
-          fmt::format("with {}, {} is `{:.3g}`", data, describe_entry(task, computed.solution, r), values[r]),
+          fmt::format("with {}, {} is `{:.3g}`", data, describe_entry(task, computed.solution, r),
+                      values[r]),
           -values[r]};
 }
 
@@ -61,15 +64,16 @@ Subject reference_subject() {
 Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
   // Squares keep smooth data smooth, which the reference and other people's solvers deserve.
   const auto square = [](const Formula& f) { return f * f; };
-  Finding finding = stays_non_negative(subject, detail::with_sources(task, square),
-                                       "all data squared");
+  Finding finding =
+      stays_non_negative(subject, detail::with_sources(task, square), "all data squared");
   // A lone unit datum leaves nothing to mask an undershoot.
   for (const bool left : {true, false}) {
     if (!finding.holds) break;
     Task unit = detail::without_sources(task);
     for (auto& condition : left ? unit.system.at_left : unit.system.at_right) condition.data = 1;
-    finding = stays_non_negative(subject, unit,
-                                 fmt::format("data 1 at the {} end and 0 elsewhere", left ? "left" : "right"));
+    finding = stays_non_negative(
+        subject, unit,
+        fmt::format("data 1 at the {} end and 0 elsewhere", left ? "left" : "right"));
   }
   return finding;
 }
@@ -86,8 +90,9 @@ Finding comparison_principle(const Subject& subject, const Task& task) {
   for (std::size_t r = 0; r < bound.size(); ++r) {
     const double value = lower.solution.values[r];
     if (std::abs(value) <= bound[r] + 2 * detail::doubt(lower, r, norm)) continue;
-    return {false, fmt::format("{} is `{:.6g}`, but only `{:.6g}` once all data are made non-negative",
-                               describe_entry(task, lower.solution, r), value, bound[r])};
+    return {false,
+            fmt::format("{} is `{:.6g}`, but only `{:.6g}` once all data are made non-negative",
+                        describe_entry(task, lower.solution, r), value, bound[r])};
   }
   return {};
 }
@@ -175,8 +180,8 @@ Finding m_matrix(const Subject& subject, const Task& task) {
             c == 3 * m ? fmt::format("the sum `{:.3g}`", weight)
                        : fmt::format("the entry `{:.3g}` for `{}` at node {}", -weight,
                                      task.system.unknowns[c % m], j + c / m - 1);
-        return {false, fmt::format("the row of `{}` at node {} of {} has {}", task.system.unknowns[i],
-                                   j, task.N, what)};
+        return {false, fmt::format("the row of `{}` at node {} of {} has {}",
+                                   task.system.unknowns[i], j, task.N, what)};
       }
     }
   }
@@ -206,8 +211,10 @@ Finding barrier_function(const Subject& subject, const Task& original) {
       const double ratio = std::abs(layer(j, i)) / barrier;
       finding.measure = std::max(finding.measure, ratio);
       if (ratio <= 1 + detail::monotone_rounding(N)) continue;
-      return {false, fmt::format("the layer part of {} is `{:.4g}` times its barrier",
-                                 describe_entry(task, layer, j * layer.components + i), ratio), ratio};
+      return {false,
+              fmt::format("the layer part of {} is `{:.4g}` times its barrier",
+                          describe_entry(task, layer, j * layer.components + i), ratio),
+              ratio};
     }
     if (n < N) barrier /= 1 + layer.mesh.steps[left ? j : j - 1] / (2 * widest.width);
   }

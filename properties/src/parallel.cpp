@@ -76,7 +76,8 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& w
   };
   // Plain threads: starting a task scheduler would take longer than a whole table.
   const std::size_t jobs = settings().jobs;
-  const std::size_t threads = std::min<std::size_t>(jobs > 0 ? jobs : std::thread::hardware_concurrency(), count);
+  const std::size_t threads =
+      std::min<std::size_t>(jobs > 0 ? jobs : std::thread::hardware_concurrency(), count);
   {
     std::vector<std::jthread> helpers;
     for (std::size_t k = 1; k < threads; ++k) helpers.emplace_back(drain);

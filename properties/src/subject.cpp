@@ -24,7 +24,8 @@ double max_norm(const std::vector<double>& values) {
 }
 
 double doubt(const Computed& computed, std::size_t r, double norm) {
-  return computed.rounding * norm + (computed.value_noise.empty() ? 0 : computed.value_noise[r]);
+  return (computed.rounding + computed.allowance) * norm +
+         (computed.value_noise.empty() ? 0 : computed.value_noise[r]);
 }
 
 std::string describe(Point point, double left, double right) {
@@ -47,7 +48,8 @@ Computed solve_checked(const Subject& subject, const Task& task) {
         "transition points and their caps.",
         j, mesh.x(j), j + 1, mesh.x(j + 1)));
   }
-  for (std::size_t r = all_finite(solution.values) ? solution.values.size() : 0; r < solution.values.size(); ++r) {
+  for (std::size_t r = all_finite(solution.values) ? solution.values.size() : 0;
+       r < solution.values.size(); ++r) {
     if (std::isfinite(solution.values[r])) continue;
     const std::size_t j = r / solution.components;
     throw WrongAnswer(fmt::format(
@@ -98,7 +100,8 @@ Subject built_in_subject() {
     // Central differences need the pivoted solve; so may any scheme outside the hypotheses.
     Computed computed{solve(compiled(task.system), task.N, task.method)};
     const bool plain = task.method.scheme != "central" && !is_strongly_coupled(task.system);
-    computed.rounding = plain ? detail::monotone_rounding(task.N) : detail::pivoted_rounding(task.N);
+    computed.rounding =
+        plain ? detail::monotone_rounding(task.N) : detail::pivoted_rounding(task.N);
     return computed;
   };
   subject.rows = [](const Task& task) {
@@ -122,9 +125,10 @@ Subject callable_subject(NodalSolver solver) {
     Computed computed{{{}, m, {}}};
     for (const std::vector<double>& row : solver(task)) {
       if (row.size() != m + 1) {
-        throw NoAnswer(fmt::format("the solver returned a row of {} numbers. Each row must hold x "
-                                   "and {} values.",
-                                   row.size(), m));
+        throw NoAnswer(
+            fmt::format("the solver returned a row of {} numbers. Each row must hold x "
+                        "and {} values.",
+                        row.size(), m));
       }
       const double x = row[0];
       nodes.push_back(x - left <= right - x ? Point(End::left, std::max(x - left, 0.0))
@@ -135,6 +139,7 @@ Subject callable_subject(NodalSolver solver) {
     if (nodes.size() < 2) throw NoAnswer("the solver returned fewer than two rows.");
     computed.solution.mesh = mesh_through(left, right, std::move(nodes));
     computed.rounding = detail::pivoted_rounding(task.N);
+    computed.allowance = detail::outside_allowance;
     return computed;
   };
   return subject;

@@ -15,12 +15,14 @@ std::mutex& generation_mutex() {
   return mutex;
 }
 
-std::vector<rc::Shrinkable<Task>> draw(const Family& family, std::uint64_t seed, std::size_t count) {
+std::vector<rc::Shrinkable<Task>> draw(const Family& family, std::uint64_t seed,
+                                       std::size_t count) {
   const rc::Gen<Task> generator = detail::task_generator(family);
   rc::Random random(seed);
   std::vector<rc::Shrinkable<Task>> cases;
   cases.reserve(count);
-  for (std::size_t k = 0; k < count; ++k) cases.push_back(generator(random.split(), rc::kNominalSize));
+  for (std::size_t k = 0; k < count; ++k)
+    cases.push_back(generator(random.split(), rc::kNominalSize));
   return cases;
 }
 
@@ -112,10 +114,12 @@ std::string to_study(const Task& task, const std::string& title) {
   list("equations", equation_sides(task.system));
   list("boundary", boundary_sides(task.system));
   if (!task.parameters.empty()) text += "\n[parameters]\n";
-  for (const auto& [name, value] : task.parameters) text += fmt::format("{} = \"{}\"\n", name, value);
+  for (const auto& [name, value] : task.parameters)
+    text += fmt::format("{} = \"{}\"\n", name, value);
   const Method& method = task.method;
-  text += fmt::format("\n[sweep]\nN = [{}]\n\n[method]\nmesh = \"{}\"\nscheme = \"{}\"\nsigma = {}\n",
-                      task.N, method.mesh, method.scheme, method.sigma);
+  text +=
+      fmt::format("\n[sweep]\nN = [{}]\n\n[method]\nmesh = \"{}\"\nscheme = \"{}\"\nsigma = {}\n",
+                  task.N, method.mesh, method.scheme, method.sigma);
   if (method.alpha) text += fmt::format("alpha = {}\n", *method.alpha);
   if (method.beta) text += fmt::format("beta = {}\n", *method.beta);
   if (task.system.scaled_convection) text += "scaled_convection = true\n";
@@ -123,9 +127,11 @@ std::string to_study(const Task& task, const std::string& title) {
     text += fmt::format("mesh_function = \"{}\"\n", to_string(*method.mesh_function));
   }
   std::vector<std::string> points;
-  for (const Formula& point : method.transition_points) points.push_back('"' + to_string(point) + '"');
+  for (const Formula& point : method.transition_points)
+    points.push_back('"' + to_string(point) + '"');
   if (!points.empty()) text += fmt::format("transition_points = [{}]\n", fmt::join(points, ", "));
-  if (!method.shares.empty()) text += fmt::format("shares = [{}]\n", fmt::join(method.shares, ", "));
+  if (!method.shares.empty())
+    text += fmt::format("shares = [{}]\n", fmt::join(method.shares, ", "));
   return text;
 }
 

@@ -15,11 +15,14 @@ std::uint64_t seed() {
   return text != nullptr ? std::stoull(text) : 1;
 }
 
-void expect_holds(const Property& property, const Subject& subject, const Family& family, std::size_t cases) {
+void expect_holds(const Property& property, const Subject& subject, const Family& family,
+                  std::size_t cases) {
   const Trial trial = try_property(property, subject, family, {seed(), cases});
   if (!trial.counterexample) return;
-  ADD_FAILURE() << trial.detail << "\n" << to_study(*trial.counterexample, "Counterexample")
-                << "Replay with LAYERCHECK_SEED=" << seed() << " and this test's name as --gtest_filter.";
+  ADD_FAILURE() << trial.detail << "\n"
+                << to_study(*trial.counterexample, "Counterexample")
+                << "Replay with LAYERCHECK_SEED=" << seed()
+                << " and this test's name as --gtest_filter.";
 }
 
 Family everything(const std::string& scheme = "upwind") {
@@ -41,8 +44,9 @@ TEST(Properties, MonotoneSchemesObeyTheMaximumPrincipleAndItsConsequences) {
     for (const std::vector<int>& flow : {std::vector{1}, std::vector{1, -1, 0}}) {
       Family family = everything(scheme);
       family.flow = flow;
-      for (const Property property : {properties::discrete_maximum_principle, properties::comparison_principle,
-                                      properties::discrete_stability, properties::m_matrix}) {
+      for (const Property property :
+           {properties::discrete_maximum_principle, properties::comparison_principle,
+            properties::discrete_stability, properties::m_matrix}) {
         expect_holds(property, built_in_subject(), family, 40);
       }
     }
@@ -76,7 +80,8 @@ TEST(Properties, TheErrorEstimateIsNeverBelowTheActualError) {
     std::vector<Formula> exact;
     for (std::size_t i = 0; i < task.system.size(); ++i) {
       const Bindings names{{"eps", task.system.diffusion[i]}, {"f", task.system.forcing[i]}};
-      exact.push_back(substitute(parse_formula("f + cos(7x) + exp(-x/eps) - x*exp((x-1)/sqrt(eps))"), names));
+      exact.push_back(
+          substitute(parse_formula("f + cos(7x) + exp(-x/eps) - x*exp((x-1)/sqrt(eps))"), names));
     }
     const int digits = 4 + int(task.N / 8);
     const Reference reference = solve_reference(manufacture(task.system, exact), digits);
@@ -114,7 +119,10 @@ TEST(Properties, EachFailsOnASolverThatBreaksIt) {
       {properties::linearity, spoiled(ours, [](auto& s) { s.values[2] = std::abs(s.values[2]); })},
       {properties::symmetry, spoiled(ours, shift(1e-8))},
       {properties::rounding, spoiled(ours, shift(1e-9))},
-      {properties::convergence, spoiled(ours, [](auto& s) { for (double& v : s.values) v += 1; })},
+      {properties::convergence, spoiled(ours,
+                                        [](auto& s) {
+                                          for (double& v : s.values) v += 1;
+                                        })},
       {properties::linearity, spoiled(ours, shift(std::nan("")))},
       {properties::continuous_maximum_principle, spoiled(truth, negate)},
       {properties::continuous_stability, spoiled(truth, shift(1e-5))}};
@@ -125,7 +133,8 @@ TEST(Properties, EachFailsOnASolverThatBreaksIt) {
 
 TEST(Properties, CentralDifferencesShrinkToASmallCounterexample) {
   for (const Property property : {properties::discrete_maximum_principle, properties::m_matrix}) {
-    const Trial trial = try_property(property, built_in_subject(), {.method = {.scheme = "central"}}, {});
+    const Trial trial =
+        try_property(property, built_in_subject(), {.method = {.scheme = "central"}}, {});
     const Task task = trial.counterexample.value_or(Task{System(), {}});
     EXPECT_EQ(task.system.size(), 1);
     EXPECT_EQ(task.N, 8);
@@ -139,9 +148,10 @@ TEST(Generators, CoverEveryKindOfCaseAndMeetTheHypotheses) {
   };
   const Trial trial = try_property(admissible, {}, everything(), {1, 150});
   EXPECT_FALSE(trial.counterexample);
-  for (const char* label : {"equations: 1", "equations: 4", "diffusions: equal", "diffusions: nearly equal",
-                            "mesh: arbitrary", "mesh: both points capped", "mesh: outer point capped",
-                            "mesh: inner point capped", "mesh: no point capped", "least diffusion: smaller"}) {
+  for (const char* label :
+       {"equations: 1", "equations: 4", "diffusions: equal", "diffusions: nearly equal",
+        "mesh: arbitrary", "mesh: both points capped", "mesh: outer point capped",
+        "mesh: inner point capped", "mesh: no point capped", "least diffusion: smaller"}) {
     EXPECT_TRUE(trial.distribution.contains(label)) << label;
   }
 }
@@ -152,7 +162,8 @@ Hypotheses hypotheses_of(const std::string& first_equation) {
 }
 
 TEST(Hypotheses, GiveTheBestConstants) {
-  const Hypotheses found = hypotheses_of("0.1u'' + (1.5 + (x - 0.3)^2)*u' - (3 + sin(5x))*u + 1.25v = 0");
+  const Hypotheses found =
+      hypotheses_of("0.1u'' + (1.5 + (x - 0.3)^2)*u' - (3 + sin(5x))*u + 1.25v = 0");
   EXPECT_EQ(found.for_stability().status, Status::holds);
   EXPECT_NEAR(found.alpha.value_or(0), 1.5, 1e-12);  // the stated gap is 1e-13
   EXPECT_NEAR(found.beta.value_or(0), 0.75, 1e-12);
@@ -162,10 +173,12 @@ TEST(Hypotheses, NameThePointOfAViolationOrStayUndecided) {
   const Hypotheses dip = hypotheses_of("0.1u'' + (1 - 2exp(-((x - 0.6180339)/1e-6)^2))*u' - u = 0");
   EXPECT_EQ(dip.convection.status, Status::violated);
   EXPECT_THAT(dip.convection.detail, HasSubstr("x = 0.6180339"));
-  EXPECT_EQ(hypotheses_of("0.1u'' + u' - u + (x - 1e-9)*v/2 = 0").coupling.status, Status::violated);
+  EXPECT_EQ(hypotheses_of("0.1u'' + u' - u + (x - 1e-9)*v/2 = 0").coupling.status,
+            Status::violated);
   EXPECT_EQ(hypotheses_of("0.1u'' + u' - u + v = 0").row_sums.status, Status::violated);
-  EXPECT_EQ(hypotheses_of("0.1u'' + u' - 2u + (sin(x)^2 + cos(x)^2 - 1 + 1e-20)*v = 0").coupling.status,
-            Status::undecided);
+  EXPECT_EQ(
+      hypotheses_of("0.1u'' + u' - 2u + (sin(x)^2 + cos(x)^2 - 1 + 1e-20)*v = 0").coupling.status,
+      Status::undecided);
 }
 
 TEST(Parallel, VisitsEveryIndexAndThrowsTheFirstError) {
@@ -176,7 +189,8 @@ TEST(Parallel, VisitsEveryIndexAndThrowsTheFirstError) {
               detail::for_each_index(1000, [](std::size_t k) {
                 if (k >= 500) throw InputError(std::to_string(k));
               });
-            }), "500");
+            }),
+            "500");
 }
 
 }  // namespace

@@ -24,7 +24,8 @@ Series interpolant(Sampler<Real>& sampler, const Partition& partition, std::size
       series.norm = std::max(series.norm, std::abs(convert<double>(values[j])));
     }
     auto& coefficients = series.coefficients.emplace_back();
-    for (const Real& c : basis.coefficients(values.data())) coefficients.push_back(convert<Precise>(c));
+    for (const Real& c : basis.coefficients(values.data()))
+      coefficients.push_back(convert<Precise>(c));
   }
   series.rounding = 16 * convert<double>(std::numeric_limits<Real>::epsilon()) * series.norm;
   return series;
@@ -43,8 +44,8 @@ std::optional<Reference> approximate(const System& system, const std::vector<For
     const Series coarse = interpolant(sampler, partition, solution.size(), degree);
     if (coarse.mark_unresolved(target / 200, marked)) continue;
     Reference result = make_reference(
-        partition, coarse, interpolant(sampler, partition, solution.size(), checking_degree(degree)),
-        digits);
+        partition, coarse,
+        interpolant(sampler, partition, solution.size(), checking_degree(degree)), digits);
     if (result.error_estimate() <= target * result.norm()) return result;
     break;
   }
@@ -53,7 +54,8 @@ std::optional<Reference> approximate(const System& system, const std::vector<For
 
 void check_equation(const System& system, std::size_t i, const std::vector<Formula>& u,
                     const Partition& partition) {
-  std::vector<Formula> terms{-system.forcing[i], system.diffusion[i] * derivative(derivative(u[i]))};
+  std::vector<Formula> terms{-system.forcing[i],
+                             system.diffusion[i] * derivative(derivative(u[i]))};
   for (std::size_t k = 0; k < u.size(); ++k) {
     terms.push_back(system.convection[i][k] * derivative(u[k]));
     terms.push_back(system.reaction[i][k] * u[k]);
@@ -87,21 +89,24 @@ void check_equation(const System& system, std::size_t i, const std::vector<Formu
       "the closed form does not satisfy equation {}: the residual is {:.3g} at x = {:.6g}, where "
       "the terms are of size {:.3g}. Correct the formula or the forcing; [manufactured] derives "
       "the forcing for you.",
-      i + 1, convert<double>(worst.residual), convert<double>(worst.x), convert<double>(worst.size)));
+      i + 1, convert<double>(worst.residual), convert<double>(worst.x),
+      convert<double>(worst.size)));
 }
 
 }  // namespace
 }  // namespace detail
 
-Reference interpolate_exact(const System& system, const std::vector<Formula>& solution, int digits) {
+Reference interpolate_exact(const System& system, const std::vector<Formula>& solution,
+                            int digits) {
   detail::check_digits(digits);
   const detail::Partition partition(solution, system, digits);
   std::optional<Reference> result;
   if (digits <= 9) result = detail::approximate<double>(system, solution, partition, digits);
   if (!result) result = detail::approximate<detail::Precise>(system, solution, partition, digits);
   if (result) return *result;
-  throw NoAnswer("accuracy not reached: the closed form varies too fast to be resolved. Use larger "
-                 "parameters.");
+  throw NoAnswer(
+      "accuracy not reached: the closed form varies too fast to be resolved. Use larger "
+      "parameters.");
 }
 
 void check_smooth(const System& system, const std::vector<Formula>& solution) {
@@ -117,9 +122,10 @@ void check_smooth(const System& system, const std::vector<Formula>& solution) {
       const double before = value_of(substitute(both, {{"x", point.x - nudge}}));
       const double after = value_of(substitute(both, {{"x", point.x + nudge}}));
       if (std::abs(after - before) <= 1e-12 * (1 + std::abs(after))) continue;
-      throw InputError(fmt::format("the formula for {} has a corner or a jump at x = {:.10g}. A "
-                                   "solution needs a continuous derivative.",
-                                   system.unknowns[i], value_of(point.x)));
+      throw InputError(
+          fmt::format("the formula for {} has a corner or a jump at x = {:.10g}. A "
+                      "solution needs a continuous derivative.",
+                      system.unknowns[i], value_of(point.x)));
     }
   }
 }
@@ -134,13 +140,15 @@ void check_exact(const System& system, const std::vector<Formula>& solution) {
     detail::check_equation(system, i, solution, partition);
     detail::Evaluator<detail::Float57> u(detail::Program({solution[i]}));
     for (const detail::Precise& x : partition.points) {
-      size = std::max(size, std::abs(detail::convert<double>(u(detail::convert<detail::Float57>(x)))));
+      size =
+          std::max(size, std::abs(detail::convert<double>(u(detail::convert<detail::Float57>(x)))));
     }
   }
   const auto sides = boundary_sides(system);
   for (std::size_t c = 0; c < sides.size(); ++c) {
     const bool left = c < system.size();
-    const Condition<Formula>& condition = left ? system.at_left[c] : system.at_right[c - system.size()];
+    const Condition<Formula>& condition =
+        left ? system.at_left[c] : system.at_right[c - system.size()];
     const Formula got = apply_condition(condition, left ? system.left : system.right, solution);
     const double residual = value_of(got - condition.data);
     const double scale = std::abs(value_of(condition.data)) + size + 1e-150;

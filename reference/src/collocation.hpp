@@ -41,7 +41,9 @@ struct Collocation {
   [[nodiscard]] std::size_t index(std::size_t e, std::size_t j, std::size_t i) const {
     return (e * (degree + 1) + j) * m + i;
   }
-  Real* row(std::size_t e, std::size_t j, std::size_t i) { return &rows[index(e, j, i) * (2 * m + 2)]; }
+  Real* row(std::size_t e, std::size_t j, std::size_t i) {
+    return &rows[index(e, j, i) * (2 * m + 2)];
+  }
   [[nodiscard]] const Real* row(std::size_t e, std::size_t j, std::size_t i) const {
     return &rows[index(e, j, i) * (2 * m + 2)];
   }
@@ -90,7 +92,8 @@ class CollocationBuilder {
   void fill_probe(std::size_t i) {
     const double size =
         natural_size(c_.row(0, 0, i)) + natural_size(c_.row(c_.elements - 1, c_.degree, i));
-    for (std::size_t r = i; r < c_.probe.size(); r += m_) c_.probe[r] = size * std::sin(double(i) + 0.7);
+    for (std::size_t r = i; r < c_.probe.size(); r += m_)
+      c_.probe[r] = size * std::sin(double(i) + 0.7);
   }
 
   void join(std::size_t e, std::size_t i) {
@@ -98,10 +101,12 @@ class CollocationBuilder {
     const auto d = convert<double>(row[0]);
     const double a = convert<double>(row[1 + i]) * (d < 0 ? -1 : 1);
     double others = 0;
-    for (std::size_t k = 0; k < m_; ++k) others += k == i ? 0 : std::abs(convert<double>(row[1 + k]));
+    for (std::size_t k = 0; k < m_; ++k)
+      others += k == i ? 0 : std::abs(convert<double>(row[1 + k]));
     const auto squared = double(c_.degree * c_.degree);
     const auto h = convert<double>(std::max(widths_[e], widths_[e + 1]));
-    const double lean = std::abs(a) > others ? a * h / (std::abs(a) * h + std::abs(d) * squared) : 0;
+    const double lean =
+        std::abs(a) > others ? a * h / (std::abs(a) * h + std::abs(d) * squared) : 0;
     weigh(e, c_.degree, i, (1 - lean) / (2 * squared), -row[0]);
     weigh(e + 1, 0, i, (1 + lean) / (2 * squared), c_.row(e + 1, 0, i)[0]);
   }

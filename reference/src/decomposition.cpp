@@ -73,7 +73,8 @@ System layer_problem(const System& system, const Reference& smooth) {
   for (std::size_t i = 0; i < system.size(); ++i) {
     result.forcing[i] = 0;
     const double a = value_of(at(oriented.convection[i][i], system.left));
-    const auto leftover = [&](const Condition<Formula>& full, Condition<Formula>& part, bool inflow) {
+    const auto leftover = [&](const Condition<Formula>& full, Condition<Formula>& part,
+                              bool inflow) {
       part.data = inflow ? 0 : full.data / full.value[i] - part.data;
     };
     leftover(system.at_left[i], result.at_left[i], a < 0);

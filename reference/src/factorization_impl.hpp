@@ -111,7 +111,8 @@ class Factorization {
         const Index q = place(i, j);
         for (Index l = 1; l <= n_; ++l) a(q, place(i, l)) = row[0] * second[l];
         for (Index k = 0; k < m_; ++k) {
-          for (Index l = 1; l <= n_ && row[1 + k] != 0; ++l) a(q, place(k, l)) += row[1 + k] * first[l];
+          for (Index l = 1; l <= n_ && row[1 + k] != 0; ++l)
+            a(q, place(k, l)) += row[1 + k] * first[l];
           a(q, place(k, 0)) = row[1 + m_ + k];
           if (j > 0) a(q, place(k, j)) += row[1 + m_ + k];
         }
@@ -128,7 +129,8 @@ class Factorization {
 
   /// Gauss-Jordan on the first 2m columns.
   void eliminate(Matrix& a) const {
-    for (Index r = 0; r < a.rows(); ++r) a.row(r) /= Real(a.row(r).head(4 * m_).cwiseAbs().maxCoeff());
+    for (Index r = 0; r < a.rows(); ++r)
+      a.row(r) /= Real(a.row(r).head(4 * m_).cwiseAbs().maxCoeff());
     for (Index p = 0; p < 2 * m_; ++p) {
       Index best = 0;
       a.col(p).tail(a.rows() - p).cwiseAbs().maxCoeff(&best);

@@ -101,7 +101,8 @@ std::multimap<double, Precise> layer_points(const System& system, LocalRates& ra
   std::multimap<double, Precise> proposals;
   for (const Precise& origin : origins) {
     for (const int direction : {1, -1}) {
-      const auto room = convert<double>(direction > 0 ? points.back() - origin : origin - points[0]);
+      const auto room =
+          convert<double>(direction > 0 ? points.back() - origin : origin - points[0]);
       if (room == 0) continue;
       std::vector<double> widths;
       for (std::size_t i = 0; i < system.size(); ++i) {
@@ -206,8 +207,8 @@ int Partition::digits_lost(bool interior_only) const {
     const Precise position = interior_only
                                  ? std::min(points[e] - points[0], points.back() - points[e + 1])
                                  : abs(points[e]);
-    worst = std::max(worst, convert<double>(position) /
-                                convert<double>(Precise(points[e + 1] - points[e])));
+    worst = std::max(
+        worst, convert<double>(position) / convert<double>(Precise(points[e + 1] - points[e])));
   }
   return int(std::ceil(std::log10(std::min(worst, 1e300))));
 }

@@ -30,7 +30,8 @@ struct Reference::Data {
       const auto e = std::size_t(next - from_left.begin()) - 1;
       return {e, std::min(2 * (s - from_left[e]) / widths[e] - 1, 1.0)};
     }
-    const auto next = std::lower_bound(from_right.begin() + 1, from_right.end() - 1, s, std::greater());
+    const auto next =
+        std::lower_bound(from_right.begin() + 1, from_right.end() - 1, s, std::greater());
     const auto e = std::size_t(next - from_right.begin()) - 1;
     return {e, std::max(1 - 2 * (s - from_right[e + 1]) / widths[e], -1.0)};
   }
@@ -49,7 +50,8 @@ double total(const std::vector<double>& terms) {
   return sum;
 }
 
-std::vector<double> difference(const std::vector<Precise>& coarse, const std::vector<Precise>& fine) {
+std::vector<double> difference(const std::vector<Precise>& coarse,
+                               const std::vector<Precise>& fine) {
   std::vector<double> result;
   result.reserve(fine.size());
   for (std::size_t k = 0; k < fine.size(); ++k) {
@@ -113,7 +115,8 @@ void check_digits(int digits) {
       fmt::format("{} digits are out of range. Ask for 1 to {}.", digits, limits::digits));
 }
 
-Reference make_reference(const Partition& partition, const Series& coarse, Series fine, int digits) {
+Reference make_reference(const Partition& partition, const Series& coarse, Series fine,
+                         int digits) {
   auto data = std::make_shared<Reference::Data>();
   data->m = fine.m;
   data->digits = digits;

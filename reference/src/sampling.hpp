@@ -34,12 +34,14 @@ class Sampler {
     std::vector<Precise> size(count_);
     std::vector<Precise> error(count_);
     for (std::size_t e = 0; e < partition.size(); e += 1 + partition.size() / 16) {
-      const Precise x = partition.points[e] + 0.382 * (partition.points[e + 1] - partition.points[e]);
+      const Precise x =
+          partition.points[e] + 0.382 * (partition.points[e + 1] - partition.points[e]);
       exact(x);
       evaluator_(convert<Real>(x));
       for (std::size_t k = 0; k < count_; ++k) {
         size[k] = std::max(size[k], abs(exact.output(k)));
-        error[k] = std::max(error[k], abs(exact.output(k) - convert<Precise>(evaluator_.output(k))));
+        error[k] =
+            std::max(error[k], abs(exact.output(k) - convert<Precise>(evaluator_.output(k))));
       }
     }
     for (std::size_t k = 0; k < count_; ++k) {

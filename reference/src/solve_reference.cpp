@@ -73,7 +73,8 @@ class Discrete {
     Field<Factor> scaled(equations_.elements, equations_.m, equations_.degree);
     double change = std::numeric_limits<double>::infinity();
     for (int iteration = 0; iteration < 100; ++iteration) {
-      const Field<Real> r = iteration == 0 ? right_hand_side(equations_, false) : residual(equations_, u);
+      const Field<Real> r =
+          iteration == 0 ? right_hand_side(equations_, false) : residual(equations_, u);
       const Real size = largest(r.values);  // scaled to one, so that a double cannot underflow
       if (size == 0) {
         change = 0;
@@ -93,8 +94,9 @@ class Discrete {
     }
     Series series = to_series(u);
     if (series.norm > 1e200 || (series.norm < 1e-180 && largest(u.values) > 0)) {
-      throw NoAnswer("accuracy not reached: the solution's size is outside 1e-180 to 1e200. "
-                     "Rescale the unknowns.");
+      throw NoAnswer(
+          "accuracy not reached: the solution's size is outside 1e-180 to 1e200. "
+          "Rescale the unknowns.");
     }
     series.rounding =
         change + 16 * convert<double>(std::numeric_limits<Real>::epsilon()) * series.norm;
@@ -140,8 +142,9 @@ std::variant<Reference, Setback> attempt(const System& system, Partition partiti
     if (!affordable<Factor>(partition.size(), system.size() * checking_degree(degree))) {
       return Setback::cost;
     }
-    if (in_double ? partition.size() > 2 * initial_size + 200 || partition.digits_lost(true) > 3
-                  : aimed + 8 + partition.digits_lost(false) > std::numeric_limits<Real>::digits10) {
+    if (in_double
+            ? partition.size() > 2 * initial_size + 200 || partition.digits_lost(true) > 3
+            : aimed + 8 + partition.digits_lost(false) > std::numeric_limits<Real>::digits10) {
       return Setback::precision;
     }
     const Discrete<Real, Factor> low(system, partition, sampler, degree);

@@ -11,7 +11,8 @@ using Blocks = std::vector<Block>;
 std::string headline(const Dossier& dossier) {
   std::string text = "Checks: " + tally(dossier.verification) + ".";
   if (dossier.published) {
-    text += dossier.published->passed() ? " The published table is reproduced." : " The published table is not reproduced.";
+    text += dossier.published->passed() ? " The published table is reproduced."
+                                        : " The published table is not reproduced.";
   }
   return text;
 }
@@ -26,8 +27,9 @@ void add_claims(const Dossier& dossier, Blocks& blocks) {
     if (grid.body.empty()) continue;
     blocks.emplace_back(Heading{applicable ? "Claims" : "Claims that were not tested"});
     if (applicable) {
-      blocks.emplace_back(Paragraph{"A pass means that the numerical evidence supports the claim; it is not a proof. "
-                                    "Numbers in brackets refer to the paper of Kalaiselvan, Miller and Sigamani."});
+      blocks.emplace_back(Paragraph{
+          "A pass means that the numerical evidence supports the claim; it is not a proof. "
+          "Numbers in brackets refer to the paper of Kalaiselvan, Miller and Sigamani."});
     }
     blocks.emplace_back(std::move(grid));
   }
@@ -51,17 +53,24 @@ void add_problem(const Dossier& dossier, Blocks& blocks) {
     });
   };
   mark_short(conditions);
-  blocks.insert(blocks.end(), {Heading{"Problem"}, equations, Paragraph{"with the boundary conditions"}, conditions});
+  blocks.insert(blocks.end(), {Heading{"Problem"}, equations,
+                               Paragraph{"with the boundary conditions"}, conditions});
   if (!study.exact.empty()) {
-    blocks.insert(blocks.end(), {Paragraph{study.manufactured ? "The right-hand sides and boundary data are manufactured from the solution"
-                                                              : "Its solution, checked against the equations, is"},
-                                 solution});
+    blocks.insert(
+        blocks.end(),
+        {Paragraph{study.manufactured
+                       ? "The right-hand sides and boundary data are manufactured from the solution"
+                       : "Its solution, checked against the equations, is"},
+         solution});
   }
   Display parameters;
-  for (const auto& [name, formula] : study.parameters) parameters.equations.emplace_back(Formula::name(name), formula);
+  for (const auto& [name, formula] : study.parameters)
+    parameters.equations.emplace_back(Formula::name(name), formula);
   mark_short(parameters);
-  if (!parameters.equations.empty()) blocks.insert(blocks.end(), {Paragraph{"The parameters are"}, parameters});
-  blocks.emplace_back(Paragraph{fmt::format("For {}, it is {}.", study.describe(study.rows[0]), dossier.verification.methods.at(0).layers)});
+  if (!parameters.equations.empty())
+    blocks.insert(blocks.end(), {Paragraph{"The parameters are"}, parameters});
+  blocks.emplace_back(Paragraph{fmt::format("For {}, it is {}.", study.describe(study.rows[0]),
+                                            dossier.verification.methods.at(0).layers)});
 }
 
 void add_hypotheses_and_method(const Verification& verification, Blocks& blocks) {
@@ -69,20 +78,24 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
   Grid grid{"hypotheses", "", {"Hypothesis", "Status", "Detail"}};
   grid.widths = {0.42, 0.14, 0.44};
   const auto add = [&](const Hypothesis& one, const char* name, std::optional<double> best) {
-    grid.body.push_back({one.statement, to_string(one.status), best ? fmt::format("best `{} = {:.6g}`", name, *best) : one.detail});
+    grid.body.push_back({one.statement, to_string(one.status),
+                         best ? fmt::format("best `{} = {:.6g}`", name, *best) : one.detail});
   };
   add(h.convection, "alpha", h.alpha);
   add(h.coupling, "", {});
   add(h.row_sums, "beta", h.beta);
   add(h.boundary, "", {});
-  blocks.insert(blocks.end(), {Heading{"Hypotheses"},
-                               Paragraph{"Decided on the whole interval by interval arithmetic, in every row of the sweep. "
-                                         "An equation with no convection at all is exempt from the first."},
-                               grid, Heading{"Method"}});
+  blocks.insert(
+      blocks.end(),
+      {Heading{"Hypotheses"},
+       Paragraph{"Decided on the whole interval by interval arithmetic, in every row of the sweep. "
+                 "An equation with no convection at all is exempt from the first."},
+       grid, Heading{"Method"}});
   for (const MethodSummary& method : verification.methods) {
     blocks.emplace_back(Paragraph{fmt::format(
         "Solver: {}. {}", method.description,
-        method.rate ? fmt::format("The expected rate is `{}`{}.", to_string(*method.rate), method.nodal_only ? ", at the nodes" : "")
+        method.rate ? fmt::format("The expected rate is `{}`{}.", to_string(*method.rate),
+                                  method.nodal_only ? ", at the nodes" : "")
                     : "No rate is known, so any clearly positive order passes.")});
   }
 }
@@ -90,7 +103,8 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
 void add_published(const Dossier& dossier, Blocks& blocks) {
   if (!dossier.published) return;
   if (!dossier.published->cells.empty()) blocks.emplace_back(beside_published(*dossier.published));
-  for (const std::string& problem : dossier.published->problems) blocks.emplace_back(Paragraph{"Note: " + problem});
+  for (const std::string& problem : dossier.published->problems)
+    blocks.emplace_back(Paragraph{"Note: " + problem});
 }
 
 void add_tables(const Dossier& dossier, Blocks& blocks) {
@@ -99,16 +113,20 @@ void add_tables(const Dossier& dossier, Blocks& blocks) {
   std::map<ErrorKind, std::vector<const Table*>> by_kind;
   for (const Table& table : dossier.tables) by_kind[table.kind].push_back(&table);
   for (const auto& entry : by_kind) {
-    blocks.emplace_back(entry.second.size() > 1 ? comparison_of(entry.second) : grid_of(*entry.second[0]));
-    for (const std::string& warning : entry.second[0]->warnings) blocks.emplace_back(Paragraph{"Note: " + warning});
+    blocks.emplace_back(entry.second.size() > 1 ? comparison_of(entry.second)
+                                                : grid_of(*entry.second[0]));
+    for (const std::string& warning : entry.second[0]->warnings)
+      blocks.emplace_back(Paragraph{"Note: " + warning});
   }
   int count = 0;
   for (const CheckResult& check : dossier.verification.checks) {
-    if (check.info.id != "uniform-convergence" || check.series.empty() || check.series[0].N.empty()) continue;
+    if (check.info.id != "uniform-convergence" || check.series.empty() || check.series[0].N.empty())
+      continue;
     Grid grid = grid_of(check.series);
     grid.id = ++count == 1 ? "worst-errors" : fmt::format("worst-errors-{}", count);
-    grid.caption = fmt::format("The largest errors over all parameters that were examined, on which the verdict rests{}.",
-                               check.method.empty() ? "" : ": " + printable(check.method));
+    grid.caption = fmt::format(
+        "The largest errors over all parameters that were examined, on which the verdict rests{}.",
+        check.method.empty() ? "" : ": " + printable(check.method));
     grid.spanner = "Number of mesh intervals `N`";
     blocks.emplace_back(grid);
   }
@@ -123,29 +141,39 @@ void add_properties(const Verification& verification, Blocks& blocks) {
     std::string group;
     for (const auto& [label, count] : check.distribution) {
       const std::string kind = label.substr(0, label.find(':'));
-      text += fmt::format("{} ({})", kind == group ? "," + label.substr(kind.size() + 1) : (text.empty() ? "" : "; ") + label, count);
+      text += fmt::format(
+          "{} ({})",
+          kind == group ? "," + label.substr(kind.size() + 1) : (text.empty() ? "" : "; ") + label,
+          count);
       group = kind;
     }
-    grid.body.push_back({check.info.id + (check.method.empty() ? "" : " (" + printable(check.method) + ")"),
-                         Entry(check.measured.at(0).second, "{:.0f}"), text});
+    grid.body.push_back(
+        {check.info.id + (check.method.empty() ? "" : " (" + printable(check.method) + ")"),
+         Entry(check.measured.at(0).second, "{:.0f}"), text});
   }
   if (!grid.body.empty()) blocks.insert(blocks.end(), {Heading{"Property tests"}, grid});
   for (const CheckResult& check : verification.checks) {
     if (!check.counterexample) continue;
-    blocks.insert(blocks.end(), {Heading{"Counterexample: " + check.info.id}, Paragraph{check.summary + ". Replay it from this page's folder:"},
-                                 Listing{replay_command(*check.counterexample)}, Listing{check.counterexample->study}});
+    blocks.insert(blocks.end(), {Heading{"Counterexample: " + check.info.id},
+                                 Paragraph{check.summary + ". Replay it from this page's folder:"},
+                                 Listing{replay_command(*check.counterexample)},
+                                 Listing{check.counterexample->study}});
   }
 }
 
 void add_provenance(const Report& report, const Dossier* dossier, Blocks& blocks) {
   blocks.insert(blocks.end(),
                 {Heading{"Provenance"},
-                 Paragraph{fmt::format("layercheck {}{}; seed {}. The solver works in double precision. Reference solutions have 9 digits "
-                                       "in the checks, 7 to 16 in the tables and 32 in the bounds on derivatives. To reproduce this report:",
-                                       version(), report.date.empty() ? "" : ", " + report.date, report.studies.at(0).verification.seed)},
+                 Paragraph{fmt::format("layercheck {}{}; seed {}. The solver works in double "
+                                       "precision. Reference solutions have 9 digits "
+                                       "in the checks, 7 to 16 in the tables and 32 in the bounds "
+                                       "on derivatives. To reproduce this report:",
+                                       version(), report.date.empty() ? "" : ", " + report.date,
+                                       report.studies.at(0).verification.seed)},
                  Listing{report.command}});
   if (dossier == nullptr) return;
-  blocks.insert(blocks.end(), {Paragraph{"The study file:"}, Listing{dossier->study.path}, Listing{dossier->study.text}});
+  blocks.insert(blocks.end(), {Paragraph{"The study file:"}, Listing{dossier->study.path},
+                               Listing{dossier->study.text}});
 }
 
 Page study_page(const Report& report, const Dossier& dossier, const std::string& folder) {
@@ -156,7 +184,8 @@ Page study_page(const Report& report, const Dossier& dossier, const std::string&
   add_tables(dossier, page.blocks);
   Gallery gallery;
   for (const Figure& figure : dossier.figures) gallery.figures.push_back(&figure);
-  if (!gallery.figures.empty()) page.blocks.insert(page.blocks.end(), {Heading{"Figures"}, gallery});
+  if (!gallery.figures.empty())
+    page.blocks.insert(page.blocks.end(), {Heading{"Figures"}, gallery});
   add_properties(dossier.verification, page.blocks);
   add_provenance(report, &dossier, page.blocks);
   return page;
@@ -165,22 +194,31 @@ Page study_page(const Report& report, const Dossier& dossier, const std::string&
 Page overview(const Report& report, const std::vector<Page>& studies) {
   Page page{"Verification report", ""};
   Contents contents;
-  for (const Page& study : studies) contents.links.push_back({study.folder + "index.html", study.title, study.dossier->verdict(), headline(*study.dossier)});
-  std::string text = fmt::format("Studies passed: {} of {}.", std::ranges::count(contents.links, Verdict::pass, &Link::verdict), studies.size());
+  for (const Page& study : studies)
+    contents.links.push_back({study.folder + "index.html", study.title, study.dossier->verdict(),
+                              headline(*study.dossier)});
+  std::string text = fmt::format("Studies passed: {} of {}.",
+                                 std::ranges::count(contents.links, Verdict::pass, &Link::verdict),
+                                 studies.size());
   if (report.self_test) {
     const auto& specimens = report.self_test->specimens;
     const auto count = [&](bool defective) {
-      const auto right = std::ranges::count_if(specimens, [&](const Specimen& s) { return s.defective == defective && s.as_expected(); });
-      return fmt::format("{} of {}", right, std::ranges::count(specimens, defective, &Specimen::defective));
+      const auto right = std::ranges::count_if(specimens, [&](const Specimen& s) {
+        return s.defective == defective && s.as_expected();
+      });
+      return fmt::format("{} of {}", right,
+                         std::ranges::count(specimens, defective, &Specimen::defective));
     };
-    text += fmt::format(" Seeded defects caught: {}. Correct variations accepted: {}.", count(true), count(false));
+    text += fmt::format(" Seeded defects caught: {}. Correct variations accepted: {}.", count(true),
+                        count(false));
   }
   page.blocks = {Banner{report.verdict(), text}, contents};
   for (const Page& study : studies) {
     // The figures that a study captions itself are its main ones.
     Gallery gallery{{}, study.folder};
     for (const Figure& figure : study.dossier->figures) {
-      if (!figure.own_caption.empty() || figure.id == "convergence") gallery.figures.push_back(&figure);
+      if (!figure.own_caption.empty() || figure.id == "convergence")
+        gallery.figures.push_back(&figure);
     }
     if (gallery.figures.empty()) continue;
     page.blocks.emplace_back(Heading{printable(study.title)});
@@ -192,10 +230,12 @@ Page overview(const Report& report, const std::vector<Page>& studies) {
     page.blocks.emplace_back(gallery);
   }
   if (report.self_test) {
-    page.blocks.insert(page.blocks.end(),
-                       {Heading{"Misprints in the paper"}, Paragraph{"None of them touches the main theorem."}, misprints_of(*report.self_test),
-                        Heading{"Seeded defects"},
-                        Paragraph{"Each solver is verified on Example 1 as if it were somebody else's."}, specimens_of(*report.self_test)});
+    page.blocks.insert(
+        page.blocks.end(),
+        {Heading{"Misprints in the paper"}, Paragraph{"None of them touches the main theorem."},
+         misprints_of(*report.self_test), Heading{"Seeded defects"},
+         Paragraph{"Each solver is verified on Example 1 as if it were somebody else's."},
+         specimens_of(*report.self_test)});
   }
   add_provenance(report, nullptr, page.blocks);
   return page;
@@ -208,14 +248,17 @@ std::string full_caption(const Figure& figure) {
 }
 
 std::vector<Page> compose(const Report& report) {
-  if (report.studies.size() == 1 && !report.self_test) return {study_page(report, report.studies[0], "")};
+  if (report.studies.size() == 1 && !report.self_test)
+    return {study_page(report, report.studies[0], "")};
   std::vector<Page> pages;
   std::set<std::string> taken{"tables", "figures"};
   for (const Dossier& dossier : report.studies) {
     std::string stem = std::filesystem::path(dossier.study.path).stem().string().substr(0, 60);
-    for (char& c : stem) c = std::isalnum(static_cast<unsigned char>(c)) != 0 ? char(std::tolower(c)) : '-';
+    for (char& c : stem)
+      c = std::isalnum(static_cast<unsigned char>(c)) != 0 ? char(std::tolower(c)) : '-';
     std::string name = stem;
-    for (int k = 2; name.empty() || !taken.insert(name).second; ++k) name = fmt::format("{}-{}", stem, k);
+    for (int k = 2; name.empty() || !taken.insert(name).second; ++k)
+      name = fmt::format("{}-{}", stem, k);
     pages.push_back(study_page(report, dossier, name + "/"));
   }
   pages.insert(pages.begin(), overview(report, pages));

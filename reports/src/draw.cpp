@@ -10,7 +10,9 @@ namespace layercheck {
 
 void require_gnuplot() {
   if (detail::is_on_path("gnuplot")) return;
-  throw NoAnswer("the report needs gnuplot, which is not on PATH. Install it; on Debian, the package is gnuplot-nox.");
+  throw NoAnswer(
+      "the report needs gnuplot, which is not on PATH. Install it; on Debian, the package is "
+      "gnuplot-nox.");
 }
 
 void detail::draw(const Figure& figure, const std::filesystem::path& folder) {
@@ -26,8 +28,12 @@ void detail::draw(const Figure& figure, const std::filesystem::path& folder) {
     run({{"gnuplot", "--default-settings"}, 120, folder, send});
     for (const char* extension : {".pdf", ".svg", ".png"}) {
       std::error_code error;
-      if (std::filesystem::file_size(folder / (figure.id + extension), error) > 0 && !error) continue;
-      throw NoAnswer(fmt::format("it wrote no {} file. It needs the pdfcairo, svg and pngcairo terminals, and room on the disk.", extension));
+      if (std::filesystem::file_size(folder / (figure.id + extension), error) > 0 && !error)
+        continue;
+      throw NoAnswer(
+          fmt::format("it wrote no {} file. It needs the pdfcairo, svg and pngcairo terminals, and "
+                      "room on the disk.",
+                      extension));
     }
   } catch (const NoAnswer& error) {
     throw NoAnswer(fmt::format("gnuplot failed on the figure {}: {}", figure.id, error.what()));

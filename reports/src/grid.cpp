@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <charconv>
+
 #include "layercheck/detail/unicode.hpp"
 #include "rich.hpp"
 
@@ -11,9 +13,11 @@ namespace {
 using Lines = std::vector<std::vector<std::string>>;
 
 std::string shown(const Entry& entry, Markup markup) {
-  if (!entry.number || markup == Markup::plain || markup == Markup::markdown) return render(entry.text, markup);
+  if (!entry.number || markup == Markup::plain || markup == Markup::markdown)
+    return render(entry.text, markup);
   std::string text;
-  for (const char c : entry.text) text += c != '-' ? std::string{c} : markup == Markup::latex ? "$-$" : "−";
+  for (const char c : entry.text)
+    text += c != '-' ? std::string{c} : markup == Markup::latex ? "$-$" : "−";
   return text;
 }
 
@@ -38,7 +42,8 @@ std::string as_text(const Grid& grid) {
   const Lines lines = lines_of(grid, Markup::plain);
   std::vector<std::size_t> widths(grid.header.size());
   for (const auto& line : lines) {
-    for (std::size_t c = 0; c < line.size(); ++c) widths[c] = std::max(widths[c], decode_utf8(line[c]).size());
+    for (std::size_t c = 0; c < line.size(); ++c)
+      widths[c] = std::max(widths[c], decode_utf8(line[c]).size());
   }
   std::string text = grid.caption.empty() ? "" : plain(grid.caption) + "\n\n";
   for (std::size_t r = 0; r < lines.size(); ++r) {
@@ -46,7 +51,9 @@ std::string as_text(const Grid& grid) {
     std::string rule;
     for (std::size_t c = 0; c < widths.size(); ++c) {
       const std::string padding(widths[c] - decode_utf8(lines[r][c]).size(), ' ');
-      line += (c > 0 ? "  " : "") + (c < grid.labels || !grid.widths.empty() ? lines[r][c] + padding : padding + lines[r][c]);
+      line +=
+          (c > 0 ? "  " : "") +
+          (c < grid.labels || !grid.widths.empty() ? lines[r][c] + padding : padding + lines[r][c]);
       rule += std::string(widths[c] + (c > 0 ? 2 : 0), '-');
     }
     if (r == 1 || r == grid.body.size() + 1) text += rule.substr(0, 120) + "\n";
@@ -67,7 +74,9 @@ std::string as_markdown(const Grid& grid) {
 
 std::string as_csv(const Grid& grid) {
   std::string text;
-  const auto field = [](const Entry& e) { return e.number ? fmt::format("{}", *e.number) : csv_field(plain(e.text)); };
+  const auto field = [](const Entry& e) {
+    return e.number ? fmt::format("{}", *e.number) : csv_field(plain(e.text));
+  };
   for (const auto& line : lines_of(grid, field)) text += fmt::format("{}\n", fmt::join(line, ","));
   return text;
 }
@@ -80,7 +89,10 @@ std::string latex_of_sentences(const Grid& grid, const Lines& lines) {
   const auto row = [](const std::vector<std::string>& line) {
     return fmt::format("\\raggedright {}\\tabularnewline", fmt::join(line, " & \\raggedright "));
   };
-  std::string text = fmt::format("% Needs booktabs and longtable.\n\\begin{{longtable}}{{{}}}\n\\toprule\n{}\n\\midrule\n\\endhead\n", columns, row(lines[0]));
+  std::string text = fmt::format(
+      "% Needs booktabs and "
+      "longtable.\n\\begin{{longtable}}{{{}}}\n\\toprule\n{}\n\\midrule\n\\endhead\n",
+      columns, row(lines[0]));
   for (std::size_t r = 1; r < lines.size(); ++r) text += row(lines[r]) + "\\addlinespace[3pt]\n";
   return text + "\\bottomrule\n\\end{longtable}\n";
 }
@@ -89,20 +101,28 @@ std::string latex_of_sentences(const Grid& grid, const Lines& lines) {
 std::string latex_block(const Grid& grid, const Lines& lines, std::size_t first, std::size_t last,
                         std::size_t top, std::size_t bottom) {
   const auto row = [&](std::size_t r) {
-    std::vector<std::string> cells(lines[r].begin(), lines[r].begin() + std::ptrdiff_t(grid.labels));
-    cells.insert(cells.end(), lines[r].begin() + std::ptrdiff_t(first), lines[r].begin() + std::ptrdiff_t(last));
+    std::vector<std::string> cells(lines[r].begin(),
+                                   lines[r].begin() + std::ptrdiff_t(grid.labels));
+    cells.insert(cells.end(), lines[r].begin() + std::ptrdiff_t(first),
+                 lines[r].begin() + std::ptrdiff_t(last));
     return fmt::format("{} \\\\\n", fmt::join(cells, " & "));
   };
-  std::string text = fmt::format("\\begingroup\\setbox0=\\hbox{{%\n\\begin{{tabular}}{{{}{}}}\n\\toprule\n",
-                                 std::string(grid.labels, 'l'), std::string(last - first, 'r'));
+  std::string text =
+      fmt::format("\\begingroup\\setbox0=\\hbox{{%\n\\begin{{tabular}}{{{}{}}}\n\\toprule\n",
+                  std::string(grid.labels, 'l'), std::string(last - first, 'r'));
   if (!grid.spanner.empty()) {
-    text += fmt::format("{}\\multicolumn{{{}}}{{c}}{{{}}} \\\\\n\\cmidrule(l){{{}-{}}}\n", std::string(grid.labels, '&'), last - first,
-                        render(grid.spanner, Markup::latex), grid.labels + 1, grid.labels + last - first);
+    text += fmt::format("{}\\multicolumn{{{}}}{{c}}{{{}}} \\\\\n\\cmidrule(l){{{}-{}}}\n",
+                        std::string(grid.labels, '&'), last - first,
+                        render(grid.spanner, Markup::latex), grid.labels + 1,
+                        grid.labels + last - first);
   }
   text += row(0);
-  for (std::size_t r = top; r < bottom; ++r) text += (r == top || r == grid.body.size() + 1 ? "\\midrule\n" : "") + row(r);
-  return text + "\\bottomrule\n\\end{tabular}}%\n\\leavevmode\\ifdim\\wd0>\\linewidth\\ifdefined\\resizebox"
-                "\\resizebox{\\linewidth}{!}{\\box0}\\fi\\fi\\box0\\endgroup\n";
+  for (std::size_t r = top; r < bottom; ++r)
+    text += (r == top || r == grid.body.size() + 1 ? "\\midrule\n" : "") + row(r);
+  return text +
+         "\\bottomrule\n\\end{tabular}}%\n\\leavevmode\\ifdim\\wd0>"
+         "\\linewidth\\ifdefined\\resizebox"
+         "\\resizebox{\\linewidth}{!}{\\box0}\\fi\\fi\\box0\\endgroup\n";
 }
 
 std::string as_latex(const Grid& grid) {
@@ -115,13 +135,15 @@ std::string as_latex(const Grid& grid) {
   std::vector<std::string> blocks;
   for (std::size_t first = grid.labels; first < grid.header.size(); first += across) {
     for (std::size_t top = 1; top < lines.size(); top += down) {
-      blocks.push_back(latex_block(grid, lines, first, std::min(first + across, grid.header.size()), top, std::min(top + down, lines.size())));
+      blocks.push_back(latex_block(grid, lines, first, std::min(first + across, grid.header.size()),
+                                   top, std::min(top + down, lines.size())));
     }
   }
   std::string caption = plain(grid.caption);
   std::ranges::replace(caption, '\n', ' ');
-  return fmt::format("% {}\n% Needs booktabs; with graphicx, a wide table is scaled to the line.\n{}", caption,
-                     fmt::join(blocks, "\\par\\medskip\n"));
+  return fmt::format(
+      "% {}\n% Needs booktabs; with graphicx, a wide table is scaled to the line.\n{}", caption,
+      fmt::join(blocks, "\\par\\medskip\n"));
 }
 
 }  // namespace
@@ -133,7 +155,9 @@ Entry::Entry(double value, const char* format)
 
 std::string csv_field(const std::string& text) {
   const std::size_t start = std::min(text.find_first_not_of(" \t\r\n"), text.size());
-  const bool number = text.find_first_not_of("0123456789.e+-") == std::string::npos && text.find_first_of("+-", 1) - 1 >= text.find('e');
+  long double value = 0;
+  const bool number = std::from_chars(text.data(), text.data() + text.size(), value).ptr ==
+                      text.data() + text.size();
   // A spreadsheet would run text that starts like a formula.
   const bool active = std::string_view("=+-@").find(text[start]) != std::string::npos && !number;
   std::string field = active ? "'" + text : text;
@@ -145,10 +169,12 @@ std::string csv_field(const std::string& text) {
 
 std::string html_grid(const Grid& grid) {
   const Lines lines = lines_of(grid, Markup::html);
-  std::string text = fmt::format("<div class=\"scroll\"><table class=\"{}\">\n<thead>", grid.widths.empty() ? "numbers" : "sentences");
+  std::string text = fmt::format("<div class=\"scroll\"><table class=\"{}\">\n<thead>",
+                                 grid.widths.empty() ? "numbers" : "sentences");
   if (!grid.spanner.empty()) {
-    text += fmt::format(R"(<tr><td colspan="{}"></td><th class="spanner" colspan="{}">{}</th></tr>)", grid.labels,
-                        grid.header.size() - grid.labels, render(grid.spanner, Markup::html));
+    text += fmt::format(
+        R"(<tr><td colspan="{}"></td><th class="spanner" colspan="{}">{}</th></tr>)", grid.labels,
+        grid.header.size() - grid.labels, render(grid.spanner, Markup::html));
   }
   for (std::size_t r = 0; r < lines.size(); ++r) {
     if (r == 1) text += "</thead><tbody>\n";
@@ -156,9 +182,14 @@ std::string html_grid(const Grid& grid) {
     for (std::size_t c = 0; c < lines[r].size(); ++c) {
       const std::string& cell = lines[r][c];
       const bool verdict = cell == "pass" || cell == "fail" || cell == "inconclusive";
-      const std::string width = r == 0 && !grid.widths.empty() ? fmt::format(" style=\"width:{:.0f}%\"", 100 * grid.widths[c]) : "";
+      const std::string width = r == 0 && !grid.widths.empty()
+                                    ? fmt::format(" style=\"width:{:.0f}%\"", 100 * grid.widths[c])
+                                    : "";
       text += fmt::format("<{0}{1}{2}>{3}</{0}>", r == 0 ? "th" : "td",
-                          verdict ? " class=\"" + cell + "\"" : c < grid.labels ? " class=\"label\"" : "", width, cell);
+                          verdict           ? " class=\"" + cell + "\""
+                          : c < grid.labels ? " class=\"label\""
+                                            : "",
+                          width, cell);
     }
     text += "</tr>\n";
   }
@@ -166,7 +197,10 @@ std::string html_grid(const Grid& grid) {
 }
 
 std::string write_grid(const Grid& grid, Format format) {
-  return (format == Format::csv ? as_csv : format == Format::markdown ? as_markdown : format == Format::latex ? as_latex : as_text)(grid);
+  return (format == Format::csv        ? as_csv
+          : format == Format::markdown ? as_markdown
+          : format == Format::latex    ? as_latex
+                                       : as_text)(grid);
 }
 
 }  // namespace layercheck::detail

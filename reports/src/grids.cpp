@@ -11,12 +11,15 @@ namespace {
 constexpr const char* scientific = "{:.3e}";
 
 std::string heading(const Table& table) {
-  static constexpr std::array names{"Two-mesh differences", "Differences from the bisected mesh", "True errors at the nodes",
+  static constexpr std::array names{"Two-mesh differences", "Differences from the bisected mesh",
+                                    "True errors at the nodes",
                                     "True errors of the linear interpolant"};
-  return names.at(std::size_t(table.kind)) + (table.component.empty() ? "" : " in `" + table.component + "`");
+  return names.at(std::size_t(table.kind)) +
+         (table.component.empty() ? "" : " in `" + table.component + "`");
 }
 
-std::vector<Entry> line(const std::string& label, std::size_t labels, const std::vector<double>& values, const char* format) {
+std::vector<Entry> line(const std::string& label, std::size_t labels,
+                        const std::vector<double>& values, const char* format) {
   std::vector<Entry> row(labels);
   row[0] = label;
   for (const double value : values) row.emplace_back(value, format);
@@ -26,14 +29,16 @@ std::vector<Entry> line(const std::string& label, std::size_t labels, const std:
 }  // namespace
 
 Grid grid_of(const Table& table) {
-  Grid grid{to_string(table.kind), fmt::format("{}: {}.", heading(table), table.method.description)};
+  Grid grid{to_string(table.kind),
+            fmt::format("{}: {}.", heading(table), table.method.description)};
   grid.labels = std::max<std::size_t>(table.columns.size(), 1);
   grid.spanner = "Number of mesh intervals `N`";
   for (const std::string& name : table.columns) grid.header.push_back("`" + name + "`");
   grid.header.resize(grid.labels);
   for (const std::size_t N : table.N) grid.header.push_back(std::to_string(N));
   for (const Table::Line& row : table.rows) {
-    std::vector<Entry>& entries = grid.body.emplace_back(line("", grid.labels, row.values, scientific));
+    std::vector<Entry>& entries =
+        grid.body.emplace_back(line("", grid.labels, row.values, scientific));
     for (std::size_t c = 0; c < row.labels.size(); ++c) {
       entries[c] = "`" + to_string(row.labels[c]) + "`";
     }
@@ -48,8 +53,9 @@ Grid grid_of(const Table& table) {
   if (table.method.rate && table.is_true_error()) {
     add("`q^N`", table.rate_orders, "{:.3f}");
     add("`C^N`", table.rate_constants, "{:.3f}");
-    grid.caption += fmt::format(" `p^N` is the order in `1/N`; `q^N` and `C^N` are the order and the constant in `{}`.",
-                                to_string(*table.method.rate));
+    grid.caption += fmt::format(
+        " `p^N` is the order in `1/N`; `q^N` and `C^N` are the order and the constant in `{}`.",
+        to_string(*table.method.rate));
   }
   add("`p*`", {table.order}, "{:.4f}");
   add("`C*`", {table.constant}, "{:.4f}");
@@ -57,14 +63,18 @@ Grid grid_of(const Table& table) {
 }
 
 Grid comparison_of(const std::vector<const Table*>& tables) {
-  Grid grid{to_string(tables[0]->kind) + "-comparison", heading(*tables[0]) + ", largest over the sweep, with their orders in `1/N`.", {"`N`"}};
+  Grid grid{to_string(tables[0]->kind) + "-comparison",
+            heading(*tables[0]) + ", largest over the sweep, with their orders in `1/N`.",
+            {"`N`"}};
   for (const std::size_t N : tables[0]->N) grid.body.push_back({std::to_string(N)});
   for (const Table* table : tables) {
     grid.header.insert(grid.header.end(), {printable(table->method.name), "order"});
-    grid.caption += fmt::format(" {}: {}.", printable(table->method.name), table->method.description);
+    grid.caption +=
+        fmt::format(" {}: {}.", printable(table->method.name), table->method.description);
     for (std::size_t k = 0; k < table->N.size(); ++k) {
       grid.body[k].emplace_back(table->uniform[k], scientific);
-      grid.body[k].push_back(k < table->orders.size() ? Entry(table->orders[k], "{:.2f}") : Entry());
+      grid.body[k].push_back(k < table->orders.size() ? Entry(table->orders[k], "{:.2f}")
+                                                      : Entry());
     }
   }
   return grid;
@@ -82,7 +92,8 @@ Grid grid_of(const std::vector<ErrorSeries>& series) {
 }
 
 Grid claims_of(const Verification& verification, bool applicable) {
-  Grid grid{applicable ? "claims" : "not-applicable", "", {"Check", "Claim", "Verdict", "Evidence"}};
+  Grid grid{
+      applicable ? "claims" : "not-applicable", "", {"Check", "Claim", "Verdict", "Evidence"}};
   grid.widths = {0.19, 0.26, 0.13, 0.42};
   if (!applicable) {
     grid.header = {"Check", "Claim", "Why it was not applied"};
@@ -94,12 +105,15 @@ Grid claims_of(const Verification& verification, bool applicable) {
     if ((check.verdict != Verdict::not_applicable) == applicable) checks.push_back(&check);
   }
   std::ranges::stable_sort(checks, {}, [](const CheckResult* c) {
-    return std::pair(c->verdict == Verdict::pass ? 9 : int(c->verdict), c->info.id != "uniform-convergence");
+    return std::pair(c->verdict == Verdict::pass ? 9 : int(c->verdict),
+                     c->info.id != "uniform-convergence");
   });
   for (const CheckResult* check : checks) {
     std::vector<Entry>& row = grid.body.emplace_back();
-    row.emplace_back(check->info.id + (check->method.empty() ? "" : " (" + printable(check->method) + ")"));
-    row.emplace_back(check->info.claim + (check->info.source.empty() ? "" : " (" + check->info.source + ")"));
+    row.emplace_back(check->info.id +
+                     (check->method.empty() ? "" : " (" + printable(check->method) + ")"));
+    row.emplace_back(check->info.claim +
+                     (check->info.source.empty() ? "" : " (" + check->info.source + ")"));
     if (applicable) row.emplace_back(to_string(check->verdict));
     row.emplace_back(check->summary);
   }
@@ -107,9 +121,13 @@ Grid claims_of(const Verification& verification, bool applicable) {
 }
 
 Grid beside_published(const BaselineCheck& check) {
-  const auto agreeing = check.cells.size() - std::size_t(std::ranges::count_if(check.cells, &BaselineCheck::Cell::moved));
-  Grid grid{"published", fmt::format("Each printed value above ours. {} of {} agree within one unit of the last printed digit.",
-                                     agreeing, check.cells.size()), {"Row", "Source"}};
+  const auto agreeing = check.cells.size() - std::size_t(std::ranges::count_if(
+                                                 check.cells, &BaselineCheck::Cell::moved));
+  Grid grid{"published",
+            fmt::format("Each printed value above ours. {} of {} agree within one unit of the last "
+                        "printed digit.",
+                        agreeing, check.cells.size()),
+            {"Row", "Source"}};
   grid.labels = 2;
   grid.spanner = "Number of mesh intervals `N`";
   for (const BaselineCheck::Cell& cell : check.cells) {
@@ -134,7 +152,9 @@ Grid specimens_of(const SelfTest& test) {
   grid.widths = {0.36, 0.12, 0.14, 0.38};
   for (const Specimen& s : test.specimens) {
     grid.body.push_back({s.description, s.defective ? "defect" : "correct",
-                         !s.as_expected() ? "WRONG: " + to_string(s.verdict) : s.defective ? "caught" : "accepted",
+                         !s.as_expected() ? "WRONG: " + to_string(s.verdict)
+                         : s.defective    ? "caught"
+                                          : "accepted",
                          fmt::to_string(fmt::join(s.caught_by, ", "))});
   }
   return grid;
@@ -145,27 +165,33 @@ Grid misprints_of(const SelfTest& test) {
   grid.widths = {0.17, 0.23, 0.26, 0.34};
   for (const Misprint& m : test.misprints) {
     grid.body.push_back({m.place, m.printed + (m.printed_refuted ? ": refuted" : ": NOT refuted"),
-                         m.corrected + (m.corrected_supported ? ": supported" : ": NOT supported"), m.evidence});
+                         m.corrected + (m.corrected_supported ? ": supported" : ": NOT supported"),
+                         m.evidence});
   }
   return grid;
 }
 
 std::string tally(const Verification& verification) {
   std::vector<std::string> parts;
-  for (const auto& [verdict, word] : {std::pair{Verdict::pass, "passed"}, {Verdict::fail, "failed"},
-                                      {Verdict::inconclusive, "inconclusive"}, {Verdict::not_applicable, "not applicable"}}) {
-    if (const std::size_t count = verification.count(verdict)) parts.push_back(fmt::format("{} {}", count, word));
+  for (const auto& [verdict, word] : {std::pair{Verdict::pass, "passed"},
+                                      {Verdict::fail, "failed"},
+                                      {Verdict::inconclusive, "inconclusive"},
+                                      {Verdict::not_applicable, "not applicable"}}) {
+    if (const std::size_t count = verification.count(verdict))
+      parts.push_back(fmt::format("{} {}", count, word));
   }
   const bool idle = verification.count(Verdict::not_applicable) == verification.checks.size();
-  return fmt::format("{}{}", fmt::join(parts, ", "), idle ? "; nothing applied, which is not a pass" : "");
+  return fmt::format("{}{}", fmt::join(parts, ", "),
+                     idle ? "; nothing applied, which is not a pass" : "");
 }
 
 std::vector<std::string> findings_of(const BaselineCheck& check) {
   std::vector<std::string> lines = check.problems;
   for (const BaselineCheck::Cell& cell : check.cells) {
     if (!cell.moved()) continue;
-    lines.push_back(fmt::format("{}, `N = {}`: was {}, now {:.6e} ({:+.3g}%), {}", cell.row, cell.column, cell.printed, cell.actual,
-                                100 * (cell.actual / cell.expected - 1), cell.better() ? "better" : "worse"));
+    lines.push_back(fmt::format(
+        "{}, `N = {}`: was {}, now {:.6e} ({:+.3g}%), {}", cell.row, cell.column, cell.printed,
+        cell.actual, 100 * (cell.actual / cell.expected - 1), cell.better() ? "better" : "worse"));
   }
   return lines;
 }

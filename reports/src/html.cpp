@@ -50,7 +50,8 @@ std::string html(const Paragraph& paragraph) { return "<p>" + rich(paragraph.tex
 std::string html(const Listing& listing) { return "<pre>" + literal(listing.text) + "</pre>\n"; }
 
 std::string html(const Banner& banner) {
-  return fmt::format("<p class=\"banner {0}\"><strong>{0}</strong> <span>{1}</span></p>\n", to_string(banner.verdict), rich(banner.text));
+  return fmt::format("<p class=\"banner {0}\"><strong>{0}</strong> <span>{1}</span></p>\n",
+                     to_string(banner.verdict), rich(banner.text));
 }
 
 std::string html(const Display& display) {
@@ -63,25 +64,37 @@ std::string html(const Display& display) {
 
 std::string html(const Grid& grid) {
   if (grid.caption.empty()) return html_grid(grid);
-  const std::string files = grid.id.empty() ? "" : fmt::format(R"( <a href="tables/{0}.tex">LaTeX</a> <a href="tables/{0}.csv">CSV</a>)", grid.id);
+  const std::string files =
+      grid.id.empty()
+          ? ""
+          : fmt::format(R"( <a href="tables/{0}.tex">LaTeX</a> <a href="tables/{0}.csv">CSV</a>)",
+                        grid.id);
   return "<p class=\"caption\">" + rich(grid.caption) + files + "</p>\n" + html_grid(grid);
 }
 
 std::string html(const Gallery& gallery) {
   std::string text = "<div class=\"gallery\">\n";
   for (const Figure* figure : gallery.figures) {
-    text += fmt::format(R"(<figure><img src="{0}.svg" alt="{1}"><figcaption>{2} <a href="{0}.pdf">PDF</a> <a href="{0}.png">PNG</a> )"
-                        R"(<a href="{0}.csv">data</a> <a href="{0}.gp">script</a></figcaption></figure>)" "\n",
-                        gallery.folder + "figures/" + figure->id, literal(plain(full_caption(*figure))), rich(full_caption(*figure)));
+    text += fmt::format(
+        R"(<figure><img src="{0}.svg" alt="{1}"><figcaption>{2} <a href="{0}.pdf">PDF</a> <a href="{0}.png">PNG</a> )"
+        R"(<a href="{0}.csv">data</a> <a href="{0}.gp">script</a></figcaption></figure>)"
+        "\n",
+        gallery.folder + "figures/" + figure->id, literal(plain(full_caption(*figure))),
+        rich(full_caption(*figure)));
   }
   return text + "</div>\n";
 }
 
 std::string html(const Contents& contents) {
-  std::string text = "<table class=\"sentences\"><thead><tr><th>Study</th><th>Verdict</th><th>Summary</th></tr></thead><tbody>\n";
+  std::string text =
+      "<table "
+      "class=\"sentences\"><thead><tr><th>Study</th><th>Verdict</th><th>Summary</th></tr></"
+      "thead><tbody>\n";
   for (const Link& link : contents.links) {
-    text += fmt::format("<tr><td class=\"label\"><a href=\"{0}\">{1}</a></td><td class=\"{2}\">{2}</td><td>{3}</td></tr>\n", link.target,
-                        literal(link.title), to_string(link.verdict), rich(link.text));
+    text += fmt::format(
+        "<tr><td class=\"label\"><a href=\"{0}\">{1}</a></td><td "
+        "class=\"{2}\">{2}</td><td>{3}</td></tr>\n",
+        link.target, literal(link.title), to_string(link.verdict), rich(link.text));
   }
   return text + "</tbody></table>\n";
 }
@@ -92,11 +105,14 @@ std::string html_page(const Page& page, bool has_pdf) {
   const std::string up = page.folder.empty() ? "" : "../";
   std::string text = fmt::format(
       "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
-      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n"
-      "<nav>{2}{3}<a href=\"{4}report.tex\">LaTeX</a> <a href=\"{4}results.json\">JSON</a></nav>\n<h1>{0}</h1>\n",
+      "<meta name=\"viewport\" content=\"width=device-width, "
+      "initial-scale=1\">\n<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n"
+      "<nav>{2}{3}<a href=\"{4}report.tex\">LaTeX</a> <a "
+      "href=\"{4}results.json\">JSON</a></nav>\n<h1>{0}</h1>\n",
       literal(page.title), style, up.empty() ? "" : "<a href=\"../index.html\">Overview</a> ",
       has_pdf ? "<a href=\"" + up + "report.pdf\">PDF</a> " : "", up);
-  for (const Block& block : page.blocks) text += std::visit([](const auto& content) { return html(content); }, block);
+  for (const Block& block : page.blocks)
+    text += std::visit([](const auto& content) { return html(content); }, block);
   return text + "</body>\n</html>\n";
 }
 

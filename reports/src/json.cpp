@@ -19,7 +19,9 @@ struct Object {
 };
 
 Object document() { return Object()("format", 1); }
-std::string finish(const Json& json) { return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"; }
+std::string finish(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
 Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
 
 template <class Item, class Convert>
@@ -31,87 +33,123 @@ Json each(const std::vector<Item>& items, Convert convert) {
 
 Json of_method(const MethodSummary& method) {
   const auto layer = [](const Layer& l) {
-    return Object()("end", l.end == End::left ? "left" : "right")("width", l.width)("equation", l.equation + 1).json;
+    return Object()("end", l.end == End::left ? "left" : "right")("width", l.width)("equation",
+                                                                                    l.equation + 1)
+        .json;
   };
-  return Object()("name", method.name)("description", plain(method.description))
-      ("alpha", or_null(method.structure.alpha))("beta", or_null(method.structure.beta))
-      ("class", to_string(method.structure.problem_class))("layers", each(method.structure.layers, layer))
-      ("rate", method.rate ? Json(to_string(*method.rate)) : Json()).json;
+  return Object()("name", method.name)("description", plain(method.description))(
+             "alpha", or_null(method.structure.alpha))("beta", or_null(method.structure.beta))(
+             "class", to_string(method.structure.problem_class))(
+             "layers", each(method.structure.layers, layer))(
+             "rate", method.rate ? Json(to_string(*method.rate)) : Json())
+      .json;
 }
 
 Json of_table(const Table& table) {
-  const auto row = [](const Table::Line& line) { return Object()("parameters", line.parameters)("values", line.values).json; };
+  const auto row = [](const Table::Line& line) {
+    return Object()("parameters", line.parameters)("values", line.values).json;
+  };
   Object uniform;
-  uniform("values", table.uniform)("orders", table.orders)("order", table.order)("constants", table.constants)
-      ("constant", table.constant)("rate_orders", table.rate_orders)("rate_constants", table.rate_constants);
-  return document()("error", to_string(table.kind))("method", of_method(table.method))
-      ("component", table.component.empty() ? Json() : Json(table.component))("N", table.N)
-      ("rows", each(table.rows, row))("uniform", uniform.json).json;
+  uniform("values", table.uniform)("orders", table.orders)("order", table.order)(
+      "constants", table.constants)("constant", table.constant)("rate_orders", table.rate_orders)(
+      "rate_constants", table.rate_constants);
+  return document()("error", to_string(table.kind))("method", of_method(table.method))(
+             "component", table.component.empty() ? Json() : Json(table.component))("N", table.N)(
+             "rows", each(table.rows, row))("uniform", uniform.json)
+      .json;
 }
 
-Json of_info(const CheckInfo& info) { return Object()("id", info.id)("claim", plain(info.claim))("source", info.source).json; }
+Json of_info(const CheckInfo& info) {
+  return Object()("id", info.id)("claim", plain(info.claim))("source", info.source).json;
+}
 
 Json of_check(const CheckResult& check) {
   const auto series = [](const ErrorSeries& s) {
-    return Object()("name", plain(s.name))("verdict", to_string(s.verdict))("reason", plain(s.reason))("N", s.N)
-        ("errors", s.errors)("worst_at", each(s.worst_at, plain)).json;
+    return Object()("name", plain(s.name))("verdict", to_string(s.verdict))(
+               "reason", plain(s.reason))("N", s.N)("errors", s.errors)("worst_at",
+                                                                        each(s.worst_at, plain))
+        .json;
   };
   Object result{of_info(check.info)};
-  result("verdict", to_string(check.verdict))("summary", plain(check.summary))("measured", Json::object());
+  result("verdict", to_string(check.verdict))("summary", plain(check.summary))("measured",
+                                                                               Json::object());
   for (const auto& [name, value] : check.measured) result.json["measured"][plain(name)] = value;
-  for (const auto& [label, count] : check.distribution) result.json["distribution"][plain(label)] = count;
+  for (const auto& [label, count] : check.distribution)
+    result.json["distribution"][plain(label)] = count;
   if (!check.method.empty()) result("method", check.method);
   if (!check.series.empty()) result("series", each(check.series, series));
   if (const auto& found = check.counterexample) {
-    result("counterexample", Object()("file", found->file_name)("replay", replay_command(*found))("study", found->study).json);
+    result("counterexample", Object()("file", found->file_name)("replay", replay_command(*found))(
+                                 "study", found->study)
+                                 .json);
   }
   return result.json;
 }
 
 Json of_verification(const Verification& v) {
   const auto hypothesis = [](const Hypothesis& h) {
-    return Object()("statement", plain(h.statement))("status", to_string(h.status))("detail", plain(h.detail)).json;
+    return Object()("statement", plain(h.statement))("status", to_string(h.status))("detail",
+                                                                                    plain(h.detail))
+        .json;
   };
   const Hypotheses& h = v.hypotheses;
   Object hypotheses;
-  hypotheses("alpha", or_null(h.alpha))("beta", or_null(h.beta))("convection", hypothesis(h.convection))
-      ("coupling", hypothesis(h.coupling))("row_sums", hypothesis(h.row_sums))("boundary", hypothesis(h.boundary));
-  return document()("verdict", to_string(v.verdict))("seed", v.seed)("title", v.title)("solver", plain(v.solver))
-      ("methods", each(v.methods, of_method))("hypotheses", hypotheses.json)("checks", each(v.checks, of_check))
-      ("warnings", each(v.warnings, plain)).json;
+  hypotheses("alpha", or_null(h.alpha))("beta", or_null(h.beta))(
+      "convection", hypothesis(h.convection))("coupling", hypothesis(h.coupling))(
+      "row_sums", hypothesis(h.row_sums))("boundary", hypothesis(h.boundary));
+  return document()("verdict", to_string(v.verdict))("seed", v.seed)("title", v.title)(
+             "solver", plain(v.solver))("methods", each(v.methods, of_method))(
+             "hypotheses", hypotheses.json)("checks", each(v.checks, of_check))(
+             "warnings", each(v.warnings, plain))
+      .json;
 }
 
 Json of_baseline(const BaselineCheck& check) {
   const auto cell = [](const BaselineCheck::Cell& c) {
-    return Object()("row", plain(c.row))("N", std::stoul(c.column))("expected", c.expected)("actual", c.actual)
-        ("tolerance", c.tolerance)("change", !c.moved() ? "none" : c.better() ? "better" : "worse").json;
+    return Object()("row", plain(c.row))("N", std::stoul(c.column))("expected", c.expected)(
+               "actual", c.actual)("tolerance", c.tolerance)("change", !c.moved()   ? "none"
+                                                                       : c.better() ? "better"
+                                                                                    : "worse")
+        .json;
   };
-  return document()("verdict", check.passed() ? "pass" : "fail")("problems", each(check.problems, plain))
-      ("cells", each(check.cells, cell)).json;
+  return document()("verdict", check.passed() ? "pass" : "fail")(
+             "problems", each(check.problems, plain))("cells", each(check.cells, cell))
+      .json;
 }
 
 Json of_self_test(const SelfTest& test) {
   const auto specimen = [](const Specimen& s) {
-    return Object()("name", s.name)("description", plain(s.description))("defective", s.defective)
-        ("verdict", to_string(s.verdict))("caught_by", s.caught_by)("message", plain(s.message)).json;
+    return Object()("name", s.name)("description", plain(s.description))("defective", s.defective)(
+               "verdict", to_string(s.verdict))("caught_by", s.caught_by)("message",
+                                                                          plain(s.message))
+        .json;
   };
   const auto misprint = [](const Misprint& m) {
-    return Object()("place", m.place)("printed", plain(m.printed))("corrected", plain(m.corrected))
-        ("printed_refuted", m.printed_refuted)("corrected_supported", m.corrected_supported)("evidence", plain(m.evidence)).json;
+    return Object()("place", m.place)("printed", plain(m.printed))("corrected", plain(m.corrected))(
+               "printed_refuted", m.printed_refuted)("corrected_supported", m.corrected_supported)(
+               "evidence", plain(m.evidence))
+        .json;
   };
-  return document()("verdict", test.passed() ? "pass" : "fail")("specimens", each(test.specimens, specimen))
-      ("misprints", each(test.misprints, misprint)).json;
+  return document()("verdict", test.passed() ? "pass" : "fail")(
+             "specimens", each(test.specimens, specimen))("misprints",
+                                                          each(test.misprints, misprint))
+      .json;
 }
 
 Json of_dossier(const Dossier& dossier) {
-  const auto curve = [](const Curve& c) { return Object()("label", plain(c.label))("x", c.x)("y", c.y)("z", c.z).json; };
+  const auto curve = [](const Curve& c) {
+    return Object()("label", plain(c.label))("x", c.x)("y", c.y)("z", c.z).json;
+  };
   const auto figure = [&](const Figure& f) {
     return Object()("id", f.id)("caption", plain(f.caption))("curves", each(f.curves, curve)).json;
   };
-  return Object()("title", dossier.study.title)("path", dossier.study.path)("verdict", to_string(dossier.verdict()))
-      ("verification", of_verification(dossier.verification))("tables", each(dossier.tables, of_table))
-      ("published", dossier.published ? of_baseline(*dossier.published) : Json())("figures", each(dossier.figures, figure))
-      ("omissions", each(dossier.omissions, plain)).json;
+  return Object()("title", dossier.study.title)("path", dossier.study.path)(
+             "verdict", to_string(dossier.verdict()))(
+             "verification", of_verification(dossier.verification))("tables",
+                                                                    each(dossier.tables, of_table))(
+             "published", dossier.published ? of_baseline(*dossier.published) : Json())(
+             "figures", each(dossier.figures, figure))("omissions", each(dossier.omissions, plain))
+      .json;
 }
 
 }  // namespace
@@ -137,30 +175,39 @@ std::string json_text(const Solution<double>& solution, const Task& task) {
     x.push_back(solution.mesh.x(j));
     for (std::size_t i = 0; i < u.size(); ++i) u[i].push_back(solution(j, i));
   }
-  return finish(document()("unknowns", task.system.unknowns)("parameters", task.parameters)("N", task.N)("x", x)
-                    ("steps", solution.mesh.steps)("u", u).json);
+  return finish(document()("unknowns", task.system.unknowns)("parameters", task.parameters)(
+                    "N", task.N)("x", x)("steps", solution.mesh.steps)("u", u)
+                    .json);
 }
 
 std::string json_text(const ReferenceValues& values) {
   const auto point = [](const ReferenceValues::At& at) {
     return Object()("x", at.x)("u", each(at.u, [](const Decimal& d) { return d.text; })).json;
   };
-  return finish(document()("unknowns", values.unknowns)("parameters", values.parameters)("digits", values.digits)
-                    ("derivative", values.derivative)("error_estimate", error_estimate(values))("points", each(values.points, point)).json);
+  return finish(document()("unknowns", values.unknowns)("parameters", values.parameters)(
+                    "digits", values.digits)("derivative", values.derivative)(
+                    "error_estimate", error_estimate(values))("points", each(values.points, point))
+                    .json);
 }
 
-std::string json_text(const Verification& verification) { return finish(of_verification(verification)); }
-std::string json_text(const std::vector<CheckInfo>& checks) { return finish(document()("checks", each(checks, of_info)).json); }
+std::string json_text(const Verification& verification) {
+  return finish(of_verification(verification));
+}
+std::string json_text(const std::vector<CheckInfo>& checks) {
+  return finish(document()("checks", each(checks, of_info)).json);
+}
 std::string json_text(const BaselineCheck& check) { return finish(of_baseline(check)); }
 std::string json_text(const SelfTest& test) { return finish(of_self_test(test)); }
 
 std::string json_text(const Report& report) {
-  return finish(document()("version", version())("verdict", to_string(report.verdict()))("command", report.command)
-                    ("studies", each(report.studies, of_dossier))
-                    ("self_test", report.self_test ? of_self_test(*report.self_test) : Json()).json);
+  return finish(document()("version", version())("verdict", to_string(report.verdict()))(
+                    "command", report.command)("studies", each(report.studies, of_dossier))(
+                    "self_test", report.self_test ? of_self_test(*report.self_test) : Json())
+                    .json);
 }
 
-std::string json_text(const std::map<std::string, std::map<std::string, std::string>>& assignments) {
+std::string json_text(
+    const std::map<std::string, std::map<std::string, std::string>>& assignments) {
   Object result = document();
   for (const auto& [language, lines] : assignments) result(language.c_str(), lines);
   return finish(result.json);

@@ -25,25 +25,32 @@ std::string in_latex(const std::string& text) { return render(text, Markup::late
 struct Writer {
   const Page& page;
 
-  std::string operator()(const Heading& heading) const { return "\\subsection*{" + in_latex(heading.text) + "}\n"; }
-  std::string operator()(const Paragraph& paragraph) const { return in_latex(paragraph.text) + "\n\n"; }
+  std::string operator()(const Heading& heading) const {
+    return "\\subsection*{" + in_latex(heading.text) + "}\n";
+  }
+  std::string operator()(const Paragraph& paragraph) const {
+    return in_latex(paragraph.text) + "\n\n";
+  }
 
   std::string operator()(const Banner& banner) const {
-    return fmt::format("\\fbox{{\\Large\\bfseries\\strut\\MakeUppercase{{{}}}}}\\quad {}\n\n", to_string(banner.verdict), in_latex(banner.text));
+    return fmt::format("\\fbox{{\\Large\\bfseries\\strut\\MakeUppercase{{{}}}}}\\quad {}\n\n",
+                       to_string(banner.verdict), in_latex(banner.text));
   }
 
   std::string operator()(const Display& display) const {
     std::string text = "\\begin{quote}\\raggedright\\lineskiplimit=3pt \\lineskip=3pt\n";
     for (const auto& [left, right] : display.equations) {
-      text += display.short_ones ? "\\mbox{" + typeset_display(left, right, Markup::latex) + "}\\qquad\n"
-                                 : typeset_display(left, right, Markup::latex) + "\\par\n";
+      text += display.short_ones
+                  ? "\\mbox{" + typeset_display(left, right, Markup::latex) + "}\\qquad\n"
+                  : typeset_display(left, right, Markup::latex) + "\\par\n";
     }
     return text + "\\end{quote}\n";
   }
 
   std::string operator()(const Listing& listing) const {
     std::string text = "\\begin{quote}\\footnotesize\\ttfamily\\raggedright\\parskip=0pt\n";
-    for (const std::string& line : split(trim(listing.text), '\n')) text += "\\mbox{}" + escape_typewriter(line) + "\\par\n";
+    for (const std::string& line : split(trim(listing.text), '\n'))
+      text += "\\mbox{}" + escape_typewriter(line) + "\\par\n";
     return text + "\\end{quote}\n";
   }
 
@@ -57,10 +64,12 @@ struct Writer {
   std::string operator()(const Gallery& gallery) const {
     std::string text;
     for (std::size_t k = 0; k < gallery.figures.size(); ++k) {
-      text += fmt::format("\\begin{{minipage}}[t]{{0.48\\linewidth}}\\includegraphics[width=\\linewidth]{{{}figures/{}.pdf}}\\par\n"
-                          "\\small\\raggedright {}\\end{{minipage}}{}\n",
-                          page.folder, gallery.figures[k]->id, in_latex(full_caption(*gallery.figures[k])),
-                          k % 2 == 0 && k + 1 < gallery.figures.size() ? "\\hfill" : "\\par\\medskip");
+      text += fmt::format(
+          "\\begin{{minipage}}[t]{{0.48\\linewidth}}\\includegraphics[width=\\linewidth]{{{}"
+          "figures/{}.pdf}}\\par\n"
+          "\\small\\raggedright {}\\end{{minipage}}{}\n",
+          page.folder, gallery.figures[k]->id, in_latex(full_caption(*gallery.figures[k])),
+          k % 2 == 0 && k + 1 < gallery.figures.size() ? "\\hfill" : "\\par\\medskip");
     }
     return text;
   }
@@ -68,7 +77,8 @@ struct Writer {
   std::string operator()(const Contents& contents) const {
     Grid grid{"", "", {"Study", "Verdict", "Summary"}};
     grid.widths = {0.38, 0.14, 0.48};
-    for (const Link& link : contents.links) grid.body.push_back({printable(link.title), to_string(link.verdict), link.text});
+    for (const Link& link : contents.links)
+      grid.body.push_back({printable(link.title), to_string(link.verdict), link.text});
     return write_grid(grid, Format::latex);
   }
 };
@@ -76,10 +86,13 @@ struct Writer {
 /// The lines that should stay together from block k on.
 std::size_t lines_to_keep(const Page& page, std::size_t k) {
   const Block& block = page.blocks.at(k);
-  if (std::holds_alternative<Heading>(block)) return 3 + std::max<std::size_t>(lines_to_keep(page, k + 1), 5);
+  if (std::holds_alternative<Heading>(block))
+    return 3 + std::max<std::size_t>(lines_to_keep(page, k + 1), 5);
   if (std::holds_alternative<Gallery>(block)) return 18;
   const Grid* grid = std::get_if<Grid>(&block);
-  return grid == nullptr || !grid->widths.empty() ? 0 : std::min<std::size_t>(grid->body.size() + grid->footer.size(), 42) + 7;
+  return grid == nullptr || !grid->widths.empty()
+             ? 0
+             : std::min<std::size_t>(grid->body.size() + grid->footer.size(), 42) + 7;
 }
 
 /// On paper the studies follow at once, so the overview does not repeat their parts.

@@ -34,13 +34,16 @@ void write_parts(const std::vector<Page>& pages, const fs::path& stage) {
     }
     if (page.dossier == nullptr) continue;
     fs::create_directories(folder / "figures");
-    for (const Figure& figure : page.dossier->figures) figures.emplace_back(&figure, folder / "figures");
+    for (const Figure& figure : page.dossier->figures)
+      figures.emplace_back(&figure, folder / "figures");
     for (const CheckResult& check : page.dossier->verification.checks) {
-      if (check.counterexample) put(folder / check.counterexample->file_name, check.counterexample->study);
+      if (check.counterexample)
+        put(folder / check.counterexample->file_name, check.counterexample->study);
     }
   }
   detail::begin_stage("figures");
-  detail::for_each_index(figures.size(), [&](std::size_t k) { detail::draw(*figures[k].first, figures[k].second); });
+  detail::for_each_index(
+      figures.size(), [&](std::size_t k) { detail::draw(*figures[k].first, figures[k].second); });
 }
 
 /// Returns what went wrong, or "".
@@ -50,20 +53,26 @@ std::string compile_pdf(const fs::path& stage) {
   try {
     detail::run({{"pdflatex", "-no-shell-escape", "-interaction=batchmode", "-halt-on-error",
                   "-output-directory=" + scratch.path().string(), "report.tex"},
-                 300, stage});
+                 300,
+                 stage});
     fs::copy_file(scratch.path() / "report.pdf", stage / "report.pdf");
     return "";
   } catch (const std::runtime_error& error) {
-    return fmt::format("there is no report.pdf, because pdflatex failed: {} Run it on report.tex to see why; it needs the "
-                       "packages booktabs, geometry, graphicx and longtable.", error.what());
+    return fmt::format(
+        "there is no report.pdf, because pdflatex failed: {} Run it on report.tex to see why; it "
+        "needs the "
+        "packages booktabs, geometry, graphicx and longtable.",
+        error.what());
   }
 }
 
 std::set<fs::path> owned_files(const fs::path& folder) {
   std::set<fs::path> owned;
   if (!fs::exists(folder / manifest)) return owned;
-  for (const std::string& line : detail::split(detail::read_bytes(folder / manifest, 16 * limits::study_bytes), '\n')) {
-    if (!line.empty() && line[0] != '/' && line.find("..") == std::string::npos) owned.emplace(line);
+  for (const std::string& line :
+       detail::split(detail::read_bytes(folder / manifest, 16 * limits::study_bytes), '\n')) {
+    if (!line.empty() && line[0] != '/' && line.find("..") == std::string::npos)
+      owned.emplace(line);
   }
   return owned;
 }
@@ -83,7 +92,9 @@ void install(const fs::path& stage, const fs::path& folder) {
   for (const fs::path& file : fresh) {
     const fs::file_status status = fs::symlink_status(folder / file);
     if (!fs::exists(status) || (owned.contains(file) && !fs::is_directory(status))) continue;
-    throw InputError(fmt::format("{} is in the way, and no earlier report wrote it. Move it, or choose another folder.", (folder / file).string()));
+    throw InputError(fmt::format(
+        "{} is in the way, and no earlier report wrote it. Move it, or choose another folder.",
+        (folder / file).string()));
   }
   for (const fs::path& file : fresh) fs::create_directories((folder / file).parent_path());
   owned.insert(fresh.begin(), fresh.end());
@@ -93,7 +104,8 @@ void install(const fs::path& stage, const fs::path& folder) {
       fs::rename(stage / file, folder / file);
     } else {
       std::error_code ignored;  // folders go only if that empties them
-      for (fs::path path = file; !path.empty() && fs::remove(folder / path, ignored);) path = path.parent_path();
+      for (fs::path path = file; !path.empty() && fs::remove(folder / path, ignored);)
+        path = path.parent_path();
     }
   }
   write_manifest(folder, fresh);
@@ -117,16 +129,20 @@ std::vector<std::string> write_report(const Report& report, const fs::path& fold
   put(stage.path() / "report.tex", detail::latex_document(pages));
   std::vector<std::string> warnings;
   if (report.pdf && detail::is_on_path("pdflatex")) {
-    if (std::string failure = compile_pdf(stage.path()); !failure.empty()) warnings.push_back(std::move(failure));
+    if (std::string failure = compile_pdf(stage.path()); !failure.empty())
+      warnings.push_back(std::move(failure));
   }
   for (const Page& page : pages) {
-    put(stage.path() / page.folder / "index.html", detail::html_page(page, fs::exists(stage.path() / "report.pdf")));
+    put(stage.path() / page.folder / "index.html",
+        detail::html_page(page, fs::exists(stage.path() / "report.pdf")));
   }
   install(stage.path(), folder);
   return warnings;
 } catch (const fs::filesystem_error& error) {
-  const std::string message = fmt::format("cannot write the report to {}: {}.", folder.string(), error.code().message());
-  if (error.code() == std::errc::no_space_on_device) throw NoAnswer(message + " The disk is full; free some space.");
+  const std::string message =
+      fmt::format("cannot write the report to {}: {}.", folder.string(), error.code().message());
+  if (error.code() == std::errc::no_space_on_device)
+    throw NoAnswer(message + " The disk is full; free some space.");
   throw InputError(message + " Choose a folder that you can write to.");
 }
 

@@ -14,19 +14,22 @@ namespace {
 
 constexpr std::u32string_view greek = U"αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ";
 constexpr std::array<std::string_view, greek.size()> greek_names{
-    "alpha", "beta", "gamma", "delta", "varepsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda",
-    "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega",
-    "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"};
+    "alpha",   "beta",   "gamma", "delta", "varepsilon", "zeta",  "eta",   "theta", "iota",
+    "kappa",   "lambda", "mu",    "nu",    "xi",         "pi",    "rho",   "sigma", "tau",
+    "upsilon", "phi",    "chi",   "psi",   "omega",      "Gamma", "Delta", "Theta", "Lambda",
+    "Xi",      "Pi",     "Sigma", "Phi",   "Psi",        "Omega"};
 
 bool among(std::u32string_view set, char32_t c) { return set.find(c) != set.npos; }
 
 /// Only what LaTeX's default fonts have; any other character would stop pdflatex.
 std::string latex_foreign(char32_t c) {
   static const std::map<char32_t, std::string> symbols{
-      {U'−', "-"}, {U'·', "\\cdot"}, {U'×', "\\times"}, {U'≤', "\\le"}, {U'≥', "\\ge"}, {U'′', "'"},
-      {U'″', "''"}, {U'²', "^2"}, {U'³', "^3"}, {U'→', "\\to"}, {U'∞', "\\infty"}, {U'±', "\\pm"},
-      {U'µ', "\\mu"}, {U'ϵ', "\\epsilon"}};
-  if (among(U"ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĚěĞğŁłŃńŐőŒœŘřŚśŞşŠšŰűŹźŻżŽž–—‘’“”…", c)) {
+      {U'−', "-"},       {U'·', "\\cdot"}, {U'×', "\\times"}, {U'≤', "\\le"},     {U'≥', "\\ge"},
+      {U'′', "'"},       {U'″', "''"},     {U'²', "^2"},      {U'³', "^3"},       {U'→', "\\to"},
+      {U'∞', "\\infty"}, {U'±', "\\pm"},   {U'µ', "\\mu"},    {U'ϵ', "\\epsilon"}};
+  if (among(U"ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĚěĞğŁłŃńŐőŒœŘřŚśŞşŠšŰűŹ"
+            U"źŻżŽž–—‘’“”…",
+            c)) {
     return encode_utf8({c});
   }
   if (c == U'\u00a0') return "~";
@@ -36,23 +39,39 @@ std::string latex_foreign(char32_t c) {
 }
 
 std::string latex_character(char32_t c) {
-  static const std::map<char32_t, std::string> special{
-      {U'\\', "$\\backslash$"}, {U'~', "\\~{}"}, {U'^', "\\^{}"}, {U'<', "$<$"}, {U'>', "$>$"},
-      {U'|', "$|$"}, {U'`', "\\`{}"}, {U'[', "{[}"}, {U']', "{]}"}, {U'*', "{*}"}, {U'"', "{\\ttfamily\\char34}"},
-      {U'{', "$\\{$"}, {U'}', "$\\}$"}, {U'$', "{\\char36}"}, {U'-', "-{}"}};
+  static const std::map<char32_t, std::string> special{{U'\\', "$\\backslash$"},
+                                                       {U'~', "\\~{}"},
+                                                       {U'^', "\\^{}"},
+                                                       {U'<', "$<$"},
+                                                       {U'>', "$>$"},
+                                                       {U'|', "$|$"},
+                                                       {U'`', "\\`{}"},
+                                                       {U'[', "{[}"},
+                                                       {U']', "{]}"},
+                                                       {U'*', "{*}"},
+                                                       {U'"', "{\\ttfamily\\char34}"},
+                                                       {U'{', "$\\{$"},
+                                                       {U'}', "$\\}$"},
+                                                       {U'$', "{\\char36}"},
+                                                       {U'-', "-{}"}};
   if (special.contains(c)) return special.at(c);
   if (among(U"%&#_", c)) return {'\\', char(c)};
   return c < 0x7f ? std::string{char(c)} : latex_foreign(c);
 }
 
 std::string html_character(char32_t c) {
-  return c == U'&' ? "&amp;" : c == U'<' ? "&lt;" : c == U'>' ? "&gt;" : c == U'"' ? "&quot;" : encode_utf8({c});
+  return c == U'&'   ? "&amp;"
+         : c == U'<' ? "&lt;"
+         : c == U'>' ? "&gt;"
+         : c == U'"' ? "&quot;"
+                     : encode_utf8({c});
 }
 
 }  // namespace
 
 char32_t greek_letter(const std::string& name) {
-  const auto* found = std::ranges::find(greek_names, name == "eps" || name == "epsilon" ? "varepsilon" : name);
+  const auto* found =
+      std::ranges::find(greek_names, name == "eps" || name == "epsilon" ? "varepsilon" : name);
   return found == greek_names.end() ? 0 : greek[std::size_t(found - greek_names.begin())];
 }
 
@@ -64,12 +83,16 @@ std::string escape(const std::string& text, Markup markup) {
   std::string result;
   for (char32_t c : decode_utf8(text)) {
     const bool keeps_lines = markup == Markup::plain || markup == Markup::html;
-    if ((c < U' ' && (c != U'\n' || !keeps_lines)) || (c >= 0x7f && c < 0xa0) || c == 0xfffe || c == 0xffff) c = U' ';
+    if ((c < U' ' && (c != U'\n' || !keeps_lines)) || (c >= 0x7f && c < 0xa0) || c == 0xfffe ||
+        c == 0xffff)
+      c = U' ';
     const std::u32string_view active = markup == Markup::markdown  ? U"\\`*_[]<>|&#~$"
                                        : markup == Markup::gnuplot ? U"\\^_@&~{}"
                                                                    : U"";
     if (among(active, c)) result += '\\';
-    result += markup == Markup::latex ? latex_character(c) : markup == Markup::html ? html_character(c) : encode_utf8({c});
+    result += markup == Markup::latex  ? latex_character(c)
+              : markup == Markup::html ? html_character(c)
+                                       : encode_utf8({c});
   }
   return result;
 }

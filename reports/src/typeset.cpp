@@ -13,37 +13,59 @@ namespace {
 
 /// Format strings for each construction.
 struct Notation {
-  const char *letter, *word, *digits, *symbol, *subscript, *superscript, *brackets, *bars, *root, *fraction, *space, *whole;
+  const char *letter, *word, *digits, *symbol, *subscript, *superscript, *brackets, *bars, *root,
+      *fraction, *space, *whole;
 };
 
-constexpr Notation mathml{"<mi>{}</mi>", "<mi mathvariant=\"normal\">{}</mi>", "<mn>{}</mn>", "<mo>{}</mo>",
-                          "<msub><mrow>{}</mrow><mrow>{}</mrow></msub>", "<msup><mrow>{}</mrow><mrow>{}</mrow></msup>",
-                          "<mrow><mo stretchy=\"false\">(</mo>{}<mo stretchy=\"false\">)</mo></mrow>",
-                          "<mrow><mn>|</mn>{}<mn>|</mn></mrow>", "<msqrt>{}</msqrt>",
-                          "<mfrac><mrow>{}</mrow><mrow>{}</mrow></mfrac>", "<mspace width=\"0.15em\"/>", "<math>{}</math>"};
-constexpr Notation latex{"{} ", "\\mathrm{{{}}}", "{}", "{} ", "{}_{{{}}}", "{}^{{{}}}", "({})", "|{}|", "\\sqrt{{{}}}",
-                         "\\frac{{{}}}{{{}}}", "\\,", "${}$"};
-constexpr Notation enhanced{"{{/:Italic {}}}", "{}", "{}", " {} ", "{}_{{{}}}", "{}^{{{}}}", "({})", "|{}|", "√({})",
-                            "{}/{}", "\u2009", "{}"};
+constexpr Notation mathml{
+    "<mi>{}</mi>",
+    "<mi mathvariant=\"normal\">{}</mi>",
+    "<mn>{}</mn>",
+    "<mo>{}</mo>",
+    "<msub><mrow>{}</mrow><mrow>{}</mrow></msub>",
+    "<msup><mrow>{}</mrow><mrow>{}</mrow></msup>",
+    "<mrow><mo stretchy=\"false\">(</mo>{}<mo stretchy=\"false\">)</mo></mrow>",
+    "<mrow><mn>|</mn>{}<mn>|</mn></mrow>",
+    "<msqrt>{}</msqrt>",
+    "<mfrac><mrow>{}</mrow><mrow>{}</mrow></mfrac>",
+    "<mspace width=\"0.15em\"/>",
+    "<math>{}</math>"};
+constexpr Notation latex{"{} ",          "\\mathrm{{{}}}",     "{}",   "{} ",
+                         "{}_{{{}}}",    "{}^{{{}}}",          "({})", "|{}|",
+                         "\\sqrt{{{}}}", "\\frac{{{}}}{{{}}}", "\\,",  "${}$"};
+constexpr Notation enhanced{"{{/:Italic {}}}", "{}",        "{}",     " {} ",
+                            "{}_{{{}}}",       "{}^{{{}}}", "({})",   "|{}|",
+                            "√({})",           "{}/{}",     "\u2009", "{}"};
 
 enum Binding : std::uint8_t { sum = 1, product, factor, atom };
 
 class Typesetter {
  public:
   Typesetter(Markup markup, bool display)
-      : markup_(markup), display_(display), n_(markup == Markup::html ? mathml : markup == Markup::latex ? latex : enhanced) {}
+      : markup_(markup),
+        display_(display),
+        n_(markup == Markup::html    ? mathml
+           : markup == Markup::latex ? latex
+                                     : enhanced) {}
 
   template <class... Parts>
   static std::string fill(const char* pattern, const Parts&... parts) {
     return fmt::format(fmt::runtime(pattern), parts...);
   }
-  [[nodiscard]] std::string whole(const std::string& content) const { return fill(n_.whole, content); }
+  [[nodiscard]] std::string whole(const std::string& content) const {
+    return fill(n_.whole, content);
+  }
 
   [[nodiscard]] std::string symbol(const std::string& ascii) const {
     static const std::map<std::string, std::pair<std::string, std::string>> spelled{
-        {"-", {"−", "-"}}, {"<=", {"≤", "\\le"}}, {">=", {"≥", "\\ge"}}, {"*", {"⋅", "\\cdot"}}, {"x", {"×", "\\times"}}};
+        {"-", {"−", "-"}},
+        {"<=", {"≤", "\\le"}},
+        {">=", {"≥", "\\ge"}},
+        {"*", {"⋅", "\\cdot"}},
+        {"x", {"×", "\\times"}}};
     const auto found = spelled.find(ascii);
-    if (markup_ == Markup::latex) return fill(n_.symbol, found == spelled.end() ? ascii : found->second.second);
+    if (markup_ == Markup::latex)
+      return fill(n_.symbol, found == spelled.end() ? ascii : found->second.second);
     return fill(n_.symbol, found == spelled.end() ? escape(ascii, markup_) : found->second.first);
   }
 
@@ -56,7 +78,10 @@ class Typesetter {
     if (f.op() == Op::add || f.op() == Op::subtract || f.op() == Op::negate) return sum;
     if (f.op() == Op::multiply || (f.op() == Op::divide && !display_)) return product;
     const bool has_exponent = f.op() == Op::number && f.text().find('e') != std::string::npos;
-    return has_exponent || f.op() == Op::power || f.op() == Op::exp || f.op() == Op::prime || f.op() == Op::divide ? factor : atom;
+    return has_exponent || f.op() == Op::power || f.op() == Op::exp || f.op() == Op::prime ||
+                   f.op() == Op::divide
+               ? factor
+               : atom;
   }
   [[nodiscard]] std::string tight(const char* ascii, const char* unicode) const {
     return fill(n_.digits, markup_ == Markup::latex ? ascii : unicode);
@@ -70,7 +95,8 @@ class Typesetter {
     if (!base.starts_with(open) || base.find("</msub>") + open.size() + 1 != base.size()) {
       return fill(n_.superscript, base, script);
     }
-    return fmt::format("<msubsup>{}<mrow>{}</mrow></msubsup>", base.substr(open.size(), base.size() - 2 * open.size() - 1), script);
+    return fmt::format("<msubsup>{}<mrow>{}</mrow></msubsup>",
+                       base.substr(open.size(), base.size() - 2 * open.size() - 1), script);
   }
 
   [[nodiscard]] std::string number(const std::string& text) const {
@@ -83,9 +109,11 @@ class Typesetter {
 
   [[nodiscard]] std::string letters(const std::string& text) const {
     if (const char32_t letter = greek_letter(text)) {
-      return fill(n_.letter, markup_ == Markup::latex ? greek_command(letter) : encode_utf8({letter}));
+      return fill(n_.letter,
+                  markup_ == Markup::latex ? greek_command(letter) : encode_utf8({letter}));
     }
-    if (std::isdigit(static_cast<unsigned char>(text[0])) != 0) return fill(n_.digits, escape(text, markup_));
+    if (std::isdigit(static_cast<unsigned char>(text[0])) != 0)
+      return fill(n_.digits, escape(text, markup_));
     const bool indices = text.size() == 1 || text == "ij";
     return fill(indices ? n_.letter : n_.word, escape(text, markup_));
   }
@@ -96,19 +124,28 @@ class Typesetter {
     if (f.op() == Op::name) {
       const std::string& text = f.text();
       const std::size_t cut = std::min(text.find('_'), text.find_last_not_of("0123456789") + 1);
-      const std::string index = text.substr(std::min(cut + std::size_t(text[cut] == '_'), text.size()));
+      const std::string index =
+          text.substr(std::min(cut + std::size_t(text[cut] == '_'), text.size()));
       result = letters(text.substr(0, cut));
+      if (!index.empty() && result.ends_with(' '))
+        result.pop_back();  // it only ends a LaTeX command
       if (!index.empty()) result = fill(n_.subscript, result, letters(index));
     } else {
       result = fill(n_.brackets, bare(f));
     }
-    if (primes > 0) result += tight(std::string(std::size_t(primes), '\'').c_str(), primes == 1 ? "′" : primes == 2 ? "″" : "‴");
-    return f.op() == Op::name && !f.arguments().empty() ? result + fill(n_.brackets, bare(f.arguments()[0])) : result;
+    if (primes > 0)
+      result += tight(std::string(std::size_t(primes), '\'').c_str(), primes == 1   ? "′"
+                                                                      : primes == 2 ? "″"
+                                                                                    : "‴");
+    return f.op() == Op::name && !f.arguments().empty()
+               ? result + fill(n_.brackets, bare(f.arguments()[0]))
+               : result;
   }
 
   static bool starts_with_number(const Formula& f) {
     if (f.op() == Op::number) return true;
-    return (f.op() == Op::power || f.op() == Op::multiply || f.op() == Op::divide) && starts_with_number(f.arguments()[0]);
+    return (f.op() == Op::power || f.op() == Op::multiply || f.op() == Op::divide) &&
+           starts_with_number(f.arguments()[0]);
   }
 
   [[nodiscard]] std::string bare(const Formula& f) const {
@@ -132,7 +169,8 @@ class Typesetter {
       default: break;
     }
     // clang-format on
-    const std::string arguments = f.arguments().size() == 2 ? set(a) + symbol(",") + set(b) : set(a);
+    const std::string arguments =
+        f.arguments().size() == 2 ? set(a) + symbol(",") + set(b) : set(a);
     return fill(n_.word, function_name(f.op())) + fill(n_.brackets, arguments);
   }
 
@@ -142,8 +180,10 @@ class Typesetter {
 };
 
 /// The terms of a sum, each with the sign before it.
-void flatten(const Formula& f, std::vector<std::pair<std::string, Formula>>& terms, const std::string& first) {
-  if (f.op() != Op::add && f.op() != Op::subtract) return static_cast<void>(terms.emplace_back(first, f));
+void flatten(const Formula& f, std::vector<std::pair<std::string, Formula>>& terms,
+             const std::string& first) {
+  if (f.op() != Op::add && f.op() != Op::subtract)
+    return static_cast<void>(terms.emplace_back(first, f));
   flatten(f.arguments()[0], terms, first);
   terms.emplace_back(f.op() == Op::add ? "+" : "-", f.arguments()[1]);
 }
@@ -154,7 +194,8 @@ std::string typeset(const std::string& mathematics, Markup markup) {
   if (markup == Markup::plain) return escape(mathematics, markup);
   if (markup == Markup::markdown) {
     std::string code = escape(mathematics, Markup::plain);
-    std::ranges::replace_if(code, [](char c) { return c == '|' || c == '\n'; }, ' ');
+    std::ranges::replace_if(
+        code, [](char c) { return c == '|' || c == '\n'; }, ' ');
     return "`" + code + "`";
   }
   const Typesetter set(markup, false);
@@ -162,11 +203,14 @@ std::string typeset(const std::string& mathematics, Markup markup) {
   try {
     for (std::size_t start = 0; start < mathematics.size();) {
       const std::size_t end = std::min(mathematics.find_first_of("<=>", start), mathematics.size());
-      const std::size_t next = std::min(mathematics.find_first_not_of("<=>", end), mathematics.size());
+      const std::size_t next =
+          std::min(mathematics.find_first_not_of("<=>", end), mathematics.size());
       std::string part = mathematics.substr(start, end - start);
       const bool starred = part.starts_with("p*") || part == "C*" || part == "C* ";
-      content += starred ? Typesetter::fill(markup == Markup::html ? mathml.superscript : latex.superscript,
-                                            set(Formula::name(part.substr(0, 1))), markup == Markup::html ? "<mn>∗</mn>" : "*")
+      content += starred ? Typesetter::fill(
+                               markup == Markup::html ? mathml.superscript : latex.superscript,
+                               set(Formula::name(part.substr(0, 1))),
+                               markup == Markup::html ? "<mn>∗</mn>" : "*")
                          : set(parse_formula(part));
       if (next > end) content += set.symbol(mathematics.substr(end, next - end));
       start = next;
@@ -186,7 +230,8 @@ std::string typeset_display(const Formula& left, const Formula& right, Markup ma
   for (const auto& [sign, term] : terms) {
     const std::string body = set(term, sign == "+" || sign == "-" ? product : sum);
     if (markup == Markup::html) {
-      result += fmt::format("<math displaystyle=\"true\">{}{}</math>", sign.empty() ? "" : "<mspace/><mi></mi>" + set.symbol(sign), body);
+      result += fmt::format("<math displaystyle=\"true\">{}{}</math>",
+                            sign.empty() ? "" : "<mspace/><mi></mi>" + set.symbol(sign), body);
     } else {
       result += (sign.empty() ? "" : set.symbol(sign)) + body;
     }

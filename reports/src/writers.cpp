@@ -17,7 +17,8 @@ std::vector<Grid> grids_of(const std::vector<Table>& tables) {
   std::vector<Grid> grids;
   for (std::size_t k = 0; k < by_component.size(); ++k) {
     const std::vector<const Table*>& methods = by_component.at(tables[k].component);
-    grids.push_back(methods.size() > 1 ? detail::comparison_of(methods) : detail::grid_of(tables[k]));
+    grids.push_back(methods.size() > 1 ? detail::comparison_of(methods)
+                                       : detail::grid_of(tables[k]));
   }
   return grids;
 }
@@ -45,19 +46,23 @@ std::string write(const std::vector<Table>& tables, Format format) {
     all.header.insert(all.header.begin(), "component");
     for (std::size_t k = 0; k < grids.size(); ++k) {
       for (const auto* part : {&grids[k].body, &grids[k].footer}) {
-        for (const auto& row : *part) all.body.emplace_back(row).insert(all.body.back().begin(), tables[k].component);
+        for (const auto& row : *part)
+          all.body.emplace_back(row).insert(all.body.back().begin(), tables[k].component);
       }
     }
     grids = {all};
   }
   std::vector<std::string> parts;
   for (Grid& grid : grids) {
-    if (format == Format::text) grid.caption += "\nProblem, in the first row: " + tables[0].method.layers + ".";
+    if (format == Format::text)
+      grid.caption += "\nProblem, in the first row: " + tables[0].method.layers + ".";
     // On a terminal the two headline numbers read better as a sentence.
     const bool headline = format == Format::text && grid.footer.size() > 2;
     if (headline) grid.footer.resize(grid.footer.size() - 2);
     const Table& table = tables[parts.size()];
-    parts.push_back(write_grid(grid, format) + (headline ? fmt::format("\np* = {:.4f}, C* = {:.4f}\n", table.order, table.constant) : ""));
+    parts.push_back(
+        write_grid(grid, format) +
+        (headline ? fmt::format("\np* = {:.4f}, C* = {:.4f}\n", table.order, table.constant) : ""));
   }
   return fmt::to_string(fmt::join(parts, "\n"));
 }
@@ -70,7 +75,8 @@ std::string write(const Solution<double>& solution, const Task& task, Format for
     for (const std::string& name : task.system.unknowns) grid.header.push_back("`" + name + "`");
     for (std::size_t j = 0; j < mesh.nodes.size(); ++j) {
       grid.body.push_back({"`" + position_text(mesh, j) + "`"});
-      for (std::size_t i = 0; i < solution.components; ++i) grid.body.back().emplace_back(solution(j, i), "{:.15e}");
+      for (std::size_t i = 0; i < solution.components; ++i)
+        grid.body.back().emplace_back(solution(j, i), "{:.15e}");
     }
     return write_grid(grid, format);
   }
@@ -79,7 +85,8 @@ std::string write(const Solution<double>& solution, const Task& task, Format for
   text.reserve(text.size() + 25 * (solution.values.size() + mesh.nodes.size()));
   for (std::size_t j = 0; j < mesh.nodes.size(); ++j) {
     text += position_text(mesh, j);
-    for (std::size_t i = 0; i < solution.components; ++i) fmt::format_to(std::back_inserter(text), ",{}", solution(j, i));
+    for (std::size_t i = 0; i < solution.components; ++i)
+      fmt::format_to(std::back_inserter(text), ",{}", solution(j, i));
     text += '\n';
   }
   return text;
@@ -87,7 +94,8 @@ std::string write(const Solution<double>& solution, const Task& task, Format for
 
 std::string write(const ReferenceValues& values, Format format) {
   if (format == Format::json) return detail::json_text(values);
-  Grid grid{"", fmt::format("Error estimate: at most `{}`.", detail::error_estimate(values)), {"`x`"}};
+  Grid grid{
+      "", fmt::format("Error estimate: at most `{}`.", detail::error_estimate(values)), {"`x`"}};
   for (const std::string& name : values.unknowns) {
     grid.header.push_back("`" + name + std::string(std::size_t(values.derivative), '\'') + "`");
   }
@@ -110,21 +118,28 @@ std::string write(const SelfTest& test, Format format) {
   if (format == Format::json) return detail::json_text(test);
   std::string text = write_grid(detail::specimens_of(test), format);
   if (format == Format::csv) return text;
-  return text + "\n" + write_grid(detail::misprints_of(test), format) + (test.passed() ? "\nVerdict: pass\n" : "\nVerdict: fail\n");
+  return text + "\n" + write_grid(detail::misprints_of(test), format) +
+         (test.passed() ? "\nVerdict: pass\n" : "\nVerdict: fail\n");
 }
 
-std::string write_forcing(const System& system, const std::vector<Language>& languages, Format format) {
+std::string write_forcing(const System& system, const std::vector<Language>& languages,
+                          Format format) {
   std::map<std::string, std::map<std::string, std::string>> all;
   std::string text;
   for (const Language language : languages) {
     const char* comment = std::array{"#", "//", "#", "%", "!"}.at(std::size_t(language));
-    text += fmt::format("{}{} {}: f<i> is what remains on the right of equation i once all unknowns are on the left\n",
-                        text.empty() ? "" : "\n", comment, language_name(language));
+    text += fmt::format(
+        "{}{} {}: f<i> is what remains on the right of equation i once all unknowns are on the "
+        "left\n",
+        text.empty() ? "" : "\n", comment, language_name(language));
     const auto assign = [&](const std::string& name, const Formula& value) {
-      const std::string line = name + " = " + (all[language_name(language)][name] = to_string(value, language));
-      text += language == Language::fortran ? continued(line) + "\n" : line + (language == Language::python ? "\n" : ";\n");
+      const std::string line =
+          name + " = " + (all[language_name(language)][name] = to_string(value, language));
+      text += language == Language::fortran ? continued(line) + "\n"
+                                            : line + (language == Language::python ? "\n" : ";\n");
     };
-    for (std::size_t i = 0; i < system.size(); ++i) assign(fmt::format("f{}", i + 1), system.forcing[i]);
+    for (std::size_t i = 0; i < system.size(); ++i)
+      assign(fmt::format("f{}", i + 1), system.forcing[i]);
     for (std::size_t i = 0; i < system.size(); ++i) {
       assign("left_" + system.unknowns[i], system.at_left[i].data);
       assign("right_" + system.unknowns[i], system.at_right[i].data);

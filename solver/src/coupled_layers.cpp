@@ -45,7 +45,9 @@ LayerStructure coupled_layers(const Problem<double>& problem, const Method& meth
   const auto at = [&](const Coefficient<double>& f, const Point& point) {
     return sample(f, {&point, 1}, problem.left, problem.right)[0];
   };
-  const auto diffusion = [&](std::size_t i) { return std::abs(at(problem.diffusion[i], points[0])); };
+  const auto diffusion = [&](std::size_t i) {
+    return std::abs(at(problem.diffusion[i], points[0]));
+  };
   std::vector<std::size_t> order(m);  // a matrix graded downwards keeps its small eigenvalues best
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, diffusion);
@@ -66,7 +68,10 @@ LayerStructure coupled_layers(const Problem<double>& problem, const Method& meth
     if (slowest.empty()) slowest = rates;
     for (std::size_t k = 0; k < m; ++k) {
       if (rates.empty() || !(rates[k] * slowest[k] > 0)) {
-        return {ProblemClass::unclassified, {}, {}, {},
+        return {ProblemClass::unclassified,
+                {},
+                {},
+                {},
                 "the convection matrix is singular, or an eigenvalue of it changes sign"};
       }
       if (std::abs(rates[k]) < std::abs(slowest[k])) slowest[k] = rates[k];

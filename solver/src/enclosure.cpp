@@ -52,7 +52,9 @@ Interval error_function(const Interval& a, bool complement) {
   return result;
 }
 
-Interval sign_of(const Interval& a) { return between(least(a) > 0 ? 1 : -1, greatest(a) < 0 ? -1 : 1); }
+Interval sign_of(const Interval& a) {
+  return between(least(a) > 0 ? 1 : -1, greatest(a) < 0 ? -1 : 1);
+}
 
 Interval enclose(const Instruction& step, const Interval& a, const Interval& b) {
   if (mpfi_nan_p(raw(a)) != 0 || mpfi_nan_p(raw(b)) != 0) return a + b;

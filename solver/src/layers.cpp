@@ -20,9 +20,10 @@ class Equation {
       : problem_(problem), i_(i), length_(problem.right - problem.left) {
     const Range d = range(problem.diffusion[i]);
     if (!(d.least > 0 || d.greatest < 0)) {
-      throw InputError(fmt::format("the diffusion of equation {} is zero or changes sign. It must "
-                                   "keep one sign.",
-                                   i + 1));
+      throw InputError(
+          fmt::format("the diffusion of equation {} is zero or changes sign. It must "
+                      "keep one sign.",
+                      i + 1));
     }
     sign_ = d.least > 0 ? 1 : -1;
     diffusion = signed_range(d);
@@ -124,7 +125,8 @@ LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Metho
     const double b = plain ? 0 : given_beta.value_or(margin * equation.least_reaction());
     const double a = equation.largest_convection();
     // Convection that vanishes somewhere does no harm while reaction dominates it.
-    const bool dominated = problem.scaled_convection && a * a <= mild * mild * b * equation.diffusion.least;
+    const bool dominated =
+        problem.scaled_convection && a * a <= mild * mild * b * equation.diffusion.least;
     if (b > 0 && (equation.one_signed() || a == 0 || dominated)) {
       for (const End end : {End::left, End::right}) {
         result.layers.push_back({end, 1 / equation.decay_rate(end, b), i});
@@ -139,11 +141,13 @@ LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Metho
       outflow.insert(end);
     } else if (!equation.is_mild()) {
       result.obstacle = "the equation of " + problem.unknowns[i] +
-          (equation.has_convection() ? " has a turning point, where its convection vanishes"
-              : " has no convection, and its reaction does not damp everywhere");
+                        (equation.has_convection()
+                             ? " has a turning point, where its convection vanishes"
+                             : " has no convection, and its reaction does not damp everywhere");
     }
   }
-  result.problem_class = !result.obstacle.empty() || result.layers.empty() ? ProblemClass::unclassified
+  result.problem_class = !result.obstacle.empty() || result.layers.empty()
+                             ? ProblemClass::unclassified
                          : competing           ? ProblemClass::two_parameter
                          : outflow.empty()     ? ProblemClass::reaction
                          : reaction            ? ProblemClass::mixed

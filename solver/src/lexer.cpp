@@ -23,11 +23,11 @@ bool is_letter(char32_t c) { return (c >= U'a' && c <= U'z') || (c >= U'A' && c 
 
 const std::map<char32_t, std::string>& letter_names() {
   static const std::map<char32_t, std::string> names{
-      {U'ε', "eps"},   {U'ϵ', "eps"},   {U'ɛ', "eps"},   {U'𝜀', "eps"},    {U'𝜖', "eps"},
-      {U'π', "pi"},    {U'𝜋', "pi"},    {U'μ', "mu"},    {U'µ', "mu"},     {U'α', "alpha"},
-      {U'β', "beta"},  {U'γ', "gamma"}, {U'δ', "delta"}, {U'κ', "kappa"},  {U'λ', "lambda"},
-      {U'ν', "nu"},    {U'ρ', "rho"},   {U'σ', "sigma"}, {U'τ', "tau"},    {U'φ', "phi"},
-      {U'ψ', "psi"},   {U'ω', "omega"}, {U'θ', "theta"}, {U'η', "eta"},    {U'√', "sqrt"}};
+      {U'ε', "eps"},  {U'ϵ', "eps"},   {U'ɛ', "eps"},   {U'𝜀', "eps"},   {U'𝜖', "eps"},
+      {U'π', "pi"},   {U'𝜋', "pi"},    {U'μ', "mu"},    {U'µ', "mu"},    {U'α', "alpha"},
+      {U'β', "beta"}, {U'γ', "gamma"}, {U'δ', "delta"}, {U'κ', "kappa"}, {U'λ', "lambda"},
+      {U'ν', "nu"},   {U'ρ', "rho"},   {U'σ', "sigma"}, {U'τ', "tau"},   {U'φ', "phi"},
+      {U'ψ', "psi"},  {U'ω', "omega"}, {U'θ', "theta"}, {U'η', "eta"},   {U'√', "sqrt"}};
   return names;
 }
 
@@ -49,10 +49,10 @@ class Lexer {
       throw error_at(source, 0, "this is not valid UTF-8", "Type the formula again in ASCII.");
     }
     if (text_.size() > limits::formula_length) {
-      throw error_at(source, 0,
-                     fmt::format("this formula exceeds the limit of {} characters",
-                                 limits::formula_length),
-                     "Name its repeated parts under [parameters].");
+      throw error_at(
+          source, 0,
+          fmt::format("this formula exceeds the limit of {} characters", limits::formula_length),
+          "Name its repeated parts under [parameters].");
     }
     for (char32_t& c : text_) {  // mathematical italics, as equation editors export letters
       if (c >= U'𝑎' && c <= U'𝑧') c = U'a' + (c - U'𝑎');
@@ -158,13 +158,12 @@ class Lexer {
     }
     const std::string text = symbol_for(c);
     if (text.empty()) {
-      throw error_at(
-          source_, at_,
-          fmt::format("unexpected character \"{}\" (U+{:04X})", encode_utf8({c < U' ' ? U' ' : c}),
-                      std::uint32_t(c)),
-          c == U'|'    ? "Write abs(...) for an absolute value."
-          : c == U'\\' ? "LaTeX commands are not read; write eps, sin(x), a/b."
-                       : "Formulas use numbers, names, + - * / ^, brackets and primes.");
+      throw error_at(source_, at_,
+                     fmt::format("unexpected character \"{}\" (U+{:04X})",
+                                 encode_utf8({c < U' ' ? U' ' : c}), std::uint32_t(c)),
+                     c == U'|'    ? "Write abs(...) for an absolute value."
+                     : c == U'\\' ? "LaTeX commands are not read; write eps, sin(x), a/b."
+                                  : "Formulas use numbers, names, + - * / ^, brackets and primes.");
     }
     for (const char part : text) tokens_.push_back({Kind::symbol, {part}, at_});
     ++at_;

@@ -84,7 +84,8 @@ class Reader {
     LinearForm form = read(f);
     for (int k = 0; k < order; ++k) {
       LinearForm next = scaled(form, derivative);
-      for (const auto& [term, factor] : form.terms) add(next, {term.unknown, term.order + 1}, factor);
+      for (const auto& [term, factor] : form.terms)
+        add(next, {term.unknown, term.order + 1}, factor);
       form = next;
     }
     return form;

@@ -66,8 +66,10 @@ Mesh bisect(const Mesh& mesh) {
 std::string position_text(const Mesh& mesh, std::size_t j) {
   const Point node = mesh.nodes[j];
   const double end = node.end() == End::left ? mesh.left : mesh.right;
-  if (node.distance() == 0 || node.distance() > 1e-4 * std::abs(end)) return fmt::format("{}", mesh.x(j));
-  const Formula offset = Formula::number(node.end() == End::left ? node.distance() : -node.distance());
+  if (node.distance() == 0 || node.distance() > 1e-4 * std::abs(end))
+    return fmt::format("{}", mesh.x(j));
+  const Formula offset =
+      Formula::number(node.end() == End::left ? node.distance() : -node.distance());
   return decimal_text(Formula::number(end) + offset, 150);
 }
 

@@ -184,7 +184,8 @@ class Parser {
     const std::vector<Formula> items = bracketed(binary ? 2 : 1);
     if (!binary) return node(function, items, token);
     Formula result = items[0];
-    for (std::size_t k = 1; k < items.size(); ++k) result = node(function, {result, items[k]}, token);
+    for (std::size_t k = 1; k < items.size(); ++k)
+      result = node(function, {result, items[k]}, token);
     return result;
   }
 

@@ -30,8 +30,8 @@ class Folder {
       if (f.text() == "e") return exp(Precise(1));
     }
     if (f.op() == Op::name || f.op() == Op::prime) {
-      throw InputError(fmt::format("\"{}\" has no value here. Define it under [parameters].",
-                                   to_string(f)));
+      throw InputError(
+          fmt::format("\"{}\" has no value here. Define it under [parameters].", to_string(f)));
     }
     if (const auto known = memo_.find(f.identity()); known != memo_.end()) return known->second;
     const Precise a = fold(f.arguments().front());

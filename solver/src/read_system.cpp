@@ -36,8 +36,9 @@ detail::Term leading_term(const LinearForm& form, const Typed& source) {
     }
     if (term.order == 2) leading.push_back(term);
     if (term.order == 2 && leading.size() > 1) {
-      throw error_at(source, factor.position, "this equation holds two second derivatives",
-                     "Combine the equations so that each has the second derivative of one unknown.");
+      throw error_at(
+          source, factor.position, "this equation holds two second derivatives",
+          "Combine the equations so that each has the second derivative of one unknown.");
     }
   }
   if (leading.empty()) {

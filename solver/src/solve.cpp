@@ -20,7 +20,8 @@ std::size_t scheme_index(const std::string& name) {
     if (schemes<double>.at(k).name == name) return k;
   }
   throw InputError(fmt::format("unknown scheme \"{}\". {}Choose from {}.", name,
-                               did_you_mean(name, scheme_names()), fmt::join(scheme_names(), ", ")));
+                               did_you_mean(name, scheme_names()),
+                               fmt::join(scheme_names(), ", ")));
 }
 
 void check_solve_size(std::size_t m, std::size_t N, std::size_t bytes_per_number) {

@@ -61,8 +61,8 @@ void validate(const System& system) {
   };
   const auto number = [](const Formula& f) {
     if (std::isfinite(value_of(f))) return f;
-    throw InputError(fmt::format("{:.200} in a boundary condition is not a finite number. Correct it.",
-                                 to_string(f)));
+    throw InputError(fmt::format(
+        "{:.200} in a boundary condition is not a finite number. Correct it.", to_string(f)));
   };
   detail::map_equations<System>(system, function, number);
   for (std::size_t i = 0; i < system.size(); ++i) validate_diffusion(system, i);
@@ -162,7 +162,8 @@ bool has_dirichlet_conditions(const System& system) {
     for (std::size_t i = 0; i < system.size(); ++i) {
       for (std::size_t k = 0; k < system.size(); ++k) {
         const Condition<Formula>& condition = (*side)[i];
-        if (!condition.slope[k].is_zero() || (k != i && !condition.value[k].is_zero())) return false;
+        if (!condition.slope[k].is_zero() || (k != i && !condition.value[k].is_zero()))
+          return false;
       }
     }
   }
@@ -184,7 +185,8 @@ std::vector<std::pair<Formula, Formula>> equation_sides(const System& system) {
     Formula sum = system.diffusion[i] * unknown(system, i, 2);
     for (const int order : {1, 0}) {
       const auto& factors = order == 1 ? system.convection[i] : system.reaction[i];
-      for (std::size_t k = 0; k < system.size(); ++k) sum = sum + factors[k] * unknown(system, k, order);
+      for (std::size_t k = 0; k < system.size(); ++k)
+        sum = sum + factors[k] * unknown(system, k, order);
     }
     result.emplace_back(sum, system.forcing[i]);
   }

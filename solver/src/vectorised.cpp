@@ -40,12 +40,15 @@ void for_all(int exponent, const double* a, const double* b, double* out, std::s
 
 }  // namespace
 
-void perform_all(const Instruction& step, const double* a, const double* b, double* out, std::size_t count) {
+void perform_all(const Instruction& step, const double* a, const double* b, double* out,
+                 std::size_t count) {
   static constexpr auto loops = []<std::size_t... Ops>(std::index_sequence<Ops...>) {
     return std::array{for_all<Op(Ops)>...};
-  }(std::make_index_sequence<std::size_t(Op::sign) + 1>());
+  }
+  (std::make_index_sequence<std::size_t(Op::sign) + 1>());
 #ifdef LAYERCHECK_VECTOR_MATHS
-  if ((step.op == Op::sin || step.op == Op::cos || step.op == Op::exp) && __builtin_cpu_supports("avx2")) {
+  if ((step.op == Op::sin || step.op == Op::cos || step.op == Op::exp) &&
+      __builtin_cpu_supports("avx2")) {
     return in_fours(step.op, a, out, count);
   }
 #endif

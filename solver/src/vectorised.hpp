@@ -5,6 +5,7 @@
 namespace layercheck::detail {
 
 /// out[j] = step(a[j], b[j]), several at a time where the processor and the C library allow.
-void perform_all(const Instruction& step, const double* a, const double* b, double* out, std::size_t count);
+void perform_all(const Instruction& step, const double* a, const double* b, double* out,
+                 std::size_t count);
 
 }  // namespace layercheck::detail

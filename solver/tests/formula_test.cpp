@@ -7,16 +7,19 @@
 namespace layercheck::fixtures {
 namespace {
 
-double at(const Formula& f, double x) { return value_of(substitute(f, {{"x", Formula::number(x)}})); }
+double at(const Formula& f, double x) {
+  return value_of(substitute(f, {{"x", Formula::number(x)}}));
+}
 
 TEST(Formula, FollowsTheUsualPrecedence) {
   const std::map<std::string, double> cases{
-      {"-x^2", -9},     {"2^-x", 0.125},    {"2^x^2", 512},     {"2**x", 8},   {"12/x/2", 2},
-      {"1 - x - 2", -4}, {"log(e^x)", 3},   {"2x", 6},          {"2(x+1)", 8}, {"x(1-x)", -6},
-      {"1E-3", 1e-3},   {"x.^2.*x", 27},    {"1./x*3", 1},      {"−x²", -9},   {"2·x", 6},
-      {"10⁻²", 0.01},   {"cos(2πx)", 1},    {"5^{-1}", 0.2},    {".5x", 1.5},  {"max(1,x,2)", 3},
-      {"2x^2", 18},     {"(x-1)(x+1)", 8},  {"x^2 (x-1)", 18},  {"√(3x)", 3}};
-  for (const auto& [text, expected] : cases) EXPECT_EQ(at(parse_formula(text), 3), expected) << text;
+      {"-x^2", -9},      {"2^-x", 0.125},   {"2^x^2", 512},    {"2**x", 8},   {"12/x/2", 2},
+      {"1 - x - 2", -4}, {"log(e^x)", 3},   {"2x", 6},         {"2(x+1)", 8}, {"x(1-x)", -6},
+      {"1E-3", 1e-3},    {"x.^2.*x", 27},   {"1./x*3", 1},     {"−x²", -9},   {"2·x", 6},
+      {"10⁻²", 0.01},    {"cos(2πx)", 1},   {"5^{-1}", 0.2},   {".5x", 1.5},  {"max(1,x,2)", 3},
+      {"2x^2", 18},      {"(x-1)(x+1)", 8}, {"x^2 (x-1)", 18}, {"√(3x)", 3}};
+  for (const auto& [text, expected] : cases)
+    EXPECT_EQ(at(parse_formula(text), 3), expected) << text;
 }
 
 TEST(Formula, RefusesWhatCouldBeReadTwoWays) {
@@ -29,7 +32,9 @@ TEST(Formula, RefusesWhatCouldBeReadTwoWays) {
 }
 
 TEST(Formula, PointsAtASyntaxError) {
-  EXPECT_EQ(refusal([] { parse_formula(Typed{"1 + (x * 2", "a.toml", 3, 10}); }),
+  EXPECT_EQ(refusal([] {
+              parse_formula(Typed{"1 + (x * 2", "a.toml", 3, 10});
+            }),
             "a.toml:3:14: this bracket is never closed\n    1 + (x * 2\n        ^\nAdd \")\".");
 }
 
@@ -53,7 +58,8 @@ TEST(Formula, DerivativesAgreeWithDifferenceQuotients) {
   for (const std::string& text : cases) {
     const Formula f = parse_formula(text);
     const Formula quotient = (substitute(f, {{"x", parse_formula("0.3 + 1e-40")}}) -
-                              substitute(f, {{"x", parse_formula("0.3")}})) / parse_formula("1e-40");
+                              substitute(f, {{"x", parse_formula("0.3")}})) /
+                             parse_formula("1e-40");
     // The quotient is good to 40 digits, so both round to the same double.
     EXPECT_DOUBLE_EQ(at(derivative(f), 0.3), value_of(quotient)) << text;
   }
@@ -70,12 +76,14 @@ TEST(Formula, PrintingAndCollectingTermsKeepTheValue) {
 
 TEST(Formula, ManufacturedForcingCancelsExactly) {
   const Formula u = parse_formula("exp(-x/eps)");
-  EXPECT_TRUE(collect_terms(Formula::name("eps") * derivative(derivative(u)) + derivative(u)).is_zero());
+  EXPECT_TRUE(
+      collect_terms(Formula::name("eps") * derivative(derivative(u)) + derivative(u)).is_zero());
 }
 
 TEST(Formula, DoubleEvaluationSurvivesCancellationAndOverflow) {
   const auto value = [](const char* text, Point point) {
-    return detail::sample(detail::double_coefficient(parse_formula(text), 0, 1), {&point, 1}, 0, 1)[0];
+    return detail::sample(detail::double_coefficient(parse_formula(text), 0, 1), {&point, 1}, 0,
+                          1)[0];
   };
   // 1e-12 is the accuracy that double_coefficient promises.
   EXPECT_NEAR(value("exp(-(1-x)/1e-18)", {End::right, 1e-18}), std::exp(-1), 1e-12);
@@ -91,7 +99,9 @@ TEST(Intervals, FindADipOfWidthOneMillionth) {
 }
 
 TEST(Intervals, TellAPoleFromAPeak) {
-  const auto pole = [](const char* text) { return detail::find_singularity(parse_formula(text), 0, 1); };
+  const auto pole = [](const char* text) {
+    return detail::find_singularity(parse_formula(text), 0, 1);
+  };
   EXPECT_EQ(pole("1/(x - 0.3)"), 0.3);
   EXPECT_EQ(pole("ln(x)"), 0.0);
   EXPECT_TRUE(pole("sqrt(x - 0.001)"));
@@ -131,7 +141,9 @@ TEST(System, NamesEachKindOfMistake) {
       {"(x - 0.5)*u'' = 1", ends, "changes sign"},
       {"u'' = 1/(x - 0.25)", ends, "pole or is undefined at x = 0.25"}};
   for (const auto& c : cases) {
-    EXPECT_THAT(refusal([&] { validate(system_of({std::get<0>(c)}, std::get<1>(c), {{"eps", "1"}})); }),
+    EXPECT_THAT(refusal([&] {
+                  validate(system_of({std::get<0>(c)}, std::get<1>(c), {{"eps", "1"}}));
+                }),
                 HasSubstr(std::get<2>(c)));
   }
 }

@@ -25,19 +25,23 @@ double model_error(double eps, std::size_t N, const Method& method) {
 
 // Published figures are held to half a unit of their last digit.
 TEST(Solve, ReproducesPublishedShishkinConstants) {
-  for (const auto& [N, constant] : std::map<std::size_t, double>{{32, 0.638}, {128, 0.695}, {512, 0.721}}) {
+  for (const auto& [N, constant] :
+       std::map<std::size_t, double>{{32, 0.638}, {128, 0.695}, {512, 0.721}}) {
     EXPECT_NEAR(model_error(1e-4, N, {.alpha = 1}) * double(N) / std::log(N), constant, 5e-4);
   }
-  EXPECT_NEAR(model_error(1e-4, 32, {.scheme = "central", .alpha = 1}) / std::pow(std::log(32) / 32, 2),
-              0.54, 5e-3);
+  EXPECT_NEAR(
+      model_error(1e-4, 32, {.scheme = "central", .alpha = 1}) / std::pow(std::log(32) / 32, 2),
+      0.54, 5e-3);
 }
 
 TEST(Solve, ReproducesPublishedUniformMeshErrors) {
   const std::array upwind{9.086e-2, 1.599e-1, 2.036e-1, 1.579e-1};
   const std::array central{6.961e-1, 4.353e-1, 1.932e-1, 5.574e-2};
   for (std::size_t k = 0; k < 4; ++k) {
-    EXPECT_NEAR(model_error(0.01, 10U << k, {"uniform", "upwind"}), upwind[k], k == 0 ? 5e-6 : 5e-5);
-    EXPECT_NEAR(model_error(0.01, 10U << k, {"uniform", "central"}), central[k], k == 3 ? 5e-6 : 5e-5);
+    EXPECT_NEAR(model_error(0.01, 10U << k, {"uniform", "upwind"}), upwind[k],
+                k == 0 ? 5e-6 : 5e-5);
+    EXPECT_NEAR(model_error(0.01, 10U << k, {"uniform", "central"}), central[k],
+                k == 3 ? 5e-6 : 5e-5);
   }
 }
 
@@ -52,7 +56,8 @@ TEST(Mesh, MatchesThePaperInAllFourCases) {
     const double tau2 = std::min(0.5, 2 * eps2 / 0.99 * std::log(64));
     const double tau1 = std::min(tau2 / 2, 2 * eps1 / 0.99 * std::log(64));
     const auto text = [](double eps) { return to_string(Formula::number(eps)); };
-    for (const System& system : {example1(text(eps1), text(eps2)), example1(text(eps2), text(eps1))}) {
+    for (const System& system :
+         {example1(text(eps1), text(eps2)), example1(text(eps2), text(eps1))}) {
       const Mesh mesh = make_mesh(make_problem(system), {}, 64);
       EXPECT_DOUBLE_EQ(mesh.x(16), tau1);
       EXPECT_DOUBLE_EQ(mesh.x(32), tau2);
@@ -83,17 +88,18 @@ TEST(Mesh, SaysWhenNoBuiltInMeshFitsAndTakesTheUsers) {
 
 TEST(Solve, MirrorImageAndOverallSignChangeNothing) {
   const System system = example1("1e-15", "1e-9");
-  const System mirrored = system_of(
-      {"-1e-9*v'' + (3 - x)*v' - u + (2 + cos(1 - x))*v = (1 - x)^2",
-       "1e-15*u'' - (1 + (1 - x)^2)*u' - (4 + sin(1 - x))*u + 2*v = -exp(1 - x)"},
-      {"u(1) = 3", "v(1) = 3", "u(0) = 1", "v(0) = 1"});
+  const System mirrored =
+      system_of({"-1e-9*v'' + (3 - x)*v' - u + (2 + cos(1 - x))*v = (1 - x)^2",
+                 "1e-15*u'' - (1 + (1 - x)^2)*u' - (4 + sin(1 - x))*u + 2*v = -exp(1 - x)"},
+                {"u(1) = 3", "v(1) = 3", "u(0) = 1", "v(0) = 1"});
   for (const char* mesh : {"shishkin", "bakhvalov", "bakhvalov-shishkin"}) {
     for (const std::string& scheme : scheme_names()) {
       const auto a = solve(make_problem(system), 256, {mesh, scheme});
       const auto b = solve(make_problem(mirrored), 256, {mesh, scheme});
       double difference = 0;
       for (std::size_t j = 0; j <= 256; ++j) {
-        for (std::size_t i = 0; i < 2; ++i) difference = worse(difference, std::abs(a(j, i) - b(256 - j, 1 - i)));
+        for (std::size_t i = 0; i < 2; ++i)
+          difference = worse(difference, std::abs(a(j, i) - b(256 - j, 1 - i)));
       }
       EXPECT_LT(difference, 1e-10) << mesh << scheme;  // N^2 roundings in the pivoted solve
     }
@@ -101,15 +107,16 @@ TEST(Solve, MirrorImageAndOverallSignChangeNothing) {
 }
 
 TEST(Solve, EverySchemeIsExactOnALinearSolutionOfAFullyCoupledSystem) {
-  const System system = manufacture(
-      system_of({"0.01u'' + 2u' + 0.5v' - 3u + v - w = 0", "0.1v'' - v' + 0.2w' + u - 4v = 0",
-                 "w'' + 0.3u' + 3w' + v - 2w = 0"},
-                {"u(1) - u'(1) + v(1) = 0", "v'(1) = 0", "w(1) = 0", "u(3) = 0", "v(3) + w'(3) = 0",
-                 "2w'(3) + w(3) = 0"}),
-      {parse_formula("2x + 1"), parse_formula("3 - x"), parse_formula("x/2")});
+  const System system =
+      manufacture(system_of({"0.01u'' + 2u' + 0.5v' - 3u + v - w = 0",
+                             "0.1v'' - v' + 0.2w' + u - 4v = 0", "w'' + 0.3u' + 3w' + v - 2w = 0"},
+                            {"u(1) - u'(1) + v(1) = 0", "v'(1) = 0", "w(1) = 0", "u(3) = 0",
+                             "v(3) + w'(3) = 0", "2w'(3) + w(3) = 0"}),
+                  {parse_formula("2x + 1"), parse_formula("3 - x"), parse_formula("x/2")});
   for (const std::string& scheme : scheme_names()) {
     const auto solution = solve(make_problem(system), 96, {.scheme = scheme});
-    EXPECT_LT(nodal_error(solution, [](double x) { return 2 * x + 1; }), 1e-10) << scheme;  // N^2 roundings
+    EXPECT_LT(nodal_error(solution, [](double x) { return 2 * x + 1; }), 1e-10)
+        << scheme;  // N^2 roundings
   }
 }
 

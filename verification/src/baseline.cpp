@@ -24,48 +24,58 @@ Json identity_of(const Study& study, const Subject& subject) {
   Json identity;
   for (const auto& [key, sides] : {std::pair{"equations", equation_sides(study.system)},
                                    {"boundary", boundary_sides(study.system)}}) {
-    for (const auto& [left, right] : sides) identity[key].push_back(to_string(left) + " = " + to_string(right));
+    for (const auto& [left, right] : sides)
+      identity[key].push_back(to_string(left) + " = " + to_string(right));
   }
   identity["methods"] = Json::array();
   for (std::size_t k = 0; k < study.methods.size() && subject.follows_method; ++k) {
     const MethodChoice& choice = study.methods[k];
     std::string text = choice.method.scheme + " on " + choice.method.mesh;
-    for (const auto& [name, value] : {std::pair{"alpha", choice.alpha}, {"beta", choice.beta},
+    for (const auto& [name, value] : {std::pair{"alpha", choice.alpha},
+                                      {"beta", choice.beta},
                                       {"sigma", std::optional(choice.sigma.value_or(2))},
                                       {"x", choice.method.mesh_function}}) {
       if (value) text += fmt::format(", {} = {}", name, to_string(*value));
     }
-    for (const Formula& point : choice.method.transition_points) text += ", through " + to_string(point);
+    for (const Formula& point : choice.method.transition_points)
+      text += ", through " + to_string(point);
     identity["methods"].push_back(text);
   }
   return identity;
 }
 
-std::string line(const Json& value) { return value.dump(-1, ' ', false, Json::error_handler_t::replace); }
+std::string line(const Json& value) {
+  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
 
 bool same_parameters(const Json& stored, const std::map<std::string, double>& parameters) {
-  return stored.size() == parameters.size() && std::ranges::all_of(parameters, [&](const auto& entry) {
+  return stored.size() == parameters.size() &&
+         std::ranges::all_of(parameters, [&](const auto& entry) {
            return stored.contains(entry.first) &&
-                  std::abs(stored[entry.first].template get<double>() - entry.second) <= 1e-14 * std::abs(entry.second);
+                  std::abs(stored[entry.first].template get<double>() - entry.second) <=
+                      1e-14 * std::abs(entry.second);
          });
 }
 
-void compare_table(const Json& stored, const Table& table, const Study& study, const std::string& prefix,
-                   BaselineCheck& result) {
+void compare_table(const Json& stored, const Table& table, const Study& study,
+                   const std::string& prefix, BaselineCheck& result) {
   const auto N = stored.at("N").get<std::vector<std::size_t>>();
   const auto relative = stored.at("relative_tolerance").get<double>();
   if (!(relative >= 0 && relative < 1)) throw InputError("relative_tolerance must be below 1");
   if (N != table.N) {
-    result.problems.push_back(fmt::format("the study has changed: N was {} and is now {}", fmt::join(N, ", "),
-                                          fmt::join(table.N, ", ")));
+    result.problems.push_back(fmt::format("the study has changed: N was {} and is now {}",
+                                          fmt::join(N, ", "), fmt::join(table.N, ", ")));
   }
   std::vector<bool> matched(stored.at("rows").size());
   for (std::size_t r = 0; r < table.rows.size(); ++r) {
     const std::string label = prefix + study.describe(study.rows[r]);
     std::size_t s = 0;
-    while (s < matched.size() && (matched[s] || !same_parameters(stored["rows"][s].at("parameters"), table.rows[r].parameters))) ++s;
+    while (s < matched.size() && (matched[s] || !same_parameters(stored["rows"][s].at("parameters"),
+                                                                 table.rows[r].parameters)))
+      ++s;
     if (s == matched.size()) {
-      result.problems.push_back("the baseline has no row for " + label + "; the study has changed or the row is missing");
+      result.problems.push_back("the baseline has no row for " + label +
+                                "; the study has changed or the row is missing");
       continue;
     }
     matched[s] = true;
@@ -74,39 +84,48 @@ void compare_table(const Json& stored, const Table& table, const Study& study, c
       const auto c = std::size_t(std::ranges::find(N, table.N[k]) - N.begin());
       if (c == N.size()) continue;
       if (c >= values.size() || !values[c].is_number()) {
-        result.problems.push_back(fmt::format("the baseline's cell for {}, `N = {}` is missing or not a number", label, N[c]));
+        result.problems.push_back(fmt::format(
+            "the baseline's cell for {}, `N = {}` is missing or not a number", label, N[c]));
         continue;
       }
       const auto expected = values[c].get<double>();
-      result.cells.push_back({label, std::to_string(N[c]), fmt::format("{:.6e}", expected), expected, table.rows[r].values[k],
-                              relative * expected + stored.at("absolute_tolerance").at(c).get<double>()});
+      result.cells.push_back(
+          {label, std::to_string(N[c]), fmt::format("{:.6e}", expected), expected,
+           table.rows[r].values[k],
+           relative * expected + stored.at("absolute_tolerance").at(c).get<double>()});
     }
   }
   for (std::size_t s = 0; s < matched.size(); ++s) {
-    if (!matched[s]) result.problems.push_back("the study no longer has the row " + line(stored["rows"][s].at("parameters")));
+    if (!matched[s])
+      result.problems.push_back("the study no longer has the row " +
+                                line(stored["rows"][s].at("parameters")));
   }
 }
 
 BaselineCheck check_recorded(const Study& study, const Subject& subject, const Json& stored,
                              std::optional<ErrorKind> kind) {
-  if (stored.at("format") != 1) throw InputError("its format is not 1, so a newer layercheck wrote it");
+  if (stored.at("format") != 1)
+    throw InputError("its format is not 1, so a newer layercheck wrote it");
   BaselineCheck result;
   const ErrorKind recorded = parse_error_kind(stored.at("error").get<std::string>());
   if (kind && *kind != recorded) {
-    result.problems.push_back(fmt::format("the baseline holds {} errors, not {}", to_string(recorded), to_string(*kind)));
+    result.problems.push_back(
+        fmt::format("the baseline holds {} errors, not {}", to_string(recorded), to_string(*kind)));
   }
   const Json identity = identity_of(study, subject);
   for (const auto& [key, now] : identity.items()) {
     const Json& then = stored.at("study").at(key);
     // A baseline of our solver may be held against the user's, and the reverse.
     if (then == now || then.empty() || now.empty()) continue;
-    result.problems.push_back(fmt::format("the study has changed: its {} were {} and are now {}", key,
-                                          detail::printable(line(then)), line(now)));
+    result.problems.push_back(fmt::format("the study has changed: its {} were {} and are now {}",
+                                          key, detail::printable(line(then)), line(now)));
   }
   const std::vector<Table> tables = make_tables(study, subject, recorded);
-  if (tables.size() != stored.at("tables").size()) result.problems.emplace_back("the number of methods has changed");
+  if (tables.size() != stored.at("tables").size())
+    result.problems.emplace_back("the number of methods has changed");
   for (std::size_t t = 0; t < std::min(tables.size(), stored["tables"].size()); ++t) {
-    compare_table(stored["tables"][t], tables[t], study, tables.size() > 1 ? detail::printable(tables[t].method.name) + ", " : "", result);
+    compare_table(stored["tables"][t], tables[t], study,
+                  tables.size() > 1 ? detail::printable(tables[t].method.name) + ", " : "", result);
   }
   return result;
 }
@@ -119,21 +138,28 @@ bool BaselineCheck::passed() const {
 
 std::string record_baseline(const Study& study, const Subject& subject, ErrorKind kind) {
   // Laid out by hand, one row to a line, so that a diff shows the rows that moved.
-  std::string text = fmt::format("{{\n  \"format\": 1,\n  \"kind\": \"layercheck baseline\",\n  \"error\": \"{}\",\n  \"study\": {},\n  \"tables\": [",
-                                 to_string(kind), fmt::join(detail::split(identity_of(study, subject).dump(2), '\n'), "\n  "));
+  std::string text = fmt::format(
+      "{{\n  \"format\": 1,\n  \"kind\": \"layercheck baseline\",\n  \"error\": \"{}\",\n  "
+      "\"study\": {},\n  \"tables\": [",
+      to_string(kind), fmt::join(detail::split(identity_of(study, subject).dump(2), '\n'), "\n  "));
   std::vector<std::string> blocks;
   for (const Table& table : make_tables(study, subject, kind)) {
     std::vector<double> absolute;
     for (std::size_t k = 0; k < table.N.size(); ++k) {
       // Capped, so that a pessimistic bound on rounding never lets every value pass.
-      absolute.push_back(std::min(roundings * table.rounding[k], std::max(table.uniform[k] / 100, 1e-11)));
+      absolute.push_back(
+          std::min(roundings * table.rounding[k], std::max(table.uniform[k] / 100, 1e-11)));
     }
     std::vector<std::string> rows;
     for (const Table::Line& row : table.rows) {
-      rows.push_back(fmt::format(R"(        {{"parameters": {}, "values": [{:.8e}]}})", line(row.parameters), fmt::join(row.values, ", ")));
+      rows.push_back(fmt::format(R"(        {{"parameters": {}, "values": [{:.8e}]}})",
+                                 line(row.parameters), fmt::join(row.values, ", ")));
     }
-    blocks.push_back(fmt::format("\n    {{\n      \"N\": [{}],\n      \"relative_tolerance\": {},\n      \"absolute_tolerance\": [{:.1e}],\n      \"rows\": [\n{}\n      ]\n    }}",
-                                 fmt::join(table.N, ", "), relative_tolerance, fmt::join(absolute, ", "), fmt::join(rows, ",\n")));
+    blocks.push_back(
+        fmt::format("\n    {{\n      \"N\": [{}],\n      \"relative_tolerance\": {},\n      "
+                    "\"absolute_tolerance\": [{:.1e}],\n      \"rows\": [\n{}\n      ]\n    }}",
+                    fmt::join(table.N, ", "), relative_tolerance, fmt::join(absolute, ", "),
+                    fmt::join(rows, ",\n")));
   }
   return text + fmt::format("{}\n  ]\n}}\n", fmt::join(blocks, ","));
 }
@@ -142,17 +168,18 @@ bool is_recorded_baseline(const std::string& bytes) {
   return bytes.find("\"layercheck baseline\"") != std::string::npos;
 }
 
-BaselineCheck check_baseline(const Study& study, const Subject& subject, const std::filesystem::path& file,
-                             std::optional<ErrorKind> kind) {
+BaselineCheck check_baseline(const Study& study, const Subject& subject,
+                             const std::filesystem::path& file, std::optional<ErrorKind> kind) {
   const std::string text = detail::decode_text(detail::read_bytes(file, 64 * limits::study_bytes));
   try {
     if (!detail::trim(text).starts_with('{')) {
-      return detail::check_published(study, subject, {text, file.string()}, kind.value_or(ErrorKind::two_mesh));
+      return detail::check_published(study, subject, {text, file.string()},
+                                     kind.value_or(ErrorKind::two_mesh));
     }
     return check_recorded(study, subject, Json::parse(text), kind);
   } catch (const Json::exception& error) {
-    throw InputError(fmt::format("{} is not a whole baseline: {}. Restore it, or record it again.", file.string(),
-                                 detail::printable(error.what())));
+    throw InputError(fmt::format("{} is not a whole baseline: {}. Restore it, or record it again.",
+                                 file.string(), detail::printable(error.what())));
   } catch (const WrongAnswer& error) {
     return {{}, {error.what()}};
   }

@@ -10,18 +10,19 @@ namespace layercheck::detail {
 namespace {
 
 constexpr const char* upwinding_hint =
-    "The solution oscillates or blows up. Check that the convection is upwinded, with the right direction and sign.";
+    "The solution oscillates or blows up. Check that the convection is upwinded, with the right "
+    "direction and sign.";
 
-/// Pivoting on badly scaled rows costs more than the usual bound, but no wrong datum is this close.
-double slack(const Computed& computed, const std::vector<double>& doubt, std::size_t r, double norm) {
-  return doubt[r] + std::min(100 * computed.rounding, 1e-4) * norm;
+/// Relative to the norm. Capped, since the bound on rounding is far too gloomy in single precision.
+double slack(const Computed& computed) {
+  return std::min(computed.rounding, 1e-3) + computed.allowance;
 }
 
-std::string boundary_fault(const Site& site, const Computed& computed) {
+/// Finds the Dirichlet datum that is missed by most, beyond what printing explains.
+void inspect_boundary(const Site& site, const Computed& computed, Cell& cell) {
   const System& system = site.task.system;
   const Solution<double>& u = computed.solution;
-  std::vector<double> doubt = computed.value_noise;
-  doubt.resize(u.values.size());
+  const double norm = site.truth->norm();
   for (const bool left : {true, false}) {
     const std::size_t j = left ? 0 : u.mesh.intervals();
     for (std::size_t i = 0; i < u.components; ++i) {
@@ -30,12 +31,19 @@ std::string boundary_fault(const Site& site, const Computed& computed) {
                          std::ranges::count_if(condition.slope, &Formula::is_zero);
       if (condition.value[i].is_zero() || std::size_t(zeros) + 1 != 2 * u.components) continue;
       const double wanted = value_of(condition.data / condition.value[i]);
-      if (std::abs(u(j, i) - wanted) <= slack(computed, doubt, j * u.components + i, site.truth->norm())) continue;
-      return fmt::format("`{}({:g})` is `{:.10g}`, but the boundary condition says `{:.10g}`",
-                         system.unknowns[i], left ? u.mesh.left : u.mesh.right, u(j, i), wanted);
+      const double miss = std::abs(u(j, i) - wanted);
+      const double printing =
+          computed.value_noise.empty() ? 0 : computed.value_noise[j * u.components + i];
+      if (miss <= std::max(cell.boundary_miss, printing + 1e-11 * norm)) continue;
+      cell.boundary_miss = miss;
+      cell.boundary_text =
+          fmt::format("`{}({:g})` is `{:.12g}`, but the boundary condition says `{:.12g}`",
+                      system.unknowns[i], left ? u.mesh.left : u.mesh.right, u(j, i), wanted);
+      cell.boundary_in_slack = miss <= printing + slack(computed) * norm;
     }
   }
-  return "";
+  // A small miss is a measurement of the solver's rounding.
+  if (cell.boundary_in_slack) cell.rounding += cell.boundary_miss;
 }
 
 std::string bound_fault(const Site& site, const Computed& computed) {
@@ -46,17 +54,19 @@ std::string bound_fault(const Site& site, const Computed& computed) {
   std::size_t where = 0;
   for (std::size_t r = 0; r < u.values.size(); ++r) {
     const double excess = std::max(bounds.least - u.values[r], u.values[r] - bounds.greatest) -
-                          slack(computed, doubt, r, site.truth->norm());
+                          doubt[r] - slack(computed) * site.truth->norm();
     if (excess <= worst) continue;
     worst = excess;
     where = r;
   }
   if (worst == 0) return "";
   const std::size_t j = where / u.components;
-  return fmt::format("`{}` is `{:.6g}` at node {}, {}, outside the range from `{:.6g}` to `{:.6g}` that "
-                     "the maximum principle allows",
-                     site.task.system.unknowns[where % u.components], u.values[where], j,
-                     describe(u.mesh.nodes[j], u.mesh.left, u.mesh.right), bounds.least + 0.0, bounds.greatest + 0.0);
+  return fmt::format(
+      "`{}` is `{:.8g}` at node {}, {}, outside the range from `{:.8g}` to `{:.8g}` that "
+      "the maximum principle allows",
+      site.task.system.unknowns[where % u.components], u.values[where], j,
+      describe(u.mesh.nodes[j], u.mesh.left, u.mesh.right), bounds.least + 0.0,
+      bounds.greatest + 0.0);
 }
 
 bool oscillates(const Solution<double>& u, double norm) {
@@ -74,7 +84,9 @@ void inspect_mesh(const Site& site, const Solution<double>& u, Cell& cell) {
   const Mesh& mesh = u.mesh;
   const std::size_t N = mesh.intervals();
   for (const Layer& layer : site.layers) {
-    const auto step = [&](std::size_t n) { return mesh.steps[layer.end == End::left ? n : N - 1 - n]; };
+    const auto step = [&](std::size_t n) {
+      return mesh.steps[layer.end == End::left ? n : N - 1 - n];
+    };
     const double end = layer.end == End::left ? mesh.left : mesh.right;
     cell.resolution = std::max(cell.resolution, step(0) / layer.width);
     double covered = 0;
@@ -82,13 +94,17 @@ void inspect_mesh(const Site& site, const Solution<double>& u, Cell& cell) {
     for (; n < N && step(n) < layer.width; ++n) covered += step(n);
     if (!cell.mesh_hint.empty() || n == N || covered >= layer.width * std::log(double(N))) continue;
     cell.mesh_hint =
-        n == 0 ? fmt::format("The mesh does not resolve the layer of width `{:.2g}` at `x = {:g}`: its first "
-                             "step is `{:.2g}`. Check the transition points.",
-                             layer.width, end, step(0))
-               : fmt::format("The fine mesh ends {:.1f} widths into the layer of width `{:.2g}` at `x = {:g}`, "
-                             "where it must reach `ln(N) = {:.1f}` widths or more. Check the factor and the "
-                             "logarithm in the transition points.",
-                             covered / layer.width, layer.width, end, std::log(double(N)));
+        n == 0
+            ? fmt::format(
+                  "The mesh does not resolve the layer of width `{:.2g}` at `x = {:g}`: its first "
+                  "step is `{:.2g}`. Check the transition points.",
+                  layer.width, end, step(0))
+            : fmt::format(
+                  "The fine mesh ends {:.1f} widths into the layer of width `{:.2g}` at `x = "
+                  "{:g}`, "
+                  "where it must reach `ln(N) = {:.1f}` widths or more. Check the factor and the "
+                  "logarithm in the transition points.",
+                  covered / layer.width, layer.width, end, std::log(double(N)));
   }
   if (cell.mesh_hint.empty() && oscillates(u, site.truth->norm())) {
     cell.mesh_hint = upwinding_hint;
@@ -146,12 +162,14 @@ Cell measure_cell(const Subject& subject, const Site& site, std::size_t N) {
   const auto named = [&](const std::string& fault) {
     return fault.empty() ? fault : fmt::format("for {}, `N = {}`: {}", site.label, N, fault);
   };
-  cell.boundary_fault = named(boundary_fault(site, computed));
+  inspect_boundary(site, computed, cell);
+  cell.boundary_text = named(cell.boundary_text);
   if (site.admissible) cell.bound_fault = named(bound_fault(site, computed));
   if (!cell.bound_fault.empty()) {
     cell.bound_fault += oscillates(computed.solution, truth.norm())
                             ? std::string(". ") + upwinding_hint
-                            : ". Check the signs; if the scheme is not meant to be monotone, set monotone = false under [expect].";
+                            : ". Check the signs; if the scheme is not meant to be monotone, set "
+                              "monotone = false under [expect].";
   }
 
   // The nodal error is smooth, so it can be interpolated where the solution could not.

@@ -72,10 +72,11 @@ Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOpt
     });
   }
   if (study.published) {
-    attempt("The comparison with the published table", [&] { dossier.published = check_baseline(study, solver, *study.published); });
+    attempt("The comparison with the published table",
+            [&] { dossier.published = check_baseline(study, solver, *study.published); });
   }
-  for (const auto add : {detail::add_solution_figures, detail::add_convergence_figures, detail::add_parameter_figure,
-                         detail::add_decomposition_figures}) {
+  for (const auto add : {detail::add_solution_figures, detail::add_convergence_figures,
+                         detail::add_parameter_figure, detail::add_decomposition_figures}) {
     attempt("A figure", [&] { add(dossier, solver); });
   }
   tidy(dossier.figures);
@@ -84,7 +85,9 @@ Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOpt
     if (figure != dossier.figures.end()) {
       figure->own_caption = caption;
     } else {
-      dossier.omissions.push_back("A caption under [figures] names no figure of this report; the file names in figures/ are their ids.");
+      dossier.omissions.push_back(
+          "A caption under [figures] names no figure of this report; the file names in figures/ "
+          "are their ids.");
     }
   }
   return dossier;

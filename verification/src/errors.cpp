@@ -8,10 +8,13 @@ namespace layercheck::detail {
 namespace {
 
 /// Golden-section search for the peak of component i between two points.
-Peak climb(const Solution<double>& solution, const Reference& truth, std::size_t i, Peak peak, double radius) {
+Peak climb(const Solution<double>& solution, const Reference& truth, std::size_t i, Peak peak,
+           double radius) {
   const Mesh& mesh = solution.mesh;
-  const auto node = std::ranges::partition_point(mesh.nodes, [&](Point p) { return gap(p, peak.at, mesh.length()) >= 0; });
-  const std::size_t j = std::clamp<std::size_t>(std::size_t(node - mesh.nodes.begin()), 1, mesh.intervals()) - 1;
+  const auto node = std::ranges::partition_point(
+      mesh.nodes, [&](Point p) { return gap(p, peak.at, mesh.length()) >= 0; });
+  const std::size_t j =
+      std::clamp<std::size_t>(std::size_t(node - mesh.nodes.begin()), 1, mesh.intervals()) - 1;
   const Point centre = peak.at;
   const auto error_at = [&](double shift) {
     const Point p(centre.end(), std::max(centre.distance() + shift, 0.0));
@@ -49,7 +52,8 @@ std::vector<double> printing_doubt(const Computed& computed) {
   for (std::size_t j = 0; j < computed.position_noise.size(); ++j) {
     const std::size_t k = std::min(j, u.mesh.intervals() - 1);
     for (std::size_t i = 0; i < u.components; ++i) {
-      doubt[j * u.components + i] += computed.position_noise[j] * std::abs(u(k + 1, i) - u(k, i)) / u.mesh.steps[k];
+      doubt[j * u.components + i] +=
+          computed.position_noise[j] * std::abs(u(k + 1, i) - u(k, i)) / u.mesh.steps[k];
     }
   }
   return doubt;
@@ -62,9 +66,11 @@ std::vector<Peaks> measure_errors(const Computed& computed, const Reference& tru
   const std::size_t m = solution.components;
   std::vector<Peaks> peaks(m);
   const auto zone = [&](Point p) -> std::size_t {
-    return p.distance_from(End::left, mesh.length()) >= reach[0] && p.distance_from(End::right, mesh.length()) >= reach[1];
+    return p.distance_from(End::left, mesh.length()) >= reach[0] &&
+           p.distance_from(End::right, mesh.length()) >= reach[1];
   };
-  const auto record = [&](std::size_t kind, const std::vector<Point>& points, const std::vector<double>& values) {
+  const auto record = [&](std::size_t kind, const std::vector<Point>& points,
+                          const std::vector<double>& values) {
     const std::vector<double> exact = truth.values(points);
     for (std::size_t r = 0; r < values.size(); ++r) {
       Peak& peak = peaks[r % m].at(kind).at(zone(points[r / m]));
@@ -90,7 +96,8 @@ std::vector<Peaks> measure_errors(const Computed& computed, const Reference& tru
   record(1, points, interpolate(solution, points));
   for (std::size_t i = 0; i < m; ++i) {
     Peak& peak = peaks[i][1][0].error > peaks[i][1][1].error ? peaks[i][1][0] : peaks[i][1][1];
-    const auto next = std::ranges::partition_point(points, [&](Point p) { return gap(p, peak.at, mesh.length()) >= 0; });
+    const auto next = std::ranges::partition_point(
+        points, [&](Point p) { return gap(p, peak.at, mesh.length()) >= 0; });
     if (next != points.begin() && next != points.end()) {
       peak = climb(solution, truth, i, peak, gap(*std::prev(next), *next, mesh.length()));
     }

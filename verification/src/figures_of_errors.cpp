@@ -17,7 +17,8 @@ Curve guide(const Formula& rate, const Table& table) {
   Curve curve{fmt::format("`{}`", to_string(rate)), Curve::Style::guide};
   for (const std::size_t N : table.N) {
     curve.x.push_back(double(N));
-    curve.y.push_back(1.5 * table.uniform.back() * rate_at(rate, N) / rate_at(rate, table.N.back()));
+    curve.y.push_back(1.5 * table.uniform.back() * rate_at(rate, N) /
+                      rate_at(rate, table.N.back()));
   }
   return curve;
 }
@@ -36,19 +37,27 @@ void add_convergence_figures(Dossier& dossier, const Subject& /*subject*/) {
     figure.curves = {curve_of(*nodal[0], "nodal"), curve_of(*global[0], "global")};
   } else {
     figure.caption = "The largest global error over the sweep, for each method";
-    for (const Table* table : global) figure.curves.push_back(curve_of(*table, printable(table->method.name)));
+    for (const Table* table : global)
+      figure.curves.push_back(curve_of(*table, printable(table->method.name)));
   }
   std::set<std::string> rates;
   for (std::size_t k = 0; k < global.size(); ++k) {
     const MethodSummary& method = global[k]->method;
-    if (!method.rate || rates.size() == 3 || !rates.insert(to_string(*method.rate)).second) continue;
+    if (!method.rate || rates.size() == 3 || !rates.insert(to_string(*method.rate)).second)
+      continue;
     figure.curves.push_back(guide(*method.rate, method.nodal_only ? *nodal[k] : *global[k]));
   }
   figure.caption += rates.empty() ? "." : ", with the claimed rate as a guide.";
   dossier.figures.push_back(figure);
   if (tables[ErrorKind::two_mesh].empty()) return;
-  dossier.figures.push_back({"true-vs-two-mesh", "The true nodal error against the two-mesh difference that stands in for it.", "`N`", "error", true, true,
-                             {curve_of(*nodal[0], "true"), curve_of(*tables[ErrorKind::two_mesh][0], "two-mesh")}});
+  dossier.figures.push_back(
+      {"true-vs-two-mesh",
+       "The true nodal error against the two-mesh difference that stands in for it.",
+       "`N`",
+       "error",
+       true,
+       true,
+       {curve_of(*nodal[0], "true"), curve_of(*tables[ErrorKind::two_mesh][0], "two-mesh")}});
 }
 
 void add_parameter_figure(Dossier& dossier, const Subject& subject) {
@@ -71,15 +80,24 @@ void add_parameter_figure(Dossier& dossier, const Subject& subject) {
   for_each_index(points.size(), [&](std::size_t k) {
     const Row& row = points[k].second;
     const Computed computed = solve_cell(subject, study.task(row, N), study.describe(row));
-    for (const Peaks& peaks : measure_errors(computed, study.truth(row, survey_digits), {}, !method.nodal_only)) {
-      constants[k] = std::max(constants[k], peaks[1][1].error / (method.rate ? rate_at(*method.rate, N) : 1));
+    for (const Peaks& peaks :
+         measure_errors(computed, study.truth(row, survey_digits), {}, !method.nodal_only)) {
+      constants[k] =
+          std::max(constants[k], peaks[1][1].error / (method.rate ? rate_at(*method.rate, N) : 1));
     }
   });
   const std::string quantity = method.rate ? "`C`" : "error";
-  Figure figure{"error-constant",
-                fmt::format("The {} error{} across the parameters; `N = {}`.", method.nodal_only ? "nodal" : "global",
-                            method.rate ? fmt::format(" divided by `{}`, the constant `C`,", to_string(*method.rate)) : "", N),
-                "`" + space.names.back() + "`", plane ? "`" + space.names[0] + "`" : quantity, true, plane};
+  Figure figure{
+      "error-constant",
+      fmt::format(
+          "The {} error{} across the parameters; `N = {}`.", method.nodal_only ? "nodal" : "global",
+          method.rate ? fmt::format(" divided by `{}`, the constant `C`,", to_string(*method.rate))
+                      : "",
+          N),
+      "`" + space.names.back() + "`",
+      plane ? "`" + space.names[0] + "`" : quantity,
+      true,
+      plane};
   Curve& curve = figure.curves.emplace_back(Curve{quantity, Curve::Style::marked});
   for (std::size_t k = 0; k < points.size(); ++k) {
     curve.x.push_back(std::ldexp(1, -points[k].first.back()));

@@ -22,13 +22,15 @@ std::string reason(int error) { return std::generic_category().message(error); }
 
 [[noreturn]] void cannot_write(const fs::path& path, int error) {
   if (error == ENOSPC || error == EDQUOT || error == EFBIG) {
-    throw NoAnswer(fmt::format("cannot write {}: the disk is full ({}). Free some space, or write "
-                               "elsewhere.",
-                               path.string(), reason(error)));
+    throw NoAnswer(
+        fmt::format("cannot write {}: the disk is full ({}). Free some space, or write "
+                    "elsewhere.",
+                    path.string(), reason(error)));
   }
   throw InputError(fmt::format("cannot write {}: {}. {}", path.string(), reason(error),
-                               error == EEXIST ? "It was left as it is; choose another name."
-                                               : "Choose a file in a folder that you can write to."));
+                               error == EEXIST
+                                   ? "It was left as it is; choose another name."
+                                   : "Choose a file in a folder that you can write to."));
 }
 
 /// Returns errno, or 0. Closes the descriptor.
@@ -73,17 +75,19 @@ std::string read_bytes(const fs::path& path, std::size_t limit) {
                                  path.string(), limit >> 20));
   }
   if (!file.eof()) {
-    throw InputError(fmt::format("cannot read {}: {}. Check the path.", path.string(), reason(errno)));
+    throw InputError(
+        fmt::format("cannot read {}: {}. Check the path.", path.string(), reason(errno)));
   }
   return bytes;
 }
 
 std::string decode_text(const std::string& bytes) {
   const bool wide = bytes.size() > 1 && (bytes[0] == 0) != (bytes[1] == 0);
-  std::string text = bytes.starts_with("\xff\xfe") || (wide && bytes[1] == 0) ? recode(bytes, "UTF-16LE")
-                     : bytes.starts_with("\xfe\xff") || wide                  ? recode(bytes, "UTF-16BE")
-                     : is_utf8(bytes)                                         ? bytes
-                                      : recode(bytes, "WINDOWS-1252");
+  std::string text = bytes.starts_with("\xff\xfe") || (wide && bytes[1] == 0)
+                         ? recode(bytes, "UTF-16LE")
+                     : bytes.starts_with("\xfe\xff") || wide ? recode(bytes, "UTF-16BE")
+                     : is_utf8(bytes)                        ? bytes
+                                                             : recode(bytes, "WINDOWS-1252");
   if (text.starts_with("\xef\xbb\xbf")) text.erase(0, 3);
   if (text.find('\0') != std::string::npos) {
     throw InputError("this is a binary file, not text. Save it as plain text in UTF-8.");
@@ -108,7 +112,9 @@ std::vector<std::string> split(const std::string& text, char separator) {
 
 std::string trim(const std::string& text) {
   const std::size_t first = text.find_first_not_of(" \t\n");
-  return first == std::string::npos ? "" : text.substr(first, text.find_last_not_of(" \t\n") - first + 1);
+  return first == std::string::npos
+             ? ""
+             : text.substr(first, text.find_last_not_of(" \t\n") - first + 1);
 }
 
 std::string printable(const std::string& text) {
@@ -120,7 +126,9 @@ std::string printable(const std::string& text) {
 }
 
 std::string shell_word(const std::string& text) {
-  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || std::string_view("_-./=,+:").find(char(c)) != std::string::npos; };
+  const auto plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || std::string_view("_-./=,+:").find(char(c)) != std::string::npos;
+  };
   if (!text.empty() && std::ranges::all_of(text, plain)) return text;
   return fmt::format("'{}'", fmt::join(split(text, '\''), "'\\''"));
 }
@@ -130,12 +138,14 @@ void write_atomically(const fs::path& path, const std::string& bytes, bool overw
   const fs::file_status status = fs::status(path, ignored);
   if (overwrite && fs::exists(status) && !fs::is_regular_file(status)) {  // a device or a pipe
     const int descriptor = ::open(path.c_str(), O_WRONLY | O_CLOEXEC);
-    if (const int error = descriptor < 0 ? errno : write_all(descriptor, bytes)) cannot_write(path, error);
+    if (const int error = descriptor < 0 ? errno : write_all(descriptor, bytes))
+      cannot_write(path, error);
     return;
   }
   const fs::path target = fs::exists(status) ? fs::canonical(path) : path;
   static std::atomic<int> serial = 0;
-  const fs::path draft = target.parent_path() / fmt::format(".layercheck-{}-{}", ::getpid(), serial++);
+  const fs::path draft =
+      target.parent_path() / fmt::format(".layercheck-{}-{}", ::getpid(), serial++);
   const int descriptor = ::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (descriptor < 0) cannot_write(path, errno);
   int error = write_all(descriptor, bytes);

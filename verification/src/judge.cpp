@@ -8,8 +8,8 @@ namespace {
 using Cause = Judgement::Cause;
 
 constexpr double clear_of_noise = 10;
-constexpr double negligible = 1e-9;        // of the norm: the reference is good to 5e-11
-constexpr double gross_deficit = 0.35;     // more than two factors of ln N explain at N >= 512
+constexpr double negligible = 1e-9;     // of the norm: the reference is good to 5e-11
+constexpr double gross_deficit = 0.35;  // more than two factors of ln N explain at N >= 512
 constexpr std::size_t least_refuting_N = 256;
 
 struct Step {
@@ -29,7 +29,9 @@ std::vector<Step> steps_of(const std::vector<Sample>& samples, const std::option
     const double span = std::log(double(b.N) / double(a.N));
     const double order = std::log(a.error / b.error) / span;
     const double claimed = rate ? std::log(rate_at(*rate, a.N) / rate_at(*rate, b.N)) / span : 0;
-    steps.push_back({order, claimed - order, std::log(std::log(double(b.N)) / std::log(double(a.N))) / span, span / std::log(2)});
+    steps.push_back({order, claimed - order,
+                     std::log(std::log(double(b.N)) / std::log(double(a.N))) / span,
+                     span / std::log(2)});
     to = from;
   }
   return steps;
@@ -38,18 +40,24 @@ std::vector<Step> steps_of(const std::vector<Sample>& samples, const std::option
 Verdict against_rate(const std::vector<Step>& steps, bool strict) {
   const Step& last = steps[0];
   const Step& before = steps[1];
-  const auto keeps = [&](double share, double now, double then) { return now >= std::pow(share, last.doublings) * then; };
-  if (last.deficit >= gross_deficit && before.deficit >= gross_deficit && keeps(0.85, last.deficit, before.deficit)) {
+  const auto keeps = [&](double share, double now, double then) {
+    return now >= std::pow(share, last.doublings) * then;
+  };
+  if (last.deficit >= gross_deficit && before.deficit >= gross_deficit &&
+      keeps(0.85, last.deficit, before.deficit)) {
     return Verdict::fail;
   }
   if (!strict) {
-    return last.deficit <= 0.25 && last.deficit + before.deficit <= 0.5 ? Verdict::pass : Verdict::inconclusive;
+    return last.deficit <= 0.25 && last.deficit + before.deficit <= 0.5 ? Verdict::pass
+                                                                        : Verdict::inconclusive;
   }
   const double logs = last.deficit / last.logarithm;
   const double logs_before = before.deficit / before.logarithm;
   if (logs >= 0.8 && logs_before >= 0.8 && keeps(0.9, logs, logs_before)) return Verdict::fail;
-  const bool settled = logs <= 0.5 && last.deficit <= std::max(before.deficit, 0.0) + 0.015 && before.deficit <= gross_deficit;
-  const bool settling = logs < 0.8 && steps.size() > 2 && !keeps(0.75, last.deficit, before.deficit) &&
+  const bool settled = logs <= 0.5 && last.deficit <= std::max(before.deficit, 0.0) + 0.015 &&
+                       before.deficit <= gross_deficit;
+  const bool settling = logs < 0.8 && steps.size() > 2 &&
+                        !keeps(0.75, last.deficit, before.deficit) &&
                         !keeps(0.75, before.deficit, steps[2].deficit);
   return settled || settling ? Verdict::pass : Verdict::inconclusive;
 }
@@ -58,30 +66,41 @@ Verdict at_any_order(const std::vector<Step>& steps) {
   const double last = steps[0].order;
   const double before = steps[1].order;
   if (last < 0.1 && before < 0.1) return Verdict::fail;
-  return last >= 0.2 && before >= 0.2 && last >= std::min(0.9 * before, 0.7) ? Verdict::pass : Verdict::inconclusive;
+  return last >= 0.2 && before >= 0.2 && last >= std::min(0.9 * before, 0.7)
+             ? Verdict::pass
+             : Verdict::inconclusive;
 }
 
-Judgement by_trend(const std::vector<Sample>& samples, const std::optional<Formula>& rate, bool strict) {
+Judgement by_trend(const std::vector<Sample>& samples, const std::optional<Formula>& rate,
+                   bool strict) {
   const std::vector<Step> steps = samples.empty() ? std::vector<Step>{} : steps_of(samples, rate);
   if (steps.size() < 2) {
-    return {Verdict::inconclusive, "too few N. Give at least three, each about twice the last", Cause::too_few_N};
+    return {Verdict::inconclusive, "too few N. Give at least three, each about twice the last",
+            Cause::too_few_N};
   }
   const Sample& last = samples.back();
   Verdict verdict = rate ? against_rate(steps, strict) : at_any_order(steps);
   if (verdict == Verdict::inconclusive && last.error > 2 * last.norm) verdict = Verdict::fail;
   if (verdict == Verdict::fail && last.N < least_refuting_N) verdict = Verdict::inconclusive;
-  std::string reason = fmt::format("the error is `{:.3g}` at `N = {}`, of order {:.2f}", last.error, last.N, steps[0].order + 0.0);
-  if (rate) reason += fmt::format(" where `{}` has {:.2f}", to_string(*rate), steps[0].order + steps[0].deficit);
+  std::string reason = fmt::format("the error is `{:.3g}` at `N = {}`, of order {:.2f}", last.error,
+                                   last.N, steps[0].order + 0.0);
+  if (rate)
+    reason +=
+        fmt::format(" where `{}` has {:.2f}", to_string(*rate), steps[0].order + steps[0].deficit);
   if (verdict != Verdict::inconclusive) return {verdict, reason, Cause::none, steps[0].order};
-  return {verdict, fmt::format("not yet asymptotic: {}. Extend N to {} or beyond", reason, 4 * last.N),
+  return {verdict,
+          fmt::format("not yet asymptotic: {}. Extend N to {} or beyond", reason, 4 * last.N),
           Cause::not_asymptotic, steps[0].order};
 }
 
 }  // namespace
 
-double rate_at(const Formula& rate, std::size_t N) { return value_of(substitute(rate, {{"N", int(N)}})); }
+double rate_at(const Formula& rate, std::size_t N) {
+  return value_of(substitute(rate, {{"N", int(N)}}));
+}
 
-Judgement judge(const std::vector<Sample>& samples, const std::optional<Formula>& rate, bool strict) {
+Judgement judge(const std::vector<Sample>& samples, const std::optional<Formula>& rate,
+                bool strict) {
   if (!std::ranges::all_of(samples, [](const Sample& s) { return std::isfinite(s.error); })) {
     return {Verdict::fail, "the error is not finite"};
   }
@@ -91,15 +110,17 @@ Judgement judge(const std::vector<Sample>& samples, const std::optional<Formula>
   if (std::ranges::all_of(samples, tiny)) return {Verdict::pass, "exact, up to rounding"};
 
   const auto blurred = std::ranges::find_if(samples, [](const Sample& s) {
-    return s.error <= clear_of_noise * s.printing && s.printing > negligible * s.norm / clear_of_noise;
+    return s.error <= clear_of_noise * s.printing &&
+           s.printing > negligible * s.norm / clear_of_noise;
   });
   if (blurred != samples.end()) {
     judgement = by_trend({samples.begin(), blurred}, rate, strict);
     if (judgement.verdict == Verdict::fail) return judgement;
     return {Verdict::inconclusive,
-            fmt::format("too few digits in the solver's output: printing alone may cause `{:.1e}` of the "
-                        "error `{:.1e}` at `N = {}`. Print x and u with 17 significant digits",
-                        blurred->printing, blurred->error, blurred->N),
+            fmt::format(
+                "too few digits in the solver's output: printing alone may cause `{:.1e}` of the "
+                "error `{:.1e}` at `N = {}`. Print x and u with 17 significant digits",
+                blurred->printing, blurred->error, blurred->N),
             Cause::digits};
   }
   const Sample& last = samples.back();
@@ -112,11 +133,12 @@ Judgement judge(const std::vector<Sample>& samples, const std::optional<Formula>
   const bool small = last.error <= 1e-6 * last.norm;
   const bool fell = samples.front().error > 4 * best->error;
   if ((within_rounding && (small || rises)) || (small && fell && rises)) {
-    return {Verdict::inconclusive,
-            fmt::format("a rounding floor: the error falls no lower than `{:.2e}`, at `N = {}`. Keep N "
-                        "below that, or compute in higher precision",
-                        best->error, best->N),
-            Cause::rounding};
+    return {
+        Verdict::inconclusive,
+        fmt::format("a rounding floor: the error falls no lower than `{:.2e}`, at `N = {}`. Keep N "
+                    "below that, or compute in higher precision",
+                    best->error, best->N),
+        Cause::rounding};
   }
   return judgement;
 }
@@ -125,9 +147,12 @@ Verdict judge_levels(const std::vector<double>& suprema) {
   if (!std::isfinite(max_norm(suprema))) return Verdict::fail;
   const std::size_t n = suprema.size();
   if (n < 3) return Verdict::inconclusive;
-  if (suprema[n - 1] <= 1.1 * *std::max_element(suprema.begin(), suprema.end() - 1) + negligible) return Verdict::pass;
+  if (suprema[n - 1] <= 1.1 * *std::max_element(suprema.begin(), suprema.end() - 1) + negligible)
+    return Verdict::pass;
   // Even a quarter power of a parameter more than doubles twice.
-  return suprema[n - 1] > 2 * suprema[n - 2] && suprema[n - 2] > 2 * suprema[n - 3] ? Verdict::fail : Verdict::inconclusive;
+  return suprema[n - 1] > 2 * suprema[n - 2] && suprema[n - 2] > 2 * suprema[n - 3]
+             ? Verdict::fail
+             : Verdict::inconclusive;
 }
 
 }  // namespace layercheck::detail

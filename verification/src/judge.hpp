@@ -24,7 +24,8 @@ struct Judgement {
 
 /// Without a rate, any clearly positive order will do. `strict` can tell a factor ln N; the
 /// lenient rule is for parts of the error, which need not have settled on their own constant.
-Judgement judge(const std::vector<Sample>& samples, const std::optional<Formula>& rate, bool strict);
+Judgement judge(const std::vector<Sample>& samples, const std::optional<Formula>& rate,
+                bool strict);
 
 /// Whether suprema, measured as the parameters shrink a hundredfold at a time, level off.
 Verdict judge_levels(const std::vector<double>& suprema);

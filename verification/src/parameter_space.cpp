@@ -16,7 +16,9 @@ std::vector<std::string> small_parameters(const Study& study, const std::set<std
   std::vector<std::string> small;
   for (const std::string& name : names) {
     if (!study.rows[0].values.contains(name)) continue;
-    const auto in_range = [&](const Row& row) { return value_in(row, name) > 0 && value_in(row, name) <= 1; };
+    const auto in_range = [&](const Row& row) {
+      return value_in(row, name) > 0 && value_in(row, name) <= 1;
+    };
     if (std::ranges::all_of(study.rows, in_range)) small.push_back(name);
   }
   return small;
@@ -26,7 +28,8 @@ std::vector<std::string> perturbation_parameters(const Study& study) {
   std::set<std::string> names;
   for (std::size_t i = 0; i < study.system.size(); ++i) {
     names.merge(layercheck::names_in(study.system.diffusion[i]));
-    if (study.system.scaled_convection) names.merge(layercheck::names_in(study.system.convection[i][i]));
+    if (study.system.scaled_convection)
+      names.merge(layercheck::names_in(study.system.convection[i][i]));
   }
   std::vector<std::string> small = small_parameters(study, names);
   const std::set<std::string> swept(study.sweep_variables.begin(), study.sweep_variables.end());
@@ -41,16 +44,19 @@ double largest_forcing(const Study& study, const Row& row) {
   const System system = study.task(row, study.N[0]).system;
   const double left = value_of(system.left);
   const double right = value_of(system.right);
-  std::vector<Point> points = piecewise_uniform_mesh(left, right, {{End::left, 0}, {End::right, 0}}, {64}).nodes;
+  std::vector<Point> points =
+      piecewise_uniform_mesh(left, right, {{End::left, 0}, {End::right, 0}}, {64}).nodes;
   for (int k = 1; k < 120; ++k) {
-    for (const End end : {End::left, End::right}) points.emplace_back(end, std::ldexp(right - left, -k));
+    for (const End end : {End::left, End::right})
+      points.emplace_back(end, std::ldexp(right - left, -k));
   }
   for (const Breakpoint& point : find_features(system.forcing, system.left, system.right, 4)) {
     points.emplace_back(End::left, value_of(point.x - system.left));
   }
   double size = 0;
   for (const Formula& f : system.forcing) {
-    size = std::max(size, max_norm(sample(double_coefficient(f, system.left, system.right), points, left, right)));
+    size = std::max(size, max_norm(sample(double_coefficient(f, system.left, system.right), points,
+                                          left, right)));
   }
   return size;
 }
@@ -67,10 +73,11 @@ std::optional<std::string> unbounded_forcing(const Study& study, const Parameter
       const double before = largest_forcing(study, *first);
       const double after = largest_forcing(study, *second);
       if (after <= 4 * before + 1e-9) continue;
-      return fmt::format("the manufactured forcing is not bounded uniformly in the parameters: it "
-                         "grows from `{:.3g}` to `{:.3g}` at {}. The theorem then promises nothing. "
-                         "Let each layer decay at the rate that its equation dictates.",
-                         before, after, study.describe(*second));
+      return fmt::format(
+          "the manufactured forcing is not bounded uniformly in the parameters: it "
+          "grows from `{:.3g}` to `{:.3g}` at {}. The theorem then promises nothing. "
+          "Let each layer decay at the rate that its equation dictates.",
+          before, after, study.describe(*second));
     }
   }
   return std::nullopt;
@@ -89,20 +96,30 @@ ParameterSpace::ParameterSpace(const Study& study, const Subject& subject)
     // It may derive them itself, as eps1 = eps^2 from eps.
     std::set<std::string> roots;
     for (const std::string& input : *subject.inputs) {
-      const auto follows = [&](const std::string& name) { return name != input && depends_on(study, name, {input}); };
+      const auto follows = [&](const std::string& name) {
+        return name != input && depends_on(study, name, {input});
+      };
       if (std::ranges::any_of(names, follows)) roots.insert(input);
     }
     names = small_parameters(study, roots);
     if (!names.empty()) limitation.clear();
   }
-  std::ranges::stable_sort(names, std::greater(), [&](const std::string& name) { return value_in(study.rows[0], name); });
+  std::ranges::stable_sort(names, std::greater(),
+                           [&](const std::string& name) { return value_in(study.rows[0], name); });
   // Other people's solvers hold x in one double, which cannot place a layer of 1e-16 at x = 1.
-  if (!subject.follows_method) deepest = 27;
+  // Their unscaled matrices also lose all digits if the parameters are too far apart.
+  if (!subject.follows_method) {
+    deepest = 27;
+    widest = 14;
+  }
   at_least_ = above_ = std::vector(names.size(), std::vector(names.size(), true));
   for (const Row& row : study.rows) {
     for (std::size_t i = 0; i < names.size(); ++i) {
       deepest = std::max(deepest, std::min(int(-std::log2(value_in(row, names[i]))), 100));
       for (std::size_t k = 0; k < names.size(); ++k) {
+        widest = std::max(
+            widest,
+            std::min(int(std::log2(value_in(row, names[i]) / value_in(row, names[k]))), 100));
         at_least_[i][k] = at_least_[i][k] && value_in(row, names[i]) >= value_in(row, names[k]);
         above_[i][k] = above_[i][k] && value_in(row, names[i]) > value_in(row, names[k]);
       }
@@ -111,7 +128,8 @@ ParameterSpace::ParameterSpace(const Study& study, const Subject& subject)
 }
 
 std::optional<Row> ParameterSpace::row_at(const Exponents& exponents) const {
-  if (names.empty()) return std::nullopt;
+  if (names.empty() || std::ranges::max(exponents) - std::ranges::min(exponents) > widest)
+    return std::nullopt;
   Bindings fixed;
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (exponents[i] < 0 || exponents[i] > deepest) return std::nullopt;
@@ -135,7 +153,9 @@ std::vector<Exponents> ParameterSpace::patterns(int level, int spread) const {
   const int last = ranks.back();
   std::vector<Exponents> result(last > 1 ? 4 : 2);
   for (const int rank : ranks) {
-    const auto depth = [&](int steps) { return std::min(level + spread * steps, deepest); };
+    const auto depth = [&](int steps) {
+      return std::min(level + std::min(spread * steps, widest), deepest);
+    };
     result[0].push_back(depth(rank));
     result[1].push_back(depth(last - rank));
     if (last < 2) continue;

@@ -20,6 +20,7 @@ class ParameterSpace {
 
   std::vector<std::string> names;  ///< from the largest down
   int deepest = 53;                ///< the largest exponent
+  int widest = 53;                 ///< the largest difference of two exponents
   std::string limitation;          ///< why there are no names, though the problem has parameters
 
  private:

@@ -11,7 +11,8 @@ namespace {
 /// One unit of the last digit: authors truncate as often as they round.
 double last_unit(const PrintedNumber& number) {
   if (!number.has_exponent || number.value == 0) return std::pow(10.0, -number.decimals);
-  return std::pow(10.0, std::floor(std::log10(std::abs(double(number.value))) + 1e-12) + 1 - number.digits);
+  return std::pow(
+      10.0, std::floor(std::log10(std::abs(double(number.value))) + 1e-12) + 1 - number.digits);
 }
 
 class Comparison {
@@ -21,7 +22,8 @@ class Comparison {
     for (const std::string& raw : split(csv.text, '\n')) {
       ++line_;
       text_ = trim(raw);
-      if (text_.find_first_not_of(",;\t\"") == std::string::npos || text_.starts_with('#')) continue;
+      if (text_.find_first_not_of(",;\t\"") == std::string::npos || text_.starts_with('#'))
+        continue;
       if (N_.empty()) {
         read_header();
       } else {
@@ -29,15 +31,18 @@ class Comparison {
       }
     }
     if (N_.empty()) {
-      throw InputError(fmt::format("{} has no header. Begin with the parameters' names and the "
-                                   "values of N, as in eps,128,256.", file_));
+      throw InputError(
+          fmt::format("{} has no header. Begin with the parameters' names and the "
+                      "values of N, as in eps,128,256.",
+                      file_));
     }
     for (std::size_t r = 0; r < seen_.size(); ++r) {
-      if (!seen_[r]) result.problems.push_back("the table has no row for " + study.describe(study.rows[r]));
+      if (!seen_[r])
+        result.problems.push_back("the table has no row for " + study.describe(study.rows[r]));
     }
     if (N_ != table_.N) {
-      result.problems.push_back(fmt::format("the table has N = {} and the study N = {}", fmt::join(N_, ", "),
-                                            fmt::join(table_.N, ", ")));
+      result.problems.push_back(fmt::format("the table has N = {} and the study N = {}",
+                                            fmt::join(N_, ", "), fmt::join(table_.N, ", ")));
     }
   }
 
@@ -50,8 +55,10 @@ class Comparison {
     separator_ = found == std::string::npos ? ',' : text_[found];
     names_.clear();
     for (std::string field : split_fields(text_, separator_)) {
-      if (field.starts_with("N") && field.find('=') != std::string::npos) field = trim(field.substr(field.find('=') + 1));
-      if (const auto number = read_number(field); number && number->value >= 2 && number->value < 1e9) {
+      if (field.starts_with("N") && field.find('=') != std::string::npos)
+        field = trim(field.substr(field.find('=') + 1));
+      if (const auto number = read_number(field);
+          number && number->value >= 2 && number->value < 1e9) {
         N_.push_back(std::size_t(number->value));
       } else if (N_.empty()) {
         names_.push_back(canonical_name(field));
@@ -66,12 +73,13 @@ class Comparison {
 
   void read_row(const std::vector<std::string>& fields) {
     const std::map<std::string, std::vector<double>> summaries{
-        {"D^N", table_.uniform}, {"E^N", table_.uniform},  {"p^N", table_.orders},
-        {"C_p^N", table_.constants}, {"p*", {table_.order}}, {"C*", {table_.constant}},
+        {"D^N", table_.uniform},     {"E^N", table_.uniform},       {"p^N", table_.orders},
+        {"C_p^N", table_.constants}, {"p*", {table_.order}},        {"C*", {table_.constant}},
         {"q^N", table_.rate_orders}, {"C^N", table_.rate_constants}};
     if (fields.empty()) return;
     if (const auto summary = summaries.find(fields[0]); summary != summaries.end()) {
-      return compare(fields, "`" + fields[0] + "`", summary->second, fields[0][0] == 'p' || fields[0][0] == 'q');
+      return compare(fields, "`" + fields[0] + "`", summary->second,
+                     fields[0][0] == 'p' || fields[0][0] == 'q');
     }
     for (std::size_t r = 0; r < seen_.size(); ++r) {
       if (seen_[r] || !matches(fields, table_.rows[r])) continue;
@@ -86,9 +94,11 @@ class Comparison {
       if (names_[c].empty()) continue;
       if (c >= fields.size()) return false;
       const auto number = read_number(fields[c]);
-      const double printed = number ? double(number->value) : value_of(read_formula({fields[c], file_, line_}, {}, false));
+      const double printed = number ? double(number->value)
+                                    : value_of(read_formula({fields[c], file_, line_}, {}, false));
       // Labels are printed to six digits.
-      if (!(std::abs(printed - row.parameters.at(names_[c])) <= 1e-5 * std::abs(printed))) return false;
+      if (!(std::abs(printed - row.parameters.at(names_[c])) <= 1e-5 * std::abs(printed)))
+        return false;
     }
     return true;
   }
@@ -101,11 +111,12 @@ class Comparison {
       const std::size_t c = names_.size() + column;
       const auto number = c < fields.size() ? read_number(fields[c]) : std::nullopt;
       if (!number || !std::isfinite(number->value)) {
-        result.problems.push_back(fmt::format("the table's cell for {}, `N = {}` is missing or not a number", label, table_.N[k]));
+        result.problems.push_back(fmt::format(
+            "the table's cell for {}, `N = {}` is missing or not a number", label, table_.N[k]));
         continue;
       }
-      result.cells.push_back({label, std::to_string(table_.N[k]), fields[c], double(number->value), ours[k],
-                              last_unit(*number), is_order});
+      result.cells.push_back({label, std::to_string(table_.N[k]), fields[c], double(number->value),
+                              ours[k], last_unit(*number), is_order});
     }
   }
 
@@ -121,9 +132,11 @@ class Comparison {
 
 }  // namespace
 
-BaselineCheck check_published(const Study& study, const Subject& subject, const Typed& csv, ErrorKind kind) {
+BaselineCheck check_published(const Study& study, const Subject& subject, const Typed& csv,
+                              ErrorKind kind) {
   if (subject.follows_method && study.methods.size() > 1) {
-    throw InputError(fmt::format("{} is one table, and the study has several methods. Choose one with --method.", csv.file));
+    throw InputError(fmt::format(
+        "{} is one table, and the study has several methods. Choose one with --method.", csv.file));
   }
   return Comparison(study, make_tables(study, subject, kind)[0], csv).result;
 }

@@ -6,6 +6,7 @@ namespace layercheck::detail {
 
 /// Compares with a table as printed: a header of parameter names and values of N, a line for
 /// each row, and optionally the lines D^N, p^N and C_p^N.
-BaselineCheck check_published(const Study& study, const Subject& subject, const Typed& csv, ErrorKind kind);
+BaselineCheck check_published(const Study& study, const Subject& subject, const Typed& csv,
+                              ErrorKind kind);
 
 }  // namespace layercheck::detail

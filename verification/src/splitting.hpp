@@ -12,10 +12,18 @@ struct Splitting {
   Reference smooth, layer;
 
   /// x is the distance from the left end.
-  [[nodiscard]] double v(std::size_t i, int order, double x) const { return smooth({End::left, x}, i, order); }
-  [[nodiscard]] double w(std::size_t i, int order, double x) const { return layer({End::left, x}, i, order); }
-  [[nodiscard]] double v_error(std::size_t i, int order, double x) const { return smooth.error_at({End::left, x}, i, order); }
-  [[nodiscard]] double w_error(std::size_t i, int order, double x) const { return layer.error_at({End::left, x}, i, order); }
+  [[nodiscard]] double v(std::size_t i, int order, double x) const {
+    return smooth({End::left, x}, i, order);
+  }
+  [[nodiscard]] double w(std::size_t i, int order, double x) const {
+    return layer({End::left, x}, i, order);
+  }
+  [[nodiscard]] double v_error(std::size_t i, int order, double x) const {
+    return smooth.error_at({End::left, x}, i, order);
+  }
+  [[nodiscard]] double w_error(std::size_t i, int order, double x) const {
+    return layer.error_at({End::left, x}, i, order);
+  }
   [[nodiscard]] double eps(std::size_t i) const { return i == 0 ? eps1 : eps2; }
   /// The layer function B_i over eps_i^power.
   [[nodiscard]] double decay(std::size_t i, int power, double x) const {
@@ -32,7 +40,8 @@ double crossing_point(int s, double eps1, double eps2, double alpha);
 /// `system` has two equations in the paper's class; the parameters replace its diffusions.
 Splitting split(const System& system, double eps1, double eps2, double alpha, int digits);
 
-/// Level by level, each with eps1 a hundredth of the last: eps2 close to it, far above it, and fixed.
+/// Level by level, each with eps1 a hundredth of the last: eps2 close to it, far above it, and
+/// fixed.
 using Levels = std::vector<std::vector<Splitting>>;
 Levels split_at_levels(const System& system, double alpha);
 

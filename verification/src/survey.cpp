@@ -22,7 +22,9 @@ Peak peak_of(const Cell& cell, const Part& part) {
   Peak best;
   for (std::size_t i = 0; i < cell.peaks.size(); ++i) {
     for (std::size_t zone = 0; zone < 2; ++zone) {
-      if ((part.component != nowhere && part.component != i) || (part.zone != nowhere && part.zone != zone)) continue;
+      if ((part.component != nowhere && part.component != i) ||
+          (part.zone != nowhere && part.zone != zone))
+        continue;
       const Peak& peak = cell.peaks[i].at(part.kind).at(zone);
       const double printing = std::max(best.printing, peak.printing);
       if (peak.error > best.error) best = peak;
@@ -32,8 +34,8 @@ Peak peak_of(const Cell& cell, const Part& part) {
   return best;
 }
 
-Trend trend_of(const std::vector<Site>& sites, const std::vector<std::size_t>& sizes, const Part& part,
-               const std::string& name) {
+Trend trend_of(const std::vector<Site>& sites, const std::vector<std::size_t>& sizes,
+               const Part& part, const std::string& name) {
   Trend trend{{name, part.zone == nowhere && !part.moderate_only}, {}, {}};
   for (const std::size_t N : sizes) {
     Sample sample{N, -1, 0, 0, 0};
@@ -50,13 +52,15 @@ Trend trend_of(const std::vector<Site>& sites, const std::vector<std::size_t>& s
       worst = &site;
       where = peak.at;
     }
-    if (worst == nullptr || (sample.error == 0 && !trend.series.overall)) continue;  // an empty zone
+    if (worst == nullptr || (sample.error == 0 && !trend.series.overall))
+      continue;  // an empty zone
     const System& system = worst->task.system;
     trend.samples.push_back(sample);
     trend.worst.push_back(worst);
     trend.series.N.push_back(N);
     trend.series.errors.push_back(sample.error);
-    trend.series.worst_at.push_back(worst->label + ", " + describe(where, value_of(system.left), value_of(system.right)));
+    trend.series.worst_at.push_back(worst->label + ", " +
+                                    describe(where, value_of(system.left), value_of(system.right)));
   }
   return trend;
 }
@@ -81,10 +85,16 @@ bool always(const Site& /*site*/) { return true; }
 }  // namespace
 
 Survey::Survey(const Study& study, const Subject& subject, Pose pose, bool thorough)
-    : N(study.N), given_N(N.back()), subject_(subject), study_(&study),
-      space_(std::in_place, study, subject), pose_(std::move(pose)), thorough_(thorough) {
+    : N(study.N),
+      given_N(N.back()),
+      subject_(subject),
+      study_(&study),
+      space_(std::in_place, study, subject),
+      pose_(std::move(pose)),
+      thorough_(thorough) {
   sites.resize(study.rows.size(), {"", {System(), {}}});
-  for_each_index(sites.size(), [&](std::size_t r) { sites[r] = pose_site(study, pose_, study.rows[r], true); });
+  for_each_index(sites.size(),
+                 [&](std::size_t r) { sites[r] = pose_site(study, pose_, study.rows[r], true); });
   for (const Site& site : sites) {
     if (!site.truth) throw NoAnswer(site.no_truth);
   }
@@ -99,11 +109,13 @@ Survey::Survey(const Subject& subject, std::vector<Site> given, std::vector<std:
   measure(N, always);
 }
 
-void Survey::measure(const std::vector<std::size_t>& sizes, const std::function<bool(const Site&)>& wanted) {
+void Survey::measure(const std::vector<std::size_t>& sizes,
+                     const std::function<bool(const Site&)>& wanted) {
   std::vector<std::pair<Site*, std::size_t>> work;
   for (Site& site : sites) {
     for (const std::size_t size : sizes) {
-      const bool due = site.truth && !site.cells.contains(size) && (site.only_N == 0 || site.only_N == size);
+      const bool due =
+          site.truth && !site.cells.contains(size) && (site.only_N == 0 || site.only_N == size);
       if (due && wanted(site)) work.emplace_back(&site, size);
     }
   }
@@ -116,10 +128,12 @@ void Survey::measure(const std::vector<std::size_t>& sizes, const std::function<
       if (work[k].first->in_sweep || !subject_.follows_method) throw;
     }
   });
-  for (std::size_t k = 0; k < work.size(); ++k) work[k].first->cells[work[k].second] = std::move(cells[k]);
+  for (std::size_t k = 0; k < work.size(); ++k)
+    work[k].first->cells[work[k].second] = std::move(cells[k]);
 }
 
-std::vector<std::size_t> Survey::add(const std::vector<Exponents>& points, std::size_t only_N, bool scout) {
+std::vector<std::size_t> Survey::add(const std::vector<Exponents>& points, std::size_t only_N,
+                                     bool scout) {
   std::vector<std::size_t> places;
   std::vector<Row> rows;
   const std::size_t start = sites.size();
@@ -149,7 +163,8 @@ void Survey::tie_to(std::size_t size) {
   const int level = int(std::lround(std::log2(double(size))));
   std::vector<Exponents> points;
   for (const int shift : thorough_ ? std::vector{-2, 0, 2} : std::vector{0}) {
-    for (const auto& [top, spread] : {std::pair{level + shift, 0}, {level + shift, 12}, {1, level + shift - 1}}) {
+    for (const auto& [top, spread] :
+         {std::pair{level + shift, 0}, {level + shift, 12}, {1, level + shift - 1}}) {
       if (!thorough_ && spread == 12) continue;
       std::ranges::copy(space_->patterns(top, spread), std::back_inserter(points));
     }
@@ -160,7 +175,8 @@ void Survey::tie_to(std::size_t size) {
 void Survey::climb(std::size_t size) {
   const auto height = [&](const Site& site) {
     const auto cell = site.cells.find(size);
-    return cell == site.cells.end() || site.exponents.empty() ? -1 : peak_of(cell->second, {1}).error;
+    return cell == site.cells.end() || site.exponents.empty() ? -1
+                                                              : peak_of(cell->second, {1}).error;
   };
   auto best = std::size_t(std::ranges::max_element(sites, {}, height) - sites.begin());
   for (int round = 0; round < (thorough_ ? 4 : 1); ++round) {
@@ -185,12 +201,15 @@ void Survey::climb(std::size_t size) {
 void Survey::search() {
   if (!space_ || space_->names.empty() || std::exchange(searched_, true)) return;
   std::vector<Exponents> grid;
-  for (const int level : thorough_ ? std::vector{0, 2, 4, 6, 9, 13, 20, 32, 53} : std::vector{0, 3, 6, 12, 20}) {
+  for (const int level :
+       thorough_ ? std::vector{0, 2, 4, 6, 9, 13, 20, 32, 53} : std::vector{0, 3, 6, 12, 20}) {
     for (const int spread : thorough_ ? std::vector{0, 1, 3, 7, 14, 53} : std::vector{0, 7}) {
-      std::ranges::copy(space_->patterns(std::min(level, space_->deepest), spread), std::back_inserter(grid));
+      std::ranges::copy(space_->patterns(std::min(level, space_->deepest), spread),
+                        std::back_inserter(grid));
     }
   }
-  for (const int level : {0, 8}) std::ranges::copy(space_->patterns(level, 53), std::back_inserter(grid));
+  for (const int level : {0, 8})
+    std::ranges::copy(space_->patterns(level, 53), std::back_inserter(grid));
   add(grid, 0, false);
   for (const std::size_t size : N) tie_to(size);
   measure(N, always);
@@ -200,11 +219,14 @@ void Survey::search() {
 
 bool Survey::extend() {
   const std::size_t next = 2 * N.back();
-  if (!subject_.takes_any_N || next > (subject_.follows_method ? 8 : 4) * given_N || next > 1U << 17) return false;
+  if (!subject_.takes_any_N || next > (subject_.follows_method ? 8 : 4) * given_N ||
+      next > 1U << 17)
+    return false;
   if (!subject_.follows_method && N.back() == given_N) {
     std::set<const Site*> worst;
     for (const Trend& trend : trends(false)) {
-      worst.insert(trend.worst.end() - std::min<std::ptrdiff_t>(std::ssize(trend.worst), 3), trend.worst.end());
+      worst.insert(trend.worst.end() - std::min<std::ptrdiff_t>(std::ssize(trend.worst), 3),
+                   trend.worst.end());
     }
     for (Site& site : sites) site.retired = !worst.contains(&site);
   }
@@ -229,17 +251,22 @@ std::vector<Trend> Survey::trends(bool nodal_only) const {
   const std::array<std::string, 2> kinds{"nodal error", "global error"};
   const std::size_t count = nodal_only ? 1 : 2;
   std::vector<Trend> result;
-  for (std::size_t kind = 0; kind < count; ++kind) result.push_back(trend_of(sites, N, {kind}, kinds.at(kind)));
+  for (std::size_t kind = 0; kind < count; ++kind)
+    result.push_back(trend_of(sites, N, {kind}, kinds.at(kind)));
   const std::vector<std::string>& unknowns = sites[0].task.system.unknowns;
   for (std::size_t kind = 0; kind < count; ++kind) {
     for (std::size_t part = 0; part < 2 * unknowns.size(); ++part) {
-      result.push_back(trend_of(sites, N, {kind, part % 2, part / 2},
-                                fmt::format("{} of `{}` {} the layers", kinds.at(kind), unknowns[part / 2],
-                                            part % 2 == 0 ? "inside" : "outside")));
+      result.push_back(
+          trend_of(sites, N, {kind, part % 2, part / 2},
+                   fmt::format("{} of `{}` {} the layers", kinds.at(kind), unknowns[part / 2],
+                               part % 2 == 0 ? "inside" : "outside")));
     }
-    result.push_back(trend_of(sites, N, {kind, nowhere, nowhere, true}, kinds.at(kind) + " at moderate parameters"));
+    result.push_back(trend_of(sites, N, {kind, nowhere, nowhere, true},
+                              kinds.at(kind) + " at moderate parameters"));
   }
-  std::erase_if(result, [&](const Trend& trend) { return !trend.series.overall && trend.samples.size() < N.size(); });
+  std::erase_if(result, [&](const Trend& trend) {
+    return !trend.series.overall && trend.samples.size() < N.size();
+  });
   return result;
 }
 

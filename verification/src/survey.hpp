@@ -16,7 +16,9 @@ struct Cell {
   double resolution = 0;  ///< the largest first step, in widths of its layer
   std::string mesh_hint;  ///< what the mesh and the solution suggest, should the error be too large
   std::vector<double> probe_errors;  ///< signed, at the site's probes, laid out like a solution
-  std::string boundary_fault, bound_fault;
+  double boundary_miss = 0;          ///< the largest, in a Dirichlet datum
+  bool boundary_in_slack = true;
+  std::string boundary_text, bound_fault;
   std::string wrong_answer, no_answer;
 };
 
@@ -68,7 +70,8 @@ class Survey {
   /// Doubles the largest N at the sites that matter. False if the solver cannot go there.
   bool extend();
   /// Measures these N at the sites for which `wanted` holds.
-  void measure(const std::vector<std::size_t>& sizes, const std::function<bool(const Site&)>& wanted);
+  void measure(const std::vector<std::size_t>& sizes,
+               const std::function<bool(const Site&)>& wanted);
 
   /// Overall nodal and global errors first, then their parts.
   [[nodiscard]] std::vector<Trend> trends(bool nodal_only) const;
@@ -83,7 +86,8 @@ class Survey {
 
  private:
   /// Returns each point's place among the sites, or npos where there is none.
-  std::vector<std::size_t> add(const std::vector<Exponents>& points, std::size_t only_N, bool scout);
+  std::vector<std::size_t> add(const std::vector<Exponents>& points, std::size_t only_N,
+                               bool scout);
   void tie_to(std::size_t size);
   void climb(std::size_t size);
 

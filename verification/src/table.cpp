@@ -66,10 +66,12 @@ std::vector<Cell> measure_row(const Study& study, const Subject& subject, const 
       const auto fine = std::size_t(std::ranges::find(sizes, 2 * sizes[k]) - sizes.begin());
       cell.errors = differences(computed.solution, solutions[fine].solution);
     } else if (kind == ErrorKind::bisected) {
-      cell.errors = differences(computed.solution,
-                                solve(make_problem(task.system), bisect(computed.solution.mesh), task.method.scheme));
+      cell.errors = differences(
+          computed.solution,
+          solve(make_problem(task.system), bisect(computed.solution.mesh), task.method.scheme));
     } else if (truth) {
-      for (const auto& peaks : detail::measure_errors(computed, *truth, {}, kind == ErrorKind::global)) {
+      for (const auto& peaks :
+           detail::measure_errors(computed, *truth, {}, kind == ErrorKind::global)) {
         cell.errors.push_back(peaks[1][1].error);
       }
     }
@@ -83,7 +85,8 @@ void add_uniform_rows(Table& table) {
   const std::size_t count = table.N.size();
   table.uniform.assign(count, 0);
   for (const Table::Line& row : table.rows) {
-    for (std::size_t k = 0; k < count; ++k) table.uniform[k] = std::max(table.uniform[k], row.values[k]);
+    for (std::size_t k = 0; k < count; ++k)
+      table.uniform[k] = std::max(table.uniform[k], row.values[k]);
   }
   table.order = std::numeric_limits<double>::quiet_NaN();
   for (std::size_t k = 0; k + 1 < count; ++k) {
@@ -94,7 +97,8 @@ void add_uniform_rows(Table& table) {
   // A two-mesh difference is that fraction of the error; a true error needs no correction.
   const double share = table.is_true_error() ? 1 : 1 - std::pow(2, -table.order);
   for (std::size_t k = 0; k < count; ++k) {
-    table.constants.push_back(share > 0 ? table.uniform[k] * std::pow(double(table.N[k]), table.order) / share
+    table.constants.push_back(share > 0 ? table.uniform[k] *
+                                              std::pow(double(table.N[k]), table.order) / share
                                         : std::numeric_limits<double>::quiet_NaN());
   }
   table.constant = detail::max_norm(table.constants);
@@ -104,7 +108,8 @@ void add_uniform_rows(Table& table) {
     rate.push_back(value_of(substitute(*table.method.rate, {{"N", int(table.N[k])}})));
     table.rate_constants.push_back(table.uniform[k] / rate[k]);
     if (k == 0) continue;
-    table.rate_orders.push_back(std::log(table.uniform[k - 1] / table.uniform[k]) / std::log(rate[k - 1] / rate[k]));
+    table.rate_orders.push_back(std::log(table.uniform[k - 1] / table.uniform[k]) /
+                                std::log(rate[k - 1] / rate[k]));
   }
 }
 
@@ -115,14 +120,16 @@ std::string to_string(ErrorKind kind) { return kind_names().at(std::size_t(kind)
 ErrorKind parse_error_kind(const std::string& name) {
   const auto found = std::ranges::find(kind_names(), name);
   if (found != kind_names().end()) return ErrorKind(found - kind_names().begin());
-  throw InputError(fmt::format("unknown error \"{}\". {}Choose from {}.", name, did_you_mean(name, kind_names()),
-                               fmt::join(kind_names(), ", ")));
+  throw InputError(fmt::format("unknown error \"{}\". {}Choose from {}.", name,
+                               did_you_mean(name, kind_names()), fmt::join(kind_names(), ", ")));
 }
 
-std::vector<Table> make_tables(const Study& study, const Subject& subject, ErrorKind kind, bool by_component) {
+std::vector<Table> make_tables(const Study& study, const Subject& subject, ErrorKind kind,
+                               bool by_component) {
   if (kind == ErrorKind::bisected && !subject.is_built_in) {
-    throw InputError("--error bisected needs a mesh of our choosing, and your solver picks its own. "
-                     "Use two-mesh, nodal or global.");
+    throw InputError(
+        "--error bisected needs a mesh of our choosing, and your solver picks its own. "
+        "Use two-mesh, nodal or global.");
   }
   const std::size_t methods = subject.follows_method ? study.methods.size() : 1;
   const std::size_t parts = by_component ? study.system.size() : 1;
@@ -148,12 +155,15 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject, Error
     table.N = study.N;
     table.rounding.resize(study.N.size());
     for (std::size_t r = 0; r < study.rows.size(); ++r) {
-      Table::Line& line = table.rows.emplace_back(Table::Line{study.rows[r].labels, parameters[r], {}});
+      Table::Line& line =
+          table.rows.emplace_back(Table::Line{study.rows[r].labels, parameters[r], {}});
       for (const Cell& cell : cells[index / parts][r]) {
         double& rounding = table.rounding[line.values.size()];
         rounding = std::max(rounding, cell.rounding);
-        line.values.push_back(by_component ? cell.errors[index % parts] : std::ranges::max(cell.errors));
-        if (cell.printing <= 1e-3 * line.values.back() + cell.rounding || !table.warnings.empty()) continue;
+        line.values.push_back(by_component ? cell.errors[index % parts]
+                                           : std::ranges::max(cell.errors));
+        if (cell.printing <= 1e-3 * line.values.back() + cell.rounding || !table.warnings.empty())
+          continue;
         table.warnings.push_back(fmt::format(
             "the solver's output has too few digits for this table: printing alone may move a cell "
             "of `{:.3e}` by `{:.1e}`. Print x and u with 17 significant digits.",

@@ -34,12 +34,15 @@ void run_checks(Session& session, Verification& verification) {
     if (several && check.depends_on_method) result.method = session.summary.name;
   }
   for (const std::string& warning : session.warnings) {
-    if (std::ranges::count(verification.warnings, warning) == 0) verification.warnings.push_back(warning);
+    if (std::ranges::count(verification.warnings, warning) == 0)
+      verification.warnings.push_back(warning);
   }
 }
 
 Verdict overall_verdict(const std::vector<CheckResult>& checks) {
-  const auto any = [&](Verdict verdict) { return std::ranges::count(checks, verdict, &CheckResult::verdict) > 0; };
+  const auto any = [&](Verdict verdict) {
+    return std::ranges::count(checks, verdict, &CheckResult::verdict) > 0;
+  };
   if (any(Verdict::fail)) return Verdict::fail;
   return any(Verdict::pass) && !any(Verdict::inconclusive) ? Verdict::pass : Verdict::inconclusive;
 }
@@ -51,7 +54,8 @@ std::string to_string(Verdict verdict) {
 }
 
 std::string replay_command(const Counterexample& counterexample) {
-  return "layercheck verify " + detail::shell_word(counterexample.file_name) + " " + counterexample.flags;
+  return "layercheck verify " + detail::shell_word(counterexample.file_name) + " " +
+         counterexample.flags;
 }
 
 std::size_t Verification::count(Verdict kind) const {
@@ -69,7 +73,9 @@ Verification verify(const Study& study, const Subject& subject, const VerifyOpti
   for (const CheckInfo& info : list_checks()) ids.push_back(info.id);
   for (const std::string& id : options.only) {
     if (std::ranges::count(ids, id) > 0) continue;
-    throw InputError(fmt::format("unknown check \"{}\". {}`layercheck verify --list` shows them all.", id, did_you_mean(id, ids)));
+    throw InputError(
+        fmt::format("unknown check \"{}\". {}`layercheck verify --list` shows them all.", id,
+                    did_you_mean(id, ids)));
   }
   Verification verification;
   verification.title = study.title;
@@ -77,7 +83,8 @@ Verification verify(const Study& study, const Subject& subject, const VerifyOpti
   verification.seed = options.seed;
   if (const auto warning = check_closed_form(study)) verification.warnings.push_back(*warning);
   const auto truths = std::make_shared<detail::TruthCache>();
-  for (std::size_t method = 0; method < (subject.follows_method ? study.methods.size() : 1); ++method) {
+  for (std::size_t method = 0; method < (subject.follows_method ? study.methods.size() : 1);
+       ++method) {
     detail::Session session(study, subject, options, method, truths);
     if (subject.follows_method) {  // a mesh that cannot be built is bad input, not a verdict
       const Problem<double> problem = make_problem(session.first.system);

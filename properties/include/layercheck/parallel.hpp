@@ -6,7 +6,8 @@
 
 namespace layercheck {
 
-/// The most threads that sweeps may use from now on; 0 for one per core. Results do not depend on it.
+/// The most threads that sweeps may use from now on; 0 for one per core. Results do not depend on
+/// it.
 void set_jobs(std::size_t jobs);
 
 /// Told, from any thread, of each step of long work; `total` is 0 when only the stage is known.

@@ -25,6 +25,8 @@ struct Computed {
   std::vector<double> position_noise = {};
   /// The rounding error that a sound linear solve may leave, relative to the solution's norm.
   double rounding = 0;
+  /// By how much more, relative to the norm, it may miss an inequality that holds exactly.
+  double allowance = 0;
 };
 
 struct Subject {
@@ -57,6 +59,10 @@ namespace detail {
 /// Rounding in the subtraction-free elimination, and in an ordinary one, relative to the norm.
 double monotone_rounding(std::size_t N);
 double pivoted_rounding(std::size_t N, double unit_roundoff = 0x1p-53);
+
+/// Most scripts put rows of size 1 and of size 1e18 into one pivoted solve. SciPy's solvers then
+/// miss even the boundary data, by up to 3e-6 of the norm on the paper's Example 1.
+inline constexpr double outside_allowance = 2e-5;
 
 /// Runs the subject, and throws WrongAnswer at a value that is not finite or a mesh that does
 /// not ascend from one end to the other.

@@ -6,7 +6,8 @@
 
 namespace layercheck {
 
-/// Zero diffusion, with each unknown's data at its inflow end. Throws InputError at a turning point.
+/// Zero diffusion, with each unknown's data at its inflow end. Throws InputError at a turning
+/// point.
 System reduced_problem(const System& system);
 
 /// For the smooth part v: the same equations, with v'' = 0 in place of the outflow data.

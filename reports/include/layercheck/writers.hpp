@@ -37,7 +37,8 @@ std::string write_junit(const Verification& verification);
 std::string write_junit(const BaselineCheck& check, const std::string& title);
 
 /// The forcing and the boundary data as assignments in each language, or as JSON.
-std::string write_forcing(const System& system, const std::vector<Language>& languages, Format format);
+std::string write_forcing(const System& system, const std::vector<Language>& languages,
+                          Format format);
 
 /// A message without the backquotes that mark its mathematics.
 std::string plain(const std::string& rich);

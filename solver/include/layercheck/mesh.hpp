@@ -30,7 +30,7 @@ class Point {
     if (distance() <= length / 2) return *this;
     return {end() == End::left ? End::right : End::left, length - distance()};
   }
-  
+
   template <class Real>
   [[nodiscard]] Real x(const Real& left, const Real& right) const {
     return (end() == End::left ? left : right) + Real(offset_);
@@ -43,7 +43,6 @@ class Point {
 /// x(b) - x(a), without forming either.
 template <class Real>
 Real gap(Point a, Point b, const Real& length) {
-  
   if (a.end() == b.end()) return Real(b.offset()) - Real(a.offset());
   const Real between = length - (Real(a.distance()) + Real(b.distance()));
   return a.end() == End::left ? between : Real(-between);

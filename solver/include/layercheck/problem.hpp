@@ -29,8 +29,8 @@ class Coefficient {
 
   Coefficient() = default;
   template <std::convertible_to<Real> Number>
-    requires(!std::invocable<Number, Real>)
-  Coefficient(const Number& constant) : constant_(constant) {}
+  requires(!std::invocable<Number, Real>) Coefficient(const Number& constant)
+      : constant_(constant) {}
   template <std::invocable<Real> Callable>
   Coefficient(Callable f)
       : batch_([f = std::move(f)](std::span<const Point>, std::span<const Real> x, Real* out) {

@@ -16,7 +16,8 @@ Mesh bakhvalov_shishkin_mesh(const MeshRequest& request) {
     const double tau = mesh.nodes[node(sides.fine_steps)].distance_from(end, mesh.length());
     // The textbook mesh assumes eps <= 1/N: its last fine step is of size eps, whatever N is.
     // A flat share, which vanishes with eps, keeps every step below 2/N.
-    const std::vector<double> graded = equidistribute(scales, tau / sides.reach / 2, tau, sides.fine_steps);
+    const std::vector<double> graded =
+        equidistribute(scales, tau / sides.reach / 2, tau, sides.fine_steps);
     for (std::size_t j = 0; j < sides.fine_steps; ++j) {
       mesh.nodes[node(j)] = Point(end, graded[j]);
       mesh.steps[std::min(node(j), node(j + 1))] = graded[j + 1] - graded[j];

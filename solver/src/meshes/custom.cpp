@@ -21,8 +21,8 @@ Mesh from_function(const MeshRequest& request, const Formula& function) {
       Program({substitute(function, {{"t", Formula::name("x")}, {"N", int(request.N)}})}));
   const Float57 first = position(0);
   const Float57 last = position(1);
-  const double miss =
-      std::abs(convert<double>(first) - problem.left) + std::abs(convert<double>(last) - problem.right);
+  const double miss = std::abs(convert<double>(first) - problem.left) +
+                      std::abs(convert<double>(last) - problem.right);
   if (!(miss <= 1e-12 * request.length())) {
     throw InputError(fmt::format(
         "mesh_function runs from {:g} to {:g}. It must run from {:g} at t = 0 to {:g} at t = 1.",
@@ -32,10 +32,12 @@ Mesh from_function(const MeshRequest& request, const Formula& function) {
   for (std::size_t j = 0; j <= request.N; ++j) {
     const Float57 x = position(Float57(j) / request.N);
     nodes.push_back(locate(x, first, last));
-    if (!(x >= first && x <= last) || (j > 0 && !(gap(nodes[j - 1], nodes[j], request.length()) > 0))) {
-      throw InputError(fmt::format("mesh_function does not increase near t = {:g}. It must "
-                                   "increase strictly on [0, 1].",
-                                   double(j) / double(request.N)));
+    if (!(x >= first && x <= last) ||
+        (j > 0 && !(gap(nodes[j - 1], nodes[j], request.length()) > 0))) {
+      throw InputError(
+          fmt::format("mesh_function does not increase near t = {:g}. It must "
+                      "increase strictly on [0, 1].",
+                      double(j) / double(request.N)));
     }
   }
   return mesh_through(problem.left, problem.right, std::move(nodes));
@@ -50,9 +52,10 @@ Mesh custom_mesh(const MeshRequest& request) {
   std::vector<std::size_t> counts = method.shares;
   if (counts.empty()) counts.assign(pieces, 1);
   if (counts.size() != pieces || std::ranges::count(counts, 0U) > 0) {
-    throw InputError(fmt::format("shares must be {} positive whole numbers, one for each piece "
-                                 "of the mesh.",
-                                 pieces));
+    throw InputError(
+        fmt::format("shares must be {} positive whole numbers, one for each piece "
+                    "of the mesh.",
+                    pieces));
   }
   const std::size_t total = std::accumulate(counts.begin(), counts.end(), std::size_t{0});
   request.require_multiple(total);
@@ -66,7 +69,8 @@ Mesh custom_mesh(const MeshRequest& request) {
   for (const Formula& formula : method.transition_points) {
     const Float57 x = exact(substitute(formula, {{"N", int(request.N)}}));
     corners.push_back(locate(x, left, right));
-    if (!(x > previous && x < right && gap(corners.rbegin()[1], corners.back(), request.length()) > 0)) {
+    if (!(x > previous && x < right &&
+          gap(corners.rbegin()[1], corners.back(), request.length()) > 0)) {
       throw InputError(fmt::format(
           "transition point {} is {:g} at N = {}. The points must ascend strictly inside the "
           "interval; cap them with min and max.",

@@ -13,10 +13,8 @@ struct Entry {
 };
 
 constexpr std::array meshes{
-    Entry{"shishkin", shishkin_mesh},
-    Entry{"uniform", uniform_mesh},
-    Entry{"bakhvalov", bakhvalov_mesh},
-    Entry{"bakhvalov-shishkin", bakhvalov_shishkin_mesh},
+    Entry{"shishkin", shishkin_mesh},   Entry{"uniform", uniform_mesh},
+    Entry{"bakhvalov", bakhvalov_mesh}, Entry{"bakhvalov-shishkin", bakhvalov_shishkin_mesh},
     Entry{"custom", custom_mesh},
 };
 

@@ -20,8 +20,8 @@ struct Figure {
   std::string x_label, y_label;
   bool log_x = false, log_y = false;
   std::vector<Curve> curves = {};
-  std::string z_label = {};  ///< not empty for a heat map
-  double cell_factor = 0;    ///< the ratio of neighbouring cells in a heat map
+  std::string z_label = {};      ///< not empty for a heat map
+  double cell_factor = 0;        ///< the ratio of neighbouring cells in a heat map
   std::string own_caption = {};  ///< the study's words, to stand before ours
 };
 

@@ -40,7 +40,8 @@ inline testing::AssertionResult converges_uniformly(const Study& study, NodalSol
   return converges_uniformly(study, callable_subject(std::move(solver)));
 }
 
-inline testing::AssertionResult obeys_maximum_principle(const Study& study, const Subject& subject) {
+inline testing::AssertionResult obeys_maximum_principle(const Study& study,
+                                                        const Subject& subject) {
   return passes(study, subject, {"solution-bounds", "discrete-maximum-principle"});
 }
 inline testing::AssertionResult obeys_maximum_principle(const Study& study, NodalSolver solver) {

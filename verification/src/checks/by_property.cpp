@@ -22,10 +22,12 @@ std::uint32_t fingerprint(const std::string& text) {
   return hash;
 }
 
-CheckResult run(const Session& session, const Plan& plan, const Subject& subject, const Family& family) {
+CheckResult run(const Session& session, const Plan& plan, const Subject& subject,
+                const Family& family) {
   const bool costly = !subject.follows_method && &subject == &session.subject;
   TrialOptions options{session.options.seed + fingerprint(plan.id),
-                       session.options.cases.value_or(costly ? 4 : plan.cases), costly ? 40U : 300U};
+                       session.options.cases.value_or(costly ? 4 : plan.cases),
+                       costly ? 40U : 300U};
   const std::vector<Row>& rows = session.study.rows;
   for (const std::size_t r : std::set<std::size_t>{0, rows.size() - 1}) {
     options.first.push_back(session.study.task(rows[r], session.study.N[0], session.method));
@@ -39,10 +41,12 @@ CheckResult run(const Session& session, const Plan& plan, const Subject& subject
     const std::string text = to_study(*trial.counterexample, "Counterexample to " + plan.id);
     const std::size_t m = trial.counterexample->system.size();
     result.verdict = Verdict::fail;
-    result.summary = fmt::format("{} (counterexample: {} equation{}, after {} shrinks)", trial.detail, m, m == 1 ? "" : "s", trial.shrinks);
+    result.summary = fmt::format("{} (counterexample: {} equation{}, after {} shrinks)",
+                                 trial.detail, m, m == 1 ? "" : "s", trial.shrinks);
     Counterexample& saved = result.counterexample.emplace();
     saved.file_name = fmt::format("counterexample-{}-{:08x}.toml", plan.id, fingerprint(text));
-    saved.flags = fmt::format("--only {} --cases 0{}{}", plan.id, session.subject.flags.empty() ? "" : " ", session.subject.flags);
+    saved.flags = fmt::format("--only {} --cases 0{}{}", plan.id,
+                              session.subject.flags.empty() ? "" : " ", session.subject.flags);
     saved.study = text;
   } else if (!plan.measure.empty()) {
     result.summary += fmt::format("; {} is at most `{:.3g}`", plan.measure, trial.largest_measure);
@@ -57,7 +61,8 @@ void require_any_problem(const Session& session) {
 }
 
 void require_ours(const Session& session) {
-  Session::require(session.subject.follows_method, "not checked: this needs the inside of the built-in solver");
+  Session::require(session.subject.follows_method,
+                   "not checked: this needs the inside of the built-in solver");
 }
 
 /// Rough data too, and any mesh at all if the scheme claims to be monotone on any.
@@ -79,17 +84,20 @@ CheckResult run_continuous(const Session& session, const Plan& plan) {
 
 CheckResult continuous_maximum_principle(Session& session) {
   Session::require(session.hypotheses.for_maximum_principle());
-  return run_continuous(session, {"continuous-maximum-principle", properties::continuous_maximum_principle, "", 20});
+  return run_continuous(
+      session, {"continuous-maximum-principle", properties::continuous_maximum_principle, "", 20});
 }
 
 CheckResult continuous_stability(Session& session) {
   Session::require(session.hypotheses.for_stability());
-  return run_continuous(session, {"continuous-stability", properties::continuous_stability, "`abs(u)` over its bound", 20});
+  return run_continuous(session, {"continuous-stability", properties::continuous_stability,
+                                  "`abs(u)` over its bound", 20});
 }
 
 CheckResult mesh_invariants(Session& session) {
   require_ours(session);
-  return run(session, {"mesh-invariants", properties::mesh_invariants}, session.subject, session.family());
+  return run(session, {"mesh-invariants", properties::mesh_invariants}, session.subject,
+             session.family());
 }
 
 CheckResult m_matrix(Session& session) {
@@ -101,7 +109,8 @@ CheckResult m_matrix(Session& session) {
 CheckResult discrete_maximum_principle(Session& session) {
   require_any_problem(session);
   session.require_monotone();
-  return run_discrete(session, {"discrete-maximum-principle", properties::discrete_maximum_principle});
+  return run_discrete(session,
+                      {"discrete-maximum-principle", properties::discrete_maximum_principle});
 }
 
 CheckResult comparison_principle(Session& session) {
@@ -114,19 +123,23 @@ CheckResult discrete_stability(Session& session) {
   require_any_problem(session);
   session.require_monotone();
   Session::require(session.hypotheses.for_stability());
-  return run_discrete(session, {"discrete-stability", properties::discrete_stability, "`abs(U)` over its bound"});
+  return run_discrete(
+      session, {"discrete-stability", properties::discrete_stability, "`abs(U)` over its bound"});
 }
 
 CheckResult barrier_function(Session& session) {
   session.require_upwind();
   session.require_convection_class();
-  Session::require(std::ranges::none_of(session.first.system.diffusion, &Formula::depends_on_x), "stated for constant diffusion");
-  return run_discrete(session, {"barrier-function", properties::barrier_function, "`C` over the boundary data"});
+  Session::require(std::ranges::none_of(session.first.system.diffusion, &Formula::depends_on_x),
+                   "stated for constant diffusion");
+  return run_discrete(
+      session, {"barrier-function", properties::barrier_function, "`C` over the boundary data"});
 }
 
 CheckResult linearity(Session& session) {
   require_any_problem(session);
-  Session::require(session.hypotheses.for_maximum_principle());  // without it, rounding has no bound
+  Session::require(
+      session.hypotheses.for_maximum_principle());  // without it, rounding has no bound
   return run_discrete(session, {"linearity", properties::linearity, "the relative difference", 50});
 }
 
@@ -137,7 +150,8 @@ CheckResult symmetry(Session& session) {
 }
 
 CheckResult rounding(Session& session) {
-  Session::require(session.subject.is_built_in, "not checked: this needs the inside of the built-in solver");
+  Session::require(session.subject.is_built_in,
+                   "not checked: this needs the inside of the built-in solver");
   Session::require(session.hypotheses.for_maximum_principle());
   return run_discrete(session, {"rounding", properties::rounding, "the relative difference", 30});
 }
@@ -145,7 +159,8 @@ CheckResult rounding(Session& session) {
 CheckResult random_problems(Session& session) {
   require_any_problem(session);
   Family family = session.family();
-  Session::require(!family.only_operators, "random problems are not generated for this class or mesh");
+  Session::require(!family.only_operators,
+                   "random problems are not generated for this class or mesh");
   Session::require(!session.summary.nodal_only, "the method claims no accuracy between the nodes");
   family.operators.clear();
   if (session.subject.follows_method) family.least_N = family.most_N = 256;
@@ -155,7 +170,8 @@ CheckResult random_problems(Session& session) {
     return properties::convergence(subject, task);
   };
   Session::require(session.hypotheses.for_maximum_principle());
-  return run(session, {"random-problems", from_256, "the error at `8*N` over that at `N`", 20}, session.subject, family);
+  return run(session, {"random-problems", from_256, "the error at `8*N` over that at `N`", 20},
+             session.subject, family);
 }
 
 }  // namespace layercheck::detail::checks

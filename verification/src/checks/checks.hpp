@@ -19,7 +19,8 @@ void run_checks(Session& session, Verification& verification);
 Verdict overall_verdict(const std::vector<CheckResult>& checks);
 
 /// Judges every series of a survey, going on to larger N while that may settle the matter.
-CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, bool nodal_only, bool strict);
+CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, bool nodal_only,
+                         bool strict);
 /// Looks for a limit other than the true solution.
 CheckResult judge_limits(Survey& survey, const Subject& subject);
 
@@ -30,7 +31,8 @@ struct Bound {
   std::function<double(const Splitting&, double x)> bound;
 };
 CheckResult judge_bounds(const Levels& levels, const std::vector<Bound>& bounds);
-CheckResult judge_crossings(const std::function<double(int, double, double, double)>& formula, double alpha);
+CheckResult judge_crossings(const std::function<double(int, double, double, double)>& formula,
+                            double alpha);
 
 namespace checks {
 

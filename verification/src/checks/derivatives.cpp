@@ -13,7 +13,9 @@ std::string named(const char* function, std::size_t i, int order) {
 }
 
 auto layer_derivative(std::size_t i, int order) {
-  return [=](const Splitting& s, double x) { return std::pair(s.w(i, order, x), s.w_error(i, order, x)); };
+  return [=](const Splitting& s, double x) {
+    return std::pair(s.w(i, order, x), s.w_error(i, order, x));
+  };
 }
 
 /// A derivative of the Taylor polynomial of w_i of degree `degree` about x_s, continued by w_i
@@ -30,7 +32,8 @@ auto split_part(std::size_t i, int crossing, int degree, int order, bool remaind
       error += std::abs(factor) * s.w_error(i, k, centre);
       factor *= (x - centre) / (k - order + 1);
     }
-    return remainder ? std::pair(s.w(i, order, x) - value, s.w_error(i, order, x) + error) : std::pair(value, error);
+    return remainder ? std::pair(s.w(i, order, x) - value, s.w_error(i, order, x) + error)
+                     : std::pair(value, error);
   };
 }
 
@@ -60,7 +63,8 @@ CheckResult judge_bounds(const Levels& levels, const std::vector<Bound>& bounds)
           const double ratio = std::abs(value) <= 100 * error ? 0 : std::abs(value) / g;
           if (ratio <= supremum || std::isnan(supremum)) continue;
           supremum = ratio;
-          where = fmt::format("`eps1 = {:g}`, `eps2 = {:g}`, {:.3g} from the outflow end", s.eps1, s.eps2, x);
+          where = fmt::format("`eps1 = {:g}`, `eps2 = {:g}`, {:.3g} from the outflow end", s.eps1,
+                              s.eps2, x);
         }
       }
     }
@@ -69,11 +73,13 @@ CheckResult judge_bounds(const Levels& levels, const std::vector<Bound>& bounds)
     const Verdict verdict = judge_levels(suprema);
     if (verdict == Verdict::pass || result.verdict == Verdict::fail) continue;
     result.verdict = verdict;
-    result.summary = fmt::format("`C` for {} {}: `{:.3g}` as `eps1` shrinks, largest at {}", bound.name,
-                                 verdict == Verdict::fail ? "grows without bound" : "has not levelled off",
-                                 fmt::join(suprema, "`, `"), where);
+    result.summary =
+        fmt::format("`C` for {} {}: `{:.3g}` as `eps1` shrinks, largest at {}", bound.name,
+                    verdict == Verdict::fail ? "grows without bound" : "has not levelled off",
+                    fmt::join(suprema, "`, `"), where);
   }
-  if (result.verdict == Verdict::pass) result.summary = fmt::format("`C` levels off at {}", fmt::join(constants, ", "));
+  if (result.verdict == Verdict::pass)
+    result.summary = fmt::format("`C` levels off at {}", fmt::join(constants, ", "));
   return result;
 }
 
@@ -82,12 +88,14 @@ namespace checks {
 CheckResult derivative_bounds(Session& session) {
   const Levels& levels = session.levels();
   const System& system = levels[0][0].system;
-  const double f = std::max(sup_norm(system.forcing[0], system), sup_norm(system.forcing[1], system));
+  const double f =
+      std::max(sup_norm(system.forcing[0], system), sup_norm(system.forcing[1], system));
   std::map<const Splitting*, double> norms;
   for (const auto& level : levels) {
     for (const Splitting& s : level) {
       for (const double x : s.points()) {
-        for (std::size_t i = 0; i < 2; ++i) norms[&s] = std::max(norms[&s], std::abs(s.v(i, 0, x) + s.w(i, 0, x)));
+        for (std::size_t i = 0; i < 2; ++i)
+          norms[&s] = std::max(norms[&s], std::abs(s.v(i, 0, x) + s.w(i, 0, x)));
       }
     }
   }
@@ -97,7 +105,8 @@ CheckResult derivative_bounds(Session& session) {
     for (int k = 1; k <= 3; ++k) {
       bounds.push_back({named("u", i, k),
                         [=](const Splitting& s, double x) {
-                          return std::pair(s.v(i, k, x) + s.w(i, k, x), s.v_error(i, k, x) + s.w_error(i, k, x));
+                          return std::pair(s.v(i, k, x) + s.w(i, k, x),
+                                           s.v_error(i, k, x) + s.w_error(i, k, x));
                         },
                         [=, &norms](const Splitting& s, double) {
                           const double size = norms.at(&s) + s.eps(i) * f;
@@ -114,7 +123,9 @@ CheckResult smooth_component(Session& session) {
   for (std::size_t i = 0; i < 2; ++i) {
     for (int k = 0; k <= 3; ++k) {
       bounds.push_back({named("v", i, k),
-                        [=](const Splitting& s, double x) { return std::pair(s.v(i, k, x), s.v_error(i, k, x)); },
+                        [=](const Splitting& s, double x) {
+                          return std::pair(s.v(i, k, x), s.v_error(i, k, x));
+                        },
                         [=](const Splitting& s, double) { return k < 3 ? 1 : 1 / s.eps(i); }});
     }
   }
@@ -124,17 +135,22 @@ CheckResult smooth_component(Session& session) {
 CheckResult layer_component(Session& session) {
   std::vector<Bound> bounds{{named("w", 0, 0), layer_derivative(0, 0), decay(1, 0)}};
   for (int k = 1; k <= 3; ++k) {
-    bounds.push_back({named("w", 0, k), layer_derivative(0, k),
-                      [=](const Splitting& s, double x) { return s.decay(0, k, x) + s.decay(1, k, x); }});
+    bounds.push_back({named("w", 0, k), layer_derivative(0, k), [=](const Splitting& s, double x) {
+                        return s.decay(0, k, x) + s.decay(1, k, x);
+                      }});
   }
-  for (int k = 0; k <= 2; ++k) bounds.push_back({named("w", 1, k), layer_derivative(1, k), decay(1, k)});
-  bounds.push_back({named("w", 1, 3), layer_derivative(1, 3),
-                    [](const Splitting& s, double x) { return (s.decay(0, 1, x) + s.decay(1, 2, x)) / s.eps2; }});
+  for (int k = 0; k <= 2; ++k)
+    bounds.push_back({named("w", 1, k), layer_derivative(1, k), decay(1, k)});
+  bounds.push_back({named("w", 1, 3), layer_derivative(1, 3), [](const Splitting& s, double x) {
+                      return (s.decay(0, 1, x) + s.decay(1, 2, x)) / s.eps2;
+                    }});
   return judge_bounds(session.levels(), bounds);
 }
 
 CheckResult layer_splitting(Session& session) {
-  const auto narrow_but_weak = [](const Splitting& s, double x) { return s.decay(0, 0, x) / (s.eps2 * s.eps2); };
+  const auto narrow_but_weak = [](const Splitting& s, double x) {
+    return s.decay(0, 0, x) / (s.eps2 * s.eps2);
+  };
   return judge_bounds(session.levels(),
                       {{"`w11'''`", split_part(0, 3, 3, 3, false), decay(1, 3)},
                        {"`w12''`", split_part(0, 3, 3, 2, true), decay(0, 2)},

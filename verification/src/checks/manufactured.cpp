@@ -18,12 +18,15 @@ Site manufactured_site(const Session& session, const Family& family, double larg
     return substitute(parse_formula(text), {{"x", t}, {"i", int(i + 1)}, {"k", int(k + 1)}});
   };
   std::vector<double> eps;  // in the study's order, which the solver may rely on
-  for (const Formula& d : system.diffusion) eps.push_back(value_of(substitute(d, {{"x", system.left}})));
+  for (const Formula& d : system.diffusion)
+    eps.push_back(value_of(substitute(d, {{"x", system.left}})));
   std::vector<Formula> solution;
   std::vector<std::string> label;
   for (std::size_t i = 0; i < m; ++i) {
     const auto rank = std::ranges::count_if(eps, [&](double other) { return other > eps[i]; });
-    const double size = std::stod(fmt::format("{:.2g}", largest * std::pow(ratio, double(rank) / double(std::max<std::size_t>(m - 1, 1)))));
+    const double size = std::stod(fmt::format(
+        "{:.2g}",
+        largest * std::pow(ratio, double(rank) / double(std::max<std::size_t>(m - 1, 1)))));
     const Formula d = system.diffusion[i] = Formula::number(size);
     if (i < family.diffusion_names.size()) task.parameters[family.diffusion_names[i]] = size;
     label.push_back(fmt::format("`d{} = {:g}`", i + 1, size));
@@ -37,24 +40,30 @@ Site manufactured_site(const Session& session, const Family& family, double larg
     Formula& u = solution.emplace_back(of("cos(2*x + i) + exp(x)/i", i));
     for (const int side : {1, -1}) {
       const Formula& end = side > 0 ? system.left : system.right;
-      const Formula rate = family.flow[i] == 0 ? call(Op::sqrt, b / d) : system.convection[i][i] / d * side;
+      const Formula rate =
+          family.flow[i] == 0 ? call(Op::sqrt, b / d) : system.convection[i][i] / d * side;
       // Decaying at the equation's own rate keeps the forcing bounded.
-      if (family.flow[i] != -side) u = u + call(Op::exp, -substitute(rate, {{"x", end}}) * (side * (Formula::name("x") - end)));
+      if (family.flow[i] != -side)
+        u = u +
+            call(Op::exp, -substitute(rate, {{"x", end}}) * (side * (Formula::name("x") - end)));
     }
     system.at_left[i] = system.at_right[i] = Condition<Formula>::dirichlet(m, i, 0);
   }
   system = manufacture(system, solution);
-  return make_site(fmt::to_string(fmt::join(label, ", ")), task, interpolate_exact(system, solution, survey_digits));
+  return make_site(fmt::to_string(fmt::join(label, ", ")), task,
+                   interpolate_exact(system, solution, survey_digits));
 }
 
 }  // namespace
 
 CheckResult manufactured_solution(Session& session) {
-  Session::require(session.subject.takes_any_problem, "not checked: the solver takes only the study's data; give it {problem}");
+  Session::require(session.subject.takes_any_problem,
+                   "not checked: the solver takes only the study's data; give it {problem}");
   const Family family = session.family();
   Session::require(!family.only_operators, "no problem is manufactured for this class or mesh");
   std::vector<Site> sites;
-  for (const auto& [largest, ratio] : {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}}) {
+  for (const auto& [largest, ratio] :
+       {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}}) {
     sites.push_back(manufactured_site(session, family, largest, ratio));
   }
   std::vector<std::size_t> N{session.study.N[0]};
@@ -63,9 +72,11 @@ CheckResult manufactured_solution(Session& session) {
   while (N.size() < 5) N.push_back(2 * N.back());
   Survey survey(session.subject, std::move(sites), N);
   try {
-    if (CheckResult limit = judge_limits(survey, session.subject); limit.verdict == Verdict::fail) return limit;
+    if (CheckResult limit = judge_limits(survey, session.subject); limit.verdict == Verdict::fail)
+      return limit;
   } catch (const NotApplicable&) {
-    session.warnings.emplace_back("not checked: the limit on the manufactured problem, whose errors are irregular in N.");
+    session.warnings.emplace_back(
+        "not checked: the limit on the manufactured problem, whose errors are irregular in N.");
   }
   // Four parameter values do not make a supremum, so no rate is held against them.
   return judge_survey(survey, std::nullopt, session.summary.nodal_only, false);

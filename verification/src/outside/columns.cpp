@@ -44,7 +44,8 @@ char separator_of(const std::string& line, std::size_t width) {
 }
 
 bool is_comment(const std::string& line) {
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with('!') || line.starts_with("//");
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with('!') ||
+         line.starts_with("//");
 }
 
 std::vector<std::string> header_of(std::string line, std::size_t count) {
@@ -56,7 +57,8 @@ std::vector<std::string> header_of(std::string line, std::size_t count) {
 }
 
 [[noreturn]] void refuse(std::size_t number, const std::string& line, const std::string& cause) {
-  throw InputError(fmt::format("line {} {}:\n    {}", number, cause, printable(line.substr(0, 120))));
+  throw InputError(
+      fmt::format("line {} {}:\n    {}", number, cause, printable(line.substr(0, 120))));
 }
 
 }  // namespace
@@ -69,7 +71,8 @@ std::optional<PrintedNumber> read_number(std::string field) {
   if (size == "nan" || size == "na" || size.starts_with("nan(") || size.starts_with("1.#")) {
     return PrintedNumber{std::numeric_limits<long double>::quiet_NaN()};
   }
-  if (size == "inf" || size == "infinity") return PrintedNumber{std::numeric_limits<long double>::infinity()};
+  if (size == "inf" || size == "infinity")
+    return PrintedNumber{std::numeric_limits<long double>::infinity()};
 
   PrintedNumber number;
   std::size_t at = field.size() - size.size();
@@ -87,7 +90,8 @@ std::optional<PrintedNumber> read_number(std::string field) {
     number.has_exponent = true;
     if (field[at] == 'd' || field[at] == 'q') field[at] = 'e';
     // Fortran drops the letter from a three-digit exponent.
-    if ((field[at] == '-' || field[at] == '+') && point && field.size() - at == 4) field.insert(at, "e");
+    if ((field[at] == '-' || field[at] == '+') && point && field.size() - at == 4)
+      field.insert(at, "e");
   }
   const char* end = field.data() + field.size();
   const auto [stop, error] = std::from_chars(field.data(), end, number.value);
@@ -133,19 +137,22 @@ Columns read_columns(const std::string& text, std::size_t width) {
       }
       if (line.find("***") != std::string::npos && std::ranges::count_if(line, is_digit) > 3 &&
           line.find_first_not_of("0123456789.,+-*EeDd \t") == std::string::npos) {
-        refuse(number, line, "has asterisks where a number overflowed its Fortran format. Widen the format");
+        refuse(number, line,
+               "has asterisks where a number overflowed its Fortran format. Widen the format");
       }
       continue;
     }
     if (stray.first != 0) {
-      refuse(stray.first, stray.second, "interrupts the table, and is not a row of numbers. Print "
-                                        "messages to stderr, and one table only");
+      refuse(stray.first, stray.second,
+             "interrupts the table, and is not a row of numbers. Print "
+             "messages to stderr, and one table only");
     }
     if (table.lines.empty()) table.values.resize(row->size());
     if (row->size() != table.values.size()) {
-      refuse(number, line, fmt::format("has {} numbers, where the rows above have {}. Print one "
-                                       "full row for each node, and no decimal commas between commas",
-                                       row->size(), table.values.size()));
+      refuse(number, line,
+             fmt::format("has {} numbers, where the rows above have {}. Print one "
+                         "full row for each node, and no decimal commas between commas",
+                         row->size(), table.values.size()));
     }
     for (std::size_t c = 0; c < row->size(); ++c) table.values[c].push_back((*row)[c]);
     table.lines.push_back(number);
@@ -153,7 +160,8 @@ Columns read_columns(const std::string& text, std::size_t width) {
   if (table.lines.empty()) {
     throw InputError(fmt::format(
         "there is no row of {} numbers. Print x and each unknown, one node to a line.{}", width,
-        above.empty() ? " The output is empty." : " The last line is:\n    " + printable(above.back().substr(0, 120))));
+        above.empty() ? " The output is empty."
+                      : " The last line is:\n    " + printable(above.back().substr(0, 120))));
   }
   // Of the lines above, the nearest that names x; else the nearest of the right width.
   for (const std::string& line : above) {

@@ -13,7 +13,9 @@ std::string problem_json(const Task& task) {
     return list;
   };
   const auto condition = [&](const Condition<Formula>& c) {
-    return Json{{"value", each(c.value, value_of)}, {"slope", each(c.slope, value_of)}, {"data", value_of(c.data)}};
+    return Json{{"value", each(c.value, value_of)},
+                {"slope", each(c.slope, value_of)},
+                {"data", value_of(c.data)}};
   };
   Json document{{"format", 1},
                 {"N", task.N},
@@ -22,8 +24,10 @@ std::string problem_json(const Task& task) {
                 {"parameters", task.parameters},
                 {"left", each(system.at_left, condition)},
                 {"right", each(system.at_right, condition)}};
-  for (const auto& [name, language] : {std::pair{"python", Language::python}, {"matlab", Language::matlab},
-                                       {"c", Language::c}, {"fortran", Language::fortran}}) {
+  for (const auto& [name, language] : {std::pair{"python", Language::python},
+                                       {"matlab", Language::matlab},
+                                       {"c", Language::c},
+                                       {"fortran", Language::fortran}}) {
     const auto text = [language = language](const Formula& f) {
       return to_string(f.depends_on_x() ? f : Formula::number(value_of(f)), language);
     };

@@ -81,7 +81,8 @@ std::string tail_of(const fs::path& path) {
 /// The read end of a pipe that already holds the whole input, so that no write can meet SIGPIPE.
 int prepared_input(const Command& command) {
   std::array<int, 2> ends{};
-  if (::pipe2(ends.data(), O_CLOEXEC) != 0) throw NoAnswer("cannot open a pipe: too many open files.");
+  if (::pipe2(ends.data(), O_CLOEXEC) != 0)
+    throw NoAnswer("cannot open a pipe: too many open files.");
   if (command.input) {
     command.input(::fdopen(ends[1], "w"));
   } else {
@@ -92,11 +93,13 @@ int prepared_input(const Command& command) {
 
 pid_t start(const Command& command, const fs::path& out, const fs::path& errors) {
   const std::string& name = command.words.at(0);
-  const std::string program = name.find('/') == std::string::npos ? bp::search_path(name).string() : name;
+  const std::string program =
+      name.find('/') == std::string::npos ? bp::search_path(name).string() : name;
   if (program.empty()) {
-    throw NoAnswer(fmt::format("cannot run {}: it is not on PATH. Install it, or give its path, "
-                               "as in ./{}.",
-                               printable(name), printable(name)));
+    throw NoAnswer(
+        fmt::format("cannot run {}: it is not on PATH. Install it, or give its path, "
+                    "as in ./{}.",
+                    printable(name), printable(name)));
   }
   static std::mutex mutex;  // Boost's own pipe would leak into a child forked at the same time
   const std::lock_guard lock(mutex);
@@ -117,8 +120,9 @@ pid_t start(const Command& command, const fs::path& out, const fs::path& errors)
   ::close(input);
   child.detach();
   if (!error) return child.id();
-  throw NoAnswer(fmt::format("cannot run {}: {}. Make it executable, or name its interpreter first.",
-                             printable(name), error.message()));
+  throw NoAnswer(
+      fmt::format("cannot run {}: {}. Make it executable, or name its interpreter first.",
+                  printable(name), error.message()));
 }
 
 }  // namespace
@@ -140,20 +144,23 @@ Output run(const Command& command) {
     outcome = group.outcome();
     if (stopping) throw Interrupted();
     if (fs::file_size(out) + fs::file_size(errors) > limits::solver_output_bytes) {
-      throw TimedOut(fmt::format("it printed more than the limit of {} MiB, and was stopped. Print "
-                                 "only the table.",
-                                 limits::solver_output_bytes >> 20));
+      throw TimedOut(
+          fmt::format("it printed more than the limit of {} MiB, and was stopped. Print "
+                      "only the table.",
+                      limits::solver_output_bytes >> 20));
     }
-    if (!outcome && std::chrono::duration<double>(Clock::now() - started).count() > command.seconds) {
-      throw TimedOut(fmt::format("it timed out after {:g} s, and was stopped. Look for a hang, or "
-                                 "raise --timeout.{}",
-                                 command.seconds, tail_of(errors)));
+    if (!outcome &&
+        std::chrono::duration<double>(Clock::now() - started).count() > command.seconds) {
+      throw TimedOut(
+          fmt::format("it timed out after {:g} s, and was stopped. Look for a hang, or "
+                      "raise --timeout.{}",
+                      command.seconds, tail_of(errors)));
     }
   }
   if (outcome->si_code != CLD_EXITED || outcome->si_status != 0) {
-    throw NoAnswer(fmt::format("it {} {}.{}",
-                               outcome->si_code == CLD_EXITED ? "exited with code" : "was killed by signal",
-                               outcome->si_status, tail_of(errors)));
+    throw NoAnswer(fmt::format(
+        "it {} {}.{}", outcome->si_code == CLD_EXITED ? "exited with code" : "was killed by signal",
+        outcome->si_status, tail_of(errors)));
   }
   return {read_bytes(out, limits::solver_output_bytes), tail_of(errors)};
 }

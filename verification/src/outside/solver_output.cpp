@@ -50,9 +50,10 @@ std::vector<std::size_t> arrange(const detail::Columns& table, const System& sys
       "it is ambiguous which of the {} columns are {}{}. Print exactly those, in that order or "
       "under a header with those names; one node to a line, and no decimal commas between commas.",
       table.values.size(), fmt::join(wanted, ", "),
-      table.header.empty() ? ""
-                           : detail::printable(fmt::format("; the header is \"{:.100}\"",
-                                                           fmt::to_string(fmt::join(table.header, " "))))));
+      table.header.empty()
+          ? ""
+          : detail::printable(fmt::format("; the header is \"{:.100}\"",
+                                          fmt::to_string(fmt::join(table.header, " "))))));
 }
 
 /// Half a unit of the last place. %g drops trailing zeros, so the longest number sets the format.
@@ -78,7 +79,8 @@ int most_digits(const Column& column) {
 bool is_equally_spaced(const Column& x) {
   const long double step = (x.back().value - x.front().value) / (long double)(x.size() - 1);
   for (std::size_t j = 0; j < x.size(); ++j) {
-    if (!(std::abs(x[j].value - x[0].value - step * (long double)j) <= 1e-15L * std::abs(step))) return false;
+    if (!(std::abs(x[j].value - x[0].value - step * (long double)j) <= 1e-15L * std::abs(step)))
+      return false;
   }
   return true;
 }
@@ -91,16 +93,18 @@ Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const Sys
     const auto before = double(x[j].value - left);
     const auto after = double(right - x[j].value);
     if (!(before > -(right - left) / 100 && after > -(right - left) / 100)) {
-      throw WrongAnswer(fmt::format("x = {:g} on line {} is not in the interval from {:g} to {:g}. "
-                                    "Print x first, or name the columns in a header.",
-                                    double(x[j].value), lines[j], left, right));
+      throw WrongAnswer(
+          fmt::format("x = {:g} on line {} is not in the interval from {:g} to {:g}. "
+                      "Print x first, or name the columns in a header.",
+                      double(x[j].value), lines[j], left, right));
     }
     nodes.push_back(before <= after ? Point(End::left, std::max(before, 0.0))
                                     : Point(End::right, std::max(after, 0.0)));
     if (j == 0 || x[j].value != x[j - 1].value) continue;
     throw NoAnswer(fmt::format(
         "lines {} and {} have the same x = {:g}: either x has too few digits to tell the nodes "
-        "apart, or a node is listed twice. Print each node once, with 17 significant digits (%.17g).",
+        "apart, or a node is listed twice. Print each node once, with 17 significant digits "
+        "(%.17g).",
         lines[j - 1], lines[j], double(x[j].value)));
   }
   return mesh_through(left, right, std::move(nodes));
@@ -114,7 +118,8 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
   const std::vector<std::size_t> order = arrange(table, system);
   const std::size_t count = table.lines.size();
   if (count < 2 || count > 16 * N + 16) {
-    throw InputError(fmt::format("there are {} rows for N = {}. Print one row for each node.", count, N));
+    throw InputError(
+        fmt::format("there are {} rows for N = {}. Print one row for each node.", count, N));
   }
   const Column& x = table.values[order[0]];
   if (x.front().value > x.back().value) {
@@ -123,14 +128,16 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
   }
   Computed computed{{read_mesh(x, table.lines, system), m, std::vector<double>(count * m)}};
   const Mesh& mesh = computed.solution.mesh;
-  computed.position_noise = printing_noise(x, is_equally_spaced(x) && count > 2 ? 17 : most_digits(x));
+  computed.position_noise =
+      printing_noise(x, is_equally_spaced(x) && count > 2 ? 17 : most_digits(x));
   if (count + 1 == N && mesh.nodes.front().distance() > computed.position_noise.front() &&
       mesh.nodes.back().distance() > computed.position_noise.back()) {
     throw InputError("only the interior nodes are there. Print the two end nodes as well.");
   }
   int digits = 0;
   for (std::size_t i = 0; i < m; ++i) {
-    digits = std::max(digits, std::ranges::max(table.values[order[i + 1]], {}, &PrintedNumber::digits).digits);
+    digits = std::max(
+        digits, std::ranges::max(table.values[order[i + 1]], {}, &PrintedNumber::digits).digits);
   }
   if (digits < 3) digits = 17;
   computed.value_noise.resize(count * m);
@@ -143,11 +150,13 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
       const auto value = double(column[j].value);
       computed.solution.values[j * m + i] = value;
       computed.value_noise[j * m + i] = noise[j];
-      single = single && std::abs(value) < 1e38 && std::abs(value - double(float(value))) <= noise[j] + 1e-37;
+      single = single && std::abs(value) < 1e38 &&
+               std::abs(value - double(float(value))) <= noise[j] + 1e-37;
       varied = varied || noise[j] < 0x1p-26 * std::abs(value);
     }
   }
   computed.rounding = detail::pivoted_rounding(N, single && varied ? 0x1p-24 : 0x1p-53);
+  computed.allowance = detail::outside_allowance;
   return computed;
 }
 

@@ -22,29 +22,35 @@ std::vector<std::string> split_words(const std::string& command) {
       continue;
     }
     if (quote == 0 && !in_word && std::string_view("|<>&;").find(c) != std::string::npos) {
-      throw InputError(fmt::format("--solver runs without a shell, so \"{}\" has no meaning. Put "
-                                   "the pipeline in a script, or write to {{output}}.", c));
+      throw InputError(
+          fmt::format("--solver runs without a shell, so \"{}\" has no meaning. Put "
+                      "the pipeline in a script, or write to {{output}}.",
+                      c));
     }
     if (!std::exchange(in_word, true)) words.emplace_back();
     if (quote == 0 ? c == '"' || c == '\'' : c == quote) {
       quote = quote == 0 ? c : '\0';
       continue;
     }
-    const bool escape = c == '\\' && k + 1 < command.size() &&
-                        (quote == 0 || (quote == '"' && (command[k + 1] == '"' || command[k + 1] == '\\')));
+    const bool escape =
+        c == '\\' && k + 1 < command.size() &&
+        (quote == 0 || (quote == '"' && (command[k + 1] == '"' || command[k + 1] == '\\')));
     words.back() += escape ? command[++k] : c;
   }
   if (quote != 0) throw InputError("--solver has a quote that is never closed. Close it.");
-  if (words.empty()) throw InputError("--solver is empty. Give a command, such as 'python3 mine.py {N}'.");
+  if (words.empty())
+    throw InputError("--solver is empty. Give a command, such as 'python3 mine.py {N}'.");
   return words;
 }
 
 /// Replaces each {name}; other braces stay, for they belong to the user's own code.
-std::string fill(const std::string& text, const std::function<std::string(const std::string&)>& value) {
+std::string fill(const std::string& text,
+                 const std::function<std::string(const std::string&)>& value) {
   std::string result;
   for (std::size_t k = 0; k < text.size(); ++k) {
     const std::size_t close = text[k] == '{' ? text.find('}', k) : std::string::npos;
-    const std::string name = close == std::string::npos ? "" : canonical_name(text.substr(k + 1, close - k - 1));
+    const std::string name =
+        close == std::string::npos ? "" : canonical_name(text.substr(k + 1, close - k - 1));
     if (text.compare(k, 2, "{{") == 0 || text.compare(k, 2, "}}") == 0) {
       result += text[k++];
     } else if (name.empty()) {
@@ -63,9 +69,10 @@ std::set<std::string> placeholders(const std::string& text, const Study& study,
   std::set<std::string> used;
   fill(text, [&](const std::string& name) {
     if (std::ranges::count(known, name) == 0) {
-      throw InputError(fmt::format("{} has the unknown placeholder {{{}}}. {}Choose from {}, or "
-                                   "double the braces to keep them.",
-                                   flag, name, did_you_mean(name, known), fmt::join(known, ", ")));
+      throw InputError(
+          fmt::format("{} has the unknown placeholder {{{}}}. {}Choose from {}, or "
+                      "double the braces to keep them.",
+                      flag, name, did_you_mean(name, known), fmt::join(known, ", ")));
     }
     return *used.insert(name).first;
   });
@@ -81,10 +88,10 @@ std::set<std::string> placeholders(const std::string& text, const Study& study,
     }
     const auto [other, added] = seen.emplace(key, &row);
     if (added || study.describe(row) == study.describe(*other->second)) continue;
-    throw InputError(fmt::format("{} is the same for the rows {} and {}. Add placeholders, such as "
-                                 "{{{}}}, or fix the row with --set.",
-                                 flag, study.describe(*other->second), study.describe(row),
-                                 study.sweep_variables.at(0)));
+    throw InputError(fmt::format(
+        "{} is the same for the rows {} and {}. Add placeholders, such as "
+        "{{{}}}, or fix the row with --set.",
+        flag, study.describe(*other->second), study.describe(row), study.sweep_variables.at(0)));
   }
   return used;
 }
@@ -98,7 +105,8 @@ std::string existing_file(const std::string& pattern, const Task& task) {
   const auto spelled = [&](const char* format) {
     return fill(pattern, [&](const std::string& name) {
       const double value = name == "N" ? double(task.N) : task.parameters.at(name);
-      return value == std::floor(value) ? value_for(task, name) : fmt::format(fmt::runtime(format), value);
+      return value == std::floor(value) ? value_for(task, name)
+                                        : fmt::format(fmt::runtime(format), value);
     });
   };
   for (const char* format : {"{}", "{:g}"}) {
@@ -129,7 +137,8 @@ Computed in_context(const std::string& context, const std::string& after,
 
 Subject command_subject(const Study& study, const std::string& command, double seconds) {
   const std::vector<std::string> words = split_words(command);
-  const std::set<std::string> used = placeholders(command, study, {"N", "output", "problem"}, "--solver");
+  const std::set<std::string> used =
+      placeholders(command, study, {"N", "output", "problem"}, "--solver");
   Subject subject;
   subject.name = detail::printable(command);
   subject.flags = "--solver " + detail::shell_word(command);
@@ -148,15 +157,16 @@ Subject command_subject(const Study& study, const std::string& command, double s
         return files.contains(name) ? files.at(name).string() : value_for(task, name);
       }));
       shown += " " + detail::shell_word(fill(word, [&](const std::string& name) {
-        return files.contains(name) ? "{" + name + "}" : value_for(task, name);
-      }));
+                 return files.contains(name) ? "{" + name + "}" : value_for(task, name);
+               }));
     }
     std::string errors;
     return in_context<NoAnswer>("the command" + detail::printable(shown) + ": ", errors, [&] {
       detail::Output output = detail::run(run);
       errors = output.errors;
       if (used.contains("output")) {
-        if (!std::filesystem::exists(files.at("output"))) throw NoAnswer("it wrote nothing to {output}.");
+        if (!std::filesystem::exists(files.at("output")))
+          throw NoAnswer("it wrote nothing to {output}.");
         output.out = detail::read_bytes(files.at("output"), limits::solver_output_bytes);
       }
       return parse_solver_output(output.out, task.system, task.N);

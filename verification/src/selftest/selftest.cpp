@@ -21,19 +21,23 @@ sweep = { k = [4, 11, 18] }
 
 bool SelfTest::passed() const {
   return !specimens.empty() && std::ranges::all_of(specimens, &Specimen::as_expected) &&
-         std::ranges::all_of(misprints, [](const Misprint& m) { return m.printed_refuted && m.corrected_supported; });
+         std::ranges::all_of(misprints, [](const Misprint& m) {
+           return m.printed_refuted && m.corrected_supported;
+         });
 }
 
 SelfTest self_test() {
   // Only what can be asked of anybody's solver, with the lighter search that theirs gets.
-  const VerifyOptions options{{"discrete-maximum-principle", "finite-values", "boundary-values", "solution-bounds", "consistency", "uniform-convergence"}};
+  const VerifyOptions options{{"discrete-maximum-principle", "finite-values", "boundary-values",
+                               "solution-bounds", "consistency", "uniform-convergence"}};
   const std::vector<detail::Mutant> mutants = detail::mutants();
   const auto truths = std::make_shared<detail::TruthCache>();
   SelfTest result{std::vector<Specimen>(mutants.size()), examine_misprints()};
   detail::begin_stage("seeded defects");
   detail::for_each_index(mutants.size(), [&](std::size_t k) {
     const detail::Mutant& mutant = mutants[k];
-    const Study study = parse_study(fmt::format("{}[method]\n{}\n[expect]\nrate = '{}'", example1, mutant.method, mutant.rate));
+    const Study study = parse_study(
+        fmt::format("{}[method]\n{}\n[expect]\nrate = '{}'", example1, mutant.method, mutant.rate));
     Subject subject = mutant.subject;
     subject.solve = [&](Task task) {
       task.method = study.task(study.rows[0], task.N).method;
@@ -47,7 +51,8 @@ SelfTest self_test() {
     specimen.verdict = detail::overall_verdict(verification.checks);
     for (const CheckResult& check : verification.checks) {
       if (check.verdict == Verdict::fail) specimen.caught_by.push_back(check.info.id);
-      if (check.verdict == specimen.verdict && specimen.verdict != Verdict::pass && specimen.message.empty()) {
+      if (check.verdict == specimen.verdict && specimen.verdict != Verdict::pass &&
+          specimen.message.empty()) {
         specimen.message = check.summary;
       }
     }

@@ -24,9 +24,11 @@ Subject changed(const Changes& changes) {
     System system = task.system;
     const Problem<double> intended = make_problem(system);
     if (changes.system) changes.system(system);
-    Mesh mesh = changes.mesh ? changes.mesh(intended, task) : make_mesh(intended, task.method, task.N);
+    Mesh mesh =
+        changes.mesh ? changes.mesh(intended, task) : make_mesh(intended, task.method, task.N);
     std::vector<double> values = solve_rows(make_problem(system), mesh, changes.scheme);
-    Computed computed{{std::move(mesh), system.size(), std::move(values)}, {}, {}, pivoted_rounding(task.N)};
+    Computed computed{
+        {std::move(mesh), system.size(), std::move(values)}, {}, {}, pivoted_rounding(task.N)};
     if (changes.solution) changes.solution(computed.solution);
     return computed;
   };
@@ -34,12 +36,15 @@ Subject changed(const Changes& changes) {
 }
 
 /// Transition points from the two widths and ln N, with the usual steps between them.
-Subject with_points(const std::function<std::pair<double, double>(double, double, double)>& points) {
+Subject with_points(
+    const std::function<std::pair<double, double>(double, double, double)>& points) {
   return changed({.mesh = [points](const Problem<double>& problem, const Task& task) {
     const std::vector<Layer> layers = find_layers(problem, task.method).layers;
-    const auto [tau1, tau2] = points(layers.front().width, layers.back().width, std::log(double(task.N)));
-    return piecewise_uniform_mesh(0, 1, {{End::left, 0}, {End::left, tau1}, {End::left, tau2}, {End::right, 0}},
-                                  {task.N / 4, task.N / 4, task.N / 2});
+    const auto [tau1, tau2] =
+        points(layers.front().width, layers.back().width, std::log(double(task.N)));
+    return piecewise_uniform_mesh(
+        0, 1, {{End::left, 0}, {End::left, tau1}, {End::left, tau2}, {End::right, 0}},
+        {task.N / 4, task.N / 4, task.N / 2});
   }});
 }
 
@@ -102,8 +107,12 @@ void shift_values(Solution<double>& u) {
 
 std::vector<Mutant> mutants() {
   const Subject ours = changed({});
-  const auto defect = [](const char* name, const char* description) { return Specimen{name, description, true}; };
-  const auto variation = [](const char* name, const char* description) { return Specimen{name, description, false}; };
+  const auto defect = [](const char* name, const char* description) {
+    return Specimen{name, description, true};
+  };
+  const auto variation = [](const char* name, const char* description) {
+    return Specimen{name, description, false};
+  };
   // clang-format off
   return {
       {defect("uniform-mesh", "a uniform mesh"), ours, "mesh = 'uniform'"},

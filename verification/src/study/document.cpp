@@ -25,7 +25,8 @@ class Mender {
         copy_to(std::min(in_.find(U'\n', at_), in_.size()));
       } else if (in_.compare(at_, 3, U"\"\"\"") == 0 || in_.compare(at_, 3, U"'''") == 0) {
         const std::size_t close = in_.find(in_.substr(at_, 3), at_ + 3);
-        copy_to(close == in_.npos ? in_.size() : std::min(in_.find_first_not_of(c, close), in_.size()));
+        copy_to(close == in_.npos ? in_.size()
+                                  : std::min(in_.find_first_not_of(c, close), in_.size()));
       } else if (among(U"\"'“”„‘’", c)) {
         string(c);
       } else if (among(U"−–\u00a0\u2009\u202f\u3000\ufeff", c)) {
@@ -44,7 +45,8 @@ class Mender {
 
  private:
   static bool is_key_character(char32_t c) {
-    return c > 0xa0 ? !among(U"“”„‘’−–\u2009\u202f\u3000\ufeff", c) : c == U'_' || (c < 0x80 && std::isalnum(int(c)) != 0);
+    return c > 0xa0 ? !among(U"“”„‘’−–\u2009\u202f\u3000\ufeff", c)
+                    : c == U'_' || (c < 0x80 && std::isalnum(int(c)) != 0);
   }
   void copy_to(std::size_t end) {
     out_.append(in_, at_, end - at_);
@@ -99,9 +101,11 @@ class Converter {
       value.kind = Value::Kind::table;
       for (const auto& [key, item] : *table) {
         value.items.push_back(convert(item));
-        value.items.back().key = {std::string(key.str()), path_, key.source().begin.line, key.source().begin.column};
+        value.items.back().key = {std::string(key.str()), path_, key.source().begin.line,
+                                  key.source().begin.column};
       }
-      std::ranges::stable_sort(value.items, {}, [](const Value& v) { return std::pair(v.key.line, v.key.column); });
+      std::ranges::stable_sort(value.items, {},
+                               [](const Value& v) { return std::pair(v.key.line, v.key.column); });
     } else if (const auto* list = node.as_array()) {
       value.kind = Value::Kind::list;
       for (const toml::node& item : *list) value.items.push_back(convert(item));
@@ -116,7 +120,8 @@ class Converter {
       value.typed.text = std::to_string(whole->get());
     } else {
       // As written: 0.1 must stay one tenth.
-      const std::u32string rest = lines_.at(region.begin.line - 1).substr(region.begin.column - 1, 500);
+      const std::u32string rest =
+          lines_.at(region.begin.line - 1).substr(region.begin.column - 1, 500);
       value.typed.text = encode_utf8(rest.substr(0, rest.find_first_of(U" \t,]}#")));
       std::erase(value.typed.text, '_');
       if (!node.is_floating_point() || value.typed.text.find('n') != std::string::npos) {
@@ -143,7 +148,8 @@ class Converter {
 }  // namespace
 
 const Value* Value::find(const std::string& name) const {
-  const auto found = std::ranges::find(items, name, [](const Value& item) { return item.key.text; });
+  const auto found =
+      std::ranges::find(items, name, [](const Value& item) { return item.key.text; });
   return found == items.end() ? nullptr : &*found;
 }
 
@@ -152,7 +158,8 @@ void Value::fail(const std::string& cause, const std::string& remedy) const {
 }
 
 void Value::require_table() const {
-  if (kind != Kind::table) fail(key.text + " must be a table", "Write [" + key.text + "] on a line of its own.");
+  if (kind != Kind::table)
+    fail(key.text + " must be a table", "Write [" + key.text + "] on a line of its own.");
 }
 
 void Value::allow_keys(const std::vector<std::string>& known) const {
@@ -160,7 +167,8 @@ void Value::allow_keys(const std::vector<std::string>& known) const {
   for (const Value& item : items) {
     if (std::ranges::count(known, item.key.text) > 0) continue;
     throw error_at(item.key, 0, fmt::format("unknown key \"{}\"", printable(item.key.text)),
-                   fmt::format("{}The keys here are {}.", did_you_mean(item.key.text, known), fmt::join(known, ", ")));
+                   fmt::format("{}The keys here are {}.", did_you_mean(item.key.text, known),
+                               fmt::join(known, ", ")));
   }
 }
 
@@ -181,7 +189,9 @@ bool Value::boolean() const {
   return typed.text == "true";
 }
 
-std::vector<Value> Value::one_or_many() const { return kind == Kind::list ? items : std::vector{*this}; }
+std::vector<Value> Value::one_or_many() const {
+  return kind == Kind::list ? items : std::vector{*this};
+}
 
 Value parse_document(const std::string& text, const std::string& path) {
   const std::string mended = encode_utf8(Mender(text, path).run());

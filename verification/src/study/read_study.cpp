@@ -16,9 +16,10 @@ std::vector<Typed> statements(const Value& document, const std::string& key, con
     result.push_back(item.formula());
   }
   if (!result.empty()) return result;
-  throw InputError(fmt::format("{}: the key \"{}\" is missing or empty. Add {} = [{}] above the "
-                               "first [section]; `layercheck init` writes a study to start from.",
-                               document.typed.file, key, key, example));
+  throw InputError(
+      fmt::format("{}: the key \"{}\" is missing or empty. Add {} = [{}] above the "
+                  "first [section]; `layercheck init` writes a study to start from.",
+                  document.typed.file, key, key, example));
 }
 
 Scope with(Scope scope, std::initializer_list<const char*> names) {
@@ -27,53 +28,66 @@ Scope with(Scope scope, std::initializer_list<const char*> names) {
 }
 
 std::vector<std::string> choices(const Value* value, const std::string& kind,
-                                 const std::vector<std::string>& known, const std::string& fallback) {
+                                 const std::vector<std::string>& known,
+                                 const std::string& fallback) {
   if (value == nullptr) return {fallback};
   std::vector<std::string> names;
   for (const Value& item : value->one_or_many()) {
     if (std::ranges::count(known, names.emplace_back(item.string())) > 0) continue;
     item.fail(fmt::format("unknown {} \"{}\"", kind, detail::printable(item.string())),
-              fmt::format("{}Choose from {}.", did_you_mean(item.string(), known), fmt::join(known, ", ")));
+              fmt::format("{}Choose from {}.", did_you_mean(item.string(), known),
+                          fmt::join(known, ", ")));
   }
   if (names.empty()) value->fail("this list is empty", "Name at least one " + kind + ".");
   return names;
 }
 
-void read_methods(const Value& table, const Scope& scope, Study& study, std::optional<bool>& scaled) {
-  table.allow_keys({"name", "mesh", "scheme", "alpha", "beta", "sigma", "transition_points", "shares",
-                    "mesh_function", "scaled_convection"});
+void read_methods(const Value& table, const Scope& scope, Study& study,
+                  std::optional<bool>& scaled) {
+  table.allow_keys({"name", "mesh", "scheme", "alpha", "beta", "sigma", "transition_points",
+                    "shares", "mesh_function", "scaled_convection"});
   MethodChoice choice;
-  for (const auto& [key, target] : {std::pair{"alpha", &choice.alpha}, {"beta", &choice.beta}, {"sigma", &choice.sigma}}) {
+  for (const auto& [key, target] :
+       {std::pair{"alpha", &choice.alpha}, {"beta", &choice.beta}, {"sigma", &choice.sigma}}) {
     const Value* value = table.find(key);
     if (value == nullptr) continue;
     const Formula formula = read_formula(value->formula(), scope, false);
     const double typical = value_of(substitute(formula, scope.constants));
-    if (!(typical > 0) || std::isinf(typical)) value->fail(fmt::format("{} is {}", key, typical), "It must be positive.");
+    if (!(typical > 0) || std::isinf(typical))
+      value->fail(fmt::format("{} is {}", key, typical), "It must be positive.");
     *target = formula;
   }
   const Value* points = table.find("transition_points");
   const Value* function = table.find("mesh_function");
   for (const Value& item : points != nullptr ? points->one_or_many() : std::vector<Value>{}) {
-    choice.method.transition_points.push_back(read_formula(item.formula(), with(scope, {"N"}), false));
+    choice.method.transition_points.push_back(
+        read_formula(item.formula(), with(scope, {"N"}), false));
   }
   if (function != nullptr) {
-    if (points != nullptr) function->fail("two descriptions of the mesh", "Keep this or transition_points.");
-    if (scope.constants.contains("t")) function->fail("t is also a parameter", "Rename the parameter.");
+    if (points != nullptr)
+      function->fail("two descriptions of the mesh", "Keep this or transition_points.");
+    if (scope.constants.contains("t"))
+      function->fail("t is also a parameter", "Rename the parameter.");
     choice.method.mesh_function = read_formula(function->formula(), with(scope, {"N", "t"}), false);
   }
   if (const Value* shares = table.find("shares")) {
-    if (points == nullptr) shares->fail("shares without transition_points", "Give both or neither.");
+    if (points == nullptr)
+      shares->fail("shares without transition_points", "Give both or neither.");
     for (const Value& item : shares->one_or_many()) {
-      choice.method.shares.push_back(detail::read_count(item.formula(), 1, limits::intervals, "a share"));
+      choice.method.shares.push_back(
+          detail::read_count(item.formula(), 1, limits::intervals, "a share"));
     }
   }
   if (const Value* flag = table.find("scaled_convection")) scaled = flag->boolean();
   const bool own = points != nullptr || function != nullptr;
-  const auto meshes = choices(table.find("mesh"), "mesh", mesh_names(), own ? "custom" : "shishkin");
+  const auto meshes =
+      choices(table.find("mesh"), "mesh", mesh_names(), own ? "custom" : "shishkin");
   const auto schemes = choices(table.find("scheme"), "scheme", scheme_names(), "upwind");
   if (own != (std::ranges::count(meshes, "custom") > 0)) {
-    table.find("mesh")->fail(own ? "this mesh would ignore the one that is described here" : "the custom mesh is not described",
-                             "Use mesh = \"custom\" together with transition_points or mesh_function.");
+    table.find("mesh")->fail(
+        own ? "this mesh would ignore the one that is described here"
+            : "the custom mesh is not described",
+        "Use mesh = \"custom\" together with transition_points or mesh_function.");
   }
   const Value* name = table.find("name");
   for (const std::string& mesh : meshes) {
@@ -82,12 +96,14 @@ void read_methods(const Value& table, const Scope& scope, Study& study, std::opt
       choice.method.scheme = scheme;
       choice.name = name != nullptr ? name->string() : scheme + " on " + mesh;
       const std::string stem = choice.name;
-      for (int k = 2; std::ranges::count(study.methods, choice.name, &MethodChoice::name) > 0; ++k) {
+      for (int k = 2; std::ranges::count(study.methods, choice.name, &MethodChoice::name) > 0;
+           ++k) {
         choice.name = fmt::format("{} ({})", stem, k);
       }
       study.methods.push_back(choice);
       if (study.methods.size() > limits::sweep_columns) {
-        table.fail(fmt::format("more than the limit of {} methods", limits::sweep_columns), "Use fewer.");
+        table.fail(fmt::format("more than the limit of {} methods", limits::sweep_columns),
+                   "Use fewer.");
       }
     }
   }
@@ -100,13 +116,16 @@ void read_expectation(const Value& table, Study& study) {
     const auto at = [&](std::size_t N) { return value_of(substitute(formula, {{"N", int(N)}})); };
     const std::size_t last = std::max<std::size_t>(study.N.back(), 64);
     const auto positive = [&](std::size_t N) { return at(N) > 0 && std::isfinite(at(N)); };
-    if (!std::ranges::all_of(study.N, positive) || !positive(8 * last) || !(at(8 * last) < at(last))) {
-      rate->fail("a rate must be positive and fall as N grows", "Write the bound itself, such as \"ln(N)/N\" or \"N^-2\".");
+    if (!std::ranges::all_of(study.N, positive) || !positive(8 * last) ||
+        !(at(8 * last) < at(last))) {
+      rate->fail("a rate must be positive and fall as N grows",
+                 "Write the bound itself, such as \"ln(N)/N\" or \"N^-2\".");
     }
     study.expect.rate = formula;
   }
   if (const Value* error = table.find("error")) {
-    study.expect.nodal_only = choices(error, "error", {"nodal", "global"}, "") == std::vector<std::string>{"nodal"};
+    study.expect.nodal_only =
+        choices(error, "error", {"nodal", "global"}, "") == std::vector<std::string>{"nodal"};
   }
   if (const Value* monotone = table.find("monotone")) study.expect.monotone = monotone->boolean();
 }
@@ -118,7 +137,8 @@ void read_solution(Value table, const Scope& scope, Study& study) {
   table.allow_keys(study.system.unknowns);
   for (const std::string& unknown : study.system.unknowns) {
     const Value* formula = table.find(unknown);
-    if (formula == nullptr) table.fail("there is no formula for " + unknown, "Give one for each unknown.");
+    if (formula == nullptr)
+      table.fail("there is no formula for " + unknown, "Give one for each unknown.");
     study.exact.push_back(read_formula(formula->formula(), scope, true));
   }
 }
@@ -138,7 +158,8 @@ void read_figures(const Value& table, const Scope& scope, Study& study) {
       study.figures.components = item.boolean();
     } else if (item.key.text == "captions") {
       item.require_table();
-      for (const Value& caption : item.items) study.figures.captions[caption.key.text] = caption.string();
+      for (const Value& caption : item.items)
+        study.figures.captions[caption.key.text] = caption.string();
     } else {
       study.figures.values[item.key.text] = read_formula(item.formula(), {}, false);
     }
@@ -161,7 +182,8 @@ bool convection_scales(const Study& study) {
     for (const Row& row : rows) {
       double size = 0;
       for (const Formula& x : {system.left, (system.left + system.right) / 2, system.right}) {
-        size = std::max(size, std::abs(value_of(substitute(substitute(system.convection[i][i], {{"x", x}}), row.values))));
+        size = std::max(size, std::abs(value_of(substitute(
+                                  substitute(system.convection[i][i], {{"x", x}}), row.values))));
       }
       if (size > 20 || (size > 0 && size < 0.05)) return true;
     }
@@ -171,7 +193,8 @@ bool convection_scales(const Study& study) {
 
 }  // namespace
 
-Study parse_study(const std::string& bytes, const std::string& path, const std::vector<std::string>& settings) {
+Study parse_study(const std::string& bytes, const std::string& path,
+                  const std::vector<std::string>& settings) {
   Study study;
   study.path = path;
   study.settings = settings;
@@ -183,7 +206,8 @@ Study parse_study(const std::string& bytes, const std::string& path, const std::
   const Value document = detail::parse_document(study.text, path);
   document.allow_keys({"format", "title", "equations", "boundary", "parameters", "sweep", "method",
                        "expect", "exact", "manufactured", "figures"});
-  if (const Value* format = document.find("format"); format != nullptr && format->formula().text != "1") {
+  if (const Value* format = document.find("format");
+      format != nullptr && format->formula().text != "1") {
     format->fail("this release reads format 1 only", "Use a newer layercheck.");
   }
   const Value* title = document.find("title");
@@ -195,8 +219,10 @@ Study parse_study(const std::string& bytes, const std::string& path, const std::
 
   const Value* exact = document.find("exact");
   const Value* manufactured = document.find("manufactured");
-  if (exact != nullptr && manufactured != nullptr) exact->fail("both [exact] and [manufactured] are given", "Keep one.");
-  if (exact != nullptr || manufactured != nullptr) read_solution(exact != nullptr ? *exact : *manufactured, sweep.scope, study);
+  if (exact != nullptr && manufactured != nullptr)
+    exact->fail("both [exact] and [manufactured] are given", "Keep one.");
+  if (exact != nullptr || manufactured != nullptr)
+    read_solution(exact != nullptr ? *exact : *manufactured, sweep.scope, study);
   study.manufactured = manufactured != nullptr;
   if (study.manufactured) study.system = manufacture(study.system, study.exact);
 

@@ -12,8 +12,11 @@ Formula tidy(const Formula& f) {
   if (f.arguments().empty()) return f;
   std::vector<Formula> arguments;
   for (const Formula& argument : f.arguments()) arguments.push_back(tidy(argument));
-  const auto literal = [](const Formula& a) { return (a.op() == Op::negate ? -a : a).op() == Op::number; };
-  const bool plain = std::ranges::all_of(arguments, literal) && f.op() != Op::power && f.op() < Op::exp;
+  const auto literal = [](const Formula& a) {
+    return (a.op() == Op::negate ? -a : a).op() == Op::number;
+  };
+  const bool plain =
+      std::ranges::all_of(arguments, literal) && f.op() != Op::power && f.op() < Op::exp;
   Formula result(f.op(), std::move(arguments));
   const double value = plain ? value_of(result) : 0.5;
   return value == std::floor(value) && std::abs(value) < 1e9 ? Formula(int(value)) : result;
@@ -33,7 +36,8 @@ Formula label_for(const Formula& value) {
     if (to_string(written).size() <= 20) return written;
   }
   const double number = value_of(value);
-  return std::isfinite(number) ? parse_formula(fmt::format("{:.6g}", number)) : Formula::name("undefined");
+  return std::isfinite(number) ? parse_formula(fmt::format("{:.6g}", number))
+                               : Formula::name("undefined");
 }
 
 /// Either overall sign of an equation is fine; a parameter that flips it is a slip.
@@ -44,9 +48,10 @@ void refuse_negative_diffusion(const System& system, const Bindings& values) {
       const Formula d = substitute(system.diffusion[i], {{"x", system.left}});
       const Formula flipped = substitute(d, {{name, -Formula::name(name)}});
       if (value_of(substitute(d / flipped, values)) > 0) continue;
-      throw InputError(fmt::format("{} makes the diffusion of {} negative. Use a positive value; a "
-                                   "minus sign belongs in the equation.",
-                                   name, system.unknowns[i]));
+      throw InputError(
+          fmt::format("{} makes the diffusion of {} negative. Use a positive value; a "
+                      "minus sign belongs in the equation.",
+                      name, system.unknowns[i]));
     }
   }
 }
@@ -57,12 +62,15 @@ bool Filter::accepts(const Bindings& values) const {
   const auto holds = [&](const Comparison& c) {
     const double difference = value_of(substitute(c.left - c.right, values));
     // 10^-2 and 0.01 may differ in their 230th digit.
-    const bool equal = std::abs(difference) <= 1e-200 * std::abs(value_of(substitute(c.left, values)));
+    const bool equal =
+        std::abs(difference) <= 1e-200 * std::abs(value_of(substitute(c.left, values)));
     if (equal) return c.relation != "!=" && c.relation.ends_with('=');
-    return c.relation == "!=" || (c.relation[0] == '<' && difference < 0) || (c.relation[0] == '>' && difference > 0);
+    return c.relation == "!=" || (c.relation[0] == '<' && difference < 0) ||
+           (c.relation[0] == '>' && difference > 0);
   };
-  return alternatives.empty() ||
-         std::ranges::any_of(alternatives, [&](const auto& all) { return std::ranges::all_of(all, holds); });
+  return alternatives.empty() || std::ranges::any_of(alternatives, [&](const auto& all) {
+           return std::ranges::all_of(all, holds);
+         });
 }
 
 Row Study::row_with(const Bindings& fixed) const {
@@ -92,12 +100,14 @@ Task Study::task(const Row& row, std::size_t intervals, std::size_t method) cons
   try {
     for (const auto& [name, value] : row.values) {
       if (std::isfinite(result.parameters[name] = value_of(value))) continue;
-      throw InputError(fmt::format("the parameter {} is not a finite number. Correct its formula.", name));
+      throw InputError(
+          fmt::format("the parameter {} is not a finite number. Correct its formula.", name));
     }
     refuse_negative_diffusion(system, row.values);
     validate(result.system);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
+    throw InputError(
+        fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
   }
   const auto number = [&](const Formula& f) { return value_of(substitute(f, row.values)); };
   if (choice.alpha) result.method.alpha = number(*choice.alpha);
@@ -119,9 +129,11 @@ Reference Study::truth(const Row& row, int digits) const {
     return interpolate_exact(bound, solution, digits);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: [{}] is rejected for {}: {}", detail::printable(path),
-                                 manufactured ? "manufactured" : "exact", describe(row), error.what()));
+                                 manufactured ? "manufactured" : "exact", describe(row),
+                                 error.what()));
   } catch (const NoAnswer& error) {
-    throw NoAnswer(fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
+    throw NoAnswer(
+        fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
   }
 }
 

@@ -10,7 +10,8 @@ namespace {
 
 Formula finite_constant(const Typed& source) {
   Formula value = read_formula(source, {}, false);
-  if (!std::isfinite(value_of(value))) throw error_at(source, 0, "this is not a finite number", "Correct it.");
+  if (!std::isfinite(value_of(value)))
+    throw error_at(source, 0, "this is not a finite number", "Correct it.");
   return value;
 }
 
@@ -31,10 +32,12 @@ std::vector<Formula> read_range(const Value& range, bool doubling) {
   const double steps = factor ? value_of(call(Op::ln, *to / *from) / call(Op::ln, *factor))
                               : value_of((*to - *from) / step.value_or(1));
   if (!(steps >= 0) || std::isinf(steps)) {
-    range.fail("the sweep is empty: this range never reaches its end", "Swap from and to, or change step or factor.");
+    range.fail("the sweep is empty: this range never reaches its end",
+               "Swap from and to, or change step or factor.");
   }
   if (steps >= limits::sweep_rows) {
-    range.fail(fmt::format("this range exceeds the limit of {} values", limits::sweep_rows), "Use a larger step.");
+    range.fail(fmt::format("this range exceeds the limit of {} values", limits::sweep_rows),
+               "Use a larger step.");
   }
   std::vector<Formula> values;
   for (int k = 0; k <= int(steps); ++k) {
@@ -49,7 +52,8 @@ std::vector<Formula> read_values(const Value& value) {
   if (value.kind == Value::Kind::table) return read_range(value, value.key.text == "N");
   std::vector<Formula> values;
   for (const Value& item : value.one_or_many()) values.push_back(finite_constant(item.formula()));
-  if (values.empty()) value.fail("the sweep is empty: this list has no values", "Give at least one.");
+  if (values.empty())
+    value.fail("the sweep is empty: this list has no values", "Give at least one.");
   return values;
 }
 
@@ -59,27 +63,33 @@ std::vector<std::size_t> read_sizes(const std::vector<Formula>& values, const Ty
     sizes.insert(read_count({to_string(value), place.file, place.line}, 2, limits::intervals, "N"));
   }
   if (sizes.size() > limits::sweep_columns) {
-    throw error_at(place, 0, fmt::format("more than the limit of {} values of N", limits::sweep_columns), "Use fewer.");
+    throw error_at(place, 0,
+                   fmt::format("more than the limit of {} values of N", limits::sweep_columns),
+                   "Use fewer.");
   }
   return {sizes.begin(), sizes.end()};
 }
 
 Filter read_filter(const Typed& source, const Scope& scope) {
   static const std::vector<std::pair<std::string, std::string>> words{
-      {"<=", "<="}, {">=", ">="}, {"==", "="},     {"!=", "!="},   {"≤", "<="},   {"≥", ">="}, {"<", "<"},
-      {">", ">"},   {"=", "="},   {" and ", "and"}, {"&&", "and"}, {" or ", "or"}, {"||", "or"}};
+      {"<=", "<="},  {">=", ">="},   {"==", "="}, {"!=", "!="}, {"≤", "<="},
+      {"≥", ">="},   {"<", "<"},     {">", ">"},  {"=", "="},   {" and ", "and"},
+      {"&&", "and"}, {" or ", "or"}, {"||", "or"}};
   Filter filter{{{}}};
   std::optional<Filter::Comparison> open;
   std::size_t start = 0;
   for (std::size_t k = 0; k <= source.text.size(); ++k) {
-    const auto word = std::ranges::find_if(words, [&](const auto& w) { return source.text.compare(k, w.first.size(), w.first) == 0; });
+    const auto word = std::ranges::find_if(
+        words, [&](const auto& w) { return source.text.compare(k, w.first.size(), w.first) == 0; });
     if (word == words.end() && k < source.text.size()) continue;
     const std::string meaning = word == words.end() ? "and" : word->second;
     const Formula operand = read_formula(
-        {source.text.substr(start, k - start), source.file, source.line, source.column + start}, scope, false);
+        {source.text.substr(start, k - start), source.file, source.line, source.column + start},
+        scope, false);
     const bool joins = meaning == "and" || meaning == "or";
     if (open) filter.alternatives.back().push_back({open->left, open->relation, operand});
-    if (!open && joins) throw error_at(source, start, "this is not a comparison", "Write it like \"eps1 <= eps2\".");
+    if (!open && joins)
+      throw error_at(source, start, "this is not a comparison", "Write it like \"eps1 <= eps2\".");
     open = joins ? std::nullopt : std::optional(Filter::Comparison{operand, meaning, 0});
     if (meaning == "or") filter.alternatives.emplace_back();
     if (word != words.end()) k = (start = k + word->first.size()) - 1;
@@ -89,19 +99,25 @@ Filter read_filter(const Typed& source, const Scope& scope) {
 
 }  // namespace
 
-std::size_t read_count(const Typed& source, std::size_t least, std::size_t most, const std::string& what) {
+std::size_t read_count(const Typed& source, std::size_t least, std::size_t most,
+                       const std::string& what) {
   const double value = value_of(finite_constant(source));
-  if (value >= double(least) && value <= double(most) && value == std::floor(value)) return std::size_t(value);
-  throw error_at(source, 0, fmt::format("{} = {} is {}", what, value, value > double(most) ? "above the limit" : "not allowed"),
+  if (value >= double(least) && value <= double(most) && value == std::floor(value))
+    return std::size_t(value);
+  throw error_at(source, 0,
+                 fmt::format("{} = {} is {}", what, value,
+                             value > double(most) ? "above the limit" : "not allowed"),
                  fmt::format("Use a whole number from {} to {}.", least, most));
 }
 
 std::string declared_name(const Typed& key) {
   std::string name = canonical_name(key.text);
   if (name.empty()) {
-    throw error_at(key, 0, "this is not a name", "Use a letter, then letters, digits or underscores.");
+    throw error_at(key, 0, "this is not a name",
+                   "Use a letter, then letters, digits or underscores.");
   }
-  if (name == "x" || name == "pi" || name == "N" || std::ranges::count(function_names(), name) > 0) {
+  if (name == "x" || name == "pi" || name == "N" ||
+      std::ranges::count(function_names(), name) > 0) {
     throw error_at(key, 0, fmt::format("the name {} is reserved", name),
                    name == "N" ? "Give N under [sweep]." : "Choose another.");
   }
@@ -116,7 +132,9 @@ Sweep::Sweep(const Value& document, Study& study) {
       throw error_at(item.key, 0, name + " is defined twice", "Keep one of the definitions.");
     }
     if (declared_.size() == limits::parameters) {
-      throw error_at(item.key, 0, fmt::format("more than the limit of {} parameters", limits::parameters), "Use fewer.");
+      throw error_at(item.key, 0,
+                     fmt::format("more than the limit of {} parameters", limits::parameters),
+                     "Use fewer.");
     }
     return declared_.emplace_back(name);
   };
@@ -151,13 +169,15 @@ Sweep::Sweep(const Value& document, Study& study) {
 void Sweep::apply_setting(const std::string& setting, Study& study) {
   const std::size_t equals = setting.find('=');
   const Typed place{setting, "--set"};
-  if (equals == std::string::npos) throw error_at(place, 0, "there is no \"=\"", "Write --set name=value.");
+  if (equals == std::string::npos)
+    throw error_at(place, 0, "there is no \"=\"", "Write --set name=value.");
   const std::string name = canonical_name(setting.substr(0, equals));
   if (name != "N" && std::ranges::count(declared_, name) == 0) {
     std::vector<std::string> known = declared_;
     known.emplace_back("N");
-    throw error_at(place, 0, fmt::format("{} has no such parameter", study.path),
-                   fmt::format("{}Choose from {}.", did_you_mean(name, known), fmt::join(known, ", ")));
+    throw error_at(
+        place, 0, fmt::format("{} has no such parameter", study.path),
+        fmt::format("{}Choose from {}.", did_you_mean(name, known), fmt::join(known, ", ")));
   }
   const std::string text = setting.substr(equals + 1);
   const bool list = text.find(',') != std::string::npos && text.find('(') == std::string::npos;
@@ -179,11 +199,15 @@ void Sweep::apply_setting(const std::string& setting, Study& study) {
 }
 
 void Sweep::define(const std::string& name, std::vector<std::string>& chain, Study& study) {
-  if (!definitions_.contains(name) || scope.constants.contains(name) || scope.functions.contains(name)) return;
+  if (!definitions_.contains(name) || scope.constants.contains(name) ||
+      scope.functions.contains(name))
+    return;
   const Typed& source = definitions_.at(name);
   const auto repeat = std::ranges::find(chain, name);
   if (repeat != chain.end()) {
-    throw error_at(source, 0, fmt::format("the parameters are cyclic: {} -> {}", fmt::join(repeat, chain.end(), " -> "), name),
+    throw error_at(source, 0,
+                   fmt::format("the parameters are cyclic: {} -> {}",
+                               fmt::join(repeat, chain.end(), " -> "), name),
                    "Give one of them a value of its own.");
   }
   chain.push_back(name);
@@ -210,22 +234,26 @@ void Sweep::finish(Study& study) const {
   std::vector<Axis> axes = axes_;
   double count = 1;
   for (Axis& axis : axes) {
-    const bool matters = std::ranges::any_of(used, [&](const std::string& name) { return depends_on(study, name, {axis.name}); });
+    const bool matters = std::ranges::any_of(
+        used, [&](const std::string& name) { return depends_on(study, name, {axis.name}); });
     // --set can leave a sweep variable with nothing to do.
-    if (!matters && !study.settings.empty() && study.where.alternatives.empty()) axis.values.resize(1);
+    if (!matters && !study.settings.empty() && study.where.alternatives.empty())
+      axis.values.resize(1);
     if (axis.values.size() > 1 && !matters) study.columns.push_back(axis.name);
     swept.insert(axis.name);
     count *= double(axis.values.size());
   }
   if (count > limits::sweep_rows) {
-    throw InputError(fmt::format("{}: the sweep has {:g} rows, above the limit of {}. Use fewer values.",
-                                 study.path, count, limits::sweep_rows));
+    throw InputError(
+        fmt::format("{}: the sweep has {:g} rows, above the limit of {}. Use fewer values.",
+                    study.path, count, limits::sweep_rows));
   }
   for (const std::string& name : declared_) {
     const bool in_diffusion = std::ranges::any_of(study.system.diffusion, [&](const Formula& d) {
       return layercheck::names_in(d).contains(name);
     });
-    if (used.contains(name) && (in_diffusion || depends_on(study, name, swept))) study.columns.push_back(name);
+    if (used.contains(name) && (in_diffusion || depends_on(study, name, swept)))
+      study.columns.push_back(name);
   }
   for (std::size_t index = 0; index < std::size_t(count); ++index) {
     Bindings fixed;
@@ -236,7 +264,8 @@ void Sweep::finish(Study& study) const {
     if (study.where.accepts(row.values)) study.rows.push_back(std::move(row));
   }
   if (study.rows.empty()) {
-    throw error_at(filter_, 0, "the sweep is empty: no row passes this filter", "Loosen it, or change the values.");
+    throw error_at(filter_, 0, "the sweep is empty: no row passes this filter",
+                   "Loosen it, or change the values.");
   }
 }
 

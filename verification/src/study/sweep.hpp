@@ -34,6 +34,7 @@ bool depends_on(const Study& study, const std::string& name, const std::set<std:
 std::set<std::string> names_in(const System& system);
 /// The ASCII name for a key. Throws if it is not a name, or is reserved.
 std::string declared_name(const Typed& key);
-std::size_t read_count(const Typed& source, std::size_t least, std::size_t most, const std::string& what);
+std::size_t read_count(const Typed& source, std::size_t least, std::size_t most,
+                       const std::string& what);
 
 }  // namespace layercheck::detail

@@ -11,7 +11,8 @@ namespace {
 
 std::string as_written(std::string name) {
   for (const std::string_view person : {"shishkin", "bakhvalov", "richardson"}) {
-    if (const std::size_t at = name.find(person); at != std::string::npos) name[at] = char(std::toupper(name[at]));
+    if (const std::size_t at = name.find(person); at != std::string::npos)
+      name[at] = char(std::toupper(name[at]));
   }
   return name;
 }
@@ -22,10 +23,13 @@ std::string describe_layers(const LayerStructure& structure, const System& syste
   for (const End end : {End::left, End::right}) {
     std::vector<std::string> widths;
     for (const Layer& layer : structure.layers) {
-      if (layer.end == end) widths.push_back(fmt::format("`{:.3g}` (`{}`)", layer.width, system.unknowns[layer.equation]));
+      if (layer.end == end)
+        widths.push_back(
+            fmt::format("`{:.3g}` (`{}`)", layer.width, system.unknowns[layer.equation]));
     }
     if (widths.empty()) continue;
-    text += fmt::format("; layer width{} {} at `x = {:g}`", widths.size() > 1 ? "s" : "", fmt::join(widths, ", "),
+    text += fmt::format("; layer width{} {} at `x = {:g}`", widths.size() > 1 ? "s" : "",
+                        fmt::join(widths, ", "),
                         value_of(end == End::left ? system.left : system.right));
   }
   return text;
@@ -40,7 +44,9 @@ Expectation known_rate(ProblemClass problem_class, const System& system, const M
   const bool scalar = convection && system.size() == 1 && has_dirichlet_conditions(system);
   const Formula N = Formula::name("N");
   if (method.mesh == "uniform" && method.scheme == "fitted" && scalar) return {1 / N, true, {}};
-  if (method.mesh == "uniform" || method.mesh == "custom" || problem_class >= ProblemClass::strongly_coupled) return {};
+  if (method.mesh == "uniform" || method.mesh == "custom" ||
+      problem_class >= ProblemClass::strongly_coupled)
+    return {};
   if (method.scheme == "central" && !reaction && !(scalar && method.mesh == "shishkin")) return {};
   if (scheme.order == 2 && problem_class == ProblemClass::two_parameter) return {};
   const int order = reaction ? 2 : scheme.order;  // without convection, all schemes are central
@@ -51,27 +57,32 @@ Expectation known_rate(ProblemClass problem_class, const System& system, const M
 
 MethodSummary summarize(const Study& study, const Subject& subject, std::size_t method) {
   const Task task = study.task(study.rows[0], study.N[0], method);
-  MethodSummary summary{subject.name, subject.name,
-                        find_layers(make_problem(task.system), subject.follows_method ? task.method : Method{})};
+  MethodSummary summary{
+      subject.name, subject.name,
+      find_layers(make_problem(task.system), subject.follows_method ? task.method : Method{})};
   summary.layers = describe_layers(summary.structure, task.system);
   Expectation known;
   if (subject.follows_method) {
     summary.name = study.methods[method].name;
-    summary.description = fmt::format("{} scheme on the {} mesh", as_written(task.method.scheme), as_written(task.method.mesh));
-    for (const auto& [name, value] : {std::pair{"alpha", summary.structure.alpha}, {"beta", summary.structure.beta},
+    summary.description = fmt::format("{} scheme on the {} mesh", as_written(task.method.scheme),
+                                      as_written(task.method.mesh));
+    for (const auto& [name, value] : {std::pair{"alpha", summary.structure.alpha},
+                                      {"beta", summary.structure.beta},
                                       {"sigma", std::optional(task.method.sigma)}}) {
       if (value) summary.description += fmt::format(", `{} = {:.6g}`", name, *value);
     }
     known = known_rate(summary.structure.problem_class, task.system, task.method);
     const auto admissible = [&] {
       Hypotheses hypotheses = examine(task.system);
-      if (summary.structure.problem_class == ProblemClass::two_parameter) hypotheses.convection = {};
+      if (summary.structure.problem_class == ProblemClass::two_parameter)
+        hypotheses.convection = {};
       return hypotheses.for_maximum_principle().status == Status::holds;
     };
     if (!study.expect.rate && !admissible()) known = {};
   }
   summary.rate = study.expect.rate ? study.expect.rate : known.rate;
-  summary.nodal_only = study.expect.nodal_only.value_or(!study.expect.rate && known.nodal_only.value_or(false));
+  summary.nodal_only =
+      study.expect.nodal_only.value_or(!study.expect.rate && known.nodal_only.value_or(false));
   return summary;
 }
 

@@ -131,7 +131,8 @@ class Assembler {
       if (condition.slope[k] == 0 || !second_order || peclet > 1) continue;
       const Real damping = peclet < 0 ? Real(1 / (1 - peclet)) : Real(1);
       const Real factor = damping * condition.slope[k] * h / (2 * diffusion(k)[j]);
-      slope[k] = (slope[k] - condition.slope[k]) + condition.slope[k] * (peclet < 0 ? damping : Real(1 + peclet));
+      slope[k] = (slope[k] - condition.slope[k]) +
+                 condition.slope[k] * (peclet < 0 ? damping : Real(1 + peclet));
       for (std::size_t l = 0; l < m_; ++l) {
         if (l != k) slope[l] += factor * convection(k, l)[j];
         value[l] += factor * reaction(k, l)[j];

@@ -14,8 +14,10 @@ class Rows {
   explicit Rows(std::size_t m = 0) : m_(m) {}
 
   /// Makes this the zero rows of `count` nodes.
-  void reset(std::size_t count) { data_.clear();
-    data_.resize(count * m_ * width()); }
+  void reset(std::size_t count) {
+    data_.clear();
+    data_.resize(count * m_ * width());
+  }
   [[nodiscard]] std::size_t components() const { return m_; }
   [[nodiscard]] std::size_t nodes() const { return data_.size() / (m_ * width()); }
   /// A row holds m weights each for the node before, the node itself and the node after,

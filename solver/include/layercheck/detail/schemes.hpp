@@ -14,7 +14,8 @@ namespace layercheck::detail {
 
 /// Stencils at all but the first and last of a run of nodes; h[j] joins nodes j and j + 1.
 template <class Real, Stencil<Real> (*Rule)(const Local<Real>&)>
-void fill_stencils(const Real* d, const Real* a, const Real* c, const Real* h, std::span<Stencil<Real>> out) {
+void fill_stencils(const Real* d, const Real* a, const Real* c, const Real* h,
+                   std::span<Stencil<Real>> out) {
   for (std::size_t j = 1; j + 1 < out.size(); ++j) {
     out[j] = Rule({d[j], a[j - 1], a[j], a[j + 1], h[j - 1], h[j], c[j - 1], c[j + 1]});
   }

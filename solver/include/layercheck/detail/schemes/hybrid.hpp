@@ -16,7 +16,8 @@ Stencil<Real> hybrid(const Local<Real>& at) {
   if (!(midpoint.a * at.a > 0)) return upwind(at);  // next to a turning point
   stencil = upwind(midpoint);
   stencil.lean = stencil.direction;
-  const Real weight = at.a > 0 ? Real(stencil.upper + at.c_after / 2) : Real(stencil.lower + at.c_before / 2);
+  const Real weight =
+      at.a > 0 ? Real(stencil.upper + at.c_after / 2) : Real(stencil.lower + at.c_before / 2);
   return weight >= 0 ? stencil : upwind(at);
 }
 

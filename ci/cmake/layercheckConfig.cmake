@@ -1,0 +1,36 @@
+# find_package(layercheck [COMPONENTS solver|reference|properties|verification|reports|cli])
+#
+# Each library is loaded with those beneath it. With no component named, all that can be loaded
+# are, so that a user of layercheck::solver needs none of the report or test libraries.
+set(_layercheck_module_path ${CMAKE_MODULE_PATH})
+list(PREPEND CMAKE_MODULE_PATH ${CMAKE_CURRENT_LIST_DIR})
+find_package(MPFI QUIET)
+set(CMAKE_MODULE_PATH ${_layercheck_module_path})
+
+set(_layercheck_parts cli)
+if(MPFI_FOUND)
+  list(APPEND _layercheck_parts solver reference)
+  find_package(rapidcheck QUIET)
+  find_package(Threads QUIET)
+  if(rapidcheck_FOUND AND Threads_FOUND)
+    list(APPEND _layercheck_parts properties verification reports)
+  endif()
+endif()
+foreach(_layercheck_part IN LISTS _layercheck_parts)
+  include(${CMAKE_CURRENT_LIST_DIR}/layercheck-${_layercheck_part}.cmake OPTIONAL)
+endforeach()
+include(${CMAKE_CURRENT_LIST_DIR}/LayercheckAddStudy.cmake)
+
+if(NOT layercheck_FIND_COMPONENTS)
+  set(layercheck_FIND_COMPONENTS solver)
+  set(layercheck_FIND_REQUIRED_solver TRUE)
+endif()
+foreach(_layercheck_part IN LISTS layercheck_FIND_COMPONENTS)
+  if(TARGET layercheck::${_layercheck_part})
+    set(layercheck_${_layercheck_part}_FOUND TRUE)
+  elseif(layercheck_FIND_REQUIRED_${_layercheck_part})
+    set(layercheck_FOUND FALSE)
+    set(layercheck_NOT_FOUND_MESSAGE "layercheck::${_layercheck_part} cannot be loaded. The \
+libraries need MPFI, MPFR and GMP, and from properties upwards RapidCheck.")
+  endif()
+endforeach()

@@ -1,0 +1,6 @@
+foreach(name formula study output)
+  add_executable(fuzz_${name} ${name}.cpp)
+  layercheck_configure(fuzz_${name})
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  target_link_libraries(fuzz_${name} PRIVATE layercheck::verification)
+endforeach()

@@ -1,0 +1,38 @@
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+PROGRAM = os.environ["LAYERCHECK"]
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+EXAMPLE1 = str(EXAMPLES / "paper/example1.toml")
+
+
+class Case(unittest.TestCase):
+    """Each test runs the program in a folder of its own."""
+
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.folder = Path(scratch.name)
+
+    def run_program(self, *words, code=0, **env):
+        result = subprocess.run([PROGRAM, *words], cwd=self.folder, capture_output=True, text=True,
+                                env={**os.environ, **env})
+        self.assertEqual(result.returncode, code, result.stdout + result.stderr)
+        return result
+
+    def json(self, *words, code=0):
+        document = json.loads(self.run_program(*words, "--format", "json", code=code).stdout)
+        self.assertEqual(document["format"], 1)
+        return document
+
+    def copy(self, source, name, *edits):
+        text = Path(source).read_text()
+        for old, new in edits:
+            self.assertIn(old, text)
+            text = text.replace(old, new)
+        (self.folder / name).write_text(text)
+        return name

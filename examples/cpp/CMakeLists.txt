@@ -1,0 +1,25 @@
+# A project of your own that uses layercheck: installed, or fetched if LAYERCHECK_GIT is set.
+cmake_minimum_required(VERSION 3.25)
+project(my_project LANGUAGES CXX)
+
+if(LAYERCHECK_GIT)
+  include(FetchContent)
+  set(LAYERCHECK_TAG main CACHE STRING "The commit, tag or branch to fetch")
+  FetchContent_Declare(layercheck GIT_REPOSITORY ${LAYERCHECK_GIT} GIT_TAG ${LAYERCHECK_TAG})
+  FetchContent_MakeAvailable(layercheck)
+else()
+  find_package(layercheck REQUIRED)
+endif()
+
+enable_testing()
+add_executable(solve solve.cpp)
+target_link_libraries(solve PRIVATE layercheck::solver)
+add_test(NAME solve COMMAND solve)
+
+if(TARGET layercheck::verification)
+  find_package(GTest REQUIRED)
+  add_executable(verify_test verify_test.cpp)
+  target_link_libraries(verify_test PRIVATE layercheck::verification GTest::gtest_main)
+  add_test(NAME verify_test COMMAND verify_test)
+  layercheck_add_study(table1 ../paper/example1.toml BASELINE ../paper/table1.csv)
+endif()

@@ -1,0 +1,83 @@
+#include "layercheck/outside.hpp"
+#include "studies.hpp"
+
+namespace layercheck::fixtures {
+namespace {
+
+Computed read(const std::string& text) { return parse_solver_output(text, example1_row(4), 2); }
+
+TEST(SolverOutput, IsReadAsPeopleWriteIt) {
+  const Texts forms{"0,3,3\n0.25,0.001,-1.5\n1,1,1",
+                    "x\tu1\tu2\r\n0\t3\t3\r\n0.25\t1e-3\t-1.5\r\n1\t1\t1\r\n",
+                    "\xef\xbb\xbfx;u1;u2\n0;3;3\n0,25;0,001;-1,5\n1;1;1\n",
+                    "My solver, version 2\n2\n\n# x u1 u2\n 0 3 3\n% half way\n\n 2.5D-01 1.0D-03 "
+                    "-1.5D+00\n 1 1 1\nDone in 3 s\n",
+                    "0 3 3\n0,25 0,001 -1,5\n1 1 1\n",
+                    "0, 3, 3,\n+.25, 0.100-002, -1.5,\n1., 1, 1,\n",
+                    "1 1 1\n0.25 0.001 -1.5\n0 3 3\n",
+                    "j,\"U_2\",x,u1(x)\n0,3,0,3\n1,-1.5,0.25,0.001\n2,1,1,1\n",
+                    "x y z\n-----\n0 3 3\n0.25 0.001 -1.5\n1 1 1\n"};
+  for (const std::string& form : forms) {
+    const Solution<double> solution = read(form).solution;
+    EXPECT_EQ(solution.values, (std::vector<double>{3, 3, 0.001, -1.5, 1, 1})) << form;
+    EXPECT_EQ(solution.mesh.steps, (std::vector{0.25, 0.75})) << form;
+  }
+}
+
+TEST(SolverOutput, IsRefusedWhereItWouldTakeAGuess) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"", "output is empty"},
+      {"0 0 3 3\n1 0.25 1 1\n2 1 1 1\n", "ambiguous which of the 4 columns"},
+      {"u2 x v\n3 0 3\n1 0.5 1\n1 1 1\n", "ambiguous"},
+      {"0,3,3\n0,25,1,1\n1,1,1\n", "line 2 has 4 numbers"},
+      {"0 3 3\n0.5 1 1\nwarning: slow\n1 1 1\n", "line 3 interrupts"},
+      {"0.000 3 3\n0.500 ****** 1\n1.000 1 1\n", "asterisks"}};
+  for (const auto& c : cases) EXPECT_THAT(refusal([&] { read(c.first); }), HasSubstr(c.second));
+  EXPECT_THAT(refusal<NoAnswer>([] { read("0.000 3 3\n0.000 2 2\n1.000 1 1\n"); }),
+              HasSubstr("too few digits"));
+}
+
+TEST(SolverOutput, KnowsHowManyDigitsItCarries) {
+  EXPECT_DOUBLE_EQ(read("0,3,3\n0.12345,1.2345,0.5\n1,1,1").value_noise[3], 5e-6);
+  EXPECT_DOUBLE_EQ(
+      read("0.0000 3.000 3.000\n0.0001 0.002 0.500\n1.0000 1.000 1.000").value_noise[2], 5e-4);
+  EXPECT_LT(read("0,3,3\n0.12345678901234567,1.2345678901234567,0.5\n1,1,1").value_noise[3], 1e-16);
+}
+
+TEST(OutsideSolver, ReportsACrashAHangAndAMissingProgram) {
+  const Study study = parse_study(scalar_study());
+  const auto message = [&](const std::string& command) {
+    return refusal<NoAnswer>([&] {
+      command_subject(study, command + " {N} {eps}", 0.3).solve(study.task(study.rows[0], 8));
+    });
+  };
+  EXPECT_THAT(
+      message("sh -c 'echo oops >&2; exit 7'"),
+      testing::AllOf(HasSubstr("exited with code 7"), HasSubstr("| oops"), HasSubstr("8 0.01")));
+  EXPECT_THAT(message("sh -c 'kill -9 $$'"), HasSubstr("killed by signal 9"));
+  EXPECT_THAT(message("sh -c 'sleep 60'"), HasSubstr("timed out"));
+  EXPECT_THAT(message("sh -c 'echo hello; echo why >&2'"),
+              testing::AllOf(HasSubstr("unreadable"), HasSubstr("| why")));
+  EXPECT_THAT(message("no-such-program"), HasSubstr("not on PATH"));
+  EXPECT_THAT(refusal([&] { command_subject(study, "solver {N} {esp}"); }),
+              HasSubstr("Did you mean \"eps\""));
+  EXPECT_THAT(refusal([&] { command_subject(study, "solver {N}"); }),
+              HasSubstr("is the same for the rows"));
+  EXPECT_THAT(refusal([&] { command_subject(study, "solver {N} {eps} > out"); }),
+              HasSubstr("without a shell"));
+}
+
+TEST(Files, AreWrittenWholeAndNeverOverwrittenUnasked) {
+  const detail::ScratchFolder scratch;
+  const auto path = scratch.path() / "a";
+  detail::write_atomically(path, "first", false);
+  EXPECT_THAT(refusal([&] { detail::write_atomically(path, "second", false); }),
+              HasSubstr("left as it is"));
+  EXPECT_EQ(detail::read_bytes(path, 100), "first");
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path()), {}), 1);
+  EXPECT_THAT(refusal<NoAnswer>([] { detail::write_atomically("/dev/full", "x"); }),
+              HasSubstr("disk is full"));
+}
+
+}  // namespace
+}  // namespace layercheck::fixtures

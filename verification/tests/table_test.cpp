@@ -1,0 +1,142 @@
+#include "layercheck/baseline.hpp"
+#include "studies.hpp"
+
+namespace layercheck::fixtures {
+namespace {
+
+using testing::DoubleNear;
+using testing::Pointwise;
+
+Table table_of(const Study& study, ErrorKind kind = ErrorKind::two_mesh) {
+  return make_tables(study, built_in_subject(), kind).at(0);
+}
+
+BaselineCheck against(const Study& study, const std::string& file_text,
+                      const Subject& subject = built_in_subject()) {
+  const detail::ScratchFolder scratch;
+  detail::write_atomically(scratch.path() / "file", file_text);
+  return check_baseline(study, subject, scratch.path() / "file");
+}
+
+// Independent figures are held to one unit of their last digit.
+TEST(Table, ReproducesTable1OfThePaper) {
+  const Table table = table_of(paper());
+  const Texts lines = detail::split(example_text("paper/table1.csv"), '\n');
+  ASSERT_EQ(table.rows.size(), 15);
+  for (std::size_t r = 0; r < 15; ++r) {
+    const Texts fields = detail::split(lines[r + 2], ',');
+    EXPECT_EQ(to_string(table.rows[r].labels[1]), fields[1]);
+    for (std::size_t k = 0; k < 5; ++k) {
+      const double printed = std::stod(fields[k + 2]);
+      EXPECT_NEAR(table.rows[r].values[k], printed, printed < 1e-2 ? 1e-6 : 1e-5);
+    }
+  }
+  EXPECT_NEAR(table.order, 0.483336, 1e-6);
+  EXPECT_NEAR(table.constant, 2.754605, 1e-6);
+  EXPECT_NEAR(table_of(paper({"k=4"}), ErrorKind::bisected).uniform[0], 5.547e-2, 1e-5);
+  EXPECT_NEAR(table_of(paper({"k=4"}, "0.99", "1")).uniform[0], 4.690e-2, 1e-5);
+}
+
+TEST(Table, IsTheSameForTheMirrorImage) {
+  const Study study = paper();
+  Study mirrored = study;
+  mirrored.system = reflect(study.system);
+  for (const ErrorKind kind : {ErrorKind::two_mesh, ErrorKind::global}) {
+    const Table a = table_of(study, kind);
+    const Table b = table_of(mirrored, kind);
+    for (std::size_t r = 0; r < a.rows.size(); ++r)
+      EXPECT_THAT(a.rows[r].values, Pointwise(DoubleNear(1e-9), b.rows[r].values));
+  }
+}
+
+TEST(Table, MeetsIndependentTrueErrors) {
+  const Table table = table_of(paper({"k=4,18"}), ErrorKind::nodal);
+  EXPECT_THAT(table.rows[0].values,
+              Pointwise(DoubleNear(1e-6), {0.116848, 0.070600, 0.040851, 0.023098, 0.012835}));
+  EXPECT_THAT(table.rows[1].values,
+              Pointwise(DoubleNear(1e-6), {0.221653, 0.137988, 0.081792, 0.047014, 0.026388}));
+  EXPECT_THAT(table.rate_constants, Pointwise(DoubleNear(1e-2), {5.85, 6.37, 6.71, 6.95, 7.09}));
+}
+
+TEST(Table, MeetsIndependentWorstErrorsOverThePlane) {
+  const auto worst = [](const std::string& from, const std::string& to, ErrorKind kind) {
+    std::string text = edited(example_text("paper/example1.toml"), from, to);
+    text = edited(edited(text, "5^-k", "eps2*2^-j"), "2^-(k + 3)", "2^-i");
+    text = edited(text, "k = { from = 4, to = 18 }",
+                  "i = { from = 0, to = 24, step = 2 }\nj = { from = 0, to = 18 }");
+    return table_of(parse_study(text, "", {"N=128,2048"}), kind).uniform;
+  };
+  EXPECT_THAT(worst("sigma", "sigma", ErrorKind::global),
+              testing::ElementsAre(DoubleNear(0.253, 1e-3), DoubleNear(0.0268, 1e-4)));
+  EXPECT_THAT(worst("shishkin", "uniform", ErrorKind::nodal),
+              Pointwise(DoubleNear(1e-3), {0.462, 0.469}));
+  EXPECT_THAT(worst("shishkin", "uniform", ErrorKind::global),
+              Pointwise(DoubleNear(1e-2), {2.45, 2.45}));
+  EXPECT_THAT(worst("sigma = 2", "sigma = 0.3", ErrorKind::nodal),
+              Pointwise(DoubleNear(1e-3), {0.369, 0.194}));
+}
+
+TEST(Table, ShowsTheOrdersOfTheBetterMethods) {
+  const auto order = [](const std::string& from, const std::string& to) {
+    return table_of(paper({"k=4,18"}, from, to), ErrorKind::global).orders.back();
+  };
+  // A logarithm would cost 0.14 at these N, and its square 0.28.
+  EXPECT_NEAR(order("shishkin", "bakhvalov"), 1, 0.03);
+  EXPECT_NEAR(order("shishkin", "bakhvalov-shishkin"), 1, 0.03);
+  EXPECT_NEAR(order("upwind", "richardson"), 2 - 0.28, 0.05);
+  const Table central =
+      table_of(parse_study(example_text("gallery/reaction-diffusion.toml"), "", {"N=4096,8192"}),
+               ErrorKind::nodal);
+  EXPECT_NEAR(central.rate_orders.back(), 1, 0.03);
+}
+
+TEST(Baseline, PassesWhatItRecordedAndListsWhatMoved) {
+  const Study study = paper({"k=4,5", "N=16,32"});
+  const std::string recorded = record_baseline(study, built_in_subject(), ErrorKind::nodal);
+  EXPECT_TRUE(against(study, recorded).passed());
+  const auto nudged = [](double amount) {
+    Subject subject = built_in_subject();
+    subject.solve = [amount](const Task& task) {
+      Computed computed = built_in_subject().solve(task);
+      for (double& value : computed.solution.values) value += amount;
+      return computed;
+    };
+    return subject;
+  };
+  EXPECT_TRUE(against(study, recorded, nudged(1e-12)).passed());
+  EXPECT_FALSE(against(study, recorded, nudged(std::nan(""))).passed());
+  for (const double amount : {1e-5, -1e-5}) {  // the upwind solution lies above the true one
+    const BaselineCheck check = against(study, recorded, nudged(amount));
+    EXPECT_TRUE(check.cells.at(0).moved());
+    EXPECT_EQ(check.cells.at(0).better(), amount < 0);
+  }
+}
+
+TEST(Baseline, NeverPassesAChangedStudyOrAMissingCell) {
+  const Texts settings{"k=4,5", "N=16,32"};
+  const std::string recorded =
+      record_baseline(paper(settings), built_in_subject(), ErrorKind::two_mesh);
+  for (const Study& changed :
+       {paper({"k=4", "N=16,32"}), paper({"k=4,5,6", "N=16,32"}), paper({"k=4,5", "N=16"}),
+        paper(settings, "-exp(x)", "-exp(x) + 1e-30"), paper(settings, "0.99", "0.990000001")}) {
+    EXPECT_THAT(against(changed, recorded).problems, testing::Not(testing::IsEmpty()));
+  }
+  EXPECT_TRUE(against(paper(settings, "Example 1", "Renamed"), recorded).passed());
+  EXPECT_FALSE(
+      against(paper(settings), edited(recorded, "\"values\": [", "\"values\": [null, ")).passed());
+  EXPECT_THAT(refusal([&] { against(paper(settings), recorded.substr(0, 200)); }),
+              HasSubstr("not a whole baseline"));
+}
+
+TEST(Baseline, HoldsAPublishedTableToItsLastDigit) {
+  const std::string printed = example_text("paper/table1.csv");
+  const BaselineCheck check = against(paper(), printed);
+  EXPECT_TRUE(check.passed());
+  EXPECT_EQ(check.cells.size(), 75 + 16);
+  for (const char* wrong : {"4.727E-02", "NaN", ""})
+    EXPECT_FALSE(against(paper(), edited(printed, "4.725E-02", wrong)).passed());
+  EXPECT_FALSE(against(paper(), edited(printed, "5^-4,", "#")).passed());
+}
+
+}  // namespace
+}  // namespace layercheck::fixtures
