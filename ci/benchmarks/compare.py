@@ -50,15 +50,29 @@ def row(what: str, measured: str, target: str, met: bool) -> None:
 
 def scipy_seconds(k: int) -> float | None:
     """The time of the loosest tolerance that gives 8 digits, if any does within a minute."""
-    points = [5.0**-k, 3 * 5.0**-k, 2.0**-(k + 3), 3 * 2.0**-(k + 3), 0.1, 0.5, 0.9]
+    points = [5.0**-k, 3 * 5.0**-k, 2.0 ** -(k + 3), 3 * 2.0 ** -(k + 3), 0.1, 0.5, 0.9]
     words = [word for x in points for word in ("--at", repr(x))]
-    answer = json.loads(output(PROGRAM, "reference", STUDY, "--set", f"k={k}", "--digits", "12",
-                               "--format", "json", *words))
+    answer = json.loads(
+        output(
+            PROGRAM,
+            "reference",
+            STUDY,
+            "--set",
+            f"k={k}",
+            "--digits",
+            "12",
+            "--format",
+            "json",
+            *words,
+        )
+    )
     truth = np.array([[float(u) for u in point["u"]] for point in answer["points"]])
     for exponent in range(3, 10):
         with multiprocessing.Pool(1) as pool:
             try:
-                took, values = pool.apply_async(timed_collocation, (k, 10.0**-exponent, points)).get(MINUTE)
+                took, values = pool.apply_async(
+                    timed_collocation, (k, 10.0**-exponent, points)
+                ).get(MINUTE)
             except multiprocessing.TimeoutError:
                 return None
         if values is None:
@@ -68,30 +82,49 @@ def scipy_seconds(k: int) -> float | None:
     return None
 
 
-def timed_collocation(k: int, tolerance: float, points: list[float]) -> tuple[float, peers.Array | None]:
+def timed_collocation(
+    k: int, tolerance: float, points: list[float]
+) -> tuple[float, peers.Array | None]:
     start = time.perf_counter()
     values = peers.collocate(k, tolerance, points)
     return time.perf_counter() - start, values
 
 
 def compare_library() -> None:
-    report = json.loads(output(f"{FOLDER}/layercheck_benchmarks", "--benchmark_format=json",
-                               "--benchmark_repetitions=5", "--benchmark_min_time=0.1",
-                               "--benchmark_enable_random_interleaving=true"))
+    report = json.loads(
+        output(
+            f"{FOLDER}/layercheck_benchmarks",
+            "--benchmark_format=json",
+            "--benchmark_repetitions=5",
+            "--benchmark_min_time=0.1",
+            "--benchmark_enable_random_interleaving=true",
+        )
+    )
     runs = {b["run_name"]: b for b in report["benchmarks"] if b.get("aggregate_name") == "median"}
     ns = {name: b["real_time"] for name, b in runs.items()}
     for power in (11, 20):
         ours, theirs = f"elimination/{2**power}", f"lapack/{2**power}"
-        row(f"Linear solve, N = 2^{power}, against `dgbsv`",
+        row(
+            f"Linear solve, N = 2^{power}, against `dgbsv`",
             f"{ns[theirs] / ns[ours]:.1f} times faster ({ns[ours] / 2**power:.0f} and "
             f"{ns[theirs] / 2**power:.0f} ns a node); rounding {runs[ours]['error']:.1e} and "
-            f"{runs[theirs]['error']:.1e}", "3 times", ns[theirs] >= 3 * ns[ours])
+            f"{runs[theirs]['error']:.1e}",
+            "3 times",
+            ns[theirs] >= 3 * ns[ours],
+        )
     per_node = [ns[f"whole_solve/{2**power}"] / 2**power for power in (12, 16, 20, 24)]
-    row("Mesh, assembly and solve at N = 2^12, 2^16, 2^20, 2^24",
-        ", ".join(f"{t:.0f}" for t in per_node) + " ns a node", "within a factor 2",
-        max(per_node) < 2 * min(per_node))
-    row("Reference, 30 digits, row k = 18", f"{ns['reference/18/30'] / 1e9:.2f} s", "1 s",
-        ns["reference/18/30"] <= 1e9)
+    row(
+        "Mesh, assembly and solve at N = 2^12, 2^16, 2^20, 2^24",
+        ", ".join(f"{t:.0f}" for t in per_node) + " ns a node",
+        "within a factor 2",
+        max(per_node) < 2 * min(per_node),
+    )
+    row(
+        "Reference, 30 digits, row k = 18",
+        f"{ns['reference/18/30'] / 1e9:.2f} s",
+        "1 s",
+        ns["reference/18/30"] <= 1e9,
+    )
     eight = {k: ns[f"reference/{k}/8"] / 1e9 for k in range(4, 19)}
     ratios: dict[int, float] = {}
     for k, ours_time in eight.items():
@@ -100,10 +133,14 @@ def compare_library() -> None:
             ratios[k] = theirs_time / ours_time
         elif k - max(ratios, default=3) == 2:
             break  # two misses in a row; later rows are harder still
-    row("Reference, 8 digits, against `solve_bvp`",
+    row(
+        "Reference, 8 digits, against `solve_bvp`",
         f"all 15 rows in {min(eight.values()) * 1e3:.1f} to {max(eight.values()) * 1e3:.1f} ms; "
         + ", ".join(f"{ratio:.0f} times faster at k = {k}" for k, ratio in ratios.items())
-        + "; SciPy misses the next two rows", "faster", all(r > 1 for r in ratios.values()))
+        + "; SciPy misses the next two rows",
+        "faster",
+        all(r > 1 for r in ratios.values()),
+    )
 
 
 def compare_program() -> None:
@@ -111,17 +148,30 @@ def compare_program() -> None:
     if not np.allclose([r["values"] for r in table["rows"]], peers.two_mesh_table(), rtol=1e-6):
         sys.exit("the NumPy script computes another table")
     ours, theirs = race(lambda: run("table", STUDY), peers.two_mesh_table, 101)
-    row("The whole process `table`, against NumPy without its start-up",
-        f"{theirs / ours:.1f} times faster ({ours * 1e3:.1f} and {theirs * 1e3:.1f} ms)", "10 times",
-        theirs >= 10 * ours)
-    for name, words in (("`table`, N up to 2^18", ["table", STUDY, "--set", "N=65536,131072,262144"]),
-                        ("`verify`", ["verify", STUDY])):
+    row(
+        "The whole process `table`, against NumPy without its start-up",
+        f"{theirs / ours:.1f} times faster ({ours * 1e3:.1f} and {theirs * 1e3:.1f} ms)",
+        "10 times",
+        theirs >= 10 * ours,
+    )
+    for name, words in (
+        ("`table`, N up to 2^18", ["table", STUDY, "--set", "N=65536,131072,262144"]),
+        ("`verify`", ["verify", STUDY]),
+    ):
         two, one = race(lambda: run(*words, "-j2"), lambda: run(*words, "-j1"), 5)
-        row(f"Two cores against one: {name}", f"{one / two:.2f} times faster ({two:.2f} and {one:.2f} s)",
-            "1.7 times", one >= 1.7 * two)
+        row(
+            f"Two cores against one: {name}",
+            f"{one / two:.2f} times faster ({two:.2f} and {one:.2f} s)",
+            "1.7 times",
+            one >= 1.7 * two,
+        )
     sizes = [run("solve", STUDY, "-N", str(2**power)) / 2**power for power in (22, 24)]
-    row("Peak memory of `solve`, N = 2^22 and 2^24",
-        f"{sizes[0]:.0f} and {sizes[1]:.0f} bytes a node", "150", max(sizes) < 150)
+    row(
+        "Peak memory of `solve`, N = 2^22 and 2^24",
+        f"{sizes[0]:.0f} and {sizes[1]:.0f} bytes a node",
+        "150",
+        max(sizes) < 150,
+    )
 
 
 if __name__ == "__main__":

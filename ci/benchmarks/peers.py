@@ -19,14 +19,16 @@ def upwind(N: int, eps1: float, eps2: float) -> tuple[Array, Array]:
     h, t = np.diff(x), x[1:-1]
     bands, rhs = np.zeros((5, 2 * N + 2)), np.zeros(2 * N + 2)
     bands[2], rhs[:2], rhs[-2:] = 1, 3, 1
-    equations = [(eps1, 1 + t * t, 4 + np.sin(t), 2, -np.exp(t)),
-                 (eps2, 2 + t, 2 + np.cos(t), 1, -t * t)]
+    equations = [
+        (eps1, 1 + t * t, 4 + np.sin(t), 2, -np.exp(t)),
+        (eps2, 2 + t, 2 + np.cos(t), 1, -t * t),
+    ]
     for i, (eps, a, b, coupling, f) in enumerate(equations):
         flux = 2 * eps / (h[:-1] + h[1:])
         lower, upper = flux / h[:-1], (flux + a) / h[1:]
         scale = 1 / (lower + upper + b)
-        bands[4, i:-4:2], bands[0, 4 + i::2] = -lower * scale, -upper * scale
-        bands[1 + 2 * i, 3 - i:-2:2], rhs[2 + i:-2:2] = -coupling * scale, -f * scale
+        bands[4, i:-4:2], bands[0, 4 + i :: 2] = -lower * scale, -upper * scale
+        bands[1 + 2 * i, 3 - i : -2 : 2], rhs[2 + i : -2 : 2] = -coupling * scale, -f * scale
     return x, solve_banded((2, 2), bands, rhs).reshape(-1, 2)
 
 
@@ -34,15 +36,19 @@ def two_mesh_table() -> list[list[float]]:
     """Each solution is computed once, and serves as both the fine and the coarse one."""
     table = []
     for k in range(4, 19):
-        solutions = [upwind(128 << n, 5.0**-k, 2.0**-(k + 3)) for n in range(6)]
-        table.append([max(np.abs(np.interp(x, fine_x, fine[:, i]) - u[:, i]).max() for i in (0, 1))
-                      for (x, u), (fine_x, fine) in zip(solutions, solutions[1:])])
+        solutions = [upwind(128 << n, 5.0**-k, 2.0 ** -(k + 3)) for n in range(6)]
+        table.append(
+            [
+                max(np.abs(np.interp(x, fine_x, fine[:, i]) - u[:, i]).max() for i in (0, 1))
+                for (x, u), (fine_x, fine) in zip(solutions, solutions[1:])
+            ]
+        )
     return table
 
 
 def collocate(k: int, tolerance: float, points: list[float]) -> Array | None:
     """solve_bvp from a Shishkin mesh, with exact Jacobians; None if it does not converge."""
-    eps1, eps2 = 5.0**-k, 2.0**-(k + 3)
+    eps1, eps2 = 5.0**-k, 2.0 ** -(k + 3)
 
     def jacobian(x: Array, _: Array) -> Array:
         matrix = np.zeros((4, 4, len(x)))
@@ -56,6 +62,13 @@ def collocate(k: int, tolerance: float, points: list[float]) -> Array | None:
         return np.asarray(np.einsum("ikn,kn->in", jacobian(x, y), y) + forcing)
 
     x = shishkin(64, eps1, eps2)
-    result = solve_bvp(slope, lambda a, b: np.r_[a[:2] - 3, b[:2] - 1], x, np.ones((4, len(x))),
-                       fun_jac=jacobian, tol=tolerance, max_nodes=1000000)
+    result = solve_bvp(
+        slope,
+        lambda a, b: np.r_[a[:2] - 3, b[:2] - 1],
+        x,
+        np.ones((4, len(x))),
+        fun_jac=jacobian,
+        tol=tolerance,
+        max_nodes=1000000,
+    )
     return np.asarray(result.sol(points)[:2].T) if result.success else None

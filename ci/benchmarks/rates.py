@@ -12,8 +12,15 @@ from pathlib import Path
 
 MESHES = ["shishkin", "bakhvalov", "bakhvalov-shishkin"]
 SCHEMES = ["upwind", "fitted", "central", "hybrid", "richardson"]
-STUDIES = ["paper/example1", "gallery/opposed-flows", "gallery/mixed", "gallery/robin",
-           "gallery/reaction-diffusion", "gallery/two-parameter", "gallery/strongly-coupled"]
+STUDIES = [
+    "paper/example1",
+    "gallery/opposed-flows",
+    "gallery/mixed",
+    "gallery/robin",
+    "gallery/reaction-diffusion",
+    "gallery/two-parameter",
+    "gallery/strongly-coupled",
+]
 
 
 def orders(program: str, study: Path) -> dict[str, str]:
@@ -23,9 +30,11 @@ def orders(program: str, study: Path) -> dict[str, str]:
         file.flush()
         words = [program, "verify", file.name, "--only", "uniform-convergence", "--format", "json"]
         result = json.loads(subprocess.run(words, capture_output=True, check=False).stdout)
-    return {method["name"]: f"`{method['rate'] or 'none'}`: {check['measured']['order']:.2f}"
-            + ("" if check["verdict"] == "pass" else f" ({check['verdict']})")
-            for method, check in zip(result["methods"], result["checks"])}
+    return {
+        method["name"]: f"`{method['rate'] or 'none'}`: {check['measured']['order']:.2f}"
+        + ("" if check["verdict"] == "pass" else f" ({check['verdict']})")
+        for method, check in zip(result["methods"], result["checks"])
+    }
 
 
 print("| Study | Mesh | " + " | ".join(SCHEMES) + " |\n|" + "---|" * (2 + len(SCHEMES)))

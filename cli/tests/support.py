@@ -19,8 +19,13 @@ class Case(unittest.TestCase):
         self.folder = Path(scratch.name)
 
     def run_program(self, *words, code=0, **env):
-        result = subprocess.run([PROGRAM, *words], cwd=self.folder, capture_output=True, text=True,
-                                env={**os.environ, **env})
+        result = subprocess.run(
+            [PROGRAM, *words],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            env={**os.environ, **env},
+        )
         self.assertEqual(result.returncode, code, result.stdout + result.stderr)
         return result
 

@@ -22,9 +22,12 @@ class Commands(Case):
         self.assertEqual(table["rows"][0]["parameters"]["eps1"], 0.0016)
         self.assertEqual(f"{table['uniform']['order']:.4f}", "0.4833")
         self.assertEqual(f"{table['uniform']['constant']:.4f}", "2.7546")
-        for name, text in [("text", "p* = 0.4833, C* = 2.7546"), ("csv", "5^-4,2^-7,0.04725"),
-                           ("markdown", "| `5^-4` | `2^-7` | 4.725e-02 |"),
-                           ("latex", "$5^{-4}$ & $2^{-7}$ & 4.725e$-$02")]:
+        for name, text in [
+            ("text", "p* = 0.4833, C* = 2.7546"),
+            ("csv", "5^-4,2^-7,0.04725"),
+            ("markdown", "| `5^-4` | `2^-7` | 4.725e-02 |"),
+            ("latex", "$5^{-4}$ & $2^{-7}$ & 4.725e$-$02"),
+        ]:
             self.assertIn(text, self.run_program("table", EXAMPLE1, "--format", name).stdout)
 
     def test_tables_split_by_component_and_set_methods_side_by_side(self):
@@ -37,7 +40,8 @@ class Commands(Case):
 
     def test_solve_keeps_nodes_apart_in_a_layer_at_the_right_end(self):
         (self.folder / "s.toml").write_text(
-            "equations = [\"1e-18*u'' - u' = 0\"]\nboundary = ['u(0) = 0', 'u(1) = 1']")
+            "equations = [\"1e-18*u'' - u' = 0\"]\nboundary = ['u(0) = 0', 'u(1) = 1']"
+        )
         lines = self.run_program("solve", "s.toml", "-N", "64").stdout.split()
         self.assertEqual(lines[0], "x,u")
         self.assertEqual(len({Decimal(line.split(",")[0]) for line in lines[1:]}), 65)
@@ -48,7 +52,8 @@ class Commands(Case):
         self.assertLessEqual(abs(miss), Decimal(answer["error_estimate"]))
         self.assertLess(Decimal(answer["error_estimate"]), Decimal("3e-30"))
         (self.folder / "s.toml").write_text(
-            "equations = [\"u'' + pi^2*u = 0\"]\nboundary = ['u(0) = 0', 'u(1) = 0']")
+            "equations = [\"u'' + pi^2*u = 0\"]\nboundary = ['u(0) = 0', 'u(1) = 0']"
+        )
         refused = self.run_program("reference", "s.toml", "--at", "0.5", "--digits", "8", code=3)
         self.assertIn("no unique solution", refused.stderr)
         self.assertEqual(refused.stdout, "")
@@ -56,26 +61,47 @@ class Commands(Case):
     def test_forcing_is_code_without_cancellation(self):
         (self.folder / "s.toml").write_text(
             "equations = [\"eps*u'' + (1 + x)*u' = 0\"]\nboundary = ['u(0) = 0', 'u(1) = 0']\n"
-            "parameters.eps = 1e-15\nmanufactured.u = 'exp(-x/eps)'")
+            "parameters.eps = 1e-15\nmanufactured.u = 'exp(-x/eps)'"
+        )
         formula = self.json("forcing", "s.toml")["python"]["f1"]
         value = eval(formula, {**vars(math), "x": 1e-15, "eps": 1e-15})
         self.assertAlmostEqual(value, -math.exp(-1), places=15)
 
     def test_verify_gives_the_same_bytes_for_any_number_of_jobs(self):
-        words = ("verify", EXAMPLE1, "--set", "k=9", "--seed", "7", "--format", "json", "--only",
-                 "discrete-stability,uniform-convergence")
+        words = (
+            "verify",
+            EXAMPLE1,
+            "--set",
+            "k=9",
+            "--seed",
+            "7",
+            "--format",
+            "json",
+            "--only",
+            "discrete-stability,uniform-convergence",
+        )
         self.assertEqual(*(self.run_program(*words, "--jobs", j).stdout for j in "13"))
 
     def test_a_counterexample_replays_and_reaches_junit(self):
         study = self.copy(EXAMPLE1, "s.toml", ('"upwind"', '"central"'))
-        result = self.json("verify", study, "--only", "discrete-maximum-principle",
-                           "--junit", "j.xml", code=1)
+        result = self.json(
+            "verify", study, "--only", "discrete-maximum-principle", "--junit", "j.xml", code=1
+        )
         self.run_program(*shlex.split(result["checks"][0]["counterexample"]["replay"])[1:], code=1)
         self.assertIsNotNone(ElementTree.parse(self.folder / "j.xml").find(".//failure"))
 
     def test_too_few_n_is_no_verdict(self):
-        result = self.run_program("verify", EXAMPLE1, "--set", "N=64,128", "--set", "k=4", "--only",
-                                  "uniform-convergence", code=3)
+        result = self.run_program(
+            "verify",
+            EXAMPLE1,
+            "--set",
+            "N=64,128",
+            "--set",
+            "k=4",
+            "--only",
+            "uniform-convergence",
+            code=3,
+        )
         self.assertIn("too few N", result.stderr)
 
     def test_baseline_says_what_moved_and_spares_other_files(self):
@@ -87,30 +113,51 @@ class Commands(Case):
         self.run_program("table", study, "-o", study, code=2)
 
     def test_bad_usage_exits_with_two(self):
-        for words, text in [(["tabel"], 'Did you mean "table"'), (["table", "none.toml"], "cannot read"),
-                            (["solve", EXAMPLE1, "-N", "130"], "N = 128 or N = 132"),
-                            (["solve", EXAMPLE1, "-N", "1e12"], "above the limit"),
-                            (["verify", EXAMPLE1, "--only", "symetry"], 'Did you mean "symmetry"'),
-                            (["reference", EXAMPLE1, "--at", "2"], "outside the interval"),
-                            (["reference", EXAMPLE1, "--at", "0", "--digits", "101"], "1 to 100"),
-                            (["table", "/dev/zero"], "exceeds the limit")]:
+        for words, text in [
+            (["tabel"], 'Did you mean "table"'),
+            (["table", "none.toml"], "cannot read"),
+            (["solve", EXAMPLE1, "-N", "130"], "N = 128 or N = 132"),
+            (["solve", EXAMPLE1, "-N", "1e12"], "above the limit"),
+            (["verify", EXAMPLE1, "--only", "symetry"], 'Did you mean "symmetry"'),
+            (["reference", EXAMPLE1, "--at", "2"], "outside the interval"),
+            (["reference", EXAMPLE1, "--at", "0", "--digits", "101"], "1 to 100"),
+            (["table", "/dev/zero"], "exceeds the limit"),
+        ]:
             self.assertIn(text, self.run_program(*words, code=2).stderr)
 
     def test_a_full_disk_and_a_closed_pipe_have_their_own_messages(self):
         reader, writer = os.pipe()
         os.close(reader)
-        for target, text in [(writer, "closed the pipe"),
-                             (os.open("/dev/full", os.O_WRONLY), "disk is full")]:
-            result = subprocess.run([PROGRAM, "table", EXAMPLE1], stdout=target,
-                                    stderr=subprocess.PIPE, text=True)
+        for target, text in [
+            (writer, "closed the pipe"),
+            (os.open("/dev/full", os.O_WRONLY), "disk is full"),
+        ]:
+            result = subprocess.run(
+                [PROGRAM, "table", EXAMPLE1], stdout=target, stderr=subprocess.PIPE, text=True
+            )
             os.close(target)
             self.assertEqual(result.returncode, 3)
             self.assertIn(text, result.stderr)
 
     def test_long_work_shows_progress_on_a_terminal(self):
         screen, terminal = pty.openpty()
-        subprocess.run([PROGRAM, "table", EXAMPLE1, "--set", "k=4", "--set", "N=8", "--timeout", "3",
-                        "--solver", "sleep {N}"], stderr=terminal, env={**os.environ, "TERM": "xterm"})
+        subprocess.run(
+            [
+                PROGRAM,
+                "table",
+                EXAMPLE1,
+                "--set",
+                "k=4",
+                "--set",
+                "N=8",
+                "--timeout",
+                "3",
+                "--solver",
+                "sleep {N}",
+            ],
+            stderr=terminal,
+            env={**os.environ, "TERM": "xterm"},
+        )
         self.assertIn(b"s  two-mesh table", os.read(screen, 4096))
         os.close(screen)
         os.close(terminal)

@@ -13,19 +13,32 @@ HOSTILE = "a_b 50% & <i>`touch owned`</i> 'q' \"d\" \\input{x} $y$ #~^ ε₁ 漢
 class Reports(Case):
     def files(self, name):
         root = self.folder / name
-        return {str(path.relative_to(root)): path.read_bytes()
-                for path in root.rglob("*") if path.is_file()}
+        return {
+            str(path.relative_to(root)): path.read_bytes()
+            for path in root.rglob("*")
+            if path.is_file()
+        }
 
     def scalar(self, extra=""):
         (self.folder / "s.toml").write_text(
             f"{extra}\nequations = [\"eps*u'' + u' - u = 1\"]\nboundary = ['u(0) = 0', 'u(1) = 0']\n"
-            "parameters.eps = '2^-k'\nsweep.k = [4]")
+            "parameters.eps = '2^-k'\nsweep.k = [4]"
+        )
         return "s.toml"
 
     def test_the_report_is_complete_and_repeatable(self):
         for name, jobs in (("a", "1"), ("b", "2")):
-            self.run_program("report", EXAMPLE1, *QUICK, "--no-pdf", "-o", name, "-j", jobs,
-                             SOURCE_DATE_EPOCH="86400")
+            self.run_program(
+                "report",
+                EXAMPLE1,
+                *QUICK,
+                "--no-pdf",
+                "-o",
+                name,
+                "-j",
+                jobs,
+                SOURCE_DATE_EPOCH="86400",
+            )
         first, second = self.files("a"), self.files("b")
         for name in first:
             if not name.endswith(".pdf"):
@@ -34,8 +47,19 @@ class Reports(Case):
         self.assertIn("1970-01-02", page)
         for target in re.findall(r'(?:href|src)="([^"]*)"', page):
             self.assertIn(target, first)
-        for figure in ("solution", "layer-1", "layer-2", "solution-log", "mesh", "error", "convergence",
-                       "true-vs-two-mesh", "error-constant", "decomposition-1", "layer-bound"):
+        for figure in (
+            "solution",
+            "layer-1",
+            "layer-2",
+            "solution-log",
+            "mesh",
+            "error",
+            "convergence",
+            "true-vs-two-mesh",
+            "error-constant",
+            "decomposition-1",
+            "layer-bound",
+        ):
             self.assertIn(f"figures/{figure}.png", first)
         (self.folder / "a/figures/mesh.svg").unlink()
         subprocess.run(["gnuplot", "mesh.gp"], cwd=self.folder / "a/figures", check=True)
@@ -50,12 +74,15 @@ class Reports(Case):
         before = self.files("r")
         self.assertIn(b"Counterexample", before["index.html"])
         self.assertEqual(before["notes.txt"], b"mine")
-        self.assertIn("needs gnuplot", self.run_program(*words, code=3, PATH=str(self.folder)).stderr)
+        self.assertIn(
+            "needs gnuplot", self.run_program(*words, code=3, PATH=str(self.folder)).stderr
+        )
         for script in ("echo broken >&2; exit 1", "exit 0"):
             (self.folder / "gnuplot").write_text("#!/bin/sh\n" + script)
             (self.folder / "gnuplot").chmod(0o755)
-            self.assertIn("gnuplot failed",
-                          self.run_program(*words, code=3, PATH=str(self.folder)).stderr)
+            self.assertIn(
+                "gnuplot failed", self.run_program(*words, code=3, PATH=str(self.folder)).stderr
+            )
         self.assertEqual(self.files("r"), before)
 
     def test_a_file_of_the_users_is_never_replaced(self):
@@ -65,8 +92,10 @@ class Reports(Case):
 
     def test_users_text_stays_text(self):
         text = json.dumps(HOSTILE, ensure_ascii=False)
-        study = self.scalar(f"title = {text}\nfigures.captions.solution = {text}\n"
-                            f"method = [{{name = {text}}}, {{name = '=1+1', scheme = 'hybrid'}}]")
+        study = self.scalar(
+            f"title = {text}\nfigures.captions.solution = {text}\n"
+            f"method = [{{name = {text}}}, {{name = '=1+1', scheme = 'hybrid'}}]"
+        )
         folder = "it's `a` $dir %_"
         self.run_program("report", study, *QUICK, "-o", folder)
         files = self.files(folder)
@@ -78,5 +107,7 @@ class Reports(Case):
         self.assertIn("a_b 50% & <i>`touch owned`</i>", drawn)
         self.assertEqual("report.pdf" in files, shutil.which("pdflatex") is not None)
         self.run_program("verify", study, *QUICK, "--junit", "j.xml")
-        self.assertEqual(ElementTree.parse(self.folder / "j.xml").getroot().get("name"),
-                         HOSTILE.replace("\n", " "))
+        self.assertEqual(
+            ElementTree.parse(self.folder / "j.xml").getroot().get("name"),
+            HOSTILE.replace("\n", " "),
+        )

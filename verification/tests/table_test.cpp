@@ -84,9 +84,8 @@ TEST(Table, ShowsTheOrdersOfTheBetterMethods) {
   EXPECT_NEAR(order("shishkin", "bakhvalov"), 1, 0.03);
   EXPECT_NEAR(order("shishkin", "bakhvalov-shishkin"), 1, 0.03);
   EXPECT_NEAR(order("upwind", "richardson"), 2 - 0.28, 0.05);
-  const Table central =
-      table_of(parse_study(example_text("gallery/reaction-diffusion.toml"), "", {"N=4096,8192"}),
-               ErrorKind::nodal);
+  const Table central = table_of(
+      parse_study(example_text("gallery/reaction-diffusion.toml"), "", {"k=6"}), ErrorKind::nodal);
   EXPECT_NEAR(central.rate_orders.back(), 1, 0.03);
 }
 

@@ -50,8 +50,9 @@ Expectation known_rate(ProblemClass problem_class, const System& system, const M
   if (method.scheme == "central" && !reaction && !(scalar && method.mesh == "shishkin")) return {};
   if (scheme.order == 2 && problem_class == ProblemClass::two_parameter) return {};
   const int order = reaction ? 2 : scheme.order;  // without convection, all schemes are central
-  // Second order with convection keeps a logarithm on the graded meshes too, at sigma = 2.
-  const bool logarithm = method.mesh == "shishkin" || (order == 2 && !reaction);
+  // Second order keeps a logarithm on the graded meshes too, except for plain reaction-diffusion.
+  const bool plain = reaction && (system.size() == 1 || method.sigma > 2);
+  const bool logarithm = method.mesh == "shishkin" || (order == 2 && !plain);
   return {logarithm ? power(call(Op::ln, N) / N, order) : 1 / power(N, order), false, {}};
 }
 
