@@ -6,7 +6,8 @@ option(LAYERCHECK_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(LAYERCHECK_BENCHMARKS "Build the benchmarks" OFF)
 option(LAYERCHECK_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
 option(LAYERCHECK_SOLVER_ONLY "Build layercheck::solver alone" OFF)
-option(LAYERCHECK_UNITY "Compile sources in batches" ON)
+set(LAYERCHECK_BATCH 12 CACHE STRING "Sources compiled together; 0 for a whole folder")
+
 option(LAYERCHECK_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)

@@ -41,7 +41,7 @@ def run(*arguments: str) -> int:
     _, status, usage = os.wait4(child, 0)
     if status != 0:
         sys.exit(f"layercheck {' '.join(arguments)} failed")
-    return usage.ru_maxrss * 1024
+    return int(usage.ru_maxrss) * 1024
 
 
 def row(what: str, measured: str, target: str, met: bool) -> None:

@@ -23,7 +23,7 @@ function(layercheck_library name)
   add_library(layercheck::${name} ALIAS layercheck_${name})
   # Most of a file's compile time goes on its headers, so files are compiled in batches.
   set_target_properties(layercheck_${name} PROPERTIES
-    EXPORT_NAME ${name} UNITY_BUILD ${LAYERCHECK_UNITY} UNITY_BUILD_BATCH_SIZE 12)
+    EXPORT_NAME ${name} UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${LAYERCHECK_BATCH})
   layercheck_configure(layercheck_${name})
   target_include_directories(layercheck_${name}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>

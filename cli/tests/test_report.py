@@ -21,7 +21,8 @@ class Reports(Case):
 
     def scalar(self, extra=""):
         (self.folder / "s.toml").write_text(
-            f"{extra}\nequations = [\"eps*u'' + u' - u = 1\"]\nboundary = ['u(0) = 0', 'u(1) = 0']\n"
+            f"{extra}\nequations = [\"eps*u'' + u' - u = 1\"]\n"
+            "boundary = ['u(0) = 0', 'u(1) = 0']\n"
             "parameters.eps = '2^-k'\nsweep.k = [4]"
         )
         return "s.toml"

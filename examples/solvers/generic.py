@@ -18,7 +18,7 @@ formulas = problem["python"]
 
 def evaluate(formula: str, x: NDArray[np.float64]) -> NDArray[np.float64]:
     names = {**vars(np), "x": x, "atan": np.arctan, "min": np.minimum, "max": np.maximum}
-    return np.zeros(len(x)) + np.asarray(eval(formula, names))
+    return np.full(len(x), eval(formula, names), dtype=np.float64)
 
 
 # One transition point for each equation, and half of the steps outside the layers.

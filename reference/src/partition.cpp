@@ -125,7 +125,8 @@ std::vector<Precise> split_for_waves(const std::vector<Precise>& points, LocalRa
   for (std::size_t e = 0; e + 1 < points.size(); ++e) {
     const Precise width = points[e + 1] - points[e];
     const double radians = convert<double>(width) * rates.frequency(points[e] + width / 2);
-    if ((total += radians) > most_radians) {
+    total += radians;
+    if (total > most_radians) {
       throw NoAnswer(fmt::format(
           "accuracy not reached: the solution oscillates at least {:.2g} times, more than can be "
           "resolved. Use a larger diffusion.",

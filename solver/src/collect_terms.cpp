@@ -35,7 +35,8 @@ Rational exact(const std::string& decimal) {
 }
 
 void add(Polynomial& sum, const Monomial& monomial, const Rational& factor) {
-  if ((sum[monomial] += factor) == 0) sum.erase(monomial);
+  sum[monomial] += factor;
+  if (sum[monomial] == 0) sum.erase(monomial);
 }
 
 std::optional<int> small_integer(const Formula& f) {
@@ -100,7 +101,8 @@ class Collector {
 
  private:
   void spend(std::size_t work) {
-    if ((spent_ += work) > most_products) throw TooLarge{};
+    spent_ += work;
+    if (spent_ > most_products) throw TooLarge{};
   }
 
   Polynomial atom(const Formula& f, int exponent) {
@@ -117,7 +119,8 @@ class Collector {
       for (const auto& [right, q] : b) {
         Monomial both = left;
         for (const auto& [key, exponent] : right) {
-          if ((both[key] += exponent) == 0) both.erase(key);
+          both[key] += exponent;
+          if (both[key] == 0) both.erase(key);
         }
         add(result, both, p * q);
       }
@@ -139,7 +142,8 @@ class Collector {
     if (base.size() != 1) return atom(f, n);
     Monomial monomial = base.begin()->first;
     for (auto& entry : monomial) {
-      if (std::abs(entry.second *= n) > 1000) throw TooLarge{};
+      entry.second *= n;
+      if (std::abs(entry.second) > 1000) throw TooLarge{};
     }
     Rational factor = 1;
     spend(base.begin()->second.str().size() / 16);

@@ -9,9 +9,10 @@
 #include "published.hpp"
 
 namespace layercheck {
-namespace {
 
 using Json = nlohmann::ordered_json;
+
+namespace {
 
 // Another compiler or maths library moves a cell by rounding alone, far below this; any change
 // of method that matters moves it by far more.

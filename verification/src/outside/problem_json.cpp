@@ -4,8 +4,9 @@
 
 namespace layercheck {
 
+using Json = nlohmann::ordered_json;
+
 std::string problem_json(const Task& task) {
-  using Json = nlohmann::ordered_json;
   const System system = normalize(task.system);
   const auto each = [](const auto& items, auto convert) {
     Json list = Json::array();

@@ -99,7 +99,8 @@ Task Study::task(const Row& row, std::size_t intervals, std::size_t method) cons
   Task result{substitute(system, row.values), choice.method, intervals};
   try {
     for (const auto& [name, value] : row.values) {
-      if (std::isfinite(result.parameters[name] = value_of(value))) continue;
+      result.parameters[name] = value_of(value);
+      if (std::isfinite(result.parameters[name])) continue;
       throw InputError(
           fmt::format("the parameter {} is not a finite number. Correct its formula.", name));
     }
