@@ -34,6 +34,9 @@ void deliver(const Options& o, const std::string& text) {
 void protect_inputs(const Options& o) {
   std::vector<std::string> inputs = o.studies;
   inputs.push_back(o.file);
+  std::ranges::copy(detail::split(o.solver, ' '), std::back_inserter(inputs));
+  if (!o.output.empty() && o.output == o.junit)
+    throw InputError("-o and --junit name the same file. Choose two names.");
   for (const std::string& input : inputs) {
     for (const std::string& output : {o.output, o.junit}) {
       if (std::error_code ignored; !fs::equivalent(input, output, ignored)) continue;
@@ -193,6 +196,9 @@ ExitCode baseline(const Options& o) {
     const BaselineCheck check = check_baseline(study, subject, o.file, kind);
     if (!o.junit.empty()) detail::write_atomically(o.junit, write_junit(check, study.title));
     deliver(o, write(check, format_of(o)));
+    if (!check.passed() && (format_of(o) == Format::csv || format_of(o) == Format::latex)) {
+      note(printable(write(check, Format::text)));
+    }
     return check.passed() ? done : failed;
   }
   if (fs::is_regular_file(o.file) && fs::file_size(o.file) > 0 &&

@@ -155,7 +155,7 @@ Formula chain_rule(const Formula& f, Memo& memo) {
     case Op::tan: return da * (1 + power(f, 2));
     case Op::sinh: return da * call(Op::cosh, a);
     case Op::cosh: return da * call(Op::sinh, a);
-    case Op::tanh: return da / power(call(Op::cosh, a), 2);
+    case Op::tanh: return da * (1 - power(f, 2));
     case Op::atan: return da / (1 + power(a, 2));
     case Op::erf: return da * bell();
     case Op::erfc: return -da * bell();

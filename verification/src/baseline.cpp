@@ -117,7 +117,7 @@ BaselineCheck check_recorded(const Study& study, const Subject& subject, const J
   for (const auto& [key, now] : identity.items()) {
     const Json& then = stored.at("study").at(key);
     // A baseline of our solver may be held against the user's, and the reverse.
-    if (then == now || then.empty() || now.empty()) continue;
+    if (then == now || (key == "methods" && (then.empty() || now.empty()))) continue;
     result.problems.push_back(fmt::format("the study has changed: its {} were {} and are now {}",
                                           key, detail::printable(line(then)), line(now)));
   }

@@ -88,7 +88,18 @@ void inspect_mesh(const Site& site, const Solution<double>& u, Cell& cell) {
       return mesh.steps[layer.end == End::left ? n : N - 1 - n];
     };
     const double end = layer.end == End::left ? mesh.left : mesh.right;
-    cell.resolution = std::max(cell.resolution, step(0) / layer.width);
+    // Where a coefficient varies greatly, the layer is far thinner than its bound.
+    const System& system = site.task.system;
+    const std::size_t i = layer.equation;
+    const auto relative = [&](const Formula& f) {
+      return std::abs(value_of(substitute(
+          f / system.diffusion[i], {{"x", layer.end == End::left ? system.left : system.right}})));
+    };
+    const double local = system.scaled_convection ? 0
+                         : system.convection[i][i].is_zero()
+                             ? std::sqrt(relative(system.reaction[i][i]))
+                             : relative(system.convection[i][i]);
+    cell.resolution = std::max(cell.resolution, step(0) * std::max(1 / layer.width, local));
     double covered = 0;
     std::size_t n = 0;
     for (; n < N && step(n) < layer.width; ++n) covered += step(n);

@@ -109,7 +109,12 @@ ParameterSpace::ParameterSpace(const Study& study, const Subject& subject)
   // Other people's solvers hold x in one double, which cannot place a layer of 1e-16 at x = 1.
   // Their unscaled matrices also lose all digits if the parameters are too far apart.
   if (!subject.follows_method) {
-    deepest = 27;
+    // Without convection a layer is only sqrt(eps) wide, so eps must go much lower to matter.
+    deepest = 48;
+    for (std::size_t i = 0; i < study.system.size(); ++i) {
+      if (!study.system.convection[i][i].is_zero()) deepest = 27;
+    }
+    sqrt_layers = deepest == 48;
     widest = 14;
   }
   at_least_ = above_ = std::vector(names.size(), std::vector(names.size(), true));

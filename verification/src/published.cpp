@@ -110,7 +110,8 @@ class Comparison {
       if (column == N_.size()) continue;
       const std::size_t c = names_.size() + column;
       const auto number = c < fields.size() ? read_number(fields[c]) : std::nullopt;
-      if (!number || !std::isfinite(number->value)) {
+      // One digit, or a placeholder 0, would match nearly anything.
+      if (!number || !std::isfinite(number->value) || number->digits < 2) {
         result.problems.push_back(fmt::format(
             "the table's cell for {}, `N = {}` is missing or not a number", label, table_.N[k]));
         continue;

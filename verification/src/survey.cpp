@@ -210,6 +210,10 @@ void Survey::search() {
   }
   for (const int level : {0, 8})
     std::ranges::copy(space_->patterns(level, 53), std::back_inserter(grid));
+  if (space_->sqrt_layers) {
+    for (const int level : {34, 48})
+      std::ranges::copy(space_->patterns(level, 0), std::back_inserter(grid));
+  }
   add(grid, 0, false);
   for (const std::size_t size : N) tie_to(size);
   measure(N, always);

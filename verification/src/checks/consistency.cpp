@@ -138,6 +138,8 @@ Offset examine_site(const Site& site, const std::vector<std::size_t>& ladder, bo
   double noise = finest.rounding;
   for (const Peaks& peaks : finest.peaks)
     noise = std::max(noise, peaks[0].at(in_layers || site.moderate() ? 0 : 1).printing);
+  // The far tail of a layer drifts as the transition point moves; it is no offset.
+  for (const Peaks& peaks : finest.peaks) noise = std::max(noise, 5e-5 * peaks[0][0].error);
   if (max_norm(errors.back()) <= 20 * noise) return {0, "", true};
   const std::optional<Limit> limit = extrapolate(errors);
   if (!limit) return {};

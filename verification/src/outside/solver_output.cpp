@@ -117,7 +117,7 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
   detail::Columns table = detail::read_columns(detail::decode_text(bytes), m + 1);
   const std::vector<std::size_t> order = arrange(table, system);
   const std::size_t count = table.lines.size();
-  if (count < 2 || count > 16 * N + 16) {
+  if (count < 2 || count > 2 * N + 16) {
     throw InputError(
         fmt::format("there are {} rows for N = {}. Print one row for each node.", count, N));
   }
