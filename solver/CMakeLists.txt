@@ -6,9 +6,6 @@ find_package(MPFI REQUIRED GLOBAL)
 layercheck_library(solver)
 target_link_libraries(layercheck_solver
   PRIVATE $<BUILD_INTERFACE:fmt::fmt-header-only> MPFI::MPFI $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>)
-# The inner loops of a solve vectorise only at this level.
-set_source_files_properties(src/solve.cpp src/coefficient.cpp src/vectorised.cpp src/mesh.cpp
-  PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 
 # Eigen's eigenvalue solver is slow to optimise, and runs on tiny matrices.
 set_source_files_properties(src/coupled_layers.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -66,9 +66,10 @@ void lapack(benchmark::State& state) {
   std::vector<double> matrix(size * height);
   std::vector<double> rhs(size);
   for (std::size_t r = 0; r < size; ++r) {
-    const double* row = c.rows.row(r / 2, r % 2);
+    const auto row = c.rows.row(r / 2, r % 2);
     // Scaled to a unit diagonal; as assembled, pivoting would lose four more digits.
-    const double diagonal = std::accumulate(row, row + 7, 0.0);
+    double diagonal = 0;
+    for (std::size_t w = 0; w < 7; ++w) diagonal += row[w];
     for (std::size_t w = 0; w < 6; ++w) {
       const std::size_t column = r / 2 * 2 + w - 2;
       if (row[w] != 0)

@@ -8,6 +8,8 @@ function(layercheck_configure target)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # GCC 12 reports overlaps inside std::string's own operator+ (GCC bug 105329).
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-missing-field-initializers)
+    # At -O2 it would otherwise leave loops of unknown length unvectorised.
+    target_compile_options(${target} PRIVATE -fvect-cost-model=dynamic)
   else()
     target_compile_options(${target} PRIVATE -Wno-missing-field-initializers)
   endif()

@@ -1,5 +1,6 @@
 #include <fmt/chrono.h>
 #include <fmt/format.h>
+#include <fnmatch.h>
 
 #include "layercheck/decomposition.hpp"
 #include "layercheck/detail/files.hpp"
@@ -31,15 +32,31 @@ void deliver(const Options& o, const std::string& text) {
   o.output.empty() ? print(text) : detail::write_atomically(o.output, text);
 }
 
+/// Whether a pattern with placeholders could name this file.
+bool could_name(const std::string& pattern, const std::string& file) {
+  std::string glob;
+  bool inside = false;
+  for (const char c : fs::weakly_canonical(fs::absolute(pattern)).string()) {
+    if (!inside) glob += c == '{' ? std::string("[0-9-]*") : std::string{'\\', c};
+    inside = c == '{' || (inside && c != '}');
+  }
+  return ::fnmatch(glob.c_str(), fs::canonical(file).c_str(), FNM_PATHNAME) == 0;
+}
+
 void protect_inputs(const Options& o) {
   std::vector<std::string> inputs = o.studies;
   inputs.push_back(o.file);
   std::ranges::copy(detail::split(o.solver, ' '), std::back_inserter(inputs));
   if (!o.output.empty() && o.output == o.junit)
     throw InputError("-o and --junit name the same file. Choose two names.");
-  for (const std::string& input : inputs) {
-    for (const std::string& output : {o.output, o.junit}) {
-      if (std::error_code ignored; !fs::equivalent(input, output, ignored)) continue;
+  for (const std::string& output : {o.output, o.junit}) {
+    std::error_code ignored;
+    if (!fs::is_regular_file(output, ignored)) continue;
+    const auto same = [&](const std::string& input) {
+      return fs::equivalent(input, output, ignored);
+    };
+    if (std::ranges::any_of(inputs, same) ||
+        (!o.results.empty() && could_name(o.results, output))) {
       throw InputError(fmt::format("{} is an input, and would be overwritten. Choose another name.",
                                    printable(output)));
     }
@@ -50,6 +67,9 @@ Study load(const Options& o, const std::string& path) {
   std::vector<std::string> settings = o.settings;
   if (!o.intervals.empty()) settings.push_back("N=" + o.intervals);
   Study study = read_study(path, settings);
+  for (const std::string& warning : study.warnings) {
+    if (o.solver.empty() && o.results.empty()) note("warning: " + warning);
+  }
   if (o.method.empty()) return study;
   std::vector<std::string> names;
   for (const MethodChoice& choice : study.methods) {
@@ -201,15 +221,16 @@ ExitCode baseline(const Options& o) {
     }
     return check.passed() ? done : failed;
   }
-  if (fs::is_regular_file(o.file) && fs::file_size(o.file) > 0 &&
-      !is_recorded_baseline(detail::read_bytes(o.file, 64 * limits::study_bytes))) {
+  const std::string earlier =
+      fs::is_regular_file(o.file) ? detail::read_bytes(o.file, 64 * limits::study_bytes) : "";
+  if (!earlier.empty() && !is_recorded_baseline(earlier)) {
     throw InputError(fmt::format(
         "{} is not a recorded baseline, so it was left as it is. Choose another --file.",
         printable(o.file)));
   }
-  detail::write_atomically(o.file,
-                           record_baseline(study, subject, kind.value_or(ErrorKind::two_mesh)));
-  note("Recorded " + printable(o.file) + ".");
+  const ErrorKind chosen = kind.value_or(recorded_kind(earlier).value_or(ErrorKind::two_mesh));
+  detail::write_atomically(o.file, record_baseline(study, subject, chosen));
+  note(fmt::format("Recorded the {} table in {}.", to_string(chosen), printable(o.file)));
   return done;
 }
 

@@ -132,7 +132,8 @@ class Parser {
         ->check(CLI::IsMember({"record", "check"}));
     with_study(sub);
     sub->add_option("--file", o.file, "The baseline, or a published table as CSV")->required();
-    sub->add_option("--error", o.error, "two-mesh (default), bisected, nodal or global");
+    sub->add_option("--error", o.error,
+                    "two-mesh, bisected, nodal or global (default: the file's, else two-mesh)");
     sub->add_option("--junit", o.junit, "Also write JUnit XML to this file");
     with_solver(sub);
     with_output(sub);

@@ -112,6 +112,12 @@ class Commands(Case):
         self.run_program("baseline", "record", EXAMPLE1, "--file", study, code=2)
         self.run_program("table", study, "-o", study, code=2)
 
+    def test_recording_again_keeps_the_kind_of_error(self):
+        words = ("baseline", "record", EXAMPLE1, "--set", "k=4", "--file", "b.json")
+        self.run_program(*words, "--error", "nodal")
+        self.run_program(*words)
+        self.assertIn('"error": "nodal"', (self.folder / "b.json").read_text())
+
     def test_bad_usage_exits_with_two(self):
         for words, text in [
             (["tabel"], 'Did you mean "table"'),

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from support import EXAMPLE1, Case
 
 QUICK = ("--set", "k=4", "--set", "N=16,32,64", "--only", "m-matrix", "--cases", "4")
-HOSTILE = "a_b 50% & <i>`touch owned`</i> 'q' \"d\" \\input{x} $y$ #~^ ε₁ 漢\n@z"
+HOSTILE = "a_b 50% & <i>`touch owned`</i> 'q' \"d\" \\input{x} $y$ #~^ ε₁ Шишкин 漢\n@z"
 
 
 class Reports(Case):
@@ -86,6 +86,13 @@ class Reports(Case):
             )
         self.assertEqual(self.files("r"), before)
 
+    def test_a_solver_that_crashes_gets_a_report_without_empty_sections(self):
+        words = ("report", self.scalar(), "--solver", "false {N} {eps}", "--no-pdf", "-o", "r")
+        self.run_program(*words, "--only", "finite-values", code=3)
+        page = self.files("r")["index.html"].decode()
+        self.assertIn("exited with code 1", page)
+        self.assertNotIn("</h2>\n<h2>", page)
+
     def test_a_file_of_the_users_is_never_replaced(self):
         (self.folder / "index.html").write_text("mine")
         self.run_program("report", self.scalar(), *QUICK, "--no-pdf", "-o", ".", code=2)
@@ -98,7 +105,7 @@ class Reports(Case):
             f"method = [{{name = {text}}}, {{name = '=1+1', scheme = 'hybrid'}}]"
         )
         folder = "it's `a` $dir %_"
-        self.run_program("report", study, *QUICK, "-o", folder)
+        self.assertIn("[U+....]", self.run_program("report", study, *QUICK, "-o", folder).stderr)
         files = self.files(folder)
         self.assertEqual(list(self.folder.rglob("owned")), [])
         self.assertIn("&lt;i&gt;`touch owned`&lt;/i&gt;", files["index.html"].decode())

@@ -47,6 +47,8 @@ class Solvers(Case):
             self.run_program(*words, "--set", "k=9").stdout,
         )
         self.assertIn("k8_N128.csv", self.run_program(*words, "--set", "k=8", code=2).stderr)
+        refused = self.run_program(*words, "--set", "k=9", "-o", "./k9_N128.csv", code=2)
+        self.assertIn("would be overwritten", refused.stderr)
 
     def test_output_may_go_to_a_file(self):
         self.copy(

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/method.hpp"
 
 namespace layercheck {
 namespace {
@@ -15,9 +16,7 @@ void worsen(Hypothesis& hypothesis, Status status, const std::string& detail) {
   hypothesis.detail = detail;
 }
 
-void lower_to(std::optional<double>& least, std::optional<double> value) {
-  if (value) least = std::min(least.value_or(*value), *value);
-}
+using detail::lower_to;
 
 void require(Hypothesis& hypothesis, const std::string& what, const detail::Minimum& least,
              bool strictly) {

@@ -1,5 +1,8 @@
 #include "layercheck/parallel.hpp"
 
+#include <pthread.h>
+#include <sched.h>
+
 #include <algorithm>
 #include <atomic>
 #include <mutex>
@@ -24,6 +27,23 @@ Settings& settings() {
 void report(std::size_t done, std::size_t total) {
   const std::lock_guard lock(settings().mutex);
   if (settings().listener) settings().listener(settings().stage, done, total);
+}
+
+/// A container or a batch system may grant fewer than the machine has. Empty if unknown.
+cpu_set_t usable_cores() {
+  cpu_set_t cores{};
+  ::sched_getaffinity(0, sizeof cores, &cores);
+  return cores;
+}
+
+/// Linux leaves a new thread on its parent's core for some milliseconds, the time of a whole
+/// table. Banning that core for a moment moves it at once.
+void move_off(int core, pthread_t thread, const cpu_set_t& cores) {
+  cpu_set_t others = cores;
+  CPU_CLR(std::size_t(core), &others);
+  if (::pthread_setaffinity_np(thread, sizeof others, &others) == 0) {
+    ::pthread_setaffinity_np(thread, sizeof cores, &cores);
+  }
 }
 
 thread_local bool inside_loop = false;
@@ -76,11 +96,18 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& w
   };
   // Plain threads: starting a task scheduler would take longer than a whole table.
   const std::size_t jobs = settings().jobs;
-  const std::size_t threads =
-      std::min<std::size_t>(jobs > 0 ? jobs : std::thread::hardware_concurrency(), count);
+  const cpu_set_t cores = usable_cores();
+  const std::size_t threads = std::min(jobs > 0 ? jobs : std::size_t(CPU_COUNT(&cores)), count);
   {
+    const int home = ::sched_getcpu();
+    const auto help = [&] {
+      move_off(home, ::pthread_self(), cores);
+      drain();
+    };
     std::vector<std::jthread> helpers;
-    for (std::size_t k = 1; k < threads; ++k) helpers.emplace_back(drain);
+    // Whichever of the two runs first does the moving.
+    for (std::size_t k = 1; k < threads; ++k)
+      move_off(home, helpers.emplace_back(help).native_handle(), cores);
     drain();
   }
   if (failure) std::rethrow_exception(failure);

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <bit>
+
+#include "layercheck/detail/clones.hpp"
 #include "layercheck/solve.hpp"
 
 namespace layercheck {
@@ -14,13 +17,12 @@ double pivoted_rounding(std::size_t N, double unit_roundoff) {
   return 2e-12 + double(N) * double(N) * unit_roundoff;
 }
 
-double max_norm(const std::vector<double>& values) {
-  double norm = 0;
-  for (const double value : values) {
-    if (std::isnan(value)) return value;
-    norm = std::max(norm, std::abs(value));
-  }
-  return norm;
+LAYERCHECK_CLONED double max_norm(const std::vector<double>& values) {
+  // As integers, magnitudes keep their order and NaN is the greatest; and this vectorises.
+  std::int64_t norm = 0;
+  for (const double value : values)
+    norm = std::max(norm, std::bit_cast<std::int64_t>(std::abs(value)));
+  return std::bit_cast<double>(norm);
 }
 
 double doubt(const Computed& computed, std::size_t r, double norm) {

@@ -107,8 +107,9 @@ class CollocationBuilder {
     const auto h = convert<double>(std::max(widths_[e], widths_[e + 1]));
     const double lean =
         std::abs(a) > others ? a * h / (std::abs(a) * h + std::abs(d) * squared) : 0;
-    weigh(e, c_.degree, i, (1 - lean) / (2 * squared), -row[0]);
-    weigh(e + 1, 0, i, (1 + lean) / (2 * squared), c_.row(e + 1, 0, i)[0]);
+    const Real flux = row[0];  // one value on both sides: u' is continuous even where d jumps
+    weigh(e, c_.degree, i, (1 - lean) / (2 * squared), -flux);
+    weigh(e + 1, 0, i, (1 + lean) / (2 * squared), flux);
   }
 
   void weigh(std::size_t e, std::size_t j, std::size_t i, double share, Real flux) {

@@ -202,6 +202,10 @@ void Partition::refine(const std::vector<bool>& marked) {
   streaks_ = std::move(streaks);
 }
 
+bool Partition::is_kink(std::size_t k) const {
+  return std::ranges::binary_search(kinks_, points[k]);
+}
+
 int Partition::digits_lost(bool interior_only) const {
   double worst = 1;
   for (std::size_t e = 0; e < size(); ++e) {

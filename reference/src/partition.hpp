@@ -19,6 +19,9 @@ class Partition {
   /// The decimal digits lost in placing a point within the narrowest element.
   [[nodiscard]] int digits_lost(bool interior_only) const;
 
+  /// Whether some formula has a corner or a jump at point k.
+  [[nodiscard]] bool is_kink(std::size_t k) const;
+
   std::vector<Precise> points;
 
  private:

@@ -20,8 +20,13 @@ class Sampler {
     for (std::size_t e = 0; e < partition.size(); ++e) {
       const auto a = convert<Real>(partition.points[e]);
       const auto b = convert<Real>(partition.points[e + 1]);
+      // At a jump each element takes its own side's value. Kinks are placed to 130 digits.
+      const Real nudge =
+          std::max(abs(a), abs(b)) * (16 * std::numeric_limits<Real>::epsilon() + 1e-125);
+      const Real first = partition.is_kink(e) ? a + nudge : a;
+      const Real last = partition.is_kink(e + 1) ? b - nudge : b;
       for (const Real& t : basis.nodes) {
-        evaluator_(t == 1 ? b : Real(a + t * (b - a)));
+        evaluator_(t == 0 ? first : t == 1 ? last : Real(a + t * (b - a)));
         for (std::size_t k = 0; k < count_; ++k) values.push_back(evaluator_.output(k));
       }
     }
@@ -73,9 +78,14 @@ class Sampler<double> {
       const auto before = convert<double>(Precise(x[e] - x.front()));
       const auto after = convert<double>(Precise(x.back() - x[e + 1]));
       const auto width = convert<double>(Precise(x[e + 1] - x[e]));
+      const double nudge =
+          0x1p-49 * (std::min(before, after) + width + std::abs(convert<double>(x[e])));
       for (std::size_t j = 0; j <= basis.degree; ++j) {
-        const double from_left = before + basis.nodes[j] * width;
-        const double from_right = after + basis.nodes[basis.degree - j] * width;
+        const double inward = j == 0 && partition.is_kink(e)                  ? nudge
+                              : j == basis.degree && partition.is_kink(e + 1) ? -nudge
+                                                                              : 0;
+        const double from_left = before + basis.nodes[j] * width + inward;
+        const double from_right = after + basis.nodes[basis.degree - j] * width - inward;
         nodes.push_back(from_left <= from_right ? Point(End::left, from_left)
                                                 : Point(End::right, from_right));
       }

@@ -211,7 +211,8 @@ Reference solve_reference(const System& system, int digits) {
   }
   throw NoAnswer(
       "the problem has no unique solution, or is so near to having none that 50 extra digits "
-      "cannot tell. Check the boundary conditions, or move the parameters off this resonance.");
+      "cannot tell. Check the boundary conditions and the sign of the reaction, or try other "
+      "parameters: the cause may be a resonance, or a solution that grows like exp(1/eps).");
 }
 
 }  // namespace layercheck

@@ -129,6 +129,15 @@ const std::vector<Known> known_problems{
      "u'' = 6*max(0, 1 - abs(x - 0.3)/eps)/eps",
      {"u(0) = 0", "u(1) = 4.2"},
      "(max(0, x-0.3+eps)^3 - 2*max(0, x-0.3)^3 + max(0, x-0.3-eps)^3)/eps^2"},
+    {"JumpInTheForcing",
+     "eps*u'' + u' = sign(x - 0.3)",
+     {"u(0) = 0.3", "u(1) = 0.7 - 2eps*(1 - exp(-0.7/eps))"},
+     "abs(x - 0.3) - 2eps*(1 - exp(-max(x - 0.3, 0)/eps))"},
+    {"JumpInTheDiffusion",
+     "(2 + sign(x))*u'' = 6",
+     {"u(-1) = 2", "u(1) = 2"},
+     "(2 - sign(x))*x^2 + x",
+     {"1"}},
     {"RootInTheForcing", "u'' = 3.75*sqrt(x)", {"u(0) = 0", "u(1) = 1"}, "x^2.5", {"1"}},
 };
 INSTANTIATE_TEST_SUITE_P(Reference, ClosedForm, testing::ValuesIn(known_problems));

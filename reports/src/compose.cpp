@@ -108,7 +108,7 @@ void add_published(const Dossier& dossier, Blocks& blocks) {
 }
 
 void add_tables(const Dossier& dossier, Blocks& blocks) {
-  blocks.emplace_back(Heading{"Tables"});
+  const std::size_t start = blocks.size();
   add_published(dossier, blocks);
   std::map<ErrorKind, std::vector<const Table*>> by_kind;
   for (const Table& table : dossier.tables) by_kind[table.kind].push_back(&table);
@@ -130,6 +130,8 @@ void add_tables(const Dossier& dossier, Blocks& blocks) {
     grid.spanner = "Number of mesh intervals `N`";
     blocks.emplace_back(grid);
   }
+  if (blocks.size() > start)
+    blocks.insert(blocks.begin() + std::ptrdiff_t(start), Heading{"Tables"});
 }
 
 void add_properties(const Verification& verification, Blocks& blocks) {
@@ -162,15 +164,16 @@ void add_properties(const Verification& verification, Blocks& blocks) {
 }
 
 void add_provenance(const Report& report, const Dossier* dossier, Blocks& blocks) {
-  blocks.insert(blocks.end(),
-                {Heading{"Provenance"},
-                 Paragraph{fmt::format("layercheck {}{}; seed {}. The solver works in double "
-                                       "precision. Reference solutions have 9 digits "
-                                       "in the checks, 7 to 16 in the tables and 32 in the bounds "
-                                       "on derivatives. To reproduce this report:",
-                                       version(), report.date.empty() ? "" : ", " + report.date,
-                                       report.studies.at(0).verification.seed)},
-                 Listing{report.command}});
+  blocks.insert(
+      blocks.end(),
+      {Heading{"Provenance"},
+       Paragraph{fmt::format("layercheck {}{}; seed {}. The built-in solver works in double "
+                             "precision. Reference solutions have 9 digits "
+                             "in the checks, 7 to 16 in the tables and 32 in the bounds "
+                             "on derivatives. To reproduce this report:",
+                             version(), report.date.empty() ? "" : ", " + report.date,
+                             report.studies.at(0).verification.seed)},
+       Listing{report.command}});
   if (dossier == nullptr) return;
   blocks.insert(blocks.end(), {Paragraph{"The study file:"}, Listing{dossier->study.path},
                                Listing{dossier->study.text}});

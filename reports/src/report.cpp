@@ -126,8 +126,14 @@ std::vector<std::string> write_report(const Report& report, const fs::path& fold
   const std::vector<Page> pages = detail::compose(report);
   write_parts(pages, stage.path());
   put(stage.path() / "results.json", detail::json_text(report));
-  put(stage.path() / "report.tex", detail::latex_document(pages));
+  const std::string latex = detail::latex_document(pages);
+  put(stage.path() / "report.tex", latex);
   std::vector<std::string> warnings;
+  if (latex.find("{[}U+") != std::string::npos) {
+    warnings.emplace_back(
+        "report.tex shows some characters as [U+....], since a plain pdflatex has no font "
+        "for them. index.html shows them as typed.");
+  }
   if (report.pdf && detail::is_on_path("pdflatex")) {
     if (std::string failure = compile_pdf(stage.path()); !failure.empty())
       warnings.push_back(std::move(failure));

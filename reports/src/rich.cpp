@@ -19,6 +19,12 @@ constexpr std::array<std::string_view, greek.size()> greek_names{
     "upsilon", "phi",    "chi",   "psi",   "omega",      "Gamma", "Delta", "Theta", "Lambda",
     "Xi",      "Pi",     "Sigma", "Phi",   "Psi",        "Omega"};
 
+constexpr std::u32string_view cyrillic =
+    U"АБВГДЕЁЖЗИЙКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯабвгдеёжзийклмнопрстуфхцчшщъыьэюя";
+constexpr std::string_view cyrillic_slots =
+    "ABVGDE\023\021ZI\022KLMNOPRSTUFHCQXW\137Y\136\003\020\027"
+    "abvgde\033\031zi\032klmnoprstufhcqxw\177y\176\013\030\037";
+
 bool among(std::u32string_view set, char32_t c) { return set.find(c) != set.npos; }
 
 /// Only what LaTeX's default fonts have; any other character would stop pdflatex.
@@ -33,9 +39,15 @@ std::string latex_foreign(char32_t c) {
     return encode_utf8({c});
   }
   if (c == U'\u00a0') return "~";
+  if (among(cyrillic, c)) {
+    // The AMS font needs no package, so table fragments may use it too.
+    return fmt::format("{{\\font\\cyr=wncyr10 at 1em\\cyr\\char{}}}",
+                       int(cyrillic_slots[cyrillic.find(c)]));
+  }
   if (c >= U'₀' && c <= U'₉') return fmt::format("$_{}$", c - U'₀');
   const std::string symbol = symbols.contains(c) ? symbols.at(c) : greek_command(c);
-  return symbol.empty() ? fmt::format("{{[}}U+{:04X}{{]}}", std::uint32_t(c)) : "$" + symbol + "$";
+  return symbol.empty() ? fmt::format("{{[}}U+{:04X}{{]}}\\allowbreak{{}}", std::uint32_t(c))
+                        : "$" + symbol + "$";
 }
 
 std::string latex_character(char32_t c) {

@@ -23,17 +23,6 @@ std::vector<Grid> grids_of(const std::vector<Table>& tables) {
   return grids;
 }
 
-std::string language_name(Language language) {
-  return std::array{"study", "c", "python", "matlab", "fortran"}.at(std::size_t(language));
-}
-
-/// Free-form Fortran allows 132 characters on a line.
-std::string continued(std::string line) {
-  std::string text;
-  for (; line.size() > 100; line = "&" + line.substr(100)) text += line.substr(0, 100) + "&\n";
-  return text + line;
-}
-
 }  // namespace
 
 std::string version() { return LAYERCHECK_VERSION; }
@@ -120,32 +109,6 @@ std::string write(const SelfTest& test, Format format) {
   if (format == Format::csv) return text;
   return text + "\n" + write_grid(detail::misprints_of(test), format) +
          (test.passed() ? "\nVerdict: pass\n" : "\nVerdict: fail\n");
-}
-
-std::string write_forcing(const System& system, const std::vector<Language>& languages,
-                          Format format) {
-  std::map<std::string, std::map<std::string, std::string>> all;
-  std::string text;
-  for (const Language language : languages) {
-    const char* comment = std::array{"#", "//", "#", "%", "!"}.at(std::size_t(language));
-    text += fmt::format(
-        "{}{} {}: f<i> is what remains on the right of equation i once all unknowns are on the "
-        "left\n",
-        text.empty() ? "" : "\n", comment, language_name(language));
-    const auto assign = [&](const std::string& name, const Formula& value) {
-      const std::string line =
-          name + " = " + (all[language_name(language)][name] = to_string(value, language));
-      text += language == Language::fortran ? continued(line) + "\n"
-                                            : line + (language == Language::python ? "\n" : ";\n");
-    };
-    for (std::size_t i = 0; i < system.size(); ++i)
-      assign(fmt::format("f{}", i + 1), system.forcing[i]);
-    for (std::size_t i = 0; i < system.size(); ++i) {
-      assign("left_" + system.unknowns[i], system.at_left[i].data);
-      assign("right_" + system.unknowns[i], system.at_right[i].data);
-    }
-  }
-  return format == Format::json ? detail::json_text(all) : text;
 }
 
 }  // namespace layercheck

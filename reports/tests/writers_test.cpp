@@ -27,6 +27,17 @@ TEST(Escaping, LeavesUsersTextAsText) {
   EXPECT_EQ(detail::csv_field("a,\"b\""), "\"a,\"\"b\"\"\"");
 }
 
+TEST(Forcing, RenamesWhatTheLanguageWouldMisread) {
+  System system(1);
+  system.forcing[0] = parse_formula("lambda + f1 + A*a");
+  const auto code = [&](Language language) {
+    return write_forcing(system, {language}, Format::text);
+  };
+  EXPECT_THAT(code(Language::python), HasSubstr("f1 = lambda_ + f1_ + A*a\n"));
+  EXPECT_THAT(code(Language::fortran), testing::AllOf(HasSubstr("f1 = lambda + f1_ + A*a_\n"),
+                                                      HasSubstr("! a_ stands for a")));
+}
+
 TEST(JUnit, NeverShowsAnOpenOrIdleRunAsGreen) {
   Verification verification;
   verification.checks = {{Verdict::not_applicable, "why"}};

@@ -12,6 +12,7 @@ namespace {
 
 constexpr double unit_roundoff = 0x1p-53;
 constexpr double accepted_error = 1e-12;
+constexpr std::size_t run = 132;  // points at a time: the solver's own run, with its two neighbours
 
 /// A first-order bound on the error of r = step(a, b), given those of its operands.
 double propagated_error(const Instruction& step, double a, double b, double r, double ea,
@@ -43,7 +44,7 @@ class Compiled {
   Compiled(const Formula& f, const Formula& left, const Formula& right)
       : formula_(f), left_(left), right_(right), program_({f}) {
     for (std::size_t k = 0; k < program_.constants->values.size(); ++k) {
-      constants_.push_back(program_.rounded_constant(k));
+      constants_.insert(constants_.end(), run, program_.rounded_constant(k));
       // Cancellation that matters needs a large or a small number to work with.
       const double size = std::abs(constants_.back());
       delicate_ = delicate_ || size > 100 || (size < 0.01 && program_.constants->values[k] != 0);
@@ -51,7 +52,6 @@ class Compiled {
   }
 
   void evaluate(std::span<const Point> points, std::span<const double> x, double* out) {
-    constexpr std::size_t run = 256;
     for (std::size_t first = 0; first < x.size(); first += run) {
       const std::size_t count = std::min(run, x.size() - first);
       evaluate_run(points.subspan(first, count), x.subspan(first, count), out + first);
@@ -69,38 +69,39 @@ class Compiled {
  private:
   void evaluate_run(std::span<const Point> points, std::span<const double> x, double* out) {
     const std::size_t n = x.size();
-    thread_local std::vector<double> values;
-    if (values.size() < program_.code.size() * n) values.resize(program_.code.size() * n);
+    thread_local std::vector<double> scratch;
+    thread_local std::vector<const double*> values;  // of each instruction
+    if (scratch.size() < program_.code.size() * run) scratch.resize(program_.code.size() * run);
+    values.resize(program_.code.size());
     for (std::size_t i = 0; i < program_.code.size(); ++i) {
       const Instruction& step = program_.code[i];
-      if (step.op == Op::number) {
-        std::fill_n(&values[i * n], n, constants_[step.a]);
-      } else if (step.op == Op::name) {
-        std::ranges::copy(x, &values[i * n]);
-      } else {
-        perform_all(step, &values[step.a * n], &values[step.b * n], &values[i * n], n);
-      }
+      double* target = i == program_.outputs[0] ? out : &scratch[i * run];
+      values[i] = step.op == Op::number ? &constants_[step.a * run]
+                  : step.op == Op::name ? x.data()
+                                        : target;
+      if (values[i] == target) perform_all(step, values[step.a], values[step.b], target, n);
     }
-    std::copy_n(&values[program_.outputs[0] * n], n, out);
+    if (values[program_.outputs[0]] != out) std::copy_n(values[program_.outputs[0]], n, out);
     if (!delicate_ && all_finite({out, n})) return;
 
     std::optional<Evaluator<Float57>> wide;
     std::vector<double> errors(program_.code.size());
     for (std::size_t j = 0; j < n; ++j) {
-      const double error = error_bound(&values[j], n, errors);
+      const double error = error_bound(values, j, errors);
       if (std::isfinite(out[j]) && error <= accepted_error * std::abs(out[j]) + 1e-200) continue;
       if (!wide) wide = fallback();
       out[j] = convert<double>((*wide)(points[j].x(ends_[0], ends_[1])));
     }
   }
 
-  double error_bound(const double* values, std::size_t stride, std::vector<double>& errors) const {
+  double error_bound(const std::vector<const double*>& values, std::size_t j,
+                     std::vector<double>& errors) const {
     for (std::size_t i = 0; i < errors.size(); ++i) {
       const Instruction& step = program_.code[i];
-      errors[i] = unit_roundoff * std::abs(values[i * stride]);
+      errors[i] = unit_roundoff * std::abs(values[i][j]);
       if (step.op == Op::number || step.op == Op::name) continue;
-      errors[i] += propagated_error(step, values[step.a * stride], values[step.b * stride],
-                                    values[i * stride], errors[step.a], errors[step.b]);
+      errors[i] += propagated_error(step, values[step.a][j], values[step.b][j], values[i][j],
+                                    errors[step.a], errors[step.b]);
     }
     return errors[program_.outputs[0]];
   }
@@ -116,7 +117,7 @@ class Compiled {
 
   Formula formula_, left_, right_;
   Program program_;
-  std::vector<double> constants_;
+  std::vector<double> constants_;  // each repeated for a whole run
   bool delicate_ = false;
   std::once_flag range_once_, fallback_once_;
   Range range_;
@@ -138,9 +139,8 @@ Coefficient<double> double_coefficient(const Formula& f, const Formula& left,
 
 std::vector<double> sample(const Coefficient<double>& coefficient, std::span<const Point> points,
                            double left, double right) {
-  std::vector<double> x;
-  x.reserve(points.size());
-  for (const Point& point : points) x.push_back(point.x(left, right));
+  std::vector<double> x(points.size());
+  positions(points, left, right, x.data());
   std::vector<double> values(points.size());
   coefficient.evaluate(points, x, values.data());
   return values;

@@ -92,26 +92,13 @@ class Equation {
   double sign_ = 1;
 };
 
-bool couples_derivatives(const Problem<double>& problem) {
-  for (std::size_t i = 0; i < problem.size(); ++i) {
-    for (std::size_t k = 0; k < problem.size(); ++k) {
-      if (k != i && !problem.convection[i][k].is_zero()) return true;
-    }
-  }
-  return false;
-}
-
-void lower_to(std::optional<double>& least, double value) {
-  least = std::min(least.value_or(value), value);
-}
-
 LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Method& method) {
   std::vector<Equation> equations;
   LayerStructure result;
   for (std::size_t i = 0; i < problem.size(); ++i) {
     const Equation& equation = equations.emplace_back(problem, i);
     if (equation.one_signed()) {
-      lower_to(result.alpha, method.alpha.value_or(margin * equation.least_convection()));
+      detail::lower_to(result.alpha, method.alpha.value_or(margin * equation.least_convection()));
     }
   }
   // Papers on reaction-diffusion call the bound on the row sums alpha.
@@ -131,7 +118,7 @@ LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Metho
       for (const End end : {End::left, End::right}) {
         result.layers.push_back({end, 1 / equation.decay_rate(end, b), i});
       }
-      lower_to(result.beta, b);
+      detail::lower_to(result.beta, b);
       (equation.has_convection() ? competing : reaction) = true;
     } else if (equation.one_signed()) {
       const double own = margin * equation.least_convection();
@@ -159,7 +146,7 @@ LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Metho
 }  // namespace
 
 LayerStructure find_layers(const Problem<double>& problem, const Method& method) {
-  LayerStructure result = couples_derivatives(problem) ? detail::coupled_layers(problem, method)
+  LayerStructure result = is_strongly_coupled(problem) ? detail::coupled_layers(problem, method)
                                                        : weakly_coupled_layers(problem, method);
   std::ranges::stable_sort(result.layers, {}, &Layer::width);
   return result;

@@ -23,6 +23,21 @@ LinearForm scaled(const LinearForm& form, Map map) {
   return result;
 }
 
+bool holds_sign(const Formula& f) {
+  return f.depends_on_x() && (f.op() == Op::sign || std::ranges::any_of(f.arguments(), holds_sign));
+}
+
+/// The remedy for a name from a notation that is not ours, or "".
+std::string foreign_notation(const std::string& name) {
+  if (name == "d" || name == "dx" || name == "du" || name == "d2u" || name.ends_with("_x") ||
+      name.ends_with("_xx")) {
+    return "Write derivatives with primes, as in u''. ";
+  }
+  if (name == "O") return "Give the rate without O(...), as in ln(N)/N. ";
+  if (name == "ex") return "Write exp(x) for e^x. ";
+  return name == "t" ? "The independent variable is always x. " : "";
+}
+
 class Reader {
  public:
   explicit Reader(const Context& context) : context_(context), scope_(context.scope) {}
@@ -33,6 +48,7 @@ class Reader {
     LinearForm a = read(f.arguments().front());
     const bool binary = f.arguments().size() == 2;
     const LinearForm b = binary ? read(f.arguments().back()) : LinearForm{};
+    if (f.op() == Op::subtract && b.constant.depends_on_x()) refuse_flattened_exponential(f);
     if (a.terms.empty() && b.terms.empty() && f.op() != Op::negate) return {{}, plain(f, a, b)};
     switch (f.op()) {
       case Op::negate:
@@ -65,6 +81,17 @@ class Reader {
     throw error_at(context_.source, at.position(), cause, remedy);
   }
 
+  /// Pasted from a PDF, e^-x arrives as e-x.
+  void refuse_flattened_exponential(const Formula& difference) const {
+    Formula last = difference.arguments()[0];
+    while (last.op() > Op::prime && last.op() < Op::exp) last = Formula(last.arguments().back());
+    if (last.text() != "e" || last.position() + 1 != difference.position() ||
+        scope_.constants.contains("e"))
+      return;
+    fail(last, "ambiguous: e-x could be a pasted e^-x",
+         "Write exp(-x), or put spaces around the minus for a difference.");
+  }
+
   /// The operation on operands without unknowns. Euler's e becomes exp, safe from later bindings.
   [[nodiscard]] static Formula plain(const Formula& f, const LinearForm& a, const LinearForm& b) {
     if (f.arguments().size() == 1) return call(f.op(), a.constant);
@@ -83,12 +110,21 @@ class Reader {
     if (context_.at_boundary) fail(f, "a prime on a bracket", "Write the derivative as u'(0).");
     LinearForm form = read(f);
     for (int k = 0; k < order; ++k) {
-      LinearForm next = scaled(form, derivative);
+      LinearForm next = scaled(form, [&](const Formula& g) { return derivative_at(f, g); });
       for (const auto& [term, factor] : form.terms)
         add(next, {term.unknown, term.order + 1}, factor);
       form = next;
     }
     return form;
+  }
+
+  /// The derivative of a jump is no function, and leaving it out would change the problem.
+  [[nodiscard]] Formula derivative_at(const Formula& place, const Formula& g) const {
+    if (holds_sign(g)) {
+      fail(place, "this differentiates a jump",
+           "Interface conditions are not supported. Smooth the jump, as in tanh((x - 0.5)/0.001).");
+    }
+    return derivative(g);
   }
 
   [[nodiscard]] Formula argument_of(const Formula& f) const {
@@ -106,7 +142,7 @@ class Reader {
     const bool has_argument = !f.arguments().empty();
     if (const auto function = scope_.functions.find(text); function != scope_.functions.end()) {
       Formula value = function->second;
-      for (int k = 0; k < order; ++k) value = derivative(value);
+      for (int k = 0; k < order; ++k) value = derivative_at(f, value);
       if (has_argument) return {{}, substitute(value, {{"x", argument_of(f)}})};
       if (!context_.allow_x) fail(f, text + " depends on x", "A constant is needed here.");
       return {{}, value};
@@ -144,7 +180,7 @@ class Reader {
     for (const auto& entry : scope_.constants) known.push_back(entry.first);
     for (const auto& entry : scope_.functions) known.push_back(entry.first);
     known.insert(known.end(), {"x", "pi"});
-    std::string hint;
+    std::string hint = foreign_notation(f.text());
     for (const std::string& first : known) {
       if (!f.text().starts_with(first)) continue;
       const std::string rest = f.text().substr(first.size());

@@ -6,9 +6,41 @@
 #include <bit>
 #include <numeric>
 
+#include "layercheck/detail/clones.hpp"
 #include "layercheck/formula.hpp"
 
 namespace layercheck {
+namespace {
+
+LAYERCHECK_CLONED void place(std::span<const Point> points, double left, double right, double* x) {
+  for (std::size_t j = 0; j < points.size(); ++j) {
+    const double offset = points[j].offset();
+    x[j] = (std::bit_cast<std::int64_t>(offset) < 0 ? right : left) + offset;
+  }
+}
+
+/// Only an exponent of all ones carries into the top bit; unlike comparisons, this vectorises.
+LAYERCHECK_CLONED std::uint64_t top_carry(std::span<const double> values) {
+  std::uint64_t carried = 0;
+  for (const double value : values) {
+    carried |= (std::bit_cast<std::uint64_t>(value) & (0x7ffULL << 52)) + (1ULL << 52);
+  }
+  return carried >> 63;
+}
+
+/// `count` nodes a step apart, in a piece that lies `start` from the left end and `rest` from the
+/// right.
+LAYERCHECK_CLONED void space_evenly(Point* nodes, int count, double step, double start, double rest,
+                                    double length) {
+  for (int j = 0; j < count; ++j) {
+    const double from_left = start + j * step;
+    const double from_right = rest + (count - j) * step;
+    nodes[j] =
+        from_left <= length / 2 ? Point(End::left, from_left) : Point(End::right, from_right);
+  }
+}
+
+}  // namespace
 
 Point Mesh::inside(std::size_t j, double fraction) const {
   if (nodes[j].end() == End::left) {
@@ -29,12 +61,8 @@ Mesh piecewise_uniform_mesh(double left, double right, const std::vector<Point>&
     const double start = corners[k].distance_from(End::left, length);
     const double rest = corners[k + 1].distance_from(End::right, length);
     if (k > 0) mesh.transitions.push_back(mesh.nodes.size());
-    for (std::size_t j = 0; j < counts[k]; ++j) {
-      const double from_left = start + double(j) * step;
-      mesh.nodes.push_back(from_left <= length / 2
-                               ? Point(End::left, from_left)
-                               : Point(End::right, rest + double(counts[k] - j) * step));
-    }
+    mesh.nodes.resize(mesh.steps.size() + counts[k]);
+    space_evenly(mesh.nodes.data() + mesh.steps.size(), int(counts[k]), step, start, rest, length);
     mesh.steps.insert(mesh.steps.end(), counts[k], step);
   }
   mesh.nodes.emplace_back(End::right, 0);
@@ -73,14 +101,11 @@ std::string position_text(const Mesh& mesh, std::size_t j) {
   return decimal_text(Formula::number(end) + offset, 150);
 }
 
-bool all_finite(std::span<const double> values) {
-  // Only an exponent of all ones carries into the top bit; unlike comparisons, this vectorises.
-  std::uint64_t carried = 0;
-  for (const double value : values) {
-    carried |= (std::bit_cast<std::uint64_t>(value) & (0x7ffULL << 52)) + (1ULL << 52);
-  }
-  return carried >> 63 == 0;
+void detail::positions(std::span<const Point> points, double left, double right, double* x) {
+  place(points, left, right, x);
 }
+
+bool all_finite(std::span<const double> values) { return top_carry(values) == 0; }
 
 std::vector<double> interpolate(const Solution<double>& solution,
                                 const std::vector<Point>& points) {
@@ -90,12 +115,12 @@ std::vector<double> interpolate(const Solution<double>& solution,
   double* out = result.data();
   const std::size_t last = mesh.intervals() - 1;
   std::size_t j = 0;
-  for (const Point& point : points) {
+  const std::size_t m = solution.components;
+  for (const Point point : points) {
     while (j < last && gap(mesh.nodes[j + 1], point, length) >= 0) ++j;
     const double t = std::clamp(gap(mesh.nodes[j], point, length) / mesh.steps[j], 0.0, 1.0);
-    for (std::size_t i = 0; i < solution.components; ++i) {
-      *out++ = (1 - t) * solution(j, i) + t * solution(j + 1, i);
-    }
+    const double* u = &solution.values[j * m];
+    for (std::size_t i = 0; i < m; ++i) *out++ = (1 - t) * u[i] + t * u[m + i];
   }
   return result;
 }

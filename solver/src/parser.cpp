@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "layercheck/detail/unicode.hpp"
 #include "layercheck/formula.hpp"
 #include "layercheck/limits.hpp"
 #include "lexer.hpp"
@@ -27,6 +28,7 @@ class Parser {
   Formula sum() {
     Formula result = product();
     while (is("+") || is("-")) {
+      if (is("-")) refuse_flattened_power();
       const Token& sign = next();
       result = node(sign.text == "+" ? Op::add : Op::subtract, {result, product()}, sign);
     }
@@ -59,7 +61,10 @@ class Parser {
     if (peek().kind == Kind::end) fail("the formula ends too early", "Add the missing term.");
     const std::string cause = fmt::format("unexpected \"{}\"", peek().text);
     if (is(",")) fail(cause, "Use a decimal point, and one string for each formula or condition.");
-    if (is("=")) fail(cause, "An equation or condition has exactly one \"=\"; a formula has none.");
+    if (is("="))
+      fail(cause,
+           "A formula has no \"=\", and an equation or condition has one: give u(0) = 0 and "
+           "u(1) = 0 as two strings.");
     if (is(")") || is("]") || is("}")) fail(cause, "Match the brackets, or add the missing term.");
     if (peek().kind == Kind::number) fail(cause, "Put an operator, such as * or ^, before it.");
     fail(cause, "Remove it, or add the missing term.");
@@ -72,6 +77,22 @@ class Parser {
       fail(fmt::format("more than the limit of {} chained operations", limits::formula_depth),
            "Group the terms in brackets.");
     }
+  }
+
+  /// Pasted from a PDF, a superscript comes down to the line: 10^-3 arrives as 10-3.
+  void refuse_flattened_power() const {
+    const Token& base = tokens_[at_ - 1];
+    const Token& exponent = tokens_[at_ + 1];
+    const bool tight = base.position + base.text.size() == peek().position &&
+                       exponent.position == peek().position + 1;
+    const std::string before = at_ > 1 ? tokens_[at_ - 2].text : "(";
+    if (!tight || base.kind != Kind::number || before == "^" || before == "/") return;
+    const bool pasted = detail::decode_utf8(source_.text)[peek().position] != U'-';
+    const bool whole_formula = tokens_.size() == 4 && base.text != "1" && exponent.text != "x";
+    const bool tens = base.text == "10" && exponent.kind == Kind::number;
+    if (!tens && !(pasted && whole_formula)) return;
+    fail(fmt::format("ambiguous: {0}-{1} could be a pasted {0}^-{1}", base.text, exponent.text),
+         "Write the ^, or put spaces around the minus for a difference.");
   }
 
   Formula product() {

@@ -124,7 +124,12 @@ std::string decimal_text(const Formula& constant, int digits) {
 }
 
 double value_of(const Formula& constant) {
-  if (constant.is_zero()) return 0;
+  // A bare decimal, the usual case, is rounded correctly without MPFR.
+  const std::string& text = constant.text();
+  double value = 0;
+  if (constant.op() == Op::number &&
+      std::from_chars(text.data(), text.data() + text.size(), value).ec == std::errc{})
+    return value;
   return detail::convert<double>(detail::precise_value(constant));
 }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <bit>
+
 #include "layercheck/limits.hpp"
 
 namespace layercheck {
@@ -30,7 +32,7 @@ void check_solve_size(std::size_t m, std::size_t N, std::size_t bytes_per_number
   if (N <= limits::solve_bytes / per_node) return;
   throw InputError(fmt::format(
       "{} equations on {} intervals exceed the limit of {} GiB for one solve. Use N <= {}.", m, N,
-      limits::solve_bytes >> 30, limits::solve_bytes / per_node / 2));
+      limits::solve_bytes >> 30, std::bit_floor(limits::solve_bytes / per_node / 2)));
 }
 
 }  // namespace detail

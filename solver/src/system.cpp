@@ -170,15 +170,6 @@ bool has_dirichlet_conditions(const System& system) {
   return true;
 }
 
-bool is_strongly_coupled(const System& system) {
-  for (std::size_t i = 0; i < system.size(); ++i) {
-    for (std::size_t k = 0; k < system.size(); ++k) {
-      if (k != i && !system.convection[i][k].is_zero()) return true;
-    }
-  }
-  return false;
-}
-
 std::vector<std::pair<Formula, Formula>> equation_sides(const System& system) {
   std::vector<std::pair<Formula, Formula>> result;
   for (std::size_t i = 0; i < system.size(); ++i) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "layercheck/detail/clones.hpp"
+
 #if defined(__x86_64__) && defined(__GLIBC__)
 #define LAYERCHECK_VECTOR_MATHS
 #include <immintrin.h>
@@ -20,7 +22,8 @@ namespace layercheck::detail {
 namespace {
 
 template <Op Operation>
-void for_all(int exponent, const double* a, const double* b, double* out, std::size_t count) {
+LAYERCHECK_CLONED void for_all(int exponent, const double* a, const double* b, double* out,
+                               std::size_t count) {
   const Instruction step{Operation, 0, 0, exponent};
   for (std::size_t j = 0; j < count; ++j) out[j] = perform(step, a[j], b[j]);
 }

@@ -31,6 +31,19 @@ TEST(Formula, RefusesWhatCouldBeReadTwoWays) {
   EXPECT_THAT(refusal([] { parse_formula("sin x"); }), HasSubstr("brackets"));
 }
 
+TEST(Formula, RefusesAPowerThatPastingFlattened) {
+  const auto message = [](const char* text) {
+    return refusal([&] { read_formula({text}, {{{"k", 2}}, {}}, true); });
+  };
+  for (const char* text : {"10−3", "4*10-3", "5−4", "10−k", "e−x", "1 + 2e-x/k", "e−(1 − x)"}) {
+    EXPECT_THAT(message(text), HasSubstr("could be a pasted")) << text;
+  }
+  for (const char* text :
+       {"10 - 3", "2^(10-k)", "1−x", "2−x", "x^10-1", "(e^x-1)/(e-1)", "e - x", "2e−3"}) {
+    EXPECT_EQ(message(text), "(nothing was thrown)") << text;
+  }
+}
+
 TEST(Formula, PointsAtASyntaxError) {
   EXPECT_EQ(refusal([] {
               parse_formula(Typed{"1 + (x * 2", "a.toml", 3, 10});
@@ -132,6 +145,10 @@ TEST(System, NamesEachKindOfMistake) {
       {"esp*u'' = 1", ends, "Did you mean \"eps\""},
       {"eps(1 + x)*u'' = 1", ends, "Write eps*(...)"},
       {"u' = 1", ends, "no second derivative"},
+      {"eps*u_xx + u' = 1", ends, "with primes"},
+      {"u''(t) = 1", ends, "always x"},
+      {"((2 + sign(x - 0.5))*u')' = 1", ends, "differentiates a jump"},
+      {"u'' = 1", {"u(0) = u(1) = 0"}, "as two strings"},
       {"u'' + u(x - 1) = 1", ends, "at x only"},
       {"u'' + v' = 1", ends, "no equation of its own"},
       {"u'' = 1", {"u(0) = 0"}, "missing boundary condition"},

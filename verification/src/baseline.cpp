@@ -62,7 +62,9 @@ void compare_table(const Json& stored, const Table& table, const Study& study,
                    const std::string& prefix, BaselineCheck& result) {
   const auto N = stored.at("N").get<std::vector<std::size_t>>();
   const auto relative = stored.at("relative_tolerance").get<double>();
-  if (!(relative >= 0 && relative < 1)) throw InputError("relative_tolerance must be below 1");
+  if (!(relative >= 0 && relative < 1)) {
+    result.problems.emplace_back("the baseline's relative_tolerance must be from 0 to below 1");
+  }
   if (N != table.N) {
     result.problems.push_back(fmt::format("the study has changed: N was {} and is now {}",
                                           fmt::join(N, ", "), fmt::join(table.N, ", ")));
@@ -105,8 +107,6 @@ void compare_table(const Json& stored, const Table& table, const Study& study,
 
 BaselineCheck check_recorded(const Study& study, const Subject& subject, const Json& stored,
                              std::optional<ErrorKind> kind) {
-  if (stored.at("format") != 1)
-    throw InputError("its format is not 1, so a newer layercheck wrote it");
   BaselineCheck result;
   const ErrorKind recorded = parse_error_kind(stored.at("error").get<std::string>());
   if (kind && *kind != recorded) {
@@ -169,6 +169,15 @@ bool is_recorded_baseline(const std::string& bytes) {
   return bytes.find("\"layercheck baseline\"") != std::string::npos;
 }
 
+std::optional<ErrorKind> recorded_kind(const std::string& bytes) {
+  // Searched, not parsed: a merge conflict is a usual reason to record again.
+  for (const ErrorKind kind :
+       {ErrorKind::two_mesh, ErrorKind::bisected, ErrorKind::nodal, ErrorKind::global}) {
+    if (bytes.find("\"error\": \"" + to_string(kind) + '"') != std::string::npos) return kind;
+  }
+  return std::nullopt;
+}
+
 BaselineCheck check_baseline(const Study& study, const Subject& subject,
                              const std::filesystem::path& file, std::optional<ErrorKind> kind) {
   const std::string text = detail::decode_text(detail::read_bytes(file, 64 * limits::study_bytes));
@@ -177,10 +186,18 @@ BaselineCheck check_baseline(const Study& study, const Subject& subject,
       return detail::check_published(study, subject, {text, file.string()},
                                      kind.value_or(ErrorKind::two_mesh));
     }
-    return check_recorded(study, subject, Json::parse(text), kind);
+    const Json stored = Json::parse(text);
+    if (const auto format = stored.at("format").get<int>(); format != 1) {
+      throw InputError(fmt::format(
+          "{} has format {}, and this release reads format 1 only. Use a newer layercheck.",
+          file.string(), format));
+    }
+    return check_recorded(study, subject, stored, kind);
   } catch (const Json::exception& error) {
-    throw InputError(fmt::format("{} is not a whole baseline: {}. Restore it, or record it again.",
-                                 file.string(), detail::printable(error.what())));
+    const std::string cause = error.what();  // after the library's own code in brackets
+    throw InputError(fmt::format("{} is not a whole baseline:{}. Restore it, or record it again.",
+                                 file.string(),
+                                 detail::printable(cause.substr(cause.find(']') + 1))));
   } catch (const WrongAnswer& error) {
     return {{}, {error.what()}};
   }

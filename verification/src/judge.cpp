@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/program.hpp"
+
 namespace layercheck::detail {
 namespace {
 
@@ -96,7 +98,7 @@ Judgement by_trend(const std::vector<Sample>& samples, const std::optional<Formu
 }  // namespace
 
 double rate_at(const Formula& rate, std::size_t N) {
-  return value_of(substitute(rate, {{"N", int(N)}}));
+  return Evaluator<double>(Program({substitute(rate, {{"N", Formula::name("x")}})}))(double(N));
 }
 
 Judgement judge(const std::vector<Sample>& samples, const std::optional<Formula>& rate,

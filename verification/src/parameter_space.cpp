@@ -114,7 +114,7 @@ ParameterSpace::ParameterSpace(const Study& study, const Subject& subject)
     for (std::size_t i = 0; i < study.system.size(); ++i) {
       if (!study.system.convection[i][i].is_zero()) deepest = 27;
     }
-    sqrt_layers = deepest == 48;
+
     widest = 14;
   }
   at_least_ = above_ = std::vector(names.size(), std::vector(names.size(), true));

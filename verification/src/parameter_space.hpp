@@ -21,7 +21,6 @@ class ParameterSpace {
   std::vector<std::string> names;  ///< from the largest down
   int deepest = 53;                ///< the largest exponent
   int widest = 53;                 ///< the largest difference of two exponents
-  bool sqrt_layers = false;        ///< a light search must then go to the deepest level too
   std::string limitation;          ///< why there are no names, though the problem has parameters
 
  private:

@@ -210,9 +210,9 @@ void Survey::search() {
   }
   for (const int level : {0, 8})
     std::ranges::copy(space_->patterns(level, 53), std::back_inserter(grid));
-  if (space_->sqrt_layers) {
-    for (const int level : {34, 48})
-      std::ranges::copy(space_->patterns(level, 0), std::back_inserter(grid));
+  // The light grid thins out, but reaches the bottom too.
+  for (int level = space_->deepest; level > 20 && !thorough_; level -= 14) {
+    std::ranges::copy(space_->patterns(level, 0), std::back_inserter(grid));
   }
   add(grid, 0, false);
   for (const std::size_t size : N) tie_to(size);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "errors.hpp"
+#include "judge.hpp"
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"
 
@@ -105,7 +106,7 @@ void add_uniform_rows(Table& table) {
   if (!table.method.rate) return;
   std::vector<double> rate;
   for (std::size_t k = 0; k < count; ++k) {
-    rate.push_back(value_of(substitute(*table.method.rate, {{"N", int(table.N[k])}})));
+    rate.push_back(detail::rate_at(*table.method.rate, table.N[k]));
     table.rate_constants.push_back(table.uniform[k] / rate[k]);
     if (k == 0) continue;
     table.rate_orders.push_back(std::log(table.uniform[k - 1] / table.uniform[k]) /
@@ -171,6 +172,11 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject, Error
       }
     }
     add_uniform_rows(table);
+    if (table.order <= 0 && table.uniform.back() > table.rounding.back()) {
+      table.warnings.emplace_back(
+          "the largest values do not fall at every step, so this table shows no uniform "
+          "convergence. The command verify looks for the cause.");
+    }
   }
   return tables;
 }

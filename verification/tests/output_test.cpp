@@ -16,6 +16,8 @@ TEST(SolverOutput, IsReadAsPeopleWriteIt) {
                     "0, 3, 3,\n+.25, 0.100-002, -1.5,\n1., 1, 1,\n",
                     "1 1 1\n0.25 0.001 -1.5\n0 3 3\n",
                     "j,\"U_2\",x,u1(x)\n0,3,0,3\n1,-1.5,0.25,0.001\n2,1,1,1\n",
+                    "\"x\" \"u1\" \"u2\"\n\"1\" 0 3 3\n\"2\" 0.25 0.001 -1.5\n\"3\" 1 1 1\n",
+                    "0,1,2\n0,3,3\n0.25,0.001,-1.5\n1,1,1",
                     "x y z\n-----\n0 3 3\n0.25 0.001 -1.5\n1 1 1\n"};
   for (const std::string& form : forms) {
     const Solution<double> solution = read(form).solution;
@@ -27,12 +29,18 @@ TEST(SolverOutput, IsReadAsPeopleWriteIt) {
 TEST(SolverOutput, IsRefusedWhereItWouldTakeAGuess) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"", "output is empty"},
+      {"1.0e+03 *\n0 3 3\n0.5 1 1\n1 1 1\n", "common factor"},
+      {"0 3 3\n0.5 1 1\n1 1 1\n0 3 3\n0.5 1 1\n1 1 1\n", "starts again on line 4"},
+
       {"0 0 3 3\n1 0.25 1 1\n2 1 1 1\n", "ambiguous which of the 4 columns"},
       {"u2 x v\n3 0 3\n1 0.5 1\n1 1 1\n", "ambiguous"},
       {"0,3,3\n0,25,1,1\n1,1,1\n", "line 2 has 4 numbers"},
       {"0 3 3\n0.5 1 1\nwarning: slow\n1 1 1\n", "line 3 interrupts"},
       {"0.000 3 3\n0.500 ****** 1\n1.000 1 1\n", "asterisks"}};
   for (const auto& c : cases) EXPECT_THAT(refusal([&] { read(c.first); }), HasSubstr(c.second));
+  std::string long_table;
+  for (int j = 0; j <= 20; ++j) long_table += std::to_string(j / 20.0) + " 1 1\n";
+  EXPECT_THAT(refusal([&] { read(long_table); }), HasSubstr("21 rows for N = 2"));
   EXPECT_THAT(refusal<NoAnswer>([] { read("0.000 3 3\n0.000 2 2\n1.000 1 1\n"); }),
               HasSubstr("too few digits"));
 }

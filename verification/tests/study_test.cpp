@@ -47,6 +47,9 @@ TEST(StudyFile, ShowsTheFileLinePlaceAndRemedy) {
 TEST(StudyFile, NamesEachKindOfMistake) {
   const std::vector<std::array<std::string, 3>> cases{
       {"sigma", "sgima", "Did you mean \"sigma\""},
+      {"sigma = 2", "N = 64", "belongs under [sweep]"},
+      {"\"ln(N)/N\"", "\"O(ln(N)/N)\"", "without O(...)"},
+      {"Example", std::string(1, '\0'), "binary file"},
       {"[sweep]", "[sweeps]", "Did you mean \"sweep\""},
       {"\"shishkin\"", "\"shiskin\"", "Did you mean \"shishkin\""},
       {", \"u2(1) = 1\"", "", ":6: missing boundary condition for u2 at x = 1"},
@@ -76,6 +79,13 @@ TEST(StudyFile, NamesEachKindOfMistake) {
                 testing::AllOf(HasSubstr(c[2]), HasSubstr("example1.toml")));
   }
   EXPECT_THAT(refusal([] { paper({"esp1=1"}); }), HasSubstr("Did you mean \"eps1\""));
+}
+
+TEST(StudyFile, WarnsOfASettingUnderTheWrongHeading) {
+  EXPECT_THAT(parse_study(scalar_study("parameters.alpha = 0.5")).warnings,
+              testing::ElementsAre(HasSubstr("under [method]")));
+  EXPECT_THAT(parse_study(scalar_study("parameters.alpha = 0.5\nmethod.alpha = 'alpha'")).warnings,
+              testing::IsEmpty());
 }
 
 TEST(StudyFile, SweepsOverAProductThatTheFilterThins) {

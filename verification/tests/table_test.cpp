@@ -89,6 +89,12 @@ TEST(Table, ShowsTheOrdersOfTheBetterMethods) {
   EXPECT_NEAR(central.rate_orders.back(), 1, 0.03);
 }
 
+TEST(Table, WarnsWhenItShowsNoConvergence) {
+  EXPECT_THAT(table_of(paper({}, "shishkin", "uniform")).warnings,
+              testing::ElementsAre(HasSubstr("do not fall")));
+  EXPECT_THAT(table_of(paper()).warnings, testing::IsEmpty());
+}
+
 TEST(Baseline, PassesWhatItRecordedAndListsWhatMoved) {
   const Study study = paper({"k=4,5", "N=16,32"});
   const std::string recorded = record_baseline(study, built_in_subject(), ErrorKind::nodal);
@@ -132,7 +138,7 @@ TEST(Baseline, HoldsAPublishedTableToItsLastDigit) {
   const BaselineCheck check = against(paper(), printed);
   EXPECT_TRUE(check.passed());
   EXPECT_EQ(check.cells.size(), 75 + 16);
-  for (const char* wrong : {"4.727E-02", "NaN", ""})
+  for (const char* wrong : {"4.727E-02", "NaN", "", "0"})
     EXPECT_FALSE(against(paper(), edited(printed, "4.725E-02", wrong)).passed());
   EXPECT_FALSE(against(paper(), edited(printed, "5^-4,", "#")).passed());
 }

@@ -1,6 +1,7 @@
 #include "checks/checks.hpp"
 #include "layercheck/gtest.hpp"
 #include "layercheck/selftest.hpp"
+#include "layercheck/solve.hpp"
 #include "studies.hpp"
 
 namespace layercheck::fixtures {
@@ -51,6 +52,27 @@ TEST(Verify, FailsAUniformMeshThatTheSweepAloneWouldFlatter) {
   EXPECT_THAT(result.summary, HasSubstr("does not resolve the layer"));
   EXPECT_GT(result.series.at(0).errors.back(),
             0.46);  // the nodal error, which only the search finds
+}
+
+TEST(Verify, SearchesSomebodyElsesSolverFarBelowTheSweep) {
+  // Each solver fits its mesh to a parameter that it never lets fall below a floor.
+  const auto verdict = [](const std::string& text, double floor) {
+    Subject clamped;
+    clamped.takes_any_N = true;
+    clamped.solve = [floor](const Task& task) {
+      const Problem<double> problem = make_problem(task.system);
+      Problem<double> believed = problem;
+      believed.diffusion[0] = std::max(task.parameters.at("eps"), floor);
+      return Computed{solve(problem, make_mesh(believed, {}, task.N))};
+    };
+    return check_of(parse_study(text), "uniform-convergence", clamped).verdict;
+  };
+  const std::string convection = scalar_study();
+  const std::string reaction = edited(convection, "+ (1 + x)*u'", "");
+  EXPECT_EQ(verdict(convection, 0), Verdict::pass);
+  EXPECT_EQ(verdict(reaction, 0), Verdict::pass);
+  EXPECT_NE(verdict(convection + "expect.rate = 'ln(N)/N'", 5e-7), Verdict::pass);
+  EXPECT_NE(verdict(reaction, 1e-9), Verdict::pass);
 }
 
 TEST(Verify, FailsAClaimOfSecondOrder) {

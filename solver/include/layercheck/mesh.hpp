@@ -42,7 +42,7 @@ class Point {
 
 /// x(b) - x(a), without forming either.
 template <class Real>
-Real gap(Point a, Point b, const Real& length) {
+inline Real gap(Point a, Point b, const Real& length) {
   if (a.end() == b.end()) return Real(b.offset()) - Real(a.offset());
   const Real between = length - (Real(a.distance()) + Real(b.distance()));
   return a.end() == End::left ? between : Real(-between);
@@ -81,6 +81,11 @@ struct Solution {
     return values[node * components + component];
   }
 };
+
+namespace detail {
+/// x[j] = points[j].x(left, right).
+void positions(std::span<const Point> points, double left, double right, double* x);
+}  // namespace detail
 
 bool all_finite(std::span<const double> values);
 

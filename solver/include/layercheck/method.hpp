@@ -58,4 +58,13 @@ Mesh make_mesh(const Problem<double>& problem, const Method& method, std::size_t
 std::vector<std::string> mesh_names();
 std::vector<std::string> scheme_names();
 
+namespace detail {
+
+/// The minimum of bounds such as alpha, any of which may be absent.
+inline void lower_to(std::optional<double>& least, std::optional<double> value) {
+  if (value && (!least || *value < *least)) least = value;
+}
+
+}  // namespace detail
+
 }  // namespace layercheck

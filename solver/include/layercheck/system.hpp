@@ -97,7 +97,15 @@ Formula row_sum(const System& system, std::size_t i);
 /// Whether condition i at each end involves u_i alone, and no derivative.
 bool has_dirichlet_conditions(const System& system);
 /// Whether some equation holds the first derivative of another unknown.
-bool is_strongly_coupled(const System& system);
+template <class Function, class Number>
+bool is_strongly_coupled(const Equations<Function, Number>& system) {
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      if (k != i && !system.convection[i][k].is_zero()) return true;
+    }
+  }
+  return false;
+}
 
 /// Both sides of each equation, and of each condition, as read_system would accept them.
 std::vector<std::pair<Formula, Formula>> equation_sides(const System& system);

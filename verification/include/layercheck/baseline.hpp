@@ -7,6 +7,8 @@ namespace layercheck {
 /// The text of a baseline file for the study's tables.
 std::string record_baseline(const Study& study, const Subject& subject, ErrorKind kind);
 bool is_recorded_baseline(const std::string& bytes);
+/// The kind of error that a recorded baseline holds, if it can be read.
+std::optional<ErrorKind> recorded_kind(const std::string& bytes);
 
 struct BaselineCheck {
   struct Cell {

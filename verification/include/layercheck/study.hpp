@@ -62,6 +62,7 @@ struct Study {
   Expectation expect;
   FigureChoice figures;
   std::optional<std::filesystem::path> published;  ///< a table to set beside ours in the report
+  std::vector<std::string> warnings;  ///< about what is valid, but unlikely to be meant
 
   /// The first row, with `fixed` in place of those names and everything else recomputed.
   [[nodiscard]] Row row_with(const Bindings& fixed) const;

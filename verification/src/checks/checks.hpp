@@ -21,6 +21,9 @@ Verdict overall_verdict(const std::vector<CheckResult>& checks);
 /// Judges every series of a survey, going on to larger N while that may settle the matter.
 CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, bool nodal_only,
                          bool strict);
+/// Starts from N, doubled or halved to a moderate size that every mesh taking N takes too.
+std::vector<std::size_t> five_doublings(std::size_t N, std::size_t least);
+
 /// Looks for a limit other than the true solution.
 CheckResult judge_limits(Survey& survey, const Subject& subject);
 

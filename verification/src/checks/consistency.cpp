@@ -95,16 +95,18 @@ std::string name_the_term(const Site& site, const std::vector<Point>& points, co
     for (const auto& term : terms) size = std::max(size, max_norm(term.second));
     if (max_norm(residual) < 2e-4 * size) continue;  // below the error of these differences
     const double factor = 1 + share(best);
-    found += fmt::format(
-        " Equation {} {}.", i + 1,
-        misfit(best) > 0.03 * max_norm(residual) ? "is not met"
-        : std::abs(factor) < 0.01
-            ? "is solved as if " + best.first + " were missing"
-            : fmt::format("is solved as if {} were multiplied by `{:.3g}`", best.first, factor));
+    found +=
+        fmt::format(" Equation {} {}.", i + 1,
+                    misfit(best) > 0.03 * max_norm(residual) ? "is not met"
+                    : std::abs(factor) < 0.01
+                        ? "is solved as if " + best.first + " were missing"
+                        : fmt::format("is solved as if {} were multiplied by `{:.{}g}`", best.first,
+                                      factor, std::abs(factor - 1) < 0.015 ? 5 : 3));
   }
-  return found.empty()
-             ? " The equations are met there, so look at the boundary conditions and the layers."
-             : found;
+  return found.empty() ? " No term of an equation is off by more than 0.02% there. Look at the "
+                         "boundary conditions, "
+                         "the layers, and constants typed with few digits."
+                       : found;
 }
 
 struct Offset {
@@ -171,13 +173,16 @@ std::vector<std::size_t> ladder_for(const Survey& survey, const Subject& subject
   if (even && (ladder.back() >= 1024 || !subject.takes_any_N)) return ladder;
   Session::require(subject.takes_any_N,
                    "not checked: extrapolation needs five N, each twice the last");
-  std::size_t first = ladder[0];
-  while (first < 64) first *= 2;
-  while (first > 256 && first % 32 == 0) first /= 2;
-  return {first, 2 * first, 4 * first, 8 * first, 16 * first};
+  return five_doublings(ladder[0], 64);
 }
 
 }  // namespace
+
+std::vector<std::size_t> five_doublings(std::size_t N, std::size_t least) {
+  while (N < least) N *= 2;
+  while (N > 256 && N % 32 == 0) N /= 2;
+  return {N, 2 * N, 4 * N, 8 * N, 16 * N};
+}
 
 CheckResult judge_limits(Survey& survey, const Subject& subject) {
   const std::vector<std::size_t> ladder = ladder_for(survey, subject);

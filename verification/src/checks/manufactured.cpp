@@ -66,11 +66,7 @@ CheckResult manufactured_solution(Session& session) {
        {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}}) {
     sites.push_back(manufactured_site(session, family, largest, ratio));
   }
-  std::vector<std::size_t> N{session.study.N[0]};
-  while (N[0] < 128) N[0] *= 2;
-  while (N[0] > 256 && N[0] % 32 == 0) N[0] /= 2;
-  while (N.size() < 5) N.push_back(2 * N.back());
-  Survey survey(session.subject, std::move(sites), N);
+  Survey survey(session.subject, std::move(sites), five_doublings(session.study.N[0], 128));
   try {
     if (CheckResult limit = judge_limits(survey, session.subject); limit.verdict == Verdict::fail)
       return limit;

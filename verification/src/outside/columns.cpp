@@ -51,7 +51,11 @@ bool is_comment(const std::string& line) {
 std::vector<std::string> header_of(std::string line, std::size_t count) {
   line.erase(0, line.find_first_not_of("#%!/ "));
   for (const char separator : {';', '\t', ',', ' '}) {
-    if (auto fields = split_fields(line, separator); fields.size() == count) return fields;
+    std::vector<std::string> fields = split_fields(line, separator);
+    // R leaves the column of row names without a title.
+    if (fields.size() + 1 == count && fields.size() > 1 && fields[0] == "x")
+      fields.insert(fields.begin(), "");
+    if (fields.size() == count) return fields;
   }
   return {};
 }
@@ -127,6 +131,10 @@ Columns read_columns(const std::string& text, std::size_t width) {
     line = trim(line);
     if (line.find_first_not_of(" \t,;-=\"") == std::string::npos) continue;  // blank, or a rule
     if (line.ends_with(';')) line.erase(line.find_last_not_of(';') + 1);
+    if (line.ends_with(" *") && read_number(trim(line.substr(0, line.size() - 1)))) {
+      refuse(number, line,
+             "is a common factor, as MATLAB's disp prints it. Use fprintf with %.17g");
+    }
     const auto row = is_comment(line) ? std::nullopt : numbers_in(line, separator_of(line, width));
     if (!row || (row->size() < width && table.lines.empty())) {
       if (table.lines.empty()) {

@@ -23,6 +23,15 @@ std::string simplified(const std::string& name) {
   return text;
 }
 
+/// pandas heads the columns of a bare array with 0, 1, 2.
+void drop_column_numbers(detail::Columns& table) {
+  for (std::size_t c = 0; c < table.values.size(); ++c) {
+    if (table.values[c][0].value != c || table.values[c][0].decimals > 0) return;
+  }
+  for (Column& column : table.values) column.erase(column.begin());
+  table.lines.erase(table.lines.begin());
+}
+
 /// The column of x, then that of each unknown.
 std::vector<std::size_t> arrange(const detail::Columns& table, const System& system) {
   std::vector<std::string> wanted{"x"};
@@ -115,6 +124,7 @@ Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const Sys
 Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N) {
   const std::size_t m = system.size();
   detail::Columns table = detail::read_columns(detail::decode_text(bytes), m + 1);
+  if (table.lines.size() == N + 2) drop_column_numbers(table);
   const std::vector<std::size_t> order = arrange(table, system);
   const std::size_t count = table.lines.size();
   if (count < 2 || count > 2 * N + 16) {
@@ -122,6 +132,12 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
         fmt::format("there are {} rows for N = {}. Print one row for each node.", count, N));
   }
   const Column& x = table.values[order[0]];
+  if (count % 2 == 0 && x[0].value == x[count / 2].value && x[0].value != x.back().value &&
+      x.back().value == x[count / 2 - 1].value) {
+    throw InputError(fmt::format(
+        "the table starts again on line {}. Write the file anew each time, without appending.",
+        table.lines[count / 2]));
+  }
   if (x.front().value > x.back().value) {
     for (Column& column : table.values) std::ranges::reverse(column);
     std::ranges::reverse(table.lines);

@@ -53,9 +53,9 @@ std::pair<double, double> capped(double tau1, double tau2) {
   return {std::min(tau2 / 2, tau1), tau2};
 }
 
-template <Rule Stencils>
+template <Rule Seeded>
 Subject with_stencil() {
-  return changed({.scheme = {"seeded", fill_stencils<double, Stencils>, 1, true}});
+  return changed({.scheme = {"seeded", fill_stencils<double, Seeded>, 1, true}});
 }
 
 Subject scaled(const std::function<Formula&(System&)>& term, const char* factor) {

@@ -4,6 +4,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <map>
 
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/unicode.hpp"
@@ -37,6 +38,9 @@ class Mender {
         // The TOML parser recurses once for each dot in a key.
         dots_ = c == U'.' ? dots_ + 1 : among(U"\n,=", c) ? 0 : dots_;
         if (dots_ > 16) fail("this key has too many parts", "Use at most 16.");
+        if (c == U'[' && depth_ == 0 && !in_value_) check_heading();
+        depth_ += int(among(U"[{", c)) - int(among(U"]}", c));
+        in_value_ = c == U'=' || (in_value_ && c != U'\n');
         copy_to(at_ + 1);
       }
     }
@@ -54,6 +58,14 @@ class Mender {
   }
   [[noreturn]] void fail(const std::string& cause, const std::string& remedy) const {
     throw error_at({"", path_, std::size_t(std::ranges::count(out_, U'\n')) + 1}, 0, cause, remedy);
+  }
+
+  /// toml++ 3.3 assumes, without looking, that a key follows the brackets of a heading.
+  void check_heading() const {
+    const std::size_t key =
+        in_.find_first_not_of(U" \t", at_ + (in_.compare(at_, 2, U"[[") == 0 ? 2 : 1));
+    if (key != in_.npos && (is_key_character(in_[key]) || among(U"\"'“‘-", in_[key]))) return;
+    fail("this heading has no name", "Write it like [sweep].");
   }
 
   void word() {
@@ -86,7 +98,18 @@ class Mender {
   const std::string& path_;
   std::size_t at_ = 0;
   int dots_ = 0;
+  int depth_ = 0;  // of brackets
+  bool in_value_ = false;
 };
+
+std::string hint_for(const std::string& key, const std::vector<std::string>& known) {
+  static const std::map<std::string, std::string> homes{
+      {"N", "sweep"},       {"where", "sweep"},  {"mesh", "method"},
+      {"scheme", "method"}, {"alpha", "method"}, {"beta", "method"},
+      {"sigma", "method"},  {"rate", "expect"},  {"monotone", "expect"}};
+  if (homes.contains(key)) return fmt::format("It belongs under [{}]. ", homes.at(key));
+  return did_you_mean(key, known);
+}
 
 class Converter {
  public:
@@ -167,7 +190,7 @@ void Value::allow_keys(const std::vector<std::string>& known) const {
   for (const Value& item : items) {
     if (std::ranges::count(known, item.key.text) > 0) continue;
     throw error_at(item.key, 0, fmt::format("unknown key \"{}\"", printable(item.key.text)),
-                   fmt::format("{}The keys here are {}.", did_you_mean(item.key.text, known),
+                   fmt::format("{}The keys here are {}.", hint_for(item.key.text, known),
                                fmt::join(known, ", ")));
   }
 }

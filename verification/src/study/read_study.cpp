@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "judge.hpp"
 #include "layercheck/detail/files.hpp"
 #include "layercheck/limits.hpp"
 #include "sweep.hpp"
@@ -113,7 +114,7 @@ void read_expectation(const Value& table, Study& study) {
   table.allow_keys({"rate", "error", "monotone"});
   if (const Value* rate = table.find("rate")) {
     const Formula formula = read_formula(rate->formula(), with({}, {"N"}), false);
-    const auto at = [&](std::size_t N) { return value_of(substitute(formula, {{"N", int(N)}})); };
+    const auto at = [&](std::size_t N) { return detail::rate_at(formula, N); };
     const std::size_t last = std::max<std::size_t>(study.N.back(), 64);
     const auto positive = [&](std::size_t N) { return at(N) > 0 && std::isfinite(at(N)); };
     if (!std::ranges::all_of(study.N, positive) || !positive(8 * last) ||
@@ -166,6 +167,29 @@ void read_figures(const Value& table, const Scope& scope, Study& study) {
   }
 }
 
+/// A setting under the wrong heading is a valid parameter, and would change nothing in silence.
+std::vector<std::string> misplaced_settings(const Study& study) {
+  std::set<std::string> used = detail::names_in(study.system);
+  for (const Formula& formula : study.exact) used.merge(names_in(formula));
+  for (const auto& entry : study.parameters) used.merge(names_in(entry.second));
+  for (const MethodChoice& choice : study.methods) {
+    for (const auto& formula :
+         {choice.alpha, choice.beta, choice.sigma, choice.method.mesh_function}) {
+      used.merge(names_in(formula.value_or(0)));
+    }
+    for (const Formula& point : choice.method.transition_points) used.merge(names_in(point));
+  }
+  std::vector<std::string> warnings;
+  for (const std::string name : {"alpha", "beta", "sigma", "n"}) {
+    if (!study.rows[0].values.contains(name) || used.contains(name)) continue;
+    warnings.push_back(fmt::format("{}: no formula uses the parameter {}. {}",
+                                   detail::printable(study.path), name,
+                                   name == "n" ? "The number of intervals is N, under [sweep]."
+                                               : "To set the mesh's own, give it under [method]."));
+  }
+  return warnings;
+}
+
 /// Whether some convection becomes small or large with the parameters.
 bool convection_scales(const Study& study) {
   const System& system = study.system;
@@ -194,15 +218,11 @@ bool convection_scales(const Study& study) {
 }  // namespace
 
 Study parse_study(const std::string& bytes, const std::string& path,
-                  const std::vector<std::string>& settings) {
+                  const std::vector<std::string>& settings) try {
   Study study;
   study.path = path;
   study.settings = settings;
-  try {
-    study.text = detail::decode_text(bytes);
-  } catch (const InputError& error) {
-    throw InputError(path + ": " + error.what());
-  }
+  study.text = detail::decode_text(bytes);
   const Value document = detail::parse_document(study.text, path);
   document.allow_keys({"format", "title", "equations", "boundary", "parameters", "sweep", "method",
                        "expect", "exact", "manufactured", "figures"});
@@ -236,7 +256,15 @@ Study parse_study(const std::string& bytes, const std::string& path,
   if (const Value* table = document.find("figures")) read_figures(*table, sweep.scope, study);
   sweep.finish(study);
   study.system.scaled_convection = scaled ? *scaled : convection_scales(study);
+  study.warnings = misplaced_settings(study);
   return study;
+} catch (const InputError& error) {
+  // The limits on encodings and formulas are met far below, where the file is not known.
+  const std::string_view message = error.what();
+  if (message.starts_with(path) || message.starts_with("--set") ||
+      message.starts_with("the command line"))
+    throw;
+  throw InputError(fmt::format("{}: {}", path, message));
 }
 
 Study read_study(const std::filesystem::path& path, const std::vector<std::string>& settings) {

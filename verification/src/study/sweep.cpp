@@ -33,7 +33,7 @@ std::vector<Formula> read_range(const Value& range, bool doubling) {
                               : value_of((*to - *from) / step.value_or(1));
   if (!(steps >= 0) || std::isinf(steps)) {
     range.fail("the sweep is empty: this range never reaches its end",
-               "Swap from and to, or change step or factor.");
+               "Swap from and to, or say how it falls, as in step = -1 or factor = 0.1.");
   }
   if (steps >= limits::sweep_rows) {
     range.fail(fmt::format("this range exceeds the limit of {} values", limits::sweep_rows),
@@ -190,7 +190,7 @@ void Sweep::apply_setting(const std::string& setting, Study& study) {
     values.push_back(finite_constant({part, "--set"}));
   }
   if (name == "N") {
-    study.N = read_sizes(values, place);
+    study.N = read_sizes(values, {setting, "the command line"});
   } else if (definitions_.erase(name) > 0) {
     axes_.push_back({name, values});
   } else {

@@ -2,6 +2,8 @@
 
 // Turns a problem, a mesh and a scheme into rows, a run of nodes at a time.
 
+#include <numeric>
+
 #include "layercheck/detail/rows.hpp"
 #include "layercheck/detail/schemes.hpp"
 #include "layercheck/problem.hpp"
@@ -9,10 +11,15 @@
 namespace layercheck::detail {
 
 template <class Real>
+LAYERCHECK_CLONED void subtract(Real* target, const Real* values, std::size_t count) {
+  for (std::size_t j = 0; j < count; ++j) target[j] -= values[j];
+}
+
+template <class Real>
 class Assembler {
  public:
   Assembler(const Problem<Real>& problem, const Mesh& mesh, const Scheme<Real>& scheme)
-      : problem_(problem), mesh_(mesh), scheme_(scheme), m_(problem.size()) {}
+      : problem_(problem), mesh_(mesh), scheme_(scheme), m_(problem.size()), negative_(m_) {}
 
   /// The rows of nodes first, ..., first + count - 1.
   void operator()(std::size_t first, std::size_t count, Rows<Real>& rows) {
@@ -20,20 +27,25 @@ class Assembler {
     const std::size_t start = first == 0 ? 0 : first - 1;
     sample(start, std::min(first + count, last) - start + 1);
     rows.reset(count);
+    const std::size_t skip = start + 1 - first;  // rows before the first interior one
     for (std::size_t i = 0; i < m_; ++i) {
-      if (span_ > 2) {
-        Real* row = rows.row(start + 1 - first, i);
-        m_ == 2 ? interior(std::integral_constant<std::size_t, 2>(), i, row) : interior(m_, i, row);
-      }
+      scheme_.stencils(diffusion(i), convection(i, i), reaction(i, i), h_.data(), span_ - 2,
+                       {rows.column(i, i) + skip, rows.column(i, 2 * m_ + i) + skip,
+                        &lean_[i * span_ + 1], &direction_[i * span_ + 1]});
+    }
+    for (std::size_t i = 0; i < m_; ++i) {
+      interior(i, rows, skip);
       if (first == 0) boundary(i, End::left, rows.row(0, i));
       if (first + count > last) boundary(i, End::right, rows.row(count - 1, i));
     }
   }
 
  private:
+  using Row = typename Rows<Real>::template Row<Real>;
+
   // Each equation's samples lie together: diffusion, forcing, m convections, m reactions.
   Real* samples(std::size_t i, std::size_t slot) {
-    return &samples_[(i * (2 * m_ + 2) + slot) * span_];
+    return &samples_[(i * (2 * m_ + 2) + slot) * capacity_];
   }
   Real* diffusion(std::size_t i) { return samples(i, 0); }
   Real* forcing(std::size_t i) { return samples(i, 1); }
@@ -42,72 +54,78 @@ class Assembler {
 
   void sample(std::size_t start, std::size_t span) {
     span_ = span;
+    const bool fresh = span > capacity_;  // otherwise the constants are still in place
+    capacity_ = std::max(capacity_, span);
     const auto points = std::span(mesh_.nodes).subspan(start, span);
     x_.resize(span);
     h_.resize(span - 1);
-    samples_.resize(m_ * (2 * m_ + 2) * span);
-    stencils_.resize(m_ * span);
-    for (std::size_t j = 0; j < span; ++j) x_[j] = points[j].x(problem_.left, problem_.right);
-    for (std::size_t j = 0; j + 1 < span; ++j) {
-      if constexpr (std::is_same_v<Real, double>) {
-        h_[j] = mesh_.steps[start + j];
-      } else {  // so that the steps add up to the nodes in the wider type too
-        h_[j] = gap<Real>(points[j], points[j + 1], problem_.right - problem_.left);
+    samples_.resize(m_ * (2 * m_ + 2) * capacity_);
+    lean_.resize(m_ * span);
+    direction_.resize(m_ * span);
+    if constexpr (std::is_same_v<Real, double>) {
+      positions(points, problem_.left, problem_.right, x_.data());
+      std::copy_n(&mesh_.steps[start], span - 1, h_.begin());
+    } else {  // so that the steps add up to the nodes in the wider type too
+      for (std::size_t j = 0; j < span; ++j) {
+        x_[j] = points[j].x(problem_.left, problem_.right);
+        if (j > 0) h_[j - 1] = gap<Real>(points[j - 1], points[j], problem_.right - problem_.left);
       }
     }
     for (std::size_t i = 0; i < m_; ++i) {
-      problem_.diffusion[i].evaluate(points, x_, diffusion(i));
-      problem_.forcing[i].evaluate(points, x_, forcing(i));
+      const auto take = [&](const Coefficient<Real>& f, Real* out) {
+        if (f.is_constant() && !fresh) return;
+        f.evaluate(points, x_, out);
+        if (out == diffusion(i)) negative_[i] = out[0] < 0;
+        if (negative_[i]) std::transform(out, out + span, out, std::negate());
+      };
+      take(problem_.diffusion[i], diffusion(i));
+      take(problem_.forcing[i], forcing(i));
       for (std::size_t k = 0; k < m_; ++k) {
-        problem_.convection[i][k].evaluate(points, x_, convection(i, k));
-        problem_.reaction[i][k].evaluate(points, x_, reaction(i, k));
+        take(problem_.convection[i][k], convection(i, k));
+        take(problem_.reaction[i][k], reaction(i, k));
       }
-      if (diffusion(i)[0] < 0) {
-        std::for_each_n(diffusion(i), (2 * m_ + 2) * span, [](Real& value) { value = -value; });
-      }
-      scheme_.stencils(diffusion(i), convection(i, i), reaction(i, i), h_.data(),
-                       std::span(stencils_).subspan(i * span, span));
     }
   }
 
-  /// With m a compile-time constant, the loops over the unknowns unroll.
-  template <class Count>
-  void interior(Count m, std::size_t i, Real* first_row) {
-    const std::size_t stride = m * (3 * m + 2);
-    const Stencil<Real>* stencils = &stencils_[i * span_];
-    const Real* f = forcing(i);
-    const Real* c = reaction(i, 0);
-    for (std::size_t j = 1; j + 1 < span_; ++j) {
-      Real* row = first_row + (j - 1) * stride;
-      const int lean = stencils[j].lean;
-      row[i] = stencils[j].lower;
-      row[2 * m + i] = stencils[j].upper;
-      Real sum = 0;
-      if (lean == 0) {
-        for (std::size_t k = 0; k < m; ++k) sum += row[m + k] = c[k * span_ + j];
-        row[3 * m + 1] = -f[j];
-      } else {
-        const std::size_t other = lean > 0 ? j + 1 : j - 1;
-        for (std::size_t k = 0; k < m; ++k) {
-          row[m + k] = c[k * span_ + j] / 2;
-          row[(lean > 0 ? 2 * m : 0) + k] += c[k * span_ + other] / 2;
-          sum += (c[k * span_ + j] + c[k * span_ + other]) / 2;
-        }
-        row[3 * m + 1] = -(f[j] + f[other]) / 2;
+  /// Adds reaction, forcing and coupled derivatives to the stencils of equation i.
+  void interior(std::size_t i, Rows<Real>& rows, std::size_t skip) {
+    const std::size_t count = span_ - 2;
+    Real* sum = rows.column(i, 3 * m_) + skip;
+    for (std::size_t k = 0; k < m_; ++k) {
+      subtract(sum, reaction(i, k) + 1, count);
+      if (k != i) std::copy_n(reaction(i, k) + 1, count, rows.column(i, m_ + k) + skip);
+    }
+    subtract(rows.column(i, 3 * m_ + 1) + skip, forcing(i) + 1, count);
+    const int* leans = &lean_[i * span_];
+    if (std::reduce(leans + 1, leans + 1 + count, 0, std::bit_or()) != 0) {
+      for (std::size_t j = 1; j <= count; ++j) {
+        if (leans[j] != 0) average(i, j, rows.row(skip + j - 1, i));
       }
-      row[m + i] = 0;
-      row[3 * m] = -sum;
     }
-    for (std::size_t k = 0; k < m; ++k) {
+    for (std::size_t k = 0; k < m_; ++k) {
       if (k == i || problem_.convection[i][k].is_zero()) continue;
-      for (std::size_t j = 1; j + 1 < span_; ++j) couple(i, k, j, first_row + (j - 1) * stride);
+      for (std::size_t j = 1; j <= count; ++j) couple(i, k, j, rows.row(skip + j - 1, i));
     }
+  }
+
+  /// Moves the reaction and the forcing of one row to the midpoint that its stencil leans to.
+  void average(std::size_t i, std::size_t j, Row row) {
+    const bool ahead = lean_[i * span_ + j] > 0;
+    const std::size_t other = ahead ? j + 1 : j - 1;
+    row[3 * m_] = 0;
+    for (std::size_t k = 0; k < m_; ++k) {
+      const Real* c = reaction(i, k);
+      if (k != i) row[m_ + k] = c[j] / 2;
+      row[(ahead ? 2 * m_ : 0) + k] += c[other] / 2;
+      row[3 * m_] -= (c[j] + c[other]) / 2;
+    }
+    row[3 * m_ + 1] = -(forcing(i)[j] + forcing(i)[other]) / 2;
   }
 
   /// The term a_ik u_k' of equation i.
-  void couple(std::size_t i, std::size_t k, std::size_t j, Real* row) {
-    const int lean = stencils_[i * span_ + j].lean;
-    const int direction = lean != 0 ? lean : stencils_[k * span_ + j].direction;
+  void couple(std::size_t i, std::size_t k, std::size_t j, Row row) {
+    const int lean = lean_[i * span_ + j];
+    const int direction = lean != 0 ? lean : direction_[k * span_ + j];
     const Real* a = convection(i, k);
     const Real factor = lean == 0 ? a[j] : Real((a[j] + a[lean > 0 ? j + 1 : j - 1]) / 2);
     const Real step = direction > 0 ? h_[j] : direction < 0 ? h_[j - 1] : Real(h_[j - 1] + h_[j]);
@@ -115,7 +133,7 @@ class Assembler {
     row[(direction > 0 ? m_ : 0) + k] -= factor / step;
   }
 
-  void boundary(std::size_t i, End end, Real* row) {
+  void boundary(std::size_t i, End end, Row row) {
     const bool left = end == End::left;
     const Condition<Real>& condition = left ? problem_.at_left[i] : problem_.at_right[i];
     const std::size_t j = left ? 0 : span_ - 1;
@@ -154,8 +172,10 @@ class Assembler {
   const Scheme<Real>& scheme_;
   std::size_t m_;
   std::size_t span_ = 0;
+  std::size_t capacity_ = 0;
+  std::vector<bool> negative_;  // equations that were typed with a negative diffusion
   std::vector<Real> x_, h_, samples_;
-  std::vector<Stencil<Real>> stencils_;
+  std::vector<int> lean_, direction_;
 };
 
 /// All rows at once, for inspection; solving needs less memory than this.

@@ -6,12 +6,22 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <memory>
 #include <vector>
 
+#include "layercheck/detail/clones.hpp"
 #include "layercheck/detail/rows.hpp"
 
 namespace layercheck::detail {
+
+/// False for NaN too.
+template <class Real>
+LAYERCHECK_CLONED bool none_negative(const Real* values, std::size_t count) {
+  std::int64_t faults = 0;
+  for (std::size_t j = 0; j < count; ++j) faults += values[j] >= 0 ? 0 : 1;
+  return faults == 0;
+}
 
 /// The forward sweep leaves U[j] = gain[j] U[j+1] + values[j]; `slack` is 1 minus a gain's row sum.
 template <class Real>
@@ -23,7 +33,12 @@ class MonotoneElimination {
   }
 
   /// Takes the next rows. False if they are not those of a regular M-matrix.
-  bool absorb(const Rows<Real>& rows) { return m_ == 2 ? absorb_pairs(rows) : absorb_any(rows); }
+  bool absorb(const Rows<Real>& rows) {
+    for (std::size_t i = 0; i < m_; ++i) {
+      if (!none_negative(rows.column(i, 0), (3 * m_ + 1) * rows.nodes())) return false;
+    }
+    return m_ == 2 ? absorb_pairs(rows) : absorb_any(rows);
+  }
 
   std::vector<Real> finish() && {
     if (m_ == 2) {
@@ -48,10 +63,9 @@ class MonotoneElimination {
     std::vector<Real> block(m * width);
     for (std::size_t j = 0; j < rows.nodes(); ++j, ++done_) {
       for (std::size_t i = 0; i < m; ++i) {
-        const Real* row = rows.row(j, i);
-        if (!std::all_of(row, row + 3 * m + 1, [](const Real& w) { return w >= 0; })) return false;
+        const auto row = rows.row(j, i);
         Real* out = &block[i * width];
-        std::copy_n(row + m, width, out);
+        for (std::size_t c = 0; c < width; ++c) out[c] = row[m + c];
         for (std::size_t k = 0; k < m && done_ > 0; ++k) {
           if (row[k] == 0) continue;
           for (std::size_t l = 0; l < m; ++l) out[l] += row[k] * gains_[(done_ * m + k) * m + l];
@@ -87,7 +101,7 @@ class MonotoneElimination {
   }
 
   /// The same for m = 2 by Cramer's rule, with the state in registers and one division a node.
-  bool absorb_pairs(const Rows<Real>& rows) {
+  LAYERCHECK_CLONED bool absorb_pairs(const Rows<Real>& rows) {
     Real* stored = &gains_[done_ * 4];
     Real* values = &values_[done_ * 2];
     std::array<Real, 4> g{stored[0], stored[1], stored[2], stored[3]};
@@ -95,12 +109,11 @@ class MonotoneElimination {
     std::array<Real, 2> y{};
     if (done_ > 0) y = {values[-2], values[-1]};
     const std::size_t count = rows.nodes();
-    const Real* p = rows.row(0, 0);
-    std::array<Real, 8> least{};
+
     bool regular = true;
-    for (std::size_t j = 0; j < count; ++j, p += 16) {
-      const Real* q = p + 8;
-      for (std::size_t c = 0; c < 8; ++c) least[c] = std::min(least[c], std::min(p[c], q[c]));
+    auto p = rows.row(0, 0);
+    auto q = rows.row(0, 1);
+    for (std::size_t j = 0; j < count; ++j, ++p.first, ++q.first) {
       const Real c0 = p[3] + p[0] * g[1] + p[1] * g[3];
       const Real c1 = q[2] + q[0] * g[0] + q[1] * g[2];
       const Real s0 = p[6] + p[0] * t[0] + p[1] * t[1];
@@ -124,7 +137,7 @@ class MonotoneElimination {
     }
     slack_ = {t[0], t[1]};
     done_ += count;
-    return regular && *std::min_element(least.begin(), least.begin() + 7) >= 0;
+    return regular;
   }
 
   void substitute_pairs() {

@@ -85,7 +85,9 @@ class Evaluator {
       : code_(program.code), outputs_(program.outputs), registers_(code_.size()) {
     for (std::size_t i = 0; i < code_.size(); ++i) {
       if (code_[i].op != Op::number) continue;
-      if constexpr (std::is_floating_point_v<Real>) {
+      if constexpr (std::is_same_v<Real, double>) {
+        registers_[i] = program.rounded_constant(code_[i].a);
+      } else if constexpr (std::is_floating_point_v<Real>) {
         registers_[i] = Real(std::strtold(program.decimal_constant(code_[i].a).c_str(), nullptr));
       } else {
         registers_[i] = Real(program.decimal_constant(code_[i].a).c_str());

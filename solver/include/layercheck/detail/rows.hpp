@@ -11,25 +11,44 @@ namespace layercheck::detail {
 template <class Real>
 class Rows {
  public:
+  /// The entries of one row: m weights each for the node before, the node itself and the node
+  /// after, then the row sum, then the right-hand side.
+  template <class Entry>
+  struct Row {
+    Entry* first;
+    std::size_t stride;
+    Entry& operator[](std::size_t slot) const { return first[slot * stride]; }
+  };
+
   explicit Rows(std::size_t m = 0) : m_(m) {}
 
   /// Makes this the zero rows of `count` nodes.
   void reset(std::size_t count) {
+    nodes_ = count;
     data_.clear();
     data_.resize(count * m_ * width());
   }
+
   [[nodiscard]] std::size_t components() const { return m_; }
-  [[nodiscard]] std::size_t nodes() const { return data_.size() / (m_ * width()); }
-  /// A row holds m weights each for the node before, the node itself and the node after,
-  /// then the row sum, then the right-hand side.
+  [[nodiscard]] std::size_t nodes() const { return nodes_; }
   [[nodiscard]] std::size_t width() const { return 3 * m_ + 2; }
-  [[nodiscard]] Real* row(std::size_t j, std::size_t i) { return &data_[(j * m_ + i) * width()]; }
-  [[nodiscard]] const Real* row(std::size_t j, std::size_t i) const {
-    return &data_[(j * m_ + i) * width()];
+
+  /// One entry of equation i at every node. These lie together, so that loops over them vectorise.
+  [[nodiscard]] Real* column(std::size_t i, std::size_t slot) {
+    return &data_[(i * width() + slot) * nodes_];
+  }
+  [[nodiscard]] const Real* column(std::size_t i, std::size_t slot) const {
+    return &data_[(i * width() + slot) * nodes_];
+  }
+
+  [[nodiscard]] Row<Real> row(std::size_t j, std::size_t i) { return {column(i, 0) + j, nodes_}; }
+  [[nodiscard]] Row<const Real> row(std::size_t j, std::size_t i) const {
+    return {column(i, 0) + j, nodes_};
   }
 
  private:
   std::size_t m_;
+  std::size_t nodes_ = 0;
   std::vector<Real> data_;
 };
 
