@@ -29,7 +29,7 @@ void add_claims(const Dossier& dossier, Blocks& blocks) {
     if (applicable) {
       blocks.emplace_back(Paragraph{
           "A pass means that the numerical evidence supports the claim; it is not a proof. "
-          "Numbers in brackets refer to the paper of Kalaiselvan, Miller and Sigamani."});
+          "The sections, lemmas and theorems are those of Kalaiselvan, Miller and Sigamani."});
     }
     blocks.emplace_back(std::move(grid));
   }
@@ -88,8 +88,11 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
   blocks.insert(
       blocks.end(),
       {Heading{"Hypotheses"},
-       Paragraph{"Decided on the whole interval by interval arithmetic, in every row of the sweep. "
-                 "An equation with no convection at all is exempt from the first."},
+       Paragraph{
+           "Decided on the whole interval by interval arithmetic, in every row of the sweep. "
+           "With the diffusion positive, `a_i` is the convection of equation `i`, `b_ij` is its "
+           "factor of another unknown, and `B` is minus the matrix of reaction terms. An equation "
+           "with no convection at all is exempt from the first hypothesis."},
        grid, Heading{"Method"}});
   for (const MethodSummary& method : verification.methods) {
     blocks.emplace_back(Paragraph{fmt::format(
@@ -135,8 +138,8 @@ void add_tables(const Dossier& dossier, Blocks& blocks) {
 }
 
 void add_properties(const Verification& verification, Blocks& blocks) {
-  Grid grid{"properties", "", {"Check", "Cases", "Distribution"}};
-  grid.widths = {0.22, 0.08, 0.7};
+  Grid grid{"properties", "", {"Check", "Tried", "Distribution"}};
+  grid.widths = {0.22, 0.12, 0.66};
   for (const CheckResult& check : verification.checks) {
     if (check.distribution.empty()) continue;
     std::string text;
@@ -151,7 +154,7 @@ void add_properties(const Verification& verification, Blocks& blocks) {
     }
     grid.body.push_back(
         {check.info.id + (check.method.empty() ? "" : " (" + printable(check.method) + ")"),
-         Entry(check.measured.at(0).second, "{:.0f}"), text});
+         Entry(check.measured.at(0).second, "{:.0f} cases"), text});
   }
   if (!grid.body.empty()) blocks.insert(blocks.end(), {Heading{"Property tests"}, grid});
   for (const CheckResult& check : verification.checks) {

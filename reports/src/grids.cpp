@@ -124,8 +124,8 @@ Grid beside_published(const BaselineCheck& check) {
   const auto agreeing = check.cells.size() - std::size_t(std::ranges::count_if(
                                                  check.cells, &BaselineCheck::Cell::moved));
   Grid grid{"published",
-            fmt::format("Each printed value above ours. {} of {} agree within one unit of the last "
-                        "printed digit.",
+            fmt::format("The published table, with our value under each printed one. {} of {} "
+                        "agree within one unit of the last printed digit.",
                         agreeing, check.cells.size()),
             {"Row", "Source"}};
   grid.labels = 2;
@@ -136,7 +136,8 @@ Grid beside_published(const BaselineCheck& check) {
       grid.body.push_back({cell.row, "printed"});
       grid.body.push_back({"", "ours"});
     }
-    const bool exponent = cell.printed.find_first_of("eE") != std::string::npos;
+    const bool exponent =
+        cell.printed.find_first_of("eE") != std::string::npos && !cell.printed.ends_with("+00");
     Entry printed(cell.expected, "{}");
     printed.text = cell.printed;
     std::ranges::replace(printed.text, 'E', 'e');

@@ -19,7 +19,9 @@ a { color: #005a8d; }
 .banner span { color: #1b1b1b; }
 .pass { color: #00684a; } .fail { color: #b3340b; } .inconclusive { color: #7d5a00; }
 td.pass, td.fail, td.inconclusive { font-weight: 600; }
-.scroll { overflow-x: auto; margin: 0.5rem 0 1.4rem; }
+.scroll { overflow-x: auto; margin: 0.5rem 0 1.4rem; /* shaded while there is more to the right */
+  background: linear-gradient(to left, #fff 50%, #fff0) right / 3rem 100% no-repeat local,
+    linear-gradient(to left, #0005, #0000) right / 1rem 100% no-repeat; }
 table { border-collapse: collapse; border-top: 2px solid #222; border-bottom: 2px solid #222; font-size: 0.92rem; }
 th, td { padding: 0.25rem 0.6rem; vertical-align: top; text-align: left; }
 thead, .spanner { border-bottom: 1px solid #222; }
@@ -39,6 +41,11 @@ pre { background: #f4f5f6; padding: 0.7rem; white-space: pre-wrap; font-size: 0.
   .sentences tr, .sentences td { display: block; }
   .sentences tr { padding: 0.4rem 0; } .sentences td { padding: 0.1rem 0; }
   .sentences .label { font-weight: 600; }
+  body { padding-inline: 0.7rem; }
+  .numbers { font-size: 0.72rem; }
+  .numbers th, .numbers td { padding: 0.2rem 0.25rem; }
+  .numbers .label { white-space: normal; }
+  .numbers .spanner { text-align: left; }
 }
 )css";
 

@@ -86,13 +86,16 @@ struct Writer {
 /// The lines that should stay together from block k on.
 std::size_t lines_to_keep(const Page& page, std::size_t k) {
   const Block& block = page.blocks.at(k);
-  if (std::holds_alternative<Heading>(block))
-    return 3 + std::max<std::size_t>(lines_to_keep(page, k + 1), 5);
+  const bool leads =
+      k + 1 < page.blocks.size() && !std::holds_alternative<Heading>(page.blocks[k + 1]);
+  if (std::holds_alternative<Heading>(block)) return 4 + (leads ? lines_to_keep(page, k + 1) : 0);
+  if (std::holds_alternative<Paragraph>(block))
+    return 2 + (leads ? std::min<std::size_t>(lines_to_keep(page, k + 1), 12) : 0);
   if (std::holds_alternative<Gallery>(block)) return 18;
   const Grid* grid = std::get_if<Grid>(&block);
-  return grid == nullptr || !grid->widths.empty()
-             ? 0
-             : std::min<std::size_t>(grid->body.size() + grid->footer.size(), 42) + 7;
+  if (grid == nullptr) return 3;
+  if (!grid->widths.empty()) return 10;  // it may break, but not after its first rows
+  return std::min<std::size_t>(grid->body.size() + grid->footer.size(), 42) + 7;
 }
 
 /// On paper the studies follow at once, so the overview does not repeat their parts.
@@ -109,13 +112,11 @@ bool is_excerpt(const Page& page, std::size_t k) {
 std::string latex_document(const std::vector<Page>& pages) {
   std::string text = preamble;
   for (const Page& page : pages) {
-    text += "\\section*{" + escape(page.title, Markup::latex) + "}\n";
+    text += "\\section*{\\raggedright " + escape(page.title, Markup::latex) + "}\n";
     for (std::size_t k = 0; k < page.blocks.size(); ++k) {
       if (is_excerpt(page, k)) continue;
       const bool headed = k > 0 && std::holds_alternative<Heading>(page.blocks[k - 1]);
-      if (const std::size_t lines = lines_to_keep(page, k); lines > 0 && !headed) {
-        text += fmt::format("\\keep{{{}\\baselineskip}}\n", lines);
-      }
+      if (!headed) text += fmt::format("\\keep{{{}\\baselineskip}}\n", lines_to_keep(page, k));
       text += std::visit(Writer{page}, page.blocks[k]);
     }
     text += "\\clearpage\n";

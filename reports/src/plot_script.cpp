@@ -91,7 +91,7 @@ std::string style_of(const Curve& curve, std::size_t k, std::size_t guides) {
   const std::string line =
       fmt::format("lw 1.6 dt {}", dashes.at((k + k / dashes.size()) % dashes.size()));
   const std::string marker = fmt::format("pt {} ps marker", markers.at(k % markers.size()));
-  if (curve.style == Curve::Style::points) return "points " + colour + " " + marker;
+  if (curve.style == Curve::Style::points) return "points lc rgb '#000000' pt 7 ps marker";
   const bool marked = curve.style == Curve::Style::marked;
   return (marked ? "linespoints " : "lines ") + colour + " " + line + (marked ? " " + marker : "");
 }
@@ -128,7 +128,7 @@ std::string plot_script(const Figure& figure) {
   std::size_t longest = 0;
   for (const Curve& curve : figure.curves) longest = std::max(longest, plain(curve.label).size());
   const bool keyed = figure.curves.size() > 1;
-  const std::size_t across = std::clamp<std::size_t>(42 / (longest + 8), 1, 4);
+  const std::size_t across = std::clamp<std::size_t>(45 / (longest + 8), 1, 4);
   const std::size_t key_rows = keyed ? (figure.curves.size() + across - 1) / across : 0;
   const double height = 6.0 + 0.4 * double(std::max<std::size_t>(key_rows, 1) - 1);
 
@@ -164,7 +164,7 @@ std::string plot_script(const Figure& figure) {
          fmt::format(
              "\n# One column of a journal wide, in 9 point type.\n"
              "set terminal pdfcairo enhanced size 8.4cm, {1:.1f}cm font 'Serif,9' fontscale 0.55 "
-             "linewidth 0.8\nset output '{0}.pdf'\nmarker = 0.45\n"
+             "linewidth 1.1\nset output '{0}.pdf'\nmarker = 0.45\n"
              "plot {2}\n\n"
              "set terminal svg enhanced size 420, {3:.0f} dynamic font 'Serif,14' linewidth 1.3 "
              "dashlength 1.5 background 'white'\nset output '{0}.svg'\nmarker = 0.7\nreplot\n\n"

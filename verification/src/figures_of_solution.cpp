@@ -16,6 +16,13 @@ std::string distance_label(End end, const Mesh& mesh) {
              : fmt::format("`x {} {:g}`", mesh.left < 0 ? '+' : '-', std::abs(mesh.left));
 }
 
+double height(const std::vector<Curve>& curves) {
+  std::vector<double> values;
+  for (const Curve& curve : curves) values.insert(values.end(), curve.y.begin(), curve.y.end());
+  const auto [least, greatest] = std::ranges::minmax(values);
+  return greatest - least;
+}
+
 class Plots {
  public:
   Plots(Dossier& dossier, const Subject& subject)
@@ -40,8 +47,15 @@ class Plots {
           std::ranges::none_of(shown, alike))
         shown.push_back(layer);
     }
-    for (std::size_t k = 0; k < shown.size(); ++k)
-      add(zoom(fmt::format("layer-{}", k + 1), "The solution", shown[k], 0, m));
+    for (std::size_t k = 0; k < shown.size(); ++k) {
+      const std::string id = fmt::format("layer-{}", k + 1);
+      const std::size_t i = shown[k].equation;
+      const Figure all = zoom(id, "The solution", shown[k], 0, m);
+      // A weak layer would look flat on an axis that holds the other components too.
+      const bool weak = height({all.curves[i]}) < height(all.curves) / 20;
+      add(weak ? zoom(id, "The component `" + task_.system.unknowns[i] + "`", shown[k], i, i + 1)
+               : all);
+    }
     for (const End end : ends()) {
       add(over_distance({end == ends()[0] ? "solution-log" : "solution-log-right",
                          "The solution on a logarithmic axis", "", "`U`", true},
