@@ -11,7 +11,7 @@ jobs:
       - name: Install git, so that the checkout is a repository
         run: apt-get update -qq && apt-get install -y -qq --no-install-recommends git ca-certificates
       - uses: actions/checkout@v4
-      - name: Test, lint, report and run the manual
+      - name: Test, lint, report, run the manual, package and sanitize
         run: git config --global --add safe.directory '*' && .ci/run
       - name: Summarize the main study
         if: ${{ !cancelled() }}

@@ -86,7 +86,10 @@ std::string latex_of_sentences(const Grid& grid, const Lines& lines) {
   for (const double share : grid.widths) {
     columns += fmt::format("p{{\\dimexpr{:.2f}\\linewidth-2\\tabcolsep\\relax}}", share);
   }
-  const auto row = [](const std::vector<std::string>& line) {
+  const auto row = [](std::vector<std::string> line) {
+    for (std::string& cell : line) {
+      if (cell == "fail" || cell == "inconclusive") cell = "\\textbf{" + cell + "}";
+    }
     return fmt::format("\\raggedright {}\\tabularnewline", fmt::join(line, " & \\raggedright "));
   };
   std::string text = fmt::format(
@@ -105,7 +108,9 @@ std::string latex_block(const Grid& grid, const Lines& lines, std::size_t first,
                                    lines[r].begin() + std::ptrdiff_t(grid.labels));
     cells.insert(cells.end(), lines[r].begin() + std::ptrdiff_t(first),
                  lines[r].begin() + std::ptrdiff_t(last));
-    return fmt::format("{} \\\\\n", fmt::join(cells, " & "));
+    const bool blank = std::all_of(cells.begin() + std::ptrdiff_t(grid.labels), cells.end(),
+                                   [](const std::string& cell) { return cell.empty(); });
+    return blank ? "" : fmt::format("{} \\\\\n", fmt::join(cells, " & "));
   };
   std::string text =
       fmt::format("\\begingroup\\setbox0=\\hbox{{%\n\\begin{{tabular}}{{{}{}}}\n\\toprule\n",

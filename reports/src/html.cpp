@@ -19,7 +19,8 @@ a { color: #005a8d; }
 .banner span { color: #1b1b1b; }
 .pass { color: #00684a; } .fail { color: #b3340b; } .inconclusive { color: #7d5a00; }
 td.pass, td.fail, td.inconclusive { font-weight: 600; }
-.scroll { overflow-x: auto; margin: 0.5rem 0 1.4rem; /* shaded while there is more to the right */
+.scroll { margin: 0.5rem 0 1.4rem; }
+.scroll, .equation { overflow-x: auto; /* shaded while there is more to the right */
   background: linear-gradient(to left, #fff 50%, #fff0) right / 3rem 100% no-repeat local,
     linear-gradient(to left, #0005, #0000) right / 1rem 100% no-repeat; }
 table { border-collapse: collapse; border-top: 2px solid #222; border-bottom: 2px solid #222; font-size: 0.92rem; }
@@ -30,9 +31,9 @@ thead, .spanner { border-bottom: 1px solid #222; }
 .numbers .label { text-align: left; } .numbers .spanner { text-align: center; }
 .sentences { width: 100%; } .sentences tbody tr { border-top: 1px solid #ddd; }
 .caption, figcaption { font-size: 0.9rem; margin: 0.3rem 0; }
-.equation { margin: 0.4rem 0 0.4rem 1rem; padding: 0.2rem 0; line-height: 2.2; overflow-x: auto; overflow-y: hidden; }
+.equation { margin: 0.4rem 0 0.4rem 1rem; padding: 0.2rem 0; overflow-y: hidden; }
 .several { display: flex; flex-wrap: wrap; column-gap: 1rem; }
-.equation math { font-size: 1.1em; }
+.equation math { font-size: 1.1em; padding-block: 0.25em; }
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 20rem), 1fr)); gap: 1.5rem; }
 figure { margin: 0; } img { width: 100%; height: auto; }
 pre { background: #f4f5f6; padding: 0.7rem; white-space: pre-wrap; font-size: 0.85rem; }

@@ -133,11 +133,13 @@ std::string plot_script(const Figure& figure) {
   const double height = 6.0 + 0.4 * double(std::max<std::size_t>(key_rows, 1) - 1);
 
   std::string text = fmt::format(
-      "# Run in this folder: gnuplot {}.gp\nset encoding utf8\nset datafile separator ','\n"
+      "# Run in this folder: gnuplot {}.gp\nset encoding utf8\nset minussign\nset datafile "
+      "separator ','\n"
       "set border lw 0.8\nset tics scale 0.6, 0.3\nset xlabel offset 0, 0.3\n{}{}",
       figure.id, x.commands, y.commands);
   text += keyed ? fmt::format(
-                      "set key tmargin center vertical maxrows {} Left reverse samplen 3 width "
+                      "set key at screen 0.53, screen 0.985 center top vertical maxrows {} Left "
+                      "reverse samplen 3 width "
                       "1\nset tmargin {:.1f}\n",
                       key_rows, double(key_rows) + 1.2)
                 : "unset key\n";
@@ -169,7 +171,7 @@ std::string plot_script(const Figure& figure) {
              "set terminal svg enhanced size 420, {3:.0f} dynamic font 'Serif,14' linewidth 1.3 "
              "dashlength 1.5 background 'white'\nset output '{0}.svg'\nmarker = 0.7\nreplot\n\n"
              "set terminal pngcairo enhanced size 1008, {4:.0f} font 'Serif,9' fontscale 3 "
-             "linewidth 3 dashlength 1\nset output '{0}.png'\nmarker = 2.5\nreplot\n"
+             "linewidth 3 dashlength 2\nset output '{0}.png'\nmarker = 2.5\nreplot\n"
              "unset output\n",
              figure.id, height, fmt::join(plots, ", \\\n     "), 50 * height, 120 * height);
 }

@@ -70,10 +70,18 @@ class Typesetter {
   }
 
   [[nodiscard]] std::string operator()(const Formula& f, Binding least = sum) const {
-    return binding(f) < least ? fill(n_.brackets, bare(f)) : bare(f);
+    return binding(f) < least ? bracketed(bare(f)) : bare(f);
   }
 
  private:
+  /// Brackets grow around a stacked fraction; otherwise LaTeX could not break a line inside them.
+  [[nodiscard]] std::string bracketed(const std::string& content) const {
+    if (content.find("\\frac") != std::string::npos) return "\\left(" + content + "\\right)";
+    if (content.find("<mfrac>") != std::string::npos)
+      return "<mrow><mo>(</mo>" + content + "<mo>)</mo></mrow>";
+    return fill(n_.brackets, content);
+  }
+
   [[nodiscard]] Binding binding(const Formula& f) const {
     if (f.op() == Op::add || f.op() == Op::subtract || f.op() == Op::negate) return sum;
     if (f.op() == Op::multiply || (f.op() == Op::divide && !display_)) return product;
@@ -171,7 +179,7 @@ class Typesetter {
     // clang-format on
     const std::string arguments =
         f.arguments().size() == 2 ? set(a) + symbol(",") + set(b) : set(a);
-    return fill(n_.word, function_name(f.op())) + fill(n_.brackets, arguments);
+    return fill(n_.word, function_name(f.op())) + bracketed(arguments);
   }
 
   Markup markup_;

@@ -12,7 +12,8 @@ namespace {
 
 constexpr double unit_roundoff = 0x1p-53;
 constexpr double accepted_error = 1e-12;
-constexpr std::size_t run = 132;  // points at a time: the solver's own run, with its two neighbours
+constexpr std::size_t batch =
+    132;  // points at a time: the solver's own batch, with its two neighbours
 
 /// A first-order bound on the error of r = step(a, b), given those of its operands.
 double propagated_error(const Instruction& step, double a, double b, double r, double ea,
@@ -44,7 +45,7 @@ class Compiled {
   Compiled(const Formula& f, const Formula& left, const Formula& right)
       : formula_(f), left_(left), right_(right), program_({f}) {
     for (std::size_t k = 0; k < program_.constants->values.size(); ++k) {
-      constants_.insert(constants_.end(), run, program_.rounded_constant(k));
+      constants_.insert(constants_.end(), batch, program_.rounded_constant(k));
       // Cancellation that matters needs a large or a small number to work with.
       const double size = std::abs(constants_.back());
       delicate_ = delicate_ || size > 100 || (size < 0.01 && program_.constants->values[k] != 0);
@@ -52,8 +53,8 @@ class Compiled {
   }
 
   void evaluate(std::span<const Point> points, std::span<const double> x, double* out) {
-    for (std::size_t first = 0; first < x.size(); first += run) {
-      const std::size_t count = std::min(run, x.size() - first);
+    for (std::size_t first = 0; first < x.size(); first += batch) {
+      const std::size_t count = std::min(batch, x.size() - first);
       evaluate_run(points.subspan(first, count), x.subspan(first, count), out + first);
     }
   }
@@ -71,12 +72,12 @@ class Compiled {
     const std::size_t n = x.size();
     thread_local std::vector<double> scratch;
     thread_local std::vector<const double*> values;  // of each instruction
-    if (scratch.size() < program_.code.size() * run) scratch.resize(program_.code.size() * run);
+    if (scratch.size() < program_.code.size() * batch) scratch.resize(program_.code.size() * batch);
     values.resize(program_.code.size());
     for (std::size_t i = 0; i < program_.code.size(); ++i) {
       const Instruction& step = program_.code[i];
-      double* target = i == program_.outputs[0] ? out : &scratch[i * run];
-      values[i] = step.op == Op::number ? &constants_[step.a * run]
+      double* target = i == program_.outputs[0] ? out : &scratch[i * batch];
+      values[i] = step.op == Op::number ? &constants_[step.a * batch]
                   : step.op == Op::name ? x.data()
                                         : target;
       if (values[i] == target) perform_all(step, values[step.a], values[step.b], target, n);

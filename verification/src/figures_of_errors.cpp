@@ -52,7 +52,8 @@ void add_convergence_figures(Dossier& dossier, const Subject& /*subject*/) {
   if (tables[ErrorKind::two_mesh].empty()) return;
   dossier.figures.push_back(
       {"true-vs-two-mesh",
-       "The true nodal error against the two-mesh difference that stands in for it.",
+       "The true nodal error against the two-mesh difference that stands in for it." +
+           method_note(dossier),
        "`N`",
        "error",
        true,
@@ -98,6 +99,7 @@ void add_parameter_figure(Dossier& dossier, const Subject& subject) {
       plane ? "`" + space.names[0] + "`" : quantity,
       true,
       plane};
+  figure.caption += method_note(dossier);
   Curve& curve = figure.curves.emplace_back(Curve{quantity, Curve::Style::marked});
   for (std::size_t k = 0; k < points.size(); ++k) {
     curve.x.push_back(std::ldexp(1, -points[k].first.back()));

@@ -28,7 +28,7 @@ class Plots {
   Plots(Dossier& dossier, const Subject& subject)
       : dossier_(dossier),
         study_(dossier.study),
-        row_(study_.row_with(study_.figures.values)),
+        row_(figure_row(study_)),
         task_(study_.task(row_, figure_N(study_))),
         u_(solve_cell(subject, task_, study_.describe(row_)).solution),
         layers_(find_layers(make_problem(task_.system)).layers),
@@ -112,7 +112,7 @@ class Plots {
   }
 
   void add(Figure figure) {
-    figure.caption += "; " + setting_ + ".";
+    figure.caption += "; " + setting_ + "." + method_note(dossier_);
     dossier_.figures.push_back(std::move(figure));
   }
 
@@ -176,6 +176,16 @@ class Plots {
 
 }  // namespace
 
+Row figure_row(const Study& study) {
+  if (!study.figures.values.empty()) return study.row_with(study.figures.values);
+  for (const Row& row : study.rows) {
+    const Problem<double> problem = make_problem(study.task(row, study.N[0]).system);
+    const std::vector<Layer> layers = find_layers(problem).layers;
+    if (!layers.empty() && layers.back().width < (problem.right - problem.left) / 100) return row;
+  }
+  return study.rows[study.rows.size() / 2];
+}
+
 void add_solution_figures(Dossier& dossier, const Subject& subject) {
   Plots plots(dossier, subject);
   plots.solutions();
@@ -191,7 +201,7 @@ void add_decomposition_figures(Dossier& dossier, const Subject& subject) {
   } catch (const NotApplicable&) {
     return;
   }
-  const Row row = study.row_with(study.figures.values);
+  const Row row = figure_row(study);
   const System system = normalize(study.task(row, study.N[0]).system);
   const auto [eps1, eps2] =
       std::minmax({value_of(system.diffusion[0]), value_of(system.diffusion[1])});

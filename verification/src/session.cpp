@@ -72,7 +72,8 @@ Levels& Session::levels() {
 
 void Session::require(const Hypothesis& hypothesis) {
   if (hypothesis.status == Status::holds) return;
-  const std::string text = fmt::format("needs {}, but {}", hypothesis.statement, hypothesis.detail);
+  const std::string text =
+      fmt::format("needs a hypothesis ({}), but {}", hypothesis.statement, hypothesis.detail);
   if (hypothesis.status == Status::violated) throw NotApplicable(text);
   throw NoAnswer(text);
 }
