@@ -114,12 +114,19 @@ ExitCode solve(const Options& o) {
   };
   const Task task =
       study.task(study.rows[0], std::ranges::any_of(study.settings, sets_N) ? study.N[0] : 1024);
+  const Format format = format_of(o, Format::csv);
+  if (task.N > limits::aligned_rows && format != Format::csv && format != Format::json) {
+    throw InputError(
+        fmt::format("N = {} is above the limit of {} for this format. Use --format csv or json.",
+                    task.N, limits::aligned_rows));
+  }
   const Subject subject = built_in_subject();
   const MethodSummary method = summarize(study, subject);
   note_row(study);
+  if (study.methods.size() > 1) note("Using the first of the methods; --method chooses another.");
   note(fmt::format("Method: {}, `N = {}`.\nProblem: {}.", method.description, task.N,
                    method.layers));
-  deliver(o, write(subject.solve(task).solution, task, format_of(o, Format::csv)));
+  deliver(o, write(subject.solve(task).solution, task, format));
   return done;
 }
 

@@ -41,7 +41,8 @@ layercheck::cli::ExitCode run_reporting_errors(int argc, char** argv) {
   } catch (const detail::Interrupted&) {
     return report("interrupted.", cli::no_answer);
   } catch (const std::bad_alloc&) {
-    return report("out of memory. Use a smaller N, or fewer --jobs.", cli::no_answer);
+    return report("out of memory. Use a smaller N, or fewer --jobs if there are several.",
+                  cli::no_answer);
   } catch (const std::exception& error) {
     return report(error.what(), cli::no_answer);
   }

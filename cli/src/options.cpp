@@ -1,8 +1,10 @@
 #include "options.hpp"
 
 #include <CLI/CLI.hpp>
+#include <sstream>
 
 #include "layercheck/error.hpp"
+#include "terminal.hpp"
 
 namespace layercheck::cli {
 namespace {
@@ -48,7 +50,8 @@ class Parser {
   }
   void with_output(CLI::App* sub, const std::vector<std::string>& formats = {"text", "csv", "json",
                                                                              "markdown", "latex"}) {
-    sub->add_option("--format", o.format, "The output's format")->check(CLI::IsMember(formats));
+    sub->add_option("--format", o.format, "The output's format (default: text; csv for solve)")
+        ->check(CLI::IsMember(formats));
     sub->add_option("-o,--output", o.output, "Write to this file instead of stdout");
   }
   void with_solver(CLI::App* sub) {
@@ -69,7 +72,8 @@ class Parser {
     sub->add_option("--seed", o.seed, "Seed for the random cases (default: 1)")
         ->check(CLI::NonNegativeNumber);
     sub->add_option_function<std::size_t>(
-           "--cases", [this](std::size_t n) { o.cases = n; }, "Random cases for each property")
+           "--cases", [this](std::size_t n) { o.cases = n; },
+           "Random cases for each property (default: 20 to 100; 4 for your own solver)")
         ->check(CLI::Range(0, 100000));
   }
 
@@ -170,7 +174,10 @@ std::variant<Options, ExitCode> parse_options(int argc, char** argv, const std::
                 << did_you_mean(argv[1], names) << "See layercheck --help.\n";
       return bad_input;
     }
-    return parser.app.exit(error) == 0 ? done : bad_input;
+    std::ostringstream help;
+    if (parser.app.exit(error, help, std::cerr) != 0) return bad_input;
+    print(help.str());
+    return done;
   }
   parser.o.command = parser.app.get_subcommands().at(0)->get_name();
   return parser.o;

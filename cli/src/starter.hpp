@@ -20,7 +20,7 @@ N = [128, 256, 512, 1024, 2048]
 # where = "eps <= 0.01"   # an optional filter
 
 [method]                  # all optional; lists compare several methods
-mesh = "shishkin"         # shishkin | uniform | bakhvalov | bakhvalov-shishkin
+mesh = "shishkin"         # shishkin | uniform | bakhvalov | bakhvalov-shishkin | custom
 scheme = "upwind"         # upwind | central | hybrid | fitted | richardson
 # alpha = 0.99            # default: 0.99 times the least convection
 # sigma = 2

@@ -46,6 +46,14 @@ class Commands(Case):
         self.assertEqual(lines[0], "x,u")
         self.assertEqual(len({Decimal(line.split(",")[0]) for line in lines[1:]}), 65)
 
+    def test_solve_gives_the_same_numbers_as_json_and_as_csv(self):
+        words = ("solve", EXAMPLE1, "-N", "8")
+        lines = self.run_program(*words).stdout.split()[1:]
+        result = self.json(*words)
+        rows = [tuple(map(float, line.split(","))) for line in lines]
+        self.assertEqual(list(zip(result["x"], *result["u"])), rows)
+        self.assertAlmostEqual(sum(result["steps"]), 1, places=14)  # eight roundings
+
     def test_reference_prints_its_digits_or_refuses(self):
         answer = self.json("reference", EXAMPLE1, "--set", "k=18", "--at", "eps1")
         miss = Decimal(answer["points"][0]["u"][0]) - Decimal("1.50204254952111641157749436257884")
@@ -124,6 +132,7 @@ class Commands(Case):
             (["table", "none.toml"], "cannot read"),
             (["solve", EXAMPLE1, "-N", "130"], "N = 128 or N = 132"),
             (["solve", EXAMPLE1, "-N", "1e12"], "above the limit"),
+            (["solve", EXAMPLE1, "-N", "2^21", "--format", "text"], "Use --format csv"),
             (["verify", EXAMPLE1, "--only", "symetry"], 'Did you mean "symmetry"'),
             (["reference", EXAMPLE1, "--at", "2"], "outside the interval"),
             (["reference", EXAMPLE1, "--at", "0", "--digits", "101"], "1 to 100"),

@@ -169,15 +169,27 @@ std::string json_text(const std::vector<Table>& tables) {
 }
 
 std::string json_text(const Solution<double>& solution, const Task& task) {
-  std::vector<double> x;
-  std::vector<std::vector<double>> u(solution.components);
-  for (std::size_t j = 0; j < solution.mesh.nodes.size(); ++j) {
-    x.push_back(solution.mesh.x(j));
-    for (std::size_t i = 0; i < u.size(); ++i) u[i].push_back(solution(j, i));
+  // Straight into one string, since there may be millions of numbers.
+  const Mesh& mesh = solution.mesh;
+  std::string text = finish(
+      document()("unknowns", task.system.unknowns)("parameters", task.parameters)("N", task.N)
+          .json);
+  text.erase(text.rfind("\n}"));
+  text.reserve(text.size() + 25 * (solution.values.size() + 2 * mesh.nodes.size()) + 1000);
+  const auto list = [&](const char* before, std::size_t count, const auto& value) {
+    text += before;
+    for (std::size_t j = 0; j < count; ++j)
+      fmt::format_to(std::back_inserter(text), "{}{}", j == 0 ? '[' : ',', value(j));
+    text += ']';
+  };
+  list(",\n  \"x\": ", mesh.nodes.size(), [&](std::size_t j) { return mesh.x(j); });
+  list(",\n  \"steps\": ", mesh.intervals(), [&](std::size_t j) { return mesh.steps[j]; });
+  for (std::size_t i = 0; i < solution.components; ++i) {
+    list(i == 0 ? ",\n  \"u\": [\n    " : ",\n    ", mesh.nodes.size(),
+         [&](std::size_t j) { return solution(j, i); });
   }
-  return finish(document()("unknowns", task.system.unknowns)("parameters", task.parameters)(
-                    "N", task.N)("x", x)("steps", solution.mesh.steps)("u", u)
-                    .json);
+  text += "\n  ]\n}\n";
+  return text;
 }
 
 std::string json_text(const ReferenceValues& values) {

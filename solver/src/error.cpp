@@ -48,9 +48,12 @@ InputError error_at(const Typed& source, std::size_t position, const std::string
       text, [](char32_t c) { return c < U' '; }, U' ');
   position = std::min(position, text.size());
   const std::size_t start = position > reach ? position - reach : 0;
+  std::u32string shown;  // two backquotes are printed as one
+  for (const char32_t c : text.substr(start, position - start + reach))
+    shown.append(c == U'`' ? 2 : 1, c);
   return InputError{fmt::format("{}{}\n    {}\n    {}^\n{}", place, cause,
-                                detail::encode_utf8(text.substr(start, position - start + reach)),
-                                std::string(position - start, ' '), remedy)};
+                                detail::encode_utf8(shown), std::string(position - start, ' '),
+                                remedy)};
 }
 
 std::string did_you_mean(const std::string& word, const std::vector<std::string>& candidates) {

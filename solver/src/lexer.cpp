@@ -36,7 +36,7 @@ std::string symbol_for(char32_t c) {
   if (among(U"*·⋅×∗∙", c)) return "*";
   if (among(U"/÷∕⁄", c)) return "/";
   if (among(U"^ˆ", c)) return "^";
-  if (among(U"'′’‘´ʹ", c)) return "'";
+  if (among(U"'′’‘´ʹ`", c)) return "'";
   if (among(U"\"″”“ʺ", c)) return "''";
   if (among(U"+=,()[]{}", c)) return {char(c)};
   return {};
@@ -63,7 +63,7 @@ class Lexer {
   std::vector<Token> run() {
     while (at_ < text_.size()) {
       const char32_t c = peek();
-      if (among(spaces, c) || (c == U'.' && among(U"*/^", peek(1)))) {
+      if (is_space(c) || (c == U'.' && among(U"*/^", peek(1)))) {
         ++at_;
       } else if (is_digit(c) || (c == U'.' && is_digit(peek(1)))) {
         number();
@@ -161,8 +161,9 @@ class Lexer {
       throw error_at(source_, at_,
                      fmt::format("unexpected character \"{}\" (U+{:04X})",
                                  encode_utf8({c < U' ' ? U' ' : c}), std::uint32_t(c)),
-                     c == U'|'    ? "Write abs(...) for an absolute value."
-                     : c == U'\\' ? "LaTeX commands are not read; write eps, sin(x), a/b."
+                     c == U'|'         ? "Write abs(...) for an absolute value."
+                     : among(U"⁻ˣ", c) ? "Write such a power with ^ or exp, as in exp(-x)."
+                     : c == U'\\'      ? "LaTeX commands are not read; write eps, sin(x), a/b."
                                   : "Formulas use numbers, names, + - * / ^, brackets and primes.");
     }
     for (const char part : text) tokens_.push_back({Kind::symbol, {part}, at_});
@@ -176,6 +177,8 @@ class Lexer {
 };
 
 }  // namespace
+
+bool is_space(char32_t c) { return among(spaces, c); }
 
 std::vector<Token> tokenize(const Typed& source) { return Lexer(source).run(); }
 

@@ -14,6 +14,8 @@ struct Token {
   std::size_t position;
 };
 
+bool is_space(char32_t c);
+
 /// Splits a formula, translating the spellings of PDFs, word processors and MATLAB.
 std::vector<Token> tokenize(const Typed& source);
 

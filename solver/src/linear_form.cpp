@@ -34,7 +34,10 @@ std::string foreign_notation(const std::string& name) {
     return "Write derivatives with primes, as in u''. ";
   }
   if (name == "O") return "Give the rate without O(...), as in ln(N)/N. ";
-  if (name == "ex") return "Write exp(x) for e^x. ";
+  if (name == "ex" || name == "xe") return "Write exp(x) for e^x, and * for a product. ";
+  if (name == "log2" || name == "lg")
+    return "The logarithms are ln and log10; use ln(x)/ln(2) for base 2. ";
+  if (name.ends_with("00")) return "Primes may have been pasted as zeros; type u'' and u'. ";
   return name == "t" ? "The independent variable is always x. " : "";
 }
 
@@ -48,7 +51,7 @@ class Reader {
     LinearForm a = read(f.arguments().front());
     const bool binary = f.arguments().size() == 2;
     const LinearForm b = binary ? read(f.arguments().back()) : LinearForm{};
-    if (f.op() == Op::subtract && b.constant.depends_on_x()) refuse_flattened_exponential(f);
+
     if (a.terms.empty() && b.terms.empty() && f.op() != Op::negate) return {{}, plain(f, a, b)};
     switch (f.op()) {
       case Op::negate:
@@ -79,17 +82,6 @@ class Reader {
   [[noreturn]] void fail(const Formula& at, const std::string& cause,
                          const std::string& remedy) const {
     throw error_at(context_.source, at.position(), cause, remedy);
-  }
-
-  /// Pasted from a PDF, e^-x arrives as e-x.
-  void refuse_flattened_exponential(const Formula& difference) const {
-    Formula last = difference.arguments()[0];
-    while (last.op() > Op::prime && last.op() < Op::exp) last = Formula(last.arguments().back());
-    if (last.text() != "e" || last.position() + 1 != difference.position() ||
-        scope_.constants.contains("e"))
-      return;
-    fail(last, "ambiguous: e-x could be a pasted e^-x",
-         "Write exp(-x), or put spaces around the minus for a difference.");
   }
 
   /// The operation on operands without unknowns. Euler's e becomes exp, safe from later bindings.
@@ -143,7 +135,14 @@ class Reader {
     if (const auto function = scope_.functions.find(text); function != scope_.functions.end()) {
       Formula value = function->second;
       for (int k = 0; k < order; ++k) value = derivative_at(f, value);
-      if (has_argument) return {{}, substitute(value, {{"x", argument_of(f)}})};
+      if (has_argument) {
+        const Formula at = argument_of(f);
+        if (at.depends_on_x() && at.op() != Op::name) {
+          fail(f, fmt::format("ambiguous: {}(...) could be a product or a composition", text),
+               fmt::format("Write {}*(...), or define the composition as a parameter.", text));
+        }
+        return {{}, substitute(value, {{"x", at}})};
+      }
       if (!context_.allow_x) fail(f, text + " depends on x", "A constant is needed here.");
       return {{}, value};
     }

@@ -2,10 +2,10 @@
 
 #include <optional>
 
-#include "layercheck/detail/unicode.hpp"
 #include "layercheck/formula.hpp"
 #include "layercheck/limits.hpp"
 #include "lexer.hpp"
+#include "pasted.hpp"
 
 namespace layercheck {
 namespace {
@@ -23,12 +23,13 @@ std::optional<Op> function_called(const std::string& name) {
 
 class Parser {
  public:
-  explicit Parser(const Typed& source) : source_(source), tokens_(detail::tokenize(source)) {}
+  explicit Parser(const Typed& source) : source_(source), tokens_(detail::tokenize(source)) {
+    detail::refuse_pasting_damage(tokens_, source);
+  }
 
   Formula sum() {
     Formula result = product();
     while (is("+") || is("-")) {
-      if (is("-")) refuse_flattened_power();
       const Token& sign = next();
       result = node(sign.text == "+" ? Op::add : Op::subtract, {result, product()}, sign);
     }
@@ -66,6 +67,8 @@ class Parser {
            "A formula has no \"=\", and an equation or condition has one: give u(0) = 0 and "
            "u(1) = 0 as two strings.");
     if (is(")") || is("]") || is("}")) fail(cause, "Match the brackets, or add the missing term.");
+    if (peek().kind == Kind::number && tokens_[at_ - 1].text == "'")
+      fail(cause, "Put an index before the primes, as in u1''.");
     if (peek().kind == Kind::number) fail(cause, "Put an operator, such as * or ^, before it.");
     fail(cause, "Remove it, or add the missing term.");
   }
@@ -77,22 +80,6 @@ class Parser {
       fail(fmt::format("more than the limit of {} chained operations", limits::formula_depth),
            "Group the terms in brackets.");
     }
-  }
-
-  /// Pasted from a PDF, a superscript comes down to the line: 10^-3 arrives as 10-3.
-  void refuse_flattened_power() const {
-    const Token& base = tokens_[at_ - 1];
-    const Token& exponent = tokens_[at_ + 1];
-    const bool tight = base.position + base.text.size() == peek().position &&
-                       exponent.position == peek().position + 1;
-    const std::string before = at_ > 1 ? tokens_[at_ - 2].text : "(";
-    if (!tight || base.kind != Kind::number || before == "^" || before == "/") return;
-    const bool pasted = detail::decode_utf8(source_.text)[peek().position] != U'-';
-    const bool whole_formula = tokens_.size() == 4 && base.text != "1" && exponent.text != "x";
-    const bool tens = base.text == "10" && exponent.kind == Kind::number;
-    if (!tens && !(pasted && whole_formula)) return;
-    fail(fmt::format("ambiguous: {0}-{1} could be a pasted {0}^-{1}", base.text, exponent.text),
-         "Write the ^, or put spaces around the minus for a difference.");
   }
 
   Formula product() {
@@ -120,8 +107,9 @@ class Parser {
   /// "eps^2 u''", with its space, is clear enough.
   [[nodiscard]] bool is_whole_power_of_name() const {
     const Token& exponent = tokens_[at_ - 1];
-    return exponent.kind == Kind::number && tokens_[at_ - 2].text == "^" &&
-           tokens_[at_ - 3].kind == Kind::name && tokens_[at_ - 3].text != "e" &&
+    const std::size_t caret = at_ - (tokens_[at_ - 2].text == "-" ? 3 : 2);
+    return exponent.kind == Kind::number && tokens_[caret].text == "^" &&
+           tokens_[caret - 1].kind == Kind::name && tokens_[caret - 1].text != "e" &&
            peek().position > exponent.position + exponent.text.size();
   }
 

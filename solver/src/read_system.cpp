@@ -48,6 +48,18 @@ detail::Term leading_term(const LinearForm& form, const Typed& source) {
   return leading[0];
 }
 
+/// In "epsu'' + u'" the name with two primes is no unknown.
+void refuse_glued_factor(const std::string& name, const std::vector<std::string>& unknowns,
+                         const Scope& scope, const Typed& source, std::size_t position) {
+  for (const auto& [factor, value] : scope.constants) {
+    if (!name.starts_with(factor) || std::ranges::count(unknowns, name.substr(factor.size())) == 0)
+      continue;
+    throw error_at(
+        source, position, fmt::format("ambiguous: {} could be a product", name),
+        fmt::format("Write {}*{}, or rename the unknown.", factor, name.substr(factor.size())));
+  }
+}
+
 System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
   std::vector<Formula> parsed;
   std::vector<std::string> names;
@@ -62,6 +74,8 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
     forms.push_back(detail::linear_form(parsed[i], {equations[i], scope, names}));
     const detail::Term leading = leading_term(forms[i], equations[i]);
     system.unknowns[i] = names[leading.unknown];
+    refuse_glued_factor(system.unknowns[i], names, scope, equations[i],
+                        forms[i].terms.at(leading).position);
     if (!equation_of.emplace(leading.unknown, i).second) {
       throw error_at(equations[i], forms[i].terms.at(leading).position,
                      fmt::format("{}'' already has an equation", system.unknowns[i]),
@@ -75,7 +89,7 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
         const std::string& name = names[term.unknown];
         throw error_at(equations[i], factor.position,
                        fmt::format("\"{}\" has a prime but no equation of its own", name),
-                       fmt::format("{}Correct it, or add an equation for {}''.",
+                       fmt::format("{}Correct it, put in a missing *, or add an equation for {}''.",
                                    did_you_mean(name, system.unknowns), name));
       }
       const std::size_t k = equation_of[term.unknown];

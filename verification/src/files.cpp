@@ -60,6 +60,19 @@ std::string recode(std::string bytes, const char* encoding) {
   return text.substr(0, text.size() - room);
 }
 
+std::string from_windows(const std::string& bytes) {
+  // Greek letters and signs in UTF-8 hardly arise by chance, and would be garbled.
+  const auto mathematical = [](char32_t c) {
+    return (c >= 0x391 && c <= 0x3c9) || (c >= 0x2010 && c <= 0x22ff);
+  };
+  if (std::ranges::any_of(decode_utf8(bytes), mathematical)) {
+    throw InputError(
+        "this file mixes UTF-8 with another encoding. Retype the accented letters, and save it as "
+        "UTF-8.");
+  }
+  return recode(bytes, "WINDOWS-1252");
+}
+
 }  // namespace
 
 std::string read_bytes(const fs::path& path, std::size_t limit) {
@@ -87,7 +100,7 @@ std::string decode_text(const std::string& bytes) {
                          ? recode(bytes, "UTF-16LE")
                      : bytes.starts_with("\xfe\xff") || wide ? recode(bytes, "UTF-16BE")
                      : is_utf8(bytes)                        ? bytes
-                                                             : recode(bytes, "WINDOWS-1252");
+                                                             : from_windows(bytes);
   if (text.starts_with("\xef\xbb\xbf")) text.erase(0, 3);
   if (text.find('\0') != std::string::npos) {
     throw InputError("this is a binary file, not text. Save it as plain text in UTF-8.");

@@ -47,6 +47,10 @@ TEST(StudyFile, ShowsTheFileLinePlaceAndRemedy) {
 TEST(StudyFile, NamesEachKindOfMistake) {
   const std::vector<std::array<std::string, 3>> cases{
       {"sigma", "sgima", "Did you mean \"sigma\""},
+      {"-exp(x)", "\\nu*x", "holds a backslash"},
+      {"eps1*u1''", "eps1u2''", "could be a product"},
+      {"Example 1", "ε caf\xe9", "mixes UTF-8"},
+      {"[sweep]", "[[[sweep]", "heading has no name"},
       {"sigma = 2", "N = 64", "belongs under [sweep]"},
       {"\"ln(N)/N\"", "\"O(ln(N)/N)\"", "without O(...)"},
       {"Example", std::string(1, '\0'), "binary file"},
@@ -79,6 +83,12 @@ TEST(StudyFile, NamesEachKindOfMistake) {
                 testing::AllOf(HasSubstr(c[2]), HasSubstr("example1.toml")));
   }
   EXPECT_THAT(refusal([] { paper({"esp1=1"}); }), HasSubstr("Did you mean \"eps1\""));
+}
+
+TEST(StudyFile, RefusesAFunctionOfASumWhichMayMeanAProduct) {
+  const std::string text =
+      edited(scalar_study("parameters.a = '2 + x'"), "(1 + x)*u'", "a(1 + x)u'");
+  EXPECT_THAT(refusal([&] { parse_study(text); }), HasSubstr("Write a*(...)"));
 }
 
 TEST(StudyFile, WarnsOfASettingUnderTheWrongHeading) {

@@ -6,6 +6,7 @@
 namespace layercheck::limits {
 
 inline constexpr std::size_t intervals = std::size_t{1} << 24;
+inline constexpr std::size_t aligned_rows = std::size_t{1} << 20;
 inline constexpr std::size_t solve_bytes = std::size_t{4} << 30;
 inline constexpr std::size_t equations = 32;
 inline constexpr std::size_t parameters = 200;

@@ -89,8 +89,13 @@ class Mender {
       const std::size_t next = in_.find_first_not_of(U" \t", end + 1);
       if (next == in_.npos || among(U",]}#\n", in_[next])) curly_close = end;
     }
-    if (curly_close == 0) fail("this string is never closed", "End it with a straight quote: \".");
-    out_ += U'"' + in_.substr(at_ + 1, curly_close - at_ - 1) + U'"';
+    if (curly_close == 0)
+      fail("this string is never closed",
+           "Put it between straight double quotes; a prime would end single ones.");
+    out_ += U'"';
+    for (++at_; at_ < curly_close; ++at_)
+      out_ += in_[at_] == U'"' && in_[at_ - 1] != U'\\' ? U'″' : in_[at_];
+    out_ += U'"';
     at_ = curly_close + 1;
   }
 
@@ -101,6 +106,18 @@ class Mender {
   int depth_ = 0;  // of brackets
   bool in_value_ = false;
 };
+
+/// toml++ 3.3 has undefined behaviour when it asks whether a Greek letter, say, is white space.
+/// So it gets all such characters moved to a private plane, and they are moved back afterwards.
+std::string moved(const std::string& text, bool back) {
+  constexpr char32_t plane = 0xf0000;
+  const char32_t from = back ? plane : 0;
+  std::u32string wide = decode_utf8(text);
+  for (char32_t& c : wide) {
+    if (c >= from + 0xa0 && c <= from + 0xfeff) c = back ? c - plane : c + plane;
+  }
+  return encode_utf8(wide);
+}
 
 std::string hint_for(const std::string& key, const std::vector<std::string>& known) {
   static const std::map<std::string, std::string> homes{
@@ -124,8 +141,8 @@ class Converter {
       value.kind = Value::Kind::table;
       for (const auto& [key, item] : *table) {
         value.items.push_back(convert(item));
-        value.items.back().key = {std::string(key.str()), path_, key.source().begin.line,
-                                  key.source().begin.column};
+        value.items.back().key = {moved(std::string(key.str()), true), path_,
+                                  key.source().begin.line, key.source().begin.column};
       }
       std::ranges::stable_sort(value.items, {},
                                [](const Value& v) { return std::pair(v.key.line, v.key.column); });
@@ -134,7 +151,8 @@ class Converter {
       for (const toml::node& item : *list) value.items.push_back(convert(item));
     } else if (const auto* text = node.as_string()) {
       value.kind = Value::Kind::text;
-      value.typed.text = text->get();
+      value.typed.text = moved(text->get(), true);
+      value.has_escape = holds_escape(region);
       value.typed.column = region.begin.line == region.end.line ? region.begin.column + 1 : 0;
     } else if (const auto* flag = node.as_boolean()) {
       value.kind = Value::Kind::boolean;
@@ -156,14 +174,29 @@ class Converter {
 
   [[nodiscard]] InputError explain(const toml::parse_error& error) const {
     const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines_.size());
-    return error_at({encode_utf8(lines_[line - 1]), path_, line, 1},
-                    std::max<std::size_t>(error.source().begin.column, 1) - 1,
-                    "this is not valid TOML: " + printable(std::string(error.description())),
-                    "Put formulas in double quotes, separate the items of a list by commas, write "
-                    "decimals as 0.5, and use no backslashes.");
+    return error_at(
+        {encode_utf8(lines_[line - 1]), path_, line, 1},
+        std::max<std::size_t>(error.source().begin.column, 1) - 1,
+        "this is not valid TOML: " + printable(moved(std::string(error.description()), true)),
+        "Put formulas in double quotes, separate the items of a list by commas, write "
+        "decimals as 0.5, and use no backslashes.");
   }
 
  private:
+  [[nodiscard]] bool holds_escape(const toml::source_region& region) const {
+    for (std::size_t n = region.begin.line;
+         n <= std::min<std::size_t>(region.end.line, lines_.size()); ++n) {
+      const std::u32string& line = lines_[n - 1];
+      const std::size_t end = n == region.end.line
+                                  ? std::min<std::size_t>(region.end.column - 1, line.size())
+                                  : line.size();
+      for (std::size_t k = n == region.begin.line ? region.begin.column : 0; k + 1 < end; ++k) {
+        if (line[k] == U'\\' && among(U"bfnrt", line[k + 1])) return true;
+      }
+    }
+    return false;
+  }
+
   const std::string& path_;
   std::vector<std::u32string> lines_;
 };
@@ -199,6 +232,10 @@ const Typed& Value::formula() const {
   if (kind != Kind::text && kind != Kind::number) {
     fail("a number or a formula in quotes is needed here", "Lists of values belong under [sweep].");
   }
+  if (has_escape) {
+    throw error_at({"", typed.file, typed.line}, 0, "this formula holds a backslash",
+                   "LaTeX commands are not read; write nu, tau, tan(x), a/b.");
+  }
   return typed;
 }
 
@@ -220,7 +257,7 @@ Value parse_document(const std::string& text, const std::string& path) {
   const std::string mended = encode_utf8(Mender(text, path).run());
   const Converter converter(mended, path);
   try {
-    return converter.convert(toml::parse(mended));
+    return converter.convert(toml::parse(moved(mended, false)));
   } catch (const toml::parse_error& error) {
     throw converter.explain(error);
   }

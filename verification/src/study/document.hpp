@@ -14,6 +14,7 @@ struct Value {
   Typed typed;               ///< a string's content, or a number as it was written
   Typed key;                 ///< within a table
   std::vector<Value> items;  ///< of a list or a table, in the file's order
+  bool has_escape = false;   ///< so that \nu became a line break and a u
 
   [[nodiscard]] const Value* find(const std::string& name) const;
   [[noreturn]] void fail(const std::string& cause, const std::string& remedy) const;
