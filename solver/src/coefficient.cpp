@@ -12,8 +12,7 @@ namespace {
 
 constexpr double unit_roundoff = 0x1p-53;
 constexpr double accepted_error = 1e-12;
-constexpr std::size_t batch =
-    132;  // points at a time: the solver's own batch, with its two neighbours
+constexpr std::size_t batch = 132;  // points at a time: the solver's run, with its two neighbours
 
 /// A first-order bound on the error of r = step(a, b), given those of its operands.
 double propagated_error(const Instruction& step, double a, double b, double r, double ea,
@@ -118,7 +117,7 @@ class Compiled {
 
   Formula formula_, left_, right_;
   Program program_;
-  std::vector<double> constants_;  // each repeated for a whole run
+  std::vector<double> constants_;  // each repeated for a whole batch
   bool delicate_ = false;
   std::once_flag range_once_, fallback_once_;
   Range range_;

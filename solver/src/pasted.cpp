@@ -21,7 +21,7 @@ class PasteCheck {
   void run() const {
     for (std::size_t k = 0; k + 1 < tokens_.size(); ++k) {
       if (is_flattened_power(k)) {
-        fail(k + 1, fmt::format("{0}-{1} could be a pasted power of {0}", at(k), at(k + 2)),
+        fail(k + 1, fmt::format("this minus could begin a pasted exponent of {}", at(k)),
              at(k) == "e" ? "Write exp(-...), or put spaces around the minus for a difference."
                           : "Write the ^, or put spaces around the minus for a difference.");
       }

@@ -50,7 +50,7 @@ TEST(StudyFile, NamesEachKindOfMistake) {
       {"-exp(x)", "\\nu*x", "holds a backslash"},
       {"eps1*u1''", "eps1u2''", "could be a product"},
       {"Example 1", "ε caf\xe9", "mixes UTF-8"},
-      {"[sweep]", "[[[sweep]", "heading has no name"},
+      {"[sweep]", "[[[sweep]", "not valid TOML"},
       {"sigma = 2", "N = 64", "belongs under [sweep]"},
       {"\"ln(N)/N\"", "\"O(ln(N)/N)\"", "without O(...)"},
       {"Example", std::string(1, '\0'), "binary file"},

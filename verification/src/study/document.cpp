@@ -1,13 +1,20 @@
 #include "document.hpp"
 
 #include <fmt/format.h>
-#include <toml++/toml.h>
 
 #include <algorithm>
 #include <map>
 
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/unicode.hpp"
+
+// toml++ 3.3 asserts things that a mistyped file breaks, and under NDEBUG lets the compiler assume
+// them. With neither, it goes on to its own error message.
+#pragma push_macro("NDEBUG")
+#undef NDEBUG
+#define TOML_ASSERT(condition) static_cast<void>(0)
+#include <toml++/toml.h>
+#pragma pop_macro("NDEBUG")
 
 namespace layercheck::detail {
 namespace {
@@ -38,9 +45,6 @@ class Mender {
         // The TOML parser recurses once for each dot in a key.
         dots_ = c == U'.' ? dots_ + 1 : among(U"\n,=", c) ? 0 : dots_;
         if (dots_ > 16) fail("this key has too many parts", "Use at most 16.");
-        if (c == U'[' && depth_ == 0 && !in_value_) check_heading();
-        depth_ += int(among(U"[{", c)) - int(among(U"]}", c));
-        in_value_ = c == U'=' || (in_value_ && c != U'\n');
         copy_to(at_ + 1);
       }
     }
@@ -58,14 +62,6 @@ class Mender {
   }
   [[noreturn]] void fail(const std::string& cause, const std::string& remedy) const {
     throw error_at({"", path_, std::size_t(std::ranges::count(out_, U'\n')) + 1}, 0, cause, remedy);
-  }
-
-  /// toml++ 3.3 assumes, without looking, that a key follows the brackets of a heading.
-  void check_heading() const {
-    const std::size_t key =
-        in_.find_first_not_of(U" \t", at_ + (in_.compare(at_, 2, U"[[") == 0 ? 2 : 1));
-    if (key != in_.npos && (is_key_character(in_[key]) || among(U"\"'“‘-", in_[key]))) return;
-    fail("this heading has no name", "Write it like [sweep].");
   }
 
   void word() {
@@ -103,8 +99,6 @@ class Mender {
   const std::string& path_;
   std::size_t at_ = 0;
   int dots_ = 0;
-  int depth_ = 0;  // of brackets
-  bool in_value_ = false;
 };
 
 /// toml++ 3.3 has undefined behaviour when it asks whether a Greek letter, say, is white space.
