@@ -112,8 +112,9 @@ ExitCode solve(const Options& o) {
   const auto sets_N = [](const std::string& setting) {
     return canonical_name(setting.substr(0, setting.find('='))) == "N";
   };
-  const Task task =
-      study.task(study.rows[0], std::ranges::any_of(study.settings, sets_N) ? study.N[0] : 1024);
+  const bool given = std::ranges::any_of(study.settings, sets_N);
+  if (given && study.N.size() > 1) note("Using the first N; the command table takes several.");
+  const Task task = study.task(study.rows[0], given ? study.N[0] : 1024);
   const Format format = format_of(o, Format::csv);
   if (task.N > limits::aligned_rows && format != Format::csv && format != Format::json) {
     throw InputError(

@@ -46,6 +46,10 @@ class Commands(Case):
         self.assertEqual(lines[0], "x,u")
         self.assertEqual(len({Decimal(line.split(",")[0]) for line in lines[1:]}), 65)
 
+    def test_solve_says_that_it_takes_one_of_several_N(self):
+        self.assertIn("the first N", self.run_program("solve", EXAMPLE1, "-N", "8,16").stderr)
+        self.assertNotIn("the first N", self.run_program("solve", EXAMPLE1, "-N", "8").stderr)
+
     def test_solve_gives_the_same_numbers_as_json_and_as_csv(self):
         words = ("solve", EXAMPLE1, "-N", "8")
         lines = self.run_program(*words).stdout.split()[1:]

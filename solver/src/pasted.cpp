@@ -72,8 +72,15 @@ class PasteCheck {
     if (at(k) == "10" && is_number(k + 2)) return at(k - 1) != "/";
     if (!pasted) return false;
     if (is_small(k) || at(k) == "N") return is_number(k + 2);
+    if (!is_number(k) || at(k) == "1") return false;
     const auto varies = [](const Token& t) { return t.text == "x" || t.text == "="; };
-    return k == 0 && is_number(k) && at(k) != "1" && std::ranges::none_of(tokens_, varies);
+    return is_index(k + (at(k + 2) == "(" ? 3 : 2)) ||
+           (k == 0 && std::ranges::none_of(tokens_, varies));
+  }
+
+  /// A name such as the k of 2^-k.
+  [[nodiscard]] bool is_index(std::size_t k) const {
+    return is_name(k) && at(k).size() == 1 && at(k) >= "i" && at(k) <= "r";
   }
 
   /// In 2e-2x and 4e-1/eps the lexer has found a number.

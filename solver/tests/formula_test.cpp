@@ -35,14 +35,15 @@ TEST(Formula, RefusesAPowerThatPastingFlattened) {
   const auto message = [](const char* text) {
     return refusal([&] { read_formula({text}, {{{"k", 2}}, {}}, true); });
   };
-  for (const char* text : {"10−3", "4*10-3", "5−4", "10−k", "e−x", "1 + 2e-x/k", "e−(1 − x)",
-                           "1−e−1/k", "1-e-1/k", "1−e−1", "e −x", "10 −3", "2−(k+3)", "ε−1/2",
-                           "2e−2x", "4e−1/k", "0·5x", "exp(x)  (12)", "e^-x/sqrt(k)"}) {
+  for (const char* text :
+       {"10−3",      "4*10-3",  "5−4",   "10−k",   "e−x",   "1 + 2e-x/k",   "e−(1 − x)",
+        "1−e−1/k",   "1-e-1/k", "1−e−1", "e −x",   "10 −3", "2−(k+3)",      "ε−1/2",
+        "2−(k+3) x", "x + 5−k", "2e−2x", "4e−1/k", "0·5x",  "exp(x)  (12)", "e^-x/sqrt(k)"}) {
     EXPECT_THAT(message(text), HasSubstr("ambiguous")) << text;
   }
-  for (const char* text :
-       {"10 - 3", "2^(10-k)", "1−x", "2−x", "x^10-1", "(e^x-1)/(e-1)", "e - x", "2e−3", "1e-3/k",
-        "1E−3x", "k−1", "4·10⁻³", "sqrt (2)", "x + (2)", "e^x/2", "k^-1 ln(k)"}) {
+  for (const char* text : {"10 - 3", "2^(10-k)", "1−x", "2−x", "2−(x+k)", "x + 5 − k", "x^10-1",
+                           "(e^x-1)/(e-1)", "e - x", "2e−3", "1e-3/k", "1E−3x", "k−1", "4·10⁻³",
+                           "sqrt (2)", "x + (2)", "e^x/2", "k^-1 ln(k)"}) {
     EXPECT_EQ(message(text), "(nothing was thrown)") << text;
   }
 }
