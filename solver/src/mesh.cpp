@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "layercheck/detail/clones.hpp"
+#include "layercheck/detail/pages.hpp"
 #include "layercheck/formula.hpp"
 
 namespace layercheck {
@@ -54,8 +55,8 @@ Mesh piecewise_uniform_mesh(double left, double right, const std::vector<Point>&
   Mesh mesh{left, right, {}, {}, {}};
   const double length = mesh.length();
   const std::size_t total = std::accumulate(counts.begin(), counts.end(), std::size_t{0});
-  mesh.nodes.reserve(total + 1);
-  mesh.steps.reserve(total);
+  detail::reserve_large(mesh.nodes, total + 1);
+  detail::reserve_large(mesh.steps, total);
   for (std::size_t k = 0; k < counts.size(); ++k) {
     const double step = gap(corners[k], corners[k + 1], length) / double(counts[k]);
     const double start = corners[k].distance_from(End::left, length);
@@ -71,7 +72,7 @@ Mesh piecewise_uniform_mesh(double left, double right, const std::vector<Point>&
 
 Mesh mesh_through(double left, double right, std::vector<Point> nodes) {
   Mesh mesh{left, right, std::move(nodes), {}, {}};
-  mesh.steps.reserve(mesh.nodes.size());
+  detail::reserve_large(mesh.steps, mesh.nodes.size());
   for (std::size_t j = 0; j + 1 < mesh.nodes.size(); ++j) {
     mesh.steps.push_back(gap(mesh.nodes[j], mesh.nodes[j + 1], mesh.length()));
   }
@@ -80,8 +81,8 @@ Mesh mesh_through(double left, double right, std::vector<Point> nodes) {
 
 Mesh bisect(const Mesh& mesh) {
   Mesh fine{mesh.left, mesh.right, {}, {}, mesh.transitions};
-  fine.nodes.reserve(2 * mesh.intervals() + 1);
-  fine.steps.reserve(2 * mesh.intervals());
+  detail::reserve_large(fine.nodes, 2 * mesh.intervals() + 1);
+  detail::reserve_large(fine.steps, 2 * mesh.intervals());
   for (std::size_t j = 0; j < mesh.intervals(); ++j) {
     fine.nodes.insert(fine.nodes.end(), {mesh.nodes[j], mesh.inside(j, 0.5)});
     fine.steps.insert(fine.steps.end(), 2, mesh.steps[j] / 2);

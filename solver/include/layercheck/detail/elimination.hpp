@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "layercheck/detail/clones.hpp"
+#include "layercheck/detail/pages.hpp"
 #include "layercheck/detail/rows.hpp"
 
 namespace layercheck::detail {
@@ -28,7 +29,9 @@ template <class Real>
 class MonotoneElimination {
  public:
   MonotoneElimination(std::size_t m, std::size_t nodes)
-      : m_(m), gains_(new Real[(nodes + 1) * m * m]), values_(nodes * m), slack_(m) {
+      : m_(m), gains_(new Real[(nodes + 1) * m * m]), slack_(m) {
+    prefer_large_pages(gains_.get(), nodes * m * m * sizeof(Real));
+    reserve_large(values_, nodes * m);
     std::fill_n(gains_.get(), m * m, Real(0));
   }
 
@@ -37,6 +40,7 @@ class MonotoneElimination {
     for (std::size_t i = 0; i < m_; ++i) {
       if (!none_negative(rows.column(i, 0), (3 * m_ + 1) * rows.nodes())) return false;
     }
+    values_.resize((done_ + rows.nodes()) * m_);
     return m_ == 2 ? absorb_pairs(rows) : absorb_any(rows);
   }
 
