@@ -16,6 +16,8 @@ import peers
 FOLDER, STUDY = sys.argv[1:3]
 PROGRAM = f"{FOLDER}/layercheck"
 MINUTE = 60.0
+# malloc then keeps what is freed, so our solver meets no page faults; dgbsv never does.
+KEEP_MEMORY = f"GLIBC_TUNABLES=glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold={2**33}"
 
 
 def output(*words: str) -> str:
@@ -90,22 +92,29 @@ def timed_collocation(
     return time.perf_counter() - start, values
 
 
-def compare_library() -> None:
+def medians(pattern: str, *environment: str) -> dict[str, dict[str, float]]:
     report = json.loads(
         output(
+            "env",
+            *environment,
             f"{FOLDER}/layercheck_benchmarks",
+            f"--benchmark_filter={pattern}",
             "--benchmark_format=json",
             "--benchmark_repetitions=5",
-            "--benchmark_min_time=0.1",
+            "--benchmark_min_time=0.2",
             "--benchmark_enable_random_interleaving=true",
         )
     )
-    runs = {b["run_name"]: b for b in report["benchmarks"] if b.get("aggregate_name") == "median"}
+    return {b["run_name"]: b for b in report["benchmarks"] if b.get("aggregate_name") == "median"}
+
+
+def compare_solves(memory: str, powers: list[int], *environment: str) -> None:
+    runs = medians("elimination|lapack|whole_solve", *environment)
     ns = {name: b["real_time"] for name, b in runs.items()}
-    for power in (11, 20):
+    for power in powers:
         ours, theirs = f"elimination/{2**power}", f"lapack/{2**power}"
         row(
-            f"Linear solve, N = 2^{power}, against `dgbsv`",
+            f"Linear solve, N = 2^{power}, against `dgbsv`; {memory} memory",
             f"{ns[theirs] / ns[ours]:.1f} times faster ({ns[ours] / 2**power:.0f} and "
             f"{ns[theirs] / 2**power:.0f} ns a node); rounding {runs[ours]['error']:.1e} and "
             f"{runs[theirs]['error']:.1e}",
@@ -114,11 +123,15 @@ def compare_library() -> None:
         )
     per_node = [ns[f"whole_solve/{2**power}"] / 2**power for power in (12, 16, 20, 24)]
     row(
-        "Mesh, assembly and solve at N = 2^12, 2^16, 2^20, 2^24",
+        f"Mesh, assembly and solve at N = 2^12, 2^16, 2^20, 2^24; {memory} memory",
         ", ".join(f"{t:.0f}" for t in per_node) + " ns a node",
         "within a factor 2",
         max(per_node) < 2 * min(per_node),
     )
+
+
+def compare_reference() -> None:
+    ns = {name: b["real_time"] for name, b in medians("reference").items()}
     row(
         "Reference, 30 digits, row k = 18",
         f"{ns['reference/18/30'] / 1e9:.2f} s",
@@ -177,4 +190,6 @@ def compare_program() -> None:
 if __name__ == "__main__":
     print("| What | Measured | Target | Met |\n|---|---|---|---|")
     compare_program()
-    compare_library()
+    compare_solves("reused", [11, 20], KEEP_MEMORY)
+    compare_solves("fresh", [20])
+    compare_reference()

@@ -27,6 +27,17 @@ class Parser {
     add_judging_commands();
   }
 
+  /// The long options of the command that was given.
+  [[nodiscard]] std::vector<std::string> option_names() const {
+    std::vector<std::string> names{"--jobs"};
+    for (const CLI::App* sub : app.get_subcommands()) {
+      for (const CLI::Option* option : sub->get_options()) {
+        for (const std::string& name : option->get_lnames()) names.push_back("--" + name);
+      }
+    }
+    return names;
+  }
+
   CLI::App app;
   Options o;
 
@@ -44,6 +55,8 @@ class Parser {
     CLI::Option* study = sub->add_option("STUDY", o.studies, "The study file")->required();
     if (!several) study->expected(1);
     repeatable(sub, "--set", o.settings, "Fix a parameter, a sweep variable or N, as name=value");
+    sub->add_option("-N", o.intervals,
+                    "Mesh intervals, as --set N= (default: the study's; 1024 for solve)");
     sub->add_option("--method", o.method,
                     "Of several methods, keep the one with this name or number");
     return study;
@@ -84,8 +97,6 @@ class Parser {
     CLI::App* sub = command("solve", "Print the discrete solution",
                             "  layercheck solve study.toml -N 256 --set eps=1e-6");
     with_study(sub);
-    sub->add_option("-N", o.intervals,
-                    "Mesh intervals (default: 1024, or the first under --set N=)");
     with_output(sub);
 
     sub = command("table", "Print the parameter-by-N table of errors",
@@ -172,6 +183,14 @@ std::variant<Options, ExitCode> parse_options(int argc, char** argv, const std::
       for (const CLI::App* sub : parser.app.get_subcommands({})) names.push_back(sub->get_name());
       std::cerr << "layercheck: unknown command \"" << argv[1] << "\". "
                 << did_you_mean(argv[1], names) << "See layercheck --help.\n";
+      return bad_input;
+    }
+    // CLI11 would take an unknown option's value for a second study, and complain of that.
+    for (const std::string& word : parser.app.remaining(true)) {
+      if (error.get_exit_code() == 0 || !word.starts_with('-') || word == "--") continue;
+      std::cerr << "layercheck: unknown option \"" << word << "\". "
+                << did_you_mean(word, parser.option_names())
+                << "Run with --help for the options.\n";
       return bad_input;
     }
     std::ostringstream help;

@@ -46,6 +46,17 @@ class Commands(Case):
         self.assertEqual(lines[0], "x,u")
         self.assertEqual(len({Decimal(line.split(",")[0]) for line in lines[1:]}), 65)
 
+    def test_N_is_short_for_set_N(self):
+        self.assertEqual(
+            self.run_program("table", EXAMPLE1, "-N", "8,16").stdout,
+            self.run_program("table", EXAMPLE1, "--set", "N=8,16").stdout,
+        )
+
+    def test_an_unknown_option_is_named_even_with_a_value_after_it(self):
+        message = self.run_program("table", EXAMPLE1, "--fromat", "csv", code=2).stderr
+        self.assertIn('unknown option "--fromat"', message)
+        self.assertIn('"--format"', message)
+
     def test_solve_says_that_it_takes_one_of_several_N(self):
         self.assertIn("the first N", self.run_program("solve", EXAMPLE1, "-N", "8,16").stderr)
         self.assertNotIn("the first N", self.run_program("solve", EXAMPLE1, "-N", "8").stderr)

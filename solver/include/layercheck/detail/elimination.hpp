@@ -37,9 +37,6 @@ class MonotoneElimination {
 
   /// Takes the next rows. False if they are not those of a regular M-matrix.
   bool absorb(const Rows<Real>& rows) {
-    for (std::size_t i = 0; i < m_; ++i) {
-      if (!none_negative(rows.column(i, 0), (3 * m_ + 1) * rows.nodes())) return false;
-    }
     values_.resize((done_ + rows.nodes()) * m_);
     return m_ == 2 ? absorb_pairs(rows) : absorb_any(rows);
   }
@@ -63,6 +60,9 @@ class MonotoneElimination {
  private:
   bool absorb_any(const Rows<Real>& rows) {
     const std::size_t m = m_;
+    for (std::size_t i = 0; i < m; ++i) {
+      if (!none_negative(rows.column(i, 0), (3 * m + 1) * rows.nodes())) return false;
+    }
     const std::size_t width = 2 * m + 2;  // couplings within the node, to the next, row sum, rhs
     std::vector<Real> block(m * width);
     for (std::size_t j = 0; j < rows.nodes(); ++j, ++done_) {
@@ -104,6 +104,12 @@ class MonotoneElimination {
     return true;
   }
 
+  template <class Row>
+  static Real least(const Row& row, std::size_t coupling) {
+    const auto min = [](const Real& a, const Real& b) -> Real { return a < b ? a : b; };
+    return min(min(min(row[0], row[1]), min(row[4], row[5])), min(row[6], row[coupling]));
+  }
+
   /// The same for m = 2 by Cramer's rule, with the state in registers and one division a node.
   LAYERCHECK_CLONED bool absorb_pairs(const Rows<Real>& rows) {
     Real* stored = &gains_[done_ * 4];
@@ -129,7 +135,9 @@ class MonotoneElimination {
       const Real d0 = e0 + c0;
       const Real d1 = e1 + c1;
       const Real determinant = e0 * d1 + e1 * c0;
-      regular &= determinant > 0;
+      // Tested here, the signs cost nothing: the loop waits for the division. NaN shows in the
+      // determinant.
+      regular &= (determinant > 0) & (least(p, 3) >= 0) & (least(q, 2) >= 0);
       const Real scale = 1 / determinant;
       g = {(d1 * p[4] + c0 * q[4]) * scale, (d1 * p[5] + c0 * q[5]) * scale,
            (c1 * p[4] + d0 * q[4]) * scale, (c1 * p[5] + d0 * q[5]) * scale};
