@@ -2,6 +2,8 @@
 
 #include <benchmark/benchmark.h>
 
+#include <numeric>
+
 #include "layercheck/detail/precise.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/study.hpp"
@@ -22,14 +24,10 @@ System example1(std::int64_t k) {
 
 /// The last row's matrix, and its solution in 34 digits.
 struct Case {
-  explicit Case(std::size_t N) : nodes(N + 1) {
+  explicit Case(std::size_t N) {
     const Problem<double> problem = make_problem(example1(18));
     const Mesh mesh = make_mesh(problem, {}, N);
-    detail::Assembler assembler(problem, mesh,
-                                detail::schemes<double>.at(detail::scheme_index("upwind")));
-    for (std::size_t first = 0; first < nodes; first += detail::run_length) {
-      assembler(first, std::min(detail::run_length, nodes - first), runs.emplace_back(2));
-    }
+    rows = detail::assemble(problem, mesh, "upwind");
     for (const auto& value : solve(make_problem<detail::Float<34>>(example1(18)), mesh).values) {
       exact.push_back(double(value));
     }
@@ -43,8 +41,7 @@ struct Case {
     return detail::max_norm(values);
   }
 
-  std::size_t nodes;
-  std::vector<Rows> runs;  // as the solver assembles them
+  Rows rows;
   std::vector<double> exact;
 };
 
@@ -52,10 +49,8 @@ void elimination(benchmark::State& state) {
   const Case& c = Case::of(state);
   std::vector<double> values;
   while (state.KeepRunning()) {
-    detail::MonotoneElimination<double> solver(2, c.nodes);
-    for (const Rows& rows : c.runs) {
-      if (!solver.absorb(rows)) state.SkipWithError("not an M-matrix");
-    }
+    detail::MonotoneElimination<double> solver(2, c.rows.nodes());
+    if (!solver.absorb(c.rows)) state.SkipWithError("not an M-matrix");
     values = std::move(solver).finish();
   }
   state.counters["error"] = c.error(values);
@@ -63,7 +58,7 @@ void elimination(benchmark::State& state) {
 
 void lapack(benchmark::State& state) {
   const Case& c = Case::of(state);
-  const int n = int(2 * c.nodes);
+  const int n = int(2 * c.rows.nodes());
   const int band = 2;
   const int height = 3 * band + 1;
   const int one = 1;
@@ -71,7 +66,7 @@ void lapack(benchmark::State& state) {
   std::vector<double> matrix(size * height);
   std::vector<double> rhs(size);
   for (std::size_t r = 0; r < size; ++r) {
-    const auto row = c.runs[r / 2 / detail::run_length].row(r / 2 % detail::run_length, r % 2);
+    const auto row = c.rows.row(r / 2, r % 2);
     // Scaled to a unit diagonal; as assembled, pivoting would lose four more digits.
     double diagonal = 0;
     for (std::size_t w = 0; w < 7; ++w) diagonal += row[w];

@@ -149,8 +149,8 @@ def compare_reference() -> None:
     row(
         "Reference, 8 digits, against `solve_bvp`",
         f"all 15 rows in {min(eight.values()) * 1e3:.1f} to {max(eight.values()) * 1e3:.1f} ms; "
-        + ", ".join(f"{ratio:.0f} times faster at k = {k}" for k, ratio in ratios.items())
-        + "; SciPy misses the next two rows",
+        f"{min(ratios.values()):.0f} to {max(ratios.values()):.0f} times faster on k = "
+        f"{', '.join(map(str, ratios))}; SciPy misses the next two rows",
         "faster",
         all(r > 1 for r in ratios.values()),
     )
@@ -168,13 +168,14 @@ def compare_program() -> None:
         theirs >= 10 * ours,
     )
     for name, words in (
-        ("`table`, N up to 2^18", ["table", STUDY, "--set", "N=65536,131072,262144"]),
         ("`verify`", ["verify", STUDY]),
+        ("`table`, N = 2^16 to 2^18", ["table", STUDY, "-N", "65536,131072,262144"]),
+        ("`table`, the paper's N", ["table", STUDY]),
     ):
-        two, one = race(lambda: run(*words, "-j2"), lambda: run(*words, "-j1"), 5)
+        two, one = race(lambda: run(*words, "-j2"), lambda: run(*words, "-j1"), 9)
         row(
             f"Two cores against one: {name}",
-            f"{one / two:.2f} times faster ({two:.2f} and {one:.2f} s)",
+            f"{one / two:.2f} times faster ({two * 1e3:.0f} and {one * 1e3:.0f} ms)",
             "1.7 times",
             one >= 1.7 * two,
         )
