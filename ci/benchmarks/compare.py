@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -30,9 +31,9 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def race(first: Callable[[], object], second: Callable[[], object], rounds: int) -> list[float]:
-    """Median times, taken in turn so that both meet the same load."""
-    times = [(seconds(first), seconds(second)) for _ in range(rounds)]
+def race(rounds: int, *actions: Callable[[], object]) -> list[float]:
+    """Median times, taken in turn so that all meet the same load."""
+    times = [[seconds(action) for action in actions] for _ in range(rounds)]
     return [statistics.median(side) for side in zip(*times)]
 
 
@@ -44,6 +45,12 @@ def run(*arguments: str) -> int:
     if status != 0:
         sys.exit(f"layercheck {' '.join(arguments)} failed")
     return int(usage.ru_maxrss) * 1024
+
+
+def twice(*arguments: str) -> None:
+    """Two runs at once, which share nothing: this shows what a second core is worth here."""
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda _: run(*arguments), range(2)))
 
 
 def row(what: str, measured: str, target: str, met: bool) -> None:
@@ -160,7 +167,7 @@ def compare_program() -> None:
     table = json.loads(output(PROGRAM, "table", STUDY, "--format", "json"))
     if not np.allclose([r["values"] for r in table["rows"]], peers.two_mesh_table(), rtol=1e-6):
         sys.exit("the NumPy script computes another table")
-    ours, theirs = race(lambda: run("table", STUDY), peers.two_mesh_table, 101)
+    ours, theirs = race(101, lambda: run("table", STUDY), peers.two_mesh_table)
     row(
         "The whole process `table`, against NumPy without its start-up",
         f"{theirs / ours:.1f} times faster ({ours * 1e3:.1f} and {theirs * 1e3:.1f} ms)",
@@ -172,10 +179,13 @@ def compare_program() -> None:
         ("`table`, N = 2^16 to 2^18", ["table", STUDY, "-N", "65536,131072,262144"]),
         ("`table`, the paper's N", ["table", STUDY]),
     ):
-        two, one = race(lambda: run(*words, "-j2"), lambda: run(*words, "-j1"), 9)
+        two, one, pair = race(
+            9, lambda: run(*words, "-j2"), lambda: run(*words, "-j1"), lambda: twice(*words, "-j1")
+        )
         row(
             f"Two cores against one: {name}",
-            f"{one / two:.2f} times faster ({two * 1e3:.0f} and {one * 1e3:.0f} ms)",
+            f"{one / two:.2f} times faster ({two * 1e3:.0f} and {one * 1e3:.0f} ms); "
+            f"separate processes gain {2 * one / pair:.2f}",
             "1.7 times",
             one >= 1.7 * two,
         )
