@@ -137,7 +137,9 @@ class MonotoneElimination {
       const Real determinant = e0 * d1 + e1 * c0;
       // Tested here, the signs cost nothing: the loop waits for the division. NaN shows in the
       // determinant.
-      regular &= (determinant > 0) & (least(p, 3) >= 0) & (least(q, 2) >= 0);
+      regular &= determinant > 0;
+      regular &= least(p, 3) >= 0;
+      regular &= least(q, 2) >= 0;
       const Real scale = 1 / determinant;
       g = {(d1 * p[4] + c0 * q[4]) * scale, (d1 * p[5] + c0 * q[5]) * scale,
            (c1 * p[4] + d0 * q[4]) * scale, (c1 * p[5] + d0 * q[5]) * scale};
