@@ -12,6 +12,7 @@ h1, h2, p, pre, li, figcaption, .sentences td { overflow-wrap: anywhere; }
 h1 { font-size: 1.8rem; line-height: 1.2; margin: 0.6rem 0; }
 h2 { font-size: 1.25rem; margin: 2.2rem 0 0.6rem; }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math; }
+.tied { white-space: nowrap; }
 nav a { margin-right: 1rem; }
 a { color: #005a8d; }
 .banner { border-left: 0.5rem solid; padding: 0.7rem 1rem; background: #f4f5f6; }

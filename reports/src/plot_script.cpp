@@ -86,7 +86,7 @@ Range range_of(const Figure& figure, std::vector<double> Curve::*values) {
 std::string style_of(const Curve& curve, std::size_t k, std::size_t guides) {
   if (curve.style == Curve::Style::guide)
     return fmt::format("lines lc rgb '#707070' lw 1 dt {}",
-                       std::array{"(12,6)", "(5,5)", "(16,4,3,4)"}.at(guides % 3));
+                       std::array{"(16,4,3,4)", "(5,5)", "(24,6)"}.at(guides % 3));
   const std::string colour = fmt::format("lc rgb '{}'", colours.at(k % colours.size()));
   const std::string line =
       fmt::format("lw 1.6 dt {}", dashes.at((k + k / dashes.size()) % dashes.size()));

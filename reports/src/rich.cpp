@@ -119,7 +119,8 @@ std::string escape_typewriter(const std::string& line) {
     } else if (std::isalnum(int(c)) != 0) {
       result += char(c);
     } else {
-      result += fmt::format("\\char{}\\allowbreak{{}}", c == U'\'' ? 13 : c == U'`' ? 18 : int(c));
+      // A line may end here, but only if no space will do.
+      result += fmt::format("\\char{}\\penalty500{{}}", c == U'\'' ? 13 : c == U'`' ? 18 : int(c));
     }
   }
   return result;
@@ -129,12 +130,18 @@ std::string render(const std::string& rich, Markup markup) {
   std::string result;
   std::string words;
   for (std::size_t k = 0; k < rich.size(); ++k) {
-    const std::size_t close = rich[k] == '`' ? rich.find('`', k + 1) : std::string::npos;
+    std::size_t close = rich[k] == '`' ? rich.find('`', k + 1) : std::string::npos;
     if (close == std::string::npos || close == k + 1) {
       words += rich[k];
     } else {
       result += escape(std::exchange(words, ""), markup);
-      result += typeset(rich.substr(k + 1, close - k - 1), markup);
+      const std::string math = typeset(rich.substr(k + 1, close - k - 1), markup);
+      // A browser would begin a line with the comma after a formula.
+      if (markup == Markup::html && among(U",.;:)", char32_t(rich[close + 1]))) {
+        result += fmt::format("<span class=\"tied\">{}{}</span>", math, rich[++close]);
+      } else {
+        result += math;
+      }
     }
     if (close != std::string::npos) k = close;
   }

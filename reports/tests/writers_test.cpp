@@ -14,6 +14,8 @@ TEST(Typesetting, WritesParametersAsMathematics) {
   EXPECT_EQ(detail::render("`1/(2*x)`", Markup::latex), "$1/(2\\,x )$");
   EXPECT_EQ(detail::render("`u1`", Markup::html),
             "<math><msub><mrow><mi>u</mi></mrow><mrow><mn>1</mn></mrow></msub></math>");
+  EXPECT_EQ(detail::render("`1`, `2`", Markup::html),
+            "<span class=\"tied\"><math><mn>1</mn></math>,</span> <math><mn>2</mn></math>");
 }
 
 TEST(Escaping, LeavesUsersTextAsText) {
