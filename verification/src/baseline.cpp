@@ -180,7 +180,12 @@ std::optional<ErrorKind> recorded_kind(const std::string& bytes) {
 
 BaselineCheck check_baseline(const Study& study, const Subject& subject,
                              const std::filesystem::path& file, std::optional<ErrorKind> kind) {
-  const std::string text = detail::decode_text(detail::read_bytes(file, 64 * limits::study_bytes));
+  std::string text = detail::read_bytes(file, 64 * limits::study_bytes);
+  try {
+    text = detail::decode_text(text);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", file.string(), error.what()));
+  }
   try {
     if (!detail::trim(text).starts_with('{')) {
       return detail::check_published(study, subject, {text, file.string()},

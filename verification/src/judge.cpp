@@ -84,8 +84,9 @@ Judgement by_trend(const std::vector<Sample>& samples, const std::optional<Formu
   Verdict verdict = rate ? against_rate(steps, strict) : at_any_order(steps);
   if (verdict == Verdict::inconclusive && last.error > 2 * last.norm) verdict = Verdict::fail;
   if (verdict == Verdict::fail && last.N < least_refuting_N) verdict = Verdict::inconclusive;
-  std::string reason = fmt::format("the error is `{:.3g}` at `N = {}`, of order {:.2f}", last.error,
-                                   last.N, steps[0].order + 0.0);
+  std::string reason =
+      fmt::format("the error is `{:.3g}` at `N = {}`, of order {:.2f}", last.error, last.N,
+                  std::abs(steps[0].order) < 0.005 ? 0.0 : steps[0].order);  // not "-0.00"
   if (rate)
     reason +=
         fmt::format(" where `{}` has {:.2f}", to_string(*rate), steps[0].order + steps[0].deficit);
