@@ -136,9 +136,9 @@ class Commands(Case):
         self.run_program("table", study, "-o", study, code=2)
 
     def test_a_baseline_that_is_not_text_is_named(self):
-        (self.folder / "table.xls").write_bytes(bytes(range(256)))
-        result = self.run_program("baseline", "check", EXAMPLE1, "--file", "table.xls", code=2)
-        self.assertIn("table.xls: this is a binary file", result.stderr)
+        (self.folder / "table.xlsx").write_bytes(b"PK\x03\x04" + bytes(26))  # a zip header
+        result = self.run_program("baseline", "check", EXAMPLE1, "--file", "table.xlsx", code=2)
+        self.assertIn("table.xlsx: this is a binary file", result.stderr)
 
     def test_recording_again_keeps_the_kind_of_error(self):
         words = ("baseline", "record", EXAMPLE1, "--set", "k=4", "--file", "b.json")
