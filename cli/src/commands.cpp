@@ -64,9 +64,7 @@ void protect_inputs(const Options& o) {
 }
 
 Study load(const Options& o, const std::string& path) {
-  std::vector<std::string> settings = o.settings;
-  if (!o.intervals.empty()) settings.push_back("N=" + o.intervals);
-  Study study = read_study(path, settings);
+  Study study = read_study(path, o.settings);
   for (const std::string& warning : study.warnings) {
     if (o.solver.empty() && o.results.empty()) note("warning: " + warning);
   }

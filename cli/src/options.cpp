@@ -40,6 +40,7 @@ class Parser {
 
   CLI::App app;
   Options o;
+  std::string intervals;  // -N, which becomes a setting
 
  private:
   CLI::App* command(const char* name, const char* description, const char* examples) {
@@ -55,7 +56,7 @@ class Parser {
     CLI::Option* study = sub->add_option("STUDY", o.studies, "The study file")->required();
     if (!several) study->expected(1);
     repeatable(sub, "--set", o.settings, "Fix a parameter, a sweep variable or N, as name=value");
-    sub->add_option("-N", o.intervals,
+    sub->add_option("-N", intervals,
                     "Mesh intervals, as --set N= (default: the study's; 1024 for solve)");
     sub->add_option("--method", o.method,
                     "Of several methods, keep the one with this name or number");
@@ -198,6 +199,7 @@ std::variant<Options, ExitCode> parse_options(int argc, char** argv, const std::
     print(help.str());
     return done;
   }
+  if (!parser.intervals.empty()) parser.o.settings.push_back("N=" + parser.intervals);
   parser.o.command = parser.app.get_subcommands().at(0)->get_name();
   return parser.o;
 }

@@ -14,7 +14,7 @@ struct Options {
   std::string command;
   std::vector<std::string> studies;
   std::vector<std::string> settings, at, only, languages;
-  std::string format, output, error, method, solver, results, junit, file, intervals, action;
+  std::string format, output, error, method, solver, results, junit, file, action;
   std::string counterexamples = ".";
   std::size_t jobs = 0;
   std::uint64_t seed = 1;

@@ -93,6 +93,11 @@ class Reports(Case):
         self.assertIn("exited with code 1", page)
         self.assertNotIn("</h2>\n<h2>", page)
 
+    def test_the_command_that_reproduces_a_report_has_its_N(self):
+        words = ("-N", "16,32", "--only", "m-matrix", "--cases", "4", "--no-pdf", "-o", "r")
+        self.run_program("report", self.scalar(), *words)
+        self.assertRegex(self.files("r")["index.html"].decode(), r"--set \S*N=16,32")
+
     def test_a_file_of_the_users_is_never_replaced(self):
         (self.folder / "index.html").write_text("mine")
         self.run_program("report", self.scalar(), *QUICK, "--no-pdf", "-o", ".", code=2)
