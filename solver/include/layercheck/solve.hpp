@@ -19,12 +19,13 @@ void check_solve_size(std::size_t m, std::size_t N, std::size_t bytes_per_number
 template <class Elimination, class Real>
 std::optional<std::vector<Real>> stream_rows(const Problem<Real>& problem, const Mesh& mesh,
                                              const Scheme<Real>& scheme) {
+  constexpr std::size_t run = 128;  // keeps samples and rows in the first-level cache
   const std::size_t nodes = mesh.nodes.size();
   Elimination elimination(problem.size(), nodes);
   Assembler<Real> assembler(problem, mesh, scheme);
   Rows<Real> rows(problem.size());
-  for (std::size_t first = 0; first < nodes; first += run_length) {
-    assembler(first, std::min(run_length, nodes - first), rows);
+  for (std::size_t first = 0; first < nodes; first += run) {
+    assembler(first, std::min(run, nodes - first), rows);
     if (!elimination.absorb(rows)) return std::nullopt;
   }
   return std::move(elimination).finish();

@@ -10,9 +10,6 @@
 
 namespace layercheck::detail {
 
-/// Few enough nodes to keep their samples and rows in the first-level cache.
-inline constexpr std::size_t run_length = 128;
-
 template <class Real>
 LAYERCHECK_CLONED void subtract(Real* target, const Real* values, std::size_t count) {
   for (std::size_t j = 0; j < count; ++j) target[j] -= values[j];

@@ -6,7 +6,7 @@
 namespace layercheck::detail {
 
 /// Asks for large pages under an array that is about to be filled. Faulting small ones in takes
-/// longer than a solve, and threads queue for it. Small arrays are left alone.
+/// longer than a solve. Small arrays are left alone.
 void prefer_large_pages(void* array, std::size_t bytes);
 
 template <class T>
