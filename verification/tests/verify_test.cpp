@@ -45,6 +45,11 @@ TEST(DecisionRule, TellsSupportedFromRefutedAndInconclusive) {
             Cause::rounding);
 }
 
+TEST(DecisionRule, PrintsNoNegativeZero) {
+  EXPECT_THAT(judged([](double N) { return 0.4 - 0.01 / N; }, nullptr).reason,
+              HasSubstr("of order 0.00"));
+}
+
 TEST(Verify, FailsAUniformMeshThatTheSweepAloneWouldFlatter) {
   const CheckResult result =
       check_of(paper({"k=18"}, "shishkin", "uniform"), "uniform-convergence");
