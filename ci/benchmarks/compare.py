@@ -147,17 +147,20 @@ def compare_reference() -> None:
     )
     eight = {k: ns[f"reference/{k}/8"] / 1e9 for k in range(4, 19)}
     ratios: dict[int, float] = {}
+    missed: list[int] = []
     for k, ours_time in eight.items():
         theirs_time = scipy_seconds(k)
         if theirs_time is not None:
             ratios[k] = theirs_time / ours_time
-        elif k - max(ratios, default=3) == 2:
+            continue
+        missed.append(k)
+        if k - 1 in missed:
             break  # two misses in a row; later rows are harder still
     row(
         "Reference, 8 digits, against `solve_bvp`",
         f"all 15 rows in {min(eight.values()) * 1e3:.1f} to {max(eight.values()) * 1e3:.1f} ms; "
         f"{min(ratios.values()):.0f} to {max(ratios.values()):.0f} times faster on k = "
-        f"{', '.join(map(str, ratios))}; SciPy misses the next two rows",
+        f"{', '.join(map(str, ratios))}; SciPy misses k = {', '.join(map(str, missed)) or 'none'}",
         "faster",
         all(r > 1 for r in ratios.values()),
     )
