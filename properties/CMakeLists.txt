@@ -1,9 +1,8 @@
 find_package(rapidcheck REQUIRED GLOBAL)
-find_package(Threads REQUIRED GLOBAL)
 
 layercheck_library(properties)
 target_link_libraries(layercheck_properties
   PUBLIC layercheck::reference
-  PRIVATE $<BUILD_INTERFACE:fmt::fmt-header-only> MPFI::MPFI rapidcheck Threads::Threads $<BUILD_INTERFACE:Boost::headers>)
+  PRIVATE $<BUILD_INTERFACE:fmt::fmt-header-only> MPFI::MPFI rapidcheck $<BUILD_INTERFACE:Boost::headers>)
 
 layercheck_tests(properties layercheck::properties)

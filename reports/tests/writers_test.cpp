@@ -1,6 +1,6 @@
 #include "fixtures.hpp"
-#include "grid.hpp"
-#include "rich.hpp"
+#include "formats/grid.hpp"
+#include "markup/rich.hpp"
 
 namespace layercheck::fixtures {
 namespace {

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
-#include "judge.hpp"
 #include "layercheck/detail/files.hpp"
 #include "layercheck/limits.hpp"
+#include "rule/judge.hpp"
 #include "sweep.hpp"
 
 namespace layercheck {

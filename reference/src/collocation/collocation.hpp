@@ -1,0 +1,191 @@
+#pragma once
+
+// The collocation equations. On each element a component is its value at the left end plus
+// deviations from that value at the other nodes, so that derivatives keep their digits on the
+// narrowest elements. Elements share their end values. At a joint, the jump in diffusive flux
+// balances the residuals on both sides, weighted towards the upwind one; matching u' exactly
+// instead would amplify rounding by 1/eps and spread every unresolved layer downstream.
+
+#include "elements/chebyshev.hpp"
+#include "elements/partition.hpp"
+
+namespace layercheck::detail {
+
+/// Indexed by element, component and node.
+template <class Real>
+struct Field {
+  Field(std::size_t elements, std::size_t components, std::size_t degree)
+      : m(components), nodes(degree + 1), values(elements * m * nodes) {}
+  Real* at(std::size_t e, std::size_t i) { return &values[(e * m + i) * nodes]; }
+  [[nodiscard]] const Real* at(std::size_t e, std::size_t i) const {
+    return &values[(e * m + i) * nodes];
+  }
+
+  std::size_t m, nodes;
+  std::vector<Real> values;
+};
+
+// A Field of unknowns holds the left value at node 0 and deviations elsewhere.
+// A Field of residuals holds one equation per node, except at a joint: there the left element
+// holds the whole flux balance, and the right one the gap between the two values.
+
+/// Every node has a row: factors of u_i'', of each u_k' and of each u_k in element coordinates,
+/// and a right-hand side. The two rows at a joint add up to its flux balance.
+template <class Real>
+struct Collocation {
+  std::size_t m = 0, degree = 0, elements = 0;
+  std::vector<Real> rows;
+  /// A second right-hand side, unrelated to the data, which a singular problem cannot meet.
+  std::vector<Real> probe;
+
+  [[nodiscard]] std::size_t index(std::size_t e, std::size_t j, std::size_t i) const {
+    return (e * (degree + 1) + j) * m + i;
+  }
+  Real* row(std::size_t e, std::size_t j, std::size_t i) {
+    return &rows[index(e, j, i) * (2 * m + 2)];
+  }
+  [[nodiscard]] const Real* row(std::size_t e, std::size_t j, std::size_t i) const {
+    return &rows[index(e, j, i) * (2 * m + 2)];
+  }
+};
+
+template <class Real>
+class CollocationBuilder {
+ public:
+  /// `samples` are those of coefficient_list(system).
+  CollocationBuilder(const System& system, const Partition& partition, std::size_t degree,
+                     std::vector<Real> samples)
+      : c_{system.size(), degree, partition.size(), std::move(samples), {}}, m_(system.size()) {
+    for (std::size_t e = 0; e < c_.elements; ++e) {
+      widths_.push_back(convert<Real>(Precise(partition.points[e + 1] - partition.points[e])));
+    }
+    length_ = convert<double>(Precise(partition.points.back() - partition.points[0]));
+    c_.probe.resize(c_.rows.size() / (2 * m_ + 2));
+    for (std::size_t i = 0; i < m_; ++i) {
+      fill_probe(i);
+      for (std::size_t e = 0; e + 1 < c_.elements; ++e) join(e, i);
+      impose(system.at_left[i], 0, 0, i);
+      impose(system.at_right[i], c_.elements - 1, degree, i);
+    }
+    for (std::size_t r = 0; r < c_.probe.size(); ++r) {
+      const Real inverse = 1 / widths_[r / (m_ * (degree + 1))];
+      Real* row = &c_.rows[r * (2 * m_ + 2)];
+      row[0] *= inverse;
+      for (std::size_t k = 0; k <= m_; ++k) row[k] *= inverse;
+    }
+  }
+
+  Collocation<Real> take() && { return std::move(c_); }
+
+ private:
+  /// What the row yields on a function of size one that varies over the whole interval.
+  double natural_size(const Real* row) const {
+    double size = std::abs(convert<double>(row[0])) / length_ / length_;
+    for (std::size_t k = 0; k < m_; ++k) {
+      size += std::abs(convert<double>(row[1 + k])) / length_ +
+              std::abs(convert<double>(row[1 + m_ + k]));
+    }
+    return size;
+  }
+
+  // The probe must be the same problem at every degree, so its size is read at the ends only.
+  void fill_probe(std::size_t i) {
+    const double size =
+        natural_size(c_.row(0, 0, i)) + natural_size(c_.row(c_.elements - 1, c_.degree, i));
+    for (std::size_t r = i; r < c_.probe.size(); r += m_)
+      c_.probe[r] = size * std::sin(double(i) + 0.7);
+  }
+
+  void join(std::size_t e, std::size_t i) {
+    const Real* row = c_.row(e, c_.degree, i);
+    const auto d = convert<double>(row[0]);
+    const double a = convert<double>(row[1 + i]) * (d < 0 ? -1 : 1);
+    double others = 0;
+    for (std::size_t k = 0; k < m_; ++k)
+      others += k == i ? 0 : std::abs(convert<double>(row[1 + k]));
+    const auto squared = double(c_.degree * c_.degree);
+    const auto h = convert<double>(std::max(widths_[e], widths_[e + 1]));
+    const double lean =
+        std::abs(a) > others ? a * h / (std::abs(a) * h + std::abs(d) * squared) : 0;
+    const Real flux = row[0];  // one value on both sides: u' is continuous even where d jumps
+    weigh(e, c_.degree, i, (1 - lean) / (2 * squared), -flux);
+    weigh(e + 1, 0, i, (1 + lean) / (2 * squared), flux);
+  }
+
+  void weigh(std::size_t e, std::size_t j, std::size_t i, double share, Real flux) {
+    const Real weight = widths_[e] * share;
+    Real* row = c_.row(e, j, i);
+    for (std::size_t k = 0; k < 2 * m_ + 2; ++k) row[k] *= weight;
+    row[1 + i] += flux;
+    c_.probe[c_.index(e, j, i)] *= weight;
+  }
+
+  void impose(const Condition<Formula>& condition, std::size_t e, std::size_t j, std::size_t i) {
+    Real* row = c_.row(e, j, i);
+    std::vector<Real> factors{0};
+    for (const auto* part : {&condition.slope, &condition.value}) {
+      for (const Formula& f : *part) factors.push_back(convert<Real>(precise_value(f)));
+    }
+    // At an outflow end of a reduced problem the condition is the equation itself, and the
+    // probe must not contradict it.
+    const auto same = [](const Real& a, const Real& b) {
+      return std::abs(convert<double>(Real(a - b))) <= 1e-11 * std::abs(convert<double>(a));
+    };
+    const bool restated = std::equal(factors.begin(), factors.end(), row, same);
+    std::ranges::copy(factors, row);
+    row[2 * m_ + 1] = convert<Real>(precise_value(condition.data));
+    if (restated) return;
+    c_.probe[c_.index(e, j, i)] = natural_size(row) * std::cos(double(i) + (j == 0 ? 0.4 : 2.3));
+  }
+
+  Collocation<Real> c_;
+  std::size_t m_;
+  std::vector<Real> widths_;
+  double length_ = 0;
+};
+
+/// The right-hand sides, of the problem or of the probe, as a Field of residuals.
+template <class Real>
+Field<Real> right_hand_side(const Collocation<Real>& c, bool probe) {
+  Field<Real> r(c.elements, c.m, c.degree);
+  for (std::size_t e = 0; e < c.elements; ++e) {
+    for (std::size_t i = 0; i < c.m; ++i) {
+      for (std::size_t j = 0; j <= c.degree; ++j) {
+        (j == 0 && e > 0 ? r.at(e - 1, i)[c.degree] : r.at(e, i)[j]) +=
+            probe ? c.probe[c.index(e, j, i)] : c.row(e, j, i)[2 * c.m + 1];
+      }
+    }
+  }
+  return r;
+}
+
+template <class Real>
+Field<Real> residual(const Collocation<Real>& c, const Field<Real>& u) {
+  const std::size_t n = c.degree;
+  const auto& basis = Chebyshev<Real>::of_degree(n);
+  Field<Real> r = right_hand_side(c, false);
+  for (std::size_t e = 0; e < c.elements; ++e) {
+    for (std::size_t k = 0; k < c.m; ++k) {
+      const Real* v = u.at(e, k);
+      if (e > 0) r.at(e, k)[0] = u.at(e - 1, k)[0] - v[0] + u.at(e - 1, k)[n];
+      for (std::size_t j = 0; j <= n; ++j) {
+        Real slope = 0;
+        Real curvature = 0;
+        for (std::size_t l = 1; l <= n; ++l) {
+          slope += basis.first[j * (n + 1) + l] * v[l];
+          curvature += basis.second[j * (n + 1) + l] * v[l];
+        }
+        const Real value = j == 0 ? v[0] : Real(v[0] + v[j]);
+        for (std::size_t i = 0; i < c.m; ++i) {
+          const Real* row = c.row(e, j, i);
+          Real& target = j == 0 && e > 0 ? r.at(e - 1, i)[n] : r.at(e, i)[j];
+          target -= row[1 + k] * slope + row[1 + c.m + k] * value;
+          if (i == k) target -= row[0] * curvature;
+        }
+      }
+    }
+  }
+  return r;
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,116 @@
+#include <fmt/format.h>
+
+#include "figures.hpp"
+#include "layercheck/detail/files.hpp"
+#include "layercheck/parallel.hpp"
+#include "measure/survey.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+Curve curve_of(const Table& table, const std::string& label) {
+  return {label, Curve::Style::marked, {table.N.begin(), table.N.end()}, table.uniform};
+}
+
+/// The rate, scaled to pass just above the curve's last point.
+Curve guide(const Formula& rate, const Table& table) {
+  Curve curve{fmt::format("`{}`", to_string(rate)), Curve::Style::guide};
+  for (const std::size_t N : table.N) {
+    curve.x.push_back(double(N));
+    curve.y.push_back(1.5 * table.uniform.back() * rate_at(rate, N) /
+                      rate_at(rate, table.N.back()));
+  }
+  return curve;
+}
+
+}  // namespace
+
+void add_convergence_figures(Dossier& dossier, const Subject& /*subject*/) {
+  std::map<ErrorKind, std::vector<const Table*>> tables;
+  for (const Table& table : dossier.tables) tables[table.kind].push_back(&table);
+  const std::vector<const Table*>& nodal = tables[ErrorKind::nodal];
+  const std::vector<const Table*>& global = tables[ErrorKind::global];
+  if (nodal.empty() || global.empty() || nodal[0]->N.size() < 2) return;
+
+  Figure figure{"convergence", "The largest true error over the sweep", "`N`", "error", true, true};
+  if (global.size() == 1) {
+    figure.curves = {curve_of(*nodal[0], "nodal"), curve_of(*global[0], "global")};
+  } else {
+    figure.caption = "The largest global error over the sweep, for each method";
+    for (const Table* table : global)
+      figure.curves.push_back(curve_of(*table, printable(table->method.name)));
+  }
+  std::set<std::string> rates;
+  for (std::size_t k = 0; k < global.size(); ++k) {
+    const MethodSummary& method = global[k]->method;
+    if (!method.rate || rates.size() == 3 || !rates.insert(to_string(*method.rate)).second)
+      continue;
+    figure.curves.push_back(guide(*method.rate, method.nodal_only ? *nodal[k] : *global[k]));
+  }
+  figure.caption += rates.empty() ? "." : ", with the claimed rate as a guide.";
+  dossier.figures.push_back(figure);
+  if (tables[ErrorKind::two_mesh].empty()) return;
+  dossier.figures.push_back(
+      {"true-vs-two-mesh",
+       "The true nodal error against the two-mesh difference that stands in for it." +
+           method_note(dossier),
+       "`N`",
+       "error",
+       true,
+       true,
+       {curve_of(*nodal[0], "true"), curve_of(*tables[ErrorKind::two_mesh][0], "two-mesh")}});
+}
+
+void add_parameter_figure(Dossier& dossier, const Subject& subject) {
+  const Study& study = dossier.study;
+  const ParameterSpace space(study, subject);
+  if (space.names.empty() || space.names.size() > 2) return;
+  const bool plane = space.names.size() == 2;
+  const int spacing = !plane ? 1 : subject.follows_method ? 2 : 4;
+  std::vector<std::pair<Exponents, Row>> points;
+  for (int i = 0; i <= 24; i += spacing) {
+    for (int j = 0; j <= (plane ? 24 : 0); j += spacing) {
+      const Exponents point = plane ? Exponents{i, j} : Exponents{i};
+      if (const auto row = space.row_at(point)) points.emplace_back(point, *row);
+    }
+  }
+  const std::size_t N = figure_N(study);
+  const MethodSummary& method = dossier.verification.methods.at(0);
+  std::vector<double> constants(points.size());
+  begin_stage("error constants");
+  for_each_index(points.size(), [&](std::size_t k) {
+    const Row& row = points[k].second;
+    const Computed computed = solve_cell(subject, study.task(row, N), study.describe(row));
+    for (const Peaks& peaks :
+         measure_errors(computed, study.truth(row, survey_digits), {}, !method.nodal_only)) {
+      constants[k] =
+          std::max(constants[k], peaks[1][1].error / (method.rate ? rate_at(*method.rate, N) : 1));
+    }
+  });
+  const std::string quantity = method.rate ? "`C`" : "error";
+  Figure figure{
+      "error-constant",
+      fmt::format(
+          "The {} error{} across the parameters; `N = {}`.", method.nodal_only ? "nodal" : "global",
+          method.rate ? fmt::format(" divided by `{}`, the constant `C`,", to_string(*method.rate))
+                      : "",
+          N),
+      "`" + space.names.back() + "`",
+      plane ? "`" + space.names[0] + "`" : quantity,
+      true,
+      plane};
+  figure.caption += method_note(dossier);
+  Curve& curve = figure.curves.emplace_back(Curve{quantity, Curve::Style::marked});
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    curve.x.push_back(std::ldexp(1, -points[k].first.back()));
+    curve.y.push_back(plane ? std::ldexp(1, -points[k].first[0]) : constants[k]);
+  }
+  if (plane) {
+    curve.z = constants;
+    figure.z_label = quantity;
+    figure.cell_factor = std::ldexp(1, spacing);
+  }
+  dossier.figures.push_back(figure);
+}
+
+}  // namespace layercheck::detail

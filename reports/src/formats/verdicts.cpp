@@ -1,0 +1,131 @@
+// Verdicts for a terminal, for a CI summary, and as JUnit XML.
+
+#include <fmt/format.h>
+
+#include "grid.hpp"
+#include "json.hpp"
+#include "layercheck/detail/files.hpp"
+#include "markup/rich.hpp"
+
+namespace layercheck {
+namespace {
+
+using detail::Markup;
+
+std::string indented(const std::string& text) {
+  return fmt::format("      {}\n", fmt::join(detail::split(detail::trim(text), '\n'), "\n      "));
+}
+
+std::string badge(Verdict verdict, bool colour) {
+  const char* word = std::array{"PASS", "FAIL", "OPEN", "n/a "}.at(std::size_t(verdict));
+  return colour ? fmt::format("\033[{}m{}\033[0m",
+                              std::array{"32", "1;31", "33", "2"}.at(std::size_t(verdict)), word)
+                : word;
+}
+
+std::string evidence(const CheckResult& check) {
+  std::string text = plain(check.summary) + "\n";
+  if (check.verdict != Verdict::pass && !check.series.empty() && !check.series[0].N.empty()) {
+    text += detail::write_grid(detail::grid_of(check.series), Format::text);
+  }
+  if (check.counterexample) text += "replay: " + replay_command(*check.counterexample) + "\n";
+  return text;
+}
+
+std::string as_text(const Verification& verification, bool colour) {
+  std::string text = fmt::format("{}\n", detail::escape(verification.title, Markup::plain));
+  for (const MethodSummary& method : verification.methods) {
+    text += fmt::format(
+        "Solver: {}; expected rate: {}\n", plain(method.description),
+        method.rate ? to_string(*method.rate) : "none known, so any clearly positive order");
+  }
+  text +=
+      fmt::format("Problem, in the first row: {}\n\n", plain(verification.methods.at(0).layers));
+  std::map<std::string, std::string> long_summaries;
+  for (const CheckResult& check : verification.checks) {
+    text += fmt::format(
+        "{}  {}{}: {}{}\n", badge(check.verdict, colour), check.info.id,
+        check.method.empty() ? "" : " [" + detail::escape(check.method, Markup::plain) + "]",
+        plain(check.info.claim), check.info.source.empty() ? "" : " (" + check.info.source + ")");
+    const auto [first, fresh] = long_summaries.emplace(check.summary, check.info.id);
+    text +=
+        indented(fresh || check.summary.size() < 120 ? evidence(check) : "as for " + first->second);
+  }
+  for (const std::string& warning : verification.warnings)
+    text += "\nNote: " + plain(warning) + "\n";
+  return text + fmt::format("\nVerdict: {} ({}; seed {})\n", to_string(verification.verdict),
+                            detail::tally(verification), verification.seed);
+}
+
+std::string xml(const std::string& text) { return detail::escape(text, Markup::html); }
+
+}  // namespace
+
+std::string write(const Verification& verification, Format format, bool colour) {
+  if (format == Format::json) return detail::json_text(verification);
+  if (format == Format::text) return as_text(verification, colour);
+  detail::Grid grid = detail::claims_of(verification, true);
+  for (auto row : detail::claims_of(verification, false).body) {
+    row.insert(row.begin() + 2, to_string(Verdict::not_applicable));
+    grid.body.push_back(row);
+  }
+  if (format != Format::markdown) return detail::write_grid(grid, format);
+  std::string text = fmt::format("## {}: {}\n\n{}; seed {}.\n\n{}",
+                                 detail::escape(verification.title, Markup::markdown),
+                                 to_string(verification.verdict), detail::tally(verification),
+                                 verification.seed, detail::write_grid(grid, format));
+  for (const std::string& warning : verification.warnings)
+    text += "\nNote: " + detail::render(warning, Markup::markdown) + "\n";
+  return text;
+}
+
+std::string write(const BaselineCheck& check, Format format) {
+  if (format == Format::json) return detail::json_text(check);
+  if (format == Format::csv || format == Format::latex)
+    return detail::write_grid(detail::beside_published(check), format);
+  std::string text;
+  for (const std::string& line : detail::findings_of(check)) {
+    text += "- " + detail::render(line, format == Format::text ? Markup::plain : Markup::markdown) +
+            "\n";
+  }
+  return text + fmt::format("{}Verdict: {} ({} of {} cells moved)\n", text.empty() ? "" : "\n",
+                            check.passed() ? "pass" : "fail",
+                            std::ranges::count_if(check.cells, &BaselineCheck::Cell::moved),
+                            check.cells.size());
+}
+
+std::string write_junit(const Verification& verification) {
+  Verification shown = verification;
+  if (shown.count(Verdict::not_applicable) == shown.checks.size()) {
+    shown.checks.push_back({Verdict::inconclusive, "nothing applied, which is not a pass"});
+    shown.checks.back().info.id = "verdict";
+  }
+  const std::string counts =
+      fmt::format(R"(name="{}" tests="{}" failures="{}" errors="{}" skipped="{}")",
+                  xml(shown.title), shown.checks.size(), shown.count(Verdict::fail),
+                  shown.count(Verdict::inconclusive), shown.count(Verdict::not_applicable));
+  std::string text = fmt::format(
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n<testsuite {0}>\n", counts);
+  for (const CheckResult& check : shown.checks) {
+    const char* element =
+        std::array{"system-out", "failure", "error", "skipped"}.at(std::size_t(check.verdict));
+    text += fmt::format(
+        "  <testcase classname=\"{}\" name=\"{}\" time=\"0\">\n    <{}{}>{}</{}>\n  </testcase>\n",
+        xml(shown.title),
+        xml(check.info.id + (check.method.empty() ? "" : " [" + check.method + "]")), element,
+        check.verdict == Verdict::pass ? "" : " message=\"" + xml(plain(check.summary)) + "\"",
+        xml(evidence(check)), element);
+  }
+  return text + "</testsuite>\n</testsuites>\n";
+}
+
+std::string write_junit(const BaselineCheck& check, const std::string& title) {
+  Verification verification;
+  verification.title = title;
+  verification.checks.push_back({check.passed() ? Verdict::pass : Verdict::fail,
+                                 detail::printable(write(check, Format::text))});
+  verification.checks[0].info.id = "baseline";
+  return write_junit(verification);
+}
+
+}  // namespace layercheck

@@ -1,0 +1,114 @@
+#include <fmt/format.h>
+
+#include "grid.hpp"
+#include "json.hpp"
+#include "layercheck/detail/files.hpp"
+#include "markup/rich.hpp"
+
+namespace layercheck {
+namespace {
+
+using detail::Grid;
+using detail::write_grid;
+
+std::vector<Grid> grids_of(const std::vector<Table>& tables) {
+  std::map<std::string, std::vector<const Table*>> by_component;
+  for (const Table& table : tables) by_component[table.component].push_back(&table);
+  std::vector<Grid> grids;
+  for (std::size_t k = 0; k < by_component.size(); ++k) {
+    const std::vector<const Table*>& methods = by_component.at(tables[k].component);
+    grids.push_back(methods.size() > 1 ? detail::comparison_of(methods)
+                                       : detail::grid_of(tables[k]));
+  }
+  return grids;
+}
+
+}  // namespace
+
+std::string version() { return LAYERCHECK_VERSION; }
+
+std::string write(const std::vector<Table>& tables, Format format) {
+  if (format == Format::json) return detail::json_text(tables);
+  std::vector<Grid> grids = grids_of(tables);
+  if (format == Format::csv && grids.size() > 1) {
+    Grid all{"", "", grids[0].header};
+    all.header.insert(all.header.begin(), "component");
+    for (std::size_t k = 0; k < grids.size(); ++k) {
+      for (const auto* part : {&grids[k].body, &grids[k].footer}) {
+        for (const auto& row : *part)
+          all.body.emplace_back(row).insert(all.body.back().begin(), tables[k].component);
+      }
+    }
+    grids = {all};
+  }
+  std::vector<std::string> parts;
+  for (Grid& grid : grids) {
+    if (format == Format::text)
+      grid.caption += "\nProblem, in the first row: " + tables[0].method.layers + ".";
+    // On a terminal the two headline numbers read better as a sentence.
+    const bool headline = format == Format::text && grid.footer.size() > 2;
+    if (headline) grid.footer.resize(grid.footer.size() - 2);
+    const Table& table = tables[parts.size()];
+    parts.push_back(
+        write_grid(grid, format) +
+        (headline ? fmt::format("\np* = {:.4f}, C* = {:.4f}\n", table.order, table.constant) : ""));
+  }
+  return fmt::to_string(fmt::join(parts, "\n"));
+}
+
+std::string write(const Solution<double>& solution, const Task& task, Format format) {
+  if (format == Format::json) return detail::json_text(solution, task);
+  const Mesh& mesh = solution.mesh;
+  if (format != Format::csv) {
+    Grid grid{"", "", {"`x`"}};
+    for (const std::string& name : task.system.unknowns) grid.header.push_back("`" + name + "`");
+    for (std::size_t j = 0; j < mesh.nodes.size(); ++j) {
+      grid.body.push_back({"`" + position_text(mesh, j) + "`"});
+      for (std::size_t i = 0; i < solution.components; ++i)
+        grid.body.back().emplace_back(solution(j, i), "{:.15e}");
+    }
+    return write_grid(grid, format);
+  }
+  // Straight into one string, since there may be millions of rows.
+  std::string text = fmt::format("x,{}\n", fmt::join(task.system.unknowns, ","));
+  text.reserve(text.size() + 25 * (solution.values.size() + mesh.nodes.size()));
+  for (std::size_t j = 0; j < mesh.nodes.size(); ++j) {
+    text += position_text(mesh, j);
+    for (std::size_t i = 0; i < solution.components; ++i)
+      fmt::format_to(std::back_inserter(text), ",{}", solution(j, i));
+    text += '\n';
+  }
+  return text;
+}
+
+std::string write(const ReferenceValues& values, Format format) {
+  if (format == Format::json) return detail::json_text(values);
+  Grid grid{
+      "", fmt::format("Error estimate: at most `{}`.", detail::error_estimate(values)), {"`x`"}};
+  for (const std::string& name : values.unknowns) {
+    grid.header.push_back("`" + name + std::string(std::size_t(values.derivative), '\'') + "`");
+  }
+  for (const auto& point : values.points) {
+    grid.body.push_back({"`" + point.x + "`"});
+    for (const Decimal& value : point.u) grid.body.back().emplace_back("`" + value.text + "`");
+  }
+  return write_grid(grid, format);
+}
+
+std::string write(const std::vector<CheckInfo>& checks, Format format) {
+  if (format == Format::json) return detail::json_text(checks);
+  Grid grid{"", "", {"Check", "In the paper", "Claim"}};
+  grid.widths = {0.3, 0.2, 0.5};
+  for (const CheckInfo& check : checks) grid.body.push_back({check.id, check.source, check.claim});
+  return write_grid(grid, format);
+}
+
+std::string write(const SelfTest& test, Format format) {
+  if (format == Format::json) return detail::json_text(test);
+  std::string text = write_grid(detail::specimens_of(test), format);
+  if (format == Format::csv) return text;
+  return text + "\n" + write_grid(detail::misprints_of(test), format) +
+         (test.passed() ? "\nVerdict: pass\n" : "\nVerdict: fail\n");
+}
+
+}  // namespace layercheck

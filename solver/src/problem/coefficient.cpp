@@ -1,0 +1,149 @@
+// Formulas evaluated in double precision over many points at once.
+
+#include <mutex>
+
+#include "formula/vectorised.hpp"
+#include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/precise.hpp"
+#include "layercheck/problem.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+constexpr double unit_roundoff = 0x1p-53;
+constexpr double accepted_error = 1e-12;
+constexpr std::size_t batch = 132;  // points at a time: the solver's run, with its two neighbours
+
+/// A first-order bound on the error of r = step(a, b), given those of its operands.
+double propagated_error(const Instruction& step, double a, double b, double r, double ea,
+                        double eb) {
+  using std::abs;
+  constexpr double unknown = std::numeric_limits<double>::infinity();
+  // clang-format off
+  switch (step.op) {
+    case Op::add: case Op::subtract: case Op::min: case Op::max: return ea + eb;
+    case Op::multiply: return abs(a) * eb + abs(b) * ea + ea * eb;
+    case Op::divide: return std::isfinite(b) && eb < abs(b) / 2 ? (ea + abs(r) * eb) / abs(b) : unknown;
+    case Op::power: return a == 0 ? (ea == 0 ? 0 : unknown) : abs(r * b / a) * ea + (step.exponent != 0 ? 0 : abs(r * std::log(abs(a))) * eb);
+    case Op::exp: return ea < 1 ? r * ea : a + ea < -750 ? 0 : unknown;
+    case Op::ln: case Op::log10: return ea / abs(a);
+    case Op::sqrt: return ea == 0 ? 0 : ea / r;
+    case Op::tan: return (1 + r * r) * ea;
+    case Op::sinh: case Op::cosh: return (1 + abs(r)) * ea;
+    case Op::tanh: case Op::erf: return abs(a) - ea > 20 ? 0 : 2 * ea;
+    case Op::erfc: return a - ea > 28 || a + ea < -7 ? 0 : ea * (2 + 2 * abs(a)) * std::max(r, ea);
+    case Op::atan: return ea < abs(a) / 2 ? ea / (1 + a * a) : ea;
+    case Op::sign: return ea < abs(a) ? 0 : unknown;
+    default: return ea;
+  }
+  // clang-format on
+}
+
+class Compiled {
+ public:
+  Compiled(const Formula& f, const Formula& left, const Formula& right)
+      : formula_(f), left_(left), right_(right), program_({f}) {
+    for (std::size_t k = 0; k < program_.constants->values.size(); ++k) {
+      constants_.insert(constants_.end(), batch, program_.rounded_constant(k));
+      // Cancellation that matters needs a large or a small number to work with.
+      const double size = std::abs(constants_.back());
+      delicate_ = delicate_ || size > 100 || (size < 0.01 && program_.constants->values[k] != 0);
+    }
+  }
+
+  void evaluate(std::span<const Point> points, std::span<const double> x, double* out) {
+    for (std::size_t first = 0; first < x.size(); first += batch) {
+      const std::size_t count = std::min(batch, x.size() - first);
+      evaluate_run(points.subspan(first, count), x.subspan(first, count), out + first);
+    }
+  }
+
+  Range range() {
+    std::call_once(range_once_, [&] {
+      range_ = {minimum_of(formula_, left_, right_).value,
+                -minimum_of(-formula_, left_, right_).value};
+    });
+    return range_;
+  }
+
+ private:
+  void evaluate_run(std::span<const Point> points, std::span<const double> x, double* out) {
+    const std::size_t n = x.size();
+    thread_local std::vector<double> scratch;
+    thread_local std::vector<const double*> values;  // of each instruction
+    if (scratch.size() < program_.code.size() * batch) scratch.resize(program_.code.size() * batch);
+    values.resize(program_.code.size());
+    for (std::size_t i = 0; i < program_.code.size(); ++i) {
+      const Instruction& step = program_.code[i];
+      double* target = i == program_.outputs[0] ? out : &scratch[i * batch];
+      values[i] = step.op == Op::number ? &constants_[step.a * batch]
+                  : step.op == Op::name ? x.data()
+                                        : target;
+      if (values[i] == target) perform_all(step, values[step.a], values[step.b], target, n);
+    }
+    if (values[program_.outputs[0]] != out) std::copy_n(values[program_.outputs[0]], n, out);
+    if (!delicate_ && all_finite({out, n})) return;
+
+    std::optional<Evaluator<Float57>> wide;
+    std::vector<double> errors(program_.code.size());
+    for (std::size_t j = 0; j < n; ++j) {
+      const double error = error_bound(values, j, errors);
+      if (std::isfinite(out[j]) && error <= accepted_error * std::abs(out[j]) + 1e-200) continue;
+      if (!wide) wide = fallback();
+      out[j] = convert<double>((*wide)(points[j].x(ends_[0], ends_[1])));
+    }
+  }
+
+  double error_bound(const std::vector<const double*>& values, std::size_t j,
+                     std::vector<double>& errors) const {
+    for (std::size_t i = 0; i < errors.size(); ++i) {
+      const Instruction& step = program_.code[i];
+      errors[i] = unit_roundoff * std::abs(values[i][j]);
+      if (step.op == Op::number || step.op == Op::name) continue;
+      errors[i] += propagated_error(step, values[step.a][j], values[step.b][j], values[i][j],
+                                    errors[step.a], errors[step.b]);
+    }
+    return errors[program_.outputs[0]];
+  }
+
+  Evaluator<Float57> fallback() {
+    widen_exponent_range();
+    std::call_once(fallback_once_, [&] {
+      ends_ = {convert<Float57>(precise_value(left_)), convert<Float57>(precise_value(right_))};
+      fallback_ = std::make_unique<Evaluator<Float57>>(program_);
+    });
+    return *fallback_;
+  }
+
+  Formula formula_, left_, right_;
+  Program program_;
+  std::vector<double> constants_;  // each repeated for a whole batch
+  bool delicate_ = false;
+  std::once_flag range_once_, fallback_once_;
+  Range range_;
+  std::array<Float57, 2> ends_;
+  std::unique_ptr<Evaluator<Float57>> fallback_;
+};
+
+}  // namespace
+
+Coefficient<double> double_coefficient(const Formula& f, const Formula& left,
+                                       const Formula& right) {
+  if (!f.depends_on_x()) return value_of(f);
+  const auto compiled = std::make_shared<Compiled>(f, left, right);
+  return {[compiled](std::span<const Point> points, std::span<const double> x, double* out) {
+            compiled->evaluate(points, x, out);
+          },
+          [compiled] { return compiled->range(); }};
+}
+
+std::vector<double> sample(const Coefficient<double>& coefficient, std::span<const Point> points,
+                           double left, double right) {
+  std::vector<double> x(points.size());
+  positions(points, left, right, x.data());
+  std::vector<double> values(points.size());
+  coefficient.evaluate(points, x, values.data());
+  return values;
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,198 @@
+// Checks that read the survey of true errors.
+
+#include <fmt/format.h>
+
+#include "checks/checks.hpp"
+#include "layercheck/decomposition.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+using Cause = Judgement::Cause;
+
+std::vector<Trend> judged(const Survey& survey, const std::optional<Formula>& rate, bool nodal_only,
+                          bool strict) {
+  std::vector<Trend> trends = survey.trends(nodal_only);
+  double resolution = 0;
+  for (const Site& site : survey.sites) {
+    const auto cell = site.cells.find(survey.N.back());
+    if (cell != site.cells.end()) resolution = std::max(resolution, cell->second.resolution);
+  }
+  // A mesh that follows the layers down to the smallest parameters, but is still coarse in them,
+  // may well converge once N is larger.
+  const bool early = survey.searched() && !nodal_only && resolution > 0.25 && resolution < 100;
+  for (Trend& trend : trends) {
+    trend.judgement = judge(trend.samples, rate, strict && trend.series.overall);
+    const bool sane =
+        !trend.samples.empty() && trend.samples.back().error < trend.samples.back().norm;
+    if (early && sane && trend.judgement.verdict == Verdict::fail) {
+      trend.judgement = {
+          Verdict::inconclusive,
+          fmt::format(
+              "not yet asymptotic: {}, but the first step is still {:.2g} layer widths. Extend N",
+              trend.judgement.reason, resolution),
+          Cause::not_asymptotic};
+    }
+    trend.series.verdict = trend.judgement.verdict;
+    trend.series.reason = trend.judgement.reason;
+  }
+  return trends;
+}
+
+const Trend* find(const std::vector<Trend>& trends, Verdict verdict) {
+  const auto found =
+      std::ranges::find(trends, verdict, [](const Trend& t) { return t.judgement.verdict; });
+  return found == trends.end() ? nullptr : &*found;
+}
+
+bool larger_N_may_help(const std::vector<Trend>& trends) {
+  bool open = false;
+  for (const Trend& trend : trends) {
+    const bool failed = trend.judgement.verdict == Verdict::fail;
+    if ((failed && trend.series.overall) || trend.judgement.cause == Cause::too_few_N) return false;
+    open = open || failed || trend.judgement.cause == Cause::not_asymptotic;
+  }
+  return open;
+}
+
+std::string advice(const std::vector<Trend>& trends, const Trend& failed) {
+  for (const Trend& trend : trends) {
+    if (trend.judgement.verdict != Verdict::fail) continue;
+    const std::string& hint = trend.worst.back()->cells.at(trend.samples.back().N).mesh_hint;
+    if (!hint.empty()) return hint;
+  }
+  return failed.judgement.order > 0.2
+             ? "It converges, but more slowly than claimed."
+             : "It does not converge there; the consistency check may name the term.";
+}
+
+/// A verdict on a kind of fault that any single solve can show.
+CheckResult without_fault(const Survey& survey, std::string Cell::*fault) {
+  const std::string found = fault != nullptr ? survey.first(fault) : "";
+  if (!found.empty()) return {Verdict::fail, found};
+  if (const std::string crash = survey.first(&Cell::no_answer); !crash.empty())
+    throw NoAnswer(crash);
+  return {Verdict::pass,
+          fmt::format("held in {} solves", survey.solves()),
+          {{"solves", double(survey.solves())}}};
+}
+
+/// V against v, or W against w.
+CheckResult part_error(Session& session, bool smooth) {
+  session.require_upwind();
+  session.require_papers_class();
+  Session::require(session.first.method.mesh == "shishkin", "stated for the Shishkin mesh");
+  const auto pose = [&](const Row& row) {
+    Task task = session.study.task(row, session.study.N[0], session.method);
+    const Reference v = solve_reference(smooth_problem(task.system), survey_digits);
+    task.system = smooth ? with_boundary_values(task.system, v) : layer_problem(task.system, v);
+    return std::pair(task, smooth ? v : solve_reference(task.system, survey_digits));
+  };
+  Survey survey(session.study, session.subject, pose, false);
+  survey.search();
+  return judge_survey(survey, parse_formula(smooth ? "1/N" : "ln(N)/N"), true, true);
+}
+
+}  // namespace
+
+CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, bool nodal_only,
+                         bool strict) {
+  std::vector<Trend> trends = judged(survey, rate, nodal_only, strict);
+  while (larger_N_may_help(trends)) {
+    const bool extended = survey.extend();
+    trends =
+        judged(survey, rate, nodal_only, strict);  // also when it gave up: the sites have moved
+    if (!extended) break;
+  }
+  CheckResult result;
+  for (const Trend& trend : trends) result.series.push_back(trend.series);
+  const auto conclude = [&](Verdict verdict, const std::string& summary) {
+    result.verdict = verdict;
+    result.summary = summary;
+    return result;
+  };
+  if (const std::string wrong = survey.first(&Cell::wrong_answer); !wrong.empty())
+    return conclude(Verdict::fail, wrong);
+  const Trend& main = trends[nodal_only ? 0 : 1];
+  if (!main.samples.empty()) {
+    result.measured.emplace_back("order", main.judgement.order);
+    result.measured.emplace_back("error", main.samples.back().error);
+  }
+  if (const Trend* failed = find(trends, Verdict::fail)) {
+    return conclude(Verdict::fail,
+                    fmt::format("refuted by the {}: {}; worst at {}. {}", failed->series.name,
+                                failed->judgement.reason, failed->series.worst_at.back(),
+                                advice(trends, *failed)));
+  }
+  if (const std::string crash = survey.first(&Cell::no_answer); !crash.empty())
+    return conclude(Verdict::inconclusive, crash);
+  if (const Trend* open = find(trends, Verdict::inconclusive)) {
+    return conclude(Verdict::inconclusive,
+                    fmt::format("{}: {}", open->series.name, open->judgement.reason));
+  }
+  std::string summary =
+      fmt::format("supported{}: {}", nodal_only ? " at the nodes" : "", main.judgement.reason);
+  if (rate) {
+    double constant = 0;
+    for (const Sample& sample : main.samples)
+      constant = std::max(constant, sample.error / rate_at(*rate, sample.N));
+    result.measured.emplace_back("constant", constant);
+    summary += fmt::format("; `C = {:.3g}`", constant);
+  }
+  const auto points =
+      std::ranges::count_if(survey.sites, [](const Site& site) { return !site.cells.empty(); });
+  result.measured.emplace_back("parameter points", double(points));
+  return conclude(Verdict::pass,
+                  summary + fmt::format("; worst of {} parameter point{} at {}", points,
+                                        points == 1 ? "" : "s", main.series.worst_at.back()));
+}
+
+namespace checks {
+
+CheckResult finite_values(Session& session) {
+  return without_fault(session.survey(), &Cell::wrong_answer);
+}
+
+CheckResult boundary_values(Session& session) {
+  const auto fixes_value = [](const Condition<Formula>& c) {
+    return std::ranges::all_of(c.slope, &Formula::is_zero);
+  };
+  Session::require(std::ranges::any_of(session.first.system.at_left, fixes_value) ||
+                       std::ranges::any_of(session.first.system.at_right, fixes_value),
+                   "the problem has no Dirichlet condition");
+  for (const Site& site : session.survey().sites) {
+    if (site.cells.empty()) continue;
+    const Cell& opening = site.cells.begin()->second;
+    const auto alike = [&](const auto& entry) {
+      return std::abs(entry.second.boundary_miss - opening.boundary_miss) <
+             0.01 * opening.boundary_miss;
+    };
+    // Rounding changes with N; a wrong datum does not, however small it is.
+    const bool steady = site.cells.size() > 2 && std::ranges::all_of(site.cells, alike);
+    for (const auto& [N, cell] : site.cells) {
+      if (steady) return {Verdict::fail, cell.boundary_text + ". Check the boundary data."};
+      if (cell.boundary_in_slack) continue;
+      return {Verdict::fail,
+              cell.boundary_text +
+                  ". Check the boundary rows and their indices. If they are right, "
+                  "this is rounding: divide each row of the matrix by its diagonal entry."};
+    }
+  }
+  return without_fault(session.survey(), nullptr);
+}
+
+CheckResult solution_bounds(Session& session) {
+  session.require_monotone();
+
+  return without_fault(session.survey(), &Cell::bound_fault);
+}
+
+CheckResult uniform_convergence(Session& session) {
+  return judge_survey(session.survey(), session.summary.rate, session.summary.nodal_only, true);
+}
+
+CheckResult smooth_error(Session& session) { return part_error(session, true); }
+CheckResult layer_error(Session& session) { return part_error(session, false); }
+
+}  // namespace checks
+}  // namespace layercheck::detail

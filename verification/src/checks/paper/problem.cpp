@@ -1,0 +1,152 @@
+// Checks of the continuous problem that are not bounds on derivatives.
+
+#include <fmt/format.h>
+
+#include "checks/checks.hpp"
+#include "layercheck/decomposition.hpp"
+
+namespace layercheck::detail {
+
+CheckResult judge_crossings(const std::function<double(int, double, double, double)>& formula,
+                            double alpha) {
+  double largest = 0;
+  for (int i = 0; i <= 12; ++i) {
+    for (const double ratio : {1.001, 2.0, 1e3, 1e9}) {
+      const double eps2 = alpha / 6 * std::pow(10, -i);
+      const double eps1 = eps2 / ratio;
+      for (int s = 1; s <= 3; ++s) {
+        const double x = formula(s, eps1, eps2, alpha);
+        const auto lead = [&](double at) {
+          return s * std::log(ratio) - alpha * at * (1 / eps1 - 1 / eps2);
+        };
+        largest = std::max(largest, x);
+        // The logarithm of the two functions' ratio is linear, so one sign change settles it.
+        if (lead(x * (1 - 1e-9)) > 0 && lead(x * (1 + 1e-9)) < 0 && x > 0 && x < 0.5) continue;
+        return {Verdict::fail, fmt::format("`x_{} = {:.6g}` is no crossing point below `1/2` for "
+                                           "`eps1 = {:.3g}`, `eps2 = {:.3g}`",
+                                           s, x, eps1, eps2)};
+      }
+    }
+  }
+  return {Verdict::pass,
+          fmt::format("`x_s <= {:.5f}` for all `eps2 <= alpha/6` that were tried", largest),
+          {{"largest `x_s`", largest}}};
+}
+
+namespace checks {
+
+CheckResult hypotheses(Session& session) {
+  const Hypotheses& found = session.hypotheses;
+  CheckResult result{Verdict::pass, "hold on the whole interval"};
+  for (const Hypothesis* hypothesis :
+       {&found.convection, &found.coupling, &found.row_sums, &found.boundary}) {
+    if (hypothesis->status == Status::holds) continue;
+    result.summary = (result.verdict == Verdict::pass ? "" : result.summary + "; ") +
+                     fmt::format("{}: {}", to_string(hypothesis->status), hypothesis->detail);
+    const bool violated =
+        hypothesis->status == Status::violated || result.verdict == Verdict::not_applicable;
+    result.verdict = violated ? Verdict::not_applicable : Verdict::inconclusive;
+  }
+  for (const auto& [name, value] : {std::pair{"alpha", found.alpha}, {"beta", found.beta}}) {
+    if (!value) continue;
+    result.summary += fmt::format("; best `{} = {:.6g}`", name, *value);
+    result.measured.emplace_back(fmt::format("`{}`", name), *value);
+  }
+  return result;
+}
+
+CheckResult crossing_points(Session& session) {
+  session.require_papers_class();
+  return judge_crossings(crossing_point, session.summary.structure.alpha.value_or(1));
+}
+
+CheckResult decomposition(Session& session) {
+  double largest = 0;
+  for (const auto& level : session.levels()) {
+    for (const Splitting& s : level) {
+      const Reference u = solve_reference(s.system, survey_digits);
+      for (const double x : s.points()) {
+        for (std::size_t i = 0; i < 2; ++i) {
+          const double miss = std::abs(u({End::left, x}, i) - s.v(i, 0, x) - s.w(i, 0, x));
+          largest = std::max(largest, miss);
+          if (miss <= u.error_at({End::left, x}, i, 0) + s.v_error(i, 0, x) + s.w_error(i, 0, x))
+            continue;
+          return {Verdict::fail,
+                  fmt::format(
+                      "they differ by `{:.3g}` at `x = {:.3g}` for `eps1 = {:g}`, `eps2 = {:g}`",
+                      miss, x, s.eps1, s.eps2)};
+        }
+      }
+    }
+  }
+  return {Verdict::pass,
+          fmt::format("they agree to `{:.1e}`, within the references' own error", largest),
+          {{"difference", largest}}};
+}
+
+CheckResult asymptotic_expansion(Session& session) {
+  std::map<const Splitting*, Reference> terms;
+  for (const auto& level : session.levels()) {
+    for (const Splitting& s : level)
+      terms.emplace(&s, solve_reference(expansion_problem(s.system), 15));
+  }
+  std::vector<Bound> bounds;
+  for (std::size_t i = 0; i < 2; ++i) {
+    bounds.push_back({fmt::format("`v{}`", i + 1),
+                      [&terms, i](const Splitting& s, double x) {
+                        const Reference& y = terms.at(&s);
+                        const Point at(End::left, x);
+                        return std::pair(s.v(i, 0, x) - y(at, i) - s.eps2 * y(at, 2 + i),
+                                         s.v_error(i, 0, x) + y.error_at(at, i, 0));
+                      },
+                      [](const Splitting& s, double) { return s.eps2 * s.eps2; }});
+  }
+  return judge_bounds(session.levels(), bounds);
+}
+
+CheckResult layer_pattern(Session& session) {
+  // The scales are 1e4 apart from each other and from the interval.
+  const Splitting& s = session.levels().back().at(1);
+  const System& system = s.system;
+  const Reference reduced = solve_reference(reduced_problem(system), survey_digits);
+  const auto at_left = [&](const Formula& f) {
+    return value_of(substitute(f, {{"x", system.left}}));
+  };
+  const auto jump = [&](std::size_t i) {
+    return value_of(system.at_left[i].data / system.at_left[i].value[i]) -
+           reduced({End::left, 0}, i);
+  };
+  const double a2 = at_left(system.convection[1][1]);
+  const double induced =
+      s.eps2 * jump(1) * at_left(system.reaction[0][1]) / (at_left(system.convection[0][0]) * a2);
+  // Just past the narrow layer only the wide one is left; its decay up to there is taken back.
+  const double between = 30 * s.eps1 / s.alpha;
+  const auto wide = [&](std::size_t i) {
+    const double value = s.w(i, 0, between);
+    const double fall = -between * s.w(i, 1, between);
+    return std::abs(fall) < std::abs(value) ? value * std::exp(fall / value) : value + fall;
+  };
+  // The predictions drop terms of relative size eps2, whose constants are allowed to reach 100.
+  const double next_term =
+      100 * s.eps2 * std::max({reduced.norm(), std::abs(jump(0)), std::abs(jump(1))});
+  const auto narrow = [&](std::size_t i) { return s.w(i, 0, 0) - wide(i); };
+  const std::array<std::tuple<int, std::size_t, double, double, double>, 4> amplitudes{
+      {{1, 0, narrow(0), jump(0), next_term},
+       {2, 0, wide(0), induced, next_term * s.eps2},
+       {1, 1, narrow(1), 0, next_term * s.eps2},
+       {2, 1, wide(1), jump(1), next_term}}};
+  CheckResult result{Verdict::pass, fmt::format("at `eps1 = {:g}`, `eps2 = {:g}`", s.eps1, s.eps2)};
+  for (const auto& [scale, i, measured, predicted, tolerance] : amplitudes) {
+    const std::string name = fmt::format("`eps{}` layer in `{}`", scale, system.unknowns[i]);
+    result.summary += fmt::format("{} `{:.3g}` for the {}",
+                                  result.measured.empty() ? " they are" : ",", measured, name);
+    result.measured.emplace_back(name, measured);
+    if (std::abs(measured - predicted) <= tolerance + 0.01 * std::abs(predicted)) continue;
+    result.summary += fmt::format(" (predicted `{:.3g}`)", predicted);
+    result.verdict = Verdict::fail;
+  }
+  return result;
+}
+
+}  // namespace checks
+}  // namespace layercheck::detail
