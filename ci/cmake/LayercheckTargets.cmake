@@ -21,6 +21,7 @@ endfunction()
 # The library layercheck::<name>, from the include/ and src/ of the calling folder.
 function(layercheck_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "_test\\.cpp$")
   add_library(layercheck_${name} STATIC ${sources})
   add_library(layercheck::${name} ALIAS layercheck_${name})
   # Most of a file's compile time goes on its headers, so files are compiled in batches.
@@ -37,18 +38,18 @@ function(layercheck_library name)
   install(DIRECTORY include/ TYPE INCLUDE)
 endfunction()
 
-# The program <name>_tests, from the tests/ of the calling folder.
+# The program <name>_tests, from the src/**/*_test.cpp of the calling folder.
 function(layercheck_tests name)
   if(NOT LAYERCHECK_TESTS)
     return()
   endif()
-  file(GLOB sources CONFIGURE_DEPENDS tests/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*_test.cpp)
   add_executable(${name}_tests ${sources})
   layercheck_configure(${name}_tests)
   # One unoptimised unit keeps the build short; the libraries do the heavy work.
   set_target_properties(${name}_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_compile_options(${name}_tests PRIVATE -O0)
-  target_include_directories(${name}_tests PRIVATE src ${PROJECT_SOURCE_DIR}/solver/tests)
+  target_include_directories(${name}_tests PRIVATE src ${PROJECT_SOURCE_DIR}/solver/src)
   target_compile_definitions(${name}_tests PRIVATE LAYERCHECK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   include(GoogleTest)

@@ -4,8 +4,6 @@
 
 #include <array>
 #include <cmath>
-#include <unordered_map>
-#include <unordered_set>
 
 #include "layercheck/limits.hpp"
 
@@ -116,103 +114,5 @@ Formula power(const Formula& base, const Formula& exponent) {
 }
 
 Formula call(Op function, const Formula& argument) { return {function, {argument}}; }
-
-namespace {
-
-using Memo = std::unordered_map<const void*, Formula>;
-
-Formula less_one(const Formula& n) {
-  const bool whole = n.op() == Op::number && n.text().size() < 9 &&
-                     n.text().find_first_not_of("0123456789") == std::string::npos;
-  return whole ? Formula(std::stoi(n.text()) - 1) : n - 1;
-}
-
-Formula differentiate(const Formula& f, Memo& memo);
-
-Formula chain_rule(const Formula& f, Memo& memo) {
-  const Formula& a = f.arguments().front();
-  const Formula& b = f.arguments().back();
-  const Formula da = differentiate(a, memo);
-  const Formula db = differentiate(b, memo);
-  const auto bell = [&] {
-    return 2 * call(Op::exp, -power(a, 2)) / call(Op::sqrt, Formula::name("pi"));
-  };
-  // clang-format off
-  switch (f.op()) {
-    case Op::add: return da + db;
-    case Op::subtract: return da - db;
-    case Op::multiply: return da * b + a * db;
-    case Op::divide: return da / b - a * db / power(b, 2);
-    case Op::negate: return -da;
-    case Op::power: return b * power(a, less_one(b)) * da + f * call(Op::ln, a) * db;
-    case Op::exp: return da * f;
-    case Op::ln: return da / a;
-    case Op::log10: return da / (a * call(Op::ln, 10));
-    case Op::sqrt: return da / (2 * f);
-    case Op::abs: return da * call(Op::sign, a);
-    case Op::sin: return da * call(Op::cos, a);
-    case Op::cos: return -da * call(Op::sin, a);
-    case Op::tan: return da * (1 + power(f, 2));
-    case Op::sinh: return da * call(Op::cosh, a);
-    case Op::cosh: return da * call(Op::sinh, a);
-    case Op::tanh: return da * (1 - power(f, 2));
-    case Op::atan: return da / (1 + power(a, 2));
-    case Op::erf: return da * bell();
-    case Op::erfc: return -da * bell();
-    case Op::min: return (da + db - call(Op::sign, a - b) * (da - db)) / 2;
-    case Op::max: return (da + db + call(Op::sign, a - b) * (da - db)) / 2;
-    default: return 0;
-  }
-  // clang-format on
-}
-
-Formula differentiate(const Formula& f, Memo& memo) {
-  if (!f.depends_on_x()) return 0;
-  if (f.op() == Op::name) return 1;
-  if (const auto known = memo.find(f.identity()); known != memo.end()) return known->second;
-  return memo[f.identity()] = chain_rule(f, memo);
-}
-
-Formula replace(const Formula& f, const Bindings& bindings, Memo& memo) {
-  if (f.arguments().empty()) {
-    const auto bound = f.op() == Op::name ? bindings.find(f.text()) : bindings.end();
-    return bound == bindings.end() ? f : bound->second;
-  }
-  if (const auto known = memo.find(f.identity()); known != memo.end()) return known->second;
-  std::vector<Formula> arguments;
-  bool changed = false;
-  for (const Formula& argument : f.arguments()) {
-    arguments.push_back(replace(argument, bindings, memo));
-    changed = changed || arguments.back().identity() != argument.identity();
-  }
-  return memo[f.identity()] =
-             changed ? Formula(f.op(), std::move(arguments), f.text(), f.position()) : f;
-}
-
-void gather_names(const Formula& f, std::set<std::string>& names,
-                  std::unordered_set<const void*>& seen) {
-  if (f.op() == Op::name) names.insert(f.text());
-  if (f.arguments().empty() || !seen.insert(f.identity()).second) return;
-  for (const Formula& argument : f.arguments()) gather_names(argument, names, seen);
-}
-
-}  // namespace
-
-Formula derivative(const Formula& formula) {
-  Memo memo;
-  return differentiate(formula, memo);
-}
-
-Formula substitute(const Formula& formula, const Bindings& bindings) {
-  Memo memo;
-  return replace(formula, bindings, memo);
-}
-
-std::set<std::string> names_in(const Formula& formula) {
-  std::set<std::string> names;
-  std::unordered_set<const void*> seen;
-  gather_names(formula, names, seen);
-  return names;
-}
 
 }  // namespace layercheck

@@ -1,33 +1,12 @@
 #include "layercheck/mesh.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <bit>
 #include <numeric>
 
 #include "layercheck/detail/clones.hpp"
 #include "layercheck/detail/pages.hpp"
-#include "layercheck/formula.hpp"
 
 namespace layercheck {
 namespace {
-
-LAYERCHECK_CLONED void place(std::span<const Point> points, double left, double right, double* x) {
-  for (std::size_t j = 0; j < points.size(); ++j) {
-    const double offset = points[j].offset();
-    x[j] = (std::bit_cast<std::int64_t>(offset) < 0 ? right : left) + offset;
-  }
-}
-
-/// Only an exponent of all ones carries into the top bit; unlike comparisons, this vectorises.
-LAYERCHECK_CLONED std::uint64_t top_carry(std::span<const double> values) {
-  std::uint64_t carried = 0;
-  for (const double value : values) {
-    carried |= (std::bit_cast<std::uint64_t>(value) & (0x7ffULL << 52)) + (1ULL << 52);
-  }
-  return carried >> 63;
-}
 
 /// `count` nodes a step apart, in a piece that lies `start` from the left end and `rest` from the
 /// right.
@@ -90,40 +69,6 @@ Mesh bisect(const Mesh& mesh) {
   fine.nodes.push_back(mesh.nodes.back());
   for (std::size_t& index : fine.transitions) index *= 2;
   return fine;
-}
-
-std::string position_text(const Mesh& mesh, std::size_t j) {
-  const Point node = mesh.nodes[j];
-  const double end = node.end() == End::left ? mesh.left : mesh.right;
-  if (node.distance() == 0 || node.distance() > 1e-4 * std::abs(end))
-    return fmt::format("{}", mesh.x(j));
-  const Formula offset =
-      Formula::number(node.end() == End::left ? node.distance() : -node.distance());
-  return decimal_text(Formula::number(end) + offset, 150);
-}
-
-void detail::positions(std::span<const Point> points, double left, double right, double* x) {
-  place(points, left, right, x);
-}
-
-bool all_finite(std::span<const double> values) { return top_carry(values) == 0; }
-
-std::vector<double> interpolate(const Solution<double>& solution,
-                                const std::vector<Point>& points) {
-  const Mesh& mesh = solution.mesh;
-  const double length = mesh.length();
-  std::vector<double> result(points.size() * solution.components);
-  double* out = result.data();
-  const std::size_t last = mesh.intervals() - 1;
-  std::size_t j = 0;
-  const std::size_t m = solution.components;
-  for (const Point point : points) {
-    while (j < last && gap(mesh.nodes[j + 1], point, length) >= 0) ++j;
-    const double t = std::clamp(gap(mesh.nodes[j], point, length) / mesh.steps[j], 0.0, 1.0);
-    const double* u = &solution.values[j * m];
-    for (std::size_t i = 0; i < m; ++i) *out++ = (1 - t) * u[i] + t * u[m + i];
-  }
-  return result;
 }
 
 }  // namespace layercheck

@@ -7,24 +7,7 @@
 #include "layercheck/limits.hpp"
 
 namespace layercheck {
-
-std::vector<std::string> scheme_names() {
-  std::vector<std::string> names;
-  names.reserve(detail::schemes<double>.size());
-  for (const auto& scheme : detail::schemes<double>) names.emplace_back(scheme.name);
-  return names;
-}
-
 namespace detail {
-
-std::size_t scheme_index(const std::string& name) {
-  for (std::size_t k = 0; k < schemes<double>.size(); ++k) {
-    if (schemes<double>.at(k).name == name) return k;
-  }
-  throw InputError(fmt::format("unknown scheme \"{}\". {}Choose from {}.", name,
-                               did_you_mean(name, scheme_names()),
-                               fmt::join(scheme_names(), ", ")));
-}
 
 void check_solve_size(std::size_t m, std::size_t N, std::size_t bytes_per_number) {
   if (m == 0) throw InputError("the problem has no equations. Construct it with their number.");

@@ -2,15 +2,12 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <iconv.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <array>
 #include <atomic>
 #include <fstream>
 
-#include "layercheck/detail/unicode.hpp"
 #include "layercheck/error.hpp"
 
 namespace layercheck::detail {
@@ -44,35 +41,6 @@ int write_all(int descriptor, const std::string& bytes) {
   return ::close(descriptor) != 0 && error == 0 ? errno : error;
 }
 
-std::string recode(std::string bytes, const char* encoding) {
-  std::string text(3 * bytes.size(), '\0');
-  char* in = bytes.data();
-  char* out = text.data();
-  std::size_t unread = bytes.size();
-  std::size_t room = text.size();
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  const bool whole = iconv(converter, &in, &unread, &out, &room) != std::size_t(-1);
-  iconv_close(converter);
-  if (!whole) {
-    throw InputError(fmt::format("byte {} is not text in UTF-8 or {}. Save the file as UTF-8.",
-                                 bytes.size() - unread + 1, encoding));
-  }
-  return text.substr(0, text.size() - room);
-}
-
-std::string from_windows(const std::string& bytes) {
-  // Greek letters and signs in UTF-8 hardly arise by chance, and would be garbled.
-  const auto mathematical = [](char32_t c) {
-    return (c >= 0x391 && c <= 0x3c9) || (c >= 0x2010 && c <= 0x22ff);
-  };
-  if (std::ranges::any_of(decode_utf8(bytes), mathematical)) {
-    throw InputError(
-        "this file mixes UTF-8 with another encoding. Retype the accented letters, and save it as "
-        "UTF-8.");
-  }
-  return recode(bytes, "WINDOWS-1252");
-}
-
 }  // namespace
 
 std::string read_bytes(const fs::path& path, std::size_t limit) {
@@ -92,58 +60,6 @@ std::string read_bytes(const fs::path& path, std::size_t limit) {
         fmt::format("cannot read {}: {}. Check the path.", path.string(), reason(errno)));
   }
   return bytes;
-}
-
-std::string decode_text(const std::string& bytes) {
-  const bool wide = bytes.size() > 1 && (bytes[0] == 0) != (bytes[1] == 0);
-  std::string text = bytes.starts_with("\xff\xfe") || (wide && bytes[1] == 0)
-                         ? recode(bytes, "UTF-16LE")
-                     : bytes.starts_with("\xfe\xff") || wide ? recode(bytes, "UTF-16BE")
-                     : is_utf8(bytes)                        ? bytes
-                                                             : from_windows(bytes);
-  if (text.starts_with("\xef\xbb\xbf")) text.erase(0, 3);
-  if (text.find('\0') != std::string::npos) {
-    throw InputError("this is a binary file, not text. Save it as plain text in UTF-8.");
-  }
-  std::size_t kept = 0;
-  for (std::size_t k = 0; k < text.size(); ++k) {
-    if (text[k] != '\r' || text[k + 1] != '\n') text[kept++] = text[k] == '\r' ? '\n' : text[k];
-  }
-  text.resize(kept);
-  return text;
-}
-
-std::vector<std::string> split(const std::string& text, char separator) {
-  std::vector<std::string> parts;
-  for (std::size_t start = 0; start <= text.size();) {
-    const std::size_t end = std::min(text.find(separator, start), text.size());
-    parts.push_back(text.substr(start, end - start));
-    start = end + 1;
-  }
-  return parts;
-}
-
-std::string trim(const std::string& text) {
-  const std::size_t first = text.find_first_not_of(" \t\n");
-  return first == std::string::npos
-             ? ""
-             : text.substr(first, text.find_last_not_of(" \t\n") - first + 1);
-}
-
-std::string printable(const std::string& text) {
-  std::u32string wide;
-  for (const char32_t c : decode_utf8(text)) {
-    wide.append(c == U'`' ? 2 : 1, c < U' ' && c != U'\n' ? U' ' : c);
-  }
-  return encode_utf8(wide);
-}
-
-std::string shell_word(const std::string& text) {
-  const auto plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 || std::string_view("_-./=,+:").find(char(c)) != std::string::npos;
-  };
-  if (!text.empty() && std::ranges::all_of(text, plain)) return text;
-  return fmt::format("'{}'", fmt::join(split(text, '\''), "'\\''"));
 }
 
 void write_atomically(const fs::path& path, const std::string& bytes, bool overwrite) {

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "checks/checks.hpp"
-#include "layercheck/decomposition.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -66,33 +65,6 @@ std::string advice(const std::vector<Trend>& trends, const Trend& failed) {
              : "It does not converge there; the consistency check may name the term.";
 }
 
-/// A verdict on a kind of fault that any single solve can show.
-CheckResult without_fault(const Survey& survey, std::string Cell::*fault) {
-  const std::string found = fault != nullptr ? survey.first(fault) : "";
-  if (!found.empty()) return {Verdict::fail, found};
-  if (const std::string crash = survey.first(&Cell::no_answer); !crash.empty())
-    throw NoAnswer(crash);
-  return {Verdict::pass,
-          fmt::format("held in {} solves", survey.solves()),
-          {{"solves", double(survey.solves())}}};
-}
-
-/// V against v, or W against w.
-CheckResult part_error(Session& session, bool smooth) {
-  session.require_upwind();
-  session.require_papers_class();
-  Session::require(session.first.method.mesh == "shishkin", "stated for the Shishkin mesh");
-  const auto pose = [&](const Row& row) {
-    Task task = session.study.task(row, session.study.N[0], session.method);
-    const Reference v = solve_reference(smooth_problem(task.system), survey_digits);
-    task.system = smooth ? with_boundary_values(task.system, v) : layer_problem(task.system, v);
-    return std::pair(task, smooth ? v : solve_reference(task.system, survey_digits));
-  };
-  Survey survey(session.study, session.subject, pose, false);
-  survey.search();
-  return judge_survey(survey, parse_formula(smooth ? "1/N" : "ln(N)/N"), true, true);
-}
-
 }  // namespace
 
 CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, bool nodal_only,
@@ -149,50 +121,9 @@ CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, boo
 
 namespace checks {
 
-CheckResult finite_values(Session& session) {
-  return without_fault(session.survey(), &Cell::wrong_answer);
-}
-
-CheckResult boundary_values(Session& session) {
-  const auto fixes_value = [](const Condition<Formula>& c) {
-    return std::ranges::all_of(c.slope, &Formula::is_zero);
-  };
-  Session::require(std::ranges::any_of(session.first.system.at_left, fixes_value) ||
-                       std::ranges::any_of(session.first.system.at_right, fixes_value),
-                   "the problem has no Dirichlet condition");
-  for (const Site& site : session.survey().sites) {
-    if (site.cells.empty()) continue;
-    const Cell& opening = site.cells.begin()->second;
-    const auto alike = [&](const auto& entry) {
-      return std::abs(entry.second.boundary_miss - opening.boundary_miss) <
-             0.01 * opening.boundary_miss;
-    };
-    // Rounding changes with N; a wrong datum does not, however small it is.
-    const bool steady = site.cells.size() > 2 && std::ranges::all_of(site.cells, alike);
-    for (const auto& [N, cell] : site.cells) {
-      if (steady) return {Verdict::fail, cell.boundary_text + ". Check the boundary data."};
-      if (cell.boundary_in_slack) continue;
-      return {Verdict::fail,
-              cell.boundary_text +
-                  ". Check the boundary rows and their indices. If they are right, "
-                  "this is rounding: divide each row of the matrix by its diagonal entry."};
-    }
-  }
-  return without_fault(session.survey(), nullptr);
-}
-
-CheckResult solution_bounds(Session& session) {
-  session.require_monotone();
-
-  return without_fault(session.survey(), &Cell::bound_fault);
-}
-
 CheckResult uniform_convergence(Session& session) {
   return judge_survey(session.survey(), session.summary.rate, session.summary.nodal_only, true);
 }
-
-CheckResult smooth_error(Session& session) { return part_error(session, true); }
-CheckResult layer_error(Session& session) { return part_error(session, false); }
 
 }  // namespace checks
 }  // namespace layercheck::detail

@@ -51,41 +51,6 @@ TEST(Solve, FittedSchemeIsExactForConstantCoefficients) {
   }
 }
 
-TEST(Mesh, MatchesThePaperInAllFourCases) {
-  for (const auto& [eps1, eps2] : {std::pair{0.5, 0.9}, {1e-6, 0.9}, {9e-5, 1e-4}, {1e-8, 1e-4}}) {
-    const double tau2 = std::min(0.5, 2 * eps2 / 0.99 * std::log(64));
-    const double tau1 = std::min(tau2 / 2, 2 * eps1 / 0.99 * std::log(64));
-    const auto text = [](double eps) { return to_string(Formula::number(eps)); };
-    for (const System& system :
-         {example1(text(eps1), text(eps2)), example1(text(eps2), text(eps1))}) {
-      const Mesh mesh = make_mesh(make_problem(system), {}, 64);
-      EXPECT_DOUBLE_EQ(mesh.x(16), tau1);
-      EXPECT_DOUBLE_EQ(mesh.x(32), tau2);
-      EXPECT_DOUBLE_EQ(mesh.steps[20], (tau2 - tau1) / 16);
-    }
-  }
-}
-
-TEST(Mesh, NamesTheNearestValidN) {
-  EXPECT_THAT(refusal([] { make_mesh(make_problem(example1_row(4)), {}, 130); }),
-              HasSubstr("N = 128 or N = 132"));
-}
-
-TEST(Mesh, SaysWhenNoBuiltInMeshFitsAndTakesTheUsers) {
-  const auto problem = make_problem(system_of({"1e-6*u'' + x*u' = 0"}, {"u(-1) = 0", "u(1) = 1"}));
-  EXPECT_THAT(refusal([&] { make_mesh(problem, {}, 64); }), HasSubstr("turning point"));
-  Method method{"custom"};
-  method.transition_points = {parse_formula("-1/N"), parse_formula("1 - 1e-20")};
-  method.shares = {1, 2, 1};
-  const Mesh mesh = make_mesh(problem, method, 64);
-  EXPECT_EQ(mesh.x(16), -1.0 / 64);
-  EXPECT_DOUBLE_EQ(mesh.steps.back(), 1e-20 / 16);
-  method.mesh_function = parse_formula("(2t - 1)^3");
-  EXPECT_EQ(make_mesh(problem, method, 4).x(1), -0.125);
-  method.mesh_function = parse_formula("2t - 1 + sin(2pi*t)");
-  EXPECT_THAT(refusal([&] { make_mesh(problem, method, 64); }), HasSubstr("does not increase"));
-}
-
 TEST(Solve, MirrorImageAndOverallSignChangeNothing) {
   const System system = example1("1e-15", "1e-9");
   const System mirrored =
@@ -136,27 +101,6 @@ TEST(Solve, RoundingAtAMillionNodesStaysBelowTenToTheMinusTen) {
 TEST(Solve, RefusesASingularSystem) {
   const auto problem = make_problem(system_of({"u'' = 1"}, {"u'(0) = 0", "u'(1) = 0"}));
   EXPECT_THAT(refusal<NoAnswer>([&] { solve(problem, 16); }), HasSubstr("singular"));
-}
-
-TEST(Elimination, TakesOnlyTheRowsOfAnMMatrix) {
-  const auto accepts = [](std::size_t m, std::size_t i, std::size_t slot, double entry) {
-    detail::Rows<double> rows(m);
-    rows.reset(3);
-    for (std::size_t k = 0; k < m; ++k) std::fill_n(rows.column(k, 3 * m), 3, 1.0);
-    rows.row(1, i)[slot] = entry;
-    return detail::MonotoneElimination<double>(m, 3).absorb(rows);
-  };
-  for (const std::size_t m : {1U, 2U, 3U}) {
-    for (std::size_t i = 0; i < m; ++i) {
-      for (std::size_t slot = 0; slot <= 3 * m; ++slot) {
-        if (slot == m + i) continue;  // the diagonal is not stored
-        SCOPED_TRACE(testing::Message() << m << " equations, row " << i << ", entry " << slot);
-        EXPECT_TRUE(accepts(m, i, slot, 0.1));
-        EXPECT_FALSE(accepts(m, i, slot, -0.1));
-        EXPECT_FALSE(accepts(m, i, slot, std::nan("")));
-      }
-    }
-  }
 }
 
 }  // namespace

@@ -52,40 +52,5 @@ TEST(SolverOutput, KnowsHowManyDigitsItCarries) {
   EXPECT_LT(read("0,3,3\n0.12345678901234567,1.2345678901234567,0.5\n1,1,1").value_noise[3], 1e-16);
 }
 
-TEST(OutsideSolver, ReportsACrashAHangAndAMissingProgram) {
-  const Study study = parse_study(scalar_study());
-  const auto message = [&](const std::string& command) {
-    return refusal<NoAnswer>([&] {
-      command_subject(study, command + " {N} {eps}", 0.3).solve(study.task(study.rows[0], 8));
-    });
-  };
-  EXPECT_THAT(
-      message("sh -c 'echo oops >&2; exit 7'"),
-      testing::AllOf(HasSubstr("exited with code 7"), HasSubstr("| oops"), HasSubstr("8 0.01")));
-  EXPECT_THAT(message("sh -c 'kill -9 $$'"), HasSubstr("killed by signal 9"));
-  EXPECT_THAT(message("sh -c 'sleep 60'"), HasSubstr("timed out"));
-  EXPECT_THAT(message("sh -c 'echo hello; echo why >&2'"),
-              testing::AllOf(HasSubstr("unreadable"), HasSubstr("| why")));
-  EXPECT_THAT(message("no-such-program"), HasSubstr("not on PATH"));
-  EXPECT_THAT(refusal([&] { command_subject(study, "solver {N} {esp}"); }),
-              HasSubstr("Did you mean \"eps\""));
-  EXPECT_THAT(refusal([&] { command_subject(study, "solver {N}"); }),
-              HasSubstr("is the same for the rows"));
-  EXPECT_THAT(refusal([&] { command_subject(study, "solver {N} {eps} > out"); }),
-              HasSubstr("without a shell"));
-}
-
-TEST(Files, AreWrittenWholeAndNeverOverwrittenUnasked) {
-  const detail::ScratchFolder scratch;
-  const auto path = scratch.path() / "a";
-  detail::write_atomically(path, "first", false);
-  EXPECT_THAT(refusal([&] { detail::write_atomically(path, "second", false); }),
-              HasSubstr("left as it is"));
-  EXPECT_EQ(detail::read_bytes(path, 100), "first");
-  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path()), {}), 1);
-  EXPECT_THAT(refusal<NoAnswer>([] { detail::write_atomically("/dev/full", "x"); }),
-              HasSubstr("disk is full"));
-}
-
 }  // namespace
 }  // namespace layercheck::fixtures

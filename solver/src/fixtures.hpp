@@ -35,6 +35,10 @@ inline System example1_row(int k) {
   return example1("5^-" + std::to_string(k), "2^-" + std::to_string(k + 3));
 }
 
+inline double at(const Formula& f, double x) {
+  return value_of(substitute(f, {{"x", Formula::number(x)}}));
+}
+
 /// The message of the error that `action` throws.
 template <class Error = InputError>
 std::string refusal(const std::function<void()>& action) {

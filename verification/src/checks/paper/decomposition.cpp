@@ -1,64 +1,13 @@
-// Checks of the continuous problem that are not bounds on derivatives.
+// The decomposition u = v + w, its expansion and the pattern of its layers.
+
+#include "layercheck/decomposition.hpp"
 
 #include <fmt/format.h>
 
 #include "checks/checks.hpp"
-#include "layercheck/decomposition.hpp"
 
 namespace layercheck::detail {
-
-CheckResult judge_crossings(const std::function<double(int, double, double, double)>& formula,
-                            double alpha) {
-  double largest = 0;
-  for (int i = 0; i <= 12; ++i) {
-    for (const double ratio : {1.001, 2.0, 1e3, 1e9}) {
-      const double eps2 = alpha / 6 * std::pow(10, -i);
-      const double eps1 = eps2 / ratio;
-      for (int s = 1; s <= 3; ++s) {
-        const double x = formula(s, eps1, eps2, alpha);
-        const auto lead = [&](double at) {
-          return s * std::log(ratio) - alpha * at * (1 / eps1 - 1 / eps2);
-        };
-        largest = std::max(largest, x);
-        // The logarithm of the two functions' ratio is linear, so one sign change settles it.
-        if (lead(x * (1 - 1e-9)) > 0 && lead(x * (1 + 1e-9)) < 0 && x > 0 && x < 0.5) continue;
-        return {Verdict::fail, fmt::format("`x_{} = {:.6g}` is no crossing point below `1/2` for "
-                                           "`eps1 = {:.3g}`, `eps2 = {:.3g}`",
-                                           s, x, eps1, eps2)};
-      }
-    }
-  }
-  return {Verdict::pass,
-          fmt::format("`x_s <= {:.5f}` for all `eps2 <= alpha/6` that were tried", largest),
-          {{"largest `x_s`", largest}}};
-}
-
 namespace checks {
-
-CheckResult hypotheses(Session& session) {
-  const Hypotheses& found = session.hypotheses;
-  CheckResult result{Verdict::pass, "hold on the whole interval"};
-  for (const Hypothesis* hypothesis :
-       {&found.convection, &found.coupling, &found.row_sums, &found.boundary}) {
-    if (hypothesis->status == Status::holds) continue;
-    result.summary = (result.verdict == Verdict::pass ? "" : result.summary + "; ") +
-                     fmt::format("{}: {}", to_string(hypothesis->status), hypothesis->detail);
-    const bool violated =
-        hypothesis->status == Status::violated || result.verdict == Verdict::not_applicable;
-    result.verdict = violated ? Verdict::not_applicable : Verdict::inconclusive;
-  }
-  for (const auto& [name, value] : {std::pair{"alpha", found.alpha}, {"beta", found.beta}}) {
-    if (!value) continue;
-    result.summary += fmt::format("; best `{} = {:.6g}`", name, *value);
-    result.measured.emplace_back(fmt::format("`{}`", name), *value);
-  }
-  return result;
-}
-
-CheckResult crossing_points(Session& session) {
-  session.require_papers_class();
-  return judge_crossings(crossing_point, session.summary.structure.alpha.value_or(1));
-}
 
 CheckResult decomposition(Session& session) {
   double largest = 0;

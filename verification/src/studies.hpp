@@ -2,7 +2,7 @@
 
 #include "fixtures.hpp"
 #include "layercheck/detail/files.hpp"
-#include "layercheck/study.hpp"
+#include "layercheck/verify.hpp"
 
 namespace layercheck::fixtures {
 
@@ -26,6 +26,11 @@ inline std::string scalar_study(const std::string& rest = "") {
          "= 1\"]\n"
          "sweep.eps = [1e-2, 1e-6]\n" +
          rest;
+}
+
+inline CheckResult check_of(const Study& study, const std::string& id,
+                            const Subject& subject = built_in_subject()) {
+  return verify(study, subject, {{id}}).checks.at(0);
 }
 
 }  // namespace layercheck::fixtures

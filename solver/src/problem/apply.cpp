@@ -1,0 +1,40 @@
+// The operator, applied to given functions.
+
+#include "layercheck/system.hpp"
+
+namespace layercheck {
+
+Formula apply_equation(const System& system, std::size_t i, const std::vector<Formula>& u) {
+  Formula sum = system.diffusion[i] * derivative(derivative(u[i]));
+  for (std::size_t k = 0; k < system.size(); ++k) {
+    sum = sum + system.convection[i][k] * derivative(u[k]) + system.reaction[i][k] * u[k];
+  }
+  return sum;
+}
+
+Formula apply_condition(const Condition<Formula>& condition, const Formula& end,
+                        const std::vector<Formula>& u) {
+  Formula sum;
+  for (std::size_t k = 0; k < u.size(); ++k) {
+    sum = sum + condition.value[k] * u[k] + condition.slope[k] * derivative(u[k]);
+  }
+  return substitute(sum, {{"x", end}});
+}
+
+System manufacture(const System& system, const std::vector<Formula>& solution) {
+  System result = system;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    result.forcing[i] = collect_terms(apply_equation(system, i, solution));
+    result.at_left[i].data = apply_condition(system.at_left[i], system.left, solution);
+    result.at_right[i].data = apply_condition(system.at_right[i], system.right, solution);
+  }
+  return result;
+}
+
+Formula row_sum(const System& system, std::size_t i) {
+  Formula sum;
+  for (const Formula& c : system.reaction[i]) sum = sum - c;
+  return collect_terms(sum);
+}
+
+}  // namespace layercheck

@@ -1,0 +1,61 @@
+// Refuses a problem that is not well formed.
+
+#include <fmt/format.h>
+
+#include "layercheck/detail/interval.hpp"
+#include "layercheck/limits.hpp"
+#include "layercheck/problem.hpp"
+#include "layercheck/system.hpp"
+
+namespace layercheck {
+namespace {
+
+void validate_diffusion(const System& system, std::size_t i) {
+  const Formula& d = system.diffusion[i];
+  const detail::Minimum low = detail::minimum_of(d, system.left, system.right);
+  const detail::Minimum high = detail::minimum_of(-d, system.left, system.right);
+  const detail::Minimum& nearest = low.value > high.value ? low : high;
+  if (nearest.value >= limits::smallest_diffusion && nearest.bound > 0) return;
+  const std::string subject = fmt::format("the diffusion, the factor of {}'',", system.unknowns[i]);
+  if (nearest.value > 0 && nearest.bound > 0) {
+    throw InputError(fmt::format("{} is {:.3g}, below the limit of {:g}. Use a larger parameter.",
+                                 subject, nearest.value, limits::smallest_diffusion));
+  }
+  throw InputError(fmt::format(
+      "{} {}. It must keep one sign and stay away from zero; `reference --reduced` gives the "
+      "limit of zero diffusion.",
+      subject,
+      !d.depends_on_x()                 ? "is zero"
+      : low.value < 0 && high.value < 0 ? fmt::format("changes sign: it is negative at x = {:.6g} "
+                                                      "and positive at x = {:.6g}",
+                                                      low.x, high.x)
+                                        : fmt::format("is zero at x = {:.6g}", nearest.x)));
+}
+
+}  // namespace
+
+void validate(const System& system) {
+  const double length = value_of(system.right - system.left);
+  if (!(length > 0) || !std::isfinite(length)) {
+    throw InputError(fmt::format("the interval from {:g} to {:g} is empty. Correct its ends.",
+                                 value_of(system.left), value_of(system.right)));
+  }
+  const auto function = [&](const Formula& f) {
+    if (const auto x = detail::find_singularity(f, system.left, system.right)) {
+      throw InputError(fmt::format(
+          "the term {:.200} has a pole or is undefined at x = {:.10g}. Coefficients and forcing "
+          "must be finite on the whole closed interval; change the formula or the interval.",
+          to_string(f), *x));
+    }
+    return f;
+  };
+  const auto number = [](const Formula& f) {
+    if (std::isfinite(value_of(f))) return f;
+    throw InputError(fmt::format(
+        "{:.200} in a boundary condition is not a finite number. Correct it.", to_string(f)));
+  };
+  detail::map_equations<System>(system, function, number);
+  for (std::size_t i = 0; i < system.size(); ++i) validate_diffusion(system, i);
+}
+
+}  // namespace layercheck

@@ -1,0 +1,39 @@
+#include <fmt/format.h>
+
+#include "layercheck/subject.hpp"
+
+namespace layercheck {
+
+Subject callable_subject(NodalSolver solver) {
+  Subject subject;
+  subject.name = "a C++ callable";
+  subject.takes_any_N = true;
+  subject.solve = [solver = std::move(solver)](const Task& task) {
+    const double left = value_of(task.system.left);
+    const double right = value_of(task.system.right);
+    const std::size_t m = task.system.size();
+    std::vector<Point> nodes;
+    Computed computed{{{}, m, {}}};
+    for (const std::vector<double>& row : solver(task)) {
+      if (row.size() != m + 1) {
+        throw NoAnswer(
+            fmt::format("the solver returned a row of {} numbers. Each row must hold x "
+                        "and {} values.",
+                        row.size(), m));
+      }
+      const double x = row[0];
+      nodes.push_back(x - left <= right - x ? Point(End::left, std::max(x - left, 0.0))
+                                            : Point(End::right, std::max(right - x, 0.0)));
+      computed.position_noise.push_back(0x1p-53 * std::abs(x));
+      computed.solution.values.insert(computed.solution.values.end(), row.begin() + 1, row.end());
+    }
+    if (nodes.size() < 2) throw NoAnswer("the solver returned fewer than two rows.");
+    computed.solution.mesh = mesh_through(left, right, std::move(nodes));
+    computed.rounding = detail::pivoted_rounding(task.N);
+    computed.allowance = detail::outside_allowance;
+    return computed;
+  };
+  return subject;
+}
+
+}  // namespace layercheck

@@ -1,0 +1,29 @@
+#include <fmt/format.h>
+
+#include "checks/checks.hpp"
+
+namespace layercheck::detail {
+namespace checks {
+
+CheckResult hypotheses(Session& session) {
+  const Hypotheses& found = session.hypotheses;
+  CheckResult result{Verdict::pass, "hold on the whole interval"};
+  for (const Hypothesis* hypothesis :
+       {&found.convection, &found.coupling, &found.row_sums, &found.boundary}) {
+    if (hypothesis->status == Status::holds) continue;
+    result.summary = (result.verdict == Verdict::pass ? "" : result.summary + "; ") +
+                     fmt::format("{}: {}", to_string(hypothesis->status), hypothesis->detail);
+    const bool violated =
+        hypothesis->status == Status::violated || result.verdict == Verdict::not_applicable;
+    result.verdict = violated ? Verdict::not_applicable : Verdict::inconclusive;
+  }
+  for (const auto& [name, value] : {std::pair{"alpha", found.alpha}, {"beta", found.beta}}) {
+    if (!value) continue;
+    result.summary += fmt::format("; best `{} = {:.6g}`", name, *value);
+    result.measured.emplace_back(fmt::format("`{}`", name), *value);
+  }
+  return result;
+}
+
+}  // namespace checks
+}  // namespace layercheck::detail

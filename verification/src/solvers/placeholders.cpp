@@ -1,0 +1,65 @@
+#include "placeholders.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace layercheck::detail {
+
+std::string fill(const std::string& text,
+                 const std::function<std::string(const std::string&)>& value) {
+  std::string result;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    const std::size_t close = text[k] == '{' ? text.find('}', k) : std::string::npos;
+    const std::string name =
+        close == std::string::npos ? "" : canonical_name(text.substr(k + 1, close - k - 1));
+    if (text.compare(k, 2, "{{") == 0 || text.compare(k, 2, "}}") == 0) {
+      result += text[k++];
+    } else if (name.empty()) {
+      result += text[k];
+    } else {
+      result += value(name);
+      k = close;
+    }
+  }
+  return result;
+}
+
+std::set<std::string> placeholders(const std::string& text, const Study& study,
+                                   std::vector<std::string> known, const char* flag) {
+  for (const auto& entry : study.rows[0].values) known.push_back(entry.first);
+  std::set<std::string> used;
+  fill(text, [&](const std::string& name) {
+    if (std::ranges::count(known, name) == 0) {
+      throw InputError(
+          fmt::format("{} has the unknown placeholder {{{}}}. {}Choose from {}, or "
+                      "double the braces to keep them.",
+                      flag, name, did_you_mean(name, known), fmt::join(known, ", ")));
+    }
+    return *used.insert(name).first;
+  });
+  if (used.contains("problem")) return used;
+  if (!used.contains("N") && study.N.size() > 1) {
+    throw InputError(fmt::format("{} does not depend on N. Put {{N}} in it.", flag));
+  }
+  std::map<std::vector<double>, const Row*> seen;
+  for (const Row& row : study.rows) {
+    std::vector<double> key;
+    for (const auto& [name, value] : row.values) {
+      if (used.contains(name)) key.push_back(value_of(value));
+    }
+    const auto [other, added] = seen.emplace(key, &row);
+    if (added || study.describe(row) == study.describe(*other->second)) continue;
+    throw InputError(fmt::format(
+        "{} is the same for the rows {} and {}. Add placeholders, such as "
+        "{{{}}}, or fix the row with --set.",
+        flag, study.describe(*other->second), study.describe(row), study.sweep_variables.at(0)));
+  }
+  return used;
+}
+
+std::string value_for(const Task& task, const std::string& name) {
+  return name == "N" ? std::to_string(task.N) : fmt::format("{}", task.parameters.at(name));
+}
+
+}  // namespace layercheck::detail

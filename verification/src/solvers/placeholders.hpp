@@ -1,0 +1,39 @@
+#pragma once
+
+// What commands and saved files share: patterns with {N} and {eps} in them.
+
+#include "layercheck/detail/process.hpp"
+#include "layercheck/study.hpp"
+
+namespace layercheck::detail {
+
+/// Replaces each {name}; other braces stay, for they belong to the user's own code.
+std::string fill(const std::string& text,
+                 const std::function<std::string(const std::string&)>& value);
+
+/// The names that `text` uses, of `known` and the parameters. Throws InputError at any other, and
+/// if two cells of the study would get the same text.
+std::set<std::string> placeholders(const std::string& text, const Study& study,
+                                   std::vector<std::string> known, const char* flag);
+
+/// N or a parameter, with all its digits.
+std::string value_for(const Task& task, const std::string& name);
+
+/// Runs `action`, and puts `context` before the message of whatever it throws.
+template <class Unreadable>
+Computed in_context(const std::string& context, const std::string& after,
+                    const std::function<Computed()>& action) {
+  try {
+    return action();
+  } catch (const TimedOut& error) {
+    throw TimedOut(context + error.what());
+  } catch (const NoAnswer& error) {
+    throw NoAnswer(context + error.what() + after);
+  } catch (const WrongAnswer& error) {
+    throw WrongAnswer(context + error.what());
+  } catch (const InputError& error) {
+    throw Unreadable(context + "the output is unreadable: " + error.what() + after);
+  }
+}
+
+}  // namespace layercheck::detail

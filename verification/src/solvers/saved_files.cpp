@@ -1,0 +1,45 @@
+#include <fmt/format.h>
+
+#include "layercheck/detail/files.hpp"
+#include "layercheck/limits.hpp"
+#include "layercheck/outside.hpp"
+#include "placeholders.hpp"
+
+namespace layercheck {
+namespace {
+
+/// Other spellings that a script may have used for a number in a file name.
+std::string existing_file(const std::string& pattern, const Task& task) {
+  const auto spelled = [&](const char* format) {
+    return detail::fill(pattern, [&](const std::string& name) {
+      const double value = name == "N" ? double(task.N) : task.parameters.at(name);
+      return value == std::floor(value) ? detail::value_for(task, name)
+                                        : fmt::format(fmt::runtime(format), value);
+    });
+  };
+  for (const char* format : {"{}", "{:g}"}) {
+    std::error_code ignored;
+    if (std::filesystem::exists(spelled(format), ignored)) return spelled(format);
+  }
+  return spelled("{}");
+}
+
+}  // namespace
+
+Subject results_subject(const Study& study, const std::string& pattern) {
+  detail::placeholders(pattern, study, {"N"}, "--results");
+  Subject subject;
+  subject.name = "the files " + detail::printable(pattern);
+  subject.flags = "--results " + detail::shell_word(pattern);
+  subject.inputs.emplace();
+  subject.solve = [pattern](const Task& task) {
+    const std::string path = existing_file(pattern, task);
+    const std::string bytes = detail::read_bytes(path, limits::solver_output_bytes);
+    return detail::in_context<InputError>(detail::printable(path) + ": ", "", [&] {
+      return parse_solver_output(bytes, task.system, task.N);
+    });
+  };
+  return subject;
+}
+
+}  // namespace layercheck
