@@ -5,6 +5,8 @@
 
 #include <numeric>
 
+#include "layercheck/detail/meshes.hpp"
+
 namespace layercheck::detail {
 namespace {
 
@@ -128,7 +130,7 @@ class Builder {
       const double s = std::stod(fmt::format("{:.2g}", std::pow(10, -(1 + pick(48)) / 4.0)));
       nodes.insert(pick(3) == 2 ? 1 - s : s);
     }
-    task.method.mesh = "custom";
+    task.method.mesh = users_mesh;
     task.method.mesh_function.reset();
     task.method.shares.clear();
     task.method.transition_points.clear();
@@ -166,11 +168,11 @@ std::vector<std::string> labels_of(const Task& task) {
                         : 2 * least > greatest ? "diffusions: nearly equal"
                                                : "diffusions: apart");
   }
-  const bool papers = task.method.mesh == "shishkin" && m > 1 &&
+  const bool papers = mesh_kind(task.method.mesh).is_papers && m > 1 &&
                       structure.problem_class == ProblemClass::convection &&
                       !structure.layers.empty();
   if (!papers) {
-    labels.push_back("mesh: " + (task.method.mesh == "custom" ? "arbitrary" : task.method.mesh));
+    labels.push_back("mesh: " + (has_users_mesh(task.method) ? "arbitrary" : task.method.mesh));
     return labels;
   }
   const double scale = task.method.sigma * std::log(double(task.N));

@@ -80,10 +80,13 @@ Trial try_property(const Property& property, const Subject& subject, const Famil
   for (const auto& shrinkable : drawn) tasks.push_back(task_of(shrinkable));
   std::vector<Finding> findings(tasks.size());
   std::vector<std::vector<std::string>> labels(tasks.size());
-  detail::for_each_index(tasks.size(), [&](std::size_t k) {
-    findings[k] = attempt(property, subject, tasks[k]);
-    labels[k] = detail::labels_of(tasks[k]);
-  });
+  detail::for_each_index(
+      tasks.size(),
+      [&](std::size_t k) {
+        findings[k] = attempt(property, subject, tasks[k]);
+        labels[k] = detail::labels_of(tasks[k]);
+      },
+      subject.capabilities().calls_at_once);
 
   Trial trial;
   trial.cases = tasks.size();

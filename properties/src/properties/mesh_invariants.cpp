@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "layercheck/detail/meshes.hpp"
 #include "layercheck/properties.hpp"
 
 namespace layercheck::properties {
@@ -41,14 +42,15 @@ Finding mesh_invariants(const Subject& subject, const Task& task) {
                                mesh.steps[j], between)};
   }
   const double coarsest = detail::max_norm(mesh.steps) * double(task.N) / mesh.length();
-  if (task.method.mesh == "custom") return {};
+  if (detail::has_users_mesh(task.method)) return {};
   const LayerStructure structure = find_layers(make_problem(task.system), task.method);
   // Half of the steps are spread evenly, and each layer has its share of the rest.
   const double allowed = structure.layers.size() > 2 ? 2.0 * double(structure.layers.size()) : 2;
   if (coarsest > allowed + 1e-9) {
     return {false, fmt::format("the longest step is `{:.4g}` times the mean one", coarsest)};
   }
-  const bool papers = task.method.mesh == "shishkin" && structure.layers.size() == 2 &&
+  const bool papers = detail::mesh_kind(task.method.mesh).is_papers &&
+                      structure.layers.size() == 2 &&
                       structure.layers[0].end == structure.layers[1].end;
   Finding finding = papers ? follows_the_paper(mesh, task, structure) : Finding{};
   finding.measure = coarsest;

@@ -11,8 +11,7 @@ std::string detail::describe_entry(const Task& task, const Solution<double>& sol
                                    std::size_t r) {
   const std::size_t j = r / solution.components;
   return fmt::format("`{}` at node {} of {}, {},", task.system.unknowns[r % solution.components], j,
-                     solution.mesh.intervals(),
-                     describe(solution.mesh.nodes[j], solution.mesh.left, solution.mesh.right));
+                     solution.mesh.intervals(), describe(solution.mesh.location(j)));
 }
 
 namespace properties {
@@ -35,7 +34,7 @@ Finding stays_non_negative(const Subject& subject, const Task& task, const std::
   const auto r = std::size_t(std::ranges::min_element(values) - values.begin());
   // Ours never subtracts, so it gets no tolerance at all.
   const double tolerance =
-      subject.follows_method ? 0 : detail::doubt(computed, r, max_norm(values));
+      subject.capabilities().follows_method() ? 0 : detail::doubt(computed, r, max_norm(values));
   if (values[r] >= -tolerance) return {};
   return {false,
           fmt::format("with {}, {} is `{:.3g}`", data, describe_entry(task, computed.solution, r),

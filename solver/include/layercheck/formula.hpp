@@ -21,6 +21,11 @@ enum class Op : std::uint8_t {
 };
 // clang-format on
 
+namespace detail {
+/// New operations go last, since released programs hold the numbers of the others.
+inline constexpr std::size_t operation_count = std::size_t(Op::sign) + 1;
+}  // namespace detail
+
 class Formula {
  public:
   Formula(int value = 0);
@@ -37,6 +42,7 @@ class Formula {
   /// The character at which the parser met this node.
   [[nodiscard]] std::size_t position() const;
   [[nodiscard]] bool depends_on_x() const;
+  [[nodiscard]] bool depends_on(std::string_view variable) const;
   /// Whether this is literally that number; `x - x` is not zero.
   [[nodiscard]] bool is_zero() const;
   [[nodiscard]] bool is_one() const;
@@ -71,6 +77,8 @@ Formula call(Op function, const Formula& argument);
 
 /// The exact derivative with respect to x.
 Formula derivative(const Formula& formula);
+/// The same for any name; all other names count as constants.
+Formula derivative(const Formula& formula, std::string_view variable);
 Formula substitute(const Formula& formula, const Bindings& bindings);
 /// Multiplies out and collects like terms in exact arithmetic, so that equal large terms vanish.
 Formula collect_terms(const Formula& formula);

@@ -48,6 +48,27 @@ inline Real gap(Point a, Point b, const Real& length) {
   return a.end() == End::left ? between : Real(-between);
 }
 
+/// A position held as an offset from any anchor: an end, or a point inside the interval. Whatever
+/// speaks of layers uses this; a mesh stores the smaller Point.
+struct Location {
+  double anchor = 0;
+  double offset = 0;
+
+  [[nodiscard]] double x() const { return anchor + offset; }
+  /// x - origin, with all the digits of the offset if the origin is the anchor.
+  [[nodiscard]] double from(double origin) const { return (anchor - origin) + offset; }
+};
+
+inline Location locate(Point point, double left, double right) {
+  return {point.end() == End::left ? left : right, point.offset()};
+}
+
+/// The same position, measured from its nearer end.
+inline Point to_point(Location at, double left, double right) {
+  return at.from(left) <= -at.from(right) ? Point(End::left, std::abs(at.from(left)))
+                                          : Point(End::right, std::abs(at.from(right)));
+}
+
 struct Mesh {
   double left = 0;
   double right = 1;
@@ -58,6 +79,7 @@ struct Mesh {
   [[nodiscard]] std::size_t intervals() const { return steps.size(); }
   [[nodiscard]] double length() const { return right - left; }
   [[nodiscard]] double x(std::size_t j) const { return nodes[j].x(left, right); }
+  [[nodiscard]] Location location(std::size_t j) const { return locate(nodes[j], left, right); }
   /// The point that lies `fraction` of the way from node j to node j + 1.
   [[nodiscard]] Point inside(std::size_t j, double fraction) const;
 };

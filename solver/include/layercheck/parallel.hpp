@@ -21,7 +21,9 @@ void begin_stage(const std::string& stage);
 
 /// Runs work(0), ..., work(count - 1) in parallel. Of several exceptions, the lowest index's is
 /// thrown, so that errors too are the same for any number of threads.
-void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work);
+/// `at_once` limits the threads, if it is not 0.
+void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work,
+                    std::size_t at_once = 0);
 
 }  // namespace detail
 }  // namespace layercheck

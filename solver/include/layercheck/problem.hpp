@@ -72,24 +72,27 @@ std::vector<double> sample(const Coefficient<double>& coefficient, std::span<con
 /// The same equations with `function` applied to each coefficient and `number` to each constant.
 template <class To, class From, class MapFunction, class MapNumber>
 To map_equations(const From& from, MapFunction function, MapNumber number) {
+  // Naming every field makes a new one a compile error here, until it is mapped too.
+  const auto& [unknowns, left, right, diffusion, convection, reaction, forcing, at_left, at_right,
+               scaled_convection] = from;
   const std::size_t m = from.size();
   To to(m);
-  to.unknowns = from.unknowns;
-  to.scaled_convection = from.scaled_convection;
-  to.left = number(from.left);
-  to.right = number(from.right);
+  to.unknowns = unknowns;
+  to.scaled_convection = scaled_convection;
+  to.left = number(left);
+  to.right = number(right);
   const auto map_condition = [&](const auto& source, auto& target) {
     std::ranges::transform(source.value, target.value.begin(), number);
     std::ranges::transform(source.slope, target.slope.begin(), number);
     target.data = number(source.data);
   };
   for (std::size_t i = 0; i < m; ++i) {
-    to.diffusion[i] = function(from.diffusion[i]);
-    to.forcing[i] = function(from.forcing[i]);
-    std::ranges::transform(from.convection[i], to.convection[i].begin(), function);
-    std::ranges::transform(from.reaction[i], to.reaction[i].begin(), function);
-    map_condition(from.at_left[i], to.at_left[i]);
-    map_condition(from.at_right[i], to.at_right[i]);
+    to.diffusion[i] = function(diffusion[i]);
+    to.forcing[i] = function(forcing[i]);
+    std::ranges::transform(convection[i], to.convection[i].begin(), function);
+    std::ranges::transform(reaction[i], to.reaction[i].begin(), function);
+    map_condition(at_left[i], to.at_left[i]);
+    map_condition(at_right[i], to.at_right[i]);
   }
   return to;
 }

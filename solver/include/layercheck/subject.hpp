@@ -10,12 +10,27 @@
 
 namespace layercheck {
 
+/// How fine a discretisation is. It is the key of every measurement and cache.
+struct Resolution {
+  std::size_t N = 0;  ///< mesh intervals
+  std::size_t M = 0;  ///< time steps; 0 in a steady problem
+
+  [[nodiscard]] Resolution times(std::size_t factor) const { return {factor * N, factor * M}; }
+  auto operator<=>(const Resolution&) const = default;
+};
+
 /// One solve. The system has numbers for all its constants.
 struct Task {
   System system;
   Method method;
   std::size_t N = 0;
   std::map<std::string, double> parameters = {};
+  std::size_t M = 0;
+
+  [[nodiscard]] Resolution resolution() const { return {N, M}; }
+  [[nodiscard]] Task at(Resolution other) const {
+    return {system, method, other.N, parameters, other.M};
+  }
 };
 
 struct Computed {
@@ -29,9 +44,28 @@ struct Computed {
   double allowance = 0;
 };
 
+/// What a solver accepts. Checks ask this, and nothing else about a solver.
+struct Capabilities {
+  /// How much of the solver is open to us; each level includes those before it.
+  enum class Insight : std::uint8_t { results, method, source };
+
+  Insight insight = Insight::results;
+  bool any_resolution = false;
+  bool any_problem = false;
+  bool shows_matrix = false;
+  std::optional<std::set<std::string>> inputs = {};
+  std::size_t calls_at_once = 0;
+
+  [[nodiscard]] bool follows_method() const { return insight >= Insight::method; }
+  [[nodiscard]] bool is_built_in() const { return insight == Insight::source; }
+  [[nodiscard]] bool takes(const std::string& name) const {
+    return !inputs || inputs->contains(name);
+  }
+};
+
 struct Subject {
   std::string name;
-  /// Called from several threads at once.
+  /// Called from several threads at once, unless calls_at_once is 1.
   std::function<Computed(const Task&)> solve;
   /// The discrete operator, where it is open to inspection.
   std::function<detail::Rows<double>(const Task&)> rows = {};
@@ -43,6 +77,16 @@ struct Subject {
   std::optional<std::set<std::string>> inputs = {};
   /// The flags that select this solver on the command line.
   std::string flags = {};
+  /// The most calls of `solve` that may run together; 0 for any number.
+  std::size_t calls_at_once = 0;
+
+  [[nodiscard]] Capabilities capabilities() const {
+    using Insight = Capabilities::Insight;
+    const Insight insight = !follows_method ? Insight::results
+                            : is_built_in   ? Insight::source
+                                            : Insight::method;
+    return {insight, takes_any_N, takes_any_problem, bool(rows), inputs, calls_at_once};
+  }
 };
 
 Subject built_in_subject();
@@ -71,8 +115,8 @@ Computed solve_checked(const Subject& subject, const Task& task);
 double max_norm(const std::vector<double>& values);
 /// The doubt in value r from printing and rounding, given the solution's norm.
 double doubt(const Computed& computed, std::size_t r, double norm);
-/// "x = 0.25" or, next to the right end, "x = 1 - 1e-12".
-std::string describe(Point point, double left, double right);
+/// "x = 0.25" or, very near its anchor, "x = 1 - 1e-12".
+std::string describe(Location at);
 
 }  // namespace detail
 }  // namespace layercheck

@@ -136,7 +136,7 @@ class Collector {
       const bool small = inner && std::abs(*inner * n) <= largest_exponent;
       return small ? raise(f.arguments()[0], *inner * n) : atom(f, n);
     }
-    if (f.op() == Op::name || f.op() >= Op::exp) return atom(f, n);
+    if (f.op() == Op::name || !function_name(f.op()).empty()) return atom(f, n);
     Polynomial base = expand(f);
     if (n == 1) return base;
     if (base.size() != 1) return atom(f, n);

@@ -7,7 +7,11 @@
 namespace layercheck {
 namespace {
 
-using Derivatives = std::unordered_map<const void*, Formula>;
+/// Of the subtrees met so far, which a formula may share many times over.
+struct Derivatives {
+  std::string_view variable;
+  std::unordered_map<const void*, Formula> known = {};
+};
 
 Formula less_one(const Formula& n) {
   const bool whole = n.op() == Op::number && n.text().size() < 9 &&
@@ -55,16 +59,19 @@ Formula chain_rule(const Formula& f, Derivatives& memo) {
 }
 
 Formula differentiate(const Formula& f, Derivatives& memo) {
-  if (!f.depends_on_x()) return 0;
-  if (f.op() == Op::name) return 1;
-  if (const auto known = memo.find(f.identity()); known != memo.end()) return known->second;
-  return memo[f.identity()] = chain_rule(f, memo);
+  if (memo.variable == "x" && !f.depends_on_x()) return 0;
+  if (f.op() == Op::name || f.op() == Op::number) return int(f.text() == memo.variable);
+  if (const auto known = memo.known.find(f.identity()); known != memo.known.end())
+    return known->second;
+  return memo.known[f.identity()] = chain_rule(f, memo);
 }
 
 }  // namespace
 
-Formula derivative(const Formula& formula) {
-  Derivatives memo;
+Formula derivative(const Formula& formula) { return derivative(formula, "x"); }
+
+Formula derivative(const Formula& formula, std::string_view variable) {
+  Derivatives memo{variable};
   return differentiate(formula, memo);
 }
 

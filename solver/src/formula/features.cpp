@@ -2,6 +2,7 @@
 // divisor, a kink. So an interval is safe to sample once every operation is tame on it.
 
 #include "enclosure.hpp"
+#include "functions.hpp"
 #include "layercheck/detail/interval.hpp"
 
 namespace layercheck::detail {
@@ -41,8 +42,7 @@ class Scanner {
     bool tame = true;
     bool kink = false;
     for (std::size_t i = 0; i < program_.code.size() && tame; ++i) {
-      const Op op = program_.code[i].op;
-      if (op == Op::abs || op == Op::sign || op == Op::min || op == Op::max) {
+      if (switches(program_.code[i].op)) {
         tame = is_smooth(program_.code[i], a, b, cut, kink);
       } else {
         tame = is_tame(i);
@@ -142,7 +142,7 @@ class Scanner {
   bool touches_kink(const Precise& x) {
     rough_(convert<Float57>(x));
     return std::ranges::any_of(program_.code, [&](const Instruction& step) {
-      return (step.op == Op::abs || step.op >= Op::min) && switch_value(step, rough_) == 0;
+      return switches(step.op) && switch_value(step, rough_) == 0;
     });
   }
 

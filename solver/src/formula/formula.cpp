@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 
+#include "functions.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck {
@@ -61,23 +62,22 @@ const std::string& Formula::text() const { return node_->text; }
 const std::vector<Formula>& Formula::arguments() const { return node_->arguments; }
 std::size_t Formula::position() const { return node_->position; }
 bool Formula::depends_on_x() const { return node_->has_x; }
+bool Formula::depends_on(std::string_view variable) const {
+  return variable == "x" ? depends_on_x() : names_in(*this).contains(std::string(variable));
+}
 bool Formula::is_one() const { return op() == Op::number && text() == "1"; }
 bool Formula::is_zero() const {
   return op() == Op::number && text().find_first_not_of("0.") == std::string::npos;
 }
 
 std::string_view function_name(Op op) {
-  static constexpr std::array<std::string_view, 17> names{
-      "exp",  "ln",   "log10", "sqrt", "abs",  "sin", "cos", "tan", "sinh",
-      "cosh", "tanh", "atan",  "erf",  "erfc", "min", "max", "sign"};
-  return op < Op::exp ? "" : names.at(std::size_t(op) - std::size_t(Op::exp));
+  const auto* found = std::ranges::find(detail::functions, op, &detail::Function::op);
+  return found == detail::functions.end() ? "" : found->name;
 }
 
 std::vector<std::string> function_names() {
   std::vector<std::string> names{"log"};
-  for (auto op = std::size_t(Op::exp); op <= std::size_t(Op::sign); ++op) {
-    names.emplace_back(function_name(Op(op)));
-  }
+  for (const detail::Function& function : detail::functions) names.emplace_back(function.name);
   return names;
 }
 

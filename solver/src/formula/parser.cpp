@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "functions.hpp"
 #include "layercheck/formula.hpp"
 #include "layercheck/limits.hpp"
 #include "lexer.hpp"
@@ -15,8 +16,8 @@ using Kind = Token::Kind;
 
 std::optional<Op> function_called(const std::string& name) {
   if (name == "log") return Op::ln;
-  for (auto op = std::size_t(Op::exp); op <= std::size_t(Op::sign); ++op) {
-    if (function_name(Op(op)) == name) return Op(op);
+  for (const detail::Function& function : detail::functions) {
+    if (function.name == name) return function.op;
   }
   return std::nullopt;
 }

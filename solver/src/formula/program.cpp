@@ -49,12 +49,16 @@ class Folder {
 
 class Compiler {
  public:
+  explicit Compiler(const std::vector<std::string>& variables) : variables_(variables) {}
+
   std::size_t compile(const Formula& f) {
     if (const auto known = seen_.find(f.identity()); known != seen_.end()) return known->second;
     Instruction step{f.op()};
-    if (!f.depends_on_x()) {
+    if (!varies(f)) {
       step = {Op::number, constant(folder_.fold(f))};
-    } else if (!f.arguments().empty()) {
+    } else if (f.arguments().empty()) {
+      step.a = std::size_t(std::ranges::find(variables_, f.text()) - variables_.begin());
+    } else {
       step.a = compile(f.arguments().front());
       step.b = compile(f.arguments().back());
       if (step.op == Op::power && code[step.b].op == Op::number) {
@@ -70,6 +74,10 @@ class Compiler {
   Constants constants;
 
  private:
+  [[nodiscard]] bool varies(const Formula& f) const {
+    return std::ranges::any_of(variables_, [&](const auto& name) { return f.depends_on(name); });
+  }
+
   std::size_t constant(const Precise& value) {
     auto& values = constants.values;
     const auto index = std::size_t(std::ranges::find(values, value) - values.begin());
@@ -77,6 +85,7 @@ class Compiler {
     return index;
   }
 
+  const std::vector<std::string>& variables_;
   Folder folder_;
   std::unordered_map<const void*, std::size_t> seen_;
   std::map<std::tuple<Op, std::size_t, std::size_t>, std::size_t> shared_;
@@ -101,9 +110,9 @@ Precise precise_value(const Formula& constant) {
   return Folder().fold(constant);
 }
 
-Program::Program(const std::vector<Formula>& formulas) {
+Program::Program(const std::vector<Formula>& formulas, const std::vector<std::string>& variables) {
   widen_exponent_range();
-  Compiler compiler;
+  Compiler compiler(variables);
   for (const Formula& formula : formulas) outputs.push_back(compiler.compile(formula));
   code = std::move(compiler.code);
   constants = std::make_shared<const Constants>(std::move(compiler.constants));

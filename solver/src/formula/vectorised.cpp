@@ -48,7 +48,7 @@ void perform_all(const Instruction& step, const double* a, const double* b, doub
   static constexpr auto loops = []<std::size_t... Ops>(std::index_sequence<Ops...>) {
     return std::array{for_all<Op(Ops)>...};
   }
-  (std::make_index_sequence<std::size_t(Op::sign) + 1>());
+  (std::make_index_sequence<operation_count>());
 #ifdef LAYERCHECK_VECTOR_MATHS
   if ((step.op == Op::sin || step.op == Op::cos || step.op == Op::exp) &&
       __builtin_cpu_supports("avx2")) {

@@ -1,7 +1,7 @@
 // Bakhvalov's mesh by equidistribution: half of the steps follow a constant density, and half
 // the layer functions exp(-distance / (sigma width)).
 
-#include "meshes.hpp"
+#include "builders.hpp"
 
 namespace layercheck::detail {
 
@@ -49,5 +49,7 @@ Mesh bakhvalov_mesh(const MeshRequest& request) {
   }
   return mesh_through(request.problem.left, request.problem.right, std::move(nodes));
 }
+
+extern const MeshKind bakhvalov_kind{"bakhvalov", "Bakhvalov", Grading::continuous, bakhvalov_mesh};
 
 }  // namespace layercheck::detail

@@ -1,7 +1,7 @@
 // Shishkin's outermost transition points and coarse region, with the fine regions graded by the
 // layer functions.
 
-#include "meshes.hpp"
+#include "builders.hpp"
 
 namespace layercheck::detail {
 
@@ -26,5 +26,8 @@ Mesh bakhvalov_shishkin_mesh(const MeshRequest& request) {
   }
   return mesh;
 }
+
+extern const MeshKind bakhvalov_shishkin_kind{"bakhvalov-shishkin", "Bakhvalov-Shishkin",
+                                              Grading::continuous, bakhvalov_shishkin_mesh};
 
 }  // namespace layercheck::detail

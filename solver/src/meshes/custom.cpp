@@ -4,21 +4,20 @@
 
 #include <numeric>
 
+#include "builders.hpp"
 #include "layercheck/detail/precise.hpp"
-#include "meshes.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-Point locate(const Float57& x, const Float57& left, const Float57& right) {
+Point from_nearer_end(const Float57& x, const Float57& left, const Float57& right) {
   return x - left <= right - x ? Point(End::left, convert<double>(Float57(x - left)))
                                : Point(End::right, convert<double>(Float57(right - x)));
 }
 
 Mesh from_function(const MeshRequest& request, const Formula& function) {
   const Problem<double>& problem = request.problem;
-  Evaluator<Float57> position(
-      Program({substitute(function, {{"t", Formula::name("x")}, {"N", int(request.N)}})}));
+  Evaluator<Float57> position(Program({substitute(function, {{"N", int(request.N)}})}, {"t"}));
   const Float57 first = position(0);
   const Float57 last = position(1);
   const double miss = std::abs(convert<double>(first) - problem.left) +
@@ -31,7 +30,7 @@ Mesh from_function(const MeshRequest& request, const Formula& function) {
   std::vector<Point> nodes;
   for (std::size_t j = 0; j <= request.N; ++j) {
     const Float57 x = position(Float57(j) / request.N);
-    nodes.push_back(locate(x, first, last));
+    nodes.push_back(from_nearer_end(x, first, last));
     if (!(x >= first && x <= last) ||
         (j > 0 && !(gap(nodes[j - 1], nodes[j], request.length()) > 0))) {
       throw InputError(
@@ -68,7 +67,7 @@ Mesh custom_mesh(const MeshRequest& request) {
   Float57 previous = left;
   for (const Formula& formula : method.transition_points) {
     const Float57 x = exact(substitute(formula, {{"N", int(request.N)}}));
-    corners.push_back(locate(x, left, right));
+    corners.push_back(from_nearer_end(x, left, right));
     if (!(x > previous && x < right &&
           gap(corners.rbegin()[1], corners.back(), request.length()) > 0)) {
       throw InputError(fmt::format(
@@ -81,5 +80,7 @@ Mesh custom_mesh(const MeshRequest& request) {
   corners.emplace_back(End::right, 0);
   return piecewise_uniform_mesh(request.problem.left, request.problem.right, corners, counts);
 }
+
+extern const MeshKind custom_kind{users_mesh, "custom", Grading::users, custom_mesh};
 
 }  // namespace layercheck::detail

@@ -1,30 +1,42 @@
 #include <fmt/format.h>
 
+#include "builders.hpp"
 #include "layercheck/limits.hpp"
-#include "meshes.hpp"
+
+// Declares a mesh's entry where it is used, so that a mesh takes one line in the list.
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a declarator
+#define LAYERCHECK_MESH(kind)   \
+  [] {                          \
+    extern const MeshKind kind; \
+    return &kind;               \
+  }()
 
 namespace layercheck {
 namespace detail {
-namespace {
 
-struct Entry {
-  std::string_view name;
-  Mesh (*build)(const MeshRequest&);
-};
+std::vector<const MeshKind*> mesh_kinds() {
+  return {
+      LAYERCHECK_MESH(shishkin_kind),  //
+      LAYERCHECK_MESH(uniform_kind),
+      LAYERCHECK_MESH(bakhvalov_kind),
+      LAYERCHECK_MESH(bakhvalov_shishkin_kind),
+      LAYERCHECK_MESH(custom_kind),
+  };
+}
 
-constexpr std::array meshes{
-    Entry{"shishkin", shishkin_mesh},   Entry{"uniform", uniform_mesh},
-    Entry{"bakhvalov", bakhvalov_mesh}, Entry{"bakhvalov-shishkin", bakhvalov_shishkin_mesh},
-    Entry{"custom", custom_mesh},
-};
+const MeshKind& mesh_kind(const std::string& name) {
+  for (const MeshKind* kind : mesh_kinds()) {
+    if (kind->name == name) return *kind;
+  }
+  throw InputError(fmt::format("unknown mesh \"{}\". {}Choose from {}.", name,
+                               did_you_mean(name, mesh_names()), fmt::join(mesh_names(), ", ")));
+}
 
-}  // namespace
 }  // namespace detail
 
 std::vector<std::string> mesh_names() {
   std::vector<std::string> names;
-  names.reserve(detail::meshes.size());
-  for (const auto& entry : detail::meshes) names.emplace_back(entry.name);
+  for (const detail::MeshKind* kind : detail::mesh_kinds()) names.emplace_back(kind->name);
   return names;
 }
 
@@ -37,13 +49,7 @@ Mesh make_mesh(const Problem<double>& problem, const Method& method, std::size_t
     if (value > 0 && std::isfinite(value)) continue;
     throw InputError(fmt::format("sigma, alpha and beta must be positive, but one is {}.", value));
   }
-  const auto* entry = std::ranges::find(detail::meshes, method.mesh, &detail::Entry::name);
-  if (entry == detail::meshes.end()) {
-    throw InputError(fmt::format("unknown mesh \"{}\". {}Choose from {}.", method.mesh,
-                                 did_you_mean(method.mesh, mesh_names()),
-                                 fmt::join(mesh_names(), ", ")));
-  }
-  return entry->build({problem, method, N});
+  return detail::mesh_kind(method.mesh).build({problem, method, N});
 }
 
 }  // namespace layercheck

@@ -1,7 +1,7 @@
 // One transition point per layer, and half of the steps outside all layers.
 // For two layers at one end this is the paper's mesh.
 
-#include "meshes.hpp"
+#include "builders.hpp"
 
 namespace layercheck::detail {
 
@@ -33,5 +33,8 @@ Mesh shishkin_mesh(const MeshRequest& request) {
   counts[0].insert(counts[0].end(), counts[1].begin(), counts[1].end());
   return piecewise_uniform_mesh(request.problem.left, request.problem.right, corners[0], counts[0]);
 }
+
+extern const MeshKind shishkin_kind{"shishkin", "Shishkin", Grading::piecewise, shishkin_mesh,
+                                    true};
 
 }  // namespace layercheck::detail

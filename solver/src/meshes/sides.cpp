@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "meshes.hpp"
+#include "builders.hpp"
 
 namespace layercheck {
 namespace detail {

@@ -20,7 +20,7 @@ using detail::lower_to;
 
 void require(Hypothesis& hypothesis, const std::string& what, const detail::Minimum& least,
              bool strictly) {
-  const double threshold = strictly ? least.resolution : -least.resolution;
+  const double threshold = strictly ? least.rounding : -least.rounding;
   const auto passes = [&](double value) {
     return strictly ? value > threshold : value >= threshold;
   };
@@ -30,7 +30,7 @@ void require(Hypothesis& hypothesis, const std::string& what, const detail::Mini
            fmt::format("the least value of {} is between `{:.3g}` and `{:.3g}`", what, least.bound,
                        least.value));
   } else {
-    const double value = std::abs(least.value) <= least.resolution ? 0 : least.value;
+    const double value = std::abs(least.value) <= least.rounding ? 0 : least.value;
     worsen(hypothesis, Status::violated,
            fmt::format("{} is `{:.6g}` at `x = {:.9g}`", what, value, least.x));
   }

@@ -153,14 +153,18 @@ LayerStructure find_layers(const Problem<double>& problem, const Method& method)
 }
 
 std::string to_string(ProblemClass problem_class) {
-  static constexpr std::array names{"convection-diffusion",
-                                    "convection-diffusion with opposed flows",
-                                    "reaction-diffusion",
-                                    "mixed convection- and reaction-diffusion",
-                                    "two-parameter reaction-convection-diffusion",
-                                    "strongly coupled convection-diffusion",
-                                    "unclassified"};
-  return names.at(std::size_t(problem_class));
+  // clang-format off
+  switch (problem_class) {
+    case ProblemClass::convection: return "convection-diffusion";
+    case ProblemClass::opposed_convection: return "convection-diffusion with opposed flows";
+    case ProblemClass::reaction: return "reaction-diffusion";
+    case ProblemClass::mixed: return "mixed convection- and reaction-diffusion";
+    case ProblemClass::two_parameter: return "two-parameter reaction-convection-diffusion";
+    case ProblemClass::strongly_coupled: return "strongly coupled convection-diffusion";
+    case ProblemClass::unclassified: break;
+  }
+  // clang-format on
+  return "unclassified";
 }
 
 }  // namespace layercheck

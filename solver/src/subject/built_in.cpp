@@ -28,7 +28,8 @@ Subject built_in_subject() {
   subject.solve = [](const Task& task) {
     // Central differences need the pivoted solve; so may any scheme outside the hypotheses.
     Computed computed{solve(compiled(task.system), task.N, task.method)};
-    const bool plain = task.method.scheme != "central" && !is_strongly_coupled(task.system);
+    const bool plain = !detail::scheme_kind(task.method.scheme).may_oscillate() &&
+                       !is_strongly_coupled(task.system);
     computed.rounding =
         plain ? detail::monotone_rounding(task.N) : detail::pivoted_rounding(task.N);
     return computed;

@@ -5,13 +5,11 @@
 namespace layercheck {
 namespace detail {
 
-std::string describe(Point point, double left, double right) {
-  const double anchor = point.end() == End::left ? left : right;
-  if (point.distance() == 0 || point.distance() > 1e-3 * std::abs(anchor)) {
-    return fmt::format("`x = {:.4g}`", point.x(left, right));
-  }
-  return fmt::format("`x = {:g} {} {:.4g}`", anchor, point.end() == End::left ? '+' : '-',
-                     point.distance());
+std::string describe(Location at) {
+  const double distance = std::abs(at.offset);
+  if (distance == 0 || distance > 1e-3 * std::abs(at.anchor))
+    return fmt::format("`x = {:.4g}`", at.x());
+  return fmt::format("`x = {:g} {} {:.4g}`", at.anchor, at.offset > 0 ? '+' : '-', distance);
 }
 
 Computed solve_checked(const Subject& subject, const Task& task) {

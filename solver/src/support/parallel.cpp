@@ -68,7 +68,8 @@ void begin_stage(const std::string& stage) {
   report(0, 0);
 }
 
-void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work) {
+void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work,
+                    std::size_t at_once) {
   if (inside_loop || count < 2) {
     for (std::size_t index = 0; index < count; ++index) work(index);
     return;
@@ -97,7 +98,8 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& w
   // Plain threads: starting a task scheduler would take longer than a whole table.
   const std::size_t jobs = settings().jobs;
   const cpu_set_t cores = usable_cores();
-  const std::size_t threads = std::min(jobs > 0 ? jobs : std::size_t(CPU_COUNT(&cores)), count);
+  const std::size_t threads = std::min(
+      {jobs > 0 ? jobs : std::size_t(CPU_COUNT(&cores)), at_once > 0 ? at_once : count, count});
   {
     const int home = ::sched_getcpu();
     const auto help = [&] {

@@ -41,7 +41,7 @@ class Assembler {
   }
 
  private:
-  using Row = typename Rows<Real>::template Row<Real>;
+  using Entries = typename Rows<Real>::template Entries<Real>;
 
   // Each equation's samples lie together: diffusion, forcing, m convections, m reactions.
   Real* samples(std::size_t i, std::size_t slot) {
@@ -109,7 +109,7 @@ class Assembler {
   }
 
   /// Moves the reaction and the forcing of one row to the midpoint that its stencil leans to.
-  void average(std::size_t i, std::size_t j, Row row) {
+  void average(std::size_t i, std::size_t j, Entries row) {
     const bool ahead = lean_[i * span_ + j] > 0;
     const std::size_t other = ahead ? j + 1 : j - 1;
     row[3 * m_] = 0;
@@ -123,7 +123,7 @@ class Assembler {
   }
 
   /// The term a_ik u_k' of equation i.
-  void couple(std::size_t i, std::size_t k, std::size_t j, Row row) {
+  void couple(std::size_t i, std::size_t k, std::size_t j, Entries row) {
     const int lean = lean_[i * span_ + j];
     const int direction = lean != 0 ? lean : direction_[k * span_ + j];
     const Real* a = convection(i, k);
@@ -133,7 +133,7 @@ class Assembler {
     row[(direction > 0 ? m_ : 0) + k] -= factor / step;
   }
 
-  void boundary(std::size_t i, End end, Row row) {
+  void boundary(std::size_t i, End end, Entries row) {
     const bool left = end == End::left;
     const Condition<Real>& condition = left ? problem_.at_left[i] : problem_.at_right[i];
     const std::size_t j = left ? 0 : span_ - 1;

@@ -1,6 +1,6 @@
 #pragma once
 
-// Block elimination of an M-matrix without subtraction. Row sums are carried along in place of
+// Block elimination of an M-matrix without subtraction. Entries sums are carried along in place of
 // diagonals, so each pivot is a sum of non-negative terms: non-negative data give a non-negative
 // solution in floating point, and rounding grows like N, not N^2.
 
@@ -104,8 +104,8 @@ class MonotoneElimination {
     return true;
   }
 
-  template <class Row>
-  static Real least(const Row& row, std::size_t coupling) {
+  template <class Entries>
+  static Real least(const Entries& row, std::size_t coupling) {
     const auto min = [](const Real& a, const Real& b) -> Real { return a < b ? a : b; };
     return min(min(min(row[0], row[1]), min(row[4], row[5])), min(row[6], row[coupling]));
   }

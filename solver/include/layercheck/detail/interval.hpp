@@ -15,7 +15,7 @@ struct Minimum {
   double value = 0;
   double x = 0;
   /// Rounding of the ends (pi, say) makes differences below this meaningless.
-  double resolution = 0;
+  double rounding = 0;
 };
 
 /// Branch and bound. The gap is 1e-13 of the value, unless the work limit is met first.

@@ -43,8 +43,8 @@ class PivotedElimination {
  private:
   Real* row(std::size_t r) { return &window_[r * width_]; }
 
-  template <class Row>
-  void load(Row stored, std::size_t i) {
+  template <class Entries>
+  void load(Entries stored, std::size_t i) {
     using std::abs;
     Real* out = row(m_ + i);
     Real diagonal = stored[3 * m_];

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <memory>
+#include <span>
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -14,17 +15,20 @@
 namespace layercheck::detail {
 
 struct Instruction {
-  Op op = Op::number;  ///< Op::name is x
-  std::size_t a = 0;   ///< the instruction that yields the first operand, or a constant's index
+  Op op = Op::number;  ///< Op::name is a variable
+  std::size_t a =
+      0;  ///< the instruction that yields the first operand, or the index of a constant or variable
   std::size_t b = 0;
   int exponent = 0;  ///< not zero for a power with a whole exponent
 };
 
 struct Constants;
 
-/// Common subexpressions are shared, and parts without x are folded at the highest precision.
+/// Common subexpressions are shared, and parts without a variable are folded at the highest
+/// precision.
 struct Program {
-  explicit Program(const std::vector<Formula>& formulas);
+  explicit Program(const std::vector<Formula>& formulas,
+                   const std::vector<std::string>& variables = {"x"});
   [[nodiscard]] double rounded_constant(std::size_t index) const;
   [[nodiscard]] std::string decimal_constant(std::size_t index) const;
 
@@ -95,12 +99,15 @@ class Evaluator {
     }
   }
 
-  /// Runs the program at x and returns its first output.
-  const Real& operator()(const Real& x) {
+  /// Runs a program of one variable, and returns its first output.
+  const Real& operator()(const Real& x) { return at({&x, 1}); }
+
+  /// The same for any number of variables, in the order in which the program was given them.
+  const Real& at(std::span<const Real> variables) {
     for (std::size_t i = 0; i < code_.size(); ++i) {
       const Instruction& step = code_[i];
       if (step.op == Op::name) {
-        registers_[i] = x;
+        registers_[i] = variables[step.a];
       } else if (step.op != Op::number) {
         registers_[i] = perform(step, registers_[step.a], registers_[step.b]);
       }

@@ -5,7 +5,7 @@
 
 namespace layercheck::detail {
 
-/// Rows of a block tridiagonal system, stored without their diagonals. Row (j, i) reads
+/// Rows of a block tridiagonal system, stored without their diagonals. Entries (j, i) reads
 ///   row_sum U[j][i] + sum over n in {j-1, j, j+1} and k of weight[n][k] (U[j][i] - U[n][k]) = rhs.
 /// It belongs to an M-matrix when its weights and its row sum are not negative.
 template <class Real>
@@ -14,11 +14,14 @@ class Rows {
   /// The entries of one row: m weights each for the node before, the node itself and the node
   /// after, then the row sum, then the right-hand side.
   template <class Entry>
-  struct Row {
+  struct Entries {
     Entry* first;
     std::size_t stride;
     Entry& operator[](std::size_t slot) const { return first[slot * stride]; }
   };
+
+  template <class Entry>
+  using Row = Entries<Entry>;  // its released name
 
   explicit Rows(std::size_t m = 0) : m_(m) {}
 
@@ -41,8 +44,10 @@ class Rows {
     return &data_[(i * width() + slot) * nodes_];
   }
 
-  [[nodiscard]] Row<Real> row(std::size_t j, std::size_t i) { return {column(i, 0) + j, nodes_}; }
-  [[nodiscard]] Row<const Real> row(std::size_t j, std::size_t i) const {
+  [[nodiscard]] Entries<Real> row(std::size_t j, std::size_t i) {
+    return {column(i, 0) + j, nodes_};
+  }
+  [[nodiscard]] Entries<const Real> row(std::size_t j, std::size_t i) const {
     return {column(i, 0) + j, nodes_};
   }
 

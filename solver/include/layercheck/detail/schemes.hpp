@@ -1,5 +1,7 @@
 #pragma once
 
+// The list of schemes. A new one is a file in schemes/ and its #include here.
+
 #include <array>
 #include <span>
 #include <string>
@@ -9,6 +11,7 @@
 #include "layercheck/detail/schemes/central.hpp"
 #include "layercheck/detail/schemes/fitted.hpp"
 #include "layercheck/detail/schemes/hybrid.hpp"
+#include "layercheck/detail/schemes/richardson.hpp"
 #include "layercheck/detail/schemes/upwind.hpp"
 
 namespace layercheck::detail {
@@ -36,24 +39,28 @@ LAYERCHECK_CLONED void fill_stencils(const Real* d, const Real* a, const Real* c
 }
 
 template <class Real>
-struct Scheme {
-  std::string_view name;
+struct Scheme : SchemeKind {
   void (*stencils)(const Real*, const Real*, const Real*, const Real*, std::size_t, Stencils<Real>);
-  int order;                  ///< on convection-diffusion problems with a fitted mesh
-  bool monotone;              ///< an M-matrix on every mesh, under the hypotheses
-  bool extrapolated = false;  ///< twice the solution on the bisected mesh, less the solution
 };
 
+template <class Real, std::size_t... Places>
+constexpr auto list_schemes() {
+  if constexpr (requires { SchemeAt<sizeof...(Places)>::kind; }) {
+    return list_schemes<Real, Places..., sizeof...(Places)>();
+  } else {
+    return std::array{Scheme<Real>{
+        SchemeAt<Places>::kind, fill_stencils<Real, SchemeAt<Places>::template stencil<Real>>}...};
+  }
+}
+
 template <class Real>
-inline constexpr std::array schemes{
-    Scheme<Real>{"upwind", fill_stencils<Real, upwind<Real>>, 1, true},
-    Scheme<Real>{"central", fill_stencils<Real, central<Real>>, 2, false},
-    Scheme<Real>{"hybrid", fill_stencils<Real, hybrid<Real>>, 2, true},
-    Scheme<Real>{"fitted", fill_stencils<Real, fitted<Real>>, 1, true},
-    Scheme<Real>{"richardson", fill_stencils<Real, upwind<Real>>, 2, false, true},
-};
+inline constexpr auto schemes = list_schemes<Real>();
 
 /// The place of a scheme in the list; throws InputError for an unknown name.
 std::size_t scheme_index(const std::string& name);
+
+inline const SchemeKind& scheme_kind(const std::string& name) {
+  return schemes<double>.at(scheme_index(name));
+}
 
 }  // namespace layercheck::detail

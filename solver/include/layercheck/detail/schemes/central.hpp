@@ -15,4 +15,11 @@ Stencil<Real> central(const Local<Real>& at) {
   return stencil;
 }
 
+template <>
+struct SchemeAt<1> {
+  static constexpr SchemeKind kind{.name = "central", .order = 2};
+  template <class Real>
+  static constexpr auto stencil = central<Real>;
+};
+
 }  // namespace layercheck::detail

@@ -39,4 +39,11 @@ Stencil<Real> fitted(const Local<Real>& at) {
           int(at.a > 0) - int(at.a < 0)};
 }
 
+template <>
+struct SchemeAt<3> {
+  static constexpr SchemeKind kind{.name = "fitted", .monotone = true, .fitted = true};
+  template <class Real>
+  static constexpr auto stencil = fitted<Real>;
+};
+
 }  // namespace layercheck::detail

@@ -21,4 +21,11 @@ Stencil<Real> hybrid(const Local<Real>& at) {
   return weight >= 0 ? stencil : upwind(at);
 }
 
+template <>
+struct SchemeAt<2> {
+  static constexpr SchemeKind kind{.name = "hybrid", .order = 2, .monotone = true};
+  template <class Real>
+  static constexpr auto stencil = hybrid<Real>;
+};
+
 }  // namespace layercheck::detail

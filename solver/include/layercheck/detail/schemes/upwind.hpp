@@ -14,4 +14,11 @@ inline Stencil<Real> upwind(const Local<Real>& at) {
           (flux + std::max<Real>(at.a, 0)) / at.h_after, 0, int(at.a > 0) - int(at.a < 0)};
 }
 
+template <>
+struct SchemeAt<0> {
+  static constexpr SchemeKind kind{.name = "upwind", .monotone = true, .is_papers = true};
+  template <class Real>
+  static constexpr auto stencil = upwind<Real>;
+};
+
 }  // namespace layercheck::detail

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "layercheck/method.hpp"
+#include "layercheck/detail/meshes.hpp"
 
 namespace layercheck::detail {
 
@@ -34,10 +34,8 @@ struct Sides {
 std::vector<double> equidistribute(const std::vector<double>& scales, double flat, double extent,
                                    std::size_t count);
 
+// Other meshes start from these two.
 Mesh uniform_mesh(const MeshRequest& request);
 Mesh shishkin_mesh(const MeshRequest& request);
-Mesh bakhvalov_mesh(const MeshRequest& request);
-Mesh bakhvalov_shishkin_mesh(const MeshRequest& request);
-Mesh custom_mesh(const MeshRequest& request);
 
 }  // namespace layercheck::detail
