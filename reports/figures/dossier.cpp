@@ -1,9 +1,8 @@
 #include <fmt/format.h>
 
-#include <mutex>
-
 #include "figures.hpp"
 #include "layercheck/detail/process.hpp"
+#include "solvers/calls.hpp"
 
 namespace layercheck {
 namespace {
@@ -26,26 +25,6 @@ void tidy(std::vector<Figure>& figures) {
   std::erase_if(figures, [](const Figure& figure) { return figure.curves.empty(); });
 }
 
-/// Remembers answers, so that tables and figures do not run the user's command again.
-Subject remembering(Subject subject) {
-  if (subject.follows_method) return subject;
-  struct Memory {
-    std::mutex mutex;
-    std::map<std::pair<std::size_t, std::map<std::string, double>>, Computed> answers;
-  };
-  subject.solve = [solve = subject.solve, memory = std::make_shared<Memory>()](const Task& task) {
-    const auto key = std::pair(task.N, task.parameters);
-    {
-      const std::lock_guard lock(memory->mutex);
-      if (memory->answers.contains(key)) return memory->answers.at(key);
-    }
-    Computed computed = solve(task);
-    const std::lock_guard lock(memory->mutex);
-    return memory->answers[key] = std::move(computed);
-  };
-  return subject;
-}
-
 }  // namespace
 
 Verdict Dossier::verdict() const {
@@ -56,7 +35,7 @@ Verdict Dossier::verdict() const {
 
 Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOptions& options) {
   Dossier dossier{study, verify(study, subject, options), {}, {}, {}, {}};
-  const Subject solver = remembering(subject);
+  const Subject solver = detail::remembering(subject);
   bool hung = false;
   const auto attempt = [&](const std::string& what, const std::function<void()>& make) {
     try {

@@ -2,6 +2,7 @@
 
 #include "layercheck/detail/files.hpp"
 #include "layercheck/dossier.hpp"
+#include "measure/exhibits.hpp"
 
 namespace layercheck::detail {
 
@@ -14,17 +15,10 @@ void add_convergence_figures(Dossier& dossier, const Subject& subject);
 /// The error constant over one or two parameters.
 void add_parameter_figure(Dossier& dossier, const Subject& subject);
 
-/// The study's choice; else the first row whose layers are all thin, or the middle one.
-Row figure_row(const Study& study);
-
 /// For the caption of a figure that shows the first of several methods.
 inline std::string method_note(const Dossier& dossier) {
   const std::vector<MethodSummary>& methods = dossier.verification.methods;
   return methods.size() > 1 ? " Method: " + printable(methods[0].name) + "." : "";
-}
-
-inline std::size_t figure_N(const Study& study) {
-  return study.figures.N.value_or(study.N[study.N.size() < 2 ? 0 : study.N.size() - 2]);
 }
 
 }  // namespace layercheck::detail

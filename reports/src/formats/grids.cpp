@@ -11,11 +11,12 @@ namespace {
 constexpr const char* scientific = "{:.3e}";
 
 std::string heading(const Table& table) {
-  static constexpr std::array names{"Two-mesh differences", "Differences from the bisected mesh",
-                                    "True errors at the nodes",
-                                    "True errors of the linear interpolant"};
-  return names.at(std::size_t(table.kind)) +
-         (table.component.empty() ? "" : " in `" + table.component + "`");
+  static const std::map<ErrorKind, std::string> names{
+      {ErrorKind::two_mesh, "Two-mesh differences"},
+      {ErrorKind::bisected, "Differences from the bisected mesh"},
+      {ErrorKind::nodal, "True errors at the nodes"},
+      {ErrorKind::global, "True errors of the linear interpolant"}};
+  return names.at(table.kind) + (table.component.empty() ? "" : " in `" + table.component + "`");
 }
 
 std::vector<Entry> line(const std::string& label, std::size_t labels,

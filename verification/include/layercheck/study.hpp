@@ -64,6 +64,8 @@ struct Study {
   std::optional<std::filesystem::path> published;  ///< a table to set beside ours in the report
   std::vector<std::string> warnings;  ///< about what is valid, but unlikely to be meant
 
+  /// The resolutions of the sweep, from coarse to fine.
+  [[nodiscard]] std::vector<Resolution> path_of_refinement() const;
   /// The first row, with `fixed` in place of those names and everything else recomputed.
   [[nodiscard]] Row row_with(const Bindings& fixed) const;
   /// Throws InputError, naming the row, if the problem has a pole or no diffusion there.

@@ -37,7 +37,7 @@ struct Table {
   std::vector<double> rounding;  ///< for each N, how far rounding may move a cell
   std::vector<std::string> warnings;
 
-  [[nodiscard]] bool is_true_error() const { return kind >= ErrorKind::nodal; }
+  [[nodiscard]] bool is_true_error() const;
 };
 
 /// One table for each method, or for each method and unknown. Throws WrongAnswer at a NaN.

@@ -2,20 +2,21 @@
 
 // A check is a function here and a line in list.cpp.
 
-#include "session.hpp"
+#include "coverage.hpp"
 
 namespace layercheck::detail {
 
 struct Check {
   CheckInfo info;
-  CheckResult (*run)(Session&);
+  CheckResult (*run)(CheckContext&);
+  std::vector<Need> needs = {};
   bool depends_on_method = true;
 };
 
 const std::vector<Check>& all_checks();
 
 /// Runs the chosen checks in the list's order, and adds their results.
-void run_checks(Session& session, Verification& verification);
+void run_checks(CheckContext& context, Verification& verification);
 Verdict overall_verdict(const std::vector<CheckResult>& checks);
 
 /// Judges every series of a survey, going on to larger N while that may settle the matter.
@@ -30,8 +31,8 @@ CheckResult judge_limits(Survey& survey, const Subject& subject);
 /// |quantity| <= C bound; the quantity comes with its error.
 struct Bound {
   std::string name;
-  std::function<std::pair<double, double>(const Splitting&, double x)> quantity;
-  std::function<double(const Splitting&, double x)> bound;
+  std::function<std::pair<double, double>(const Decomposition&, double x)> quantity;
+  std::function<double(const Decomposition&, double x)> bound;
 };
 CheckResult judge_bounds(const Levels& levels, const std::vector<Bound>& bounds);
 CheckResult judge_crossings(const std::function<double(int, double, double, double)>& formula,
@@ -39,38 +40,38 @@ CheckResult judge_crossings(const std::function<double(int, double, double, doub
 
 namespace checks {
 
-CheckResult hypotheses(Session& session);
+CheckResult hypotheses(CheckContext& context);
 
-CheckResult continuous_maximum_principle(Session& session);
-CheckResult continuous_stability(Session& session);
-CheckResult derivative_bounds(Session& session);
-CheckResult decomposition(Session& session);
-CheckResult smooth_component(Session& session);
-CheckResult asymptotic_expansion(Session& session);
-CheckResult layer_component(Session& session);
-CheckResult crossing_points(Session& session);
-CheckResult layer_splitting(Session& session);
-CheckResult layer_pattern(Session& session);
+CheckResult continuous_maximum_principle(CheckContext& context);
+CheckResult continuous_stability(CheckContext& context);
+CheckResult derivative_bounds(CheckContext& context);
+CheckResult decomposition(CheckContext& context);
+CheckResult smooth_component(CheckContext& context);
+CheckResult asymptotic_expansion(CheckContext& context);
+CheckResult layer_component(CheckContext& context);
+CheckResult crossing_points(CheckContext& context);
+CheckResult layer_splitting(CheckContext& context);
+CheckResult layer_pattern(CheckContext& context);
 
-CheckResult mesh_invariants(Session& session);
-CheckResult m_matrix(Session& session);
-CheckResult discrete_maximum_principle(Session& session);
-CheckResult comparison_principle(Session& session);
-CheckResult discrete_stability(Session& session);
-CheckResult barrier_function(Session& session);
-CheckResult linearity(Session& session);
-CheckResult symmetry(Session& session);
-CheckResult rounding(Session& session);
-CheckResult random_problems(Session& session);
+CheckResult mesh_invariants(CheckContext& context);
+CheckResult m_matrix(CheckContext& context);
+CheckResult discrete_maximum_principle(CheckContext& context);
+CheckResult comparison_principle(CheckContext& context);
+CheckResult discrete_stability(CheckContext& context);
+CheckResult barrier_function(CheckContext& context);
+CheckResult linearity(CheckContext& context);
+CheckResult symmetry(CheckContext& context);
+CheckResult rounding(CheckContext& context);
+CheckResult random_problems(CheckContext& context);
 
-CheckResult finite_values(Session& session);
-CheckResult boundary_values(Session& session);
-CheckResult solution_bounds(Session& session);
-CheckResult consistency(Session& session);
-CheckResult smooth_error(Session& session);
-CheckResult layer_error(Session& session);
-CheckResult uniform_convergence(Session& session);
-CheckResult manufactured_solution(Session& session);
+CheckResult finite_values(CheckContext& context);
+CheckResult boundary_values(CheckContext& context);
+CheckResult solution_bounds(CheckContext& context);
+CheckResult consistency(CheckContext& context);
+CheckResult smooth_error(CheckContext& context);
+CheckResult layer_error(CheckContext& context);
+CheckResult uniform_convergence(CheckContext& context);
+CheckResult manufactured_solution(CheckContext& context);
 
 }  // namespace checks
 }  // namespace layercheck::detail

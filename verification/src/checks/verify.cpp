@@ -8,10 +8,11 @@ namespace layercheck {
 namespace detail {
 namespace {
 
-CheckResult run_check(const Check& check, Session& session) {
+CheckResult run_check(const Check& check, CheckContext& context) {
   begin_stage(check.info.id);
   try {
-    return check.run(session);
+    require(check.needs, context);
+    return check.run(context);
   } catch (const NotApplicable& reason) {
     return {Verdict::not_applicable, reason.what()};
   } catch (const WrongAnswer& error) {
@@ -23,17 +24,18 @@ CheckResult run_check(const Check& check, Session& session) {
 
 }  // namespace
 
-void run_checks(Session& session, Verification& verification) {
-  const std::vector<std::string>& only = session.options.only;
-  const bool several = session.subject.follows_method && session.study.methods.size() > 1;
+void run_checks(CheckContext& context, Verification& verification) {
+  const std::vector<std::string>& only = context.options.only;
+  const bool several =
+      context.subject.capabilities().follows_method() && context.study.methods.size() > 1;
   for (const Check& check : all_checks()) {
     if (!only.empty() && std::ranges::count(only, check.info.id) == 0) continue;
-    if (session.method > 0 && !check.depends_on_method) continue;
-    CheckResult& result = verification.checks.emplace_back(run_check(check, session));
+    if (context.method > 0 && !check.depends_on_method) continue;
+    CheckResult& result = verification.checks.emplace_back(run_check(check, context));
     result.info = check.info;
-    if (several && check.depends_on_method) result.method = session.summary.name;
+    if (several && check.depends_on_method) result.method = context.summary.name;
   }
-  for (const std::string& warning : session.warnings) {
+  for (const std::string& warning : context.warnings) {
     if (std::ranges::count(verification.warnings, warning) == 0)
       verification.warnings.push_back(warning);
   }
@@ -83,16 +85,17 @@ Verification verify(const Study& study, const Subject& subject, const VerifyOpti
   verification.seed = options.seed;
   if (const auto warning = check_closed_form(study)) verification.warnings.push_back(*warning);
   const auto truths = std::make_shared<detail::TruthCache>();
-  for (std::size_t method = 0; method < (subject.follows_method ? study.methods.size() : 1);
-       ++method) {
-    detail::Session session(study, subject, options, method, truths);
-    if (subject.follows_method) {  // a mesh that cannot be built is bad input, not a verdict
-      const Problem<double> problem = make_problem(session.first.system);
-      for (const std::size_t N : study.N) make_mesh(problem, session.first.method, N);
+  for (std::size_t method = 0;
+       method < (subject.capabilities().follows_method() ? study.methods.size() : 1); ++method) {
+    detail::CheckContext context(study, subject, options, method, truths);
+    if (subject.capabilities()
+            .follows_method()) {  // a mesh that cannot be built is bad input, not a verdict
+      const Problem<double> problem = make_problem(context.first.system);
+      for (const std::size_t N : study.N) make_mesh(problem, context.first.method, N);
     }
-    verification.methods.push_back(session.summary);
-    verification.hypotheses = session.hypotheses;
-    detail::run_checks(session, verification);
+    verification.methods.push_back(context.summary);
+    verification.hypotheses = context.hypotheses;
+    detail::run_checks(context, verification);
   }
   verification.verdict = detail::overall_verdict(verification.checks);
   return verification;

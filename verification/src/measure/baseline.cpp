@@ -29,7 +29,8 @@ Json identity_of(const Study& study, const Subject& subject) {
       identity[key].push_back(to_string(left) + " = " + to_string(right));
   }
   identity["methods"] = Json::array();
-  for (std::size_t k = 0; k < study.methods.size() && subject.follows_method; ++k) {
+  for (std::size_t k = 0; k < study.methods.size() && subject.capabilities().follows_method();
+       ++k) {
     const MethodChoice& choice = study.methods[k];
     std::string text = choice.method.scheme + " on " + choice.method.mesh;
     for (const auto& [name, value] : {std::pair{"alpha", choice.alpha},

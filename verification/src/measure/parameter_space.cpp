@@ -45,12 +45,13 @@ ParameterSpace::ParameterSpace(const Study& study, const Subject& subject)
   if (names.empty() && !study.columns.empty()) {
     limitation = "no parameter between 0 and 1 appears in a diffusion";
   }
-  const auto passed = [&](const std::string& name) { return subject.inputs->contains(name); };
-  if (subject.inputs && !std::ranges::all_of(names, passed)) {
+  const Capabilities solver = subject.capabilities();
+  const auto passed = [&](const std::string& name) { return solver.takes(name); };
+  if (!std::ranges::all_of(names, passed)) {
     limitation = fmt::format("the solver is not passed {}", fmt::join(names, " and "));
     // It may derive them itself, as eps1 = eps^2 from eps.
     std::set<std::string> roots;
-    for (const std::string& input : *subject.inputs) {
+    for (const std::string& input : *solver.inputs) {
       const auto follows = [&](const std::string& name) {
         return name != input && depends_on(study, name, {input});
       };
@@ -63,7 +64,7 @@ ParameterSpace::ParameterSpace(const Study& study, const Subject& subject)
                            [&](const std::string& name) { return value_in(study.rows[0], name); });
   // Other people's solvers hold x in one double, which cannot place a layer of 1e-16 at x = 1.
   // Their unscaled matrices also lose all digits if the parameters are too far apart.
-  if (!subject.follows_method) {
+  if (!subject.capabilities().follows_method()) {
     // Without convection a layer is only sqrt(eps) wide, so eps must go much lower to matter.
     deepest = 48;
     for (std::size_t i = 0; i < study.system.size(); ++i) {

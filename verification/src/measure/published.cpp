@@ -15,9 +15,9 @@ double last_unit(const PrintedNumber& number) {
       10.0, std::floor(std::log10(std::abs(double(number.value))) + 1e-12) + 1 - number.digits);
 }
 
-class Comparison {
+class PublishedTable {
  public:
-  Comparison(const Study& study, Table table, const Typed& csv)
+  PublishedTable(const Study& study, Table table, const Typed& csv)
       : study_(study), table_(std::move(table)), file_(csv.file), seen_(study.rows.size()) {
     for (const std::string& raw : split(csv.text, '\n')) {
       ++line_;
@@ -135,11 +135,11 @@ class Comparison {
 
 BaselineCheck check_published(const Study& study, const Subject& subject, const Typed& csv,
                               ErrorKind kind) {
-  if (subject.follows_method && study.methods.size() > 1) {
+  if (subject.capabilities().follows_method() && study.methods.size() > 1) {
     throw InputError(fmt::format(
         "{} is one table, and the study has several methods. Choose one with --method.", csv.file));
   }
-  return Comparison(study, make_tables(study, subject, kind)[0], csv).result;
+  return PublishedTable(study, make_tables(study, subject, kind)[0], csv).result;
 }
 
 }  // namespace layercheck::detail

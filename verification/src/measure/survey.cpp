@@ -10,150 +10,156 @@ namespace {
 
 constexpr std::size_t nowhere = std::string::npos;
 
-/// Which entries of a cell a series takes its maximum over; `nowhere` means all.
+/// The share of the errors that a series follows.
 struct Part {
-  std::size_t kind = 0;
-  std::size_t zone = nowhere;
-  std::size_t component = nowhere;
+  const Norm* norm = nullptr;
+  std::optional<Region> region = {};
+  std::optional<std::size_t> component = {};
   bool moderate_only = false;
 };
 
-Peak peak_of(const Cell& cell, const Part& part) {
-  Peak best;
-  for (std::size_t i = 0; i < cell.peaks.size(); ++i) {
-    for (std::size_t zone = 0; zone < 2; ++zone) {
-      if ((part.component != nowhere && part.component != i) ||
-          (part.zone != nowhere && part.zone != zone))
-        continue;
-      const Peak& peak = cell.peaks[i].at(part.kind).at(zone);
-      const double printing = std::max(best.printing, peak.printing);
-      if (peak.error > best.error) best = peak;
-      best.printing = printing;
-    }
+Error error_of(const Measurement& measured, const Part& part) {
+  Error sum;
+  if (measured.errors.empty()) return sum;
+  const std::vector<ComponentError>& errors = measured.errors.at(part.norm);
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    if (part.component && part.component != i) continue;
+    sum = part.norm->together(
+        sum, part.region ? errors[i].in(*part.region) : part.norm->total(errors[i]));
   }
-  return best;
+  return sum;
 }
 
-Trend trend_of(const std::vector<Site>& sites, const std::vector<std::size_t>& sizes,
+Trend trend_of(const std::vector<Instance>& instances, const std::vector<std::size_t>& sizes,
                const Part& part, const std::string& name) {
-  Trend trend{{name, part.zone == nowhere && !part.moderate_only}, {}, {}};
+  Trend trend{{name, !part.region && !part.moderate_only}, {}, {}};
   for (const std::size_t N : sizes) {
     Sample sample{N, -1, 0, 0, 0};
-    const Site* worst = nullptr;
-    Point where;
-    for (const Site& site : sites) {
-      const auto cell = site.cells.find(N);
-      if (site.scout || cell == site.cells.end() || cell->second.peaks.empty()) continue;
-      if (part.moderate_only && (site.only_N != 0 || !site.moderate())) continue;
-      const Peak peak = peak_of(cell->second, part);
+    const Instance* worst = nullptr;
+    Location where;
+    for (const Instance& instance : instances) {
+      const auto measured = instance.measurements.find(N);
+      if (instance.on_trial || measured == instance.measurements.end() ||
+          measured->second.errors.empty())
+        continue;
+      if (part.moderate_only && (instance.only_N != 0 || !instance.moderate())) continue;
+      const Error peak = error_of(measured->second, part);
       sample.printing = std::max(sample.printing, peak.printing);
-      if (peak.error <= sample.error) continue;
-      sample = {N, peak.error, sample.printing, cell->second.rounding, site.truth->norm()};
-      worst = &site;
+      if (peak.size <= sample.error) continue;
+      sample = {N, peak.size, sample.printing, measured->second.rounding, instance.truth->norm()};
+      worst = &instance;
       where = peak.at;
     }
     if (worst == nullptr || (sample.error == 0 && !trend.series.overall))
       continue;  // an empty zone
-    const System& system = worst->task.system;
+
     trend.samples.push_back(sample);
     trend.worst.push_back(worst);
     trend.series.N.push_back(N);
     trend.series.errors.push_back(sample.error);
-    trend.series.worst_at.push_back(worst->label + ", " +
-                                    describe(where, value_of(system.left), value_of(system.right)));
+    trend.series.worst_at.push_back(worst->label + ", " + describe(where));
   }
   return trend;
 }
 
-Site pose_site(const Study& study, const Pose& pose, const Row& row, bool in_sweep) {
-  Site site{study.describe(row), {System(), {}}};
+Instance instance_at(const Study& study, const MakeProblem& make_problem_for, const Row& row,
+                     bool in_sweep) {
+  Instance instance{study.describe(row), {System(), {}}};
   try {
-    auto [task, truth] = pose(row);
-    site = make_site(site.label, std::move(task), truth);
+    auto [task, truth] = make_problem_for(row);
+    instance = make_instance(instance.label, std::move(task), truth);
   } catch (const NoAnswer& error) {
-    site.no_truth = error.what();
+    instance.no_truth = error.what();
   } catch (const InputError& error) {
     if (in_sweep) throw;
-    site.no_truth = error.what();  // the formulas need not make sense at every point of the search
+    instance.no_truth =
+        error.what();  // the formulas need not make sense at every point of the search
   }
-  site.in_sweep = in_sweep;
-  return site;
+  instance.in_sweep = in_sweep;
+  return instance;
 }
 
-bool always(const Site& /*site*/) { return true; }
+bool always(const Instance& /*instance*/) { return true; }
 
 }  // namespace
 
-Survey::Survey(const Study& study, const Subject& subject, Pose pose, bool thorough)
+Survey::Survey(const Study& study, const Subject& subject, MakeProblem make_problem_for,
+               bool thorough)
     : N(study.N),
       given_N(N.back()),
       subject_(subject),
       study_(&study),
       space_(std::in_place, study, subject),
-      pose_(std::move(pose)),
+      make_problem_(std::move(make_problem_for)),
       thorough_(thorough) {
-  sites.resize(study.rows.size(), {"", {System(), {}}});
-  for_each_index(sites.size(),
-                 [&](std::size_t r) { sites[r] = pose_site(study, pose_, study.rows[r], true); });
-  for (const Site& site : sites) {
-    if (!site.truth) throw NoAnswer(site.no_truth);
+  instances.resize(study.rows.size(), {"", {System(), {}}});
+  for_each_index(instances.size(), [&](std::size_t r) {
+    instances[r] = instance_at(study, make_problem_, study.rows[r], true);
+  });
+  for (const Instance& instance : instances) {
+    if (!instance.truth) throw NoAnswer(instance.no_truth);
   }
   // A solver that cannot run at all is reported at once.
-  const Cell& opening = sites[0].cells[N[0]] = measure_cell(subject, sites[0], N[0]);
+  const Measurement& opening = instances[0].measurements[N[0]] =
+      take_measurement(subject, instances[0], N[0]);
   if (!opening.no_answer.empty()) throw NoAnswer(opening.no_answer);
   measure(N, always);
 }
 
-Survey::Survey(const Subject& subject, std::vector<Site> given, std::vector<std::size_t> sizes)
-    : sites(std::move(given)), N(std::move(sizes)), given_N(N.back()), subject_(subject) {
+Survey::Survey(const Subject& subject, std::vector<Instance> given, std::vector<std::size_t> sizes)
+    : instances(std::move(given)), N(std::move(sizes)), given_N(N.back()), subject_(subject) {
   measure(N, always);
 }
 
 void Survey::measure(const std::vector<std::size_t>& sizes,
-                     const std::function<bool(const Site&)>& wanted) {
-  std::vector<std::pair<Site*, std::size_t>> work;
-  for (Site& site : sites) {
+                     const std::function<bool(const Instance&)>& wanted) {
+  std::vector<std::pair<Instance*, std::size_t>> work;
+  for (Instance& instance : instances) {
     for (const std::size_t size : sizes) {
-      const bool due =
-          site.truth && !site.cells.contains(size) && (site.only_N == 0 || site.only_N == size);
-      if (due && wanted(site)) work.emplace_back(&site, size);
+      const bool due = instance.truth && !instance.measurements.contains(size) &&
+                       (instance.only_N == 0 || instance.only_N == size);
+      if (due && wanted(instance)) work.emplace_back(&instance, size);
     }
   }
-  std::vector<Cell> cells(work.size());
-  for_each_index(work.size(), [&](std::size_t k) {
-    try {
-      cells[k] = measure_cell(subject_, *work[k].first, work[k].second);
-    } catch (const InputError&) {
-      // The user's own mesh need not make sense at every point of the search.
-      if (work[k].first->in_sweep || !subject_.follows_method) throw;
-    }
-  });
+  std::vector<Measurement> measurements(work.size());
+  for_each_index(
+      work.size(),
+      [&](std::size_t k) {
+        try {
+          measurements[k] = take_measurement(subject_, *work[k].first, work[k].second);
+        } catch (const InputError&) {
+          // The user's own mesh need not make sense at every point of the search.
+          if (work[k].first->in_sweep || !subject_.capabilities().follows_method()) throw;
+        }
+      },
+      subject_.capabilities().calls_at_once);
   for (std::size_t k = 0; k < work.size(); ++k)
-    work[k].first->cells[work[k].second] = std::move(cells[k]);
+    work[k].first->measurements[work[k].second] = std::move(measurements[k]);
 }
 
 std::vector<std::size_t> Survey::add(const std::vector<Exponents>& points, std::size_t only_N,
-                                     bool scout) {
+                                     bool on_trial) {
   std::vector<std::size_t> places;
   std::vector<Row> rows;
-  const std::size_t start = sites.size();
+  const std::size_t start = instances.size();
   for (const Exponents& point : points) {
-    const auto known = std::ranges::find_if(sites, [&](const Site& site) {
-      return site.exponents == point && (site.only_N == 0 || site.only_N == only_N);
+    const auto known = std::ranges::find_if(instances, [&](const Instance& instance) {
+      return instance.exponents == point && (instance.only_N == 0 || instance.only_N == only_N);
     });
-    const auto row = known == sites.end() && space_ ? space_->row_at(point) : std::nullopt;
-    places.push_back(known != sites.end() || row ? std::size_t(known - sites.begin()) : nowhere);
+    const auto row = known == instances.end() && space_ ? space_->row_at(point) : std::nullopt;
+    places.push_back(known != instances.end() || row ? std::size_t(known - instances.begin())
+                                                     : nowhere);
     if (!row) continue;
     rows.push_back(*row);
-    sites.push_back({"", {System(), {}}});
-    sites.back().exponents = point;
+    instances.push_back({"", {System(), {}}});
+    instances.back().exponents = point;
   }
   for_each_index(rows.size(), [&](std::size_t k) {
-    Site site = pose_site(*study_, pose_, rows[k], false);
-    site.exponents = sites[start + k].exponents;
-    site.only_N = only_N;
-    site.scout = scout;
-    sites[start + k] = std::move(site);
+    Instance instance = instance_at(*study_, make_problem_, rows[k], false);
+    instance.exponents = instances[start + k].exponents;
+    instance.only_N = only_N;
+    instance.on_trial = on_trial;
+    instances[start + k] = std::move(instance);
   });
   return places;
 }
@@ -173,29 +179,32 @@ void Survey::tie_to(std::size_t size) {
 }
 
 void Survey::climb(std::size_t size) {
-  const auto height = [&](const Site& site) {
-    const auto cell = site.cells.find(size);
-    return cell == site.cells.end() || site.exponents.empty() ? -1
-                                                              : peak_of(cell->second, {1}).error;
+  const auto height = [&](const Instance& instance) {
+    const auto measured = instance.measurements.find(size);
+    return measured == instance.measurements.end() || instance.exponents.empty()
+               ? -1
+               : error_of(measured->second, {&global_norm}).size;
   };
-  auto best = std::size_t(std::ranges::max_element(sites, {}, height) - sites.begin());
+  auto best = std::size_t(std::ranges::max_element(instances, {}, height) - instances.begin());
   for (int round = 0; round < (thorough_ ? 4 : 1); ++round) {
     std::vector<Exponents> neighbours;
-    for (std::size_t k = 0; k < sites[best].exponents.size(); ++k) {
-      for (const int shift : {-1, 1}) neighbours.emplace_back(sites[best].exponents)[k] += shift;
+    for (std::size_t k = 0; k < instances[best].exponents.size(); ++k) {
+      for (const int shift : {-1, 1})
+        neighbours.emplace_back(instances[best].exponents)[k] += shift;
     }
     const std::vector<std::size_t> places = add(neighbours, size, true);
-    measure({size}, [&](const Site& site) { return site.only_N == size; });
+    measure({size}, [&](const Instance& instance) { return instance.only_N == size; });
     const std::size_t before = best;
     for (const std::size_t place : places) {
       // Less than a percent is not worth a solve at every N.
-      if (place != nowhere && height(sites[place]) > 1.01 * height(sites[best])) best = place;
+      if (place != nowhere && height(instances[place]) > 1.01 * height(instances[best]))
+        best = place;
     }
     if (best == before) break;
   }
-  if (!sites[best].scout) return;
-  sites[best].scout = false;
-  sites[best].only_N = 0;
+  if (!instances[best].on_trial) return;
+  instances[best].on_trial = false;
+  instances[best].only_N = 0;
 }
 
 void Survey::search() {
@@ -223,50 +232,52 @@ void Survey::search() {
 
 bool Survey::extend() {
   const std::size_t next = 2 * N.back();
-  if (!subject_.takes_any_N || next > (subject_.follows_method ? 8 : 4) * given_N ||
-      next > 1U << 17)
+  if (!subject_.capabilities().any_resolution ||
+      next > (subject_.capabilities().follows_method() ? 8 : 4) * given_N || next > 1U << 17)
     return false;
-  if (!subject_.follows_method && N.back() == given_N) {
-    std::set<const Site*> worst;
+  if (!subject_.capabilities().follows_method() && N.back() == given_N) {
+    std::set<const Instance*> worst;
     for (const Trend& trend : trends(false)) {
       worst.insert(trend.worst.end() - std::min<std::ptrdiff_t>(std::ssize(trend.worst), 3),
                    trend.worst.end());
     }
-    for (Site& site : sites) site.retired = !worst.contains(&site);
+    for (Instance& instance : instances) instance.retired = !worst.contains(&instance);
   }
   if (searched_) tie_to(next);
   const auto abandon = [&] {
-    for (Site& site : sites) site.cells.erase(next);
+    for (Instance& instance : instances) instance.measurements.erase(next);
     return false;
   };
   try {
-    measure({next}, [](const Site& site) { return !site.retired; });
+    measure({next}, [](const Instance& instance) { return !instance.retired; });
   } catch (const TimedOut&) {
     return abandon();
   }
-  for (const Site& site : sites) {
-    if (site.cells.contains(next) && !site.cells.at(next).no_answer.empty()) return abandon();
+  for (const Instance& instance : instances) {
+    if (instance.measurements.contains(next) && !instance.measurements.at(next).no_answer.empty())
+      return abandon();
   }
   N.push_back(next);
   return true;
 }
 
 std::vector<Trend> Survey::trends(bool nodal_only) const {
-  const std::array<std::string, 2> kinds{"nodal error", "global error"};
-  const std::size_t count = nodal_only ? 1 : 2;
+  std::vector<const Norm*> norms{&nodal_norm};
+  if (!nodal_only) norms.push_back(&global_norm);
   std::vector<Trend> result;
-  for (std::size_t kind = 0; kind < count; ++kind)
-    result.push_back(trend_of(sites, N, {kind}, kinds.at(kind)));
-  const std::vector<std::string>& unknowns = sites[0].task.system.unknowns;
-  for (std::size_t kind = 0; kind < count; ++kind) {
-    for (std::size_t part = 0; part < 2 * unknowns.size(); ++part) {
-      result.push_back(
-          trend_of(sites, N, {kind, part % 2, part / 2},
-                   fmt::format("{} of `{}` {} the layers", kinds.at(kind), unknowns[part / 2],
-                               part % 2 == 0 ? "inside" : "outside")));
+  for (const Norm* norm : norms)
+    result.push_back(trend_of(instances, N, {norm}, std::string(norm->name)));
+  const std::vector<std::string>& unknowns = instances[0].task.system.unknowns;
+  for (const Norm* norm : norms) {
+    for (std::size_t i = 0; i < unknowns.size(); ++i) {
+      for (const Region region : {Region::inside, Region::outside}) {
+        result.push_back(trend_of(instances, N, {norm, region, i},
+                                  fmt::format("{} of `{}` {} the layers", norm->name, unknowns[i],
+                                              region == Region::inside ? "inside" : "outside")));
+      }
     }
-    result.push_back(trend_of(sites, N, {kind, nowhere, nowhere, true},
-                              kinds.at(kind) + " at moderate parameters"));
+    result.push_back(trend_of(instances, N, {norm, {}, {}, true},
+                              fmt::format("{} at moderate parameters", norm->name)));
   }
   std::erase_if(result, [&](const Trend& trend) {
     return !trend.series.overall && trend.samples.size() < N.size();
@@ -274,9 +285,9 @@ std::vector<Trend> Survey::trends(bool nodal_only) const {
   return result;
 }
 
-std::string Survey::first(std::string Cell::*message) const {
-  for (const Site& site : sites) {
-    for (const auto& entry : site.cells) {
+std::string Survey::first(std::string Measurement::*message) const {
+  for (const Instance& instance : instances) {
+    for (const auto& entry : instance.measurements) {
       if (!(entry.second.*message).empty()) return entry.second.*message;
     }
   }
@@ -285,7 +296,7 @@ std::string Survey::first(std::string Cell::*message) const {
 
 std::size_t Survey::solves() const {
   std::size_t count = 0;
-  for (const Site& site : sites) count += site.cells.size();
+  for (const Instance& instance : instances) count += instance.measurements.size();
   return count;
 }
 

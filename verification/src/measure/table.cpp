@@ -2,20 +2,33 @@
 
 #include <fmt/format.h>
 
-#include "errors.hpp"
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"
-#include "rule/judge.hpp"
+#include "norms.hpp"
+#include "solvers/calls.hpp"
+#include "study/rate.hpp"
 
 namespace layercheck {
 namespace {
 
-const std::vector<std::string>& kind_names() {
-  static const std::vector<std::string> names{"two-mesh", "bisected", "nodal", "global"};
-  return names;
+struct KindEntry {
+  ErrorKind kind;
+  std::string_view name;
+  const detail::Norm* norm = nullptr;  ///< for a true error
+};
+
+constexpr auto error_kinds = std::to_array<KindEntry>({
+    {ErrorKind::two_mesh, "two-mesh"},
+    {ErrorKind::bisected, "bisected"},
+    {ErrorKind::nodal, "nodal", &detail::nodal_norm},
+    {ErrorKind::global, "global", &detail::global_norm},
+});
+
+const KindEntry& entry_of(ErrorKind kind) {
+  return *std::ranges::find(error_kinds, kind, &KindEntry::kind);
 }
 
-struct Cell {
+struct CellErrors {
   std::vector<double> errors;  // by component
   double printing = 0;
   double rounding = 0;
@@ -42,41 +55,39 @@ int digits_needed(const std::vector<Computed>& solutions) {
   return int(std::clamp(std::ceil(std::log10(ratio + 1)) + 4, 7.0, 16.0));
 }
 
-std::vector<Cell> measure_row(const Study& study, const Subject& subject, const Row& row, Task task,
-                              ErrorKind kind, std::optional<Reference>& truth) {
-  std::vector<std::size_t> sizes = study.N;
-  if (kind == ErrorKind::two_mesh) {
-    for (const std::size_t N : study.N) {
-      if (std::ranges::count(study.N, 2 * N) == 0) sizes.push_back(2 * N);
-    }
+std::vector<CellErrors> measure_row(const Study& study, const Subject& subject, const Row& row,
+                                    const Task& task, ErrorKind kind,
+                                    std::optional<Reference>& truth) {
+  std::vector<Resolution> sizes = study.path_of_refinement();
+  for (std::size_t k = 0; k < study.N.size() && kind == ErrorKind::two_mesh; ++k) {
+    if (std::ranges::count(sizes, sizes[k].times(2)) == 0) sizes.push_back(sizes[k].times(2));
   }
   const std::string label = study.describe(row);
   std::vector<Computed> solutions(sizes.size());
-  detail::for_each_index(sizes.size(), [&](std::size_t k) {
-    Task cell = task;
-    cell.N = sizes[k];
-    solutions[k] = detail::solve_cell(subject, cell, label);
-  });
-  if (kind >= ErrorKind::nodal && !truth) truth = study.truth(row, digits_needed(solutions));
+  detail::for_each_index(
+      sizes.size(),
+      [&](std::size_t k) { solutions[k] = detail::solve_cell(subject, task.at(sizes[k]), label); },
+      subject.capabilities().calls_at_once);
+  const detail::Norm* norm = entry_of(kind).norm;
+  if (norm != nullptr && !truth) truth = study.truth(row, digits_needed(solutions));
 
-  std::vector<Cell> cells;
+  std::vector<CellErrors> cells;
   for (std::size_t k = 0; k < study.N.size(); ++k) {
     const Computed& computed = solutions[k];
-    Cell& cell = cells.emplace_back();
+    CellErrors& cell = cells.emplace_back();
     if (kind == ErrorKind::two_mesh) {
-      const auto fine = std::size_t(std::ranges::find(sizes, 2 * sizes[k]) - sizes.begin());
+      const auto fine = std::size_t(std::ranges::find(sizes, sizes[k].times(2)) - sizes.begin());
       cell.errors = differences(computed.solution, solutions[fine].solution);
     } else if (kind == ErrorKind::bisected) {
       cell.errors = differences(
           computed.solution,
           solve(make_problem(task.system), bisect(computed.solution.mesh), task.method.scheme));
-    } else if (truth) {
-      for (const auto& peaks :
-           detail::measure_errors(computed, *truth, {}, kind == ErrorKind::global)) {
-        cell.errors.push_back(peaks[1][1].error);
-      }
+    } else if (norm != nullptr) {
+      for (const auto& error : norm->measure({computed, *truth, {}}))
+        cell.errors.push_back(norm->total(error).size);
     }
-    if (!subject.follows_method) cell.printing = detail::max_norm(detail::printing_doubt(computed));
+    if (!subject.capabilities().follows_method())
+      cell.printing = detail::max_norm(detail::printing_doubt(computed));
     cell.rounding = computed.rounding * detail::max_norm(computed.solution.values);
   }
   return cells;
@@ -106,7 +117,7 @@ void add_uniform_rows(Table& table) {
   if (!table.method.rate) return;
   std::vector<double> rate;
   for (std::size_t k = 0; k < count; ++k) {
-    rate.push_back(detail::rate_at(*table.method.rate, table.N[k]));
+    rate.push_back(detail::rate_at(*table.method.rate, {table.N[k]}));
     table.rate_constants.push_back(table.uniform[k] / rate[k]);
     if (k == 0) continue;
     table.rate_orders.push_back(std::log(table.uniform[k - 1] / table.uniform[k]) /
@@ -116,35 +127,43 @@ void add_uniform_rows(Table& table) {
 
 }  // namespace
 
-std::string to_string(ErrorKind kind) { return kind_names().at(std::size_t(kind)); }
+std::string to_string(ErrorKind kind) { return std::string(entry_of(kind).name); }
 
 ErrorKind parse_error_kind(const std::string& name) {
-  const auto found = std::ranges::find(kind_names(), name);
-  if (found != kind_names().end()) return ErrorKind(found - kind_names().begin());
+  std::vector<std::string> names;
+  for (const KindEntry& entry : error_kinds) {
+    if (entry.name == name) return entry.kind;
+    names.emplace_back(entry.name);
+  }
   throw InputError(fmt::format("unknown error \"{}\". {}Choose from {}.", name,
-                               did_you_mean(name, kind_names()), fmt::join(kind_names(), ", ")));
+                               did_you_mean(name, names), fmt::join(names, ", ")));
 }
+
+bool Table::is_true_error() const { return entry_of(kind).norm != nullptr; }
 
 std::vector<Table> make_tables(const Study& study, const Subject& subject, ErrorKind kind,
                                bool by_component) {
-  if (kind == ErrorKind::bisected && !subject.is_built_in) {
+  if (kind == ErrorKind::bisected && !subject.capabilities().is_built_in()) {
     throw InputError(
         "--error bisected needs a mesh of our choosing, and your solver picks its own. "
         "Use two-mesh, nodal or global.");
   }
-  const std::size_t methods = subject.follows_method ? study.methods.size() : 1;
+  const std::size_t methods = subject.capabilities().follows_method() ? study.methods.size() : 1;
   const std::size_t parts = by_component ? study.system.size() : 1;
-  std::vector cells(methods, std::vector<std::vector<Cell>>(study.rows.size()));
+  std::vector cells(methods, std::vector<std::vector<CellErrors>>(study.rows.size()));
   std::vector<std::map<std::string, double>> parameters(study.rows.size());
   detail::begin_stage(to_string(kind) + " table");
-  detail::for_each_index(study.rows.size(), [&](std::size_t r) {
-    std::optional<Reference> truth;
-    for (std::size_t method = 0; method < methods; ++method) {
-      const Task task = study.task(study.rows[r], study.N[0], method);
-      parameters[r] = task.parameters;
-      cells[method][r] = measure_row(study, subject, study.rows[r], task, kind, truth);
-    }
-  });
+  detail::for_each_index(
+      study.rows.size(),
+      [&](std::size_t r) {
+        std::optional<Reference> truth;
+        for (std::size_t method = 0; method < methods; ++method) {
+          const Task task = study.task(study.rows[r], study.N[0], method);
+          parameters[r] = task.parameters;
+          cells[method][r] = measure_row(study, subject, study.rows[r], task, kind, truth);
+        }
+      },
+      subject.capabilities().calls_at_once);
 
   std::vector<Table> tables;
   for (std::size_t index = 0; index < methods * parts; ++index) {
@@ -158,7 +177,7 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject, Error
     for (std::size_t r = 0; r < study.rows.size(); ++r) {
       Table::Line& line =
           table.rows.emplace_back(Table::Line{study.rows[r].labels, parameters[r], {}});
-      for (const Cell& cell : cells[index / parts][r]) {
+      for (const CellErrors& cell : cells[index / parts][r]) {
         double& rounding = table.rounding[line.values.size()];
         rounding = std::max(rounding, cell.rounding);
         line.values.push_back(by_component ? cell.errors[index % parts]

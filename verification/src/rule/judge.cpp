@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/program.hpp"
+#include "study/rate.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -30,7 +30,8 @@ std::vector<Step> steps_of(const std::vector<Sample>& samples, const std::option
     if (2 * b.N < 3 * a.N) continue;
     const double span = std::log(double(b.N) / double(a.N));
     const double order = std::log(a.error / b.error) / span;
-    const double claimed = rate ? std::log(rate_at(*rate, a.N) / rate_at(*rate, b.N)) / span : 0;
+    const double claimed =
+        rate ? std::log(rate_at(*rate, {a.N}) / rate_at(*rate, {b.N})) / span : 0;
     steps.push_back({order, claimed - order,
                      std::log(std::log(double(b.N)) / std::log(double(a.N))) / span,
                      span / std::log(2)});
@@ -98,10 +99,6 @@ Judgement by_trend(const std::vector<Sample>& samples, const std::optional<Formu
 
 }  // namespace
 
-double rate_at(const Formula& rate, std::size_t N) {
-  return Evaluator<double>(Program({substitute(rate, {{"N", Formula::name("x")}})}))(double(N));
-}
-
 Judgement judge(const std::vector<Sample>& samples, const std::optional<Formula>& rate,
                 bool strict) {
   if (!std::ranges::all_of(samples, [](const Sample& s) { return std::isfinite(s.error); })) {
@@ -144,18 +141,6 @@ Judgement judge(const std::vector<Sample>& samples, const std::optional<Formula>
         Cause::rounding};
   }
   return judgement;
-}
-
-Verdict judge_levels(const std::vector<double>& suprema) {
-  if (!std::isfinite(max_norm(suprema))) return Verdict::fail;
-  const std::size_t n = suprema.size();
-  if (n < 3) return Verdict::inconclusive;
-  if (suprema[n - 1] <= 1.1 * *std::max_element(suprema.begin(), suprema.end() - 1) + negligible)
-    return Verdict::pass;
-  // Even a quarter power of a parameter more than doubles twice.
-  return suprema[n - 1] > 2 * suprema[n - 2] && suprema[n - 2] > 2 * suprema[n - 3]
-             ? Verdict::fail
-             : Verdict::inconclusive;
 }
 
 }  // namespace layercheck::detail

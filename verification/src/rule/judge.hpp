@@ -30,6 +30,4 @@ Judgement judge(const std::vector<Sample>& samples, const std::optional<Formula>
 /// Whether suprema, measured as the parameters shrink a hundredfold at a time, level off.
 Verdict judge_levels(const std::vector<double>& suprema);
 
-double rate_at(const Formula& rate, std::size_t N);
-
 }  // namespace layercheck::detail

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "checks/paper/splitting.hpp"
 #include "layercheck/properties.hpp"
 #include "layercheck/selftest.hpp"
+#include "measure/decomposition.hpp"
 
 namespace layercheck {
 namespace {

@@ -30,24 +30,24 @@ SelfTest self_test() {
   // Only what can be asked of anybody's solver, with the lighter search that theirs gets.
   const VerifyOptions options{{"discrete-maximum-principle", "finite-values", "boundary-values",
                                "solution-bounds", "consistency", "uniform-convergence"}};
-  const std::vector<detail::Mutant> mutants = detail::mutants();
+  const std::vector<detail::SeededSolver> seeded_solvers = detail::seeded_solvers();
   const auto truths = std::make_shared<detail::TruthCache>();
-  SelfTest result{std::vector<Specimen>(mutants.size()), examine_misprints()};
+  SelfTest result{std::vector<Specimen>(seeded_solvers.size()), examine_misprints()};
   detail::begin_stage("seeded defects");
-  detail::for_each_index(mutants.size(), [&](std::size_t k) {
-    const detail::Mutant& mutant = mutants[k];
+  detail::for_each_index(seeded_solvers.size(), [&](std::size_t k) {
+    const detail::SeededSolver& seeded = seeded_solvers[k];
     const Study study = parse_study(
-        fmt::format("{}[method]\n{}\n[expect]\nrate = '{}'", example1, mutant.method, mutant.rate));
-    Subject subject = mutant.subject;
+        fmt::format("{}[method]\n{}\n[expect]\nrate = '{}'", example1, seeded.method, seeded.rate));
+    Subject subject = seeded.subject;
     subject.solve = [&](Task task) {
       task.method = study.task(study.rows[0], task.N).method;
-      return mutant.subject.solve(task);
+      return seeded.subject.solve(task);
     };
     subject.follows_method = false;
-    detail::Session session(study, subject, options, 0, truths);
+    detail::CheckContext context(study, subject, options, 0, truths);
     Verification verification;
-    detail::run_checks(session, verification);
-    Specimen& specimen = result.specimens[k] = mutant.specimen;
+    detail::run_checks(context, verification);
+    Specimen& specimen = result.specimens[k] = seeded.specimen;
     specimen.verdict = detail::overall_verdict(verification.checks);
     for (const CheckResult& check : verification.checks) {
       if (check.verdict == Verdict::fail) specimen.caught_by.push_back(check.info.id);

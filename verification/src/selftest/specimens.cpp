@@ -55,7 +55,7 @@ std::pair<double, double> capped(double tau1, double tau2) {
 
 template <Rule Seeded>
 Subject with_stencil() {
-  return changed({.scheme = {"seeded", fill_stencils<double, Seeded>, 1, true}});
+  return changed({.scheme = {{"seeded"}, fill_stencils<double, Seeded>}});
 }
 
 Subject scaled(const std::function<Formula&(System&)>& term, const char* factor) {
@@ -105,7 +105,7 @@ void shift_values(Solution<double>& u) {
 
 }  // namespace
 
-std::vector<Mutant> mutants() {
+std::vector<SeededSolver> seeded_solvers() {
   const Subject ours = changed({});
   const auto defect = [](const char* name, const char* description) {
     return Specimen{name, description, true};

@@ -4,7 +4,7 @@
 
 namespace layercheck::detail {
 
-struct Mutant {
+struct SeededSolver {
   Specimen specimen;
   Subject subject;
   std::string method = {};  ///< lines for the study's [method]
@@ -12,6 +12,6 @@ struct Mutant {
 };
 
 /// Solvers with one seeded defect each, then correct variations.
-std::vector<Mutant> mutants();
+std::vector<SeededSolver> seeded_solvers();
 
 }  // namespace layercheck::detail

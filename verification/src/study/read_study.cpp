@@ -1,8 +1,9 @@
 #include <fmt/format.h>
 
 #include "layercheck/detail/files.hpp"
+#include "layercheck/detail/meshes.hpp"
 #include "layercheck/limits.hpp"
-#include "rule/judge.hpp"
+#include "rate.hpp"
 #include "sweep.hpp"
 
 namespace layercheck {
@@ -82,9 +83,9 @@ void read_methods(const Value& table, const Scope& scope, Study& study,
   if (const Value* flag = table.find("scaled_convection")) scaled = flag->boolean();
   const bool own = points != nullptr || function != nullptr;
   const auto meshes =
-      choices(table.find("mesh"), "mesh", mesh_names(), own ? "custom" : "shishkin");
-  const auto schemes = choices(table.find("scheme"), "scheme", scheme_names(), "upwind");
-  if (own != (std::ranges::count(meshes, "custom") > 0)) {
+      choices(table.find("mesh"), "mesh", mesh_names(), own ? detail::users_mesh : Method{}.mesh);
+  const auto schemes = choices(table.find("scheme"), "scheme", scheme_names(), Method{}.scheme);
+  if (own != (std::ranges::count(meshes, detail::users_mesh) > 0)) {
     table.find("mesh")->fail(
         own ? "this mesh would ignore the one that is described here"
             : "the custom mesh is not described",
@@ -114,7 +115,7 @@ void read_expectation(const Value& table, Study& study) {
   table.allow_keys({"rate", "error", "monotone"});
   if (const Value* rate = table.find("rate")) {
     const Formula formula = read_formula(rate->formula(), with({}, {"N"}), false);
-    const auto at = [&](std::size_t N) { return detail::rate_at(formula, N); };
+    const auto at = [&](std::size_t N) { return detail::rate_at(formula, {N}); };
     const std::size_t last = std::max<std::size_t>(study.N.back(), 64);
     const auto positive = [&](std::size_t N) { return at(N) > 0 && std::isfinite(at(N)); };
     if (!std::ranges::all_of(study.N, positive) || !positive(8 * last) ||

@@ -15,8 +15,8 @@ Formula tidy(const Formula& f) {
   const auto literal = [](const Formula& a) {
     return (a.op() == Op::negate ? -a : a).op() == Op::number;
   };
-  const bool plain =
-      std::ranges::all_of(arguments, literal) && f.op() != Op::power && f.op() < Op::exp;
+  const bool plain = std::ranges::all_of(arguments, literal) && f.op() != Op::power &&
+                     function_name(f.op()).empty();
   Formula result(f.op(), std::move(arguments));
   const double value = plain ? value_of(result) : 0.5;
   return value == std::floor(value) && std::abs(value) < 1e9 ? Formula(int(value)) : result;
@@ -71,6 +71,13 @@ bool Filter::accepts(const Bindings& values) const {
   return alternatives.empty() || std::ranges::any_of(alternatives, [&](const auto& all) {
            return std::ranges::all_of(all, holds);
          });
+}
+
+std::vector<Resolution> Study::path_of_refinement() const {
+  std::vector<Resolution> resolutions;
+  resolutions.reserve(N.size());
+  for (const std::size_t intervals : N) resolutions.push_back({intervals});
+  return resolutions;
 }
 
 Row Study::row_with(const Bindings& fixed) const {

@@ -2,20 +2,13 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/meshes.hpp"
 #include "layercheck/detail/schemes.hpp"
 #include "layercheck/hypotheses.hpp"
 #include "layercheck/study.hpp"
 
 namespace layercheck {
 namespace {
-
-std::string as_written(std::string name) {
-  for (const std::string_view person : {"shishkin", "bakhvalov", "richardson"}) {
-    if (const std::size_t at = name.find(person); at != std::string::npos)
-      name[at] = char(std::toupper(name[at]));
-  }
-  return name;
-}
 
 std::string describe_layers(const LayerStructure& structure, const System& system) {
   std::string text = to_string(structure.problem_class);
@@ -38,21 +31,24 @@ std::string describe_layers(const LayerStructure& structure, const System& syste
 }  // namespace
 
 Expectation known_rate(ProblemClass problem_class, const System& system, const Method& method) {
-  const auto& scheme = detail::schemes<double>.at(detail::scheme_index(method.scheme));
+  using detail::Grading;
+  const detail::SchemeKind& scheme = detail::scheme_kind(method.scheme);
+  const Grading grading = detail::mesh_kind(method.mesh).grading;
   const bool reaction = problem_class == ProblemClass::reaction;
   const bool convection = problem_class == ProblemClass::convection;
   const bool scalar = convection && system.size() == 1 && has_dirichlet_conditions(system);
   const Formula N = Formula::name("N");
-  if (method.mesh == "uniform" && method.scheme == "fitted" && scalar) return {1 / N, true, {}};
-  if (method.mesh == "uniform" || method.mesh == "custom" ||
-      problem_class >= ProblemClass::strongly_coupled)
+  if (grading == Grading::none && scheme.fitted && scalar) return {1 / N, true, {}};
+  if (grading == Grading::none || grading == Grading::users) return {};
+  if (problem_class == ProblemClass::strongly_coupled ||
+      problem_class == ProblemClass::unclassified)
     return {};
-  if (method.scheme == "central" && !reaction && !(scalar && method.mesh == "shishkin")) return {};
+  if (scheme.may_oscillate() && !reaction && !(scalar && grading == Grading::piecewise)) return {};
   if (scheme.order == 2 && problem_class == ProblemClass::two_parameter) return {};
   const int order = reaction ? 2 : scheme.order;  // without convection, all schemes are central
   // Second order keeps a logarithm on the graded meshes too, except for plain reaction-diffusion.
   const bool plain = reaction && (system.size() == 1 || method.sigma > 2);
-  const bool logarithm = method.mesh == "shishkin" || (order == 2 && !plain);
+  const bool logarithm = grading == Grading::piecewise || (order == 2 && !plain);
   return {logarithm ? power(call(Op::ln, N) / N, order) : 1 / power(N, order), false, {}};
 }
 
@@ -60,13 +56,15 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
   const Task task = study.task(study.rows[0], study.N[0], method);
   MethodSummary summary{
       subject.name, subject.name,
-      find_layers(make_problem(task.system), subject.follows_method ? task.method : Method{})};
+      find_layers(make_problem(task.system),
+                  subject.capabilities().follows_method() ? task.method : Method{})};
   summary.layers = describe_layers(summary.structure, task.system);
   Expectation known;
-  if (subject.follows_method) {
+  if (subject.capabilities().follows_method()) {
     summary.name = study.methods[method].name;
-    summary.description = fmt::format("{} scheme on the {} mesh", as_written(task.method.scheme),
-                                      as_written(task.method.mesh));
+    summary.description =
+        fmt::format("{} scheme on the {} mesh", detail::scheme_kind(task.method.scheme).title,
+                    detail::mesh_kind(task.method.mesh).title);
     for (const auto& [name, value] : {std::pair{"alpha", summary.structure.alpha},
                                       {"beta", summary.structure.beta},
                                       {"sigma", std::optional(task.method.sigma)}}) {

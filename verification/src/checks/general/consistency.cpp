@@ -47,8 +47,9 @@ std::optional<Limit> extrapolate(const std::vector<Vector>& errors) {
 }
 
 /// If the limit solves an equation with one term scaled, says which and by how much.
-std::string name_the_term(const Site& site, const std::vector<Point>& points, const Vector& error) {
-  const System& system = site.task.system;
+std::string name_the_term(const Instance& instance, const std::vector<Point>& points,
+                          const Vector& error) {
+  const System& system = instance.task.system;
   const std::size_t m = system.size();
   if (points.size() < 8) return "";
   const double left = value_of(system.left);
@@ -73,7 +74,7 @@ std::string name_the_term(const Site& site, const std::vector<Point>& points, co
       Vector term = values(factor);
       for (std::size_t p = 0; p < inner.size(); ++p) {
         residual[p] += term[p] * of_error(k, order, p);
-        term[p] *= (*site.truth)(inner[p], k, order) + of_error(k, order, p);
+        term[p] *= (*instance.truth)(inner[p], k, order) + of_error(k, order, p);
       }
       terms.emplace_back(fmt::format("the term in `{}{}`", system.unknowns[k],
                                      std::string(std::size_t(order), '\'')),
@@ -115,33 +116,36 @@ struct Offset {
   bool judged = false;
 };
 
-Offset examine_site(const Site& site, const std::vector<std::size_t>& ladder, bool in_layers) {
-  const std::size_t m = site.task.system.size();
-  const double left = value_of(site.task.system.left);
-  const double right = value_of(site.task.system.right);
-  const std::array<double, 2> reach =
-      site.moderate() ? std::array<double, 2>{} : layer_reach(site.layers, ladder.back());
-  const std::vector<Point> probes = site.probes();
+Offset examine_instance(const Instance& instance, const std::vector<std::size_t>& ladder,
+                        bool in_layers) {
+  const std::size_t m = instance.task.system.size();
+  const double left = value_of(instance.task.system.left);
+  const double right = value_of(instance.task.system.right);
+  const Regions regions = instance.moderate() ? Regions() : Regions(instance.layers, ladder.back());
+  const std::vector<Point> probes = instance.probes();
   std::vector<Point> points;
   std::vector<Vector> errors(ladder.size());
   for (std::size_t p = in_layers ? even_probes : 0; p < (in_layers ? probes.size() : even_probes);
        ++p) {
-    if (!in_layers && (probes[p].distance_from(End::left, right - left) < reach[0] ||
-                       probes[p].distance_from(End::right, right - left) < reach[1]))
-      continue;
+    if (!in_layers && regions.of(locate(probes[p], left, right)) == Region::inside) continue;
     points.push_back(probes[p]);
     for (std::size_t k = 0; k < ladder.size(); ++k) {
-      const auto first = site.cells.at(ladder[k]).probe_errors.begin() + std::ptrdiff_t(p * m);
+      const auto first =
+          instance.measurements.at(ladder[k]).probe_errors.begin() + std::ptrdiff_t(p * m);
       errors[k].insert(errors[k].end(), first, first + std::ptrdiff_t(m));
     }
   }
-  const Cell& finest = site.cells.at(ladder.back());
-  if (points.empty() || (in_layers && site.cells.at(ladder[1]).resolution > 0.5)) return {};
+  const Measurement& finest = instance.measurements.at(ladder.back());
+  if (points.empty() || (in_layers && instance.measurements.at(ladder[1]).first_step > 0.5))
+    return {};
   double noise = finest.rounding;
-  for (const Peaks& peaks : finest.peaks)
-    noise = std::max(noise, peaks[0].at(in_layers || site.moderate() ? 0 : 1).printing);
+  const std::vector<ComponentError>& nodal = finest.errors.at(&nodal_norm);
+  for (const ComponentError& error : nodal)
+    noise = std::max(
+        noise,
+        error.in(in_layers || instance.moderate() ? Region::inside : Region::outside).printing);
   // The far tail of a layer drifts as the transition point moves; it is no offset.
-  for (const Peaks& peaks : finest.peaks) noise = std::max(noise, 5e-5 * peaks[0][0].error);
+  for (const ComponentError& error : nodal) noise = std::max(noise, 5e-5 * error.inside.size);
   if (max_norm(errors.back()) <= 20 * noise) return {0, "", true};
   const std::optional<Limit> limit = extrapolate(errors);
   if (!limit) return {};
@@ -153,11 +157,11 @@ Offset examine_site(const Site& site, const std::vector<std::size_t>& ladder, bo
       std::size_t(std::ranges::max_element(limit->error, {}, [](double e) { return std::abs(e); }) -
                   limit->error.begin());
   return {size,
-          fmt::format("for {}, the error of `{}` at {} tends to `{:.3g}`, not to 0.{}", site.label,
-                      site.task.system.unknowns[r % m], describe(points[r / m], left, right),
-                      limit->error[r],
+          fmt::format("for {}, the error of `{}` at {} tends to `{:.3g}`, not to 0.{}",
+                      instance.label, instance.task.system.unknowns[r % m],
+                      describe(locate(points[r / m], left, right)), limit->error[r],
                       in_layers ? " Look at the diffusion and the steps inside the layer."
-                                : name_the_term(site, points, limit->error)),
+                                : name_the_term(instance, points, limit->error)),
           true};
 }
 
@@ -170,9 +174,9 @@ std::vector<std::size_t> ladder_for(const Survey& survey, const Subject& subject
   bool even = ladder.size() == 5 && ladder[1] >= 2 * ladder[0];
   for (std::size_t k = 2; k < ladder.size(); ++k)
     even = even && ladder[k] * ladder[k - 2] == ladder[k - 1] * ladder[k - 1];
-  if (even && (ladder.back() >= 1024 || !subject.takes_any_N)) return ladder;
-  Session::require(subject.takes_any_N,
-                   "not checked: extrapolation needs five N, each twice the last");
+  if (even && (ladder.back() >= 1024 || !subject.capabilities().any_resolution)) return ladder;
+  if (!subject.capabilities().any_resolution)
+    throw NotApplicable("not checked: extrapolation needs five N, each twice the last");
   return five_doublings(ladder[0], 64);
 }
 
@@ -187,47 +191,48 @@ std::vector<std::size_t> five_doublings(std::size_t N, std::size_t least) {
 CheckResult judge_limits(Survey& survey, const Subject& subject) {
   const std::vector<std::size_t> ladder = ladder_for(survey, subject);
   // At the mildest parameters every term shows; at the smallest, the layers' own terms do.
-  std::vector<const Site*> sites;
-  for (const Site& site : survey.sites) {
-    if (site.truth && site.only_N == 0) sites.push_back(&site);
+  std::vector<const Instance*> instances;
+  for (const Instance& instance : survey.instances) {
+    if (instance.truth && instance.only_N == 0) instances.push_back(&instance);
   }
-  const auto narrowest = [](const Site* s) {
+  const auto narrowest = [](const Instance* s) {
     return s->layers.empty() ? 1e300 : s->layers.front().width;
   };
-  const auto widest = [](const Site* s) {
+  const auto widest = [](const Instance* s) {
     return s->layers.empty() ? 1e300 : s->layers.back().width;
   };
-  std::vector<const Site*> chosen{std::ranges::max(sites, {}, narrowest)};
-  std::erase_if(sites, [](const Site* s) { return !s->in_sweep && !s->exponents.empty(); });
-  if (const Site* small = std::ranges::min(sites, {}, widest); small != chosen[0])
+  std::vector<const Instance*> chosen{std::ranges::max(instances, {}, narrowest)};
+  std::erase_if(instances, [](const Instance* s) { return !s->in_sweep && !s->exponents.empty(); });
+  if (const Instance* small = std::ranges::min(instances, {}, widest); small != chosen[0])
     chosen.push_back(small);
-  std::vector<Site> copies;
+  std::vector<Instance> copies;
   copies.reserve(chosen.size());
-  for (const Site* site : chosen) copies.push_back(*site);
+  for (const Instance* instance : chosen) copies.push_back(*instance);
   const Survey local(subject, std::move(copies), ladder);
-  if (const std::string wrong = local.first(&Cell::wrong_answer); !wrong.empty())
+  if (const std::string wrong = local.first(&Measurement::wrong_answer); !wrong.empty())
     return {Verdict::fail, wrong};
-  if (const std::string crash = local.first(&Cell::no_answer); !crash.empty())
+  if (const std::string crash = local.first(&Measurement::no_answer); !crash.empty())
     throw NoAnswer(crash);
 
   int judged = 0;
   for (const bool in_layers : {false, true}) {
-    for (const Site& site : local.sites) {
-      if (std::ranges::any_of(ladder,
-                              [&](std::size_t N) { return site.cells.at(N).peaks.empty(); }))
+    for (const Instance& instance : local.instances) {
+      if (std::ranges::any_of(
+              ladder, [&](std::size_t N) { return instance.measurements.at(N).errors.empty(); }))
         continue;
-      const Offset offset = examine_site(site, ladder, in_layers);
+      const Offset offset = examine_instance(instance, ladder, in_layers);
       if (offset.size > 0) return {Verdict::fail, offset.text, {{"offset", offset.size}}};
       judged += int(offset.judged);
     }
   }
-  Session::require(judged > 0, "not checked: the errors are too irregular in N to extrapolate");
+  if (judged == 0)
+    throw NotApplicable("not checked: the errors are too irregular in N to extrapolate");
   return {Verdict::pass, fmt::format("errors extrapolated from `N = {}` to {} show no offset",
                                      ladder.front(), ladder.back())};
 }
 
-CheckResult checks::consistency(Session& session) {
-  return judge_limits(session.survey(), session.subject);
+CheckResult checks::consistency(CheckContext& context) {
+  return judge_limits(context.survey(), context.subject);
 }
 
 }  // namespace layercheck::detail

@@ -13,9 +13,10 @@ std::vector<Trend> judged(const Survey& survey, const std::optional<Formula>& ra
                           bool strict) {
   std::vector<Trend> trends = survey.trends(nodal_only);
   double resolution = 0;
-  for (const Site& site : survey.sites) {
-    const auto cell = site.cells.find(survey.N.back());
-    if (cell != site.cells.end()) resolution = std::max(resolution, cell->second.resolution);
+  for (const Instance& instance : survey.instances) {
+    const auto measured = instance.measurements.find(survey.N.back());
+    if (measured != instance.measurements.end())
+      resolution = std::max(resolution, measured->second.first_step);
   }
   // A mesh that follows the layers down to the smallest parameters, but is still coarse in them,
   // may well converge once N is larger.
@@ -57,7 +58,7 @@ bool larger_N_may_help(const std::vector<Trend>& trends) {
 std::string advice(const std::vector<Trend>& trends, const Trend& failed) {
   for (const Trend& trend : trends) {
     if (trend.judgement.verdict != Verdict::fail) continue;
-    const std::string& hint = trend.worst.back()->cells.at(trend.samples.back().N).mesh_hint;
+    const std::string& hint = trend.worst.back()->measurements.at(trend.samples.back().N).mesh_hint;
     if (!hint.empty()) return hint;
   }
   return failed.judgement.order > 0.2
@@ -73,7 +74,7 @@ CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, boo
   while (larger_N_may_help(trends)) {
     const bool extended = survey.extend();
     trends =
-        judged(survey, rate, nodal_only, strict);  // also when it gave up: the sites have moved
+        judged(survey, rate, nodal_only, strict);  // also when it gave up: the instances have moved
     if (!extended) break;
   }
   CheckResult result;
@@ -83,7 +84,7 @@ CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, boo
     result.summary = summary;
     return result;
   };
-  if (const std::string wrong = survey.first(&Cell::wrong_answer); !wrong.empty())
+  if (const std::string wrong = survey.first(&Measurement::wrong_answer); !wrong.empty())
     return conclude(Verdict::fail, wrong);
   const Trend& main = trends[nodal_only ? 0 : 1];
   if (!main.samples.empty()) {
@@ -96,7 +97,7 @@ CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, boo
                                 failed->judgement.reason, failed->series.worst_at.back(),
                                 advice(trends, *failed)));
   }
-  if (const std::string crash = survey.first(&Cell::no_answer); !crash.empty())
+  if (const std::string crash = survey.first(&Measurement::no_answer); !crash.empty())
     return conclude(Verdict::inconclusive, crash);
   if (const Trend* open = find(trends, Verdict::inconclusive)) {
     return conclude(Verdict::inconclusive,
@@ -107,12 +108,12 @@ CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, boo
   if (rate) {
     double constant = 0;
     for (const Sample& sample : main.samples)
-      constant = std::max(constant, sample.error / rate_at(*rate, sample.N));
+      constant = std::max(constant, sample.error / rate_at(*rate, {sample.N}));
     result.measured.emplace_back("constant", constant);
     summary += fmt::format("; `C = {:.3g}`", constant);
   }
-  const auto points =
-      std::ranges::count_if(survey.sites, [](const Site& site) { return !site.cells.empty(); });
+  const auto points = std::ranges::count_if(
+      survey.instances, [](const Instance& instance) { return !instance.measurements.empty(); });
   result.measured.emplace_back("parameter points", double(points));
   return conclude(Verdict::pass,
                   summary + fmt::format("; worst of {} parameter point{} at {}", points,
@@ -121,8 +122,8 @@ CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, boo
 
 namespace checks {
 
-CheckResult uniform_convergence(Session& session) {
-  return judge_survey(session.survey(), session.summary.rate, session.summary.nodal_only, true);
+CheckResult uniform_convergence(CheckContext& context) {
+  return judge_survey(context.survey(), context.summary.rate, context.summary.nodal_only, true);
 }
 
 }  // namespace checks

@@ -8,10 +8,10 @@ namespace layercheck::detail {
 namespace {
 
 /// A verdict on a kind of fault that any single solve can show.
-CheckResult without_fault(const Survey& survey, std::string Cell::*fault) {
+CheckResult without_fault(const Survey& survey, std::string Measurement::*fault) {
   const std::string found = fault != nullptr ? survey.first(fault) : "";
   if (!found.empty()) return {Verdict::fail, found};
-  if (const std::string crash = survey.first(&Cell::no_answer); !crash.empty())
+  if (const std::string crash = survey.first(&Measurement::no_answer); !crash.empty())
     throw NoAnswer(crash);
   return {Verdict::pass,
           fmt::format("held in {} solves", survey.solves()),
@@ -22,42 +22,35 @@ CheckResult without_fault(const Survey& survey, std::string Cell::*fault) {
 
 namespace checks {
 
-CheckResult finite_values(Session& session) {
-  return without_fault(session.survey(), &Cell::wrong_answer);
+CheckResult finite_values(CheckContext& context) {
+  return without_fault(context.survey(), &Measurement::wrong_answer);
 }
 
-CheckResult boundary_values(Session& session) {
-  const auto fixes_value = [](const Condition<Formula>& c) {
-    return std::ranges::all_of(c.slope, &Formula::is_zero);
-  };
-  Session::require(std::ranges::any_of(session.first.system.at_left, fixes_value) ||
-                       std::ranges::any_of(session.first.system.at_right, fixes_value),
-                   "the problem has no Dirichlet condition");
-  for (const Site& site : session.survey().sites) {
-    if (site.cells.empty()) continue;
-    const Cell& opening = site.cells.begin()->second;
+CheckResult boundary_values(CheckContext& context) {
+  for (const Instance& instance : context.survey().instances) {
+    if (instance.measurements.empty()) continue;
+    const Measurement& opening = instance.measurements.begin()->second;
     const auto alike = [&](const auto& entry) {
       return std::abs(entry.second.boundary_miss - opening.boundary_miss) <
              0.01 * opening.boundary_miss;
     };
     // Rounding changes with N; a wrong datum does not, however small it is.
-    const bool steady = site.cells.size() > 2 && std::ranges::all_of(site.cells, alike);
-    for (const auto& [N, cell] : site.cells) {
-      if (steady) return {Verdict::fail, cell.boundary_text + ". Check the boundary data."};
-      if (cell.boundary_in_slack) continue;
+    const bool steady =
+        instance.measurements.size() > 2 && std::ranges::all_of(instance.measurements, alike);
+    for (const auto& [N, measured] : instance.measurements) {
+      if (steady) return {Verdict::fail, measured.boundary_text + ". Check the boundary data."};
+      if (measured.boundary_in_slack) continue;
       return {Verdict::fail,
-              cell.boundary_text +
+              measured.boundary_text +
                   ". Check the boundary rows and their indices. If they are right, "
                   "this is rounding: divide each row of the matrix by its diagonal entry."};
     }
   }
-  return without_fault(session.survey(), nullptr);
+  return without_fault(context.survey(), nullptr);
 }
 
-CheckResult solution_bounds(Session& session) {
-  session.require_monotone();
-
-  return without_fault(session.survey(), &Cell::bound_fault);
+CheckResult solution_bounds(CheckContext& context) {
+  return without_fault(context.survey(), &Measurement::bound_fault);
 }
 
 }  // namespace checks

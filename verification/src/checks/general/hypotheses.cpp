@@ -5,8 +5,8 @@
 namespace layercheck::detail {
 namespace checks {
 
-CheckResult hypotheses(Session& session) {
-  const Hypotheses& found = session.hypotheses;
+CheckResult hypotheses(CheckContext& context) {
+  const Hypotheses& found = context.hypotheses;
   CheckResult result{Verdict::pass, "hold on the whole interval"};
   for (const Hypothesis* hypothesis :
        {&found.convection, &found.coupling, &found.row_sums, &found.boundary}) {

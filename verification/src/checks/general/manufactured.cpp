@@ -7,9 +7,10 @@
 namespace layercheck::detail::checks {
 namespace {
 
-Site manufactured_site(const Session& session, const Family& family, double largest, double ratio) {
-  const std::size_t m = session.first.system.size();
-  Task task = session.first;
+Instance manufactured_instance(const CheckContext& context, const Family& family, double largest,
+                               double ratio) {
+  const std::size_t m = context.first.system.size();
+  Task task = context.first;
   task.method.alpha = task.method.beta = std::nullopt;
   System& system = task.system = normalize(task.system);
   const Formula length = collect_terms(system.right - system.left);
@@ -50,32 +51,29 @@ Site manufactured_site(const Session& session, const Family& family, double larg
     system.at_left[i] = system.at_right[i] = Condition<Formula>::dirichlet(m, i, 0);
   }
   system = manufacture(system, solution);
-  return make_site(fmt::to_string(fmt::join(label, ", ")), task,
-                   interpolate_exact(system, solution, survey_digits));
+  return make_instance(fmt::to_string(fmt::join(label, ", ")), task,
+                       interpolate_exact(system, solution, survey_digits));
 }
 
 }  // namespace
 
-CheckResult manufactured_solution(Session& session) {
-  Session::require(session.subject.takes_any_problem,
-                   "not checked: the solver takes only the study's data; give it {problem}");
-  const Family family = session.family();
-  Session::require(!family.only_operators, "no problem is manufactured for this class or mesh");
-  std::vector<Site> sites;
+CheckResult manufactured_solution(CheckContext& context) {
+  const Family family = family_for(context);
+  std::vector<Instance> instances;
   for (const auto& [largest, ratio] :
        {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}}) {
-    sites.push_back(manufactured_site(session, family, largest, ratio));
+    instances.push_back(manufactured_instance(context, family, largest, ratio));
   }
-  Survey survey(session.subject, std::move(sites), five_doublings(session.study.N[0], 128));
+  Survey survey(context.subject, std::move(instances), five_doublings(context.study.N[0], 128));
   try {
-    if (CheckResult limit = judge_limits(survey, session.subject); limit.verdict == Verdict::fail)
+    if (CheckResult limit = judge_limits(survey, context.subject); limit.verdict == Verdict::fail)
       return limit;
   } catch (const NotApplicable&) {
-    session.warnings.emplace_back(
+    context.warnings.emplace_back(
         "not checked: the limit on the manufactured problem, whose errors are irregular in N.");
   }
   // Four parameter values do not make a supremum, so no rate is held against them.
-  return judge_survey(survey, std::nullopt, session.summary.nodal_only, false);
+  return judge_survey(survey, std::nullopt, context.summary.nodal_only, false);
 }
 
 }  // namespace layercheck::detail::checks

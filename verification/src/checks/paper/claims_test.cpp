@@ -7,27 +7,27 @@
 namespace layercheck::fixtures {
 namespace {
 
-using detail::Session;
+using detail::CheckContext;
 
 TEST(PapersClaims, GiveIndependentConstantsAndFailOnAWrongSplitting) {
   const Study study = paper();
   const Subject subject = built_in_subject();
-  Session session(study, subject, {}, 0, nullptr);
-  detail::Levels& levels = session.levels();
-  const detail::Splitting& s = levels.back().at(1);
+  CheckContext context(study, subject, {}, 0, nullptr);
+  detail::Levels& levels = context.levels();
+  const detail::Decomposition& s = levels.back().at(1);
   EXPECT_NEAR(s.w(0, 1, 0) * s.eps1, -2.4, 0.05);  // independent values, to their two digits
   EXPECT_NEAR(s.w(1, 0, 0), 2.45, 0.01);
   EXPECT_NEAR(s.w(1, 2, 0) * s.eps2 * s.eps2, 2 * 2 * 2.45, 0.04);  // it decays at a2(0) / eps2
 
   const detail::Levels right = levels;
-  const auto verdict_with = [&](CheckResult (*check)(Session&),
-                                const std::function<void(detail::Splitting&)>& spoil) {
+  const auto verdict_with = [&](CheckResult (*check)(CheckContext&),
+                                const std::function<void(detail::Decomposition&)>& spoil) {
     levels = right;
     for (auto& level : levels) std::ranges::for_each(level, spoil);
-    return check(session).verdict;
+    return check(context).verdict;
   };
-  const auto swap_parts = [](detail::Splitting& x) { std::swap(x.smooth, x.layer); };
-  const auto overstate = [](detail::Splitting& x) { x.eps1 = x.eps2 = std::sqrt(x.eps1); };
+  const auto swap_parts = [](detail::Decomposition& x) { std::swap(x.smooth, x.layer); };
+  const auto overstate = [](detail::Decomposition& x) { x.eps1 = x.eps2 = std::sqrt(x.eps1); };
   namespace checks = detail::checks;
   EXPECT_EQ(verdict_with(checks::smooth_component, swap_parts), Verdict::fail);
   EXPECT_EQ(verdict_with(checks::asymptotic_expansion, swap_parts), Verdict::fail);

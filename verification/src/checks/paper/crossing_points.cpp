@@ -32,9 +32,8 @@ CheckResult judge_crossings(const std::function<double(int, double, double, doub
 
 namespace checks {
 
-CheckResult crossing_points(Session& session) {
-  session.require_papers_class();
-  return judge_crossings(crossing_point, session.summary.structure.alpha.value_or(1));
+CheckResult crossing_points(CheckContext& context) {
+  return judge_crossings(crossing_point, context.summary.structure.alpha.value_or(1));
 }
 
 }  // namespace checks

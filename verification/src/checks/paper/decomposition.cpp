@@ -9,10 +9,10 @@
 namespace layercheck::detail {
 namespace checks {
 
-CheckResult decomposition(Session& session) {
+CheckResult decomposition(CheckContext& context) {
   double largest = 0;
-  for (const auto& level : session.levels()) {
-    for (const Splitting& s : level) {
+  for (const auto& level : context.levels()) {
+    for (const Decomposition& s : level) {
       const Reference u = solve_reference(s.system, survey_digits);
       for (const double x : s.points()) {
         for (std::size_t i = 0; i < 2; ++i) {
@@ -33,29 +33,29 @@ CheckResult decomposition(Session& session) {
           {{"difference", largest}}};
 }
 
-CheckResult asymptotic_expansion(Session& session) {
-  std::map<const Splitting*, Reference> terms;
-  for (const auto& level : session.levels()) {
-    for (const Splitting& s : level)
+CheckResult asymptotic_expansion(CheckContext& context) {
+  std::map<const Decomposition*, Reference> terms;
+  for (const auto& level : context.levels()) {
+    for (const Decomposition& s : level)
       terms.emplace(&s, solve_reference(expansion_problem(s.system), 15));
   }
   std::vector<Bound> bounds;
   for (std::size_t i = 0; i < 2; ++i) {
     bounds.push_back({fmt::format("`v{}`", i + 1),
-                      [&terms, i](const Splitting& s, double x) {
+                      [&terms, i](const Decomposition& s, double x) {
                         const Reference& y = terms.at(&s);
                         const Point at(End::left, x);
                         return std::pair(s.v(i, 0, x) - y(at, i) - s.eps2 * y(at, 2 + i),
                                          s.v_error(i, 0, x) + y.error_at(at, i, 0));
                       },
-                      [](const Splitting& s, double) { return s.eps2 * s.eps2; }});
+                      [](const Decomposition& s, double) { return s.eps2 * s.eps2; }});
   }
-  return judge_bounds(session.levels(), bounds);
+  return judge_bounds(context.levels(), bounds);
 }
 
-CheckResult layer_pattern(Session& session) {
+CheckResult layer_pattern(CheckContext& context) {
   // The scales are 1e4 apart from each other and from the interval.
-  const Splitting& s = session.levels().back().at(1);
+  const Decomposition& s = context.levels().back().at(1);
   const System& system = s.system;
   const Reference reduced = solve_reference(reduced_problem(system), survey_digits);
   const auto at_left = [&](const Formula& f) {

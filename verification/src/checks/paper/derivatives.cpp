@@ -13,7 +13,7 @@ std::string named(const char* function, std::size_t i, int order) {
 }
 
 auto layer_derivative(std::size_t i, int order) {
-  return [=](const Splitting& s, double x) {
+  return [=](const Decomposition& s, double x) {
     return std::pair(s.w(i, order, x), s.w_error(i, order, x));
   };
 }
@@ -21,7 +21,7 @@ auto layer_derivative(std::size_t i, int order) {
 /// A derivative of the Taylor polynomial of w_i of degree `degree` about x_s, continued by w_i
 /// itself beyond x_s; or of the remainder.
 auto split_part(std::size_t i, int crossing, int degree, int order, bool remainder) {
-  return [=](const Splitting& s, double x) {
+  return [=](const Decomposition& s, double x) {
     const double centre = std::min(crossing_point(crossing, s.eps1, s.eps2, s.alpha), s.length());
     if (x >= centre) return remainder ? std::pair(0.0, 0.0) : layer_derivative(i, order)(s, x);
     double value = 0;
@@ -38,7 +38,7 @@ auto split_part(std::size_t i, int crossing, int degree, int order, bool remaind
 }
 
 auto decay(std::size_t i, int power) {
-  return [=](const Splitting& s, double x) { return s.decay(i, power, x); };
+  return [=](const Decomposition& s, double x) { return s.decay(i, power, x); };
 }
 
 double sup_norm(const Formula& f, const System& system) {
@@ -55,7 +55,7 @@ CheckResult judge_bounds(const Levels& levels, const std::vector<Bound>& bounds)
     std::string where;
     for (const auto& level : levels) {
       double& supremum = suprema.emplace_back(0);
-      for (const Splitting& s : level) {
+      for (const Decomposition& s : level) {
         for (const double x : s.points()) {
           const auto [value, error] = bound.quantity(s, x);
           const double g = bound.bound(s, x);
@@ -85,14 +85,14 @@ CheckResult judge_bounds(const Levels& levels, const std::vector<Bound>& bounds)
 
 namespace checks {
 
-CheckResult derivative_bounds(Session& session) {
-  const Levels& levels = session.levels();
+CheckResult derivative_bounds(CheckContext& context) {
+  const Levels& levels = context.levels();
   const System& system = levels[0][0].system;
   const double f =
       std::max(sup_norm(system.forcing[0], system), sup_norm(system.forcing[1], system));
-  std::map<const Splitting*, double> norms;
+  std::map<const Decomposition*, double> norms;
   for (const auto& level : levels) {
-    for (const Splitting& s : level) {
+    for (const Decomposition& s : level) {
       for (const double x : s.points()) {
         for (std::size_t i = 0; i < 2; ++i)
           norms[&s] = std::max(norms[&s], std::abs(s.v(i, 0, x) + s.w(i, 0, x)));
@@ -104,11 +104,11 @@ CheckResult derivative_bounds(Session& session) {
     const double slope = sup_norm(derivative(system.forcing[i]), system);
     for (int k = 1; k <= 3; ++k) {
       bounds.push_back({named("u", i, k),
-                        [=](const Splitting& s, double x) {
+                        [=](const Decomposition& s, double x) {
                           return std::pair(s.v(i, k, x) + s.w(i, k, x),
                                            s.v_error(i, k, x) + s.w_error(i, k, x));
                         },
-                        [=, &norms](const Splitting& s, double) {
+                        [=, &norms](const Decomposition& s, double) {
                           const double size = norms.at(&s) + s.eps(i) * f;
                           return k < 3 ? size / std::pow(s.eps(i), k)
                                        : size / (s.eps(i) * s.eps(i) * s.eps1) + slope / s.eps(i);
@@ -118,40 +118,40 @@ CheckResult derivative_bounds(Session& session) {
   return judge_bounds(levels, bounds);
 }
 
-CheckResult smooth_component(Session& session) {
+CheckResult smooth_component(CheckContext& context) {
   std::vector<Bound> bounds;
   for (std::size_t i = 0; i < 2; ++i) {
     for (int k = 0; k <= 3; ++k) {
       bounds.push_back({named("v", i, k),
-                        [=](const Splitting& s, double x) {
+                        [=](const Decomposition& s, double x) {
                           return std::pair(s.v(i, k, x), s.v_error(i, k, x));
                         },
-                        [=](const Splitting& s, double) { return k < 3 ? 1 : 1 / s.eps(i); }});
+                        [=](const Decomposition& s, double) { return k < 3 ? 1 : 1 / s.eps(i); }});
     }
   }
-  return judge_bounds(session.levels(), bounds);
+  return judge_bounds(context.levels(), bounds);
 }
 
-CheckResult layer_component(Session& session) {
+CheckResult layer_component(CheckContext& context) {
   std::vector<Bound> bounds{{named("w", 0, 0), layer_derivative(0, 0), decay(1, 0)}};
   for (int k = 1; k <= 3; ++k) {
-    bounds.push_back({named("w", 0, k), layer_derivative(0, k), [=](const Splitting& s, double x) {
-                        return s.decay(0, k, x) + s.decay(1, k, x);
-                      }});
+    bounds.push_back(
+        {named("w", 0, k), layer_derivative(0, k),
+         [=](const Decomposition& s, double x) { return s.decay(0, k, x) + s.decay(1, k, x); }});
   }
   for (int k = 0; k <= 2; ++k)
     bounds.push_back({named("w", 1, k), layer_derivative(1, k), decay(1, k)});
-  bounds.push_back({named("w", 1, 3), layer_derivative(1, 3), [](const Splitting& s, double x) {
+  bounds.push_back({named("w", 1, 3), layer_derivative(1, 3), [](const Decomposition& s, double x) {
                       return (s.decay(0, 1, x) + s.decay(1, 2, x)) / s.eps2;
                     }});
-  return judge_bounds(session.levels(), bounds);
+  return judge_bounds(context.levels(), bounds);
 }
 
-CheckResult layer_splitting(Session& session) {
-  const auto narrow_but_weak = [](const Splitting& s, double x) {
+CheckResult layer_splitting(CheckContext& context) {
+  const auto narrow_but_weak = [](const Decomposition& s, double x) {
     return s.decay(0, 0, x) / (s.eps2 * s.eps2);
   };
-  return judge_bounds(session.levels(),
+  return judge_bounds(context.levels(),
                       {{"`w11'''`", split_part(0, 3, 3, 3, false), decay(1, 3)},
                        {"`w12''`", split_part(0, 3, 3, 2, true), decay(0, 2)},
                        {"`w21'''`", split_part(1, 1, 3, 3, false), decay(1, 3)},

@@ -19,10 +19,10 @@ double slack(const Computed& computed) {
 }
 
 /// Finds the Dirichlet datum that is missed by most, beyond what printing explains.
-void inspect_boundary(const Site& site, const Computed& computed, Cell& cell) {
-  const System& system = site.task.system;
+void inspect_boundary(const Instance& instance, const Computed& computed, Measurement& measured) {
+  const System& system = instance.task.system;
   const Solution<double>& u = computed.solution;
-  const double norm = site.truth->norm();
+  const double norm = instance.truth->norm();
   for (const bool left : {true, false}) {
     const std::size_t j = left ? 0 : u.mesh.intervals();
     for (std::size_t i = 0; i < u.components; ++i) {
@@ -34,27 +34,27 @@ void inspect_boundary(const Site& site, const Computed& computed, Cell& cell) {
       const double miss = std::abs(u(j, i) - wanted);
       const double printing =
           computed.value_noise.empty() ? 0 : computed.value_noise[j * u.components + i];
-      if (miss <= std::max(cell.boundary_miss, printing + 1e-11 * norm)) continue;
-      cell.boundary_miss = miss;
-      cell.boundary_text =
+      if (miss <= std::max(measured.boundary_miss, printing + 1e-11 * norm)) continue;
+      measured.boundary_miss = miss;
+      measured.boundary_text =
           fmt::format("`{}({:g})` is `{:.12g}`, but the boundary condition says `{:.12g}`",
                       system.unknowns[i], left ? u.mesh.left : u.mesh.right, u(j, i), wanted);
-      cell.boundary_in_slack = miss <= printing + slack(computed) * norm;
+      measured.boundary_in_slack = miss <= printing + slack(computed) * norm;
     }
   }
   // A small miss is a measurement of the solver's rounding.
-  if (cell.boundary_in_slack) cell.rounding += cell.boundary_miss;
+  if (measured.boundary_in_slack) measured.rounding += measured.boundary_miss;
 }
 
-std::string bound_fault(const Site& site, const Computed& computed) {
+std::string bound_fault(const Instance& instance, const Computed& computed) {
   const Solution<double>& u = computed.solution;
-  const Range bounds = properties::solution_bounds(site.task.system, u.mesh);
+  const Range bounds = properties::solution_bounds(instance.task.system, u.mesh);
   const std::vector<double> doubt = printing_doubt(computed);
   double worst = 0;
   std::size_t where = 0;
   for (std::size_t r = 0; r < u.values.size(); ++r) {
     const double excess = std::max(bounds.least - u.values[r], u.values[r] - bounds.greatest) -
-                          doubt[r] - slack(computed) * site.truth->norm();
+                          doubt[r] - slack(computed) * instance.truth->norm();
     if (excess <= worst) continue;
     worst = excess;
     where = r;
@@ -64,9 +64,8 @@ std::string bound_fault(const Site& site, const Computed& computed) {
   return fmt::format(
       "`{}` is `{:.8g}` at node {}, {}, outside the range from `{:.8g}` to `{:.8g}` that "
       "the maximum principle allows",
-      site.task.system.unknowns[where % u.components], u.values[where], j,
-      describe(u.mesh.nodes[j], u.mesh.left, u.mesh.right), bounds.least + 0.0,
-      bounds.greatest + 0.0);
+      instance.task.system.unknowns[where % u.components], u.values[where], j,
+      describe(u.mesh.location(j)), bounds.least + 0.0, bounds.greatest + 0.0);
 }
 
 bool oscillates(const Solution<double>& u, double norm) {
@@ -80,31 +79,31 @@ bool oscillates(const Solution<double>& u, double norm) {
 }
 
 /// Sets the resolution, and says what is amiss with the mesh or the solution, if anything is.
-void inspect_mesh(const Site& site, const Solution<double>& u, Cell& cell) {
+void inspect_mesh(const Instance& instance, const Solution<double>& u, Measurement& measured) {
   const Mesh& mesh = u.mesh;
   const std::size_t N = mesh.intervals();
-  for (const Layer& layer : site.layers) {
-    const auto step = [&](std::size_t n) {
-      return mesh.steps[layer.end == End::left ? n : N - 1 - n];
-    };
-    const double end = layer.end == End::left ? mesh.left : mesh.right;
+  for (const PlacedLayer& layer : instance.layers) {
+    const std::vector<double> steps = steps_through(layer, mesh);
+    const auto step = [&](std::size_t n) { return steps[n]; };
+    const double end = layer.anchor;
     // Where a coefficient varies greatly, the layer is far thinner than its bound.
-    const System& system = site.task.system;
+    const System& system = instance.task.system;
     const std::size_t i = layer.equation;
     const auto relative = [&](const Formula& f) {
       return std::abs(value_of(substitute(
-          f / system.diffusion[i], {{"x", layer.end == End::left ? system.left : system.right}})));
+          f / system.diffusion[i], {{"x", layer.direction > 0 ? system.left : system.right}})));
     };
     const double local = system.scaled_convection ? 0
                          : system.convection[i][i].is_zero()
                              ? std::sqrt(relative(system.reaction[i][i]))
                              : relative(system.convection[i][i]);
-    cell.resolution = std::max(cell.resolution, step(0) * std::max(1 / layer.width, local));
+    measured.first_step = std::max(measured.first_step, step(0) * std::max(1 / layer.width, local));
     double covered = 0;
     std::size_t n = 0;
     for (; n < N && step(n) < layer.width; ++n) covered += step(n);
-    if (!cell.mesh_hint.empty() || n == N || covered >= layer.width * std::log(double(N))) continue;
-    cell.mesh_hint =
+    if (!measured.mesh_hint.empty() || n == N || covered >= layer.width * std::log(double(N)))
+      continue;
+    measured.mesh_hint =
         n == 0
             ? fmt::format(
                   "The mesh does not resolve the layer of width `{:.2g}` at `x = {:g}`: its first "
@@ -117,80 +116,85 @@ void inspect_mesh(const Site& site, const Solution<double>& u, Cell& cell) {
                   "logarithm in the transition points.",
                   covered / layer.width, layer.width, end, std::log(double(N)));
   }
-  if (cell.mesh_hint.empty() && oscillates(u, site.truth->norm())) {
-    cell.mesh_hint = upwinding_hint;
+  if (measured.mesh_hint.empty() && oscillates(u, instance.truth->norm())) {
+    measured.mesh_hint = upwinding_hint;
   }
 }
 
 }  // namespace
 
-std::vector<Point> Site::probes() const {
+std::vector<Point> Instance::probes() const {
   const double length = value_of(task.system.right - task.system.left);
   std::vector<Point> points;
   for (std::size_t k = 1; k <= even_probes; ++k) {
     points.push_back(Point(End::left, length * double(k) / (even_probes + 1)).nearest(length));
   }
-  for (const Layer& layer : layers) {
+  for (const PlacedLayer& layer : layers) {
     for (const double widths : {0.5, 1.0, 2.0}) {
-      if (layer.width < length / 64) points.emplace_back(layer.end, widths * layer.width);
+      if (layer.width < length / 64)
+        points.push_back(
+            to_point(layer.at(widths), value_of(task.system.left), value_of(task.system.right)));
     }
   }
   return points;
 }
 
-bool Site::moderate() const {
+bool Instance::moderate() const {
   const double length = value_of(task.system.right - task.system.left);
   return !layers.empty() && layers.front().width >= length / 20;
 }
 
-Site make_site(const std::string& label, Task task, const Reference& truth) {
-  Site site{label, std::move(task), std::make_shared<const Reference>(truth)};
-  site.layers = find_layers(make_problem(site.task.system)).layers;
-  site.admissible = examine(site.task.system).for_maximum_principle().status == Status::holds;
-  return site;
+Instance make_instance(const std::string& label, Task task, const Reference& truth) {
+  Instance instance{label, std::move(task), std::make_shared<const Reference>(truth)};
+  instance.layers = place_layers(instance.task.system);
+  instance.admissible =
+      examine(instance.task.system).for_maximum_principle().status == Status::holds;
+  return instance;
 }
 
-Cell measure_cell(const Subject& subject, const Site& site, std::size_t N) {
-  Task task = site.task;
+Measurement take_measurement(const Subject& subject, const Instance& instance, std::size_t N) {
+  Task task = instance.task;
   task.N = N;
-  Cell cell;
+  Measurement measured;
   Computed computed;
   try {
-    computed = solve_cell(subject, task, site.label);
+    computed = solve_cell(subject, task, instance.label);
   } catch (const TimedOut&) {
     throw;
   } catch (const NoAnswer& error) {
-    cell.no_answer = error.what();
-    return cell;
+    measured.no_answer = error.what();
+    return measured;
   } catch (const WrongAnswer& error) {
-    cell.wrong_answer = error.what();
-    return cell;
+    measured.wrong_answer = error.what();
+    return measured;
   }
-  const Reference& truth = *site.truth;
-  cell.peaks = measure_errors(computed, truth, layer_reach(site.layers, N));
-  cell.rounding = computed.rounding * truth.norm() + truth.error_estimate();
-  inspect_mesh(site, computed.solution, cell);
+  const Reference& truth = *instance.truth;
+  Comparison comparison(computed, truth, {instance.layers, N});
+  for (const Norm* norm : {&nodal_norm, &global_norm})
+    measured.errors[norm] = norm->measure(comparison);
+  measured.rounding = computed.rounding * truth.norm() + truth.error_estimate();
+  inspect_mesh(instance, computed.solution, measured);
   const auto named = [&](const std::string& fault) {
-    return fault.empty() ? fault : fmt::format("for {}, `N = {}`: {}", site.label, N, fault);
+    return fault.empty() ? fault : fmt::format("for {}, `N = {}`: {}", instance.label, N, fault);
   };
-  inspect_boundary(site, computed, cell);
-  cell.boundary_text = named(cell.boundary_text);
-  if (site.admissible) cell.bound_fault = named(bound_fault(site, computed));
-  if (!cell.bound_fault.empty()) {
-    cell.bound_fault += oscillates(computed.solution, truth.norm())
-                            ? std::string(". ") + upwinding_hint
-                            : ". Check the signs; if the scheme is not meant to be monotone, set "
-                              "monotone = false under [expect].";
+  inspect_boundary(instance, computed, measured);
+  measured.boundary_text = named(measured.boundary_text);
+  if (instance.admissible) measured.bound_fault = named(bound_fault(instance, computed));
+  if (!measured.bound_fault.empty()) {
+    measured.bound_fault +=
+        oscillates(computed.solution, truth.norm())
+            ? std::string(". ") + upwinding_hint
+            : ". Check the signs; if the scheme is not meant to be monotone, set "
+              "monotone = false under [expect].";
   }
 
   // The nodal error is smooth, so it can be interpolated where the solution could not.
   Solution<double>& error = computed.solution;
-  const std::vector<double> exact = truth.values(error.mesh.nodes);
-  for (std::size_t r = 0; r < exact.size(); ++r) error.values[r] -= exact[r];
-  for (const Point& probe : site.probes()) {
-    for (const double value : interpolate(error, {probe})) cell.probe_errors.push_back(value);
+  error.values = std::move(comparison.nodal_errors);
+  for (const Point& probe : instance.probes()) {
+    for (const double value : interpolate(error, {probe})) measured.probe_errors.push_back(value);
   }
-  return cell;
+  return measured;
 }
 
 }  // namespace layercheck::detail

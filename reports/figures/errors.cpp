@@ -2,8 +2,7 @@
 
 #include "figures.hpp"
 #include "layercheck/detail/files.hpp"
-#include "layercheck/parallel.hpp"
-#include "measure/survey.hpp"
+#include "study/rate.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -17,8 +16,8 @@ Curve guide(const Formula& rate, const Table& table) {
   Curve curve{fmt::format("`{}`", to_string(rate)), Curve::Style::guide};
   for (const std::size_t N : table.N) {
     curve.x.push_back(double(N));
-    curve.y.push_back(1.5 * table.uniform.back() * rate_at(rate, N) /
-                      rate_at(rate, table.N.back()));
+    curve.y.push_back(1.5 * table.uniform.back() * rate_at(rate, {N}) /
+                      rate_at(rate, {table.N.back()}));
   }
   return curve;
 }
@@ -63,30 +62,11 @@ void add_convergence_figures(Dossier& dossier, const Subject& /*subject*/) {
 
 void add_parameter_figure(Dossier& dossier, const Subject& subject) {
   const Study& study = dossier.study;
-  const ParameterSpace space(study, subject);
-  if (space.names.empty() || space.names.size() > 2) return;
-  const bool plane = space.names.size() == 2;
-  const int spacing = !plane ? 1 : subject.follows_method ? 2 : 4;
-  std::vector<std::pair<Exponents, Row>> points;
-  for (int i = 0; i <= 24; i += spacing) {
-    for (int j = 0; j <= (plane ? 24 : 0); j += spacing) {
-      const Exponents point = plane ? Exponents{i, j} : Exponents{i};
-      if (const auto row = space.row_at(point)) points.emplace_back(point, *row);
-    }
-  }
-  const std::size_t N = figure_N(study);
   const MethodSummary& method = dossier.verification.methods.at(0);
-  std::vector<double> constants(points.size());
-  begin_stage("error constants");
-  for_each_index(points.size(), [&](std::size_t k) {
-    const Row& row = points[k].second;
-    const Computed computed = solve_cell(subject, study.task(row, N), study.describe(row));
-    for (const Peaks& peaks :
-         measure_errors(computed, study.truth(row, survey_digits), {}, !method.nodal_only)) {
-      constants[k] =
-          std::max(constants[k], peaks[1][1].error / (method.rate ? rate_at(*method.rate, N) : 1));
-    }
-  });
+  const ConstantMap map = map_constant(study, subject, method);
+  if (map.names.empty()) return;
+  const bool plane = map.names.size() == 2;
+  const std::size_t N = figure_N(study);
   const std::string quantity = method.rate ? "`C`" : "error";
   Figure figure{
       "error-constant",
@@ -95,20 +75,20 @@ void add_parameter_figure(Dossier& dossier, const Subject& subject) {
           method.rate ? fmt::format(" divided by `{}`, the constant `C`,", to_string(*method.rate))
                       : "",
           N),
-      "`" + space.names.back() + "`",
-      plane ? "`" + space.names[0] + "`" : quantity,
+      "`" + map.names.back() + "`",
+      plane ? "`" + map.names[0] + "`" : quantity,
       true,
       plane};
   figure.caption += method_note(dossier);
   Curve& curve = figure.curves.emplace_back(Curve{quantity, Curve::Style::marked});
-  for (std::size_t k = 0; k < points.size(); ++k) {
-    curve.x.push_back(std::ldexp(1, -points[k].first.back()));
-    curve.y.push_back(plane ? std::ldexp(1, -points[k].first[0]) : constants[k]);
+  for (const auto& [parameters, constant] : map.entries) {
+    curve.x.push_back(parameters.back());
+    curve.y.push_back(plane ? parameters[0] : constant);
+    if (plane) curve.z.push_back(constant);
   }
   if (plane) {
-    curve.z = constants;
     figure.z_label = quantity;
-    figure.cell_factor = std::ldexp(1, spacing);
+    figure.cell_factor = map.factor;
   }
   dossier.figures.push_back(figure);
 }

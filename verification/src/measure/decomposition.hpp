@@ -6,7 +6,7 @@
 
 namespace layercheck::detail {
 
-struct Splitting {
+struct Decomposition {
   System system;  ///< normalized, with its layers at the left end and eps1 <= eps2
   double eps1 = 0, eps2 = 0, alpha = 0;
   Reference smooth, layer;
@@ -38,11 +38,11 @@ struct Splitting {
 double crossing_point(int s, double eps1, double eps2, double alpha);
 
 /// `system` has two equations in the paper's class; the parameters replace its diffusions.
-Splitting split(const System& system, double eps1, double eps2, double alpha, int digits);
+Decomposition decompose(const System& system, double eps1, double eps2, double alpha, int digits);
 
 /// Level by level, each with eps1 a hundredth of the last: eps2 close to it, far above it, and
 /// fixed.
-using Levels = std::vector<std::vector<Splitting>>;
-Levels split_at_levels(const System& system, double alpha);
+using Levels = std::vector<std::vector<Decomposition>>;
+Levels decompose_at_levels(const System& system, double alpha);
 
 }  // namespace layercheck::detail

@@ -1,0 +1,69 @@
+#include "context.hpp"
+
+#include <fmt/format.h>
+
+namespace layercheck::detail {
+
+Reference TruthCache::get(const Study& study, const Row& row) {
+  std::string key;
+  for (const auto& entry : row.values) key += fmt::format("{};", value_of(entry.second));
+  {
+    const std::lock_guard lock(mutex_);
+    if (const auto found = known_.find(key); found != known_.end()) return found->second;
+  }
+  Reference truth = study.truth(row, survey_digits);
+  const std::lock_guard lock(mutex_);
+  known_.emplace(key, truth);
+  return truth;
+}
+
+CheckContext::CheckContext(const Study& of, const Subject& solver, VerifyOptions chosen,
+                           std::size_t method_index, std::shared_ptr<TruthCache> truths)
+    : study(of),
+      subject(solver),
+      options(std::move(chosen)),
+      method(method_index),
+      first(study.task(study.rows[0], study.N[0], method)),
+      summary(summarize(study, subject, method)),
+      thorough(subject.capabilities().is_built_in()),
+      truths_(std::move(truths)) {
+  for (const Row& row : study.rows)
+    hypotheses.merge(examine(study.task(row, study.N[0], method).system));
+}
+
+Survey& CheckContext::survey() {
+  if (survey_failure_) std::rethrow_exception(survey_failure_);
+  if (survey_) return *survey_;
+  const auto make_problem_for = [this](const Row& row) {
+    return std::pair(study.task(row, study.N[0], method), truths_->get(study, row));
+  };
+  try {
+    survey_ = std::make_unique<Survey>(study, subject, make_problem_for, thorough);
+    survey_->search();
+  } catch (const NoAnswer&) {
+    survey_failure_ = std::current_exception();
+    throw;
+  }
+  const ParameterSpace space(study, subject);
+  if (!space.limitation.empty()) {
+    warnings.push_back("not checked: parameters beyond the sweep, since " + space.limitation + ".");
+  }
+  const auto skipped = std::ranges::count_if(
+      survey_->instances, [](const Instance& instance) { return !instance.truth; });
+  if (skipped > 0) {
+    const Instance& instance =
+        *std::ranges::find_if(survey_->instances, [](const Instance& s) { return !s.truth; });
+    warnings.push_back(fmt::format(
+        "not checked: {} points beyond the sweep have no reference solution. The first: {}",
+        skipped, instance.no_truth));
+  }
+  return *survey_;
+}
+
+Levels& CheckContext::levels() {
+  if (levels_.empty())
+    levels_ = decompose_at_levels(first.system, summary.structure.alpha.value_or(1));
+  return levels_;
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,139 @@
+#include "coverage.hpp"
+
+#include <fmt/format.h>
+
+#include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/meshes.hpp"
+#include "layercheck/detail/schemes.hpp"
+#include "study/sweep.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+constexpr double accuracy_of_alpha = 1e-12;  // the best alpha is a lower bound, good to 13 digits
+
+void demand(bool condition, const std::string& otherwise) {
+  if (!condition) throw NotApplicable(otherwise);
+}
+
+void demand(const Hypothesis& hypothesis) {
+  if (hypothesis.status == Status::holds) return;
+  const std::string text =
+      fmt::format("needs a hypothesis ({}), but {}", hypothesis.statement, hypothesis.detail);
+  if (hypothesis.status == Status::violated) throw NotApplicable(text);
+  throw NoAnswer(text);
+}
+
+void demand_one_flow(const CheckContext& context) {
+  const LayerStructure& structure = context.summary.structure;
+  const double best = context.hypotheses.alpha.value_or(0);
+  demand(context.hypotheses.for_stability());
+  demand(structure.problem_class == ProblemClass::convection,
+         "stated for convection in one direction; this problem is " +
+             to_string(structure.problem_class));
+  demand(has_dirichlet_conditions(context.first.system), "stated for Dirichlet conditions");
+  demand(structure.alpha.value_or(0) <= best * (1 + accuracy_of_alpha),
+         fmt::format("needs `abs(a_i) >= alpha`, but the method's `alpha` exceeds `{:.6g}`", best));
+}
+
+void demand_papers_class(const CheckContext& context) {
+  const System& system = context.first.system;
+  demand_one_flow(context);
+  demand(system.size() == 2, "stated for two equations");
+  System rest = context.study.system;
+  std::set<std::string> small;
+  for (Formula& d : rest.diffusion) {
+    demand(!d.depends_on_x(), "stated for constant diffusion");
+    small.merge(layercheck::names_in(std::exchange(d, 0)));
+  }
+  for (const std::string& name : names_in(rest)) {
+    demand(!depends_on(context.study, name, small),
+           "stated for data that do not change with the diffusion");
+  }
+  const auto smooth = [&](const Formula& f) {
+    const auto features = find_features({f}, system.left, system.right, 4);
+    demand(std::ranges::none_of(features, &Breakpoint::is_kink) &&
+               !find_singularity(derivative(derivative(f)), system.left, system.right),
+           "stated for smooth coefficients and forcing");
+    return f;
+  };
+  map_equations<System>(system, smooth, std::identity());
+}
+
+void demand_monotone(const CheckContext& context) {
+  const std::optional<bool> stated = context.study.expect.monotone;
+  demand(stated.value_or(true), "the study says that the scheme is not monotone");
+  demand(!context.subject.capabilities().follows_method() || stated ||
+             !scheme_kind(context.first.method.scheme).extrapolated,
+         "an extrapolated solution has no maximum principle");
+  demand(context.hypotheses.for_maximum_principle());
+}
+
+bool fixes_a_value(const System& system) {
+  const auto without_slope = [](const Condition<Formula>& condition) {
+    return std::ranges::all_of(condition.slope, &Formula::is_zero);
+  };
+  return std::ranges::any_of(system.at_left, without_slope) ||
+         std::ranges::any_of(system.at_right, without_slope);
+}
+
+void demand(Need need, const CheckContext& context) {
+  const Capabilities solver = context.subject.capabilities();
+  const Task& task = context.first;
+  const std::string closed = "not checked: this needs the inside of the built-in solver";
+  switch (need) {
+    case Need::maximum_principle:
+      return demand(context.hypotheses.for_maximum_principle());
+    case Need::stability:
+      return demand(context.hypotheses.for_stability());
+    case Need::dirichlet_somewhere:
+      return demand(fixes_a_value(task.system), "the problem has no Dirichlet condition");
+    case Need::constant_diffusion:
+      return demand(std::ranges::none_of(task.system.diffusion, &Formula::depends_on_x),
+                    "stated for constant diffusion");
+    case Need::one_flow:
+      return demand_one_flow(context);
+    case Need::papers_class:
+      return demand_papers_class(context);
+    case Need::generated_class:
+      return demand(!family_for(context).only_operators,
+                    "no problems are generated for this class or mesh");
+    case Need::any_problem:
+      return demand(solver.any_problem,
+                    "not checked: the solver takes only the study's data; give it {problem}");
+    case Need::our_method:
+      return demand(solver.follows_method(), closed);
+    case Need::our_source:
+      return demand(solver.is_built_in(), closed);
+    case Need::matrix:
+      return demand(solver.shows_matrix, "not checked: this needs the solver's matrix");
+    case Need::papers_scheme:
+      return demand(solver.follows_method() && scheme_kind(task.method.scheme).is_papers,
+                    "stated for the built-in upwind scheme");
+    case Need::papers_mesh:
+      return demand(mesh_kind(task.method.mesh).is_papers, "stated for the Shishkin mesh");
+    case Need::monotone:
+      return demand_monotone(context);
+    case Need::global_error:
+      return demand(!context.summary.nodal_only, "the method claims no accuracy between the nodes");
+  }
+}
+
+}  // namespace
+
+void require(const std::vector<Need>& needs, const CheckContext& context) {
+  for (const Need need : needs) demand(need, context);
+}
+
+bool is_met(Need need, const CheckContext& context) {
+  try {
+    demand(need, context);
+    return true;
+  } catch (const NotApplicable&) {
+    return false;
+  } catch (const NoAnswer&) {
+    return false;
+  }
+}
+
+}  // namespace layercheck::detail

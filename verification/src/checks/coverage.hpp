@@ -1,0 +1,41 @@
+#pragma once
+
+// What a check covers. It lists its needs, and only this file decides whether they are met.
+
+#include "context.hpp"
+
+namespace layercheck::detail {
+
+/// Thrown where a check's claim does not cover the problem or the solver.
+struct NotApplicable : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+enum class Need : std::uint8_t {
+  // Of the problem.
+  maximum_principle,  ///< the hypotheses on which it rests
+  stability,          ///< the same, with positive row sums
+  dirichlet_somewhere,
+  constant_diffusion,
+  one_flow,      ///< convection in one direction, Dirichlet data and all hypotheses
+  papers_class,  ///< that, with two equations and smooth data free of the diffusions
+  generated_class,
+  // Of the solver.
+  any_problem,
+  our_method,
+  our_source,
+  matrix,
+  papers_scheme,
+  papers_mesh,
+  // Of the claim.
+  monotone,
+  global_error,
+};
+
+/// Throws NotApplicable at the first need that is not met, and NoAnswer at one that is undecided.
+void require(const std::vector<Need>& needs, const CheckContext& context);
+
+/// False if undecided, too.
+bool is_met(Need need, const CheckContext& context);
+
+}  // namespace layercheck::detail

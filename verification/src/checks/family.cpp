@@ -1,0 +1,75 @@
+// Random problems like a study's own.
+
+#include "context.hpp"
+#include "layercheck/detail/meshes.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+bool is_generated(ProblemClass kind) {
+  return kind == ProblemClass::convection || kind == ProblemClass::opposed_convection ||
+         kind == ProblemClass::reaction || kind == ProblemClass::mixed;
+}
+
+/// The sign of the convection in each equation, or 0.
+std::vector<int> flow_of(const System& given) {
+  const System system = normalize(given);
+  std::vector<int> signs;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    const double a =
+        value_of(substitute(system.convection[i][i], {{"x", (system.left + system.right) / 2}}));
+    signs.push_back(int(a > 0) - int(a < 0));
+  }
+  return signs;
+}
+
+}  // namespace
+
+Family family_for(const CheckContext& context) {
+  const Study& study = context.study;
+  const Subject& subject = context.subject;
+  const Task& first = context.first;
+  Family result{first.method, flow_of(first.system)};
+  // Random problems have their own layers, which the study's mesh or a missing one would not fit.
+  result.only_operators =
+      has_users_mesh(first.method) || !is_generated(context.summary.structure.problem_class);
+  if (!subject.capabilities().follows_method()) {
+    result.pattern = first;
+    result.either_direction = false;
+    result.decades = 8;
+    result.least_N = result.most_N = study.N[0];
+    for (const Formula& d : study.system.diffusion) {
+      const Formula size = d.op() == Op::negate ? -d : d;
+      if (size.op() == Op::name) result.diffusion_names.push_back(size.text());
+    }
+    if (result.diffusion_names.size() != first.system.size()) result.diffusion_names.clear();
+  }
+  std::vector<Row> rows{study.rows.front(), study.rows[study.rows.size() / 2], study.rows.back()};
+  const ParameterSpace space(study, subject);
+  for (const auto& [level, spread] :
+       {std::pair{0, 0}, {1, 20}, {5, 1}, {10, 10}, {24, 0}, {24, 29}}) {
+    for (const Exponents& point : space.patterns(level, spread)) {
+      if (const auto row = space.row_at(point)) rows.push_back(*row);
+    }
+  }
+  for (const Row& row : rows) {
+    try {
+      Task task = study.task(row, study.N[0], context.method);
+      if (examine(task.system).for_stability().status > context.hypotheses.for_stability().status)
+        continue;
+      if (subject.capabilities().follows_method()) {
+        const Problem<double> problem = make_problem(task.system);
+        static_cast<void>(make_mesh(problem, task.method, task.N));
+        const std::size_t small =
+            has_users_mesh(task.method) ? task.N : 8 * ((task.system.size() + 1) / 2);
+        task.N = std::min(task.N, small);
+      }
+      result.operators.push_back(std::move(task));
+    } catch (const InputError&) {
+      continue;  // the study's formulas need not make sense at every point of the search
+    }
+  }
+  return result;
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,72 @@
+#include "exhibits.hpp"
+
+#include "layercheck/parallel.hpp"
+#include "survey.hpp"
+
+namespace layercheck::detail {
+
+Row figure_row(const Study& study) {
+  if (!study.figures.values.empty()) return study.row_with(study.figures.values);
+  for (const Row& row : study.rows) {
+    const Problem<double> problem = make_problem(study.task(row, study.N[0]).system);
+    const std::vector<Layer> layers = find_layers(problem).layers;
+    if (!layers.empty() && layers.back().width < (problem.right - problem.left) / 100) return row;
+  }
+  return study.rows[study.rows.size() / 2];
+}
+
+std::size_t figure_N(const Study& study) {
+  return study.figures.N.value_or(study.N[study.N.size() < 2 ? 0 : study.N.size() - 2]);
+}
+
+Snapshot::Snapshot(const Study& study, const Subject& subject)
+    : row(figure_row(study)),
+      task(study.task(row, figure_N(study))),
+      u(solve_cell(subject, task, study.describe(row)).solution),
+      layers(place_layers(task.system)) {}
+
+Solution<double> Snapshot::error(const Study& study) const {
+  return {u.mesh, u.components, Comparison({u}, study.truth(row, survey_digits), {}).nodal_errors};
+}
+
+ConstantMap map_constant(const Study& study, const Subject& subject, const MethodSummary& method) {
+  const ParameterSpace space(study, subject);
+  if (space.names.empty() || space.names.size() > 2) return {};
+  const bool plane = space.names.size() == 2;
+  const int spacing = !plane ? 1 : subject.capabilities().follows_method() ? 2 : 4;
+  ConstantMap map{space.names, std::ldexp(1, spacing), {}};
+  std::vector<Row> rows;
+  for (int i = 0; i <= 24; i += spacing) {
+    for (int j = 0; j <= (plane ? 24 : 0); j += spacing) {
+      const auto row = space.row_at(plane ? Exponents{i, j} : Exponents{i});
+      if (!row) continue;
+      rows.push_back(*row);
+      map.entries.push_back({{std::ldexp(1, -i)}});
+      if (plane) map.entries.back().parameters.push_back(std::ldexp(1, -j));
+    }
+  }
+  const std::size_t N = figure_N(study);
+  const Norm& norm = method.nodal_only ? nodal_norm : global_norm;
+  begin_stage("error constants");
+  const auto measure = [&](std::size_t k) {
+    const Computed computed = solve_cell(subject, study.task(rows[k], N), study.describe(rows[k]));
+    double size = 0;
+    for (const ComponentError& error :
+         norm.measure({computed, study.truth(rows[k], survey_digits), {}})) {
+      size = norm.combine(size, norm.total(error).size);
+    }
+    map.entries[k].constant = size / (method.rate ? rate_at(*method.rate, {N}) : 1);
+  };
+  for_each_index(rows.size(), measure, subject.capabilities().calls_at_once);
+  return map;
+}
+
+Decomposition decompose_for_figures(const Study& study, double alpha) {
+  constexpr int digits = 16;  // the layer part is drawn down to 1e-10
+  const System system = normalize(study.task(figure_row(study), study.N[0]).system);
+  const auto [eps1, eps2] =
+      std::minmax({value_of(system.diffusion[0]), value_of(system.diffusion[1])});
+  return decompose(system, eps1, eps2, alpha, digits);
+}
+
+}  // namespace layercheck::detail

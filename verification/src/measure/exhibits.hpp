@@ -1,0 +1,43 @@
+#pragma once
+
+// The numbers behind a report's figures.
+
+#include "decomposition.hpp"
+#include "parameter_space.hpp"
+#include "regions.hpp"
+
+namespace layercheck::detail {
+
+/// The study's choice; else the first row whose layers are all thin, or the middle one.
+Row figure_row(const Study& study);
+std::size_t figure_N(const Study& study);
+
+/// One solve, at that row and N.
+struct Snapshot {
+  Snapshot(const Study& study, const Subject& subject);
+  /// The computed solution less the true one.
+  [[nodiscard]] Solution<double> error(const Study& study) const;
+
+  Row row;
+  Task task;
+  Solution<double> u;
+  std::vector<PlacedLayer> layers;
+};
+
+/// The error over the claimed rate, on a grid of one or two parameters.
+struct ConstantMap {
+  struct Entry {
+    std::vector<double> parameters;
+    double constant = 0;
+  };
+  std::vector<std::string> names;  ///< empty if there are none, or more than two
+  double factor = 0;               ///< between neighbours on the grid
+  std::vector<Entry> entries;
+};
+
+ConstantMap map_constant(const Study& study, const Subject& subject, const MethodSummary& method);
+
+/// u = v + w at the figures' row, for a study of the paper's class.
+Decomposition decompose_for_figures(const Study& study, double alpha);
+
+}  // namespace layercheck::detail

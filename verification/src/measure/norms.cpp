@@ -1,0 +1,128 @@
+#include "norms.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+// The reference's elements follow the layers whether or not the mesh does. This many points in
+// each come within a few percent of any peak, which is then climbed.
+constexpr std::size_t points_per_element = 24;
+
+double larger(double a, double b) { return std::max(a, b); }
+
+void record(const Comparison& c, const std::vector<Point>& points,
+            const std::vector<double>& errors, std::vector<ComponentError>& largest) {
+  const Mesh& mesh = c.computed.solution.mesh;
+  const std::size_t m = largest.size();
+  for (std::size_t j = 0; j < points.size(); ++j) {
+    const Location at = locate(points[j], mesh.left, mesh.right);
+    const Region region = c.regions.of(at);
+    for (std::size_t i = 0; i < m; ++i) {
+      Error& error = largest[i].in(region);
+      if (const double size = std::abs(errors[j * m + i]); size > error.size)
+        error = {size, at, error.printing};
+    }
+  }
+}
+
+std::vector<ComponentError> at_nodes(const Comparison& c) {
+  const Solution<double>& u = c.computed.solution;
+  std::vector<ComponentError> largest(u.components);
+  record(c, u.mesh.nodes, c.nodal_errors, largest);
+  if (c.computed.value_noise.empty() && c.computed.position_noise.empty()) return largest;
+  const std::vector<double> doubt = printing_doubt(c.computed);
+  for (std::size_t r = 0; r < doubt.size(); ++r) {
+    double& printing =
+        largest[r % u.components].in(c.regions.of(u.mesh.location(r / u.components))).printing;
+    printing = std::max(printing, doubt[r]);
+  }
+  return largest;
+}
+
+/// The peak of component i within `radius` of the largest sample, and within its mesh interval.
+Error climb(const Comparison& c, std::size_t i, Error peak, double radius) {
+  const Solution<double>& u = c.computed.solution;
+  const Mesh& mesh = u.mesh;
+  const Point centre = to_point(peak.at, mesh.left, mesh.right);
+  const auto node = std::ranges::partition_point(
+      mesh.nodes, [&](Point p) { return gap(p, centre, mesh.length()) >= 0; });
+  const std::size_t j =
+      std::clamp<std::size_t>(std::size_t(node - mesh.nodes.begin()), 1, mesh.intervals()) - 1;
+  const auto error_at = [&](double shift) {
+    const Point p(centre.end(), std::max(centre.distance() + shift, 0.0));
+    const double t = gap(mesh.nodes[j], p, mesh.length()) / mesh.steps[j];
+    if (t < 0 || t > 1) return 0.0;
+    const double size = std::abs((1 - t) * u(j, i) + t * u(j + 1, i) - c.truth(p, i));
+    if (size > peak.size) peak = {size, locate(p, mesh.left, mesh.right), peak.printing};
+    return size;
+  };
+  double low = -std::min(radius, mesh.steps[j] / 4);
+  double high = -low;
+  for (int k = 0; k < 20; ++k) {
+    const double a = low + 0.382 * (high - low);
+    const double b = low + 0.618 * (high - low);
+    (error_at(a) > error_at(b) ? high = b : low = a);
+  }
+  return peak;
+}
+
+std::vector<ComponentError> everywhere(const Comparison& c) {
+  const Solution<double>& u = c.computed.solution;
+  const Mesh& mesh = u.mesh;
+  std::vector<ComponentError> largest = at_nodes(c);
+  const auto sample = [&](const std::vector<Point>& points) {
+    std::vector<double> errors = interpolate(u, points);
+    std::ranges::transform(errors, c.truth.values(points), errors.begin(), std::minus());
+    record(c, points, errors, largest);
+  };
+  std::vector<Point> points(mesh.intervals());
+  for (const double fraction : {0.25, 0.5, 0.75}) {
+    for (std::size_t j = 0; j < points.size(); ++j) points[j] = mesh.inside(j, fraction);
+    sample(points);
+  }
+  points = c.truth.resolving_points(points_per_element);
+  sample(points);
+  for (std::size_t i = 0; i < largest.size(); ++i) {
+    Error& peak =
+        largest[i].inside.size > largest[i].outside.size ? largest[i].inside : largest[i].outside;
+    const Point at = to_point(peak.at, mesh.left, mesh.right);
+    const auto next = std::ranges::partition_point(
+        points, [&](Point p) { return gap(p, at, mesh.length()) >= 0; });
+    if (next != points.begin() && next != points.end()) {
+      peak = climb(c, i, peak, gap(*std::prev(next), *next, mesh.length()));
+    }
+  }
+  return largest;
+}
+
+}  // namespace
+
+const Norm nodal_norm{"nodal error", at_nodes, larger};
+const Norm global_norm{"global error", everywhere, larger};
+
+Comparison::Comparison(const Computed& solved, const Reference& reference, Regions where)
+    : computed(solved),
+      truth(reference),
+      regions(std::move(where)),
+      nodal_errors(truth.values(solved.solution.mesh.nodes)) {
+  std::ranges::transform(solved.solution.values, nodal_errors, nodal_errors.begin(), std::minus());
+}
+
+Error Norm::together(const Error& a, const Error& b) const {
+  return {combine(a.size, b.size), b.size > a.size ? b.at : a.at, combine(a.printing, b.printing)};
+}
+
+std::vector<double> printing_doubt(const Computed& computed) {
+  const Solution<double>& u = computed.solution;
+  std::vector<double> doubt = computed.value_noise;
+  doubt.resize(u.values.size());
+  for (std::size_t j = 0; j < computed.position_noise.size(); ++j) {
+    const std::size_t k = std::min(j, u.mesh.intervals() - 1);
+    for (std::size_t i = 0; i < u.components; ++i) {
+      doubt[j * u.components + i] +=
+          computed.position_noise[j] * std::abs(u(k + 1, i) - u(k, i)) / u.mesh.steps[k];
+    }
+  }
+  return doubt;
+}
+
+}  // namespace layercheck::detail

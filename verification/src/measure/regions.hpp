@@ -1,0 +1,42 @@
+#pragma once
+
+// Where the layers are. Nothing that uses this file assumes that they lie at the ends.
+
+#include "layercheck/method.hpp"
+
+namespace layercheck::detail {
+
+/// One side of a layer: it decays like exp(-distance / width), away from its anchor.
+struct PlacedLayer {
+  double anchor = 0;
+  int direction = 1;  ///< +1 if it decays to the right, -1 if to the left
+  double width = 0;
+  std::size_t equation = 0;
+
+  [[nodiscard]] Location at(double widths) const { return {anchor, direction * widths * width}; }
+  /// Negative behind the anchor, and never -0.
+  [[nodiscard]] double distance(Location to) const { return direction * to.from(anchor) + 0.0; }
+};
+
+/// By ascending width.
+std::vector<PlacedLayer> place_layers(const System& system);
+
+enum class Region : std::uint8_t { inside, outside };
+
+/// A layer reaches to where it has decayed to 1/N^2.
+class Regions {
+ public:
+  Regions() = default;  ///< no layers
+  Regions(std::vector<PlacedLayer> layers, std::size_t N);
+
+  [[nodiscard]] Region of(Location at) const;
+
+ private:
+  std::vector<PlacedLayer> layers_;
+  double log_N_ = 0;
+};
+
+/// The steps of a mesh, in the order in which a layer crosses them.
+std::vector<double> steps_through(const PlacedLayer& layer, const Mesh& mesh);
+
+}  // namespace layercheck::detail

@@ -1,0 +1,47 @@
+#include "calls.hpp"
+
+#include <fmt/format.h>
+
+#include <mutex>
+
+#include "layercheck/detail/process.hpp"
+
+namespace layercheck::detail {
+
+Computed solve_cell(const Subject& subject, const Task& task, const std::string& row) {
+  const auto named = [&](const std::exception& error) {
+    return fmt::format("for {}, `N = {}`: {}", row, task.N, error.what());
+  };
+  try {
+    return solve_checked(subject, task);
+  } catch (const TimedOut& error) {
+    throw TimedOut(named(error));
+  } catch (const NoAnswer& error) {
+    throw NoAnswer(named(error));
+  } catch (const WrongAnswer& error) {
+    throw WrongAnswer(named(error));
+  } catch (const InputError& error) {
+    throw InputError(named(error));
+  }
+}
+
+Subject remembering(Subject subject) {
+  if (subject.capabilities().follows_method()) return subject;
+  struct Memory {
+    std::mutex mutex;
+    std::map<std::pair<Resolution, std::map<std::string, double>>, Computed> answers;
+  };
+  subject.solve = [solve = subject.solve, memory = std::make_shared<Memory>()](const Task& task) {
+    const auto key = std::pair(task.resolution(), task.parameters);
+    {
+      const std::lock_guard lock(memory->mutex);
+      if (memory->answers.contains(key)) return memory->answers.at(key);
+    }
+    Computed computed = solve(task);
+    const std::lock_guard lock(memory->mutex);
+    return memory->answers[key] = std::move(computed);
+  };
+  return subject;
+}
+
+}  // namespace layercheck::detail
