@@ -1,6 +1,8 @@
 // A narrow feature is born in one operation: an exponential of a fast argument, a near-zero
 // divisor, a kink. So an interval is safe to sample once every operation is tame on it.
 
+#include <boost/math/tools/toms748_solve.hpp>
+
 #include "enclosure.hpp"
 #include "functions.hpp"
 #include "layercheck/detail/interval.hpp"
@@ -11,6 +13,14 @@ namespace {
 constexpr std::size_t most_pieces = 4000;
 constexpr int most_scans = 40000;
 constexpr double tame_width = 8;  // of the argument of exp or sin: a few nodes to each e-fold
+
+// A kink is placed to 180 digits, more than the reference's 100 and their guard digits.
+constexpr unsigned kink_bits = 600;
+constexpr std::uintmax_t most_root_steps = 2 * kink_bits;
+constexpr double at_an_end =
+    1e-110;  // an earlier cut was kept to 130 digits; this is that cut again
+// An enclosure this far above every sample is either loose or hides a peak; halving tells which.
+constexpr double most_overestimate = 1e6;
 
 class Scanner {
  public:
@@ -125,15 +135,14 @@ class Scanner {
     };
     const Precise first = at(a);
     const Precise last = at(b);
-    if (first * last >= 0 || std::min(abs(first), abs(last)) < 1e-110 * abs(first - last)) {
+    if (first * last >= 0 || std::min(abs(first), abs(last)) < at_an_end * abs(first - last)) {
       return true;
     }
-    Precise low = a;
-    Precise high = b;
-    for (int halving = 0; halving < 600; ++halving) {
-      cut = (low + high) / 2;
-      ((at(cut) > 0) == (first > 0) ? low : high) = cut;
-    }
+    std::uintmax_t steps = most_root_steps;
+    const auto [low, high] = boost::math::tools::toms748_solve(
+        at, a, b, first, last, boost::math::tools::eps_tolerance<Precise>(kink_bits), steps);
+    cut = (low + high) / 2;
+    if (abs(cut) < at_an_end * (b - a)) cut = 0;  // a relative tolerance is never met at zero
     kink = true;
     return false;
   }
@@ -161,7 +170,7 @@ class Scanner {
     for (std::size_t k = 0; k < seen.size(); ++k) {
       const Float57 bound = magnitude(enclosure_.value(program_.outputs[k]));
       // The added term lets pass a formula that cancels to nothing.
-      if (!(bound <= 1e6 * (seen[k] + 1))) return false;
+      if (!(bound <= most_overestimate * (seen[k] + 1))) return false;
     }
     return true;
   }

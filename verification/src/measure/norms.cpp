@@ -1,11 +1,16 @@
 #include "norms.hpp"
 
+#include <boost/math/tools/minima.hpp>
+
 namespace layercheck::detail {
 namespace {
 
 // The reference's elements follow the layers whether or not the mesh does. This many points in
 // each come within a few percent of any peak, which is then climbed.
 constexpr std::size_t points_per_element = 24;
+
+// A peak is flat, so 14 bits of its place give 8 digits of its height.
+constexpr int peak_bits = 14;
 
 double larger(double a, double b) { return std::max(a, b); }
 
@@ -55,13 +60,10 @@ Error climb(const Comparison& c, std::size_t i, Error peak, double radius) {
     if (size > peak.size) peak = {size, locate(p, mesh.left, mesh.right), peak.printing};
     return size;
   };
-  double low = -std::min(radius, mesh.steps[j] / 4);
-  double high = -low;
-  for (int k = 0; k < 20; ++k) {
-    const double a = low + 0.382 * (high - low);
-    const double b = low + 0.618 * (high - low);
-    (error_at(a) > error_at(b) ? high = b : low = a);
-  }
+  const double reach = std::min(radius, mesh.steps[j] / 4);
+  // In units of the reach, since Brent's tolerance has an absolute part.
+  boost::math::tools::brent_find_minima([&](double s) { return -error_at(s * reach); }, -1.0, 1.0,
+                                        peak_bits);
   return peak;
 }
 

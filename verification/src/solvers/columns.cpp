@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
 #include <charconv>
 #include <limits>
 #include <string_view>
@@ -16,12 +17,6 @@ namespace {
 constexpr std::size_t longest_line = 1 << 16;
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
-void replace_all(std::string& text, std::string_view from, std::string_view to) {
-  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
-    text.replace(at, from.size(), to);
-  }
-}
 
 std::optional<std::vector<PrintedNumber>> numbers_in(const std::string& line, char separator) {
   std::vector<PrintedNumber> numbers;
@@ -69,7 +64,7 @@ std::vector<std::string> header_of(std::string line, std::size_t count) {
 
 std::optional<PrintedNumber> read_number(std::string field) {
   for (char& c : field) c = c == ',' ? '.' : char(std::tolower(static_cast<unsigned char>(c)));
-  replace_all(field, "−", "-");
+  boost::replace_all(field, "−", "-");
   if (field.starts_with('+')) field.erase(0, 1);
   const std::string_view size = std::string_view(field).substr(field.starts_with('-') ? 1 : 0);
   if (size == "nan" || size == "na" || size.starts_with("nan(") || size.starts_with("1.#")) {
@@ -127,7 +122,7 @@ Columns read_columns(const std::string& text, std::size_t width) {
     std::string line = text.substr(start, std::min(end - start, longest_line));
     start = end + 1;
     ++number;
-    replace_all(line, "\u00a0", " ");
+    boost::replace_all(line, "\u00a0", " ");
     line = trim(line);
     if (line.find_first_not_of(" \t,;-=\"") == std::string::npos) continue;  // blank, or a rule
     if (line.ends_with(';')) line.erase(line.find_last_not_of(';') + 1);
