@@ -1,5 +1,7 @@
 #include "layercheck/parallel.hpp"
 
+#include <thread>
+
 #include "fixtures.hpp"
 
 namespace layercheck::fixtures {
@@ -15,6 +17,17 @@ TEST(Parallel, VisitsEveryIndexAndThrowsTheFirstError) {
               });
             }),
             "500");
+}
+
+TEST(Parallel, KeepsToOneThreadWhenAskedTo) {
+  std::vector<std::thread::id> threads(200);
+  const auto note_thread = [&](std::size_t k) {
+    threads[k] = std::this_thread::get_id();
+    std::this_thread::sleep_for(
+        std::chrono::microseconds(100));  // long enough for another to start
+  };
+  detail::for_each_index(threads.size(), note_thread, 1);
+  EXPECT_THAT(threads, testing::Each(threads[0]));
 }
 
 }  // namespace

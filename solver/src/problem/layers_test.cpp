@@ -1,0 +1,43 @@
+#include "fixtures.hpp"
+#include "layercheck/method.hpp"
+
+namespace layercheck::fixtures {
+namespace {
+
+LayerStructure layers_of(const std::string& equation) {
+  return find_layers(make_problem(system_of({equation}, {"u(0) = 1", "u(1) = 2"})));
+}
+
+/// A width may exceed the true one by its margin of 1%, and must not fall short of it.
+void expect_layer(const Layer& layer, End end, double true_width) {
+  EXPECT_EQ(layer.end, end);
+  EXPECT_GE(layer.width, true_width);
+  EXPECT_LE(layer.width, 1.011 * true_width);
+}
+
+TEST(Layers, LieWhereTheFlowLeaves) {
+  for (const auto& [equation, end] :
+       {std::pair{"1e-6*u'' + 2*u' = 1", End::left}, {"-1e-6*u'' + 2*u' = 1", End::right}}) {
+    const LayerStructure found = layers_of(equation);
+    EXPECT_EQ(found.problem_class, ProblemClass::convection);
+    ASSERT_EQ(found.layers.size(), 1);
+    expect_layer(found.layers[0], end, 5e-7);
+  }
+}
+
+TEST(Layers, LieAtBothEndsWithoutConvection) {
+  const LayerStructure found = layers_of("-1e-8*u'' + 4*u = 1");
+  EXPECT_EQ(found.problem_class, ProblemClass::reaction);
+  ASSERT_EQ(found.layers.size(), 2);
+  expect_layer(found.layers[0], End::left, 5e-5);
+  expect_layer(found.layers[1], End::right, 5e-5);
+}
+
+TEST(Layers, AreNotGuessedAtATurningPoint) {
+  const LayerStructure found = layers_of("1e-6*u'' + (x - 0.5)*u' = 0");
+  EXPECT_EQ(found.problem_class, ProblemClass::unclassified);
+  EXPECT_THAT(found.obstacle, HasSubstr("turning point"));
+}
+
+}  // namespace
+}  // namespace layercheck::fixtures
