@@ -10,6 +10,15 @@
 namespace layercheck::properties {
 namespace {
 
+// 3 U - 2 V against W carries six solves' rounding, and a mirror image two; about twice that is
+// allowed.
+constexpr double superposed_solves = 10;
+constexpr double mirrored_solves = 4;
+constexpr int reference_digits = 8;    // the most that double precision gives quickly
+constexpr double clear_of_doubt = 10;  // an error must have one sure digit to have a trend
+// Order 1/4, the least that counts as convergence, gives 0.59 over three doublings.
+constexpr double least_fall = 0.6;
+
 using detail::max_norm;
 using detail::solve_checked;
 
@@ -59,7 +68,7 @@ Finding linearity(const Subject& subject, const Task& task) {
   for (std::size_t r = 0; r < expected.size(); ++r) {
     expected[r] = 3 * expected[r] - 2 * given.solution.values[r];
   }
-  return agree(task, mixed, expected, norm, 10, "by superposition");
+  return agree(task, mixed, expected, norm, superposed_solves, "by superposition");
 }
 
 Finding symmetry(const Subject& subject, const Task& task) {
@@ -72,12 +81,12 @@ Finding symmetry(const Subject& subject, const Task& task) {
   // Reversing the nodes and the unknowns together reverses the whole list of values.
   std::vector<double> expected = solve_checked(subject, mirrored).solution.values;
   std::ranges::reverse(expected);
-  return agree(task, solve_checked(subject, task), expected, max_norm(expected), 4,
+  return agree(task, solve_checked(subject, task), expected, max_norm(expected), mirrored_solves,
                "after reflection and renumbering");
 }
 
 Finding convergence(const Subject& subject, const Task& task) {
-  const Reference reference = solve_reference(task.system, 8);
+  const Reference reference = solve_reference(task.system, reference_digits);
   std::array<double, 2> error{};
   double floor = 0;
   for (std::size_t k = 0; k < 2; ++k) {
@@ -89,12 +98,14 @@ Finding convergence(const Subject& subject, const Task& task) {
     const std::vector<double> values = interpolate(computed.solution, points);
     for (std::size_t r = 0; r < values.size(); ++r) difference[r] -= values[r];
     error.at(k) = max_norm(difference);
-    floor = 10 * ((1e-8 + computed.rounding + computed.allowance) * reference.norm() +
-                  max_norm(computed.value_noise));
+    floor = clear_of_doubt *
+            ((std::pow(10.0, -reference_digits) + computed.rounding + computed.allowance) *
+                 reference.norm() +
+             max_norm(computed.value_noise));
   }
-  // Order 1/4, the least that counts as convergence, gives 0.59 over three doublings.
+
   if (error[1] <= floor) return {};
-  return {error[1] <= 0.6 * error[0],
+  return {error[1] <= least_fall * error[0],
           fmt::format("the error is `{:.3g}` at `N = {}` and still `{:.3g}` at `N = {}`", error[0],
                       task.N, error[1], 8 * task.N),
           error[1] / error[0]};

@@ -6,6 +6,10 @@
 namespace layercheck::properties {
 namespace {
 
+constexpr double step_rounding = 1e-14;  // a handful of roundings
+constexpr double ratio_rounding =
+    1e-9;  // a graded step is a difference of nodes, and loses N roundings
+
 /// The paper's section 4, written out apart from the mesh builder.
 Finding follows_the_paper(const Mesh& mesh, const Task& task, const LayerStructure& structure) {
   const std::size_t N = task.N;
@@ -18,7 +22,7 @@ Finding follows_the_paper(const Mesh& mesh, const Task& task, const LayerStructu
                                          : 2 * (mesh.length() - tau2)) /
                             double(N);
     const double step = mesh.steps[structure.layers[0].end == End::left ? j : N - 1 - j];
-    if (std::abs(step - expected) <= 1e-14 * expected) continue;  // a handful of roundings
+    if (std::abs(step - expected) <= step_rounding * expected) continue;
     return {false, fmt::format("step {} of {} is `{:.6g}`, but the transition points give `{:.6g}`",
                                j + 1, N, step, expected)};
   }
@@ -46,7 +50,7 @@ Finding mesh_invariants(const Subject& subject, const Task& task) {
   const LayerStructure structure = find_layers(make_problem(task.system), task.method);
   // Half of the steps are spread evenly, and each layer has its share of the rest.
   const double allowed = structure.layers.size() > 2 ? 2.0 * double(structure.layers.size()) : 2;
-  if (coarsest > allowed + 1e-9) {
+  if (coarsest > allowed + ratio_rounding) {
     return {false, fmt::format("the longest step is `{:.4g}` times the mean one", coarsest)};
   }
   const bool papers = detail::mesh_kind(task.method.mesh).is_papers &&

@@ -17,6 +17,9 @@ std::string detail::describe_entry(const Task& task, const Solution<double>& sol
 namespace properties {
 namespace {
 
+constexpr double near_underflow =
+    1e-250;  // below this, a barrier and its solution both lose digits
+
 using detail::describe_entry;
 using detail::max_norm;
 using detail::solve_checked;
@@ -203,8 +206,8 @@ Finding barrier_function(const Subject& subject, const Task& original) {
   const std::size_t N = layer.mesh.intervals();
   Finding finding;
   double barrier = size;
-  // Below 1e-250 both sides are about to underflow.
-  for (std::size_t n = 0; n <= N && barrier > 1e-250; ++n) {
+
+  for (std::size_t n = 0; n <= N && barrier > near_underflow; ++n) {
     const std::size_t j = left ? n : N - n;
     for (std::size_t i = 0; i < layer.components; ++i) {
       const double ratio = std::abs(layer(j, i)) / barrier;

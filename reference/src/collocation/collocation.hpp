@@ -5,11 +5,15 @@
 // narrowest elements. Elements share their end values. At a joint, the jump in diffusive flux
 // balances the residuals on both sides, weighted towards the upwind one; matching u' exactly
 // instead would amplify rounding by 1/eps and spread every unresolved layer downstream.
+// Collocation at Chebyshev points follows [Trefethen 2000], and the grading [Melenk 2002].
 
 #include "elements/chebyshev.hpp"
 #include "elements/partition.hpp"
 
 namespace layercheck::detail {
+
+/// A condition restates the equation if their factors agree as well as doubles can tell.
+inline constexpr double restated_within = 1e-11;
 
 /// Indexed by element, component and node.
 template <class Real>
@@ -61,23 +65,30 @@ class CollocationBuilder {
     }
     length_ = convert<double>(Precise(partition.points.back() - partition.points[0]));
     c_.probe.resize(c_.rows.size() / (2 * m_ + 2));
+    // The order matters: the probe reads the rows as sampled, joints then weigh rows and probe
+    // alike, and the conditions replace the two end rows. All three work in terms of x.
     for (std::size_t i = 0; i < m_; ++i) {
       fill_probe(i);
       for (std::size_t e = 0; e + 1 < c_.elements; ++e) join(e, i);
       impose(system.at_left[i], 0, 0, i);
       impose(system.at_right[i], c_.elements - 1, degree, i);
     }
-    for (std::size_t r = 0; r < c_.probe.size(); ++r) {
-      const Real inverse = 1 / widths_[r / (m_ * (degree + 1))];
-      Real* row = &c_.rows[r * (2 * m_ + 2)];
-      row[0] *= inverse;
-      for (std::size_t k = 0; k <= m_; ++k) row[k] *= inverse;
-    }
+    to_element_coordinates();
   }
 
   Collocation<Real> take() && { return std::move(c_); }
 
  private:
+  /// Each derivative brings a factor 1/width: one for every u_k', and two for u_i''.
+  void to_element_coordinates() {
+    for (std::size_t r = 0; r < c_.probe.size(); ++r) {
+      const Real inverse = 1 / widths_[r / (m_ * (c_.degree + 1))];
+      Real* row = &c_.rows[r * (2 * m_ + 2)];
+      row[0] = row[0] * inverse * inverse;
+      for (std::size_t k = 1; k <= m_; ++k) row[k] *= inverse;
+    }
+  }
+
   /// What the row yields on a function of size one that varies over the whole interval.
   double natural_size(const Real* row) const {
     double size = std::abs(convert<double>(row[0])) / length_ / length_;
@@ -96,6 +107,8 @@ class CollocationBuilder {
       c_.probe[r] = size * std::sin(double(i) + 0.7);
   }
 
+  /// 1 / (2 degree^2) is about the quadrature weight of an end node. `lean` runs from 0 where
+  /// diffusion rules the element to +-1 where convection does, as in eps u'' + u' at eps = 1e-15.
   void join(std::size_t e, std::size_t i) {
     const Real* row = c_.row(e, c_.degree, i);
     const auto d = convert<double>(row[0]);
@@ -129,7 +142,8 @@ class CollocationBuilder {
     // At an outflow end of a reduced problem the condition is the equation itself, and the
     // probe must not contradict it.
     const auto same = [](const Real& a, const Real& b) {
-      return std::abs(convert<double>(Real(a - b))) <= 1e-11 * std::abs(convert<double>(a));
+      return std::abs(convert<double>(Real(a - b))) <=
+             restated_within * std::abs(convert<double>(a));
     };
     const bool restated = std::equal(factors.begin(), factors.end(), row, same);
     std::ranges::copy(factors, row);

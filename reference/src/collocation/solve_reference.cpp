@@ -1,5 +1,6 @@
 // The adaptive loop. The matrix is factored in double precision and the solution refined with
-// residuals in the working precision; only ill-conditioned problems pay for an MPFR factorization.
+// residuals in the working precision [Higham 2002, chapter 12]; only ill-conditioned problems pay
+// for an MPFR factorization.
 
 #include <fmt/format.h>
 
@@ -13,7 +14,13 @@ namespace layercheck {
 namespace detail {
 namespace {
 
-constexpr int digits_in_double = 9;
+constexpr int digits_in_double = 9;  // differentiation matrices take the other seven
+constexpr int most_rounds = 100;     // graded refinement reaches any scale in far fewer
+constexpr int most_tightenings = 4;  // each gains a digit; more means that the error is not local
+// Tails are summed over elements and amplified by the inverse, so each must be well below the
+// target.
+constexpr double tails_below_target = 40;
+constexpr double rounding_below_tails = 100;  // so that no element is split for its noise
 
 template <class To, class From>
 std::vector<To> convert_all(const std::vector<From>& values) {
@@ -110,13 +117,19 @@ class Discrete {
   Inverse<Factor> inverse_;
 };
 
-enum class Setback : std::uint8_t { precision, conditioning, resolution, cost };
+enum class Setback : std::uint8_t {
+  precision,     ///< try a wider number type
+  conditioning,  ///< try with digits set aside
+  unsettled,     ///< refinement never ended
+  cost,
+};
 
 struct Plan {
   int digits;
   int extra;  ///< digits set aside for ill-conditioning
 };
 
+/// The limits are about half a gigabyte in double, and a minute in MPFR.
 template <class Factor>
 bool affordable(std::size_t elements, std::size_t unknowns_each) {
   const auto n = double(unknowns_each);
@@ -124,53 +137,82 @@ bool affordable(std::size_t elements, std::size_t unknowns_each) {
                                         : double(elements) * n * n * n < 6e8;
 }
 
+/// Whether `Real` is too short to place points in the narrowest element.
+template <class Real>
+bool outgrows(const Partition& partition, std::size_t initial_size, int digits) {
+  constexpr int guard_digits = 8;
+  constexpr int spare_digits_in_double = 3;
+  if (!std::is_same_v<Real, double>)
+    return digits + guard_digits + partition.digits_lost(false) >
+           std::numeric_limits<Real>::digits10;
+  // Refinement that goes on and on in double is chasing rounding.
+  const bool runaway = partition.size() > 2 * initial_size + 200;
+  return runaway || partition.digits_lost(true) > spare_digits_in_double;
+}
+
+/// The probe has data of size one, so its size estimates the norm of the inverse.
+bool is_nearly_singular(const Series& probe, Plan plan) {
+  constexpr int digits_to_lose = 12;  // iterative refinement needs the other four of a double
+  return probe.norm > std::pow(10.0, digits_to_lose + plan.extra);
+}
+
+/// A singular problem has a probe of any size, which changes with the degree.
+bool probes_agree(const Series& low, const Series& high) {
+  constexpr double agreement = 1e-3;
+  return distance(low, high) < agreement * high.norm;
+}
+
+/// Rounding may take a tenth of the target.
+bool rounding_is_small(const Series& series, double target) {
+  return series.rounding <= target * series.norm / 10;
+}
+
+/// For when the tails understated the error, which gathers over many elements or is amplified.
+/// Lowers the tolerance by up to `decades` until it marks an element; false if none is marked.
+bool tighten(const Series& series, double& tolerance, int decades, std::vector<bool>& marked) {
+  for (int k = 0; k < decades && !series.mark_unresolved(tolerance, marked); ++k) tolerance /= 10;
+  return series.mark_unresolved(tolerance, marked);
+}
+
+/// Refines until the probe and the solution are resolved, then checks both at a higher degree.
 template <class Real, class Factor>
 std::variant<Reference, Setback> attempt(const System& system, Partition partition, Plan plan) {
   constexpr bool in_double = std::is_same_v<Real, double>;
+  constexpr Setback lost_digits = in_double ? Setback::precision : Setback::conditioning;
   const int aimed = plan.digits + plan.extra;
   const double target = target_error(plan.digits);
-  const double probe_tolerance = std::pow(10.0, -6 - plan.extra);
+  const double probe_tolerance = std::pow(10.0, -6 - plan.extra);  // only its size matters
   const std::size_t degree = degree_for(aimed);
   const std::size_t initial_size = partition.size();
-  double tolerance = target * std::pow(10.0, -plan.extra) / 40;
+  double tolerance = target * std::pow(10.0, -plan.extra) / tails_below_target;
   Sampler<Real> sampler(coefficient_list(system), system);
   if (!std::is_same_v<Real, Precise> && !sampler.suffices(partition, aimed + 6)) {
     return Setback::precision;
   }
   std::vector<bool> marked;
-  for (int round = 0, tightened = 0; round < 100; ++round, partition.refine(marked)) {
-    if (!affordable<Factor>(partition.size(), system.size() * checking_degree(degree))) {
+  for (int round = 0, tightened = 0; round < most_rounds; ++round, partition.refine(marked)) {
+    if (!affordable<Factor>(partition.size(), system.size() * checking_degree(degree)))
       return Setback::cost;
-    }
-    if (in_double
-            ? partition.size() > 2 * initial_size + 200 || partition.digits_lost(true) > 3
-            : aimed + 8 + partition.digits_lost(false) > std::numeric_limits<Real>::digits10) {
-      return Setback::precision;
-    }
+    if (outgrows<Real>(partition, initial_size, aimed)) return Setback::precision;
+
     const Discrete<Real, Factor> low(system, partition, sampler, degree);
     if (!std::isfinite(low.probe.norm)) return Setback::conditioning;
     if (low.probe.mark_unresolved(probe_tolerance, marked)) continue;
-    if (low.probe.norm > std::pow(10.0, 12 + plan.extra)) return Setback::conditioning;
-    const Series coarse = low.solve(tolerance / 100);
-    if (!(coarse.rounding <= target * coarse.norm / 10)) {
-      return in_double ? Setback::precision : Setback::conditioning;
-    }
+    if (is_nearly_singular(low.probe, plan)) return Setback::conditioning;
+    const Series coarse = low.solve(tolerance / rounding_below_tails);
+    if (!rounding_is_small(coarse, target)) return lost_digits;
     if (coarse.mark_unresolved(tolerance, marked)) continue;
 
     const Discrete<Real, Factor> high(system, partition, sampler, checking_degree(degree));
-    if (!(distance(low.probe, high.probe) < 1e-3 * high.probe.norm)) return Setback::conditioning;
-    Reference result = make_reference(partition, coarse, high.solve(tolerance / 100), plan.digits);
+    if (!probes_agree(low.probe, high.probe)) return Setback::conditioning;
+    Reference result = make_reference(partition, coarse,
+                                      high.solve(tolerance / rounding_below_tails), plan.digits);
     if (result.error_estimate() <= target * result.norm()) return result;
-    // The tails understated the error: it gathers over many elements, or is amplified.
     tolerance *= target * result.norm() / result.error_estimate() / 10;
-    for (int k = 0; k < 3 && !in_double && !coarse.mark_unresolved(tolerance, marked); ++k) {
-      tolerance /= 10;
-    }
-    if (++tightened > 4 || !coarse.mark_unresolved(tolerance, marked)) {
-      return in_double ? Setback::precision : Setback::conditioning;
-    }
+    if (++tightened > most_tightenings || !tighten(coarse, tolerance, in_double ? 0 : 3, marked))
+      return lost_digits;
   }
-  return Setback::resolution;
+  return Setback::unsettled;
 }
 
 /// Tries each working precision in turn.

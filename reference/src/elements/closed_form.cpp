@@ -10,6 +10,7 @@ namespace {
 
 // Data typed as 17-digit decimals pass; a wrong term or factor is many digits larger.
 constexpr double accepted_residual = 1e-13;
+constexpr double accepted_jump = 10 * accepted_residual;  // two such pieces meet, with their slopes
 
 template <class Real>
 Series interpolant(Sampler<Real>& sampler, const Partition& partition, std::size_t m,
@@ -121,7 +122,7 @@ void check_smooth(const System& system, const std::vector<Formula>& solution) {
       if (!point.is_kink) continue;
       const double before = value_of(substitute(both, {{"x", point.x - nudge}}));
       const double after = value_of(substitute(both, {{"x", point.x + nudge}}));
-      if (std::abs(after - before) <= 1e-12 * (1 + std::abs(after))) continue;
+      if (std::abs(after - before) <= detail::accepted_jump * (1 + std::abs(after))) continue;
       throw InputError(
           fmt::format("the formula for {} has a corner or a jump at x = {:.10g}. A "
                       "solution needs a continuous derivative.",

@@ -40,6 +40,10 @@ struct Reference::Data {
 namespace detail {
 namespace {
 
+// While one element is this far from resolved, a much smaller tail elsewhere may only be its echo.
+constexpr double unresolved = 1e-4;
+constexpr double echo = 1e-3;
+
 // The finer solution is usually better than its distance to the coarser by many digits; this
 // factor covers singular points, where both converge slowly.
 constexpr double safety = 10;
@@ -93,8 +97,8 @@ bool Series::mark_unresolved(double tolerance, std::vector<bool>& marked) const 
   marked.assign(coefficients.size() / m, false);
   double worst = 0;
   for (std::size_t e = 0; e < marked.size(); ++e) worst = std::max(worst, tail(e));
-  // A far smaller tail may only be the echo of the worst one.
-  const double threshold = std::max(tolerance * norm, worst > 1e-4 * norm ? worst / 1e3 : 0);
+
+  const double threshold = std::max(tolerance * norm, worst > unresolved * norm ? echo * worst : 0);
   for (std::size_t e = 0; e < marked.size(); ++e) marked[e] = tail(e) > threshold;
   return worst > tolerance * norm;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 // Interval evaluation of a program, sharpened at every step by the mean value theorem.
+// This is the mean value form of [Moore, Kearfott and Cloud 2009].
 
 #include <boost/multiprecision/mpfi.hpp>
 

@@ -10,6 +10,11 @@ namespace {
 constexpr int most_boxes = 20000;
 constexpr double narrowest_box = 1e-50;  // of the interval; near the precision of the arithmetic
 
+constexpr double relative_gap = 1e-13;  // a minimum is then as good as the double that holds it
+// Of a formula's size. sin(pi) is 1e-57 here, and no coefficient that anyone types comes between.
+constexpr double zero = 1e-30;
+constexpr double rounded_radicand = 1e-40;  // sqrt(1 - x^2) may dip this far below 0 at an end
+
 struct Box {
   Float57 bound, a, b;
   bool operator<(const Box& other) const { return bound > other.bound; }
@@ -62,7 +67,7 @@ Minimum branch_and_bound(const Program& program, const Float57& left, const Floa
   examine(left, right);
   for (int count = 0; count < most_boxes && !boxes.empty(); count += 2) {
     const Box box = boxes.top();
-    if (best - box.bound <= 1e-13 * abs(best) + 1e-31 * scale) break;
+    if (best - box.bound <= relative_gap * abs(best) + zero / 10 * scale) break;
     if (box.b - box.a < narrowest_box * (right - left)) break;
     boxes.pop();
     examine(box.a, (box.a + box.b) / 2);
@@ -70,7 +75,7 @@ Minimum branch_and_bound(const Program& program, const Float57& left, const Floa
   }
   const Float57 bound = boxes.empty() ? best : std::min(best, boxes.top().bound);
   return {mpfr_get_d(bound.backend().data(), MPFR_RNDD), convert<double>(best),
-          convert<double>(best_x), 1e-30 * convert<double>(scale)};
+          convert<double>(best_x), zero * convert<double>(scale)};
 }
 
 std::optional<double> search_singularity(const Program& program, const Float57& left,
@@ -88,7 +93,7 @@ std::optional<double> search_singularity(const Program& program, const Float57& 
       const Instruction& step = program.code[i];
       regular = regular && is_bounded(enclosure.value(i));
       const bool root = step.op == Op::sqrt || (step.op == Op::power && step.exponent == 0);
-      doubtful_root = doubtful_root || (root && least(enclosure.value(step.a)) < -1e-40);
+      doubtful_root = doubtful_root || (root && least(enclosure.value(step.a)) < -rounded_radicand);
     }
     if (regular && !doubtful_root) continue;
     const Float57 middle = (a + b) / 2;

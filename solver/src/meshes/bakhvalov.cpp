@@ -1,5 +1,6 @@
 // Bakhvalov's mesh by equidistribution: half of the steps follow a constant density, and half
 // the layer functions exp(-distance / (sigma width)).
+// The mesh of [Bakhvalov 1969], built by equidistribution as in [Linss 2010].
 
 #include "builders.hpp"
 

@@ -1,5 +1,6 @@
 // Shishkin's outermost transition points and coarse region, with the fine regions graded by the
 // layer functions.
+// See [Linss 2010].
 
 #include "builders.hpp"
 

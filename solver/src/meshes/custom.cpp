@@ -10,6 +10,8 @@
 namespace layercheck::detail {
 namespace {
 
+constexpr double accepted_miss = 1e-12;  // of the length; constants typed to 13 digits pass
+
 Point from_nearer_end(const Float57& x, const Float57& left, const Float57& right) {
   return x - left <= right - x ? Point(End::left, convert<double>(Float57(x - left)))
                                : Point(End::right, convert<double>(Float57(right - x)));
@@ -22,7 +24,7 @@ Mesh from_function(const MeshRequest& request, const Formula& function) {
   const Float57 last = position(1);
   const double miss = std::abs(convert<double>(first) - problem.left) +
                       std::abs(convert<double>(last) - problem.right);
-  if (!(miss <= 1e-12 * request.length())) {
+  if (!(miss <= accepted_miss * request.length())) {
     throw InputError(fmt::format(
         "mesh_function runs from {:g} to {:g}. It must run from {:g} at t = 0 to {:g} at t = 1.",
         convert<double>(first), convert<double>(last), problem.left, problem.right));

@@ -1,5 +1,6 @@
 // One transition point per layer, and half of the steps outside all layers.
 // For two layers at one end this is the paper's mesh.
+// See [Miller, O'Riordan and Shishkin 1996].
 
 #include "builders.hpp"
 

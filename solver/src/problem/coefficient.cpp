@@ -11,7 +11,9 @@ namespace layercheck::detail {
 namespace {
 
 constexpr double unit_roundoff = 0x1p-53;
-constexpr double accepted_error = 1e-12;
+constexpr double accepted_error = 1e-12;  // relative; beyond it a value is computed again in MPFR
+// Cancellation that matters needs a large or a small number to work with.
+constexpr double ordinary_size = 100;
 constexpr std::size_t batch = 132;  // points at a time: the solver's run, with its two neighbours
 
 /// A first-order bound on the error of r = step(a, b), given those of its operands.
@@ -45,9 +47,10 @@ class Compiled {
       : formula_(f), left_(left), right_(right), program_({f}) {
     for (std::size_t k = 0; k < program_.constants->values.size(); ++k) {
       constants_.insert(constants_.end(), batch, program_.rounded_constant(k));
-      // Cancellation that matters needs a large or a small number to work with.
+
       const double size = std::abs(constants_.back());
-      delicate_ = delicate_ || size > 100 || (size < 0.01 && program_.constants->values[k] != 0);
+      delicate_ = delicate_ || size > ordinary_size ||
+                  (size < 1 / ordinary_size && program_.constants->values[k] != 0);
     }
   }
 

@@ -7,6 +7,9 @@
 namespace layercheck::detail {
 namespace {
 
+constexpr double well_resolved =
+    1e-7;  // an eigenvalue this far below the largest keeps nine digits
+
 using Matrix = Eigen::MatrixXd;
 using Complex = std::complex<double>;
 
@@ -27,7 +30,7 @@ std::vector<double> decay_rates(const Matrix& a, const Eigen::VectorXd& d) {
   std::vector<double> rates;
   for (std::size_t k = 0; k < large.size(); ++k) {
     const Complex inverse = small[large.size() - 1 - k];
-    const bool direct = std::abs(large[k]) > 1e-7 * std::abs(large[0]) ||
+    const bool direct = std::abs(large[k]) > well_resolved * std::abs(large[0]) ||
                         std::abs(large[k] / large[0]) > std::abs(inverse / small[0]);
     rates.push_back((direct ? large[k] : 1.0 / inverse).real());
   }
@@ -80,7 +83,7 @@ LayerStructure coupled_layers(const Problem<double>& problem, const Method& meth
   std::ranges::sort(slowest, std::greater(), [](double rate) { return std::abs(rate); });
   for (std::size_t k = 0; k < m; ++k) {
     const double width =
-        method.alpha ? diffusion(order[k]) / *method.alpha : 1 / (0.99 * std::abs(slowest[k]));
+        method.alpha ? diffusion(order[k]) / *method.alpha : 1 / (margin * std::abs(slowest[k]));
     result.layers.push_back({slowest[k] > 0 ? End::left : End::right, width, order[k]});
   }
   return result;

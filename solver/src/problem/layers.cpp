@@ -10,8 +10,9 @@
 namespace layercheck {
 namespace {
 
-constexpr double margin = 0.99;  // keeps alpha strictly below the convection
-constexpr double mild = 10;      // a decay rate, per length, at which there is no layer to speak of
+using detail::margin;
+
+constexpr double mild = 10;  // a decay rate, per length, at which there is no layer to speak of
 
 /// One equation on a grid of points, with its sign chosen so that its diffusion is positive.
 class Equation {

@@ -19,6 +19,10 @@ namespace {
 constexpr double relative_tolerance = 1e-6;
 // A cell is the difference of two solutions, and the finer has four times the rounding.
 constexpr double roundings = 5;
+// The bound on rounding is pessimistic, and must never let every value pass. So it counts for at
+// most this share of a column's largest cell, unless that is itself at the level of rounding.
+constexpr double most_rounding = 0.01;
+constexpr double least_rounding = 1e-11;
 
 /// What the numbers mean. Comments, layout and the title are free to change.
 Json identity_of(const Study& study, const Subject& subject) {
@@ -148,9 +152,8 @@ std::string record_baseline(const Study& study, const Subject& subject, ErrorKin
   for (const Table& table : make_tables(study, subject, kind)) {
     std::vector<double> absolute;
     for (std::size_t k = 0; k < table.N.size(); ++k) {
-      // Capped, so that a pessimistic bound on rounding never lets every value pass.
-      absolute.push_back(
-          std::min(roundings * table.rounding[k], std::max(table.uniform[k] / 100, 1e-11)));
+      absolute.push_back(std::min(roundings * table.rounding[k],
+                                  std::max(most_rounding * table.uniform[k], least_rounding)));
     }
     std::vector<std::string> rows;
     for (const Table::Line& row : table.rows) {

@@ -10,6 +10,10 @@ namespace layercheck {
 namespace detail {
 namespace {
 
+// From 2^-12 to 2^-24 a bounded forcing settles, while even eps^(-1/4) grows eightfold.
+constexpr double bounded_growth = 4;
+constexpr double zero_forcing = 1e-9;  // what is left of terms that cancel
+
 double largest_forcing(const Study& study, const Row& row) {
   const System system = study.task(row, study.N[0]).system;
   const double left = value_of(system.left);
@@ -32,7 +36,6 @@ double largest_forcing(const Study& study, const Row& row) {
 }
 
 std::optional<std::string> unbounded_forcing(const Study& study, const ParameterSpace& space) {
-  // From 2^-12 to 2^-24 a bounded forcing settles, while even eps^(-1/4) grows eightfold.
   for (const auto& [level, spread] : {std::pair{12, 0}, {6, 6}, {0, 12}}) {
     const std::vector<Exponents> near = space.patterns(level, spread);
     const std::vector<Exponents> far = space.patterns(2 * level, 2 * spread);
@@ -42,7 +45,7 @@ std::optional<std::string> unbounded_forcing(const Study& study, const Parameter
       if (!first || !second) continue;
       const double before = largest_forcing(study, *first);
       const double after = largest_forcing(study, *second);
-      if (after <= 4 * before + 1e-9) continue;
+      if (after <= bounded_growth * before + zero_forcing) continue;
       return fmt::format(
           "the manufactured forcing is not bounded uniformly in the parameters: it "
           "grows from `{:.3g}` to `{:.3g}` at {}. The theorem then promises nothing. "

@@ -8,6 +8,8 @@
 namespace layercheck::detail {
 namespace {
 
+constexpr double label_rounding = 1e-5;  // labels are printed to six digits
+
 /// One unit of the last digit: authors truncate as often as they round.
 double last_unit(const PrintedNumber& number) {
   if (!number.has_exponent || number.value == 0) return std::pow(10.0, -number.decimals);
@@ -96,8 +98,8 @@ class PublishedTable {
       const auto number = read_number(fields[c]);
       const double printed = number ? double(number->value)
                                     : value_of(read_formula({fields[c], file_, line_}, {}, false));
-      // Labels are printed to six digits.
-      if (!(std::abs(printed - row.parameters.at(names_[c])) <= 1e-5 * std::abs(printed)))
+
+      if (!(std::abs(printed - row.parameters.at(names_[c])) <= label_rounding * std::abs(printed)))
         return false;
     }
     return true;

@@ -11,6 +11,8 @@
 namespace layercheck {
 namespace {
 
+constexpr double visible_share = 1e-3;  // cells are shown with four digits
+
 struct KindEntry {
   ErrorKind kind;
   std::string_view name;
@@ -182,7 +184,8 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject, Error
         rounding = std::max(rounding, cell.rounding);
         line.values.push_back(by_component ? cell.errors[index % parts]
                                            : std::ranges::max(cell.errors));
-        if (cell.printing <= 1e-3 * line.values.back() + cell.rounding || !table.warnings.empty())
+        if (cell.printing <= visible_share * line.values.back() + cell.rounding ||
+            !table.warnings.empty())
           continue;
         table.warnings.push_back(fmt::format(
             "the solver's output has too few digits for this table: printing alone may move a cell "

@@ -9,6 +9,9 @@
 namespace layercheck {
 namespace {
 
+// Fixed coefficients in papers lie within this factor of 1; a parameter beyond it is a scale.
+constexpr double ordinary_convection = 20;
+
 using detail::Value;
 
 std::vector<Typed> statements(const Value& document, const std::string& key, const char* example) {
@@ -210,7 +213,7 @@ bool convection_scales(const Study& study) {
         size = std::max(size, std::abs(value_of(substitute(
                                   substitute(system.convection[i][i], {{"x", x}}), row.values))));
       }
-      if (size > 20 || (size > 0 && size < 0.05)) return true;
+      if (size > ordinary_convection || (size > 0 && size < 1 / ordinary_convection)) return true;
     }
   }
   return false;

@@ -1,4 +1,5 @@
 // What is known about each combination of problem class, mesh and scheme.
+// The rates are those of [Linss 2010] and [Roos, Stynes and Tobiska 2008].
 
 #include <fmt/format.h>
 

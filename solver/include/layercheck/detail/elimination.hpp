@@ -1,8 +1,9 @@
 #pragma once
 
-// Block elimination of an M-matrix without subtraction. Entries sums are carried along in place of
+// Block elimination of an M-matrix without subtraction. Row sums are carried along in place of
 // diagonals, so each pivot is a sum of non-negative terms: non-negative data give a non-negative
 // solution in floating point, and rounding grows like N, not N^2.
+// The idea is that of [Grassmann, Taksar and Heyman 1985].
 
 #include <algorithm>
 #include <array>

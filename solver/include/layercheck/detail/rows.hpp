@@ -5,7 +5,7 @@
 
 namespace layercheck::detail {
 
-/// Rows of a block tridiagonal system, stored without their diagonals. Entries (j, i) reads
+/// Rows of a block tridiagonal system, stored without their diagonals. Row (j, i) reads
 ///   row_sum U[j][i] + sum over n in {j-1, j, j+1} and k of weight[n][k] (U[j][i] - U[n][k]) = rhs.
 /// It belongs to an M-matrix when its weights and its row sum are not negative.
 template <class Real>

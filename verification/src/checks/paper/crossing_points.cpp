@@ -3,6 +3,11 @@
 #include "checks/checks.hpp"
 
 namespace layercheck::detail {
+namespace {
+
+constexpr double nudge = 1e-9;  // far above rounding, and far below any slip in the formula
+
+}  // namespace
 
 CheckResult judge_crossings(const std::function<double(int, double, double, double)>& formula,
                             double alpha) {
@@ -18,7 +23,7 @@ CheckResult judge_crossings(const std::function<double(int, double, double, doub
         };
         largest = std::max(largest, x);
         // The logarithm of the two functions' ratio is linear, so one sign change settles it.
-        if (lead(x * (1 - 1e-9)) > 0 && lead(x * (1 + 1e-9)) < 0 && x > 0 && x < 0.5) continue;
+        if (lead(x * (1 - nudge)) > 0 && lead(x * (1 + nudge)) < 0 && x > 0 && x < 0.5) continue;
         return {Verdict::fail, fmt::format("`x_{} = {:.6g}` is no crossing point below `1/2` for "
                                            "`eps1 = {:.3g}`, `eps2 = {:.3g}`",
                                            s, x, eps1, eps2)};

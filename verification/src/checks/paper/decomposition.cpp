@@ -7,6 +7,16 @@
 #include "checks/checks.hpp"
 
 namespace layercheck::detail {
+namespace {
+
+constexpr double past_the_layer =
+    30;  // widths, over which a layer falls below the reference's error
+// The predicted amplitudes drop terms of relative size eps2. Data of ordinary size keep their
+// constant below this, which still leaves two digits at eps2 = 1e-4.
+constexpr double next_terms_constant = 100;
+constexpr double reading_error = 0.01;  // in taking an amplitude back over 30 narrow widths
+
+}  // namespace
 namespace checks {
 
 CheckResult decomposition(CheckContext& context) {
@@ -69,15 +79,15 @@ CheckResult layer_pattern(CheckContext& context) {
   const double induced =
       s.eps2 * jump(1) * at_left(system.reaction[0][1]) / (at_left(system.convection[0][0]) * a2);
   // Just past the narrow layer only the wide one is left; its decay up to there is taken back.
-  const double between = 30 * s.eps1 / s.alpha;
+  const double between = past_the_layer * s.eps1 / s.alpha;
   const auto wide = [&](std::size_t i) {
     const double value = s.w(i, 0, between);
     const double fall = -between * s.w(i, 1, between);
     return std::abs(fall) < std::abs(value) ? value * std::exp(fall / value) : value + fall;
   };
-  // The predictions drop terms of relative size eps2, whose constants are allowed to reach 100.
-  const double next_term =
-      100 * s.eps2 * std::max({reduced.norm(), std::abs(jump(0)), std::abs(jump(1))});
+
+  const double next_term = next_terms_constant * s.eps2 *
+                           std::max({reduced.norm(), std::abs(jump(0)), std::abs(jump(1))});
   const auto narrow = [&](std::size_t i) { return s.w(i, 0, 0) - wide(i); };
   const std::array<std::tuple<int, std::size_t, double, double, double>, 4> amplitudes{
       {{1, 0, narrow(0), jump(0), next_term},
@@ -90,7 +100,7 @@ CheckResult layer_pattern(CheckContext& context) {
     result.summary += fmt::format("{} `{:.3g}` for the {}",
                                   result.measured.empty() ? " they are" : ",", measured, name);
     result.measured.emplace_back(name, measured);
-    if (std::abs(measured - predicted) <= tolerance + 0.01 * std::abs(predicted)) continue;
+    if (std::abs(measured - predicted) <= tolerance + reading_error * std::abs(predicted)) continue;
     result.summary += fmt::format(" (predicted `{:.3g}`)", predicted);
     result.verdict = Verdict::fail;
   }

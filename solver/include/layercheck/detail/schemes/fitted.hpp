@@ -1,5 +1,7 @@
 #pragma once
 
+// The scheme of [Il'in 1969].
+
 #include <cmath>
 
 #include "layercheck/detail/schemes/stencil.hpp"
