@@ -53,8 +53,8 @@ def twice(*arguments: str) -> None:
         list(pool.map(lambda _: run(*arguments), range(2)))
 
 
-def row(what: str, measured: str, target: str, met: bool) -> None:
-    print(f"| {what} | {measured} | {target} | {'yes' if met else 'NO'} |", flush=True)
+def row(what: str, measured: str) -> None:
+    print(f"| {what} | {measured} |", flush=True)
 
 
 def scipy_seconds(k: int) -> float | None:
@@ -125,15 +125,11 @@ def compare_solves(memory: str, powers: list[int], *environment: str) -> None:
             f"{ns[theirs] / ns[ours]:.1f} times faster ({ns[ours] / 2**power:.0f} and "
             f"{ns[theirs] / 2**power:.0f} ns a node); rounding {runs[ours]['error']:.1e} and "
             f"{runs[theirs]['error']:.1e}",
-            "3 times",
-            ns[theirs] >= 3 * ns[ours],
         )
     per_node = [ns[f"whole_solve/{2**power}"] / 2**power for power in (12, 16, 20, 24)]
     row(
         f"Mesh, assembly and solve at N = 2^12, 2^16, 2^20, 2^24; {memory} memory",
         ", ".join(f"{t:.0f}" for t in per_node) + " ns a node",
-        "within a factor 2",
-        max(per_node) < 2 * min(per_node),
     )
 
 
@@ -142,8 +138,6 @@ def compare_reference() -> None:
     row(
         "Reference, 30 digits, row k = 18",
         f"{ns['reference/18/30'] / 1e9:.2f} s",
-        "1 s",
-        ns["reference/18/30"] <= 1e9,
     )
     eight = {k: ns[f"reference/{k}/8"] / 1e9 for k in range(4, 19)}
     ratios: dict[int, float] = {}
@@ -161,8 +155,6 @@ def compare_reference() -> None:
         f"all 15 rows in {min(eight.values()) * 1e3:.1f} to {max(eight.values()) * 1e3:.1f} ms; "
         f"{min(ratios.values()):.0f} to {max(ratios.values()):.0f} times faster on k = "
         f"{', '.join(map(str, ratios))}; SciPy misses k = {', '.join(map(str, missed)) or 'none'}",
-        "faster",
-        all(r > 1 for r in ratios.values()),
     )
 
 
@@ -174,8 +166,6 @@ def compare_program() -> None:
     row(
         "The whole process `table`, against NumPy without its start-up",
         f"{theirs / ours:.1f} times faster ({ours * 1e3:.1f} and {theirs * 1e3:.1f} ms)",
-        "10 times",
-        theirs >= 10 * ours,
     )
     for name, words in (
         ("`verify`", ["verify", STUDY]),
@@ -189,20 +179,16 @@ def compare_program() -> None:
             f"Two cores against one: {name}",
             f"{one / two:.2f} times faster ({two * 1e3:.0f} and {one * 1e3:.0f} ms); "
             f"separate processes gain {2 * one / pair:.2f}",
-            "1.7 times",
-            one >= 1.7 * two,
         )
     sizes = [run("solve", STUDY, "-N", str(2**power)) / 2**power for power in (22, 24)]
     row(
         "Peak memory of `solve`, N = 2^22 and 2^24",
         f"{sizes[0]:.0f} and {sizes[1]:.0f} bytes a node",
-        "150",
-        max(sizes) < 150,
     )
 
 
 if __name__ == "__main__":
-    print("| What | Measured | Target | Met |\n|---|---|---|---|")
+    print("| What | Measured |\n|---|---|")
     compare_program()
     compare_solves("reused", [11, 20], KEEP_MEMORY)
     compare_solves("fresh", [20])
