@@ -87,28 +87,32 @@ Finding symmetry(const Subject& subject, const Task& task) {
 
 Finding convergence(const Subject& subject, const Task& task) {
   const Reference reference = solve_reference(task.system, reference_digits);
-  std::array<double, 2> error{};
-  double floor = 0;
-  for (std::size_t k = 0; k < 2; ++k) {
-    Task finer = task;
-    finer.N *= k == 0 ? 1 : 8;
-    const Computed computed = solve_checked(subject, finer);
-    const std::vector<Point> points = reference.resolving_points(24);
-    std::vector<double> difference = reference.values(points);
-    const std::vector<double> values = interpolate(computed.solution, points);
-    for (std::size_t r = 0; r < values.size(); ++r) difference[r] -= values[r];
-    error.at(k) = max_norm(difference);
-    floor = clear_of_doubt *
-            ((std::pow(10.0, -reference_digits) + computed.rounding + computed.allowance) *
-                 reference.norm() +
-             max_norm(computed.value_noise));
+  const std::vector<Point> points = reference.resolving_points(24);
+  const std::vector<double> truth = reference.values(points);
+  double largest = 0;
+  // An error that is small by accident makes the next look slow, so a failure gets a second look.
+  for (const std::size_t factor : {1U, 8U, 64U}) {
+    const Computed computed = solve_checked(subject, task.at(task.resolution().times(factor)));
+    std::vector<double> difference = interpolate(computed.solution, points);
+    for (std::size_t r = 0; r < truth.size(); ++r) difference[r] -= truth[r];
+    const double error = max_norm(difference);
+    const double floor =
+        clear_of_doubt *
+        ((std::pow(10.0, -reference_digits) + computed.rounding + computed.allowance) *
+             reference.norm() +
+         max_norm(computed.value_noise));
+    if (factor > 1 && error <= floor) return {};
+    if (factor > 1 && error <= least_fall * largest) return {true, "", error / largest};
+    if (factor == 64) {
+      return {false,
+              fmt::format(
+                  "the error is up to `{:.3g}` at `N = {}` and {}, and still `{:.3g}` at `N = {}`",
+                  largest, task.N, 8 * task.N, error, 64 * task.N),
+              error / largest};
+    }
+    largest = std::max(largest, error);
   }
-
-  if (error[1] <= floor) return {};
-  return {error[1] <= least_fall * error[0],
-          fmt::format("the error is `{:.3g}` at `N = {}` and still `{:.3g}` at `N = {}`", error[0],
-                      task.N, error[1], 8 * task.N),
-          error[1] / error[0]};
+  return {};
 }
 
 }  // namespace layercheck::properties

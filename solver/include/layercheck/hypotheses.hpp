@@ -31,6 +31,8 @@ struct Hypotheses {
   Hypothesis weak_row_sums{"row sums of `B` are not negative"};
   std::optional<double> alpha;  ///< the best constants, where they exist
   std::optional<double> beta;
+  /// Every proven rate needs it; the maximum principle does not.
+  Hypothesis smoothness{"the coefficients and the forcing are smooth"};
 
   /// The worst of the hypotheses that the maximum principle, or stability, rests on.
   [[nodiscard]] const Hypothesis& for_maximum_principle() const;
@@ -40,5 +42,10 @@ struct Hypotheses {
 };
 
 Hypotheses examine(const System& system);
+
+namespace detail {
+/// All but smoothness, which takes longest.
+Hypotheses examine_signs(const System& system);
+}  // namespace detail
 
 }  // namespace layercheck

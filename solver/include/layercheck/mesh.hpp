@@ -16,7 +16,9 @@ enum class End : std::uint8_t { left, right };
 class Point {
  public:
   Point() = default;
-  Point(End end, double distance) : offset_(end == End::left ? distance : -distance) {}
+  /// The sign of the offset tells the end, so a distance of -0 must become 0.
+  Point(End end, double distance)
+      : offset_(end == End::left ? distance + 0.0 : -(distance + 0.0)) {}
 
   [[nodiscard]] End end() const { return std::signbit(offset_) ? End::right : End::left; }
   [[nodiscard]] double distance() const { return std::abs(offset_); }

@@ -60,6 +60,9 @@ std::vector<std::string> scheme_names();
 
 namespace detail {
 
+/// The layers as the solution has them, which may be far thinner than alpha and beta imply.
+LayerStructure local_layers(const Problem<double>& problem);
+
 /// The minimum of bounds such as alpha, any of which may be absent.
 inline void lower_to(std::optional<double>& least, std::optional<double> value) {
   if (value && (!least || *value < *least)) least = value;

@@ -2,6 +2,7 @@
 
 // The solver under test: ours, a C++ callable, a command, or files.
 
+#include <array>
 #include <functional>
 #include <optional>
 
@@ -42,6 +43,12 @@ struct Computed {
   double rounding = 0;
   /// By how much more, relative to the norm, it may miss an inequality that holds exactly.
   double allowance = 0;
+  /// Whether the left and the right end node were missing, and have been added.
+  std::array<bool, 2> end_added = {};
+  /// Where a node came with two values, the solution holds their mean and this holds half of the
+  /// second less the first. Laid out like the values; empty if there is no such node.
+  std::vector<double> half_jumps = {};
+  bool single_precision = false;  ///< every value is a float
 };
 
 /// What a solver accepts. Checks ask this, and nothing else about a solver.
@@ -107,6 +114,14 @@ double pivoted_rounding(std::size_t N, double unit_roundoff = 0x1p-53);
 /// Most scripts put rows of size 1 and of size 1e18 into one pivoted solve. SciPy's solvers then
 /// miss even the boundary data, by up to 3e-6 of the norm on the paper's Example 1.
 inline constexpr double outside_allowance = 2e-5;
+
+/// Brings a solver's rows into the form of a Solution: merges a node that is listed twice, and adds
+/// a missing end. Throws NoAnswer if nodes coincide for want of digits.
+void take_as_given(Computed& computed, const System& system);
+/// Sets the bounds on rounding of somebody else's solver, in the precision that its values show.
+void estimate_rounding(Computed& computed, std::size_t N);
+/// The value that a Dirichlet condition gives to unknown i at an end, if there is one.
+std::optional<double> dirichlet_datum(const System& system, End end, std::size_t i);
 
 /// Runs the subject, and throws WrongAnswer at a value that is not finite or a mesh that does
 /// not ascend from one end to the other.

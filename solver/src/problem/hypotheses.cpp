@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/method.hpp"
@@ -50,6 +51,26 @@ void examine_conditions(const System& system, std::size_t i, Hypothesis& hypothe
   }
 }
 
+void examine_smoothness(const Formula& f, const System& system, Hypothesis& hypothesis) {
+  if (!f.depends_on_x()) return;
+  constexpr int digits = 4;  // a kink is found at any number of digits, and few are quick
+  try {
+    for (const detail::Breakpoint& point :
+         detail::find_features({f}, system.left, system.right, digits)) {
+      if (point.is_kink)
+        worsen(hypothesis, Status::violated,
+               fmt::format("the data have a corner or a jump at `x = {:.9g}`", value_of(point.x)));
+    }
+    if (hypothesis.status == Status::violated) return;
+    if (const auto x =
+            detail::find_singularity(derivative(derivative(f)), system.left, system.right))
+      worsen(hypothesis, Status::violated,
+             fmt::format("the data have no second derivative at `x = {:.9g}`", *x));
+  } catch (const NoAnswer&) {
+    worsen(hypothesis, Status::undecided, "the data have too many features to examine");
+  }
+}
+
 const Hypothesis& worst(std::initializer_list<const Hypothesis*> all) {
   return *std::ranges::max(all, {}, &Hypothesis::status);
 }
@@ -69,8 +90,9 @@ const Hypothesis& Hypotheses::for_stability() const {
 }
 
 void Hypotheses::merge(const Hypotheses& other) {
-  for (const auto member : {&Hypotheses::convection, &Hypotheses::coupling, &Hypotheses::row_sums,
-                            &Hypotheses::boundary, &Hypotheses::weak_row_sums}) {
+  for (const auto member :
+       {&Hypotheses::convection, &Hypotheses::coupling, &Hypotheses::row_sums,
+        &Hypotheses::boundary, &Hypotheses::weak_row_sums, &Hypotheses::smoothness}) {
     worsen(this->*member, (other.*member).status, (other.*member).detail);
   }
   lower_to(alpha, other.alpha);
@@ -79,7 +101,17 @@ void Hypotheses::merge(const Hypotheses& other) {
   if (row_sums.status != Status::holds) beta.reset();
 }
 
-Hypotheses examine(const System& original) {
+Hypotheses examine(const System& system) {
+  Hypotheses result = detail::examine_signs(system);
+  const auto inspect = [&](const Formula& f) {
+    examine_smoothness(f, system, result.smoothness);
+    return f;
+  };
+  detail::map_equations<System>(system, inspect, std::identity());
+  return result;
+}
+
+Hypotheses detail::examine_signs(const System& original) {
   const System system = normalize(original);
   const auto least = [&](const Formula& f) {
     return detail::minimum_of(f, system.left, system.right);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <limits>
+#include <utility>
 
 #include "coupled_layers.hpp"
 #include "layercheck/method.hpp"
@@ -13,6 +14,17 @@ namespace {
 using detail::margin;
 
 constexpr double mild = 10;  // a decay rate, per length, at which there is no layer to speak of
+
+// Convection carries a reaction layer in from the inflow end. Up to this decay rate per length, the
+// coarse steps resolve it from N = 64 on; papers' examples stay below 10.
+constexpr double resolved_inflow = 32;
+constexpr double e_folds = 40;  // a layer is followed until it is below the rounding of a double
+
+/// The positive root r of d r^2 - a r - b = 0, without cancellation.
+double decay_root(double d, double a, double b) {
+  const double root = std::sqrt(a * a + 4 * d * b);
+  return a > 0 ? (a + root) / (2 * d) : b > 0 ? 2 * b / (root - a) : 0;
+}
 
 /// One equation on a grid of points, with its sign chosen so that its diffusion is positive.
 class Equation {
@@ -57,8 +69,33 @@ class Equation {
   /// The slowest decay away from an end, for reaction at least b.
   [[nodiscard]] double decay_rate(End end, double b) const {
     const double a = end == End::left ? convection.least : -convection.greatest;
-    const double root = std::sqrt(a * a + 4 * diffusion.greatest * b);
-    return a > 0 ? (a + root) / (2 * diffusion.greatest) : 2 * b / (root - a);
+    return decay_root(diffusion.greatest, a, b);
+  }
+
+  /// Whether the reaction is so large beside the convection that both ends have a layer.
+  [[nodiscard]] bool has_inflow_layer() const {
+    const End inflow = convection.least > 0 ? End::right : End::left;
+    const double own = -signed_range(range(problem_.reaction[i_][i_])).greatest;
+    // The first test is the cheap one.
+    return decay_rate(inflow, own) * length_ > resolved_inflow &&
+           decay_rate(inflow, least_reaction()) * length_ > resolved_inflow;
+  }
+
+  /// The least w for which exp(-distance / w) bounds the decay that the local roots give, with
+  /// the margin; at most `bound`. The reaction counts as at least `least_b`.
+  [[nodiscard]] double local_width(End end, double least_b, double bound) const {
+    constexpr double growth = 1.25;  // of the distance, from one sample to the next
+    double rate = local_rate({end, 0}, least_b);
+    double width = 1 / rate;
+    double decay = 0;
+    for (double s = 0; s < length_ && decay < e_folds && width < bound;) {
+      const double next = std::min(std::max(growth * s, width / 4), length_);
+      const double before = std::exchange(rate, local_rate({end, next}, least_b));
+      decay += (next - s) * std::min(before, rate);
+      s = next;
+      width = std::max(width, s / decay);
+    }
+    return width / margin < bound ? width / margin : bound;
   }
 
   [[nodiscard]] bool is_mild() const {
@@ -72,6 +109,18 @@ class Equation {
   Range diffusion, convection;
 
  private:
+  [[nodiscard]] double local_rate(Point point, double least_b) const {
+    const auto at = [&](const Coefficient<double>& f) {
+      return sign_ * detail::sample(f, {&point, 1}, problem_.left, problem_.right)[0];
+    };
+    double b = -at(problem_.reaction[i_][i_]);
+    for (std::size_t k = 0; k < problem_.size(); ++k)
+      b -= k == i_ ? 0 : std::abs(at(problem_.reaction[i_][k]));
+    const double a = at(problem_.convection[i_][i_]);
+    return decay_root(at(problem_.diffusion[i_]), point.end() == End::left ? a : -a,
+                      std::max(b, least_b));
+  }
+
   [[nodiscard]] std::vector<double> samples(const Coefficient<double>& f) const {
     const Mesh grid = piecewise_uniform_mesh(problem_.left, problem_.right,
                                              {{End::left, 0}, {End::right, 0}}, {1024});
@@ -93,7 +142,10 @@ class Equation {
   double sign_ = 1;
 };
 
-LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Method& method) {
+/// With constant diffusion, meshes use the bounds alpha and beta, as the theorems do. The widths
+/// are local where the diffusion varies, or if `always_local`.
+LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Method& method,
+                                     bool always_local) {
   std::vector<Equation> equations;
   LayerStructure result;
   for (std::size_t i = 0; i < problem.size(); ++i) {
@@ -109,23 +161,28 @@ LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Metho
   bool competing = false;
   for (std::size_t i = 0; i < equations.size(); ++i) {
     const Equation& equation = equations[i];
-    const bool plain = equation.one_signed() && (!problem.scaled_convection || method.alpha);
+    const bool plain =
+        equation.one_signed() &&
+        (method.alpha || (!problem.scaled_convection && !equation.has_inflow_layer()));
     const double b = plain ? 0 : given_beta.value_or(margin * equation.least_reaction());
     const double a = equation.largest_convection();
     // Convection that vanishes somewhere does no harm while reaction dominates it.
     const bool dominated =
         problem.scaled_convection && a * a <= mild * mild * b * equation.diffusion.least;
+    const bool local =
+        always_local || (!problem.diffusion[i].is_constant() && !method.alpha && !method.beta);
+    const auto add_layer = [&](End end, double bound) {
+      result.layers.push_back(
+          {end, local ? equation.local_width(end, std::max(b, 0.0), bound) : bound, i});
+    };
     if (b > 0 && (equation.one_signed() || a == 0 || dominated)) {
-      for (const End end : {End::left, End::right}) {
-        result.layers.push_back({end, 1 / equation.decay_rate(end, b), i});
-      }
+      for (const End end : {End::left, End::right}) add_layer(end, 1 / equation.decay_rate(end, b));
       detail::lower_to(result.beta, b);
       (equation.has_convection() ? competing : reaction) = true;
     } else if (equation.one_signed()) {
       const double own = margin * equation.least_convection();
       const End end = equation.convection.least > 0 ? End::left : End::right;
-      result.layers.push_back(
-          {end, equation.diffusion.greatest / (plain ? result.alpha.value_or(own) : own), i});
+      add_layer(end, equation.diffusion.greatest / (plain ? result.alpha.value_or(own) : own));
       outflow.insert(end);
     } else if (!equation.is_mild()) {
       result.obstacle = "the equation of " + problem.unknowns[i] +
@@ -144,13 +201,23 @@ LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Metho
   return result;
 }
 
+LayerStructure sorted_layers(const Problem<double>& problem, const Method& method,
+                             bool always_local) {
+  LayerStructure result = is_strongly_coupled(problem)
+                              ? detail::coupled_layers(problem, method)
+                              : weakly_coupled_layers(problem, method, always_local);
+  std::ranges::stable_sort(result.layers, {}, &Layer::width);
+  return result;
+}
+
 }  // namespace
 
 LayerStructure find_layers(const Problem<double>& problem, const Method& method) {
-  LayerStructure result = is_strongly_coupled(problem) ? detail::coupled_layers(problem, method)
-                                                       : weakly_coupled_layers(problem, method);
-  std::ranges::stable_sort(result.layers, {}, &Layer::width);
-  return result;
+  return sorted_layers(problem, method, false);
+}
+
+LayerStructure detail::local_layers(const Problem<double>& problem) {
+  return sorted_layers(problem, {}, true);
 }
 
 std::string to_string(ProblemClass problem_class) {

@@ -22,6 +22,13 @@ Subject callable_subject(NodalSolver solver) {
                         row.size(), m));
       }
       const double x = row[0];
+      // Rounding may put an end node just outside.
+      if (!(std::abs(x - (left + right) / 2) < 0.51 * (right - left))) {
+        throw WrongAnswer(
+            fmt::format("x = {:g} is not in the interval from {:g} to {:g}. Check that the mesh is "
+                        "capped to fit it.",
+                        x, left, right));
+      }
       nodes.push_back(x - left <= right - x ? Point(End::left, std::max(x - left, 0.0))
                                             : Point(End::right, std::max(right - x, 0.0)));
       computed.position_noise.push_back(0x1p-53 * std::abs(x));
@@ -29,8 +36,7 @@ Subject callable_subject(NodalSolver solver) {
     }
     if (nodes.size() < 2) throw NoAnswer("the solver returned fewer than two rows.");
     computed.solution.mesh = mesh_through(left, right, std::move(nodes));
-    computed.rounding = detail::pivoted_rounding(task.N);
-    computed.allowance = detail::outside_allowance;
+    detail::estimate_rounding(computed, task.N);
     return computed;
   };
   return subject;
