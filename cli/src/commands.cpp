@@ -205,7 +205,9 @@ ExitCode verify(const Options& o) {
     if (!on_screen || !warning.starts_with("not checked")) note("warning: " + warning);
   }
   if (!o.junit.empty()) detail::write_atomically(o.junit, write_junit(verification));
-  deliver(o, write(verification, format_of(o), on_screen && use_colour()));
+  const bool colour = on_screen && use_colour();
+  deliver(o, o.verbose && format_of(o) == Format::text ? write_verbose(verification, colour)
+                                                       : write(verification, format_of(o), colour));
   const auto open =
       std::ranges::find(verification.checks, Verdict::inconclusive, &CheckResult::verdict);
   if (verification.verdict == Verdict::inconclusive && open != verification.checks.end()) {

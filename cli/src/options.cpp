@@ -133,6 +133,8 @@ class Parser {
                             "--solver 'python3 mine.py {N} {eps}'");
     with_study(sub)->required(false);
     sub->add_flag("--list", o.list, "List the checks");
+    sub->add_flag("-v,--verbose", o.verbose,
+                  "Show every check, not only those that need attention");
     with_checks(sub);
     sub->add_option("--junit", o.junit, "Also write JUnit XML to this file");
     sub->add_option("--counterexamples", o.counterexamples,

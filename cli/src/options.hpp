@@ -23,6 +23,7 @@ struct Options {
   int digits = 30;
   int derivative = 0;
   bool components = false, reduced = false, list = false, self_test = false, no_pdf = false;
+  bool verbose = false;
 };
 
 /// The options or, after help or a mistake has been printed, the exit code.

@@ -28,7 +28,10 @@ struct ReferenceValues {
 std::string write(const std::vector<Table>& tables, Format format);
 std::string write(const Solution<double>& solution, const Task& task, Format format);
 std::string write(const ReferenceValues& values, Format format);
+/// As text it gives the verdict, the main claim and whatever did not pass.
 std::string write(const Verification& verification, Format format, bool colour = false);
+/// Text with every check.
+std::string write_verbose(const Verification& verification, bool colour = false);
 std::string write(const std::vector<CheckInfo>& checks, Format format);
 std::string write(const BaselineCheck& check, Format format);
 std::string write(const SelfTest& test, Format format);

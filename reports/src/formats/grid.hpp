@@ -35,6 +35,10 @@ std::string csv_field(const std::string& text);
 Grid grid_of(const Table& table);
 Grid comparison_of(const std::vector<const Table*>& tables);
 Grid grid_of(const std::vector<ErrorSeries>& series);
+/// What needs attention comes first, then the main claim.
+std::vector<const CheckResult*> by_importance(const Verification& verification);
+/// With its place in the paper, if the study is of the paper's class.
+std::string claim_of(const CheckResult& check, const Verification& verification);
 Grid claims_of(const Verification& verification, bool applicable);
 Grid beside_published(const BaselineCheck& check);
 Grid specimens_of(const SelfTest& test);

@@ -92,6 +92,24 @@ Grid grid_of(const std::vector<ErrorSeries>& series) {
   return grid;
 }
 
+std::vector<const CheckResult*> by_importance(const Verification& verification) {
+  std::vector<const CheckResult*> checks;
+  checks.reserve(verification.checks.size());
+  for (const CheckResult& check : verification.checks) checks.push_back(&check);
+  std::ranges::stable_sort(checks, {}, [](const CheckResult* c) {
+    const bool main = c->info.id == "uniform-convergence";
+    // A failure of the main claim often points back to a check that has its cause.
+    return std::tuple(c->verdict != Verdict::fail, c->verdict != Verdict::inconclusive,
+                      main == (c->verdict == Verdict::fail), c->verdict != Verdict::pass);
+  });
+  return checks;
+}
+
+std::string claim_of(const CheckResult& check, const Verification& verification) {
+  const bool cite = verification.of_papers_class && !check.info.source.empty();
+  return check.info.claim + (cite ? " (" + check.info.source + ")" : "");
+}
+
 Grid claims_of(const Verification& verification, bool applicable) {
   Grid grid{
       applicable ? "claims" : "not-applicable", "", {"Check", "Claim", "Verdict", "Evidence"}};
@@ -100,23 +118,18 @@ Grid claims_of(const Verification& verification, bool applicable) {
     grid.header = {"Check", "Claim", "Why it was not applied"};
     grid.widths = {0.22, 0.36, 0.42};
   }
-  // What needs attention comes first, then the main claim.
-  std::vector<const CheckResult*> checks;
-  for (const CheckResult& check : verification.checks) {
-    if ((check.verdict != Verdict::not_applicable) == applicable) checks.push_back(&check);
-  }
-  std::ranges::stable_sort(checks, {}, [](const CheckResult* c) {
-    return std::pair(c->verdict == Verdict::pass ? 9 : int(c->verdict),
-                     c->info.id != "uniform-convergence");
-  });
-  for (const CheckResult* check : checks) {
+  for (const CheckResult* check : by_importance(verification)) {
+    if ((check->verdict != Verdict::not_applicable) != applicable) continue;
     std::vector<Entry>& row = grid.body.emplace_back();
     row.emplace_back(check->info.id +
                      (check->method.empty() ? "" : " (" + printable(check->method) + ")"));
-    row.emplace_back(check->info.claim +
-                     (check->info.source.empty() ? "" : " (" + check->info.source + ")"));
+    row.emplace_back(claim_of(*check, verification));
     if (applicable) row.emplace_back(to_string(check->verdict));
-    row.emplace_back(check->summary);
+    row.emplace_back(
+        check->summary +
+        (check->covers.empty()
+             ? ""
+             : (check->summary.ends_with('.') ? " Covers " : ". Covers ") + check->covers));
   }
   return grid;
 }

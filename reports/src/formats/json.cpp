@@ -77,6 +77,7 @@ Json of_check(const CheckResult& check) {
   for (const auto& [label, count] : check.distribution)
     result.json["distribution"][plain(label)] = count;
   if (!check.method.empty()) result("method", check.method);
+  if (!check.covers.empty()) result("covers", plain(check.covers))("uniform", check.uniform);
   if (!check.series.empty()) result("series", each(check.series, series));
   if (const auto& found = check.counterexample) {
     result("counterexample", Object()("file", found->file_name)("replay", replay_command(*found))(
@@ -96,7 +97,8 @@ Json of_verification(const Verification& v) {
   Object hypotheses;
   hypotheses("alpha", or_null(h.alpha))("beta", or_null(h.beta))(
       "convection", hypothesis(h.convection))("coupling", hypothesis(h.coupling))(
-      "row_sums", hypothesis(h.row_sums))("boundary", hypothesis(h.boundary));
+      "row_sums", hypothesis(h.row_sums))("boundary", hypothesis(h.boundary))(
+      "smoothness", hypothesis(h.smoothness));
   return document()("verdict", to_string(v.verdict))("seed", v.seed)("title", v.title)(
              "solver", plain(v.solver))("methods", each(v.methods, of_method))(
              "hypotheses", hypotheses.json)("checks", each(v.checks, of_check))(
@@ -120,8 +122,8 @@ Json of_baseline(const BaselineCheck& check) {
 Json of_self_test(const SelfTest& test) {
   const auto specimen = [](const Specimen& s) {
     return Object()("name", s.name)("description", plain(s.description))("defective", s.defective)(
-               "verdict", to_string(s.verdict))("caught_by", s.caught_by)("message",
-                                                                          plain(s.message))
+               "verdict", to_string(s.verdict))("caught_by", s.caught_by)(
+               "message", plain(s.message))("problem", s.problem)("family", s.family)
         .json;
   };
   const auto misprint = [](const Misprint& m) {

@@ -16,45 +16,76 @@ std::string indented(const std::string& text) {
   return fmt::format("      {}\n", fmt::join(detail::split(detail::trim(text), '\n'), "\n      "));
 }
 
-std::string badge(Verdict verdict, bool colour) {
-  const char* word = std::array{"PASS", "FAIL", "OPEN", "n/a "}.at(std::size_t(verdict));
-  return colour ? fmt::format("\033[{}m{}\033[0m",
-                              std::array{"32", "1;31", "33", "2"}.at(std::size_t(verdict)), word)
-                : word;
+std::string coloured(const std::string& word, Verdict verdict) {
+  return fmt::format("\033[{}m{}\033[0m",
+                     std::array{"32", "1;31", "33", "2"}.at(std::size_t(verdict)), word);
 }
 
-std::string evidence(const CheckResult& check) {
+std::string badge(Verdict verdict, bool colour) {
+  const char* word = std::array{"PASS", "FAIL", "OPEN", "n/a "}.at(std::size_t(verdict));
+  return colour ? coloured(word, verdict) : word;
+}
+
+std::string evidence(const CheckResult& check, bool verbose = true) {
   std::string text = plain(check.summary) + "\n";
-  if (check.verdict != Verdict::pass && !check.series.empty() && !check.series[0].N.empty()) {
-    text += detail::write_grid(detail::grid_of(check.series), Format::text);
+  if (!check.covers.empty()) text += "Covers: " + plain(check.covers) + "\n";
+  std::vector<ErrorSeries> series = check.series;
+  if (!verbose)
+    std::erase_if(series,
+                  [](const ErrorSeries& s) { return !s.overall && s.verdict != Verdict::fail; });
+  if (check.verdict != Verdict::pass && !series.empty() && !series[0].N.empty()) {
+    text += detail::write_grid(detail::grid_of(series), Format::text);
   }
   if (check.counterexample) text += "replay: " + replay_command(*check.counterexample) + "\n";
   return text;
 }
 
-std::string as_text(const Verification& verification, bool colour) {
-  std::string text = fmt::format("{}\n", detail::escape(verification.title, Markup::plain));
+std::string heading(const Verification& verification, bool colour) {
+  const std::string verdict = to_string(verification.verdict);
+  std::string text = fmt::format("Verdict: {} ({}; seed {})\n\nStudy: {}\n",
+                                 colour ? coloured(verdict, verification.verdict) : verdict,
+                                 detail::tally(verification), verification.seed,
+                                 detail::escape(verification.title, Markup::plain));
+  text += fmt::format("Problem, in the first row: {}\n", plain(verification.methods.at(0).layers));
   for (const MethodSummary& method : verification.methods) {
-    text += fmt::format(
-        "Solver: {}; expected rate: {}\n", plain(method.description),
-        method.rate ? to_string(*method.rate) : "none known, so any clearly positive order");
+    text += fmt::format("Solver: {}; {}\n", plain(method.description),
+                        method.tolerance ? fmt::format("tolerance: {:g}", *method.tolerance)
+                        : method.rate    ? "expected rate: " + to_string(*method.rate)
+                                      : "expected rate: none known, so any clearly positive order");
   }
-  text +=
-      fmt::format("Problem, in the first row: {}\n\n", plain(verification.methods.at(0).layers));
+  return text + "\n";
+}
+
+std::string as_text(const Verification& verification, bool colour, bool verbose) {
+  constexpr std::size_t few_checks = 3;  // as with --only: whoever names them wants to see them
+  constexpr std::size_t short_summary = 120;
+  const bool all = verbose || verification.checks.size() <= few_checks ||
+                   verification.count(Verdict::not_applicable) == verification.checks.size();
+  std::string text = heading(verification, colour);
   std::map<std::string, std::string> long_summaries;
-  for (const CheckResult& check : verification.checks) {
+  std::map<Verdict, std::size_t> hidden;
+  for (const CheckResult* check : detail::by_importance(verification)) {
+    const bool quiet = check->verdict == Verdict::pass || check->verdict == Verdict::not_applicable;
+    if (!all && quiet && check->info.id != "uniform-convergence") {
+      ++hidden[check->verdict];
+      continue;
+    }
     text += fmt::format(
-        "{}  {}{}: {}{}\n", badge(check.verdict, colour), check.info.id,
-        check.method.empty() ? "" : " [" + detail::escape(check.method, Markup::plain) + "]",
-        plain(check.info.claim), check.info.source.empty() ? "" : " (" + check.info.source + ")");
-    const auto [first, fresh] = long_summaries.emplace(check.summary, check.info.id);
-    text +=
-        indented(fresh || check.summary.size() < 120 ? evidence(check) : "as for " + first->second);
+        "{}  {}{}: {}\n", badge(check->verdict, colour), check->info.id,
+        check->method.empty() ? "" : " [" + detail::escape(check->method, Markup::plain) + "]",
+        plain(detail::claim_of(*check, verification)));
+    const auto [first, fresh] = long_summaries.emplace(check->summary, check->info.id);
+    text += indented(fresh || check->summary.size() < short_summary ? evidence(*check, verbose)
+                                                                    : "as for " + first->second);
+  }
+  if (!hidden.empty()) {
+    text += fmt::format(
+        "\nOf the other checks, {} passed and {} did not apply; --verbose shows them.\n",
+        hidden[Verdict::pass], hidden[Verdict::not_applicable]);
   }
   for (const std::string& warning : verification.warnings)
     text += "\nNote: " + plain(warning) + "\n";
-  return text + fmt::format("\nVerdict: {} ({}; seed {})\n", to_string(verification.verdict),
-                            detail::tally(verification), verification.seed);
+  return text;
 }
 
 std::string xml(const std::string& text) { return detail::escape(text, Markup::html); }
@@ -63,7 +94,7 @@ std::string xml(const std::string& text) { return detail::escape(text, Markup::h
 
 std::string write(const Verification& verification, Format format, bool colour) {
   if (format == Format::json) return detail::json_text(verification);
-  if (format == Format::text) return as_text(verification, colour);
+  if (format == Format::text) return as_text(verification, colour, false);
   detail::Grid grid = detail::claims_of(verification, true);
   for (auto row : detail::claims_of(verification, false).body) {
     row.insert(row.begin() + 2, to_string(Verdict::not_applicable));
@@ -77,6 +108,10 @@ std::string write(const Verification& verification, Format format, bool colour) 
   for (const std::string& warning : verification.warnings)
     text += "\nNote: " + detail::render(warning, Markup::markdown) + "\n";
   return text;
+}
+
+std::string write_verbose(const Verification& verification, bool colour) {
+  return as_text(verification, colour, true);
 }
 
 std::string write(const BaselineCheck& check, Format format) {

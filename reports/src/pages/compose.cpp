@@ -17,19 +17,37 @@ std::string headline(const Dossier& dossier) {
   return text;
 }
 
-void add_claims(const Dossier& dossier, Blocks& blocks) {
+/// The verdict, with the main claim and whatever failed.
+void add_answer(const Dossier& dossier, Blocks& blocks) {
   blocks.emplace_back(Banner{dossier.verdict(), headline(dossier)});
+  std::set<std::string> said;
+  for (const CheckResult* check : by_importance(dossier.verification)) {
+    if ((check->verdict != Verdict::fail && check->info.id != "uniform-convergence") ||
+        !said.insert(check->summary).second)
+      continue;
+    blocks.emplace_back(Paragraph{fmt::format(
+        "The check {}{} ends in \"{}\": {}{}{}", check->info.id,
+        check->method.empty() ? "" : " of " + printable(check->method), to_string(check->verdict),
+        check->summary, check->summary.ends_with('.') ? "" : ".",
+        check->covers.empty() ? "" : " It covers " + check->covers + ".")});
+  }
   for (const auto* notes : {&dossier.verification.warnings, &dossier.omissions}) {
     for (const std::string& note : *notes) blocks.emplace_back(Paragraph{"Note: " + note});
   }
+}
+
+void add_claims(const Dossier& dossier, Blocks& blocks) {
   for (const bool applicable : {true, false}) {
     Grid grid = claims_of(dossier.verification, applicable);
     if (grid.body.empty()) continue;
     blocks.emplace_back(Heading{applicable ? "Claims" : "Claims that were not tested"});
     if (applicable) {
       blocks.emplace_back(Paragraph{
-          "A pass means that the numerical evidence supports the claim; it is not a proof. "
-          "The sections, lemmas and theorems are those of Kalaiselvan, Miller and Sigamani."});
+          std::string(
+              "A pass means that the numerical evidence supports the claim; it is not a proof.") +
+          (dossier.verification.of_papers_class
+               ? " The sections, lemmas and theorems are those of Kalaiselvan, Miller and Sigamani."
+               : "")});
     }
     blocks.emplace_back(std::move(grid));
   }
@@ -85,6 +103,7 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
   add(h.coupling, "", {});
   add(h.row_sums, "beta", h.beta);
   add(h.boundary, "", {});
+  add(h.smoothness, "", {});
   blocks.insert(
       blocks.end(),
       {Heading{"Hypotheses"},
@@ -97,9 +116,10 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
   for (const MethodSummary& method : verification.methods) {
     blocks.emplace_back(Paragraph{fmt::format(
         "Solver: {}. {}", method.description,
-        method.rate ? fmt::format("The expected rate is `{}`{}.", to_string(*method.rate),
-                                  method.nodal_only ? ", at the nodes" : "")
-                    : "No rate is known, so any clearly positive order passes.")});
+        method.tolerance ? fmt::format("Its tolerance is `{:g}`.", *method.tolerance)
+        : method.rate    ? fmt::format("The expected rate is `{}`{}.", to_string(*method.rate),
+                                    method.nodal_only ? ", at the nodes" : "")
+                         : "No rate is known, so any clearly positive order passes.")});
   }
 }
 
@@ -184,12 +204,17 @@ void add_provenance(const Report& report, const Dossier* dossier, Blocks& blocks
 
 Page study_page(const Report& report, const Dossier& dossier, const std::string& folder) {
   Page page{dossier.study.title, folder, {}, &dossier};
-  add_claims(dossier, page.blocks);
+  add_answer(dossier, page.blocks);
   add_problem(dossier, page.blocks);
+  Gallery lead;
+  Gallery gallery;
+  for (const Figure& figure : dossier.figures)
+    (figure.id == "convergence" ? lead : gallery).figures.push_back(&figure);
+  if (!lead.figures.empty()) page.blocks.insert(page.blocks.end(), {Heading{"Convergence"}, lead});
+  add_claims(dossier, page.blocks);
   add_hypotheses_and_method(dossier.verification, page.blocks);
   add_tables(dossier, page.blocks);
-  Gallery gallery;
-  for (const Figure& figure : dossier.figures) gallery.figures.push_back(&figure);
+
   if (!gallery.figures.empty())
     page.blocks.insert(page.blocks.end(), {Heading{"Figures"}, gallery});
   add_properties(dossier.verification, page.blocks);

@@ -12,6 +12,8 @@ struct Specimen {
   Verdict verdict = Verdict::inconclusive;
   std::vector<std::string> caught_by = {};
   std::string message = {};  ///< of the first check that failed
+  std::string problem = {};  ///< its class
+  std::string family = {};   ///< of methods
 
   [[nodiscard]] bool as_expected() const {
     return verdict == (defective ? Verdict::fail : Verdict::pass);
@@ -30,7 +32,7 @@ struct SelfTest {
   [[nodiscard]] bool passed() const;
 };
 
-/// Verifies solvers with seeded defects, and correct variations, on the paper's Example 1.
+/// Verifies solvers with seeded defects, and correct variations, on several classes of problem.
 SelfTest self_test();
 std::vector<Misprint> examine_misprints();
 

@@ -26,6 +26,8 @@ struct Expectation {
   std::optional<Formula> rate;  ///< a formula in N
   std::optional<bool> nodal_only;
   std::optional<bool> monotone;
+  /// In place of a rate: the most that the error may be, relative to the solution's norm.
+  std::optional<double> tolerance = {};
 };
 
 struct FigureChoice {
@@ -90,9 +92,10 @@ struct MethodSummary {
   std::string name;
   std::string description;  ///< mesh, scheme, alpha and sigma
   LayerStructure structure;
-  std::string layers;           ///< in words
-  std::optional<Formula> rate;  ///< from [expect], else the proven one, if any
-  bool nodal_only = false;      ///< the rate is claimed at the nodes alone
+  std::string layers;                    ///< in words
+  std::optional<Formula> rate;           ///< from [expect], else the proven one, if any
+  bool nodal_only = false;               ///< the rate is claimed at the nodes alone
+  std::optional<double> tolerance = {};  ///< from [expect], in place of a rate
 };
 MethodSummary summarize(const Study& study, const Subject& subject, std::size_t method = 0);
 

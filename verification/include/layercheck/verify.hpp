@@ -44,6 +44,9 @@ struct CheckResult {
   std::optional<Counterexample> counterexample = {};
   CheckInfo info = {};
   std::string method = {};  ///< set if the study has several and the check depends on it
+  std::string covers =
+      {};  ///< the parameters and N on which the verdict rests, if it was searched for
+  bool uniform = false;  ///< whether the verdict includes the limit of ever thinner layers
 };
 
 struct Verification {
@@ -54,6 +57,7 @@ struct Verification {
   Hypotheses hypotheses;
   std::vector<CheckResult> checks;
   std::vector<std::string> warnings;  ///< including what could not be checked
+  bool of_papers_class = false;       ///< so that the checks' sources in the paper mean something
 
   [[nodiscard]] std::size_t count(Verdict kind) const;
 };

@@ -19,14 +19,32 @@ const std::vector<Check>& all_checks();
 void run_checks(CheckContext& context, Verification& verification);
 Verdict overall_verdict(const std::vector<CheckResult>& checks);
 
-/// Judges every series of a survey, going on to larger N while that may settle the matter.
-CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, bool nodal_only,
-                         bool strict);
-/// Starts from N, doubled or halved to a moderate size that every mesh taking N takes too.
-std::vector<std::size_t> five_doublings(std::size_t N, std::size_t least);
+/// What is claimed of the errors of a survey.
+struct Claim {
+  std::optional<Formula> rate;
+  bool nodal_only = false;
+  bool strict = true;  ///< to a factor ln N
+  std::optional<double> tolerance = {};
+  bool cause_is_known = false;  ///< from another check
+};
 
+/// Judges both limits, going on to larger N while that may settle the matter.
+CheckResult judge_survey(Survey& survey, const Claim& claim);
+
+struct Uniformity {
+  /// Not applicable where the parameters were not, or hardly, varied.
+  Verdict verdict = Verdict::not_applicable;
+  std::string reason = {};
+  const Descent* refuted_by = nullptr;
+};
+Uniformity judge_uniformity(Survey& survey, const Claim& claim);
+/// The parameters and N that a survey covers, and what kept it from more.
+std::string range_of(const Survey& survey);
+
+/// Starts from N, doubled or halved to a moderate size that every mesh taking N takes too.
+std::vector<Resolution> five_doublings(Resolution from, std::size_t least);
 /// Looks for a limit other than the true solution.
-CheckResult judge_limits(Survey& survey, const Subject& subject);
+CheckResult judge_limits(Survey& survey, const Claim& claim, bool smooth_data);
 
 /// |quantity| <= C bound; the quantity comes with its error.
 struct Bound {

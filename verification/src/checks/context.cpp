@@ -40,13 +40,18 @@ Survey& CheckContext::survey() {
   try {
     survey_ = std::make_unique<Survey>(study, subject, make_problem_for, thorough);
     survey_->search();
+    // Defects hide under the errors of a coarse mesh. Too short a list of N is the user's to mend.
+    constexpr std::size_t least_last_N = 512;
+    while (survey_->path.size() > 2 && survey_->path.back().N < least_last_N && survey_->extend())
+      continue;
+    survey_->descend(summary.nodal_only);
   } catch (const NoAnswer&) {
     survey_failure_ = std::current_exception();
     throw;
   }
-  const ParameterSpace space(study, subject);
-  if (!space.limitation.empty()) {
-    warnings.push_back("not checked: parameters beyond the sweep, since " + space.limitation + ".");
+  if (survey_->space && !survey_->space->limitation.empty()) {
+    warnings.push_back("not checked: parameters beyond the sweep, since " +
+                       survey_->space->limitation + ".");
   }
   const auto skipped = std::ranges::count_if(
       survey_->instances, [](const Instance& instance) { return !instance.truth; });

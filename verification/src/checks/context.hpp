@@ -3,6 +3,7 @@
 // What the checks of one run share. Each expensive part is computed when first asked for.
 
 #include <memory>
+#include <mutex>
 
 #include "layercheck/properties.hpp"
 #include "measure/decomposition.hpp"
@@ -39,6 +40,7 @@ class CheckContext {
   Hypotheses hypotheses;  ///< the worst over all rows
   bool thorough;
   std::vector<std::string> warnings;
+  bool offset_found = false;  ///< by the consistency check, which then has named the cause
 
  private:
   std::shared_ptr<TruthCache> truths_;

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/interval.hpp"
 #include "layercheck/detail/meshes.hpp"
 #include "layercheck/detail/schemes.hpp"
 #include "study/sweep.hpp"
@@ -50,14 +49,7 @@ void demand_papers_class(const CheckContext& context) {
     demand(!depends_on(context.study, name, small),
            "stated for data that do not change with the diffusion");
   }
-  const auto smooth = [&](const Formula& f) {
-    const auto features = find_features({f}, system.left, system.right, 4);
-    demand(std::ranges::none_of(features, &Breakpoint::is_kink) &&
-               !find_singularity(derivative(derivative(f)), system.left, system.right),
-           "stated for smooth coefficients and forcing");
-    return f;
-  };
-  map_equations<System>(system, smooth, std::identity());
+  demand(context.hypotheses.smoothness);
 }
 
 void demand_monotone(const CheckContext& context) {
@@ -114,6 +106,8 @@ void demand(Need need, const CheckContext& context) {
       return demand(mesh_kind(task.method.mesh).is_papers, "stated for the Shishkin mesh");
     case Need::monotone:
       return demand_monotone(context);
+    case Need::falling_error:
+      return demand(!context.summary.tolerance, "the solver works to a tolerance");
     case Need::global_error:
       return demand(!context.summary.nodal_only, "the method claims no accuracy between the nodes");
   }
@@ -123,6 +117,16 @@ void demand(Need need, const CheckContext& context) {
 
 void require(const std::vector<Need>& needs, const CheckContext& context) {
   for (const Need need : needs) demand(need, context);
+}
+
+bool claims_monotone(const CheckContext& context, const std::string& check) {
+  if (context.study.expect.monotone || std::ranges::count(context.options.only, check) > 0)
+    return true;
+  if (!context.subject.capabilities().follows_method()) return false;
+  // Where a rate is known, the theory does without a maximum principle.
+  const Task& task = context.first;
+  return !scheme_kind(task.method.scheme).may_oscillate() ||
+         !known_rate(context.summary.structure.problem_class, task.system, task.method).rate;
 }
 
 bool is_met(Need need, const CheckContext& context) {

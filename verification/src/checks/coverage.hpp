@@ -30,10 +30,14 @@ enum class Need : std::uint8_t {
   // Of the claim.
   monotone,
   global_error,
+  falling_error,  ///< not a tolerance
 };
 
 /// Throws NotApplicable at the first need that is not met, and NoAnswer at one that is undecided.
 void require(const std::vector<Need>& needs, const CheckContext& context);
+
+/// Whether anybody has said that the scheme is monotone: the study, `--only`, or its theory.
+bool claims_monotone(const CheckContext& context, const std::string& check);
 
 /// False if undecided, too.
 bool is_met(Need need, const CheckContext& context);

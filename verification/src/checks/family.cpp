@@ -55,7 +55,8 @@ Family family_for(const CheckContext& context) {
   for (const Row& row : rows) {
     try {
       Task task = study.task(row, study.N[0], context.method);
-      if (examine(task.system).for_stability().status > context.hypotheses.for_stability().status)
+      if (examine_signs(task.system).for_stability().status >
+          context.hypotheses.for_stability().status)
         continue;
       if (subject.capabilities().follows_method()) {
         const Problem<double> problem = make_problem(task.system);

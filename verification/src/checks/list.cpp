@@ -43,7 +43,7 @@ const std::vector<Check>& all_checks() {
       {{"barrier-function", "`abs(W) <= C*B2^N`", "Lemma 5.4"},
      checks::barrier_function, {papers_scheme, one_flow, constant_diffusion}},
       {{"linearity", "`U` is linear in the data", ""},
-     checks::linearity, {any_problem, maximum_principle}},
+     checks::linearity, {any_problem, falling_error, maximum_principle}},
       {{"symmetry", "reflection and renumbering change nothing", "Section 2"},
      checks::symmetry, {our_method, maximum_principle}},
       {{"rounding", "double precision agrees with 57 digits", ""},
@@ -65,7 +65,7 @@ const std::vector<Check>& all_checks() {
       {{"manufactured-solution", "`U` converges on a problem with every term non-zero and variable", ""},
      checks::manufactured_solution, {any_problem, generated_class}},
       {{"random-problems", "the error falls on random problems of the same kind", ""},
-     checks::random_problems, {any_problem, generated_class, global_error, maximum_principle}},
+     checks::random_problems, {any_problem, generated_class, global_error, falling_error, maximum_principle}},
   };
   // clang-format on
   return list;

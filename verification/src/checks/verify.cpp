@@ -12,7 +12,16 @@ CheckResult run_check(const Check& check, CheckContext& context) {
   begin_stage(check.info.id);
   try {
     require(check.needs, context);
-    return check.run(context);
+    CheckResult result = check.run(context);
+    if (result.verdict == Verdict::fail && std::ranges::count(check.needs, Need::monotone) > 0 &&
+        !claims_monotone(context, check.info.id)) {
+      // Finite elements and splines converge without it.
+      context.warnings.emplace_back(
+          "the scheme is not monotone, which the study does not claim. To make that a failure, set "
+          "`monotone` to true under [expect].");
+      return {Verdict::not_applicable, "not claimed, and it does not hold: " + result.summary};
+    }
+    return result;
   } catch (const NotApplicable& reason) {
     return {Verdict::not_applicable, reason.what()};
   } catch (const WrongAnswer& error) {
@@ -32,7 +41,8 @@ void run_checks(CheckContext& context, Verification& verification) {
     if (!only.empty() && std::ranges::count(only, check.info.id) == 0) continue;
     if (context.method > 0 && !check.depends_on_method) continue;
     CheckResult& result = verification.checks.emplace_back(run_check(check, context));
-    result.info = check.info;
+    result.info = {check.info.id, result.info.claim.empty() ? check.info.claim : result.info.claim,
+                   check.info.source};
     if (several && check.depends_on_method) result.method = context.summary.name;
   }
   for (const std::string& warning : context.warnings) {
@@ -95,6 +105,8 @@ Verification verify(const Study& study, const Subject& subject, const VerifyOpti
     }
     verification.methods.push_back(context.summary);
     verification.hypotheses = context.hypotheses;
+    verification.of_papers_class =
+        verification.of_papers_class || detail::is_met(detail::Need::papers_class, context);
     detail::run_checks(context, verification);
   }
   verification.verdict = detail::overall_verdict(verification.checks);

@@ -66,8 +66,12 @@ std::optional<std::string> check_closed_form(const Study& study) {
   // A closed form may be wrong by a factor that tends to 1 as the parameters shrink.
   for (const double size : {0.37, 0.083}) {
     Bindings fixed;
-    for (std::size_t k = 0; k < space.names.size(); ++k) {
-      fixed[space.names[k]] = Formula::number(size) / int(k + 1);
+    for (std::size_t k = 0; k < space.axes.size(); ++k) {
+      const detail::Axis& axis = space.axes[k];
+      const Formula small = Formula::number(size) / int(k + 1);
+      fixed[axis.name] = axis.is_whole()                          ? axis.at(int(-std::log2(size)))
+                         : axis.kind == detail::Axis::Kind::small ? small
+                                                                  : 1 / small;
     }
     if (const Row row = study.row_with(fixed); study.where.accepts(row.values)) rows.push_back(row);
   }

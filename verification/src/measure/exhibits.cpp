@@ -1,7 +1,10 @@
 #include "exhibits.hpp"
 
+#include "layercheck/detail/process.hpp"
 #include "layercheck/parallel.hpp"
-#include "survey.hpp"
+#include "measurement.hpp"
+#include "solvers/calls.hpp"
+#include "study/rate.hpp"
 
 namespace layercheck::detail {
 
@@ -31,33 +34,44 @@ Solution<double> Snapshot::error(const Study& study) const {
 
 ConstantMap map_constant(const Study& study, const Subject& subject, const MethodSummary& method) {
   const ParameterSpace space(study, subject);
-  if (space.names.empty() || space.names.size() > 2) return {};
-  const bool plane = space.names.size() == 2;
+  if (space.axes.empty() || space.axes.size() > 2 ||
+      std::ranges::any_of(space.axes, &Axis::is_whole))
+    return {};
+  const bool plane = space.axes.size() == 2;
   const int spacing = !plane ? 1 : subject.capabilities().follows_method() ? 2 : 4;
-  ConstantMap map{space.names, std::ldexp(1, spacing), {}};
+  ConstantMap map{{}, std::ldexp(1, spacing), {}};
+  for (const Axis& axis : space.axes) map.names.push_back(axis.name);
   std::vector<Row> rows;
   for (int i = 0; i <= 24; i += spacing) {
     for (int j = 0; j <= (plane ? 24 : 0); j += spacing) {
       const auto row = space.row_at(plane ? Exponents{i, j} : Exponents{i});
       if (!row) continue;
       rows.push_back(*row);
-      map.entries.push_back({{std::ldexp(1, -i)}});
-      if (plane) map.entries.back().parameters.push_back(std::ldexp(1, -j));
+      map.entries.push_back({{value_of(space.axes[0].at(i))}});
+      if (plane) map.entries.back().parameters.push_back(value_of(space.axes[1].at(j)));
     }
   }
   const std::size_t N = figure_N(study);
   const Norm& norm = method.nodal_only ? nodal_norm : global_norm;
   begin_stage("error constants");
   const auto measure = [&](std::size_t k) {
-    const Computed computed = solve_cell(subject, study.task(rows[k], N), study.describe(rows[k]));
-    double size = 0;
-    for (const ComponentError& error :
-         norm.measure({computed, study.truth(rows[k], survey_digits), {}})) {
-      size = norm.combine(size, norm.total(error).size);
+    try {
+      const Computed computed =
+          solve_cell(subject, study.task(rows[k], N), study.describe(rows[k]));
+      double size = 0;
+      for (const ComponentError& error :
+           norm.measure({computed, study.truth(rows[k], survey_digits), {}})) {
+        size = norm.combine(size, norm.total(error).size);
+      }
+      map.entries[k].constant = size / (method.rate ? rate_at(*method.rate, {N}) : 1);
+    } catch (const TimedOut&) {
+      throw;
+    } catch (const NoAnswer&) {
+      map.entries[k].parameters.clear();  // outside the solver's range, which the verdict states
     }
-    map.entries[k].constant = size / (method.rate ? rate_at(*method.rate, {N}) : 1);
   };
   for_each_index(rows.size(), measure, subject.capabilities().calls_at_once);
+  std::erase_if(map.entries, [](const auto& entry) { return entry.parameters.empty(); });
   return map;
 }
 

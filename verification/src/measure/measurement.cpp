@@ -1,21 +1,39 @@
-// Everything that the checks want to know about one solve.
+#include "measurement.hpp"
 
 #include <fmt/format.h>
 
 #include "layercheck/detail/process.hpp"
 #include "layercheck/properties.hpp"
-#include "survey.hpp"
+#include "solvers/calls.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-constexpr const char* upwinding_hint =
-    "The solution oscillates or blows up. Check that the convection is upwinded, with the right "
-    "direction and sign.";
+constexpr double most_slack = 1e-3;  // the bound on rounding is far too gloomy in single precision
+constexpr double exact_datum = 1e-11;        // of the norm: a datum typed with 12 digits is exact
+constexpr double moderate_width = 1.0 / 20;  // of the length: N = 128 puts six steps into it
+constexpr double coarse_step = 8;  // widths; the last steps of a Bakhvalov mesh are shorter
 
-/// Relative to the norm. Capped, since the bound on rounding is far too gloomy in single precision.
 double slack(const Computed& computed) {
-  return std::min(computed.rounding, 1e-3) + computed.allowance;
+  return std::min(computed.rounding, most_slack) + computed.allowance;
+}
+
+double value_noise(const Computed& computed, std::size_t r) {
+  return computed.value_noise.empty() ? 0 : computed.value_noise[r];
+}
+
+/// A shifted index puts the datum itself at the next node, where the true solution differs from it.
+std::string misplaced_datum(const Instance& instance, const Computed& computed, End end,
+                            std::size_t i, double datum) {
+  constexpr double plainly_other = 1e-5;  // of the norm; no rounding takes a solution that far
+  const Solution<double>& u = computed.solution;
+  const std::size_t j = end == End::left ? 1 : u.mesh.intervals() - 1;
+  const double difference = std::abs((*instance.truth)(u.mesh.nodes[j], i) - datum);
+  const double noise = value_noise(computed, j * u.components + i);
+  if (u(j, i) != datum || difference <= plainly_other * instance.truth->norm() + 10 * noise)
+    return "";
+  return fmt::format("`{}` has its boundary value `{:g}` at {}, one step inside the interval",
+                     instance.task.system.unknowns[i], datum, describe(u.mesh.location(j)));
 }
 
 /// Finds the Dirichlet datum that is missed by most, beyond what printing explains.
@@ -23,30 +41,29 @@ void inspect_boundary(const Instance& instance, const Computed& computed, Measur
   const System& system = instance.task.system;
   const Solution<double>& u = computed.solution;
   const double norm = instance.truth->norm();
-  for (const bool left : {true, false}) {
-    const std::size_t j = left ? 0 : u.mesh.intervals();
+  for (const End end : {End::left, End::right}) {
+    const std::size_t j = end == End::left ? 0 : u.mesh.intervals();
     for (std::size_t i = 0; i < u.components; ++i) {
-      const Condition<Formula>& condition = left ? system.at_left[i] : system.at_right[i];
-      const auto zeros = std::ranges::count_if(condition.value, &Formula::is_zero) +
-                         std::ranges::count_if(condition.slope, &Formula::is_zero);
-      if (condition.value[i].is_zero() || std::size_t(zeros) + 1 != 2 * u.components) continue;
-      const double wanted = value_of(condition.data / condition.value[i]);
-      const double miss = std::abs(u(j, i) - wanted);
-      const double printing =
-          computed.value_noise.empty() ? 0 : computed.value_noise[j * u.components + i];
-      if (miss <= std::max(measured.boundary_miss, printing + 1e-11 * norm)) continue;
-      measured.boundary_miss = miss;
-      measured.boundary_text =
+      const std::optional<double> wanted = dirichlet_datum(system, end, i);
+      if (!wanted) continue;
+      // Cell-centred methods may put both data at the outer centres.
+      if (measured.misplaced_datum.empty() && !(computed.end_added[0] && computed.end_added[1]))
+        measured.misplaced_datum = misplaced_datum(instance, computed, end, i, *wanted);
+      if (computed.end_added.at(std::size_t(end))) continue;
+      measured.gives_an_end = true;
+      const double miss = std::abs(u(j, i) - *wanted);
+      const double printing = value_noise(computed, j * u.components + i);
+      if (miss <= std::max(measured.boundary.size, printing + exact_datum * norm)) continue;
+      measured.boundary = {
+          miss,
           fmt::format("`{}({:g})` is `{:.12g}`, but the boundary condition says `{:.12g}`",
-                      system.unknowns[i], left ? u.mesh.left : u.mesh.right, u(j, i), wanted);
-      measured.boundary_in_slack = miss <= printing + slack(computed) * norm;
+                      system.unknowns[i], u.mesh.location(j).anchor, u(j, i), *wanted),
+          miss <= printing + slack(computed) * norm};
     }
   }
-  // A small miss is a measurement of the solver's rounding.
-  if (measured.boundary_in_slack) measured.rounding += measured.boundary_miss;
 }
 
-std::string bound_fault(const Instance& instance, const Computed& computed) {
+Miss bounds_miss(const Instance& instance, const Computed& computed) {
   const Solution<double>& u = computed.solution;
   const Range bounds = properties::solution_bounds(instance.task.system, u.mesh);
   const std::vector<double> doubt = printing_doubt(computed);
@@ -59,69 +76,61 @@ std::string bound_fault(const Instance& instance, const Computed& computed) {
     worst = excess;
     where = r;
   }
-  if (worst == 0) return "";
+  if (worst == 0) return {};
   const std::size_t j = where / u.components;
-  return fmt::format(
-      "`{}` is `{:.8g}` at node {}, {}, outside the range from `{:.8g}` to `{:.8g}` that "
-      "the maximum principle allows",
-      instance.task.system.unknowns[where % u.components], u.values[where], j,
-      describe(u.mesh.location(j)), bounds.least + 0.0, bounds.greatest + 0.0);
+  return {worst,
+          fmt::format("`{}` is `{:.8g}` at node {}, {}, outside the range from `{:.8g}` to "
+                      "`{:.8g}` that the maximum principle allows",
+                      instance.task.system.unknowns[where % u.components], u.values[where], j,
+                      describe(u.mesh.location(j)), bounds.least + 0.0, bounds.greatest + 0.0),
+          false};
 }
 
-bool oscillates(const Solution<double>& u, double norm) {
-  std::size_t turns = 0;
-  for (std::size_t r = 2 * u.components; r < u.values.size(); ++r) {
-    const double before = u.values[r - u.components] - u.values[r - 2 * u.components];
-    const double after = u.values[r] - u.values[r - u.components];
-    turns += std::size_t(before * after < -1e-6 * norm * norm);
-  }
-  return turns > 4 + u.mesh.intervals() / 32 || max_norm(u.values) > 10 * norm;
-}
-
-/// Sets the resolution, and says what is amiss with the mesh or the solution, if anything is.
-void inspect_mesh(const Instance& instance, const Solution<double>& u, Measurement& measured) {
-  const Mesh& mesh = u.mesh;
-  const std::size_t N = mesh.intervals();
+void inspect_mesh(const Instance& instance, const Mesh& mesh, Measurement& measured) {
+  measured.intervals = mesh.intervals();
+  measured.longest_step = max_norm(mesh.steps);
   for (const PlacedLayer& layer : instance.layers) {
-    const std::vector<double> steps = steps_through(layer, mesh);
-    const auto step = [&](std::size_t n) { return steps[n]; };
-    const double end = layer.anchor;
-    // Where a coefficient varies greatly, the layer is far thinner than its bound.
-    const System& system = instance.task.system;
-    const std::size_t i = layer.equation;
-    const auto relative = [&](const Formula& f) {
-      return std::abs(value_of(substitute(
-          f / system.diffusion[i], {{"x", layer.direction > 0 ? system.left : system.right}})));
-    };
-    const double local = system.scaled_convection ? 0
-                         : system.convection[i][i].is_zero()
-                             ? std::sqrt(relative(system.reaction[i][i]))
-                             : relative(system.convection[i][i]);
-    measured.first_step = std::max(measured.first_step, step(0) * std::max(1 / layer.width, local));
-    double covered = 0;
-    std::size_t n = 0;
-    for (; n < N && step(n) < layer.width; ++n) covered += step(n);
-    if (!measured.mesh_hint.empty() || n == N || covered >= layer.width * std::log(double(N)))
-      continue;
-    measured.mesh_hint =
-        n == 0
-            ? fmt::format(
-                  "The mesh does not resolve the layer of width `{:.2g}` at `x = {:g}`: its first "
-                  "step is `{:.2g}`. Check the transition points.",
-                  layer.width, end, step(0))
-            : fmt::format(
-                  "The fine mesh ends {:.1f} widths into the layer of width `{:.2g}` at `x = "
-                  "{:g}`, "
-                  "where it must reach `ln(N) = {:.1f}` widths or more. Check the factor and the "
-                  "logarithm in the transition points.",
-                  covered / layer.width, layer.width, end, std::log(double(N)));
+    measured.first_step =
+        std::max(measured.first_step, steps_through(layer, mesh).at(0) / layer.width);
+    const std::optional<Exit> exit = exit_from(layer, mesh, *instance.truth);
+    if (exit && exit->left_over.size > measured.tail.size) measured.tail = exit->left_over;
   }
-  if (measured.mesh_hint.empty() && oscillates(u, instance.truth->norm())) {
-    measured.mesh_hint = upwinding_hint;
+}
+
+bool has_few_digits(const Computed& computed) {
+  constexpr double sixteen_digits = 0x1p-50;
+  const Solution<double>& u = computed.solution;
+  for (std::size_t j = 0; j < computed.position_noise.size(); ++j) {
+    if (computed.position_noise[j] >
+        sixteen_digits * (std::abs(u.mesh.left) + std::abs(u.mesh.right)))
+      return true;
   }
+  return max_norm(computed.value_noise) > sixteen_digits * max_norm(u.values);
 }
 
 }  // namespace
+
+std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& mesh, const Reference& truth) {
+  double distance = 0;
+  for (const double step : steps_through(layer, mesh)) {
+    if (step < coarse_step * layer.width) {
+      distance += step;
+      continue;
+    }
+    // A second difference within one step leaves the layer alone, and no straight line has one.
+    Exit exit{distance / layer.width, {}};
+    for (std::size_t i = 0; i < truth.size(); ++i) {
+      const auto u = [&](double share) {
+        return truth(to_point(layer.at(exit.widths + share * coarse_step), mesh.left, mesh.right),
+                     i);
+      };
+      const double size = std::abs(u(0) - 2 * u(0.5) + u(1));
+      if (size > exit.left_over.size) exit.left_over = {size, layer.at(exit.widths)};
+    }
+    return exit;
+  }
+  return std::nullopt;
+}
 
 std::vector<Point> Instance::probes() const {
   const double length = value_of(task.system.right - task.system.left);
@@ -131,7 +140,7 @@ std::vector<Point> Instance::probes() const {
   }
   for (const PlacedLayer& layer : layers) {
     for (const double widths : {0.5, 1.0, 2.0}) {
-      if (layer.width < length / 64)
+      if (2 * layer.width < length / (even_probes + 1))
         points.push_back(
             to_point(layer.at(widths), value_of(task.system.left), value_of(task.system.right)));
     }
@@ -140,25 +149,29 @@ std::vector<Point> Instance::probes() const {
 }
 
 bool Instance::moderate() const {
-  const double length = value_of(task.system.right - task.system.left);
-  return !layers.empty() && layers.front().width >= length / 20;
+  return !layers.empty() &&
+         layers.front().width >= moderate_width * value_of(task.system.right - task.system.left);
+}
+
+const Measurement* Instance::answered(Resolution at) const {
+  const auto found = measurements.find(at);
+  return found == measurements.end() || found->second.errors.empty() ? nullptr : &found->second;
 }
 
 Instance make_instance(const std::string& label, Task task, const Reference& truth) {
   Instance instance{label, std::move(task), std::make_shared<const Reference>(truth)};
   instance.layers = place_layers(instance.task.system);
   instance.admissible =
-      examine(instance.task.system).for_maximum_principle().status == Status::holds;
+      examine_signs(instance.task.system).for_maximum_principle().status == Status::holds;
+  instance.size = truth.norm();
   return instance;
 }
 
-Measurement take_measurement(const Subject& subject, const Instance& instance, std::size_t N) {
-  Task task = instance.task;
-  task.N = N;
+Measurement take_measurement(const Subject& subject, const Instance& instance, Resolution at) {
   Measurement measured;
   Computed computed;
   try {
-    computed = solve_cell(subject, task, instance.label);
+    computed = solve_cell(subject, instance.task.at(at), instance.label);
   } catch (const TimedOut&) {
     throw;
   } catch (const NoAnswer& error) {
@@ -169,23 +182,18 @@ Measurement take_measurement(const Subject& subject, const Instance& instance, s
     return measured;
   }
   const Reference& truth = *instance.truth;
-  Comparison comparison(computed, truth, {instance.layers, N});
+  Comparison comparison(computed, truth, {instance.layers, at.N});
   for (const Norm* norm : {&nodal_norm, &global_norm})
     measured.errors[norm] = norm->measure(comparison);
   measured.rounding = computed.rounding * truth.norm() + truth.error_estimate();
-  inspect_mesh(instance, computed.solution, measured);
-  const auto named = [&](const std::string& fault) {
-    return fault.empty() ? fault : fmt::format("for {}, `N = {}`: {}", instance.label, N, fault);
-  };
+  measured.single_precision = computed.single_precision;
+  measured.few_digits = has_few_digits(computed);
+  inspect_mesh(instance, computed.solution.mesh, measured);
   inspect_boundary(instance, computed, measured);
-  measured.boundary_text = named(measured.boundary_text);
-  if (instance.admissible) measured.bound_fault = named(bound_fault(instance, computed));
-  if (!measured.bound_fault.empty()) {
-    measured.bound_fault +=
-        oscillates(computed.solution, truth.norm())
-            ? std::string(". ") + upwinding_hint
-            : ". Check the signs; if the scheme is not meant to be monotone, set "
-              "monotone = false under [expect].";
+  if (instance.admissible) measured.bounds = bounds_miss(instance, computed);
+  for (std::string* text :
+       {&measured.boundary.text, &measured.misplaced_datum, &measured.bounds.text}) {
+    if (!text->empty()) *text = fmt::format("for {}, `N = {}`: {}", instance.label, at.N, *text);
   }
 
   // The nodal error is smooth, so it can be interpolated where the solution could not.

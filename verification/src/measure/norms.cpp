@@ -32,7 +32,13 @@ void record(const Comparison& c, const std::vector<Point>& points,
 std::vector<ComponentError> at_nodes(const Comparison& c) {
   const Solution<double>& u = c.computed.solution;
   std::vector<ComponentError> largest(u.components);
-  record(c, u.mesh.nodes, c.nodal_errors, largest);
+  std::vector<double> errors = c.nodal_errors;
+  for (std::size_t r = 0; r < c.computed.half_jumps.size(); ++r)
+    errors[r] = std::abs(errors[r]) + std::abs(c.computed.half_jumps[r]);  // the worse side
+  // An end that was added is no value of the solver's.
+  if (c.computed.end_added[0]) std::fill_n(errors.begin(), u.components, 0);
+  if (c.computed.end_added[1]) std::fill_n(errors.rbegin(), u.components, 0);
+  record(c, u.mesh.nodes, errors, largest);
   if (c.computed.value_noise.empty() && c.computed.position_noise.empty()) return largest;
   const std::vector<double> doubt = printing_doubt(c.computed);
   for (std::size_t r = 0; r < doubt.size(); ++r) {
@@ -43,20 +49,31 @@ std::vector<ComponentError> at_nodes(const Comparison& c) {
   return largest;
 }
 
+std::size_t interval_of(const Mesh& mesh, Point point) {
+  const auto node = std::ranges::partition_point(
+      mesh.nodes, [&](Point p) { return gap(p, point, mesh.length()) >= 0; });
+  return std::clamp<std::size_t>(std::size_t(node - mesh.nodes.begin()), 1, mesh.intervals()) - 1;
+}
+
+/// What the two-sided values add to the interpolant of their means, at t in interval j.
+double jump_part(const Computed& computed, std::size_t j, double t, std::size_t i) {
+  if (computed.half_jumps.empty()) return 0;
+  const std::size_t m = computed.solution.components;
+  return (1 - t) * computed.half_jumps[j * m + i] - t * computed.half_jumps[(j + 1) * m + i];
+}
+
 /// The peak of component i within `radius` of the largest sample, and within its mesh interval.
 Error climb(const Comparison& c, std::size_t i, Error peak, double radius) {
   const Solution<double>& u = c.computed.solution;
   const Mesh& mesh = u.mesh;
   const Point centre = to_point(peak.at, mesh.left, mesh.right);
-  const auto node = std::ranges::partition_point(
-      mesh.nodes, [&](Point p) { return gap(p, centre, mesh.length()) >= 0; });
-  const std::size_t j =
-      std::clamp<std::size_t>(std::size_t(node - mesh.nodes.begin()), 1, mesh.intervals()) - 1;
+  const std::size_t j = interval_of(mesh, centre);
   const auto error_at = [&](double shift) {
     const Point p(centre.end(), std::max(centre.distance() + shift, 0.0));
     const double t = gap(mesh.nodes[j], p, mesh.length()) / mesh.steps[j];
     if (t < 0 || t > 1) return 0.0;
-    const double size = std::abs((1 - t) * u(j, i) + t * u(j + 1, i) - c.truth(p, i));
+    const double size = std::abs((1 - t) * u(j, i) + t * u(j + 1, i) +
+                                 jump_part(c.computed, j, t, i) - c.truth(p, i));
     if (size > peak.size) peak = {size, locate(p, mesh.left, mesh.right), peak.printing};
     return size;
   };
@@ -73,6 +90,13 @@ std::vector<ComponentError> everywhere(const Comparison& c) {
   std::vector<ComponentError> largest = at_nodes(c);
   const auto sample = [&](const std::vector<Point>& points) {
     std::vector<double> errors = interpolate(u, points);
+    for (std::size_t k = 0; k < points.size() && !c.computed.half_jumps.empty(); ++k) {
+      const std::size_t j = interval_of(mesh, points[k]);
+      const double t =
+          std::clamp(gap(mesh.nodes[j], points[k], mesh.length()) / mesh.steps[j], 0.0, 1.0);
+      for (std::size_t i = 0; i < u.components; ++i)
+        errors[k * u.components + i] += jump_part(c.computed, j, t, i);
+    }
     std::ranges::transform(errors, c.truth.values(points), errors.begin(), std::minus());
     record(c, points, errors, largest);
   };

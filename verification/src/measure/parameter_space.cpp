@@ -1,130 +1,169 @@
 #include "parameter_space.hpp"
 
-#include <fmt/format.h>
-
-#include "study/sweep.hpp"
-
-namespace layercheck {
-namespace detail {
+namespace layercheck::detail {
 namespace {
 
-double value_in(const Row& row, const std::string& name) { return value_of(row.values.at(name)); }
+constexpr int full_depth = 53;  // beyond it 1 + width is 1, and formulas for meshes break down
+// Other people's solvers cost a process for each solve, and lose digits in unscaled matrices when
+// layers are very thin or parameters far apart. So their grid stops here, and only the rays go on.
+constexpr int outside_depth = 27;
+constexpr int outside_spread = 14;
+constexpr int largest_exponent = 300;  // its cube is still a double
+constexpr double ordinary_offset = 3;  // coefficients up to 8 do not shift the grid
 
-std::vector<std::string> small_parameters(const Study& study, const std::set<std::string>& names) {
-  std::vector<std::string> small;
-  for (const std::string& name : names) {
-    if (!study.rows[0].values.contains(name)) continue;
-    const auto in_range = [&](const Row& row) {
-      return value_in(row, name) > 0 && value_in(row, name) <= 1;
-    };
-    if (std::ranges::all_of(study.rows, in_range)) small.push_back(name);
-  }
-  return small;
-}
-
-std::vector<std::string> perturbation_parameters(const Study& study) {
-  std::set<std::string> names;
-  for (std::size_t i = 0; i < study.system.size(); ++i) {
-    names.merge(layercheck::names_in(study.system.diffusion[i]));
-    if (study.system.scaled_convection)
-      names.merge(layercheck::names_in(study.system.convection[i][i]));
-  }
-  std::vector<std::string> small = small_parameters(study, names);
-  const std::set<std::string> swept(study.sweep_variables.begin(), study.sweep_variables.end());
-  const auto constant = [&](const std::string& name) {
-    return !depends_on(study, name, swept) && value_in(study.rows[0], name) >= 0.05;
-  };
-  if (!std::ranges::all_of(small, constant)) std::erase_if(small, constant);
-  return small;
+Exponents moved(Exponents point, const Exponents& direction, int steps) {
+  for (std::size_t i = 0; i < point.size(); ++i) point[i] += steps * direction[i];
+  return point;
 }
 
 }  // namespace
 
-ParameterSpace::ParameterSpace(const Study& study, const Subject& subject)
-    : names(perturbation_parameters(study)), study_(study) {
-  if (names.empty() && !study.columns.empty()) {
-    limitation = "no parameter between 0 and 1 appears in a diffusion";
-  }
-  const Capabilities solver = subject.capabilities();
-  const auto passed = [&](const std::string& name) { return solver.takes(name); };
-  if (!std::ranges::all_of(names, passed)) {
-    limitation = fmt::format("the solver is not passed {}", fmt::join(names, " and "));
-    // It may derive them itself, as eps1 = eps^2 from eps.
-    std::set<std::string> roots;
-    for (const std::string& input : *solver.inputs) {
-      const auto follows = [&](const std::string& name) {
-        return name != input && depends_on(study, name, {input});
-      };
-      if (std::ranges::any_of(names, follows)) roots.insert(input);
-    }
-    names = small_parameters(study, roots);
-    if (!names.empty()) limitation.clear();
-  }
-  std::ranges::stable_sort(names, std::greater(),
-                           [&](const std::string& name) { return value_in(study.rows[0], name); });
-  // Other people's solvers hold x in one double, which cannot place a layer of 1e-16 at x = 1.
-  // Their unscaled matrices also lose all digits if the parameters are too far apart.
-  if (!subject.capabilities().follows_method()) {
-    // Without convection a layer is only sqrt(eps) wide, so eps must go much lower to matter.
-    deepest = 48;
-    for (std::size_t i = 0; i < study.system.size(); ++i) {
-      if (!study.system.convection[i][i].is_zero()) deepest = 27;
-    }
-
-    widest = 14;
-  }
-  at_least_ = above_ = std::vector(names.size(), std::vector(names.size(), true));
+ParameterSpace::ParameterSpace(const Study& study, const Subject& subject) : study_(study) {
+  Axes found = find_axes(study, subject.capabilities());
+  axes = std::move(found.axes);
+  limitation = std::move(found.limitation);
+  const std::size_t n = axes.size();
+  no_deeper_ = milder_ = std::vector(n, std::vector(n, true));
+  if (n == 0) return;
   for (const Row& row : study.rows) {
-    for (std::size_t i = 0; i < names.size(); ++i) {
-      deepest = std::max(deepest, std::min(int(-std::log2(value_in(row, names[i]))), 100));
-      for (std::size_t k = 0; k < names.size(); ++k) {
-        widest = std::max(
-            widest,
-            std::min(int(std::log2(value_in(row, names[i]) / value_in(row, names[k]))), 100));
-        at_least_[i][k] = at_least_[i][k] && value_in(row, names[i]) >= value_in(row, names[k]);
-        above_[i][k] = above_[i][k] && value_in(row, names[i]) > value_in(row, names[k]);
+    for (std::size_t i = 0; i < n; ++i) {
+      const double own = axes[i].exponent_in(row);
+      deepest_ = std::max(deepest_, int(own));
+      for (std::size_t k = 0; k < n; ++k) {
+        const double other = axes[k].exponent_in(row);
+        widest_ = std::max(widest_, int(other - own));
+        no_deeper_[i][k] = no_deeper_[i][k] && own <= other;
+        milder_[i][k] = milder_[i][k] && own < other;
       }
     }
   }
+  double fastest = 0;
+  for (const Exponents& direction : directions()) {
+    constexpr int far = 32;  // where the parameters rule the widths
+    const auto depth = [&](int steps) {
+      return depth_of(study, row_of(moved(Exponents(n), direction, steps)));
+    };
+    const double slope = (depth(2 * far) - depth(far)) / far;
+    if (!(slope > fastest && std::isfinite(slope))) continue;
+    fastest = slope;
+    const double offset = depth(far) - slope * far;
+    offset_ = std::abs(offset) > ordinary_offset ? int(offset) : 0;
+  }
+  if (fastest * largest_exponent > full_depth) thinning_ = fastest;
+  const bool ours = subject.capabilities().follows_method();
+  deepest_ = std::min(std::max(deepest_, steps_for((ours ? full_depth : outside_depth) - offset_)),
+                      largest_exponent);
+  widest_ =
+      std::min(std::max(widest_, steps_for(ours ? full_depth : outside_spread)), largest_exponent);
+  grid_depth = offset_ + int(std::ceil(deepest_ * thinning_ - 0.01));
+}
+
+int ParameterSpace::steps_for(double halvings) const {
+  return int(std::lround(halvings / thinning_));
+}
+
+Row ParameterSpace::row_of(const Exponents& exponents) const {
+  Bindings fixed;
+  for (std::size_t i = 0; i < axes.size(); ++i) {
+    int ties = 0;  // with parameters that must stay strictly milder
+    for (std::size_t k = 0; k < axes.size(); ++k)
+      ties += int(milder_[k][i] && exponents[k] == exponents[i]);
+    const int percent = axes[i].is_whole() ? 0 : axes[i].kind == Axis::Kind::small ? -ties : ties;
+    fixed[axes[i].name] = Formula::number((100 + percent) / 100.0) * axes[i].at(exponents[i]);
+  }
+  return study_.row_with(fixed);
 }
 
 std::optional<Row> ParameterSpace::row_at(const Exponents& exponents) const {
-  if (names.empty() || std::ranges::max(exponents) - std::ranges::min(exponents) > widest)
-    return std::nullopt;
-  Bindings fixed;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    if (exponents[i] < 0 || exponents[i] > deepest) return std::nullopt;
-    int ties = 0;  // with parameters that must stay strictly larger
-    for (std::size_t k = 0; k < names.size(); ++k) {
-      if (at_least_[k][i] && exponents[k] > exponents[i]) return std::nullopt;
-      ties += int(above_[k][i] && exponents[k] == exponents[i]);
+  if (axes.empty()) return std::nullopt;
+  for (std::size_t i = 0; i < axes.size(); ++i) {
+    if (exponents[i] < 0 || exponents[i] > largest_exponent) return std::nullopt;
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+      if (no_deeper_[k][i] && exponents[k] > exponents[i]) return std::nullopt;
     }
-    fixed[names[i]] = Formula::number((100 - ties) / 100.0) * power(2, -exponents[i]);
   }
-  Row row = study_.row_with(fixed);
+  Row row = row_of(exponents);
   return study_.where.accepts(row.values) ? std::optional(row) : std::nullopt;
 }
 
-std::vector<Exponents> ParameterSpace::patterns(int level, int spread) const {
-  if (names.empty()) return {};
-  std::vector<int> ranks{0};  // parameters that are always equal share a rank
-  for (std::size_t i = 1; i < names.size(); ++i) {
-    ranks.push_back(ranks.back() + int(!(at_least_[i][i - 1] && at_least_[i - 1][i])));
-  }
-  const int last = ranks.back();
+/// Parameters that are always equal share a rank.
+std::vector<int> ParameterSpace::ranks() const {
+  std::vector<int> result{0};
+  for (std::size_t i = 1; i < axes.size(); ++i)
+    result.push_back(result.back() + int(!(no_deeper_[i][i - 1] && no_deeper_[i - 1][i])));
+  return result;
+}
+
+std::vector<Exponents> ParameterSpace::patterns(int depth, int spread) const {
+  if (axes.empty()) return {};
+  const int level = depth == 0 ? 0 : std::max(steps_for(depth - offset_), 0);
+  const int last = ranks().back();
   std::vector<Exponents> result(last > 1 ? 4 : 2);
-  for (const int rank : ranks) {
-    const auto depth = [&](int steps) {
-      return std::min(level + std::min(spread * steps, widest), deepest);
+  for (const int rank : ranks()) {
+    const auto exponent = [&](int steps) {
+      return std::min(level + std::min(steps_for(spread) * steps, widest_), deepest_);
     };
-    result[0].push_back(depth(rank));
-    result[1].push_back(depth(last - rank));
+    result[0].push_back(exponent(rank));
+    result[1].push_back(exponent(last - rank));
     if (last < 2) continue;
-    result[2].push_back(depth(int(rank > 0)));
-    result[3].push_back(depth(int(rank == last)));
+    result[2].push_back(exponent(int(rank > 0)));
+    result[3].push_back(exponent(int(rank == last)));
   }
   return result;
 }
 
-}  // namespace detail
-}  // namespace layercheck
+std::vector<Exponents> ParameterSpace::directions() const {
+  if (axes.empty()) return {};
+  std::vector<Exponents> result{Exponents(axes.size(), 1)};
+  for (int cut = 1; cut <= ranks().back(); ++cut) {
+    for (const bool deeper_ones : {true, false}) {
+      Exponents& direction = result.emplace_back();
+      for (const int rank : ranks()) direction.push_back(int((rank >= cut) == deeper_ones));
+    }
+  }
+  return result;
+}
+
+Ray ParameterSpace::ray(const Exponents& direction, double first_depth, double halvings) const {
+  // It runs through the sweep's mildest row, which the study and the solver are known to accept.
+  const Row& mildest = *std::ranges::min_element(study_.rows, {}, [&](const Row& row) {
+    return axes.back().exponent_in(row) + axes[0].exponent_in(row);
+  });
+  Exponents origin;
+  for (const Axis& axis : axes)
+    origin.push_back(std::max(int(std::ceil(axis.exponent_in(mildest) - 1e-9)), 0));
+  const auto depth = [&](int steps) {
+    return depth_of(study_, row_of(moved(origin, direction, steps)));
+  };
+  const int far = steps_for(full_depth);
+  const double slope = (depth(2 * far) - depth(far)) / far;
+  // A convection that vanishes thins no layer, yet it has a limit too.
+  const bool thins = std::isfinite(slope) && 4 * slope > thinning_;
+  const double each = thins ? slope : thinning_;
+  const int last = thins ? far + int(std::floor((full_depth - depth(far)) / slope + 1e-9)) : far;
+  const int stride = std::max(int(std::lround(halvings / each)), 1);
+  Ray ray{{}, stride * each, !row_at(moved(origin, direction, last))};
+  for (int steps = last; full_depth - (last - steps) * each >= first_depth; steps -= stride) {
+    const Exponents point = moved(origin, direction, steps);
+    if (row_at(point)) {
+      ray.points.insert(ray.points.begin(), point);
+    } else if (!ray.points.empty()) {
+      ray.bounded = true;
+      break;
+    }
+  }
+  return ray;
+}
+
+std::optional<Row> ParameterSpace::milder(const Row& row, double factor) const {
+  if (axes.empty() || std::ranges::any_of(axes, &Axis::is_whole)) return std::nullopt;
+  Bindings fixed;
+  for (const std::string& name : study_.sweep_variables) fixed[name] = row.values.at(name);
+  for (const Axis& axis : axes) {
+    fixed[axis.name] = Formula::number(axis.kind == Axis::Kind::small ? factor : 1 / factor) *
+                       row.values.at(axis.name);
+  }
+  return study_.row_with(fixed);
+}
+
+}  // namespace layercheck::detail

@@ -1,13 +1,21 @@
 #pragma once
 
-// The perturbation parameters of a study, as a space to search beyond its sweep.
+// The perturbation parameters of a study, as a space to search beyond its sweep. Depths are counted
+// in halvings of a layer's width, so that eps, eps^2 and 1/Pe are searched alike.
 
-#include "layercheck/study.hpp"
+#include "axes.hpp"
 
 namespace layercheck::detail {
 
-/// Each parameter is 2 to the minus its exponent.
+/// One for each axis.
 using Exponents = std::vector<int>;
+
+/// Points at which the layers get thinner by equal factors, down to the end of the search.
+struct Ray {
+  std::vector<Exponents> points;
+  double halvings = 0;   ///< from one point to the next
+  bool bounded = false;  ///< the study's `where`, or its order of the parameters, ends it early
+};
 
 class ParameterSpace {
  public:
@@ -15,18 +23,30 @@ class ParameterSpace {
 
   /// Nothing where the point breaks the filter, or an order that all rows of the sweep keep.
   [[nodiscard]] std::optional<Row> row_at(const Exponents& exponents) const;
-  /// The largest parameter at 2^-level, and each next one smaller by 2^-spread.
-  [[nodiscard]] std::vector<Exponents> patterns(int level, int spread) const;
+  /// The mildest parameter at a depth, and each next one deeper by `spread`.
+  [[nodiscard]] std::vector<Exponents> patterns(int depth, int spread) const;
+  /// The ways to shrink: for each, 1 for an axis that moves and 0 for one that stays.
+  [[nodiscard]] std::vector<Exponents> directions() const;
+  [[nodiscard]] Ray ray(const Exponents& direction, double first_depth, double halvings) const;
+  /// The row with every axis milder by a factor; nothing if one takes whole values only.
+  [[nodiscard]] std::optional<Row> milder(const Row& row, double factor) const;
 
-  std::vector<std::string> names;  ///< from the largest down
-  int deepest = 53;                ///< the largest exponent
-  int widest = 53;                 ///< the largest difference of two exponents
-  std::string limitation;          ///< why there are no names, though the problem has parameters
+  std::vector<Axis> axes;
+  std::string limitation;
+  int grid_depth = 0;  ///< to which every N is tried; the rays go on from there
 
  private:
+  [[nodiscard]] Row row_of(const Exponents& exponents) const;
+  [[nodiscard]] std::vector<int> ranks() const;
+  [[nodiscard]] int steps_for(double halvings) const;
+
   const Study& study_;
-  std::vector<std::vector<bool>> at_least_;  // whether name i >= name k in every row
-  std::vector<std::vector<bool>> above_;
+  double thinning_ = 1;  // halvings of the thinnest layer for each step of an exponent
+  int offset_ = 0;       // the depth at exponent 0, where the data make it large
+  int deepest_ = 0;      // of the grid: the largest exponent
+  int widest_ = 0;       // and the largest difference of two
+  std::vector<std::vector<bool>> no_deeper_;  // whether axis i is no deeper than k in every row
+  std::vector<std::vector<bool>> milder_;
 };
 
 }  // namespace layercheck::detail

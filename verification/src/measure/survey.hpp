@@ -2,104 +2,91 @@
 
 // A solver's true errors over many parameter values and N, measured once for several checks.
 
-#include <mutex>
-
-#include "norms.hpp"
-#include "parameter_space.hpp"
-#include "rule/judge.hpp"
-#include "solvers/calls.hpp"
-#include "study/rate.hpp"
+#include "trends.hpp"
 
 namespace layercheck::detail {
-
-struct Measurement {
-  /// By norm and component; empty if the solver gave no usable answer.
-  std::map<const Norm*, std::vector<ComponentError>> errors;
-  double rounding = 0;
-  double first_step = 0;  ///< the largest first step, in widths of its layer
-  std::string mesh_hint;  ///< what the mesh and the solution suggest, should the error be too large
-  std::vector<double> probe_errors;  ///< signed, at the instance's probes, laid out like a solution
-  double boundary_miss = 0;          ///< the largest, in a Dirichlet datum
-  bool boundary_in_slack = true;
-  std::string boundary_text, bound_fault;
-  std::string wrong_answer, no_answer;
-};
-
-/// One problem of the family.
-struct Instance {
-  std::string label;
-  Task task;
-  std::shared_ptr<const Reference> truth = {};  ///< null if it could not be computed
-  std::string no_truth = {};
-  std::vector<PlacedLayer> layers = {};
-  bool admissible = false;  ///< for the maximum principle
-  bool in_sweep = false;
-  Exponents exponents = {};
-  std::size_t only_N = 0;  ///< not 0 if the parameters are tied to that N
-  bool on_trial = false;   ///< measured only to guide the search
-  bool retired = false;    ///< not measured beyond the study's N
-  std::map<std::size_t, Measurement> measurements = {};
-
-  /// Evenly spaced points, then points inside each layer.
-  [[nodiscard]] std::vector<Point> probes() const;
-  [[nodiscard]] bool moderate() const;
-};
-
-inline constexpr std::size_t even_probes = 31;
-inline constexpr int survey_digits = 9;
 
 /// A task for a row, with the solution that it should converge to.
 using MakeProblem = std::function<std::pair<Task, Reference>(const Row&)>;
 
-Instance make_instance(const std::string& label, Task task, const Reference& truth);
-Measurement take_measurement(const Subject& subject, const Instance& instance, std::size_t N);
-
-struct Trend {
-  ErrorSeries series;
-  std::vector<Sample> samples;
-  std::vector<const Instance*> worst;
-  Judgement judgement = {};
+/// One ray of the parameters at one resolution, as far down as the solver's numbers hold.
+struct Descent {
+  Exponents direction;
+  Resolution at;
+  std::vector<const Instance*> points = {};
+  double halvings = 0;       ///< from one point to the next
+  bool bounded = false;      ///< by the study
+  std::string stopped = {};  ///< why it ended early, if it did
 };
 
 class Survey {
  public:
   /// Measures the study's rows. A thorough search takes about four times as many solves.
-  Survey(const Study& study, const Subject& subject, MakeProblem make_problem_for, bool thorough);
+  Survey(const Study& study, const Subject& solver, MakeProblem make_problem_for, bool thorough);
   /// Measures the given instances, and searches no further.
-  Survey(const Subject& subject, std::vector<Instance> given, std::vector<std::size_t> sizes);
+  Survey(const Subject& solver, std::vector<Instance> given, std::vector<Resolution> resolutions);
 
-  /// Adds a grid of parameters, values near 1/N, and a climb towards the worst error.
-  void search();
-  /// Doubles the largest N at the instances that matter. False if the solver cannot go there.
-  bool extend();
-  /// Measures these N at the instances for which `wanted` holds.
-  void measure(const std::vector<std::size_t>& sizes,
+  // survey.cpp: more N.
+  /// Doubles the largest N at the instances that matter. False if the solver cannot go there, or
+  /// it is beyond the usual limit and not `further`.
+  bool extend(bool further = false);
+  /// Measures these resolutions at the instances for which `wanted` holds.
+  void measure(const std::vector<Resolution>& resolutions,
                const std::function<bool(const Instance&)>& wanted);
-
-  /// Overall nodal and global errors first, then their parts.
   [[nodiscard]] std::vector<Trend> trends(bool nodal_only) const;
-  /// The first of a kind of message among all measurements, or "".
+  /// The first of a kind of message among all measurements that are not set aside, or "".
   [[nodiscard]] std::string first(std::string Measurement::*message) const;
   [[nodiscard]] std::size_t solves() const;
-  [[nodiscard]] bool searched() const { return searched_; }
 
-  std::vector<Instance> instances;
-  std::vector<std::size_t> N;
+  // search.cpp: more parameters, at every N.
+  /// Adds a grid of parameters, widths near 1/N, and a climb towards the worst error.
+  void search();
+  [[nodiscard]] bool searched() const { return searched_; }
+  /// Whether errors are divided by the size of each solution, since that varies so much.
+  [[nodiscard]] bool relative() const { return relative_; }
+
+  // descent.cpp: ever thinner layers, at fixed N.
+  /// Follows every ray at the first and the last N. Its worst points join the search.
+  void descend(bool nodal_only);
+  /// Follows a ray again, at another resolution.
+  Descent second_look(const Descent& descent, bool nodal_only);
+
+  // screening.cpp: what lies outside the solver's range.
+  /// Whether a deviation of this size is rounding: nearby parameters give quite another one. If so,
+  /// an instance beyond the sweep is set aside.
+  bool blames_rounding(const Instance& instance, Resolution at, double deviation);
+
+  const Subject& subject;
+  std::optional<ParameterSpace> space;
+  std::deque<Instance> instances;  ///< they never move
+  std::vector<Resolution> path;
+  std::vector<Descent> descents;
   std::size_t given_N = 0;  ///< the study's largest
 
  private:
-  /// Returns each point's place among the instances, or npos where there is none.
-  std::vector<std::size_t> add(const std::vector<Exponents>& points, std::size_t only_N,
-                               bool on_trial);
-  void tie_to(std::size_t size);
-  void climb(std::size_t size);
+  [[nodiscard]] Instance instance_at(const Row& row, bool in_sweep) const;
+  /// Returns each point's instance, or null where the study excludes it.
+  std::vector<Instance*> add(const std::vector<Exponents>& points,
+                             std::optional<Resolution> only_at, bool on_trial);
+  void tie_to(Resolution at);
+  void climb(Resolution at);
+  void choose_units();
+  void follow(std::vector<Descent>& lanes, double halvings, bool nodal_only);
+  std::vector<Measurement> walk(Descent& lane, const std::vector<Instance*>& points,
+                                bool nodal_only) const;
+  void screen();
+  [[nodiscard]] double jitter(const Instance& instance, Resolution at, double deviation) const;
 
-  const Subject& subject_;
   const Study* study_ = nullptr;
-  std::optional<ParameterSpace> space_;
   MakeProblem make_problem_;
   bool thorough_ = false;
   bool searched_ = false;
+  bool relative_ = false;
+  bool retiring_ = false;
 };
+
+/// Why an error is no measure of the method, if the digits of x and u make up this share of it.
+std::string lost_in_digits(const Instance& instance, const Measurement& measured,
+                           const Error& error, double share);
 
 }  // namespace layercheck::detail

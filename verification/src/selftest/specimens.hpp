@@ -7,11 +7,21 @@ namespace layercheck::detail {
 struct SeededSolver {
   Specimen specimen;
   Subject subject;
-  std::string method = {};  ///< lines for the study's [method]
-  std::string rate = "ln(N)/N";
+  std::string problem;  ///< a study file, which several solvers share
+  std::string claim;    ///< the rest of it: [method] and [expect]
 };
 
-/// Solvers with one seeded defect each, then correct variations.
+/// Variations of the built-in solver on the paper's Example 1.
+std::vector<SeededSolver> system_specimens();
+/// Solvers of single equations that share no code with the built-in one.
+std::vector<SeededSolver> scalar_specimens();
 std::vector<SeededSolver> seeded_solvers();
+
+/// Verifies each as if it were somebody else's.
+std::vector<Specimen> verify_specimens(const std::vector<SeededSolver>& solvers);
+
+/// The factor by which the error over the claimed rate grows, from N = 2^8 to 2^16 or from layers
+/// of width 2^-18 to 2^-38. It settles a label by brute force, and uses no rule.
+double growth_of_constant(const SeededSolver& seeded);
 
 }  // namespace layercheck::detail

@@ -14,6 +14,9 @@ namespace {
 using detail::PrintedNumber;
 using Column = std::vector<PrintedNumber>;
 
+constexpr double printed_overshoot =
+    0.01;  // of the length; an end printed with three digits stays within it
+
 /// "U_1(x)" and "u1" are the same name.
 std::string simplified(const std::string& name) {
   std::string text = name.substr(0, name.find_first_of("(["));
@@ -25,6 +28,9 @@ std::string simplified(const std::string& name) {
 
 /// pandas heads the columns of a bare array with 0, 1, 2.
 void drop_column_numbers(detail::Columns& table) {
+  // With u(0) = 1, a first row "0 1" is data unless x starts again below it.
+  const Column& first = table.values[0];
+  if (table.values.size() == 2 && first[1].value > 0 && first[1].value < first.back().value) return;
   for (std::size_t c = 0; c < table.values.size(); ++c) {
     if (table.values[c][0].value != c || table.values[c][0].decimals > 0) return;
   }
@@ -101,7 +107,7 @@ Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const Sys
   for (std::size_t j = 0; j < x.size(); ++j) {
     const auto before = double(x[j].value - left);
     const auto after = double(right - x[j].value);
-    if (!(before > -(right - left) / 100 && after > -(right - left) / 100)) {
+    if (!(std::min(before, after) > -(right - left) * printed_overshoot)) {
       throw WrongAnswer(
           fmt::format("x = {:g} on line {} is not in the interval from {:g} to {:g}. "
                       "Print x first, or name the columns in a header.",
@@ -109,12 +115,6 @@ Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const Sys
     }
     nodes.push_back(before <= after ? Point(End::left, std::max(before, 0.0))
                                     : Point(End::right, std::max(after, 0.0)));
-    if (j == 0 || x[j].value != x[j - 1].value) continue;
-    throw NoAnswer(fmt::format(
-        "lines {} and {} have the same x = {:g}: either x has too few digits to tell the nodes "
-        "apart, or a node is listed twice. Print each node once, with 17 significant digits "
-        "(%.17g).",
-        lines[j - 1], lines[j], double(x[j].value)));
   }
   return mesh_through(left, right, std::move(nodes));
 }
@@ -127,7 +127,7 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
   if (table.lines.size() == N + 2) drop_column_numbers(table);
   const std::vector<std::size_t> order = arrange(table, system);
   const std::size_t count = table.lines.size();
-  if (count < 2 || count > 2 * N + 16) {
+  if (count < 2) {
     throw InputError(
         fmt::format("there are {} rows for N = {}. Print one row for each node.", count, N));
   }
@@ -143,13 +143,10 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
     std::ranges::reverse(table.lines);
   }
   Computed computed{{read_mesh(x, table.lines, system), m, std::vector<double>(count * m)}};
-  const Mesh& mesh = computed.solution.mesh;
+
   computed.position_noise =
       printing_noise(x, is_equally_spaced(x) && count > 2 ? 17 : most_digits(x));
-  if (count + 1 == N && mesh.nodes.front().distance() > computed.position_noise.front() &&
-      mesh.nodes.back().distance() > computed.position_noise.back()) {
-    throw InputError("only the interior nodes are there. Print the two end nodes as well.");
-  }
+
   int digits = 0;
   for (std::size_t i = 0; i < m; ++i) {
     digits = std::max(
@@ -157,22 +154,17 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
   }
   if (digits < 3) digits = 17;
   computed.value_noise.resize(count * m);
-  bool single = digits >= 8 && count > 16;  // all values are floats, as far as their digits tell
-  bool varied = false;
+
   for (std::size_t i = 0; i < m; ++i) {
     const Column& column = table.values[order[i + 1]];
     const std::vector<double> noise = printing_noise(column, digits);
     for (std::size_t j = 0; j < count; ++j) {
-      const auto value = double(column[j].value);
-      computed.solution.values[j * m + i] = value;
+      computed.solution.values[j * m + i] = double(column[j].value);
       computed.value_noise[j * m + i] = noise[j];
-      single = single && std::abs(value) < 1e38 &&
-               std::abs(value - double(float(value))) <= noise[j] + 1e-37;
-      varied = varied || noise[j] < 0x1p-26 * std::abs(value);
     }
   }
-  computed.rounding = detail::pivoted_rounding(N, single && varied ? 0x1p-24 : 0x1p-53);
-  computed.allowance = detail::outside_allowance;
+  detail::estimate_rounding(computed, std::max(N, count - 1));
+  detail::take_as_given(computed, system);
   return computed;
 }
 

@@ -38,9 +38,7 @@ TEST(SolverOutput, IsRefusedWhereItWouldTakeAGuess) {
       {"0 3 3\n0.5 1 1\nwarning: slow\n1 1 1\n", "line 3 interrupts"},
       {"0.000 3 3\n0.500 ****** 1\n1.000 1 1\n", "asterisks"}};
   for (const auto& c : cases) EXPECT_THAT(refusal([&] { read(c.first); }), HasSubstr(c.second));
-  std::string long_table;
-  for (int j = 0; j <= 20; ++j) long_table += std::to_string(j / 20.0) + " 1 1\n";
-  EXPECT_THAT(refusal([&] { read(long_table); }), HasSubstr("21 rows for N = 2"));
+
   EXPECT_THAT(refusal<NoAnswer>([] { read("0.000 3 3\n0.000 2 2\n1.000 1 1\n"); }),
               HasSubstr("too few digits"));
 }

@@ -11,4 +11,12 @@ inline double rate_at(const Formula& rate, Resolution at) {
   return Evaluator<double>(Program({rate}, {"N", "M"})).at(values);
 }
 
+/// The order in 1/N that a rate has where its logarithms hardly count.
+inline double limiting_order(const Formula& rate) {
+  const auto at = [&](int power) {
+    return value_of(call(Op::ln, substitute(rate, {{"N", Formula::number(std::ldexp(1, power))}})));
+  };
+  return (at(60) - at(61)) / std::log(2);
+}
+
 }  // namespace layercheck::detail

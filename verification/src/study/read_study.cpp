@@ -115,7 +115,7 @@ void read_methods(const Value& table, const Scope& scope, Study& study,
 }
 
 void read_expectation(const Value& table, Study& study) {
-  table.allow_keys({"rate", "error", "monotone"});
+  table.allow_keys({"rate", "error", "monotone", "tolerance"});
   if (const Value* rate = table.find("rate")) {
     const Formula formula = read_formula(rate->formula(), with({}, {"N"}), false);
     const auto at = [&](std::size_t N) { return detail::rate_at(formula, {N}); };
@@ -133,6 +133,17 @@ void read_expectation(const Value& table, Study& study) {
         choices(error, "error", {"nodal", "global"}, "") == std::vector<std::string>{"nodal"};
   }
   if (const Value* monotone = table.find("monotone")) study.expect.monotone = monotone->boolean();
+  if (const Value* tolerance = table.find("tolerance")) {
+    constexpr double least = 1e-9;  // the accuracy of the reference in the checks
+    constexpr double most = 0.1;    // beyond it an error is of the size of the solution
+    const double value = value_of(read_formula(tolerance->formula(), {}, false));
+    if (!(value >= least && value <= most))
+      tolerance->fail("a tolerance must lie between 1e-9 and 0.1",
+                      "It is relative to the largest value of the solution.");
+    if (study.expect.rate)
+      tolerance->fail("there is both a rate and a tolerance", "Keep one of them.");
+    study.expect.tolerance = value;
+  }
 }
 
 void read_solution(Value table, const Scope& scope, Study& study) {

@@ -7,6 +7,7 @@
 #include "layercheck/detail/schemes.hpp"
 #include "layercheck/hypotheses.hpp"
 #include "layercheck/study.hpp"
+#include "rate.hpp"
 
 namespace layercheck {
 namespace {
@@ -55,10 +56,10 @@ Expectation known_rate(ProblemClass problem_class, const System& system, const M
 
 MethodSummary summarize(const Study& study, const Subject& subject, std::size_t method) {
   const Task task = study.task(study.rows[0], study.N[0], method);
-  MethodSummary summary{
-      subject.name, subject.name,
-      find_layers(make_problem(task.system),
-                  subject.capabilities().follows_method() ? task.method : Method{})};
+  const Problem<double> problem = make_problem(task.system);
+  MethodSummary summary{subject.name, subject.name,
+                        subject.capabilities().follows_method() ? find_layers(problem, task.method)
+                                                                : detail::local_layers(problem)};
   summary.layers = describe_layers(summary.structure, task.system);
   Expectation known;
   if (subject.capabilities().follows_method()) {
@@ -76,13 +77,19 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
       Hypotheses hypotheses = examine(task.system);
       if (summary.structure.problem_class == ProblemClass::two_parameter)
         hypotheses.convection = {};
-      return hypotheses.for_maximum_principle().status == Status::holds;
+      return hypotheses.for_maximum_principle().status == Status::holds &&
+             hypotheses.smoothness.status == Status::holds;
     };
-    if (!study.expect.rate && !admissible()) known = {};
+    if (study.expect.rate || study.expect.tolerance || !admissible()) known = {};
   }
   summary.rate = study.expect.rate ? study.expect.rate : known.rate;
+  // No linear interpolant is better than second order, so a higher claim can only mean the nodes.
+  constexpr double above_second_order = 2.2;
+  const bool high_order =
+      summary.rate && detail::limiting_order(*summary.rate) > above_second_order;
   summary.nodal_only =
-      study.expect.nodal_only.value_or(!study.expect.rate && known.nodal_only.value_or(false));
+      study.expect.nodal_only.value_or(high_order || known.nodal_only.value_or(false));
+  summary.tolerance = study.expect.tolerance;
   return summary;
 }
 

@@ -1,238 +1,226 @@
 // A small bug can hide below the discretisation error at every affordable N. Extrapolating the
-// signed error to N = infinity uncovers it: for a correct method the extrapolants shrink with N,
-// and for a wrong one they agree on a function that is not zero.
+// signed error at fixed points to N = infinity uncovers it.
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "checks/checks.hpp"
+#include "checks/diagnosis/diagnosis.hpp"
+#include "layercheck/detail/process.hpp"
+#include "rule/extrapolate.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-using Vector = std::vector<double>;
+using Ladder = std::vector<Resolution>;
 
-double dot(const Vector& a, const Vector& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
+constexpr std::size_t rungs = 5;  // three extrapolants, so that two differences can be compared
+constexpr std::size_t least_top =
+    1024;                               // below it, terms of higher order still spoil extrapolation
+constexpr double above_noise = 20;      // extrapolation amplifies noise up to ninefold
+constexpr double drifting_tail = 1e-3;  // of the error in the layers, as the transition point moves
+constexpr double resolved_step =
+    0.5;                           // widths; longer steps leave the probes in a layer between nodes
+constexpr double rough_steps = 4;  // a jump in the data may be misplaced by this many mean steps
+constexpr double deep_enough = 16;  // halvings, at which what a thin layer excuses is below 2e-4
 
-/// a + factor b.
-Vector combine(Vector a, double factor, const Vector& b) {
-  for (std::size_t k = 0; k < a.size(); ++k) a[k] += factor * b[k];
-  return a;
-}
-
-struct Limit {
-  Vector error;             // the extrapolated error at the chosen probes
-  double disagreement = 0;  // among the last three extrapolants
-};
-
-/// Aitken's process on five vectors, with one ratio for all entries.
-std::optional<Limit> extrapolate(const std::vector<Vector>& errors) {
-  std::vector<Vector> limits;
-  for (std::size_t k = 0; k + 2 < errors.size(); ++k) {
-    const Vector first = combine(errors[k + 1], -1, errors[k]);
-    const Vector second = combine(errors[k + 2], -1, errors[k + 1]);
-    const double ratio = dot(second, first) / dot(first, first);
-    const bool stalled = max_norm(first) + max_norm(second) <= 1e-3 * max_norm(errors[k + 2]);
-    if (!stalled && !(std::abs(ratio) < 0.8)) return std::nullopt;
-    limits.push_back(stalled ? errors[k + 2] : combine(errors[k + 2], ratio / (1 - ratio), second));
-  }
-  Limit limit{limits.back()};
-  // The earliest extrapolant is the roughest, so it counts for a quarter.
-  limit.disagreement = std::max(max_norm(combine(limits[2], -1, limits[1])),
-                                max_norm(combine(limits[1], -1, limits[0])) / 4);
-  return limit;
-}
-
-/// If the limit solves an equation with one term scaled, says which and by how much.
-std::string name_the_term(const Instance& instance, const std::vector<Point>& points,
-                          const Vector& error) {
-  const System& system = instance.task.system;
-  const std::size_t m = system.size();
-  if (points.size() < 8) return "";
-  const double left = value_of(system.left);
-  const double right = value_of(system.right);
-  const double h = (right - left) / (even_probes + 1);
-  const std::vector<Point> inner(points.begin() + 1, points.end() - 1);
-  const auto of_error = [&](std::size_t k, int order, std::size_t p) {
-    const std::array e{error[p * m + k], error[(p + 1) * m + k], error[(p + 2) * m + k]};
-    return order == 0   ? e[1]
-           : order == 1 ? (e[2] - e[0]) / (2 * h)
-                        : (e[2] - 2 * e[1] + e[0]) / (h * h);
-  };
-  const auto values = [&](const Formula& f) {
-    return sample(double_coefficient(f, system.left, system.right), inner, left, right);
-  };
-  std::string found;
-  for (std::size_t i = 0; i < m; ++i) {
-    std::vector<std::pair<std::string, Vector>> terms{
-        {"the right-hand side", values(-system.forcing[i])}};
-    Vector residual(inner.size());
-    const auto add_term = [&](const Formula& factor, std::size_t k, int order) {
-      Vector term = values(factor);
-      for (std::size_t p = 0; p < inner.size(); ++p) {
-        residual[p] += term[p] * of_error(k, order, p);
-        term[p] *= (*instance.truth)(inner[p], k, order) + of_error(k, order, p);
-      }
-      terms.emplace_back(fmt::format("the term in `{}{}`", system.unknowns[k],
-                                     std::string(std::size_t(order), '\'')),
-                         term);
-    };
-    add_term(system.diffusion[i], i, 2);
-    for (std::size_t k = 0; k < m; ++k) {
-      add_term(system.convection[i][k], k, 1);
-      add_term(system.reaction[i][k], k, 0);
+/// The probes of one instance, either inside its layers or between them.
+class Probes {
+ public:
+  Probes(const Instance& instance, bool in_layers, std::size_t N)
+      : instance_(instance), in_layers_(in_layers) {
+    const Regions regions = instance.moderate() ? Regions() : Regions(instance.layers, N);
+    const std::vector<Point> all = instance.probes();
+    for (std::size_t p = in_layers ? even_probes : 0; p < (in_layers ? all.size() : even_probes);
+         ++p) {
+      if (!in_layers && regions.of(location(all[p])) == Region::inside) continue;
+      places_.push_back(p);
+      points.push_back(all[p]);
     }
-    const auto share = [&](const auto& term) {
-      return -dot(residual, term.second) / (dot(term.second, term.second) + 1e-300);
-    };
-    const auto misfit = [&](const auto& term) {
-      return max_norm(combine(residual, share(term), term.second));
-    };
-    const auto& best = *std::ranges::min_element(terms, {}, misfit);
-    double size = 0;
-    for (const auto& term : terms) size = std::max(size, max_norm(term.second));
-    if (max_norm(residual) < 2e-4 * size) continue;  // below the error of these differences
-    const double factor = 1 + share(best);
-    found +=
-        fmt::format(" Equation {} {}.", i + 1,
-                    misfit(best) > 0.03 * max_norm(residual) ? "is not met"
-                    : std::abs(factor) < 0.01
-                        ? "is solved as if " + best.first + " were missing"
-                        : fmt::format("is solved as if {} were multiplied by `{:.{}g}`", best.first,
-                                      factor, std::abs(factor - 1) < 0.015 ? 5 : 3));
   }
-  return found.empty() ? " No term of an equation is off by more than 0.02% there. Look at the "
-                         "boundary conditions, "
-                         "the layers, and constants typed with few digits."
-                       : found;
-}
 
-struct Offset {
-  double size = 0;
-  std::string text;
-  bool judged = false;
-};
+  [[nodiscard]] Location location(Point point) const {
+    return locate(point, value_of(instance_.task.system.left),
+                  value_of(instance_.task.system.right));
+  }
 
-Offset examine_instance(const Instance& instance, const std::vector<std::size_t>& ladder,
-                        bool in_layers) {
-  const std::size_t m = instance.task.system.size();
-  const double left = value_of(instance.task.system.left);
-  const double right = value_of(instance.task.system.right);
-  const Regions regions = instance.moderate() ? Regions() : Regions(instance.layers, ladder.back());
-  const std::vector<Point> probes = instance.probes();
+  [[nodiscard]] Limit limit(const Ladder& ladder, const Claim& claim, bool smooth_data) const {
+    const std::size_t m = instance_.task.system.size();
+    std::vector<Vector> errors;
+    for (const Resolution at : ladder) {
+      const Measurement* measured = instance_.answered(at);
+      if (measured == nullptr || points.empty()) return {};
+      Vector& error = errors.emplace_back();
+      for (const std::size_t p : places_)
+        std::copy_n(&measured->probe_errors[p * m], m, std::back_inserter(error));
+    }
+    if (in_layers_ && instance_.measurements.at(ladder[1]).first_step > resolved_step) return {};
+    double least = floor(ladder.back(), smooth_data);
+    if (claim.tolerance) least = std::max(least, *claim.tolerance * instance_.size);
+    // Accurate from the first N on, and no rate claimed: it may be working to a tolerance.
+    if (!claim.rate && !claim.tolerance &&
+        error_of(instance_, instance_.measurements.at(ladder[0]), claimed_part(true)).size *
+                instance_.unit <=
+            loosest_tolerance * instance_.size)
+      return {Limit::Kind::zero};
+    return extrapolate(errors, least);
+  }
+
   std::vector<Point> points;
-  std::vector<Vector> errors(ladder.size());
-  for (std::size_t p = in_layers ? even_probes : 0; p < (in_layers ? probes.size() : even_probes);
-       ++p) {
-    if (!in_layers && regions.of(locate(probes[p], left, right)) == Region::inside) continue;
-    points.push_back(probes[p]);
-    for (std::size_t k = 0; k < ladder.size(); ++k) {
-      const auto first =
-          instance.measurements.at(ladder[k]).probe_errors.begin() + std::ptrdiff_t(p * m);
-      errors[k].insert(errors[k].end(), first, first + std::ptrdiff_t(m));
+
+ private:
+  /// The level at which a correct method's error may rest for several doublings.
+  [[nodiscard]] double floor(Resolution at, bool smooth_data) const {
+    const Measurement& finest = instance_.measurements.at(at);
+    const Region region = in_layers_ || instance_.moderate() ? Region::inside : Region::outside;
+    const double length = value_of(instance_.task.system.right - instance_.task.system.left);
+    // The bound on rounding in single precision would excuse anything; jitter is measured instead.
+    double least = above_noise *
+                   (finest.single_precision ? loosest_tolerance * instance_.size : finest.rounding);
+    for (const ComponentError& error : finest.errors.at(&nodal_norm))
+      least = std::max(
+          {least, above_noise * error.in(region).printing, drifting_tail * error.inside.size});
+    if (!smooth_data) least = std::max(least, rough_steps * instance_.size / double(at.N));
+    for (const PlacedLayer& layer :
+         instance_.moderate() ? std::vector<PlacedLayer>{} : instance_.layers) {
+      // Until the steps resolve a layer's width, a scheme may drop terms of that size.
+      if (finest.longest_step > layer.width)
+        least = std::max(least, instance_.size * layer.width / length * std::log(double(at.N)));
+      // And until its fine mesh has passed a probe, it may miss all that is left of the layer
+      // there.
+      for (const Point point : in_layers_ ? std::vector<Point>{} : points)
+        least = std::max(least, clear_of_noise * instance_.size *
+                                    std::exp(-layer.distance(location(point)) / layer.width));
     }
+    return least;
   }
-  const Measurement& finest = instance.measurements.at(ladder.back());
-  if (points.empty() || (in_layers && instance.measurements.at(ladder[1]).first_step > 0.5))
-    return {};
-  double noise = finest.rounding;
-  const std::vector<ComponentError>& nodal = finest.errors.at(&nodal_norm);
-  for (const ComponentError& error : nodal)
-    noise = std::max(
-        noise,
-        error.in(in_layers || instance.moderate() ? Region::inside : Region::outside).printing);
-  // The far tail of a layer drifts as the transition point moves; it is no offset.
-  for (const ComponentError& error : nodal) noise = std::max(noise, 5e-5 * error.inside.size);
-  if (max_norm(errors.back()) <= 20 * noise) return {0, "", true};
-  const std::optional<Limit> limit = extrapolate(errors);
-  if (!limit) return {};
-  const double size = max_norm(limit->error);
-  if (size <= 8 * limit->disagreement || size <= 20 * noise ||
-      size <= 0.05 * max_norm(errors.back()))
-    return {0, "", true};
-  const auto r =
-      std::size_t(std::ranges::max_element(limit->error, {}, [](double e) { return std::abs(e); }) -
-                  limit->error.begin());
-  return {size,
-          fmt::format("for {}, the error of `{}` at {} tends to `{:.3g}`, not to 0.{}",
-                      instance.label, instance.task.system.unknowns[r % m],
-                      describe(locate(points[r / m], left, right)), limit->error[r],
-                      in_layers ? " Look at the diffusion and the steps inside the layer."
-                                : name_the_term(instance, points, limit->error)),
-          true};
-}
+
+  const Instance& instance_;
+  bool in_layers_;
+  std::vector<std::size_t> places_;
+};
 
 /// Five N in equal ratios: the study's last five if they are, else doublings of its first.
-std::vector<std::size_t> ladder_for(const Survey& survey, const Subject& subject) {
-  std::vector<std::size_t> ladder;
-  std::ranges::copy_if(survey.N, std::back_inserter(ladder),
-                       [&](std::size_t N) { return N <= survey.given_N; });
-  if (ladder.size() > 5) ladder.erase(ladder.begin(), ladder.end() - 5);
-  bool even = ladder.size() == 5 && ladder[1] >= 2 * ladder[0];
+Ladder ladder_for(const Survey& survey) {
+  const bool any_N = survey.subject.capabilities().any_resolution;
+  Ladder ladder;
+  std::ranges::copy_if(survey.path, std::back_inserter(ladder),
+                       [&](Resolution at) { return at.N <= survey.given_N; });
+  if (ladder.size() > rungs) ladder.erase(ladder.begin(), ladder.end() - rungs);
+  bool even = ladder.size() == rungs && ladder[1].N >= 2 * ladder[0].N;
   for (std::size_t k = 2; k < ladder.size(); ++k)
-    even = even && ladder[k] * ladder[k - 2] == ladder[k - 1] * ladder[k - 1];
-  if (even && (ladder.back() >= 1024 || !subject.capabilities().any_resolution)) return ladder;
-  if (!subject.capabilities().any_resolution)
-    throw NotApplicable("not checked: extrapolation needs five N, each twice the last");
-  return five_doublings(ladder[0], 64);
+    even = even && ladder[k].N * ladder[k - 2].N == ladder[k - 1].N * ladder[k - 1].N;
+  if (even && (ladder.back().N >= least_top || !any_N)) return ladder;
+  if (!any_N) throw NotApplicable("not checked: extrapolation needs five N, each twice the last");
+  return five_doublings(ladder[0], least_top >> (rungs - 1));
+}
+
+/// At the mildest parameters every term shows; at thin layers, their own terms do.
+std::vector<const Instance*> telling_instances(const Survey& survey) {
+  std::vector<const Instance*> all;
+  for (const Instance& instance : survey.instances) {
+    if (instance.counts() && !instance.only_at) all.push_back(&instance);
+  }
+  if (all.empty()) throw NoAnswer(survey.instances[0].set_aside);
+  const auto widest_depth = [](const Instance* s) {
+    return s->layers.empty() ? s->depth : -std::log2(s->layers.back().width);
+  };
+  const auto given = [](const Instance* s) { return s->exponents.empty(); };
+  std::vector<const Instance*> chosen{std::ranges::min(all, {}, &Instance::depth)};
+  for (const Instance* next :
+       {std::ranges::max(all, {},
+                         [&](const Instance* s) { return std::pair(given(s), widest_depth(s)); }),
+        std::ranges::min(all, {}, [&](const Instance* s) {
+          return std::pair(widest_depth(s) < deep_enough, std::abs(s->depth - deep_enough));
+        })}) {
+    if (std::ranges::count(chosen, next) == 0 && widest_depth(chosen.back()) < deep_enough)
+      chosen.push_back(next);
+  }
+  return chosen;
+}
+
+/// Whether the offset is still there on the next two ladders, as far as the solver can go.
+bool survives(Survey& local, const Instance& instance, const Probes& probes, Ladder ladder,
+              Limit& limit, const Claim& claim, bool smooth_data) {
+  for (int look = 0; look < 2 && local.subject.capabilities().any_resolution; ++look) {
+    for (Resolution& rung : ladder) rung = rung.times(2);
+    try {
+      local.measure(ladder, [&](const Instance& other) { return &other == &instance; });
+    } catch (const TimedOut&) {
+      break;
+    }
+    if (instance.answered(ladder.back()) == nullptr) break;
+    const Limit again = probes.limit(ladder, claim, smooth_data);
+    if (!is_same_offset(limit, again)) return false;
+    limit = again;
+  }
+  return true;
+}
+
+CheckResult describe_offset(const Survey& local, const Instance& instance, const Probes& probes,
+                            const Vector& error, bool in_layers) {
+  const std::size_t m = instance.task.system.size();
+  const auto r = std::size_t(
+      std::ranges::max_element(error, {}, [](double e) { return std::abs(e); }) - error.begin());
+  std::string cause = in_layers ? "" : wrong_term(instance, probes.points, error);
+  if (cause.empty())
+    cause = diagnose(local, instance, local.path.back(), max_norm(error), 1, false);
+  if (cause.empty() && in_layers)
+    cause =
+        " That is inside a layer, and no offset was found outside. Look at the diffusion and the "
+        "steps there.";
+  return {Verdict::fail,
+          fmt::format("for {}, the error of `{}` at {} tends to `{:.3g}`, not to 0.{}",
+                      instance.label, instance.task.system.unknowns[r % m],
+                      describe(probes.location(probes.points[r / m])), error[r], cause),
+          {{"offset", max_norm(error)}}};
 }
 
 }  // namespace
 
-std::vector<std::size_t> five_doublings(std::size_t N, std::size_t least) {
-  while (N < least) N *= 2;
-  while (N > 256 && N % 32 == 0) N /= 2;
-  return {N, 2 * N, 4 * N, 8 * N, 16 * N};
+std::vector<Resolution> five_doublings(Resolution from, std::size_t least) {
+  while (from.N < least) from = from.times(2);
+  while (from.N > 256 && from.N % 32 == 0) from = {from.N / 2, from.M / 2};
+  return {from, from.times(2), from.times(4), from.times(8), from.times(16)};
 }
 
-CheckResult judge_limits(Survey& survey, const Subject& subject) {
-  const std::vector<std::size_t> ladder = ladder_for(survey, subject);
-  // At the mildest parameters every term shows; at the smallest, the layers' own terms do.
-  std::vector<const Instance*> instances;
-  for (const Instance& instance : survey.instances) {
-    if (instance.truth && instance.only_N == 0) instances.push_back(&instance);
-  }
-  const auto narrowest = [](const Instance* s) {
-    return s->layers.empty() ? 1e300 : s->layers.front().width;
-  };
-  const auto widest = [](const Instance* s) {
-    return s->layers.empty() ? 1e300 : s->layers.back().width;
-  };
-  std::vector<const Instance*> chosen{std::ranges::max(instances, {}, narrowest)};
-  std::erase_if(instances, [](const Instance* s) { return !s->in_sweep && !s->exponents.empty(); });
-  if (const Instance* small = std::ranges::min(instances, {}, widest); small != chosen[0])
-    chosen.push_back(small);
+CheckResult judge_limits(Survey& survey, const Claim& claim, bool smooth_data) {
+  const Ladder ladder = ladder_for(survey);
+  const std::vector<const Instance*> chosen = telling_instances(survey);
   std::vector<Instance> copies;
   copies.reserve(chosen.size());
   for (const Instance* instance : chosen) copies.push_back(*instance);
-  const Survey local(subject, std::move(copies), ladder);
-  if (const std::string wrong = local.first(&Measurement::wrong_answer); !wrong.empty())
-    return {Verdict::fail, wrong};
-  if (const std::string crash = local.first(&Measurement::no_answer); !crash.empty())
-    throw NoAnswer(crash);
-
-  int judged = 0;
-  for (const bool in_layers : {false, true}) {
-    for (const Instance& instance : local.instances) {
-      if (std::ranges::any_of(
-              ladder, [&](std::size_t N) { return instance.measurements.at(N).errors.empty(); }))
-        continue;
-      const Offset offset = examine_instance(instance, ladder, in_layers);
-      if (offset.size > 0) return {Verdict::fail, offset.text, {{"offset", offset.size}}};
-      judged += int(offset.judged);
+  Survey local(survey.subject, std::move(copies), ladder);
+  for (const Instance& instance : local.instances) {
+    for (const auto& entry :
+         instance.exponents.empty() ? instance.measurements : decltype(instance.measurements){}) {
+      if (!entry.second.wrong_answer.empty()) return {Verdict::fail, entry.second.wrong_answer};
+      if (!entry.second.no_answer.empty() && entry.first.N <= survey.given_N)
+        throw NoAnswer(entry.second.no_answer);
     }
   }
-  if (judged == 0)
-    throw NotApplicable("not checked: the errors are too irregular in N to extrapolate");
+  bool judged = false;
+  for (const bool in_layers : {false, true}) {
+    for (const Instance& instance : local.instances) {
+      const Probes probes(instance, in_layers, ladder.back().N);
+      Limit limit = probes.limit(ladder, claim, smooth_data);
+      judged = judged || limit.kind != Limit::Kind::irregular;
+      if (limit.kind == Limit::Kind::offset &&
+          survives(local, instance, probes, ladder, limit, claim, smooth_data))
+        return describe_offset(local, instance, probes, limit.error, in_layers);
+    }
+  }
+  if (!judged) throw NotApplicable("not checked: the errors are too irregular in N to extrapolate");
   return {Verdict::pass, fmt::format("errors extrapolated from `N = {}` to {} show no offset",
-                                     ladder.front(), ladder.back())};
+                                     ladder.front().N, ladder.back().N)};
 }
 
 CheckResult checks::consistency(CheckContext& context) {
-  return judge_limits(context.survey(), context.subject);
+  const MethodSummary& method = context.summary;
+  CheckResult result =
+      judge_limits(context.survey(), {method.rate, method.nodal_only, true, method.tolerance},
+                   context.hypotheses.smoothness.status == Status::holds);
+  context.offset_found = result.verdict == Verdict::fail && !result.measured.empty();
+  return result;
 }
 
 }  // namespace layercheck::detail

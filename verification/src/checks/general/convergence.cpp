@@ -1,130 +1,269 @@
-// Checks that read the survey of true errors.
+// Uniform convergence: both limits of the survey of true errors, and the verdict on them together.
 
 #include <fmt/format.h>
 
+#include <bit>
+
 #include "checks/checks.hpp"
+#include "checks/diagnosis/diagnosis.hpp"
+#include "study/rate.hpp"
 
 namespace layercheck::detail {
 namespace {
 
 using Cause = Judgement::Cause;
 
-std::vector<Trend> judged(const Survey& survey, const std::optional<Formula>& rate, bool nodal_only,
-                          bool strict) {
-  std::vector<Trend> trends = survey.trends(nodal_only);
-  double resolution = 0;
+// A nodal error far below the global one is superconvergent, and settles later than the claim.
+constexpr double comparable_share = 0.25;
+// A first step between these many widths is too coarse for any order, yet within reach of more N.
+constexpr double resolving_step = 0.25;
+constexpr double reachable_step = 100;
+constexpr double first_sign_of_order = 0.02;  // at 100 widths, interpolation already has 0.04
+constexpr double shrinking_step = 0.75;       // for each doubling of N; ln(N)/N gives 0.58 or less
+constexpr double surprising_order = 0.5;  // above the claim; no correct method beat its own by 0.3
+
+double largest_first_step(const Survey& survey, Resolution at) {
+  double largest = 0;
   for (const Instance& instance : survey.instances) {
-    const auto measured = instance.measurements.find(survey.N.back());
-    if (measured != instance.measurements.end())
-      resolution = std::max(resolution, measured->second.first_step);
+    const Measurement* measured = instance.answered(at);
+    if (measured != nullptr && instance.counts()) largest = std::max(largest, measured->first_step);
   }
-  // A mesh that follows the layers down to the smallest parameters, but is still coarse in them,
-  // may well converge once N is larger.
-  const bool early = survey.searched() && !nodal_only && resolution > 0.25 && resolution < 100;
+  return largest;
+}
+
+/// Whether the mesh follows the layers at all parameters, but is still coarse in them.
+bool is_early(const Survey& survey, const Trend& main, const Claim& claim) {
+  if (claim.nodal_only || survey.path.size() < 2 || main.judgement.order < first_sign_of_order)
+    return false;
+  const double step = largest_first_step(survey, survey.path.back());
+  return step > resolving_step && step < reachable_step &&
+         step < shrinking_step * largest_first_step(survey, survey.path.rbegin()[1]);
+}
+
+const Trend& main_of(const std::vector<Trend>& trends, const Claim& claim) {
+  return trends[claim.nodal_only ? 0 : 1];
+}
+
+Judgement against_tolerance(const Trend& trend, double tolerance) {
+  if (trend.samples.empty()) return {Verdict::inconclusive, "there is no result to judge"};
+  const auto share = [](const Sample& s) {
+    return std::isnan(s.error) ? HUGE_VAL : s.error / std::max(s.norm, 1e-300);
+  };
+  const Sample& worst = *std::ranges::max_element(trend.samples, {}, share);
+  const std::string reason =
+      fmt::format("the error is at most `{:.2g}` of the solution, where the tolerance is `{:g}`",
+                  share(worst), tolerance);
+  if (std::abs(worst.error - tolerance * worst.norm) < worst.printing)
+    return {Verdict::inconclusive, reason + ", but the output has too few digits to be sure",
+            Cause::digits};
+  return {share(worst) <= tolerance ? Verdict::pass : Verdict::fail, reason};
+}
+
+std::vector<Trend> judged(const Survey& survey, const Claim& claim) {
+  std::vector<Trend> trends = survey.trends(claim.nodal_only);
+  const Trend& main = main_of(trends, claim);
+  const double overall = main.samples.empty() ? 0 : main.samples.back().error;
   for (Trend& trend : trends) {
-    trend.judgement = judge(trend.samples, rate, strict && trend.series.overall);
-    const bool sane =
-        !trend.samples.empty() && trend.samples.back().error < trend.samples.back().norm;
-    if (early && sane && trend.judgement.verdict == Verdict::fail) {
-      trend.judgement = {
-          Verdict::inconclusive,
-          fmt::format(
-              "not yet asymptotic: {}, but the first step is still {:.2g} layer widths. Extend N",
-              trend.judgement.reason, resolution),
-          Cause::not_asymptotic};
+    const bool whole =
+        trend.part.is_whole() &&
+        (trend.samples.empty() || trend.samples.back().error >= comparable_share * overall);
+    if (claim.tolerance) {
+      trend.judgement = &trend == &main ? against_tolerance(trend, *claim.tolerance)
+                                        : Judgement{Verdict::not_applicable,
+                                                    "only the whole error is held to a tolerance"};
+    } else {
+      trend.judgement = whole ? judge(trend.samples, claim.rate, claim.strict)
+                        : trend.part.norm == nullptr
+                            ? judge_tail(trend.samples, claim.rate)
+                            : judge_part(trend.samples, claim.rate, overall);
     }
+    trend.decisive = whole;
     trend.series.verdict = trend.judgement.verdict;
     trend.series.reason = trend.judgement.reason;
   }
   return trends;
 }
 
+/// The first trend with this verdict. An open part holds up nothing once N cannot grow.
 const Trend* find(const std::vector<Trend>& trends, Verdict verdict) {
-  const auto found =
-      std::ranges::find(trends, verdict, [](const Trend& t) { return t.judgement.verdict; });
+  const auto found = std::ranges::find_if(trends, [&](const Trend& t) {
+    return t.judgement.verdict == verdict && (verdict == Verdict::fail || t.decisive);
+  });
   return found == trends.end() ? nullptr : &*found;
 }
 
-bool larger_N_may_help(const std::vector<Trend>& trends) {
-  bool open = false;
+/// Measures whether rounding is behind a trend that does not pass. True if that changed anything.
+bool clear_of_rounding(Survey& survey, const std::vector<Trend>& trends) {
   for (const Trend& trend : trends) {
-    const bool failed = trend.judgement.verdict == Verdict::fail;
-    if ((failed && trend.series.overall) || trend.judgement.cause == Cause::too_few_N) return false;
-    open = open || failed || trend.judgement.cause == Cause::not_asymptotic;
+    const Verdict verdict = trend.judgement.verdict;
+    if (verdict == Verdict::pass || verdict == Verdict::not_applicable || trend.samples.empty() ||
+        trend.part.norm == nullptr)
+      continue;
+    const Instance& worst = *trend.worst.back();
+    const Resolution at = *std::ranges::find(survey.path, trend.series.N.back(), &Resolution::N);
+    if (!worst.measurements.at(at).jitter &&
+        survey.blames_rounding(worst, at, trend.samples.back().error * worst.unit))
+      return true;
   }
-  return open;
+  return false;
 }
 
-std::string advice(const std::vector<Trend>& trends, const Trend& failed) {
-  for (const Trend& trend : trends) {
-    if (trend.judgement.verdict != Verdict::fail) continue;
-    const std::string& hint = trend.worst.back()->measurements.at(trend.samples.back().N).mesh_hint;
-    if (!hint.empty()) return hint;
+/// A failure is looked at again at larger N, as far as the limit unless it could not be plainer.
+std::vector<Trend> settle(Survey& survey, const Claim& claim) {
+  for (bool looked_again = false;;) {
+    std::vector<Trend> trends = judged(survey, claim);
+    if (clear_of_rounding(survey, trends)) continue;
+    const Trend& main = main_of(trends, claim);
+    const bool open = std::ranges::any_of(trends, [](const Trend& t) {
+      return t.judgement.verdict == Verdict::fail || t.judgement.cause == Cause::not_asymptotic;
+    });
+    const bool own_mesh = main.judgement.cause == Cause::too_few_N && survey.path.size() > 2 &&
+                          !meshes_follow_N(survey.instances);
+    if (claim.tolerance || !(own_mesh || (open && main.judgement.cause != Cause::too_few_N)))
+      return trends;
+    const bool early = is_early(survey, main, claim);
+    const bool plain = !early && main.judgement.verdict == Verdict::fail &&
+                       main.samples.back().error >= visible_error * main.samples.back().norm;
+    if (plain && std::exchange(looked_again, true)) return trends;
+    if (!survey.extend(early)) return judged(survey, claim);
   }
-  return failed.judgement.order > 0.2
-             ? "It converges, but more slowly than claimed."
-             : "It does not converge there; the consistency check may name the term.";
 }
 
-}  // namespace
+std::string advice_on(const Survey& survey, const std::vector<Trend>& trends, const Trend& failed,
+                      const Claim& claim) {
+  if (claim.cause_is_known) return " The consistency check has the cause.";
+  const Resolution at = *std::ranges::find(survey.path, failed.series.N.back(), &Resolution::N);
+  const double order = claim.rate ? std::round(4 * limiting_order(*claim.rate)) / 4 : 1;
+  std::string text =
+      diagnose(survey, *failed.worst.back(), at,
+               failed.samples.back().error * failed.worst.back()->unit, order, claim.nodal_only);
+  if (text.empty() && claim.rate && failed.judgement.order > some_order)
+    text = " It converges, but more slowly than claimed.";
+  if (!claim.nodal_only && !claim.tolerance && failed.part.norm != &nodal_norm &&
+      judge(trends[0].samples, claim.rate, claim.strict).verdict == Verdict::pass &&
+      failed.part.is_whole())
+    text +=
+        " At the nodes the claim holds; if no more is claimed, set `error` to \"nodal\" under "
+        "[expect].";
+  return text;
+}
 
-CheckResult judge_survey(Survey& survey, const std::optional<Formula>& rate, bool nodal_only,
-                         bool strict) {
-  std::vector<Trend> trends = judged(survey, rate, nodal_only, strict);
-  while (larger_N_may_help(trends)) {
-    const bool extended = survey.extend();
-    trends =
-        judged(survey, rate, nodal_only, strict);  // also when it gave up: the instances have moved
-    if (!extended) break;
-  }
-  CheckResult result;
-  for (const Trend& trend : trends) result.series.push_back(trend.series);
-  const auto conclude = [&](Verdict verdict, const std::string& summary) {
-    result.verdict = verdict;
-    result.summary = summary;
-    return result;
+std::string remedy_for(const Trend& open) {
+  const Cause cause = open.judgement.cause;
+  if (cause != Cause::digits && cause != Cause::rounding) return "";
+  const auto any = [&](bool Measurement::*flag) {
+    return std::ranges::any_of(open.worst.back()->measurements,
+                               [&](const auto& entry) { return entry.second.*flag; });
   };
-  if (const std::string wrong = survey.first(&Measurement::wrong_answer); !wrong.empty())
-    return conclude(Verdict::fail, wrong);
-  const Trend& main = trends[nodal_only ? 0 : 1];
-  if (!main.samples.empty()) {
-    result.measured.emplace_back("order", main.judgement.order);
-    result.measured.emplace_back("error", main.samples.back().error);
-  }
-  if (const Trend* failed = find(trends, Verdict::fail)) {
-    return conclude(Verdict::fail,
-                    fmt::format("refuted by the {}: {}; worst at {}. {}", failed->series.name,
-                                failed->judgement.reason, failed->series.worst_at.back(),
-                                advice(trends, *failed)));
-  }
-  if (const std::string crash = survey.first(&Measurement::no_answer); !crash.empty())
-    return conclude(Verdict::inconclusive, crash);
-  if (const Trend* open = find(trends, Verdict::inconclusive)) {
-    return conclude(Verdict::inconclusive,
-                    fmt::format("{}: {}", open->series.name, open->judgement.reason));
-  }
-  std::string summary =
-      fmt::format("supported{}: {}", nodal_only ? " at the nodes" : "", main.judgement.reason);
-  if (rate) {
+  if (any(&Measurement::single_precision))
+    return ". Its values are single-precision numbers; compute in double precision";
+  if (cause == Cause::rounding) return "";
+  return any(&Measurement::few_digits) ? ". Print x and u with 17 significant digits"
+                                       : ". That is the limit of double precision; use smaller N";
+}
+
+/// Completes a result that has passed.
+void support(CheckResult& result, const Survey& survey, const Trend& main, const Claim& claim) {
+  result.summary = fmt::format("supported{}: {}", claim.nodal_only ? " at the nodes" : "",
+                               main.judgement.reason);
+  if (claim.rate) {
     double constant = 0;
     for (const Sample& sample : main.samples)
-      constant = std::max(constant, sample.error / rate_at(*rate, {sample.N}));
+      constant = std::max(constant, sample.error / rate_at(*claim.rate, {sample.N}));
     result.measured.emplace_back("constant", constant);
-    summary += fmt::format("; `C = {:.3g}`", constant);
+    result.summary += fmt::format("; `C = {:.3g}`", constant);
+    if (main.judgement.order > limiting_order(*claim.rate) + surprising_order)
+      result.summary += "; that is faster than claimed";
   }
   const auto points = std::ranges::count_if(
       survey.instances, [](const Instance& instance) { return !instance.measurements.empty(); });
   result.measured.emplace_back("parameter points", double(points));
-  return conclude(Verdict::pass,
-                  summary + fmt::format("; worst of {} parameter point{} at {}", points,
-                                        points == 1 ? "" : "s", main.series.worst_at.back()));
+  result.summary += fmt::format("; worst{} at {}",
+                                points == 1 ? "" : fmt::format(" of {} parameter points", points),
+                                main.series.worst_at.back());
 }
 
-namespace checks {
-
-CheckResult uniform_convergence(CheckContext& context) {
-  return judge_survey(context.survey(), context.summary.rate, context.summary.nodal_only, true);
+std::pair<Verdict, std::string> objection(Survey& survey, const std::vector<Trend>& trends,
+                                          const Uniformity& uniformity, const Claim& claim) {
+  if (const std::string wrong = survey.first(&Measurement::wrong_answer); !wrong.empty())
+    return {Verdict::fail, wrong};
+  const Trend& main = main_of(trends, claim);
+  if (main.samples.empty())
+    return {Verdict::inconclusive, "nothing is left to judge: " + range_of(survey)};
+  const Trend* failed = find(trends, Verdict::fail);
+  const bool visible = main.samples.back().error >= visible_error * main.samples.back().norm;
+  const bool early = is_early(survey, main, claim) && !claim.tolerance &&
+                     !(visible && main.judgement.order < no_order);
+  if (failed != nullptr && !early &&
+      (uniformity.verdict != Verdict::fail || claim.cause_is_known ||
+       (visible && main.judgement.verdict == Verdict::fail))) {
+    return {Verdict::fail, fmt::format("refuted by the {}: {}; worst at {}.{}", failed->series.name,
+                                       failed->judgement.reason, failed->series.worst_at.back(),
+                                       advice_on(survey, trends, *failed, claim))};
+  }
+  if (const Descent* ray = uniformity.refuted_by) {
+    const Instance& last = *ray->points.back();
+    const double size =
+        error_of(last, last.measurements.at(ray->at), claimed_part(claim.nodal_only)).size *
+        last.unit;
+    return {Verdict::fail, fmt::format("not uniform: {}.{}", uniformity.reason,
+                                       diagnose(survey, last, ray->at, size, 1, claim.nodal_only))};
+  }
+  if (const std::string crash = survey.first(&Measurement::no_answer); !crash.empty())
+    return {Verdict::inconclusive, crash};
+  if (failed != nullptr) {
+    const double step = largest_first_step(survey, survey.path.back());
+    return {
+        Verdict::inconclusive,
+        fmt::format("not yet asymptotic: {}, but the first step is still {:.2g} layer widths. "
+                    "Extend N to {} or beyond",
+                    failed->judgement.reason, step,
+                    survey.path.back().N * std::bit_ceil(std::size_t(2 * step / resolving_step)))};
+  }
+  if (const Trend* open = find(trends, Verdict::inconclusive))
+    return {Verdict::inconclusive,
+            fmt::format("{}: {}{}", open->series.name, open->judgement.reason, remedy_for(*open))};
+  return {uniformity.verdict == Verdict::inconclusive ? Verdict::inconclusive : Verdict::pass,
+          uniformity.reason};
 }
 
-}  // namespace checks
+}  // namespace
+
+CheckResult judge_survey(Survey& survey, const Claim& claim) {
+  // A tolerance has been held against the worst point of every ray, and asks nothing more of them.
+  const Uniformity uniformity = claim.tolerance ? Uniformity{} : judge_uniformity(survey, claim);
+  const std::vector<Trend> trends = settle(survey, claim);
+  const Trend& main = main_of(trends, claim);
+  CheckResult result;
+  for (const Trend& trend : trends) result.series.push_back(trend.series);
+  if (!main.samples.empty()) {
+    result.measured = {{"order", main.judgement.order}, {"error", main.samples.back().error}};
+  }
+  std::tie(result.verdict, result.summary) = objection(survey, trends, uniformity, claim);
+  result.covers = range_of(survey);
+  if (result.verdict == Verdict::pass) {
+    support(result, survey, main, claim);
+    if (!uniformity.reason.empty()) result.covers += "; " + uniformity.reason;
+  }
+  if (survey.relative())
+    result.covers +=
+        "; errors are relative to the size of each solution, which changes with the parameters";
+  if (!meshes_follow_N(survey.instances) && !claim.tolerance)
+    result.covers += "; orders are in the real number of intervals, which is not proportional to N";
+  result.uniform = uniformity.verdict != Verdict::not_applicable;
+  return result;
+}
+
+CheckResult checks::uniform_convergence(CheckContext& context) {
+  const MethodSummary& method = context.summary;
+  CheckResult result = judge_survey(context.survey(), {method.rate, method.nodal_only, true,
+                                                       method.tolerance, context.offset_found});
+  if (!result.uniform) {
+    result.info.claim = method.tolerance
+                            ? "`U` is within the tolerance of `u`, for the parameters tried"
+                            : "`U` converges to `u` at the expected rate, for the parameters tried";
+  }
+  return result;
+}
+
 }  // namespace layercheck::detail

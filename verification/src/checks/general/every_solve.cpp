@@ -3,14 +3,16 @@
 #include <fmt/format.h>
 
 #include "checks/checks.hpp"
+#include "checks/diagnosis/diagnosis.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-/// A verdict on a kind of fault that any single solve can show.
-CheckResult without_fault(const Survey& survey, std::string Measurement::*fault) {
-  const std::string found = fault != nullptr ? survey.first(fault) : "";
-  if (!found.empty()) return {Verdict::fail, found};
+constexpr double same_miss = 0.01;  // rounding changes by more from one N to the next
+constexpr double weak_order =
+    0.5;  // a weakly imposed datum is met to first order, less a logarithm
+
+CheckResult held(const Survey& survey) {
   if (const std::string crash = survey.first(&Measurement::no_answer); !crash.empty())
     throw NoAnswer(crash);
   return {Verdict::pass,
@@ -18,39 +20,116 @@ CheckResult without_fault(const Survey& survey, std::string Measurement::*fault)
           {{"solves", double(survey.solves())}}};
 }
 
+/// The misses of an instance's Dirichlet data, by N.
+std::vector<std::pair<Resolution, const Miss*>> misses_of(const Instance& instance) {
+  std::vector<std::pair<Resolution, const Miss*>> misses;
+  for (const auto& [at, measured] : instance.measurements) {
+    if (measured.gives_an_end && instance.counts()) misses.emplace_back(at, &measured.boundary);
+  }
+  return misses;
+}
+
+/// A datum at the wrong node, in every solve of a row with mild layers. Thin layers can hold the
+/// next value at the datum to all its digits.
+std::string shifted_datum(const Survey& survey) {
+  constexpr double mild_depth = 24;
+  const Instance* mildest = nullptr;
+  for (const Instance& instance : survey.instances) {
+    if (instance.counts() && instance.measurements.size() > 1 &&
+        (mildest == nullptr || instance.depth < mildest->depth))
+      mildest = &instance;
+  }
+  if (mildest == nullptr || mildest->depth > mild_depth) return "";
+  const auto& [first, second] =
+      std::pair(mildest->measurements.begin(), std::next(mildest->measurements.begin()));
+  return second->second.misplaced_datum.empty() ? "" : first->second.misplaced_datum;
+}
+
 }  // namespace
 
 namespace checks {
 
 CheckResult finite_values(CheckContext& context) {
-  return without_fault(context.survey(), &Measurement::wrong_answer);
+  const Survey& survey = context.survey();
+  const std::string found = survey.first(&Measurement::wrong_answer);
+  if (found.empty()) return held(survey);
+  const auto in_sweep = [](const Instance& instance) {
+    return instance.in_sweep && std::ranges::any_of(instance.measurements, [](const auto& entry) {
+             return !entry.second.wrong_answer.empty();
+           });
+  };
+  return {Verdict::fail, found + (std::ranges::any_of(survey.instances, in_sweep)
+                                      ? ""
+                                      : " If the method is not meant for those parameters, say so "
+                                        "with `where` under [sweep].")};
 }
 
 CheckResult boundary_values(CheckContext& context) {
-  for (const Instance& instance : context.survey().instances) {
-    if (instance.measurements.empty()) continue;
-    const Measurement& opening = instance.measurements.begin()->second;
-    const auto alike = [&](const auto& entry) {
-      return std::abs(entry.second.boundary_miss - opening.boundary_miss) <
-             0.01 * opening.boundary_miss;
-    };
+  Survey& survey = context.survey();
+  if (const std::string shifted = shifted_datum(survey); !shifted.empty())
+    return {Verdict::fail, shifted + ". Look for a shifted index."};
+  bool given = false;
+  std::string weak;
+  std::string rounding;
+  for (const Instance& instance : survey.instances) {
+    const auto misses = misses_of(instance);
+    given = given || !misses.empty();
+    if (misses.size() < std::min<std::size_t>(survey.path.size(), 2) || misses.empty()) continue;
+    const auto& [first_at, first] = misses.front();
+    const auto& [last_at, last] = misses.back();
+    const double opening = first->size;
     // Rounding changes with N; a wrong datum does not, however small it is.
-    const bool steady =
-        instance.measurements.size() > 2 && std::ranges::all_of(instance.measurements, alike);
-    for (const auto& [N, measured] : instance.measurements) {
-      if (steady) return {Verdict::fail, measured.boundary_text + ". Check the boundary data."};
-      if (measured.boundary_in_slack) continue;
-      return {Verdict::fail,
-              measured.boundary_text +
-                  ". Check the boundary rows and their indices. If they are right, "
-                  "this is rounding: divide each row of the matrix by its diagonal entry."};
+    if (misses.size() > 2 && std::ranges::all_of(misses, [&](const auto& miss) {
+          return std::abs(miss.second->size - opening) < same_miss * opening;
+        })) {
+      if (instance.in_sweep || !survey.blames_rounding(instance, first_at, opening))
+        return {Verdict::fail, first->text + ". Check the boundary data."};
+      continue;
+    }
+    const auto worst = std::ranges::max(misses, {}, [](const auto& miss) {
+      return std::pair(!miss.second->in_slack, miss.second->size);
+    });
+    if (worst.second->in_slack) continue;
+    if (last_at != first_at &&
+        last->size <=
+            worst.second->size * std::pow(double(worst.first.N) / double(last_at.N), weak_order) &&
+        worst.first != last_at) {
+      if (weak.empty() &&
+          (instance.in_sweep || !survey.blames_rounding(instance, worst.first, worst.second->size)))
+        weak = worst.second->text;
+    } else if (!survey.blames_rounding(instance, worst.first, worst.second->size)) {
+      // A weak condition is met slowly until the mesh resolves the layer; convergence decides then.
+      if (weak.empty() && !context.summary.nodal_only)
+        return {Verdict::fail, worst.second->text + ". Check the boundary rows and their indices."};
+      if (weak.empty()) weak = worst.second->text;
+    } else if (instance.in_sweep) {
+      rounding = worst.second->text;
     }
   }
-  return without_fault(context.survey(), nullptr);
+  if (!rounding.empty())
+    throw NoAnswer(rounding +
+                   ". That is rounding: divide each row of the matrix by its diagonal entry.");
+  CheckResult result = held(survey);
+  if (!weak.empty())
+    throw NotApplicable("the data are imposed weakly, so they count as part of the error: " + weak);
+  if (!given && survey.first(&Measurement::wrong_answer).empty())
+    throw NotApplicable("the solver gives no value at an end with Dirichlet data");
+  return result;
 }
 
 CheckResult solution_bounds(CheckContext& context) {
-  return without_fault(context.survey(), &Measurement::bound_fault);
+  Survey& survey = context.survey();
+  for (const Instance& instance : survey.instances) {
+    for (const auto& [at, measured] : instance.measurements) {
+      if (!instance.counts() || measured.bounds.size == 0) continue;
+      if (!instance.in_sweep && survey.blames_rounding(instance, at, measured.bounds.size))
+        continue;
+      const std::string cause = oscillation({survey.subject, instance, at});
+      return {Verdict::fail, measured.bounds.text +
+                                 (cause.empty() ? "" : ". " + cause.substr(0, cause.size() - 1))};
+    }
+  }
+  return held(survey);
 }
 
 }  // namespace checks

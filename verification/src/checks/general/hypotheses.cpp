@@ -9,7 +9,7 @@ CheckResult hypotheses(CheckContext& context) {
   const Hypotheses& found = context.hypotheses;
   CheckResult result{Verdict::pass, "hold on the whole interval"};
   for (const Hypothesis* hypothesis :
-       {&found.convection, &found.coupling, &found.row_sums, &found.boundary}) {
+       {&found.convection, &found.coupling, &found.row_sums, &found.boundary, &found.smoothness}) {
     if (hypothesis->status == Status::holds) continue;
     result.summary = (result.verdict == Verdict::pass ? "" : result.summary + "; ") +
                      fmt::format("{}: {}", to_string(hypothesis->status), hypothesis->detail);

@@ -64,16 +64,17 @@ CheckResult manufactured_solution(CheckContext& context) {
        {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}}) {
     instances.push_back(manufactured_instance(context, family, largest, ratio));
   }
-  Survey survey(context.subject, std::move(instances), five_doublings(context.study.N[0], 128));
+  Survey survey(context.subject, std::move(instances), five_doublings({context.study.N[0]}, 128));
+  // Four parameter values do not make a supremum, so no rate is held against them.
+  const Claim claim{{}, context.summary.nodal_only, false, context.summary.tolerance};
   try {
-    if (CheckResult limit = judge_limits(survey, context.subject); limit.verdict == Verdict::fail)
+    if (CheckResult limit = judge_limits(survey, claim, true); limit.verdict == Verdict::fail)
       return limit;
   } catch (const NotApplicable&) {
     context.warnings.emplace_back(
         "not checked: the limit on the manufactured problem, whose errors are irregular in N.");
   }
-  // Four parameter values do not make a supremum, so no rate is held against them.
-  return judge_survey(survey, std::nullopt, context.summary.nodal_only, false);
+  return judge_survey(survey, claim);
 }
 
 }  // namespace layercheck::detail::checks

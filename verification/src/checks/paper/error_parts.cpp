@@ -16,7 +16,7 @@ CheckResult part_error(CheckContext& context, bool smooth) {
   };
   Survey survey(context.study, context.subject, make_problem_for, false);
   survey.search();
-  return judge_survey(survey, parse_formula(smooth ? "1/N" : "ln(N)/N"), true, true);
+  return judge_survey(survey, {parse_formula(smooth ? "1/N" : "ln(N)/N"), true});
 }
 
 }  // namespace

@@ -1,11 +1,30 @@
-// The seeded defects. They wrap the real solver from outside, and none lives inside it.
+// Seeded defects on a coupled system. They wrap the real solver from outside, and none lives inside
+// it.
 
-#include "specimens.hpp"
+#include <fmt/format.h>
 
 #include "layercheck/solve.hpp"
+#include "specimens.hpp"
 
 namespace layercheck::detail {
 namespace {
+
+constexpr const char* example1 = R"toml(
+equations = [
+  "eps1*u1'' + (1 + x^2)*u1' - (4 + sin(x))*u1 + 2*u2 = -exp(x)",
+  "eps2*u2'' + (2 + x)*u2' + u1 - (2 + cos(x))*u2 = -x^2",
+]
+boundary = ["u1(0) = 3", "u2(0) = 3", "u1(1) = 1", "u2(1) = 1"]
+parameters = { eps1 = "5^-k", eps2 = "2^-(k + 3)" }
+sweep = { k = [4, 11, 18] }
+)toml";
+
+struct Variant {
+  Specimen specimen;
+  Subject subject;
+  std::string method = {};  ///< lines for the study's [method]
+  std::string rate = "ln(N)/N";
+};
 
 using Rule = Stencil<double> (*)(const Local<double>&);
 
@@ -103,9 +122,7 @@ void shift_values(Solution<double>& u) {
   std::copy(u.values.begin() + std::ptrdiff_t(u.components), u.values.end(), u.values.begin());
 }
 
-}  // namespace
-
-std::vector<SeededSolver> seeded_solvers() {
+std::vector<Variant> variants() {
   const Subject ours = changed({});
   const auto defect = [](const char* name, const char* description) {
     return Specimen{name, description, true};
@@ -152,6 +169,22 @@ std::vector<SeededSolver> seeded_solvers() {
       {variation("bakhvalov-mesh", "a better mesh than the claim needs"), ours, "mesh = 'bakhvalov'"},
   };
   // clang-format on
+}
+
+}  // namespace
+
+std::vector<SeededSolver> system_specimens() {
+  std::vector<SeededSolver> list;
+  for (Variant& variant : variants()) {
+    variant.specimen.problem = "coupled system";
+    variant.specimen.family = "upwind differences";
+    // Its task still has the study's method, though the checks are not told so.
+    variant.subject.follows_method = false;
+    list.push_back({variant.specimen, variant.subject, example1,
+                    fmt::format("[method]\n{}\n[expect]\nrate = '{}'\nmonotone = true",
+                                variant.method, variant.rate)});
+  }
+  return list;
 }
 
 }  // namespace layercheck::detail

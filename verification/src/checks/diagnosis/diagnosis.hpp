@@ -1,0 +1,37 @@
+#pragma once
+
+// The likely cause of a failure. Each finding states what was measured, and is "" if nothing was.
+
+#include "measure/survey.hpp"
+
+namespace layercheck::detail {
+
+/// A solve, repeated to be looked at closely.
+struct Closeup {
+  Closeup(const Subject& solver, const Instance& of, Resolution resolution);
+
+  const Subject& subject;
+  const Instance& instance;
+  Resolution at;
+  Computed computed;
+  Solution<double> error;  ///< signed, at the nodes
+};
+
+// mesh_faults.cpp. `size` is that of the error to be explained, and `order` the claimed one.
+std::string unresolved_layer(const Survey& survey, const Closeup& solve, double size, double order);
+std::string oscillation(const Closeup& solve);
+
+// row_faults.cpp
+std::string wrong_condition(const Closeup& solve, double order);
+std::string wrong_row(const Closeup& solve);
+std::string growth_with_N(const Survey& survey, const Instance& instance);
+
+// wrong_term.cpp. `error` is the limit of the error at evenly spaced points.
+std::string wrong_term(const Instance& instance, const std::vector<Point>& points,
+                       const std::vector<double>& error);
+
+/// The first finding that explains an error of this size, as a sentence with a space before it.
+std::string diagnose(const Survey& survey, const Instance& instance, Resolution at, double size,
+                     double order, bool nodal_only);
+
+}  // namespace layercheck::detail

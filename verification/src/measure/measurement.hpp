@@ -1,0 +1,80 @@
+#pragma once
+
+// One problem of a study's family, and what single solves of it showed.
+
+#include "norms.hpp"
+#include "parameter_space.hpp"
+
+namespace layercheck::detail {
+
+/// By how much a solution misses something that should hold exactly.
+struct Miss {
+  double size = 0;
+  std::string text = {};
+  bool in_slack = true;  ///< a sound linear solve may leave that much
+};
+
+struct Measurement {
+  /// By norm and component; empty if the solver gave no usable answer.
+  std::map<const Norm*, std::vector<ComponentError>> errors;
+  std::string wrong_answer, no_answer;
+  std::size_t intervals = 0;  ///< of the mesh that came back
+  double rounding = 0;        ///< a bound, absolute
+  /// How far the nodal errors jump when the parameters move a little, once that has been measured.
+  std::optional<double> jitter;
+  bool few_digits = false;  ///< fewer were printed than a double has
+  bool single_precision = false;
+  double first_step = 0;  ///< the largest, in widths of its layer
+  double longest_step = 0;
+  Error tail;  ///< the most that is left of a layer where the mesh stops resolving it
+  std::vector<double> probe_errors;  ///< signed, at the instance's probes, laid out like a solution
+  Miss boundary;                     ///< the largest, in a Dirichlet datum
+  bool gives_an_end = false;         ///< at which there is such a datum
+  std::string misplaced_datum;       ///< a datum that stands at a node beside its end
+  Miss bounds;                       ///< of the maximum principle
+};
+
+struct Instance {
+  std::string label;
+  Task task;
+  std::shared_ptr<const Reference> truth = {};  ///< null if it could not be computed
+  std::string no_truth = {};
+  std::vector<PlacedLayer> layers = {};
+  bool admissible = false;  ///< for the maximum principle
+  double size = 1;          ///< of the solution, or of the data where those are larger
+  double unit = 1;          ///< in which its errors are compared with those of other instances
+
+  Row row = {};
+  double depth = 0;  ///< see depth_of
+  bool in_sweep = false;
+  Exponents exponents = {};                ///< if it is a point of the search
+  std::optional<Resolution> only_at = {};  ///< if the parameters are tied to one resolution
+  bool on_trial = false;                   ///< measured only to guide the search
+  bool retired = false;                    ///< not measured at further N
+  std::string set_aside = {};              ///< why it lies outside what the solver can be asked
+  std::map<Resolution, Measurement> measurements = {};
+
+  /// Evenly spaced points, then points inside each layer.
+  [[nodiscard]] std::vector<Point> probes() const;
+  /// Whether its layers are so wide that any mesh resolves them.
+  [[nodiscard]] bool moderate() const;
+  [[nodiscard]] bool counts() const { return truth && !on_trial && set_aside.empty(); }
+  /// Null unless the solver has given a usable answer there.
+  [[nodiscard]] const Measurement* answered(Resolution at) const;
+};
+
+inline constexpr std::size_t even_probes = 31;
+inline constexpr int survey_digits = 9;
+
+Instance make_instance(const std::string& label, Task task, const Reference& truth);
+/// A solver's failure is recorded, not thrown, unless it is TimedOut or InputError.
+Measurement take_measurement(const Subject& subject, const Instance& instance, Resolution at);
+
+/// Where a mesh stops resolving a layer.
+struct Exit {
+  double widths = 0;  ///< from the layer's anchor
+  Error left_over;    ///< the size of the layer there
+};
+std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& mesh, const Reference& truth);
+
+}  // namespace layercheck::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+// The worst error over many instances, whole and in parts, for each resolution.
+
+#include <deque>
+
+#include "measurement.hpp"
+#include "rule/judge.hpp"
+
+namespace layercheck::detail {
+
+/// The share of the errors that a trend follows.
+struct Part {
+  std::string name;
+  const Norm* norm = nullptr;  ///< null for the tails of the layers
+  std::optional<Region> region = {};
+  std::optional<std::size_t> component = {};
+  bool moderate_only = false;
+
+  [[nodiscard]] bool is_whole() const { return norm != nullptr && !region && !moderate_only; }
+};
+
+/// The whole nodal error, the whole global one unless `nodal_only`, and then their parts.
+std::vector<Part> parts_of(const System& system, bool nodal_only);
+inline Part claimed_part(bool nodal_only) { return {"", nodal_only ? &nodal_norm : &global_norm}; }
+
+/// In the instance's unit.
+Error error_of(const Instance& instance, const Measurement& measured, const Part& part);
+
+struct Trend {
+  Part part;
+  ErrorSeries series;
+  std::vector<Sample> samples;  ///< against the real number of intervals, where that is not like N
+  std::vector<const Instance*> worst;
+  Judgement judgement = {};
+  bool decisive = false;  ///< it must pass, where a part need only not fail
+};
+
+Trend trend_of(const std::deque<Instance>& instances, const std::vector<Resolution>& path,
+               const Part& part);
+
+/// Whether every mesh has about a fixed multiple of N intervals.
+bool meshes_follow_N(const std::deque<Instance>& instances);
+
+}  // namespace layercheck::detail
