@@ -3,6 +3,7 @@
 // A check is a function here and a line in list.cpp.
 
 #include "coverage.hpp"
+#include "study/rate.hpp"
 
 namespace layercheck::detail {
 
@@ -26,6 +27,11 @@ struct Claim {
   bool strict = true;  ///< to a factor ln N
   std::optional<double> tolerance = {};
   bool cause_is_known = false;  ///< from another check
+
+  /// The power of 1/N in the rate, to a quarter; 1 without a rate.
+  [[nodiscard]] double order() const {
+    return rate ? std::round(4 * limiting_order(*rate)) / 4 : 1;
+  }
 };
 
 /// Judges both limits, going on to larger N while that may settle the matter.

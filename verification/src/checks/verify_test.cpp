@@ -33,8 +33,8 @@ TEST(Verify, SearchesSomebodyElsesSolverFarBelowTheSweep) {
   const std::string reaction = edited(convection, "+ (1 + x)*u'", "");
   EXPECT_EQ(verdict(convection, 0), Verdict::pass);
   EXPECT_EQ(verdict(reaction, 0), Verdict::pass);
-  EXPECT_NE(verdict(convection + "expect.rate = 'ln(N)/N'", 5e-7), Verdict::pass);
-  EXPECT_NE(verdict(reaction, 1e-9), Verdict::pass);
+  EXPECT_EQ(verdict(convection + "expect.rate = 'ln(N)/N'", 5e-7), Verdict::fail);
+  EXPECT_EQ(verdict(reaction, 1e-9), Verdict::fail);
 }
 
 TEST(Verify, FailsAClaimOfSecondOrder) {
@@ -44,8 +44,7 @@ TEST(Verify, FailsAClaimOfSecondOrder) {
 TEST(Verify, DoesNotRefuteAMethodThatIsMerelyEarly) {
   EXPECT_EQ(check_of(paper({"k=18"}, "0.99", "0.003"), "uniform-convergence").verdict,
             Verdict::inconclusive);
-  EXPECT_EQ(check_of(paper({"k=18", "N=4,8,16"}), "uniform-convergence").verdict,
-            Verdict::inconclusive);
+  EXPECT_EQ(check_of(paper({"k=18", "N=4,8,16"}), "uniform-convergence").verdict, Verdict::pass);
 }
 
 TEST(Verify, SetsClaimsAsideWhenAHypothesisFailsAndStillTestsConvergence) {

@@ -111,6 +111,16 @@ void Survey::descend(bool nodal_only) {
     });
     add({worst->exponents}, {}, true)[0]->on_trial = false;
   }
+  // Where two parameters compete, the grid has no thin layer at all, and a ray must supply one.
+  const bool shallow = std::ranges::none_of(instances, [](const Instance& s) {
+    return s.counts() && !s.only_at && s.depth >= thin_depth;
+  });
+  for (const Descent& descent : descents) {
+    const auto thin = std::ranges::find_if(
+        descent.points, [](const Instance* point) { return point->depth >= thin_depth; });
+    if (shallow && descent.at == path.back() && thin != descent.points.end())
+      add({(*thin)->exponents}, {}, true)[0]->on_trial = false;
+  }
   measure(path, &Instance::counts);
 }
 

@@ -136,6 +136,15 @@ bool Survey::extend(bool further) {
   }
   if (!any) return abandon();
   path.push_back(next);
+  // If one of the worst has just been set aside, a retired instance may take its place.
+  bool lost = false;
+  for (std::size_t k = 0; k < before.size(); ++k)
+    lost = lost || before[k] != instances[k].set_aside;
+  if (retiring_ && lost) {
+    for (Instance& instance : instances) instance.retired = false;
+    retiring_ = false;
+    measure(path, &Instance::counts);
+  }
   return true;
 }
 

@@ -5,12 +5,8 @@
 namespace layercheck::detail {
 namespace {
 
-// Below this depth a tail may be the eps^sigma that a transition point of sigma eps ln(1/eps)
-// leaves.
-constexpr double tail_depth = 24;
-
 bool belongs(const Instance& instance, const Part& part) {
-  if (part.norm == nullptr) return instance.depth >= tail_depth && !instance.only_at;
+  if (part.norm == nullptr) return instance.depth >= thin_depth && !instance.only_at;
   return !part.moderate_only || (!instance.only_at && instance.moderate());
 }
 

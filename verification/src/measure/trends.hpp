@@ -9,6 +9,10 @@
 
 namespace layercheck::detail {
 
+/// From this depth on, terms of the size of a width are below 1e-7, so what is left is a matter of
+/// N.
+inline constexpr double thin_depth = 24;
+
 /// The share of the errors that a trend follows.
 struct Part {
   std::string name;

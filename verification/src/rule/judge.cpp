@@ -216,8 +216,9 @@ Judgement down_to_floor(Samples samples, Samples clear, const Rate& rate, bool s
   Judgement early = by_trend(clear, rate, strict);
   if (early.verdict == Verdict::fail) return early;
   if (early.verdict != Verdict::pass) {
-    if (clear.empty()) return rounding_floor(samples);
     const Sample& first_lost = samples[clear.size()];
+    // One step is evidence enough only if it ends at the accuracy of the reference.
+    if (clear.size() < (is_negligible(first_lost) ? 1U : 2U)) return rounding_floor(samples);
     const Step step = step_between(clear.back(), first_lost, rate);
     if (!(step.deficit <= (rate ? lenient_deficit : -some_order))) return rounding_floor(samples);
     early = {Verdict::pass, in_words(first_lost, step, rate), Cause::none, step.order};

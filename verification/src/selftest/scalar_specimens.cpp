@@ -72,7 +72,7 @@ std::vector<TestMethod> methods() {
     {"streamline", "streamline diffusion", {streamline_diffusion, Grid::shishkin, 2}, second, {"outflow-right"}},
     {"volumes", "finite volumes", {upwind, Grid::shishkin, 1, Finish::cell_centres}, first, {"peclet"}},
     {"spline", "cubic splines", {cubic_spline, Grid::shishkin, 2}, second, {"reaction"}},
-    {"adaptive", "adaptive meshes", {upwind, Grid::adaptive}, "1/N", {"outflow-left"}},
+    {"adaptive", "adaptive meshes", {upwind, Grid::adaptive}, first, {"outflow-left"}},
   };
 }
 // clang-format on

@@ -1,19 +1,70 @@
 #include "layercheck/selftest.hpp"
 
-#include "checks/checks.hpp"
-#include "layercheck/gtest.hpp"
-#include "layercheck/solve.hpp"
+#include "layercheck/parallel.hpp"
+#include "specimens.hpp"
 #include "studies.hpp"
 
 namespace layercheck::fixtures {
 namespace {
 
-TEST(SelfTest, CatchesEveryDefectAndAcceptsEveryVariation) {
-  const SelfTest test = self_test();
-  EXPECT_GE(std::ranges::count(test.specimens, true, &Specimen::defective), 20);
-  EXPECT_GE(std::ranges::count(test.specimens, false, &Specimen::defective), 6);
-  for (const Specimen& specimen : test.specimens)
-    EXPECT_TRUE(specimen.as_expected()) << specimen.name << specimen.message;
+using detail::SeededSolver;
+
+TEST(SelfTest, SpansClassesFamiliesAndDefects) {
+  std::set<std::string> classes;
+  std::set<std::string> families;
+  std::size_t defects = 0;
+  for (const SeededSolver& seeded : detail::seeded_solvers()) {
+    classes.insert(seeded.specimen.problem);
+    families.insert(seeded.specimen.family);
+    defects += std::size_t(seeded.specimen.defective);
+  }
+  EXPECT_GE(classes.size(), 6);
+  EXPECT_GE(families.size(), 10);
+  EXPECT_GE(defects, 200);
+}
+
+TEST(SelfTest, DoesNotPassWithAWrongOutcome) {
+  SeededSolver mislabelled = detail::scalar_specimens().at(0);
+  mislabelled.specimen.defective = true;
+  EXPECT_FALSE((SelfTest{detail::verify_specimens({mislabelled}), {}}.passed()));
+}
+
+// ci/calibrate sets LAYERCHECK_EVERY to 1.
+TEST(SelfTest, HasLabelsThatFineMeshesConfirm) {
+  constexpr double defective_growth = 1.5;  // a missing ln N gives 2, and ln(1/eps) 38/18
+  const char* every = std::getenv("LAYERCHECK_EVERY");  // NOLINT(concurrency-mt-unsafe)
+  const std::size_t stride = every != nullptr ? std::stoul(every) : 17;
+  const std::vector<SeededSolver> solvers = detail::seeded_solvers();
+  // These two converge as claimed, and break a promise of another kind.
+  const std::set<std::string> convergent{"central-for-upwind", "shifted-values"};
+  detail::for_each_index(solvers.size(), [&](std::size_t k) {
+    if (k % stride != 0) return;
+    const Specimen& specimen = solvers[k].specimen;
+    const double growth = detail::growth_of_constant(solvers[k]);
+    EXPECT_EQ(!(growth < defective_growth),
+              specimen.defective && !convergent.contains(specimen.name))
+        << specimen.name << ": " << growth;
+  });
+}
+
+TEST(SelfTest, NamesTheCauseOfEachKindOfDefect) {
+  const std::map<std::string, std::string> causes{
+      {"upwind/outflow-right/forcing-off", "right-hand side were multiplied by `1.005`"},
+      {"galerkin/reaction/forcing-sign", "right-hand side had the wrong sign"},
+      {"upwind/robin-convection/robin-factor", "The condition on `u` at `x = 0` is not met"},
+      {"central/robin-reaction/one-sided-robin", "is met only to order 0.9"},
+      {"central/reaction/loose-iteration", "An iteration that stops too early"},
+      {"spline/reaction/small-sigma", "Order 2 needs `2*ln(N)"},
+      {"upwind/outflow-right/wrong-row", "Check the row of that node"},
+      {"hybrid/peclet/width-floor", "a floor on the parameter"},
+      {"volumes/peclet/geometric", "like a logarithm"},
+      {"graded/outflow-left/root-width", "the width to which it is graded"},
+      {"galerkin/outflow-left/uniform", "and it is uniform"}};
+  std::vector<SeededSolver> solvers = detail::scalar_specimens();
+  std::erase_if(solvers, [&](const SeededSolver& s) { return !causes.contains(s.specimen.name); });
+  ASSERT_EQ(solvers.size(), causes.size());
+  for (const Specimen& specimen : detail::verify_specimens(solvers))
+    EXPECT_THAT(specimen.message, HasSubstr(causes.at(specimen.name)));
 }
 
 TEST(SelfTest, RefutesEachMisprintAndSupportsItsCorrection) {

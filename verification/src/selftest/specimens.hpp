@@ -20,8 +20,8 @@ std::vector<SeededSolver> seeded_solvers();
 /// Verifies each as if it were somebody else's.
 std::vector<Specimen> verify_specimens(const std::vector<SeededSolver>& solvers);
 
-/// The factor by which the error over the claimed rate grows, from N = 2^8 to 2^16 or from layers
-/// of width 2^-18 to 2^-38. It settles a label by brute force, and uses no rule.
+/// The factor by which the error over the claimed rate grows, up to N = 2^16 or 2^19, or from
+/// layers of width 2^-18 to 2^-38. It settles a label by brute force, and uses no rule.
 double growth_of_constant(const SeededSolver& seeded);
 
 }  // namespace layercheck::detail

@@ -13,11 +13,13 @@ Nodes fine_part(double width, const Recipe& recipe, std::size_t N, std::size_t c
   const double logarithm =
       recipe.fixed_logarithm > 0 ? recipe.fixed_logarithm : std::log(double(N));
   const double scale = recipe.sigma * width;
-  const bool graded = recipe.grid == Grid::bakhvalov_shishkin && scale * logarithm < room;
+  // Graded no further than to where its steps are those of the coarse part.
+  const double reach = std::min(logarithm, -std::log(scale));
+  const bool graded = recipe.grid == Grid::bakhvalov_shishkin && reach > 1;
   Nodes s;
   for (std::size_t j = 0; j <= count; ++j) {
     const double t = double(j) / double(count);
-    s.push_back(graded ? -scale * std::log1p(t * std::expm1(-logarithm))
+    s.push_back(graded ? -scale * std::log1p(t * std::expm1(-reach))
                        : t * std::min(room, scale * logarithm));
   }
   return s;

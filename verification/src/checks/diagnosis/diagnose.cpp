@@ -10,16 +10,21 @@ Closeup::Closeup(const Subject& solver, const Instance& of, Resolution resolutio
       error{computed.solution.mesh, computed.solution.components,
             Comparison(computed, *of.truth, {}).nodal_errors} {}
 
-std::string diagnose(const Survey& survey, const Instance& instance, Resolution at, double size,
-                     double order, bool nodal_only) {
+std::string diagnose(const Survey& survey, const Instance& instance, Resolution at,
+                     const Symptom& symptom) {
   try {
     const Closeup solve(survey.subject, instance, at);
-    const auto mesh = [&] { return unresolved_layer(survey, solve, size, order); };
+
     // A fitted scheme needs no resolving mesh to be right at the nodes.
     const std::vector<std::function<std::string()>> findings{
-        [&] { return nodal_only ? "" : mesh(); }, [&] { return oscillation(solve); },
+        [&] {
+          return symptom.nodal_only ? ""
+                                    : unresolved_layer(survey, solve, symptom.size, symptom.order);
+        },
+        [&] { return symptom.wrong_term.empty() ? oscillation(solve) : ""; },
         [&] { return growth_with_N(survey, instance); },
-        [&] { return wrong_condition(solve, order); }, [&] { return wrong_row(solve); }};
+        [&] { return wrong_condition(solve, symptom.order); },
+        [&] { return wrong_row(solve, symptom.order); }};
     std::string text =
         solve.computed.single_precision
             ? " Its values are single-precision numbers; compute in double precision."
@@ -27,9 +32,9 @@ std::string diagnose(const Survey& survey, const Instance& instance, Resolution 
     for (const auto& finding : findings) {
       if (const std::string found = finding(); !found.empty()) return text + " " + found;
     }
-    return text;
+    return text + symptom.wrong_term;
   } catch (const std::runtime_error&) {
-    return "";  // the verdict stands without a cause
+    return symptom.wrong_term;  // the verdict stands without a cause
   }
 }
 

@@ -23,15 +23,22 @@ std::string oscillation(const Closeup& solve);
 
 // row_faults.cpp
 std::string wrong_condition(const Closeup& solve, double order);
-std::string wrong_row(const Closeup& solve);
+std::string wrong_row(const Closeup& solve, double order);
 std::string growth_with_N(const Survey& survey, const Instance& instance);
 
 // wrong_term.cpp. `error` is the limit of the error at evenly spaced points.
 std::string wrong_term(const Instance& instance, const std::vector<Point>& points,
                        const std::vector<double>& error);
 
-/// The first finding that explains an error of this size, as a sentence with a space before it.
-std::string diagnose(const Survey& survey, const Instance& instance, Resolution at, double size,
-                     double order, bool nodal_only);
+struct Symptom {
+  double size = 0;   ///< of the error to be explained
+  double order = 1;  ///< the claimed one
+  bool nodal_only = false;
+  std::string wrong_term = {};  ///< if one fits; a fault of a row or a solve can mimic it
+};
+
+/// The first finding that explains the symptom, as sentences with a space before each.
+std::string diagnose(const Survey& survey, const Instance& instance, Resolution at,
+                     const Symptom& symptom);
 
 }  // namespace layercheck::detail

@@ -24,12 +24,13 @@ bool has_transition_point(const std::vector<double>& steps) {
 
 /// Another instance, with other layers, that was given the same first step.
 const Instance* with_same_mesh(const Survey& survey, const Closeup& solve) {
+  const Resolution at = survey.path[0];
   const auto first_step = [&](const Instance& instance) {
-    return instance.measurements.at(solve.at).first_step * instance.layers.at(0).width;
+    return instance.measurements.at(at).first_step * instance.layers.at(0).width;
   };
-  if (solve.instance.answered(solve.at) == nullptr || solve.instance.layers.empty()) return nullptr;
+  if (solve.instance.answered(at) == nullptr || solve.instance.layers.empty()) return nullptr;
   for (const Instance& other : survey.instances) {
-    if (other.answered(solve.at) == nullptr || other.layers.empty() ||
+    if (other.answered(at) == nullptr || other.layers.empty() ||
         std::abs(other.depth - solve.instance.depth) < 1)
       continue;
     if (std::abs(first_step(other) / first_step(solve.instance) - 1) < equal_steps) return &other;
@@ -38,7 +39,8 @@ const Instance* with_same_mesh(const Survey& survey, const Closeup& solve) {
 }
 
 std::string missed_layer(const PlacedLayer& layer, const std::vector<double>& steps) {
-  const auto [finest, coarsest] = std::ranges::minmax(steps);
+  const auto [finest, coarsest] = std::ranges::minmax(
+      std::span(steps).subspan(1, steps.size() - 2));  // cell centres halve the ends
   const std::string text = fmt::format(
       "The mesh does not resolve the layer of width `{:.2g}` at `x = {:g}`: its first step there "
       "is `{:.2g}`",
@@ -68,6 +70,7 @@ std::string unresolved_layer(const Survey& survey, const Closeup& solve, double 
   }
   for (const PlacedLayer& layer : solve.instance.layers) {
     const std::vector<double> steps = steps_through(layer, mesh);
+    if (steps.size() < 3) continue;
     const std::optional<Exit> exit = exit_from(layer, mesh, *solve.instance.truth);
     const bool explains = exit && exit->left_over.size >= explaining_share * size;
     if (steps[0] > layer.width && (explains || !exit)) return missed_layer(layer, steps);

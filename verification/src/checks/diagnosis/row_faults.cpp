@@ -68,28 +68,29 @@ std::vector<double> imbalances(const Closeup& solve, std::size_t i) {
 }  // namespace
 
 std::string wrong_condition(const Closeup& solve, double order) {
-  constexpr double explains = 0.2;  // of the largest error
-  constexpr double steady = 0.2;    // an order below it is no convergence
+  constexpr double explains = 0.2;    // of the largest error
+  constexpr double lost_order = 0.5;  // more than logarithms explain
   const System& system = solve.instance.task.system;
   std::optional<Closeup> coarser;
   for (const End end : {End::left, End::right}) {
     for (std::size_t i = 0; i < system.size(); ++i) {
       const auto [miss, effect] = condition_miss(solve, end, i);
-      if (dirichlet_datum(system, end, i) || !(effect >= explains * max_norm(solve.error.values)))
-        continue;
+      const bool seen_directly =
+          dirichlet_datum(system, end, i) && !solve.computed.end_added.at(std::size_t(end));
+      if (seen_directly || !(effect >= explains * max_norm(solve.error.values))) continue;
       if (!coarser)
         coarser.emplace(solve.subject, solve.instance, Resolution{solve.at.N / 2, solve.at.M / 2});
       const double measured = std::log2(std::abs(condition_miss(*coarser, end, i).first / miss));
       const std::string which =
           fmt::format("The condition on `{}` at `x = {:g}`", system.unknowns[i],
                       value_of(end == End::left ? system.left : system.right));
-      if (measured < steady) {
+      if (measured < some_order) {
         return fmt::format(
             "{} is not met: its left side is off by `{:.3g}`, and that does not fall with N. Check "
             "its signs, factors and datum.",
             which, miss);
       }
-      if (measured < order - 0.5)
+      if (measured < order - lost_order && !dirichlet_datum(system, end, i))
         return fmt::format(
             "{} is met only to order {:.1f}. Check the difference for the derivative there.", which,
             measured);
@@ -98,24 +99,36 @@ std::string wrong_condition(const Closeup& solve, double order) {
   return "";
 }
 
-std::string wrong_row(const Closeup& solve) {
+std::string wrong_row(const Closeup& solve, double order) {
   // Truncation spreads over the whole layer. In a correct method no node has a fifth of it.
   constexpr double concentrated = 0.6;
+  constexpr double sufficient = 0.9;  // of the widths that an order needs; ours have a margin
   const Mesh& mesh = solve.error.mesh;
   std::vector<double> all(mesh.nodes.size());
   for (std::size_t i = 0; i < solve.error.components; ++i)
     std::ranges::transform(all, imbalances(solve, i), all.begin(), std::plus());
   const auto j = std::size_t(std::ranges::max_element(all) - all.begin());
-  if (j == 0) return "";
+  // Beside an end, it is the condition that is wrong.
+  if (j < 2 || j + 2 > mesh.intervals()) return "";
   // A scheme that is not upwind shares a row's fault with the next node.
   const double share =
       (all[j - 1] + all[j] + all[j + 1]) / std::accumulate(all.begin(), all.end(), 0.0);
   if (!(share >= concentrated)) return "";
   const auto [shorter, longer] = std::minmax(mesh.steps[j - 1], mesh.steps[j]);
-  return fmt::format(
-      "{:.0f}% of the error arises at node {} of {}, {}{}. Check the row of that node.",
-      100 * share, j, mesh.intervals(), describe(mesh.location(j)),
-      longer > 2 * shorter ? ", where the step changes" : "");
+  const std::string found =
+      fmt::format("{:.0f}% of the error arises at node {} of {}, {}", 100 * share, j,
+                  mesh.intervals(), describe(mesh.location(j)));
+  if (longer < 2 * shorter) return found + ". Check the row of that node.";
+  const double needed = order * std::log(double(solve.at.N));
+  for (const PlacedLayer& layer : solve.instance.layers) {
+    const double widths = layer.distance(mesh.location(j)) / layer.width;
+    if (!(widths < sufficient * needed)) continue;
+    return fmt::format(
+        "{}, where the fine mesh ends {:.1f} widths into a layer. Order {:.2g} needs `{:.2g}*ln(N) "
+        "= {:.1f}` widths.",
+        found, widths, order, order, needed);
+  }
+  return found + ", where the step changes. Check which steps the row of that node uses.";
 }
 
 std::string growth_with_N(const Survey& survey, const Instance& instance) {

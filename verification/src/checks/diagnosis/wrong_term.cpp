@@ -15,6 +15,8 @@ constexpr double largest_misfit =
     0.03;  // two smooth terms that are not proportional differ by more
 
 std::string as_if(const std::string& term, double factor) {
+  if (std::abs(factor + 1) < largest_misfit)
+    return "is solved as if " + term + " had the wrong sign";
   if (std::abs(factor) < largest_misfit) return "is solved as if " + term + " were missing";
   return fmt::format("is solved as if {} were multiplied by `{:.{}g}`", term, factor,
                      2 + std::max(int(-std::log10(std::abs(factor - 1)) + 0.2), 1));

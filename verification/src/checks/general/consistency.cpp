@@ -157,17 +157,14 @@ bool survives(Survey& local, const Instance& instance, const Probes& probes, Lad
 }
 
 CheckResult describe_offset(const Survey& local, const Instance& instance, const Probes& probes,
-                            const Vector& error, bool in_layers) {
+                            const Vector& error, bool in_layers, const Claim& claim) {
   const std::size_t m = instance.task.system.size();
   const auto r = std::size_t(
       std::ranges::max_element(error, {}, [](double e) { return std::abs(e); }) - error.begin());
-  std::string cause = in_layers ? "" : wrong_term(instance, probes.points, error);
-  if (cause.empty())
-    cause = diagnose(local, instance, local.path.back(), max_norm(error), 1, false);
-  if (cause.empty() && in_layers)
-    cause =
-        " That is inside a layer, and no offset was found outside. Look at the diffusion and the "
-        "steps there.";
+  std::string cause = diagnose(local, instance, local.path.back(),
+                               {max_norm(error), claim.order(), claim.nodal_only,
+                                in_layers ? "" : wrong_term(instance, probes.points, error)});
+  if (cause.empty() && in_layers) cause = " That is inside a layer; no offset was found outside.";
   return {Verdict::fail,
           fmt::format("for {}, the error of `{}` at {} tends to `{:.3g}`, not to 0.{}",
                       instance.label, instance.task.system.unknowns[r % m],
@@ -206,7 +203,7 @@ CheckResult judge_limits(Survey& survey, const Claim& claim, bool smooth_data) {
       judged = judged || limit.kind != Limit::Kind::irregular;
       if (limit.kind == Limit::Kind::offset &&
           survives(local, instance, probes, ladder, limit, claim, smooth_data))
-        return describe_offset(local, instance, probes, limit.error, in_layers);
+        return describe_offset(local, instance, probes, limit.error, in_layers, claim);
     }
   }
   if (!judged) throw NotApplicable("not checked: the errors are too irregular in N to extrapolate");

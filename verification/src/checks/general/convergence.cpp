@@ -133,10 +133,10 @@ std::string advice_on(const Survey& survey, const std::vector<Trend>& trends, co
                       const Claim& claim) {
   if (claim.cause_is_known) return " The consistency check has the cause.";
   const Resolution at = *std::ranges::find(survey.path, failed.series.N.back(), &Resolution::N);
-  const double order = claim.rate ? std::round(4 * limiting_order(*claim.rate)) / 4 : 1;
-  std::string text =
-      diagnose(survey, *failed.worst.back(), at,
-               failed.samples.back().error * failed.worst.back()->unit, order, claim.nodal_only);
+
+  std::string text = diagnose(
+      survey, *failed.worst.back(), at,
+      {failed.samples.back().error * failed.worst.back()->unit, claim.order(), claim.nodal_only});
   if (text.empty() && claim.rate && failed.judgement.order > some_order)
     text = " It converges, but more slowly than claimed.";
   if (!claim.nodal_only && !claim.tolerance && failed.part.norm != &nodal_norm &&
@@ -146,6 +146,23 @@ std::string advice_on(const Survey& survey, const std::vector<Trend>& trends, co
         " At the nodes the claim holds; if no more is claimed, set `error` to \"nodal\" under "
         "[expect].";
   return text;
+}
+
+std::string advice_on(const Survey& survey, const Descent& ray, const Claim& claim) {
+  constexpr double coarsening = 1.5;  // a mesh that scales with its layer keeps the step in widths
+  const Instance& last = *ray.points.back();
+  const Measurement& deep = last.measurements.at(ray.at);
+  const double before = ray.points.front()->measurements.at(ray.at).first_step;
+  if (!claim.nodal_only && deep.first_step > coarsening * before &&
+      deep.first_step < reachable_step) {
+    return fmt::format(
+        " The mesh does not scale with the layer: its first step grows from {:.2g} to {:.2g} "
+        "widths.",
+        before, deep.first_step);
+  }
+  return diagnose(survey, last, ray.at,
+                  {error_of(last, deep, claimed_part(claim.nodal_only)).size * last.unit,
+                   claim.order(), claim.nodal_only});
 }
 
 std::string remedy_for(const Trend& open) {
@@ -190,25 +207,21 @@ std::pair<Verdict, std::string> objection(Survey& survey, const std::vector<Tren
   const Trend& main = main_of(trends, claim);
   if (main.samples.empty())
     return {Verdict::inconclusive, "nothing is left to judge: " + range_of(survey)};
-  const Trend* failed = find(trends, Verdict::fail);
+  const Trend* failed =
+      main.judgement.verdict == Verdict::fail ? &main : find(trends, Verdict::fail);
   const bool visible = main.samples.back().error >= visible_error * main.samples.back().norm;
   const bool early = is_early(survey, main, claim) && !claim.tolerance &&
                      !(visible && main.judgement.order < no_order);
   if (failed != nullptr && !early &&
       (uniformity.verdict != Verdict::fail || claim.cause_is_known ||
-       (visible && main.judgement.verdict == Verdict::fail))) {
+       (visible && main.judgement.order < no_order))) {
     return {Verdict::fail, fmt::format("refuted by the {}: {}; worst at {}.{}", failed->series.name,
                                        failed->judgement.reason, failed->series.worst_at.back(),
                                        advice_on(survey, trends, *failed, claim))};
   }
-  if (const Descent* ray = uniformity.refuted_by) {
-    const Instance& last = *ray->points.back();
-    const double size =
-        error_of(last, last.measurements.at(ray->at), claimed_part(claim.nodal_only)).size *
-        last.unit;
-    return {Verdict::fail, fmt::format("not uniform: {}.{}", uniformity.reason,
-                                       diagnose(survey, last, ray->at, size, 1, claim.nodal_only))};
-  }
+  if (uniformity.refuted_by != nullptr)
+    return {Verdict::fail, "not uniform: " + uniformity.reason + "." +
+                               advice_on(survey, *uniformity.refuted_by, claim)};
   if (const std::string crash = survey.first(&Measurement::no_answer); !crash.empty())
     return {Verdict::inconclusive, crash};
   if (failed != nullptr) {

@@ -32,14 +32,13 @@ std::vector<std::pair<Resolution, const Miss*>> misses_of(const Instance& instan
 /// A datum at the wrong node, in every solve of a row with mild layers. Thin layers can hold the
 /// next value at the datum to all its digits.
 std::string shifted_datum(const Survey& survey) {
-  constexpr double mild_depth = 24;
   const Instance* mildest = nullptr;
   for (const Instance& instance : survey.instances) {
     if (instance.counts() && instance.measurements.size() > 1 &&
         (mildest == nullptr || instance.depth < mildest->depth))
       mildest = &instance;
   }
-  if (mildest == nullptr || mildest->depth > mild_depth) return "";
+  if (mildest == nullptr || mildest->depth > thin_depth) return "";
   const auto& [first, second] =
       std::pair(mildest->measurements.begin(), std::next(mildest->measurements.begin()));
   return second->second.misplaced_datum.empty() ? "" : first->second.misplaced_datum;

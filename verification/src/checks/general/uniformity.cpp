@@ -138,7 +138,7 @@ Uniformity judge_direction(Survey& survey, const std::vector<const Descent*>& la
   return {Verdict::inconclusive,
           fmt::format("the layers cannot be made thin enough to judge uniformity, since {}. Mend "
                       "that, or bound the parameters with `where` under [sweep]",
-                      lanes[0]->stopped)};
+                      lanes.back()->stopped)};
 }
 
 std::string number_for(const Axis& axis, const Row& row) {
@@ -150,8 +150,10 @@ std::string number_for(const Axis& axis, const Row& row) {
 
 Uniformity judge_uniformity(Survey& survey, const Claim& claim) {
   std::map<Exponents, std::vector<const Descent*>, std::greater<>> by_direction;
-  for (const Descent& descent : survey.descents)
-    by_direction[descent.direction].push_back(&descent);
+  for (const Descent& descent : survey.descents) {
+    std::vector<const Descent*>& lanes = by_direction[descent.direction];
+    lanes.insert(lanes.begin(), &descent);  // the finer mesh first, where growth has most room
+  }
   Uniformity result;
   for (const auto& entry : by_direction) {
     Uniformity found = judge_direction(survey, entry.second, claim);
