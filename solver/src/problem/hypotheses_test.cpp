@@ -30,5 +30,14 @@ TEST(Hypotheses, NameThePointOfAViolationOrStayUndecided) {
       Status::undecided);
 }
 
+TEST(Hypotheses, FindDataThatAreNotSmooth) {
+  const auto smoothness = [](const std::string& forcing) {
+    return examine(system_of({"u'' - u = " + forcing}, {"u(0) = 0", "u(1) = 0"})).smoothness;
+  };
+  EXPECT_EQ(smoothness("sqrt(1 + x)*abs(x + 2)").status, Status::holds);
+  EXPECT_THAT(smoothness("sign(x - 0.3)").detail, HasSubstr("a jump at `x = 0.3`"));
+  EXPECT_THAT(smoothness("x^1.5").detail, HasSubstr("no second derivative at `x = 0`"));
+}
+
 }  // namespace
 }  // namespace layercheck::fixtures

@@ -33,6 +33,25 @@ TEST(Layers, LieAtBothEndsWithoutConvection) {
   expect_layer(found.layers[1], End::right, 5e-5);
 }
 
+TEST(Layers, ComeFromTheReactionWhereItDwarfsTheConvection) {
+  const LayerStructure found = layers_of("u'' + 2*u' - 1e8*u = 0");
+  ASSERT_EQ(found.layers.size(), 2);
+  expect_layer(found.layers[0], End::left, 1 / (std::sqrt(1e8 + 1) + 1));
+  expect_layer(found.layers[1], End::right, 1 / (std::sqrt(1e8 + 1) - 1));
+}
+
+TEST(Layers, TakeAVariableDiffusionAtTheirOwnEnd) {
+  expect_layer(layers_of("1e-8*(1 + 49*x)^2*u'' + 2*u' = 0").layers.at(0), End::left, 5e-9);
+  expect_layer(layers_of("1e-8*(1 + 49*x)^2*u'' - 2*u' = 0").layers.at(0), End::right, 1.25e-5);
+}
+
+TEST(Layers, AreLocalForTheChecksWhereAMeshUsesTheLeastConvection) {
+  const Problem<double> problem =
+      make_problem(system_of({"1e-8*u'' + (10 - 9*x)*u' = 0"}, {"u(0) = 1", "u(1) = 2"}));
+  expect_layer(find_layers(problem).layers.at(0), End::left, 1e-8);
+  expect_layer(detail::local_layers(problem).layers.at(0), End::left, 1e-9);
+}
+
 TEST(Layers, AreNotGuessedAtATurningPoint) {
   const LayerStructure found = layers_of("1e-6*u'' + (x - 0.5)*u' = 0");
   EXPECT_EQ(found.problem_class, ProblemClass::unclassified);

@@ -56,6 +56,7 @@ std::vector<Measurement> Survey::walk(Descent& lane, const std::vector<Instance*
     if (!lane.stopped.empty()) break;
     highest = std::max(highest, error.size);
     lane.points.push_back(point);
+    lane.depth += lane.halvings;
     taken.push_back(std::move(measured));
   }
   return taken;
@@ -65,7 +66,7 @@ void Survey::follow(std::vector<Descent>& lanes, double halvings, bool nodal_onl
   std::vector<std::vector<Instance*>> points;
   for (Descent& lane : lanes) {
     const Ray ray = space->ray(lane.direction, first_depth(lane.at), halvings);
-    lane = {lane.direction, lane.at, {}, ray.halvings, ray.bounded};
+    lane = {lane.direction, lane.at, {}, ray.halvings, ray.first_depth - ray.halvings, ray.bounded};
     points.push_back(add(ray.points, {}, true));
   }
   std::vector<std::vector<Measurement>> taken(lanes.size());

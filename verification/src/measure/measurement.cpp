@@ -12,6 +12,8 @@ namespace {
 constexpr double most_slack = 1e-3;  // the bound on rounding is far too gloomy in single precision
 constexpr double exact_datum = 1e-11;        // of the norm: a datum typed with 12 digits is exact
 constexpr double moderate_width = 1.0 / 20;  // of the length: N = 128 puts six steps into it
+constexpr double wide_width = 1.0 / 512;     // of the length: 2 ln N widths are then 3% of it
+constexpr double own_decay = 0.25;           // over four widths a layer falls to 0.02
 constexpr double coarse_step = 8;  // widths; the last steps of a Bakhvalov mesh are shorter
 
 double slack(const Computed& computed) {
@@ -124,8 +126,13 @@ std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& mesh, const 
         return truth(to_point(layer.at(exit.widths + share * coarse_step), mesh.left, mesh.right),
                      i);
       };
-      const double size = std::abs(u(0) - 2 * u(0.5) + u(1));
-      if (size > exit.left_over.size) exit.left_over = {size, layer.at(exit.widths)};
+      const auto bend = [&](double from) {
+        return std::abs(u(from) - 2 * u(from + 0.5) + u(from + 1));
+      };
+      const double size = bend(0);
+      // A wider layer bends the solution too, but goes on doing so.
+      if (size > exit.left_over.size && bend(0.5) < own_decay * size)
+        exit.left_over = {size, layer.at(exit.widths)};
     }
     return exit;
   }
@@ -151,6 +158,11 @@ std::vector<Point> Instance::probes() const {
 bool Instance::moderate() const {
   return !layers.empty() &&
          layers.front().width >= moderate_width * value_of(task.system.right - task.system.left);
+}
+
+bool Instance::wide() const {
+  return !layers.empty() &&
+         layers.front().width >= wide_width * value_of(task.system.right - task.system.left);
 }
 
 const Measurement* Instance::answered(Resolution at) const {

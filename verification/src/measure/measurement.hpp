@@ -58,6 +58,8 @@ struct Instance {
   [[nodiscard]] std::vector<Point> probes() const;
   /// Whether its layers are so wide that any mesh resolves them.
   [[nodiscard]] bool moderate() const;
+  /// Whether a fine region around its thinnest layer takes up much of the interval.
+  [[nodiscard]] bool wide() const;
   [[nodiscard]] bool counts() const { return truth && !on_trial && set_aside.empty(); }
   /// Null unless the solver has given a usable answer there.
   [[nodiscard]] const Measurement* answered(Resolution at) const;

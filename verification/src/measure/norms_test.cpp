@@ -46,6 +46,15 @@ TEST(Norms, AnErrorIsFiledUnderItsRegion) {
   EXPECT_DOUBLE_EQ(detail::nodal_norm.total(error).at.x(), 0.7);
 }
 
+TEST(Norms, BothSidesOfANodeCountAndAnAddedEndDoesNot) {
+  ExactAtNodes solved(1000);
+  solved.computed.half_jumps.assign(1001, 0);
+  solved.computed.half_jumps[700] = -0.25;
+  solved.computed.solution.values[1000] = 0.5;
+  solved.computed.end_added[1] = true;
+  EXPECT_NEAR(solved.error_in(detail::nodal_norm).outside.size, 0.25, reference_error);
+}
+
 TEST(Norms, ADoubtfulPositionCountsByTheSlopeThere) {
   Computed computed{
       {mesh_through(0, 1, {{End::left, 0}, {End::left, 0.25}, {End::right, 0}}), 1, {0, 1, 1}},

@@ -142,11 +142,12 @@ Ray ParameterSpace::ray(const Exponents& direction, double first_depth, double h
   const double each = thins ? slope : thinning_;
   const int last = thins ? far + int(std::floor((full_depth - depth(far)) / slope + 1e-9)) : far;
   const int stride = std::max(int(std::lround(halvings / each)), 1);
-  Ray ray{{}, stride * each, !row_at(moved(origin, direction, last))};
+  Ray ray{{}, stride * each, 0, !row_at(moved(origin, direction, last))};
   for (int steps = last; full_depth - (last - steps) * each >= first_depth; steps -= stride) {
     const Exponents point = moved(origin, direction, steps);
     if (row_at(point)) {
       ray.points.insert(ray.points.begin(), point);
+      ray.first_depth = full_depth - (last - steps) * each;
     } else if (!ray.points.empty()) {
       ray.bounded = true;
       break;

@@ -13,8 +13,9 @@ using Exponents = std::vector<int>;
 /// Points at which the layers get thinner by equal factors, down to the end of the search.
 struct Ray {
   std::vector<Exponents> points;
-  double halvings = 0;   ///< from one point to the next
-  bool bounded = false;  ///< the study's `where`, or its order of the parameters, ends it early
+  double halvings = 0;     ///< from one point to the next
+  double first_depth = 0;  ///< along the ray
+  bool bounded = false;    ///< the study's `where`, or its order of the parameters, ends it early
 };
 
 class ParameterSpace {

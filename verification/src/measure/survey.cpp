@@ -104,7 +104,10 @@ bool Survey::extend(bool further) {
   const bool costly = next.N > (solver.follows_method() ? usual : cheap_N);
   if (costly && !std::exchange(retiring_, true)) {
     std::set<const Instance*> worst;
-    for (const Trend& trend : trends(false)) {
+    std::vector<Trend> leading = trends(false);
+    for (const Norm* norm : {&nodal_norm, &global_norm})
+      leading.push_back(trend_of(instances, path, {.norm = norm, .thin_only = true}));
+    for (const Trend& trend : leading) {
       worst.insert(trend.worst.end() - std::min<std::ptrdiff_t>(std::ssize(trend.worst), 3),
                    trend.worst.end());
     }

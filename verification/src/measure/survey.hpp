@@ -15,6 +15,7 @@ struct Descent {
   Resolution at;
   std::vector<const Instance*> points = {};
   double halvings = 0;       ///< from one point to the next
+  double depth = 0;          ///< of the last point, along this ray
   bool bounded = false;      ///< by the study
   std::string stopped = {};  ///< why it ended early, if it did
 };

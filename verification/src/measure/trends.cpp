@@ -7,6 +7,7 @@ namespace {
 
 bool belongs(const Instance& instance, const Part& part) {
   if (part.norm == nullptr) return instance.depth >= thin_depth && !instance.only_at;
+  if (part.thin_only) return instance.only_at || !instance.wide();
   return !part.moderate_only || (!instance.only_at && instance.moderate());
 }
 

@@ -20,6 +20,7 @@ struct Part {
   std::optional<Region> region = {};
   std::optional<std::size_t> component = {};
   bool moderate_only = false;
+  bool thin_only = false;  ///< leaves out the instances that have a wide layer at every N
 
   [[nodiscard]] bool is_whole() const { return norm != nullptr && !region && !moderate_only; }
 };

@@ -177,7 +177,9 @@ Judgement by_trend(Samples samples, const Rate& rate, bool strict) {
     verdict = Verdict::inconclusive;
     reason += fmt::format(", but that is {:.2g} times the solution", last.error / last.norm);
   }
-  if (verdict != Verdict::inconclusive) return {verdict, reason, Cause::none, order};
+  if (verdict != Verdict::inconclusive)
+    return {verdict, reason, Cause::none, order,
+            verdict == Verdict::fail && rate && steps[0].deficit < gross_deficit};
   return {verdict,
           fmt::format("not yet asymptotic: {}. Extend N to {} or beyond", reason,
                       larger_N(last, order)),

@@ -35,7 +35,8 @@ struct Judgement {
   Verdict verdict = Verdict::inconclusive;
   std::string reason;
   Cause cause = Cause::none;
-  double order = 0;  ///< in 1/N, over the last step
+  double order = 0;             ///< in 1/N, over the last step
+  bool by_a_logarithm = false;  ///< it fails, but by no more than factors of ln N explain
 };
 
 /// Judges the whole error. Without a rate, any clearly positive order will do. Only the `strict`

@@ -20,8 +20,9 @@ struct Growth {
   [[nodiscard]] bool is_steady() const { return kind == Kind::logarithm || kind == Kind::power; }
 };
 
-/// From one error to the next, the width is halved `halvings` times. `noise` is the doubt in each.
+/// The width is 2^-depth at the last error, and is halved `halvings` times from each to the next.
+/// `noise` is the doubt in each error.
 Growth judge_growth(const std::vector<double>& errors, const std::vector<double>& noise,
-                    double halvings);
+                    double depth, double halvings);
 
 }  // namespace layercheck::detail

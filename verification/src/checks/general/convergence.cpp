@@ -18,6 +18,8 @@ constexpr double comparable_share = 0.25;
 // A first step between these many widths is too coarse for any order, yet within reach of more N.
 constexpr double resolving_step = 0.25;
 constexpr double reachable_step = 100;
+// The next term of the error costs about an order for each width of the step, and a logarithm 0.11.
+constexpr double delicate_step = 0.05;
 constexpr double first_sign_of_order = 0.02;  // at 100 widths, interpolation already has 0.04
 constexpr double shrinking_step = 0.75;       // for each doubling of N; ln(N)/N gives 0.58 or less
 constexpr double surprising_order = 0.5;  // above the claim; no correct method beat its own by 0.3
@@ -31,12 +33,16 @@ double largest_first_step(const Survey& survey, Resolution at) {
   return largest;
 }
 
+double needed_step(const Trend& main) {
+  return main.judgement.by_a_logarithm ? delicate_step : resolving_step;
+}
+
 /// Whether the mesh follows the layers at all parameters, but is still coarse in them.
 bool is_early(const Survey& survey, const Trend& main, const Claim& claim) {
   if (claim.nodal_only || survey.path.size() < 2 || main.judgement.order < first_sign_of_order)
     return false;
   const double step = largest_first_step(survey, survey.path.back());
-  return step > resolving_step && step < reachable_step &&
+  return step > needed_step(main) && step < reachable_step &&
          step < shrinking_step * largest_first_step(survey, survey.path.rbegin()[1]);
 }
 
@@ -59,6 +65,24 @@ Judgement against_tolerance(const Trend& trend, double tolerance) {
   return {share(worst) <= tolerance ? Verdict::pass : Verdict::fail, reason};
 }
 
+/// Around a wide layer the fine region grows like ln N until its cap, and so may a constant that is
+/// bounded. A logarithm is therefore refuted only if thin layers show it too.
+void confirm_logarithm(const Survey& survey, Trend& trend, const Claim& claim) {
+  if (!trend.judgement.by_a_logarithm || !trend.worst.back()->wide() || trend.worst.back()->only_at)
+    return;
+  Part thin = trend.part;
+  thin.thin_only = true;
+  if (judge(trend_of(survey.instances, survey.path, thin).samples, claim.rate, claim.strict)
+          .verdict == Verdict::fail)
+    return;
+  trend.judgement = {
+      Verdict::inconclusive,
+      fmt::format("{}, but only for {}, whose layers are too wide to tell a logarithm from a "
+                  "constant. Keep to thinner ones with `where` under [sweep]",
+                  trend.judgement.reason, trend.worst.back()->label),
+      Cause::not_asymptotic, trend.judgement.order};
+}
+
 std::vector<Trend> judged(const Survey& survey, const Claim& claim) {
   std::vector<Trend> trends = survey.trends(claim.nodal_only);
   const Trend& main = main_of(trends, claim);
@@ -77,6 +101,7 @@ std::vector<Trend> judged(const Survey& survey, const Claim& claim) {
                             ? judge_tail(trend.samples, claim.rate)
                             : judge_part(trend.samples, claim.rate, overall);
     }
+    confirm_logarithm(survey, trend, claim);
     trend.decisive = whole;
     trend.series.verdict = trend.judgement.verdict;
     trend.series.reason = trend.judgement.reason;
@@ -119,7 +144,8 @@ std::vector<Trend> settle(Survey& survey, const Claim& claim) {
     });
     const bool own_mesh = main.judgement.cause == Cause::too_few_N && survey.path.size() > 2 &&
                           !meshes_follow_N(survey.instances);
-    if (claim.tolerance || !(own_mesh || (open && main.judgement.cause != Cause::too_few_N)))
+    if (claim.tolerance || main.judgement.cause == Cause::tolerance ||
+        !(own_mesh || (open && main.judgement.cause != Cause::too_few_N)))
       return trends;
     const bool early = is_early(survey, main, claim);
     const bool plain = !early && main.judgement.verdict == Verdict::fail &&
@@ -207,6 +233,8 @@ std::pair<Verdict, std::string> objection(Survey& survey, const std::vector<Tren
   const Trend& main = main_of(trends, claim);
   if (main.samples.empty())
     return {Verdict::inconclusive, "nothing is left to judge: " + range_of(survey)};
+  if (main.judgement.cause == Cause::tolerance)
+    return {Verdict::inconclusive, main.series.name + ": " + main.judgement.reason};
   const Trend* failed =
       main.judgement.verdict == Verdict::fail ? &main : find(trends, Verdict::fail);
   const bool visible = main.samples.back().error >= visible_error * main.samples.back().norm;
@@ -226,12 +254,12 @@ std::pair<Verdict, std::string> objection(Survey& survey, const std::vector<Tren
     return {Verdict::inconclusive, crash};
   if (failed != nullptr) {
     const double step = largest_first_step(survey, survey.path.back());
-    return {
-        Verdict::inconclusive,
-        fmt::format("not yet asymptotic: {}, but the first step is still {:.2g} layer widths. "
-                    "Extend N to {} or beyond",
-                    failed->judgement.reason, step,
-                    survey.path.back().N * std::bit_ceil(std::size_t(2 * step / resolving_step)))};
+    return {Verdict::inconclusive,
+            fmt::format(
+                "not yet asymptotic: {}, but the first step is still {:.2g} layer widths. "
+                "Extend N to {} or beyond",
+                failed->judgement.reason, step,
+                survey.path.back().N * std::bit_ceil(std::size_t(2 * step / needed_step(main))))};
   }
   if (const Trend* open = find(trends, Verdict::inconclusive))
     return {Verdict::inconclusive,

@@ -88,7 +88,7 @@ TEST(ProvenMethods, NeverFailOnARandomAdmissibleStudy) {
           << check.summary << "\n"
           << text << "\nReplay with LAYERCHECK_CASES=1 LAYERCHECK_SEED=" << seed;
       if (check.verdict == Verdict::inconclusive)
-        std::cout << "Seed " << seed << " is undecided: " << check.summary << "\n";
+        std::cout << "Seed " << seed << " is undecided: " << check.summary << "\n" << text << "\n";
     }
   }
   std::cout << testing::PrintToString(verdicts) << "\n";

@@ -32,7 +32,7 @@ Growth growth_of(const Descent& descent, const Part& part) {
     sizes.push_back(error.size);
     noise.push_back(error.printing);
   }
-  return judge_growth(sizes, noise, descent.halvings);
+  return judge_growth(sizes, noise, descent.depth, descent.halvings);
 }
 
 /// The worst error at the descent's N among the instances that are no deeper than its middle.
@@ -206,7 +206,9 @@ std::string range_of(const Survey& survey) {
   if (deeper != excluded.begin()) limits.insert((*std::prev(deeper))->set_aside);
   const auto stopped =
       std::ranges::find_if(survey.descents, [](const Descent& d) { return !d.stopped.empty(); });
-  if (deeper != excluded.end() && ((*deeper)->in_sweep || stopped == survey.descents.end())) {
+  if (const auto row = std::ranges::find_if(excluded, &Instance::in_sweep); row != excluded.end()) {
+    limits.insert((*row)->set_aside + ", so that row of the sweep is left out");
+  } else if (deeper != excluded.end() && stopped == survey.descents.end()) {
     limits.insert((*deeper)->set_aside);
   } else if (stopped != survey.descents.end()) {
     limits.insert(stopped->stopped);

@@ -1,0 +1,216 @@
+// Solvers that are awkward to judge. The plainer ones are in the self-test.
+
+#include "selftest/textbook.hpp"
+#include "studies.hpp"
+
+namespace layercheck::fixtures {
+namespace {
+
+namespace textbook = detail::textbook;
+using Nodal = std::vector<std::vector<double>>;
+using Solver = std::function<Nodal(double eps, std::size_t N)>;
+
+const std::string first_order = "expect.rate = 'ln(N)/N'\n";
+const std::string second_order = "expect.rate = '(ln(N)/N)^2'\n";
+
+/// For -eps u'' + u' = x, with zero data.
+Nodal textbook_solution(double eps, std::size_t N, const textbook::Recipe& recipe = {}) {
+  return textbook::solve({eps,
+                          [](double) { return 1.0; },
+                          [](double) { return 0.0; },
+                          [](double x) { return x; },
+                          {0, 0},
+                          {0, eps}},
+                         recipe, N);
+}
+
+Nodal upwind_solution(double eps, std::size_t N) { return textbook_solution(eps, N); }
+
+double closed_form(double eps, double x) {
+  return x * x / 2 + eps * x -
+         (0.5 + eps) * (std::exp((x - 1) / eps) - std::exp(-1 / eps)) / -std::expm1(-1 / eps);
+}
+
+Study outflow_study(const std::string& rest, const std::string& sweep = "[1e-2, 1e-6]") {
+  return parse_study(
+      "equations = [\"-eps*u'' + u' = x\"]\nboundary = ['u(0) = 0', 'u(1) = 0']\nsweep.eps = " +
+      sweep + "\n" + rest);
+}
+
+Subject subject_of(const Solver& solver) {
+  return callable_subject(
+      [solver](const Task& task) { return solver(task.parameters.at("eps"), task.N); });
+}
+
+struct Outcome {
+  Verification all;
+  Verdict verdict;
+  std::string text;  ///< the main check's claim, summary and range
+};
+
+Outcome outcome_of(const Study& study, const Subject& subject) {
+  const Verification all = verify(study, subject);
+  const CheckResult& main = *std::ranges::find(all.checks, "uniform-convergence",
+                                               [](const CheckResult& c) { return c.info.id; });
+  return {all, all.verdict, main.info.claim + " | " + main.summary + " | " + main.covers};
+}
+
+void expect(const Outcome& outcome, Verdict verdict, const std::string& words) {
+  EXPECT_EQ(to_string(outcome.verdict), to_string(verdict)) << outcome.text;
+  EXPECT_THAT(outcome.text, HasSubstr(words));
+}
+
+TEST(Convergence, StatesWhereDoublesEnd) {
+  const Outcome outcome =
+      outcome_of(outflow_study(first_order, "[1e-2, 1e-17]"), subject_of(upwind_solution));
+  expect(outcome, Verdict::pass, "uniformly in the parameters");
+  expect(outcome, Verdict::pass, "limit of double precision");
+}
+
+TEST(Convergence, DoesNotSayUniformlyOfParametersThatWereNotVaried) {
+  Subject subject = subject_of(upwind_solution);
+  subject.inputs.emplace();
+  expect(outcome_of(outflow_study(first_order), subject), Verdict::pass,
+         "for the parameters tried");
+}
+
+TEST(Convergence, LearnsTheRangeThatASolverRefuses) {
+  const auto refusing = [](const std::function<bool(double)>& refused) {
+    return subject_of([refused](double eps, std::size_t N) {
+      return refused(eps) ? throw NoAnswer("assertion failed") : upwind_solution(eps, N);
+    });
+  };
+  expect(outcome_of(outflow_study(first_order), refusing([](double eps) { return eps >= 1; })),
+         Verdict::pass, "`eps` from `0.5`");
+  expect(
+      outcome_of(outflow_study(first_order), refusing([](double eps) { return eps == 0x1p-12; })),
+      Verdict::inconclusive, "assertion failed");
+  const Subject shallow = refusing([](double eps) { return eps < 1e-3; });
+  expect(outcome_of(outflow_study(first_order, "[1e-2]"), shallow), Verdict::inconclusive,
+         "with `where`");
+  expect(outcome_of(outflow_study(first_order + "sweep.where = 'eps >= 1e-3'", "[1e-2]"), shallow),
+         Verdict::pass, "for the parameters tried");
+}
+
+TEST(Convergence, FindsADefectThatBeginsFarBeyondTheSweep) {
+  const Subject clamped = subject_of(
+      [](double eps, std::size_t N) { return upwind_solution(std::max(eps, 1e-10), N); });
+  expect(outcome_of(outflow_study(first_order), clamped), Verdict::fail,
+         "a floor on the parameter");
+}
+
+TEST(Convergence, SearchesThroughADerivedParameter) {
+  Subject uniform = callable_subject([](const Task& task) {
+    return textbook_solution(1 / task.parameters.at("Pe"), task.N,
+                             {.grid = textbook::Grid::uniform});
+  });
+  uniform.inputs = {"Pe"};
+  expect(outcome_of(outflow_study("parameters.Pe = '1/eps'", "[1, 0.1]"), uniform), Verdict::fail,
+         "and it is uniform");
+}
+
+TEST(Convergence, TakesNoPlateauForAnOffsetAndNoOvershootForAFailure) {
+  const Subject galerkin = subject_of(
+      [](double eps, std::size_t N) { return textbook_solution(eps, N, {textbook::galerkin}); });
+  const std::string rest =
+      second_order + "sweep.where = 'eps <= 1e-2'\nsweep.N = [64, 128, 256, 512]\n";
+  expect(outcome_of(outflow_study(rest), galerkin), Verdict::pass, "supported");
+  EXPECT_EQ(verify(outflow_study(rest + "method.scheme = 'hybrid'"), built_in_subject(),
+                   {{"consistency"}})
+                .verdict,
+            Verdict::pass);
+}
+
+TEST(Convergence, HoldsAnOvershootAgainstOnlyAClaimOfMonotonicity) {
+  const Subject overshooting = subject_of([](double eps, std::size_t N) {
+    Nodal rows = upwind_solution(eps, N);
+    rows[2][1] -= 0.5 / double(N);
+    return rows;
+  });
+  EXPECT_EQ(verify(outflow_study(first_order), overshooting).verdict, Verdict::pass);
+  EXPECT_EQ(verify(outflow_study(first_order + "expect.monotone = true"), overshooting).verdict,
+            Verdict::fail);
+}
+
+TEST(Convergence, AcceptsAWeakConditionAndTwoValuesAtANode) {
+  const auto constant_pieces = [](double offset) {
+    return subject_of([offset](double eps, std::size_t N) {
+      const Nodal nodes = upwind_solution(eps, N);
+      Nodal rows;
+      for (std::size_t j = 0; j < N; ++j) {
+        const double mean = (nodes[j][1] + nodes[j + 1][1]) / 2;
+        const double jump = j == 0 || j + 1 == N ? 0 : offset;
+        rows.insert(rows.end(), {{nodes[j][0], mean + jump}, {nodes[j + 1][0], mean - jump}});
+      }
+      return rows;
+    });
+  };
+  expect(outcome_of(outflow_study(first_order), constant_pieces(0)), Verdict::pass, "supported");
+  expect(outcome_of(outflow_study(first_order), constant_pieces(0.01)), Verdict::fail, "refuted");
+}
+
+TEST(Convergence, JudgesAgainstTheRealNumberOfNodes) {
+  const Subject squared =
+      subject_of([](double eps, std::size_t N) { return upwind_solution(eps, N * N / 8); });
+  const std::string sizes = "sweep.N = [32, 64, 128]\n";
+  expect(outcome_of(outflow_study(first_order + sizes), squared), Verdict::pass,
+         "the real number of intervals");
+}
+
+TEST(Convergence, SaysWhenTheNumberOfNodesGrowsAsTheLayerThins) {
+  const Subject growing = subject_of([](double eps, std::size_t N) {
+    return upwind_solution(eps, N * std::size_t(1 - std::log2(eps) / 4));
+  });
+  expect(outcome_of(outflow_study(first_order), growing), Verdict::inconclusive,
+         "the number of intervals grows");
+  expect(outcome_of(outflow_study(first_order + "sweep.where = 'eps >= 1e-8'"), growing),
+         Verdict::pass, "for the parameters tried");
+}
+
+TEST(Convergence, HoldsASolverToItsTolerance) {
+  const Subject adaptive = subject_of([](double eps, std::size_t N) {
+    Nodal rows = upwind_solution(eps, N);
+    for (auto& row : rows) row[1] = closed_form(eps, row[0]) + 1e-6 * row[0] * (1 - row[0]);
+    return rows;
+  });
+  const std::string nodal = "expect.error = 'nodal'\n";
+  expect(outcome_of(outflow_study(nodal), adaptive), Verdict::inconclusive, "give `tolerance`");
+  expect(outcome_of(outflow_study(nodal + "expect.tolerance = 1e-5"), adaptive), Verdict::pass,
+         "within the tolerance");
+  expect(outcome_of(outflow_study(nodal + "expect.tolerance = 1e-7"), adaptive), Verdict::fail,
+         "within the tolerance");
+}
+
+TEST(Convergence, RecognisesSinglePrecision) {
+  const Subject single = subject_of([](double eps, std::size_t N) {
+    return textbook_solution(eps, N, {.scheme = textbook::hybrid, .single_precision = true});
+  });
+  expect(outcome_of(outflow_study(second_order), single), Verdict::inconclusive,
+         "single-precision");
+}
+
+TEST(Convergence, ClaimsNoRateForRoughData) {
+  for (const char* equation : {"-eps^2*u'' + u = sqrt(x)", "eps*u'' + u' - u = sign(x - 0.5)"}) {
+    const Study study =
+        parse_study(std::string("equations = [\"") + equation +
+                    "\"]\nboundary = ['u(0) = 1', 'u(1) = 0']\nsweep.eps = [1e-1, 1e-4]");
+    EXPECT_FALSE(summarize(study, built_in_subject()).rate);
+    EXPECT_EQ(verify(study, built_in_subject(),
+                     {{"consistency", "uniform-convergence", "random-problems"}, 1, 0})
+                  .verdict,
+              Verdict::pass)
+        << equation;
+  }
+}
+
+TEST(Convergence, MeasuresAgainstASolutionThatGrows) {
+  const Study study = parse_study(
+      "equations = [\"-eps*u'' + u' = 1/eps\"]\nboundary = ['u(0) = 0', 'u(1) = 0']\nsweep.eps = "
+      "[1e-2]");
+  const CheckResult result = check_of(study, "uniform-convergence");
+  EXPECT_EQ(result.verdict, Verdict::pass);
+  EXPECT_THAT(result.covers, HasSubstr("relative to the size"));
+}
+
+}  // namespace
+}  // namespace layercheck::fixtures

@@ -1,0 +1,63 @@
+#include "parameter_space.hpp"
+#include "studies.hpp"
+
+namespace layercheck::fixtures {
+namespace {
+
+using detail::Axis;
+
+Study study_of(const std::string& equation, const std::string& rest) {
+  return parse_study("equations = [\"" + equation + "\"]\nboundary = ['u(0) = 0', 'u(1) = 1']\n" +
+                     rest);
+}
+
+Subject passed(const std::set<std::string>& inputs) {
+  Subject subject;
+  subject.inputs = inputs;
+  return subject;
+}
+
+using Found = std::map<std::string, Axis::Kind>;
+
+Found axes_of(const std::string& equation, const std::string& rest,
+              const std::set<std::string>& inputs) {
+  Found found;
+  for (const Axis& axis :
+       detail::find_axes(study_of(equation, rest), passed(inputs).capabilities()).axes)
+    found[axis.name] = axis.kind;
+  return found;
+}
+
+TEST(Axes, AreWhateverThinsTheLayersAndReachesTheSolver) {
+  using enum Axis::Kind;
+  const std::string plain = "eps*u'' + u' = 0";
+  EXPECT_EQ(axes_of(plain, "parameters.Pe = '1/eps'\nsweep.eps = [0.1]", {"Pe"}),
+            (Found{{"eps", small}}));
+  EXPECT_EQ(axes_of(plain, "parameters.eps = '1/Pe'\nsweep.Pe = [10, 100]", {"Pe"}),
+            (Found{{"Pe", large}}));
+  EXPECT_EQ(axes_of(plain, "parameters.eps = '10^-k'\nsweep.k = [2, 4]", {"k"}),
+            (Found{{"k", count}}));
+  EXPECT_EQ(axes_of(plain, "parameters.eps = '2^k'\nsweep.k = [-2, -4]", {"k"}),
+            (Found{{"k", negative_count}}));
+  EXPECT_EQ(axes_of(plain, "sweep.eps = [10, 0.1]", {"eps"}), (Found{{"eps", small}}));
+  EXPECT_EQ(axes_of("u'' + Pe*u' = 0", "sweep.Pe = [1, 100]", {"Pe"}), (Found{{"Pe", large}}));
+  EXPECT_EQ(axes_of("u''/Re + u' = 0", "sweep.Re = [1, 100]", {"Re"}), (Found{{"Re", large}}));
+  EXPECT_EQ(axes_of("u'' - u/eps^2 = 0", "sweep.eps = [0.01]", {"eps"}), (Found{{"eps", small}}));
+  EXPECT_EQ(axes_of("u'' + Pe*u' = 0", "parameters.Pe = 10", {"Pe"}), Found{});
+  EXPECT_EQ(axes_of(plain, "sweep.eps = [0.1]", {}), Found{});
+}
+
+TEST(Rays, ReachTheSameWidthHoweverTheParameterIsWritten) {
+  for (const auto& [equation, exponent] : {std::pair{"eps*u'' + u' = 0", 53},
+                                           {"eps*u'' - u = 0", 106},
+                                           {"eps^2*u'' - u = 0", 53},
+                                           {"eps^2*u'' + u' = 0", 26}}) {
+    const Study study = study_of(equation, "sweep.eps = [0.1]");
+    EXPECT_EQ(detail::ParameterSpace(study, passed({"eps"})).ray({1}, 10, 5).points.back(),
+              detail::Exponents{exponent})
+        << equation;
+  }
+}
+
+}  // namespace
+}  // namespace layercheck::fixtures
