@@ -60,9 +60,10 @@ Growth judge_growth(const std::vector<double>& errors, const std::vector<double>
   const auto mean = [&](auto first) {
     return std::accumulate(first, first + std::ptrdiff_t(n / 2), 0.0);
   };
-  const bool shrinking = increment(1) > 0 && increment(0) >= -slight_rise * errors.back() &&
-                         increment(0) <= kept(0, summable_decay) * increment(1) &&
-                         increment(1) <= kept(1, summable_decay) * increment(2);
+  // A wobble can shrink two increments running, so all of the last four must.
+  bool shrinking = increment(1) > 0 && increment(0) >= -slight_rise * errors.back();
+  for (std::size_t k = 0; k < 4 && k + 2 < n; ++k)
+    shrinking = shrinking && increment(k) <= kept(k, summable_decay) * increment(k + 1);
   const bool climbing = rises(0) && rises(1) && rises(2);
   // Scatter may hide a slow growth, so it is held against the first half, not against the
   // neighbours.
