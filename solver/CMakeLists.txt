@@ -1,5 +1,9 @@
 find_package(Boost 1.74 REQUIRED GLOBAL)
-find_package(Eigen3 3.4 REQUIRED GLOBAL)
+# Asking for 3.4 would reject Eigen 5, whose package accepts only its own major version.
+find_package(Eigen3 REQUIRED NO_MODULE GLOBAL)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Eigen ${Eigen3_VERSION} is too old. Install 3.4 or later.")
+endif()
 find_package(fmt REQUIRED GLOBAL)
 find_package(MPFI REQUIRED GLOBAL)
 find_package(Threads REQUIRED GLOBAL)

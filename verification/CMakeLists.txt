@@ -1,14 +1,13 @@
 find_package(nlohmann_json 3.11 REQUIRED GLOBAL)
 find_package(tomlplusplus 3.3 REQUIRED GLOBAL)
-find_library(BOOST_FILESYSTEM_LIBRARY NAMES libboost_filesystem.a boost_filesystem REQUIRED)
 
 layercheck_library(verification)
-# Header-only and static where possible: each shared C++ library adds to every start-up.
+# Header-only: each shared C++ library adds to every start-up.
 target_include_directories(layercheck_verification SYSTEM PRIVATE
   $<TARGET_PROPERTY:tomlplusplus::tomlplusplus,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(layercheck_verification
   PUBLIC layercheck::properties
-  PRIVATE ${BOOST_FILESYSTEM_LIBRARY} $<BUILD_INTERFACE:Boost::headers>
+  PRIVATE $<BUILD_INTERFACE:Boost::headers>
           $<BUILD_INTERFACE:fmt::fmt-header-only> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 layercheck_tests(verification layercheck::verification)

@@ -10,8 +10,13 @@ function(layercheck_configure target)
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-missing-field-initializers)
     # At -O2 it would otherwise leave loops of unknown length unvectorised.
     target_compile_options(${target} PRIVATE -fvect-cost-model=dynamic)
+    # Position-independent code would otherwise not be inlined.
+    target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   else()
     target_compile_options(${target} PRIVATE -Wno-missing-field-initializers)
+  endif()
+  if(LAYERCHECK_PORTABLE)
+    target_compile_definitions(${target} PRIVATE LAYERCHECK_PORTABLE)
   endif()
   if(LAYERCHECK_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
@@ -26,7 +31,8 @@ function(layercheck_library name)
   add_library(layercheck::${name} ALIAS layercheck_${name})
   # Most of a file's compile time goes on its headers, so files are compiled in batches.
   set_target_properties(layercheck_${name} PROPERTIES
-    EXPORT_NAME ${name} UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${LAYERCHECK_BATCH})
+    EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON
+    UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${LAYERCHECK_BATCH})
   layercheck_configure(layercheck_${name})
   target_include_directories(layercheck_${name}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>

@@ -1,5 +1,6 @@
 #include <fmt/chrono.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <fnmatch.h>
 
 #include "layercheck/decomposition.hpp"
@@ -47,8 +48,12 @@ void protect_inputs(const Options& o) {
   std::vector<std::string> inputs = o.studies;
   inputs.push_back(o.file);
   std::ranges::copy(detail::split(o.solver, ' '), std::back_inserter(inputs));
-  if (!o.output.empty() && o.output == o.junit)
-    throw InputError("-o and --junit name the same file. Choose two names.");
+  std::error_code unknown;
+  const bool same_file = !o.output.empty() && !o.junit.empty() && !o.output.starts_with("/dev/") &&
+                         (fs::weakly_canonical(fs::absolute(o.output), unknown) ==
+                              fs::weakly_canonical(fs::absolute(o.junit), unknown) ||
+                          fs::equivalent(o.output, o.junit, unknown));
+  if (same_file) throw InputError("-o and --junit name the same file. Choose two names.");
   for (const std::string& output : {o.output, o.junit}) {
     std::error_code ignored;
     if (!fs::is_regular_file(output, ignored)) continue;
@@ -70,9 +75,13 @@ Study load(const Options& o, const std::string& path) {
   }
   if (o.method.empty()) return study;
   std::vector<std::string> names;
+  const bool exact = std::ranges::count(study.methods, o.method, &MethodChoice::name) > 0;
   for (const MethodChoice& choice : study.methods) {
     names.push_back(choice.name);
-    if (choice.name != o.method && std::to_string(names.size()) != o.method) continue;
+    if ((exact ? choice.name != o.method
+               : detail::lower_case(choice.name) != detail::lower_case(o.method)) &&
+        std::to_string(names.size()) != o.method)
+      continue;
     study.methods = {MethodChoice(choice)};
     return study;
   }
@@ -131,7 +140,8 @@ ExitCode solve(const Options& o) {
 
 ExitCode table(const Options& o) {
   const Study study = load_checked(o);
-  const ErrorKind kind = parse_error_kind(o.error.empty() ? "two-mesh" : o.error);
+  const ErrorKind kind =
+      parse_error_kind(o.error.empty() ? "two-mesh" : detail::lower_case(o.error));
   const std::vector<Table> tables = make_tables(study, subject_of(o, study), kind, o.components);
   for (const Table& one : tables) {
     if (format_of(o) == Format::csv) note("Method: " + one.method.description + ".");
@@ -219,7 +229,8 @@ ExitCode verify(const Options& o) {
 ExitCode baseline(const Options& o) {
   const Study study = load_checked(o);
   const Subject subject = subject_of(o, study);
-  const auto kind = o.error.empty() ? std::nullopt : std::optional(parse_error_kind(o.error));
+  const auto kind =
+      o.error.empty() ? std::nullopt : std::optional(parse_error_kind(detail::lower_case(o.error)));
   if (o.action == "check") {
     const BaselineCheck check = check_baseline(study, subject, o.file, kind);
     if (!o.junit.empty()) detail::write_atomically(o.junit, write_junit(check, study.title));

@@ -1,8 +1,9 @@
-#include <malloc.h>
+#include <fcntl.h>
 
 #include <atomic>
 #include <csignal>
 
+#include "layercheck/detail/platform.hpp"
 #include "layercheck/detail/process.hpp"
 #include "layercheck/outside.hpp"
 #include "layercheck/writers.hpp"
@@ -55,11 +56,11 @@ int main(int argc, char** argv) {
   for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, on_signal);
   if (std::signal(SIGHUP, on_signal) == SIG_IGN) std::signal(SIGHUP, SIG_IGN);  // under nohup
-  // Solves allocate the same sizes again and again; fresh pages each time would cost more than
-  // they.
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 256 << 20);
-  mallopt(M_TOP_PAD, 4 << 20);
+  // A closed standard stream would lend its number to the next file. Writing to it still fails.
+  for (int stream = 0; stream < 3; ++stream) {
+    if (::fcntl(stream, F_GETFD) < 0) ::open("/dev/null", O_RDONLY);
+  }
+  layercheck::detail::platform::keep_freed_memory();
   const int code = run_reporting_errors(argc, argv);
   if (pending_signal != 0) die_of(pending_signal);
   return code;

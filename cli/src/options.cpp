@@ -1,6 +1,7 @@
 #include "options.hpp"
 
 #include <CLI/CLI.hpp>
+#include <charconv>
 #include <sstream>
 
 #include "layercheck/error.hpp"
@@ -8,6 +9,32 @@
 
 namespace layercheck::cli {
 namespace {
+
+/// CLI11 would read 020 as octal, 0x10 as hexadecimal, and let a large number wrap around.
+CLI::Validator whole_decimal() {
+  return {[](std::string& text) -> std::string {
+            std::uint64_t value = 0;
+            const char* end = text.data() + text.size();
+            const auto [stop, error] =
+                std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), end, value);
+            if (error != std::errc{} || stop != end)
+              return text +
+                     " is not a whole number from 0 to 2^64 - 1. Write it in decimal digits.";
+            text = std::to_string(value);
+            return "";
+          },
+          ""};
+}
+
+/// NaN passes every test of a range.
+CLI::Validator finite_decimal() {
+  return {[](const std::string& text) -> std::string {
+            return text.find_first_not_of("0123456789.eE+-") == std::string::npos
+                       ? ""
+                       : text + " is not a finite decimal number. Give one such as 120.";
+          },
+          ""};
+}
 
 class Parser {
  public:
@@ -22,6 +49,7 @@ class Parser {
     app.fallthrough();
     app.add_option("-j,--jobs", o.jobs,
                    "Threads or solver processes at once (default: one per core)")
+        ->transform(whole_decimal())
         ->check(CLI::Range(1, 4096));
     add_computing_commands();
     add_judging_commands();
@@ -65,7 +93,7 @@ class Parser {
   void with_output(CLI::App* sub, const std::vector<std::string>& formats = {"text", "csv", "json",
                                                                              "markdown", "latex"}) {
     sub->add_option("--format", o.format, "The output's format (default: text; csv for solve)")
-        ->check(CLI::IsMember(formats));
+        ->transform(CLI::IsMember(formats, CLI::ignore_case));
     sub->add_option("-o,--output", o.output, "Write to this file instead of stdout");
   }
   void with_solver(CLI::App* sub) {
@@ -79,15 +107,17 @@ class Parser {
         ->check(filled)
         ->excludes(solver);
     sub->add_option("--timeout", o.timeout, "Seconds for one run of your solver (default: 120)")
+        ->check(finite_decimal())
         ->check(CLI::Range(1e-3, 1e9));
   }
   void with_checks(CLI::App* sub) {
     repeatable(sub, "--only", o.only, "Run only these checks, separated by commas")->delimiter(',');
     sub->add_option("--seed", o.seed, "Seed for the random cases (default: 1)")
-        ->check(CLI::NonNegativeNumber);
+        ->transform(whole_decimal());
     sub->add_option_function<std::size_t>(
            "--cases", [this](std::size_t n) { o.cases = n; },
            "Random cases for each property (default: 20 to 100; 4 for your own solver)")
+        ->transform(whole_decimal())
         ->check(CLI::Range(0, 100000));
   }
 
@@ -113,8 +143,10 @@ class Parser {
                   "  layercheck reference study.toml --at eps --at 0.5 --digits 40");
     with_study(sub);
     repeatable(sub, "--at", o.at, "A point, as a formula; may be repeated")->required();
-    sub->add_option("--digits", o.digits, "Digits, relative to the solution's norm (default: 30)");
+    sub->add_option("--digits", o.digits, "Digits, relative to the solution's norm (default: 30)")
+        ->transform(whole_decimal());
     sub->add_option("--derivative", o.derivative, "Print this derivative instead")
+        ->transform(whole_decimal())
         ->check(CLI::Range(0, 3));
     sub->add_flag("--reduced", o.reduced, "Solve the reduced problem, with zero diffusion");
     with_output(sub);
@@ -123,7 +155,7 @@ class Parser {
                   "  layercheck forcing study.toml --language python");
     with_study(sub);
     repeatable(sub, "--language", o.languages, "Default: all four")
-        ->check(CLI::IsMember({"c", "python", "matlab", "fortran"}));
+        ->transform(CLI::IsMember({"c", "python", "matlab", "fortran"}, CLI::ignore_case));
     with_output(sub, {"text", "json"});
   }
 

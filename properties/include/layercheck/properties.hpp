@@ -9,6 +9,10 @@
 #include "layercheck/subject.hpp"
 
 namespace layercheck {
+namespace detail {
+/// Rounded to two significant digits, so that a counterexample is easy to read.
+double two_digits(double value);
+}  // namespace detail
 
 struct Finding {
   bool holds = true;

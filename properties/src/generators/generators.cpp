@@ -30,7 +30,11 @@ class Builder {
     Task task = own ? family_.operators[std::size_t(pick(family_.operators.size()))] : fresh();
     place_on(task.system);
     for (std::size_t i = 0; i < task.system.size(); ++i) {
-      task.system.forcing[i] = small_integer() + small_integer() * shape() + rough();
+      // One draw to a statement: compilers differ in the order in which they evaluate operands.
+      const Formula spikes = rough();
+      const Formula profile = shape();
+      const Formula factor = small_integer();
+      task.system.forcing[i] = small_integer() + factor * profile + spikes;
       task.system.at_left[i].data = small_integer();
       task.system.at_right[i].data = small_integer();
     }
@@ -57,6 +61,12 @@ class Builder {
     return substitute(shapes[std::size_t(pick(shapes.size()))], {{"x", t_}});
   }
 
+  /// A shape, on top of one of `choices` numbers of halves from `least` on.
+  [[nodiscard]] Formula coefficient(int least, std::size_t choices) const {
+    const Formula profile = shape();
+    return halves(least + pick(choices)) + profile;
+  }
+
   /// Spikes at every scale near both ends, so that a mesh function is rough inside layers too.
   [[nodiscard]] Formula rough() const {
     const int frequency = family_.rough_data ? pick(40) : 0;
@@ -67,8 +77,7 @@ class Builder {
 
   [[nodiscard]] std::vector<double> parameters(std::size_t m) const {
     const auto log_uniform = [](int decades) {
-      return std::stod(
-          fmt::format("{:.2g}", std::pow(10, -pick(std::size_t(decades) * 4 + 1) / 4.0)));
+      return two_digits(std::pow(10, -pick(std::size_t(decades) * 4 + 1) / 4.0));
     };
     const int regime = pick(8);
     std::vector<double> eps;
@@ -111,11 +120,11 @@ class Builder {
       if (i < family_.diffusion_names.size()) task.parameters[family_.diffusion_names[i]] = eps[i];
       system.convection[i].assign(m, 0);
       system.convection[i][i] =
-          direction * family_.flow[i % family_.flow.size()] * (halves(2 + pick(3)) + shape());
-      Formula own = halves(2 + pick(4)) + shape();
+          direction * family_.flow[i % family_.flow.size()] * coefficient(2, 3);
+      Formula own = coefficient(2, 4);
       for (std::size_t k = 0; k < m; ++k) {
         if (k == i) continue;
-        system.reaction[i][k] = halves(pick(4)) + shape();
+        system.reaction[i][k] = coefficient(0, 4);
         own = own + system.reaction[i][k];
       }
       system.reaction[i][i] = -own;
@@ -127,7 +136,7 @@ class Builder {
   static void scatter_nodes(Task& task) {
     std::set<double> nodes{0.5};
     for (int count = pick(24); count > 0; --count) {
-      const double s = std::stod(fmt::format("{:.2g}", std::pow(10, -(1 + pick(48)) / 4.0)));
+      const double s = two_digits(std::pow(10, -(1 + pick(48)) / 4.0));
       nodes.insert(pick(3) == 2 ? 1 - s : s);
     }
     task.method.mesh = users_mesh;
@@ -146,6 +155,10 @@ class Builder {
 };
 
 }  // namespace
+
+double two_digits(double value) {
+  return value_of(Formula(Op::number, {}, fmt::format("{:.2g}", value)));
+}
 
 rc::Gen<Task> task_generator(const Family& family) {
   return rc::gen::exec([&family] { return Builder(family)(); });

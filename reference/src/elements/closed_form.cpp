@@ -112,7 +112,7 @@ Reference interpolate_exact(const System& system, const std::vector<Formula>& so
 
 void check_smooth(const System& system, const std::vector<Formula>& solution) {
   for (std::size_t i = 0; i < solution.size(); ++i) {
-    if (const auto x = detail::find_singularity(solution[i], system.left, system.right)) {
+    if (const auto x = detail::singular_point(solution[i], system.left, system.right)) {
       throw InputError(fmt::format("the formula for {} is not finite at x = {:.10g}. Correct it.",
                                    system.unknowns[i], *x));
     }

@@ -1,6 +1,7 @@
 #include "grid.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <charconv>
 

@@ -1,6 +1,7 @@
 // Each kind of result, laid out as a grid.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "grid.hpp"
 #include "layercheck/detail/files.hpp"

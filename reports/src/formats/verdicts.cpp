@@ -1,6 +1,7 @@
 // Verdicts for a terminal, for a CI summary, and as JUnit XML.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "grid.hpp"
 #include "json.hpp"
@@ -135,19 +136,25 @@ std::string write_junit(const Verification& verification) {
     shown.checks.push_back({Verdict::inconclusive, "nothing applied, which is not a pass"});
     shown.checks.back().info.id = "verdict";
   }
-  const std::string counts =
-      fmt::format(R"(name="{}" tests="{}" failures="{}" errors="{}" skipped="{}")",
-                  xml(shown.title), shown.checks.size(), shown.count(Verdict::fail),
-                  shown.count(Verdict::inconclusive), shown.count(Verdict::not_applicable));
+  double seconds = 0;
+  for (const CheckResult& check : shown.checks) seconds += check.seconds;
+  const std::string counts = fmt::format(
+      R"(name="{}" tests="{}" failures="{}" errors="{}" time="{:.3f}")", xml(shown.title),
+      shown.checks.size(), shown.count(Verdict::fail), shown.count(Verdict::inconclusive), seconds);
+  // Jenkins's schema allows `skipped` on a suite, but not on the root.
   std::string text = fmt::format(
-      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n<testsuite {0}>\n", counts);
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n<testsuite {0} "
+      "skipped=\"{1}\">\n",
+      counts, shown.count(Verdict::not_applicable));
   for (const CheckResult& check : shown.checks) {
     const char* element =
         std::array{"system-out", "failure", "error", "skipped"}.at(std::size_t(check.verdict));
     text += fmt::format(
-        "  <testcase classname=\"{}\" name=\"{}\" time=\"0\">\n    <{}{}>{}</{}>\n  </testcase>\n",
+        "  <testcase classname=\"{}\" name=\"{}\" time=\"{:.3f}\">\n    <{}{}>{}</{}>\n  "
+        "</testcase>\n",
         xml(shown.title),
-        xml(check.info.id + (check.method.empty() ? "" : " [" + check.method + "]")), element,
+        xml(check.info.id + (check.method.empty() ? "" : " [" + check.method + "]")), check.seconds,
+        element,
         check.verdict == Verdict::pass ? "" : " message=\"" + xml(plain(check.summary)) + "\"",
         xml(evidence(check)), element);
   }

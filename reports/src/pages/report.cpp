@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <deque>
+
 #include "document.hpp"
 #include "formats/json.hpp"
 #include "layercheck/detail/files.hpp"
@@ -19,7 +21,7 @@ constexpr const char* manifest = ".layercheck-files";
 
 void put(const fs::path& path, const std::string& text) {
   fs::create_directories(path.parent_path());
-  detail::write_atomically(path, text);
+  detail::write_scratch(path, text);
 }
 
 void write_parts(const std::vector<Page>& pages, const fs::path& stage) {
@@ -83,6 +85,14 @@ void write_manifest(const fs::path& folder, const std::set<fs::path>& files) {
   detail::write_atomically(folder / manifest, text);
 }
 
+/// Folders go too if that empties them. A link is the user's, and stays.
+void remove_stale(const fs::path& folder, const fs::path& file) {
+  std::error_code ignored;
+  for (fs::path path = file; !path.empty() && !fs::is_symlink(folder / path, ignored) &&
+                             fs::remove(folder / path, ignored);)
+    path = path.parent_path();
+}
+
 void install(const fs::path& stage, const fs::path& folder) {
   std::set<fs::path> fresh;
   for (const auto& entry : fs::recursive_directory_iterator(stage)) {
@@ -97,16 +107,16 @@ void install(const fs::path& stage, const fs::path& folder) {
         (folder / file).string()));
   }
   for (const fs::path& file : fresh) fs::create_directories((folder / file).parent_path());
+  // Everything is made ready where it will lie, on whatever device, before anything is replaced.
+  std::deque<detail::Draft> drafts;
+  for (const fs::path& file : fresh)
+    drafts.emplace_back(folder / file,
+                        detail::read_bytes(stage / file, limits::solver_output_bytes));
   owned.insert(fresh.begin(), fresh.end());
   write_manifest(folder, owned);  // first, so that an interrupted move can be repeated
+  for (detail::Draft& draft : drafts) draft.commit();
   for (const fs::path& file : owned) {
-    if (fresh.contains(file)) {
-      fs::rename(stage / file, folder / file);
-    } else {
-      std::error_code ignored;  // folders go only if that empties them
-      for (fs::path path = file; !path.empty() && fs::remove(folder / path, ignored);)
-        path = path.parent_path();
-    }
+    if (!fresh.contains(file)) remove_stale(folder, file);
   }
   write_manifest(folder, fresh);
 }
@@ -122,7 +132,7 @@ Verdict Report::verdict() const {
 std::vector<std::string> write_report(const Report& report, const fs::path& folder) try {
   require_gnuplot();
   fs::create_directories(folder);
-  const detail::ScratchFolder stage(folder);  // on the same file system, so that moves are atomic
+  const detail::ScratchFolder stage(folder);
   const std::vector<Page> pages = detail::compose(report);
   write_parts(pages, stage.path());
   put(stage.path() / "results.json", detail::json_text(report));

@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <gnuplot-iostream.h>
 
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/process.hpp"
@@ -16,16 +15,10 @@ void require_gnuplot() {
 }
 
 void detail::draw(const Figure& figure, const std::filesystem::path& folder) {
-  const std::string script = plot_script(figure);
-  write_atomically(folder / (figure.id + ".csv"), plot_data(figure));
-  write_atomically(folder / (figure.id + ".gp"), script);
-  // The stream is handed a pipe of ours: with its own, a failure would go unnoticed.
-  const auto send = [&](std::FILE* pipe) {
-    Gnuplot gnuplot(pipe);
-    gnuplot << script;
-  };
+  write_scratch(folder / (figure.id + ".csv"), plot_data(figure));
+  write_scratch(folder / (figure.id + ".gp"), plot_script(figure));
   try {
-    run({{"gnuplot", "--default-settings"}, 120, folder, send});
+    run({{"gnuplot", "--default-settings", "./" + figure.id + ".gp"}, 120, folder});
     for (const char* extension : {".pdf", ".svg", ".png"}) {
       std::error_code error;
       if (std::filesystem::file_size(folder / (figure.id + extension), error) > 0 && !error)

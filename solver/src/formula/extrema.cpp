@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <mutex>
 #include <queue>
 
@@ -8,6 +10,7 @@ namespace layercheck::detail {
 namespace {
 
 constexpr int most_boxes = 20000;
+constexpr int most_boxes_for_poles = 200000;  // a few seconds
 constexpr double narrowest_box = 1e-50;  // of the interval; near the precision of the arithmetic
 
 constexpr double relative_gap = 1e-13;  // a minimum is then as good as the double that holds it
@@ -78,8 +81,8 @@ Minimum branch_and_bound(const Program& program, const Float57& left, const Floa
           convert<double>(best_x), zero * convert<double>(scale)};
 }
 
-std::optional<double> search_singularity(const Program& program, const Float57& left,
-                                         const Float57& right) {
+/// Looks for a pole or, with `roots`, for a negative radicand too.
+Singularity search(const Program& program, const Float57& left, const Float57& right, bool roots) {
   Enclosure enclosure(program);
   Evaluator<Float57> f(program);
   std::vector<std::pair<Float57, Float57>> pending{{left, right}};
@@ -93,20 +96,30 @@ std::optional<double> search_singularity(const Program& program, const Float57& 
       const Instruction& step = program.code[i];
       regular = regular && is_bounded(enclosure.value(i));
       const bool root = step.op == Op::sqrt || (step.op == Op::power && step.exponent == 0);
-      doubtful_root = doubtful_root || (root && least(enclosure.value(step.a)) < -rounded_radicand);
+      doubtful_root =
+          doubtful_root || (roots && root && least(enclosure.value(step.a)) < -rounded_radicand);
     }
     if (regular && !doubtful_root) continue;
     const Float57 middle = (a + b) / 2;
     const bool narrow = b - a < narrowest_box * (right - left);
-    if (!isfinite(f(middle)) || (narrow && !regular)) {
-      return abs(middle) < 1e-45 * (right - left) ? 0 : convert<double>(middle);
-    }
-    if (count > most_boxes) break;  // undecided; a pole would still show as a non-finite solution
+    const double x = abs(middle) < zero * (right - left) ? 0 : convert<double>(middle);
+    if (!isfinite(f(middle)) || (narrow && !regular)) return {Singularity::Status::found, x};
+    if (count > (roots ? most_boxes : most_boxes_for_poles))
+      return {regular ? Singularity::Status::doubtful_root : Singularity::Status::undecided, x};
     if (narrow) continue;
     pending.emplace_back(middle, b);
     pending.emplace_back(a, middle);
   }
-  return std::nullopt;
+  return {};
+}
+
+Singularity search_singularity(const Program& program, const Float57& left, const Float57& right) {
+  using Status = Singularity::Status;
+  const Singularity first = search(program, left, right, true);
+  if (first.status == Status::none || first.status == Status::found) return first;
+  // A radicand that touches zero can use up the boxes before a pole further on is reached.
+  const Singularity second = search(program, left, right, false);
+  return second.status == Status::none ? Singularity{Status::doubtful_root, first.x} : second;
 }
 
 }  // namespace
@@ -117,10 +130,21 @@ Minimum minimum_of(const Formula& f, const Formula& left, const Formula& right) 
   return {value, value, value_of(left), 0};
 }
 
-std::optional<double> find_singularity(const Formula& f, const Formula& left,
-                                       const Formula& right) {
+Singularity find_singularity(const Formula& f, const Formula& left, const Formula& right) {
   if (f.depends_on_x()) return remembered(f, left, right, search_singularity);
-  return std::isfinite(value_of(f)) ? std::nullopt : std::optional(value_of(left));
+  return std::isfinite(value_of(f)) ? Singularity{}
+                                    : Singularity{Singularity::Status::found, value_of(left)};
+}
+
+std::optional<double> singular_point(const Formula& f, const Formula& left, const Formula& right) {
+  const Singularity result = find_singularity(f, left, right);
+  if (result.status == Singularity::Status::undecided) {
+    throw NoAnswer(
+        fmt::format("cannot tell whether {:.200} has a pole: the search gave up near x = {:.6g}. "
+                    "Write it so that no divisor is a difference of nearly equal terms.",
+                    to_string(f), result.x));
+  }
+  return result.status == Singularity::Status::found ? std::optional(result.x) : std::nullopt;
 }
 
 }  // namespace layercheck::detail

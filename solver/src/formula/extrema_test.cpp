@@ -14,7 +14,7 @@ TEST(Intervals, FindADipOfWidthOneMillionth) {
 
 TEST(Intervals, TellAPoleFromAPeak) {
   const auto pole = [](const char* text) {
-    return detail::find_singularity(parse_formula(text), 0, 1);
+    return detail::singular_point(parse_formula(text), 0, 1);
   };
   EXPECT_EQ(pole("1/(x - 0.3)"), 0.3);
   EXPECT_EQ(pole("ln(x)"), 0.0);
@@ -22,6 +22,20 @@ TEST(Intervals, TellAPoleFromAPeak) {
   EXPECT_TRUE(pole("tan(2x)"));
   EXPECT_FALSE(pole("1/(1e-12 + x^2 - 0.6x + 0.09)"));
   EXPECT_FALSE(pole("sqrt(x*(1 - x)) + x^1.5"));
+}
+
+TEST(Intervals, DoNotTakeGivingUpForNoPole) {
+  // The radicand is zero everywhere, which no enclosure can show.
+  EXPECT_EQ(detail::singular_point(
+                parse_formula(
+                    "sqrt(abs(sin(x)^2 + cos(x)^2 - 1) + sin(x)^2 + cos(x)^2 - 1) + 1/(x - 0.9)"),
+                0, 1),
+            0.9);
+  EXPECT_THAT(refusal<NoAnswer>([] {
+                detail::singular_point(
+                    parse_formula("1/(1e-30 + (x + 1)^2 - x^2 - 2*x - 1) + 1/(x - 0.9)"), 0, 1);
+              }),
+              HasSubstr("gave up"));
 }
 
 }  // namespace

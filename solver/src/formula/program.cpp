@@ -36,9 +36,7 @@ class Folder {
     if (const auto known = memo_.find(f.identity()); known != memo_.end()) return known->second;
     const Precise a = fold(f.arguments().front());
     const Precise b = f.arguments().size() == 2 ? fold(f.arguments().back()) : a;
-    // Reducing an astronomical angle would take unbounded time and give no correct digit.
-    const bool periodic = f.op() == Op::sin || f.op() == Op::cos || f.op() == Op::tan;
-    if (periodic && abs(a) > 1e100) return std::numeric_limits<double>::quiet_NaN();
+
     const Instruction step{f.op(), 0, 0, f.op() == Op::power ? whole_exponent(b) : 0};
     return memo_[f.identity()] = perform(step, a, b);
   }
@@ -120,6 +118,10 @@ Program::Program(const std::vector<Formula>& formulas, const std::vector<std::st
 
 double Program::rounded_constant(std::size_t index) const {
   return convert<double>(constants->values[index]);
+}
+
+long double Program::long_constant(std::size_t index) const {
+  return mpfr_get_ld(constants->values[index].backend().data(), MPFR_RNDN);
 }
 
 std::string Program::decimal_constant(std::size_t index) const {

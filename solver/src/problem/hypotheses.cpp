@@ -62,8 +62,7 @@ void examine_smoothness(const Formula& f, const System& system, Hypothesis& hypo
                fmt::format("the data have a corner or a jump at `x = {:.9g}`", value_of(point.x)));
     }
     if (hypothesis.status == Status::violated) return;
-    if (const auto x =
-            detail::find_singularity(derivative(derivative(f)), system.left, system.right))
+    if (const auto x = detail::singular_point(derivative(derivative(f)), system.left, system.right))
       worsen(hypothesis, Status::violated,
              fmt::format("the data have no second derivative at `x = {:.9g}`", *x));
   } catch (const NoAnswer&) {

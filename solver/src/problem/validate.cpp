@@ -3,12 +3,28 @@
 #include <fmt/format.h>
 
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/precise.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/problem.hpp"
 #include "layercheck/system.hpp"
 
 namespace layercheck {
 namespace {
+
+void refuse_huge_angles(const Formula& f, const System& system) {
+  if (!f.depends_on_x()) return;
+  for (const Formula& argument : f.arguments()) refuse_huge_angles(argument, system);
+  if (f.op() != Op::sin && f.op() != Op::cos && f.op() != Op::tan) return;
+  for (const Formula& x : {system.left, (system.left + system.right) / 2, system.right}) {
+    const detail::Precise angle =
+        abs(detail::precise_value(substitute(f.arguments()[0], {{"x", x}})));
+    if (!(angle > detail::largest_angle) || isinf(angle)) continue;
+    throw InputError(
+        fmt::format("the angle in {:.200} exceeds {:g} at x = {:g}, so the term has no digit that "
+                    "can be computed. Use a larger parameter, or change the formula.",
+                    to_string(f), detail::largest_angle, value_of(x)));
+  }
+}
 
 void validate_diffusion(const System& system, std::size_t i) {
   const Formula& d = system.diffusion[i];
@@ -22,8 +38,8 @@ void validate_diffusion(const System& system, std::size_t i) {
                                  subject, nearest.value, limits::smallest_diffusion));
   }
   throw InputError(fmt::format(
-      "{} {}. It must keep one sign and stay away from zero; `reference --reduced` gives the "
-      "limit of zero diffusion.",
+      "{} {}. It must keep one sign and stay away from zero. For the limit of zero diffusion, "
+      "leave it positive and use `reference --reduced`.",
       subject,
       !d.depends_on_x()                 ? "is zero"
       : low.value < 0 && high.value < 0 ? fmt::format("changes sign: it is negative at x = {:.6g} "
@@ -41,7 +57,8 @@ void validate(const System& system) {
                                  value_of(system.left), value_of(system.right)));
   }
   const auto function = [&](const Formula& f) {
-    if (const auto x = detail::find_singularity(f, system.left, system.right)) {
+    refuse_huge_angles(f, system);
+    if (const auto x = detail::singular_point(f, system.left, system.right)) {
       throw InputError(fmt::format(
           "the term {:.200} has a pole or is undefined at x = {:.10g}. Coefficients and forcing "
           "must be finite on the whole closed interval; change the formula or the interval.",

@@ -1,6 +1,7 @@
 #include "layercheck/detail/schemes.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "layercheck/method.hpp"
 

@@ -1,13 +1,12 @@
 #include "layercheck/parallel.hpp"
 
-#include <pthread.h>
-#include <sched.h>
-
 #include <algorithm>
 #include <atomic>
 #include <mutex>
 #include <thread>
 #include <vector>
+
+#include "layercheck/detail/platform.hpp"
 
 namespace layercheck {
 namespace {
@@ -27,23 +26,6 @@ Settings& settings() {
 void report(std::size_t done, std::size_t total) {
   const std::lock_guard lock(settings().mutex);
   if (settings().listener) settings().listener(settings().stage, done, total);
-}
-
-/// A container or a batch system may grant fewer than the machine has. Empty if unknown.
-cpu_set_t usable_cores() {
-  cpu_set_t cores{};
-  ::sched_getaffinity(0, sizeof cores, &cores);
-  return cores;
-}
-
-/// Linux leaves a new thread on its parent's core for some milliseconds, the time of a whole
-/// table. Banning that core for a moment moves it at once.
-void move_off(int core, pthread_t thread, const cpu_set_t& cores) {
-  cpu_set_t others = cores;
-  CPU_CLR(std::size_t(core), &others);
-  if (::pthread_setaffinity_np(thread, sizeof others, &others) == 0) {
-    ::pthread_setaffinity_np(thread, sizeof cores, &cores);
-  }
 }
 
 thread_local bool inside_loop = false;
@@ -97,21 +79,23 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& w
   };
   // Plain threads: starting a task scheduler would take longer than a whole table.
   const std::size_t jobs = settings().jobs;
-  const cpu_set_t cores = usable_cores();
-  const std::size_t threads = std::min(
-      {jobs > 0 ? jobs : std::size_t(CPU_COUNT(&cores)), at_once > 0 ? at_once : count, count});
-  {
-    const int home = ::sched_getcpu();
-    const auto help = [&] {
-      move_off(home, ::pthread_self(), cores);
-      drain();
-    };
-    std::vector<std::jthread> helpers;
-    // Whichever of the two runs first does the moving.
-    for (std::size_t k = 1; k < threads; ++k)
-      move_off(home, helpers.emplace_back(help).native_handle(), cores);
+
+  const std::size_t threads =
+      std::min({jobs > 0 ? jobs : platform::usable_cores(), at_once > 0 ? at_once : count, count});
+  const int home = platform::current_core();
+  const auto help = [&] {
+    platform::move_off(home);
     drain();
+  };
+  std::vector<std::thread> helpers;
+  try {
+    // Whichever of the two runs first does the moving.
+    for (std::size_t k = 1; k < threads; ++k) platform::move_off(home, &helpers.emplace_back(help));
+  } catch (const std::system_error&) {
+    report(0, count);  // a limit on threads only makes it slower
   }
+  drain();
+  for (std::thread& helper : helpers) helper.join();
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -47,6 +47,7 @@ struct CheckResult {
   std::string covers =
       {};  ///< the parameters and N on which the verdict rests, if it was searched for
   bool uniform = false;  ///< whether the verdict includes the limit of ever thinner layers
+  double seconds = 0;    ///< that it took, with any shared work that it was the first to need
 };
 
 struct Verification {

@@ -68,6 +68,8 @@ Family family_for(const CheckContext& context) {
       result.operators.push_back(std::move(task));
     } catch (const InputError&) {
       continue;  // the study's formulas need not make sense at every point of the search
+    } catch (const NoAnswer&) {
+      continue;
     }
   }
   return result;

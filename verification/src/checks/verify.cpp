@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <chrono>
+
 #include "checks/checks.hpp"
 #include "layercheck/detail/files.hpp"
 #include "layercheck/parallel.hpp"
@@ -40,7 +42,10 @@ void run_checks(CheckContext& context, Verification& verification) {
   for (const Check& check : all_checks()) {
     if (!only.empty() && std::ranges::count(only, check.info.id) == 0) continue;
     if (context.method > 0 && !check.depends_on_method) continue;
+    const auto started = std::chrono::steady_clock::now();
     CheckResult& result = verification.checks.emplace_back(run_check(check, context));
+    result.seconds =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
     result.info = {check.info.id, result.info.claim.empty() ? check.info.claim : result.info.claim,
                    check.info.source};
     if (several && check.depends_on_method) result.method = context.summary.name;

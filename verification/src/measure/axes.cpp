@@ -1,6 +1,7 @@
 #include "axes.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "study/sweep.hpp"
 

@@ -1,6 +1,7 @@
 #include "published.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "layercheck/detail/files.hpp"
 #include "solvers/columns.hpp"

@@ -1,6 +1,7 @@
 #include "layercheck/table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"

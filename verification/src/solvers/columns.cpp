@@ -63,7 +63,7 @@ std::vector<std::string> header_of(std::string line, std::size_t count) {
 }  // namespace
 
 std::optional<PrintedNumber> read_number(std::string field) {
-  for (char& c : field) c = c == ',' ? '.' : char(std::tolower(static_cast<unsigned char>(c)));
+  for (char& c : field) c = c == ',' ? '.' : c >= 'A' && c <= 'Z' ? char(c - 'A' + 'a') : c;
   boost::replace_all(field, "−", "-");
   if (field.starts_with('+')) field.erase(0, 1);
   const std::string_view size = std::string_view(field).substr(field.starts_with('-') ? 1 : 0);

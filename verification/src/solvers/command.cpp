@@ -58,7 +58,7 @@ Subject command_subject(const Study& study, const std::string& command, double s
     const detail::ScratchFolder scratch;
     const std::map<std::string, std::filesystem::path> files{
         {"output", scratch.path() / "output.csv"}, {"problem", scratch.path() / "problem.json"}};
-    if (used.contains("problem")) detail::write_atomically(files.at("problem"), problem_json(task));
+    if (used.contains("problem")) detail::write_scratch(files.at("problem"), problem_json(task));
     detail::Command run{{}, seconds};
     std::string shown;  // with file placeholders left in, so that messages do not vary
     for (const std::string& word : words) {

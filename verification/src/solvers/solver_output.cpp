@@ -1,6 +1,7 @@
 // Turns printed columns into a solution, and works out how many digits they carry.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 
@@ -22,8 +23,7 @@ std::string simplified(const std::string& name) {
   std::string text = name.substr(0, name.find_first_of("(["));
   std::erase_if(text, [](char c) { return c == '_' || c == ' ' || c == '\''; });
   if (const std::string ascii = canonical_name(text); !ascii.empty()) text = ascii;
-  for (char& c : text) c = char(std::tolower(static_cast<unsigned char>(c)));
-  return text;
+  return detail::lower_case(text);
 }
 
 /// pandas heads the columns of a bare array with 0, 1, 2.

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/meshes.hpp"

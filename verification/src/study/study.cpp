@@ -1,6 +1,7 @@
 #include "layercheck/study.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "layercheck/detail/files.hpp"
 
@@ -115,6 +116,9 @@ Task Study::task(const Row& row, std::size_t intervals, std::size_t method) cons
     validate(result.system);
   } catch (const InputError& error) {
     throw InputError(
+        fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
+  } catch (const NoAnswer& error) {
+    throw NoAnswer(
         fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
   }
   const auto number = [&](const Formula& f) { return value_of(substitute(f, row.values)); };

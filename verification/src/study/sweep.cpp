@@ -1,6 +1,7 @@
 #include "sweep.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "layercheck/detail/files.hpp"
 #include "layercheck/limits.hpp"

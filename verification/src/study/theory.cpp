@@ -2,6 +2,7 @@
 // The rates are those of [Linss 2010] and [Roos, Stynes and Tobiska 2008].
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "layercheck/detail/meshes.hpp"
 #include "layercheck/detail/schemes.hpp"

@@ -2,12 +2,16 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
+#include <charconv>
 #include <fstream>
+#include <optional>
 
+#include "layercheck/detail/platform.hpp"
 #include "layercheck/error.hpp"
 
 namespace layercheck::detail {
@@ -30,15 +34,87 @@ std::string reason(int error) { return std::generic_category().message(error); }
                                    : "Choose a file in a folder that you can write to."));
 }
 
-/// Returns errno, or 0. Closes the descriptor.
+/// Returns errno, or 0.
 int write_all(int descriptor, const std::string& bytes) {
-  int error = 0;
-  for (std::size_t done = 0; done < bytes.size() && error == 0;) {
+  for (std::size_t done = 0; done < bytes.size();) {
     const ssize_t count = ::write(descriptor, bytes.data() + done, bytes.size() - done);
     if (count >= 0) done += std::size_t(count);
-    if (count < 0 && errno != EINTR) error = errno;
+    if (count < 0 && errno != EINTR) return errno;
   }
+  return 0;
+}
+
+/// Returns the first of `error` and what syncing and closing meet. Not every file can be synced.
+int sync_and_close(int descriptor, int error) {
+  if (error == 0 && ::fsync(descriptor) != 0 && errno != EINVAL && errno != EROFS &&
+      errno != ENOTSUP)
+    error = errno;
   return ::close(descriptor) != 0 && error == 0 ? errno : error;
+}
+
+/// The number in /dev/fd/N, wherever that folder really lies.
+std::optional<int> descriptor_named(const fs::path& path) {
+  std::error_code ignored;
+  const std::string name = path.filename().string();
+  int number = 0;
+  const bool numeric = std::from_chars(name.data(), name.data() + name.size(), number).ptr ==
+                       name.data() + name.size();
+  return numeric && !name.empty() && fs::equivalent(path.parent_path(), "/dev/fd", ignored)
+             ? std::optional(number)
+             : std::nullopt;
+}
+
+/// Where a chain of links ends, whether or not a file is there.
+fs::path follow_links(const fs::path& given) {
+  constexpr int most_links = 40;  // as Linux allows
+  fs::path path = given;
+  std::error_code ignored;
+  for (int count = 0; !descriptor_named(path) && fs::is_symlink(path, ignored); ++count) {
+    if (count == most_links) cannot_write(given, ELOOP);
+    path = path.parent_path() / fs::read_symlink(path);
+  }
+  return path;
+}
+
+/// The descriptor through which a file is already being written. Replacing it would cut that off.
+std::optional<int> stream_for(const fs::path& target) {
+  if (const std::optional<int> named = descriptor_named(target)) return named;
+  struct stat file {};
+  if (::stat(target.c_str(), &file) != 0 || !S_ISREG(file.st_mode)) return std::nullopt;
+  for (const int descriptor : {STDOUT_FILENO, STDERR_FILENO}) {
+    struct stat stream {};
+    if (::fstat(descriptor, &stream) == 0 && stream.st_dev == file.st_dev &&
+        stream.st_ino == file.st_ino)
+      return descriptor;
+  }
+  return std::nullopt;
+}
+
+/// For a device, or a file that a rename would part from its other names or its owner. What it
+/// grows by is written first, so that a full disk leaves the old contents.
+int write_in_place(const fs::path& target, const std::string& bytes) {
+  const int descriptor = ::open(target.c_str(), O_WRONLY | O_CLOEXEC);
+  struct stat file {};
+  if (descriptor < 0 || ::fstat(descriptor, &file) != 0) return errno;
+  if (!S_ISREG(file.st_mode)) return sync_and_close(descriptor, write_all(descriptor, bytes));
+  const std::size_t kept = std::min(std::size_t(file.st_size), bytes.size());
+  ::lseek(descriptor, off_t(kept), SEEK_SET);
+  int error = write_all(descriptor, bytes.substr(kept));
+  const off_t size = error == 0 ? off_t(bytes.size()) : file.st_size;
+  ::lseek(descriptor, 0, SEEK_SET);
+  if (error == 0) error = write_all(descriptor, bytes.substr(0, kept));
+  if (::ftruncate(descriptor, size) != 0 && error == 0) error = errno;
+  return sync_and_close(descriptor, error);
+}
+
+fs::path temporary_folder() {
+  const char* named = std::getenv("TMPDIR");
+  if (named == nullptr || *named == '\0') return "/tmp";
+  std::error_code ignored;
+  if (fs::is_directory(named, ignored) && ::access(named, W_OK | X_OK) == 0) return named;
+  throw InputError(fmt::format(
+      "TMPDIR is {}, which is not a folder that you can write to. Create it, or unset TMPDIR.",
+      printable(named)));
 }
 
 }  // namespace
@@ -62,31 +138,75 @@ std::string read_bytes(const fs::path& path, std::size_t limit) {
   return bytes;
 }
 
-void write_atomically(const fs::path& path, const std::string& bytes, bool overwrite) {
-  std::error_code ignored;
-  const fs::file_status status = fs::status(path, ignored);
-  if (overwrite && fs::exists(status) && !fs::is_regular_file(status)) {  // a device or a pipe
-    const int descriptor = ::open(path.c_str(), O_WRONLY | O_CLOEXEC);
-    if (const int error = descriptor < 0 ? errno : write_all(descriptor, bytes))
-      cannot_write(path, error);
-    return;
+Draft::Draft(fs::path path, std::string bytes, bool overwrite)
+    : path_(std::move(path)),
+      target_(overwrite ? follow_links(path_) : path_),
+      bytes_(std::move(bytes)),
+      overwrite_(overwrite) {
+  if (overwrite && stream_for(target_)) return;
+  struct stat old {};
+  const bool exists = overwrite && ::stat(target_.c_str(), &old) == 0;
+  if (exists && S_ISDIR(old.st_mode)) cannot_write(path_, EISDIR);
+  if (exists && !S_ISREG(old.st_mode)) return;
+  // The second test is for root, who may write anything.
+  if (exists && (::faccessat(AT_FDCWD, target_.c_str(), W_OK, AT_EACCESS) != 0 ||
+                 (old.st_mode & 0222U) == 0)) {
+    throw InputError(
+        fmt::format("cannot write {}: it is read-only, and was left as it is. Make it writable, or "
+                    "choose another name.",
+                    path_.string()));
   }
-  const fs::path target = fs::exists(status) ? fs::canonical(path) : path;
+  if (exists && old.st_nlink > 1) return;
   static std::atomic<int> serial = 0;
   const fs::path draft =
-      target.parent_path() / fmt::format(".layercheck-{}-{}", ::getpid(), serial++);
-  const int descriptor = ::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor < 0) cannot_write(path, errno);
-  int error = write_all(descriptor, bytes);
-  if (fs::exists(status)) fs::permissions(draft, status.permissions(), ignored);
-  if (error == 0 && ::renameat2(AT_FDCWD, draft.c_str(), AT_FDCWD, target.c_str(),
-                                overwrite ? 0 : RENAME_NOREPLACE) != 0) {
-    // Some network file systems cannot refuse to replace, but can refuse to link.
-    error = errno != EINVAL ? errno : ::link(draft.c_str(), target.c_str()) == 0 ? 0 : errno;
-  }
-  fs::remove(draft, ignored);
-  if (error != 0) cannot_write(path, error);
+      target_.parent_path() / fmt::format(".layercheck-{}-{}", ::getpid(), serial++);
+  const int descriptor = ::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                                exists ? old.st_mode & 0777U : 0666U);
+  if (descriptor < 0 && exists && (errno == EACCES || errno == EROFS)) return;
+  if (descriptor < 0) cannot_write(path_, errno);
+  const bool same_owner = !exists || ::fchown(descriptor, old.st_uid, old.st_gid) == 0;
+  if (exists) ::fchmod(descriptor, old.st_mode & 07777U);
+  const int error = sync_and_close(descriptor, same_owner ? write_all(descriptor, bytes_) : 0);
+  if (error != 0 || !same_owner) ::unlink(draft.c_str());
+  if (error != 0) cannot_write(path_, error);
+  if (same_owner) draft_ = draft;
 }
+
+Draft::~Draft() {
+  if (!draft_.empty()) ::unlink(draft_.c_str());
+}
+
+void Draft::commit() {
+  int error = 0;
+  if (draft_.empty()) {
+    const std::optional<int> stream = stream_for(target_);
+    if (stream) std::fflush(nullptr);  // what was printed before comes first
+    error = stream ? write_all(*stream, bytes_) : write_in_place(target_, bytes_);
+  } else {
+    error = !overwrite_ ? platform::rename_without_replacing(draft_.c_str(), target_.c_str())
+            : ::rename(draft_.c_str(), target_.c_str()) == 0 ? 0
+                                                             : errno;
+    if (error == EBUSY)
+      error = write_in_place(target_, bytes_);  // mounted by itself, as in a container
+    // The new name lasts only once its folder is on the disk.
+    const int folder = ::open((target_.parent_path() / ".").c_str(), O_RDONLY | O_CLOEXEC);
+    if (folder >= 0) sync_and_close(folder, 0);
+  }
+  if (error != 0) cannot_write(path_, error);
+}
+
+void write_atomically(const fs::path& path, const std::string& bytes, bool overwrite) {
+  Draft(path, bytes, overwrite).commit();
+}
+
+void write_scratch(const fs::path& path, const std::string& bytes) {
+  const int descriptor = ::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  if (descriptor < 0) cannot_write(path, errno);
+  const int error = write_all(descriptor, bytes);
+  if (::close(descriptor) != 0 || error != 0) cannot_write(path, error != 0 ? error : errno);
+}
+
+ScratchFolder::ScratchFolder() : ScratchFolder(temporary_folder()) {}
 
 ScratchFolder::ScratchFolder(const fs::path& parent) {
   std::string name = (parent / ".layercheck-XXXXXX").string();

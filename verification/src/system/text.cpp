@@ -1,6 +1,8 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/case_conv.hpp>
 #include <boost/algorithm/string/split.hpp>
 #include <boost/algorithm/string/trim.hpp>
 
@@ -17,6 +19,11 @@ std::vector<std::string> split(const std::string& text, char separator) {
 
 std::string trim(const std::string& text) {
   return boost::trim_copy_if(text, [](char c) { return c == ' ' || c == '\t' || c == '\n'; });
+}
+
+std::string lower_case(std::string text) {
+  boost::to_lower(text, std::locale::classic());
+  return text;
 }
 
 std::string printable(const std::string& text) {

@@ -31,7 +31,7 @@ class MonotoneElimination {
  public:
   MonotoneElimination(std::size_t m, std::size_t nodes)
       : m_(m), gains_(new Real[(nodes + 1) * m * m]), slack_(m) {
-    prefer_large_pages(gains_.get(), nodes * m * m * sizeof(Real));
+    platform::prefer_large_pages(gains_.get(), nodes * m * m * sizeof(Real));
     reserve_large(values_, nodes * m);
     std::fill_n(gains_.get(), m * m, Real(0));
   }

@@ -21,8 +21,21 @@ struct Minimum {
 /// Branch and bound. The gap is 1e-13 of the value, unless the work limit is met first.
 Minimum minimum_of(const Formula& f, const Formula& left, const Formula& right);
 
-/// A point at which f is infinite or undefined, if there is one.
-std::optional<double> find_singularity(const Formula& f, const Formula& left, const Formula& right);
+/// A point at which a formula is infinite or undefined.
+struct Singularity {
+  enum class Status : std::uint8_t {
+    none,
+    found,
+    undecided,      ///< the search gave up near x, and there may be a pole
+    doubtful_root,  ///< there is no pole, but a radicand could not be told from a negative one
+  };
+  Status status = Status::none;
+  double x = 0;
+};
+
+Singularity find_singularity(const Formula& f, const Formula& left, const Formula& right);
+/// The point, if there is one. Throws NoAnswer if a pole can be neither found nor ruled out.
+std::optional<double> singular_point(const Formula& f, const Formula& left, const Formula& right);
 
 struct Breakpoint {
   Formula x;

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <cstdlib>
+#include <limits>
 #include <memory>
 #include <span>
 #include <string>
@@ -30,6 +31,7 @@ struct Program {
   explicit Program(const std::vector<Formula>& formulas,
                    const std::vector<std::string>& variables = {"x"});
   [[nodiscard]] double rounded_constant(std::size_t index) const;
+  [[nodiscard]] long double long_constant(std::size_t index) const;
   [[nodiscard]] std::string decimal_constant(std::size_t index) const;
 
   std::vector<Instruction> code;
@@ -47,10 +49,17 @@ Real whole_power(Real base, int exponent) {
   return exponent < 0 ? Real(1 / result) : result;
 }
 
+inline constexpr double largest_angle = 1e100;
+
 template <class Real>
 Real perform(const Instruction& step, const Real& a, const Real& b) {
   using std::abs, std::atan, std::cos, std::cosh, std::erf, std::erfc, std::exp, std::isnan;
   using std::log, std::log10, std::pow, std::sin, std::sinh, std::sqrt, std::tan, std::tanh;
+  if constexpr (!std::is_floating_point_v<Real>) {
+    // Reducing an astronomical angle would take unbounded memory and give no correct digit.
+    const bool periodic = step.op == Op::sin || step.op == Op::cos || step.op == Op::tan;
+    if (periodic && abs(a) > largest_angle) return std::numeric_limits<double>::quiet_NaN();
+  }
   // clang-format off
   switch (step.op) {
     case Op::add: return a + b;
@@ -92,7 +101,7 @@ class Evaluator {
       if constexpr (std::is_same_v<Real, double>) {
         registers_[i] = program.rounded_constant(code_[i].a);
       } else if constexpr (std::is_floating_point_v<Real>) {
-        registers_[i] = Real(std::strtold(program.decimal_constant(code_[i].a).c_str(), nullptr));
+        registers_[i] = Real(program.long_constant(code_[i].a));
       } else {
         registers_[i] = Real(program.decimal_constant(code_[i].a).c_str());
       }

@@ -18,16 +18,39 @@ std::string printable(const std::string& text);
 /// One word for a POSIX shell.
 std::string shell_word(const std::string& text);
 
-/// The file is either written whole or left as it was. Throws NoAnswer if the disk is full,
-/// InputError for any other cause.
+/// ASCII only, whatever the host program's locale.
+std::string lower_case(std::string text);
+
+/// New contents for a file, made ready beside it, so that several can be replaced together.
+/// Links are followed and kept. Throws NoAnswer if the disk is full, InputError for any other
+/// cause.
+class Draft {
+ public:
+  Draft(std::filesystem::path path, std::string bytes, bool overwrite = true);
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+  ~Draft();
+  void commit();
+
+ private:
+  std::filesystem::path path_, target_;
+  std::filesystem::path draft_;  // empty if the target must be written in place
+  std::string bytes_;
+  bool overwrite_;
+};
+
+/// The file is either written whole or left as it was. A name for an open stream, such as
+/// /dev/stdout, is added to.
 void write_atomically(const std::filesystem::path& path, const std::string& bytes,
                       bool overwrite = true);
+/// For a new file in a scratch folder, which need not survive a crash.
+void write_scratch(const std::filesystem::path& path, const std::string& bytes);
 
 /// A new folder that is removed with its contents.
 class ScratchFolder {
  public:
-  explicit ScratchFolder(
-      const std::filesystem::path& parent = std::filesystem::temp_directory_path());
+  ScratchFolder();  ///< under TMPDIR
+  explicit ScratchFolder(const std::filesystem::path& parent);
   ScratchFolder(const ScratchFolder&) = delete;
   ScratchFolder& operator=(const ScratchFolder&) = delete;
   ~ScratchFolder();

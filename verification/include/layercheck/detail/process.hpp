@@ -1,8 +1,6 @@
 #pragma once
 
-#include <cstdio>
 #include <filesystem>
-#include <functional>
 #include <string>
 #include <vector>
 
@@ -22,8 +20,6 @@ struct Command {
   std::vector<std::string> words;
   double seconds = 120;
   std::filesystem::path folder = {};  ///< the current one if empty
-  /// Writes the standard input, at most 64 KiB, and closes the stream.
-  std::function<void(std::FILE*)> input = {};
 };
 
 struct Output {

@@ -1,6 +1,7 @@
 // The study's own problem may lack a term that the solver gets wrong. This one lacks none.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "checks/checks.hpp"
 
@@ -25,9 +26,8 @@ Instance manufactured_instance(const CheckContext& context, const Family& family
   std::vector<std::string> label;
   for (std::size_t i = 0; i < m; ++i) {
     const auto rank = std::ranges::count_if(eps, [&](double other) { return other > eps[i]; });
-    const double size = std::stod(fmt::format(
-        "{:.2g}",
-        largest * std::pow(ratio, double(rank) / double(std::max<std::size_t>(m - 1, 1)))));
+    const double size = two_digits(
+        largest * std::pow(ratio, double(rank) / double(std::max<std::size_t>(m - 1, 1))));
     const Formula d = system.diffusion[i] = Formula::number(size);
     if (i < family.diffusion_names.size()) task.parameters[family.diffusion_names[i]] = size;
     label.push_back(fmt::format("`d{} = {:g}`", i + 1, size));

@@ -1,6 +1,7 @@
 // Bounds of the form |quantity| <= C g(x, eps), judged by whether the best C levels off.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "checks/checks.hpp"
 #include "layercheck/detail/interval.hpp"
