@@ -8,6 +8,7 @@ import sys
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solve_banded
+from scipy.special import erf, erfc
 
 with open(sys.argv[1], encoding="utf-8") as file:
     problem = json.load(file)
@@ -18,7 +19,7 @@ formulas = problem["python"]
 
 def evaluate(formula: str, x: NDArray[np.float64]) -> NDArray[np.float64]:
     names = {**vars(np), "x": x, "atan": np.arctan, "min": np.minimum, "max": np.maximum}
-    return np.full(len(x), eval(formula, names), dtype=np.float64)
+    return np.full(len(x), eval(formula, names, {"erf": erf, "erfc": erfc}), dtype=np.float64)
 
 
 # One transition point for each equation, and half of the steps outside the layers.

@@ -2,6 +2,7 @@
 
 #include "figures.hpp"
 #include "layercheck/detail/process.hpp"
+#include "measure/published.hpp"
 #include "solvers/calls.hpp"
 
 namespace layercheck {
@@ -40,6 +41,8 @@ Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOpt
   const auto attempt = [&](const std::string& what, const std::function<void()>& make) {
     try {
       if (!hung) make();
+    } catch (const detail::Unmatched&) {
+      throw;
     } catch (const std::runtime_error& error) {  // a failing solver still gets its report
       hung = dynamic_cast<const detail::TimedOut*>(&error) != nullptr;
       dossier.omissions.push_back(fmt::format("{} could not be made: {}", what, error.what()));
@@ -59,6 +62,12 @@ Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOpt
     attempt("A figure", [&] { add(dossier, solver); });
   }
   tidy(dossier.figures);
+  for (Figure& figure : dossier.figures) {
+    if (figure.x_label.starts_with("`x`") || figure.x_label.starts_with("`x "))
+      figure.x_label.replace(1, 1, study.system.variable);
+    if (figure.x_label.ends_with(" x`"))
+      figure.x_label.replace(figure.x_label.size() - 2, 1, study.system.variable);
+  }
   for (const auto& [id, caption] : study.figures.captions) {
     const auto figure = std::ranges::find(dossier.figures, id, &Figure::id);
     if (figure != dossier.figures.end()) {

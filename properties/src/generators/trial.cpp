@@ -108,6 +108,7 @@ Trial try_property(const Property& property, const Subject& subject, const Famil
 
 std::string to_study(const Task& task, const std::string& title) {
   std::string text = fmt::format("title = \"{}\"\n", title);
+  if (task.system.variable != "x") text += fmt::format("variable = \"{}\"\n", task.system.variable);
   const auto list = [&](const char* key, const auto& sides) {
     text += fmt::format("{} = [\n", key);
     for (const auto& [left, right] : sides) {

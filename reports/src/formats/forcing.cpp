@@ -6,6 +6,7 @@
 #include <array>
 
 #include "json.hpp"
+#include "layercheck/detail/code.hpp"
 #include "layercheck/detail/files.hpp"
 #include "layercheck/writers.hpp"
 
@@ -16,11 +17,25 @@ std::string language_name(Language language) {
   return std::array{"study", "c", "python", "matlab", "fortran"}.at(std::size_t(language));
 }
 
-/// Free-form Fortran allows 132 characters on a line.
-std::string continued(std::string line) {
-  std::string text;
-  for (; line.size() > 100; line = "&" + line.substr(100)) text += line.substr(0, 100) + "&\n";
-  return text + line;
+/// Keywords, the names in <math.h> and <complex.h>, and what the printed code calls.
+const char* reserved_words(Language language) {
+  // clang-format off
+  switch (language) {
+    case Language::c: return
+      "alignas alignof asm auto bool break case char const constexpr continue default do double else enum extern false float for goto "
+      "if inline int linux long nullptr register restrict return short signed sizeof static struct switch true typedef typeof union "
+      "unix unsigned void volatile while main errno signgam I NAN INFINITY HUGE_VAL M_E M_PI complex imaginary isfinite isinf isnan "
+      "signbit acos acosh asin asinh atan2 atanh cbrt ceil copysign drem exp2 expm1 fabs fdim finite floor fma fmax fmin fmod frexp "
+      "gamma hypot ilogb j0 j1 jn ldexp lgamma log1p log2 logb modf nan pow remainder rint round scalb scalbn significand tgamma trunc y0 y1 yn";
+    case Language::python: return
+      "False None True and as assert async await break class continue def del elif else except finally for from global if import in is "
+      "lambda nonlocal not or pass raise return try while with yield";
+    case Language::matlab: return
+      "break case catch classdef continue do else elseif end endfor endfunction endif endswitch endwhile for function global if "
+      "otherwise parfor persistent return spmd switch try until unwind_protect while";
+    default: return "acos merge";
+  }
+  // clang-format on
 }
 
 using Assignments = std::vector<std::pair<std::string, Formula>>;
@@ -33,35 +48,34 @@ Assignments assignments_of(const System& system) {
     result.emplace_back("left_" + system.unknowns[i], system.at_left[i].data);
     result.emplace_back("right_" + system.unknowns[i], system.at_right[i].data);
   }
+  for (auto& entry : result)
+    entry.second = detail::safe_in_doubles(entry.second, system.left, system.right);
   return result;
 }
 
-/// New names for the parameters that the language would take for something else.
-Bindings safe_names(const Assignments& assignments, Language language) {
-  const auto folded = [&](std::string name) {
-    for (char& c : name) c = language == Language::fortran ? char(std::tolower(c)) : c;
-    return name;
-  };
-  const std::vector<std::string> reserved = detail::split(
-      std::array{"", "auto case char const do double else float for if int long pow short",
-                 "and as def del else for from if in is lambda not or", "case else end for if",
-                 "acos"}
-          .at(std::size_t(language)),
-      ' ');
+/// New names for those that the language would take for something else; x becomes the variable.
+Bindings safe_names(const Assignments& assignments, const std::string& variable,
+                    Language language) {
+  const std::vector<std::string> reserved = detail::split(reserved_words(language), ' ');
   std::set<std::string> taken(reserved.begin(), reserved.end());
-  taken.insert("x");
   for (const std::string& name : function_names()) taken.insert(name);
   std::set<std::string> parameters;
+  std::vector<std::string> names{"x"};
   for (const auto& [name, value] : assignments) {
-    taken.insert(folded(name));
+    names.push_back(name);
     parameters.merge(names_in(value));
   }
+  std::erase_if(parameters, [](const std::string& name) { return name == "x" || name == "pi"; });
+  const std::size_t outputs = names.size();
+  names.insert(names.end(), parameters.begin(), parameters.end());
   Bindings renamed;
-  for (const std::string& name : parameters) {
-    if (name == "x" || name == "pi") continue;
-    std::string safe = name;
-    while (!taken.insert(folded(safe)).second) safe += '_';
-    if (safe != name) renamed[name] = Formula::name(safe);
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    std::string safe = k == 0 ? variable : names[k];
+    while (!taken.insert(language == Language::fortran ? detail::lower_case(safe) : safe).second)
+      safe += '_';
+    // A result is renamed apart from a parameter of its name.
+    if (safe != names[k])
+      renamed[k > 0 && k < outputs ? "=" + names[k] : names[k]] = Formula::name(safe);
   }
   return renamed;
 }
@@ -79,15 +93,20 @@ std::string write_forcing(const System& system, const std::vector<Language>& lan
         "{}{} {}: f<i> is what remains on the right of equation i once all unknowns are on the "
         "left\n",
         text.empty() ? "" : "\n", comment, language_name(language));
-    const Bindings renamed = safe_names(assignments, language);
-    for (const auto& [name, safe] : renamed)
-      text += fmt::format("{} {} stands for {}\n", comment, safe.text(), name);
+    const Bindings renamed = safe_names(assignments, system.variable, language);
+    for (const auto& [name, safe] : renamed) {
+      const std::string typed =
+          name == "x" ? system.variable : name.substr(name.starts_with('=') ? 1 : 0);
+      if (typed == safe.text()) continue;
+      text += fmt::format("{} {} stands for {}\n", comment, safe.text(), typed);
+      all["renamed"][language_name(language) + ":" + typed] = safe.text();
+    }
     for (const auto& [name, value] : assignments) {
-      const std::string line =
-          name + " = " +
-          (all[language_name(language)][name] = to_string(substitute(value, renamed), language));
-      text += language == Language::fortran ? continued(line) + "\n"
-                                            : line + (language == Language::python ? "\n" : ";\n");
+      const std::string code = all[language_name(language)][name] =
+          detail::to_code(substitute(value, renamed), language);
+      text += fmt::format("{} = {}{}\n",
+                          renamed.contains("=" + name) ? renamed.at("=" + name).text() : name, code,
+                          language == Language::c || language == Language::matlab ? ";" : "");
     }
   }
   return format == Format::json ? detail::json_text(all) : text;

@@ -41,7 +41,11 @@ std::vector<const CheckResult*> by_importance(const Verification& verification);
 std::string claim_of(const CheckResult& check, const Verification& verification);
 Grid claims_of(const Verification& verification, bool applicable);
 Grid beside_published(const BaselineCheck& check);
-Grid specimens_of(const SelfTest& test);
+Grid specimens_of(const SelfTest& test, bool wrong_only);
+/// By problem and method.
+Grid outcomes_of(const SelfTest& test);
+/// "233 of 234".
+std::string share_right(const std::vector<Specimen>& specimens, bool defective);
 Grid misprints_of(const SelfTest& test);
 /// "pass: 27 passed, 2 not applicable".
 std::string tally(const Verification& verification);

@@ -163,11 +163,35 @@ Grid beside_published(const BaselineCheck& check) {
   return grid;
 }
 
-Grid specimens_of(const SelfTest& test) {
+Grid outcomes_of(const SelfTest& test) {
+  Grid grid{
+      "seeded-outcomes", "", {"Problem", "Method", "Defects caught", "Correct ones accepted"}};
+  grid.widths = {0.28, 0.4, 0.14, 0.18};
+  std::map<std::pair<std::string, std::string>, std::vector<Specimen>> groups;
+  for (const Specimen& s : test.specimens) groups[{s.problem, s.family}].push_back(s);
+  const auto add = [&](const std::string& problem, const std::string& family,
+                       const std::vector<Specimen>& all) {
+    grid.body.push_back({problem, family, share_right(all, true), share_right(all, false)});
+  };
+  for (const auto& [key, specimens] : groups) add(key.first, key.second, specimens);
+  add("all", "", test.specimens);
+  return grid;
+}
+
+std::string share_right(const std::vector<Specimen>& specimens, bool defective) {
+  const auto right = std::ranges::count_if(
+      specimens, [&](const Specimen& s) { return s.defective == defective && s.as_expected(); });
+  return fmt::format("{} of {}", right,
+                     std::ranges::count(specimens, defective, &Specimen::defective));
+}
+
+Grid specimens_of(const SelfTest& test, bool wrong_only) {
   Grid grid{"seeded-defects", "", {"Solver", "Kind", "Outcome", "Caught by"}};
   grid.widths = {0.36, 0.12, 0.14, 0.38};
   for (const Specimen& s : test.specimens) {
-    grid.body.push_back({s.description, s.defective ? "defect" : "correct",
+    if (wrong_only && s.as_expected()) continue;
+    grid.body.push_back({fmt::format("{}: {}", s.name, s.description),
+                         s.defective ? "defect" : "correct",
                          !s.as_expected() ? "WRONG: " + to_string(s.verdict)
                          : s.defective    ? "caught"
                                           : "accepted",

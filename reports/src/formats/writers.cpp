@@ -106,8 +106,10 @@ std::string write(const std::vector<CheckInfo>& checks, Format format) {
 
 std::string write(const SelfTest& test, Format format) {
   if (format == Format::json) return detail::json_text(test);
-  std::string text = write_grid(detail::specimens_of(test), format);
-  if (format == Format::csv) return text;
+  if (format == Format::csv) return write_grid(detail::specimens_of(test, false), format);
+  std::string text = write_grid(detail::outcomes_of(test), format);
+  if (const detail::Grid wrong = detail::specimens_of(test, true); !wrong.body.empty())
+    text += "\n" + write_grid(wrong, format);
   return text + "\n" + write_grid(detail::misprints_of(test), format) +
          (test.passed() ? "\nVerdict: pass\n" : "\nVerdict: fail\n");
 }

@@ -59,7 +59,9 @@ void add_problem(const Dossier& dossier, Blocks& blocks) {
   Display conditions{boundary_sides(study.system)};
   Display solution;
   for (std::size_t i = 0; i < study.exact.size(); ++i) {
-    solution.equations.emplace_back(Formula::name(study.system.unknowns[i]), study.exact[i]);
+    solution.equations.emplace_back(
+        Formula::name(study.system.unknowns[i]),
+        substitute(study.exact[i], {{"x", Formula::name(study.system.variable)}}));
     if (!study.manufactured) continue;
     equations.equations[i].second = Formula::name(fmt::format("f{}", i + 1));
     conditions.equations[i].second = Formula::name(fmt::format("l{}", i + 1));
@@ -233,15 +235,8 @@ Page overview(const Report& report, const std::vector<Page>& studies) {
                                  studies.size());
   if (report.self_test) {
     const auto& specimens = report.self_test->specimens;
-    const auto count = [&](bool defective) {
-      const auto right = std::ranges::count_if(specimens, [&](const Specimen& s) {
-        return s.defective == defective && s.as_expected();
-      });
-      return fmt::format("{} of {}", right,
-                         std::ranges::count(specimens, defective, &Specimen::defective));
-    };
-    text += fmt::format(" Seeded defects caught: {}. Correct variations accepted: {}.", count(true),
-                        count(false));
+    text += fmt::format(" Seeded defects caught: {}. Correct variations accepted: {}.",
+                        share_right(specimens, true), share_right(specimens, false));
   }
   page.blocks = {Banner{report.verdict(), text}, contents};
   for (const Page& study : studies) {
@@ -265,8 +260,11 @@ Page overview(const Report& report, const std::vector<Page>& studies) {
         page.blocks.end(),
         {Heading{"Misprints in the paper"}, Paragraph{"None of them touches the main theorem."},
          misprints_of(*report.self_test), Heading{"Seeded defects"},
-         Paragraph{"Each solver is verified on Example 1 as if it were somebody else's."},
-         specimens_of(*report.self_test)});
+         Paragraph{"Each solver is verified as if it were somebody else's. The file results.json "
+                   "lists them all."},
+         outcomes_of(*report.self_test)});
+    if (Grid wrong = specimens_of(*report.self_test, true); !wrong.body.empty())
+      page.blocks.emplace_back(std::move(wrong));
   }
   add_provenance(report, nullptr, page.blocks);
   return page;

@@ -74,11 +74,12 @@ template <class To, class From, class MapFunction, class MapNumber>
 To map_equations(const From& from, MapFunction function, MapNumber number) {
   // Naming every field makes a new one a compile error here, until it is mapped too.
   const auto& [unknowns, left, right, diffusion, convection, reaction, forcing, at_left, at_right,
-               scaled_convection] = from;
+               scaled_convection, variable] = from;
   const std::size_t m = from.size();
   To to(m);
   to.unknowns = unknowns;
   to.scaled_convection = scaled_convection;
+  to.variable = variable;
   to.left = number(left);
   to.right = number(right);
   const auto map_condition = [&](const auto& source, auto& target) {

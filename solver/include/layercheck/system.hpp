@@ -26,7 +26,8 @@ struct Condition {
 
 /// Equation i reads
 ///   diffusion[i] u_i'' + sum_k (convection[i][k] u_k' + reaction[i][k] u_k) = forcing[i],
-/// with the signs as typed. Condition i at each end involves u_i.
+/// with the signs as typed. Condition i at each end involves u_i, where that can be
+/// arranged; a clamped beam has both on one unknown.
 template <class Function, class Number>
 struct Equations {
   /// m equations on (0, 1), with zero coefficients and zero Dirichlet data.
@@ -54,14 +55,17 @@ struct Equations {
   std::vector<Condition<Number>> at_right;
   /// The convection scales with a small parameter, so that reaction may set the layer widths.
   bool scaled_convection = false;
+  /// What the user calls x. Formulas always hold it as "x".
+  std::string variable = "x";
 };
 
 using System = Equations<Formula, Formula>;
 
 /// The names that formulas may use.
 struct Scope {
-  Bindings constants;  ///< with typical values, which tell the left end from the right
-  Bindings functions;  ///< formulas of x, used as `a` or `a(x)`
+  Bindings constants;          ///< with typical values, which tell the left end from the right
+  Bindings functions;          ///< formulas of x, used as `a` or `a(x)`
+  std::string variable = "x";  ///< as it is typed
 };
 
 /// Parses a formula, checks its names and writes out the scope's functions.
@@ -107,7 +111,8 @@ bool is_strongly_coupled(const Equations<Function, Number>& system) {
   return false;
 }
 
-/// Both sides of each equation, and of each condition, as read_system would accept them.
+/// Both sides of each equation, and of each condition, as read_system would accept them
+/// with the system's own variable.
 std::vector<std::pair<Formula, Formula>> equation_sides(const System& system);
 std::vector<std::pair<Formula, Formula>> boundary_sides(const System& system);
 

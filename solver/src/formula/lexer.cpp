@@ -67,7 +67,7 @@ class Lexer {
         ++at_;
       } else if (is_digit(c) || (c == U'.' && is_digit(peek(1)))) {
         number();
-      } else if (is_letter(c) || letter_names().contains(c)) {
+      } else if (is_letter(c) || letter_names().contains(c) || (c == U'_' && follows_bracket())) {
         name();
       } else if (among(superscripts, c) || (c == U'⁻' && among(superscripts, peek(1)))) {
         superscript();
@@ -82,6 +82,17 @@ class Lexer {
  private:
   [[nodiscard]] char32_t peek(std::size_t ahead = 0) const {
     return at_ + ahead < text_.size() ? text_[at_ + ahead] : U'\0';
+  }
+
+  /// As in (p*u_x)_x.
+  [[nodiscard]] bool follows_bracket() const { return at_ > 0 && among(U")]}", text_[at_ - 1]); }
+
+  /// The length of "_{xx}" here, or 0.
+  [[nodiscard]] std::size_t braced_subscript() const {
+    if (peek() != U'_' || peek(1) != U'{') return 0;
+    std::size_t end = 2;
+    while (is_letter(peek(end))) ++end;
+    return end > 2 && peek(end) == U'}' ? end + 1 : 0;
   }
 
   std::string digits() {
@@ -129,6 +140,10 @@ class Lexer {
           ++at_;
           break;
         }
+      } else if (const std::size_t length = braced_subscript(); length > 0) {
+        text += "_" + encode_utf8(text_.substr(at_ + 2, length - 3));
+        at_ += length;
+        break;
       } else if (is_digit(peek()) || peek() == U'_' || (ascii && is_letter(peek()))) {
         text += char(peek());
       } else {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "functions.hpp"
+#include "layercheck/detail/notation.hpp"
 #include "layercheck/formula.hpp"
 #include "layercheck/limits.hpp"
 #include "lexer.hpp"
@@ -22,9 +23,38 @@ std::optional<Op> function_called(const std::string& name) {
   return std::nullopt;
 }
 
+/// How often a name such as u_xx or _x differentiates.
+std::size_t subscript_order(const std::string& name, const detail::Notation& notation) {
+  const std::size_t mark = name.rfind('_');
+  if (mark == std::string::npos || notation.own_names.contains(name)) return 0;
+  std::string subscript = "_";
+  for (std::size_t order = 1; subscript.size() < name.size() - mark; ++order) {
+    if ((subscript += notation.variable) == name.substr(mark)) return order;
+  }
+  return 0;
+}
+
+/// The tokens as if the study had used x and primes.
+std::vector<Token> in_standard_notation(const std::vector<Token>& typed,
+                                        const detail::Notation& notation) {
+  std::vector<Token> tokens;
+  for (const Token& token : typed) {
+    const std::size_t order = token.kind == Kind::name ? subscript_order(token.text, notation) : 0;
+    const std::string stem = order > 0 ? token.text.substr(0, token.text.rfind('_')) : token.text;
+    if (order == 0 || !stem.empty())
+      tokens.push_back(
+          {token.kind, token.kind == Kind::name ? notation.swapped(stem) : stem, token.position});
+    tokens.insert(tokens.end(), order, {Kind::symbol, "'", token.position});
+  }
+  return tokens;
+}
+
 class Parser {
  public:
-  explicit Parser(const Typed& source) : source_(source), tokens_(detail::tokenize(source)) {
+  Parser(const Typed& source, const detail::Notation& notation)
+      : source_(source),
+        variable_(notation.variable),
+        tokens_(in_standard_notation(detail::tokenize(source), notation)) {
     detail::refuse_pasting_damage(tokens_, source);
   }
 
@@ -42,6 +72,8 @@ class Parser {
     if (!is("=")) unexpected();
     next();
   }
+
+  [[nodiscard]] bool at_equals() const { return is("="); }
 
   void expect_end() {
     if (peek().kind != Kind::end) unexpected();
@@ -65,8 +97,8 @@ class Parser {
     if (is(",")) fail(cause, "Use a decimal point, and one string for each formula or condition.");
     if (is("="))
       fail(cause,
-           "A formula has no \"=\", and an equation or condition has one: give u(0) = 0 and "
-           "u(1) = 0 as two strings.");
+           "A formula has no \"=\", and an equation has one. Only conditions may be chained, as in "
+           "u(0) = u(1) = 0.");
     if (is(")") || is("]") || is("}")) fail(cause, "Match the brackets, or add the missing term.");
     if (peek().kind == Kind::number && tokens_[at_ - 1].text == "'")
       fail(cause, "Put an index before the primes, as in u1''.");
@@ -188,7 +220,9 @@ class Parser {
   Formula function_call(Op function, const Token& token) {
     if (!at_bracket()) {
       fail(fmt::format("{} needs its argument in brackets", token.text),
-           fmt::format("Write {0}(x), or {0}(x)^2 for a power.", token.text));
+           function == Op::min || function == Op::max
+               ? fmt::format("Write {}(a, b).", token.text)
+               : fmt::format("Write {0}({1}), or {0}({1})^2 for a power.", token.text, variable_));
     }
     const bool binary = function == Op::min || function == Op::max;
     const std::vector<Formula> items = bracketed(binary ? 2 : 1);
@@ -200,30 +234,52 @@ class Parser {
   }
 
   const Typed& source_;
+  std::string variable_;
   std::vector<Token> tokens_;
   std::size_t at_ = 0;
   std::size_t nesting_ = 0;
   std::size_t bare_exponent_ = std::string::npos;  // the last token of an unbracketed exponent
 };
 
+detail::Notation all_names_kept(const Typed& source) {
+  detail::Notation notation;
+  for (const Token& token : detail::tokenize(source)) notation.own_names.insert(token.text);
+  return notation;
+}
+
 }  // namespace
 
-Formula parse_formula(const Typed& source) {
-  Parser parser(source);
-  Formula result = parser.sum();
+std::vector<Formula> detail::parse_sides(const Typed& source, const Notation& notation,
+                                         std::size_t most) {
+  Parser parser(source, notation);
+  std::vector sides{parser.sum()};
+  while (sides.size() < most && (sides.size() == 1 || parser.at_equals())) {
+    parser.expect_equals();
+    sides.push_back(parser.sum());
+  }
   parser.expect_end();
-  return result;
+  return sides;
+}
+
+std::set<std::string> detail::primed_names(const Typed& source) {
+  const std::vector<Token> tokens = tokenize(source);
+  std::set<std::string> names;
+  for (std::size_t k = 1; k < tokens.size(); ++k) {
+    if (tokens[k].text == "'" && tokens[k - 1].kind == Kind::name) names.insert(tokens[k - 1].text);
+  }
+  return names;
+}
+
+// Without a study, a name such as a_x is only a name.
+Formula parse_formula(const Typed& source) {
+  return detail::parse_sides(source, all_names_kept(source), 1)[0];
 }
 
 Formula parse_formula(const std::string& text) { return parse_formula(Typed{text}); }
 
 std::pair<Formula, Formula> parse_equation(const Typed& source) {
-  Parser parser(source);
-  const Formula left = parser.sum();
-  parser.expect_equals();
-  const Formula right = parser.sum();
-  parser.expect_end();
-  return {left, right};
+  const std::vector<Formula> sides = detail::parse_sides(source, all_names_kept(source), 2);
+  return {sides[0], sides[1]};
 }
 
 std::string canonical_name(const std::string& text) {

@@ -80,8 +80,10 @@ class Printer {
       return print(a, atom) + "^" + print(b, size.op() == Op::number ? sum : atom);
     }
     // A whole exponent stays an integer: Fortran forbids a real power of a negative number.
-    const bool whole =
-        size.op() == Op::number && size.text().find_first_of(".e") == std::string::npos;
+    constexpr std::size_t integer_digits = 9;
+    const bool whole = size.op() == Op::number &&
+                       size.text().find_first_of(".e") == std::string::npos &&
+                       size.text().size() <= integer_digits && !size.text().starts_with('0');
     return print(a, atom) + "**" + (whole ? Printer(Language::study) : *this).print(b, atom);
   }
 
@@ -94,8 +96,12 @@ class Printer {
       name = "f" + name;
     }
     if (f.op() == Op::sign && language_ != Language::study && language_ != Language::matlab) {
-      name = language_ == Language::fortran ? "sign" : "copysign";
-      arguments = number("1") + ", " + arguments;
+      // Their own sign and copysign give 1 at 0.
+      return fmt::format(
+          fmt::runtime(language_ == Language::fortran
+                           ? "(merge(1d0, 0d0, {0} > 0d0) - merge(1d0, 0d0, {0} < 0d0))"
+                           : "(1.0*({0} > 0.0) - ({0} < 0.0))"),
+          arguments);
     }
     return fmt::format("{}({})", name, arguments);
   }

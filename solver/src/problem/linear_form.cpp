@@ -28,9 +28,9 @@ bool holds_sign(const Formula& f) {
 }
 
 /// The remedy for a name from a notation that is not ours, or "".
-std::string foreign_notation(const std::string& name) {
-  if (name == "d" || name == "dx" || name == "du" || name == "d2u" || name.ends_with("_x") ||
-      name.ends_with("_xx")) {
+std::string foreign_notation(const std::string& name, const std::string& variable) {
+  if (name == variable) return "The independent variable is " + variable + ", not x. ";
+  if (name == "d" || name == "dx" || name == "du" || name == "d2u") {
     return "Write derivatives with primes, as in u''. ";
   }
   if (name == "O") return "Give the rate without O(...), as in ln(N)/N. ";
@@ -38,7 +38,16 @@ std::string foreign_notation(const std::string& name) {
   if (name == "log2" || name == "lg")
     return "The logarithms are ln and log10; use ln(x)/ln(2) for base 2. ";
   if (name.ends_with("00")) return "Primes may have been pasted as zeros; type u'' and u'. ";
-  return name == "t" ? "The independent variable is always x. " : "";
+  const std::size_t mark = name.rfind('_');
+  const bool subscript = mark != std::string::npos && name.size() - mark < 4 &&
+                         name.back() >= 'a' && name.back() == name[mark + 1];
+  const bool likely = subscript || (name.size() == 1 && std::string_view("rstyzSX").find(name[0]) !=
+                                                            std::string_view::npos);
+  return likely && variable == "x" ? fmt::format(
+                                         "If {0} is the independent variable, add variable = "
+                                         "\"{0}\" above the equations. ",
+                                         name.back())
+                                   : "";
 }
 
 class Reader {
@@ -74,7 +83,7 @@ class Reader {
         if (f.op() == Op::power && b.terms.empty() && b.constant.is_one()) return a;
     }
     fail(f, "this term is nonlinear in the unknowns",
-         "Only linear problems are supported: multiply each unknown by a function of x, or "
+         "Only linear problems are supported: multiply each unknown by a known function, or "
          "linearise the equation first.");
   }
 
@@ -95,7 +104,7 @@ class Reader {
 
   [[nodiscard]] LinearForm primed(const Formula& f, int order) const {
     if (f.op() == Op::prime) {
-      if (order == 4) fail(f, "too many primes", "Write the problem as a second-order system.");
+      if (order == 4) fail(f, "too many primes", "Only equations of second order are supported.");
       return primed(f.arguments()[0], order + 1);
     }
     if (f.op() == Op::name) return name(f, order);
@@ -168,8 +177,9 @@ class Reader {
       term.at = value_of(substitute(argument, scope_.constants));
       if (!std::isfinite(term.at)) fail(f, "this end is not finite", "Use a bounded interval.");
     } else if (argument.op() != Op::name || argument.text() != "x") {
-      fail(f, fmt::format("in an equation, {} can be taken at x only", f.text()),
-           fmt::format("Write {0} or {0}(x); for a product, {0}*(...).", f.text()));
+      fail(f, fmt::format("in an equation, {} can be taken at {} only", f.text(), scope_.variable),
+           fmt::format("Write {0} or {0}({1}); for a product, {0}*(...).", f.text(),
+                       scope_.variable));
     }
     return {{{term, {1, argument, f.position()}}}, 0};
   }
@@ -179,7 +189,7 @@ class Reader {
     for (const auto& entry : scope_.constants) known.push_back(entry.first);
     for (const auto& entry : scope_.functions) known.push_back(entry.first);
     known.insert(known.end(), {"x", "pi"});
-    std::string hint = foreign_notation(f.text());
+    std::string hint = foreign_notation(f.text(), scope_.variable);
     for (const std::string& first : known) {
       if (!f.text().starts_with(first)) continue;
       const std::string rest = f.text().substr(first.size());
@@ -191,7 +201,7 @@ class Reader {
     }
     for (const std::string& function : function_names()) known.push_back(function);
     if (hint.empty()) hint = did_you_mean(f.text(), known);
-    fail(f, fmt::format("unknown name \"{}\"", f.text()),
+    fail(f, fmt::format("unknown name \"{}\"", f.text() == scope_.variable ? "x" : f.text()),
          hint + "Correct it, or define it under [parameters] or [sweep].");
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "layercheck/detail/notation.hpp"
 #include "layercheck/limits.hpp"
 #include "linear_form.hpp"
 
@@ -10,8 +11,7 @@ namespace {
 
 using detail::LinearForm;
 
-Formula difference(const Typed& source) {
-  const auto [left, right] = parse_equation(source);
+Formula difference(const Formula& left, const Formula& right) {
   return {Op::subtract, {left, right}};
 }
 
@@ -29,10 +29,14 @@ void find_primed(const Formula& f, const Scope& scope, std::vector<std::string>&
 /// The unknown whose second derivative the equation holds.
 detail::Term leading_term(const LinearForm& form, const Typed& source) {
   std::vector<detail::Term> leading;
-  for (const auto& [term, factor] : form.terms) {
+  for (auto entry = form.terms.rbegin(); entry != form.terms.rend(); ++entry) {
+    const auto& [term, factor] = *entry;
     if (term.order > 2) {
-      throw error_at(source, factor.position, "this derivative is of order three or more",
-                     "Write the problem as a system of second-order equations.");
+      throw error_at(
+          source, factor.position, "this derivative is of order three or more",
+          term.order == 4
+              ? "Write it as two second-order equations, with an unknown such as w = u''."
+              : "Only equations of second order are supported.");
     }
     if (term.order == 2) leading.push_back(term);
     if (term.order == 2 && leading.size() > 1) {
@@ -63,8 +67,11 @@ void refuse_glued_factor(const std::string& name, const std::vector<std::string>
 System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
   std::vector<Formula> parsed;
   std::vector<std::string> names;
+  detail::Notation notation = detail::notation_of(scope);
+  for (const Typed& source : equations) notation.own_names.merge(detail::primed_names(source));
   for (const Typed& source : equations) {
-    parsed.push_back(difference(source));
+    const std::vector<Formula> sides = detail::parse_sides(source, notation, 2);
+    parsed.push_back(difference(sides[0], sides[1]));
     find_primed(parsed.back(), scope, names);
   }
   System system(equations.size());
@@ -111,16 +118,19 @@ struct Side {
   std::vector<TypedCondition> conditions;
 };
 
-/// Gives condition c an unknown that it involves, displacing others if need be.
+/// Gives condition c a slot that it involves, displacing others if need be. There is a slot for
+/// each unknown, or for each value and each slope.
 bool match(const Side& side, std::size_t c, std::vector<std::size_t>& owner,
            std::vector<bool>& tried) {
   const Condition<Formula>& condition = side.conditions[c].condition;
+  const std::size_t m = condition.value.size();
   for (const auto* factors : {&condition.slope, &condition.value}) {
-    for (std::size_t k = 0; k < owner.size(); ++k) {
-      if ((*factors)[k].is_zero() || tried[k]) continue;
-      tried[k] = true;
-      if (owner[k] == std::string::npos || match(side, owner[k], owner, tried)) {
-        owner[k] = c;
+    for (std::size_t k = 0; k < m; ++k) {
+      const std::size_t slot = (factors == &condition.slope ? k + m : k) % owner.size();
+      if ((*factors)[k].is_zero() || tried[slot]) continue;
+      tried[slot] = true;
+      if (owner[slot] == std::string::npos || match(side, owner[slot], owner, tried)) {
+        owner[slot] = c;
         return true;
       }
     }
@@ -129,33 +139,41 @@ bool match(const Side& side, std::size_t c, std::vector<std::size_t>& owner,
 }
 
 std::vector<Condition<Formula>> assign(const Side& side, const System& system, const Typed& place) {
-  std::vector<std::size_t> owner(system.size(), std::string::npos);
+  const std::size_t m = system.size();
+  const std::string end = fmt::format("{} = {}", system.variable, to_string(side.x));
+  std::vector<std::size_t> owner(m, std::string::npos);
+  std::vector<std::size_t> independent(2 * m, std::string::npos);
+  std::vector<std::size_t> spare;  // as u'(0) = 0 is beside u(0) = 0
   for (std::size_t c = 0; c < side.conditions.size(); ++c) {
-    std::vector<bool> tried(system.size());
-    if (!match(side, c, owner, tried)) {
-      throw error_at(*side.conditions[c].source, 0,
-                     fmt::format("one condition too many at x = {}", to_string(side.x)),
-                     "Each unknown takes exactly one boundary condition at each end.");
+    std::vector<bool> tried(2 * m);
+    if (c == m || !match(side, c, independent, tried)) {
+      throw error_at(*side.conditions[c].source, 0, "one condition too many at " + end,
+                     c == m ? "Each end takes as many conditions as there are unknowns."
+                            : "It fixes what the others there have fixed; correct one of them.");
     }
+    tried.assign(m, false);
+    if (!match(side, c, owner, tried)) spare.push_back(c);
   }
   std::vector<Condition<Formula>> result;
-  for (std::size_t k = 0; k < system.size(); ++k) {
+  for (std::size_t k = 0; k < m; ++k) {
+    if (owner[k] == std::string::npos && !spare.empty()) {
+      owner[k] = spare.back();
+      spare.pop_back();
+    }
     if (owner[k] == std::string::npos) {
-      throw error_at({"", place.file, place.line}, 0,
-                     fmt::format("missing boundary condition for {} at x = {}", system.unknowns[k],
-                                 to_string(side.x)),
-                     fmt::format("Add one to the list, such as \"{}({}) = 0\".", system.unknowns[k],
-                                 to_string(side.x)));
+      throw error_at(
+          {"", place.file, place.line}, 0,
+          fmt::format("missing boundary condition for {} at {}", system.unknowns[k], end),
+          fmt::format("Add one to the list, such as \"{}({}) = 0\".", system.unknowns[k],
+                      to_string(side.x)));
     }
     result.push_back(side.conditions[owner[k]].condition);
   }
   return result;
 }
 
-void read_condition(const Typed& source, const Scope& scope, const System& system,
-                    std::map<double, Side>& sides) {
-  const LinearForm form =
-      detail::linear_form(difference(source), {source, scope, system.unknowns, true, true});
+void add_condition(const Typed& source, const LinearForm& form, const System& system,
+                   std::map<double, Side>& sides) {
   if (form.terms.empty()) {
     throw error_at(source, 0, "this condition involves no unknown", "Write it as \"u(0) = 1\".");
   }
@@ -171,8 +189,9 @@ void read_condition(const Typed& source, const Scope& scope, const System& syste
                      "Each condition must hold at one of the two ends of the interval.");
     }
     if (term.order > 1) {
-      throw error_at(source, factor.position, "a boundary condition with a second derivative",
-                     "Use the equation to express it through u and u'.");
+      throw error_at(
+          source, factor.position, "a boundary condition with a second derivative",
+          "Use the equation to express it through the unknowns and their first derivatives.");
     }
     (term.order == 0 ? condition.value : condition.slope)[term.unknown] =
         substitute(factor.formula, here);
@@ -180,10 +199,38 @@ void read_condition(const Typed& source, const Scope& scope, const System& syste
   side.conditions.push_back({condition, &source});
 }
 
+/// In a chain, every side equals the one that holds no unknown; without one, the last.
+void read_conditions(const Typed& source, const Scope& scope, const System& system,
+                     std::map<double, Side>& sides) {
+  detail::Notation notation = detail::notation_of(scope);
+  notation.own_names.insert(system.unknowns.begin(), system.unknowns.end());
+  const std::vector<Formula> chain =
+      detail::parse_sides(source, notation, 2 * limits::equations + 1);
+  const auto form = [&](const Formula& f) {
+    return detail::linear_form(f, {source, scope, system.unknowns, true, true});
+  };
+  auto common =
+      std::ranges::find_if(chain, [&](const Formula& f) { return form(f).terms.empty(); });
+  if (common == chain.end() || chain.size() == 2) common = chain.end() - 1;
+  for (auto side = chain.begin(); side != chain.end(); ++side) {
+    if (side != common) add_condition(source, form(difference(*side, *common)), system, sides);
+  }
+}
+
 }  // namespace
 
+detail::Notation detail::notation_of(const Scope& scope) {
+  Notation notation{scope.variable};
+  for (const Bindings* names : {&scope.constants, &scope.functions}) {
+    for (const auto& entry : *names) notation.own_names.insert(entry.first);
+  }
+  return notation;
+}
+
 Formula read_formula(const Typed& source, const Scope& scope, bool allow_x) {
-  return detail::linear_form(parse_formula(source), {source, scope, {}, allow_x}).constant;
+  return detail::linear_form(detail::parse_sides(source, detail::notation_of(scope), 1)[0],
+                             {source, scope, {}, allow_x})
+      .constant;
 }
 
 System read_system(const std::vector<Typed>& equations, const std::vector<Typed>& boundary,
@@ -196,7 +243,9 @@ System read_system(const std::vector<Typed>& equations, const std::vector<Typed>
   }
   System system = read_equations(equations, scope);
   std::map<double, Side> sides;
-  for (const Typed& source : boundary) read_condition(source, scope, system, sides);
+  for (const Typed& source : boundary) read_conditions(source, scope, system, sides);
+  system.variable = scope.variable;
+  for (std::string& name : system.unknowns) name = detail::notation_of(scope).swapped(name);
   const Typed& place = boundary.empty() ? equations[0] : boundary[0];
   if (sides.size() < 2) {
     throw error_at({"", place.file, place.line}, 0,

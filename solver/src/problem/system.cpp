@@ -26,7 +26,9 @@ bool has_dirichlet_conditions(const System& system) {
   return true;
 }
 
-std::vector<std::pair<Formula, Formula>> equation_sides(const System& system) {
+std::vector<std::pair<Formula, Formula>> equation_sides(const System& given) {
+  const System system =
+      given.variable == "x" ? given : substitute(given, {{"x", Formula::name(given.variable)}});
   std::vector<std::pair<Formula, Formula>> result;
   for (std::size_t i = 0; i < system.size(); ++i) {
     Formula sum = system.diffusion[i] * unknown(system, i, 2);

@@ -104,12 +104,13 @@ void add_missing_end(Computed& computed, const System& system, End end) {
 }  // namespace
 
 std::optional<double> dirichlet_datum(const System& system, End end, std::size_t i) {
-  const Condition<Formula>& condition = end == End::left ? system.at_left[i] : system.at_right[i];
-  const auto zeros = std::ranges::count_if(condition.value, &Formula::is_zero) +
-                     std::ranges::count_if(condition.slope, &Formula::is_zero);
-  if (condition.value[i].is_zero() || std::size_t(zeros) + 1 != 2 * system.size())
-    return std::nullopt;
-  return value_of(condition.data / condition.value[i]);
+  for (const Condition<Formula>& condition : end == End::left ? system.at_left : system.at_right) {
+    const auto zeros = std::ranges::count_if(condition.value, &Formula::is_zero) +
+                       std::ranges::count_if(condition.slope, &Formula::is_zero);
+    if (!condition.value[i].is_zero() && std::size_t(zeros) + 1 == 2 * system.size())
+      return value_of(condition.data / condition.value[i]);
+  }
+  return std::nullopt;
 }
 
 void take_as_given(Computed& computed, const System& system) {

@@ -55,9 +55,12 @@ TEST(Baseline, HoldsAPublishedTableToItsLastDigit) {
   const BaselineCheck check = against(paper(), printed);
   EXPECT_TRUE(check.passed());
   EXPECT_EQ(check.cells.size(), 75 + 16);
-  for (const char* wrong : {"4.727E-02", "NaN", "", "0"})
-    EXPECT_FALSE(against(paper(), edited(printed, "4.725E-02", wrong)).passed());
-  EXPECT_FALSE(against(paper(), edited(printed, "5^-4,", "#")).passed());
+  EXPECT_FALSE(against(paper(), edited(printed, "4.725E-02", "4.727E-02")).passed());
+  for (const char* missing : {"NaN", "", "0"})
+    EXPECT_THAT(refusal([&] { against(paper(), edited(printed, "4.725E-02", missing)); }),
+                HasSubstr("is missing or not a number"));
+  EXPECT_THAT(refusal([&] { against(paper(), edited(printed, "5^-4,", "#")); }),
+              HasSubstr("cannot be matched"));
 }
 
 }  // namespace

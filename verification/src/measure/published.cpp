@@ -142,7 +142,18 @@ BaselineCheck check_published(const Study& study, const Subject& subject, const 
     throw InputError(fmt::format(
         "{} is one table, and the study has several methods. Choose one with --method.", csv.file));
   }
-  return PublishedTable(study, make_tables(study, subject, kind)[0], csv).result;
+  BaselineCheck check = PublishedTable(study, make_tables(study, subject, kind)[0], csv).result;
+  // A cell that differs is a failure, whatever else is missing.
+  if (check.problems.empty() || std::ranges::any_of(check.cells, &BaselineCheck::Cell::moved))
+    return check;
+  constexpr std::size_t most_shown = 4;
+  const std::size_t count = check.problems.size();
+  check.problems.resize(std::min(count, most_shown));
+  throw Unmatched(
+      fmt::format("{} cannot be matched to {}: {}{}. Give both the same rows and N; --set and -N "
+                  "choose the study's.",
+                  csv.file, printable(study.path), fmt::join(check.problems, "; "),
+                  count > most_shown ? fmt::format("; and {} more", count - most_shown) : ""));
 }
 
 }  // namespace layercheck::detail

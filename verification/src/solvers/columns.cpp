@@ -55,10 +55,116 @@ std::vector<std::string> header_of(std::string line, std::size_t count) {
   return {};
 }
 
-[[noreturn]] void refuse(std::size_t number, const std::string& line, const std::string& cause) {
-  throw InputError(
-      fmt::format("line {} {}:\n    {}", number, cause, printable(line.substr(0, 120))));
+void refuse_known_damage(const Line& line) {
+  const std::string& text = line.text;
+  if (text.ends_with(" *") && read_number(trim(text.substr(0, text.size() - 1))))
+    line.refuse("is a common factor, as MATLAB's disp prints it. Use fprintf with %.17g");
+  if (text.find("***") != std::string::npos && std::ranges::count_if(text, is_digit) > 3 &&
+      text.find_first_not_of("0123456789.,+-*EeDd \t") == std::string::npos)
+    line.refuse("has asterisks where a number overflowed its Fortran format. Widen the format");
 }
+
+class TableReader {
+ public:
+  TableReader(std::size_t width, std::string variable)
+      : width_(width), variable_(std::move(variable)) {}
+
+  void read(const Line& line) {
+    refuse_known_damage(line);
+    auto row = is_comment(line.text) ? std::nullopt
+                                     : numbers_in(line.text, separator_of(line.text, width_));
+    const bool short_one =
+        row && row->size() < (table_.lines.empty() ? width_ : table_.values.size());
+    if ((!row || short_one) && !is_comment(line.text)) {
+      if (auto labelled = row_with_text(line)) row = std::move(labelled);
+    }
+    if (row && (row->size() >= width_ || !table_.lines.empty())) return add(line, *row);
+    if (table_.lines.empty()) {
+      if (above_.size() == most_lines_above) above_.erase(above_.begin());
+      above_.push_back(line);
+    } else if (!is_comment(line.text) && stray_.number == 0) {
+      stray_ = line;
+    }
+  }
+
+  Columns finish() && {
+    if (table_.lines.empty()) {
+      throw InputError(fmt::format(
+          "there is no row of {} numbers. Print x and each unknown, one node to a line.{}", width_,
+          above_.empty()
+              ? " The output is empty."
+              : " The last line is:\n    " + printable(above_.back().text.substr(0, 120))));
+    }
+    table_.header = header_for(table_.values.size());
+    if (!above_.empty() && !is_comment(above_.back().text) &&
+        place_of_x(header_of(above_.back().text, table_.values.size())) == std::string::npos) {
+      table_.above = above_.back();
+    }
+    table_.below = stray_;
+    return std::move(table_);
+  }
+
+ private:
+  static constexpr std::size_t most_lines_above = 8;
+
+  [[nodiscard]] std::size_t place_of_x(const std::vector<std::string>& fields) const {
+    const auto found = std::ranges::find_if(
+        fields, [&](const std::string& f) { return f == "x" || f == "X" || f == variable_; });
+    return found == fields.end() ? std::string::npos : std::size_t(found - fields.begin());
+  }
+
+  /// Of the lines above, the nearest that names x; else the nearest, if it has that many fields.
+  [[nodiscard]] std::vector<std::string> header_for(std::size_t count) const {
+    for (auto line = above_.rbegin(); line != above_.rend(); ++line) {
+      std::vector<std::string> fields = header_of(line->text, count);
+      if (place_of_x(fields) != std::string::npos) return fields;
+    }
+    return above_.empty() ? std::vector<std::string>{} : header_of(above_.back().text, count);
+  }
+
+  /// A row that fits a header and has a number for x; its other fields may be text, or empty.
+  std::optional<std::vector<PrintedNumber>> row_with_text(const Line& line) {
+    for (const char separator : {';', '\t', ',', ' '}) {
+      std::vector<std::string> fields = split_fields(line.text, separator);
+      if (separator != ' ' && line.text.ends_with(separator)) fields.emplace_back();
+      const std::size_t x = place_of_x(header_for(fields.size()));
+      const bool same_width = table_.lines.empty() || fields.size() == table_.values.size();
+      if (x == std::string::npos || fields.size() < width_ || !same_width ||
+          !read_number(fields[x]))
+        continue;
+      std::vector<PrintedNumber> row;
+      for (const std::string& field : fields) {
+        const std::optional<PrintedNumber> number = read_number(field);
+        if (!number) table_.text_in.emplace(row.size(), line);
+        row.push_back(number.value_or(PrintedNumber{}));
+      }
+      return row;
+    }
+    return std::nullopt;
+  }
+
+  void add(const Line& line, const std::vector<PrintedNumber>& row) {
+    if (stray_.number != 0)
+      stray_.refuse(
+          "interrupts the table, and is not a row of numbers. Print messages to stderr, and one "
+          "table only");
+    if (table_.lines.empty()) table_.values.resize(row.size());
+    if (row.size() != table_.values.size()) {
+      line.refuse(
+          fmt::format("has {} numbers, where the rows above have {}. Print one full row for each "
+                      "node, and no decimal commas between commas",
+                      row.size(), table_.values.size()));
+    }
+    for (std::size_t c = 0; c < row.size(); ++c) table_.values[c].push_back(row[c]);
+    table_.lines.push_back(line.number);
+  }
+
+  std::size_t width_;
+  std::string variable_;
+  Columns table_;
+  std::vector<Line> above_;  // the last text lines before the numbers
+  Line stray_;               // the first line after them that is not a row
+};
 
 }  // namespace
 
@@ -112,10 +218,13 @@ std::vector<std::string> split_fields(const std::string& line, char separator) {
   return fields;
 }
 
-Columns read_columns(const std::string& text, std::size_t width) {
-  Columns table;
-  std::vector<std::string> above;             // the last text lines before the numbers
-  std::pair<std::size_t, std::string> stray;  // the first line after them that is not a row
+void Line::refuse(const std::string& cause) const {
+  throw InputError(
+      fmt::format("line {} {}:\n    {}", number, cause, printable(text.substr(0, 120))));
+}
+
+Columns read_columns(const std::string& text, std::size_t width, const std::string& variable) {
+  TableReader reader(width, variable);
   std::size_t number = 0;
   for (std::size_t start = 0; start < text.size();) {
     const std::size_t end = std::min(text.find('\n', start), text.size());
@@ -126,57 +235,9 @@ Columns read_columns(const std::string& text, std::size_t width) {
     line = trim(line);
     if (line.find_first_not_of(" \t,;-=\"") == std::string::npos) continue;  // blank, or a rule
     if (line.ends_with(';')) line.erase(line.find_last_not_of(';') + 1);
-    if (line.ends_with(" *") && read_number(trim(line.substr(0, line.size() - 1)))) {
-      refuse(number, line,
-             "is a common factor, as MATLAB's disp prints it. Use fprintf with %.17g");
-    }
-    const auto row = is_comment(line) ? std::nullopt : numbers_in(line, separator_of(line, width));
-    if (!row || (row->size() < width && table.lines.empty())) {
-      if (table.lines.empty()) {
-        if (above.size() == 8) above.erase(above.begin());
-        above.push_back(line);
-      } else if (!is_comment(line) && stray.first == 0) {
-        stray = {number, line};
-      }
-      if (line.find("***") != std::string::npos && std::ranges::count_if(line, is_digit) > 3 &&
-          line.find_first_not_of("0123456789.,+-*EeDd \t") == std::string::npos) {
-        refuse(number, line,
-               "has asterisks where a number overflowed its Fortran format. Widen the format");
-      }
-      continue;
-    }
-    if (stray.first != 0) {
-      refuse(stray.first, stray.second,
-             "interrupts the table, and is not a row of numbers. Print "
-             "messages to stderr, and one table only");
-    }
-    if (table.lines.empty()) table.values.resize(row->size());
-    if (row->size() != table.values.size()) {
-      refuse(number, line,
-             fmt::format("has {} numbers, where the rows above have {}. Print one "
-                         "full row for each node, and no decimal commas between commas",
-                         row->size(), table.values.size()));
-    }
-    for (std::size_t c = 0; c < row->size(); ++c) table.values[c].push_back((*row)[c]);
-    table.lines.push_back(number);
+    reader.read({number, std::move(line)});
   }
-  if (table.lines.empty()) {
-    throw InputError(fmt::format(
-        "there is no row of {} numbers. Print x and each unknown, one node to a line.{}", width,
-        above.empty() ? " The output is empty."
-                      : " The last line is:\n    " + printable(above.back().substr(0, 120))));
-  }
-  // Of the lines above, the nearest that names x; else the nearest of the right width.
-  for (const std::string& line : above) {
-    const auto names_x = [](const auto& fields) {
-      return std::ranges::any_of(fields, [](const std::string& f) { return f == "x" || f == "X"; });
-    };
-    const std::vector<std::string> fields = header_of(line, table.values.size());
-    if (names_x(fields) || (!fields.empty() && !names_x(table.header) && &line == &above.back())) {
-      table.header = fields;
-    }
-  }
-  return table;
+  return std::move(reader).finish();
 }
 
 }  // namespace layercheck::detail

@@ -2,6 +2,7 @@
 
 // Finds the table of numbers in whatever a program printed.
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -18,14 +19,26 @@ struct PrintedNumber {
 /// Accepts C, Python, MATLAB and Fortran spellings, with a decimal point or comma.
 std::optional<PrintedNumber> read_number(std::string field);
 
+struct Line {
+  std::size_t number = 0;
+  std::string text = {};
+
+  [[noreturn]] void refuse(const std::string& cause) const;
+};
+
 struct Columns {
   std::vector<std::string> header;  ///< the text line just above the numbers, or empty
   std::vector<std::vector<PrintedNumber>> values;
   std::vector<std::size_t> lines;  ///< of each row in the text
+  /// Under a header: the first line in which a column holds no number.
+  std::map<std::size_t, Line> text_in;
+  Line above;  ///< the line just before the rows, unless it is a header or a comment
+  Line below;  ///< the first line after them that is no comment
 };
 
-/// `width` is the number of columns that is wanted. Throws InputError where it would have to guess.
-Columns read_columns(const std::string& text, std::size_t width);
+/// `width` is the number of columns that is wanted, and a header names `variable` or x.
+/// Throws InputError where it would have to guess.
+Columns read_columns(const std::string& text, std::size_t width, const std::string& variable = "x");
 
 /// The fields of one line, split at tabs, semicolons, commas or blanks, without their quotes.
 std::vector<std::string> split_fields(const std::string& line, char separator);

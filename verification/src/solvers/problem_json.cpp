@@ -1,13 +1,18 @@
 #include <nlohmann/json.hpp>
 
+#include "layercheck/detail/code.hpp"
 #include "layercheck/outside.hpp"
+#include "layercheck/problem.hpp"
 
 namespace layercheck {
 
 using Json = nlohmann::ordered_json;
 
 std::string problem_json(const Task& task) {
-  const System system = normalize(task.system);
+  const auto safe = [&](const Formula& f) {
+    return detail::safe_in_doubles(f, task.system.left, task.system.right);
+  };
+  const auto system = detail::map_equations<System>(normalize(task.system), safe, std::identity());
   const auto each = [](const auto& items, auto convert) {
     Json list = Json::array();
     for (const auto& item : items) list.push_back(convert(item));
@@ -30,7 +35,7 @@ std::string problem_json(const Task& task) {
                                        {"c", Language::c},
                                        {"fortran", Language::fortran}}) {
     const auto text = [language = language](const Formula& f) {
-      return to_string(f.depends_on_x() ? f : Formula::number(value_of(f)), language);
+      return detail::to_code(f, language);
     };
     const auto row = [&](const std::vector<Formula>& fs) { return each(fs, text); };
     document[name] = {{"diffusion", row(system.diffusion)},

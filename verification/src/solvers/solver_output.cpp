@@ -17,6 +17,7 @@ using Column = std::vector<PrintedNumber>;
 
 constexpr double printed_overshoot =
     0.01;  // of the length; an end printed with three digits stays within it
+constexpr double near_an_end = 1.0 / 16;  // of a step; a cell centre is half a step away
 
 /// "U_1(x)" and "u1" are the same name.
 std::string simplified(const std::string& name) {
@@ -40,7 +41,8 @@ void drop_column_numbers(detail::Columns& table) {
 
 /// The column of x, then that of each unknown.
 std::vector<std::size_t> arrange(const detail::Columns& table, const System& system) {
-  std::vector<std::string> wanted{"x"};
+  const bool renamed = std::ranges::count(table.header, system.variable) > 0;
+  std::vector<std::string> wanted{renamed ? system.variable : "x"};
   wanted.insert(wanted.end(), system.unknowns.begin(), system.unknowns.end());
   std::vector<std::size_t> found;
   bool in_place = true;
@@ -100,6 +102,46 @@ bool is_equally_spaced(const Column& x) {
   return true;
 }
 
+std::size_t count_numbers(const std::string& line) {
+  std::ptrdiff_t most = 0;
+  for (const char separator : {' ', ',', ';'}) {
+    most = std::max(most, std::ranges::count_if(detail::split_fields(line, separator),
+                                                [](const std::string& field) {
+                                                  return detail::read_number(field).has_value();
+                                                }));
+  }
+  return std::size_t(most);
+}
+
+/// A damaged first or last row reads like a banner, and the rest like a solution without that end.
+void refuse_damaged_ends(const detail::Columns& table, const Column& x, const System& system) {
+  const double left = value_of(system.left);
+  const double right = value_of(system.right);
+  if (x.size() < 2) return;
+  const auto is_end = [&](std::size_t outer, std::size_t inner) {
+    const auto step = double(std::abs(x[outer].value - x[inner].value));
+    return std::min(std::abs(double(x[outer].value - left)),
+                    std::abs(double(x[outer].value - right))) <= step * near_an_end;
+  };
+  const std::array present{is_end(0, 1), is_end(x.size() - 1, x.size() - 2)};
+  for (std::size_t side = 0; side < 2; ++side) {
+    const detail::Line& line = side == 0 ? table.above : table.below;
+    if (present.at(side) || line.text.find_first_of("0123456789") == std::string::npos) continue;
+    const std::size_t numbers = count_numbers(line.text);
+    const bool starts_like_a_row =
+        std::string_view("0123456789.+-*").find(line.text[0]) != std::string_view::npos;
+    const bool one_field_off =
+        numbers + 1 == table.values.size() && line.text.find_first_of("=:") == std::string::npos;
+    if (starts_like_a_row ? present.at(1 - side) || one_field_off
+                          : present.at(1 - side) && one_field_off) {
+      line.refuse(
+          fmt::format("should be the row of an end, but is not {} numbers. Mend it, or print "
+                      "messages to stderr",
+                      table.values.size()));
+    }
+  }
+}
+
 Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const System& system) {
   const double left = value_of(system.left);
   const double right = value_of(system.right);
@@ -123,9 +165,15 @@ Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const Sys
 
 Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N) {
   const std::size_t m = system.size();
-  detail::Columns table = detail::read_columns(detail::decode_text(bytes), m + 1);
+  detail::Columns table = detail::read_columns(detail::decode_text(bytes), m + 1, system.variable);
   if (table.lines.size() == N + 2) drop_column_numbers(table);
   const std::vector<std::size_t> order = arrange(table, system);
+  for (const std::size_t c : order) {
+    if (table.text_in.contains(c))
+      table.text_in.at(c).refuse(fmt::format("has no number under {}. Print one in every row",
+                                             detail::printable(table.header[c])));
+  }
+  refuse_damaged_ends(table, table.values[order[0]], system);
   const std::size_t count = table.lines.size();
   if (count < 2) {
     throw InputError(

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/meshes.hpp"
 #include "layercheck/limits.hpp"
@@ -39,7 +41,11 @@ std::vector<std::string> choices(const Value* value, const std::string& kind,
   if (value == nullptr) return {fallback};
   std::vector<std::string> names;
   for (const Value& item : value->one_or_many()) {
-    if (std::ranges::count(known, names.emplace_back(item.string())) > 0) continue;
+    std::string& name =
+        names.emplace_back(boost::replace_all_copy(detail::lower_case(item.string()), "–", "-"));
+    std::ranges::replace_if(
+        name, [](char c) { return c == '_' || c == ' '; }, '-');
+    if (std::ranges::count(known, name) > 0) continue;
     item.fail(fmt::format("unknown {} \"{}\"", kind, detail::printable(item.string())),
               fmt::format("{}Choose from {}.", did_you_mean(item.string(), known),
                           fmt::join(known, ", ")));
@@ -74,7 +80,9 @@ void read_methods(const Value& table, const Scope& scope, Study& study,
       function->fail("two descriptions of the mesh", "Keep this or transition_points.");
     if (scope.constants.contains("t"))
       function->fail("t is also a parameter", "Rename the parameter.");
-    choice.method.mesh_function = read_formula(function->formula(), with(scope, {"N", "t"}), false);
+    Scope inner = with(scope, {"N", "t"});
+    inner.variable = "x";  // here t is j/N, whatever the variable is called
+    choice.method.mesh_function = read_formula(function->formula(), inner, false);
   }
   if (const Value* shares = table.find("shares")) {
     if (points == nullptr)
@@ -240,8 +248,8 @@ Study parse_study(const std::string& bytes, const std::string& path,
   study.settings = settings;
   study.text = detail::decode_text(bytes);
   const Value document = detail::parse_document(study.text, path);
-  document.allow_keys({"format", "title", "equations", "boundary", "parameters", "sweep", "method",
-                       "expect", "exact", "manufactured", "figures"});
+  document.allow_keys({"format", "title", "variable", "equations", "boundary", "parameters",
+                       "sweep", "method", "expect", "exact", "manufactured", "figures"});
   if (const Value* format = document.find("format");
       format != nullptr && format->formula().text != "1") {
     format->fail("this release reads format 1 only", "Use a newer layercheck.");

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "layercheck/detail/files.hpp"
+#include "layercheck/detail/notation.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck::detail {
@@ -127,8 +128,16 @@ std::string declared_name(const Typed& key) {
 
 Sweep::Sweep(const Value& document, Study& study) {
   study.N = {128, 256, 512, 1024, 2048};
+  if (const Value* variable = document.find("variable");
+      variable != nullptr && variable->string() != "x") {
+    scope.variable = declared_name(variable->typed);
+    if (scope.variable.find('_') != std::string::npos)
+      variable->fail("the variable has an underscore", "Choose a name without one.");
+  }
   const auto declare = [&](const Value& item) {
     std::string name = declared_name(item.key);
+    if (name == scope.variable)
+      throw error_at(item.key, 0, name + " is the independent variable", "Choose another name.");
     if (std::ranges::count(declared_, name) > 0) {
       throw error_at(item.key, 0, name + " is defined twice", "Keep one of the definitions.");
     }
@@ -212,7 +221,8 @@ void Sweep::define(const std::string& name, std::vector<std::string>& chain, Stu
                    "Give one of them a value of its own.");
   }
   chain.push_back(name);
-  for (const std::string& used : layercheck::names_in(parse_formula(source))) {
+  for (const std::string& used : layercheck::names_in(
+           parse_sides(source, {scope.variable, {declared_.begin(), declared_.end()}}, 1)[0])) {
     if (used == "N") {
       throw error_at(source, 0, "a parameter cannot depend on N",
                      "Sweep over it instead; verify tries parameters near 1/N by itself.");
