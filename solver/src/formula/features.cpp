@@ -41,6 +41,7 @@ class Scanner {
   }
 
   void scan(const Precise& a, const Precise& b) {
+    if (first_kink) return;
     if (++boxes_ > most_scans || found.size() > most_pieces) {
       throw NoAnswer(
           "accuracy not reached: a coefficient or the forcing has more oscillations or narrow "
@@ -59,7 +60,9 @@ class Scanner {
       }
     }
     if (tame && samples_represent(a, b)) return;
+    if (stop_at_kink && (kink || touches_kink(cut))) first_kink = convert<double>(cut);
     scan(a, cut);
+    if (first_kink) return;
     found.push_back({Formula(Op::number, {}, abs(cut).str(130, std::ios::scientific)),
                      kink || touches_kink(cut)});
     if (cut < 0) found.back().x = -found.back().x;
@@ -67,6 +70,8 @@ class Scanner {
   }
 
   std::vector<Breakpoint> found;
+  bool stop_at_kink = false;
+  std::optional<double> first_kink;
 
  private:
   [[nodiscard]] bool is_tame(std::size_t i) const {
@@ -185,7 +190,20 @@ class Scanner {
   int boxes_ = 0;
 };
 
+bool can_switch(const Formula& f) {
+  return f.depends_on_x() && (switches(f.op()) || std::ranges::any_of(f.arguments(), can_switch));
+}
+
 }  // namespace
+
+std::optional<double> find_kink(const Formula& f, const Formula& left, const Formula& right) {
+  if (!can_switch(f)) return std::nullopt;
+  constexpr int digits = 4;  // a kink is found at any number of digits, and few are quick
+  Scanner scanner({f}, precise_value(right - left), digits);
+  scanner.stop_at_kink = true;
+  scanner.scan(precise_value(left), precise_value(right));
+  return scanner.first_kink;
+}
 
 std::vector<Breakpoint> find_features(const std::vector<Formula>& formulas, const Formula& left,
                                       const Formula& right, int digits) {

@@ -52,16 +52,11 @@ void examine_conditions(const System& system, std::size_t i, Hypothesis& hypothe
 }
 
 void examine_smoothness(const Formula& f, const System& system, Hypothesis& hypothesis) {
-  if (!f.depends_on_x()) return;
-  constexpr int digits = 4;  // a kink is found at any number of digits, and few are quick
+  if (!f.depends_on_x() || hypothesis.status == Status::violated) return;
   try {
-    for (const detail::Breakpoint& point :
-         detail::find_features({f}, system.left, system.right, digits)) {
-      if (point.is_kink)
-        worsen(hypothesis, Status::violated,
-               fmt::format("the data have a corner or a jump at `x = {:.9g}`", value_of(point.x)));
-    }
-    if (hypothesis.status == Status::violated) return;
+    if (const auto x = detail::find_kink(f, system.left, system.right))
+      return worsen(hypothesis, Status::violated,
+                    fmt::format("the data have a corner or a jump at `x = {:.9g}`", *x));
     if (const auto x = detail::singular_point(derivative(derivative(f)), system.left, system.right))
       worsen(hypothesis, Status::violated,
              fmt::format("the data have no second derivative at `x = {:.9g}`", *x));

@@ -98,10 +98,10 @@ std::vector<Axis> axes_of_equations(const Study& study) {
 
 }  // namespace
 
-Formula Axis::at(int exponent) const {
-  const int signed_exponent =
-      kind == Kind::small || kind == Kind::negative_count ? -exponent : exponent;
-  return is_whole() ? Formula(signed_exponent) : power(2, signed_exponent);
+Formula Axis::at(double exponent) const {
+  const Formula signed_exponent =
+      Formula::number(kind == Kind::small || kind == Kind::negative_count ? -exponent : exponent);
+  return is_whole() ? signed_exponent : power(2, signed_exponent);
 }
 
 double Axis::exponent_in(const Row& row) const {

@@ -20,7 +20,7 @@ struct Axis {
   [[nodiscard]] bool is_whole() const {
     return kind == Kind::count || kind == Kind::negative_count;
   }
-  [[nodiscard]] Formula at(int exponent) const;
+  [[nodiscard]] Formula at(double exponent) const;
   [[nodiscard]] double exponent_in(const Row& row) const;
 };
 

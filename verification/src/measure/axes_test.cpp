@@ -54,7 +54,7 @@ TEST(Rays, ReachTheSameWidthHoweverTheParameterIsWritten) {
                                            {"eps^2*u'' + u' = 0", 26}}) {
     const Study study = study_of(equation, "sweep.eps = [0.1]");
     EXPECT_EQ(detail::ParameterSpace(study, passed({"eps"})).ray({1}, 10, 5).points.back(),
-              detail::Exponents{exponent})
+              detail::Exponents{double(exponent)})
         << equation;
   }
 }

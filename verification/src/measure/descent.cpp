@@ -22,8 +22,7 @@ double first_depth(Resolution at) { return std::log2(double(at.N)) + below_one_s
 
 }  // namespace
 
-std::vector<Measurement> Survey::walk(Descent& lane, const std::vector<Instance*>& points,
-                                      bool nodal_only) const {
+std::vector<Measurement> Survey::walk(Descent& lane, const std::vector<Instance*>& points) const {
   std::vector<Measurement> taken;
   double highest = 0;
   for (const Instance* point : points) {
@@ -45,7 +44,7 @@ std::vector<Measurement> Survey::walk(Descent& lane, const std::vector<Instance*
       taken.push_back(std::move(measured));  // screening decides whether that is its fault
       break;
     }
-    const Error error = error_of(*point, measured, claimed_part(nodal_only));
+    const Error error = error_of(*point, measured, claimed_);
     lane.stopped = lost_in_digits(*point, measured, error, blurring_share);
     const double rise = (error.size - highest) * point->unit;
     if (lane.stopped.empty() && !taken.empty() &&
@@ -62,7 +61,7 @@ std::vector<Measurement> Survey::walk(Descent& lane, const std::vector<Instance*
   return taken;
 }
 
-void Survey::follow(std::vector<Descent>& lanes, double halvings, bool nodal_only) {
+void Survey::follow(std::vector<Descent>& lanes, double halvings) {
   std::vector<std::vector<Instance*>> points;
   for (Descent& lane : lanes) {
     const Ray ray = space->ray(lane.direction, first_depth(lane.at), halvings);
@@ -71,7 +70,7 @@ void Survey::follow(std::vector<Descent>& lanes, double halvings, bool nodal_onl
   }
   std::vector<std::vector<Measurement>> taken(lanes.size());
   for_each_index(
-      lanes.size(), [&](std::size_t k) { taken[k] = walk(lanes[k], points[k], nodal_only); },
+      lanes.size(), [&](std::size_t k) { taken[k] = walk(lanes[k], points[k]); },
       subject.capabilities().calls_at_once);
   for (std::size_t k = 0; k < lanes.size(); ++k) {
     for (std::size_t p = 0; p < taken[k].size(); ++p)
@@ -80,26 +79,26 @@ void Survey::follow(std::vector<Descent>& lanes, double halvings, bool nodal_onl
   screen();
 }
 
-void Survey::descend(bool nodal_only) {
+void Survey::descend() {
   if (!searched_) return;
-  constexpr std::size_t least_N = 32;  // coarser meshes change their kind along a ray
+  constexpr std::size_t least_N = 64;  // coarser meshes change their kind along a ray
   const Resolution coarse = *std::ranges::find_if(path.begin(), path.end() - 1,
                                                   [](Resolution at) { return at.N >= least_N; });
   for (const Exponents& direction : space->directions()) {
     for (const Resolution at : std::set{coarse, path.back()}) descents.push_back({direction, at});
   }
-  follow(descents, long_stride, nodal_only);
+  follow(descents, long_stride);
   for (Descent& descent : descents) {
     if (descent.points.size() >= enough_points) continue;
     std::vector again{descent};
-    follow(again, short_stride, nodal_only);
+    follow(again, short_stride);
     descent = again[0];
   }
   // A ray's worst point joins the search if the search has nothing as bad.
   for (const Descent& descent : descents) {
-    const Trend known = trend_of(instances, {descent.at}, claimed_part(nodal_only));
+    const Trend known = trend_of(instances, {descent.at}, claimed_);
     const auto height = [&](const Instance* point) {
-      return error_of(*point, point->measurements.at(descent.at), claimed_part(nodal_only)).size;
+      return error_of(*point, point->measurements.at(descent.at), claimed_).size;
     };
     if (descent.points.empty() || known.samples.empty()) continue;
     const double highest = height(std::ranges::max(descent.points, {}, height));
@@ -125,13 +124,13 @@ void Survey::descend(bool nodal_only) {
   measure(path, &Instance::counts);
 }
 
-Descent Survey::second_look(const Descent& descent, bool nodal_only) {
+Descent Survey::second_look(const Descent& descent) {
   const auto place = std::ranges::find(path, descent.at);
   const Resolution other = place + 1 != path.end() ? place[1]
                            : place != path.begin() ? place[-1]
                                                    : descent.at.times(2);
   std::vector<Descent> lanes{{descent.direction, other}};
-  follow(lanes, descent.halvings, nodal_only);
+  follow(lanes, descent.halvings);
   return lanes[0];
 }
 

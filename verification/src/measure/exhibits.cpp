@@ -26,7 +26,7 @@ Snapshot::Snapshot(const Study& study, const Subject& subject)
     : row(figure_row(study)),
       task(study.task(row, figure_N(study))),
       u(solve_cell(subject, task, study.describe(row)).solution),
-      layers(place_layers(task.system)) {}
+      layers(place_layers(task.system, Widths::of_the_mesh)) {}
 
 Solution<double> Snapshot::error(const Study& study) const {
   return {u.mesh, u.components, Comparison({u}, study.truth(row, survey_digits), {}).nodal_errors};
@@ -44,7 +44,7 @@ ConstantMap map_constant(const Study& study, const Subject& subject, const Metho
   std::vector<Row> rows;
   for (int i = 0; i <= 24; i += spacing) {
     for (int j = 0; j <= (plane ? 24 : 0); j += spacing) {
-      const auto row = space.row_at(plane ? Exponents{i, j} : Exponents{i});
+      const auto row = space.row_at(plane ? Exponents{double(i), double(j)} : Exponents{double(i)});
       if (!row) continue;
       rows.push_back(*row);
       map.entries.push_back({{value_of(space.axes[0].at(i))}});

@@ -78,6 +78,7 @@ std::optional<Row> ParameterSpace::row_at(const Exponents& exponents) const {
   if (axes.empty()) return std::nullopt;
   for (std::size_t i = 0; i < axes.size(); ++i) {
     if (exponents[i] < 0 || exponents[i] > largest_exponent) return std::nullopt;
+    if (axes[i].is_whole() && exponents[i] != std::floor(exponents[i])) return std::nullopt;
     for (std::size_t k = 0; k < axes.size(); ++k) {
       if (no_deeper_[k][i] && exponents[k] > exponents[i]) return std::nullopt;
     }

@@ -7,8 +7,8 @@
 
 namespace layercheck::detail {
 
-/// One for each axis.
-using Exponents = std::vector<int>;
+/// One for each axis. They are whole, except near a peak of the error.
+using Exponents = std::vector<double>;
 
 /// Points at which the layers get thinner by equal factors, down to the end of the search.
 struct Ray {
@@ -29,6 +29,10 @@ class ParameterSpace {
   /// The ways to shrink: for each, 1 for an axis that moves and 0 for one that stays.
   [[nodiscard]] std::vector<Exponents> directions() const;
   [[nodiscard]] Ray ray(const Exponents& direction, double first_depth, double halvings) const;
+  /// The rise of an exponent that halves the thinnest layer so often, to an eighth.
+  [[nodiscard]] double exponent_for(double halvings) const {
+    return std::round(8 * halvings / thinning_) / 8;
+  }
   /// The row with every axis milder by a factor; nothing if one takes whole values only.
   [[nodiscard]] std::optional<Row> milder(const Row& row, double factor) const;
 

@@ -50,6 +50,8 @@ class PublishedTable {
   }
 
   BaselineCheck result;
+  bool row_moved =
+      false;  ///< unlike the lines below the rows, that does not depend on the other rows
 
  private:
   /// Leaves N empty on a line that is only a title.
@@ -87,7 +89,11 @@ class PublishedTable {
     for (std::size_t r = 0; r < seen_.size(); ++r) {
       if (seen_[r] || !matches(fields, table_.rows[r])) continue;
       seen_[r] = true;
-      return compare(fields, study_.describe(study_.rows[r]), table_.rows[r].values, false);
+      const auto before = std::ssize(result.cells);
+      compare(fields, study_.describe(study_.rows[r]), table_.rows[r].values, false);
+      row_moved = row_moved || std::any_of(result.cells.begin() + before, result.cells.end(),
+                                           std::mem_fn(&BaselineCheck::Cell::moved));
+      return;
     }
     result.problems.push_back(fmt::format("the study has no row for line {} of the table", line_));
   }
@@ -142,10 +148,10 @@ BaselineCheck check_published(const Study& study, const Subject& subject, const 
     throw InputError(fmt::format(
         "{} is one table, and the study has several methods. Choose one with --method.", csv.file));
   }
-  BaselineCheck check = PublishedTable(study, make_tables(study, subject, kind)[0], csv).result;
+  PublishedTable table(study, make_tables(study, subject, kind)[0], csv);
+  BaselineCheck& check = table.result;
   // A cell that differs is a failure, whatever else is missing.
-  if (check.problems.empty() || std::ranges::any_of(check.cells, &BaselineCheck::Cell::moved))
-    return check;
+  if (check.problems.empty() || table.row_moved) return check;
   constexpr std::size_t most_shown = 4;
   const std::size_t count = check.problems.size();
   check.problems.resize(std::min(count, most_shown));

@@ -2,10 +2,11 @@
 
 namespace layercheck::detail {
 
-std::vector<PlacedLayer> place_layers(const System& system) {
+std::vector<PlacedLayer> place_layers(const System& system, Widths widths) {
   const Problem<double> problem = make_problem(system);
   std::vector<PlacedLayer> placed;
-  for (const Layer& layer : local_layers(problem).layers) {
+  for (const Layer& layer :
+       (widths == Widths::local ? local_layers(problem) : find_layers(problem)).layers) {
     const bool left = layer.end == End::left;
     placed.push_back(
         {left ? problem.left : problem.right, left ? 1 : -1, layer.width, layer.equation});

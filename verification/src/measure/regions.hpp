@@ -18,8 +18,9 @@ struct PlacedLayer {
   [[nodiscard]] double distance(Location to) const { return direction * to.from(anchor) + 0.0; }
 };
 
-/// By ascending width.
-std::vector<PlacedLayer> place_layers(const System& system);
+/// By ascending width: as the solution has them, or as a mesh built on alpha and beta does.
+enum class Widths : std::uint8_t { local, of_the_mesh };
+std::vector<PlacedLayer> place_layers(const System& system, Widths widths = Widths::local);
 
 enum class Region : std::uint8_t { inside, outside };
 

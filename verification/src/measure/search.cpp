@@ -7,6 +7,9 @@ namespace layercheck::detail {
 namespace {
 
 constexpr double worthwhile_gain = 1.01;  // less is not worth a solve at every N
+constexpr int scan_stride = 2;            // halvings, so that no window of a factor 4 is missed
+constexpr int deepest_scan = 32;
+constexpr double outstanding = 1.25;  // more than the grid can miss of a smooth peak
 // From eps = 1 to 0, ordinary solutions change their size by less than this factor.
 constexpr double ordinary_spread = 16;
 
@@ -92,13 +95,33 @@ void Survey::tie_to(Resolution at) {
   add(points, at, false);
 }
 
+double Survey::height(const Instance& instance, Resolution at) const {
+  const Measurement* measured = instance.answered(at);
+  return measured == nullptr || instance.exponents.empty() || !instance.set_aside.empty()
+             ? -1
+             : error_of(instance, *measured, claimed_).size;
+}
+
+/// Looks between the points of the grid at the first N, where solves are cheap.
+void Survey::scan() {
+  const Resolution at = path[0];
+  std::vector<Exponents> points;
+  for (int depth = 2; depth <= std::min(space->grid_depth, deepest_scan); depth += scan_stride) {
+    points.push_back(space->patterns(depth, 0)[0]);
+    points.push_back(space->patterns(1, depth - 1)[0]);
+  }
+  const Trend known = trend_of(instances, {at}, claimed_);
+  add(points, at, true);
+  measure({at}, [&](const Instance& instance) { return instance.only_at == at; });
+  Instance& worst =
+      *std::ranges::max_element(instances, {}, [&](const Instance& s) { return height(s, at); });
+  if (known.samples.empty() || height(worst, at) <= outstanding * known.samples[0].error) return;
+  worst.on_trial = false;
+  worst.only_at.reset();
+}
+
 void Survey::climb(Resolution at) {
-  const auto height = [&](const Instance& instance) {
-    const Measurement* measured = instance.answered(at);
-    return measured == nullptr || instance.exponents.empty() || !instance.set_aside.empty()
-               ? -1
-               : error_of(instance, *measured, claimed_part(false)).size;
-  };
+  const auto height = [&](const Instance& instance) { return this->height(instance, at); };
   Instance* best = &*std::ranges::max_element(instances, {}, height);
   for (int round = 0; round < (thorough_ ? 4 : 1); ++round) {
     std::vector<Exponents> neighbours;
@@ -119,7 +142,8 @@ void Survey::climb(Resolution at) {
   best->only_at.reset();
 }
 
-void Survey::search() {
+void Survey::search(bool nodal_only) {
+  claimed_ = claimed_part(nodal_only);
   if (!space || space->axes.empty() || std::exchange(searched_, true)) return;
   constexpr int widest = 53;
   std::vector<Exponents> grid;
@@ -137,8 +161,10 @@ void Survey::search() {
   add(grid, {}, false);
   for (const Resolution at : path) tie_to(at);
   measure(path, &Instance::counts);
+  scan();
   climb(path.back());
   measure(path, &Instance::counts);
+  find_peaks();
 }
 
 }  // namespace layercheck::detail

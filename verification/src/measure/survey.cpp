@@ -106,7 +106,8 @@ bool Survey::extend(bool further) {
     std::set<const Instance*> worst;
     std::vector<Trend> leading = trends(false);
     for (const Norm* norm : {&nodal_norm, &global_norm})
-      leading.push_back(trend_of(instances, path, {.norm = norm, .thin_only = true}));
+      for (const auto layers : {Part::Layers::thin, Part::Layers::level})
+        leading.push_back(trend_of(instances, path, {.norm = norm, .layers = layers}));
     for (const Trend& trend : leading) {
       worst.insert(trend.worst.end() - std::min<std::ptrdiff_t>(std::ssize(trend.worst), 3),
                    trend.worst.end());
@@ -119,10 +120,8 @@ bool Survey::extend(bool further) {
   for (const Instance& instance : instances) before.push_back(instance.set_aside);
   // A solver that fails at an N of our choosing is not blamed, and loses none of its range for it.
   const auto abandon = [&] {
-    for (std::size_t k = 0; k < before.size(); ++k) {
-      instances[k].measurements.erase(next);
-      instances[k].set_aside = before[k];
-    }
+    for (Instance& instance : instances) instance.measurements.erase(next);
+    for (std::size_t k = 0; k < before.size(); ++k) instances[k].set_aside = before[k];
     return false;
   };
   try {
@@ -138,6 +137,14 @@ bool Survey::extend(bool further) {
     any = true;
   }
   if (!any) return abandon();
+  try {
+    if (searched_) {
+      sharpen({next});
+      share_peaks({next});
+    }
+  } catch (const TimedOut&) {
+    return abandon();
+  }
   path.push_back(next);
   // If one of the worst has just been set aside, a retired instance may take its place.
   bool lost = false;

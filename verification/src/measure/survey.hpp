@@ -40,17 +40,17 @@ class Survey {
   [[nodiscard]] std::size_t solves() const;
 
   // search.cpp: more parameters, at every N.
-  /// Adds a grid of parameters, widths near 1/N, and a climb towards the worst error.
-  void search();
+  /// Adds a grid of parameters, widths near 1/N, and the peaks of the nodal or the global error.
+  void search(bool nodal_only);
   [[nodiscard]] bool searched() const { return searched_; }
   /// Whether errors are divided by the size of each solution, since that varies so much.
   [[nodiscard]] bool relative() const { return relative_; }
 
   // descent.cpp: ever thinner layers, at fixed N.
   /// Follows every ray at the first and the last N. Its worst points join the search.
-  void descend(bool nodal_only);
+  void descend();
   /// Follows a ray again, at another resolution.
-  Descent second_look(const Descent& descent, bool nodal_only);
+  Descent second_look(const Descent& descent);
 
   // screening.cpp: what lies outside the solver's range.
   /// Whether a deviation of this size is rounding: nearby parameters give quite another one. If so,
@@ -70,16 +70,27 @@ class Survey {
   std::vector<Instance*> add(const std::vector<Exponents>& points,
                              std::optional<Resolution> only_at, bool on_trial);
   void tie_to(Resolution at);
+  [[nodiscard]] double height(const Instance& instance, Resolution at) const;
+  void scan();
   void climb(Resolution at);
+  // peaks.cpp
+  void find_peaks();
+  /// The highest point that the steps can feel, if it reaches this share of the worst error.
+  [[nodiscard]] const Instance* peak_at(Resolution at, double share) const;
+  [[nodiscard]] bool stands_out(Resolution at, double share) const;
+  void try_points(const std::map<Resolution, std::vector<Exponents>>& points);
+  void sharpen(std::vector<Resolution> open);
+  void share_peaks(const std::vector<Resolution>& targets);
+
   void choose_units();
-  void follow(std::vector<Descent>& lanes, double halvings, bool nodal_only);
-  std::vector<Measurement> walk(Descent& lane, const std::vector<Instance*>& points,
-                                bool nodal_only) const;
+  void follow(std::vector<Descent>& lanes, double halvings);
+  std::vector<Measurement> walk(Descent& lane, const std::vector<Instance*>& points) const;
   void screen();
   [[nodiscard]] double jitter(const Instance& instance, Resolution at, double deviation) const;
 
   const Study* study_ = nullptr;
   MakeProblem make_problem_;
+  Part claimed_;  // the error whose worst case is searched for
   bool thorough_ = false;
   bool searched_ = false;
   bool relative_ = false;

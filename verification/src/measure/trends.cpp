@@ -6,9 +6,16 @@ namespace layercheck::detail {
 namespace {
 
 bool belongs(const Instance& instance, const Part& part) {
-  if (part.norm == nullptr) return instance.depth >= thin_depth && !instance.only_at;
-  if (part.thin_only) return instance.only_at || !instance.wide();
-  return !part.moderate_only || (!instance.only_at && instance.moderate());
+  switch (part.layers) {
+    case Part::Layers::moderate:
+      return !instance.only_at && instance.moderate();
+    case Part::Layers::thin:
+      return !instance.wide();
+    case Part::Layers::level:
+      return !instance.only_at && instance.depth >= thin_depth;
+    default:
+      return true;
+  }
 }
 
 }  // namespace
@@ -27,9 +34,15 @@ std::vector<Part> parts_of(const System& system, bool nodal_only) {
                          norm, region, i});
       }
     }
-    parts.push_back({fmt::format("{} at moderate parameters", norm->name), norm, {}, {}, true});
+    parts.push_back({fmt::format("{} at moderate parameters", norm->name),
+                     norm,
+                     {},
+                     {},
+                     Part::Layers::moderate});
   }
-  if (!nodal_only) parts.push_back({"layer left over where the fine mesh ends"});
+  if (!nodal_only)
+    parts.push_back(
+        {.name = "layer left over where the fine mesh ends", .layers = Part::Layers::level});
   return parts;
 }
 

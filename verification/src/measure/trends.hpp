@@ -19,10 +19,14 @@ struct Part {
   const Norm* norm = nullptr;  ///< null for the tails of the layers
   std::optional<Region> region = {};
   std::optional<std::size_t> component = {};
-  bool moderate_only = false;
-  bool thin_only = false;  ///< leaves out the instances that have a wide layer at every N
+  /// Whose errors count: all instances', or only theirs whose layers are moderate, are not wide, or
+  /// are so thin that the error has levelled off.
+  enum class Layers : std::uint8_t { any, moderate, thin, level };
+  Layers layers = Layers::any;
 
-  [[nodiscard]] bool is_whole() const { return norm != nullptr && !region && !moderate_only; }
+  [[nodiscard]] bool is_whole() const {
+    return norm != nullptr && !region && layers == Layers::any;
+  }
 };
 
 /// The whole nodal error, the whole global one unless `nodal_only`, and then their parts.

@@ -33,7 +33,10 @@ constexpr double lasting = 0.85;
 constexpr double lasting_logarithm = 0.9;
 constexpr double dying = 0.75;
 constexpr double wobble = 0.015;  // of an order, when the worst point moves along the grid
-constexpr double scatter = 0.1;   // orders that swing by more, both ways, are irregular
+constexpr double sudden_gain =
+    0.5;  // of an order; no correct method beat its claim by more than 0.3
+constexpr double clear_rise = 1.5;  // more than an error with an offset gains on the way to it
+constexpr double scatter = 0.1;     // orders that swing by more, both ways, are irregular
 // A falling order means a limit ahead, unless it is still near 1 on its way down from 2.
 constexpr double safe_order = 0.7;
 constexpr double unconverged = 0.25;  // of the norm; the solution is not yet recognisable
@@ -138,6 +141,10 @@ Verdict verdict_on(const std::vector<Step>& steps, const Rate& rate, bool strict
                          : rate && strict              ? to_a_logarithm(steps)
                          : is_fast_enough(steps, rate) ? Verdict::pass
                                                        : Verdict::inconclusive;
+  // One lucky step after slow ones says nothing of the next.
+  const bool lucky = recent == Verdict::pass && rate && steps[0].deficit < -sudden_gain &&
+                     steps[0].order > steps[1].order + sudden_gain && steps[1].deficit > wobble;
+  if (lucky) return Verdict::inconclusive;
   return recent != Verdict::pass && is_irregular(steps) ? on_average(steps, rate) : recent;
 }
 
@@ -244,6 +251,14 @@ bool all_errors_finite(Samples samples) {
   return std::ranges::all_of(samples, [](const Sample& s) { return std::isfinite(s.error); });
 }
 
+Judgement too_few_digits(const Sample& s) {
+  return {Verdict::inconclusive,
+          fmt::format("too few digits in the solver's output: they alone may cause `{:.1e}` of the "
+                      "error `{:.1e}` at `N = {}`",
+                      s.printing, s.error, s.N),
+          Cause::digits};
+}
+
 Judgement too_slight() {
   return {Verdict::not_applicable, "too small or too irregular to judge by itself"};
 }
@@ -259,11 +274,7 @@ Judgement judge(const std::vector<Sample>& samples, const Rate& rate, bool stric
   if (const auto blurred = std::ranges::find_if(samples, is_blurred); blurred != samples.end()) {
     judgement = by_trend({samples.begin(), blurred}, rate, strict);
     if (judgement.verdict == Verdict::fail) return judgement;
-    return {Verdict::inconclusive,
-            fmt::format("too few digits in the solver's output: they alone may cause `{:.1e}` of "
-                        "the error `{:.1e}` at `N = {}`",
-                        blurred->printing, blurred->error, blurred->N),
-            Cause::digits};
+    return too_few_digits(*blurred);
   }
   if (is_negligible(samples.back()))
     return down_to_floor(samples, before(samples, is_negligible), rate, strict);
@@ -283,7 +294,11 @@ Judgement judge(const std::vector<Sample>& samples, const Rate& rate, bool stric
   const bool stalls = judgement.order < safe_order || judgement.verdict != Verdict::fail;
   if (stalls && is_at_floor(samples.back()))
     return down_to_floor(samples, before(samples, is_at_floor), rate, strict);
-  return samples.back().erratic ? rounding_floor(samples) : judgement;
+  // In single precision rounding soon dwarfs everything, and then it grows with N.
+  const auto best = std::ranges::min_element(samples, {}, &Sample::error);
+  const Sample& last = samples.back();
+  const bool swamped = last.error <= last.rounding && last.error > clear_rise * best->error;
+  return last.erratic || swamped ? rounding_floor(samples) : judgement;
 }
 
 Judgement judge_part(const std::vector<Sample>& samples, const Rate& rate, double overall) {
@@ -291,6 +306,7 @@ Judgement judge_part(const std::vector<Sample>& samples, const Rate& rate, doubl
   const std::vector<Step> steps = steps_of(samples, rate);
   if (steps.size() < 2) return too_slight();
   const Sample& last = samples.back();
+  if (is_blurred(last) && last.printing > small_error * last.norm) return too_few_digits(last);
   if (is_at_floor(last) || is_blurred(last) || last.erratic) return too_slight();
   Judgement judgement{Verdict::pass, in_words(last, steps[0], rate), Cause::none, steps[0].order};
   if (is_fast_enough(steps, rate)) return judgement;

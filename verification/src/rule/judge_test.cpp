@@ -72,6 +72,11 @@ TEST(DecisionRule, NeverPassesAnErrorOfTheSizeOfTheSolution) {
   EXPECT_EQ(judged([](double) { return 0.13; }, "1/N", {16, 32, 64}).verdict, Verdict::fail);
 }
 
+TEST(DecisionRule, DoesNotPassOnOneLuckyStep) {
+  EXPECT_EQ(judged([](double N) { return (N > 2000 ? 0.25 : 1) * std::log(N) / N; }, "1/N").verdict,
+            Verdict::inconclusive);
+}
+
 TEST(DecisionRule, AsksForAnNAtWhichItThenPasses) {
   EXPECT_THAT(judged(of_order(1, 1e5), "1/N").reason, HasSubstr("Extend N to 1048576"));
   EXPECT_EQ(judged(of_order(1, 1e5), "1/N", {1U << 18, 1U << 19, 1U << 20}).verdict, Verdict::pass);

@@ -37,6 +37,9 @@ Singularity find_singularity(const Formula& f, const Formula& left, const Formul
 /// The point, if there is one. Throws NoAnswer if a pole can be neither found nor ruled out.
 std::optional<double> singular_point(const Formula& f, const Formula& left, const Formula& right);
 
+/// A corner or a jump of f inside the interval. Throws NoAnswer as find_features does.
+std::optional<double> find_kink(const Formula& f, const Formula& left, const Formula& right);
+
 struct Breakpoint {
   Formula x;
   bool is_kink = false;

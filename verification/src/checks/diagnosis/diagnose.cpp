@@ -15,7 +15,6 @@ std::string diagnose(const Survey& survey, const Instance& instance, Resolution 
   try {
     const Closeup solve(survey.subject, instance, at);
 
-    // A fitted scheme needs no resolving mesh to be right at the nodes.
     const std::vector<std::function<std::string()>> findings{
         [&] {
           return symptom.nodal_only ? ""
@@ -24,6 +23,12 @@ std::string diagnose(const Survey& survey, const Instance& instance, Resolution 
         [&] { return symptom.wrong_term.empty() ? oscillation(solve) : ""; },
         [&] { return growth_with_N(survey, instance); },
         [&] { return wrong_condition(solve, symptom.order); },
+        [&] { return stuck_step(solve); },
+        [&] {
+          return symptom.nodal_only && symptom.wrong_term.empty()
+                     ? unresolved_at_nodes(survey, solve, symptom.size, symptom.order)
+                     : "";
+        },
         [&] { return wrong_row(solve, symptom.order); }};
     std::string text =
         solve.computed.single_precision

@@ -19,6 +19,10 @@ struct Closeup {
 
 // mesh_faults.cpp. `size` is that of the error to be explained, and `order` the claimed one.
 std::string unresolved_layer(const Survey& survey, const Closeup& solve, double size, double order);
+/// The same for a claim at the nodes, which a fitted scheme meets on any mesh.
+std::string unresolved_at_nodes(const Survey& survey, const Closeup& solve, double size,
+                                double order);
+std::string stuck_step(const Closeup& solve);
 std::string oscillation(const Closeup& solve);
 
 // row_faults.cpp

@@ -57,16 +57,19 @@ std::string missed_layer(const PlacedLayer& layer, const std::vector<double>& st
 std::string unresolved_layer(const Survey& survey, const Closeup& solve, double size,
                              double order) {
   const Mesh& mesh = solve.computed.solution.mesh;
-  const bool graded = max_norm(mesh.steps) > abrupt_ratio * std::ranges::min(mesh.steps);
+  const auto refined = [&](const PlacedLayer& layer) {
+    return steps_through(layer, mesh)[0] <
+           std::max(layer.width, max_norm(mesh.steps) / abrupt_ratio);
+  };
+  const bool graded = max_norm(mesh.steps) > abrupt_ratio * std::ranges::min(mesh.steps) &&
+                      std::ranges::all_of(solve.instance.layers, refined);
   if (const Instance* other = graded && size >= visible_error * solve.instance.size
                                   ? with_same_mesh(survey, solve)
                                   : nullptr) {
-    const std::vector<double> steps = steps_through(solve.instance.layers[0], mesh);
-    if (steps[0] < max_norm(steps) / abrupt_ratio)
-      return fmt::format(
-          "The mesh has the same first step as for {}, where the layer has another width. Look for "
-          "a floor on the parameter, or a fixed width.",
-          other->label);
+    return fmt::format(
+        "The mesh has the same first step as for {}, where the layer has another width. Look for a "
+        "floor on the parameter, a fixed width, or adaptation that stops early.",
+        other->label);
   }
   for (const PlacedLayer& layer : solve.instance.layers) {
     const std::vector<double> steps = steps_through(layer, mesh);
@@ -85,6 +88,34 @@ std::string unresolved_layer(const Survey& survey, const Closeup& solve, double 
         has_transition_point(steps) ? "transition points" : "grading");
   }
   return "";
+}
+
+std::string unresolved_at_nodes(const Survey& survey, const Closeup& solve, double size,
+                                double order) {
+  constexpr double near = 3;  // steps or widths
+  const Solution<double>& e = solve.error;
+  const auto r =
+      std::size_t(std::ranges::max_element(e.values, {}, [](double v) { return std::abs(v); }) -
+                  e.values.begin());
+  const bool in_a_layer = std::ranges::any_of(solve.instance.layers, [&](const PlacedLayer& layer) {
+    return layer.distance(e.mesh.location(r / e.components)) <=
+           near * std::max(layer.width, steps_through(layer, e.mesh)[0]);
+  });
+  return in_a_layer ? unresolved_layer(survey, solve, size, order) : "";
+}
+
+std::string stuck_step(const Closeup& solve) {
+  constexpr double stuck = 0.75;  // for N four times as large
+  if (!solve.subject.capabilities().any_resolution || solve.at.N % 32 != 0) return "";
+  const Measurement coarse =
+      take_measurement(solve.subject, solve.instance, {solve.at.N / 4, solve.at.M / 4});
+  const Mesh& mesh = solve.error.mesh;
+  const auto longest = std::ranges::max_element(mesh.steps);
+  if (coarse.errors.empty() || *longest < stuck * coarse.longest_step) return "";
+  return fmt::format(
+      "The longest step, `{:.2g}` from {}, hardly shrinks with N. A mesh that does this needs "
+      "layers thinner than 1/N; bound the parameters with `where`, or cap the step.",
+      *longest, describe(mesh.location(std::size_t(longest - mesh.steps.begin()))));
 }
 
 std::string oscillation(const Closeup& solve) {

@@ -128,7 +128,9 @@ std::string wrong_row(const Closeup& solve, double order) {
         "= {:.1f}` widths.",
         found, widths, order, order, needed);
   }
-  return found + ", where the step changes. Check which steps the row of that node uses.";
+  return found +
+         ", where the step changes. Either that row uses the wrong steps, or the computed layer "
+         "has not ended there.";
 }
 
 std::string growth_with_N(const Survey& survey, const Instance& instance) {
@@ -142,17 +144,20 @@ std::string growth_with_N(const Survey& survey, const Instance& instance) {
   }
   for (const Instance* tried : std::vector{mildest, &instance}) {
     std::map<std::size_t, double> errors;
-    for (const auto& [at, measured] : tried->measurements) {
-      if (!measured.errors.empty())
+    // The nodal error also grows while the first step shrinks towards the width of a layer.
+    const auto note = [&](Resolution at, const Measurement& measured) {
+      if (!measured.errors.empty() && measured.first_step <= 1)
         errors[at.N] = error_of(*tried, measured, claimed_part(true)).size;
+    };
+    for (const auto& [at, measured] : tried->measurements) {
+      note(at, measured);
     }
     // A fixed number of sweeps may have failed altogether by the first N.
     for (Resolution at = survey.path[0];
          at.N >= 2 * least_N && at.N % 8 == 0 && survey.subject.capabilities().any_resolution;) {
       at = {at.N / 2, at.M / 2};
       const Measurement measured = take_measurement(survey.subject, *tried, at);
-      if (!measured.errors.empty())
-        errors[at.N] = error_of(*tried, measured, claimed_part(true)).size;
+      note(at, measured);
     }
     const std::vector<std::pair<std::size_t, double>> list(errors.begin(), errors.end());
     for (std::size_t k = 0; k + 2 < list.size(); ++k) {

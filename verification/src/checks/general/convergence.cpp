@@ -20,6 +20,7 @@ constexpr double resolving_step = 0.25;
 constexpr double reachable_step = 100;
 // The next term of the error costs about an order for each width of the step, and a logarithm 0.11.
 constexpr double delicate_step = 0.05;
+constexpr double alike_steps = 4;  // caps and a second layer change the first step by less
 constexpr double first_sign_of_order = 0.02;  // at 100 widths, interpolation already has 0.04
 constexpr double shrinking_step = 0.75;       // for each doubling of N; ln(N)/N gives 0.58 or less
 constexpr double surprising_order = 0.5;  // above the claim; no correct method beat its own by 0.3
@@ -42,7 +43,15 @@ bool is_early(const Survey& survey, const Trend& main, const Claim& claim) {
   if (claim.nodal_only || survey.path.size() < 2 || main.judgement.order < first_sign_of_order)
     return false;
   const double step = largest_first_step(survey, survey.path.back());
-  return step > needed_step(main) && step < reachable_step &&
+  // Coarse for some parameters only is no fault of N.
+  const Resolution first = survey.path[0];
+  const Instance& thinnest = *std::ranges::max_element(
+      survey.instances, {},
+      [&](const Instance& s) { return s.counts() && s.answered(first) != nullptr ? s.depth : -1; });
+  const bool alike =
+      thinnest.answered(first) != nullptr &&
+      largest_first_step(survey, first) <= alike_steps * thinnest.answered(first)->first_step;
+  return alike && step > needed_step(main) && step < reachable_step &&
          step < shrinking_step * largest_first_step(survey, survey.path.rbegin()[1]);
 }
 
@@ -68,13 +77,14 @@ Judgement against_tolerance(const Trend& trend, double tolerance) {
 /// Around a wide layer the fine region grows like ln N until its cap, and so may a constant that is
 /// bounded. A logarithm is therefore refuted only if thin layers show it too.
 void confirm_logarithm(const Survey& survey, Trend& trend, const Claim& claim) {
-  if (!trend.judgement.by_a_logarithm || !trend.worst.back()->wide() || trend.worst.back()->only_at)
-    return;
-  Part thin = trend.part;
-  thin.thin_only = true;
-  if (judge(trend_of(survey.instances, survey.path, thin).samples, claim.rate, claim.strict)
-          .verdict == Verdict::fail)
-    return;
+  if (!trend.judgement.by_a_logarithm || !trend.worst.back()->wide()) return;
+  for (const auto layers : {Part::Layers::thin, Part::Layers::level}) {
+    Part thin = trend.part;
+    thin.layers = layers;
+    if (judge(trend_of(survey.instances, survey.path, thin).samples, claim.rate, claim.strict)
+            .verdict == Verdict::fail)
+      return;
+  }
   trend.judgement = {
       Verdict::inconclusive,
       fmt::format("{}, but only for {}, whose layers are too wide to tell a logarithm from a "
@@ -102,7 +112,13 @@ std::vector<Trend> judged(const Survey& survey, const Claim& claim) {
                             : judge_part(trend.samples, claim.rate, overall);
     }
     confirm_logarithm(survey, trend, claim);
-    trend.decisive = whole;
+    // A defect could hide in a part that short numbers blur, and more digits are easy to print.
+    const auto printed_short = [](const auto& entry) {
+      return entry.second.few_digits && !entry.second.single_precision;
+    };
+    trend.decisive =
+        whole || (trend.judgement.cause == Cause::digits &&
+                  std::ranges::any_of(trend.worst.back()->measurements, printed_short));
     trend.series.verdict = trend.judgement.verdict;
     trend.series.reason = trend.judgement.reason;
   }
@@ -157,7 +173,7 @@ std::vector<Trend> settle(Survey& survey, const Claim& claim) {
 
 std::string advice_on(const Survey& survey, const std::vector<Trend>& trends, const Trend& failed,
                       const Claim& claim) {
-  if (claim.cause_is_known) return " The consistency check has the cause.";
+  if (claim.cause_is_known) return "  See the consistency check.";
   const Resolution at = *std::ranges::find(survey.path, failed.series.N.back(), &Resolution::N);
 
   std::string text = diagnose(
@@ -169,8 +185,8 @@ std::string advice_on(const Survey& survey, const std::vector<Trend>& trends, co
       judge(trends[0].samples, claim.rate, claim.strict).verdict == Verdict::pass &&
       failed.part.is_whole())
     text +=
-        " At the nodes the claim holds; if no more is claimed, set `error` to \"nodal\" under "
-        "[expect].";
+        " The nodal errors that were measured do converge; if no more is claimed, set `error` to "
+        "\"nodal\" under [expect].";
   return text;
 }
 

@@ -81,7 +81,7 @@ TEST(Convergence, LearnsTheRangeThatASolverRefuses) {
     });
   };
   expect(outcome_of(outflow_study(first_order), refusing([](double eps) { return eps >= 1; })),
-         Verdict::pass, "`eps` from `0.5`");
+         Verdict::pass, "the solver gives no result for `eps = 1`");
   expect(
       outcome_of(outflow_study(first_order), refusing([](double eps) { return eps == 0x1p-12; })),
       Verdict::inconclusive, "assertion failed");
@@ -97,6 +97,29 @@ TEST(Convergence, FindsADefectThatBeginsFarBeyondTheSweep) {
       [](double eps, std::size_t N) { return upwind_solution(std::max(eps, 1e-10), N); });
   expect(outcome_of(outflow_study(first_order), clamped), Verdict::fail,
          "a floor on the parameter");
+}
+
+TEST(Convergence, FindsADefectInAWindowOfTheParameter) {
+  const Subject gap = subject_of([](double eps, std::size_t N) {
+    return textbook_solution(
+        eps, N,
+        {.grid = eps > 2e-5 && eps < 8e-5 ? textbook::Grid::uniform : textbook::Grid::shishkin});
+  });
+  expect(outcome_of(outflow_study(first_order), gap), Verdict::fail, "and it is uniform");
+}
+
+TEST(Convergence, FindsAPeakThatMovesWithN) {
+  // Il'in's scheme, with coth z taken for 1 from z = 3 on.
+  const auto cut_off = [](const textbook::Equation& e, const textbook::Nodes& x, std::size_t j) {
+    textbook::Equation changed = e;
+    if ((x[1] - x[0]) / (2 * e.d) > 3) changed.d = 1e-300;
+    return textbook::fitted(changed, x, j);
+  };
+  const Subject subject = subject_of([&](double eps, std::size_t N) {
+    return textbook_solution(eps, N, {cut_off, textbook::Grid::uniform});
+  });
+  expect(outcome_of(outflow_study("expect = { rate = '1/N', error = 'nodal' }"), subject),
+         Verdict::fail, "refuted by the nodal error");
 }
 
 TEST(Convergence, SearchesThroughADerivedParameter) {

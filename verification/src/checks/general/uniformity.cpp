@@ -12,8 +12,9 @@ namespace {
 constexpr double refuting_span = 14;
 // Growth that is still below the worst error elsewhere, or is in a part, must have lasted longer.
 constexpr double hidden_span = 24;
-constexpr double least_part = 0.1;   // of the whole error
-constexpr double runaway = 4;        // times the first error on a ray; adaptive meshes stay below 2
+constexpr double least_part = 0.1;  // of the whole error
+constexpr double runaway =
+    2;  // times the worst error in the milder half; adaptive meshes stay below it
 constexpr double more_nodes = 1.25;  // times the first count; ln(1/eps) gives 2 or more
 
 std::vector<Error> errors_along(const Descent& descent, const Part& part) {
@@ -54,18 +55,19 @@ std::string unbounded_growth(const Survey& survey, const Descent& descent, const
   const std::vector<Error> errors = errors_along(descent, part);
   const Instance& last = *descent.points.back();
   if (errors.back().size < least_part * errors_along(descent, whole).back().size) return "";
-  const bool worst =
-      part.norm == whole.norm && part.is_whole() &&
-      errors.back().size > (1 + slight_rise) * worst_elsewhere(survey, descent, whole);
+  const double excess = part.norm == whole.norm && part.is_whole()
+                            ? errors.back().size / worst_elsewhere(survey, descent, whole)
+                            : 0;
+  const bool worst = excess > 1 + slight_rise;
   const Growth growth = growth_of(descent, part);
   if (growth.is_steady() && growth.halvings >= (worst ? refuting_span : hidden_span)) {
     return growth.kind == Growth::Kind::logarithm
-               ? "like a logarithm of the layer's width"
+               ? "like a logarithm, or a small power, of the layer's width"
                : fmt::format("like the layer's width to the power `-{:.2g}`", growth.exponent);
   }
-  const bool ruined = errors.back().size > runaway * errors.front().size &&
-                      errors.back().size >= visible_error * last.size / last.unit;
-  return worst && ruined ? "to the size of the solution" : "";
+  const bool ruined =
+      excess > runaway && errors.back().size >= visible_error * last.size / last.unit;
+  return ruined ? "to the size of the solution" : "";
 }
 
 std::string from_to(const Descent& descent, const Part& part) {
@@ -90,7 +92,9 @@ Uniformity judge_direction(Survey& survey, const std::vector<const Descent*>& la
                            const Claim& claim) {
   const Part whole = claimed_part(claim.nodal_only);
   std::vector<Part> parts = parts_of(survey.instances[0].task.system, claim.nodal_only);
-  std::erase_if(parts, [](const Part& part) { return part.norm == nullptr || part.moderate_only; });
+  std::erase_if(parts, [](const Part& part) {
+    return part.norm == nullptr || part.layers != Part::Layers::any;
+  });
   std::ranges::stable_partition(
       parts, [&](const Part& part) { return part.norm == whole.norm && part.is_whole(); });
   std::string doubt;
@@ -98,7 +102,7 @@ Uniformity judge_direction(Survey& survey, const std::vector<const Descent*>& la
     for (const Descent* lane : lanes) {
       const std::string how = unbounded_growth(survey, *lane, part, whole);
       if (how.empty()) continue;
-      const Descent other = survey.second_look(*lane, claim.nodal_only);
+      const Descent other = survey.second_look(*lane);
       const std::string text = fmt::format("at `N = {}` the {} grows {}, {}", lane->at.N, part.name,
                                            how, from_to(*lane, part));
       if (!unbounded_growth(survey, other, part, whole).empty())

@@ -15,7 +15,7 @@ CheckResult part_error(CheckContext& context, bool smooth) {
     return std::pair(task, smooth ? v : solve_reference(task.system, survey_digits));
   };
   Survey survey(context.study, context.subject, make_problem_for, false);
-  survey.search();
+  survey.search(true);
   return judge_survey(survey, {parse_formula(smooth ? "1/N" : "ln(N)/N"), true});
 }
 
