@@ -1,5 +1,6 @@
 #include "layercheck/properties.hpp"
 
+#include <atomic>
 #include <cstdlib>
 
 #include "fixtures.hpp"
@@ -140,6 +141,19 @@ TEST(Properties, CentralDifferencesShrinkToASmallCounterexample) {
     EXPECT_EQ(task.N, 8);
     EXPECT_THAT(trial.detail, HasSubstr("at node"));
   }
+}
+
+// CI runs this under GCC and under Clang.
+TEST(Generators, GiveTheSameCasesWithEveryCompiler) {
+  std::atomic<std::uint32_t> sum = 0;  // the cases may come in any order
+  const auto note = [&](const Subject&, const Task& task) {
+    std::uint32_t hash = 0;
+    for (const char c : to_study(task, "")) hash = 31 * hash + std::uint32_t(c);
+    sum += hash;
+    return Finding{};
+  };
+  try_property(note, {}, everything(), {1, 20});
+  EXPECT_EQ(sum, 1574837978U);
 }
 
 TEST(Generators, CoverEveryKindOfCaseAndMeetTheHypotheses) {

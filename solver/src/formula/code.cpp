@@ -168,9 +168,15 @@ std::string to_code(const Formula& f, Language language) {
   constexpr std::size_t continued_width = 128;
   const std::string line = to_string(f, language);
   if (language != Language::fortran) return line;
-  std::string text = line.substr(0, width);
-  for (std::size_t at = width; at < line.size(); at += continued_width)
-    text += "&\n&" + line.substr(at, continued_width);
+  std::string text;
+  for (std::size_t at = 0, room = width; at < line.size(); room = continued_width) {
+    const std::size_t blank = line.rfind(' ', at + room - 1);
+    const std::size_t end = line.size() - at <= room                   ? line.size()
+                            : blank != std::string::npos && blank > at ? blank + 1
+                                                                       : at + room;
+    text += (at > 0 ? "&\n&" : "") + line.substr(at, end - at);
+    at = end;
+  }
   return text;
 }
 

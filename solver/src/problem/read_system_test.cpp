@@ -27,10 +27,10 @@ TEST(System, NamesEachKindOfMistake) {
       {"esp*u'' = 1", ends, "Did you mean \"eps\""},
       {"eps(1 + x)*u'' = 1", ends, "Write eps*(...)"},
       {"u' = 1", ends, "no second derivative"},
-      {"eps*u_xx + u' = 1", ends, "with primes"},
-      {"u''(t) = 1", ends, "always x"},
+      {"eps*d2u + u' = 1", ends, "with primes"},
+      {"u''(t) = 1", ends, "add variable = "},
       {"((2 + sign(x - 0.5))*u')' = 1", ends, "differentiates a jump"},
-      {"u'' = 1", {"u(0) = u(1) = 0"}, "as two strings"},
+      {"u'' = u = 1", ends, "Only conditions may be chained"},
       {"u'' + u(x - 1) = 1", ends, "at x only"},
       {"u'' + v' = 1", ends, "no equation of its own"},
       {"u'' = 1", {"u(0) = 0"}, "missing boundary condition"},
@@ -45,6 +45,49 @@ TEST(System, NamesEachKindOfMistake) {
                 }),
                 HasSubstr(std::get<2>(c)));
   }
+}
+
+std::string as_typed(const System& system) {
+  std::string text;
+  for (const auto& sides : {equation_sides(system), boundary_sides(system)}) {
+    for (const auto& [left, right] : sides)
+      text += to_string(left) + " = " + to_string(right) + "; ";
+  }
+  return text;
+}
+
+TEST(ReadSystem, TakesSubscriptsAndChainedConditions) {
+  const std::string plain = as_typed(system_of({"(x*u')' + u'' = u'"}, {"u(0) = 2", "u'(1) = 2"}));
+  EXPECT_EQ(as_typed(system_of({"(x*u_x)_x + u_xx = u_x"}, {"u(0) = u_x(1) = 2"})), plain);
+  EXPECT_EQ(as_typed(system_of({"(x*u_{x})_{x} + u_{xx} = u'"}, {"2 = u(0) = u'(1)"})), plain);
+}
+
+TEST(ReadSystem, LeavesAUsersOwnNameThatEndsLikeADerivative) {
+  EXPECT_EQ(as_typed(system_of({"v_x'' = k_x*v_x"}, {"v_x(0) = v_x(1) = 0"}, {{"k_x", "3"}})),
+            "v_x'' - 3*v_x = 0; v_x(0) = 0; v_x(1) = 0; ");
+}
+
+TEST(ReadSystem, TakesAnotherVariableOnlyIfItIsDeclared) {
+  const std::vector<Typed> equation{{"x_tt + t*x = sin(t)"}};
+  const std::vector<Typed> conditions{{"x(0) = x(1) = 0"}};
+  const System system = read_system(equation, conditions, {{}, {}, "t"});
+  EXPECT_EQ(at(system.reaction[0][0], 0.25), 0.25);
+  EXPECT_EQ(as_typed(system), "x'' + t*x = sin(t); x(0) = 0; x(1) = 0; ");
+  EXPECT_THAT(refusal([] { system_of({"u'' = s"}, {"u(0) = u(1) = 0"}); }),
+              HasSubstr("add variable = \"s\""));
+  EXPECT_THAT(refusal([] {
+                read_system({{"u'' = x"}}, {{"u(0) = u(1) = 0"}}, {{}, {}, "s"});
+              }),
+              HasSubstr("is s, not x"));
+}
+
+TEST(ReadSystem, TakesTwoConditionsOnOneUnknownButNotOneTwice) {
+  EXPECT_EQ(as_typed(system_of({"u'' = w", "w'' = 1"}, {"u(0) = u'(0) = 0", "w(1) = w'(1) = 0"})),
+            "u'' - w = 0; w'' = 1; u(0) = 0; u'(0) = 0; w'(1) = 0; w(1) = 0; ");
+  EXPECT_THAT(refusal([] {
+                system_of({"u'' = w", "w'' = 1"}, {"u(0) = 0", "u(0) = 1", "u(1) = w(1) = 0"});
+              }),
+              HasSubstr("one condition too many"));
 }
 
 }  // namespace

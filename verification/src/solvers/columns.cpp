@@ -75,7 +75,7 @@ class TableReader {
                                      : numbers_in(line.text, separator_of(line.text, width_));
     const bool short_one =
         row && row->size() < (table_.lines.empty() ? width_ : table_.values.size());
-    if ((!row || short_one) && !is_comment(line.text)) {
+    if ((!row || short_one || table_.lines.empty()) && !is_comment(line.text)) {
       if (auto labelled = row_with_text(line)) row = std::move(labelled);
     }
     if (row && (row->size() >= width_ || !table_.lines.empty())) return add(line, *row);
@@ -126,7 +126,9 @@ class TableReader {
   std::optional<std::vector<PrintedNumber>> row_with_text(const Line& line) {
     for (const char separator : {';', '\t', ',', ' '}) {
       std::vector<std::string> fields = split_fields(line.text, separator);
-      if (separator != ' ' && line.text.ends_with(separator)) fields.emplace_back();
+      // An empty last field has been trimmed away.
+      if (separator != ' ' && place_of_x(header_for(fields.size())) == std::string::npos)
+        fields.emplace_back();
       const std::size_t x = place_of_x(header_for(fields.size()));
       const bool same_width = table_.lines.empty() || fields.size() == table_.values.size();
       if (x == std::string::npos || fields.size() < width_ || !same_width ||

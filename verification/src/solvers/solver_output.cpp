@@ -102,6 +102,16 @@ bool is_equally_spaced(const Column& x) {
   return true;
 }
 
+/// As bisection makes them. Such numbers are short because they are exact.
+bool is_dyadic(const Column& x) {
+  constexpr std::size_t least_nodes = 8;  // 0, 0.25 and 1 prove nothing
+  const long double length = x.back().value - x.front().value;
+  return x.size() >= least_nodes && std::ranges::all_of(x, [&](const PrintedNumber& n) {
+           const long double parts = std::ldexp((n.value - x.front().value) / length, 24);
+           return parts == std::floor(parts);
+         });
+}
+
 std::size_t count_numbers(const std::string& line) {
   std::ptrdiff_t most = 0;
   for (const char separator : {' ', ',', ';'}) {
@@ -193,7 +203,7 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
   Computed computed{{read_mesh(x, table.lines, system), m, std::vector<double>(count * m)}};
 
   computed.position_noise =
-      printing_noise(x, is_equally_spaced(x) && count > 2 ? 17 : most_digits(x));
+      printing_noise(x, (is_equally_spaced(x) && count > 2) || is_dyadic(x) ? 17 : most_digits(x));
 
   int digits = 0;
   for (std::size_t i = 0; i < m; ++i) {

@@ -43,6 +43,28 @@ TEST(SolverOutput, IsRefusedWhereItWouldTakeAGuess) {
               HasSubstr("too few digits"));
 }
 
+TEST(SolverOutput, IgnoresAColumnOfTextUnderAHeader) {
+  for (const char* form :
+       {"x,where,u1,u2\n0,left end,3,3\n0.25,layer,0.001,-1.5\n1,right end,1,1\n",
+        "x u1 u2 rate\n0 3 3 1.0\n0.25 0.001 -1.5 n/a\n1 1 1 -\n",
+        "x,u1,u2,note\n0,3,3,\n0.25,0.001,-1.5,fine\n1,1,1,\n"}) {
+    EXPECT_EQ(read(form).solution.values, (std::vector<double>{3, 3, 0.001, -1.5, 1, 1})) << form;
+  }
+}
+
+TEST(SolverOutput, NamesADamagedRowAtEitherEnd) {
+  const std::string middle = "0.25 1 1\n0.5 1 1\n0.75 1 1\n";
+  for (const char* first : {"0 3 3x\n", "0 3\n", "0.0O 3 3\n", "Solving...0 3 3\n"})
+    EXPECT_THAT(refusal([&] { read(first + middle + "1 1 1\n"); }),
+                HasSubstr("line 1 should be the row of an end"))
+        << first;
+  EXPECT_THAT(refusal([&] { read("x u1 u2\n0 oops 3\n" + middle + "1 1 1\n"); }),
+              HasSubstr("line 2 has no number under u1"));
+  EXPECT_THAT(refusal([&] { read("0 3 3\n" + middle + "1 1 1done\n"); }),
+              HasSubstr("line 5 should be"));
+  EXPECT_EQ(read("N = 4, eps = 0.1\n" + middle).solution.mesh.intervals(), 4);
+}
+
 TEST(SolverOutput, KnowsHowManyDigitsItCarries) {
   EXPECT_DOUBLE_EQ(read("0,3,3\n0.12345,1.2345,0.5\n1,1,1").value_noise[3], 5e-6);
   EXPECT_DOUBLE_EQ(

@@ -1,0 +1,116 @@
+"""The program in surroundings that are legal, but unusual."""
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+from support import EXAMPLE1, EXAMPLES, PROGRAM, Case
+
+STUDY = """equations = ["eps*u'' + u' - u = {}"]
+boundary = ["u(0) = u(1) = 0"]
+sweep = {{ eps = [{}], N = [16, 32, 64] }}
+method = {{ mesh = "Bakhvalov Shishkin", scheme = "UPWIND" }}
+"""
+REPORT = ("report", "s.toml", "--only", "hypotheses", "--no-pdf", "-o", "r")
+
+
+class Edges(Case):
+    def setUp(self):
+        super().setUp()
+        self.study()
+
+    def study(self, forcing="1", eps="1e-4"):
+        (self.folder / "s.toml").write_text(STUDY.format(forcing, eps))
+
+    def shell(self, line, code=0):
+        env = {**os.environ, "L": PROGRAM}
+        done = subprocess.run(
+            ["bash", "-c", line], cwd=self.folder, env=env, capture_output=True, text=True
+        )
+        self.assertEqual(done.returncode, code, done.stdout + done.stderr)
+        return done.stdout
+
+    def test_an_open_stream_is_added_to_under_any_name(self):
+        for name in ("/dev/stdout", "/dev/fd/1", "log"):
+            log = self.shell(f"echo earlier > log; $L table s.toml -o {name} >> log; cat log")
+            self.assertRegex(log, r"(?s)^earlier\n.*p\^N")
+        both = self.shell("$L verify s.toml --only hypotheses --junit /dev/stdout > log; cat log")
+        self.assertRegex(both, r"(?s)^<\?xml.*</testsuites>\nVerdict: pass")
+
+    def test_a_linked_folder_of_figures_stays_and_may_be_on_another_device(self):
+        elsewhere = Path(tempfile.mkdtemp(dir="/dev/shm"))
+        self.addCleanup(shutil.rmtree, elsewhere)
+        (self.folder / "r").mkdir()
+        (self.folder / "r/figures").symlink_to(elsewhere)
+        self.run_program(*REPORT)
+        self.assertTrue((elsewhere / "layer-1.svg").exists())
+        self.study(eps="1")
+        self.run_program(*REPORT)
+        self.assertTrue((self.folder / "r/figures/solution.svg").exists())
+        self.assertTrue((self.folder / "r/figures").is_symlink())
+        self.assertFalse((elsewhere / "layer-1.svg").exists())
+
+    def test_a_read_only_file_stops_a_report_before_anything_is_replaced(self):
+        self.run_program(*REPORT)
+        before = (self.folder / "r/figures/solution.csv").read_text()
+        (self.folder / "r/results.json").chmod(0o444)
+        self.study(forcing="2")
+        self.assertIn("read-only", self.run_program(*REPORT, code=2).stderr)
+        self.assertEqual((self.folder / "r/figures/solution.csv").read_text(), before)
+
+    def test_a_long_caption_reaches_gnuplot_with_stdin_closed_and_a_relative_path(self):
+        (self.folder / "bin").mkdir()
+        wrapper = self.folder / "bin/gnuplot"
+        real = shutil.which("gnuplot")
+        wrapper.write_text(f'#!/bin/sh\necho run >> {self.folder}/runs\nexec {real} "$@"\n')
+        wrapper.chmod(0o755)
+        with open(self.folder / "s.toml", "a") as file:
+            file.write(f'figures.captions.solution = "{"word " * 20000}"\n')
+        self.shell("PATH=bin:$PATH $L " + " ".join(REPORT) + " <&-")
+        self.assertTrue((self.folder / "runs").exists())
+
+    def test_a_missing_tmpdir_is_named(self):
+        words = ("table", "s.toml", "--solver", "true {N}")
+        self.assertIn("TMPDIR is gone", self.run_program(*words, code=2, TMPDIR="gone").stderr)
+
+    def test_numbers_in_flags_are_decimal_and_finite(self):
+        answer = self.json("reference", "s.toml", "--at", "1", "--digits", "020")
+        self.assertEqual(answer["digits"], 20)
+        for flag, value in [("--timeout", "nan"), ("--seed", "0x10"), ("--seed", "9" * 20)]:
+            self.assertIn(flag, self.run_program("verify", "s.toml", flag, value, code=2).stderr)
+
+    def test_an_astronomical_angle_is_refused(self):
+        self.study(forcing="sin(exp(x/eps))", eps="1e-12")
+        self.assertIn("the angle in sin", self.run_program("table", "s.toml", code=2).stderr)
+
+    def test_a_clamped_beam_sags_by_one_in_384(self):
+        (self.folder / "s.toml").write_text(
+            """variable = "s"
+            equations = ["u_ss = w", "w_ss = -1"]
+            boundary = ["u'(0) = u(0) = u(1) = u'(1) = 0"]"""
+        )
+        sag = self.json("reference", "s.toml", "--at", "0.5")["points"][0]["u"][0]
+        self.assertAlmostEqual(float(sag) * 384, -1, places=14)
+
+    def test_a_table_of_another_study_is_bad_input(self):
+        table = str(EXAMPLES / "paper/table1.csv")
+        words = ("baseline", "check", EXAMPLE1, "--file", table, "--set", "k=3")
+        self.assertIn("cannot be matched", self.run_program(*words, code=2).stderr)
+
+    def test_junit_has_times_and_only_attributes_that_jenkins_knows(self):
+        self.run_program("verify", "s.toml", "--only", "consistency", "--junit", "j.xml")
+        root = ElementTree.parse(self.folder / "j.xml").getroot()
+        self.assertEqual(set(root.attrib), {"name", "tests", "failures", "errors", "time"})
+        self.assertEqual(root[0].attrib["time"], root[0][0].attrib["time"])
+
+    def test_verify_leads_with_the_verdict_and_cites_the_paper_only_for_its_class(self):
+        short = self.run_program("verify", "s.toml", "--cases", "1").stdout
+        self.assertTrue(short.startswith("Verdict: pass"))
+        self.assertLess(short.count("\n"), 14)
+        full = self.run_program("verify", "s.toml", "--cases", "1", "--verbose").stdout
+        self.assertIn("PASS  finite-values", full)
+        self.assertNotRegex(full, "Lemma|Theorem")
+        cited = self.run_program("verify", EXAMPLE1, "--only", "crossing-points").stdout
+        self.assertIn("(Section 3.2)", cited)
