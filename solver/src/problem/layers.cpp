@@ -75,9 +75,8 @@ class Equation {
   /// Whether the reaction is so large beside the convection that both ends have a layer.
   [[nodiscard]] bool has_inflow_layer() const {
     const End inflow = convection.least > 0 ? End::right : End::left;
-    const double own = -signed_range(range(problem_.reaction[i_][i_])).greatest;
     // The first test is the cheap one.
-    return decay_rate(inflow, own) * length_ > resolved_inflow &&
+    return local_rate({inflow, 0}, 0) * length_ > resolved_inflow &&
            decay_rate(inflow, least_reaction()) * length_ > resolved_inflow;
   }
 
