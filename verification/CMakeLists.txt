@@ -10,4 +10,15 @@ target_link_libraries(layercheck_verification
   PRIVATE $<BUILD_INTERFACE:Boost::headers>
           $<BUILD_INTERFACE:fmt::fmt-header-only> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
+# The workers are built in, so that the program needs no files beside it.
+set(workers "")
+foreach(file python/worker.py matlab/layercheck_worker.m matlab/layercheck_setting.m)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/bindings/${file})
+  file(READ ${PROJECT_SOURCE_DIR}/bindings/${file} text)
+  get_filename_component(name ${file} NAME)
+  string(APPEND workers "{\"${name}\", R\"worker(${text})worker\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT generated/workers.inc CONTENT "@workers@" @ONLY)
+target_include_directories(layercheck_verification PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+
 layercheck_tests(verification layercheck::verification)

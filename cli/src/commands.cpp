@@ -46,7 +46,7 @@ bool could_name(const std::string& pattern, const std::string& file) {
 
 void protect_inputs(const Options& o) {
   std::vector<std::string> inputs = o.studies;
-  inputs.push_back(o.file);
+  inputs.insert(inputs.end(), {o.file, o.script, o.function.substr(0, o.function.rfind(':'))});
   std::ranges::copy(detail::split(o.solver, ' '), std::back_inserter(inputs));
   std::error_code unknown;
   const bool same_file = !o.output.empty() && !o.junit.empty() && !o.output.starts_with("/dev/") &&
@@ -71,7 +71,7 @@ void protect_inputs(const Options& o) {
 Study load(const Options& o, const std::string& path) {
   Study study = read_study(path, o.settings);
   for (const std::string& warning : study.warnings) {
-    if (o.solver.empty() && o.results.empty()) note("warning: " + warning);
+    if ((o.solver + o.results + o.function + o.script).empty()) note("warning: " + warning);
   }
   if (o.method.empty()) return study;
   std::vector<std::string> names;
@@ -96,6 +96,12 @@ Study load_checked(const Options& o) {
 }
 
 Subject subject_of(const Options& o, const Study& study) {
+  if (!o.function.empty() || !o.script.empty())
+    return interpreted_subject(
+        study, {o.function, o.script, o.inputs, o.outputs, o.interpreter, o.timeout});
+  if (!o.outputs.empty() || !o.interpreter.empty())
+    throw InputError(
+        "--outputs and --interpreter belong to --function or --script. Give one of those.");
   if (!o.solver.empty()) return command_subject(study, o.solver, o.timeout);
   return o.results.empty() ? built_in_subject() : results_subject(study, o.results);
 }
@@ -265,6 +271,11 @@ std::string report_command(const Options& o) {
   flag("--published", o.file);
   flag("--solver", o.solver);
   flag("--results", o.results);
+  flag("--function", o.function);
+  flag("--script", o.script);
+  flag("--inputs", o.inputs);
+  flag("--outputs", o.outputs);
+  flag("--interpreter", o.interpreter);
   flag("--only", fmt::to_string(fmt::join(o.only, ",")));
   flag("--cases", o.cases ? std::to_string(*o.cases) : "");
   flag("--seed", std::to_string(o.seed));

@@ -103,9 +103,24 @@ class Parser {
         sub->add_option("--solver", o.solver,
                         "Your solver's command, with {N}, {parameter}, {output} or {problem}")
             ->check(filled);
-    sub->add_option("--results", o.results, "Your solver's saved files, with {N} and {parameter}")
-        ->check(filled)
-        ->excludes(solver);
+    CLI::Option* results = sub->add_option("--results", o.results,
+                                           "Your solver's saved files, with {N} and {parameter}")
+                               ->check(filled)
+                               ->excludes(solver);
+    CLI::Option* function =
+        sub->add_option("--function", o.function,
+                        "Your Python or MATLAB function, as 'mine.py:solve(N, eps)'")
+            ->check(filled)
+            ->excludes(solver, results);
+    CLI::Option* script = sub->add_option("--script", o.script, "Your Python or MATLAB script")
+                              ->check(filled)
+                              ->excludes(solver, results, function);
+    sub->add_option("--inputs", o.inputs, "The script's variables to set, as 'n=N, epsilon=eps'")
+        ->needs(script);
+    sub->add_option("--outputs", o.outputs,
+                    "The script's results, as 'x, u'; or a function's, in their order");
+    sub->add_option("--interpreter", o.interpreter,
+                    "Default: python3; matlab if present, else octave-cli");
     sub->add_option("--timeout", o.timeout, "Seconds for one run of your solver (default: 120)")
         ->check(finite_decimal())
         ->check(CLI::Range(1e-3, 1e9));

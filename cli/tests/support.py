@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import tempfile
+import time
 import unittest
 from pathlib import Path
 
@@ -41,3 +42,14 @@ class Case(unittest.TestCase):
             text = text.replace(old, new)
         (self.folder / name).write_text(text)
         return name
+
+    def assert_ends(self, pid):
+        status = Path(f"/proc/{pid.strip()}/status")
+        for _ in range(500):
+            try:
+                if "zombie" in status.read_text():
+                    return
+            except OSError:
+                return
+            time.sleep(0.02)
+        self.fail("the solver's own child is still running")

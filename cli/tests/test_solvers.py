@@ -3,7 +3,6 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 from support import EXAMPLE1, EXAMPLES, PROGRAM, Case
 
@@ -68,14 +67,6 @@ class Solvers(Case):
         )
         while not (self.folder / "pid").exists() and harness.poll() is None:
             time.sleep(0.02)
-        status = Path(f"/proc/{(self.folder / 'pid').read_text().strip()}/status")
         harness.send_signal(signal.SIGINT)
         self.assertEqual(harness.wait(), -signal.SIGINT)
-        for _ in range(500):
-            try:
-                if "zombie" in status.read_text():
-                    return
-            except OSError:
-                return
-            time.sleep(0.02)
-        self.fail("the solver's own child is still running")
+        self.assert_ends((self.folder / "pid").read_text())

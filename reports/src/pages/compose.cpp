@@ -25,11 +25,13 @@ void add_answer(const Dossier& dossier, Blocks& blocks) {
     if ((check->verdict != Verdict::fail && check->info.id != "uniform-convergence") ||
         !said.insert(check->summary).second)
       continue;
-    blocks.emplace_back(Paragraph{fmt::format(
-        "The check {}{} ends in \"{}\": {}{}{}", check->info.id,
-        check->method.empty() ? "" : " of " + printable(check->method), to_string(check->verdict),
-        check->summary, check->summary.ends_with('.') ? "" : ".",
-        check->covers.empty() ? "" : " It covers " + check->covers + ".")});
+    const char* outcome = std::array{"passes", "fails", "is inconclusive", "does not apply"}.at(
+        std::size_t(check->verdict));
+    blocks.emplace_back(
+        Paragraph{fmt::format("The check {}{} {}; {}{}{}", check->info.id,
+                              check->method.empty() ? "" : " of " + printable(check->method),
+                              outcome, check->summary, check->summary.ends_with('.') ? "" : ".",
+                              check->covers.empty() ? "" : " It covers " + check->covers + ".")});
   }
   for (const auto* notes : {&dossier.verification.warnings, &dossier.omissions}) {
     for (const std::string& note : *notes) blocks.emplace_back(Paragraph{"Note: " + note});

@@ -166,7 +166,7 @@ Formula safe_in_doubles(const Formula& f, const Formula& left, const Formula& ri
 std::string to_code(const Formula& f, Language language) {
   constexpr std::size_t width = 64;  // of 132, so that a name of 63 characters fits in front
   constexpr std::size_t continued_width = 128;
-  const std::string line = to_string(f, language);
+  std::string line = to_string(f, language);
   if (language != Language::fortran) return line;
   std::string text;
   for (std::size_t at = 0, room = width; at < line.size(); room = continued_width) {

@@ -16,7 +16,7 @@ constexpr double tame_width = 8;  // of the argument of exp or sin: a few nodes 
 
 // A kink is placed to 180 digits, more than the reference's 100 and their guard digits.
 constexpr unsigned kink_bits = 600;
-constexpr std::uintmax_t most_root_steps = 2 * kink_bits;
+constexpr std::uintmax_t most_root_steps = 2 * std::uintmax_t{kink_bits};
 constexpr double at_an_end =
     1e-110;  // an earlier cut was kept to 130 digits; this is that cut again
 // An enclosure this far above every sample is either loose or hides a peak; halving tells which.

@@ -29,7 +29,8 @@ std::size_t subscript_order(const std::string& name, const detail::Notation& not
   if (mark == std::string::npos || notation.own_names.contains(name)) return 0;
   std::string subscript = "_";
   for (std::size_t order = 1; subscript.size() < name.size() - mark; ++order) {
-    if ((subscript += notation.variable) == name.substr(mark)) return order;
+    subscript += notation.variable;
+    if (subscript == name.substr(mark)) return order;
   }
   return 0;
 }

@@ -5,12 +5,13 @@
 #include "layercheck/limits.hpp"
 
 // Declares a mesh's entry where it is used, so that a mesh takes one line in the list.
-// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a declarator
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a declarator
 #define LAYERCHECK_MESH(kind)   \
   [] {                          \
     extern const MeshKind kind; \
     return &kind;               \
   }()
+// NOLINTEND(bugprone-macro-parentheses)
 
 namespace layercheck {
 namespace detail {

@@ -10,7 +10,7 @@
 namespace layercheck::detail {
 namespace {
 
-constexpr double unit_roundoff = 0x1p-53;
+constexpr double double_roundoff = 0x1p-53;
 constexpr double accepted_error = 1e-12;  // relative; beyond it a value is computed again in MPFR
 // Cancellation that matters needs a large or a small number to work with.
 constexpr double ordinary_size = 100;
@@ -101,7 +101,7 @@ class Compiled {
                      std::vector<double>& errors) const {
     for (std::size_t i = 0; i < errors.size(); ++i) {
       const Instruction& step = program_.code[i];
-      errors[i] = unit_roundoff * std::abs(values[i][j]);
+      errors[i] = double_roundoff * std::abs(values[i][j]);
       if (step.op == Op::number || step.op == Op::name) continue;
       errors[i] += propagated_error(step, values[step.a][j], values[step.b][j], values[i][j],
                                     errors[step.a], errors[step.b]);

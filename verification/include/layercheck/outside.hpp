@@ -1,6 +1,6 @@
 #pragma once
 
-// Somebody else's solver, as a command or as files. docs/own-solver.md describes both.
+// Somebody else's solver, as a function, a script, a command or files. See docs/own-solver.md.
 
 #include "layercheck/study.hpp"
 
@@ -8,6 +8,18 @@ namespace layercheck {
 
 /// Runs `command` once for each solve, without a shell, for at most `seconds`.
 Subject command_subject(const Study& study, const std::string& command, double seconds = 120);
+/// A Python or MATLAB solver, as it stands. The fields are the flags of the same names.
+struct Interpreted {
+  std::string function = {};  ///< "mine.py:solve(N, eps)"; or else
+  std::string script = {};
+  std::string inputs = {};   ///< "n=N, epsilon=eps"
+  std::string outputs = {};  ///< "x, u"
+  std::string interpreter = {};
+  double seconds = 120;
+};
+/// Keeps one interpreter alive for each call that runs at once, until the last copy of the result
+/// goes.
+Subject interpreted_subject(const Study& study, const Interpreted& solver);
 /// Reads the file that `pattern` names for each cell.
 Subject results_subject(const Study& study, const std::string& pattern);
 

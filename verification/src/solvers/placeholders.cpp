@@ -39,9 +39,14 @@ std::set<std::string> placeholders(const std::string& text, const Study& study,
     }
     return *used.insert(name).first;
   });
-  if (used.contains("problem")) return used;
+  if (!used.contains("problem")) require_distinct_cells(used, study, flag, "{", "}");
+  return used;
+}
+
+void require_distinct_cells(const std::set<std::string>& used, const Study& study, const char* flag,
+                            const char* open, const char* close) {
   if (!used.contains("N") && study.N.size() > 1) {
-    throw InputError(fmt::format("{} does not depend on N. Put {{N}} in it.", flag));
+    throw InputError(fmt::format("{} does not depend on N. Put {}N{} in it.", flag, open, close));
   }
   std::map<std::vector<double>, const Row*> seen;
   for (const Row& row : study.rows) {
@@ -51,12 +56,12 @@ std::set<std::string> placeholders(const std::string& text, const Study& study,
     }
     const auto [other, added] = seen.emplace(key, &row);
     if (added || study.describe(row) == study.describe(*other->second)) continue;
-    throw InputError(fmt::format(
-        "{} is the same for the rows {} and {}. Add placeholders, such as "
-        "{{{}}}, or fix the row with --set.",
-        flag, study.describe(*other->second), study.describe(row), study.sweep_variables.at(0)));
+    throw InputError(
+        fmt::format("{} is the same for the rows {} and {}. Pass a parameter, such as {}{}{}, or "
+                    "fix the row with --set.",
+                    flag, study.describe(*other->second), study.describe(row), open,
+                    study.sweep_variables.at(0), close));
   }
-  return used;
 }
 
 std::string value_for(const Task& task, const std::string& name) {

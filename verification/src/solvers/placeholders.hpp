@@ -16,6 +16,11 @@ std::string fill(const std::string& text,
 std::set<std::string> placeholders(const std::string& text, const Study& study,
                                    std::vector<std::string> known, const char* flag);
 
+/// Throws InputError if a solver that is passed only these could not tell two cells apart. The
+/// remedy spells a name between `open` and `close`.
+void require_distinct_cells(const std::set<std::string>& used, const Study& study, const char* flag,
+                            const char* open, const char* close);
+
 /// N or a parameter, with all its digits.
 std::string value_for(const Task& task, const std::string& name);
 

@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <csignal>
@@ -15,6 +16,8 @@
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/platform.hpp"
 #include "layercheck/error.hpp"
+
+extern char** environ;  // NOLINT(readability-redundant-declaration): POSIX puts it in no header
 
 namespace layercheck::detail {
 namespace {
@@ -30,14 +33,21 @@ struct Children {
 
 Children children;
 
+std::vector<char*> pointers_to(std::vector<std::string>& texts) {
+  std::vector<char*> pointers(texts.size() + 1);
+  std::ranges::transform(texts, pointers.begin(), [](std::string& text) { return text.data(); });
+  return pointers;
+}
+
 /// Between fork and exec, so it allocates nothing.
-[[noreturn]] void become(const char* program, char* const* arguments, const Child::Launch& launch,
-                         int report) {
+[[noreturn]] void become(const char* program, char* const* arguments, char* const* environment,
+                         const Child::Launch& launch, int report) {
   ::setpgid(0, 0);
-  if (launch.ends_with_thread) platform::die_with_parent();
+  platform::die_with_parent();
   for (const int signal : {SIGPIPE, SIGXFSZ, SIGCHLD}) std::signal(signal, SIG_DFL);
   for (std::size_t k = 0; k < launch.descriptors.size(); ++k) ::dup2(launch.descriptors[k], int(k));
-  if (launch.folder.empty() || ::chdir(launch.folder.c_str()) == 0) ::execv(program, arguments);
+  if (launch.folder.empty() || ::chdir(launch.folder.c_str()) == 0)
+    ::execve(program, arguments, environment);
   const int error = errno;
   [[maybe_unused]] const ssize_t written = ::write(report, &error, sizeof error);
   ::_exit(127);
@@ -113,16 +123,23 @@ Child::Child(const Launch& launch) {
     throw NoAnswer(fmt::format(
         "cannot run {0}: it is not on PATH. Install it, or give its path, as in ./{0}.", name));
   std::vector<std::string> words = launch.words;
-  std::vector<char*> arguments;
-  arguments.reserve(words.size() + 1);
-  for (std::string& word : words) arguments.push_back(word.data());
-  arguments.push_back(nullptr);
+  std::vector<std::string> variables = launch.environment;
+  for (char** variable = environ; *variable != nullptr; ++variable) {
+    const std::string_view text = *variable;
+    const auto replaces = [&](const std::string& own) {
+      return own.starts_with(text.substr(0, text.find('=') + 1));
+    };
+    if (std::ranges::none_of(launch.environment, replaces)) variables.emplace_back(text);
+  }
+  const std::vector<char*> arguments = pointers_to(words);
+  const std::vector<char*> environment = pointers_to(variables);
   auto [ours, theirs] = socket_pair();  // closed by a successful exec
   int error = 0;
   {
     const std::lock_guard lock(children.mutex);
     leader_ = ::fork();
-    if (leader_ == 0) become(program.c_str(), arguments.data(), launch, theirs.number());
+    if (leader_ == 0)
+      become(program.c_str(), arguments.data(), environment.data(), launch, theirs.number());
     if (leader_ < 0) error = errno;
   }
   { const Descriptor closed = std::move(theirs); }

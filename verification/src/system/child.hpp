@@ -31,14 +31,15 @@ std::pair<Descriptor, Descriptor> socket_pair();
 /// The absolute path of a program, found as a shell would find it; empty if there is none.
 std::filesystem::path find_program(const std::string& name);
 
-/// A running program with a process group of its own, none of which outlives this object.
+/// A running program with a process group of its own, none of which outlives this object. It may
+/// also end with the thread that made it.
 class Child {
  public:
   struct Launch {
     std::vector<std::string> words;
-    std::filesystem::path folder = {};  ///< the current one if empty
-    std::vector<int> descriptors = {};  ///< that become its 0, 1, 2 and so on
-    bool ends_with_thread = true;       ///< if that is killed outright
+    std::filesystem::path folder = {};          ///< the current one if empty
+    std::vector<int> descriptors = {};          ///< that become its 0, 1, 2 and so on
+    std::vector<std::string> environment = {};  ///< NAME=value, in place of our own
   };
 
   /// Throws NoAnswer if it cannot be started.

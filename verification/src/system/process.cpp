@@ -27,7 +27,6 @@ bool stop_children() noexcept {
 }
 
 namespace detail {
-namespace {
 
 namespace fs = std::filesystem;
 
@@ -42,13 +41,15 @@ std::string tail_of(const fs::path& path) {
   return fmt::format("\nIts stderr ends:\n  | {}", fmt::join(first, lines.end(), "\n  | "));
 }
 
-}  // namespace
+void throw_if_stopping() {
+  if (stopping) throw Interrupted();
+}
 
 bool is_on_path(const std::string& program) { return !find_program(program).empty(); }
 
 Output run(const Command& command) {
   using Clock = std::chrono::steady_clock;
-  if (stopping) throw Interrupted();
+  throw_if_stopping();
   const Child::Counted counted;  // from before the scratch folder exists until it is gone
   const ScratchFolder scratch;
   const fs::path out = scratch.path() / "stdout";
@@ -63,7 +64,7 @@ Output run(const Command& command) {
   while (!ending) {
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
     ending = child.ending();
-    if (stopping) throw Interrupted();
+    throw_if_stopping();
     if (fs::file_size(out) + fs::file_size(errors) > limits::solver_output_bytes) {
       throw TimedOut(fmt::format(
           "it printed more than the limit of {} MiB, and was stopped. Print only the table.",

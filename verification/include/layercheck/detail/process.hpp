@@ -27,6 +27,11 @@ struct Output {
   std::string errors;  ///< the last lines of stderr, ready to append to a message
 };
 
+/// The last lines of a program's stderr, ready to append to a message.
+std::string tail_of(const std::filesystem::path& path);
+/// Throws Interrupted after stop_children().
+void throw_if_stopping();
+
 bool is_on_path(const std::string& program);
 
 /// Runs a program in a process group of its own, none of which outlives the call.

@@ -1,0 +1,67 @@
+#include "arrays.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "layercheck/error.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+using Vectors = std::vector<std::vector<double>>;
+
+/// Its `count` columns or, failing that, its `count` rows; empty if it has neither.
+Vectors vectors_of(const Array& array, std::size_t count) {
+  if (array.values.size() < 2 * count || (array.columns != count && array.rows != count)) return {};
+  const std::size_t length = array.values.size() / count;
+  Vectors vectors(count);
+  for (std::size_t k = 0; k < array.values.size(); ++k)
+    vectors[array.columns == count ? k % count : k / length].push_back(array.values[k]);
+  return vectors;
+}
+
+/// x, then each unknown; or fewer, if the arrays do not hold them.
+Vectors columns_of(const std::vector<Array>& arrays, std::size_t unknowns) {
+  if (arrays.empty()) return {};
+  Vectors columns = vectors_of(arrays[0], 1);
+  if (columns.empty()) return vectors_of(arrays[0], unknowns + 1);
+  if (arrays.size() > 1)
+    std::ranges::move(vectors_of(arrays[1], unknowns), std::back_inserter(columns));
+  for (std::size_t k = 1; columns.size() == k && k <= unknowns && k < arrays.size(); ++k)
+    std::ranges::move(vectors_of(arrays[k], 1), std::back_inserter(columns));
+  return columns;
+}
+
+}  // namespace
+
+Vectors nodal_rows(const std::vector<Array>& arrays, std::size_t unknowns) {
+  Vectors columns = columns_of(arrays, unknowns);
+  const bool complete = columns.size() == unknowns + 1;
+  // The whole mesh beside the values at its interior nodes.
+  if (complete && columns[0].size() == columns[1].size() + 2)
+    columns[0] = {columns[0].begin() + 1, columns[0].end() - 1};
+  if (!complete || !std::ranges::all_of(columns, [&](const auto& column) {
+        return column.size() == columns[0].size();
+      })) {
+    std::vector<std::string> shapes;
+    shapes.reserve(arrays.size());
+    for (const Array& array : arrays)
+      shapes.push_back(array.values.empty() ? "no real array"
+                                            : fmt::format("{} by {}", array.rows, array.columns));
+    throw InputError(
+        fmt::format("the results are {}, which is not x and {} unknown{} at each x. Return x and "
+                    "U; --outputs chooses among several results.",
+                    shapes.empty() ? "none" : fmt::to_string(fmt::join(shapes, ", then ")),
+                    unknowns, unknowns == 1 ? "" : "s"));
+  }
+  Vectors rows(columns[0].size());
+  for (const std::vector<double>& column : columns) {
+    for (std::size_t j = 0; j < rows.size(); ++j) rows[j].push_back(column[j]);
+  }
+  if (rows.front()[0] > rows.back()[0]) std::ranges::reverse(rows);
+  return rows;
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,136 @@
+#include "worker.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <boost/algorithm/string/replace.hpp>
+#include <cstring>
+
+#include "layercheck/detail/process.hpp"
+#include "layercheck/limits.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+std::vector<Array> decode_arrays(const std::string& bytes) {
+  std::vector<double> numbers(bytes.size() / sizeof(double));
+  if (!numbers.empty()) std::memcpy(numbers.data(), bytes.data(), numbers.size() * sizeof(double));
+  std::vector<Array> arrays;
+  for (auto next = numbers.begin(); next != numbers.end();) {
+    const auto left = double(numbers.end() - next) - 2;
+    const auto is_count = [&](double n) {
+      return n >= 0 && n <= double(limits::solver_output_bytes);
+    };
+    if (left < 0 || !is_count(next[0]) || !is_count(next[1]) || next[0] * next[1] > left)
+      throw NoAnswer("its result is cut short. Check that the disk is not full.");
+    Array& array = arrays.emplace_back(Array{std::size_t(next[0]), std::size_t(next[1]), {}});
+    const auto end = next + 2 + std::ptrdiff_t(array.rows * array.columns);
+    array.values.assign(next + 2, end);
+    next = end;
+  }
+  return arrays;
+}
+
+}  // namespace
+
+Worker::Worker(const WorkerPlan& plan) : seconds_(plan.seconds) {
+  throw_if_stopping();
+  const std::filesystem::path& folder = folder_.path();
+  for (const auto& [name, text] : plan.files) {
+    std::filesystem::create_directories((folder / name).parent_path());
+    write_scratch(folder / name, text);
+  }
+  const auto opened = [&](const char* name, int flags) {
+    return Descriptor(::open((folder / name).c_str(), flags | O_CLOEXEC, 0600));
+  };
+  for (const char* name : {"requests", "replies"}) ::mkfifo((folder / name).c_str(), 0600);
+  far_ends_.push_back(opened("requests", O_RDONLY | O_NONBLOCK));
+  requests_ = opened("requests", O_WRONLY);
+  replies_ = opened("replies", O_RDONLY | O_NONBLOCK);
+  far_ends_.push_back(opened("replies", O_WRONLY));
+  const Descriptor nothing(::open("/dev/null", O_RDWR | O_CLOEXEC));
+  const Descriptor errors = opened("stderr", O_WRONLY | O_CREAT | O_APPEND);
+  Child::Launch launch{plan.words,
+                       {},
+                       {nothing.number(), nothing.number(), errors.number()},
+                       {"LAYERCHECK_WORKER=" + folder.string()}};
+  for (std::string& word : launch.words) boost::replace_all(word, "{folder}", folder.string());
+  // Several workers already fill the cores.
+  for (const char* name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"}) {
+    if (std::getenv(name) == nullptr) launch.environment.push_back(name + std::string("=1"));
+  }
+  std::promise<std::unique_ptr<Child>> started;
+  auto child = started.get_future();
+  keeper_ = std::thread(
+      [launch, started = std::move(started), released = release_.get_future()]() mutable {
+        try {
+          started.set_value(std::make_unique<Child>(launch));
+          released.wait();
+        } catch (...) {
+          started.set_exception(std::current_exception());
+        }
+      });
+  try {
+    child_ = child.get();
+  } catch (...) {
+    keeper_.join();
+    throw;
+  }
+}
+
+Worker::~Worker() {
+  child_.reset();
+  release_.set_value();
+  keeper_.join();
+}
+
+void Worker::await_reply() {
+  constexpr int patience = 20;  // milliseconds between looks at the child and at Ctrl-C
+  const std::filesystem::path errors = folder_.path() / "stderr";
+  const auto started = std::chrono::steady_clock::now();
+  for (char reply = 0; ::read(replies_.number(), &reply, 1) != 1;) {
+    pollfd waiting{replies_.number(), POLLIN, 0};
+    if (::poll(&waiting, 1, patience) > 0) continue;
+    throw_if_stopping();
+    if (const std::optional<std::string> ending = child_->ending()) {
+      if (std::filesystem::exists(folder_.path() / "error")) return;
+      throw NoAnswer(fmt::format("the interpreter {}.{}",
+                                 ending->empty() ? "ended without a result" : *ending,
+                                 tail_of(errors)));
+    }
+    const bool flooded = std::filesystem::file_size(errors) > limits::solver_output_bytes;
+    if (flooded ||
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count() >
+            seconds_) {
+      throw TimedOut(
+          fmt::format("it {}, and was stopped. Look for a hang, or raise --timeout.{}",
+                      flooded ? "flooded stderr" : fmt::format("timed out after {:g} s", seconds_),
+                      tail_of(errors)));
+    }
+  }
+  ready_ = true;
+}
+
+std::vector<Array> Worker::call(const std::string& arguments) {
+  throw_if_stopping();
+  const std::filesystem::path& folder = folder_.path();
+  std::filesystem::remove(folder / "result");
+  if (std::exchange(called_, true)) {  // before that, they may tell why it could not start
+    std::filesystem::remove(folder / "error");
+    std::filesystem::resize_file(folder / "stderr", 0);
+  }
+  write_scratch(folder / "arguments", arguments);
+  ready_ = false;
+  if (::write(requests_.number(), ".", 1) != 1)
+    throw NoAnswer("the interpreter takes no more calls.");
+  await_reply();
+  if (std::filesystem::exists(folder / "error"))
+    throw NoAnswer(printable(trim(decode_text(read_bytes(folder / "error", limits::study_bytes)))));
+  if (!std::filesystem::exists(folder / "result")) throw NoAnswer("it ended without a result.");
+  return decode_arrays(read_bytes(folder / "result", limits::solver_output_bytes));
+}
+
+}  // namespace layercheck::detail
