@@ -44,6 +44,9 @@ struct Uniformity {
   const Descent* refuted_by = nullptr;
 };
 Uniformity judge_uniformity(Survey& survey, const Claim& claim);
+/// Each says what it found, or "". The first may extend the survey, to look again.
+std::string stall_near_one_step(Survey& survey);
+std::string stuck_mesh(const Survey& survey);
 /// The parameters and N that a survey covers, and what kept it from more.
 std::string range_of(const Survey& survey);
 

@@ -39,11 +39,12 @@ Survey& CheckContext::survey() {
   };
   try {
     survey_ = std::make_unique<Survey>(study, subject, make_problem_for, thorough);
-    survey_->search(summary.nodal_only);
+
     // Defects hide under the errors of a coarse mesh. Too short a list of N is the user's to mend.
-    constexpr std::size_t least_last_N = 512;
+    constexpr std::size_t least_last_N = 1500;
     while (survey_->path.size() > 2 && survey_->path.back().N < least_last_N && survey_->extend())
       continue;
+    survey_->search(summary.nodal_only);
     survey_->descend();
   } catch (const NoAnswer&) {
     survey_failure_ = std::current_exception();

@@ -36,7 +36,10 @@ std::vector<Instance*> Survey::add(const std::vector<Exponents>& points,
   const std::size_t start = instances.size();
   for (const Exponents& point : points) {
     const auto known = std::ranges::find_if(instances, [&](const Instance& instance) {
-      return instance.exponents == point && (!instance.only_at || instance.only_at == only_at);
+      // A point of a ray, or a retired one, would not be measured at that resolution.
+      const bool serves = !only_at || !(instance.on_trial || instance.retired);
+      return instance.exponents == point &&
+             (instance.only_at ? instance.only_at == only_at : serves);
     });
     if (known != instances.end()) {
       found.push_back(&*known);
@@ -79,6 +82,15 @@ void Survey::choose_units() {
   }
   relative_ = least > 0 && greatest > ordinary_spread * least;
   for (Instance& instance : instances) instance.unit = relative_ ? instance.size : 1;
+}
+
+const Instance* Survey::tied_to(Resolution at) const {
+  if (!searched_ || !space) return nullptr;
+  const Exponents point = space->patterns(int(std::lround(std::log2(double(at.N)))), 0)[0];
+  const auto found = std::ranges::find_if(instances, [&](const Instance& s) {
+    return s.exponents == point && s.set_aside.empty() && s.answered(at) != nullptr;
+  });
+  return found == instances.end() ? nullptr : &*found;
 }
 
 void Survey::tie_to(Resolution at) {

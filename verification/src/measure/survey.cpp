@@ -10,10 +10,10 @@ namespace {
 // solvers may be dense, or slow for other reasons.
 constexpr std::size_t our_factor = 8;
 constexpr std::size_t outside_factor = 4;
-constexpr std::size_t least_reach = 1024;
+constexpr std::size_t least_reach = 2048;
 constexpr std::size_t furthest_N = 1U << 16;
 constexpr std::size_t cheap_N =
-    1024;  // up to it every instance is measured; beyond, only the worst
+    3000;  // up to it every instance is measured; beyond, only the worst
 
 }  // namespace
 

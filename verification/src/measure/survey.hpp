@@ -42,6 +42,8 @@ class Survey {
   // search.cpp: more parameters, at every N.
   /// Adds a grid of parameters, widths near 1/N, and the peaks of the nodal or the global error.
   void search(bool nodal_only);
+  /// The instance whose thinnest layer is as wide as a uniform step there, if it was answered.
+  [[nodiscard]] const Instance* tied_to(Resolution at) const;
   [[nodiscard]] bool searched() const { return searched_; }
   /// Whether errors are divided by the size of each solution, since that varies so much.
   [[nodiscard]] bool relative() const { return relative_; }

@@ -81,7 +81,7 @@ std::string unresolved_layer(const Survey& survey, const Closeup& solve, double 
     if (!explains || exit->widths >= needed) continue;
     return fmt::format(
         "The fine mesh ends {:.1f} widths into the layer of width `{:.2g}` at `x = {:g}`, where "
-        "`{:.2g}` of the layer is left. "
+        "the layer still has size `{:.2g}`. "
         "Order {:.2g} needs `{:.2g}*ln(N) = {:.1f}` widths. Check the factor and the logarithm in "
         "the {}.",
         exit->widths, layer.width, layer.anchor, exit->left_over.size, order, order, needed,

@@ -185,8 +185,8 @@ std::string advice_on(const Survey& survey, const std::vector<Trend>& trends, co
       judge(trends[0].samples, claim.rate, claim.strict).verdict == Verdict::pass &&
       failed.part.is_whole())
     text +=
-        " The nodal errors that were measured do converge; if no more is claimed, set `error` to "
-        "\"nodal\" under [expect].";
+        " If the method claims accuracy at the nodes only, set `error` to \"nodal\" under "
+        "[expect].";
   return text;
 }
 
@@ -289,7 +289,12 @@ std::pair<Verdict, std::string> objection(Survey& survey, const std::vector<Tren
 CheckResult judge_survey(Survey& survey, const Claim& claim) {
   // A tolerance has been held against the worst point of every ray, and asks nothing more of them.
   const Uniformity uniformity = claim.tolerance ? Uniformity{} : judge_uniformity(survey, claim);
-  const std::vector<Trend> trends = settle(survey, claim);
+  std::vector<Trend> trends = settle(survey, claim);
+  const bool open = !claim.tolerance &&
+                    main_of(trends, claim).judgement.cause != Cause::tolerance &&
+                    find(trends, Verdict::fail) == nullptr;
+  const std::string stall = open ? stall_near_one_step(survey) : "";
+  if (trends[0].series.N.size() < survey.path.size()) trends = settle(survey, claim);
   const Trend& main = main_of(trends, claim);
   CheckResult result;
   for (const Trend& trend : trends) result.series.push_back(trend.series);
@@ -297,6 +302,16 @@ CheckResult judge_survey(Survey& survey, const Claim& claim) {
     result.measured = {{"order", main.judgement.order}, {"error", main.samples.back().error}};
   }
   std::tie(result.verdict, result.summary) = objection(survey, trends, uniformity, claim);
+  if (result.verdict != Verdict::fail && open) {
+    if (!stall.empty()) {
+      result.verdict = Verdict::fail;
+      result.summary = "not uniform: " + stall + ".";
+    } else if (const std::string stuck = stuck_mesh(survey);
+               !stuck.empty() && result.verdict == Verdict::pass) {
+      result.verdict = Verdict::inconclusive;
+      result.summary = stuck;
+    }
+  }
   result.covers = range_of(survey);
   if (result.verdict == Verdict::pass) {
     support(result, survey, main, claim);

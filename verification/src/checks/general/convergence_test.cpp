@@ -122,6 +122,24 @@ TEST(Convergence, FindsAPeakThatMovesWithN) {
          Verdict::fail, "refuted by the nodal error");
 }
 
+TEST(Convergence, FindsAFaintLayerThatAUniformMeshNeverResolves) {
+  // u(1) lies 0.001 above the reduced solution.
+  const Study study = parse_study(
+      "equations = [\"-eps*u'' + u' = x\"]\nboundary = ['u(0) = 0', 'u(1) = 0.501 + "
+      "eps']\nsweep.eps = [1e-2]\nmethod.mesh = 'uniform'\nexpect = { rate = 'ln(N)/N', error = "
+      "'nodal' }");
+  EXPECT_EQ(check_of(study, "uniform-convergence").verdict, Verdict::fail);
+}
+
+TEST(Convergence, DoesNotPassAMeshWithAStepThatNeverShrinks) {
+  const Subject gap = subject_of([](double eps, std::size_t N) {
+    Nodal rows = upwind_solution(eps, N);
+    std::erase_if(rows, [](const auto& row) { return row[0] > 0.1 && row[0] < 0.11; });
+    return rows;
+  });
+  expect(outcome_of(outflow_study(first_order), gap), Verdict::inconclusive, "the longest step");
+}
+
 TEST(Convergence, SearchesThroughADerivedParameter) {
   Subject uniform = callable_subject([](const Task& task) {
     return textbook_solution(1 / task.parameters.at("Pe"), task.N,

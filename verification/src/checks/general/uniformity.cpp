@@ -41,7 +41,7 @@ double worst_elsewhere(const Survey& survey, const Descent& descent, const Part&
   double worst = 0;
   for (const Instance& instance : survey.instances) {
     const Measurement* measured = instance.answered(descent.at);
-    if (measured != nullptr && instance.counts() &&
+    if (measured != nullptr && instance.set_aside.empty() &&
         instance.depth <= descent.points[descent.points.size() / 2 - 1]->depth)
       worst = std::max(worst, error_of(instance, *measured, part).size);
   }
