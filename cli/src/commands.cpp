@@ -11,6 +11,7 @@
 #include "layercheck/report.hpp"
 #include "layercheck/writers.hpp"
 #include "options.hpp"
+#include "signature.hpp"
 #include "starter.hpp"
 #include "terminal.hpp"
 
@@ -114,9 +115,14 @@ void note_row(const Study& study) {
 
 ExitCode init(const Options& o) {
   const std::string path = o.file.empty() ? "study.toml" : o.file;
+  const std::string flags = o.script.empty() ? "" : flags_for_solver(o.script);
   detail::write_atomically(path, starter_study, false);
-  note(printable(fmt::format("Wrote {}. Edit it, then run: layercheck verify {}", path,
-                             detail::shell_word(path))));
+  const std::string next = "layercheck verify " + detail::shell_word(path);
+  note(printable(
+      fmt::format("Wrote {}. Edit it, then run{}:{}", path,
+                  flags.find('?') == std::string::npos ? "" : " this, with each ? filled in",
+                  flags.empty() ? " " + next : "")));
+  if (!flags.empty()) print(next + " " + flags + "\n");
   return done;
 }
 

@@ -137,8 +137,11 @@ class Parser {
   }
 
   void add_computing_commands() {
-    command("init", "Write a commented study to start from", "  layercheck init study.toml")
-        ->add_option("FILE", o.file, "Where to write it (default: study.toml); never overwritten");
+    CLI::App* init = command("init", "Write a commented study to start from",
+                             "  layercheck init study.toml\n  layercheck init --for mine.m");
+    init->add_option("FILE", o.file, "Where to write it (default: study.toml); never overwritten");
+    init->add_option("--for", o.script,
+                     "Also print the command that verifies this Python or MATLAB solver");
 
     CLI::App* sub = command("solve", "Print the discrete solution",
                             "  layercheck solve study.toml -N 256 --set eps=1e-6");

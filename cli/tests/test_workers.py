@@ -44,6 +44,15 @@ class Common:
         message = self.refusal(*flags, "m=N, n=eps", code=self.missing)
         self.assertIn("no top-level assignment to m", message)
 
+    def test_init_prints_a_command_that_fits_the_solver(self):
+        self.put(self.file, self.function)
+        command = self.run_program("init", "a.toml", "--for", self.file).stdout
+        call = self.call.replace("Pe=", "")
+        self.assertEqual(command, f"layercheck verify a.toml --function '{call}'\n")
+        self.put(self.file, "n = 8\nPe = 10\nxi = 0\nanswer = 1\n")
+        command = self.run_program("init", "b.toml", "--for", self.file).stdout
+        self.assertIn("--inputs 'n=N, Pe=1/eps' --outputs 'xi, ?'", command)
+
     def test_an_exception_shows_the_users_file_and_line(self):
         self.put(self.file, self.script.replace("x = ", "undefined_name; x = ", 1))
         line = self.script[: self.script.index("x = ")].count("\n") + 1

@@ -189,7 +189,10 @@ class Reader {
     for (const auto& entry : scope_.constants) known.push_back(entry.first);
     for (const auto& entry : scope_.functions) known.push_back(entry.first);
     known.insert(known.end(), {"x", "pi"});
-    std::string hint = foreign_notation(f.text(), scope_.variable);
+    const bool in_time =
+        f.text().ends_with("_t") && context_.source.text.find("_xx") != std::string::npos;
+    std::string hint = in_time ? "Time-dependent problems are not supported. "
+                               : foreign_notation(f.text(), scope_.variable);
     for (const std::string& first : known) {
       if (!f.text().starts_with(first)) continue;
       const std::string rest = f.text().substr(first.size());

@@ -15,7 +15,9 @@ void refuse_huge_angles(const Formula& f, const System& system) {
   if (!f.depends_on_x()) return;
   for (const Formula& argument : f.arguments()) refuse_huge_angles(argument, system);
   if (f.op() != Op::sin && f.op() != Op::cos && f.op() != Op::tan) return;
-  for (const Formula& x : {system.left, (system.left + system.right) / 2, system.right}) {
+  for (const Formula& x :
+       {system.left, system.left + (system.right - system.left) * Formula::number(0.382),
+        system.right}) {
     const detail::Precise angle =
         abs(detail::precise_value(substitute(f.arguments()[0], {{"x", x}})));
     if (!(angle > detail::largest_angle) || isinf(angle)) continue;

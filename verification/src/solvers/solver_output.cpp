@@ -175,6 +175,12 @@ Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const Sys
 
 Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N) {
   const std::size_t m = system.size();
+  for (const char* mark : {"\x93NUMPY", "PK\x03\x04", "MATLAB 5.0", "MATLAB 7.3"}) {
+    if (bytes.starts_with(mark))
+      throw InputError(
+          "this is a binary file of NumPy or MATLAB, and only text is read. Save it as text with "
+          "17 digits, or use --function.");
+  }
   detail::Columns table = detail::read_columns(detail::decode_text(bytes), m + 1, system.variable);
   if (table.lines.size() == N + 2) drop_column_numbers(table);
   const std::vector<std::size_t> order = arrange(table, system);

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <string>
+
+namespace layercheck::cli {
+
+/// The flags that call the function or script in this file with the starter study's N and eps.
+/// What cannot be matched to those by its name is left as "?".
+std::string flags_for_solver(const std::string& path);
+
+}  // namespace layercheck::cli
