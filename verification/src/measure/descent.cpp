@@ -50,7 +50,8 @@ std::vector<Measurement> Survey::walk(Descent& lane, const std::vector<Instance*
     if (lane.stopped.empty() && !taken.empty() &&
         rise > slight_rise * highest * point->unit + negligible_error * point->size &&
         jitter(*point, lane.at, rise) > erratic_rise * rise) {
-      lane.stopped = fmt::format("at {} rounding in the solver spoils its result", point->label);
+      lane.stopped = fmt::format("at {}, `N = {}` the result is erratic, as rounding makes it",
+                                 point->label, lane.at.N);
     }
     if (!lane.stopped.empty()) break;
     highest = std::max(highest, error.size);

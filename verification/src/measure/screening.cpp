@@ -144,7 +144,8 @@ bool Survey::blames_rounding(const Instance& instance, Resolution at, double dev
   if (!(known > 0)) known = jitter(instance, at, deviation);
   if (!(known > erratic_bend * deviation)) return false;
   if (!own.in_sweep)
-    own.set_aside = fmt::format("at {} rounding in the solver spoils its result", own.label);
+    own.set_aside =
+        fmt::format("at {}, `N = {}` the result is erratic, as rounding makes it", own.label, at.N);
   return true;
 }
 

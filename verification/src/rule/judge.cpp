@@ -46,8 +46,8 @@ constexpr double small_error =
 // second on, it overtakes the whole within six doublings if it lacks one order.
 constexpr double suspect_share = 0.005;
 constexpr double refuting_share = 0.02;
-// A tail is a clean power of N, so half the gross deficit is safe. It must be larger than the eps^1
-// that a transition point of eps ln(1/eps) rightly leaves at every N.
+// A tail is a clean power of N, so half the gross deficit is safe. One that does not fall at all
+// must be larger than the eps that a transition point of eps ln(1/eps) rightly leaves at every N.
 constexpr double tail_deficit = 0.15;
 constexpr double least_tail = 1e-6;
 
@@ -325,8 +325,9 @@ Judgement judge_part(const std::vector<Sample>& samples, const Rate& rate, doubl
 
 Judgement judge_tail(const std::vector<Sample>& samples, const Rate& rate) {
   const std::vector<Step> steps = steps_of(samples, rate);
-  if (steps.size() < 3 || !(samples.back().error >= least_tail * samples.back().norm))
-    return too_slight();
+  if (steps.size() < 3) return too_slight();
+  const double least = steps[0].order < some_order ? least_tail : negligible_error;
+  if (!(samples.back().error >= least * samples.back().norm)) return too_slight();
   const double needed = rate ? limiting_order(*rate) : tail_deficit + no_order;
   const auto [slowest, fastest] = std::minmax({steps[0].order, steps[1].order, steps[2].order});
   std::string reason = in_words(samples.back(), steps[0], {});

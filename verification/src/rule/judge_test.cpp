@@ -121,6 +121,7 @@ TEST(DecisionRule, LetsOnlyASizeableAndRegularPartRefute) {
 TEST(DecisionRule, RefutesByTheTailOfALayer) {
   const Formula rate = parse_formula("(ln(N)/N)^2");
   EXPECT_EQ(detail::judge_tail(sampled(of_order(1.7)), rate).verdict, Verdict::fail);
+  EXPECT_EQ(detail::judge_tail(sampled(of_order(1.7, 0.01)), rate).verdict, Verdict::fail);
   EXPECT_EQ(detail::judge_tail(sampled(of_order(1.9, 10)), rate).verdict, Verdict::pass);
   EXPECT_EQ(detail::judge_tail(sampled(of_order(0, 1e-7)), rate).verdict, Verdict::not_applicable);
 }

@@ -101,7 +101,10 @@ std::string unresolved_at_nodes(const Survey& survey, const Closeup& solve, doub
     return layer.distance(e.mesh.location(r / e.components)) <=
            near * std::max(layer.width, steps_through(layer, e.mesh)[0]);
   });
-  return in_a_layer ? unresolved_layer(survey, solve, size, order) : "";
+  const std::string found = in_a_layer ? unresolved_layer(survey, solve, size, order) : "";
+  return found.ends_with("uniform.")
+             ? found + " On such a mesh only an exactly fitted scheme converges at the nodes."
+             : found;
 }
 
 std::string stuck_step(const Closeup& solve) {

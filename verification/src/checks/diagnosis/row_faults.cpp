@@ -71,6 +71,9 @@ std::string wrong_condition(const Closeup& solve, double order) {
   constexpr double explains = 0.2;    // of the largest error
   constexpr double lost_order = 0.5;  // more than logarithms explain
   const System& system = solve.instance.task.system;
+  // A solution that is ruined by a thin layer meets no condition, however well that is coded.
+  if (solve.instance.depth >= thin_depth && max_norm(solve.error.values) > solve.instance.size)
+    return "";
   std::optional<Closeup> coarser;
   for (const End end : {End::left, End::right}) {
     for (std::size_t i = 0; i < system.size(); ++i) {
