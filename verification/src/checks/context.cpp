@@ -42,7 +42,10 @@ Survey& CheckContext::survey() {
 
     // Defects hide under the errors of a coarse mesh. Too short a list of N is the user's to mend.
     constexpr std::size_t least_last_N = 1500;
-    while (survey_->path.size() > 2 && survey_->path.back().N < least_last_N && survey_->extend())
+    while (survey_->path.size() > 2 &&
+           std::max(survey_->path.back().N, survey_->most_intervals(survey_->path.back())) <
+               least_last_N &&
+           survey_->extend())
       continue;
     survey_->search(summary.nodal_only);
     survey_->descend();

@@ -101,6 +101,13 @@ bool Survey::extend(bool further) {
   if (!solver.any_resolution || next.N > (further ? std::max(usual, furthest_N) : usual) ||
       next.N > 2 * furthest_N)
     return false;
+  // N may be a level of refinement, whose doubling squares the mesh.
+  if (path.size() > 1 && !meshes_follow_N(instances)) {
+    const auto count = double(most_intervals(path.back()));
+    const double power = std::log(count / double(most_intervals(path.rbegin()[1]))) /
+                         std::log(double(path.back().N) / double(path.rbegin()[1].N));
+    if (count * std::exp2(power) > furthest_N) return false;
+  }
   const bool costly = next.N > (solver.follows_method() ? usual : cheap_N);
   if (costly && !std::exchange(retiring_, true)) {
     std::set<const Instance*> worst;
@@ -175,6 +182,15 @@ std::string Survey::first(std::string Measurement::*message) const {
     }
   }
   return "";
+}
+
+std::size_t Survey::most_intervals(Resolution at) const {
+  std::size_t most = 1;
+  for (const Instance& instance : instances) {
+    if (const Measurement* measured = instance.answered(at))
+      most = std::max(most, measured->intervals);
+  }
+  return most;
 }
 
 std::size_t Survey::solves() const {

@@ -38,6 +38,8 @@ class Survey {
   /// The first of a kind of message among all measurements that are not set aside, or "".
   [[nodiscard]] std::string first(std::string Measurement::*message) const;
   [[nodiscard]] std::size_t solves() const;
+  /// Of any mesh that came back there; at least 1.
+  [[nodiscard]] std::size_t most_intervals(Resolution at) const;
 
   // search.cpp: more parameters, at every N.
   /// Adds a grid of parameters, widths near 1/N, and the peaks of the nodal or the global error.

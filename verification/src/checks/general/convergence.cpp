@@ -279,7 +279,9 @@ std::pair<Verdict, std::string> objection(Survey& survey, const std::vector<Tren
   }
   if (const Trend* open = find(trends, Verdict::inconclusive))
     return {Verdict::inconclusive,
-            fmt::format("{}: {}{}", open->series.name, open->judgement.reason, remedy_for(*open))};
+            fmt::format("{}, worst at {}: {}{}", open->series.name,
+                        open->series.worst_at.empty() ? "no point" : open->series.worst_at.back(),
+                        open->judgement.reason, remedy_for(*open))};
   return {uniformity.verdict == Verdict::inconclusive ? Verdict::inconclusive : Verdict::pass,
           uniformity.reason};
 }
