@@ -107,7 +107,9 @@ class Languages(Case):
                 + "".join(f"parameters.{name} = {value}\n" for name, value in PARAMETERS.items())
             )
             forcing = self.json("forcing", "s.toml")
-            self.run_program("table", "s.toml", "-N", "8", "--solver", "cp {problem} p", code=3)
+            # One job: a second copy, for N = 16, would be cut short when the first fails.
+            copy = ["--solver", "cp {problem} p", "--jobs", "1"]
+            self.run_program("table", "s.toml", "-N", "8", *copy, code=3)
             problem = json.loads((self.folder / "p").read_text())
             for language in ("c", "fortran", "python", "matlab"):
                 printed = [forcing[language][f"f{i + 1}"] for i in range(len(batch))]
