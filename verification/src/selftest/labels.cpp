@@ -28,8 +28,13 @@ double growth_of_constant(const SeededSolver& seeded) {
   const std::vector depths{0, 6, 8, 12, 16, 22};
   const double coarse = std::min(constant(depths, 256), constant(depths, 4096));
   const double thin = constant({38}, 256);
-  // Second order would meet rounding on the finest of these meshes.
-  const bool second_order = method.rate && limiting_order(*method.rate) > 1.5;
+  // Second order would meet rounding on the finest of these meshes, whatever order is claimed.
+  constexpr double beyond_first_order = 32;  // which gains 16 from the one N to the other
+  const auto error = [&](std::size_t N) {
+    return constant(depths, N) * rate_at(method.rate.value_or(1), {N});
+  };
+  const bool second_order = (method.rate && limiting_order(*method.rate) > 1.5) ||
+                            error(256) > beyond_first_order * error(4096);
   const double fine = constant(depths, 1U << (second_order ? 16 : 19));
   return std::isinf(coarse + thin + fine) ? HUGE_VAL
                                           : std::max(fine / coarse, thin / constant({18}, 256));

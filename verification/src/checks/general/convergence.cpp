@@ -173,7 +173,7 @@ std::vector<Trend> settle(Survey& survey, const Claim& claim) {
 
 std::string advice_on(const Survey& survey, const std::vector<Trend>& trends, const Trend& failed,
                       const Claim& claim) {
-  if (claim.cause_is_known) return "  See the consistency check.";
+  if (claim.cause_is_known) return " See the consistency check.";
   const Resolution at = *std::ranges::find(survey.path, failed.series.N.back(), &Resolution::N);
 
   std::string text = diagnose(
