@@ -4,6 +4,8 @@ file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
 add_executable(layercheck_cli ${sources})
 add_executable(layercheck::cli ALIAS layercheck_cli)
 set_target_properties(layercheck_cli PROPERTIES OUTPUT_NAME layercheck EXPORT_NAME cli UNITY_BUILD ON)
+# Where the Python wheel puts the libraries that it brings.
+set_target_properties(layercheck_cli PROPERTIES BUILD_RPATH "$ORIGIN/libraries")
 layercheck_configure(layercheck_cli)
 target_link_libraries(layercheck_cli PRIVATE layercheck::reports CLI11::CLI11 fmt::fmt-header-only)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")

@@ -1,5 +1,6 @@
 find_package(nlohmann_json 3.11 REQUIRED GLOBAL)
 find_package(tomlplusplus 3.3 REQUIRED GLOBAL)
+find_package(ZLIB REQUIRED GLOBAL)
 
 layercheck_library(verification)
 # Header-only: each shared C++ library adds to every start-up.
@@ -7,12 +8,12 @@ target_include_directories(layercheck_verification SYSTEM PRIVATE
   $<TARGET_PROPERTY:tomlplusplus::tomlplusplus,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(layercheck_verification
   PUBLIC layercheck::properties
-  PRIVATE $<BUILD_INTERFACE:Boost::headers>
+  PRIVATE ZLIB::ZLIB $<BUILD_INTERFACE:Boost::headers>
           $<BUILD_INTERFACE:fmt::fmt-header-only> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 # The workers are built in, so that the program needs no files beside it.
 set(workers "")
-foreach(file python/worker.py matlab/layercheck_worker.m matlab/layercheck_setting.m)
+foreach(file python/layercheck/worker.py matlab/layercheck_worker.m matlab/layercheck_setting.m)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/bindings/${file})
   file(READ ${PROJECT_SOURCE_DIR}/bindings/${file} text)
   get_filename_component(name ${file} NAME)

@@ -8,6 +8,7 @@ install(FILES ci/cmake/layercheckConfig.cmake ci/cmake/FindMPFI.cmake
         DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/layercheck)
 install(FILES README.md CITATION.cff TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
+install(FILES bindings/matlab/layercheck_verify.m DESTINATION ${CMAKE_INSTALL_DATADIR}/layercheck/matlab)
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/layercheck
         REGEX "examples/CMakeLists.txt|__pycache__" EXCLUDE)
 
@@ -20,7 +21,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # The -dev packages are what the static libraries link to.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot-x11 | gnuplot-qt, fonts-dejavu-core, \
-libmpfi-dev, libmpfr-dev, libgmp-dev, librapidcheck-dev")
+libmpfi-dev, libmpfr-dev, libgmp-dev, librapidcheck-dev, zlib1g-dev")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "texlive-latex-recommended, libgtest-dev")
   include(CPack)
 endif()

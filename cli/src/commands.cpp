@@ -99,10 +99,11 @@ Study load_checked(const Options& o) {
 Subject subject_of(const Options& o, const Study& study) {
   if (!o.function.empty() || !o.script.empty())
     return interpreted_subject(
-        study, {o.function, o.script, o.inputs, o.outputs, o.interpreter, o.timeout});
-  if (!o.outputs.empty() || !o.interpreter.empty())
+        study, {o.function, o.script, o.inputs, o.outputs, o.interpreter, o.timeout, o.worker});
+  if (!o.outputs.empty() || !o.interpreter.empty() || !o.worker.empty())
     throw InputError(
-        "--outputs and --interpreter belong to --function or --script. Give one of those.");
+        "--outputs, --interpreter and --worker belong to --function or --script. Give one of "
+        "those.");
   if (!o.solver.empty()) return command_subject(study, o.solver, o.timeout);
   return o.results.empty() ? built_in_subject() : results_subject(study, o.results);
 }
@@ -123,6 +124,11 @@ ExitCode init(const Options& o) {
                   flags.find('?') == std::string::npos ? "" : " this, with each ? filled in",
                   flags.empty() ? " " + next : "")));
   if (!flags.empty()) print(next + " " + flags + "\n");
+  return done;
+}
+
+ExitCode show(const Options& o) {
+  deliver(o, write(load(o, o.studies.at(0)), format_of(o)));
   return done;
 }
 
@@ -282,6 +288,7 @@ std::string report_command(const Options& o) {
   flag("--inputs", o.inputs);
   flag("--outputs", o.outputs);
   flag("--interpreter", o.interpreter);
+  flag("--worker", o.worker);
   flag("--only", fmt::to_string(fmt::join(o.only, ",")));
   flag("--cases", o.cases ? std::to_string(*o.cases) : "");
   flag("--seed", std::to_string(o.seed));
@@ -333,9 +340,9 @@ ExitCode selftest(const Options& o) {
 
 ExitCode run(const Options& options) {
   static const std::map<std::string, ExitCode (*)(const Options&)> commands{
-      {"init", init},           {"solve", solve},     {"table", table},
-      {"reference", reference}, {"forcing", forcing}, {"verify", verify},
-      {"baseline", baseline},   {"report", report},   {"selftest", selftest}};
+      {"init", init},           {"show", show},        {"solve", solve},   {"table", table},
+      {"reference", reference}, {"forcing", forcing},  {"verify", verify}, {"baseline", baseline},
+      {"report", report},       {"selftest", selftest}};
   protect_inputs(options);
   set_jobs(options.jobs);
   const Progress progress(options.command);

@@ -119,8 +119,10 @@ class Parser {
         ->needs(script);
     sub->add_option("--outputs", o.outputs,
                     "The script's results, as 'x, u'; or a function's, in their order");
-    sub->add_option("--interpreter", o.interpreter,
-                    "Default: python3; matlab if present, else octave-cli");
+    CLI::Option* interpreter = sub->add_option(
+        "--interpreter", o.interpreter, "Default: python3; matlab if present, else octave-cli");
+    sub->add_option("--worker", o.worker, "The command of a worker for another language")
+        ->excludes(interpreter);
     sub->add_option("--timeout", o.timeout, "Seconds for one run of your solver (default: 120)")
         ->check(finite_decimal())
         ->check(CLI::Range(1e-3, 1e9));
@@ -143,8 +145,12 @@ class Parser {
     init->add_option("--for", o.script,
                      "Also print the command that verifies this Python or MATLAB solver");
 
-    CLI::App* sub = command("solve", "Print the discrete solution",
-                            "  layercheck solve study.toml -N 256 --set eps=1e-6");
+    CLI::App* sub = command("show", "Print a study as it was read", "  layercheck show study.toml");
+    with_study(sub);
+    with_output(sub, {"text", "json"});
+
+    sub = command("solve", "Print the discrete solution",
+                  "  layercheck solve study.toml -N 256 --set eps=1e-6");
     with_study(sub);
     with_output(sub);
 

@@ -24,7 +24,7 @@ struct Options {
   int derivative = 0;
   bool components = false, reduced = false, list = false, self_test = false, no_pdf = false;
   bool verbose = false;
-  std::string function, script, inputs, outputs, interpreter;
+  std::string function, script, inputs, outputs, interpreter, worker;
 };
 
 /// The options or, after help or a mistake has been printed, the exit code.

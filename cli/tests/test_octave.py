@@ -1,6 +1,8 @@
 """Functions and scripts in MATLAB's language, run by Octave."""
+import subprocess
+
 import test_workers
-from support import Case
+from support import EXAMPLES, Case
 
 
 class Octave(test_workers.Common, Case):
@@ -36,3 +38,30 @@ x = (0:N)/N;
 U = x.^2 + 1/(first*count);
 end
 """
+
+    def octave(self, code):
+        words = ["octave-cli", "--path", EXAMPLES.parent / "bindings/matlab", "--eval", code]
+        return subprocess.run(words, cwd=self.folder, capture_output=True, text=True)
+
+    def test_a_handle_is_verified_from_inside_the_interpreter(self):
+        self.put("mine.m", "function [x, U] = mine(N, eps)\nx = (0:N)/N; U = x.^2 + 0*eps;\nend\n")
+        done = self.octave(
+            "only = {'', '--only', 'boundary-values'}; shift = 0.1;"
+            "disp(layercheck_verify('s.toml', @mine, only{:}).verdict);"
+            "wrong = @(N, eps) deal((0:N)/N, ((0:N)/N).^2 + shift);"
+            "disp(layercheck_verify('s.toml', wrong, only{:}).verdict);"
+            "layercheck_verify('s.toml', @mine, 'N, Pe')"
+        )
+        self.assertEqual(done.stdout.split(), ["pass", "fail"], done.stderr)
+        self.assertIn('unknown name "Pe"', done.stderr)
+
+    def test_saved_files_are_read_in_each_format(self):
+        self.put("mine.m", "")
+        for option in ("-text", "-v6", "-v7"):
+            self.octave(
+                "for eps = [0.5 0.25], for N = [4 8 16], x = linspace(0, 1, N + 1)';"
+                f"U = x.^2 + eps/N; s = 'a'; save('{option}', sprintf('%g_%d.mat', eps, N),"
+                "'s', 'U', 'x', 'N'); end, end"
+            )
+            table = self.json("table", "s.toml", "--error", "nodal", "--results", "{eps}_{N}.mat")
+            self.assertAlmostEqual(table["rows"][1]["values"][2], 0.25 / 16)

@@ -24,6 +24,8 @@ struct ReferenceValues {
   std::vector<At> points = {};
 };
 
+/// Its equations, conditions and rows.
+std::string write(const Study& study, Format format);
 /// Tables of several methods become one side-by-side table.
 std::string write(const std::vector<Table>& tables, Format format);
 std::string write(const Solution<double>& solution, const Task& task, Format format);

@@ -164,6 +164,33 @@ std::string error_estimate(const ReferenceValues& values) {
   return fmt::format("{:.1e}", 1.06 * error);
 }
 
+std::vector<std::string> statements_of(const std::vector<std::pair<Formula, Formula>>& sides) {
+  std::vector<std::string> lines;
+  lines.reserve(sides.size());
+  for (const auto& [left, right] : sides)
+    lines.push_back(to_string(left) + " = " + to_string(right));
+  return lines;
+}
+
+std::string json_text(const Study& study) {
+  const System& system = study.system;
+  const auto row = [&](const Row& r) {
+    Json values = Json::object();
+    for (const auto& [name, value] : r.values) values[name] = value_of(value);
+    return Object()("parameters", values)(
+               "interval",
+               each(std::vector{system.left, system.right},
+                    [&](const Formula& end) { return value_of(substitute(end, r.values)); }))
+        .json;
+  };
+  return finish(document()("title", study.title)("unknowns", system.unknowns)(
+                    "equations", statements_of(equation_sides(system)))(
+                    "boundary", statements_of(boundary_sides(system)))(
+                    "interval", std::vector{to_string(system.left), to_string(system.right)})(
+                    "N", study.N)("rows", each(study.rows, row))
+                    .json);
+}
+
 std::string json_text(const std::vector<Table>& tables) {
   Json json = of_table(tables.at(0));
   if (tables.size() > 1) json["tables"] = each(tables, of_table);

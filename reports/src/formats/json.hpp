@@ -5,6 +5,7 @@
 
 namespace layercheck::detail {
 
+std::string json_text(const Study& study);
 std::string json_text(const std::vector<Table>& tables);
 std::string json_text(const Solution<double>& solution, const Task& task);
 std::string json_text(const ReferenceValues& values);
@@ -14,6 +15,9 @@ std::string json_text(const BaselineCheck& check);
 std::string json_text(const SelfTest& test);
 std::string json_text(const Report& report);
 std::string json_text(const std::map<std::string, std::map<std::string, std::string>>& assignments);
+
+/// Equations or conditions, each as it could be typed.
+std::vector<std::string> statements_of(const std::vector<std::pair<Formula, Formula>>& sides);
 
 /// Rounded upwards to two digits, since it is a bound.
 std::string error_estimate(const ReferenceValues& values);

@@ -28,6 +28,17 @@ std::vector<Grid> grids_of(const std::vector<Table>& tables) {
 
 std::string version() { return LAYERCHECK_VERSION; }
 
+std::string write(const Study& study, Format format) {
+  if (format == Format::json) return detail::json_text(study);
+  std::string text =
+      fmt::format("{}\n  {}\n  {}\nN = {}, for\n", plain(detail::printable(study.title)),
+                  fmt::join(detail::statements_of(equation_sides(study.system)), "\n  "),
+                  fmt::join(detail::statements_of(boundary_sides(study.system)), ", "),
+                  fmt::join(study.N, ", "));
+  for (const Row& row : study.rows) text += "  " + plain(study.describe(row)) + "\n";
+  return text;
+}
+
 std::string write(const std::vector<Table>& tables, Format format) {
   if (format == Format::json) return detail::json_text(tables);
   std::vector<Grid> grids = grids_of(tables);

@@ -115,6 +115,9 @@ double pivoted_rounding(std::size_t N, double unit_roundoff = 0x1p-53);
 /// miss even the boundary data, by up to 3e-6 of the norm on the paper's Example 1.
 inline constexpr double outside_allowance = 2e-5;
 
+/// From one row {x, u1, u2, ...} for each node.
+Computed from_rows(const std::vector<std::vector<double>>& rows, const System& system,
+                   std::size_t N);
 /// Brings a solver's rows into the form of a Solution: merges a node that is listed twice, and adds
 /// a missing end. Throws NoAnswer if nodes coincide for want of digits.
 void take_as_given(Computed& computed, const System& system);

@@ -16,6 +16,7 @@ struct Interpreted {
   std::string outputs = {};  ///< "x, u"
   std::string interpreter = {};
   double seconds = 120;
+  std::string worker = {};  ///< a command that serves the calls in place of our own workers
 };
 /// Keeps one interpreter alive for each call that runs at once, until the last copy of the result
 /// goes.
@@ -23,8 +24,8 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver);
 /// Reads the file that `pattern` names for each cell.
 Subject results_subject(const Study& study, const std::string& pattern);
 
-/// Reads a table of x and the unknowns. Throws InputError where it would have to guess,
-/// and NoAnswer if x has too few digits to tell the nodes apart.
+/// Reads x and the unknowns from a table or a file of arrays. Throws InputError where it would have
+/// to guess, and NoAnswer if x has too few digits to tell the nodes apart.
 Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N);
 
 /// The file behind the placeholder {problem}.

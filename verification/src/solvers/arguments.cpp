@@ -113,24 +113,24 @@ Arguments::Arguments(const std::string& text, const Study& study, const char* fl
 std::string Arguments::written_for(const Task& task, Language language) const {
   Bindings values{{"N", Formula::number(double(task.N))}};
   for (const auto& [name, value] : task.parameters) values[name] = Formula::number(value);
-  const bool python = language == Language::python;
+  const bool matlab = language == Language::matlab;
   const auto number = [&](const Formula& f) {
     const double value = value_of(substitute(f, values));
     if (!std::isfinite(value))
       throw NoAnswer(fmt::format("the argument {} is not finite.", to_string(f)));
     const bool whole = value == std::floor(value) && std::abs(value) < 0x1p53 &&
                        std::ranges::includes(whole_, layercheck::names_in(f));
-    return whole || !python ? fmt::format("{}", value) : fmt::format("{:#}", value);
+    return whole || matlab ? fmt::format("{}", value) : fmt::format("{:#}", value);
   };
   std::vector<std::string> items;
   for (const Argument& argument : list_) {
     std::vector<std::string> numbers;
     std::ranges::transform(argument.formulas, std::back_inserter(numbers), number);
     const std::string joined = argument.literal + fmt::to_string(fmt::join(numbers, ", "));
-    items.push_back((python && !argument.keyword.empty() ? argument.keyword + "=" : "") +
-                    (!argument.is_list ? joined
-                     : python          ? "__vector__(" + joined + ")"
-                                       : "[" + joined + "]"));
+    items.push_back((!matlab && !argument.keyword.empty() ? argument.keyword + "=" : "") +
+                    (!argument.is_list              ? joined
+                     : language == Language::python ? "__vector__(" + joined + ")"
+                                                    : "[" + joined + "]"));
   }
   return fmt::to_string(fmt::join(items, ", "));
 }

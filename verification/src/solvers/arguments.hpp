@@ -15,7 +15,7 @@ class Arguments {
   /// may follow "name=". Throws InputError, naming `flag`.
   Arguments(const std::string& text, const Study& study, const char* flag);
 
-  /// With numbers for the formulas, as Python or as MATLAB would have them.
+  /// With numbers for the formulas, as Python, as MATLAB, or as other workers get them.
   [[nodiscard]] std::string written_for(const Task& task, Language language) const;
   /// "" for one without a name.
   [[nodiscard]] std::vector<std::string> keywords() const;

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "layercheck/error.hpp"
+#include "layercheck/detail/files.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -62,6 +62,39 @@ Vectors nodal_rows(const std::vector<Array>& arrays, std::size_t unknowns) {
   }
   if (rows.front()[0] > rows.back()[0]) std::ranges::reverse(rows);
   return rows;
+}
+
+std::vector<Array> in_order(std::vector<Array> arrays, const System& system) {
+  std::erase_if(arrays, [](const Array& array) { return array.values.size() < 2; });
+  const auto called = [&](const std::string& name) {
+    // One of u and U may well be the exact solution, so neither is taken for the other.
+    const auto alike = [&](const Array& array) {
+      return lower_case(array.name) == lower_case(name);
+    };
+    return std::ranges::count_if(arrays, alike) == 1 ? std::ranges::find_if(arrays, alike)
+                                                     : arrays.end();
+  };
+  const auto x = called(system.variable) != arrays.end() ? called(system.variable) : called("x");
+  const bool unnamed = std::ranges::all_of(
+      arrays, [](const Array& array) { return array.name.starts_with("arr_"); });
+  if (arrays.size() == 1 || (unnamed && (arrays.size() == 2 || arrays.size() == system.size() + 1)))
+    return arrays;
+  if (x != arrays.end()) {
+    std::vector<Array> chosen{*x};
+    for (const std::string& unknown : system.unknowns) {
+      if (called(unknown) != arrays.end()) chosen.push_back(*called(unknown));
+    }
+    if (chosen.size() == system.size() + 1) return chosen;
+    if (called("U") != arrays.end()) return {*x, *called("U")};
+    if (arrays.size() == 2) return {*x, arrays[x == arrays.begin() ? 1 : 0]};
+  }
+  std::vector<std::string> names;
+  std::ranges::transform(arrays, std::back_inserter(names), &Array::name);
+  throw InputError(fmt::format(
+      "it is ambiguous which of its real arrays ({:.200}) are the mesh and the solution. Save x, "
+      "and either U or {}.",
+      names.empty() ? "none" : printable(fmt::to_string(fmt::join(names, ", "))),
+      fmt::join(system.unknowns, ", ")));
 }
 
 }  // namespace layercheck::detail

@@ -9,43 +9,19 @@
 namespace layercheck {
 namespace {
 
-/// Splits as a shell would, with quotes and backslashes, and does nothing else that a shell does.
-std::vector<std::string> split_words(const std::string& command) {
-  std::vector<std::string> words;
-  bool in_word = false;
-  char quote = 0;
-  for (std::size_t k = 0; k < command.size(); ++k) {
-    char c = command[k];
-    if (quote == 0 && std::isspace(static_cast<unsigned char>(c)) != 0) {
-      in_word = false;
-      continue;
-    }
-    if (quote == 0 && !in_word && std::string_view("|<>&;").find(c) != std::string::npos) {
-      throw InputError(
-          fmt::format("--solver runs without a shell, so \"{}\" has no meaning. Put "
-                      "the pipeline in a script, or write to {{output}}.",
-                      c));
-    }
-    if (!std::exchange(in_word, true)) words.emplace_back();
-    if (quote == 0 ? c == '"' || c == '\'' : c == quote) {
-      quote = quote == 0 ? c : '\0';
-      continue;
-    }
-    const bool escape =
-        c == '\\' && k + 1 < command.size() &&
-        (quote == 0 || (quote == '"' && (command[k + 1] == '"' || command[k + 1] == '\\')));
-    words.back() += escape ? command[++k] : c;
+/// NumPy and MATLAB add an extension of their own to the name that they are given.
+std::string read_output(const std::filesystem::path& path) {
+  for (const char* added : {"", ".npy", ".npz", ".mat"}) {
+    if (std::filesystem::exists(path.string() + added))
+      return detail::read_bytes(path.string() + added, limits::solver_output_bytes);
   }
-  if (quote != 0) throw InputError("--solver has a quote that is never closed. Close it.");
-  if (words.empty())
-    throw InputError("--solver is empty. Give a command, such as 'python3 mine.py {N}'.");
-  return words;
+  throw NoAnswer("it wrote nothing to {output}.");
 }
 
 }  // namespace
 
 Subject command_subject(const Study& study, const std::string& command, double seconds) {
-  const std::vector<std::string> words = split_words(command);
+  const std::vector<std::string> words = detail::split_words(command, "--solver");
   const std::set<std::string> used =
       detail::placeholders(command, study, {"N", "output", "problem"}, "--solver");
   Subject subject;
@@ -74,11 +50,7 @@ Subject command_subject(const Study& study, const std::string& command, double s
         "the command" + detail::printable(shown) + ": ", errors, [&] {
           detail::Output output = detail::run(run);
           errors = output.errors;
-          if (used.contains("output")) {
-            if (!std::filesystem::exists(files.at("output")))
-              throw NoAnswer("it wrote nothing to {output}.");
-            output.out = detail::read_bytes(files.at("output"), limits::solver_output_bytes);
-          }
+          if (used.contains("output")) output.out = read_output(files.at("output"));
           return parse_solver_output(output.out, task.system, task.N);
         });
   };

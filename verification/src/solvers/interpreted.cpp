@@ -10,6 +10,7 @@
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
 #include "placeholders.hpp"
+#include "worker.hpp"
 
 namespace layercheck {
 namespace detail {
@@ -102,8 +103,7 @@ Target target_of(const Interpreted& solver) {
     return {solver.script, "", solver.inputs};
   }
   const std::string text = trim(solver.function);
-  std::size_t colon = std::min(text.find(".py:"), text.find(".m:"));
-  colon = text.find(':', colon);
+  const std::size_t colon = text.find(':', text.find('.'));
   const std::size_t open = text.find('(', colon);
   if (open == std::string::npos || open == colon + 1 || !text.ends_with(')')) {
     throw error_at({text, "--function"}, 0, "this is not a file and a call",
@@ -148,6 +148,10 @@ WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Argum
                      {"outputs", solver.outputs},
                      {"inputs", fmt::to_string(fmt::join(inputs, " "))},
                      {"count", std::to_string(results)}});
+  if (!solver.worker.empty()) {
+    plan.words = split_words(solver.worker, "--worker");
+    return plan;
+  }
   if (target.file.ends_with(".py")) {
     plan.words = {solver.interpreter.empty() ? "python3" : solver.interpreter,
                   "{folder}/worker.py"};
@@ -187,13 +191,15 @@ WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Argum
 Subject interpreted_subject(const Study& study, const Interpreted& solver) {
   const detail::Target target = detail::target_of(solver);
   const char* flag = target.function.empty() ? "--inputs" : "--function";
-  if (!target.file.ends_with(".py") && !target.file.ends_with(".m"))
-    throw InputError(
-        fmt::format("{} is neither a .py nor a .m file. For another language, use --solver.",
-                    detail::printable(target.file)));
+  if (solver.worker.empty() && !target.file.ends_with(".py") && !target.file.ends_with(".m"))
+    throw InputError(fmt::format(
+        "{} is neither a .py nor a .m file. For another language, use --solver or --worker.",
+        detail::printable(target.file)));
   const detail::Arguments arguments(target.arguments, study, flag);
   detail::require_distinct_cells(arguments.used, study, flag, "", "");
-  const Language language = target.file.ends_with(".py") ? Language::python : Language::matlab;
+  const Language language = target.file.ends_with(".py") ? Language::python
+                            : solver.worker.empty()      ? Language::matlab
+                                                         : Language::study;
   const auto pool = std::make_shared<detail::Pool>(
       detail::plan_for(solver, target, arguments, study.system.size()));
   const auto rows = [pool, arguments, language,
@@ -213,7 +219,8 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
                                     {"--script", solver.script},
                                     {"--inputs", solver.inputs},
                                     {"--outputs", solver.outputs},
-                                    {"--interpreter", solver.interpreter}}) {
+                                    {"--interpreter", solver.interpreter},
+                                    {"--worker", solver.worker}}) {
     if (!value.empty())
       subject.flags +=
           fmt::format("{}{} {}", subject.flags.empty() ? "" : " ", name, detail::shell_word(value));

@@ -68,4 +68,36 @@ std::string value_for(const Task& task, const std::string& name) {
   return name == "N" ? std::to_string(task.N) : fmt::format("{}", task.parameters.at(name));
 }
 
+std::vector<std::string> split_words(const std::string& command, const char* flag) {
+  std::vector<std::string> words;
+  bool in_word = false;
+  char quote = 0;
+  for (std::size_t k = 0; k < command.size(); ++k) {
+    char c = command[k];
+    if (quote == 0 && std::isspace(static_cast<unsigned char>(c)) != 0) {
+      in_word = false;
+      continue;
+    }
+    if (quote == 0 && !in_word && std::string_view("|<>&;").find(c) != std::string::npos) {
+      throw InputError(
+          fmt::format("{} runs without a shell, so \"{}\" has no meaning. Put "
+                      "the pipeline in a script, or write to {{output}}.",
+                      flag, c));
+    }
+    if (!std::exchange(in_word, true)) words.emplace_back();
+    if (quote == 0 ? c == '"' || c == '\'' : c == quote) {
+      quote = quote == 0 ? c : '\0';
+      continue;
+    }
+    const bool escape =
+        c == '\\' && k + 1 < command.size() &&
+        (quote == 0 || (quote == '"' && (command[k + 1] == '"' || command[k + 1] == '\\')));
+    words.back() += escape ? command[++k] : c;
+  }
+  if (quote != 0)
+    throw InputError(fmt::format("{} has a quote that is never closed. Close it.", flag));
+  if (words.empty()) throw InputError(fmt::format("{} is empty. Give a command.", flag));
+  return words;
+}
+
 }  // namespace layercheck::detail

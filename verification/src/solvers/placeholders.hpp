@@ -41,4 +41,7 @@ Computed in_context(const std::string& context, const std::string& after,
   }
 }
 
+/// Splits as a shell would, with quotes and backslashes, and does nothing else that a shell does.
+std::vector<std::string> split_words(const std::string& command, const char* flag);
+
 }  // namespace layercheck::detail

@@ -5,6 +5,7 @@
 
 #include <numeric>
 
+#include "array_files.hpp"
 #include "columns.hpp"
 #include "layercheck/detail/files.hpp"
 #include "layercheck/outside.hpp"
@@ -175,11 +176,11 @@ Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const Sys
 
 Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N) {
   const std::size_t m = system.size();
-  for (const char* mark : {"\x93NUMPY", "PK\x03\x04", "MATLAB 5.0", "MATLAB 7.3"}) {
-    if (bytes.starts_with(mark))
-      throw InputError(
-          "this is a binary file of NumPy or MATLAB, and only text is read. Save it as text with "
-          "17 digits, or use --function.");
+  if (auto arrays = detail::read_array_file(bytes)) {
+    Computed computed = detail::from_rows(
+        detail::nodal_rows(detail::in_order(std::move(*arrays), system), m), system, N);
+    detail::take_as_given(computed, system);
+    return computed;
   }
   detail::Columns table = detail::read_columns(detail::decode_text(bytes), m + 1, system.variable);
   if (table.lines.size() == N + 2) drop_column_numbers(table);

@@ -29,7 +29,8 @@ TEST(SolverOutput, IsReadAsPeopleWriteIt) {
 TEST(SolverOutput, IsRefusedWhereItWouldTakeAGuess) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"", "output is empty"},
-      {"\x93NUMPY\x01", "a binary file"},
+      {"\x93NUMPY\x01", "damaged or cut short"},
+      {"MATLAB 7.3 MAT-file", "Save it with -v7"},
       {"1.0e+03 *\n0 3 3\n0.5 1 1\n1 1 1\n", "common factor"},
       {"0 3 3\n0.5 1 1\n1 1 1\n0 3 3\n0.5 1 1\n1 1 1\n", "starts again on line 4"},
 

@@ -6,15 +6,11 @@
 #include <map>
 #include <thread>
 
+#include "arrays.hpp"
 #include "layercheck/detail/files.hpp"
 #include "system/child.hpp"
 
 namespace layercheck::detail {
-
-struct Array {
-  std::size_t rows = 0, columns = 0;
-  std::vector<double> values;  ///< row by row
-};
 
 struct WorkerPlan {
   /// {folder} in a word becomes the worker's folder.

@@ -15,7 +15,6 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-FOLDER = Path(os.environ["LAYERCHECK_WORKER"])
 PLOTTING = {"matplotlib", "mpl_toolkits", "pylab", "seaborn"}
 PYPLOT = """axis clf close colorbar figure gca gcf grid legend loglog plot rc rcParams savefig
 scatter semilogx semilogy show subplot subplots text tight_layout title xlabel xlim ylabel
@@ -65,8 +64,12 @@ class NoPlots(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         names.update({name: Sink(name) for name in PYPLOT})
 
 
+def path(name: str) -> Path:
+    return Path(os.environ["LAYERCHECK_WORKER"], name)
+
+
 def setting(name: str) -> str:
-    return (FOLDER / name).read_text(encoding="utf-8")
+    return path(name).read_text(encoding="utf-8")
 
 
 def vector(*values: float) -> Any:
@@ -148,7 +151,7 @@ def explain(error: BaseException) -> None:
     theirs = [frame for frame in frames if frame.filename not in (__file__, "<string>")]
     last = "".join(traceback.format_exception_only(type(error), error))
     places = [f for f in theirs if "-packages" not in f.filename][-4:]
-    (FOLDER / "error").write_text(last + "".join(traceback.format_list(places)), encoding="utf-8")
+    path("error").write_text(last + "".join(traceback.format_list(places)), encoding="utf-8")
 
 
 def answer(call: Callable[[str], Any]) -> None:
@@ -156,23 +159,16 @@ def answer(call: Callable[[str], Any]) -> None:
         result = call(setting("arguments"))
         # A long list is a table, with one row for each node.
         several = isinstance(result, tuple) or (isinstance(result, list) and len(result) < 8)
-        with open(FOLDER / "result", "wb") as file:
+        with open(path("result"), "wb") as file:
             for value in result if several else [result]:
                 encode(value).tofile(file)
     except BaseException as error:
         explain(error)
 
 
-def serve() -> None:
-    sys.dont_write_bytecode = True
-    sys.meta_path.insert(0, NoPlots())
-    try:
-        call = prepare()
-    except BaseException as error:
-        explain(error)
-        sys.exit(1)
-    with open(FOLDER / "requests", "rb", 0) as requests:
-        with open(FOLDER / "replies", "wb", 0) as replies:
+def serve(call: Callable[[str], Any]) -> None:
+    with open(path("requests"), "rb", 0) as requests:
+        with open(path("replies"), "wb", 0) as replies:
             while requests.read(1):
                 # Each call has a copy of the process, so it leaves no state for the next.
                 if (child := os.fork()) == 0:
@@ -181,8 +177,20 @@ def serve() -> None:
                 code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
                 if code != 0:
                     how = f"was killed by signal {-code}" if code < 0 else f"exited with {code}"
-                    (FOLDER / "error").write_text(f"the interpreter {how}.", encoding="utf-8")
+                    path("error").write_text(f"the interpreter {how}.", encoding="utf-8")
                 replies.write(b".")
 
 
-serve()
+def main() -> None:
+    sys.dont_write_bytecode = True
+    sys.meta_path.insert(0, NoPlots())
+    try:
+        call = prepare()
+    except BaseException as error:
+        explain(error)
+        sys.exit(1)
+    serve(call)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+function result = layercheck_verify(study, solver, formulas, varargin)
+% LAYERCHECK_VERIFY  Verifies a solver, [x, U] = solver(N, eps), on a study file.
+%   LAYERCHECK_VERIFY(STUDY, @solver) prints the verdict. The solver's arguments must be named N
+%   and like the study's parameters. RESULT = LAYERCHECK_VERIFY(...) returns the program's JSON as a
+%   struct instead; RESULT.verdict is 'pass', 'fail' or 'inconclusive'.
+%
+%   LAYERCHECK_VERIFY(STUDY, @solver, 'N, 1/eps') gives the arguments as formulas. Further inputs
+%   are flags for the program, which is on the PATH or is named by the variable LAYERCHECK.
+folder = tempname();
+mkdir(folder);
+cleanup = onCleanup(@() remove(folder));
+text = func2str(solver);
+file = '';
+if text(1) ~= '@'
+  file = which(text);
+end
+[~, name, extension] = fileparts(file);
+if nargin < 3 || isempty(formulas)
+  formulas = signature(text, file);
+end
+if ~strcmp([name extension], [text '.m'])
+  name = 'layercheck_handle';
+  file = wrap(solver, folder, name);
+end
+
+program = getenv('LAYERCHECK');
+if isempty(program)
+  program = 'layercheck';
+end
+interpreter = fullfile(matlabroot(), 'bin', 'matlab');
+variable = 'MATLABPATH';
+if exist('OCTAVE_VERSION', 'builtin')
+  interpreter = fullfile(matlabroot(), 'bin', 'octave-cli');
+  variable = 'OCTAVE_PATH';
+end
+folders = strsplit(path(), pathsep());
+own = folders(~strncmp(folders, matlabroot(), numel(matlabroot())));
+output = fullfile(folder, 'output');
+words = [{'env', [variable '=' strjoin(own, pathsep())], program, 'verify', char(study), ...
+          '--function', sprintf('%s:%s(%s)', file, name, formulas), ...
+          '--interpreter', interpreter, '-o', output}, varargin];
+if nargout > 0
+  words = [words, {'--format', 'json'}];
+end
+words = strrep(words, char(39), char([39 92 39 39]));  % a quote inside quotes, for the shell
+[~, messages] = system([sprintf('''%s'' ', words{:}) '2>&1']);
+if ~exist(output, 'file')
+  error('layercheck:noVerdict', '%s', messages);
+elseif nargout > 0
+  result = jsondecode(fileread(output));
+else
+  fprintf('%s', fileread(output));
+end
+end
+
+function names = signature(text, file)
+pattern = '^@\(([^)]*)\)';
+if text(1) ~= '@' && exist(file, 'file') == 2
+  pattern = ['^[ \t]*function[^(%]*\<' text '\s*\(([^)]*)\)'];
+  text = fileread(file);
+end
+found = regexp(text, pattern, 'tokens', 'once', 'lineanchors');
+if isempty(found)
+  error('layercheck:arguments', ['The function has no file. Save it as a .m file of its own name, ' ...
+                                 'or pass a handle such as @(N, eps) solver(N, eps).']);
+end
+names = regexprep(found{1}, '\.\.\.|\s', '');
+end
+
+function file = wrap(solver, folder, name)
+% A handle without a file of its own travels in a saved file, with the values that it captured.
+save(fullfile(folder, 'solver.mat'), 'solver');
+file = fullfile(folder, [name '.m']);
+stream = fopen(file, 'w');
+fprintf(stream, '%s\n', ['function varargout = ' name '(varargin)'], ...
+        'saved = load(fullfile(fileparts(mfilename(''fullpath'')), ''solver.mat''));', ...
+        '[varargout{1:nargout}] = saved.solver(varargin{:});', 'end');
+fclose(stream);
+end
+
+function remove(folder)
+files = dir(folder);
+for k = find(~[files.isdir])
+  delete(fullfile(folder, files(k).name));
+end
+rmdir(folder);
+end
