@@ -16,7 +16,7 @@ System smooth_problem(const System& system);
 /// The same equations, with the values of `solution` as Dirichlet data.
 System with_boundary_values(const System& system, const Reference& solution);
 
-/// For the layer part w = u - v: no forcing, and the Dirichlet data that v leaves over.
+/// For the layer part w = u - v: no forcing, and the boundary data that v leaves over.
 System layer_problem(const System& system, const Reference& smooth);
 
 /// 2m equations: for the reduced solution y0, then for y1 in v = y0 + eps y1 + O(eps^2), where

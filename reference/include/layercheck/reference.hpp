@@ -32,7 +32,7 @@ class Reference {
   /// An estimate, from above, of the absolute error anywhere; at most 10^-digits times the norm.
   [[nodiscard]] double error_estimate() const;
 
-  /// Component i, or its derivative up to the third, rounded to double.
+  /// Component i, or its derivative up to the fourth, rounded to double.
   [[nodiscard]] double operator()(Point point, std::size_t i, int derivative = 0) const;
   /// An estimate of the error of that number.
   [[nodiscard]] double error_at(Point point, std::size_t i, int derivative) const;
@@ -42,6 +42,8 @@ class Reference {
   [[nodiscard]] std::vector<Decimal> decimals(const Formula& x, int derivative = 0) const;
   /// Ascending points, `per_element` in each element, so that every layer and feature has some.
   [[nodiscard]] std::vector<Point> resolving_points(std::size_t per_element) const;
+
+  [[nodiscard]] const Data& data() const { return *data_; }
 
  private:
   std::shared_ptr<const Data> data_;

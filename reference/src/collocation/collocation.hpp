@@ -173,27 +173,36 @@ Field<Real> right_hand_side(const Collocation<Real>& c, bool probe) {
   return r;
 }
 
+/// Comparing an MPFR number with 0 would first convert the 0.
+template <class Real>
+bool is_nothing(const Real& value) {
+  if constexpr (std::is_same_v<Real, double>) {
+    return value == 0;
+  } else {
+    return value.is_zero();
+  }
+}
+
 template <class Real>
 Field<Real> residual(const Collocation<Real>& c, const Field<Real>& u) {
   const std::size_t n = c.degree;
   const auto& basis = Chebyshev<Real>::of_degree(n);
   Field<Real> r = right_hand_side(c, false);
+  std::vector<Real> derivatives(2 * (n + 1));
   for (std::size_t e = 0; e < c.elements; ++e) {
     for (std::size_t k = 0; k < c.m; ++k) {
       const Real* v = u.at(e, k);
       if (e > 0) r.at(e, k)[0] = u.at(e - 1, k)[0] - v[0] + u.at(e - 1, k)[n];
+      basis.derivatives.apply(v + 1, derivatives.data());
       for (std::size_t j = 0; j <= n; ++j) {
-        Real slope = 0;
-        Real curvature = 0;
-        for (std::size_t l = 1; l <= n; ++l) {
-          slope += basis.first[j * (n + 1) + l] * v[l];
-          curvature += basis.second[j * (n + 1) + l] * v[l];
-        }
+        const Real& slope = derivatives[2 * j];
+        const Real& curvature = derivatives[2 * j + 1];
         const Real value = j == 0 ? v[0] : Real(v[0] + v[j]);
         for (std::size_t i = 0; i < c.m; ++i) {
           const Real* row = c.row(e, j, i);
           Real& target = j == 0 && e > 0 ? r.at(e - 1, i)[n] : r.at(e, i)[j];
-          target -= row[1 + k] * slope + row[1 + c.m + k] * value;
+          if (!is_nothing(row[1 + k])) target -= row[1 + k] * slope;
+          target -= row[1 + c.m + k] * value;
           if (i == k) target -= row[0] * curvature;
         }
       }

@@ -53,7 +53,7 @@ Series to_series(const Field<Real>& u) {
     c[0] += base;
     for (Real& value : values) value += base;
     series.norm = std::max(series.norm, convert<double>(largest(values)));
-    series.coefficients.push_back(convert_all<Precise>(c));
+    series.append(c);
   }
   return series;
 }

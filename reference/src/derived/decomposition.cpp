@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "layercheck/detail/evaluation.hpp"
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/limits.hpp"
 
 namespace layercheck {
 namespace {
@@ -68,17 +70,27 @@ System with_boundary_values(const System& system, const Reference& solution) {
 }
 
 System layer_problem(const System& system, const Reference& smooth) {
-  System result = with_boundary_values(system, smooth);
+  System result = system;
+  result.forcing.assign(system.size(), 0);
   const System oriented = normalize(system);
-  for (std::size_t i = 0; i < system.size(); ++i) {
-    result.forcing[i] = 0;
-    const double a = value_of(at(oriented.convection[i][i], system.left));
-    const auto leftover = [&](const Condition<Formula>& full, Condition<Formula>& part,
-                              bool inflow) {
-      part.data = inflow ? 0 : full.data / full.value[i] - part.data;
+  for (const bool left : {true, false}) {
+    const Formula& end = left ? system.left : system.right;
+    // With every digit, so that v + w meets the data however accurate v is.
+    const auto at_end = [&](std::size_t k, int order) {
+      return parse_formula(detail::precise_value(smooth, detail::precise_value(end), k, order)
+                               .str(limits::digits + 20, std::ios::scientific));
     };
-    leftover(system.at_left[i], result.at_left[i], a < 0);
-    leftover(system.at_right[i], result.at_right[i], a > 0);
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      Condition<Formula>& condition = (left ? result.at_left : result.at_right)[i];
+      for (std::size_t k = 0; k < system.size(); ++k) {
+        if (!condition.value[k].is_zero())
+          condition.data = condition.data - condition.value[k] * at_end(k, 0);
+        if (!condition.slope[k].is_zero())
+          condition.data = condition.data - condition.slope[k] * at_end(k, 1);
+      }
+      const double a = value_of(at(oriented.convection[i][i], end));
+      if (left ? a < 0 : a > 0) condition.data = 0;  // v meets the inflow condition exactly
+    }
   }
   return result;
 }

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <vector>
 
+#include "dense_matrix.hpp"
 #include "layercheck/detail/precise.hpp"
 
 namespace layercheck::detail {
@@ -26,27 +27,45 @@ class Chebyshev {
       sines.push_back(k > n ? sines[2 * n - k] : Real(sin(acos(Real(-1)) * Real(k) / Real(2 * n))));
     }
     for (std::size_t j = 0; j <= n; ++j) nodes.push_back(sines[j] * sines[j]);
-    for (std::size_t k = 0; k < 2 * n; ++k) cosines_.push_back(1 - 2 * sines[k] * sines[k]);
+
     first.resize((n + 1) * (n + 1));
     second = first;
     for (std::size_t i = 0; i <= n; ++i) fill_row(i, sines);
+
+    // A degree serves for seven digits fewer than itself, and two derivatives cost fewer than
+    // twelve.
+    const std::size_t bits = (n + 7) * 10 / 3;
+    std::vector<Real> entries;
+    for (std::size_t j = 0; j <= n; ++j) {
+      for (const auto* matrix : {&first, &second})
+        entries.insert(entries.end(), matrix->data() + j * (n + 1) + 1,
+                       matrix->data() + (j + 1) * (n + 1));
+    }
+    derivatives = {entries, n, bits};
+    entries.clear();
+    for (std::size_t k = 0; k <= n; ++k) {
+      for (std::size_t j = 0; j <= n; ++j) {
+        const Real& sine = sines[k * (n - j) % (2 * n)];
+        entries.push_back((1 - 2 * sine * sine) * (k % n == 0 ? 1 : 2) /
+                          Real(j % n == 0 ? 2 * n : n));
+      }
+    }
+    transform_ = {entries, n + 1, bits};
   }
 
   /// The coefficients of T_k(2t - 1), from the values at the nodes.
   [[nodiscard]] std::vector<Real> coefficients(const Real* values) const {
-    const std::size_t n = degree;
-    std::vector<Real> result(n + 1);
-    for (std::size_t k = 0; k <= n; ++k) {
-      Real sum = (values[n] + values[0] * cosines_[k * n % (2 * n)]) / 2;
-      for (std::size_t j = 1; j < n; ++j) sum += values[n - j] * cosines_[k * j % (2 * n)];
-      result[k] = sum * (k == 0 || k == n ? 1 : 2) / Real(n);
-    }
+    std::vector<Real> result(degree + 1);
+    transform_.apply(values, result.data());
     return result;
   }
 
   std::size_t degree;
   std::vector<Real> nodes;
   std::vector<Real> first, second;  ///< differentiation matrices, by rows
+  /// From the values at nodes 1 to n, less that at node 0, to both derivatives at each node in
+  /// turn.
+  DenseMatrix<Real> derivatives;
 
  private:
   void fill_row(std::size_t i, const std::vector<Real>& sines) {
@@ -69,7 +88,7 @@ class Chebyshev {
     }
   }
 
-  std::vector<Real> cosines_;
+  DenseMatrix<Real> transform_;
 };
 
 /// Clenshaw's recurrence at s in [-1, 1].
@@ -86,7 +105,8 @@ Real sum_series(const std::vector<Real>& c, const Real& s) {
 template <class Real>
 std::vector<Real> differentiate_series(const std::vector<Real>& c, const Real& width) {
   std::vector<Real> d(c.size() + 1);
-  for (std::size_t k = c.size(); k-- > 1;) d[k - 1] = d[k + 1] + Real(4 * k) * c[k] / width;
+  const Real scale = 4 / width;
+  for (std::size_t k = c.size(); k-- > 1;) d[k - 1] = d[k + 1] + Real(k) * c[k] * scale;
   d[0] /= 2;
   d.pop_back();
   return d;

@@ -24,9 +24,7 @@ Series interpolant(Sampler<Real>& sampler, const Partition& partition, std::size
       values[j] = samples[(piece / m * (degree + 1) + j) * m + piece % m];
       series.norm = std::max(series.norm, std::abs(convert<double>(values[j])));
     }
-    auto& coefficients = series.coefficients.emplace_back();
-    for (const Real& c : basis.coefficients(values.data()))
-      coefficients.push_back(convert<Precise>(c));
+    series.append(basis.coefficients(values.data()));
   }
   series.rounding = 16 * convert<double>(std::numeric_limits<Real>::epsilon()) * series.norm;
   return series;

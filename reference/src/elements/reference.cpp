@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "chebyshev.hpp"
+#include "layercheck/detail/evaluation.hpp"
 #include "layercheck/limits.hpp"
 #include "series.hpp"
 
@@ -11,9 +12,9 @@ using detail::Precise;
 
 struct Reference::Data {
   struct Piece {
-    std::vector<Precise> exact;
-    std::array<std::vector<double>, 4> series;  // of the value and three derivatives
-    std::array<double, 4> error{};
+    std::vector<Precise> exact;                 // empty if the doubles are all there is
+    std::array<std::vector<double>, 5> series;  // of the value and four derivatives
+    std::array<double, 5> error{}, rounding{};
   };
   std::size_t m = 0;
   int digits = 0;
@@ -21,6 +22,11 @@ struct Reference::Data {
   std::vector<Precise> points;
   std::vector<double> from_left, from_right, widths;
   std::vector<Piece> pieces;
+
+  [[nodiscard]] std::size_t element_at(const Precise& x) const {
+    return std::size_t(std::upper_bound(points.begin() + 1, points.end() - 1, x) - points.begin()) -
+           1;
+  }
 
   /// The element that holds a point, and the point's place in it, from -1 to 1.
   [[nodiscard]] std::pair<std::size_t, double> locate(Point point) const {
@@ -54,12 +60,12 @@ double total(const std::vector<double>& terms) {
   return sum;
 }
 
-std::vector<double> difference(const std::vector<Precise>& coarse,
-                               const std::vector<Precise>& fine) {
-  std::vector<double> result;
-  result.reserve(fine.size());
-  for (std::size_t k = 0; k < fine.size(); ++k) {
-    result.push_back(convert<double>(k < coarse.size() ? Precise(fine[k] - coarse[k]) : fine[k]));
+std::vector<double> difference(const Series& coarse, const Series& fine, std::size_t piece) {
+  std::vector<double> result = fine.coefficients[piece];
+  for (std::size_t k = 0; k < coarse.coefficients[piece].size(); ++k) {
+    result[k] = fine.exact.empty()
+                    ? result[k] - coarse.coefficients[piece][k]
+                    : convert<double>(Precise(fine.exact[piece][k] - coarse.exact[piece][k]));
   }
   return result;
 }
@@ -85,9 +91,9 @@ std::string spell(const Precise& value, int place, bool positional) {
 double Series::tail(std::size_t element) const {
   double size = 0;
   for (std::size_t i = 0; i < m; ++i) {
-    const std::vector<Precise>& c = coefficients[element * m + i];
+    const std::vector<double>& c = coefficients[element * m + i];
     for (std::size_t k = c.size() - 3; k < c.size(); ++k) {
-      size = std::max(size, std::abs(convert<double>(c[k])));
+      size = std::max(size, std::abs(c[k]));
     }
   }
   return size;
@@ -106,7 +112,7 @@ bool Series::mark_unresolved(double tolerance, std::vector<bool>& marked) const 
 double distance(const Series& coarse, const Series& fine) {
   double worst = 0;
   for (std::size_t p = 0; p < fine.coefficients.size(); ++p) {
-    const double size = total(difference(coarse.coefficients[p], fine.coefficients[p]));
+    const double size = total(difference(coarse, fine, p));
     if (!std::isfinite(size)) return std::numeric_limits<double>::infinity();
     worst = std::max(worst, size);
   }
@@ -117,6 +123,24 @@ void check_digits(int digits) {
   if (digits >= 1 && digits <= limits::digits) return;
   throw InputError(
       fmt::format("{} digits are out of range. Ask for 1 to {}.", digits, limits::digits));
+}
+
+RoundedValue rounded_value(const Reference& reference, Point point, std::size_t i, int derivative) {
+  const auto [e, s] = reference.data().locate(point);
+  const Reference::Data::Piece& piece = reference.data().pieces.at(e * reference.size() + i);
+  const auto k = std::size_t(derivative);
+  return {sum_series(piece.series.at(k), s), piece.error.at(k), piece.rounding.at(k)};
+}
+
+Precise precise_value(const Reference& reference, const Precise& x, std::size_t i, int derivative) {
+  const Reference::Data& data = reference.data();
+  const std::size_t e = data.element_at(x);
+  const Precise width = data.points[e + 1] - data.points[e];
+  const Reference::Data::Piece& piece = data.pieces.at(e * data.m + i);
+  std::vector<Precise> series = piece.exact;
+  if (series.empty()) series.assign(piece.series[0].begin(), piece.series[0].end());
+  for (int k = 0; k < derivative; ++k) series = differentiate_series(series, width);
+  return sum_series(series, Precise(2 * (x - data.points[e]) / width - 1));
 }
 
 Reference make_reference(const Partition& partition, const Series& coarse, Series fine,
@@ -136,13 +160,14 @@ Reference make_reference(const Partition& partition, const Series& coarse, Serie
   }
   for (std::size_t p = 0; p < fine.coefficients.size(); ++p) {
     const double width = data->widths[p / fine.m];
-    std::vector<double> change = difference(coarse.coefficients[p], fine.coefficients[p]);
-    std::vector<double> series = difference({}, fine.coefficients[p]);
+    std::vector<double> change = difference(coarse, fine, p);
+    std::vector<double> series = fine.coefficients[p];
     Reference::Data::Piece& piece = data->pieces.emplace_back();
-    piece.exact = std::move(fine.coefficients[p]);
-    for (std::size_t k = 0; k < 4; ++k) {
+    if (!fine.exact.empty()) piece.exact = std::move(fine.exact[p]);
+    for (std::size_t k = 0; k < piece.series.size(); ++k) {
       // An error that is smooth across the element shows in its neighbours' derivatives only.
       piece.error.at(k) = safety * total(change) + data->error / std::pow(width, double(k));
+      piece.rounding.at(k) = 1e-14 * total(series);
       piece.series.at(k) = series;
       change = differentiate_series(change, width);
       series = differentiate_series(series, width);
@@ -158,7 +183,7 @@ Reference make_reference(const Partition& partition, const Series& coarse, Serie
 
 std::size_t Reference::size() const { return data_->m; }
 std::size_t Reference::elements() const { return data_->widths.size(); }
-std::size_t Reference::degree() const { return data_->pieces[0].exact.size() - 1; }
+std::size_t Reference::degree() const { return data_->pieces[0].series[1].size() - 1; }
 double Reference::norm() const { return data_->norm; }
 double Reference::error_estimate() const { return data_->error; }
 
@@ -170,7 +195,7 @@ double Reference::operator()(Point point, std::size_t i, int derivative) const {
 double Reference::error_at(Point point, std::size_t i, int derivative) const {
   const Data::Piece& piece = data_->pieces.at(data_->locate(point).first * size() + i);
   const auto k = std::size_t(derivative);
-  return piece.error.at(k) + 1e-14 * detail::total(piece.series.at(k));
+  return piece.error.at(k) + piece.rounding.at(k);
 }
 
 std::vector<double> Reference::values(const std::vector<Point>& points) const {
@@ -194,15 +219,11 @@ std::vector<Decimal> Reference::decimals(const Formula& x, int derivative) const
                                  convert<double>(at), convert<double>(points.front()),
                                  convert<double>(points.back())));
   }
-  const auto e =
-      std::size_t(std::upper_bound(points.begin() + 1, points.end() - 1, at) - points.begin()) - 1;
-  const Precise width = points[e + 1] - points[e];
+  const std::size_t e = data_->element_at(at);
   std::vector<Decimal> result;
   for (std::size_t i = 0; i < size(); ++i) {
     const Data::Piece& piece = data_->pieces[e * size() + i];
-    std::vector<Precise> series = piece.exact;
-    for (int k = 0; k < derivative; ++k) series = detail::differentiate_series(series, width);
-    const Precise value = detail::sum_series(series, Precise(2 * (at - points[e]) / width - 1));
+    const Precise value = detail::precise_value(*this, at, i, derivative);
     const double error = derivative == 0 ? data_->error : piece.error.at(std::size_t(derivative));
     const double size = std::max(norm(), derivative == 0 ? 0 : std::abs(convert<double>(value)));
     if (size == 0) {

@@ -8,9 +8,21 @@ namespace layercheck::detail {
 /// Chebyshev coefficients, element by element and component by component.
 struct Series {
   std::size_t m = 0;
-  std::vector<std::vector<Precise>> coefficients;
+  std::vector<std::vector<double>> coefficients;
   double norm = 0;      ///< the largest value at a node
   double rounding = 0;  ///< an estimate of the rounding error in the values
+
+  std::vector<std::vector<Precise>> exact = {};  ///< the same in full; empty if they are doubles
+
+  template <class Real>
+  void append(const std::vector<Real>& piece) {
+    std::ranges::transform(piece, coefficients.emplace_back(piece.size()).begin(),
+                           convert<double, Real>);
+    if constexpr (!std::is_same_v<Real, double>) {
+      exact.emplace_back().reserve(piece.size());
+      std::ranges::transform(piece, std::back_inserter(exact.back()), convert<Precise, Real>);
+    }
+  }
 
   /// The size of an element's last coefficients.
   [[nodiscard]] double tail(std::size_t element) const;

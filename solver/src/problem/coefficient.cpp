@@ -5,6 +5,7 @@
 #include "formula/vectorised.hpp"
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/detail/precise.hpp"
+#include "layercheck/detail/propagation.hpp"
 #include "layercheck/problem.hpp"
 
 namespace layercheck::detail {
@@ -15,31 +16,6 @@ constexpr double accepted_error = 1e-12;  // relative; beyond it a value is comp
 // Cancellation that matters needs a large or a small number to work with.
 constexpr double ordinary_size = 100;
 constexpr std::size_t batch = 132;  // points at a time: the solver's run, with its two neighbours
-
-/// A first-order bound on the error of r = step(a, b), given those of its operands.
-double propagated_error(const Instruction& step, double a, double b, double r, double ea,
-                        double eb) {
-  using std::abs;
-  constexpr double unknown = std::numeric_limits<double>::infinity();
-  // clang-format off
-  switch (step.op) {
-    case Op::add: case Op::subtract: case Op::min: case Op::max: return ea + eb;
-    case Op::multiply: return abs(a) * eb + abs(b) * ea + ea * eb;
-    case Op::divide: return std::isfinite(b) && eb < abs(b) / 2 ? (ea + abs(r) * eb) / abs(b) : unknown;
-    case Op::power: return a == 0 ? (ea == 0 ? 0 : unknown) : abs(r * b / a) * ea + (step.exponent != 0 ? 0 : abs(r * std::log(abs(a))) * eb);
-    case Op::exp: return ea < 1 ? r * ea : a + ea < -750 ? 0 : unknown;
-    case Op::ln: case Op::log10: return ea / abs(a);
-    case Op::sqrt: return ea == 0 ? 0 : ea / r;
-    case Op::tan: return (1 + r * r) * ea;
-    case Op::sinh: case Op::cosh: return (1 + abs(r)) * ea;
-    case Op::tanh: case Op::erf: return abs(a) - ea > 20 ? 0 : 2 * ea;
-    case Op::erfc: return a - ea > 28 || a + ea < -7 ? 0 : ea * (2 + 2 * abs(a)) * std::max(r, ea);
-    case Op::atan: return ea < abs(a) / 2 ? ea / (1 + a * a) : ea;
-    case Op::sign: return ea < abs(a) ? 0 : unknown;
-    default: return ea;
-  }
-  // clang-format on
-}
 
 class Compiled {
  public:
@@ -88,10 +64,19 @@ class Compiled {
     if (!delicate_ && all_finite({out, n})) return;
 
     std::optional<Evaluator<Float57>> wide;
+    std::optional<Evaluator<long double>> extended;
     std::vector<double> errors(program_.code.size());
     for (std::size_t j = 0; j < n; ++j) {
       const double error = error_bound(values, j, errors);
       if (std::isfinite(out[j]) && error <= accepted_error * std::abs(out[j]) + 1e-200) continue;
+      // Where a long double has more digits, it is fifty times faster than MPFR.
+      constexpr double gain =
+          4 * std::numeric_limits<long double>::epsilon() / std::numeric_limits<double>::epsilon();
+      if (error < std::abs(out[j]) && gain * error <= accepted_error * std::abs(out[j])) {
+        if (!extended) extended.emplace(program_);
+        out[j] = double((*extended)(points[j].x(long_ends()[0], long_ends()[1])));
+        continue;
+      }
       if (!wide) wide = fallback();
       out[j] = convert<double>((*wide)(points[j].x(ends_[0], ends_[1])));
     }
@@ -109,6 +94,13 @@ class Compiled {
     return errors[program_.outputs[0]];
   }
 
+  const std::array<long double, 2>& long_ends() {
+    std::call_once(long_once_, [&] {
+      long_ends_ = {constant_as<long double>(left_), constant_as<long double>(right_)};
+    });
+    return long_ends_;
+  }
+
   Evaluator<Float57> fallback() {
     widen_exponent_range();
     std::call_once(fallback_once_, [&] {
@@ -122,7 +114,8 @@ class Compiled {
   Program program_;
   std::vector<double> constants_;  // each repeated for a whole batch
   bool delicate_ = false;
-  std::once_flag range_once_, fallback_once_;
+  std::once_flag range_once_, long_once_, fallback_once_;
+  std::array<long double, 2> long_ends_{};
   Range range_;
   std::array<Float57, 2> ends_;
   std::unique_ptr<Evaluator<Float57>> fallback_;
