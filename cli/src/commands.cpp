@@ -156,11 +156,21 @@ ExitCode solve(const Options& o) {
   return done;
 }
 
+/// --norm and --parts each imply their kind of error.
+std::optional<ErrorMeasure> measure_of(const Options& o) {
+  const std::string kind = !o.error.empty()  ? detail::lower_case(o.error)
+                           : o.parts > 0     ? "refined"
+                           : !o.norm.empty() ? "global"
+                                             : "";
+  if (kind.empty()) return std::nullopt;
+  return ErrorMeasure{parse_error_kind(kind), detail::lower_case(o.norm), o.parts};
+}
+
 ExitCode table(const Options& o) {
   const Study study = load_checked(o);
-  const ErrorKind kind =
-      parse_error_kind(o.error.empty() ? "two-mesh" : detail::lower_case(o.error));
-  const std::vector<Table> tables = make_tables(study, subject_of(o, study), kind, o.components);
+
+  const std::vector<Table> tables = make_tables(
+      study, subject_of(o, study), measure_of(o).value_or(ErrorMeasure{}), o.components);
   for (const Table& one : tables) {
     if (format_of(o) == Format::csv) note("Method: " + one.method.description + ".");
     for (const std::string& warning : one.warnings) note("warning: " + warning);
@@ -247,10 +257,10 @@ ExitCode verify(const Options& o) {
 ExitCode baseline(const Options& o) {
   const Study study = load_checked(o);
   const Subject subject = subject_of(o, study);
-  const auto kind =
-      o.error.empty() ? std::nullopt : std::optional(parse_error_kind(detail::lower_case(o.error)));
+  const std::optional<ErrorMeasure> measure = measure_of(o);
   if (o.action == "check") {
-    const BaselineCheck check = check_baseline(study, subject, o.file, kind);
+    const BaselineCheck check = measure ? check_baseline(study, subject, o.file, *measure)
+                                        : check_baseline(study, subject, o.file);
     if (!o.junit.empty()) detail::write_atomically(o.junit, write_junit(check, study.title));
     deliver(o, write(check, format_of(o)));
     if (!check.passed() && (format_of(o) == Format::csv || format_of(o) == Format::latex)) {
@@ -265,9 +275,9 @@ ExitCode baseline(const Options& o) {
         "{} is not a recorded baseline, so it was left as it is. Choose another --file.",
         printable(o.file)));
   }
-  const ErrorKind chosen = kind.value_or(recorded_kind(earlier).value_or(ErrorKind::two_mesh));
+  const ErrorMeasure chosen = measure.value_or(recorded_measure(earlier).value_or(ErrorMeasure{}));
   detail::write_atomically(o.file, record_baseline(study, subject, chosen));
-  note(fmt::format("Recorded the {} table in {}.", to_string(chosen), printable(o.file)));
+  note(fmt::format("Recorded the {} table in {}.", to_string(chosen.kind), printable(o.file)));
   return done;
 }
 

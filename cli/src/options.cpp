@@ -127,6 +127,18 @@ class Parser {
         ->check(finite_decimal())
         ->check(CLI::Range(1e-3, 1e9));
   }
+  void with_measure(CLI::App* sub, const std::string& fallback) {
+    sub->add_option("--error", o.error,
+                    "two-mesh, bisected, refined, nodal or global (default: " + fallback + ")");
+    sub->add_option(
+        "--norm", o.norm,
+        "Of the global error: max, l2, energy, balanced or derivative (default: the study's)");
+    sub->add_option("--parts", o.parts,
+                    "Into which each step of a refined mesh is cut (default: 2)")
+        ->transform(whole_decimal())
+        ->check(CLI::Range(2, 64));
+  }
+
   void with_checks(CLI::App* sub) {
     repeatable(sub, "--only", o.only, "Run only these checks, separated by commas")->delimiter(',');
     sub->add_option("--seed", o.seed, "Seed for the random cases (default: 1)")
@@ -158,7 +170,7 @@ class Parser {
                   "  layercheck table study.toml\n  layercheck table study.toml --error global "
                   "--format latex");
     with_study(sub);
-    sub->add_option("--error", o.error, "two-mesh (default), bisected, nodal or global");
+    with_measure(sub, "two-mesh");
     sub->add_flag("--components", o.components, "One table for each unknown");
     with_solver(sub);
     with_output(sub);
@@ -171,7 +183,7 @@ class Parser {
         ->transform(whole_decimal());
     sub->add_option("--derivative", o.derivative, "Print this derivative instead")
         ->transform(whole_decimal())
-        ->check(CLI::Range(0, 3));
+        ->check(CLI::Range(0, 4));
     sub->add_flag("--reduced", o.reduced, "Solve the reduced problem, with zero diffusion");
     with_output(sub);
 
@@ -206,8 +218,7 @@ class Parser {
         ->check(CLI::IsMember({"record", "check"}));
     with_study(sub);
     sub->add_option("--file", o.file, "The baseline, or a published table as CSV")->required();
-    sub->add_option("--error", o.error,
-                    "two-mesh, bisected, nodal or global (default: the file's, else two-mesh)");
+    with_measure(sub, "the file's, else two-mesh");
     sub->add_option("--junit", o.junit, "Also write JUnit XML to this file");
     with_solver(sub);
     with_output(sub);

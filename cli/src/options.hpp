@@ -25,6 +25,8 @@ struct Options {
   bool components = false, reduced = false, list = false, self_test = false, no_pdf = false;
   bool verbose = false;
   std::string function, script, inputs, outputs, interpreter, worker;
+  std::string norm;
+  std::size_t parts = 0;
 };
 
 /// The options or, after help or a mistake has been printed, the exit code.

@@ -57,8 +57,9 @@ Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOpt
     attempt("The comparison with the published table",
             [&] { dossier.published = check_baseline(study, solver, *study.published); });
   }
-  for (const auto add : {detail::add_solution_figures, detail::add_convergence_figures,
-                         detail::add_parameter_figure, detail::add_decomposition_figures}) {
+  for (const auto add :
+       {detail::add_solution_figures, detail::add_convergence_figures, detail::add_parameter_figure,
+        detail::add_decomposition_figures, detail::add_claim_figures}) {
     attempt("A figure", [&] { add(dossier, solver); });
   }
   tidy(dossier.figures);

@@ -2,6 +2,7 @@
 
 #include "figures.hpp"
 #include "layercheck/detail/files.hpp"
+#include "measure/norms.hpp"
 #include "study/rate.hpp"
 
 namespace layercheck::detail {
@@ -33,7 +34,9 @@ void add_convergence_figures(Dossier& dossier, const Subject& /*subject*/) {
 
   Figure figure{"convergence", "The largest true error over the sweep", "`N`", "error", true, true};
   if (global.size() == 1) {
-    figure.curves = {curve_of(*nodal[0], "nodal"), curve_of(*global[0], "global")};
+    figure.curves = {
+        curve_of(*nodal[0], "nodal"),
+        curve_of(*global[0], global[0]->norm == "max" ? "global" : global[0]->norm + " norm")};
   } else {
     figure.caption = "The largest global error over the sweep, for each method";
     for (const Table* table : global)
@@ -68,17 +71,16 @@ void add_parameter_figure(Dossier& dossier, const Subject& subject) {
   const bool plane = map.names.size() == 2;
   const std::size_t N = figure_N(study);
   const std::string quantity = method.rate ? "`C`" : "error";
-  Figure figure{
-      "error-constant",
-      fmt::format(
-          "The {} error{} across the parameters; `N = {}`.", method.nodal_only ? "nodal" : "global",
-          method.rate ? fmt::format(" divided by `{}`, the constant `C`,", to_string(*method.rate))
-                      : "",
-          N),
-      "`" + map.names.back() + "`",
-      plane ? "`" + map.names[0] + "`" : quantity,
-      true,
-      plane};
+  Figure figure{"error-constant",
+                fmt::format("The {}{} across the parameters; `N = {}`.", claimed_norm(method).name,
+                            method.rate ? fmt::format(" divided by `{}`, the constant `C`,",
+                                                      to_string(*method.rate))
+                                        : "",
+                            N),
+                "`" + map.names.back() + "`",
+                plane ? "`" + map.names[0] + "`" : quantity,
+                true,
+                plane};
   figure.caption += method_note(dossier);
   Curve& curve = figure.curves.emplace_back(Curve{quantity, Curve::Style::marked});
   for (const auto& [parameters, constant] : map.entries) {

@@ -12,6 +12,8 @@ void add_solution_figures(Dossier& dossier, const Subject& subject);
 void add_decomposition_figures(Dossier& dossier, const Subject& subject);
 /// From the dossier's tables.
 void add_convergence_figures(Dossier& dossier, const Subject& subject);
+/// The ratios on which the verdicts on the study's own claims rest.
+void add_claim_figures(Dossier& dossier, const Subject& subject);
 /// The error constant over one or two parameters.
 void add_parameter_figure(Dossier& dossier, const Subject& subject);
 

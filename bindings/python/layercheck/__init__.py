@@ -59,7 +59,7 @@ def _inputs(
         if solver is None:
             yield words
             return
-        known = ["N", *run("show", *words)["rows"][0]["parameters"]]
+        known = ["N", "parts", *run("show", *words)["rows"][0]["parameters"]]
         with flags_for(solver, known) as flags:
             yield words + flags
 
@@ -94,6 +94,8 @@ def table(
     error: str | None = None,
     solver: Solver | None = None,
     *,
+    norm: str | None = None,
+    parts: int | None = None,
     method: str | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
@@ -101,7 +103,8 @@ def table(
 ) -> Table:
     """The errors for each row of the sweep and each N; two-mesh differences by default."""
     with _inputs(study, solver, values) as words:
-        flags = _flags(error=error, method=method, jobs=jobs, timeout=timeout)
+        flags = _flags(error=error, norm=norm, parts=parts, method=method)
+        flags += _flags(jobs=jobs, timeout=timeout)
         return Table(run("table", *words, *flags))
 
 

@@ -30,7 +30,7 @@ def arguments_of(solver: Solver, known: Collection[str]) -> str:
     arguments = inspect.signature(solver).parameters
     for name, argument in arguments.items():
         if argument.kind is argument.VAR_KEYWORD:
-            passed += [f"{n}={n}" for n in known if n not in arguments]
+            passed += [f"{n}={n}" for n in known if n not in [*arguments, "parts"]]
         elif name in known:
             passed.append(name if argument.kind is argument.POSITIONAL_ONLY else f"{name}={name}")
         elif argument.default is argument.empty and argument.kind is not argument.VAR_POSITIONAL:

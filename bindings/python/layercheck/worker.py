@@ -6,6 +6,7 @@ import contextlib
 import dis
 import importlib.abc
 import importlib.machinery
+import math
 import os
 import sys
 import traceback
@@ -132,16 +133,23 @@ def prepare() -> Callable[[str], Any]:
 
 def encode(value: Any) -> array[float]:
     """Rows, columns, then the entries row by row. Whatever is no real array has no rows."""
-    with contextlib.suppress(TypeError, ValueError, IndexError):
+    with contextlib.suppress(TypeError, ValueError, IndexError, ArithmeticError):
         numpy = sys.modules.get("numpy")
+        if hasattr(value, "tolist") and not hasattr(value, "dtype"):
+            value = value.tolist()  # a matrix of mpmath or SymPy
         if numpy is not None:
             matrix = numpy.atleast_2d(numpy.real_if_close(numpy.asarray(value)).squeeze())
-            if matrix.ndim == 2 and matrix.dtype.kind in "fiu":
+            if matrix.ndim == 2 and matrix.dtype.kind in "fiu" and matrix.itemsize <= 8:
                 return array("d", matrix.shape) + array("d", matrix.astype(float).tobytes())
-        else:
-            rows = value if hasattr(value[0], "__len__") else [value]
-            if len(set(map(len, rows))) == 1:
-                return array("d", [len(rows), len(rows[0]), *(v for row in rows for v in row)])
+            value = matrix if matrix.dtype.kind in "fO" else []
+        rows = value if hasattr(value[0], "__len__") else [value]
+        entries = [v for row in rows for v in row]
+        if len(set(map(len, rows))) == 1:
+            # Numbers with more digits than a double follow a second time, less that double.
+            rests = [float(v - type(v)(float(v))) if math.isfinite(v) else 0 for v in entries]
+            if any(rests):
+                return array("d", [-len(rows), len(rows[0]), *map(float, entries), *rests])
+            return array("d", [len(rows), len(rows[0]), *map(float, entries)])
     return array("d", [0, 0])
 
 

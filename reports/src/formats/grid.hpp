@@ -35,6 +35,7 @@ std::string csv_field(const std::string& text);
 Grid grid_of(const Table& table);
 Grid comparison_of(const std::vector<const Table*>& tables);
 Grid grid_of(const std::vector<ErrorSeries>& series);
+inline bool is_users_claim(const CheckResult& check) { return check.info.id.starts_with("claim-"); }
 /// What needs attention comes first, then the main claim.
 std::vector<const CheckResult*> by_importance(const Verification& verification);
 /// With its place in the paper, if the study is of the paper's class.

@@ -12,12 +12,30 @@ namespace {
 constexpr const char* scientific = "{:.3e}";
 
 std::string heading(const Table& table) {
-  static const std::map<ErrorKind, std::string> names{
+  const std::string interpolant =
+      table.method.degree == 1 ? "the linear interpolant"
+                               : fmt::format("the polynomials of degree {}", table.method.degree);
+  const std::map<ErrorKind, std::string> names{
       {ErrorKind::two_mesh, "Two-mesh differences"},
       {ErrorKind::bisected, "Differences from the bisected mesh"},
+      {ErrorKind::refined,
+       fmt::format("Differences from the mesh with each step cut into {}", table.parts)},
       {ErrorKind::nodal, "True errors at the nodes"},
-      {ErrorKind::global, "True errors of the linear interpolant"}};
+      {ErrorKind::global,
+       "True errors of " + interpolant +
+           (table.norm == "max"
+                ? ""
+                : " in the " + (table.norm == "l2" ? "`L^2`" : table.norm) + " norm")}};
   return names.at(table.kind) + (table.component.empty() ? "" : " in `" + table.component + "`");
+}
+
+std::string id_of(const Table& table) {
+  return table.norm == "max" ? to_string(table.kind) : table.norm;
+}
+
+/// A value that its digits cannot show gives way to that limit.
+void mark_if_lost(Entry& entry, double floor) {
+  if (entry.number <= floor && floor > 0) entry.text = fmt::format("< {:.0e}", 1.5 * floor);
 }
 
 std::vector<Entry> line(const std::string& label, std::size_t labels,
@@ -31,8 +49,7 @@ std::vector<Entry> line(const std::string& label, std::size_t labels,
 }  // namespace
 
 Grid grid_of(const Table& table) {
-  Grid grid{to_string(table.kind),
-            fmt::format("{}: {}.", heading(table), table.method.description)};
+  Grid grid{id_of(table), fmt::format("{}: {}.", heading(table), table.method.description)};
   grid.labels = std::max<std::size_t>(table.columns.size(), 1);
   grid.spanner = "Number of mesh intervals `N`";
   for (const std::string& name : table.columns) grid.header.push_back("`" + name + "`");
@@ -41,6 +58,8 @@ Grid grid_of(const Table& table) {
   for (const Table::Line& row : table.rows) {
     std::vector<Entry>& entries =
         grid.body.emplace_back(line("", grid.labels, row.values, scientific));
+    for (std::size_t k = 0; k < row.floors.size(); ++k)
+      mark_if_lost(entries[grid.labels + k], row.floors[k]);
     for (std::size_t c = 0; c < row.labels.size(); ++c) {
       entries[c] = "`" + to_string(row.labels[c]) + "`";
     }
@@ -49,6 +68,10 @@ Grid grid_of(const Table& table) {
     grid.footer.push_back(line(label, grid.labels, values, format));
   };
   add(table.is_true_error() ? "`E^N`" : "`D^N`", table.uniform, scientific);
+  for (const Table::Line& row : table.rows) {
+    for (std::size_t k = 0; k < row.floors.size(); ++k)
+      mark_if_lost(grid.footer[0][grid.labels + k], row.floors[k]);
+  }
   if (table.N.size() < 2) return grid;
   add("`p^N`", table.orders, "{:.3f}");
   add("`C_p^N`", table.constants, "{:.3f}");
@@ -65,7 +88,7 @@ Grid grid_of(const Table& table) {
 }
 
 Grid comparison_of(const std::vector<const Table*>& tables) {
-  Grid grid{to_string(tables[0]->kind) + "-comparison",
+  Grid grid{id_of(*tables[0]) + "-comparison",
             heading(*tables[0]) + ", largest over the sweep, with their orders in `1/N`.",
             {"`N`"}};
   for (const std::size_t N : tables[0]->N) grid.body.push_back({std::to_string(N)});

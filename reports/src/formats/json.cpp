@@ -41,19 +41,22 @@ Json of_method(const MethodSummary& method) {
              "alpha", or_null(method.structure.alpha))("beta", or_null(method.structure.beta))(
              "class", to_string(method.structure.problem_class))(
              "layers", each(method.structure.layers, layer))(
-             "rate", method.rate ? Json(to_string(*method.rate)) : Json())
+             "rate", method.rate ? Json(to_string(*method.rate)) : Json())("norm", method.norm)(
+             "degree", method.degree)
       .json;
 }
 
 Json of_table(const Table& table) {
   const auto row = [](const Table::Line& line) {
-    return Object()("parameters", line.parameters)("values", line.values).json;
+    return Object()("parameters", line.parameters)("values", line.values)("floors", line.floors)
+        .json;
   };
   Object uniform;
   uniform("values", table.uniform)("orders", table.orders)("order", table.order)(
       "constants", table.constants)("constant", table.constant)("rate_orders", table.rate_orders)(
       "rate_constants", table.rate_constants);
-  return document()("error", to_string(table.kind))("method", of_method(table.method))(
+  return document()("error", to_string(table.kind))("norm", table.norm)("parts", table.parts)(
+             "method", of_method(table.method))(
              "component", table.component.empty() ? Json() : Json(table.component))("N", table.N)(
              "rows", each(table.rows, row))("uniform", uniform.json)
       .json;
@@ -79,6 +82,13 @@ Json of_check(const CheckResult& check) {
   if (!check.method.empty()) result("method", check.method);
   if (!check.covers.empty()) result("covers", plain(check.covers))("uniform", check.uniform);
   if (!check.series.empty()) result("series", each(check.series, series));
+  if (!check.ratios.empty()) {
+    result("ratios", each(check.ratios, [](const RatioSeries& s) {
+             return Object()("growing", s.growing)("label", plain(s.label))("x", s.x)("ratios",
+                                                                                      s.ratios)
+                 .json;
+           }));
+  }
   if (const auto& found = check.counterexample) {
     result("counterexample", Object()("file", found->file_name)("replay", replay_command(*found))(
                                  "study", found->study)

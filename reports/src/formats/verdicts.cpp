@@ -51,8 +51,10 @@ std::string heading(const Verification& verification, bool colour) {
   for (const MethodSummary& method : verification.methods) {
     text += fmt::format("Solver: {}; {}\n", plain(method.description),
                         method.tolerance ? fmt::format("tolerance: {:g}", *method.tolerance)
-                        : method.rate    ? "expected rate: " + to_string(*method.rate)
-                                      : "expected rate: none known, so any clearly positive order");
+                        : method.rate
+                            ? "expected rate: " + to_string(*method.rate) +
+                                  (method.norm == "max" ? "" : ", in the " + method.norm + " norm")
+                            : "expected rate: none known, so any clearly positive order");
   }
   return text + "\n";
 }
@@ -67,7 +69,8 @@ std::string as_text(const Verification& verification, bool colour, bool verbose)
   std::map<Verdict, std::size_t> hidden;
   for (const CheckResult* check : detail::by_importance(verification)) {
     const bool quiet = check->verdict == Verdict::pass || check->verdict == Verdict::not_applicable;
-    if (!all && quiet && check->info.id != "uniform-convergence") {
+    if (!all && quiet && check->info.id != "uniform-convergence" &&
+        !detail::is_users_claim(*check)) {
       ++hidden[check->verdict];
       continue;
     }

@@ -61,9 +61,10 @@ std::string write(const std::vector<Table>& tables, Format format) {
     const bool headline = format == Format::text && grid.footer.size() > 2;
     if (headline) grid.footer.resize(grid.footer.size() - 2);
     const Table& table = tables[parts.size()];
-    parts.push_back(
-        write_grid(grid, format) +
-        (headline ? fmt::format("\np* = {:.4f}, C* = {:.4f}\n", table.order, table.constant) : ""));
+    parts.push_back(write_grid(grid, format) +
+                    (headline && !std::isnan(table.order)
+                         ? fmt::format("\np* = {:.4f}, C* = {:.4f}\n", table.order, table.constant)
+                         : ""));
   }
   return fmt::to_string(fmt::join(parts, "\n"));
 }

@@ -14,7 +14,7 @@ namespace {
 /// Format strings for each construction.
 struct Notation {
   const char *letter, *word, *digits, *symbol, *subscript, *superscript, *brackets, *bars, *root,
-      *fraction, *space, *whole;
+      *fraction, *space, *whole, *norm;
 };
 
 constexpr Notation mathml{
@@ -29,13 +29,14 @@ constexpr Notation mathml{
     "<msqrt>{}</msqrt>",
     "<mfrac><mrow>{}</mrow><mrow>{}</mrow></mfrac>",
     "<mspace width=\"0.15em\"/>",
-    "<math>{}</math>"};
-constexpr Notation latex{"{} ",          "\\mathrm{{{}}}",     "{}",   "{} ",
-                         "{}_{{{}}}",    "{}^{{{}}}",          "({})", "|{}|",
-                         "\\sqrt{{{}}}", "\\frac{{{}}}{{{}}}", "\\,",  "${}$"};
-constexpr Notation enhanced{"{{/:Italic {}}}", "{}",        "{}",     " {} ",
-                            "{}_{{{}}}",       "{}^{{{}}}", "({})",   "|{}|",
-                            "√({})",           "{}/{}",     "\u2009", "{}"};
+    "<math>{}</math>",
+    "<mrow><mn>‖</mn>{}<mn>‖</mn></mrow>"};
+constexpr Notation latex{
+    "{} ",          "\\mathrm{{{}}}",     "{}",  "{} ",  "{}_{{{}}}", "{}^{{{}}}", "({})", "|{}|",
+    "\\sqrt{{{}}}", "\\frac{{{}}}{{{}}}", "\\,", "${}$", "\\|{}\\|"};
+constexpr Notation enhanced{"{{/:Italic {}}}", "{}",   "{}",   " {} ",  "{}_{{{}}}",
+                            "{}^{{{}}}",       "({})", "|{}|", "√({})", "{}/{}",
+                            "\u2009",          "{}",   "‖{}‖"};
 
 enum Binding : std::uint8_t { sum = 1, product, factor, atom };
 
@@ -128,6 +129,11 @@ class Typesetter {
 
   [[nodiscard]] std::string name(const Formula& f, int primes) const {
     if (f.op() == Op::prime) return name(f.arguments()[0], primes + 1);
+    if (f.text().starts_with("norm_") && !f.arguments().empty()) {
+      return fill(n_.subscript, fill(n_.norm, bare(f.arguments()[0])),
+                  f.text() == "norm_max" ? tight("\\infty", "∞")
+                                         : fill(n_.digits, f.text().substr(f.text().size() - 1)));
+    }
     std::string result;
     if (f.op() == Op::name) {
       const std::string& text = f.text();
@@ -144,7 +150,8 @@ class Typesetter {
     if (primes > 0)
       result += tight(std::string(std::size_t(primes), '\'').c_str(), primes == 1   ? "′"
                                                                       : primes == 2 ? "″"
-                                                                                    : "‴");
+                                                                      : primes == 3 ? "‴"
+                                                                                    : "⁗");
     return f.op() == Op::name && !f.arguments().empty()
                ? result + fill(n_.brackets, bare(f.arguments()[0]))
                : result;

@@ -42,7 +42,7 @@ void add_claims(const Dossier& dossier, Blocks& blocks) {
   for (const bool applicable : {true, false}) {
     Grid grid = claims_of(dossier.verification, applicable);
     if (grid.body.empty()) continue;
-    blocks.emplace_back(Heading{applicable ? "Claims" : "Claims that were not tested"});
+    blocks.emplace_back(Heading{applicable ? "Checks" : "Checks that did not apply"});
     if (applicable) {
       blocks.emplace_back(Paragraph{
           std::string(
@@ -52,6 +52,34 @@ void add_claims(const Dossier& dossier, Blocks& blocks) {
                : "")});
     }
     blocks.emplace_back(std::move(grid));
+  }
+}
+
+void add_users_claims(const Dossier& dossier, Blocks& blocks) {
+  const std::vector<CheckResult>& checks = dossier.verification.checks;
+  std::set<std::string> ids;
+  for (const CheckResult& first : checks) {
+    if (!is_users_claim(first) || !ids.insert(first.info.id).second) continue;
+    blocks.insert(blocks.end(),
+                  {Heading{"Claim " + first.info.id.substr(first.info.id.find('-') + 1)},
+                   Paragraph{first.info.claim}});
+    for (const CheckResult& check : checks) {
+      if (check.info.id != first.info.id) continue;
+      std::string text =
+          check.method.empty() ? check.summary : printable(check.method) + ": " + check.summary;
+      text[0] = char(std::toupper(static_cast<unsigned char>(text[0])));
+      blocks.emplace_back(
+          Banner{check.verdict,
+                 text + (check.covers.empty() ? "." : ". It covers " + check.covers + ".")});
+      if (check.counterexample)
+        blocks.insert(blocks.end(), {Paragraph{"Replay it from this page's folder:"},
+                                     Listing{replay_command(*check.counterexample)}});
+    }
+    Gallery gallery;
+    for (const Figure& figure : dossier.figures) {
+      if (figure.id.starts_with(first.info.id + "-")) gallery.figures.push_back(&figure);
+    }
+    if (!gallery.figures.empty()) blocks.emplace_back(gallery);
   }
 }
 
@@ -122,7 +150,9 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
         "Solver: {}. {}", method.description,
         method.tolerance ? fmt::format("Its tolerance is `{:g}`.", *method.tolerance)
         : method.rate    ? fmt::format("The expected rate is `{}`{}.", to_string(*method.rate),
-                                    method.nodal_only ? ", at the nodes" : "")
+                                    method.nodal_only      ? ", at the nodes"
+                                       : method.norm == "max" ? ""
+                                                              : ", in the " + method.norm + " norm")
                          : "No rate is known, so any clearly positive order passes.")});
   }
 }
@@ -137,8 +167,8 @@ void add_published(const Dossier& dossier, Blocks& blocks) {
 void add_tables(const Dossier& dossier, Blocks& blocks) {
   const std::size_t start = blocks.size();
   add_published(dossier, blocks);
-  std::map<ErrorKind, std::vector<const Table*>> by_kind;
-  for (const Table& table : dossier.tables) by_kind[table.kind].push_back(&table);
+  std::map<std::pair<ErrorKind, std::string>, std::vector<const Table*>> by_kind;
+  for (const Table& table : dossier.tables) by_kind[{table.kind, table.norm}].push_back(&table);
   for (const auto& entry : by_kind) {
     blocks.emplace_back(entry.second.size() > 1 ? comparison_of(entry.second)
                                                 : grid_of(*entry.second[0]));
@@ -182,7 +212,7 @@ void add_properties(const Verification& verification, Blocks& blocks) {
   }
   if (!grid.body.empty()) blocks.insert(blocks.end(), {Heading{"Property tests"}, grid});
   for (const CheckResult& check : verification.checks) {
-    if (!check.counterexample) continue;
+    if (!check.counterexample || is_users_claim(check)) continue;
     blocks.insert(blocks.end(), {Heading{"Counterexample: " + check.info.id},
                                  Paragraph{check.summary + ". Replay it from this page's folder:"},
                                  Listing{replay_command(*check.counterexample)},
@@ -196,8 +226,8 @@ void add_provenance(const Report& report, const Dossier* dossier, Blocks& blocks
       {Heading{"Provenance"},
        Paragraph{fmt::format("layercheck {}{}; seed {}. The built-in solver works in double "
                              "precision. Reference solutions have 9 digits "
-                             "in the checks, 7 to 16 in the tables and 32 in the bounds "
-                             "on derivatives. To reproduce this report:",
+                             "in the checks, and as many as each table and each bound needs. To "
+                             "reproduce this report:",
                              version(), report.date.empty() ? "" : ", " + report.date,
                              report.studies.at(0).verification.seed)},
        Listing{report.command}});
@@ -212,8 +242,11 @@ Page study_page(const Report& report, const Dossier& dossier, const std::string&
   add_problem(dossier, page.blocks);
   Gallery lead;
   Gallery gallery;
-  for (const Figure& figure : dossier.figures)
-    (figure.id == "convergence" ? lead : gallery).figures.push_back(&figure);
+  for (const Figure& figure : dossier.figures) {
+    if (!figure.id.starts_with("claim-"))
+      (figure.id == "convergence" ? lead : gallery).figures.push_back(&figure);
+  }
+  add_users_claims(dossier, page.blocks);
   if (!lead.figures.empty()) page.blocks.insert(page.blocks.end(), {Heading{"Convergence"}, lead});
   add_claims(dossier, page.blocks);
   add_hypotheses_and_method(dossier.verification, page.blocks);

@@ -118,9 +118,11 @@ std::string plot_script(const Figure& figure) {
   const bool over_N = figure.x_label == "`N`";
   const double half_cell = heat ? std::sqrt(figure.cell_factor) : 1.25;
   const Range xs = range_of(figure, &Curve::x);
-  const Range ys = range_of(figure, &Curve::y);
+  Range ys = range_of(figure, &Curve::y);
+  if (figure.from_zero && !figure.log_y) ys.least = 0;
   const Axis x = figure.log_x ? log_axis("x", figure.x_label, xs, half_cell,
-                                         over_N ? figure.curves[0].x : std::vector<double>{})
+                                         over_N && xs.greatest < 1e5 ? figure.curves[0].x
+                                                                     : std::vector<double>{})
                               : linear_axis("x", figure.x_label, xs, 0.02);
   const Axis y = figure.log_y
                      ? log_axis("y", figure.y_label, ys,

@@ -91,6 +91,8 @@ Mesh piecewise_uniform_mesh(double left, double right, const std::vector<Point>&
                             const std::vector<std::size_t>& counts);
 Mesh mesh_through(double left, double right, std::vector<Point> nodes);
 Mesh bisect(const Mesh& mesh);
+/// Every step cut into equal parts.
+Mesh subdivide(const Mesh& mesh, std::size_t parts);
 
 /// Node j in decimal, with more digits than a double has if it is very near an end.
 std::string position_text(const Mesh& mesh, std::size_t j);

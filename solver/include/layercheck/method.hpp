@@ -60,6 +60,9 @@ std::vector<std::string> scheme_names();
 
 namespace detail {
 
+/// Bounds such as alpha must be strict, so they are this share of the best ones.
+inline constexpr double margin = 0.99;
+
 /// The layers as the solution has them, which may be far thinner than alpha and beta imply.
 LayerStructure local_layers(const Problem<double>& problem);
 

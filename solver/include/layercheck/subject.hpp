@@ -27,11 +27,19 @@ struct Task {
   std::size_t N = 0;
   std::map<std::string, double> parameters = {};
   std::size_t M = 0;
+  std::size_t parts = 1;   ///< into which each step of the mesh for N is to be cut
+  std::size_t degree = 1;  ///< of somebody else's solution, as Computed has it
 
   [[nodiscard]] Resolution resolution() const { return {N, M}; }
   [[nodiscard]] Task at(Resolution other) const {
-    return {system, method, other.N, parameters, other.M};
+    return {system, method, other.N, parameters, other.M, parts, degree};
   }
+};
+
+/// A number with more digits than a double: the sum of two parts, and the doubt in it.
+struct LongNumber {
+  long double high = 0, low = 0;
+  double noise = 0;
 };
 
 struct Computed {
@@ -49,6 +57,10 @@ struct Computed {
   /// second less the first. Laid out like the values; empty if there is no such node.
   std::vector<double> half_jumps = {};
   bool single_precision = false;  ///< every value is a float
+  /// Each run of this many steps is an element, and the solution a polynomial through its nodes.
+  std::size_t degree = 1;
+  /// The rows {x, u1, u2, ...} as they were given, if their digits exceed a double's.
+  std::vector<std::vector<LongNumber>> long_rows = {};
 };
 
 /// What a solver accepts. Checks ask this, and nothing else about a solver.

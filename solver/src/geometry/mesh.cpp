@@ -58,16 +58,20 @@ Mesh mesh_through(double left, double right, std::vector<Point> nodes) {
   return mesh;
 }
 
-Mesh bisect(const Mesh& mesh) {
+Mesh bisect(const Mesh& mesh) { return subdivide(mesh, 2); }
+
+Mesh subdivide(const Mesh& mesh, std::size_t parts) {
   Mesh fine{mesh.left, mesh.right, {}, {}, mesh.transitions};
-  detail::reserve_large(fine.nodes, 2 * mesh.intervals() + 1);
-  detail::reserve_large(fine.steps, 2 * mesh.intervals());
+  detail::reserve_large(fine.nodes, parts * mesh.intervals() + 1);
+  detail::reserve_large(fine.steps, parts * mesh.intervals());
   for (std::size_t j = 0; j < mesh.intervals(); ++j) {
-    fine.nodes.insert(fine.nodes.end(), {mesh.nodes[j], mesh.inside(j, 0.5)});
-    fine.steps.insert(fine.steps.end(), 2, mesh.steps[j] / 2);
+    fine.nodes.push_back(mesh.nodes[j]);
+    for (std::size_t k = 1; k < parts; ++k)
+      fine.nodes.push_back(mesh.inside(j, double(k) / double(parts)));
+    fine.steps.insert(fine.steps.end(), parts, mesh.steps[j] / double(parts));
   }
   fine.nodes.push_back(mesh.nodes.back());
-  for (std::size_t& index : fine.transitions) index *= 2;
+  for (std::size_t& index : fine.transitions) index *= parts;
   return fine;
 }
 

@@ -4,9 +4,6 @@
 
 namespace layercheck::detail {
 
-/// Theorems ask for a decay rate strictly below the true one.
-inline constexpr double margin = 0.99;
-
 /// The layers of a system coupled through first derivatives, from the eigenvalues of D^-1 A.
 LayerStructure coupled_layers(const Problem<double>& problem, const Method& method);
 

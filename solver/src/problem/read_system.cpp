@@ -227,6 +227,10 @@ detail::Notation detail::notation_of(const Scope& scope) {
   return notation;
 }
 
+Formula detail::with_names_checked(const Formula& parsed, const Typed& source, const Scope& scope) {
+  return linear_form(parsed, {source, scope}).constant;
+}
+
 Formula read_formula(const Typed& source, const Scope& scope, bool allow_x) {
   return detail::linear_form(detail::parse_sides(source, detail::notation_of(scope), 1)[0],
                              {source, scope, {}, allow_x})

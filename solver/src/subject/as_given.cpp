@@ -43,6 +43,7 @@ void require_two_sides(const Computed& computed, std::size_t j) {
 }
 
 void merge_double_nodes(Computed& computed) {
+  computed.long_rows.clear();
   const Computed given = computed;
   const Mesh& mesh = given.solution.mesh;
   const std::size_t m = given.solution.components;

@@ -27,11 +27,15 @@ Subject built_in_subject() {
   subject.name = "the built-in solver";
   subject.solve = [](const Task& task) {
     // Central differences need the pivoted solve; so may any scheme outside the hypotheses.
-    Computed computed{solve(compiled(task.system), task.N, task.method)};
+    const Problem<double>& problem = compiled(task.system);
+    detail::check_solve_size(problem.size(), task.N * task.parts, sizeof(double));
+    Mesh mesh = make_mesh(problem, task.method, task.N);
+    if (task.parts > 1) mesh = subdivide(mesh, task.parts);
+    Computed computed{solve(problem, std::move(mesh), task.method.scheme)};
     const bool plain = !detail::scheme_kind(task.method.scheme).may_oscillate() &&
                        !is_strongly_coupled(task.system);
-    computed.rounding =
-        plain ? detail::monotone_rounding(task.N) : detail::pivoted_rounding(task.N);
+    computed.rounding = plain ? detail::monotone_rounding(task.N * task.parts)
+                              : detail::pivoted_rounding(task.N * task.parts);
     return computed;
   };
   subject.rows = [](const Task& task) {

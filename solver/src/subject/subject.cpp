@@ -17,6 +17,13 @@ Computed solve_checked(const Subject& subject, const Task& task) {
   const Solution<double>& solution = computed.solution;
   const Mesh& mesh = solution.mesh;
   take_as_given(computed, task.system);
+  if (!subject.follows_method) computed.degree = task.degree;
+  if (mesh.intervals() % computed.degree != 0) {
+    throw InputError(fmt::format(
+        "the solver gave {} points, which make no whole number of elements of degree {}. Give both "
+        "ends of each element and {} point{} inside it, or correct degree under [expect].",
+        mesh.nodes.size(), task.degree, task.degree - 1, task.degree == 2 ? "" : "s"));
+  }
   for (std::size_t r = all_finite(solution.values) ? solution.values.size() : 0;
        r < solution.values.size(); ++r) {
     if (std::isfinite(solution.values[r])) continue;

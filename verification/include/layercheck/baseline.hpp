@@ -6,9 +6,14 @@ namespace layercheck {
 
 /// The text of a baseline file for the study's tables.
 std::string record_baseline(const Study& study, const Subject& subject, ErrorKind kind);
+std::string record_baseline(const Study& study, const Subject& subject,
+                            const ErrorMeasure& measure);
 bool is_recorded_baseline(const std::string& bytes);
 /// The kind of error that a recorded baseline holds, if it can be read.
 std::optional<ErrorKind> recorded_kind(const std::string& bytes);
+
+/// The same, with its norm and parts.
+std::optional<ErrorMeasure> recorded_measure(const std::string& bytes);
 
 struct BaselineCheck {
   struct Cell {
@@ -30,5 +35,7 @@ struct BaselineCheck {
 /// last digit. `kind` defaults to the recorded one, or to two-mesh.
 BaselineCheck check_baseline(const Study& study, const Subject& subject,
                              const std::filesystem::path& file, std::optional<ErrorKind> kind = {});
+BaselineCheck check_baseline(const Study& study, const Subject& subject,
+                             const std::filesystem::path& file, const ErrorMeasure& measure);
 
 }  // namespace layercheck

@@ -23,6 +23,7 @@ struct Figure {
   std::string z_label = {};      ///< not empty for a heat map
   double cell_factor = 0;        ///< the ratio of neighbouring cells in a heat map
   std::string own_caption = {};  ///< the study's words, to stand before ours
+  bool from_zero = false;        ///< a linear y axis includes 0
 };
 
 struct Dossier {

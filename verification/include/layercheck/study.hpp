@@ -28,7 +28,13 @@ struct Expectation {
   std::optional<bool> monotone;
   /// In place of a rate: the most that the error may be, relative to the solution's norm.
   std::optional<double> tolerance = {};
+  std::string norm = "max";  ///< in which the rate or the tolerance is meant
+  std::size_t degree = 1;    ///< of the polynomials that somebody else's solver returns
 };
+
+inline std::vector<std::string> norm_names() {
+  return {"max", "l2", "energy", "balanced", "derivative"};
+}
 
 struct FigureChoice {
   Bindings values;
@@ -48,6 +54,10 @@ struct Filter {
   [[nodiscard]] bool accepts(const Bindings& values) const;
 };
 
+namespace detail {
+struct Claim;
+}
+
 struct Study {
   std::string path, text, title;
   std::vector<std::string> settings;  ///< the "name=value" overrides it was read with
@@ -65,6 +75,7 @@ struct Study {
   FigureChoice figures;
   std::optional<std::filesystem::path> published;  ///< a table to set beside ours in the report
   std::vector<std::string> warnings;  ///< about what is valid, but unlikely to be meant
+  std::vector<std::shared_ptr<const detail::Claim>> claims;
 
   /// The resolutions of the sweep, from coarse to fine.
   [[nodiscard]] std::vector<Resolution> path_of_refinement() const;
@@ -96,6 +107,8 @@ struct MethodSummary {
   std::optional<Formula> rate;           ///< from [expect], else the proven one, if any
   bool nodal_only = false;               ///< the rate is claimed at the nodes alone
   std::optional<double> tolerance = {};  ///< from [expect], in place of a rate
+  std::string norm = "max";
+  std::size_t degree = 1;
 };
 MethodSummary summarize(const Study& study, const Subject& subject, std::size_t method = 0);
 

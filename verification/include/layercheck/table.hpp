@@ -8,16 +8,28 @@ enum class ErrorKind : std::uint8_t {
   two_mesh,  ///< against the solution on the method's own mesh with 2N intervals
   bisected,  ///< against the solution on the bisected mesh
   nodal,     ///< against the true solution, at the nodes
-  global,    ///< of the piecewise-linear interpolant, everywhere
+  global,    ///< of the interpolant, everywhere
+  refined,   ///< against the solution on the same mesh, cut into parts
 };
 std::string to_string(ErrorKind kind);
 ErrorKind parse_error_kind(const std::string& name);
+
+/// What each cell of a table holds.
+struct ErrorMeasure {
+  ErrorKind kind = ErrorKind::two_mesh;
+  std::string norm = {};  ///< of the global error; by default the study's
+  std::size_t parts = 0;  ///< of a refined mesh; by default 2
+
+  /// With the defaults filled in. Throws InputError if a field does not go with the kind.
+  [[nodiscard]] ErrorMeasure completed(const Study& study) const;
+};
 
 struct Table {
   struct Line {
     std::vector<Formula> labels;
     std::map<std::string, double> parameters;
-    std::vector<double> values;  ///< one for each N
+    std::vector<double> values;       ///< one for each N
+    std::vector<double> floors = {};  ///< a value below its floor may be due to the digits alone
   };
   ErrorKind kind = ErrorKind::two_mesh;
   MethodSummary method;
@@ -36,6 +48,8 @@ struct Table {
 
   std::vector<double> rounding;  ///< for each N, how far rounding may move a cell
   std::vector<std::string> warnings;
+  std::string norm = "max";
+  std::size_t parts = 2;  ///< of a bisected or refined mesh
 
   [[nodiscard]] bool is_true_error() const;
 };
@@ -43,5 +57,7 @@ struct Table {
 /// One table for each method, or for each method and unknown. Throws WrongAnswer at a NaN.
 std::vector<Table> make_tables(const Study& study, const Subject& subject, ErrorKind kind,
                                bool by_component = false);
+std::vector<Table> make_tables(const Study& study, const Subject& subject,
+                               const ErrorMeasure& asked, bool by_component = false);
 
 }  // namespace layercheck

@@ -22,6 +22,13 @@ struct ErrorSeries {
   std::string reason;
 };
 
+/// The largest ratio of the two sides of a claim, as one quantity grows.
+struct RatioSeries {
+  std::string growing;  ///< such as "1/eps" or "N"
+  std::string label;
+  std::vector<double> x = {}, ratios = {};
+};
+
 struct Counterexample {
   std::string file_name;  ///< named after its content, so that it never displaces another
   std::string study;
@@ -48,6 +55,7 @@ struct CheckResult {
       {};  ///< the parameters and N on which the verdict rests, if it was searched for
   bool uniform = false;  ///< whether the verdict includes the limit of ever thinner layers
   double seconds = 0;    ///< that it took, with any shared work that it was the first to need
+  std::vector<RatioSeries> ratios = {};
 };
 
 struct Verification {

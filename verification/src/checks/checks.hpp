@@ -3,31 +3,40 @@
 // A check is a function here and a line in list.cpp.
 
 #include "coverage.hpp"
+#include "measure/decomposition.hpp"
 #include "study/rate.hpp"
 
 namespace layercheck::detail {
 
 struct Check {
   CheckInfo info;
-  CheckResult (*run)(CheckContext&);
+  std::function<CheckResult(CheckContext&)> run;
   std::vector<Need> needs = {};
   bool depends_on_method = true;
 };
 
 const std::vector<Check>& all_checks();
+/// Those, and the study's own claims.
+std::vector<Check> checks_of(const Study& study);
+/// FNV-1a, which unlike std::hash is the same everywhere.
+std::uint32_t fingerprint(const std::string& text);
+/// Named after its content.
+Counterexample counterexample_of(const std::string& id, const std::string& study,
+                                 const std::string& flags);
 
 /// Runs the chosen checks in the list's order, and adds their results.
 void run_checks(CheckContext& context, Verification& verification);
 Verdict overall_verdict(const std::vector<CheckResult>& checks);
 
 /// What is claimed of the errors of a survey.
-struct Claim {
+struct RateClaim {
   std::optional<Formula> rate;
-  bool nodal_only = false;
+  const Norm* norm = &global_norm;
   bool strict = true;  ///< to a factor ln N
   std::optional<double> tolerance = {};
   bool cause_is_known = false;  ///< from another check
 
+  [[nodiscard]] bool nodal_only() const { return norm == &nodal_norm; }
   /// The power of 1/N in the rate, to a quarter; 1 without a rate.
   [[nodiscard]] double order() const {
     return rate ? std::round(4 * limiting_order(*rate)) / 4 : 1;
@@ -35,7 +44,7 @@ struct Claim {
 };
 
 /// Judges both limits, going on to larger N while that may settle the matter.
-CheckResult judge_survey(Survey& survey, const Claim& claim);
+CheckResult judge_survey(Survey& survey, const RateClaim& claim);
 
 struct Uniformity {
   /// Not applicable where the parameters were not, or hardly, varied.
@@ -43,7 +52,7 @@ struct Uniformity {
   std::string reason = {};
   const Descent* refuted_by = nullptr;
 };
-Uniformity judge_uniformity(Survey& survey, const Claim& claim);
+Uniformity judge_uniformity(Survey& survey, const RateClaim& claim);
 /// Each says what it found, or "". The first may extend the survey, to look again.
 std::string stall_near_one_step(Survey& survey);
 std::string stuck_mesh(const Survey& survey);
@@ -53,15 +62,9 @@ std::string range_of(const Survey& survey);
 /// Starts from N, doubled or halved to a moderate size that every mesh taking N takes too.
 std::vector<Resolution> five_doublings(Resolution from, std::size_t least);
 /// Looks for a limit other than the true solution.
-CheckResult judge_limits(Survey& survey, const Claim& claim, bool smooth_data);
+CheckResult judge_limits(Survey& survey, const RateClaim& claim, bool smooth_data);
 
-/// |quantity| <= C bound; the quantity comes with its error.
-struct Bound {
-  std::string name;
-  std::function<std::pair<double, double>(const Decomposition&, double x)> quantity;
-  std::function<double(const Decomposition&, double x)> bound;
-};
-CheckResult judge_bounds(const Levels& levels, const std::vector<Bound>& bounds);
+CheckResult judge_pattern(const Decomposition& s);
 CheckResult judge_crossings(const std::function<double(int, double, double, double)>& formula,
                             double alpha);
 

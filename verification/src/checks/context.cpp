@@ -2,16 +2,18 @@
 
 #include <fmt/format.h>
 
+#include "paper/lemma_setting.hpp"
+#include "solvers/calls.hpp"
+
 namespace layercheck::detail {
 
-Reference TruthCache::get(const Study& study, const Row& row) {
-  std::string key;
-  for (const auto& entry : row.values) key += fmt::format("{};", value_of(entry.second));
+Reference TruthCache::get(const Row& row, const std::function<Reference()>& compute) {
+  const std::string key = key_of(row);
   {
     const std::lock_guard lock(mutex_);
     if (const auto found = known_.find(key); found != known_.end()) return found->second;
   }
-  Reference truth = study.truth(row, survey_digits);
+  Reference truth = compute();
   const std::lock_guard lock(mutex_);
   known_.emplace(key, truth);
   return truth;
@@ -26,6 +28,8 @@ CheckContext::CheckContext(const Study& of, const Subject& solver, VerifyOptions
       first(study.task(study.rows[0], study.N[0], method)),
       summary(summarize(study, subject, method)),
       thorough(subject.capabilities().is_built_in()),
+      fields(of),
+      remembering_subject(remembering(solver)),
       truths_(std::move(truths)) {
   for (const Row& row : study.rows)
     hypotheses.merge(examine(study.task(row, study.N[0], method).system));
@@ -35,7 +39,8 @@ Survey& CheckContext::survey() {
   if (survey_failure_) std::rethrow_exception(survey_failure_);
   if (survey_) return *survey_;
   const auto make_problem_for = [this](const Row& row) {
-    return std::pair(study.task(row, study.N[0], method), truths_->get(study, row));
+    return std::pair(study.task(row, study.N[0], method),
+                     truths_->get(row, [&] { return study.truth(row, survey_digits); }));
   };
   try {
     survey_ = std::make_unique<Survey>(study, subject, make_problem_for, thorough);
@@ -47,7 +52,7 @@ Survey& CheckContext::survey() {
                least_last_N &&
            survey_->extend())
       continue;
-    survey_->search(summary.nodal_only);
+    survey_->search(claimed_norm(summary));
     survey_->descend();
   } catch (const NoAnswer&) {
     survey_failure_ = std::current_exception();
@@ -69,10 +74,9 @@ Survey& CheckContext::survey() {
   return *survey_;
 }
 
-Levels& CheckContext::levels() {
-  if (levels_.empty())
-    levels_ = decompose_at_levels(first.system, summary.structure.alpha.value_or(1));
-  return levels_;
+LemmaSetting& CheckContext::lemma_setting() {
+  if (!lemma_setting_) lemma_setting_ = std::make_shared<LemmaSetting>(*this);
+  return *lemma_setting_;
 }
 
 }  // namespace layercheck::detail

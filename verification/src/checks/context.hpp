@@ -6,7 +6,7 @@
 #include <mutex>
 
 #include "layercheck/properties.hpp"
-#include "measure/decomposition.hpp"
+#include "measure/claims/fields.hpp"
 #include "measure/survey.hpp"
 
 namespace layercheck::detail {
@@ -14,12 +14,14 @@ namespace layercheck::detail {
 /// References by row, shared between the methods or solvers that are run on one study.
 class TruthCache {
  public:
-  Reference get(const Study& study, const Row& row);
+  Reference get(const Row& row, const std::function<Reference()>& compute);
 
  private:
   std::mutex mutex_;
   std::map<std::string, Reference> known_;
 };
+
+struct LemmaSetting;
 
 class CheckContext {
  public:
@@ -28,8 +30,8 @@ class CheckContext {
 
   /// The true errors at the sweep's rows and, where the solver allows, beyond them.
   Survey& survey();
-  /// Only for the paper's class.
-  Levels& levels();
+  /// The problem with its diffusions as parameters, for the paper's lemmas.
+  LemmaSetting& lemma_setting();
 
   const Study& study;
   const Subject& subject;
@@ -39,6 +41,9 @@ class CheckContext {
   MethodSummary summary;
   Hypotheses hypotheses;  ///< the worst over all rows
   bool thorough;
+  TruthCache smooth_parts;
+  Fields fields;
+  Subject remembering_subject;  ///< so that several claims share the solves
   std::vector<std::string> warnings;
   bool offset_found = false;  ///< by the consistency check, which then has named the cause
 
@@ -46,7 +51,7 @@ class CheckContext {
   std::shared_ptr<TruthCache> truths_;
   std::unique_ptr<Survey> survey_;
   std::exception_ptr survey_failure_;
-  Levels levels_;
+  std::shared_ptr<LemmaSetting> lemma_setting_;
 };
 
 /// Problems like the study's, of the kinds that the solver can be expected to take.

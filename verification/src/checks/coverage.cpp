@@ -35,10 +35,17 @@ void demand_one_flow(const CheckContext& context) {
          fmt::format("needs `abs(a_i) >= alpha`, but the method's `alpha` exceeds `{:.6g}`", best));
 }
 
-void demand_papers_class(const CheckContext& context) {
-  const System& system = context.first.system;
-  demand_one_flow(context);
-  demand(system.size() == 2, "stated for two equations");
+void demand_decomposable(const CheckContext& context) {
+  constexpr std::size_t cheap_size =
+      3;  // the cost grows like the fourth power of the number of equations
+  if (context.summary.structure.problem_class == ProblemClass::reaction) {
+    demand(context.hypotheses.for_stability());
+    demand(has_dirichlet_conditions(context.first.system), "stated for Dirichlet conditions");
+  } else {
+    demand_one_flow(context);
+  }
+  demand(context.first.system.size() <= cheap_size || !context.options.only.empty(),
+         "not checked: with so many equations this is slow; name it after --only");
   System rest = context.study.system;
   std::set<std::string> small;
   for (Formula& d : rest.diffusion) {
@@ -85,8 +92,12 @@ void demand(Need need, const CheckContext& context) {
                     "stated for constant diffusion");
     case Need::one_flow:
       return demand_one_flow(context);
+    case Need::decomposable:
+      return demand_decomposable(context);
     case Need::papers_class:
-      return demand_papers_class(context);
+      demand_one_flow(context);
+      demand(task.system.size() == 2, "stated for two equations");
+      return demand_decomposable(context);
     case Need::generated_class:
       return demand(!family_for(context).only_operators,
                     "no problems are generated for this class or mesh");
@@ -109,6 +120,7 @@ void demand(Need need, const CheckContext& context) {
     case Need::falling_error:
       return demand(!context.summary.tolerance, "the solver works to a tolerance");
     case Need::global_error:
+      demand(context.summary.norm == "max", "the method claims its accuracy in another norm");
       return demand(!context.summary.nodal_only, "the method claims no accuracy between the nodes");
   }
 }

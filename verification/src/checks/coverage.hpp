@@ -18,7 +18,8 @@ enum class Need : std::uint8_t {
   dirichlet_somewhere,
   constant_diffusion,
   one_flow,      ///< convection in one direction, Dirichlet data and all hypotheses
-  papers_class,  ///< that, with two equations and smooth data free of the diffusions
+  decomposable,  ///< that or reaction-diffusion, with smooth data free of the diffusions
+  papers_class,  ///< both of those, with two equations
   generated_class,
   // Of the solver.
   any_problem,

@@ -35,11 +35,22 @@ CheckResult run_check(const Check& check, CheckContext& context) {
 
 }  // namespace
 
+std::uint32_t fingerprint(const std::string& text) {
+  std::uint32_t hash = 2166136261U;
+  for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 16777619U;
+  return hash;
+}
+
+Counterexample counterexample_of(const std::string& id, const std::string& study,
+                                 const std::string& flags) {
+  return {fmt::format("counterexample-{}-{:08x}.toml", id, fingerprint(study)), study, flags};
+}
+
 void run_checks(CheckContext& context, Verification& verification) {
   const std::vector<std::string>& only = context.options.only;
   const bool several =
       context.subject.capabilities().follows_method() && context.study.methods.size() > 1;
-  for (const Check& check : all_checks()) {
+  for (const Check& check : checks_of(context.study)) {
     if (!only.empty() && std::ranges::count(only, check.info.id) == 0) continue;
     if (context.method > 0 && !check.depends_on_method) continue;
     const auto started = std::chrono::steady_clock::now();
@@ -87,12 +98,13 @@ std::vector<CheckInfo> list_checks() {
 
 Verification verify(const Study& study, const Subject& subject, const VerifyOptions& options) {
   std::vector<std::string> ids;
-  for (const CheckInfo& info : list_checks()) ids.push_back(info.id);
+  for (const detail::Check& check : detail::checks_of(study)) ids.push_back(check.info.id);
   for (const std::string& id : options.only) {
     if (std::ranges::count(ids, id) > 0) continue;
     throw InputError(
-        fmt::format("unknown check \"{}\". {}`layercheck verify --list` shows them all.", id,
-                    did_you_mean(id, ids)));
+        fmt::format("unknown check \"{}\". {}`layercheck verify --list` shows them all, and the "
+                    "study's claims are claim-1, claim-2 and so on.",
+                    id, did_you_mean(id, ids)));
   }
   Verification verification;
   verification.title = study.title;

@@ -112,13 +112,19 @@ void compare_table(const Json& stored, const Table& table, const Study& study,
 }
 
 BaselineCheck check_recorded(const Study& study, const Subject& subject, const Json& stored,
-                             std::optional<ErrorKind> kind) {
+                             const std::optional<ErrorMeasure>& asked) {
   BaselineCheck result;
-  const ErrorKind recorded = parse_error_kind(stored.at("error").get<std::string>());
-  if (kind && *kind != recorded) {
+  const ErrorMeasure recorded{parse_error_kind(stored.at("error").get<std::string>()),
+                              stored.value("norm", "max"), stored.value("parts", std::size_t{2})};
+  if (asked && asked->kind != recorded.kind)
+    result.problems.push_back(fmt::format("the baseline holds {} errors, not {}",
+                                          to_string(recorded.kind), to_string(asked->kind)));
+  if (asked && !asked->norm.empty() && asked->norm != recorded.norm)
     result.problems.push_back(
-        fmt::format("the baseline holds {} errors, not {}", to_string(recorded), to_string(*kind)));
-  }
+        fmt::format("the baseline is in the {} norm, not {}", recorded.norm, asked->norm));
+  if (asked && asked->parts != 0 && asked->parts != recorded.parts)
+    result.problems.push_back(
+        fmt::format("the baseline has {} parts, not {}", recorded.parts, asked->parts));
   const Json identity = identity_of(study, subject);
   for (const auto& [key, now] : identity.items()) {
     const Json& then = stored.at("study").at(key);
@@ -144,13 +150,22 @@ bool BaselineCheck::passed() const {
 }
 
 std::string record_baseline(const Study& study, const Subject& subject, ErrorKind kind) {
+  return record_baseline(study, subject, ErrorMeasure{kind});
+}
+
+std::string record_baseline(const Study& study, const Subject& subject,
+                            const ErrorMeasure& measure) {
+  const ErrorMeasure full = measure.completed(study);
+  std::string more = full.norm == "max" ? "" : fmt::format("\n  \"norm\": \"{}\",", full.norm);
+  if (full.kind == ErrorKind::refined) more = fmt::format("\n  \"parts\": {},", full.parts);
   // Laid out by hand, one row to a line, so that a diff shows the rows that moved.
   std::string text = fmt::format(
-      "{{\n  \"format\": 1,\n  \"kind\": \"layercheck baseline\",\n  \"error\": \"{}\",\n  "
+      "{{\n  \"format\": 1,\n  \"kind\": \"layercheck baseline\",\n  \"error\": \"{}\",{}\n  "
       "\"study\": {},\n  \"tables\": [",
-      to_string(kind), fmt::join(detail::split(identity_of(study, subject).dump(2), '\n'), "\n  "));
+      to_string(full.kind), more,
+      fmt::join(detail::split(identity_of(study, subject).dump(2), '\n'), "\n  "));
   std::vector<std::string> blocks;
-  for (const Table& table : make_tables(study, subject, kind)) {
+  for (const Table& table : make_tables(study, subject, full)) {
     std::vector<double> absolute;
     for (std::size_t k = 0; k < table.N.size(); ++k) {
       absolute.push_back(std::min(roundings * table.rounding[k],
@@ -176,15 +191,30 @@ bool is_recorded_baseline(const std::string& bytes) {
 
 std::optional<ErrorKind> recorded_kind(const std::string& bytes) {
   // Searched, not parsed: a merge conflict is a usual reason to record again.
-  for (const ErrorKind kind :
-       {ErrorKind::two_mesh, ErrorKind::bisected, ErrorKind::nodal, ErrorKind::global}) {
+  for (const ErrorKind kind : {ErrorKind::two_mesh, ErrorKind::bisected, ErrorKind::nodal,
+                               ErrorKind::global, ErrorKind::refined}) {
     if (bytes.find("\"error\": \"" + to_string(kind) + '"') != std::string::npos) return kind;
   }
   return std::nullopt;
 }
 
-BaselineCheck check_baseline(const Study& study, const Subject& subject,
-                             const std::filesystem::path& file, std::optional<ErrorKind> kind) {
+std::optional<ErrorMeasure> recorded_measure(const std::string& bytes) {
+  const std::optional<ErrorKind> kind = recorded_kind(bytes);
+  if (!kind) return std::nullopt;
+  ErrorMeasure measure{*kind, "max"};
+  for (const std::string& name : norm_names()) {
+    if (bytes.find("\"norm\": \"" + name + '"') != std::string::npos) measure.norm = name;
+  }
+  for (std::size_t parts = 2; parts <= limits::parts && kind == ErrorKind::refined; ++parts) {
+    if (bytes.find(fmt::format("\"parts\": {},", parts)) != std::string::npos)
+      measure.parts = parts;
+  }
+  return measure;
+}
+
+static BaselineCheck check_file(const Study& study, const Subject& subject,
+                                const std::filesystem::path& file,
+                                const std::optional<ErrorMeasure>& kind) {
   std::string text = detail::read_bytes(file, 64 * limits::study_bytes);
   try {
     text = detail::decode_text(text);
@@ -194,7 +224,7 @@ BaselineCheck check_baseline(const Study& study, const Subject& subject,
   try {
     if (!detail::trim(text).starts_with('{')) {
       return detail::check_published(study, subject, {text, file.string()},
-                                     kind.value_or(ErrorKind::two_mesh));
+                                     kind.value_or(ErrorMeasure{}));
     }
     const Json stored = Json::parse(text);
     if (const auto format = stored.at("format").get<int>(); format != 1) {
@@ -211,6 +241,16 @@ BaselineCheck check_baseline(const Study& study, const Subject& subject,
   } catch (const WrongAnswer& error) {
     return {{}, {error.what()}};
   }
+}
+
+BaselineCheck check_baseline(const Study& study, const Subject& subject,
+                             const std::filesystem::path& file, std::optional<ErrorKind> kind) {
+  return check_file(study, subject, file, kind ? std::optional(ErrorMeasure{*kind}) : std::nullopt);
+}
+
+BaselineCheck check_baseline(const Study& study, const Subject& subject,
+                             const std::filesystem::path& file, const ErrorMeasure& measure) {
+  return check_file(study, subject, file, measure);
 }
 
 }  // namespace layercheck

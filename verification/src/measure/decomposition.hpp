@@ -18,31 +18,21 @@ struct Decomposition {
   [[nodiscard]] double w(std::size_t i, int order, double x) const {
     return layer({End::left, x}, i, order);
   }
-  [[nodiscard]] double v_error(std::size_t i, int order, double x) const {
-    return smooth.error_at({End::left, x}, i, order);
-  }
-  [[nodiscard]] double w_error(std::size_t i, int order, double x) const {
-    return layer.error_at({End::left, x}, i, order);
-  }
   [[nodiscard]] double eps(std::size_t i) const { return i == 0 ? eps1 : eps2; }
   /// The layer function B_i over eps_i^power.
   [[nodiscard]] double decay(std::size_t i, int power, double x) const {
     return std::exp(-alpha * x / eps(i)) / std::pow(eps(i), power);
   }
   [[nodiscard]] double length() const { return value_of(system.right - system.left); }
-  /// Points in every layer and between them.
-  [[nodiscard]] std::vector<double> points() const;
 };
 
 /// Where B_1 / eps1^s meets B_2 / eps2^s.
 double crossing_point(int s, double eps1, double eps2, double alpha);
 
+/// Normalized, by ascending diffusion, and with the layers of a flow at the left end.
+System in_papers_order(const System& original);
+
 /// `system` has two equations in the paper's class; the parameters replace its diffusions.
 Decomposition decompose(const System& system, double eps1, double eps2, double alpha, int digits);
-
-/// Level by level, each with eps1 a hundredth of the last: eps2 close to it, far above it, and
-/// fixed.
-using Levels = std::vector<std::vector<Decomposition>>;
-Levels decompose_at_levels(const System& system, double alpha);
 
 }  // namespace layercheck::detail

@@ -52,15 +52,15 @@ ConstantMap map_constant(const Study& study, const Subject& subject, const Metho
     }
   }
   const std::size_t N = figure_N(study);
-  const Norm& norm = method.nodal_only ? nodal_norm : global_norm;
+  const Norm& norm = claimed_norm(method);
   begin_stage("error constants");
   const auto measure = [&](std::size_t k) {
     try {
-      const Computed computed =
-          solve_cell(subject, study.task(rows[k], N), study.describe(rows[k]));
+      const Task task = study.task(rows[k], N);
+      const Computed computed = solve_cell(subject, task, study.describe(rows[k]));
       double size = 0;
       for (const ComponentError& error :
-           norm.measure({computed, study.truth(rows[k], survey_digits), {}})) {
+           norm.measure({computed, study.truth(rows[k], survey_digits), {}, &task.system})) {
         size = norm.combine(size, norm.total(error).size);
       }
       map.entries[k].constant = size / (method.rate ? rate_at(*method.rate, {N}) : 1);

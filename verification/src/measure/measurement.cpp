@@ -194,8 +194,8 @@ Measurement take_measurement(const Subject& subject, const Instance& instance, R
     return measured;
   }
   const Reference& truth = *instance.truth;
-  Comparison comparison(computed, truth, {instance.layers, at.N});
-  for (const Norm* norm : {&nodal_norm, &global_norm})
+  Comparison comparison(computed, truth, {instance.layers, at.N}, &instance.task.system);
+  for (const Norm* norm : std::set{&nodal_norm, &global_norm, instance.norm})
     measured.errors[norm] = norm->measure(comparison);
   measured.rounding = computed.rounding * truth.norm() + truth.error_estimate();
   measured.single_precision = computed.single_precision;

@@ -53,6 +53,7 @@ struct Instance {
   bool retired = false;                    ///< not measured at further N
   std::string set_aside = {};              ///< why it lies outside what the solver can be asked
   std::map<Resolution, Measurement> measurements = {};
+  const Norm* norm = &global_norm;  ///< measured beside the nodal and the global one
 
   /// Evenly spaced points, then points inside each layer.
   [[nodiscard]] std::vector<Point> probes() const;

@@ -35,6 +35,9 @@ std::vector<ComponentError> at_nodes(const Comparison& c) {
   std::vector<double> errors = c.nodal_errors;
   for (std::size_t r = 0; r < c.computed.half_jumps.size(); ++r)
     errors[r] = std::abs(errors[r]) + std::abs(c.computed.half_jumps[r]);  // the worse side
+  for (std::size_t r = 0; r < errors.size() && c.computed.degree > 1; ++r) {
+    if (r / u.components % c.computed.degree != 0) errors[r] = 0;  // inside an element
+  }
   // An end that was added is no value of the solver's.
   if (c.computed.end_added[0]) std::fill_n(errors.begin(), u.components, 0);
   if (c.computed.end_added[1]) std::fill_n(errors.rbegin(), u.components, 0);
@@ -49,31 +52,16 @@ std::vector<ComponentError> at_nodes(const Comparison& c) {
   return largest;
 }
 
-std::size_t interval_of(const Mesh& mesh, Point point) {
-  const auto node = std::ranges::partition_point(
-      mesh.nodes, [&](Point p) { return gap(p, point, mesh.length()) >= 0; });
-  return std::clamp<std::size_t>(std::size_t(node - mesh.nodes.begin()), 1, mesh.intervals()) - 1;
-}
-
-/// What the two-sided values add to the interpolant of their means, at t in interval j.
-double jump_part(const Computed& computed, std::size_t j, double t, std::size_t i) {
-  if (computed.half_jumps.empty()) return 0;
-  const std::size_t m = computed.solution.components;
-  return (1 - t) * computed.half_jumps[j * m + i] - t * computed.half_jumps[(j + 1) * m + i];
-}
-
 /// The peak of component i within `radius` of the largest sample, and within its mesh interval.
-Error climb(const Comparison& c, std::size_t i, Error peak, double radius) {
-  const Solution<double>& u = c.computed.solution;
-  const Mesh& mesh = u.mesh;
+Error climb(const Comparison& c, const Interpolant& u, std::size_t i, Error peak, double radius) {
+  const Mesh& mesh = c.computed.solution.mesh;
   const Point centre = to_point(peak.at, mesh.left, mesh.right);
   const std::size_t j = interval_of(mesh, centre);
   const auto error_at = [&](double shift) {
     const Point p(centre.end(), std::max(centre.distance() + shift, 0.0));
     const double t = gap(mesh.nodes[j], p, mesh.length()) / mesh.steps[j];
     if (t < 0 || t > 1) return 0.0;
-    const double size = std::abs((1 - t) * u(j, i) + t * u(j + 1, i) +
-                                 jump_part(c.computed, j, t, i) - c.truth(p, i));
+    const double size = std::abs(u.at({p, j}, i, 0).value - c.truth(p, i));
     if (size > peak.size) peak = {size, locate(p, mesh.left, mesh.right), peak.printing};
     return size;
   };
@@ -88,14 +76,14 @@ std::vector<ComponentError> everywhere(const Comparison& c) {
   const Solution<double>& u = c.computed.solution;
   const Mesh& mesh = u.mesh;
   std::vector<ComponentError> largest = at_nodes(c);
+  const Interpolant interpolant(c.computed);
+  const bool plain = c.computed.half_jumps.empty() && c.computed.degree == 1;
   const auto sample = [&](const std::vector<Point>& points) {
     std::vector<double> errors = interpolate(u, points);
-    for (std::size_t k = 0; k < points.size() && !c.computed.half_jumps.empty(); ++k) {
-      const std::size_t j = interval_of(mesh, points[k]);
-      const double t =
-          std::clamp(gap(mesh.nodes[j], points[k], mesh.length()) / mesh.steps[j], 0.0, 1.0);
+    for (std::size_t k = 0; k < points.size() && !plain; ++k) {
+      const Site site{points[k], interval_of(mesh, points[k])};
       for (std::size_t i = 0; i < u.components; ++i)
-        errors[k * u.components + i] += jump_part(c.computed, j, t, i);
+        errors[k * u.components + i] = interpolant.at(site, i, 0).value;
     }
     std::ranges::transform(errors, c.truth.values(points), errors.begin(), std::minus());
     record(c, points, errors, largest);
@@ -114,7 +102,7 @@ std::vector<ComponentError> everywhere(const Comparison& c) {
     const auto next = std::ranges::partition_point(
         points, [&](Point p) { return gap(p, at, mesh.length()) >= 0; });
     if (next != points.begin() && next != points.end()) {
-      peak = climb(c, i, peak, gap(*std::prev(next), *next, mesh.length()));
+      peak = climb(c, interpolant, i, peak, gap(*std::prev(next), *next, mesh.length()));
     }
   }
   return largest;
@@ -125,30 +113,24 @@ std::vector<ComponentError> everywhere(const Comparison& c) {
 const Norm nodal_norm{"nodal error", at_nodes, larger};
 const Norm global_norm{"global error", everywhere, larger};
 
-Comparison::Comparison(const Computed& solved, const Reference& reference, Regions where)
+bool Norm::is_maximum() const { return this == &nodal_norm || this == &global_norm; }
+
+const Norm& claimed_norm(const MethodSummary& method) {
+  return method.nodal_only ? nodal_norm : norm_named(method.norm);
+}
+
+Comparison::Comparison(const Computed& solved, const Reference& reference, Regions where,
+                       const System* of)
     : computed(solved),
       truth(reference),
       regions(std::move(where)),
+      system(of),
       nodal_errors(truth.values(solved.solution.mesh.nodes)) {
   std::ranges::transform(solved.solution.values, nodal_errors, nodal_errors.begin(), std::minus());
 }
 
 Error Norm::together(const Error& a, const Error& b) const {
   return {combine(a.size, b.size), b.size > a.size ? b.at : a.at, combine(a.printing, b.printing)};
-}
-
-std::vector<double> printing_doubt(const Computed& computed) {
-  const Solution<double>& u = computed.solution;
-  std::vector<double> doubt = computed.value_noise;
-  doubt.resize(u.values.size());
-  for (std::size_t j = 0; j < computed.position_noise.size(); ++j) {
-    const std::size_t k = std::min(j, u.mesh.intervals() - 1);
-    for (std::size_t i = 0; i < u.components; ++i) {
-      doubt[j * u.components + i] +=
-          computed.position_noise[j] * std::abs(u(k + 1, i) - u(k, i)) / u.mesh.steps[k];
-    }
-  }
-  return doubt;
 }
 
 }  // namespace layercheck::detail

@@ -1,8 +1,10 @@
 #pragma once
 
-// The ways to measure a true error. A new norm is a function and an entry in norms.cpp.
+// The ways to measure a true error. A new norm is a function and an entry in norm_named.
 
+#include "interpolant.hpp"
 #include "layercheck/reference.hpp"
+#include "layercheck/study.hpp"
 #include "layercheck/subject.hpp"
 #include "regions.hpp"
 
@@ -25,11 +27,13 @@ struct ComponentError {
 
 /// A computed solution beside the true one.
 struct Comparison {
-  Comparison(const Computed& solved, const Reference& reference, Regions where);
+  Comparison(const Computed& solved, const Reference& reference, Regions where,
+             const System* of = nullptr);
 
   const Computed& computed;
   const Reference& truth;
   Regions regions;
+  const System* system;              ///< which the weighted norms need
   std::vector<double> nodal_errors;  ///< computed less true, laid out like Solution::values
 };
 
@@ -39,6 +43,8 @@ struct Norm {
   /// The size of two parts together, be they regions or components.
   double (*combine)(double, double);
 
+  /// Whether it is the nodal or the global norm.
+  [[nodiscard]] bool is_maximum() const;
   [[nodiscard]] Error together(const Error& a, const Error& b) const;
   [[nodiscard]] Error total(const ComponentError& error) const {
     return together(error.inside, error.outside);
@@ -47,10 +53,11 @@ struct Norm {
 
 /// The largest error at a node.
 extern const Norm nodal_norm;
-/// The largest error of the piecewise-linear interpolant.
+/// The largest error of the interpolant.
 extern const Norm global_norm;
 
-/// The doubt in each value from the printing of it and of its x.
-std::vector<double> printing_doubt(const Computed& computed);
+/// By its name in norm_names(); "max" is the global norm.
+const Norm& norm_named(const std::string& name);
+const Norm& claimed_norm(const MethodSummary& method);
 
 }  // namespace layercheck::detail

@@ -18,8 +18,9 @@ struct ExactAtNodes {
       computed.solution.values.push_back(std::exp(-1000 * computed.solution.mesh.x(j)));
   }
   [[nodiscard]] detail::ComponentError error_in(const detail::Norm& norm) const {
-    return norm.measure(Comparison(
-        computed, truth, {detail::place_layers(system), computed.solution.mesh.intervals()}))[0];
+    return norm.measure(
+        Comparison(computed, truth,
+                   {detail::place_layers(system), computed.solution.mesh.intervals()}, &system))[0];
   }
 
   System system = system_of({"0.001*u'' + u' = 0"}, {"u(0) = 1", "u(1) = 0"});
@@ -34,6 +35,33 @@ TEST(Norms, TheGlobalErrorFindsALayerBetweenTwoNodes) {
   const detail::Error peak = detail::global_norm.total(solved.error_in(detail::global_norm));
   EXPECT_NEAR(peak.size, 0.99 - std::log(100) / 100, 1e-8);  // a peak is climbed to 8 digits
   EXPECT_NEAR(peak.at.x(), std::log(100) / 1000, 1e-6);
+}
+
+TEST(Norms, IntegralsResolveALayerThatTheMeshMisses) {
+  const ExactAtNodes solved(10);
+  const auto size = [&](const char* name) {
+    return detail::norm_named(name).total(solved.error_in(detail::norm_named(name))).size;
+  };
+  // The error is 1 - 10 x - exp(-1000 x) in the first step, and nothing beyond.
+  const double squares = 0.1 / 3 - 2 * (1e-3 - 1e-5) + 5e-4;
+  const double slopes = 10 - 20 + 500;
+  constexpr double quadrature = 1e-8;  // the reference has nine digits
+  EXPECT_NEAR(size("l2"), std::sqrt(squares), quadrature);
+  EXPECT_NEAR(size("energy"), std::sqrt(squares + 1e-3 * slopes), quadrature);
+  EXPECT_NEAR(size("balanced"), std::sqrt(squares + std::sqrt(1e-3) * slopes), quadrature);
+  EXPECT_NEAR(size("derivative"), 1e-3 * (1000 - 10), quadrature);
+}
+
+TEST(Norms, AnInterpolantOfHigherDegreeReproducesItsPolynomial) {
+  Computed computed{
+      {mesh_through(0, 1, {{End::left, 0}, {End::left, 0.1}, {End::left, 0.3}, {End::right, 0}}),
+       1,
+       {0, 0.001, 0.027, 1}}};
+  computed.degree = 3;
+  const std::array cubic{0.008, 0.12, 1.2, 6.0, 0.0};
+  for (int order = 0; order < 5; ++order)
+    EXPECT_NEAR(detail::Interpolant(computed).at({{End::left, 0.2}, 1}, 0, order).value,
+                cubic.at(std::size_t(order)), 1e-13);
 }
 
 TEST(Norms, AnErrorIsFiledUnderItsRegion) {

@@ -143,7 +143,7 @@ class PublishedTable {
 }  // namespace
 
 BaselineCheck check_published(const Study& study, const Subject& subject, const Typed& csv,
-                              ErrorKind kind) {
+                              const ErrorMeasure& kind) {
   if (subject.capabilities().follows_method() && study.methods.size() > 1) {
     throw InputError(fmt::format(
         "{} is one table, and the study has several methods. Choose one with --method.", csv.file));

@@ -92,7 +92,7 @@ void Survey::screen() {
   for (const Instance& instance : instances) {
     for (const auto& [at, measured] : instance.measurements) {
       if (measured.errors.empty() || !instance.counts()) continue;
-      const Error error = error_of(instance, measured, claimed_part(true));
+      const Error error = error_of(instance, measured, whole_in(nodal_norm));
       if (error.size > clear_of_noise * error.printing)
         largest[at] = std::max(largest[at], error.size);
     }
@@ -104,7 +104,7 @@ void Survey::screen() {
         instance.set_aside = excuse_for_failure(*this, instance, at, measured);
       } else if (!measured.errors.empty() && !(instance.in_sweep && measured.few_digits)) {
         // In the sweep's own rows, more digits are asked for instead.
-        Error error = error_of(instance, measured, claimed_part(true));
+        Error error = error_of(instance, measured, whole_in(nodal_norm));
         error.size = std::max(error.size, largest[at]);
         instance.set_aside = lost_in_digits(instance, measured, error, 1 / clear_of_noise);
       }

@@ -154,8 +154,8 @@ void Survey::climb(Resolution at) {
   best->only_at.reset();
 }
 
-void Survey::search(bool nodal_only) {
-  claimed_ = claimed_part(nodal_only);
+void Survey::search(const Norm& claimed) {
+  claimed_ = whole_in(claimed);
   if (!space || space->axes.empty() || std::exchange(searched_, true)) return;
   constexpr int widest = 53;
   std::vector<Exponents> grid;

@@ -63,6 +63,7 @@ Instance Survey::instance_at(const Row& row, bool in_sweep) const {
         error.what();  // the formulas need not make sense at every point of the search
   }
   instance.row = row;
+  instance.norm = &norm_named(study_->expect.norm);
   instance.depth = depth_of(*study_, row);
   instance.in_sweep = in_sweep;
   return instance;
@@ -111,8 +112,8 @@ bool Survey::extend(bool further) {
   const bool costly = next.N > (solver.follows_method() ? usual : cheap_N);
   if (costly && !std::exchange(retiring_, true)) {
     std::set<const Instance*> worst;
-    std::vector<Trend> leading = trends(false);
-    for (const Norm* norm : {&nodal_norm, &global_norm})
+    std::vector<Trend> leading = trends(*instances[0].norm);
+    for (const Norm* norm : {&nodal_norm, instances[0].norm})
       for (const auto layers : {Part::Layers::thin, Part::Layers::level})
         leading.push_back(trend_of(instances, path, {.norm = norm, .layers = layers}));
     for (const Trend& trend : leading) {
@@ -165,9 +166,9 @@ bool Survey::extend(bool further) {
   return true;
 }
 
-std::vector<Trend> Survey::trends(bool nodal_only) const {
+std::vector<Trend> Survey::trends(const Norm& claimed) const {
   std::vector<Trend> result;
-  for (const Part& part : parts_of(instances[0].task.system, nodal_only)) {
+  for (const Part& part : parts_of(instances[0].task.system, claimed)) {
     Trend trend = trend_of(instances, path, part);
     if (part.is_whole() || trend.samples.size() == path.size()) result.push_back(std::move(trend));
   }

@@ -34,7 +34,7 @@ class Survey {
   /// Measures these resolutions at the instances for which `wanted` holds.
   void measure(const std::vector<Resolution>& resolutions,
                const std::function<bool(const Instance&)>& wanted);
-  [[nodiscard]] std::vector<Trend> trends(bool nodal_only) const;
+  [[nodiscard]] std::vector<Trend> trends(const Norm& claimed) const;
   /// The first of a kind of message among all measurements that are not set aside, or "".
   [[nodiscard]] std::string first(std::string Measurement::*message) const;
   [[nodiscard]] std::size_t solves() const;
@@ -42,8 +42,8 @@ class Survey {
   [[nodiscard]] std::size_t most_intervals(Resolution at) const;
 
   // search.cpp: more parameters, at every N.
-  /// Adds a grid of parameters, widths near 1/N, and the peaks of the nodal or the global error.
-  void search(bool nodal_only);
+  /// Adds a grid of parameters, widths near 1/N, and the peaks of the claimed error.
+  void search(const Norm& claimed);
   /// The instance whose thinnest layer is as wide as a uniform step there, if it was answered.
   [[nodiscard]] const Instance* tied_to(Resolution at) const;
   [[nodiscard]] bool searched() const { return searched_; }

@@ -3,6 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <numeric>
+
+#include "cells.hpp"
+#include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"
 #include "norms.hpp"
@@ -17,83 +21,19 @@ constexpr double visible_share = 1e-3;  // cells are shown with four digits
 struct KindEntry {
   ErrorKind kind;
   std::string_view name;
-  const detail::Norm* norm = nullptr;  ///< for a true error
+  bool is_true = false;
 };
 
 constexpr auto error_kinds = std::to_array<KindEntry>({
     {ErrorKind::two_mesh, "two-mesh"},
     {ErrorKind::bisected, "bisected"},
-    {ErrorKind::nodal, "nodal", &detail::nodal_norm},
-    {ErrorKind::global, "global", &detail::global_norm},
+    {ErrorKind::nodal, "nodal", true},
+    {ErrorKind::global, "global", true},
+    {ErrorKind::refined, "refined"},
 });
 
 const KindEntry& entry_of(ErrorKind kind) {
   return *std::ranges::find(error_kinds, kind, &KindEntry::kind);
-}
-
-struct CellErrors {
-  std::vector<double> errors;  // by component
-  double printing = 0;
-  double rounding = 0;
-};
-
-std::vector<double> differences(const Solution<double>& coarse, const Solution<double>& fine) {
-  const std::vector<double> there = interpolate(fine, coarse.mesh.nodes);
-  const std::size_t m = coarse.components;
-  std::vector<double> largest(m);
-  for (std::size_t i = 0; i < m; ++i) {
-    for (std::size_t r = i; r < there.size(); r += m) {
-      largest[i] = std::max(largest[i], std::abs(there[r] - coarse.values[r]));
-    }
-  }
-  return largest;
-}
-
-/// Enough for four digits of the smallest error, as estimated from the two finest solutions.
-int digits_needed(const std::vector<Computed>& solutions) {
-  if (solutions.size() < 2) return 12;
-  const Solution<double>& finest = solutions.back().solution;
-  const double change = std::ranges::min(differences(solutions.rbegin()[1].solution, finest));
-  const double ratio = detail::max_norm(finest.values) / (change + 1e-300);
-  return int(std::clamp(std::ceil(std::log10(ratio + 1)) + 4, 7.0, 16.0));
-}
-
-std::vector<CellErrors> measure_row(const Study& study, const Subject& subject, const Row& row,
-                                    const Task& task, ErrorKind kind,
-                                    std::optional<Reference>& truth) {
-  std::vector<Resolution> sizes = study.path_of_refinement();
-  for (std::size_t k = 0; k < study.N.size() && kind == ErrorKind::two_mesh; ++k) {
-    if (std::ranges::count(sizes, sizes[k].times(2)) == 0) sizes.push_back(sizes[k].times(2));
-  }
-  const std::string label = study.describe(row);
-  std::vector<Computed> solutions(sizes.size());
-  detail::for_each_index(
-      sizes.size(),
-      [&](std::size_t k) { solutions[k] = detail::solve_cell(subject, task.at(sizes[k]), label); },
-      subject.capabilities().calls_at_once);
-  const detail::Norm* norm = entry_of(kind).norm;
-  if (norm != nullptr && !truth) truth = study.truth(row, digits_needed(solutions));
-
-  std::vector<CellErrors> cells;
-  for (std::size_t k = 0; k < study.N.size(); ++k) {
-    const Computed& computed = solutions[k];
-    CellErrors& cell = cells.emplace_back();
-    if (kind == ErrorKind::two_mesh) {
-      const auto fine = std::size_t(std::ranges::find(sizes, sizes[k].times(2)) - sizes.begin());
-      cell.errors = differences(computed.solution, solutions[fine].solution);
-    } else if (kind == ErrorKind::bisected) {
-      cell.errors = differences(
-          computed.solution,
-          solve(make_problem(task.system), bisect(computed.solution.mesh), task.method.scheme));
-    } else if (norm != nullptr) {
-      for (const auto& error : norm->measure({computed, *truth, {}}))
-        cell.errors.push_back(norm->total(error).size);
-    }
-    if (!subject.capabilities().follows_method())
-      cell.printing = detail::max_norm(detail::printing_doubt(computed));
-    cell.rounding = computed.rounding * detail::max_norm(computed.solution.values);
-  }
-  return cells;
 }
 
 void add_uniform_rows(Table& table) {
@@ -103,27 +43,34 @@ void add_uniform_rows(Table& table) {
     for (std::size_t k = 0; k < count; ++k)
       table.uniform[k] = std::max(table.uniform[k], row.values[k]);
   }
+  // A maximum is known only if no cell that could reach it is lost in its digits.
+  const auto shown = [&](std::size_t k) {
+    const bool clear = std::ranges::all_of(
+        table.rows, [&](const Table::Line& row) { return row.floors[k] < table.uniform[k]; });
+    return clear ? table.uniform[k] : std::nan("");
+  };
   table.order = std::numeric_limits<double>::quiet_NaN();
   for (std::size_t k = 0; k + 1 < count; ++k) {
-    table.orders.push_back(std::log(table.uniform[k] / table.uniform[k + 1]) /
+    table.orders.push_back(std::log(shown(k) / shown(k + 1)) /
                            std::log(double(table.N[k + 1]) / double(table.N[k])));
-    if (k == 0 || table.orders[k] < table.order) table.order = table.orders[k];
+    table.order = std::fmin(table.order, table.orders[k]);
   }
   // A two-mesh difference is that fraction of the error; a true error needs no correction.
-  const double share = table.is_true_error() ? 1 : 1 - std::pow(2, -table.order);
+  const double share = table.is_true_error() ? 1 : 1 - std::pow(double(table.parts), -table.order);
+  table.constant = std::nan("");
   for (std::size_t k = 0; k < count; ++k) {
-    table.constants.push_back(share > 0 ? table.uniform[k] *
-                                              std::pow(double(table.N[k]), table.order) / share
-                                        : std::numeric_limits<double>::quiet_NaN());
+    table.constants.push_back(share > 0
+                                  ? shown(k) * std::pow(double(table.N[k]), table.order) / share
+                                  : std::numeric_limits<double>::quiet_NaN());
+    table.constant = std::fmax(table.constant, table.constants[k]);
   }
-  table.constant = detail::max_norm(table.constants);
   if (!table.method.rate) return;
   std::vector<double> rate;
   for (std::size_t k = 0; k < count; ++k) {
     rate.push_back(detail::rate_at(*table.method.rate, {table.N[k]}));
-    table.rate_constants.push_back(table.uniform[k] / rate[k]);
+    table.rate_constants.push_back(shown(k) / rate[k]);
     if (k == 0) continue;
-    table.rate_orders.push_back(std::log(table.uniform[k - 1] / table.uniform[k]) /
+    table.rate_orders.push_back(std::log(shown(k - 1) / shown(k)) /
                                 std::log(rate[k - 1] / rate[k]));
   }
 }
@@ -142,14 +89,44 @@ ErrorKind parse_error_kind(const std::string& name) {
                                did_you_mean(name, names), fmt::join(names, ", ")));
 }
 
-bool Table::is_true_error() const { return entry_of(kind).norm != nullptr; }
+bool Table::is_true_error() const { return entry_of(kind).is_true; }
+
+ErrorMeasure ErrorMeasure::completed(const Study& study) const {
+  if (!norm.empty() && &detail::norm_named(norm) != &detail::global_norm &&
+      kind != ErrorKind::global)
+    throw InputError(fmt::format(
+        "the {} norm is one of the true error between the nodes. Use --error global with it.",
+        norm));
+  if (parts != 0 && kind != ErrorKind::refined && parts != 2)
+    throw InputError("--parts belongs to --error refined. Give that too.");
+  if (parts == 1 || parts > limits::parts)
+    throw InputError(fmt::format("a step cannot be cut into {} parts. Choose from 2 to {}.", parts,
+                                 limits::parts));
+  return {kind,
+          !norm.empty()               ? norm
+          : kind == ErrorKind::global ? study.expect.norm
+                                      : "max",
+          parts != 0 ? parts : 2};
+}
 
 std::vector<Table> make_tables(const Study& study, const Subject& subject, ErrorKind kind,
                                bool by_component) {
-  if (kind == ErrorKind::bisected && !subject.capabilities().is_built_in()) {
+  return make_tables(study, subject, ErrorMeasure{kind}, by_component);
+}
+
+std::vector<Table> make_tables(const Study& study, const Subject& subject,
+                               const ErrorMeasure& asked, bool by_component) {
+  using detail::CellErrors;
+  const ErrorMeasure measure = asked.completed(study);
+  const ErrorKind kind = measure.kind;
+  const detail::Norm& norm = detail::norm_named(measure.norm);
+  if ((kind == ErrorKind::bisected || kind == ErrorKind::refined) &&
+      (!subject.capabilities().takes("parts") || study.rows[0].values.contains("parts")) &&
+      !subject.capabilities().is_built_in()) {
     throw InputError(
-        "--error bisected needs a mesh of our choosing, and your solver picks its own. "
-        "Use two-mesh, nodal or global.");
+        fmt::format("--error {} needs a mesh with its steps cut, and your solver picks its own. "
+                    "Pass it {{parts}}, or the argument parts; or use two-mesh, nodal or global.",
+                    to_string(kind)));
   }
   const std::size_t methods = subject.capabilities().follows_method() ? study.methods.size() : 1;
   const std::size_t parts = by_component ? study.system.size() : 1;
@@ -163,7 +140,8 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject, Error
         for (std::size_t method = 0; method < methods; ++method) {
           const Task task = study.task(study.rows[r], study.N[0], method);
           parameters[r] = task.parameters;
-          cells[method][r] = measure_row(study, subject, study.rows[r], task, kind, truth);
+          cells[method][r] =
+              detail::measure_row(study, subject, study.rows[r], task, measure, truth);
         }
       },
       subject.capabilities().calls_at_once);
@@ -173,6 +151,15 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject, Error
     Table& table = tables.emplace_back();
     table.kind = kind;
     table.method = summarize(study, subject, index / parts);
+    table.norm = measure.norm;
+    table.parts = measure.parts;
+    if (table.norm != table.method.norm)
+      table.method.rate.reset();  // it is claimed in another norm
+    if (table.norm != "max" && !subject.capabilities().follows_method() && table.method.degree == 1)
+      table.warnings.push_back(
+          "these are the norms of a linear interpolant. For a solver of higher degree, give its "
+          "values inside each element, and `degree` under [expect].");
+    bool warned = false;
     if (by_component) table.component = study.system.unknowns[index % parts];
     table.columns = study.columns;
     table.N = study.N;
@@ -184,14 +171,23 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject, Error
         double& rounding = table.rounding[line.values.size()];
         rounding = std::max(rounding, cell.rounding);
         line.values.push_back(by_component ? cell.errors[index % parts]
-                                           : std::ranges::max(cell.errors));
-        if (cell.printing <= visible_share * line.values.back() + cell.rounding ||
-            !table.warnings.empty())
+                                           : std::accumulate(cell.errors.begin(), cell.errors.end(),
+                                                             0.0, norm.combine));
+        line.floors.push_back(cell.floor);
+        const bool lost = line.values.back() <= cell.floor;
+        if ((!lost && cell.printing <= visible_share * line.values.back() + cell.rounding) ||
+            std::exchange(warned, true))
           continue;
-        table.warnings.push_back(fmt::format(
-            "the solver's output has too few digits for this table: printing alone may move a cell "
-            "of `{:.3e}` by `{:.1e}`. Print x and u with 17 significant digits.",
-            line.values.back(), cell.printing));
+        table.warnings.push_back(
+            cell.printing > cell.rounding
+                ? fmt::format("the solver's output has too few digits for this table: printing "
+                              "alone may move a cell of `{:.3e}` by `{:.1e}`. Print x and u with "
+                              "17 significant digits.",
+                              line.values.back(), cell.printing)
+                : fmt::format("some cells are below `{:.1e}`, which is the least that the digits "
+                              "of the solution can show, so they give no order. Smaller errors "
+                              "need more digits, and --error nodal or refined.",
+                              cell.floor));
       }
     }
     add_uniform_rows(table);

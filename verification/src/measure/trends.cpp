@@ -20,9 +20,9 @@ bool belongs(const Instance& instance, const Part& part) {
 
 }  // namespace
 
-std::vector<Part> parts_of(const System& system, bool nodal_only) {
-  std::vector<const Norm*> norms{&nodal_norm};
-  if (!nodal_only) norms.push_back(&global_norm);
+std::vector<Part> parts_of(const System& system, const Norm& claimed) {
+  std::vector<const Norm*> norms{&claimed};
+  if (&claimed == &global_norm) norms.insert(norms.begin(), &nodal_norm);
   std::vector<Part> parts;
   parts.reserve(norms.size());
   for (const Norm* norm : norms) parts.push_back({std::string(norm->name), norm});
@@ -40,7 +40,7 @@ std::vector<Part> parts_of(const System& system, bool nodal_only) {
                      {},
                      Part::Layers::moderate});
   }
-  if (!nodal_only)
+  if (&claimed == &global_norm)
     parts.push_back(
         {.name = "layer left over where the fine mesh ends", .layers = Part::Layers::level});
   return parts;

@@ -29,9 +29,9 @@ struct Part {
   }
 };
 
-/// The whole nodal error, the whole global one unless `nodal_only`, and then their parts.
-std::vector<Part> parts_of(const System& system, bool nodal_only);
-inline Part claimed_part(bool nodal_only) { return {"", nodal_only ? &nodal_norm : &global_norm}; }
+/// The whole error, and then its parts. The global norm brings the nodal one with it, first.
+std::vector<Part> parts_of(const System& system, const Norm& claimed);
+inline Part whole_in(const Norm& norm) { return {"", &norm}; }
 
 /// In the instance's unit.
 Error error_of(const Instance& instance, const Measurement& measured, const Part& part);

@@ -54,7 +54,4 @@ Judgement judge_part(const std::vector<Sample>& samples, const std::optional<For
 /// between the nodes, so it refutes a rate however small it still is.
 Judgement judge_tail(const std::vector<Sample>& samples, const std::optional<Formula>& rate);
 
-/// Whether suprema, measured as the parameters shrink a hundredfold at a time, level off.
-Verdict judge_levels(const std::vector<double>& suprema);
-
 }  // namespace layercheck::detail

@@ -20,7 +20,7 @@ double growth_of_constant(const SeededSolver& seeded) {
         const Measurement measured = take_measurement(seeded.subject, instance, {N});
         if (measured.errors.empty()) return HUGE_VAL;
         largest =
-            std::max(largest, error_of(instance, measured, claimed_part(method.nodal_only)).size);
+            std::max(largest, error_of(instance, measured, whole_in(claimed_norm(method))).size);
       }
     }
     return largest / rate_at(method.rate.value_or(1), {N});

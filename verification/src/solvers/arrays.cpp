@@ -64,6 +64,36 @@ Vectors nodal_rows(const std::vector<Array>& arrays, std::size_t unknowns) {
   return rows;
 }
 
+std::vector<std::vector<LongNumber>> long_nodal_rows(std::vector<Array> arrays,
+                                                     std::size_t unknowns) {
+  if (std::ranges::none_of(arrays, [](const Array& array) { return max_norm(array.rests) > 0; }))
+    return {};
+  const bool descending =
+      columns_of(arrays, unknowns)[0][0] > columns_of(arrays, unknowns)[0].back();
+  // Each number is replaced by its place in a list, so that the layout is worked out only once.
+  std::vector<LongNumber> numbers;
+  for (Array& array : arrays) {
+    for (std::size_t k = 0; k < array.values.size(); ++k) {
+      const double value = std::exchange(array.values[k], double(numbers.size()));
+      const double rest = array.rests.empty() ? 0 : array.rests[k];
+
+      numbers.push_back({value, rest, std::abs(value) * 0x1p-64});
+    }
+  }
+  // Unless they all fit an x87 number, they have the digits of two doubles.
+  if (std::ranges::any_of(numbers,
+                          [](const LongNumber& n) { return n.high + n.low - n.high != n.low; })) {
+    for (LongNumber& n : numbers) n.noise = 0x1p-106 * double(std::abs(n.high));
+  }
+  std::vector<std::vector<LongNumber>> rows;
+  for (const std::vector<double>& places : nodal_rows(arrays, unknowns)) {
+    std::ranges::transform(places, std::back_inserter(rows.emplace_back()),
+                           [&](double place) { return numbers[std::size_t(place)]; });
+  }
+  if (descending) std::ranges::reverse(rows);
+  return rows;
+}
+
 std::vector<Array> in_order(std::vector<Array> arrays, const System& system) {
   std::erase_if(arrays, [](const Array& array) { return array.values.size() < 2; });
   const auto called = [&](const std::string& name) {

@@ -29,10 +29,10 @@ Subject remembering(Subject subject) {
   if (subject.capabilities().follows_method()) return subject;
   struct Memory {
     std::mutex mutex;
-    std::map<std::pair<Resolution, std::map<std::string, double>>, Computed> answers;
+    std::map<std::tuple<Resolution, std::size_t, std::map<std::string, double>>, Computed> answers;
   };
   subject.solve = [solve = subject.solve, memory = std::make_shared<Memory>()](const Task& task) {
-    const auto key = std::pair(task.resolution(), task.parameters);
+    const auto key = std::tuple(task.resolution(), task.parts, task.parameters);
     {
       const std::lock_guard lock(memory->mutex);
       if (memory->answers.contains(key)) return memory->answers.at(key);

@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "layercheck/detail/files.hpp"
+#include "layercheck/detail/precise.hpp"
 #include "layercheck/error.hpp"
 
 namespace layercheck::detail {
@@ -202,7 +203,10 @@ std::optional<PrintedNumber> read_number(std::string field) {
   }
   const char* end = field.data() + field.size();
   const auto [stop, error] = std::from_chars(field.data(), end, number.value);
-  return stop == end && error == std::errc{} ? std::optional(number) : std::nullopt;
+  if (stop != end || error != std::errc{}) return std::nullopt;
+  if (number.digits > std::numeric_limits<double>::max_digits10)
+    number.rest = (Float57(field.c_str()) - Float57(number.value)).convert_to<long double>();
+  return number;
 }
 
 std::vector<std::string> split_fields(const std::string& line, char separator) {

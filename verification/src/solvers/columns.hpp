@@ -14,6 +14,7 @@ struct PrintedNumber {
   int digits = 0;         ///< significant ones
   int decimals = 0;       ///< after the point
   bool has_exponent = false;
+  long double rest = 0;  ///< what `value` leaves of more digits than a double has
 };
 
 /// Accepts C, Python, MATLAB and Fortran spellings, with a decimal point or comma.

@@ -23,7 +23,7 @@ std::string read_output(const std::filesystem::path& path) {
 Subject command_subject(const Study& study, const std::string& command, double seconds) {
   const std::vector<std::string> words = detail::split_words(command, "--solver");
   const std::set<std::string> used =
-      detail::placeholders(command, study, {"N", "output", "problem"}, "--solver");
+      detail::placeholders(command, study, {"N", "output", "problem", "parts"}, "--solver");
   Subject subject;
   subject.name = detail::printable(command);
   subject.flags = "--solver " + detail::shell_word(command);

@@ -202,16 +202,22 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
                                                          : Language::study;
   const auto pool = std::make_shared<detail::Pool>(
       detail::plan_for(solver, target, arguments, study.system.size()));
-  const auto rows = [pool, arguments, language,
-                     order = detail::result_order(solver)](const Task& task) {
+  Subject subject;
+  subject.solve = [pool, arguments, language,
+                   order = detail::result_order(solver)](const Task& task) {
     std::vector<detail::Array> arrays = pool->call(arguments.written_for(task, language));
-    if (order.empty()) return detail::nodal_rows(arrays, task.system.size());
-    arrays.resize(std::max(arrays.size(), std::ranges::max(order) + 1));
-    std::vector<detail::Array> chosen;
-    for (const std::size_t place : order) chosen.push_back(std::move(arrays[place]));
-    return detail::nodal_rows(chosen, task.system.size());
+    if (!order.empty()) {
+      arrays.resize(std::max(arrays.size(), std::ranges::max(order) + 1));
+      std::vector<detail::Array> chosen;
+      chosen.reserve(order.size());
+      for (const std::size_t place : order) chosen.push_back(std::move(arrays[place]));
+      arrays = std::move(chosen);
+    }
+    Computed computed = detail::from_rows(detail::nodal_rows(arrays, task.system.size()),
+                                          task.system, task.N * task.parts);
+    computed.long_rows = detail::long_nodal_rows(std::move(arrays), task.system.size());
+    return computed;
   };
-  Subject subject = callable_subject(rows);
   subject.name = detail::printable(target.function.empty() ? target.file : solver.function);
   subject.takes_any_N = arguments.used.contains("N");
   subject.inputs = arguments.used;

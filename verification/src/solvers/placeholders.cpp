@@ -65,7 +65,8 @@ void require_distinct_cells(const std::set<std::string>& used, const Study& stud
 }
 
 std::string value_for(const Task& task, const std::string& name) {
-  return name == "N" ? std::to_string(task.N) : fmt::format("{}", task.parameters.at(name));
+  if (task.parameters.contains(name)) return fmt::format("{}", task.parameters.at(name));
+  return std::to_string(name == "N" ? task.N : task.parts);
 }
 
 std::vector<std::string> split_words(const std::string& command, const char* flag) {

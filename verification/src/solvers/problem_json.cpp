@@ -25,6 +25,7 @@ std::string problem_json(const Task& task) {
   };
   Json document{{"format", 1},
                 {"N", task.N},
+                {"parts", task.parts},
                 {"unknowns", system.unknowns},
                 {"interval", {value_of(system.left), value_of(system.right)}},
                 {"parameters", task.parameters},

@@ -12,7 +12,7 @@ namespace {
 std::string existing_file(const std::string& pattern, const Task& task) {
   const auto spelled = [&](const char* format) {
     return detail::fill(pattern, [&](const std::string& name) {
-      const double value = name == "N" ? double(task.N) : task.parameters.at(name);
+      const double value = task.parameters.contains(name) ? task.parameters.at(name) : 0;
       return value == std::floor(value) ? detail::value_for(task, name)
                                         : fmt::format(fmt::runtime(format), value);
     });
@@ -27,11 +27,13 @@ std::string existing_file(const std::string& pattern, const Task& task) {
 }  // namespace
 
 Subject results_subject(const Study& study, const std::string& pattern) {
-  detail::placeholders(pattern, study, {"N"}, "--results");
+  const std::set<std::string> used =
+      detail::placeholders(pattern, study, {"N", "parts"}, "--results");
   Subject subject;
   subject.name = "the files " + detail::printable(pattern);
   subject.flags = "--results " + detail::shell_word(pattern);
-  subject.inputs.emplace();
+  subject.inputs =
+      used.contains("parts") ? std::set<std::string>{"parts"} : std::set<std::string>{};
   subject.solve = [pattern](const Task& task) {
     const std::string path = existing_file(pattern, task);
     const std::string bytes = detail::read_bytes(path, limits::solver_output_bytes);

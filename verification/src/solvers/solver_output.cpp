@@ -75,7 +75,7 @@ std::vector<std::size_t> arrange(const detail::Columns& table, const System& sys
 }
 
 /// Half a unit of the last place. %g drops trailing zeros, so the longest number sets the format.
-std::vector<double> printing_noise(const Column& column, int digits) {
+std::vector<double> printing_noise(const Column& column, int digits, double roundoff = 0x1p-53) {
   const bool fixed = std::ranges::all_of(column, [&](const PrintedNumber& n) {
     return !n.has_exponent && n.decimals == column[0].decimals && n.decimals > 1;
   });
@@ -84,7 +84,7 @@ std::vector<double> printing_noise(const Column& column, int digits) {
   for (const PrintedNumber& n : column) {
     const double size = std::abs(double(n.value));
     const double place = fixed ? -n.decimals : std::floor(std::log10(size)) + 1 - digits;
-    noise.push_back(std::max(std::pow(10.0, place) / 2, 0x1p-53 * size));
+    noise.push_back(std::max(std::pow(10.0, place) / 2, roundoff * size));
   }
   return noise;
 }
@@ -92,6 +92,33 @@ std::vector<double> printing_noise(const Column& column, int digits) {
 int most_digits(const Column& column) {
   const int digits = std::ranges::max(column, {}, &PrintedNumber::digits).digits;
   return digits < 3 ? 17 : digits;  // nobody prints so few, so these are round numbers
+}
+
+/// The rows with all their digits; none if the values are only doubles, printed at length.
+std::vector<std::vector<LongNumber>> long_rows(const detail::Columns& table,
+                                               const std::vector<std::size_t>& order, int digits) {
+  constexpr double quadruple = 0x1p-113;  // the longest format that may print more than it holds
+  if (digits <= std::numeric_limits<double>::max_digits10) return {};
+  std::vector<std::vector<LongNumber>> rows(table.lines.size());
+  bool doubles = true;
+  bool extended = true;  // the 64 bits of an x87 number
+  for (const std::size_t c : order) {
+    const Column& column = table.values[c];
+    const std::vector<double> noise =
+        printing_noise(column, c == order[0] ? most_digits(column) : digits, quadruple);
+    for (std::size_t j = 0; j < rows.size(); ++j) {
+      const PrintedNumber& n = column[j];
+      rows[j].push_back({n.value, n.rest, noise[j]});
+      if (c == order[0]) continue;
+      doubles = doubles && std::abs(n.value - double(n.value) + n.rest) <= 2 * noise[j];
+      extended = extended && std::abs(n.rest) <= 2 * noise[j];
+    }
+  }
+  for (std::size_t j = 0; j < rows.size() && extended; ++j) {
+    for (LongNumber& n : rows[j]) n.noise = std::max(n.noise, 0x1p-64 * double(std::abs(n.high)));
+  }
+  if (doubles) rows.clear();
+  return rows;
 }
 
 bool is_equally_spaced(const Column& x) {
@@ -228,6 +255,7 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
       computed.value_noise[j * m + i] = noise[j];
     }
   }
+  computed.long_rows = long_rows(table, order, digits);
   detail::estimate_rounding(computed, std::max(N, count - 1));
   detail::take_as_given(computed, system);
   return computed;

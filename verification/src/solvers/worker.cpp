@@ -24,12 +24,15 @@ std::vector<Array> decode_arrays(const std::string& bytes) {
     const auto is_count = [&](double n) {
       return n >= 0 && n <= double(limits::solver_output_bytes);
     };
-    if (left < 0 || !is_count(next[0]) || !is_count(next[1]) || next[0] * next[1] > left)
+    const int copies = next[0] < 0 ? 2 : 1;  // the second holds the rests
+    next[0] = std::abs(next[0]);
+    if (left < 0 || !is_count(next[0]) || !is_count(next[1]) || copies * next[0] * next[1] > left)
       throw NoAnswer("its result is cut short. Check that the disk is not full.");
     Array& array = arrays.emplace_back(Array{std::size_t(next[0]), std::size_t(next[1]), {}});
     const auto end = next + 2 + std::ptrdiff_t(array.rows * array.columns);
     array.values.assign(next + 2, end);
-    next = end;
+    next = end + (copies - 1) * std::ssize(array.values);
+    array.rests.assign(end, next);
   }
   return arrays;
 }

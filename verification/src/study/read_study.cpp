@@ -3,6 +3,7 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
+#include "claim.hpp"
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/meshes.hpp"
 #include "layercheck/limits.hpp"
@@ -124,7 +125,14 @@ void read_methods(const Value& table, const Scope& scope, Study& study,
 }
 
 void read_expectation(const Value& table, Study& study) {
-  table.allow_keys({"rate", "error", "monotone", "tolerance"});
+  table.allow_keys({"rate", "error", "monotone", "tolerance", "norm", "degree"});
+  if (const Value* norm = table.find("norm")) {
+    study.expect.norm = choices(norm, "norm", norm_names(), "").at(0);
+    if (norm->one_or_many().size() > 1)
+      norm->fail("a rate belongs to one norm", "Name one, and state the others under [[claim]].");
+  }
+  if (const Value* degree = table.find("degree"))
+    study.expect.degree = detail::read_count(degree->formula(), 1, limits::degree, "degree");
   if (const Value* rate = table.find("rate")) {
     const Formula formula = read_formula(rate->formula(), with({}, {"N"}), false);
     const auto at = [&](std::size_t N) { return detail::rate_at(formula, {N}); };
@@ -140,6 +148,8 @@ void read_expectation(const Value& table, Study& study) {
   if (const Value* error = table.find("error")) {
     study.expect.nodal_only =
         choices(error, "error", {"nodal", "global"}, "") == std::vector<std::string>{"nodal"};
+    if (*study.expect.nodal_only && study.expect.norm != "max")
+      error->fail("this norm is taken between the nodes too", "Remove either error or norm.");
   }
   if (const Value* monotone = table.find("monotone")) study.expect.monotone = monotone->boolean();
   if (const Value* tolerance = table.find("tolerance")) {
@@ -153,6 +163,29 @@ void read_expectation(const Value& table, Study& study) {
       tolerance->fail("there is both a rate and a tolerance", "Keep one of them.");
     study.expect.tolerance = value;
   }
+}
+
+void read_claim_table(const Value& table, const Scope& scope, Study& study) {
+  table.allow_keys({"name", "bound", "where", "at"});
+  const Value* bound = table.find("bound");
+  if (bound == nullptr)
+    table.fail("this claim has no bound", "Add one, such as bound = \"abs(u') <= C/eps\".");
+  if (study.claims.size() == limits::claims)
+    table.fail(fmt::format("more than the limit of {} claims", limits::claims),
+               "Use several studies.");
+  detail::ClaimText text{bound->formula()};
+  if (const Value* where = table.find("where")) text.where = where->formula();
+  for (const auto& [name, value] : {std::pair{"alpha", study.methods[0].alpha},
+                                    {"beta", study.methods[0].beta},
+                                    {"sigma", study.methods[0].sigma}}) {
+    if (value) text.defaults[name] = *value;
+  }
+  detail::Claim claim = detail::read_claim(text, study.system, scope);
+  if (const Value* name = table.find("name")) claim.name = detail::printable(name->string());
+  claim.everywhere =
+      choices(table.find("at"), "place", {"nodes", "everywhere"}, "nodes").back() == "everywhere";
+  if (claim.everywhere && claim.needs_solver()) claim.statement += ", between the nodes too";
+  study.claims.push_back(std::make_shared<const detail::Claim>(std::move(claim)));
 }
 
 void read_solution(Value table, const Scope& scope, Study& study) {
@@ -203,6 +236,9 @@ std::vector<std::string> misplaced_settings(const Study& study) {
     }
     for (const Formula& point : choice.method.transition_points) used.merge(names_in(point));
   }
+  for (const auto& claim : study.claims) {
+    for (const detail::Symbol& symbol : claim->symbols) used.insert(symbol.name);
+  }
   std::vector<std::string> warnings;
   for (const std::string name : {"alpha", "beta", "sigma", "n"}) {
     if (!study.rows[0].values.contains(name) || used.contains(name)) continue;
@@ -249,7 +285,7 @@ Study parse_study(const std::string& bytes, const std::string& path,
   study.text = detail::decode_text(bytes);
   const Value document = detail::parse_document(study.text, path);
   document.allow_keys({"format", "title", "variable", "equations", "boundary", "parameters",
-                       "sweep", "method", "expect", "exact", "manufactured", "figures"});
+                       "sweep", "method", "expect", "exact", "manufactured", "figures", "claim"});
   if (const Value* format = document.find("format");
       format != nullptr && format->formula().text != "1") {
     format->fail("this release reads format 1 only", "Use a newer layercheck.");
@@ -278,6 +314,9 @@ Study parse_study(const std::string& bytes, const std::string& path,
   if (study.methods.empty()) read_methods({}, sweep.scope, study, scaled);
   if (const Value* table = document.find("expect")) read_expectation(*table, study);
   if (const Value* table = document.find("figures")) read_figures(*table, sweep.scope, study);
+  const Value* claims = document.find("claim");
+  for (const Value& table : claims != nullptr ? claims->one_or_many() : std::vector<Value>{})
+    read_claim_table(table, sweep.scope, study);
   sweep.finish(study);
   study.system.scaled_convection = scaled ? *scaled : convection_scales(study);
   study.warnings = misplaced_settings(study);

@@ -105,6 +105,7 @@ std::string Study::describe(const Row& row) const {
 Task Study::task(const Row& row, std::size_t intervals, std::size_t method) const {
   const MethodChoice& choice = methods.at(method);
   Task result{substitute(system, row.values), choice.method, intervals};
+  result.degree = expect.degree;
   try {
     for (const auto& [name, value] : row.values) {
       result.parameters[name] = value_of(value);

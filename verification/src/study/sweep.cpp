@@ -72,7 +72,9 @@ std::vector<std::size_t> read_sizes(const std::vector<Formula>& values, const Ty
   return {sizes.begin(), sizes.end()};
 }
 
-Filter read_filter(const Typed& source, const Scope& scope) {
+}  // namespace
+
+Filter read_comparisons(const Typed& source, const std::function<Formula(const Typed&)>& read) {
   static const std::vector<std::pair<std::string, std::string>> words{
       {"<=", "<="},  {">=", ">="},   {"==", "="}, {"!=", "!="}, {"≤", "<="},
       {"≥", ">="},   {"<", "<"},     {">", ">"},  {"=", "="},   {" and ", "and"},
@@ -85,9 +87,8 @@ Filter read_filter(const Typed& source, const Scope& scope) {
         words, [&](const auto& w) { return source.text.compare(k, w.first.size(), w.first) == 0; });
     if (word == words.end() && k < source.text.size()) continue;
     const std::string meaning = word == words.end() ? "and" : word->second;
-    const Formula operand = read_formula(
-        {source.text.substr(start, k - start), source.file, source.line, source.column + start},
-        scope, false);
+    const Formula operand = read(
+        {source.text.substr(start, k - start), source.file, source.line, source.column + start});
     const bool joins = meaning == "and" || meaning == "or";
     if (open) filter.alternatives.back().push_back({open->left, open->relation, operand});
     if (!open && joins)
@@ -98,8 +99,6 @@ Filter read_filter(const Typed& source, const Scope& scope) {
   }
   return filter;
 }
-
-}  // namespace
 
 std::size_t read_count(const Typed& source, std::size_t least, std::size_t most,
                        const std::string& what) {
@@ -173,7 +172,9 @@ Sweep::Sweep(const Value& document, Study& study) {
     std::vector<std::string> chain;
     define(name, chain, study);
   }
-  if (!filter_.text.empty()) study.where = read_filter(filter_, scope);
+  if (!filter_.text.empty())
+    study.where = read_comparisons(
+        filter_, [&](const Typed& operand) { return read_formula(operand, scope, false); });
 }
 
 void Sweep::apply_setting(const std::string& setting, Study& study) {

@@ -32,6 +32,9 @@ class Sweep {
 /// Whether a name depends on any of `roots`, through the definitions of the parameters.
 bool depends_on(const Study& study, const std::string& name, const std::set<std::string>& roots);
 std::set<std::string> names_in(const System& system);
+/// Comparisons joined by "and" and "or"; `read` is given the text of each operand.
+Filter read_comparisons(const Typed& source, const std::function<Formula(const Typed&)>& read);
+
 /// The ASCII name for a key. Throws if it is not a name, or is reserved.
 std::string declared_name(const Typed& key);
 std::size_t read_count(const Typed& source, std::size_t least, std::size_t most,

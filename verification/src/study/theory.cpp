@@ -81,13 +81,18 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
       return hypotheses.for_maximum_principle().status == Status::holds &&
              hypotheses.smoothness.status == Status::holds;
     };
-    if (study.expect.rate || study.expect.tolerance || !admissible()) known = {};
+    if (study.expect.rate || study.expect.tolerance || study.expect.norm != "max" || !admissible())
+      known = {};
   }
   summary.rate = study.expect.rate ? study.expect.rate : known.rate;
-  // No linear interpolant is better than second order, so a higher claim can only mean the nodes.
-  constexpr double above_second_order = 2.2;
+  summary.norm = study.expect.norm;
+  if (!subject.capabilities().follows_method()) summary.degree = study.expect.degree;
+  // No interpolant has an order above its degree plus one, so a higher claim can only mean the
+  // nodes.
+  constexpr double above_the_degree = 1.2;
   const bool high_order =
-      summary.rate && detail::limiting_order(*summary.rate) > above_second_order;
+      summary.rate && summary.norm == "max" &&
+      detail::limiting_order(*summary.rate) > double(summary.degree) + above_the_degree;
   summary.nodal_only =
       study.expect.nodal_only.value_or(high_order || known.nodal_only.value_or(false));
   summary.tolerance = study.expect.tolerance;

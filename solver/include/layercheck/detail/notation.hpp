@@ -21,6 +21,9 @@ struct Notation {
 Notation notation_of(const Scope& scope);
 /// The sides of `a = b = c`; at most `most`, and at least two unless that is 1.
 std::vector<Formula> parse_sides(const Typed& source, const Notation& notation, std::size_t most);
+/// What read_formula does after parsing: checks the names, and writes out the scope's functions.
+Formula with_names_checked(const Formula& parsed, const Typed& source, const Scope& scope);
+
 /// The names that are typed with a prime.
 std::set<std::string> primed_names(const Typed& source);
 

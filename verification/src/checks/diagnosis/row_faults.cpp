@@ -150,7 +150,7 @@ std::string growth_with_N(const Survey& survey, const Instance& instance) {
     // The nodal error also grows while the first step shrinks towards the width of a layer.
     const auto note = [&](Resolution at, const Measurement& measured) {
       if (!measured.errors.empty() && measured.first_step <= 1)
-        errors[at.N] = error_of(*tried, measured, claimed_part(true)).size;
+        errors[at.N] = error_of(*tried, measured, whole_in(nodal_norm)).size;
     };
     for (const auto& [at, measured] : tried->measurements) {
       note(at, measured);

@@ -15,13 +15,6 @@ struct Plan {
   std::size_t cases = 100;
 };
 
-/// FNV-1a, which unlike std::hash is the same everywhere.
-std::uint32_t fingerprint(const std::string& text) {
-  std::uint32_t hash = 2166136261U;
-  for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 16777619U;
-  return hash;
-}
-
 CheckResult run(const CheckContext& context, const Plan& plan, const Subject& subject,
                 const Family& family) {
   const bool costly = !subject.capabilities().follows_method() && &subject == &context.subject;
@@ -43,11 +36,10 @@ CheckResult run(const CheckContext& context, const Plan& plan, const Subject& su
     result.verdict = Verdict::fail;
     result.summary = fmt::format("{} (counterexample: {} equation{}, after {} shrinks)",
                                  trial.detail, m, m == 1 ? "" : "s", trial.shrinks);
-    Counterexample& saved = result.counterexample.emplace();
-    saved.file_name = fmt::format("counterexample-{}-{:08x}.toml", plan.id, fingerprint(text));
-    saved.flags = fmt::format("--only {} --cases 0{}{}", plan.id,
-                              context.subject.flags.empty() ? "" : " ", context.subject.flags);
-    saved.study = text;
+    result.counterexample = counterexample_of(
+        plan.id, text,
+        fmt::format("--only {} --cases 0{}{}", plan.id, context.subject.flags.empty() ? "" : " ",
+                    context.subject.flags));
   } else if (!plan.measure.empty()) {
     result.summary += fmt::format("; {} is at most `{:.3g}`", plan.measure, trial.largest_measure);
     result.measured.emplace_back(plan.measure, trial.largest_measure);

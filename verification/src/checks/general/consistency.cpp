@@ -43,7 +43,7 @@ class Probes {
                   value_of(instance_.task.system.right));
   }
 
-  [[nodiscard]] Limit limit(const Ladder& ladder, const Claim& claim, bool smooth_data) const {
+  [[nodiscard]] Limit limit(const Ladder& ladder, const RateClaim& claim, bool smooth_data) const {
     const std::size_t m = instance_.task.system.size();
     std::vector<Vector> errors;
     for (const Resolution at : ladder) {
@@ -58,7 +58,7 @@ class Probes {
     if (claim.tolerance) least = std::max(least, *claim.tolerance * instance_.size);
     // Accurate from the first N on, and no rate claimed: it may be working to a tolerance.
     if (!claim.rate && !claim.tolerance &&
-        error_of(instance_, instance_.measurements.at(ladder[0]), claimed_part(true)).size *
+        error_of(instance_, instance_.measurements.at(ladder[0]), whole_in(nodal_norm)).size *
                 instance_.unit <=
             loosest_tolerance * instance_.size)
       return {Limit::Kind::zero};
@@ -140,7 +140,7 @@ std::vector<const Instance*> telling_instances(const Survey& survey) {
 
 /// Whether the offset is still there on the next two ladders, as far as the solver can go.
 bool survives(Survey& local, const Instance& instance, const Probes& probes, Ladder ladder,
-              Limit& limit, const Claim& claim, bool smooth_data) {
+              Limit& limit, const RateClaim& claim, bool smooth_data) {
   for (int look = 0; look < 2 && local.subject.capabilities().any_resolution; ++look) {
     for (Resolution& rung : ladder) rung = rung.times(2);
     try {
@@ -157,12 +157,12 @@ bool survives(Survey& local, const Instance& instance, const Probes& probes, Lad
 }
 
 CheckResult describe_offset(const Survey& local, const Instance& instance, const Probes& probes,
-                            const Vector& error, bool in_layers, const Claim& claim) {
+                            const Vector& error, bool in_layers, const RateClaim& claim) {
   const std::size_t m = instance.task.system.size();
   const auto r = std::size_t(
       std::ranges::max_element(error, {}, [](double e) { return std::abs(e); }) - error.begin());
   std::string cause = diagnose(local, instance, local.path.back(),
-                               {max_norm(error), claim.order(), claim.nodal_only,
+                               {max_norm(error), claim.order(), claim.nodal_only(),
                                 in_layers ? "" : wrong_term(instance, probes.points, error)});
   if (cause.empty() && in_layers) cause = " That is inside a layer; no offset was found outside.";
   return {Verdict::fail,
@@ -180,7 +180,7 @@ std::vector<Resolution> five_doublings(Resolution from, std::size_t least) {
   return {from, from.times(2), from.times(4), from.times(8), from.times(16)};
 }
 
-CheckResult judge_limits(Survey& survey, const Claim& claim, bool smooth_data) {
+CheckResult judge_limits(Survey& survey, const RateClaim& claim, bool smooth_data) {
   const Ladder ladder = ladder_for(survey);
   const std::vector<const Instance*> chosen = telling_instances(survey);
   std::vector<Instance> copies;
@@ -214,7 +214,7 @@ CheckResult judge_limits(Survey& survey, const Claim& claim, bool smooth_data) {
 CheckResult checks::consistency(CheckContext& context) {
   const MethodSummary& method = context.summary;
   CheckResult result =
-      judge_limits(context.survey(), {method.rate, method.nodal_only, true, method.tolerance},
+      judge_limits(context.survey(), {method.rate, &claimed_norm(method), true, method.tolerance},
                    context.hypotheses.smoothness.status == Status::holds);
   context.offset_found = result.verdict == Verdict::fail && !result.measured.empty();
   return result;

@@ -39,8 +39,8 @@ double needed_step(const Trend& main) {
 }
 
 /// Whether the mesh follows the layers at all parameters, but is still coarse in them.
-bool is_early(const Survey& survey, const Trend& main, const Claim& claim) {
-  if (claim.nodal_only || survey.path.size() < 2 || main.judgement.order < first_sign_of_order)
+bool is_early(const Survey& survey, const Trend& main, const RateClaim& claim) {
+  if (claim.nodal_only() || survey.path.size() < 2 || main.judgement.order < first_sign_of_order)
     return false;
   const double step = largest_first_step(survey, survey.path.back());
   // Coarse for some parameters only is no fault of N.
@@ -55,8 +55,8 @@ bool is_early(const Survey& survey, const Trend& main, const Claim& claim) {
          step < shrinking_step * largest_first_step(survey, survey.path.rbegin()[1]);
 }
 
-const Trend& main_of(const std::vector<Trend>& trends, const Claim& claim) {
-  return trends[claim.nodal_only ? 0 : 1];
+const Trend& main_of(const std::vector<Trend>& trends, const RateClaim& claim) {
+  return trends[claim.norm == &global_norm ? 1 : 0];
 }
 
 Judgement against_tolerance(const Trend& trend, double tolerance) {
@@ -76,7 +76,7 @@ Judgement against_tolerance(const Trend& trend, double tolerance) {
 
 /// Around a wide layer the fine region grows like ln N until its cap, and so may a constant that is
 /// bounded. A logarithm is therefore refuted only if thin layers show it too.
-void confirm_logarithm(const Survey& survey, Trend& trend, const Claim& claim) {
+void confirm_logarithm(const Survey& survey, Trend& trend, const RateClaim& claim) {
   if (!trend.judgement.by_a_logarithm || !trend.worst.back()->wide()) return;
   for (const auto layers : {Part::Layers::thin, Part::Layers::level}) {
     Part thin = trend.part;
@@ -93,8 +93,8 @@ void confirm_logarithm(const Survey& survey, Trend& trend, const Claim& claim) {
       Cause::not_asymptotic, trend.judgement.order};
 }
 
-std::vector<Trend> judged(const Survey& survey, const Claim& claim) {
-  std::vector<Trend> trends = survey.trends(claim.nodal_only);
+std::vector<Trend> judged(const Survey& survey, const RateClaim& claim) {
+  std::vector<Trend> trends = survey.trends(*claim.norm);
   const Trend& main = main_of(trends, claim);
   const double overall = main.samples.empty() ? 0 : main.samples.back().error;
   for (Trend& trend : trends) {
@@ -150,7 +150,7 @@ bool clear_of_rounding(Survey& survey, const std::vector<Trend>& trends) {
 }
 
 /// A failure is looked at again at larger N, as far as the limit unless it could not be plainer.
-std::vector<Trend> settle(Survey& survey, const Claim& claim) {
+std::vector<Trend> settle(Survey& survey, const RateClaim& claim) {
   for (bool looked_again = false;;) {
     std::vector<Trend> trends = judged(survey, claim);
     if (clear_of_rounding(survey, trends)) continue;
@@ -172,16 +172,16 @@ std::vector<Trend> settle(Survey& survey, const Claim& claim) {
 }
 
 std::string advice_on(const Survey& survey, const std::vector<Trend>& trends, const Trend& failed,
-                      const Claim& claim) {
+                      const RateClaim& claim) {
   if (claim.cause_is_known) return " See the consistency check.";
   const Resolution at = *std::ranges::find(survey.path, failed.series.N.back(), &Resolution::N);
 
   std::string text = diagnose(
       survey, *failed.worst.back(), at,
-      {failed.samples.back().error * failed.worst.back()->unit, claim.order(), claim.nodal_only});
+      {failed.samples.back().error * failed.worst.back()->unit, claim.order(), claim.nodal_only()});
   if (text.empty() && claim.rate && failed.judgement.order > some_order)
     text = " It converges, but more slowly than claimed.";
-  if (!claim.nodal_only && !claim.tolerance && failed.part.norm != &nodal_norm &&
+  if (claim.norm == &global_norm && !claim.tolerance && failed.part.norm != &nodal_norm &&
       judge(trends[0].samples, claim.rate, claim.strict).verdict == Verdict::pass &&
       failed.part.is_whole())
     text +=
@@ -190,12 +190,12 @@ std::string advice_on(const Survey& survey, const std::vector<Trend>& trends, co
   return text;
 }
 
-std::string advice_on(const Survey& survey, const Descent& ray, const Claim& claim) {
+std::string advice_on(const Survey& survey, const Descent& ray, const RateClaim& claim) {
   constexpr double coarsening = 1.5;  // a mesh that scales with its layer keeps the step in widths
   const Instance& last = *ray.points.back();
   const Measurement& deep = last.measurements.at(ray.at);
   const double before = ray.points.front()->measurements.at(ray.at).first_step;
-  if (!claim.nodal_only && deep.first_step > coarsening * before &&
+  if (!claim.nodal_only() && deep.first_step > coarsening * before &&
       deep.first_step < reachable_step) {
     return fmt::format(
         " The mesh does not scale with the layer: its first step grows from {:.2g} to {:.2g} "
@@ -203,8 +203,8 @@ std::string advice_on(const Survey& survey, const Descent& ray, const Claim& cla
         before, deep.first_step);
   }
   return diagnose(survey, last, ray.at,
-                  {error_of(last, deep, claimed_part(claim.nodal_only)).size * last.unit,
-                   claim.order(), claim.nodal_only});
+                  {error_of(last, deep, whole_in(*claim.norm)).size * last.unit, claim.order(),
+                   claim.nodal_only()});
 }
 
 std::string remedy_for(const Trend& open) {
@@ -222,9 +222,13 @@ std::string remedy_for(const Trend& open) {
 }
 
 /// Completes a result that has passed.
-void support(CheckResult& result, const Survey& survey, const Trend& main, const Claim& claim) {
-  result.summary = fmt::format("supported{}: {}", claim.nodal_only ? " at the nodes" : "",
-                               main.judgement.reason);
+void support(CheckResult& result, const Survey& survey, const Trend& main, const RateClaim& claim) {
+  result.summary =
+      fmt::format("supported{}: {}",
+                  claim.nodal_only()         ? " at the nodes"
+                  : claim.norm->is_maximum() ? ""
+                                             : fmt::format(" for the {}", claim.norm->name),
+                  main.judgement.reason);
   if (claim.rate) {
     double constant = 0;
     for (const Sample& sample : main.samples)
@@ -243,7 +247,7 @@ void support(CheckResult& result, const Survey& survey, const Trend& main, const
 }
 
 std::pair<Verdict, std::string> objection(Survey& survey, const std::vector<Trend>& trends,
-                                          const Uniformity& uniformity, const Claim& claim) {
+                                          const Uniformity& uniformity, const RateClaim& claim) {
   if (const std::string wrong = survey.first(&Measurement::wrong_answer); !wrong.empty())
     return {Verdict::fail, wrong};
   const Trend& main = main_of(trends, claim);
@@ -288,14 +292,14 @@ std::pair<Verdict, std::string> objection(Survey& survey, const std::vector<Tren
 
 }  // namespace
 
-CheckResult judge_survey(Survey& survey, const Claim& claim) {
+CheckResult judge_survey(Survey& survey, const RateClaim& claim) {
   // A tolerance has been held against the worst point of every ray, and asks nothing more of them.
   const Uniformity uniformity = claim.tolerance ? Uniformity{} : judge_uniformity(survey, claim);
   std::vector<Trend> trends = settle(survey, claim);
   const bool open = !claim.tolerance &&
                     main_of(trends, claim).judgement.cause != Cause::tolerance &&
                     find(trends, Verdict::fail) == nullptr;
-  const std::string stall = open ? stall_near_one_step(survey) : "";
+  const std::string stall = open && claim.norm->is_maximum() ? stall_near_one_step(survey) : "";
   if (trends[0].series.N.size() < survey.path.size()) trends = settle(survey, claim);
   const Trend& main = main_of(trends, claim);
   CheckResult result;
@@ -330,8 +334,10 @@ CheckResult judge_survey(Survey& survey, const Claim& claim) {
 
 CheckResult checks::uniform_convergence(CheckContext& context) {
   const MethodSummary& method = context.summary;
-  CheckResult result = judge_survey(context.survey(), {method.rate, method.nodal_only, true,
+  CheckResult result = judge_survey(context.survey(), {method.rate, &claimed_norm(method), true,
                                                        method.tolerance, context.offset_found});
+  if (method.norm != "max" && !context.subject.capabilities().follows_method())
+    result.covers += "; " + between_the_nodes(method.degree);
   if (!result.uniform) {
     result.info.claim = method.tolerance
                             ? "`U` is within the tolerance of `u`, for the parameters tried"

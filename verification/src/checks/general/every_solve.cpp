@@ -98,7 +98,7 @@ CheckResult boundary_values(CheckContext& context) {
         weak = worst.second->text;
     } else if (!survey.blames_rounding(instance, worst.first, worst.second->size)) {
       // A weak condition is met slowly until the mesh resolves the layer; convergence decides then.
-      if (weak.empty() && !context.summary.nodal_only)
+      if (weak.empty() && &claimed_norm(context.summary) == &global_norm)
         return {Verdict::fail, worst.second->text + ". Check the boundary rows and their indices."};
       if (weak.empty()) weak = worst.second->text;
     } else if (instance.in_sweep) {

@@ -30,7 +30,7 @@ Limit limit_along_ties(const Survey& survey) {
     if (error.empty() || error.size() != errors[0].size()) return {};
     for (double& value : error) value /= tied->unit;
     floor = std::max(least_stall * tied->size / tied->unit,
-                     clear_of_noise * error_of(*tied, measured, claimed_part(true)).printing);
+                     clear_of_noise * error_of(*tied, measured, whole_in(nodal_norm)).printing);
     if (measured.single_precision) return {};
   }
   return extrapolate(errors, floor);
@@ -59,7 +59,7 @@ std::string stuck_mesh(const Survey& survey) {
     for (const auto& [earlier, coarse] : instance.measurements) {
       if (fine.errors.empty() || coarse.errors.empty() || 4 * coarse.intervals > fine.intervals + 8)
         continue;
-      const bool exact = error_of(instance, fine, claimed_part(true)).size * instance.unit <=
+      const bool exact = error_of(instance, fine, whole_in(nodal_norm)).size * instance.unit <=
                          negligible_error * instance.size;
       if (exact || fine.longest_step < stuck_share * coarse.longest_step) continue;
       return fmt::format(

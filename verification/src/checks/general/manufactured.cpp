@@ -63,10 +63,11 @@ CheckResult manufactured_solution(CheckContext& context) {
   for (const auto& [largest, ratio] :
        {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}}) {
     instances.push_back(manufactured_instance(context, family, largest, ratio));
+    instances.back().norm = &norm_named(context.summary.norm);
   }
   Survey survey(context.subject, std::move(instances), five_doublings({context.study.N[0]}, 128));
   // Four parameter values do not make a supremum, so no rate is held against them.
-  const Claim claim{{}, context.summary.nodal_only, false, context.summary.tolerance};
+  const RateClaim claim{{}, &claimed_norm(context.summary), false, context.summary.tolerance};
   try {
     if (CheckResult limit = judge_limits(survey, claim, true); limit.verdict == Verdict::fail)
       return limit;

@@ -89,9 +89,9 @@ std::string growing_mesh(const Descent& descent) {
 
 /// The verdict on one direction, which has been followed at one or two N.
 Uniformity judge_direction(Survey& survey, const std::vector<const Descent*>& lanes,
-                           const Claim& claim) {
-  const Part whole = claimed_part(claim.nodal_only);
-  std::vector<Part> parts = parts_of(survey.instances[0].task.system, claim.nodal_only);
+                           const RateClaim& claim) {
+  const Part whole = whole_in(*claim.norm);
+  std::vector<Part> parts = parts_of(survey.instances[0].task.system, *claim.norm);
   std::erase_if(parts, [](const Part& part) {
     return part.norm == nullptr || part.layers != Part::Layers::any;
   });
@@ -152,7 +152,7 @@ std::string number_for(const Axis& axis, const Row& row) {
 
 }  // namespace
 
-Uniformity judge_uniformity(Survey& survey, const Claim& claim) {
+Uniformity judge_uniformity(Survey& survey, const RateClaim& claim) {
   std::map<Exponents, std::vector<const Descent*>, std::greater<>> by_direction;
   for (const Descent& descent : survey.descents) {
     std::vector<const Descent*>& lanes = by_direction[descent.direction];

@@ -10,13 +10,14 @@ namespace {
 CheckResult part_error(CheckContext& context, bool smooth) {
   const auto make_problem_for = [&](const Row& row) {
     Task task = context.study.task(row, context.study.N[0], context.method);
-    const Reference v = solve_reference(smooth_problem(task.system), survey_digits);
+    const Reference v = context.smooth_parts.get(
+        row, [&] { return solve_reference(smooth_problem(task.system), survey_digits); });
     task.system = smooth ? with_boundary_values(task.system, v) : layer_problem(task.system, v);
     return std::pair(task, smooth ? v : solve_reference(task.system, survey_digits));
   };
   Survey survey(context.study, context.subject, make_problem_for, false);
-  survey.search(true);
-  return judge_survey(survey, {parse_formula(smooth ? "1/N" : "ln(N)/N"), true});
+  survey.search(nodal_norm);
+  return judge_survey(survey, {parse_formula(smooth ? "1/N" : "ln(N)/N"), &nodal_norm});
 }
 
 }  // namespace

@@ -1,10 +1,9 @@
-// The decomposition u = v + w, its expansion and the pattern of its layers.
-
-#include "layercheck/decomposition.hpp"
+// The amplitudes of the layers in w, against those that the reduced solution predicts.
 
 #include <fmt/format.h>
 
 #include "checks/checks.hpp"
+#include "layercheck/decomposition.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -17,55 +16,8 @@ constexpr double next_terms_constant = 100;
 constexpr double reading_error = 0.01;  // in taking an amplitude back over 30 narrow widths
 
 }  // namespace
-namespace checks {
 
-CheckResult decomposition(CheckContext& context) {
-  double largest = 0;
-  for (const auto& level : context.levels()) {
-    for (const Decomposition& s : level) {
-      const Reference u = solve_reference(s.system, survey_digits);
-      for (const double x : s.points()) {
-        for (std::size_t i = 0; i < 2; ++i) {
-          const double miss = std::abs(u({End::left, x}, i) - s.v(i, 0, x) - s.w(i, 0, x));
-          largest = std::max(largest, miss);
-          if (miss <= u.error_at({End::left, x}, i, 0) + s.v_error(i, 0, x) + s.w_error(i, 0, x))
-            continue;
-          return {Verdict::fail,
-                  fmt::format(
-                      "they differ by `{:.3g}` at `x = {:.3g}` for `eps1 = {:g}`, `eps2 = {:g}`",
-                      miss, x, s.eps1, s.eps2)};
-        }
-      }
-    }
-  }
-  return {Verdict::pass,
-          fmt::format("they agree to `{:.1e}`, within the references' own error", largest),
-          {{"difference", largest}}};
-}
-
-CheckResult asymptotic_expansion(CheckContext& context) {
-  std::map<const Decomposition*, Reference> terms;
-  for (const auto& level : context.levels()) {
-    for (const Decomposition& s : level)
-      terms.emplace(&s, solve_reference(expansion_problem(s.system), 15));
-  }
-  std::vector<Bound> bounds;
-  for (std::size_t i = 0; i < 2; ++i) {
-    bounds.push_back({fmt::format("`v{}`", i + 1),
-                      [&terms, i](const Decomposition& s, double x) {
-                        const Reference& y = terms.at(&s);
-                        const Point at(End::left, x);
-                        return std::pair(s.v(i, 0, x) - y(at, i) - s.eps2 * y(at, 2 + i),
-                                         s.v_error(i, 0, x) + y.error_at(at, i, 0));
-                      },
-                      [](const Decomposition& s, double) { return s.eps2 * s.eps2; }});
-  }
-  return judge_bounds(context.levels(), bounds);
-}
-
-CheckResult layer_pattern(CheckContext& context) {
-  // The scales are 1e4 apart from each other and from the interval.
-  const Decomposition& s = context.levels().back().at(1);
+CheckResult judge_pattern(const Decomposition& s) {
   const System& system = s.system;
   const Reference reduced = solve_reference(reduced_problem(system), survey_digits);
   const auto at_left = [&](const Formula& f) {
@@ -107,5 +59,12 @@ CheckResult layer_pattern(CheckContext& context) {
   return result;
 }
 
-}  // namespace checks
+CheckResult checks::layer_pattern(CheckContext& context) {
+  constexpr int digits =
+      14;  // the weakest amplitude is read to 1e-6, from a slope at 1e-8 of its scale
+  // The scales are 1e4 apart from each other and from the interval.
+  return judge_pattern(decompose(context.first.system, 1e-8, 1e-4,
+                                 context.summary.structure.alpha.value_or(1), digits));
+}
+
 }  // namespace layercheck::detail

@@ -1,0 +1,362 @@
+// From the ratios of an inequality, along each lane, to a verdict and its words.
+
+#include "judge_claim.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "rule/bounded.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+using Outcome = Trials::Outcome;
+using Constant = Inequality::Constant;
+
+// Of the whole ratio. An error in one zone settles later than the whole, so a small one is let be.
+constexpr double telling_zone = 0.02;
+constexpr int whole_interval = -3;
+
+/// The worst ratio of one zone at each step of a lane, as far as it can be seen without a break.
+struct Track {
+  const Lane* lane = nullptr;
+  int zone = whole_interval;
+  std::vector<const Outcome*> worst = {};
+  std::vector<Peak> peaks = {};
+  std::vector<double> depths = {};
+  bool excluded = false;  // `where` ends it
+  Course course = {};
+};
+
+std::optional<Peak> peak_in(const Supremum& found, int zone) {
+  if (zone == whole_interval) return found.whole;
+  return found.zones.contains(zone) ? std::optional(found.zones.at(zone)) : std::nullopt;
+}
+
+Track track_of(const Trials& trials, const Lane& lane, std::size_t count, int zone) {
+  Track track{&lane, zone};
+  for (std::size_t k = 0; k < count; ++k) {
+    const Outcome* worst = nullptr;
+    Peak highest;
+    track.excluded = true;
+    for (const Case& one : lane.steps[k].cases) {
+      const Outcome& outcome = trials[one];
+      track.excluded = track.excluded && outcome.found.empty && outcome.failure.empty();
+      const std::optional<Peak> peak = peak_in(outcome.found, zone);
+      if (!peak || !peak->seen || (worst != nullptr && peak->value <= highest.value)) continue;
+      worst = &outcome;
+      highest = *peak;
+    }
+    if (worst == nullptr && !track.worst.empty()) break;
+    if (worst == nullptr) continue;
+    track.worst.push_back(worst);
+    track.peaks.push_back(highest);
+    track.depths.push_back(lane.steps[k].depth);
+  }
+  if (track.peaks.size() < 2) return track;
+  const bool as_written = trials.ratio.inequality.constant == Constant::none;
+  std::vector<double> values;
+  std::vector<double> noise;
+  for (const Peak& peak : track.peaks) {
+    values.push_back(peak.value);
+    noise.push_back(peak.noise + (peak.value < negligible_ratio &&
+                                          (as_written || peak.noise >= seen_within * peak.value)
+                                      ? negligible_ratio
+                                      : 0));
+  }
+  track.course = judge_course(values, noise, lane.halvings * track.depths.back(),
+                              lane.halvings * (track.depths[1] - track.depths[0]));
+  return track;
+}
+
+/// "like `eps^-0.5`", or with the opposite power.
+std::string like(const Track& track, int sign) {
+  const Course& course = track.course;
+  const std::string& growing = track.lane->growing;
+  if (course.logarithms > 0) {
+    const double count = sign * course.logarithms;
+    return fmt::format("like `{}ln({}){}`", count < 0 ? "1/" : "", growing,
+                       std::abs(count) == 1 ? "" : fmt::format("^{:g}", std::abs(count)));
+  }
+  if (course.power == 0) return "to nothing";
+  const bool small = growing.starts_with("1/");
+  const std::string power =
+      fmt::format("{:.2g}", (small ? -sign : sign) * course.power * track.lane->halvings);
+  const std::string base = small                       ? growing.substr(2)
+                           : growing.starts_with("2^") ? "(" + growing + ")"
+                                                       : growing;
+  return fmt::format("like `{}{}`", base, power == "1" ? "" : "^" + power);
+}
+
+class ClaimJudge {
+ public:
+  ClaimJudge(Trials& trials, const Itinerary& plan)
+      : trials_(trials), plan_(plan), constant_(trials.ratio.inequality.constant) {
+    for (const Lane& lane : plan.lanes) looked_.push_back(lane.first_look);
+  }
+
+  CheckResult run() {
+    CheckResult result;
+    do {
+      measure();
+      std::tie(result.verdict, result.summary) = decide();
+    } while (std::exchange(again_, false));
+    add_evidence(result);
+    return result;
+  }
+
+ private:
+  using Decision = std::pair<Verdict, std::string>;
+
+  void measure() {
+    std::vector<Case> cases = plan_.others;
+    tracks_.clear();
+    for (std::size_t l = 0; l < looked_.size(); ++l) {
+      for (std::size_t k = 0; k < looked_[l]; ++k)
+        std::ranges::copy(plan_.lanes[l].steps[k].cases, std::back_inserter(cases));
+    }
+    trials_.measure(cases);
+    std::set zones{whole_interval};
+    for (const Outcome* outcome : trials_.in_order) {
+      for (const auto& entry :
+           trials_.ratio.pointwise ? outcome->found.zones : std::map<int, Peak>{})
+        zones.insert(entry.first);
+    }
+    for (const int zone : zones) {
+      for (std::size_t l = 0; l < looked_.size(); ++l)
+        tracks_.push_back(track_of(trials_, plan_.lanes[l], looked_[l], zone));
+    }
+  }
+
+  [[nodiscard]] std::string place(const Outcome& outcome, const Peak& peak) const {
+    return trials_.describe(outcome.of) + (trials_.ratio.pointwise ? ", " + describe(peak.at) : "");
+  }
+  [[nodiscard]] double as_constant(double ratio) const {
+    return constant_ == Constant::lower ? 1 / ratio : ratio;
+  }
+
+  [[nodiscard]] std::string from_to(const Track& track) const {
+    return fmt::format("from `{:.3g}` for {} to `{:.3g}` for {}", as_constant(track.peaks[0].value),
+                       trials_.describe(track.worst[0]->of), as_constant(track.peaks.back().value),
+                       place(*track.worst.back(), track.peaks.back()));
+  }
+
+  /// A finding in one case, once it has survived a second look.
+  std::optional<Decision> finding(std::string Supremum::*kind, Verdict verdict,
+                                  const char* opening) {
+    for (const Outcome* outcome : trials_.in_order) {
+      if ((outcome->found.*kind).empty()) continue;
+      const Case one = outcome->of;
+      if (!trials_.ratio.claim.needs_solver() && kind != &Supremum::violation &&
+          closer_.insert(outcome).second)
+        trials_.look_closer(one);
+      if (!(outcome->found.*kind).empty() && !trials_.blames_rounding(one))
+        return Decision{verdict, fmt::format("{}for {}, {}", opening, trials_.describe(one),
+                                             outcome->found.*kind)};
+      again_ = true;
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] bool grows(const Track& track) const {
+    return track.course.kind == Course::Kind::growing &&
+           (!trials_.ratio.claim.needs_solver() ||
+            track.peaks.back().value >= telling_zone * track.worst.back()->found.whole.value);
+  }
+
+  /// Follows the track's lane to its end. False if it is there already.
+  bool extend(const Track& track) {
+    const std::size_t all = track.lane->steps.size();
+    const bool further =
+        std::exchange(looked_[std::size_t(track.lane - plan_.lanes.data())], all) < all;
+    again_ = again_ || further;
+    return further;
+  }
+
+  std::optional<Decision> growth() {
+    // The plainest growth is the one to name, and the only one to follow.
+    const Track* steepest = nullptr;
+    for (const Track& track : tracks_) {
+      const auto rank = [](const Track& t) {
+        return std::pair(std::round(10 * t.course.power), t.course.logarithms);
+      };
+      if (grows(track) && (steepest == nullptr || rank(track) > rank(*steepest))) steepest = &track;
+    }
+    if (steepest == nullptr) return std::nullopt;
+    if (extend(*steepest) || (again_ = trials_.blames_rounding(Case(steepest->worst.back()->of))))
+      return Decision{};
+    shown_ = steepest;
+    if (constant_ == Constant::none)
+      return Decision{
+          Verdict::inconclusive,
+          fmt::format("it holds wherever it was tried, but the ratio of its sides grows {}, {}",
+                      like(*steepest, 1), from_to(*steepest))};
+    return Decision{
+        Verdict::fail,
+        fmt::format("refuted: `C` {} {}, {}", constant_ == Constant::lower ? "falls" : "grows",
+                    like(*steepest, constant_ == Constant::lower ? -1 : 1) +
+                        (steepest->lane->label.empty() || steepest->lane->growing == "N" ||
+                                 steepest->lane->label.starts_with("`N")
+                             ? ""
+                             : " (" + steepest->lane->label + ")"),
+                    from_to(*steepest))};
+  }
+
+  [[nodiscard]] std::string first_failure(bool excused) const {
+    for (const Outcome* outcome : trials_.in_order) {
+      if (outcome->failure.empty() || outcome->excused != excused) continue;
+      std::string text =
+          outcome->failure.substr(0, excused ? outcome->failure.find('\n') : std::string::npos);
+      if (text.ends_with('.')) text.pop_back();
+      return text.starts_with("for ") || text.starts_with("at ")
+                 ? text
+                 : fmt::format("for {}: {}", trials_.describe(outcome->of), text);
+    }
+    return "";
+  }
+
+  std::string open_question() {
+    std::string question = plan_.gap;
+    for (const Track& track : tracks_) {
+      const bool decisive = track.lane->decisive && track.zone == whole_interval;
+      const Course& course = track.course;
+      if ((course.rising && track.peaks.back().value > negligible_ratio &&
+           (decisive || track.peaks.rbegin()[1].value > track.peaks.rbegin()[2].value)) ||
+          (decisive && course.kind == Course::Kind::unclear))
+        extend(track);
+      if (!decisive || !question.empty()) continue;
+      if (course.kind == Course::Kind::unclear) {
+        question = "the ratio of its sides has not levelled off where the search ends: it goes " +
+                   from_to(track);
+      } else if (course.kind == Course::Kind::too_short && !track.lane->bounded &&
+                 !track.excluded) {
+        const std::string failure = first_failure(true);
+        question = fmt::format(
+            "`{}` cannot be made large enough to judge it, since {}", track.lane->growing,
+            !failure.empty() ? failure
+            : track.lane->steps.size() < 4
+                ? "there are fewer than four values in equal ratios"
+                : "its sides fall below the accuracy of the reference or of the solver");
+      }
+    }
+    return question;
+  }
+
+  Decision decide() {
+    if (auto found = finding(&Supremum::violation, Verdict::fail, "refuted: ")) return *found;
+    if (auto found = finding(&Supremum::unbounded, Verdict::fail, "refuted: no `C` will do; "))
+      return *found;
+    if (again_) return {};
+    if (auto found = growth()) return *found;
+    if (const std::string failure = first_failure(false); !failure.empty())
+      return {Verdict::inconclusive, "it cannot be evaluated " + failure};
+    if (std::ranges::all_of(trials_.in_order, [](const Outcome* o) { return o->found.empty; }))
+      return {Verdict::inconclusive, "it is empty: no point meets its `where`"};
+    if (highest() == nullptr)
+      return {Verdict::inconclusive,
+              "its sides cannot be told apart at the accuracy of the reference and the solver"};
+    if (auto found = finding(&Supremum::unclear, Verdict::inconclusive, "")) return *found;
+    if (const std::string question = open_question(); !question.empty())
+      return {Verdict::inconclusive, question};
+    return {Verdict::pass, support()};
+  }
+
+  [[nodiscard]] const Outcome* highest() const {
+    const Outcome* best = nullptr;
+    for (const Outcome* outcome : trials_.in_order) {
+      if (outcome->found.whole.seen &&
+          (best == nullptr || outcome->found.whole.value > best->found.whole.value))
+        best = outcome;
+    }
+    return best;
+  }
+
+  /// It has room if the ratio falls in N, or along every ray.
+  [[nodiscard]] std::string sharpness() const {
+    const Track* falling = nullptr;
+    bool level = false;
+    for (const Track& track : tracks_) {
+      if (track.zone != whole_interval || !track.lane->decisive ||
+          track.course.kind == Course::Kind::too_short)
+        continue;
+      const bool falls = track.course.kind == Course::Kind::falling;
+      if (track.lane->growing == "N" && falls)
+        return "it has room, since the ratio falls " + like(track, -1);
+      if (track.lane->growing == "N") continue;
+      level = level || !falls;
+      if (falls && falling == nullptr) falling = &track;
+    }
+    if (falling != nullptr && !level)
+      return "it has room, since the ratio falls " + like(*falling, -1);
+    if (std::ranges::all_of(
+            tracks_, [](const Track& t) { return t.course.kind == Course::Kind::too_short; }))
+      return "no limit was searched";
+    return constant_ == Constant::none ? "the ratio levels off" : "it is sharp";
+  }
+
+  [[nodiscard]] std::string support() const {
+    const Outcome& best = *highest();
+    const Peak& peak = best.found.whole;
+    if (peak.value == 0)
+      return constant_ == Constant::none
+                 ? "holds as written"
+                 : "supported with any `C`, since the term that it bounds is not above zero";
+    if (constant_ == Constant::none)
+      return fmt::format("holds as written; one side reaches `{:.3g}` of the other, for {}; {}",
+                         peak.value, place(best, peak), sharpness());
+    return fmt::format("supported with `C = {:.3g}`, attained for {}; {}", as_constant(peak.value),
+                       place(best, peak), sharpness());
+  }
+
+  void add_evidence(CheckResult& result) const {
+    if (const Outcome* best = highest();
+        best != nullptr && std::isfinite(as_constant(best->found.whole.value)))
+      result.measured.emplace_back(constant_ == Constant::none ? "ratio" : "constant",
+                                   as_constant(best->found.whole.value));
+    std::map<std::string, double> reach;
+    for (const Track& track : tracks_) {
+      if ((track.zone != whole_interval && &track != shown_) || track.peaks.empty()) continue;
+      const std::string& label = track.lane->label;
+      RatioSeries& series = result.ratios.emplace_back(RatioSeries{track.lane->growing, label});
+      if (track.zone != whole_interval)
+        series.label +=
+            std::string(label.empty() ? "" : "; ") + (track.zone >= 0    ? "in a layer"
+                                                      : track.zone == -1 ? "beside the layers"
+                                                                         : "outside the layers");
+      for (std::size_t k = 0; k < track.peaks.size(); ++k) {
+        series.x.push_back(std::exp2(track.depths[k]));
+        series.ratios.push_back(track.peaks[k].value);
+      }
+      reach[series.growing] = std::max(reach[series.growing], series.x.back());
+      result.uniform =
+          result.uniform || (series.growing != "N" && track.course.kind != Course::Kind::too_short);
+    }
+    result.covers =
+        fmt::format("{} case{}", trials_.in_order.size(), trials_.in_order.size() == 1 ? "" : "s");
+    for (const auto& [growing, most] : reach) {
+      result.covers += growing == "N" ? fmt::format(", `N` up to {:.0f}", most)
+                       : growing.starts_with("1/")
+                           ? fmt::format(", `{}` down to `{:.2g}`", growing.substr(2), 1 / most)
+                           : fmt::format(", `{}` up to `{:.2g}`", growing, most);
+    }
+    if (const std::string failure = first_failure(true); !failure.empty())
+      result.covers += "; there is no result " + failure;
+  }
+
+  Trials& trials_;
+  const Itinerary& plan_;
+  Constant constant_;
+  std::vector<std::size_t> looked_;  // steps of each lane
+  std::vector<Track> tracks_;
+  std::set<const Outcome*> closer_;
+  const Track* shown_ = nullptr;  // the one that refutes
+  bool again_ = false;            // something has changed, so that the decision must be made anew
+};
+
+}  // namespace
+
+CheckResult judge_inequality(Trials& trials, const Itinerary& plan) {
+  return ClaimJudge(trials, plan).run();
+}
+
+}  // namespace layercheck::detail

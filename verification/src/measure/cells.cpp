@@ -1,0 +1,185 @@
+#include "cells.hpp"
+
+#include <fmt/format.h>
+
+#include "layercheck/detail/evaluation.hpp"
+#include "layercheck/parallel.hpp"
+#include "norms.hpp"
+#include "solvers/calls.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+constexpr double above_the_digits = 10;  // a tenth of a cell moves an order by 0.14
+constexpr double table_accuracy = 1e-4;  // cells are shown with four digits
+constexpr int digits_of_doubles = 17;
+constexpr int digits_of_long_numbers = 38;
+
+std::vector<double> differences(const Solution<double>& coarse, const std::vector<double>& there) {
+  std::vector<double> largest(coarse.components);
+  for (std::size_t i = 0; i < largest.size(); ++i) {
+    for (std::size_t r = i; r < there.size(); r += largest.size())
+      largest[i] = std::max(largest[i], std::abs(there[r] - coarse.values[r]));
+  }
+  return largest;
+}
+
+std::vector<double> two_mesh_differences(const Computed& coarse, const Computed& fine) {
+  const Solution<double>& u = coarse.solution;
+  if (fine.degree == 1) return differences(u, interpolate(fine.solution, u.mesh.nodes));
+  const Interpolant interpolant(fine);
+  std::vector<double> there = u.values;
+  for (std::size_t j = 0; j < u.mesh.nodes.size(); j += coarse.degree) {
+    const Site site{u.mesh.nodes[j], interval_of(fine.solution.mesh, u.mesh.nodes[j])};
+    for (std::size_t i = 0; i < u.components; ++i)
+      there[j * u.components + i] = interpolant.at(site, i, 0).value;
+  }
+  return differences(u, there);
+}
+
+/// Calls visit(j, row) for each node whose digits exceed a double's.
+template <class Visit>
+void for_each_long_row(const Computed& computed, Visit visit) {
+  for (std::size_t k = 0; k < computed.long_rows.size(); ++k) {
+    const std::size_t j = k + std::size_t(computed.end_added[0]);
+    if (j % computed.degree == 0) visit(j, computed.long_rows[k]);
+  }
+}
+
+CellErrors refined_differences(const Computed& coarse, const Computed& fine, std::size_t parts,
+                               const std::string& label) {
+  const Solution<double>& u = coarse.solution;
+  const Mesh& cut = fine.solution.mesh;
+  bool nested = cut.intervals() == parts * u.mesh.intervals();
+  std::vector<double> there = u.values;
+  for (std::size_t j = 0; j < u.mesh.nodes.size() && nested; j += coarse.degree) {
+    constexpr double misplaced = 1e-3;  // of a fine step; another mesh misses by whole ones
+    const double noise = coarse.position_noise.empty() ? 0 : 4 * coarse.position_noise[j];
+    nested = std::abs(gap(u.mesh.nodes[j], cut.nodes[parts * j], cut.length())) <=
+             noise + misplaced * cut.steps[std::min(parts * j, cut.intervals() - 1)];
+    std::copy_n(&fine.solution(parts * j, 0), u.components, &there[j * u.components]);
+  }
+  if (!nested) {
+    throw InputError(
+        fmt::format("for {}: with parts = {} the solver gives {} intervals, which are not its {} "
+                    "with each cut into that many. Keep the mesh for N, and cut its steps.",
+                    label, parts, cut.intervals(), u.mesh.intervals()));
+  }
+  if (coarse.long_rows.empty() || fine.long_rows.empty())
+    return {differences(u, there), max_norm(coarse.value_noise)};
+  CellErrors cell{std::vector<double>(u.components)};
+  for_each_long_row(coarse, [&](std::size_t j, const std::vector<LongNumber>& row) {
+    const std::vector<LongNumber>& other =
+        fine.long_rows.at(parts * j - std::size_t(fine.end_added[0]));
+    for (std::size_t i = 1; i < row.size(); ++i) {
+      cell.errors[i - 1] =
+          std::max(cell.errors[i - 1],
+                   double(std::abs(row[i].high - other[i].high + (row[i].low - other[i].low))));
+      cell.floor = std::max(cell.floor, above_the_digits * std::max(row[i].noise, other[i].noise));
+    }
+  });
+  return cell;
+}
+
+CellErrors long_nodal_errors(const Computed& computed, const Reference& truth) {
+  CellErrors cell{std::vector<double>(truth.size())};
+  for_each_long_row(computed, [&](std::size_t j, const std::vector<LongNumber>& row) {
+    const Precise x = Precise(row[0].high) + Precise(row[0].low);
+    for (std::size_t i = 0; i < truth.size(); ++i) {
+      const Precise error =
+          Precise(row[i + 1].high) + Precise(row[i + 1].low) - precise_value(truth, x, i, 0);
+      cell.errors[i] = std::max(cell.errors[i], std::abs(convert<double>(error)));
+      const double moved = row[0].noise * std::abs(truth(computed.solution.mesh.nodes[j], i, 1));
+      cell.floor = std::max(cell.floor, above_the_digits * (row[i + 1].noise + moved));
+    }
+  });
+  return cell;
+}
+
+CellErrors true_errors(const Computed& computed, const Reference& truth, const System& system,
+                       const ErrorMeasure& measure) {
+  const bool nodal = measure.kind == ErrorKind::nodal;
+  if (nodal && !computed.long_rows.empty()) return long_nodal_errors(computed, truth);
+  const Norm& norm = nodal ? nodal_norm : norm_named(measure.norm);
+  CellErrors cell;
+  for (const ComponentError& error : norm.measure({computed, truth, {}, &system})) {
+    cell.errors.push_back(norm.total(error).size);
+    cell.printing = norm.combine(cell.printing, norm.total(error).printing);
+  }
+  return cell;
+}
+
+/// Enough for four digits of the smallest error, as guessed from the two finest solutions.
+int first_digits(const std::vector<Computed>& solutions) {
+  if (solutions.size() < 2) return 12;
+  const double change =
+      std::ranges::min(two_mesh_differences(solutions.rbegin()[1], solutions.back()));
+  const double ratio = max_norm(solutions.back().solution.values) / (change + 1e-300);
+  return int(std::clamp(std::ceil(std::log10(ratio + 1)) + 4, 7.0, 16.0));
+}
+
+std::vector<CellErrors> true_row(const Study& study, const Row& row, const System& system,
+                                 const std::vector<Computed>& solutions,
+                                 const ErrorMeasure& measure, std::optional<Reference>& truth) {
+  const int most = solutions.back().long_rows.empty() ? digits_of_doubles : digits_of_long_numbers;
+  int digits = first_digits(solutions);
+  if (!truth) truth = study.truth(row, digits);
+  // A method of high order is far more accurate than that guess, which interpolates.
+  while (true) {
+    std::vector<CellErrors> cells;
+    double least = HUGE_VAL;
+    for (const Computed& computed : solutions)
+      least = std::min(
+          least, std::ranges::max(
+                     cells.emplace_back(true_errors(computed, *truth, system, measure)).errors));
+    if (truth->error_estimate() <= table_accuracy * least || digits >= most) return cells;
+    digits = std::min(digits + 7, most);
+    truth = study.truth(row, digits);
+  }
+}
+
+}  // namespace
+
+std::vector<CellErrors> measure_row(const Study& study, const Subject& subject, const Row& row,
+                                    const Task& task, const ErrorMeasure& measure,
+                                    std::optional<Reference>& truth) {
+  const bool two_mesh = measure.kind == ErrorKind::two_mesh;
+  const bool cut = measure.kind == ErrorKind::bisected || measure.kind == ErrorKind::refined;
+  std::vector<Resolution> sizes = study.path_of_refinement();
+  const std::size_t count = sizes.size();
+  for (std::size_t k = 0; k < count; ++k) {
+    if (cut || (two_mesh && std::ranges::count(sizes, sizes[k].times(2)) == 0))
+      sizes.push_back(sizes[k].times(cut ? 1 : 2));
+  }
+  const std::string label = study.describe(row);
+  std::vector<Computed> solutions(sizes.size());
+  const auto solve_one = [&](std::size_t k) {
+    Task own = task.at(sizes[k]);
+    if (cut && k >= count) own.parts = measure.parts;
+    solutions[k] = solve_cell(subject, own, label);
+  };
+  for_each_index(sizes.size(), solve_one, subject.capabilities().calls_at_once);
+
+  std::vector<CellErrors> cells =
+      two_mesh || cut ? std::vector<CellErrors>(count)
+                      : true_row(study, row, task.system, solutions, measure, truth);
+  for (std::size_t k = 0; k < count; ++k) {
+    const Computed& computed = solutions[k];
+    CellErrors& cell = cells[k];
+    if (cut) cell = refined_differences(computed, solutions[count + k], measure.parts, label);
+    if (two_mesh) {
+      const auto fine = std::size_t(std::ranges::find(sizes, sizes[k].times(2)) - sizes.begin());
+      cell = {two_mesh_differences(computed, solutions[fine]),
+              subject.capabilities().follows_method() ? 0 : max_norm(printing_doubt(computed))};
+    }
+    const double size = max_norm(computed.solution.values);
+    cell.rounding =
+        cell.floor > 0 ? cell.floor : computed.rounding * size;  // only long numbers have set it
+    if (cell.floor == 0)
+      cell.floor = std::max(
+          cell.printing, above_the_digits * (computed.single_precision ? 0x1p-24 : 0x1p-53) * size);
+  }
+  return cells;
+}
+
+}  // namespace layercheck::detail

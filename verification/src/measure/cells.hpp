@@ -1,0 +1,21 @@
+#pragma once
+
+// The cells of one row of a table.
+
+#include "layercheck/table.hpp"
+
+namespace layercheck::detail {
+
+struct CellErrors {
+  std::vector<double> errors;  ///< by component
+  double printing = 0;         ///< how far the digits of x and u may move them
+  double rounding = 0;         ///< and the arithmetic of a solve in doubles
+  double floor = 0;            ///< an error below it has no sure digit
+};
+
+/// One for each N. `truth` is computed when it is needed, and kept for the row's other methods.
+std::vector<CellErrors> measure_row(const Study& study, const Subject& subject, const Row& row,
+                                    const Task& task, const ErrorMeasure& measure,
+                                    std::optional<Reference>& truth);
+
+}  // namespace layercheck::detail

@@ -1,0 +1,54 @@
+#include "fields.hpp"
+
+#include <fmt/format.h>
+
+#include "layercheck/decomposition.hpp"
+
+namespace layercheck::detail {
+
+std::string key_of(const Row& row) {
+  std::string key;
+  for (const auto& entry : row.values) key += fmt::format("{};", value_of(entry.second));
+  return key;
+}
+
+Fields::Entry& Fields::entry_of(const Row& row) {
+  const std::string key = key_of(row);
+  const std::lock_guard lock(mutex_);
+  return entries_[key];
+}
+
+const Fields::Known& Fields::at(const Row& row) {
+  std::optional<Known>& known = entry_of(row).known;
+  if (known) return *known;
+  Task task = study.task(row, study.N[0]);
+  std::vector<PlacedLayer> layers = place_layers(task.system);
+  return known.emplace(Known{std::move(task), std::move(layers)});
+}
+
+Reference Fields::compute(const Row& row, Field field, int digits) {
+  const System& system = at(row).task.system;
+  if (field == Field::solution)
+    return study.exact.empty() ? solve_reference(system, digits) : study.truth(row, digits);
+  try {
+    return solve_reference(field == Field::reduced  ? reduced_problem(system)
+                           : field == Field::smooth ? smooth_problem(system)
+                           : field == Field::layer
+                               ? layer_problem(system, get(row, Field::smooth, digits))
+                               : expansion_problem(system),
+                           digits);
+  } catch (const InputError& error) {
+    throw NoAnswer(fmt::format("there is no reduced solution or decomposition: {}", error.what()));
+  }
+}
+
+Reference Fields::get(const Row& row, Field field, int digits) {
+  auto& references = entry_of(row).references;
+  if (references.contains(field) && references.at(field).first >= digits)
+    return references.at(field).second;
+  digits = std::max(digits, foreseen(row, field));
+  references.insert_or_assign(field, std::pair(digits, compute(row, field, digits)));
+  return references.at(field).second;
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+// The references that claims name, each computed once for a row of parameters.
+
+#include <mutex>
+
+#include "measure/regions.hpp"
+#include "study/claim.hpp"
+
+namespace layercheck::detail {
+
+/// Tells rows apart by their values.
+std::string key_of(const Row& row);
+
+/// Different rows may be asked for from different threads.
+class Fields {
+ public:
+  explicit Fields(const Study& of) : study(of) {}
+
+  struct Known {
+    Task task;  ///< of the first method
+    std::vector<PlacedLayer> layers;
+  };
+  const Known& at(const Row& row);
+  /// With at least these digits. Throws NoAnswer where the problem has no such field.
+  Reference get(const Row& row, Field field, int digits);
+
+  const Study& study;
+  /// Digits that will be asked for sooner or later, so that they are computed at once.
+  std::function<int(const Row&, Field)> foreseen = [](const Row&, Field) { return 0; };
+
+ private:
+  struct Entry {
+    std::optional<Known> known;
+    std::map<Field, std::pair<int, Reference>> references;
+  };
+  Entry& entry_of(const Row& row);
+  Reference compute(const Row& row, Field field, int digits);
+
+  std::mutex mutex_;
+  std::map<std::string, Entry> entries_;
+};
+
+}  // namespace layercheck::detail

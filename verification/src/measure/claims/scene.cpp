@@ -1,0 +1,366 @@
+#include "scene.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "layercheck/detail/evaluation.hpp"
+#include "layercheck/detail/propagation.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+constexpr double unit_rounding = 0x1p-53;
+constexpr double underflow_doubt = 1e-250;  // so that a ratio of two underflows counts for nothing
+constexpr double wanted_accuracy = 1e-5;    // a growth must exceed it a hundredfold to count
+constexpr double mesh_accuracy = 1e-13;     // of a node's distance from its end, or of a step
+constexpr double real_rounding = 0.01;      // of the solver's bound; see pivoted_rounding
+
+Field reference_of(const Symbol& symbol) {
+  return symbol.field == Field::error ? Field::solution : symbol.field;
+}
+bool needs_reference(const Symbol& symbol) {
+  return symbol.kind == Symbol::Kind::field && symbol.field != Field::computed;
+}
+
+Program compiled_with_filter(const Claim& claim, std::vector<Formula> formulas, bool with_where) {
+  for (const auto& all : with_where ? claim.where.alternatives : Filter{}.alternatives) {
+    for (const Filter::Comparison& c : all) formulas.push_back(c.left - c.right);
+  }
+  std::vector<std::string> names;
+  names.reserve(claim.symbols.size());
+  for (const Symbol& symbol : claim.symbols) names.push_back(symbol.name);
+  return Program(formulas, names);
+}
+
+}  // namespace
+
+Gauge::Gauge(const Claim& claim, const std::vector<Formula>& formulas, bool with_where)
+    : program(compiled_with_filter(claim, formulas, with_where)),
+      count(formulas.size()),
+      filtered(with_where && !claim.where.alternatives.empty()) {}
+
+struct Scene::Exact {
+  Precise left, right;
+  std::vector<Float115> inputs;
+  std::map<const Gauge*, Evaluator<Float115>> evaluators = {};
+};
+
+Scene::Scene(const Claim& of, Fields& fields, const Row& row, std::size_t N,
+             const Computed* computed)
+    : claim(of),
+      layers(fields.at(row).layers),
+      fields_(fields),
+      row_(row),
+      system_(fields.at(row).task.system),
+      values_(row.values),
+      left_(value_of(system_.left)),
+      right_(value_of(system_.right)),
+      fixed_(of.symbols.size()),
+      inputs_(of.symbols.size()) {
+  values_["N"] = Formula::number(double(N));
+  for (std::size_t k = 0; k < fixed_.size(); ++k) {
+    const Symbol& symbol = claim.symbols[k];
+    if (values_.contains(symbol.name)) fixed_[k].value = value_of(values_.at(symbol.name));
+    if (computed != nullptr && symbol.needs_solver() &&
+        std::size_t(symbol.order) > computed->degree)
+      throw NoAnswer(fmt::format("the computed solution has no derivative of order {}: {}",
+                                 symbol.order, between_the_nodes(computed->degree)));
+  }
+  if (computed == nullptr) return;
+  interpolant.emplace(*computed);
+  rounding_ = real_rounding * computed->rounding * max_norm(computed->solution.values);
+}
+
+Scene::~Scene() = default;
+
+void Scene::load(int digits) {
+  for (const Symbol& symbol : claim.symbols) {
+    if (!needs_reference(symbol)) continue;
+    references_.insert_or_assign(reference_of(symbol),
+                                 fields_.get(row_, reference_of(symbol), digits));
+  }
+  if (references_.contains(Field::layer))
+    references_.insert_or_assign(Field::smooth, fields_.get(row_, Field::smooth, digits));
+}
+
+Site Scene::site_at(Point point) const {
+  return {point, interpolant ? interval_of(interpolant->computed.solution.mesh, point) : 0};
+}
+
+Point Scene::point_at(const Formula& x) const {
+  const double before = value_of(substitute(x, values_) - system_.left);
+  const double after = value_of(system_.right - substitute(x, values_));
+  return {before <= after ? End::left : End::right, std::min(before, after) < -1e-200
+                                                        ? std::nan("")
+                                                        : std::max(std::min(before, after), 0.0)};
+}
+
+std::vector<Point> Scene::points() const {
+  constexpr double innermost = 0x1p-30;   // of a width, where a term in x/eps has lost nine digits
+  constexpr double through_layers = 1.3;  // a hump of x exp(-x) is then within 1% of a point
+  constexpr std::size_t even = 32;
+  std::vector<Point> all{{End::right, 0}};
+  for (std::size_t k = 0; k < even; ++k) all.emplace_back(End::left, length() * double(k) / even);
+  for (const End end : {End::left, End::right}) {
+    const bool layered =
+        std::ranges::count(layers, end == End::left ? 1 : -1, &PlacedLayer::direction) > 0;
+    for (double s = innermost * thinnest(); s < length() / 8;) {
+      all.emplace_back(end, s);
+      s *= s < thinnest() / 64 ? 8 : layered && s > thinnest() / 2 ? through_layers : 3;
+    }
+  }
+  // A zone may have its peak on its edge, which must then be met in the same way in every row.
+  for (const PlacedLayer& layer : layers) {
+    for (const double edge : {core_widths * layer.width, outer_share * length()}) {
+      for (const double side : {1 - 1e-9, 1 + 1e-9}) {
+        if (edge * side < length())
+          all.push_back(to_point(layer.at(edge * side / layer.width), left_, right_));
+      }
+    }
+  }
+  for (const auto& entry : references_)
+    std::ranges::copy(entry.second.resolving_points(2), std::back_inserter(all));
+  for (const auto& alternative : claim.where.alternatives) {
+    for (const Filter::Comparison& c : alternative) {
+      const Formula edge = substitute(c.left - c.right, values_);
+      const Formula slope = derivative(edge);
+      const auto names = names_in(edge);
+      if (slope.is_zero() || slope.depends_on_x() || names.size() > 1 + names.count("pi")) continue;
+      const Point root = point_at(-substitute(edge, {{"x", 0}}) / slope);
+      if (root.distance() <= length()) all.push_back(root);
+    }
+  }
+  if (interpolant)
+    std::ranges::copy(interpolant->computed.solution.mesh.nodes, std::back_inserter(all));
+  return in_order(std::move(all), length());
+}
+
+Scene::Input Scene::reference_input(const Symbol& symbol, Point point) const {
+  const std::size_t i = symbol.unknown + (symbol.field == Field::correction ? system_.size() : 0);
+  RoundedValue value = rounded_value(references_.at(reference_of(symbol)), point, i, symbol.order);
+  // The layer part has its data from the smooth one.
+  if (symbol.field == Field::layer)
+    value.error += rounded_value(references_.at(Field::smooth), point, i, symbol.order).error;
+  return {value.value, value.error, value.rounding};
+}
+
+Scene::Input Scene::input(std::size_t index, const Site& site) const {
+  const Symbol& symbol = claim.symbols[index];
+  if (symbol.kind == Symbol::Kind::x) {
+    const double x = location(site.point).x();
+    return {x, 0, unit_rounding * (std::abs(x) + site.point.distance())};
+  }
+  if (!symbol.varies_in_x())
+    return {fixed_[index].value, fixed_[index].doubt,
+            unit_rounding * std::abs(fixed_[index].value)};
+  if (!symbol.needs_solver() || !interpolant) return reference_input(symbol, site.point);
+  const Computed& computed = interpolant->computed;
+  if (symbol.kind == Symbol::Kind::step) {
+    const std::vector<double>& steps = computed.solution.mesh.steps;
+    const auto size_at = [&](std::size_t step) {
+      const auto first = steps.begin() + std::ptrdiff_t(step - step % computed.degree);
+      return std::accumulate(first, first + std::ptrdiff_t(computed.degree), 0.0);
+    };
+    double h = size_at(site.step);
+    if (site.is_node) {
+      const std::size_t after = site_at(site.point).step;
+      h = std::max(
+          {h, size_at(after), site.point.distance() > 0 && after > 0 ? size_at(after - 1) : 0});
+    }
+    const double noise = computed.position_noise.empty() ? 0
+                                                         : computed.position_noise[site.step + 1] +
+                                                               computed.position_noise[site.step];
+    return {h, mesh_accuracy * h + 8 * unit_rounding * site.point.distance() + noise};
+  }
+  const Estimate own = interpolant->at(site, symbol.unknown, symbol.order, rounding_);
+  const Input truth = symbol.field == Field::error ? reference_input(symbol, site.point) : Input{};
+  return {own.value - truth.value, own.doubt + truth.error + truth.rounding};
+}
+
+void Scene::run(const Gauge& gauge) {
+  const std::vector<Instruction>& code = gauge.program.code;
+  registers_.resize(code.size());
+  for (std::size_t k = 0; k < code.size(); ++k) {
+    const Instruction& step = code[k];
+    registers_[k] = step.op == Op::number ? gauge.program.rounded_constant(step.a)
+                    : step.op == Op::name ? inputs_[step.a].value
+                                          : perform(step, registers_[step.a], registers_[step.b]);
+  }
+}
+
+void Scene::propagate(const Gauge& gauge, bool with_rounding, std::vector<double>& doubts) const {
+  const std::vector<Instruction>& code = gauge.program.code;
+  doubts.resize(code.size());
+  for (std::size_t k = 0; k < code.size(); ++k) {
+    const Instruction& step = code[k];
+    double& doubt = doubts[k] = with_rounding ? unit_rounding * std::abs(registers_[k]) : 0;
+    if (step.op == Op::name) {
+      doubt = inputs_[step.a].error + (with_rounding ? inputs_[step.a].rounding : 0);
+    } else if (step.op != Op::number && doubts[step.a] + doubts[step.b] != 0) {
+      doubt += propagated_error(step, registers_[step.a], registers_[step.b], registers_[k],
+                                doubts[step.a], doubts[step.b]);
+    }
+  }
+}
+
+bool Scene::needs_precision(const Gauge& gauge) {
+  bool propagated = false;
+  for (std::size_t k = 0; k < outputs_.size(); ++k) {
+    const auto [value, doubt] = outputs_[k];
+    if (!std::isfinite(value)) return true;
+    if (doubt <= (k < gauge.count ? wanted_accuracy : 0.5) * std::abs(value) + underflow_doubt)
+      continue;
+    if (!std::exchange(propagated, true)) propagate(gauge, false, inherent_);
+    if (!(doubt <= 10 * inherent_[gauge.program.outputs[k]])) return true;
+  }
+  return false;
+}
+
+void Scene::redo_precisely(const Gauge& gauge, const Site& site) {
+  widen_exponent_range();
+  if (!exact_) {
+    exact_ = std::make_unique<Exact>(
+        Exact{precise_value(system_.left), precise_value(system_.right), {}});
+    for (const Symbol& symbol : claim.symbols)
+      exact_->inputs.push_back(values_.contains(symbol.name)
+                                   ? convert<Float115>(precise_value(values_.at(symbol.name)))
+                                   : Float115(0));
+  }
+  const Precise x = site.point.x(exact_->left, exact_->right);
+  std::vector<Float115>& inputs = exact_->inputs;
+  std::vector<std::size_t> doubtful;
+  for (const Instruction& step : gauge.program.code) {
+    if (step.op != Op::name || values_.contains(claim.symbols[step.a].name)) continue;
+    const Symbol& symbol = claim.symbols[step.a];
+    const std::size_t i = symbol.unknown + (symbol.field == Field::correction ? system_.size() : 0);
+    inputs[step.a] =
+        convert<Float115>(symbol.kind == Symbol::Kind::x ? x
+                          : needs_reference(symbol) && !symbol.needs_solver()
+                              ? precise_value(references_.at(symbol.field), x, i, symbol.order)
+                              : Precise(inputs_[step.a].value));
+    // A node that is meant to lie on the edge of `where` does so only to its own accuracy.
+    if (inputs_[step.a].error > 0 || (gauge.filtered && symbol.kind == Symbol::Kind::x))
+      doubtful.push_back(step.a);
+  }
+  Evaluator<Float115>& evaluator =
+      exact_->evaluators.try_emplace(&gauge, gauge.program).first->second;
+  evaluator.at(inputs);
+  std::vector<Float115> centre;
+  for (std::size_t k = 0; k < outputs_.size(); ++k)
+    outputs_[k] = {convert<double>(centre.emplace_back(evaluator.output(k))), 0};
+  for (const std::size_t index : doubtful) {
+    const Float115 kept = inputs[index];
+    const bool is_x = claim.symbols[index].kind == Symbol::Kind::x;
+    std::vector<double> change(outputs_.size());
+    for (const int sign : {-1, 1}) {
+      inputs[index] =
+          kept + sign * (is_x ? mesh_accuracy * site.point.distance() : inputs_[index].error);
+      evaluator.at(inputs);
+      // Outside a function's domain, as under a root, the other side tells.
+      for (std::size_t k = is_x ? gauge.count : 0; k < change.size(); ++k)
+        change[k] =
+            std::fmax(change[k], convert<double>(Float115(abs(evaluator.output(k) - centre[k]))));
+    }
+    for (std::size_t k = 0; k < change.size(); ++k) outputs_[k].doubt += change[k];
+    inputs[index] = kept;
+  }
+}
+
+bool Scene::admits(const Gauge& gauge) const {
+  auto next = outputs_.begin() + std::ptrdiff_t(gauge.count);
+  bool any = !gauge.filtered;
+  for (std::size_t k = 0; gauge.filtered && k < claim.where.alternatives.size(); ++k) {
+    bool all = true;
+    for (const Filter::Comparison& c : claim.where.alternatives[k]) {
+      const auto [difference, doubt] = *next++;
+      if (std::isnan(difference)) throw NoAnswer("`where` has no value at some x");
+      const bool equal = std::abs(difference) <= doubt + 1e-100 && std::isfinite(difference);
+      all = all && (equal ? c.relation != "!=" && c.relation.ends_with('=')
+                          : c.relation == "!=" || c.relation[0] == (difference < 0 ? '<' : '>'));
+    }
+    any = any || all;
+  }
+  return any;
+}
+
+const std::vector<Estimate>& Scene::at(const Gauge& gauge, const Site& site) {
+  for (const Instruction& step : gauge.program.code) {
+    if (step.op != Op::name) continue;
+    Input& loaded = inputs_[step.a] = input(step.a, site);
+    if (gauge.filtered && claim.symbols[step.a].kind == Symbol::Kind::x)
+      loaded.rounding += mesh_accuracy * site.point.distance();
+  }
+  run(gauge);
+  propagate(gauge, true, doubts_);
+  outputs_.clear();
+  for (const std::size_t k : gauge.program.outputs) outputs_.push_back({registers_[k], doubts_[k]});
+  if (needs_precision(gauge)) redo_precisely(gauge, site);
+  outputs_.resize(admits(gauge) ? gauge.count : 0);
+  for (Estimate& output : outputs_) {
+    const double rounding =
+        std::isfinite(output.value) ? 4 * unit_rounding * std::abs(output.value) : 0;
+    output.doubt = std::isnan(output.doubt) ? HUGE_VAL : output.doubt + rounding + underflow_doubt;
+  }
+  return outputs_;
+}
+
+Estimate Scene::at(const Gauge& gauge, const Formula& x) {
+  const Point point = point_at(x);
+  if (!(point.distance() <= length()))
+    throw NoAnswer(fmt::format("the point `{}` is outside the interval", to_string(x)));
+  return at(gauge, site_at(point)).at(0);
+}
+
+int Scene::digits_for(const Gauge& ratio) {
+  constexpr double tiny = 1e-150;       // keeps the propagation linear
+  constexpr double steepest = 0x1p-12;  // the fall of a power of x over a doubling, at most
+  // A derivative loses the scale of the element that it is taken on, and that is its distance
+  // from the end. Norms and point values may come from the thinnest layer.
+  int order = 0;
+  double needed = 0;
+  for (const Symbol& symbol : claim.symbols)
+    order = std::max(order, needs_reference(symbol) ? symbol.order : 0);
+  const auto load_stand_ins = [&](Point point) {
+    for (std::size_t k = 0; k < inputs_.size(); ++k) {
+      const Symbol& symbol = claim.symbols[k];
+      if (symbol.kind == Symbol::Kind::field || symbol.has_operand()) {
+        int own = symbol.order;
+        for (const Symbol& inner : claim.symbols)
+          own = std::max(
+              own, symbol.has_operand() && symbol.operand.depends_on(inner.name) ? inner.order : 0);
+        inputs_[k] = {
+            1 + double(k) / 8,
+            tiny * std::pow(symbol.is_norm() ? thinnest() : std::max(point.distance(), thinnest()),
+                            -own)};
+      } else {
+        inputs_[k] = {input(k, site_at(point)).value};
+      }
+    }
+    run(ratio);
+  };
+  for (const End end : {End::left, End::right}) {
+    if (std::ranges::count(layers, end == End::left ? 1 : -1, &PlacedLayer::direction) == 0 &&
+        end == End::right)
+      continue;
+    for (double s = thinnest() / 4; s < 2 * length(); s *= 4) {
+      const double distance = std::min(s, length() / 4);
+      load_stand_ins({end, 2 * distance});
+      const std::array beyond{registers_[ratio.program.outputs[0]],
+                              registers_[ratio.program.outputs[1]]};
+      load_stand_ins({end, distance});
+      propagate(ratio, false, doubts_);
+      const std::array doubts{doubts_[ratio.program.outputs[0]], doubts_[ratio.program.outputs[1]]};
+      const std::size_t known = doubts[0] > 0 ? 1 : 0;  // the side that gives the size of both
+      const double size = std::abs(registers_[ratio.program.outputs[known]]);
+      const double loss = std::log10((doubts[0] + doubts[1]) / tiny / size);
+      if (std::abs(beyond.at(known)) > steepest * size && std::isfinite(loss))
+        needed = std::max(needed, loss);
+    }
+  }
+  // Five digits of the ratio, with room for data of any ordinary size; differentiating a series
+  // costs one more each time.
+  return 7 + order + int(needed);
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,90 @@
+#pragma once
+
+// A claim's formulas at single points, for one row and one N. Every value comes with a doubt, so
+// that noise is never taken for evidence.
+
+#include "fields.hpp"
+#include "measure/interpolant.hpp"
+
+namespace layercheck::detail {
+
+/// Formulas in a claim's symbols, compiled once for all rows, and after them the sides of `where`.
+struct Gauge {
+  Gauge(const Claim& claim, const std::vector<Formula>& formulas, bool with_where);
+  Program program;
+  std::size_t count;  ///< of the formulas
+  bool filtered;
+};
+
+/// A doubt below this share of a value lets the value count as seen.
+inline constexpr double seen_within = 0.01;
+
+/// The core of a layer reaches so many widths, and the outer region keeps this share of the length
+/// from all.
+inline constexpr double core_widths = 4;
+inline constexpr double outer_share = 0.125;
+
+class Scene {
+ public:
+  /// `computed` is null unless the claim needs the solver.
+  Scene(const Claim& of, Fields& fields, const Row& row, std::size_t N, const Computed* computed);
+  Scene(const Scene&) = delete;
+  Scene& operator=(const Scene&) = delete;
+  ~Scene();
+
+  /// The digits that show numerator over denominator, the gauge's first two formulas, wherever
+  /// they do not decay exponentially. It needs no reference.
+  [[nodiscard]] int digits_for(const Gauge& ratio);
+  /// Fetches the references; `at` needs them.
+  void load(int digits);
+  /// Gives a norm or a point value its value.
+  void set(std::size_t symbol, Estimate value) { fixed_.at(symbol) = value; }
+
+  /// The gauge's formulas; none if `where` excludes the site. Valid until the next call.
+  const std::vector<Estimate>& at(const Gauge& gauge, const Site& site);
+  /// The same for a gauge without `where`, at a constant x.
+  Estimate at(const Gauge& gauge, const Formula& x);
+
+  [[nodiscard]] Site site_at(Point point) const;
+  [[nodiscard]] Location location(Point point) const { return locate(point, left_, right_); }
+  [[nodiscard]] double length() const { return right_ - left_; }
+  [[nodiscard]] double thinnest() const {
+    return layers.empty() ? length() : std::min(layers[0].width, length());
+  }
+  /// Ascending, at every scale: toward both ends, through the layers, and on the edges of `where`.
+  [[nodiscard]] std::vector<Point> points() const;
+
+  const Claim& claim;
+  const std::vector<PlacedLayer>& layers;
+  std::optional<Interpolant> interpolant;
+
+ private:
+  struct Exact;
+  /// A value with the two parts of its doubt; more precise arithmetic removes the second.
+  struct Input {
+    double value = 0, error = 0, rounding = 0;
+  };
+  [[nodiscard]] Input input(std::size_t index, const Site& site) const;
+  [[nodiscard]] Input reference_input(const Symbol& symbol, Point point) const;
+  [[nodiscard]] Point point_at(const Formula& x) const;
+  void run(const Gauge& gauge);
+  void propagate(const Gauge& gauge, bool with_rounding, std::vector<double>& doubts) const;
+  [[nodiscard]] bool needs_precision(const Gauge& gauge);
+  void redo_precisely(const Gauge& gauge, const Site& site);
+  [[nodiscard]] bool admits(const Gauge& gauge) const;
+
+  Fields& fields_;
+  const Row& row_;
+  const System& system_;
+  Bindings values_;  // the row's, and N
+  double left_, right_;
+  double rounding_ = 0;  // in each computed value
+  std::map<Field, Reference> references_;
+  std::vector<Estimate> fixed_;  // by symbol, for those that do not vary in x
+  std::vector<Input> inputs_;    // by symbol, at the present site
+  std::vector<double> registers_, doubts_, inherent_;
+  std::vector<Estimate> outputs_;
+  std::unique_ptr<Exact> exact_;
+};
+
+}  // namespace layercheck::detail

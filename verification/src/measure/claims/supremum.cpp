@@ -1,0 +1,292 @@
+#include "supremum.hpp"
+
+#include <fmt/format.h>
+
+#include "functionals.hpp"
+#include "rule/bounded.hpp"
+#include "summit.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+constexpr int digits_for_decay = 14;   // 25 widths of a layer, over which a rate 0.1% off shows
+constexpr int digits_for_errors = 13;  // the rounding of a solve is larger
+constexpr int most_claim_digits = 72;  // beyond, one reference takes seconds
+
+constexpr double unbounded_ratio = 1e6;  // over a denominator that is zero within its doubt
+constexpr double hidden_excess = 2;      // of a ratio where digits run out, over all that is seen
+
+bool uses(const Claim& claim, const Formula& f, bool (Symbol::*property)() const) {
+  return std::ranges::any_of(
+      claim.symbols, [&](const Symbol& s) { return (s.*property)() && f.depends_on(s.name); });
+}
+
+bool filter_uses(const Claim& claim, bool (Symbol::*property)() const) {
+  return std::ranges::any_of(claim.where.alternatives, [&](const auto& all) {
+    return std::ranges::any_of(
+        all, [&](const Filter::Comparison& c) { return uses(claim, c.left - c.right, property); });
+  });
+}
+
+/// What one site shows.
+struct Reading {
+  bool admitted = false;
+  double low = -1, high = 0;  // bounds on the ratio
+  double numerator = 0;
+  bool seen = false;     // both sides are clear of their doubts
+  bool telling = false;  // that, or the inequality plainly holds
+};
+
+class Sweeper {
+ public:
+  Sweeper(Scene& scene, const Gauge& sides, const Inequality& inequality, Supremum& result)
+      : scene_(scene),
+        sides_(sides),
+        as_written_(inequality.constant == Inequality::Constant::none),
+        result_(result) {}
+
+  Reading read(const Site& site) {
+    const std::vector<Estimate>& sides = scene_.at(sides_, site);
+    if (sides.empty()) return {};
+    const Estimate top = sides[0];
+    const Estimate bottom = sides[1];
+    const Location at = scene_.location(site.point);
+    if (std::isnan(top.value) || std::isnan(bottom.value)) {
+      if (site.point.distance() == 0 && site.is_node)
+        return {};  // as x ln(x); points beside it tell
+      throw NoAnswer("it has no value at " + describe(at));
+    }
+    Reading reading{true, 0, 0, top.value};
+    reading.seen = seen_within * top.value > top.doubt;
+    if (top.value > top.doubt && bottom.value + bottom.doubt > 0)
+      reading.low = (top.value - top.doubt) / (bottom.value + bottom.doubt);
+    if (!(top.value + top.doubt <= 0))
+      reading.high = bottom.value > bottom.doubt
+                         ? (top.value + top.doubt) / (bottom.value - bottom.doubt)
+                         : HUGE_VAL;
+    if (as_written_) {
+      hold_as_written(top, bottom, sides[2], at, reading);
+    } else if (reading.seen && bottom.value <= bottom.doubt &&
+               !(reading.low > 0 && reading.low < unbounded_ratio)) {
+      if (result_.unbounded.empty())
+        result_.unbounded = fmt::format(
+            "at {} one side is `{:.3g}`, while the other is {}", describe(at), top.value,
+            bottom.value < -bottom.doubt ? "of the wrong sign" : "zero or vanishingly small");
+      reading.low = 0;
+    } else if (!reading.seen && bottom.value < -bottom.doubt) {
+      throw NoAnswer("the factor of `C` changes its sign, as at " + describe(at) +
+                     ". Split the claim with `where`");
+    }
+    reading.seen = reading.seen && seen_within * bottom.value > bottom.doubt;
+    reading.telling = reading.telling || reading.seen || reading.high <= negligible_ratio;
+    record(reading, at);
+    return reading;
+  }
+
+  void sweep(const std::vector<Point>& points, std::size_t summits) {
+    std::vector<Reading> readings;
+    std::vector<double> heights;
+    for (const Point point : points) {
+      Site site = scene_.site_at(point);
+      site.is_node = point.distance() == 0 && !scene_.interpolant;
+      heights.push_back(readings.emplace_back(read(site)).low);
+    }
+    for (const Summit& summit : climb_summits(
+             points, heights, [&](Point p) { return read(scene_.site_at(p)).low; }, scene_.length(),
+             summits)) {
+      if (summit.is_pole && result_.unbounded.empty() && !as_written_)
+        result_.unbounded =
+            "the ratio of the two sides has a pole at " + describe(scene_.location(summit.point));
+    }
+    for (std::size_t k = 0; k + 1 < points.size() && !scene_.interpolant; ++k) {
+      const std::size_t in = readings[k].seen ? k : k + 1;
+      const std::size_t out = 2 * k + 1 - in;
+      if (readings[in].seen && !readings[out].seen &&
+          readings[out].numerator >= -readings[in].numerator &&
+          (readings[out].admitted || points[out].distance() == 0))
+        follow_to_edge(points[in], points[out].distance() < points[in].distance() &&
+                                       points[in].distance() < scene_.thinnest() / 64);
+    }
+  }
+
+  void finish() {
+    if (result_.whole.value > hidden_excess * largest_seen_ + negligible_ratio &&
+        largest_seen_ > 0 && result_.unclear.empty())
+      result_.unclear =
+          "the ratio is largest at " + describe(result_.whole.at) + ", where the digits run out";
+  }
+
+ private:
+  void hold_as_written(Estimate top, Estimate bottom, Estimate excess, Location at,
+                       Reading& reading) {
+    reading.telling = excess.value + excess.doubt <= 0;
+    if (!(seen_within * excess.value > excess.doubt) || excess.value <= worst_excess_) return;
+    worst_excess_ = excess.value;
+    const int digits =
+        std::clamp(3 + int(std::log10(std::abs(top.value) / excess.value + 1)), 4, 17);
+    result_.violation = fmt::format("at {} it says that `{:.{}g} <= {:.{}g}`", describe(at),
+                                    top.value + 0.0, digits, bottom.value + 0.0, digits);
+  }
+
+  [[nodiscard]] int zone_of(Location at) const {
+    bool outer = true;
+    for (std::size_t k = 0; k < scene_.layers.size(); ++k) {
+      const double distance = scene_.layers[k].distance(at);
+      if (distance >= 0 && distance <= core_widths * scene_.layers[k].width) return int(k);
+      outer = outer && std::abs(distance) >= outer_share * scene_.length();
+    }
+    return outer ? -2 : -1;
+  }
+
+  void record(const Reading& reading, Location at) {
+    if (reading.seen) largest_seen_ = std::max(largest_seen_, reading.low);
+    if (reading.low > result_.whole.value) result_.numerator = reading.numerator;
+    if (std::exchange(result_.empty, false)) result_.whole.at = at;
+    for (Peak* peak : {&result_.whole, &result_.zones[zone_of(at)]}) {
+      peak->seen = peak->seen || reading.telling;
+      if (reading.low > peak->value)
+        *peak = {reading.low, std::min(reading.high - reading.low, reading.low), at, peak->seen};
+    }
+  }
+
+  /// Where the digits run out, the supremum may lie beyond. The approach to that edge tells: a
+  /// wrong rate of decay makes the ratio rise steadily in x, and so does a wrong power of x at an
+  /// end.
+  void follow_to_edge(Point edge, bool inward) {
+    constexpr int steps = 6;
+    constexpr double halvings = 3;
+    constexpr double least_widths = 6;  // of a layer; an edge nearer than that is a zero
+    if (!inward && edge.distance() < least_widths * scene_.thinnest()) return;
+    std::vector<double> ratios;
+    std::vector<double> noise;
+    for (int k = 2; k <= steps; ++k) {
+      const double distance =
+          edge.distance() * (inward ? std::exp2(halvings * (steps - k)) : double(k) / steps);
+      const Reading reading = distance < scene_.length()
+                                  ? read({Point(edge.end(), distance).nearest(scene_.length())})
+                                  : Reading{};
+      if (!reading.seen) return;
+      ratios.push_back(reading.low);
+      noise.push_back(reading.high - reading.low);
+    }
+    const Course course =
+        inward
+            ? judge_course(ratios, noise, std::log2(scene_.thinnest() / edge.distance()), halvings)
+            : judge_course(ratios, noise, steps, 1);
+    if (course.kind != Course::Kind::growing) return;
+    std::string& finding = as_written_ ? result_.unclear : result_.unbounded;
+    finding = fmt::format(
+        "the ratio of the two sides rises steadily in `x`, from `{:.3g}` to `{:.3g}` at {}, "
+        "where the digits run out; {}",
+        ratios[0], ratios.back(), describe(scene_.location(edge)),
+        inward ? "the bound vanishes too fast at that end" : "the bound decays too fast");
+  }
+
+  Scene& scene_;
+  const Gauge& sides_;
+  bool as_written_;
+  Supremum& result_;
+  double largest_seen_ = 0;
+  double worst_excess_ = 0;
+};
+
+/// From both sides, unless nothing in the claim can tell them apart.
+void sweep_nodes(Sweeper& sweeper, const Claim& claim, const Computed& computed) {
+  const Mesh& mesh = computed.solution.mesh;
+  const bool sided =
+      !computed.half_jumps.empty() || std::ranges::any_of(claim.symbols, [](const Symbol& s) {
+        return s.needs_solver() && s.order > 0;
+      });
+  for (std::size_t j = 0; j <= mesh.intervals(); j += computed.degree) {
+    if ((j == 0 && computed.end_added[0]) || (j == mesh.intervals() && computed.end_added[1]))
+      continue;
+    if (j < mesh.intervals()) sweeper.read({mesh.nodes[j], j, true});
+    if (j > 0 && (sided || j == mesh.intervals())) sweeper.read({mesh.nodes[j], j - 1, true});
+  }
+}
+
+std::vector<Formula> formulas_of(const Inequality& inequality) {
+  std::vector formulas{inequality.numerator, inequality.denominator};
+  if (inequality.constant == Inequality::Constant::none)
+    formulas.push_back(inequality.numerator - inequality.denominator);
+  return formulas;
+}
+
+}  // namespace
+
+// In a claim about norms alone, `where` says over which x they are taken.
+Ratio::Ratio(const Claim& of, const Inequality& which)
+    : claim(of),
+      inequality(which),
+      pointwise(uses(of, which.numerator - which.denominator, &Symbol::varies_in_x) ||
+                (filter_uses(of, &Symbol::varies_in_x) &&
+                 (!uses(of, which.numerator - which.denominator, &Symbol::is_norm) ||
+                  filter_uses(of, &Symbol::has_operand)))),
+      at_nodes_(
+          !of.everywhere &&
+          std::ranges::any_of(of.symbols,
+                              [&](const Symbol& s) {
+                                return s.needs_solver() &&
+                                       (which.numerator - which.denominator).depends_on(s.name);
+                              })),
+      sides_(of, formulas_of(which), pointwise || !filter_uses(of, &Symbol::varies_in_x)) {
+  for (std::size_t k = 0; k < claim.symbols.size(); ++k) {
+    const Symbol& symbol = claim.symbols[k];
+    if (symbol.has_operand())
+      operands_.try_emplace(k, claim, std::vector{symbol.operand},
+                            symbol.is_norm() && !sides_.filtered);
+  }
+}
+
+int Ratio::digits_for(Scene& scene) const {
+  // Against a bound that holds no derivative and no C, the sign of a difference needs no spare
+  // digits.
+  const bool plain =
+      inequality.constant == Inequality::Constant::none &&
+      std::ranges::none_of(claim.symbols, [](const Symbol& s) { return s.order > 0; });
+  int digits = scene.digits_for(sides_) - (plain ? 7 : 0);
+  for (const Symbol& symbol : claim.symbols) {
+    if (symbol.field == Field::layer && inequality.constant != Inequality::Constant::none)
+      digits = std::max(digits, digits_for_decay);
+    if (symbol.field == Field::error) digits = std::max(digits, digits_for_errors);
+  }
+  return std::max(digits, 9);  // up to which a reference is computed in doubles
+}
+
+Supremum Ratio::measure(Scene& scene, int least_digits) const {
+  constexpr std::size_t summits =
+      6;  // a mesh gives the error a hump in every step, so two do there
+  Supremum result;
+  result.digits = std::min(std::max(least_digits, digits_for(scene)), most_claim_digits);
+  scene.load(result.digits);
+  const std::vector<Point> points =
+      at_nodes_ && operands_.empty() ? std::vector<Point>{} : scene.points();
+  for (const auto& [k, operand] : operands_) {
+    const Symbol& symbol = claim.symbols[k];
+    const std::optional<Estimate> value = symbol.is_norm()
+                                              ? norm_of(symbol.kind, scene, operand, points)
+                                              : scene.at(operand, symbol.point);
+    if (!value) return result;
+    scene.set(k, *value);
+  }
+  Sweeper sweeper(scene, sides_, inequality, result);
+  if (!pointwise) {
+    sweeper.read(scene.site_at({End::left, scene.length() / 2}));
+  } else if (scene.interpolant && at_nodes_) {
+    sweep_nodes(sweeper, claim, scene.interpolant->computed);
+  } else if (scene.interpolant) {
+    std::vector<Point> finer;
+    for (std::size_t k = 0; k + 1 < points.size(); ++k) {
+      for (const double share : {1e-6, 0.25, 0.5, 0.75, 1 - 1e-6})
+        finer.push_back(between(points[k], points[k + 1], share, scene.length()));
+    }
+    sweeper.sweep(finer, 2);
+    if (claim.everywhere) sweep_nodes(sweeper, claim, scene.interpolant->computed);
+  } else {
+    sweeper.sweep(points, summits);
+  }
+  sweeper.finish();
+  return result;
+}
+
+}  // namespace layercheck::detail

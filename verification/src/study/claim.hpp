@@ -1,0 +1,66 @@
+#pragma once
+
+// An inequality that somebody asserts of the solutions, as it was read.
+
+#include "layercheck/study.hpp"
+
+namespace layercheck::detail {
+
+/// A function of x that a claim can name. `correction` is y1 in v = y0 + eps y1 + ...
+enum class Field : std::uint8_t { solution, reduced, smooth, layer, correction, computed, error };
+
+/// What a name in a claim's formulas stands for.
+struct Symbol {
+  enum class Kind : std::uint8_t { x, step, intervals, parameter, field, value_at, max, l2, l1 };
+  Kind kind = Kind::x;
+  std::string name;
+  Field field = Field::solution;
+  std::size_t unknown = 0;
+  int order = 0;
+  Formula operand = 0;  ///< of a norm, or of a value at a point; it uses only earlier symbols
+  Formula point = 0;
+
+  [[nodiscard]] bool is_norm() const {
+    return kind == Kind::max || kind == Kind::l2 || kind == Kind::l1;
+  }
+  [[nodiscard]] bool has_operand() const { return is_norm() || kind == Kind::value_at; }
+  [[nodiscard]] bool varies_in_x() const {
+    return kind == Kind::x || kind == Kind::step || kind == Kind::field;
+  }
+  [[nodiscard]] bool needs_solver() const {
+    return kind == Kind::step ||
+           (kind == Kind::field && (field == Field::computed || field == Field::error));
+  }
+};
+
+/// numerator <= K denominator, where K is 1, the constant C, or 1/C.
+struct Inequality {
+  enum class Constant : std::uint8_t { none, upper, lower };
+  Formula numerator, denominator;
+  Constant constant = Constant::none;
+};
+
+struct Claim {
+  std::string name;
+  std::string statement;  ///< with its mathematics in backquotes
+  std::vector<Symbol> symbols;
+  std::vector<Inequality> inequalities;
+  Filter where;
+  bool everywhere = false;  ///< the computed solution is meant between the nodes too
+
+  [[nodiscard]] bool needs_solver() const {
+    return std::ranges::any_of(symbols, &Symbol::needs_solver);
+  }
+};
+
+struct ClaimText {
+  Typed bound;
+  Typed where = {};
+  Bindings defaults = {};       ///< for names that the scope lacks
+  bool with_expansion = false;  ///< correction(u) may be used
+};
+
+/// Throws InputError, with the place.
+Claim read_claim(const ClaimText& text, const System& system, const Scope& scope);
+
+}  // namespace layercheck::detail
