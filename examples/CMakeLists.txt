@@ -4,6 +4,8 @@ if(NOT LAYERCHECK_TESTS)
 endif()
 
 file(GLOB studies CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.toml)
+# The first is meant to fail, and the second is for a solver of its own. The manual runs both.
+list(REMOVE_ITEM studies gallery/lemmas.toml gallery/finite-elements.toml)
 foreach(study IN LISTS studies)
   layercheck_add_study(verify/${study} ${study})
 endforeach()

@@ -27,7 +27,8 @@ class Case(unittest.TestCase):
             text=True,
             env={**os.environ, **env},
         )
-        self.assertEqual(result.returncode, code, result.stdout + result.stderr)
+        verdicts = [0, 1, 3]
+        self.assertIn(result.returncode, verdicts if code is None else [code], result.stdout + result.stderr)
         return result
 
     def json(self, *words, code=0):
