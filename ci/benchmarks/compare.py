@@ -1,4 +1,7 @@
-"""Measures layercheck beside its peers, and prints Markdown. Usage: compare.py BIN_FOLDER STUDY"""
+"""Measures layercheck beside its peers, and prints Markdown.
+
+Usage: compare.py BIN_FOLDER STUDY RELEASED_PROGRAM
+"""
 
 import json
 import multiprocessing
@@ -6,9 +9,11 @@ import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +24,25 @@ PROGRAM = f"{FOLDER}/layercheck"
 MINUTE = 60.0
 # malloc then keeps what is freed, so our solver meets no page faults; dgbsv never does.
 KEEP_MEMORY = f"GLIBC_TUNABLES=glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold={2**33}"
+TIMED = {
+    "timed.py": """import sys, time, numpy
+sys.path.append("SOLVERS")
+import scalar
+def solve(N, eps):
+    start, result = time.perf_counter(), scalar.solve(N, eps)
+    with open("HERE/times", "a") as log:
+        print(time.perf_counter() - start, file=log)
+    return result
+if __name__ == "__main__":
+    numpy.savetxt(sys.stdout, numpy.transpose(solve(int(sys.argv[1]), float(sys.argv[2]))))
+""",
+    "timed.m": """function [x, U] = timed(N, epsilon)
+if ~exist('shishkin'), addpath('SOLVERS'); end
+start = tic; [x, U] = shishkin(N, epsilon); took = toc(start);
+times = fopen('HERE/times', 'a'); fprintf(times, '%g ', took); fclose(times);
+end
+""",
+}
 
 
 def output(*words: str) -> str:
@@ -187,8 +211,44 @@ def compare_program() -> None:
     )
 
 
+def compare_workers() -> None:
+    """The same solver as a function and as a command. Its own time is summed over its calls."""
+    solvers = Path(STUDY).resolve().parents[1] / "solvers"
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        run("init", f"{folder}/study.toml")
+        for file, text in TIMED.items():
+            (folder / file).write_text(text.replace("SOLVERS", str(solvers)).replace("HERE", name))
+        for language, study, function, command in (
+            ("SciPy", f"{folder}/study.toml", "timed.py:solve(N, eps)",
+             f"/usr/bin/python3 {folder}/timed.py {{N}} {{eps}}"),
+            ("Octave", STUDY, "timed.m:timed(N, [eps1, eps2])",
+             f"octave-cli {solvers}/upwind.m {{N}} {{eps1}} {{eps2}}"),
+        ):
+            (folder / "times").write_text("")
+            flags = ["--interpreter", "/usr/bin/python3"] if language == "SciPy" else []
+            kept = seconds(lambda: run("verify", study, "--function", f"{name}/{function}", *flags))
+            own = sum(map(float, (folder / "times").read_text().split()))
+            started = seconds(lambda: run("verify", study, "--solver", command))
+            row(
+                f"`verify` with a function in {language}, against the same as a command",
+                f"{started / kept:.1f} times faster ({kept:.2f} and {started:.1f} s); "
+                f"the solver itself computes for {own:.2f} s",
+            )
+
+
+def compare_release(released: str) -> None:
+    ours, theirs = race(9, lambda: run("verify", STUDY), lambda: output(released, "verify", STUDY))
+    row(
+        "`verify`, against release 0.1.0",
+        f"{theirs / ours:.1f} times faster ({ours:.2f} and {theirs:.2f} s)",
+    )
+
+
 if __name__ == "__main__":
     print("| What | Measured |\n|---|---|")
+    compare_release(sys.argv[3])
+    compare_workers()
     compare_program()
     compare_solves("reused", [11, 20], KEEP_MEMORY)
     compare_solves("fresh", [20])
