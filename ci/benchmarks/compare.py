@@ -13,6 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -237,6 +238,31 @@ def compare_workers() -> None:
             )
 
 
+def compare_nonlinear() -> None:
+    """Our whole process, against solve_bvp at the loosest tolerance that gives 8 digits."""
+    points = np.array([1e-4, 0.25, 1 / 3, 0.5, 0.745, 0.99])
+    results = []
+    for number, (equation, _, ends, eps) in peers.CASH_MAZZIA.items():
+        with tempfile.NamedTemporaryFile("w", suffix=".toml") as study:
+            data = [f"y({x}) = {datum!r}" for x, datum in enumerate(ends(eps))]
+            study.write(f"equations = {json.dumps([equation])}\nboundary = {json.dumps(data)}\n")
+            print(f"parameters.eps = {eps}", file=study, flush=True)
+            words = ["reference", study.name, "--format=json", *(f"--at={x}" for x in points)]
+            truth = [float(p["u"][0]) for p in json.loads(output(PROGRAM, *words))["points"]]
+            for tolerance in 10.0 ** -np.arange(3, 11):
+                theirs = partial(peers.continue_collocation, number, tolerance, points)
+                if np.abs(theirs() - truth).max() <= 1e-8:
+                    times = race(5, partial(run, *words, "--digits=8"), theirs)
+                    results.append(f"no. {number}: {times[0]:.3f} and {times[1]:.3f} s")
+                    break
+            else:
+                results.append(f"no. {number}: SciPy misses")
+    row("Cash-Mazzia problems, 8 digits: our process, and `solve_bvp`", "; ".join(results))
+    semilinear = str(Path(STUDY).parents[1] / "gallery/semilinear.toml")
+    took = race(3, partial(run, "verify", semilinear))[0]
+    row("`verify` on the semilinear study", f"{took:.1f} s")
+
+
 def compare_release(released: str) -> None:
     ours, theirs = race(9, lambda: run("verify", STUDY), lambda: output(released, "verify", STUDY))
     row(
@@ -249,6 +275,7 @@ if __name__ == "__main__":
     print("| What | Measured |\n|---|---|")
     compare_release(sys.argv[3])
     compare_workers()
+    compare_nonlinear()
     compare_program()
     compare_solves("reused", [11, 20], KEEP_MEMORY)
     compare_solves("fresh", [20])

@@ -1,5 +1,7 @@
 """Example 1 as a careful user would solve it with NumPy and SciPy."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import solve_bvp
@@ -72,3 +74,50 @@ def collocate(k: int, tolerance: float, points: list[float]) -> Array | None:
         max_nodes=1000000,
     )
     return np.asarray(result.sol(points)[:2].T) if result.success else None
+
+
+def _shock(x: Array, y: Array, eps: float) -> Array:
+    return np.asarray((y[0] - y[0] * y[1]) / eps)
+
+
+def _corner(x: float, eps: float) -> float:
+    return float(1 + eps * (np.logaddexp((x - 0.745) / eps, (0.745 - x) / eps) - np.log(2)))
+
+
+Ends = Callable[[float], tuple[float, float]]
+# By number in the Cash-Mazzia set: the equation, y'' as a function, the two data, and eps.
+CASH_MAZZIA: dict[int, tuple[str, Callable[[Array, Array, float], Array], Ends, float]] = {
+    20: (
+        "eps*y'' + (y')^2 = 1",
+        lambda x, y, eps: (1 - y[1] ** 2) / eps,
+        lambda eps: (_corner(0, eps), _corner(1, eps)),
+        1e-4,
+    ),
+    21: (
+        "eps*y'' = y + y^2 - exp(-2*x/sqrt(eps))",
+        lambda x, y, eps: (y[0] + y[0] ** 2 - np.exp(-2 * x / eps**0.5)) / eps,
+        lambda eps: (1, float(np.exp(-(eps**-0.5)))),
+        1e-8,
+    ),
+    23: ("y'' = sinh(y/eps)/eps", lambda x, y, e: np.sinh(y[0] / e) / e, lambda _: (0, 1), 1 / 9),
+    25: ("eps*y'' + y*y' - y = 0", _shock, lambda _: (-1 / 3, 1 / 3), 1e-3),
+    30: ("eps*y'' + y*y' - y = 0", _shock, lambda _: (-7 / 6, 1.5), 1e-2),
+}
+
+
+def continue_collocation(number: int, tolerance: float, points: Array) -> Array:
+    """From a straight line at eps = 1, in steps of at most 4; only the last meets the tolerance."""
+    _, curvature, ends, last = CASH_MAZZIA[number]
+    x, (left, right) = np.linspace(0, 1, 11), ends(1)
+    y = np.array([left + (right - left) * x, right - left + 0 * x])
+    for eps in np.geomspace(1, last, 2 + int(np.log(last) / np.log(0.25))):
+        found = solve_bvp(
+            lambda x, y: np.array([y[1], curvature(x, y, eps)]),
+            lambda a, b: np.array([a[0], b[0]]) - ends(eps),
+            x,
+            y,
+            tol=tolerance if eps == last else 1e-3,
+            max_nodes=100000,
+        )
+        x, y = found.x, found.y
+    return np.asarray(found.sol(points)[0])

@@ -5,6 +5,7 @@
 
 #include "layercheck/decomposition.hpp"
 #include "layercheck/detail/files.hpp"
+#include "layercheck/detail/other_solutions.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
 #include "layercheck/parallel.hpp"
@@ -190,6 +191,8 @@ ExitCode reference(const Options& o) {
   note_row(study);
   const Reference truth =
       solve_reference(o.reduced ? reduced_problem(task.system) : task.system, o.digits);
+  if (const std::string which = detail::which_solution(task.system, truth); !which.empty())
+    note("Note: " + which);
   ReferenceValues values{study.system.unknowns, task.parameters, o.digits, o.derivative};
   for (const Formula& x : points) {
     std::vector<Decimal> u = truth.decimals(x, o.derivative);

@@ -27,7 +27,7 @@ sweep.eps = [1e-2, 1e-6]
         ("abs(u'') <= C*(1 + B/eps^2)", "", "sharp"),
         ("abs(u'') <= C*(1 + fast/eps^2)", "", "refuted"),
         ("abs(layer(u)) <= C*B", "", "sharp"),
-        ("abs(layer(u)) <= C*fast", "", "decays too fast"),
+        ("abs(layer(u)) <= C*fast", "", "rates of decay differ"),
         ("abs(u - reduced(u)) <= C*(eps + B)", "", "sharp"),
         ("abs(u - reduced(u)) <= C*(eps/ln(1/eps) + B)", "", "like ln(1/eps)"),
         ("norm_l2(u') <= C*eps^-0.6", "", "room"),
@@ -153,6 +153,20 @@ class Claims(Case):
         ]
         verdicts = [check["verdict"] for check in self.judge(SCALAR, claims)]
         self.assertEqual(verdicts, [claim[2] for claim in claims])
+
+    def test_a_fault_is_found_far_from_the_layer_in_a_window_and_on_an_edge(self):
+        ends = 'boundary = ["u(0) = 1", "u(1) = 0"]\n'
+        slowing = ends + "equations = [\"eps*u'' + (2 - x)*u' = 0\"]\nsweep.eps = [1e-2]\n"
+        competing = ends + "equations = [\"-eps*u'' + mu*u' + u = 1\"]\n"
+        competing += "sweep = { eps = [1e-2, 1e-6], mu = [1e-1, 1e-4] }\n"
+        # Each pair is a true claim and a false one. The first decay has the mean rate 1.5.
+        for study, true, false in [
+            (slowing, ("u <= C*exp(-1.5*x/eps)", ""), ("u <= C*exp(-1.6*x/eps)", "")),
+            (SCALAR, ("u <= C", "abs(x - 0.3) < eps"), ("u <= C*eps", "abs(x - 0.3) < eps")),
+            (competing, *(("abs(u') <= C/sqrt(eps)", f"mu <= eps^{p}") for p in (0.5, 0.4))),
+        ]:
+            checks = self.judge(study, [true, false])
+            self.assertEqual([c["verdict"] for c in checks], ["pass", "fail"], checks)
 
     def test_a_refutation_replays(self):
         check = self.judge(SCALAR, [("abs(u') <= C/sqrt(eps)", "")], "--set", "k=1")[0]

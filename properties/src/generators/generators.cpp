@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "layercheck/detail/meshes.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -34,9 +35,13 @@ class Builder {
       const Formula spikes = rough();
       const Formula profile = shape();
       const Formula factor = small_integer();
-      task.system.forcing[i] = small_integer() + factor * profile + spikes;
-      task.system.at_left[i].data = small_integer();
-      task.system.at_right[i].data = small_integer();
+      // A nonlinear problem may have no solution for other data, so its own are only disturbed.
+      const auto draw = [&](Formula& target, const Formula& random) {
+        target = task.system.is_linear() ? random : target + random / 500;
+      };
+      draw(task.system.forcing[i], small_integer() + factor * profile + spikes);
+      draw(task.system.at_left[i].data, small_integer());
+      draw(task.system.at_right[i].data, small_integer());
     }
     task.N *= std::size_t(1 + pick(std::max<std::size_t>(family_.most_N / task.N, 1)));
     if (family_.arbitrary_meshes && pick(4) == 3) scatter_nodes(task);
@@ -167,7 +172,7 @@ rc::Gen<Task> task_generator(const Family& family) {
 std::vector<std::string> labels_of(const Task& task) {
   const std::size_t m = task.system.size();
   std::vector<std::string> labels{fmt::format("equations: {}", m)};
-  const LayerStructure structure = find_layers(make_problem(task.system), task.method);
+  const LayerStructure structure = find_layers(detail::outline_of(task.system), task.method);
   std::vector<double> eps;
   for (const Formula& d : task.system.diffusion) {
     eps.push_back(std::abs(value_of(substitute(d, {{"x", task.system.left}}))));

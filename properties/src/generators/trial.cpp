@@ -118,6 +118,11 @@ std::string to_study(const Task& task, const std::string& title) {
   };
   list("equations", equation_sides(task.system));
   list("boundary", boundary_sides(task.system));
+  if (!task.system.guess.empty()) text += "\n[guess]\n";
+  for (std::size_t i = 0; i < task.system.guess.size(); ++i)
+    text += fmt::format(
+        "{} = \"{}\"\n", task.system.unknowns[i],
+        to_string(substitute(task.system.guess[i], {{"x", Formula::name(task.system.variable)}})));
   if (!task.parameters.empty()) text += "\n[parameters]\n";
   for (const auto& [name, value] : task.parameters)
     text += fmt::format("{} = \"{}\"\n", name, value);

@@ -23,6 +23,10 @@ inline Task without_sources(const Task& task) {
   return with_sources(task, [](const Formula&) { return Formula(0); });
 }
 
+/// For a nonlinear problem: slightly larger data give a larger solution; and with `stability`, one
+/// that is larger by no more than the data allow.
+Finding compare_nonlinear(const Subject& subject, const Task& task, bool stability);
+
 /// "`u1` at node 3, `x = 0.1`", for entry r of a solution.
 std::string describe_entry(const Task& task, const Solution<double>& solution, std::size_t r);
 

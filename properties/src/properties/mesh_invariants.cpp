@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "layercheck/detail/meshes.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/properties.hpp"
 
 namespace layercheck::properties {
@@ -47,7 +48,7 @@ Finding mesh_invariants(const Subject& subject, const Task& task) {
   }
   const double coarsest = detail::max_norm(mesh.steps) * double(task.N) / mesh.length();
   if (detail::has_users_mesh(task.method)) return {};
-  const LayerStructure structure = find_layers(make_problem(task.system), task.method);
+  const LayerStructure structure = find_layers(detail::outline_of(task.system), task.method);
   // Half of the steps are spread evenly, and each layer has its share of the rest.
   const double allowed = structure.layers.size() > 2 ? 2.0 * double(structure.layers.size()) : 2;
   if (coarsest > allowed + ratio_rounding) {

@@ -85,6 +85,7 @@ Finding continuous_maximum_principle(const Subject& subject, const Task& task) {
 }
 
 Finding comparison_principle(const Subject& subject, const Task& task) {
+  if (!task.system.is_linear()) return detail::compare_nonlinear(subject, task, false);
   const Computed lower = solve_checked(subject, task);
   const Computed upper = solve_checked(subject, detail::with_sources(task, size_of));
   const std::vector<double> bound = interpolate(upper.solution, lower.solution.mesh.nodes);
@@ -121,6 +122,7 @@ Range solution_bounds(const System& original, const Mesh& mesh) {
 }
 
 Finding discrete_stability(const Subject& subject, const Task& original) {
+  if (!original.system.is_linear()) return detail::compare_nonlinear(subject, original, true);
   Task task = original;
   System& system = task.system = normalize(task.system);
   double bound = 0;

@@ -50,7 +50,8 @@ class Reference {
 };
 
 /// Every constant of `system` must have been substituted. Throws NoAnswer if the digits are not
-/// reached or the solution is not unique.
+/// reached, or the solution is not unique. A nonlinear problem gets the one that its guess leads
+/// to.
 Reference solve_reference(const System& system, int digits);
 
 /// A closed form as a Reference on the interval of `system`; check_exact it first.
@@ -58,7 +59,7 @@ Reference interpolate_exact(const System& system, const std::vector<Formula>& so
 
 /// Throws InputError, naming the equation or condition and its residual, unless `solution`
 /// solves `system`.
-void check_exact(const System& system, const std::vector<Formula>& solution);
+void check_exact(const System& given, const std::vector<Formula>& solution);
 
 /// Throws InputError if a function or its derivative jumps, which no forcing could produce.
 void check_smooth(const System& system, const std::vector<Formula>& solution);

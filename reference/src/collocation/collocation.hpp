@@ -56,10 +56,12 @@ struct Collocation {
 template <class Real>
 class CollocationBuilder {
  public:
-  /// `samples` are those of coefficient_list(system).
-  CollocationBuilder(const System& system, const Partition& partition, std::size_t degree,
-                     std::vector<Real> samples)
-      : c_{system.size(), degree, partition.size(), std::move(samples), {}}, m_(system.size()) {
+  /// `samples` are those of coefficient_list, and `conditions` are laid out alike: the left ones,
+  /// then the right ones. The rows of a linearisation may be huge in the layers.
+  CollocationBuilder(std::size_t m, const Partition& partition, std::size_t degree,
+                     std::vector<Real> samples, const std::vector<Real>& conditions,
+                     bool linearised = false)
+      : c_{m, degree, partition.size(), std::move(samples), {}}, m_(m) {
     for (std::size_t e = 0; e < c_.elements; ++e) {
       widths_.push_back(convert<Real>(Precise(partition.points[e + 1] - partition.points[e])));
     }
@@ -68,10 +70,10 @@ class CollocationBuilder {
     // The order matters: the probe reads the rows as sampled, joints then weigh rows and probe
     // alike, and the conditions replace the two end rows. All three work in terms of x.
     for (std::size_t i = 0; i < m_; ++i) {
-      fill_probe(i);
+      fill_probe(i, linearised);
       for (std::size_t e = 0; e + 1 < c_.elements; ++e) join(e, i);
-      impose(system.at_left[i], 0, 0, i);
-      impose(system.at_right[i], c_.elements - 1, degree, i);
+      impose(&conditions[i * (2 * m + 2)], 0, 0, i);
+      impose(&conditions[(m + i) * (2 * m + 2)], c_.elements - 1, degree, i);
     }
     to_element_coordinates();
   }
@@ -99,10 +101,14 @@ class CollocationBuilder {
     return size;
   }
 
-  // The probe must be the same problem at every degree, so its size is read at the ends only.
-  void fill_probe(std::size_t i) {
-    const double size =
-        natural_size(c_.row(0, 0, i)) + natural_size(c_.row(c_.elements - 1, c_.degree, i));
+  // The probe must be the same problem at every degree, so its size is read at the ends of the
+  // interval, or of the elements.
+  void fill_probe(std::size_t i, bool as_mean) {
+    double size = as_mean ? 0
+                          : natural_size(c_.row(0, 0, i)) +
+                                natural_size(c_.row(c_.elements - 1, c_.degree, i));
+    for (std::size_t e = 0; e < c_.elements && as_mean; ++e)
+      size += natural_size(c_.row(e, 0, i)) * convert<double>(widths_[e]) / length_;
     for (std::size_t r = i; r < c_.probe.size(); r += m_)
       c_.probe[r] = size * std::sin(double(i) + 0.7);
   }
@@ -133,21 +139,17 @@ class CollocationBuilder {
     c_.probe[c_.index(e, j, i)] *= weight;
   }
 
-  void impose(const Condition<Formula>& condition, std::size_t e, std::size_t j, std::size_t i) {
+  void impose(const Real* condition, std::size_t e, std::size_t j, std::size_t i) {
     Real* row = c_.row(e, j, i);
-    std::vector<Real> factors{0};
-    for (const auto* part : {&condition.slope, &condition.value}) {
-      for (const Formula& f : *part) factors.push_back(convert<Real>(precise_value(f)));
-    }
+
     // At an outflow end of a reduced problem the condition is the equation itself, and the
     // probe must not contradict it.
     const auto same = [](const Real& a, const Real& b) {
       return std::abs(convert<double>(Real(a - b))) <=
              restated_within * std::abs(convert<double>(a));
     };
-    const bool restated = std::equal(factors.begin(), factors.end(), row, same);
-    std::ranges::copy(factors, row);
-    row[2 * m_ + 1] = convert<Real>(precise_value(condition.data));
+    const bool restated = std::equal(condition, condition + 2 * m_ + 1, row, same);
+    std::copy_n(condition, 2 * m_ + 2, row);
     if (restated) return;
     c_.probe[c_.index(e, j, i)] = natural_size(row) * std::cos(double(i) + (j == 0 ? 0.4 : 2.3));
   }

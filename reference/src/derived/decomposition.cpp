@@ -6,6 +6,7 @@
 
 #include "layercheck/detail/evaluation.hpp"
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck {
@@ -13,9 +14,17 @@ namespace {
 
 Formula at(const Formula& f, const Formula& x) { return substitute(f, {{"x", x}}); }
 
+void require_linear(const System& system) {
+  if (!system.is_linear())
+    throw InputError(
+        "this problem is nonlinear, so its parts solve no problems of their own. Subtract the "
+        "smooth part from the solution.");
+}
+
 /// Equation i without its second derivative, as a condition at x.
 Condition<Formula> equation_at(const System& system, std::size_t i, const Formula& x) {
   Condition<Formula> condition{system.reaction[i], system.convection[i], at(system.forcing[i], x)};
+  if (!system.is_linear()) condition.nonlinear = at(system.nonlinear[i], x);
   for (Formula& f : condition.value) f = at(f, x);
   for (Formula& f : condition.slope) f = at(f, x);
   return condition;
@@ -23,7 +32,34 @@ Condition<Formula> equation_at(const System& system, std::size_t i, const Formul
 
 }  // namespace
 
+/// For a nonlinear problem: its flow is that of the outer solution, which is also its guess.
+static System smooth_nonlinear_problem(const System& system) {
+  System result = normalize(system);
+  const std::shared_ptr<const detail::Sketch> sketch = detail::sketch_of(system);
+  const LayerStructure structure = detail::local_layers(sketch->outline);
+  if (!sketch->solution || structure.layers.empty() || !structure.obstacle.empty())
+    throw InputError(
+        "the solution has no layers that all lie at the ends, so there is no single reduced one. "
+        "Ask for the full solution instead.");
+  for (const Layer& layer : structure.layers) {
+    const bool left = layer.end == End::left;
+    (left ? result.at_left : result.at_right)[layer.equation] =
+        equation_at(result, layer.equation, left ? system.left : system.right);
+  }
+  const double third = sketch->solution->mesh.length() / 3;
+  const std::vector<double> inner =
+      interpolate(*sketch->solution, {{End::left, third}, {End::right, third}});
+  result.guess.clear();
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    const double slope = (inner[system.size() + i] - inner[i]) / third;
+    result.guess.push_back(Formula::number(inner[i] - slope * third) +
+                           Formula::number(slope) * (Formula::name("x") - system.left));
+  }
+  return result;
+}
+
 System smooth_problem(const System& system) {
+  if (!system.is_linear()) return smooth_nonlinear_problem(system);
   System result = normalize(system);
   const auto positive = [&](const Formula& f) {
     return detail::minimum_of(f, system.left, system.right).bound > 0;
@@ -70,6 +106,7 @@ System with_boundary_values(const System& system, const Reference& solution) {
 }
 
 System layer_problem(const System& system, const Reference& smooth) {
+  require_linear(system);
   System result = system;
   result.forcing.assign(system.size(), 0);
   const System oriented = normalize(system);
@@ -96,6 +133,7 @@ System layer_problem(const System& system, const Reference& smooth) {
 }
 
 System expansion_problem(const System& system) {
+  require_linear(system);
   const System base = normalize(system);
   const std::size_t m = system.size();
   const Formula eps = std::ranges::max(base.diffusion, {}, value_of);

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 #include "sampling.hpp"
 #include "series.hpp"
 
@@ -129,8 +130,9 @@ void check_smooth(const System& system, const std::vector<Formula>& solution) {
   }
 }
 
-void check_exact(const System& system, const std::vector<Formula>& solution) {
-  check_smooth(system, solution);
+void check_exact(const System& given, const std::vector<Formula>& solution) {
+  check_smooth(given, solution);
+  const System system = detail::along(given, solution);
   std::vector<Formula> formulas = detail::coefficient_list(system);
   formulas.insert(formulas.end(), solution.begin(), solution.end());
   const detail::Partition partition(formulas, system, 9);
@@ -143,7 +145,7 @@ void check_exact(const System& system, const std::vector<Formula>& solution) {
           std::max(size, std::abs(detail::convert<double>(u(detail::convert<detail::Float57>(x)))));
     }
   }
-  const auto sides = boundary_sides(system);
+  const auto sides = boundary_sides(given);
   for (std::size_t c = 0; c < sides.size(); ++c) {
     const bool left = c < system.size();
     const Condition<Formula>& condition =
@@ -155,7 +157,7 @@ void check_exact(const System& system, const std::vector<Formula>& solution) {
     throw InputError(fmt::format(
         "the closed form does not satisfy the boundary condition {} = {:g}: the residual is "
         "{:.3g}. Correct the formula or the condition.",
-        to_string(sides[c].first), value_of(condition.data), residual));
+        to_string(sides[c].first), value_of(sides[c].second), residual));
   }
 }
 

@@ -172,14 +172,57 @@ Partition Partition::for_system(const System& system, int digits) {
   origins.insert(origins.end(), {partition.points.front(), partition.points.back()});
 
   LocalRates rates(system);
-  std::set<Precise> points(partition.points.begin(), partition.points.end());
-  for (const auto& [step, x] : layer_points(system, rates, origins, partition.points, digits)) {
-    const auto after = points.lower_bound(x);
-    if (after == points.end() || after == points.begin()) continue;
-    if (*after - x > step / 4 && x - *std::prev(after) > step / 4) points.insert(x);
-  }
-  partition.points = split_for_waves({points.begin(), points.end()}, rates, digits);
+  partition.adopt(layer_points(system, rates, origins, partition.points, digits));
+  partition.points = split_for_waves(partition.points, rates, digits);
   return partition;
+}
+
+Partition Partition::for_layers(const std::vector<Formula>& formulas, const System& system,
+                                const std::vector<Layer>& layers, int digits) {
+  Partition partition(formulas, system, digits);
+  std::multimap<double, Precise> proposals;
+  for (const End end : {End::left, End::right}) {
+    std::vector<double> widths;
+    for (const Layer& layer : layers) {
+      if (layer.end == end) widths.push_back(layer.width);
+    }
+    if (!widths.empty())
+      grade(end == End::left ? partition.points.front() : partition.points.back(),
+            end == End::left ? 1 : -1, value_of(system.right - system.left), widths, digits,
+            proposals);
+  }
+  partition.adopt(proposals);
+  return partition;
+}
+
+void Partition::adopt(const std::multimap<double, Precise>& proposals) {
+  std::set<Precise> all(points.begin(), points.end());
+  for (const auto& [step, x] : proposals) {
+    const auto after = all.lower_bound(x);
+    if (after == all.end() || after == all.begin()) continue;
+    if (*after - x > step / 4 && x - *std::prev(after) > step / 4) all.insert(x);
+  }
+  points.assign(all.begin(), all.end());
+}
+
+std::vector<Point> Partition::nodes(const std::vector<double>& shares) const {
+  const std::size_t last = shares.size() - 1;
+  std::vector<Point> result;
+  for (std::size_t e = 0; e < size(); ++e) {
+    const auto before = convert<double>(Precise(points[e] - points.front()));
+    const auto after = convert<double>(Precise(points.back() - points[e + 1]));
+    const auto width = convert<double>(Precise(points[e + 1] - points[e]));
+    const double nudge =
+        0x1p-49 * (std::min(before, after) + width + std::abs(convert<double>(points[e])));
+    for (std::size_t j = 0; j <= last; ++j) {
+      const double inward = j == 0 && is_kink(e) ? nudge : j == last && is_kink(e + 1) ? -nudge : 0;
+      const double from_left = before + shares[j] * width + inward;
+      const double from_right = after + shares[last - j] * width - inward;
+      result.push_back(from_left <= from_right ? Point(End::left, from_left)
+                                               : Point(End::right, from_right));
+    }
+  }
+  return result;
 }
 
 void Partition::refine(const std::vector<bool>& marked) {

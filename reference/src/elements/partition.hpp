@@ -1,6 +1,7 @@
 #pragma once
 
 #include "layercheck/detail/precise.hpp"
+#include "layercheck/method.hpp"
 #include "layercheck/system.hpp"
 
 namespace layercheck::detail {
@@ -13,6 +14,13 @@ class Partition {
   /// The same for the coefficients, and graded into every layer that they predict.
   static Partition for_system(const System& system, int digits);
 
+  /// The same as the first, and graded into these layers.
+  static Partition for_layers(const std::vector<Formula>& formulas, const System& system,
+                              const std::vector<Layer>& layers, int digits);
+
+  /// In each element, the points at these shares of it, which are symmetric about 1/2. At a kink
+  /// each element keeps to its own side.
+  [[nodiscard]] std::vector<Point> nodes(const std::vector<double>& shares) const;
   [[nodiscard]] std::size_t size() const { return points.size() - 1; }
   /// Bisects the marked elements; one that keeps failing at the same end is graded towards it.
   void refine(const std::vector<bool>& marked);
@@ -25,6 +33,9 @@ class Partition {
   std::vector<Precise> points;
 
  private:
+  /// Takes those that are not too near a point that is there already.
+  void adopt(const std::multimap<double, Precise>& proposals);
+
   std::vector<Precise> kinks_;
   std::vector<int> streaks_;  // bisections in a row that kept the left (+) or right (-) end
 };

@@ -29,8 +29,10 @@ struct Reference::Data {
   }
 
   /// The element that holds a point, and the point's place in it, from -1 to 1.
-  [[nodiscard]] std::pair<std::size_t, double> locate(Point point) const {
+  [[nodiscard]] std::pair<std::size_t, double> locate(Point point, std::size_t likely = 0) const {
     const double s = point.distance();
+    if (point.end() == End::left && s > from_left[likely] && s < from_left[likely + 1])
+      return {likely, std::min(2 * (s - from_left[likely]) / widths[likely] - 1, 1.0)};
     if (point.end() == End::left) {
       const auto next = std::upper_bound(from_left.begin() + 1, from_left.end() - 1, s);
       const auto e = std::size_t(next - from_left.begin()) - 1;
@@ -199,12 +201,27 @@ double Reference::error_at(Point point, std::size_t i, int derivative) const {
 }
 
 std::vector<double> Reference::values(const std::vector<Point>& points) const {
-  std::vector<double> result;
-  result.reserve(points.size() * size());
-  for (const Point& point : points) {
-    const auto [e, s] = data_->locate(point);
+  // Clenshaw's recurrence waits on itself, so neighbouring points in one element are run together.
+  constexpr std::size_t together = 8;
+  std::vector<double> result(points.size() * size());
+  for (std::size_t first = 0, count = 0; first < points.size(); first += count) {
+    const std::size_t e = data_->locate(points[first]).first;
+    std::array<double, together> s{};
+    for (count = 0; count < together && first + count < points.size(); ++count) {
+      const auto place = data_->locate(points[first + count], e);
+      if (place.first != e) break;
+      s[count] = place.second;
+    }
     for (std::size_t i = 0; i < size(); ++i) {
-      result.push_back(detail::sum_series(data_->pieces[e * size() + i].series[0], s));
+      const std::vector<double>& c = data_->pieces[e * size() + i].series[0];
+      std::array<double, together> b1{};
+      std::array<double, together> b2{};
+      for (std::size_t k = c.size(); k-- > 1;) {
+        for (std::size_t p = 0; p < together; ++p)
+          b2[p] = std::exchange(b1[p], 2 * s[p] * b1[p] + (c[k] - b2[p]));
+      }
+      for (std::size_t p = 0; p < count; ++p)
+        result[(first + p) * size() + i] = s[p] * b1[p] + (c[0] - b2[p]);
     }
   }
   return result;

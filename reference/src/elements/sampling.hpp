@@ -73,23 +73,7 @@ class Sampler<double> {
 
   std::vector<double> operator()(const Partition& partition, const Chebyshev<double>& basis) const {
     const std::vector<Precise>& x = partition.points;
-    std::vector<Point> nodes;
-    for (std::size_t e = 0; e < partition.size(); ++e) {
-      const auto before = convert<double>(Precise(x[e] - x.front()));
-      const auto after = convert<double>(Precise(x.back() - x[e + 1]));
-      const auto width = convert<double>(Precise(x[e + 1] - x[e]));
-      const double nudge =
-          0x1p-49 * (std::min(before, after) + width + std::abs(convert<double>(x[e])));
-      for (std::size_t j = 0; j <= basis.degree; ++j) {
-        const double inward = j == 0 && partition.is_kink(e)                  ? nudge
-                              : j == basis.degree && partition.is_kink(e + 1) ? -nudge
-                                                                              : 0;
-        const double from_left = before + basis.nodes[j] * width + inward;
-        const double from_right = after + basis.nodes[basis.degree - j] * width - inward;
-        nodes.push_back(from_left <= from_right ? Point(End::left, from_left)
-                                                : Point(End::right, from_right));
-      }
-    }
+    const std::vector<Point> nodes = partition.nodes(basis.nodes);
     const std::size_t count = coefficients_.size();
     std::vector<double> values(nodes.size() * count);
     for (std::size_t k = 0; k < count; ++k) {

@@ -143,7 +143,8 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
            "Decided on the whole interval by interval arithmetic, in every row of the sweep. "
            "With the diffusion positive, `a_i` is the convection of equation `i`, `b_ij` is its "
            "factor of another unknown, and `B` is minus the matrix of reaction terms. An equation "
-           "with no convection at all is exempt from the first hypothesis."},
+           "with no convection at all is exempt from the first hypothesis. A nonlinear problem is "
+           "linearised first, over the range of its solution."},
        grid, Heading{"Method"}});
   for (const MethodSummary& method : verification.methods) {
     blocks.emplace_back(Paragraph{fmt::format(

@@ -74,18 +74,27 @@ template <class To, class From, class MapFunction, class MapNumber>
 To map_equations(const From& from, MapFunction function, MapNumber number) {
   // Naming every field makes a new one a compile error here, until it is mapped too.
   const auto& [unknowns, left, right, diffusion, convection, reaction, forcing, at_left, at_right,
-               scaled_convection, variable] = from;
+               scaled_convection, variable, nonlinear, guess] = from;
   const std::size_t m = from.size();
   To to(m);
   to.unknowns = unknowns;
   to.scaled_convection = scaled_convection;
   to.variable = variable;
+  constexpr bool keeps_formulas = std::is_same_v<To, System> && std::is_same_v<From, System>;
+  if constexpr (keeps_formulas) {
+    std::ranges::transform(nonlinear, std::back_inserter(to.nonlinear), function);
+    std::ranges::transform(guess, std::back_inserter(to.guess), function);
+  } else if (!nonlinear.empty()) {
+    throw InputError(
+        "this problem is nonlinear, and a Problem is linear. Solve it with built_in_subject().");
+  }
   to.left = number(left);
   to.right = number(right);
   const auto map_condition = [&](const auto& source, auto& target) {
     std::ranges::transform(source.value, target.value.begin(), number);
     std::ranges::transform(source.slope, target.slope.begin(), number);
     target.data = number(source.data);
+    if constexpr (keeps_formulas) target.nonlinear = number(source.nonlinear);
   };
   for (std::size_t i = 0; i < m; ++i) {
     to.diffusion[i] = function(diffusion[i]);

@@ -49,6 +49,13 @@ std::vector<Real> solve_rows(const Problem<Real>& problem, const Mesh& mesh,
   return std::move(*values);
 }
 
+/// Richardson's step, from the values on the bisected mesh.
+template <class Real>
+void extrapolate_from(const std::vector<Real>& fine, std::size_t m, std::vector<Real>& values) {
+  for (std::size_t r = 0; r < values.size(); ++r)
+    values[r] = 2 * fine[r / m * 2 * m + r % m] - values[r];
+}
+
 template <class Real>
 Problem<double> rounded(const Problem<Real>& problem) {
   const auto number = [](const Real& value) { return static_cast<double>(value); };
@@ -78,10 +85,7 @@ Solution<Real> solve(const Problem<Real>& problem, Mesh mesh,
   detail::check_solve_size(m, mesh.intervals() * (scheme.extrapolated ? 2 : 1), sizeof(Real));
   std::vector<Real> values = detail::solve_rows(problem, mesh, scheme);
   if (scheme.extrapolated) {
-    const std::vector<Real> fine = detail::solve_rows(problem, bisect(mesh), scheme);
-    for (std::size_t r = 0; r < values.size(); ++r) {
-      values[r] = 2 * fine[r / m * 2 * m + r % m] - values[r];
-    }
+    detail::extrapolate_from(detail::solve_rows(problem, bisect(mesh), scheme), m, values);
   }
   return {std::move(mesh), m, std::move(values)};
 }

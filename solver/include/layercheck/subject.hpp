@@ -98,6 +98,8 @@ struct Subject {
   std::string flags = {};
   /// The most calls of `solve` that may run together; 0 for any number.
   std::size_t calls_at_once = 0;
+  /// If it takes any problem: it reads the nonlinear terms too. Without this it is given none.
+  bool takes_nonlinear = false;
 
   [[nodiscard]] Capabilities capabilities() const {
     using Insight = Capabilities::Insight;

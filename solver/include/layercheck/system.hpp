@@ -1,6 +1,6 @@
 #pragma once
 
-// A linear second-order system whose coefficients are formulas.
+// A second-order system whose coefficients are formulas.
 
 #include <string>
 #include <vector>
@@ -15,6 +15,7 @@ struct Condition {
   std::vector<Number> value;
   std::vector<Number> slope;
   Number data = {};
+  Formula nonlinear = 0;  ///< further terms on the left, as in Equations
 
   /// u_i = data, in a system of m equations.
   static Condition dirichlet(std::size_t m, std::size_t i, const Number& data) {
@@ -57,7 +58,18 @@ struct Equations {
   bool scaled_convection = false;
   /// What the user calls x. Formulas always hold it as "x".
   std::string variable = "x";
+  /// Empty in a linear problem. Otherwise, further terms on the left of each equation. They hold
+  /// the unknowns and their first derivatives as unknown_symbol names them, and so may the
+  /// diffusion.
+  std::vector<Formula> nonlinear = {};
+  std::vector<Formula> guess =
+      {};  ///< for each unknown, or empty; it chooses among several solutions
+
+  [[nodiscard]] bool is_linear() const { return nonlinear.empty(); }
 };
+
+/// Stands for a derivative of unknown k in a nonlinear term.
+Formula unknown_symbol(std::size_t k, int order);
 
 using System = Equations<Formula, Formula>;
 

@@ -148,6 +148,10 @@ Float57 mignitude(const Interval& value) {
 bool is_bounded(const Interval& value) { return mpfi_bounded_p(raw(value)) != 0; }
 bool excludes_zero(const Interval& value) { return least(value) > 0 || greatest(value) < 0; }
 
+Interval enclose_step(const Instruction& step, const Interval& a, const Interval& b) {
+  return enclose(step, a, b);
+}
+
 Enclosure::Enclosure(const Program& program)
     : program_(program), value_(program.code.size()), slope_(value_), middle_(value_) {
   for (std::size_t i = 0; i < value_.size(); ++i) {

@@ -20,6 +20,9 @@ Float57 mignitude(const Interval& value);
 bool is_bounded(const Interval& value);
 bool excludes_zero(const Interval& value);
 
+/// One operation on intervals, without sharpening.
+Interval enclose_step(const Instruction& step, const Interval& a, const Interval& b);
+
 class Enclosure {
  public:
   explicit Enclosure(const Program& program);

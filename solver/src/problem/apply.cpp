@@ -1,11 +1,20 @@
 // The operator, applied to given functions.
 
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/system.hpp"
 
 namespace layercheck {
 
+static Formula at_functions(const Formula& f, const std::vector<Formula>& u) {
+  if (!detail::holds_unknowns(f)) return f;
+  return substitute(f, detail::bind_unknowns(u.size(), [&](std::size_t k, int order) {
+                      return order == 0 ? u[k] : derivative(u[k]);
+                    }));
+}
+
 Formula apply_equation(const System& system, std::size_t i, const std::vector<Formula>& u) {
-  Formula sum = system.diffusion[i] * derivative(derivative(u[i]));
+  Formula sum = at_functions(system.diffusion[i], u) * derivative(derivative(u[i]));
+  if (!system.is_linear()) sum = sum + at_functions(system.nonlinear[i], u);
   for (std::size_t k = 0; k < system.size(); ++k) {
     sum = sum + system.convection[i][k] * derivative(u[k]) + system.reaction[i][k] * u[k];
   }
@@ -14,7 +23,7 @@ Formula apply_equation(const System& system, std::size_t i, const std::vector<Fo
 
 Formula apply_condition(const Condition<Formula>& condition, const Formula& end,
                         const std::vector<Formula>& u) {
-  Formula sum;
+  Formula sum = at_functions(condition.nonlinear, u);
   for (std::size_t k = 0; k < u.size(); ++k) {
     sum = sum + condition.value[k] * u[k] + condition.slope[k] * derivative(u[k]);
   }

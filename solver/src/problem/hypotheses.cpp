@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <functional>
 
+#include "formula/functions.hpp"
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/method.hpp"
+#include "stepping/solution_range.hpp"
 
 namespace layercheck {
 namespace {
@@ -37,10 +39,14 @@ void require(Hypothesis& hypothesis, const std::string& what, const detail::Mini
   }
 }
 
-void examine_conditions(const System& system, std::size_t i, Hypothesis& hypothesis) {
+using Least = std::function<detail::Minimum(const Formula&)>;
+
+void examine_conditions(const System& system, std::size_t i, const Least& least,
+                        Hypothesis& hypothesis) {
   for (const int outward : {-1, 1}) {
     const Condition<Formula>& condition = outward < 0 ? system.at_left[i] : system.at_right[i];
-    bool fine = outward * value_of(condition.slope[i]) >= 0;
+    bool fine =
+        least(outward * condition.slope[i]).bound >= 0 && least(condition.value[i]).bound >= 0;
     for (std::size_t k = 0; k < system.size(); ++k) {
       fine = fine && (k == i || (condition.value[k].is_zero() && condition.slope[k].is_zero()));
     }
@@ -52,6 +58,12 @@ void examine_conditions(const System& system, std::size_t i, Hypothesis& hypothe
 }
 
 void examine_smoothness(const Formula& f, const System& system, Hypothesis& hypothesis) {
+  if (detail::holds_unknowns(f)) {
+    if (detail::switches(f.op()))
+      worsen(hypothesis, Status::violated, "a nonlinear term has a corner or a jump");
+    for (const Formula& argument : f.arguments()) examine_smoothness(argument, system, hypothesis);
+    return;
+  }
   if (!f.depends_on_x() || hypothesis.status == Status::violated) return;
   try {
     if (const auto x = detail::find_kink(f, system.left, system.right))
@@ -105,11 +117,7 @@ Hypotheses examine(const System& system) {
   return result;
 }
 
-Hypotheses detail::examine_signs(const System& original) {
-  const System system = normalize(original);
-  const auto least = [&](const Formula& f) {
-    return detail::minimum_of(f, system.left, system.right);
-  };
+static Hypotheses examine_linear(const System& system, const Least& least) {
   Hypotheses result;
   for (std::size_t i = 0; i < system.size(); ++i) {
     const std::string name = "`" + system.unknowns[i] + "`";
@@ -121,7 +129,9 @@ Hypotheses detail::examine_signs(const System& original) {
       // The sign that prevails is the one it is meant to have.
       const auto at = [&](const Formula& x) { return value_of(substitute(a, {{"x", x}})); };
       const bool forward =
-          at(system.left) + at((system.left + system.right) / 2) + at(system.right) >= 0;
+          detail::holds_unknowns(a)
+              ? low.value >= high.value
+              : at(system.left) + at((system.left + system.right) / 2) + at(system.right) >= 0;
       require(result.convection,
               (forward ? "the convection of " : "minus the convection of ") + name,
               forward ? low : high, true);
@@ -142,10 +152,43 @@ Hypotheses detail::examine_signs(const System& original) {
     require(result.row_sums, "the row sum of " + name, sum, true);
     require(result.weak_row_sums, "the row sum of " + name, sum, absent || !anchored);
     lower_to(result.beta, sum.bound);
-    examine_conditions(system, i, result.boundary);
+    examine_conditions(system, i, least, result.boundary);
   }
   result.merge({});
   return result;
+}
+
+static Hypotheses examine_within(const System& system, const detail::NamedRanges& ranges) {
+  return examine_linear(detail::comparison_form(normalize(system)), [&](const Formula& f) {
+    return detail::holds_unknowns(f) ? detail::minimum_over(f, ranges)
+                                     : detail::minimum_of(f, system.left, system.right);
+  });
+}
+
+Hypotheses detail::examine_signs(const System& system) {
+  if (system.is_linear())
+    return examine_linear(normalize(system), [&](const Formula& f) {
+      return minimum_of(f, system.left, system.right);
+    });
+  const std::shared_ptr<const Sketch> sketch = sketch_of(system);
+  if (sketch->solution) return examine_within(system, ranges_of(*sketch->solution));
+  Hypotheses result;
+  for (Hypothesis* one :
+       {&result.convection, &result.coupling, &result.row_sums, &result.weak_row_sums})
+    worsen(*one, Status::violated, "upwinding finds no solution on whose range to decide this");
+  return result;
+}
+
+bool detail::may_have_several_solutions(const System& system) {
+  constexpr double far = 1e9;
+  if (system.is_linear()) return false;
+  NamedRanges ranges{{"x", {value_of(system.left), value_of(system.right)}}};
+  for (const auto& entry : bind_unknowns(system.size(), unknown_symbol))
+    ranges[entry.first] = {-far, far};
+  const Hypotheses found = examine_within(system, ranges);
+  const bool scalar = system.size() == 1;  // whose convection may then have any sign
+  return std::max({found.coupling.status, found.weak_row_sums.status, found.boundary.status,
+                   scalar ? Status::holds : found.convection.status}) != Status::holds;
 }
 
 }  // namespace layercheck

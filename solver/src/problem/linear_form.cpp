@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "layercheck/detail/nonlinear.hpp"
+
 namespace layercheck::detail {
 namespace {
 
@@ -82,12 +84,50 @@ class Reader {
       default:
         if (f.op() == Op::power && b.terms.empty() && b.constant.is_one()) return a;
     }
-    fail(f, "this term is nonlinear in the unknowns",
-         "Only linear problems are supported: multiply each unknown by a known function, or "
-         "linearise the equation first.");
+    return nonlinear(f, a, b);
   }
 
+  mutable std::map<Term, Factor> mentioned;
+
  private:
+  static bool holds_second_derivative(const LinearForm& form) {
+    return std::ranges::any_of(form.terms,
+                               [](const auto& entry) { return entry.first.order >= 2; });
+  }
+
+  [[nodiscard]] Formula flattened(const Formula& at, const LinearForm& form) const {
+    if (holds_second_derivative(form))
+      fail(at, "this term is nonlinear in a second derivative",
+           "Solve the equation for that derivative.");
+    Formula sum = form.constant;
+    for (const auto& [term, factor] : form.terms)
+      sum = sum + factor.formula * unknown_symbol(term.unknown, term.order);
+    return sum;
+  }
+
+  /// A second derivative may have any factor, and stays a term.
+  [[nodiscard]] LinearForm nonlinear(const Formula& f, const LinearForm& a,
+                                     const LinearForm& b) const {
+    if (f.op() == Op::multiply && holds_second_derivative(b))
+      return scaled(b, [factor = flattened(f, a)](const Formula& g) { return factor * g; });
+    const Formula second = flattened(f, b);
+    if ((f.op() == Op::multiply || f.op() == Op::divide) && holds_second_derivative(a))
+      return scaled(
+          a, [&](const Formula& g) { return f.op() == Op::multiply ? g * second : g / second; });
+    return {{}, plain(f, {{}, flattened(f, a)}, {{}, second})};
+  }
+
+  /// The chain rule, for the unknowns that stand in `g`, which multiplies `rest`.
+  void add_inner_derivatives(const Formula& place, const Formula& g, const Formula& rest,
+                             LinearForm& form) const {
+    for (std::size_t k = 0; k < context_.unknowns.size(); ++k) {
+      for (const int order : {0, 1})
+        add(form, {k, order + 1},
+            {derivative(g, unknown_symbol(k, order).text()) * rest, Formula::name("x"),
+             place.position()});
+    }
+  }
+
   [[noreturn]] void fail(const Formula& at, const std::string& cause,
                          const std::string& remedy) const {
     throw error_at(context_.source, at.position(), cause, remedy);
@@ -112,8 +152,11 @@ class Reader {
     LinearForm form = read(f);
     for (int k = 0; k < order; ++k) {
       LinearForm next = scaled(form, [&](const Formula& g) { return derivative_at(f, g); });
-      for (const auto& [term, factor] : form.terms)
+      for (const auto& [term, factor] : form.terms) {
         add(next, {term.unknown, term.order + 1}, factor);
+        add_inner_derivatives(f, factor.formula, unknown_symbol(term.unknown, term.order), next);
+      }
+      add_inner_derivatives(f, form.constant, 1, next);
       form = next;
     }
     return form;
@@ -130,7 +173,8 @@ class Reader {
 
   [[nodiscard]] Formula argument_of(const Formula& f) const {
     const LinearForm form = read(f.arguments()[0]);
-    if (!form.terms.empty()) fail(f, "an unknown inside an argument is nonlinear", "Remove it.");
+    if (!form.terms.empty() || (!context_.unknowns.empty() && holds_unknowns(form.constant)))
+      fail(f, "an unknown cannot stand inside this argument", "Remove it.");
     return form.constant;
   }
 
@@ -181,6 +225,7 @@ class Reader {
            fmt::format("Write {0} or {0}({1}); for a product, {0}*(...).", f.text(),
                        scope_.variable));
     }
+    mentioned.emplace(term, Factor{1, argument, f.position()});
     return {{{term, {1, argument, f.position()}}}, 0};
   }
 
@@ -215,7 +260,10 @@ class Reader {
 }  // namespace
 
 LinearForm linear_form(const Formula& formula, const Context& context) {
-  return Reader(context).read(formula);
+  const Reader reader(context);
+  LinearForm form = reader.read(formula);
+  form.mentioned = std::move(reader.mentioned);
+  return form;
 }
 
 }  // namespace layercheck::detail

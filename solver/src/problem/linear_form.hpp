@@ -21,10 +21,12 @@ struct Factor {
   std::size_t position = 0;  ///< of its first mention
 };
 
-/// constant + the sum of factor * term.
+/// constant + the sum of factor * term. What is nonlinear lies in the constant and the factors,
+/// with unknown_symbol for the unknowns.
 struct LinearForm {
   std::map<Term, Factor> terms;
   Formula constant;
+  std::map<Term, Factor> mentioned = {};  ///< every unknown as it was typed
 };
 
 struct Context {
@@ -35,7 +37,7 @@ struct Context {
   bool at_boundary = false;
 };
 
-/// Throws InputError at an unknown name or a nonlinear term.
+/// Throws InputError at an unknown name .
 LinearForm linear_form(const Formula& formula, const Context& context);
 
 }  // namespace layercheck::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/notation.hpp"
 #include "layercheck/limits.hpp"
 #include "linear_form.hpp"
@@ -13,6 +14,23 @@ using detail::LinearForm;
 
 Formula difference(const Formula& left, const Formula& right) {
   return {Op::subtract, {left, right}};
+}
+
+/// Takes the nonlinear terms out of a form, all but a diffusion, and returns their sum.
+Formula take_nonlinear(LinearForm& form) {
+  Formula sum;
+  for (auto entry = form.terms.begin(); entry != form.terms.end();) {
+    const bool moves = entry->first.order < 2 && detail::holds_unknowns(entry->second.formula);
+    if (moves)
+      sum = sum + entry->second.formula * unknown_symbol(entry->first.unknown, entry->first.order);
+    entry = moves ? form.terms.erase(entry) : std::next(entry);
+  }
+  if (!detail::holds_unknowns(form.constant)) return sum;
+  for (const Formula& term : detail::terms_of(std::exchange(form.constant, 0))) {
+    Formula& target = detail::holds_unknowns(term) ? sum : form.constant;
+    target = target + term;
+  }
+  return sum;
 }
 
 /// Names that carry primes, in order of appearance. In (p*u')' only u does.
@@ -90,8 +108,7 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
     }
   }
   for (std::size_t i = 0; i < equations.size(); ++i) {
-    system.forcing[i] = -forms[i].constant;
-    for (const auto& [term, factor] : forms[i].terms) {
+    for (const auto& [term, factor] : forms[i].mentioned) {
       if (!equation_of.contains(term.unknown)) {
         const std::string& name = names[term.unknown];
         throw error_at(equations[i], factor.position,
@@ -99,13 +116,20 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
                        fmt::format("{}Correct it, put in a missing *, or add an equation for {}''.",
                                    did_you_mean(name, system.unknowns), name));
       }
+    }
+    system.nonlinear.push_back(take_nonlinear(forms[i]));
+    system.forcing[i] = -forms[i].constant;
+    for (const auto& [term, factor] : forms[i].terms) {
       const std::size_t k = equation_of[term.unknown];
       (term.order == 2   ? system.diffusion[i]
        : term.order == 1 ? system.convection[i][k]
                          : system.reaction[i][k]) = factor.formula;
     }
   }
-  return system;
+  // The symbols were numbered as the names appeared, and the unknowns go by their equations.
+  return substitute(system, detail::bind_unknowns(names.size(), [&](std::size_t k, int order) {
+                      return unknown_symbol(equation_of[k], order);
+                    }));
 }
 
 struct TypedCondition {
@@ -127,7 +151,10 @@ bool match(const Side& side, std::size_t c, std::vector<std::size_t>& owner,
   for (const auto* factors : {&condition.slope, &condition.value}) {
     for (std::size_t k = 0; k < m; ++k) {
       const std::size_t slot = (factors == &condition.slope ? k + m : k) % owner.size();
-      if ((*factors)[k].is_zero() || tried[slot]) continue;
+      const bool involved = !(*factors)[k].is_zero() ||
+                            condition.nonlinear.depends_on(
+                                unknown_symbol(k, int(factors == &condition.slope)).text());
+      if (!involved || tried[slot]) continue;
       tried[slot] = true;
       if (owner[slot] == std::string::npos || match(side, owner[slot], owner, tried)) {
         owner[slot] = c;
@@ -172,8 +199,12 @@ std::vector<Condition<Formula>> assign(const Side& side, const System& system, c
   return result;
 }
 
-void add_condition(const Typed& source, const LinearForm& form, const System& system,
+void add_condition(const Typed& source, LinearForm form, const System& system,
                    std::map<double, Side>& sides) {
+  const Formula nonlinear = take_nonlinear(form);
+  for (const auto& [term, factor] :
+       nonlinear.is_zero() ? std::map<detail::Term, detail::Factor>{} : form.mentioned)
+    form.terms.try_emplace(term, detail::Factor{0, factor.argument, factor.position});
   if (form.terms.empty()) {
     throw error_at(source, 0, "this condition involves no unknown", "Write it as \"u(0) = 1\".");
   }
@@ -181,7 +212,8 @@ void add_condition(const Typed& source, const LinearForm& form, const System& sy
   Side& side = sides.try_emplace(at, Side{form.terms.begin()->second.argument, {}}).first->second;
   const Bindings here{{"x", side.x}};
   const std::vector<Formula> zeros(system.size());
-  Condition<Formula> condition{zeros, zeros, substitute(-form.constant, here)};
+  Condition<Formula> condition{zeros, zeros, substitute(-form.constant, here),
+                               substitute(nonlinear, here)};
   for (const auto& [term, factor] : form.terms) {
     if (term.at != at || sides.size() > 2) {
       throw error_at(source, factor.position,
@@ -210,7 +242,7 @@ void read_conditions(const Typed& source, const Scope& scope, const System& syst
     return detail::linear_form(f, {source, scope, system.unknowns, true, true});
   };
   auto common =
-      std::ranges::find_if(chain, [&](const Formula& f) { return form(f).terms.empty(); });
+      std::ranges::find_if(chain, [&](const Formula& f) { return form(f).mentioned.empty(); });
   if (common == chain.end() || chain.size() == 2) common = chain.end() - 1;
   for (auto side = chain.begin(); side != chain.end(); ++side) {
     if (side != common) add_condition(source, form(difference(*side, *common)), system, sides);
@@ -262,6 +294,11 @@ System read_system(const std::vector<Typed>& equations, const std::vector<Typed>
   system.right = sides.rbegin()->second.x;
   system.at_left = assign(sides.begin()->second, system, place);
   system.at_right = assign(sides.rbegin()->second, system, place);
+  bool linear = std::ranges::none_of(system.diffusion, detail::holds_unknowns);
+  for (std::size_t i = 0; i < system.size(); ++i)
+    linear = linear && system.nonlinear[i].is_zero() && system.at_left[i].nonlinear.is_zero() &&
+             system.at_right[i].nonlinear.is_zero();
+  if (linear) system.nonlinear.clear();
   return system;
 }
 

@@ -22,8 +22,8 @@ TEST(System, ReadsTermsOnEitherSideInAnyGrouping) {
 TEST(System, NamesEachKindOfMistake) {
   const Texts ends{"u(0) = 0", "u(1) = 0"};
   const std::vector<std::tuple<std::string, Texts, std::string>> cases{
-      {"u'' + u*u' = 0", ends, "nonlinear"},
-      {"u'' = sin(u)", ends, "nonlinear"},
+      {"u''*u'' = 1", ends, "nonlinear in a second derivative"},
+      {"u = sin(u'')", ends, "nonlinear in a second derivative"},
       {"esp*u'' = 1", ends, "Did you mean \"eps\""},
       {"eps(1 + x)*u'' = 1", ends, "Write eps*(...)"},
       {"u' = 1", ends, "no second derivative"},

@@ -2,6 +2,8 @@
 
 #include "layercheck/system.hpp"
 
+#include "layercheck/detail/nonlinear.hpp"
+
 namespace layercheck {
 namespace {
 
@@ -18,7 +20,8 @@ bool has_dirichlet_conditions(const System& system) {
     for (std::size_t i = 0; i < system.size(); ++i) {
       for (std::size_t k = 0; k < system.size(); ++k) {
         const Condition<Formula>& condition = (*side)[i];
-        if (!condition.slope[k].is_zero() || (k != i && !condition.value[k].is_zero()))
+        if (!condition.nonlinear.is_zero() || !condition.slope[k].is_zero() ||
+            (k != i && !condition.value[k].is_zero()))
           return false;
       }
     }
@@ -37,6 +40,12 @@ std::vector<std::pair<Formula, Formula>> equation_sides(const System& given) {
       for (std::size_t k = 0; k < system.size(); ++k)
         sum = sum + factors[k] * unknown(system, k, order);
     }
+    if (!system.is_linear()) {
+      for (const Formula& term : detail::terms_of(system.nonlinear[i])) sum = sum + term;
+      sum = substitute(sum, detail::bind_unknowns(system.size(), [&](std::size_t k, int order) {
+                         return unknown(system, k, order);
+                       }));
+    }
     result.emplace_back(sum, system.forcing[i]);
   }
   return result;
@@ -52,6 +61,10 @@ std::vector<std::pair<Formula, Formula>> boundary_sides(const System& system) {
         sum = sum + condition.value[k] * unknown(system, k, 0, {end}) +
               condition.slope[k] * unknown(system, k, 1, {end});
       }
+      sum = sum + substitute(condition.nonlinear,
+                             detail::bind_unknowns(system.size(), [&](std::size_t k, int order) {
+                               return unknown(system, k, order, {end});
+                             }));
       result.emplace_back(sum, condition.data);
     }
   }

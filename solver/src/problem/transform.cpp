@@ -1,5 +1,6 @@
 // The same problem, written another way.
 
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/problem.hpp"
 #include "layercheck/system.hpp"
 
@@ -16,16 +17,20 @@ System normalize(System system) {
     for (Formula& f : second) f = -f;
     rhs = -rhs;
   };
+  const System typical = detail::stand_in(system);
   for (std::size_t i = 0; i < system.size(); ++i) {
-    if (value_of(substitute(system.diffusion[i], {{"x", system.left}})) < 0) {
+    if (value_of(substitute(typical.diffusion[i], {{"x", system.left}})) < 0) {
       system.diffusion[i] = -system.diffusion[i];
       negate(system.convection[i], system.reaction[i], system.forcing[i]);
+      if (!system.is_linear()) system.nonlinear[i] = -system.nonlinear[i];
     }
     for (const int outward : {-1, 1}) {
       Condition<Formula>& condition = outward < 0 ? system.at_left[i] : system.at_right[i];
-      const double value = value_of(condition.value[i]);
-      if ((value != 0 ? value : outward * value_of(condition.slope[i])) < 0) {
+      const Condition<Formula>& linear = outward < 0 ? typical.at_left[i] : typical.at_right[i];
+      const double value = value_of(linear.value[i]);
+      if ((value != 0 ? value : outward * value_of(linear.slope[i])) < 0) {
         negate(condition.value, condition.slope, condition.data);
+        condition.nonlinear = -condition.nonlinear;
       }
     }
   }
@@ -33,7 +38,11 @@ System normalize(System system) {
 }
 
 System reflect(const System& system) {
-  System result = substitute(system, {{"x", system.left + system.right - Formula::name("x")}});
+  Bindings mirrored = detail::bind_unknowns(system.size(), [](std::size_t k, int order) {
+    return order == 1 ? -unknown_symbol(k, 1) : unknown_symbol(k, order);
+  });
+  mirrored["x"] = system.left + system.right - Formula::name("x");
+  System result = substitute(system, mirrored);
   std::swap(result.at_left, result.at_right);
   for (std::size_t i = 0; i < system.size(); ++i) {
     for (auto* odd : {&result.convection[i], &result.at_left[i].slope, &result.at_right[i].slope}) {
@@ -48,7 +57,13 @@ System renumber(const System& system, const std::vector<std::size_t>& order) {
     const auto old = items;
     for (std::size_t i = 0; i < order.size(); ++i) items[i] = old[order[i]];
   };
-  System result = system;
+  System result = substitute(
+      system, detail::bind_unknowns(order.size(), [&](std::size_t k, int derivative) {
+        return unknown_symbol(std::size_t(std::ranges::find(order, k) - order.begin()), derivative);
+      }));
+  for (auto* list : {&result.nonlinear, &result.guess}) {
+    if (!list->empty()) permute(*list);
+  }
   permute(result.unknowns);
   permute(result.diffusion);
   permute(result.forcing);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/precise.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/problem.hpp"
@@ -58,7 +59,11 @@ void validate(const System& system) {
     throw InputError(fmt::format("the interval from {:g} to {:g} is empty. Correct its ends.",
                                  value_of(system.left), value_of(system.right)));
   }
-  const auto function = [&](const Formula& f) {
+  const std::function<Formula(const Formula&)> function = [&](const Formula& f) {
+    if (!system.is_linear() && detail::holds_unknowns(f)) {
+      std::ranges::for_each(f.arguments(), function);
+      return f;
+    }
     refuse_huge_angles(f, system);
     if (const auto x = detail::singular_point(f, system.left, system.right)) {
       throw InputError(fmt::format(
@@ -69,12 +74,14 @@ void validate(const System& system) {
     return f;
   };
   const auto number = [](const Formula& f) {
-    if (std::isfinite(value_of(f))) return f;
+    if (detail::holds_unknowns(f) || std::isfinite(value_of(f))) return f;
     throw InputError(fmt::format(
         "{:.200} in a boundary condition is not a finite number. Correct it.", to_string(f)));
   };
   detail::map_equations<System>(system, function, number);
-  for (std::size_t i = 0; i < system.size(); ++i) validate_diffusion(system, i);
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    if (!detail::holds_unknowns(system.diffusion[i])) validate_diffusion(system, i);
+  }
 }
 
 }  // namespace layercheck

@@ -108,7 +108,8 @@ std::optional<double> dirichlet_datum(const System& system, End end, std::size_t
   for (const Condition<Formula>& condition : end == End::left ? system.at_left : system.at_right) {
     const auto zeros = std::ranges::count_if(condition.value, &Formula::is_zero) +
                        std::ranges::count_if(condition.slope, &Formula::is_zero);
-    if (!condition.value[i].is_zero() && std::size_t(zeros) + 1 == 2 * system.size())
+    if (condition.nonlinear.is_zero() && !condition.value[i].is_zero() &&
+        std::size_t(zeros) + 1 == 2 * system.size())
       return value_of(condition.data / condition.value[i]);
   }
   return std::nullopt;

@@ -1,3 +1,4 @@
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/subject.hpp"
 
@@ -12,7 +13,7 @@ const Problem<double>& compiled(const System& system) {
   const auto note = [&](const Formula& f) { return given.emplace_back(f); };
   detail::map_equations<System>(system, note, note);
   if (!std::ranges::equal(given, formulas, {}, &Formula::identity, &Formula::identity)) {
-    problem = make_problem(system);
+    problem = detail::outline_of(system);
     formulas = std::move(given);
   }
   problem.scaled_convection = system.scaled_convection;
@@ -31,9 +32,12 @@ Subject built_in_subject() {
     detail::check_solve_size(problem.size(), task.N * task.parts, sizeof(double));
     Mesh mesh = make_mesh(problem, task.method, task.N);
     if (task.parts > 1) mesh = subdivide(mesh, task.parts);
-    Computed computed{solve(problem, std::move(mesh), task.method.scheme)};
+    Computed computed{
+        task.system.is_linear()
+            ? solve(problem, std::move(mesh), task.method.scheme)
+            : detail::solve_nonlinear(task.system, std::move(mesh), task.method.scheme)};
     const bool plain = !detail::scheme_kind(task.method.scheme).may_oscillate() &&
-                       !is_strongly_coupled(task.system);
+                       !is_strongly_coupled(task.system) && task.system.is_linear();
     computed.rounding = plain ? detail::monotone_rounding(task.N * task.parts)
                               : detail::pivoted_rounding(task.N * task.parts);
     return computed;
@@ -43,7 +47,7 @@ Subject built_in_subject() {
     return detail::assemble(problem, make_mesh(problem, task.method, task.N), task.method.scheme);
   };
   subject.follows_method = subject.is_built_in = true;
-  subject.takes_any_problem = subject.takes_any_N = true;
+  subject.takes_any_problem = subject.takes_any_N = subject.takes_nonlinear = true;
   return subject;
 }
 

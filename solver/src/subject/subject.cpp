@@ -13,6 +13,10 @@ std::string describe(Location at) {
 }
 
 Computed solve_checked(const Subject& subject, const Task& task) {
+  if (!task.system.is_linear() && subject.takes_any_problem && !subject.takes_nonlinear)
+    throw InputError(
+        "this problem is nonlinear, and the solver would be told only its linear part. Pass it N "
+        "and the parameters in place of {problem}; in C++, set takes_nonlinear.");
   Computed computed = subject.solve(task);
   const Solution<double>& solution = computed.solution;
   const Mesh& mesh = solution.mesh;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/other_solutions.hpp"
+#include "measure/branches.hpp"
 #include "paper/lemma_setting.hpp"
 #include "solvers/calls.hpp"
 
@@ -35,6 +37,26 @@ CheckContext::CheckContext(const Study& of, const Subject& solver, VerifyOptions
     hypotheses.merge(examine(study.task(row, study.N[0], method).system));
 }
 
+/// A solver that is right about another solution is not to be failed.
+static void require_same_solution(const Survey& survey) {
+  constexpr std::size_t most_tried = 3;
+  std::vector<std::pair<double, const Instance*>> by_error;
+  for (const Instance& instance : survey.instances) {
+    const Measurement* measured = instance.answered(survey.path.back());
+    if (measured != nullptr && instance.set_aside.empty() && !instance.task.system.is_linear())
+      by_error.emplace_back(error_of(instance, *measured, whole_in(nodal_norm)).size, &instance);
+  }
+  std::ranges::stable_sort(by_error, std::greater(), [](const auto& entry) { return entry.first; });
+  by_error.resize(std::min(by_error.size(), most_tried));
+  for (const auto& [error, instance] : by_error) {
+    const std::string found = other_solution(
+        instance->task.system,
+        solve_cell(survey.subject, instance->task.at(survey.path.back()), instance->label).solution,
+        *instance->truth, instance->label);
+    if (!found.empty()) throw NoAnswer(found);
+  }
+}
+
 Survey& CheckContext::survey() {
   if (survey_failure_) std::rethrow_exception(survey_failure_);
   if (survey_) return *survey_;
@@ -54,10 +76,15 @@ Survey& CheckContext::survey() {
       continue;
     survey_->search(claimed_norm(summary));
     survey_->descend();
+    require_same_solution(*survey_);
   } catch (const NoAnswer&) {
     survey_failure_ = std::current_exception();
     throw;
   }
+  if (const std::string which =
+          which_solution(survey_->instances[0].task.system, *survey_->instances[0].truth);
+      !which.empty())
+    warnings.push_back("for " + survey_->instances[0].label + ", " + which);
   if (survey_->space && !survey_->space->limitation.empty()) {
     warnings.push_back("not checked: parameters beyond the sweep, since " +
                        survey_->space->limitation + ".");

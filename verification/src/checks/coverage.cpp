@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "layercheck/detail/meshes.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/schemes.hpp"
 #include "study/sweep.hpp"
 
@@ -23,7 +24,23 @@ void demand(const Hypothesis& hypothesis) {
   throw NoAnswer(text);
 }
 
+void demand_linear(const CheckContext& context) {
+  demand(context.first.system.is_linear(), "stated for linear problems");
+}
+
+bool is_semilinear(const System& system) {
+  const System linear = linearised(system);
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    if (holds_unknowns(linear.diffusion[i]) ||
+        std::ranges::any_of(linear.convection[i], holds_unknowns) ||
+        holds_unknowns(system.at_left[i].nonlinear + system.at_right[i].nonlinear))
+      return false;
+  }
+  return true;
+}
+
 void demand_one_flow(const CheckContext& context) {
+  demand_linear(context);
   const LayerStructure& structure = context.summary.structure;
   const double best = context.hypotheses.alpha.value_or(0);
   demand(context.hypotheses.for_stability());
@@ -36,6 +53,7 @@ void demand_one_flow(const CheckContext& context) {
 }
 
 void demand_decomposable(const CheckContext& context) {
+  demand_linear(context);
   constexpr std::size_t cheap_size =
       3;  // the cost grows like the fourth power of the number of equations
   if (context.summary.structure.problem_class == ProblemClass::reaction) {
@@ -70,7 +88,7 @@ void demand_monotone(const CheckContext& context) {
 
 bool fixes_a_value(const System& system) {
   const auto without_slope = [](const Condition<Formula>& condition) {
-    return std::ranges::all_of(condition.slope, &Formula::is_zero);
+    return condition.nonlinear.is_zero() && std::ranges::all_of(condition.slope, &Formula::is_zero);
   };
   return std::ranges::any_of(system.at_left, without_slope) ||
          std::ranges::any_of(system.at_right, without_slope);
@@ -81,6 +99,12 @@ void demand(Need need, const CheckContext& context) {
   const Task& task = context.first;
   const std::string closed = "not checked: this needs the inside of the built-in solver";
   switch (need) {
+    case Need::linear:
+      return demand_linear(context);
+    case Need::semilinear:
+      return demand(
+          is_semilinear(task.system),
+          "stated for linear conditions, and equations that are nonlinear in the unknowns alone");
     case Need::maximum_principle:
       return demand(context.hypotheses.for_maximum_principle());
     case Need::stability:

@@ -13,6 +13,8 @@ struct NotApplicable : std::runtime_error {
 
 enum class Need : std::uint8_t {
   // Of the problem.
+  linear,
+  semilinear,         ///< linear in the derivatives, with factors that are free of the unknowns
   maximum_principle,  ///< the hypotheses on which it rests
   stability,          ///< the same, with positive row sums
   dirichlet_somewhere,

@@ -2,6 +2,7 @@
 
 #include "context.hpp"
 #include "layercheck/detail/meshes.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -13,7 +14,7 @@ bool is_generated(ProblemClass kind) {
 
 /// The sign of the convection in each equation, or 0.
 std::vector<int> flow_of(const System& given) {
-  const System system = normalize(given);
+  const System system = normalize(stand_in(given));
   std::vector<int> signs;
   for (std::size_t i = 0; i < system.size(); ++i) {
     const double a =
@@ -31,8 +32,8 @@ Family family_for(const CheckContext& context) {
   const Task& first = context.first;
   Family result{first.method, flow_of(first.system)};
   // Random problems have their own layers, which the study's mesh or a missing one would not fit.
-  result.only_operators =
-      has_users_mesh(first.method) || !is_generated(context.summary.structure.problem_class);
+  result.only_operators = !first.system.is_linear() || has_users_mesh(first.method) ||
+                          !is_generated(context.summary.structure.problem_class);
   if (!subject.capabilities().follows_method()) {
     result.pattern = first;
     result.either_direction = false;
@@ -59,7 +60,7 @@ Family family_for(const CheckContext& context) {
           context.hypotheses.for_stability().status)
         continue;
       if (subject.capabilities().follows_method()) {
-        const Problem<double> problem = make_problem(task.system);
+        const Problem<double> problem = outline_of(task.system);
         static_cast<void>(make_mesh(problem, task.method, task.N));
         const std::size_t small =
             has_users_mesh(task.method) ? task.N : 8 * ((task.system.size() + 1) / 2);

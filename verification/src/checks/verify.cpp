@@ -4,6 +4,7 @@
 
 #include "checks/checks.hpp"
 #include "layercheck/detail/files.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/parallel.hpp"
 
 namespace layercheck {
@@ -115,9 +116,14 @@ Verification verify(const Study& study, const Subject& subject, const VerifyOpti
   for (std::size_t method = 0;
        method < (subject.capabilities().follows_method() ? study.methods.size() : 1); ++method) {
     detail::CheckContext context(study, subject, options, method, truths);
-    if (subject.capabilities()
-            .follows_method()) {  // a mesh that cannot be built is bad input, not a verdict
-      const Problem<double> problem = make_problem(context.first.system);
+    const bool solves =
+        options.only.empty() ||
+        std::ranges::any_of(detail::checks_of(study), [&](const detail::Check& check) {
+          return check.depends_on_method && std::ranges::count(options.only, check.info.id) > 0;
+        });
+    // A mesh that cannot be built is bad input, not a verdict.
+    if (solves && subject.capabilities().follows_method()) {
+      const Problem<double> problem = detail::outline_of(context.first.system);
       for (const std::size_t N : study.N) make_mesh(problem, context.first.method, N);
     }
     verification.methods.push_back(context.summary);

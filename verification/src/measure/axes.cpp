@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "layercheck/detail/nonlinear.hpp"
 #include "study/sweep.hpp"
 
 namespace layercheck::detail {
@@ -62,7 +63,7 @@ Names parameters_in(const Study& study, const Formula& f) {
 /// The small parameters of the diffusions, and those of a convection that scales. Without any, a
 /// name of extreme size that thins the layers, as in u'' + Pe u' or u'' - u/eps.
 std::vector<Axis> axes_of_equations(const Study& study) {
-  const System& system = study.system;
+  const System system = stand_in(study.system);
   Names diffusive;
   Names convective;
   Names all;
@@ -110,7 +111,7 @@ double Axis::exponent_in(const Row& row) const {
 }
 
 double depth_of(const Study& study, const Row& row) {
-  const System& system = study.system;
+  const System system = stand_in(study.system);
   const auto number = [&](const Formula& f) { return value_of(substitute(f, row.values)); };
   double rate = 0;
   for (const Formula& x : {system.left, system.right}) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "branches.hpp"
 #include "layercheck/detail/evaluation.hpp"
 #include "layercheck/parallel.hpp"
 #include "norms.hpp"
@@ -132,7 +133,11 @@ std::vector<CellErrors> true_row(const Study& study, const Row& row, const Syste
       least = std::min(
           least, std::ranges::max(
                      cells.emplace_back(true_errors(computed, *truth, system, measure)).errors));
-    if (truth->error_estimate() <= table_accuracy * least || digits >= most) return cells;
+    if (truth->error_estimate() <= table_accuracy * least || digits >= most) {
+      cells.back().remark =
+          other_solution(system, solutions.back().solution, *truth, study.describe(row));
+      return cells;
+    }
     digits = std::min(digits + 7, most);
     truth = study.truth(row, digits);
   }

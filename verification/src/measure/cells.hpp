@@ -11,6 +11,7 @@ struct CellErrors {
   double printing = 0;         ///< how far the digits of x and u may move them
   double rounding = 0;         ///< and the arithmetic of a solve in doubles
   double floor = 0;            ///< an error below it has no sure digit
+  std::string remark = {};
 };
 
 /// One for each N. `truth` is computed when it is needed, and kept for the row's other methods.

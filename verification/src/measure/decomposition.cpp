@@ -1,5 +1,6 @@
 #include "measure/decomposition.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "layercheck/decomposition.hpp"

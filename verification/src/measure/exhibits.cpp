@@ -1,5 +1,6 @@
 #include "exhibits.hpp"
 
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/process.hpp"
 #include "layercheck/parallel.hpp"
 #include "measurement.hpp"
@@ -11,7 +12,7 @@ namespace layercheck::detail {
 Row figure_row(const Study& study) {
   if (!study.figures.values.empty()) return study.row_with(study.figures.values);
   for (const Row& row : study.rows) {
-    const Problem<double> problem = make_problem(study.task(row, study.N[0]).system);
+    const Problem<double> problem = outline_of(study.task(row, study.N[0]).system);
     const std::vector<Layer> layers = find_layers(problem).layers;
     if (!layers.empty() && layers.back().width < (problem.right - problem.left) / 100) return row;
   }

@@ -174,6 +174,7 @@ Instance make_instance(const std::string& label, Task task, const Reference& tru
   Instance instance{label, std::move(task), std::make_shared<const Reference>(truth)};
   instance.layers = place_layers(instance.task.system);
   instance.admissible =
+      instance.task.system.is_linear() &&
       examine_signs(instance.task.system).for_maximum_principle().status == Status::holds;
   instance.size = truth.norm();
   return instance;

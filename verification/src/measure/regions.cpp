@@ -1,9 +1,11 @@
 #include "regions.hpp"
 
+#include "layercheck/detail/nonlinear.hpp"
+
 namespace layercheck::detail {
 
 std::vector<PlacedLayer> place_layers(const System& system, Widths widths) {
-  const Problem<double> problem = make_problem(system);
+  const Problem<double> problem = outline_of(system);
   std::vector<PlacedLayer> placed;
   for (const Layer& layer :
        (widths == Widths::local ? local_layers(problem) : find_layers(problem)).layers) {

@@ -1,5 +1,6 @@
 // The search of the parameters for the worst error at each N.
 
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/parallel.hpp"
 #include "survey.hpp"
 
@@ -76,7 +77,8 @@ void Survey::choose_units() {
     // data.
     if (instance.measurements.empty() && instance.size < largest_given)
       instance.size =
-          std::max(instance.size, std::min(size_from_forcing(instance.task.system), largest_given));
+          std::max(instance.size,
+                   std::min(size_from_forcing(stand_in(instance.task.system)), largest_given));
     least = std::min(least, instance.size);
     greatest = std::max(greatest, instance.size);
   }

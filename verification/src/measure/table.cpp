@@ -174,6 +174,7 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
                                            : std::accumulate(cell.errors.begin(), cell.errors.end(),
                                                              0.0, norm.combine));
         line.floors.push_back(cell.floor);
+        if (!cell.remark.empty() && table.warnings.empty()) table.warnings.push_back(cell.remark);
         const bool lost = line.values.back() <= cell.floor;
         if ((!lost && cell.printing <= visible_share * line.values.back() + cell.rounding) ||
             std::exchange(warned, true))

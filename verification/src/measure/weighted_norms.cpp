@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "layercheck/detail/nonlinear.hpp"
 #include "norms.hpp"
 
 namespace layercheck::detail {
@@ -33,9 +34,7 @@ std::vector<ComponentError> root_of_squares(const Comparison& c, double power) {
   const Interpolant u(c.computed);
   std::vector<ComponentError> sums(c.truth.size());
   for (std::size_t i = 0; i < sums.size(); ++i) {
-    const Coefficient<double> diffusion =
-        power == 0 ? 0.0
-                   : double_coefficient(c.system->diffusion[i], c.system->left, c.system->right);
+    const Coefficient<double> diffusion = power == 0 ? 0.0 : outline_of(*c.system).diffusion[i];
     std::array<double, 2> largest{};
     for_each_site(c, [&](const Site& site, double weight) {
       if (weight == 0) return;

@@ -29,10 +29,25 @@ Course shape_of(const std::vector<double>& v, double depth, double stride, Cours
                                                                 (depth - stride) * std::log(2) <
                                                             std::abs(count - logarithms(1)));
   if (is_power) return {kind, std::min(power(0), 2 * slope)};
-  return {kind, 0, std::max(std::round(2 * count) / 2, 0.5)};
+  const double half = std::round(2 * count) / 2;
+  return {kind, 0,
+          half > 0 && std::abs(count - half) < (count < 0.5 ? 0.07 : 0.25)
+              ? half
+              : std::max(std::round(10 * count) / 10, 0.1)};
 }
 
 }  // namespace
+
+bool is_explosive(const std::vector<double>& values) {
+  constexpr double doubling =
+      1.7;  // of the logarithm's increments; a power in front takes a little from 2
+  const std::size_t n = values.size();
+  if (n < 4 || !(values[n - 4] > 0)) return false;
+  const auto rise = [&](std::size_t k) { return std::log(values[n - 1 - k] / values[n - 2 - k]); };
+  // A small rate must have shown for three steps; no bounded ratio gains a factor 100 in one.
+  return rise(0) > doubling * rise(1) &&
+         (rise(0) > std::log(100) || (rise(2) > 0.01 && rise(1) > doubling * rise(2)));
+}
 
 Course judge_course(const std::vector<double>& values, const std::vector<double>& noise,
                     double depth, double stride) {

@@ -8,6 +8,7 @@ namespace detail {
 std::vector<SeededSolver> seeded_solvers() {
   std::vector<SeededSolver> solvers = system_specimens();
   std::ranges::move(scalar_specimens(), std::back_inserter(solvers));
+  std::ranges::move(nonlinear_specimens(), std::back_inserter(solvers));
   return solvers;
 }
 

@@ -59,8 +59,11 @@ TEST(SelfTest, NamesTheCauseOfEachKindOfDefect) {
       {"hybrid/peclet/width-floor", "a floor on the parameter"},
       {"volumes/peclet/geometric", "like a logarithm"},
       {"graded/outflow-left/root-width", "the width to which it is graded"},
+      {"newton/reaction/cube-off", "the term `u^3` were multiplied by `1.02`"},
+      {"newton/reaction/three-steps", "from zero leaves this error after 3 steps"},
+      {"newton/convection/loose-newton", "the iteration is stopped early"},
       {"galerkin/outflow-left/uniform", "and it is uniform"}};
-  std::vector<SeededSolver> solvers = detail::scalar_specimens();
+  std::vector<SeededSolver> solvers = detail::seeded_solvers();
   std::erase_if(solvers, [&](const SeededSolver& s) { return !causes.contains(s.specimen.name); });
   ASSERT_EQ(solvers.size(), causes.size());
   for (const Specimen& specimen : detail::verify_specimens(solvers))

@@ -76,6 +76,8 @@ class ClaimReader {
   Formula field(const Formula& at, Field which, std::size_t unknown, int order) {
     if (order > highest_order)
       fail(at, "this derivative is above the fourth", "Use the equation to lower it.");
+    if (which == Field::layer && !system_.is_linear())
+      return field(at, Field::solution, unknown, order) - field(at, Field::smooth, unknown, order);
     return add(
         {Kind::field, fmt::format("#{}.{}.{}", int(which), unknown, order), which, unknown, order});
   }

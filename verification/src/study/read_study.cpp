@@ -6,6 +6,7 @@
 #include "claim.hpp"
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/meshes.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/limits.hpp"
 #include "rate.hpp"
 #include "sweep.hpp"
@@ -188,7 +189,8 @@ void read_claim_table(const Value& table, const Scope& scope, Study& study) {
   study.claims.push_back(std::make_shared<const detail::Claim>(std::move(claim)));
 }
 
-void read_solution(Value table, const Scope& scope, Study& study) {
+std::vector<Formula> read_solution(Value table, const Scope& scope, const Study& study) {
+  std::vector<Formula> solution;
   for (Value& item : table.items) {
     if (const std::string name = canonical_name(item.key.text); !name.empty()) item.key.text = name;
   }
@@ -197,8 +199,9 @@ void read_solution(Value table, const Scope& scope, Study& study) {
     const Value* formula = table.find(unknown);
     if (formula == nullptr)
       table.fail("there is no formula for " + unknown, "Give one for each unknown.");
-    study.exact.push_back(read_formula(formula->formula(), scope, true));
+    solution.push_back(read_formula(formula->formula(), scope, true));
   }
+  return solution;
 }
 
 void read_figures(const Value& table, const Scope& scope, Study& study) {
@@ -252,7 +255,7 @@ std::vector<std::string> misplaced_settings(const Study& study) {
 
 /// Whether some convection becomes small or large with the parameters.
 bool convection_scales(const Study& study) {
-  const System& system = study.system;
+  const System system = detail::stand_in(study.system);
   for (std::size_t i = 0; i < system.size(); ++i) {
     std::set<std::string> names = names_in(system.convection[i][i]);
     std::erase_if(names, [](const std::string& name) { return name == "x" || name == "pi"; });
@@ -285,7 +288,8 @@ Study parse_study(const std::string& bytes, const std::string& path,
   study.text = detail::decode_text(bytes);
   const Value document = detail::parse_document(study.text, path);
   document.allow_keys({"format", "title", "variable", "equations", "boundary", "parameters",
-                       "sweep", "method", "expect", "exact", "manufactured", "figures", "claim"});
+                       "sweep", "method", "expect", "exact", "manufactured", "figures", "claim",
+                       "guess"});
   if (const Value* format = document.find("format");
       format != nullptr && format->formula().text != "1") {
     format->fail("this release reads format 1 only", "Use a newer layercheck.");
@@ -302,8 +306,14 @@ Study parse_study(const std::string& bytes, const std::string& path,
   if (exact != nullptr && manufactured != nullptr)
     exact->fail("both [exact] and [manufactured] are given", "Keep one.");
   if (exact != nullptr || manufactured != nullptr)
-    read_solution(exact != nullptr ? *exact : *manufactured, sweep.scope, study);
+    study.exact = read_solution(exact != nullptr ? *exact : *manufactured, sweep.scope, study);
   study.manufactured = manufactured != nullptr;
+  if (const Value* guess = document.find("guess")) {
+    if (study.system.is_linear()) guess->fail("a linear problem needs no guess", "Remove it.");
+    study.system.guess = read_solution(*guess, sweep.scope, study);
+  } else if (!study.system.is_linear()) {
+    study.system.guess = study.exact;
+  }
   if (study.manufactured) study.system = manufacture(study.system, study.exact);
 
   std::optional<bool> scaled;

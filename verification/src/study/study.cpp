@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "layercheck/detail/files.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 
 namespace layercheck {
 namespace {
@@ -113,7 +114,7 @@ Task Study::task(const Row& row, std::size_t intervals, std::size_t method) cons
       throw InputError(
           fmt::format("the parameter {} is not a finite number. Correct its formula.", name));
     }
-    refuse_negative_diffusion(system, row.values);
+    refuse_negative_diffusion(detail::stand_in(system), row.values);
     validate(result.system);
   } catch (const InputError& error) {
     throw InputError(

@@ -57,7 +57,7 @@ TEST(StudyFile, NamesEachKindOfMistake) {
       {"[sweep]", "[sweeps]", "Did you mean \"sweep\""},
       {"\"shishkin\"", "\"shiskin\"", "Did you mean \"shishkin\""},
       {", \"u2(1) = 1\"", "", ":6: missing boundary condition for u2 at x = 1"},
-      {"+ 2*u2", "+ u1*u2", "nonlinear"},
+      {"+ 2*u2", "+ u1''^2", "nonlinear in a second derivative"},
       {"\"5^-k\"", "5^-k", "Put formulas in double quotes"},
       {"\"5^-k\"", "\"eps1/2\"", "cyclic: eps1 -> eps1"},
       {"\"5^-k\"", "0", "is zero"},

@@ -297,6 +297,7 @@ std::set<std::string> names_in(const System& system) {
     return f;
   };
   map_equations<System>(system, note, note);
+  std::erase_if(names, [](const std::string& name) { return name.starts_with('#'); });
   names.erase("x");
   names.erase("pi");
   return names;

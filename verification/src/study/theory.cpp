@@ -5,6 +5,7 @@
 #include <fmt/ranges.h>
 
 #include "layercheck/detail/meshes.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/schemes.hpp"
 #include "layercheck/hypotheses.hpp"
 #include "layercheck/study.hpp"
@@ -39,7 +40,8 @@ Expectation known_rate(ProblemClass problem_class, const System& system, const M
   const Grading grading = detail::mesh_kind(method.mesh).grading;
   const bool reaction = problem_class == ProblemClass::reaction;
   const bool convection = problem_class == ProblemClass::convection;
-  const bool scalar = convection && system.size() == 1 && has_dirichlet_conditions(system);
+  const bool scalar =
+      convection && system.size() == 1 && has_dirichlet_conditions(system) && system.is_linear();
   const Formula N = Formula::name("N");
   if (grading == Grading::none && scheme.fitted && scalar) return {1 / N, true, {}};
   if (grading == Grading::none || grading == Grading::users) return {};
@@ -57,7 +59,7 @@ Expectation known_rate(ProblemClass problem_class, const System& system, const M
 
 MethodSummary summarize(const Study& study, const Subject& subject, std::size_t method) {
   const Task task = study.task(study.rows[0], study.N[0], method);
-  const Problem<double> problem = make_problem(task.system);
+  const Problem<double> problem = detail::outline_of(task.system);
   MethodSummary summary{subject.name, subject.name,
                         subject.capabilities().follows_method() ? find_layers(problem, task.method)
                                                                 : detail::local_layers(problem)};

@@ -21,6 +21,10 @@ struct Minimum {
 /// Branch and bound. The gap is 1e-13 of the value, unless the work limit is met first.
 Minimum minimum_of(const Formula& f, const Formula& left, const Formula& right);
 
+/// The same over a box: each name runs through its pair of ends. The gap is 0.1%, or the limit's.
+using NamedRanges = std::map<std::string, std::pair<double, double>>;
+Minimum minimum_over(const Formula& f, const NamedRanges& ranges);
+
 /// A point at which a formula is infinite or undefined.
 struct Singularity {
   enum class Status : std::uint8_t {

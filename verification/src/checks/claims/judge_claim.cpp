@@ -15,7 +15,6 @@ using Constant = Inequality::Constant;
 
 // Of the whole ratio. An error in one zone settles later than the whole, so a small one is let be.
 constexpr double telling_zone = 0.02;
-constexpr int whole_interval = -3;
 
 /// The worst ratio of one zone at each step of a lane, as far as it can be seen without a break.
 struct Track {
@@ -24,7 +23,7 @@ struct Track {
   std::vector<const Outcome*> worst = {};
   std::vector<Peak> peaks = {};
   std::vector<double> depths = {};
-  bool excluded = false;  // `where` ends it
+
   Course course = {};
 };
 
@@ -38,10 +37,10 @@ Track track_of(const Trials& trials, const Lane& lane, std::size_t count, int zo
   for (std::size_t k = 0; k < count; ++k) {
     const Outcome* worst = nullptr;
     Peak highest;
-    track.excluded = true;
+
     for (const Case& one : lane.steps[k].cases) {
       const Outcome& outcome = trials[one];
-      track.excluded = track.excluded && outcome.found.empty && outcome.failure.empty();
+
       const std::optional<Peak> peak = peak_in(outcome.found, zone);
       if (!peak || !peak->seen || (worst != nullptr && peak->value <= highest.value)) continue;
       worst = &outcome;
@@ -73,6 +72,7 @@ Track track_of(const Trials& trials, const Lane& lane, std::size_t count, int zo
 std::string like(const Track& track, int sign) {
   const Course& course = track.course;
   const std::string& growing = track.lane->growing;
+  if (course.logarithms > 0 && course.is_slow()) return "more slowly than a logarithm";
   if (course.logarithms > 0) {
     const double count = sign * course.logarithms;
     return fmt::format("like `{}ln({}){}`", count < 0 ? "1/" : "", growing,
@@ -136,9 +136,14 @@ class ClaimJudge {
   }
 
   [[nodiscard]] std::string from_to(const Track& track) const {
-    return fmt::format("from `{:.3g}` for {} to `{:.3g}` for {}", as_constant(track.peaks[0].value),
-                       trials_.describe(track.worst[0]->of), as_constant(track.peaks.back().value),
-                       place(*track.worst.back(), track.peaks.back()));
+    const auto least = std::size_t(
+        std::ranges::min_element(track.peaks.begin(), track.peaks.end() - 1, {},
+                                 [](const Peak& p) { return p.value > 0 ? p.value : HUGE_VAL; }) -
+        track.peaks.begin());
+    return fmt::format(
+        "from `{:.3g}` for {} to `{:.3g}` for {}", as_constant(track.peaks[least].value),
+        trials_.describe(track.worst[least]->of), as_constant(track.peaks.back().value),
+        place(*track.worst.back(), track.peaks.back()));
   }
 
   /// A finding in one case, once it has survived a second look.
@@ -186,6 +191,11 @@ class ClaimJudge {
     if (extend(*steepest) || (again_ = trials_.blames_rounding(Case(steepest->worst.back()->of))))
       return Decision{};
     shown_ = steepest;
+    if (steepest->course.is_slow() && steepest->lane->growing != "N")
+      return Decision{Verdict::inconclusive,
+                      "the ratio of its sides is still rising where the search ends, though ever "
+                      "more slowly: it goes " +
+                          from_to(*steepest)};
     if (constant_ == Constant::none)
       return Decision{
           Verdict::inconclusive,
@@ -200,6 +210,35 @@ class ClaimJudge {
                              ? ""
                              : " (" + steepest->lane->label + ")"),
                     from_to(*steepest))};
+  }
+
+  /// Where a layer has fallen below the digits, wider layers are followed to the far end.
+  std::optional<Decision> growth_far_from_layers() {
+    const Outcome* best = highest();
+    if (best == nullptr || std::ranges::none_of(trials_.in_order, [&](const Outcome* o) {
+          return o->found.unseen > best->found.whole.value;
+        }))
+      return std::nullopt;
+    for (const std::vector<Case>& cases : plan_.far_ends) {
+      trials_.measure(cases);
+      std::vector<double> values;
+      const Outcome* last = nullptr;
+      for (const Case& one : cases) {
+        const std::optional<Peak> peak = peak_in(trials_[one].found, outer_zone);
+        if (!peak || !peak->seen) continue;
+        values.push_back(peak->value);
+        last = &trials_[one];
+      }
+      if (last == nullptr || !is_explosive(values)) continue;
+      return Decision{
+          constant_ == Constant::none && last->found.violation.empty() ? Verdict::inconclusive
+                                                                       : Verdict::fail,
+          fmt::format("the rates of decay differ far from the layer: as its width halves, the "
+                      "ratio of the two sides goes `{:.3g}`, the last for {}",
+                      fmt::join(values.end() - 3, values.end(), "`, `"),
+                      place(*last, last->found.zones.at(outer_zone)))};
+    }
+    return std::nullopt;
   }
 
   [[nodiscard]] std::string first_failure(bool excused) const {
@@ -228,15 +267,14 @@ class ClaimJudge {
       if (course.kind == Course::Kind::unclear) {
         question = "the ratio of its sides has not levelled off where the search ends: it goes " +
                    from_to(track);
-      } else if (course.kind == Course::Kind::too_short && !track.lane->bounded &&
-                 !track.excluded) {
+      } else if (course.kind == Course::Kind::too_short && !track.lane->bounded) {
         const std::string failure = first_failure(true);
         question = fmt::format(
             "`{}` cannot be made large enough to judge it, since {}", track.lane->growing,
             !failure.empty() ? failure
             : track.lane->steps.size() < 4
                 ? "there are fewer than four values in equal ratios"
-                : "its sides fall below the accuracy of the reference or of the solver");
+                : "no point is left at which `where` holds and the digits show both sides");
       }
     }
     return question;
@@ -248,6 +286,7 @@ class ClaimJudge {
       return *found;
     if (again_) return {};
     if (auto found = growth()) return *found;
+    if (auto found = growth_far_from_layers()) return *found;
     if (const std::string failure = first_failure(false); !failure.empty())
       return {Verdict::inconclusive, "it cannot be evaluated " + failure};
     if (std::ranges::all_of(trials_.in_order, [](const Outcome* o) { return o->found.empty; }))
@@ -319,10 +358,10 @@ class ClaimJudge {
       const std::string& label = track.lane->label;
       RatioSeries& series = result.ratios.emplace_back(RatioSeries{track.lane->growing, label});
       if (track.zone != whole_interval)
-        series.label +=
-            std::string(label.empty() ? "" : "; ") + (track.zone >= 0    ? "in a layer"
-                                                      : track.zone == -1 ? "beside the layers"
-                                                                         : "outside the layers");
+        series.label += std::string(label.empty() ? "" : "; ") + (track.zone >= 0 ? "in a layer"
+                                                                  : track.zone == outer_zone
+                                                                      ? "outside the layers"
+                                                                      : "beside the layers");
       for (std::size_t k = 0; k < track.peaks.size(); ++k) {
         series.x.push_back(std::exp2(track.depths[k]));
         series.ratios.push_back(track.peaks[k].value);
@@ -333,6 +372,10 @@ class ClaimJudge {
     }
     result.covers =
         fmt::format("{} case{}", trials_.in_order.size(), trials_.in_order.size() == 1 ? "" : "s");
+    if (const auto rays = std::ranges::count_if(
+            plan_.lanes, [](const Lane& lane) { return lane.growing != "N"; });
+        rays > 1)
+      result.covers += fmt::format(" along {} paths of the parameters", rays);
     for (const auto& [growing, most] : reach) {
       result.covers += growing == "N" ? fmt::format(", `N` up to {:.0f}", most)
                        : growing.starts_with("1/")

@@ -10,6 +10,8 @@ namespace layercheck::detail {
 namespace {
 
 CheckResult judge_users_claim(CheckContext& context, const Claim& claim, const std::string& id) {
+  // The survey stops at a solver that follows another solution.
+  if (claim.needs_solver() && !context.first.system.is_linear()) context.survey();
   const Itinerary plan = plan_search(claim, context.study, context.subject);
   std::vector<CheckResult> parts;
   for (const Inequality& inequality : claim.inequalities) {

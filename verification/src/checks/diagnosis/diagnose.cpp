@@ -15,6 +15,8 @@ std::string diagnose(const Survey& survey, const Instance& instance, Resolution 
   try {
     const Closeup solve(survey.subject, instance, at);
 
+    // The findings below read a row of the scheme into each node.
+    if (solve.computed.degree > 1) return symptom.wrong_term;
     const std::vector<std::function<std::string()>> findings{
         [&] {
           return symptom.nodal_only ? ""

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "diagnosis.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -39,7 +40,7 @@ std::pair<double, double> condition_miss(const Closeup& solve, End end, std::siz
 std::vector<double> imbalances(const Closeup& solve, std::size_t i) {
   const Solution<double>& e = solve.error;
   const Mesh& mesh = e.mesh;
-  const Problem<double> problem = make_problem(solve.instance.task.system);
+  const Problem<double> problem = outline_of(solve.instance.task.system);
   const auto values = [&](const Coefficient<double>& f) {
     return sample(f, mesh.nodes, mesh.left, mesh.right);
   };
@@ -77,6 +78,7 @@ std::string wrong_condition(const Closeup& solve, double order) {
   std::optional<Closeup> coarser;
   for (const End end : {End::left, End::right}) {
     for (std::size_t i = 0; i < system.size(); ++i) {
+      if (!(end == End::left ? system.at_left : system.at_right)[i].nonlinear.is_zero()) continue;
       const auto [miss, effect] = condition_miss(solve, end, i);
       const bool seen_directly =
           dirichlet_datum(system, end, i) && !solve.computed.end_added.at(std::size_t(end));

@@ -19,7 +19,10 @@ CheckResult run(const CheckContext& context, const Plan& plan, const Subject& su
                 const Family& family) {
   const bool costly = !subject.capabilities().follows_method() && &subject == &context.subject;
   TrialOptions options{context.options.seed + fingerprint(plan.id),
-                       context.options.cases.value_or(costly ? 4 : plan.cases),
+                       context.options.cases.value_or(costly ? 4
+                                                      : context.first.system.is_linear()
+                                                          ? plan.cases
+                                                          : std::min<std::size_t>(plan.cases, 20)),
                        costly ? 40U : 300U};
   const std::vector<Row>& rows = context.study.rows;
   for (const std::size_t r : std::set<std::size_t>{0, rows.size() - 1}) {
@@ -29,6 +32,10 @@ CheckResult run(const CheckContext& context, const Plan& plan, const Subject& su
   const Trial trial = try_property(plan.property, subject, family, options);
   CheckResult result{Verdict::pass, fmt::format("held in {} cases", trial.cases)};
   result.measured.emplace_back("cases", double(trial.cases));
+  if (!context.first.system.is_linear() && plan.id.ends_with("stability"))
+    result.info.claim =
+        "a change of the data changes the solution by at most that of the boundary data, or that "
+        "of `f` over `beta`";
   result.distribution = trial.distribution;
   if (trial.counterexample) {
     const std::string text = to_study(*trial.counterexample, "Counterexample to " + plan.id);

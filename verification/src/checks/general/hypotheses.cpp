@@ -7,7 +7,11 @@ namespace checks {
 
 CheckResult hypotheses(CheckContext& context) {
   const Hypotheses& found = context.hypotheses;
-  CheckResult result{Verdict::pass, "hold on the whole interval"};
+  CheckResult result{
+      Verdict::pass,
+      context.first.system.is_linear()
+          ? "hold on the whole interval"
+          : "hold for the linearisation, on the whole interval and the range of the solution"};
   for (const Hypothesis* hypothesis :
        {&found.convection, &found.coupling, &found.row_sums, &found.boundary, &found.smoothness}) {
     if (hypothesis->status == Status::holds) continue;

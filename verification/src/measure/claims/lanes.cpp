@@ -5,7 +5,7 @@
 
 #include <ranges>
 
-#include "measure/parameter_space.hpp"
+#include "domain.hpp"
 #include "study/sweep.hpp"
 
 namespace layercheck::detail {
@@ -55,6 +55,11 @@ class Planner {
                                              [](std::size_t N) { return N >= 128; });
     for (const Bindings& family : families_) {
       for (const Exponents& direction : directions()) add_ray(direction, family, *coarse);
+      add_edges(family, *coarse);
+      std::vector<Case>& widths = plan_.far_ends.emplace_back();
+      for (int depth = 1; depth <= 10 && !discrete_ && !space_.axes.empty(); ++depth)
+        add_cases(widths, {space_.patterns(depth, 0)[0]}, family, *coarse);
+      for (Case& one : widths) one.to_far_end = true;
       for (const int depth : {1, 2, 3, 4})
         add_cases(plan_.others, space_.patterns(depth, 0), family, *coarse);
     }
@@ -88,20 +93,12 @@ class Planner {
     }
   }
 
-  [[nodiscard]] std::optional<Row> row_at(const Exponents& point, Bindings fixed) const {
-    const std::optional<Row> plain = space_.row_at(point);
-    if (!plain || fixed.empty()) return plain;
-    for (const Axis& axis : space_.axes) fixed[axis.name] = plain->values.at(axis.name);
-    const Row row = study_.row_with(fixed);
-    return study_.where.accepts(row.values) ? std::optional(row) : std::nullopt;
-  }
-
   void add_cases(std::vector<Case>& cases, const std::vector<Exponents>& points,
                  const Bindings& family, std::size_t N) const {
     for (Exponents point : std::set(points.begin(), points.end())) {
       // Theorems are for small parameters, and their bounds may hold ln(1/eps).
       for (double& exponent : point) exponent = std::max(exponent, 1.0);
-      if (const auto row = row_at(point, family)) cases.push_back({*row, N});
+      if (const auto row = domain_.row_at(point, family, N)) cases.push_back({*row, N});
     }
   }
 
@@ -109,44 +106,37 @@ class Planner {
   [[nodiscard]] std::set<Exponents, std::greater<>> directions() const {
     std::set<Exponents, std::greater<>> all;
     for (const Exponents& direction : space_.directions()) {
-      Exponents mixed = direction;
-      for (double& share : mixed) share = std::max(share, 0.5);
-      all.insert({direction, mixed});
+      for (const double least : direction.size() == 2 && !discrete_
+                                    ? std::vector{0.0, 0.25, 0.375, 0.5, 0.625, 0.75}
+                                    : std::vector{0.0, 0.5}) {
+        Exponents mixed = direction;
+        for (double& share : mixed) share = std::max(share, least);
+        all.insert(mixed);
+      }
     }
     return all;
   }
 
-  void add_ray(const Exponents& direction, const Bindings& family, std::size_t N) {
+  [[nodiscard]] double unit() const { return space_.exponent_for(8) / 8; }
+  [[nodiscard]] double stride() const {
+    return 2 * std::max(std::round((solver_.follows_method() ? claim_stride : outside_stride) *
+                                   unit() / 2),
+                        1.0);
+  }
+
+  /// Steps of the lane's own exponent from `first` on, as long as they are allowed.
+  void add_lane(Lane lane, double first, const std::function<std::optional<Row>(double)>& row_for,
+                std::size_t N) {
     const bool ours = solver_.follows_method();
-    const double unit = space_.exponent_for(8) / 8;
-    const double stride =
-        2 * std::max(std::round((ours ? claim_stride : outside_stride) * unit / 2), 1.0);
-    // Of those that move fastest, the lane is named after one that the claim mentions.
-    const std::size_t lead = std::ranges::max(
-        std::views::iota(std::size_t{0}, direction.size()), {}, [&](std::size_t i) {
-          return std::tuple(direction[i],
-                            std::ranges::count(claim_.symbols, space_.axes[i].name, &Symbol::name),
-                            i);
-        });
-    Lane lane{growing_with(space_.axes[lead]), label_of(direction, lead, family, N)};
-    lane.halvings = 1 / unit;
-    // It runs through the sweep's mildest row, which the study is known to accept.
-    const Row& mildest = *std::ranges::min_element(
-        study_.rows, {}, [&](const Row& row) { return depth_of(study_, row); });
-    Exponents origin;
-    for (const Axis& axis : space_.axes)
-      origin.push_back(std::max(std::ceil(axis.exponent_in(mildest) - 1e-9), 1.0));
-    for (int k = -int(origin[lead] / stride);; ++k) {
-      Exponents point = origin;
-      for (std::size_t i = 0; i < point.size(); ++i) point[i] += k * stride * direction[i];
-      const bool enough = lane.steps.size() >= least_steps || lane.steps.empty();
-      if (point[lead] > (ours ? last_reach : outside_last_reach) * unit + stride / 2 && enough &&
-          k > 0)
+    lane.halvings = 1 / unit();
+    for (int k = 0;; ++k) {
+      const double depth = first + k * stride();
+      if (depth > (ours ? last_reach : outside_last_reach) * unit() + stride() / 2 &&
+          (lane.steps.size() >= least_steps || lane.steps.empty()))
         break;
-      const std::optional<Row> row =
-          std::ranges::min(point) >= 1 ? row_at(point, family) : std::nullopt;
-      if (row) lane.steps.push_back({point[lead], {{*row, N}}});
-      if (point[lead] < (ours ? first_reach : outside_first_reach) * unit + stride)
+      const std::optional<Row> row = row_for(depth);
+      if (row) lane.steps.push_back({depth, {{*row, N}}});
+      if (depth < (ours ? first_reach : outside_first_reach) * unit() + stride())
         lane.first_look = lane.steps.size();
       lane.bounded = !row;
       if (!row && !lane.steps.empty()) break;
@@ -155,15 +145,66 @@ class Planner {
     if (!lane.steps.empty()) plan_.lanes.push_back(std::move(lane));
   }
 
+  /// A bound is most strained where its hypotheses on two parameters are, and where they are equal.
+  void add_edges(const Bindings& family, std::size_t N) {
+    const std::size_t count = space_.axes.size();
+    if (count < 2) return;
+    add_lane(
+        {growing_with(space_.axes.back()), "all equal"}, 1,
+        [&](double depth) { return domain_.row_at(Exponents(count, depth), family, N); }, N);
+    for (const Filter::Comparison& edge : domain_.edges) {
+      for (std::size_t moved = 0; moved < count; ++moved) {
+        const auto row_for = [&](double depth) -> std::optional<Row> {
+          Exponents point(count, depth);
+          Exponents direction(count);
+          point[moved] = direction[moved] = 1;
+          const std::optional<Row> row = domain_.row_on(edge, point, direction, family, N);
+          // Beyond that, the lane on which the two change places goes along the same edge.
+          return row && space_.axes[moved].exponent_in(*row) <= 1.5 * depth + 8 ? row
+                                                                                : std::nullopt;
+        };
+        add_lane({growing_with(space_.axes[moved + 1 == count ? 0 : count - 1]),
+                  fmt::format("`{} = {}`", to_string(edge.left), to_string(edge.right))},
+                 1 + stride(), row_for, N);
+      }
+    }
+  }
+
+  void add_ray(const Exponents& direction, const Bindings& family, std::size_t N) {
+    // Of those that move fastest, the lane is named after one that the claim mentions.
+    const std::size_t lead = std::ranges::max(
+        std::views::iota(std::size_t{0}, direction.size()), {}, [&](std::size_t i) {
+          return std::tuple(direction[i],
+                            std::ranges::count(claim_.symbols, space_.axes[i].name, &Symbol::name),
+                            i);
+        });
+
+    // It runs through the sweep's mildest row, which the study is known to accept.
+    const Row& mildest = *std::ranges::min_element(
+        study_.rows, {}, [&](const Row& row) { return depth_of(study_, row); });
+    Exponents origin;
+    for (const Axis& axis : space_.axes)
+      origin.push_back(std::max(std::ceil(axis.exponent_in(mildest) - 1e-9), 1.0));
+    const auto row_for = [&](double depth) {
+      Exponents point = origin;
+      for (std::size_t i = 0; i < point.size(); ++i)
+        point[i] += (depth - origin[lead]) * direction[i];
+      return std::ranges::min(point) >= 1 ? domain_.row_at(point, family, N) : std::nullopt;
+    };
+    add_lane({growing_with(space_.axes[lead]), label_of(direction, lead, family, N)},
+             std::fmod(origin[lead], stride()), row_for, N);
+  }
+
   [[nodiscard]] std::string label_of(const Exponents& direction, std::size_t lead,
                                      const Bindings& family, std::size_t N) const {
     std::vector<std::string> parts;
     for (std::size_t i = 0; i < direction.size(); ++i) {
       if (i != lead)
         parts.push_back(fmt::format("`{}` {}", space_.axes[i].name,
-                                    direction[i] == 0   ? "fixed"
-                                    : direction[i] == 1 ? "in step"
-                                                        : "at half speed"));
+                                    direction[i] == 0 ? "fixed"
+                                    : direction[i] == 1
+                                        ? "in step"
+                                        : fmt::format("at {:g} of its speed", direction[i])));
     }
     for (const auto& [name, value] : families_.size() > 1 ? family : Bindings{})
       parts.push_back(fmt::format("`{} = {:g}`", name, value_of(value)));
@@ -233,6 +274,11 @@ class Planner {
         for (const int spread : {near - 1, settled_depth})
           add_cases(cases, space_.patterns(1, spread), family, N);
         add_cases(cases, space_.patterns(near, 10), family, N);
+        const Exponents ones(space_.axes.size(), 1);
+        for (const Filter::Comparison& edge : domain_.edges) {
+          if (const auto row = domain_.row_on(edge, ones, ones, family, N))
+            cases.push_back({*row, N});
+        }
       }
       for (const Lane* lane : {&thin, &tied})
         std::ranges::copy(lane->steps.back().cases, std::back_inserter(cases));
@@ -240,7 +286,8 @@ class Planner {
     const std::size_t spare = solver_.any_resolution ? (solver_.follows_method() ? 3 : 1) : 0;
     for (Lane* lane : {&all, &thin, &tied}) {
       lane->first_look = std::min(std::max(sizes.size() - spare, least_steps), sizes.size());
-      if (!lane->steps.back().cases.empty()) plan_.lanes.push_back(std::move(*lane));
+      lane->bounded = lane->steps.back().cases.empty();
+      if (!lane->bounded || lane == &all) plan_.lanes.push_back(std::move(*lane));
     }
   }
 
@@ -249,6 +296,7 @@ class Planner {
   bool discrete_, uses_N_;
   Capabilities solver_;
   ParameterSpace space_;
+  ClaimDomain domain_{claim_, study_, space_};
   std::vector<Bindings> families_;
   Itinerary plan_;
 };

@@ -10,7 +10,8 @@ namespace layercheck::detail {
 struct Case {
   Row row;
   std::size_t N = 0;
-  bool in_sweep = false;  ///< so that whatever goes wrong there counts
+  bool in_sweep = false;    ///< so that whatever goes wrong there counts
+  bool to_far_end = false;  ///< with the digits to follow a layer across the whole interval
 };
 
 struct Lane {
@@ -30,6 +31,9 @@ struct Lane {
 struct Itinerary {
   std::vector<Lane> lanes;
   std::vector<Case> others;
+  /// For each family, widths that halve from 1/2 on. A rate of decay that is right in the layer and
+  /// wrong far from it shows only there.
+  std::vector<std::vector<Case>> far_ends;
   std::string gap;  ///< what cannot be searched, so that no constant can be supported
 };
 

@@ -6,6 +6,7 @@
 
 #include "layercheck/detail/evaluation.hpp"
 #include "layercheck/detail/propagation.hpp"
+#include "layercheck/limits.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -21,6 +22,19 @@ Field reference_of(const Symbol& symbol) {
 }
 bool needs_reference(const Symbol& symbol) {
   return symbol.kind == Symbol::Kind::field && symbol.field != Field::computed;
+}
+
+/// Of the largest parts of a formula that are linear in x.
+std::vector<Formula> roots_within(const Formula& f) {
+  if (!f.depends_on_x()) return {};
+  const Formula slope = derivative(f);
+  const std::set<std::string> names = layercheck::names_in(f);
+  if (!slope.is_zero() && !slope.depends_on_x() && names.size() == 1 + names.count("pi"))
+    return {-substitute(f, {{"x", 0}}) / slope};
+  std::vector<Formula> roots;
+  for (const Formula& argument : f.arguments())
+    std::ranges::copy(roots_within(argument), std::back_inserter(roots));
+  return roots;
 }
 
 Program compiled_with_filter(const Claim& claim, std::vector<Formula> formulas, bool with_where) {
@@ -112,7 +126,8 @@ std::vector<Point> Scene::points() const {
   }
   // A zone may have its peak on its edge, which must then be met in the same way in every row.
   for (const PlacedLayer& layer : layers) {
-    for (const double edge : {core_widths * layer.width, outer_share * length()}) {
+    for (const double edge :
+         {core_widths * layer.width, std::sqrt(layer.width * length()), outer_share * length()}) {
       for (const double side : {1 - 1e-9, 1 + 1e-9}) {
         if (edge * side < length())
           all.push_back(to_point(layer.at(edge * side / layer.width), left_, right_));
@@ -123,12 +138,15 @@ std::vector<Point> Scene::points() const {
     std::ranges::copy(entry.second.resolving_points(2), std::back_inserter(all));
   for (const auto& alternative : claim.where.alternatives) {
     for (const Filter::Comparison& c : alternative) {
-      const Formula edge = substitute(c.left - c.right, values_);
-      const Formula slope = derivative(edge);
-      const auto names = names_in(edge);
-      if (slope.is_zero() || slope.depends_on_x() || names.size() > 1 + names.count("pi")) continue;
-      const Point root = point_at(-substitute(edge, {{"x", 0}}) / slope);
-      if (root.distance() <= length()) all.push_back(root);
+      for (const Formula& x : roots_within(substitute(c.left - c.right, values_))) {
+        // A window about it may be of any width, and may leave out its edge.
+        const Point root = point_at(x);
+        if (!(root.distance() <= length())) continue;
+        all.push_back(root);
+        for (double s = root.distance() / 2; s > 1e-15 * root.distance(); s /= 8)
+          all.insert(all.end(),
+                     {{root.end(), root.distance() - s}, {root.end(), root.distance() + s}});
+      }
     }
   }
   if (interpolant)
@@ -312,7 +330,7 @@ Estimate Scene::at(const Gauge& gauge, const Formula& x) {
   return at(gauge, site_at(point)).at(0);
 }
 
-int Scene::digits_for(const Gauge& ratio) {
+int Scene::digits_for(const Gauge& ratio, bool to_far_end) {
   constexpr double tiny = 1e-150;       // keeps the propagation linear
   constexpr double steepest = 0x1p-12;  // the fall of a power of x over a doubling, at most
   // A derivative loses the scale of the element that it is taken on, and that is its distance
@@ -343,9 +361,9 @@ int Scene::digits_for(const Gauge& ratio) {
     if (std::ranges::count(layers, end == End::left ? 1 : -1, &PlacedLayer::direction) == 0 &&
         end == End::right)
       continue;
-    for (double s = thinnest() / 4; s < 2 * length(); s *= 4) {
-      const double distance = std::min(s, length() / 4);
-      load_stand_ins({end, 2 * distance});
+    for (double s = thinnest() / 4; s < 4 * length(); s *= to_far_end ? 1.5 : 4) {
+      const double distance = std::min(s, length() * (to_far_end ? 0.99 : 0.25));
+      load_stand_ins({end, std::min(2 * distance, length())});
       const std::array beyond{registers_[ratio.program.outputs[0]],
                               registers_[ratio.program.outputs[1]]};
       load_stand_ins({end, distance});
@@ -354,7 +372,8 @@ int Scene::digits_for(const Gauge& ratio) {
       const std::size_t known = doubts[0] > 0 ? 1 : 0;  // the side that gives the size of both
       const double size = std::abs(registers_[ratio.program.outputs[known]]);
       const double loss = std::log10((doubts[0] + doubts[1]) / tiny / size);
-      if (std::abs(beyond.at(known)) > steepest * size && std::isfinite(loss))
+      if (to_far_end && size == 0) needed = limits::digits;
+      if ((to_far_end || std::abs(beyond.at(known)) > steepest * size) && std::isfinite(loss))
         needed = std::max(needed, loss);
     }
   }

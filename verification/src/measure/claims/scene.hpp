@@ -33,8 +33,8 @@ class Scene {
   ~Scene();
 
   /// The digits that show numerator over denominator, the gauge's first two formulas, wherever
-  /// they do not decay exponentially. It needs no reference.
-  [[nodiscard]] int digits_for(const Gauge& ratio);
+  /// they do not decay exponentially; or there too. It needs no reference.
+  [[nodiscard]] int digits_for(const Gauge& ratio, bool to_far_end);
   /// Fetches the references; `at` needs them.
   void load(int digits);
   /// Gives a norm or a point value its value.

@@ -130,15 +130,19 @@ class Sweeper {
 
   [[nodiscard]] int zone_of(Location at) const {
     bool outer = true;
+    bool tail = false;
     for (std::size_t k = 0; k < scene_.layers.size(); ++k) {
       const double distance = scene_.layers[k].distance(at);
       if (distance >= 0 && distance <= core_widths * scene_.layers[k].width) return int(k);
+      tail = tail || std::abs(distance) <= std::sqrt(scene_.layers[k].width * scene_.length());
       outer = outer && std::abs(distance) >= outer_share * scene_.length();
     }
-    return outer ? -2 : -1;
+    return outer ? outer_zone : tail ? tail_zone : middle_zone;
   }
 
   void record(const Reading& reading, Location at) {
+    if (!reading.telling && !scene_.layers.empty() && zone_of(at) == outer_zone && at.offset != 0)
+      result_.unseen = std::max(result_.unseen, reading.high);
     if (reading.seen) largest_seen_ = std::max(largest_seen_, reading.low);
     if (reading.low > result_.whole.value) result_.numerator = reading.numerator;
     if (std::exchange(result_.empty, false)) result_.whole.at = at;
@@ -173,13 +177,13 @@ class Sweeper {
         inward
             ? judge_course(ratios, noise, std::log2(scene_.thinnest() / edge.distance()), halvings)
             : judge_course(ratios, noise, steps, 1);
-    if (course.kind != Course::Kind::growing) return;
+    if (course.kind != Course::Kind::growing || (!inward && course.is_slow())) return;
     std::string& finding = as_written_ ? result_.unclear : result_.unbounded;
     finding = fmt::format(
         "the ratio of the two sides rises steadily in `x`, from `{:.3g}` to `{:.3g}` at {}, "
         "where the digits run out; {}",
         ratios[0], ratios.back(), describe(scene_.location(edge)),
-        inward ? "the bound vanishes too fast at that end" : "the bound decays too fast");
+        inward ? "the powers of `x` differ at that end" : "the rates of decay differ");
   }
 
   Scene& scene_;
@@ -238,26 +242,29 @@ Ratio::Ratio(const Claim& of, const Inequality& which)
   }
 }
 
-int Ratio::digits_for(Scene& scene) const {
+int Ratio::digits_for(Scene& scene, bool to_far_end) const {
   // Against a bound that holds no derivative and no C, the sign of a difference needs no spare
   // digits.
   const bool plain =
       inequality.constant == Inequality::Constant::none &&
       std::ranges::none_of(claim.symbols, [](const Symbol& s) { return s.order > 0; });
-  int digits = scene.digits_for(sides_) - (plain ? 7 : 0);
+  int digits = scene.digits_for(sides_, to_far_end) - (plain && !to_far_end ? 7 : 0);
   for (const Symbol& symbol : claim.symbols) {
-    if (symbol.field == Field::layer && inequality.constant != Inequality::Constant::none)
+    if ((symbol.field == Field::layer || symbol.field == Field::smooth) &&
+        inequality.constant != Inequality::Constant::none)
       digits = std::max(digits, digits_for_decay);
     if (symbol.field == Field::error) digits = std::max(digits, digits_for_errors);
   }
   return std::max(digits, 9);  // up to which a reference is computed in doubles
 }
 
-Supremum Ratio::measure(Scene& scene, int least_digits) const {
+Supremum Ratio::measure(Scene& scene, int least_digits, bool to_far_end) const {
   constexpr std::size_t summits =
       6;  // a mesh gives the error a hump in every step, so two do there
   Supremum result;
-  result.digits = std::min(std::max(least_digits, digits_for(scene)), most_claim_digits);
+  const int needed = digits_for(scene, to_far_end);
+  if (to_far_end && needed > most_claim_digits) return result;
+  result.digits = std::min(std::max(least_digits, needed), most_claim_digits);
   scene.load(result.digits);
   const std::vector<Point> points =
       at_nodes_ && operands_.empty() ? std::vector<Point>{} : scene.points();

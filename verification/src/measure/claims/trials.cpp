@@ -23,7 +23,7 @@ Trials::Outcome Trials::take(const Case& one, int least_digits) const {
                             fields_.study.describe(one.row));
     outcome.excused = false;
     Scene scene(ratio.claim, fields_, one.row, one.N, computed ? &*computed : nullptr);
-    outcome.found = ratio.measure(scene, least_digits);
+    outcome.found = ratio.measure(scene, least_digits, one.to_far_end);
   } catch (const TimedOut& error) {
     if (one.in_sweep) throw;
     outcome.failure = error.what();
@@ -46,7 +46,7 @@ void Trials::measure(const std::vector<Case>& cases) {
   std::map<std::string, std::vector<Outcome*>> by_row;
   for (const Case& one : cases) {
     const std::string key = key_of(one.row);
-    const auto [entry, added] = outcomes_.try_emplace({key, one.N}, Outcome{one});
+    const auto [entry, added] = outcomes_.try_emplace({key, one.N, one.to_far_end}, Outcome{one});
     if (!added) continue;
     by_row[key].push_back(&entry->second);
     in_order.push_back(&entry->second);
@@ -67,11 +67,11 @@ void Trials::measure(const std::vector<Case>& cases) {
 }
 
 const Trials::Outcome& Trials::operator[](const Case& one) const {
-  return outcomes_.at({key_of(one.row), one.N});
+  return outcomes_.at({key_of(one.row), one.N, one.to_far_end});
 }
 
 void Trials::look_closer(const Case& one) {
-  Outcome& outcome = outcomes_.at({key_of(one.row), one.N});
+  Outcome& outcome = outcomes_.at({key_of(one.row), one.N, one.to_far_end});
   // That follows a layer for 45 widths more.
   if (Outcome closer = take(one, outcome.found.digits + 20); closer.failure.empty())
     outcome = std::move(closer);
@@ -82,7 +82,7 @@ bool Trials::blames_rounding(const Case& one) {
       1.07;  // over two such steps even eps^-2 bends by less than 0.02 of itself
   constexpr double erratic = 0.1;
   if (!ratio.claim.needs_solver() || subject_.capabilities().follows_method()) return false;
-  Outcome& outcome = outcomes_.at({key_of(one.row), one.N});
+  Outcome& outcome = outcomes_.at({key_of(one.row), one.N, one.to_far_end});
   const Study& study = fields_.study;
   // An adaptive mesh is erratic too, so only what an unscaled matrix can lose is considered.
   const double reach = 0x1p-53 * double(one.N * one.N) * std::exp2(depth_of(study, one.row));

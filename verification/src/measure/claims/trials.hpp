@@ -37,7 +37,7 @@ class Trials {
   Fields& fields_;
   const Subject& subject_;
   std::size_t method_;
-  std::map<std::pair<std::string, std::size_t>, Outcome> outcomes_;
+  std::map<std::tuple<std::string, std::size_t, bool>, Outcome> outcomes_;
 };
 
 }  // namespace layercheck::detail

@@ -1,0 +1,66 @@
+#pragma once
+
+// Nonlinear terms, and the linear problems to which Newton's method reduces them.
+
+#include "layercheck/method.hpp"
+
+namespace layercheck::detail {
+
+bool holds_unknowns(const Formula& f);
+/// Binds every unknown_symbol of m unknowns, up to the second derivative.
+Bindings bind_unknowns(std::size_t m,
+                       const std::function<Formula(std::size_t k, int order)>& value);
+/// The terms of a sum, with their signs.
+std::vector<Formula> terms_of(const Formula& f);
+
+/// The linear problem that Newton's next iterate solves. Its formulas hold the present one, as
+/// unknown_symbol names it. With `lagged` it is Picard's, whose nonlinear terms are all data.
+System linearised(const System& system, bool lagged = false);
+/// A linear problem that has the solution u if this one does.
+System along(const System& system, const std::vector<Formula>& u);
+/// A linear problem whose coefficients have the usual size, for choosing signs and scales.
+System stand_in(const System& system);
+/// The guess; or else a straight line through the Dirichlet data, and then the constant 1.
+std::vector<std::vector<Formula>> starting_points(const System& system);
+
+/// A linearised problem, compiled. The variables are `data`, then m values, m slopes and m second
+/// derivatives. The outputs are, equation by equation: diffusion, m convections, m reactions and
+/// forcing.
+struct NewtonRows {
+  explicit NewtonRows(const System& system, bool lagged = false);
+  std::vector<Formula> data;  ///< x, and the parts that depend on it alone, to be sampled with care
+  std::vector<Program> programs;  ///< of the equations, the left conditions and the right ones
+};
+
+/// For continuation: the diffusion, with its sign, that balances the other terms of each equation
+/// at the start; and the least of the problem's own diffusions in those units.
+struct Balance {
+  Balance(const System& system, const std::vector<Formula>& start);
+  std::vector<double> diffusion;
+  double least = 1;
+};
+
+/// A first-order solution on a mesh that is graded toward both ends, and what it shows.
+struct Sketch {
+  std::optional<Solution<double>> solution;  ///< none if Newton's method found none
+  Problem<double> outline;  ///< linearised about that solution with its layers cut off
+};
+/// Remembered, since every solve of a problem begins here.
+std::shared_ptr<const Sketch> sketch_of(const System& system);
+
+/// The problem itself if it is linear; else a linear one with the same layers.
+Problem<double> outline_of(const System& system);
+
+/// Newton's method around the linear solve. Throws NoAnswer unless it converges.
+Solution<double> solve_nonlinear(const System& system, Mesh mesh, const std::string& scheme);
+
+/// What `count` steps from a start leave to be done, one Solution for each step; upwind, on the
+/// sketch's mesh.
+std::vector<Solution<double>> iteration_errors(const System& system,
+                                               const std::vector<Formula>& start, bool lagged,
+                                               int count);
+
+/// False only if the comparison principle holds for solutions of any size.
+bool may_have_several_solutions(const System& system);
+
+}  // namespace layercheck::detail

@@ -1,0 +1,179 @@
+#include "difference_newton.hpp"
+
+#include <fmt/format.h>
+
+#include "layercheck/solve.hpp"
+#include "layercheck/subject.hpp"
+
+namespace layercheck::detail {
+
+DifferenceNewton::DifferenceNewton(const System& system, const Mesh& mesh,
+                                   const std::string& scheme, bool lagged)
+    : columns(system.size() * (2 * system.size() + 2), std::vector<double>(mesh.nodes.size())),
+      problem(system.size()),
+      system_(system),
+      mesh_(mesh),
+      m_(system.size()),
+      scheme_(scheme_index(scheme)),
+      rows_(system, lagged),
+      evaluators_(rows_.programs.begin(), rows_.programs.end()),
+      inputs_(rows_.data.size() + 3 * m_) {
+  for (const Formula& f : rows_.data)
+    data_.push_back(sample(double_coefficient(f, system.left, system.right), mesh.nodes, mesh.left,
+                           mesh.right));
+  problem.left = mesh.left;
+  problem.right = mesh.right;
+  problem.unknowns = system.unknowns;
+  problem.scaled_convection = system.scaled_convection;
+  const System linear = linearised(system, lagged);
+  std::size_t next = 0;
+  const auto column = [&](const Formula& f) -> Coefficient<double> {
+    const std::vector<double>& values = columns[next++];
+    if (f.is_zero()) return 0.0;
+    // The assembler asks for runs of the mesh's own nodes.
+    return {[&values, &mesh](std::span<const Point> points, std::span<const double>, double* out) {
+              std::copy_n(values.begin() + (points.data() - mesh.nodes.data()), points.size(), out);
+            },
+            {}};
+  };
+  for (std::size_t i = 0; i < m_; ++i) {
+    problem.diffusion[i] = column(1);
+    for (std::size_t k = 0; k < m_; ++k) problem.convection[i][k] = column(linear.convection[i][k]);
+    for (std::size_t k = 0; k < m_; ++k) problem.reaction[i][k] = column(linear.reaction[i][k]);
+    problem.forcing[i] = column(1);
+  }
+}
+
+std::vector<double> DifferenceNewton::sampled(const std::vector<Formula>& u) const {
+  std::vector<double> values(mesh_.nodes.size() * m_);
+  for (std::size_t i = 0; i < m_; ++i) {
+    const std::vector<double> one = sample(double_coefficient(u[i], system_.left, system_.right),
+                                           mesh_.nodes, mesh_.left, mesh_.right);
+    for (std::size_t j = 0; j < one.size(); ++j) values[j * m_ + i] = one[j];
+  }
+  return values;
+}
+
+/// The inputs at node j, with the differences that the scheme takes there.
+void DifferenceNewton::load(const std::vector<double>& u, std::size_t j) {
+  const std::size_t last = mesh_.intervals();
+  const std::size_t inner = std::clamp<std::size_t>(j, 1, last - 1);
+  const std::vector<double>& h = mesh_.steps;
+  const auto slope = [&](std::size_t step, std::size_t k) {
+    return (u[(step + 1) * m_ + k] - u[step * m_ + k]) / h[step];
+  };
+  for (std::size_t d = 0; d < data_.size(); ++d) inputs_[d] = data_[d][j];
+  double* state = &inputs_[data_.size()];
+  for (std::size_t k = 0; k < m_; ++k) {
+    state[k] = u[j * m_ + k];
+    state[m_ + k] = j != inner ? slope(std::min(j, last - 1), k)
+                               : (u[(j + 1) * m_ + k] - u[(j - 1) * m_ + k]) / (h[j - 1] + h[j]);
+    state[2 * m_ + k] = 2 * (slope(inner, k) - slope(inner - 1, k)) / (h[inner - 1] + h[inner]);
+  }
+  Evaluator<double>& row = evaluators_[0];
+  row.at(inputs_);
+  const SchemeKind& kind = schemes<double>.at(scheme_);
+  if (j != inner || (kind.order == 2 && !kind.extrapolated)) return;
+  bool changed = false;
+  for (std::size_t k = 0; k < m_; ++k) {
+    const double flow =
+        row.output(k * (2 * m_ + 2) + 1 + k) * std::copysign(1.0, row.output(k * (2 * m_ + 2)));
+    if (flow != 0) state[m_ + k] = slope(flow > 0 ? j : j - 1, k);
+    changed = changed || flow != 0;
+  }
+  if (changed) row.at(inputs_);
+}
+
+void DifferenceNewton::linearise(const std::vector<double>& u) {
+  for (std::size_t j = 0; j < mesh_.nodes.size(); ++j) {
+    load(u, j);
+    for (std::size_t c = 0; c < columns.size(); ++c) columns[c][j] = evaluators_[0].output(c);
+    if (j != 0 && j != mesh_.intervals()) continue;
+    Evaluator<double>& ends = evaluators_[j == 0 ? 1 : 2];
+    ends.at(inputs_);
+    for (std::size_t i = 0, c = 0; i < m_; ++i) {
+      Condition<double>& condition = (j == 0 ? problem.at_left : problem.at_right)[i];
+      ++c;
+      for (double& factor : condition.slope) factor = ends.output(c++);
+      for (double& factor : condition.value) factor = ends.output(c++);
+      condition.data = ends.output(c++);
+    }
+  }
+}
+
+NewtonStep<double> DifferenceNewton::step_from(const std::vector<double>& u,
+                                               const std::vector<double>& added) {
+  linearise(u);
+  for (std::size_t i = 0; i < added.size(); ++i) {
+    for (double& d : columns[i * (2 * m_ + 2)]) d += added[i];
+  }
+  if (!std::ranges::all_of(columns, [](const auto& column) { return all_finite(column); }))
+    return {{}, HUGE_VAL};
+  try {
+    std::vector<double> next = solve_rows(problem, mesh_, schemes<double>.at(scheme_));
+    const double size = std::max({max_norm(u), max_norm(next), std::numeric_limits<double>::min()});
+    if (unit_ == 0) unit_ = size;
+    std::ranges::transform(next, u, next.begin(), std::minus());
+    const double change = max_norm(next) / unit_;
+    return {std::move(next), change};
+  } catch (const NoAnswer&) {
+    return {{}, HUGE_VAL};
+  }
+}
+
+std::optional<std::vector<double>> DifferenceNewton::solve_from(std::vector<double> u,
+                                                                const std::vector<double>& added) {
+  constexpr double on_the_way = 1e-4;  // only the end of a continuation must be accurate
+  const bool final = max_norm(added) == 0;
+  const std::size_t N = mesh_.intervals();
+  for (int pass = 0; pass < 3; ++pass) {
+    unit_ = 0;
+    if (!iterate_newton(
+            u, [&](const auto& from) { return step_from(from, added); },
+            final ? monotone_rounding(N) : on_the_way, 100 * pivoted_rounding(N)))
+      break;
+    // A first step that overshoots sets too large a unit for the tolerance.
+    if (!final || unit_ <= 10 * max_norm(u) || max_norm(u) == 0 || pass == 2) return u;
+  }
+  return std::nullopt;
+}
+
+std::optional<std::vector<double>> DifferenceNewton::solve() {
+  for (const std::vector<Formula>& start : starting_points(system_)) {
+    const Balance balance(system_, start);
+    auto found = follow_to_no_diffusion(sampled(start), !system_.guess.empty(), balance.least,
+                                        [&](const std::vector<double>& from, double share) {
+                                          std::vector<double> added = balance.diffusion;
+                                          for (double& d : added) d *= share;
+                                          return solve_from(from, added);
+                                        });
+    if (found) return found;
+  }
+  return std::nullopt;
+}
+
+Solution<double> solve_nonlinear(const System& system, Mesh mesh, const std::string& scheme) {
+  const auto solve_on = [&](const Mesh& nodes) {
+    constexpr std::size_t copies =
+        4;  // of the linear solve's memory, for the coefficients and the iterates
+    check_solve_size(system.size(), nodes.intervals(), copies * sizeof(double));
+    DifferenceNewton newton(system, nodes, scheme);
+    const std::shared_ptr<const Sketch> sketch = sketch_of(system);
+    std::optional<std::vector<double>> u =
+        sketch->solution ? newton.solve_from(interpolate(*sketch->solution, nodes.nodes))
+                         : std::nullopt;
+    if (!u) u = newton.solve();
+    if (u) return std::move(*u);
+    throw NoAnswer(
+        fmt::format("Newton's method does not converge for the {} scheme with {} intervals. The "
+                    "scheme may have no solution; `reference` tells whether the problem has one. "
+                    "Try a [guess], a larger N or another scheme.",
+                    scheme, nodes.intervals()));
+  };
+  std::vector<double> values = solve_on(mesh);
+  if (scheme_kind(scheme).extrapolated)
+    extrapolate_from(solve_on(bisect(mesh)), system.size(), values);
+  return {std::move(mesh), system.size(), std::move(values)};
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+// A nonlinear scheme: each Newton step is one linear solve with coefficients given at the nodes.
+
+#include "layercheck/detail/newton.hpp"
+#include "layercheck/detail/nonlinear.hpp"
+
+namespace layercheck::detail {
+
+class DifferenceNewton {
+ public:
+  DifferenceNewton(const System& system, const Mesh& mesh, const std::string& scheme,
+                   bool lagged = false);
+
+  /// Laid out like Solution::values.
+  [[nodiscard]] std::vector<double> sampled(const std::vector<Formula>& u) const;
+  /// `added` is further diffusion for each equation, or empty.
+  NewtonStep<double> step_from(const std::vector<double>& u, const std::vector<double>& added = {});
+  std::optional<std::vector<double>> solve_from(std::vector<double> u,
+                                                const std::vector<double>& added = {});
+  /// From the problem's starting points, by continuation.
+  std::optional<std::vector<double>> solve();
+
+  /// Fills `columns` with the linearisation about u.
+  void linearise(const std::vector<double>& u);
+  /// By output of NewtonRows, the values at the nodes.
+  std::vector<std::vector<double>> columns;
+  Problem<double> problem;  ///< with the linearised conditions
+
+ private:
+  void load(const std::vector<double>& u, std::size_t j);
+
+  const System& system_;
+  const Mesh& mesh_;
+  std::size_t m_, scheme_;
+  NewtonRows rows_;
+  std::vector<Evaluator<double>> evaluators_;
+  std::vector<std::vector<double>> data_;
+  std::vector<double> inputs_;
+  double unit_ = 0;  // in which corrections are measured, throughout one iteration
+};
+
+}  // namespace layercheck::detail

@@ -1,0 +1,34 @@
+#include "solution_range.hpp"
+
+namespace layercheck::detail {
+
+NamedRanges ranges_of(const Solution<double>& u) {
+  NamedRanges ranges{{"x", {u.mesh.left, u.mesh.right}}};
+  const std::vector<double>& h = u.mesh.steps;
+  for (std::size_t k = 0; k < u.components; ++k) {
+    std::vector<double> values;
+    for (std::size_t j = 0; j <= h.size(); ++j) values.push_back(u(j, k));
+    for (const int order : {0, 1, 2}) {
+      const auto [least, greatest] = std::ranges::minmax(values);
+      ranges[unknown_symbol(k, order).text()] = {least, greatest};
+      for (std::size_t j = 0; j + 1 < values.size(); ++j)
+        values[j] = (values[j + 1] - values[j]) / (order == 0 ? h[j] : (h[j] + h[j + 1]) / 2);
+      values.pop_back();
+    }
+  }
+  return ranges;
+}
+
+System comparison_form(const System& system) {
+  System linear = linearised(system);
+  // A term a(u) u' is a derivative. In one equation it then keeps the order of solutions whatever
+  // the sign of a'(u) u', so that part of the reaction does not count.
+  const Formula inner = derivative(linear.convection[0][0], unknown_symbol(0, 0).text());
+  const Formula slope = unknown_symbol(0, 1);
+  if (system.size() == 1 && !inner.depends_on_x() &&
+      !linear.convection[0][0].depends_on(slope.text()) && !holds_unknowns(system.diffusion[0]))
+    linear.reaction[0][0] = substitute(linear.reaction[0][0], {{slope.text(), 0}});
+  return linear;
+}
+
+}  // namespace layercheck::detail

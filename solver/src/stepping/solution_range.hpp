@@ -1,0 +1,16 @@
+#pragma once
+
+// What the hypotheses of a nonlinear problem are decided on.
+
+#include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/nonlinear.hpp"
+
+namespace layercheck::detail {
+
+/// Of x, and of each unknown_symbol on this solution.
+NamedRanges ranges_of(const Solution<double>& u);
+
+/// The linearisation whose signs decide the comparison principle.
+System comparison_form(const System& system);
+
+}  // namespace layercheck::detail
