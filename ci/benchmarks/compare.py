@@ -239,7 +239,7 @@ def compare_workers() -> None:
 
 
 def compare_nonlinear() -> None:
-    """Our whole process, against solve_bvp at the loosest tolerance that gives 8 digits."""
+    """Our process less its start-up, against solve_bvp at the loosest tolerance that gives 8 digits."""
     points = np.array([1e-4, 0.25, 1 / 3, 0.5, 0.745, 0.99])
     results = []
     for number, (equation, _, ends, eps) in peers.CASH_MAZZIA.items():
@@ -252,12 +252,14 @@ def compare_nonlinear() -> None:
             for tolerance in 10.0 ** -np.arange(3, 11):
                 theirs = partial(peers.continue_collocation, number, tolerance, points)
                 if np.abs(theirs() - truth).max() <= 1e-8:
-                    times = race(5, partial(run, *words, "--digits=8"), theirs)
-                    results.append(f"no. {number}: {times[0]:.3f} and {times[1]:.3f} s")
+                    start = partial(run, "show", study.name)
+                    ours, idle, peer = race(21, partial(run, *words, "--digits=8"), start, theirs)
+                    results.append(f"no. {number}: {peer / (ours - idle):.1f}")
                     break
             else:
                 results.append(f"no. {number}: SciPy misses")
-    row("Cash-Mazzia problems, 8 digits: our process, and `solve_bvp`", "; ".join(results))
+    text = "; ".join(results)
+    row("Cash-Mazzia, 8 digits: times faster than `solve_bvp` with continuation", text)
     semilinear = str(Path(STUDY).parents[1] / "gallery/semilinear.toml")
     took = race(3, partial(run, "verify", semilinear))[0]
     row("`verify` on the semilinear study", f"{took:.1f} s")

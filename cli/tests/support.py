@@ -27,8 +27,8 @@ class Case(unittest.TestCase):
             text=True,
             env={**os.environ, **env},
         )
-        verdicts = [0, 1, 3]
-        self.assertIn(result.returncode, verdicts if code is None else [code], result.stdout + result.stderr)
+        wanted = [0, 1, 3] if code is None else [code]
+        self.assertIn(result.returncode, wanted, result.stdout + result.stderr)
         return result
 
     def json(self, *words, code=0):

@@ -125,6 +125,20 @@ class Nonlinear(Case):
         orders = self.json("table", "s.toml", "--error", "nodal")["uniform"]["orders"]
         self.assertAlmostEqual(orders[-1], 2, delta=0.1)
 
+    def test_the_reduced_problem_loses_the_whole_flux(self):
+        for flux in ("1 + y^2", "1 + x^2"):
+            study = self.study((f"-eps^2*(({flux})*y')' + y = 1 + x", 0, 0), eps=0.01)
+            point = self.json("reference", study, "--reduced", "--at=1", "--digits=12")["points"][0]
+            self.assertAlmostEqual(float(point["u"][0]), 2, 11)
+
+    def test_the_built_in_solver_keeps_to_the_branch_and_off_poles(self):
+        for problem in [
+            ("eps^2*y'' = y/(0.1 + y)", 1, 1),
+            ("eps^2*y'' + y - y^3 = 0", 0.5, 0.25),
+            ("-eps^2*(1 + y^2)*y'' + y = 1 + x", 0, 0),
+        ]:
+            self.run_program("verify", self.study(problem, "[sweep]\neps = [1e-2, 1e-6]"))
+
     def test_a_wrong_closed_form_is_rejected(self):
         study = self.study(CASH_MAZZIA[21], '[exact]\ny = "exp(-x/sqrt(eps))"\n', eps=1e-4)
         self.run_program("table", study)
@@ -132,8 +146,9 @@ class Nonlinear(Case):
         self.assertIn("does not satisfy", self.run_program("table", study, code=2).stderr)
 
     def test_hypotheses_are_decided_on_the_range_of_the_solution(self):
-        for right, verdict in ((0.9, "pass"), (0.3, "not-applicable")):
-            study = self.study(("-eps*y'' + y^3 - y = 0", 1, right), eps=1e-4)
+        cases = [(1, 0.9, "pass"), (1, 0.3, "not-applicable"), (0, 1, "not-applicable")]
+        for k, right, verdict in cases:
+            study = self.study((f"-eps*y'' + y^3 - {k}*y = 0", 1, right), eps=1e-4)
             words = ["verify", study, "--only", "hypotheses", "--format", "json"]
             document = json.loads(self.run_program(*words, code=None).stdout)
             self.assertEqual(document["checks"][0]["verdict"], verdict)

@@ -174,7 +174,8 @@ std::vector<std::string> labels_of(const Task& task) {
   std::vector<std::string> labels{fmt::format("equations: {}", m)};
   const LayerStructure structure = find_layers(detail::outline_of(task.system), task.method);
   std::vector<double> eps;
-  for (const Formula& d : task.system.diffusion) {
+  const System typical = stand_in(task.system);
+  for (const Formula& d : typical.diffusion) {
     eps.push_back(std::abs(value_of(substitute(d, {{"x", task.system.left}}))));
   }
   const auto [least, greatest] = std::ranges::minmax(eps);

@@ -33,8 +33,8 @@ Condition<Formula> equation_at(const System& system, std::size_t i, const Formul
 }  // namespace
 
 /// For a nonlinear problem: its flow is that of the outer solution, which is also its guess.
-static System smooth_nonlinear_problem(const System& system) {
-  System result = normalize(system);
+static System smooth_nonlinear_problem(const System& system, const System& equations) {
+  System result = normalize(equations);
   const std::shared_ptr<const detail::Sketch> sketch = detail::sketch_of(system);
   const LayerStructure structure = detail::local_layers(sketch->outline);
   if (!sketch->solution || structure.layers.empty() || !structure.obstacle.empty())
@@ -59,7 +59,7 @@ static System smooth_nonlinear_problem(const System& system) {
 }
 
 System smooth_problem(const System& system) {
-  if (!system.is_linear()) return smooth_nonlinear_problem(system);
+  if (!system.is_linear()) return smooth_nonlinear_problem(system, system);
   System result = normalize(system);
   const auto positive = [&](const Formula& f) {
     return detail::minimum_of(f, system.left, system.right).bound > 0;
@@ -88,7 +88,23 @@ System smooth_problem(const System& system) {
 }
 
 System reduced_problem(const System& system) {
-  System result = smooth_problem(system);
+  // The diffusion goes with all that differentiating it has left.
+  System bare = system;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    const Formula& d = system.diffusion[i];
+    if (!system.in_flux_form.contains(system.unknowns[i])) continue;
+    if (system.is_linear()) {
+      if (d.depends_on_x())
+        bare.convection[i][i] = collect_terms(bare.convection[i][i] - derivative(d));
+      continue;
+    }
+    Formula slope = derivative(d);
+    for (std::size_t k = 0; k < system.size(); ++k)
+      slope = slope + derivative(d, unknown_symbol(k, 0).text()) * unknown_symbol(k, 1);
+    bare.nonlinear[i] = bare.nonlinear[i] - slope * unknown_symbol(i, 1);
+  }
+  System result =
+      system.is_linear() ? smooth_problem(bare) : smooth_nonlinear_problem(system, bare);
   result.diffusion.assign(system.size(), 0);
   return result;
 }

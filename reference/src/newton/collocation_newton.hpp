@@ -27,11 +27,13 @@ class CollocationNewton {
       : sampler(rows.data, system),
         m_(system.size()),
         count_(rows.data.size()),
+        divisors_(rows.divisors),
         evaluators_(rows.programs.begin(), rows.programs.end()) {}
 
   /// `added` is further diffusion for each equation, or empty. Nothing if there is no convergence.
   std::optional<Series> solve(const Partition& partition, std::size_t degree, const Seed& seed,
-                              double tolerance, const std::vector<double>& added = {}) {
+                              double tolerance, const std::vector<double>& added = {},
+                              Patience patience = Patience::damping) {
     constexpr double stagnation =
         1e-7;  // a correction above it that does not shrink is no rounding
     const std::vector<Real> data = sampler(partition, Chebyshev<Real>::of_degree(degree));
@@ -46,7 +48,9 @@ class CollocationNewton {
     Field<Real> iterate = u;
     const auto step_from = [&](const std::vector<Real>& values) {
       iterate.values = values;
+      crossed_ = false;
       const Collocation<Real> equations = linearise(partition, data, iterate, added);
+      if (crossed_) return NewtonStep<Real>{{}, HUGE_VAL};
       NewtonStep<Real> step{corrector_.emplace(equations)(residual(equations, iterate))};
       step.size = convert<double>(largest(step.correction));
       if (unit == 0)
@@ -55,7 +59,8 @@ class CollocationNewton {
       step.size /= unit;
       return step;
     };
-    const std::optional<double> change = iterate_newton(u.values, step_from, tolerance, stagnation);
+    const std::optional<double> change =
+        iterate_newton(u.values, step_from, tolerance, stagnation, patience);
     if (!change) return std::nullopt;
     return finished_series(u, *change * unit);
   }
@@ -66,6 +71,7 @@ class CollocationNewton {
   }
 
   Sampler<Real> sampler;
+  PoleGuard guard;
 
  private:
   Collocation<Real> linearise(const Partition& partition, const std::vector<Real>& data,
@@ -92,6 +98,7 @@ class CollocationNewton {
           inputs[count_ + 2 * m_ + k] = derivatives[2 * (nodes * k + j) + 1] * inverse * inverse;
         }
         append_outputs(0, inputs, samples);
+        crossed_ = crossed_ || !guard.admits(evaluators_[0], width, divisors_);
         for (std::size_t i = 0; i < added.size(); ++i)
           samples[samples.size() - width + i * (2 * m_ + 2)] += added[i];
         if (e == 0 && j == 0) append_outputs(1, inputs, conditions);
@@ -109,7 +116,8 @@ class CollocationNewton {
       list.push_back(evaluators_[program].output(c));
   }
 
-  std::size_t m_, count_;
+  std::size_t m_, count_, divisors_;
+  bool crossed_ = false;
   std::vector<Evaluator<Real>> evaluators_;
   std::optional<Corrector<Real, double>> corrector_;
 };

@@ -46,11 +46,11 @@ class NonlinearSolver {
                                          const std::vector<Layer>& layers) {
     const Stage stage{Partition::for_layers(rows_.data, system_, layers, digits_),
                       [&](const std::vector<Point>& points) { return interpolate(start, points); }};
-    const std::optional<Stage> settled = settle(stage, {});
+    const std::optional<Stage> settled = settle(stage, {}, Patience::damping);
     return settled ? finish(*settled) : std::nullopt;
   }
 
-  std::optional<Reference> by_continuation(const std::vector<Formula>& start) {
+  std::optional<Reference> by_continuation(const std::vector<Formula>& start, Patience patience) {
     std::vector<Formula> features = rows_.data;
     features.insert(features.end(), start.begin(), start.end());
     const Seed seed = [&](const std::vector<Point>& points) {
@@ -64,12 +64,13 @@ class NonlinearSolver {
       return values;
     };
     const Balance balance(system_, start);
+    newton_.guard = {};
     const std::optional<Stage> end = follow_to_no_diffusion(
         Stage{Partition(features, system_, digits_), seed}, !system_.guess.empty(), balance.least,
         [&](const Stage& from, double share) {
           std::vector<double> added = balance.diffusion;
           for (double& d : added) d *= share;
-          return settle(from, added);
+          return settle(from, added, patience);
         });
     return end ? finish(*end) : std::nullopt;
   }
@@ -78,14 +79,14 @@ class NonlinearSolver {
 
  private:
   /// Solves, and refines until the solution is resolved.
-  std::optional<Stage> settle(Stage stage, const std::vector<double>& added) {
+  std::optional<Stage> settle(Stage stage, const std::vector<double>& added, Patience patience) {
     constexpr int most_refinements = 12;
     constexpr double converged = 1e-8;
     std::vector<bool> marked;
     for (int round = 0; round < most_refinements && stage.partition.size() < most_path_elements;
          ++round) {
       const std::optional<Series> series =
-          newton_.solve(stage.partition, path_degree, stage.seed, converged, added);
+          newton_.solve(stage.partition, path_degree, stage.seed, converged, added, patience);
       if (!series) break;
       stage.seed = seed_from(stage.partition, *series);
       if (!mark_rough_slopes(stage.partition, *series, marked)) return stage;
@@ -151,7 +152,10 @@ Reference solve_nonlinear_reference(const System& system, int digits) {
       return *reference;
   }
   for (const std::vector<Formula>& start : starting_points(system)) {
-    if (auto reference = solver.by_continuation(start)) return *reference;
+    for (const Patience patience : {Patience::damping, Patience::growth}) {
+      if (auto reference = solver.found ? std::nullopt : solver.by_continuation(start, patience))
+        return *reference;
+    }
     if (solver.found)
       throw NoAnswer(
           fmt::format("accuracy not reached: a solution was found, but not to {} digits. It may be "
@@ -161,7 +165,8 @@ Reference solve_nonlinear_reference(const System& system, int digits) {
   }
   throw NoAnswer(fmt::format(
       "no solution was found: Newton's method, from {} and with continuation from a larger "
-      "diffusion, does not converge. There may be none. {}",
+      "diffusion, does not converge. There may be none, or it may have a shock that is too thin to "
+      "follow. {}",
       system.guess.empty() ? "a straight line" : "the guess",
       system.guess.empty() ? "If you know roughly what one looks like, give it under [guess]."
                            : "Try another guess."));

@@ -74,12 +74,13 @@ template <class To, class From, class MapFunction, class MapNumber>
 To map_equations(const From& from, MapFunction function, MapNumber number) {
   // Naming every field makes a new one a compile error here, until it is mapped too.
   const auto& [unknowns, left, right, diffusion, convection, reaction, forcing, at_left, at_right,
-               scaled_convection, variable, nonlinear, guess] = from;
+               scaled_convection, variable, nonlinear, guess, in_flux_form] = from;
   const std::size_t m = from.size();
   To to(m);
   to.unknowns = unknowns;
   to.scaled_convection = scaled_convection;
   to.variable = variable;
+  to.in_flux_form = in_flux_form;
   constexpr bool keeps_formulas = std::is_same_v<To, System> && std::is_same_v<From, System>;
   if constexpr (keeps_formulas) {
     std::ranges::transform(nonlinear, std::back_inserter(to.nonlinear), function);

@@ -64,6 +64,8 @@ struct Equations {
   std::vector<Formula> nonlinear = {};
   std::vector<Formula> guess =
       {};  ///< for each unknown, or empty; it chooses among several solutions
+  /// The equations that were typed as (diffusion*u')', whose other terms hold the rest of that.
+  std::set<std::string> in_flux_form = {};  // by their unknowns
 
   [[nodiscard]] bool is_linear() const { return nonlinear.empty(); }
 };

@@ -158,10 +158,15 @@ static Hypotheses examine_linear(const System& system, const Least& least) {
   return result;
 }
 
-static Hypotheses examine_within(const System& system, const detail::NamedRanges& ranges) {
+/// A value within `vanishing` times a formula's largest counts as zero.
+static Hypotheses examine_within(const System& system, const detail::NamedRanges& ranges,
+                                 double vanishing) {
   return examine_linear(detail::comparison_form(normalize(system)), [&](const Formula& f) {
-    return detail::holds_unknowns(f) ? detail::minimum_over(f, ranges)
-                                     : detail::minimum_of(f, system.left, system.right);
+    if (!detail::holds_unknowns(f)) return detail::minimum_of(f, system.left, system.right);
+    detail::Minimum least = detail::minimum_over(f, ranges);
+    if (vanishing > 0 && least.bound > 0)
+      least.rounding = -vanishing * detail::minimum_over(-f, ranges).value;
+    return least;
   });
 }
 
@@ -171,7 +176,9 @@ Hypotheses detail::examine_signs(const System& system) {
       return minimum_of(f, system.left, system.right);
     });
   const std::shared_ptr<const Sketch> sketch = sketch_of(system);
-  if (sketch->solution) return examine_within(system, ranges_of(*sketch->solution));
+  // As the reaction of u^3 does where the solution only tends to 0.
+  constexpr double vanishing = 1e-7;
+  if (sketch->solution) return examine_within(system, ranges_of(*sketch->solution), vanishing);
   Hypotheses result;
   for (Hypothesis* one :
        {&result.convection, &result.coupling, &result.row_sums, &result.weak_row_sums})
@@ -180,12 +187,12 @@ Hypotheses detail::examine_signs(const System& system) {
 }
 
 bool detail::may_have_several_solutions(const System& system) {
-  constexpr double far = 1e9;
+  constexpr double far = 700;  // exp(-far) is still positive
   if (system.is_linear()) return false;
   NamedRanges ranges{{"x", {value_of(system.left), value_of(system.right)}}};
   for (const auto& entry : bind_unknowns(system.size(), unknown_symbol))
     ranges[entry.first] = {-far, far};
-  const Hypotheses found = examine_within(system, ranges);
+  const Hypotheses found = examine_within(system, ranges, 0);
   const bool scalar = system.size() == 1;  // whose convection may then have any sign
   return std::max({found.coupling.status, found.weak_row_sums.status, found.boundary.status,
                    scalar ? Status::holds : found.convection.status}) != Status::holds;

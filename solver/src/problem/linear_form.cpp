@@ -13,14 +13,18 @@ namespace {
 void add(LinearForm& form, const Term& term, const Factor& factor) {
   if (factor.formula.is_zero()) return;
   const auto [entry, added] = form.terms.try_emplace(term, factor);
-  if (!added) entry->second.formula = entry->second.formula + factor.formula;
+  if (added) return;
+  entry->second.formula = entry->second.formula + factor.formula;
+  entry->second.in_flux = entry->second.in_flux && factor.in_flux;
 }
 
 template <class Map>
 LinearForm scaled(const LinearForm& form, Map map) {
   LinearForm result{{}, map(form.constant)};
   for (const auto& [term, factor] : form.terms) {
-    add(result, term, {map(factor.formula), factor.argument, factor.position});
+    add(result, term,
+        {map(factor.formula), factor.argument, factor.position,
+         factor.in_flux && !map(Formula(1)).depends_on_x() && !holds_unknowns(map(Formula(1)))});
   }
   return result;
 }
@@ -153,7 +157,8 @@ class Reader {
     for (int k = 0; k < order; ++k) {
       LinearForm next = scaled(form, [&](const Formula& g) { return derivative_at(f, g); });
       for (const auto& [term, factor] : form.terms) {
-        add(next, {term.unknown, term.order + 1}, factor);
+        add(next, {term.unknown, term.order + 1},
+            {factor.formula, factor.argument, factor.position, term.order == 1});
         add_inner_derivatives(f, factor.formula, unknown_symbol(term.unknown, term.order), next);
       }
       add_inner_derivatives(f, form.constant, 1, next);

@@ -19,6 +19,7 @@ struct Factor {
   Formula formula;
   Formula argument;          ///< where the unknown is taken
   std::size_t position = 0;  ///< of its first mention
+  bool in_flux = false;      ///< of a second derivative: it was typed as (factor*u')'
 };
 
 /// constant + the sum of factor * term. What is nonlinear lies in the constant and the factors,

@@ -27,6 +27,16 @@ void add_tangent(const Formula& term, std::vector<Formula>& value, std::vector<F
   }
 }
 
+void find_divisors(const Formula& f, std::vector<Formula>& divisors) {
+  if (!holds_unknowns(f)) return;
+  if (f.op() == Op::divide && holds_unknowns(f.arguments()[1]))
+    divisors.push_back(f.arguments()[1]);
+  if (f.op() == Op::power && f.arguments()[1].op() == Op::negate &&
+      holds_unknowns(f.arguments()[0]))
+    divisors.push_back(f.arguments()[0]);
+  for (const Formula& argument : f.arguments()) find_divisors(argument, divisors);
+}
+
 Formula with_data_named(const Formula& f, std::vector<Formula>& data) {
   if (!f.depends_on_x()) return f;
   if (!holds_unknowns(f)) {
@@ -167,6 +177,10 @@ NewtonRows::NewtonRows(const System& system, bool lagged) : data{Formula::name("
     add_row(1, 0, linear.at_left[i].slope, linear.at_left[i].value, linear.at_left[i].data);
     add_row(2, 0, linear.at_right[i].slope, linear.at_right[i].value, linear.at_right[i].data);
   }
+  std::vector<Formula> found;
+  for (const Formula& term : system.nonlinear) find_divisors(term, found);
+  for (const Formula& divisor : found) outputs[0].push_back(with_data_named(divisor, data));
+  divisors = found.size();
   std::vector<std::string> variables;
   for (std::size_t k = 0; k < data.size(); ++k) variables.push_back(fmt::format("@{}", k));
   for (const int order : {0, 1, 2}) {

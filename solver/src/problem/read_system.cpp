@@ -99,6 +99,8 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
     forms.push_back(detail::linear_form(parsed[i], {equations[i], scope, names}));
     const detail::Term leading = leading_term(forms[i], equations[i]);
     system.unknowns[i] = names[leading.unknown];
+    if (forms[i].terms.at(leading).in_flux)
+      system.in_flux_form.insert(notation.swapped(system.unknowns[i]));
     refuse_glued_factor(system.unknowns[i], names, scope, equations[i],
                         forms[i].terms.at(leading).position);
     if (!equation_of.emplace(leading.unknown, i).second) {

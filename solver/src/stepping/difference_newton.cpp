@@ -84,9 +84,11 @@ void DifferenceNewton::load(const std::vector<double>& u, std::size_t j) {
   if (changed) row.at(inputs_);
 }
 
-void DifferenceNewton::linearise(const std::vector<double>& u) {
+bool DifferenceNewton::linearise(const std::vector<double>& u) {
+  bool admitted = true;
   for (std::size_t j = 0; j < mesh_.nodes.size(); ++j) {
     load(u, j);
+    admitted = admitted && guard_.admits(evaluators_[0], columns.size(), rows_.divisors);
     for (std::size_t c = 0; c < columns.size(); ++c) columns[c][j] = evaluators_[0].output(c);
     if (j != 0 && j != mesh_.intervals()) continue;
     Evaluator<double>& ends = evaluators_[j == 0 ? 1 : 2];
@@ -99,11 +101,12 @@ void DifferenceNewton::linearise(const std::vector<double>& u) {
       condition.data = ends.output(c++);
     }
   }
+  return admitted;
 }
 
 NewtonStep<double> DifferenceNewton::step_from(const std::vector<double>& u,
                                                const std::vector<double>& added) {
-  linearise(u);
+  if (!linearise(u)) return {{}, HUGE_VAL};
   for (std::size_t i = 0; i < added.size(); ++i) {
     for (double& d : columns[i * (2 * m_ + 2)]) d += added[i];
   }
@@ -122,7 +125,8 @@ NewtonStep<double> DifferenceNewton::step_from(const std::vector<double>& u,
 }
 
 std::optional<std::vector<double>> DifferenceNewton::solve_from(std::vector<double> u,
-                                                                const std::vector<double>& added) {
+                                                                const std::vector<double>& added,
+                                                                Patience patience) {
   constexpr double on_the_way = 1e-4;  // only the end of a continuation must be accurate
   const bool final = max_norm(added) == 0;
   const std::size_t N = mesh_.intervals();
@@ -130,7 +134,7 @@ std::optional<std::vector<double>> DifferenceNewton::solve_from(std::vector<doub
     unit_ = 0;
     if (!iterate_newton(
             u, [&](const auto& from) { return step_from(from, added); },
-            final ? monotone_rounding(N) : on_the_way, 100 * pivoted_rounding(N)))
+            final ? monotone_rounding(N) : on_the_way, 100 * pivoted_rounding(N), patience))
       break;
     // A first step that overshoots sets too large a unit for the tolerance.
     if (!final || unit_ <= 10 * max_norm(u) || max_norm(u) == 0 || pass == 2) return u;
@@ -141,12 +145,16 @@ std::optional<std::vector<double>> DifferenceNewton::solve_from(std::vector<doub
 std::optional<std::vector<double>> DifferenceNewton::solve() {
   for (const std::vector<Formula>& start : starting_points(system_)) {
     const Balance balance(system_, start);
-    auto found = follow_to_no_diffusion(sampled(start), !system_.guess.empty(), balance.least,
-                                        [&](const std::vector<double>& from, double share) {
-                                          std::vector<double> added = balance.diffusion;
-                                          for (double& d : added) d *= share;
-                                          return solve_from(from, added);
-                                        });
+    guard_ = {};
+    bool guessed = !system_.guess.empty();
+    auto found = follow_to_no_diffusion(
+        sampled(start), !system_.guess.empty(), balance.least,
+        [&](const std::vector<double>& from, double share) {
+          std::vector<double> added = balance.diffusion;
+          for (double& d : added) d *= share;
+          return solve_from(from, added,
+                            std::exchange(guessed, false) ? Patience::damping : Patience::none);
+        });
     if (found) return found;
   }
   return std::nullopt;

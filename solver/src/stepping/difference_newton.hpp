@@ -17,12 +17,13 @@ class DifferenceNewton {
   /// `added` is further diffusion for each equation, or empty.
   NewtonStep<double> step_from(const std::vector<double>& u, const std::vector<double>& added = {});
   std::optional<std::vector<double>> solve_from(std::vector<double> u,
-                                                const std::vector<double>& added = {});
+                                                const std::vector<double>& added = {},
+                                                Patience patience = Patience::damping);
   /// From the problem's starting points, by continuation.
   std::optional<std::vector<double>> solve();
 
-  /// Fills `columns` with the linearisation about u.
-  void linearise(const std::vector<double>& u);
+  /// Fills `columns` with the linearisation about u. False if u lies beyond a pole.
+  bool linearise(const std::vector<double>& u);
   /// By output of NewtonRows, the values at the nodes.
   std::vector<std::vector<double>> columns;
   Problem<double> problem;  ///< with the linearised conditions
@@ -37,6 +38,7 @@ class DifferenceNewton {
   std::vector<Evaluator<double>> evaluators_;
   std::vector<std::vector<double>> data_;
   std::vector<double> inputs_;
+  PoleGuard guard_;
   double unit_ = 0;  // in which corrections are measured, throughout one iteration
 };
 

@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "difference_newton.hpp"
+#include "layercheck/detail/meshes.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {
@@ -80,6 +81,12 @@ Problem<double> linearised_outside_layers(const System& system, const Solution<d
     problem.diffusion[i] = coefficient(linear.diffusion[i]);
     std::ranges::transform(linear.convection[i], problem.convection[i].begin(), coefficient);
     std::ranges::transform(linear.reaction[i], problem.reaction[i].begin(), coefficient);
+    // What a diffusion that depends on u leaves in front of u' is no flow.
+    const auto largest = [&](std::size_t slot) {
+      return max_norm(newton.columns[i * (2 * m + 2) + slot]);
+    };
+    if (holds_unknowns(system.diffusion[i]) && largest(1 + i) * u.mesh.length() <= 100 * largest(0))
+      problem.convection[i][i] = 0.0;
     problem.forcing[i] = coefficient(system.forcing[i]);
   }
   return problem;
@@ -129,6 +136,17 @@ std::shared_ptr<const Sketch> sketch_of(const System& system) {
 
 Problem<double> outline_of(const System& system) {
   return system.is_linear() ? make_problem(system) : sketch_of(system)->outline;
+}
+
+Problem<double> outline_for(const System& system, const Method& method) {
+  const Grading kind = mesh_kind(method.mesh).grading;
+  if (!system.is_linear() && kind != Grading::none && kind != Grading::users &&
+      !sketch_of(system)->solution)
+    throw NoAnswer(
+        "upwinding finds no solution from which to read the layers, so no built-in mesh fits. "
+        "`reference` tells whether there is one. Give a [guess], or a mesh of your own under "
+        "[method].");
+  return outline_of(system);
 }
 
 std::vector<Solution<double>> iteration_errors(const System& system,

@@ -13,7 +13,7 @@ const Problem<double>& compiled(const System& system) {
   const auto note = [&](const Formula& f) { return given.emplace_back(f); };
   detail::map_equations<System>(system, note, note);
   if (!std::ranges::equal(given, formulas, {}, &Formula::identity, &Formula::identity)) {
-    problem = detail::outline_of(system);
+    problem = make_problem(system);
     formulas = std::move(given);
   }
   problem.scaled_convection = system.scaled_convection;
@@ -28,7 +28,9 @@ Subject built_in_subject() {
   subject.name = "the built-in solver";
   subject.solve = [](const Task& task) {
     // Central differences need the pivoted solve; so may any scheme outside the hypotheses.
-    const Problem<double>& problem = compiled(task.system);
+    const Problem<double> outline =
+        task.system.is_linear() ? Problem<double>() : detail::outline_for(task.system, task.method);
+    const Problem<double>& problem = task.system.is_linear() ? compiled(task.system) : outline;
     detail::check_solve_size(problem.size(), task.N * task.parts, sizeof(double));
     Mesh mesh = make_mesh(problem, task.method, task.N);
     if (task.parts > 1) mesh = subdivide(mesh, task.parts);

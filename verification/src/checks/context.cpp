@@ -35,6 +35,14 @@ CheckContext::CheckContext(const Study& of, const Subject& solver, VerifyOptions
       truths_(std::move(truths)) {
   for (const Row& row : study.rows)
     hypotheses.merge(examine(study.task(row, study.N[0], method).system));
+  // The range of a nonlinear problem's solution, and so a hypothesis, may change in the limit.
+  if (first.system.is_linear()) return;
+  const ParameterSpace space(study, built_in_subject());
+  for (const Exponents& point : space.patterns(int(thin_depth), 0)) {
+    if (const std::optional<Row> row = space.row_at(point))
+      hypotheses.merge(examine_signs(substitute(study.system, row->values)));
+  }
+if (!study.expect.rate && hypotheses.for_maximum_principle().status != Status::holds) summary.rate.reset();
 }
 
 /// A solver that is right about another solution is not to be failed.
@@ -84,7 +92,8 @@ Survey& CheckContext::survey() {
   if (const std::string which =
           which_solution(survey_->instances[0].task.system, *survey_->instances[0].truth);
       !which.empty())
-    warnings.push_back("for " + survey_->instances[0].label + ", " + which);
+    warnings.push_back("not checked: other solutions. For " + survey_->instances[0].label + ", " +
+                       which);
   if (survey_->space && !survey_->space->limitation.empty()) {
     warnings.push_back("not checked: parameters beyond the sweep, since " +
                        survey_->space->limitation + ".");

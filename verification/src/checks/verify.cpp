@@ -123,7 +123,8 @@ Verification verify(const Study& study, const Subject& subject, const VerifyOpti
         });
     // A mesh that cannot be built is bad input, not a verdict.
     if (solves && subject.capabilities().follows_method()) {
-      const Problem<double> problem = detail::outline_of(context.first.system);
+      const Problem<double> problem =
+          detail::outline_for(context.first.system, context.first.method);
       for (const std::size_t N : study.N) make_mesh(problem, context.first.method, N);
     }
     verification.methods.push_back(context.summary);

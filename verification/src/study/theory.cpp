@@ -63,6 +63,8 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
   MethodSummary summary{subject.name, subject.name,
                         subject.capabilities().follows_method() ? find_layers(problem, task.method)
                                                                 : detail::local_layers(problem)};
+  if (!task.system.is_linear() && !detail::sketch_of(task.system)->solution)
+    summary.structure.obstacle = "upwinding finds no solution from which to read the layers";
   summary.layers = describe_layers(summary.structure, task.system);
   Expectation known;
   if (subject.capabilities().follows_method()) {

@@ -15,12 +15,16 @@ struct NewtonStep {
   double size = 0;  ///< of the correction, relative to the iterate; not finite if there is none
 };
 
+/// A step of a continuation that needs damping may have left its branch, and is better shortened.
+/// Only a shock that moves is worth the risk: corrections then grow for a while before they shrink.
+enum class Patience : unsigned char { none, damping, growth };
+
 /// Ends at a correction below `tolerance`, or at one below `rounding` that no longer shrinks, and
 /// returns its size. A step is halved until the next correction is no larger, a test that no
 /// scaling of the equations affects. If there is no convergence, `u` is left anywhere.
 template <class Real, class Step>
 std::optional<double> iterate_newton(std::vector<Real>& u, const Step& step_from, double tolerance,
-                                     double rounding) {
+                                     double rounding, Patience patience = Patience::damping) {
   constexpr int most_steps = 40;         // from far away a cubic term gives up a third in each
   constexpr double least_damping = 0.1;  // a shorter step of the continuation is cheaper than less
   const auto moved = [&](const NewtonStep<Real>& step, double share) {
@@ -31,6 +35,8 @@ std::optional<double> iterate_newton(std::vector<Real>& u, const Step& step_from
   };
   NewtonStep<Real> step = step_from(u);
   double damping = 1;
+  constexpr double contraction = 0.6;  // within which the nearest solution is the only one in reach
+  int growths = patience == Patience::growth ? 4 : 0;
   for (int count = 0; count < most_steps && std::isfinite(step.size) && damping >= least_damping;
        ++count) {
     if (step.size <= tolerance) {
@@ -41,7 +47,9 @@ std::optional<double> iterate_newton(std::vector<Real>& u, const Step& step_from
     NewtonStep<Real> following = step_from(next);
     if (step.size <= rounding && following.size > step.size / 2 && following.size <= rounding)
       return following.size;
-    if (following.size <= (1 - damping / 16) * step.size) {
+    if (patience == Patience::none && !(following.size <= contraction * step.size)) break;
+    const bool shrinks = following.size <= (1 - damping / 16) * step.size;
+    if (shrinks || (following.size <= std::min(4 * step.size, 0.5) && growths-- > 0)) {
       u = std::move(next);
       step = std::move(following);
       damping = std::min(2 * damping, 1.0);
@@ -61,7 +69,7 @@ std::optional<State> follow_to_no_diffusion(const State& start, bool is_guess, d
   constexpr double most_added = 1e12;  // for a term like sinh(30 u)
   constexpr double longest_stride = 64;
   constexpr double shortest_stride = 1.004;  // what needs less is a fold, where the solution ends
-  constexpr int most_failures = 100;  // a shock that drifts takes a step for each of its widths
+  constexpr int most_failures = 200;  // a shock that drifts takes a step for each of its widths
   std::optional<State> state = is_guess ? solve(start, 0.0) : std::nullopt;
   if (state) return state;
   double added = is_guess ? std::min(least, 1.0) : 1;

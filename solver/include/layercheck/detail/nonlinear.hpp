@@ -30,6 +30,25 @@ struct NewtonRows {
   explicit NewtonRows(const System& system, bool lagged = false);
   std::vector<Formula> data;  ///< x, and the parts that depend on it alone, to be sampled with care
   std::vector<Program> programs;  ///< of the equations, the left conditions and the right ones
+  std::size_t divisors = 0;  ///< further outputs of the first program: those that hold an unknown
+};
+
+/// Keeps an iteration from stepping over a pole, beyond which it would solve another problem.
+class PoleGuard {
+ public:
+  /// Whether each divisor has the sign that it first had.
+  template <class Real>
+  bool admits(const Evaluator<Real>& row, std::size_t first, std::size_t count) {
+    for (std::size_t k = 0; k < count; ++k) {
+      const bool positive = row.output(first + k) > 0;
+      if (k == positive_.size()) positive_.push_back(positive);
+      if (positive_[k] != positive) return false;
+    }
+    return true;
+  }
+
+ private:
+  std::vector<bool> positive_;
 };
 
 /// For continuation: the diffusion, with its sign, that balances the other terms of each equation
@@ -50,6 +69,9 @@ std::shared_ptr<const Sketch> sketch_of(const System& system);
 
 /// The problem itself if it is linear; else a linear one with the same layers.
 Problem<double> outline_of(const System& system);
+
+/// The same, for a mesh to be built on. Throws NoAnswer if that needs layers, and none are known.
+Problem<double> outline_for(const System& system, const Method& method);
 
 /// Newton's method around the linear solve. Throws NoAnswer unless it converges.
 Solution<double> solve_nonlinear(const System& system, Mesh mesh, const std::string& scheme);

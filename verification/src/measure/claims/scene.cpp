@@ -143,9 +143,8 @@ std::vector<Point> Scene::points() const {
         const Point root = point_at(x);
         if (!(root.distance() <= length())) continue;
         all.push_back(root);
-        for (double s = root.distance() / 2; s > 1e-15 * root.distance(); s /= 8)
-          all.insert(all.end(),
-                     {{root.end(), root.distance() - s}, {root.end(), root.distance() + s}});
+        for (const double share : {-1e-6, -1e-12, 1e-12, 1e-6})
+          all.emplace_back(root.end(), root.distance() * (1 + share));
       }
     }
   }

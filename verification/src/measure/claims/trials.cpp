@@ -29,7 +29,9 @@ Trials::Outcome Trials::take(const Case& one, int least_digits) const {
     outcome.failure = error.what();
   } catch (const NoAnswer& error) {
     outcome.failure = error.what();
-    const bool unreached = outcome.failure.find("accuracy not reached") != std::string::npos;
+    // Unlike a formula without a value, a reference that is missing only ends the range.
+    const bool unreached = std::ranges::any_of(std::array{"accuracy not reached", "no solution was found", "no reduced solution"},
+        [&](const char* words) { return outcome.failure.find(words) != std::string::npos; });
     outcome.excused = outcome.excused || (unreached && !one.in_sweep);
   } catch (const WrongAnswer& error) {
     if (one.in_sweep || ours) throw;
