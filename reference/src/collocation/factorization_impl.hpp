@@ -3,8 +3,9 @@
 // Each element's interior is condensed onto its 2m end unknowns (left value, rise across the
 // element); the chain of those is then eliminated with partial pivoting.
 
+#include <Eigen/LU>
+
 #include "factorization.hpp"
-#include "small_lu.hpp"
 
 namespace layercheck::detail {
 
@@ -48,7 +49,7 @@ class Factorization {
     for (std::size_t e = 0; e < count; ++e) {
       Vector b(inner_);
       for (Index q = 0; q < inner_; ++q) b(q) = entry(r, e, q) * elements_[e].scale(q);
-      inner[e] = elements_[e].lu.solve(std::move(b));
+      inner[e] = elements_[e].lu.solve(b);
       effect[e] = elements_[e].on_ends * inner[e];
     }
     std::vector<Vector> ends(count);
@@ -82,7 +83,7 @@ class Factorization {
  private:
   struct Element {
     Vector scale;
-    SmallLu<Real> lu;
+    Eigen::PartialPivLU<Matrix> lu;
     Matrix from_ends, on_ends, next, operations;
   };
 
@@ -121,7 +122,7 @@ class Factorization {
     element.scale = a.topRows(inner_).cwiseAbs().rowwise().maxCoeff().cwiseInverse();
     a.topRows(inner_).array().colwise() *= element.scale.array();
     element.lu.compute(a.topLeftCorner(inner_, inner_));
-    element.from_ends = element.lu.solve(Matrix(a.topRightCorner(inner_, 2 * m_)));
+    element.from_ends = element.lu.solve(a.topRightCorner(inner_, 2 * m_));
     element.on_ends = a.bottomLeftCorner(2 * m_, inner_);
     return a.bottomRightCorner(2 * m_, 2 * m_) - element.on_ends.lazyProduct(element.from_ends);
   }

@@ -25,5 +25,9 @@ void begin_stage(const std::string& stage);
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work,
                     std::size_t at_once = 0);
 
+/// Runs both, each with its own loops, so that one fills the cores while the other waits or works
+/// alone. Only the second reports progress. They run in turn if set_jobs has set a limit.
+void run_together(const std::function<void()>& quiet, const std::function<void()>& main);
+
 }  // namespace detail
 }  // namespace layercheck

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <future>
 #include <mutex>
 #include <thread>
 #include <vector>
@@ -23,7 +24,10 @@ Settings& settings() {
   return shared;
 }
 
+thread_local bool is_quiet = false;
+
 void report(std::size_t done, std::size_t total) {
+  if (is_quiet) return;
   const std::lock_guard lock(settings().mutex);
   if (settings().listener) settings().listener(settings().stage, done, total);
 }
@@ -42,12 +46,24 @@ void set_progress_listener(ProgressListener listener) {
 namespace detail {
 
 void begin_stage(const std::string& stage) {
-  if (inside_loop) return;
+  if (inside_loop || is_quiet) return;
   {
     const std::lock_guard lock(settings().mutex);
     settings().stage = stage;
   }
   report(0, 0);
+}
+
+void run_together(const std::function<void()>& quiet, const std::function<void()>& main) {
+  const bool in_turn = inside_loop || settings().jobs > 0 || platform::usable_cores() < 2;
+  std::future<void> other =
+      std::async(in_turn ? std::launch::deferred : std::launch::async | std::launch::deferred,
+                 [&, caller = std::this_thread::get_id()] {
+                   is_quiet = std::this_thread::get_id() != caller;
+                   quiet();
+                 });
+  main();
+  other.get();
 }
 
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work,
@@ -83,7 +99,8 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& w
   const std::size_t threads =
       std::min({jobs > 0 ? jobs : platform::usable_cores(), at_once > 0 ? at_once : count, count});
   const int home = platform::current_core();
-  const auto help = [&] {
+  const auto help = [&, quiet = is_quiet] {
+    is_quiet = quiet;
     platform::move_off(home);
     drain();
   };

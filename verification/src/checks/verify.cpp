@@ -51,17 +51,29 @@ void run_checks(CheckContext& context, Verification& verification) {
   const std::vector<std::string>& only = context.options.only;
   const bool several =
       context.subject.capabilities().follows_method() && context.study.methods.size() > 1;
-  for (const Check& check : checks_of(context.study)) {
-    if (!only.empty() && std::ranges::count(only, check.info.id) == 0) continue;
-    if (context.method > 0 && !check.depends_on_method) continue;
-    const auto started = std::chrono::steady_clock::now();
-    CheckResult& result = verification.checks.emplace_back(run_check(check, context));
-    result.seconds =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
-    result.info = {check.info.id, result.info.claim.empty() ? check.info.claim : result.info.claim,
-                   check.info.source};
-    if (several && check.depends_on_method) result.method = context.summary.name;
-  }
+  std::vector<Check> chosen = checks_of(context.study);
+  std::erase_if(chosen, [&](const Check& check) {
+    return (!only.empty() && std::ranges::count(only, check.info.id) == 0) ||
+           (context.method > 0 && !check.depends_on_method);
+  });
+  std::vector<CheckResult> results(chosen.size());
+  // The statements about the continuous problem share nothing that changes with the other checks.
+  const auto run = [&](bool continuous) {
+    for (std::size_t k = 0; k < chosen.size(); ++k) {
+      const Check& check = chosen[k];
+      if (continuous != (!check.depends_on_method && !check.info.source.empty())) continue;
+      const auto started = std::chrono::steady_clock::now();
+      CheckResult& result = results[k] = run_check(check, context);
+      result.seconds =
+          std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+      result.info = {check.info.id,
+                     result.info.claim.empty() ? check.info.claim : result.info.claim,
+                     check.info.source};
+      if (several && check.depends_on_method) result.method = context.summary.name;
+    }
+  };
+  run_together([&] { run(true); }, [&] { run(false); });
+  std::ranges::move(results, std::back_inserter(verification.checks));
   for (const std::string& warning : context.warnings) {
     if (std::ranges::count(verification.warnings, warning) == 0)
       verification.warnings.push_back(warning);

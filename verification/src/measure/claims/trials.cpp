@@ -30,7 +30,8 @@ Trials::Outcome Trials::take(const Case& one, int least_digits) const {
   } catch (const NoAnswer& error) {
     outcome.failure = error.what();
     // Unlike a formula without a value, a reference that is missing only ends the range.
-    const bool unreached = std::ranges::any_of(std::array{"accuracy not reached", "no solution was found", "no reduced solution"},
+    const bool unreached = std::ranges::any_of(
+        std::array{"accuracy not reached", "no solution was found", "no reduced solution"},
         [&](const char* words) { return outcome.failure.find(words) != std::string::npos; });
     outcome.excused = outcome.excused || (unreached && !one.in_sweep);
   } catch (const WrongAnswer& error) {
