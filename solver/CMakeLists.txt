@@ -16,4 +16,6 @@ target_link_libraries(layercheck_solver
 # Eigen's eigenvalue solver is slow to optimise, and runs on tiny matrices.
 set_source_files_properties(src/problem/coupled_layers.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
+# Eigen's sparse solver is slow to compile, so it is not batched with files that change.
+set_source_files_properties(src/linear/sparse.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 layercheck_tests(solver layercheck::solver MPFI::MPFI)

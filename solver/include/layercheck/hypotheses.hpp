@@ -34,6 +34,11 @@ struct Hypotheses {
   /// Every proven rate needs it; the maximum principle does not.
   Hypothesis smoothness{"the coefficients and the forcing are smooth"};
 
+  /// Holds in a steady problem.
+  Hypothesis compatibility{"the initial and the boundary data are compatible at the corners"};
+  /// The row sums give a maximum principle, whatever the convection does.
+  bool damped = true;
+
   /// The worst of the hypotheses that the maximum principle, or stability, rests on.
   [[nodiscard]] const Hypothesis& for_maximum_principle() const;
   [[nodiscard]] const Hypothesis& for_stability() const;

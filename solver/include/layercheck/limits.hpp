@@ -6,6 +6,9 @@
 namespace layercheck::limits {
 
 inline constexpr std::size_t intervals = std::size_t{1} << 24;
+inline constexpr std::size_t time_steps = std::size_t{1} << 22;
+inline constexpr std::size_t nodes_in_time = std::size_t{1} << 30;  // N times M
+inline constexpr std::size_t shifts = 16;
 inline constexpr std::size_t aligned_rows = std::size_t{1} << 20;
 inline constexpr std::size_t solve_bytes = std::size_t{4} << 30;
 inline constexpr std::size_t equations = 32;

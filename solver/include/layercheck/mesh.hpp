@@ -5,14 +5,24 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace layercheck {
 
 enum class End : std::uint8_t { left, right };
 
+namespace detail {
+/// The rounded sum, and its error [Knuth 1997, section 4.2.2].
+inline std::pair<double, double> exact_sum(double a, double b) {
+  const double sum = a + b;
+  const double part = sum - a;
+  return {sum, (a - (sum - part)) + (b - part)};
+}
+}  // namespace detail
+
 /// A position held as its distance from one end, so that a layer of width 1e-15 at x = 1
-/// is resolved as well as one at x = 0.
+/// is resolved as well as one at x = 0. A second double does the same for a layer inside.
 class Point {
  public:
   Point() = default;
@@ -20,34 +30,55 @@ class Point {
   Point(End end, double distance)
       : offset_(end == End::left ? distance + 0.0 : -(distance + 0.0)) {}
 
+  /// The point at x = end + offset + rest, with the digits of both.
+  static Point precisely(End end, double offset, double rest) {
+    const auto [sum, error] = detail::exact_sum(offset, rest);
+    if ((end == End::left ? sum : -sum) <= 0) return {end, 0};
+    Point point(end, std::abs(sum));
+    point.rest_ = error;
+    return point;
+  }
+
   [[nodiscard]] End end() const { return std::signbit(offset_) ? End::right : End::left; }
   [[nodiscard]] double distance() const { return std::abs(offset_); }
   /// x less the x of its end.
   [[nodiscard]] double offset() const { return offset_; }
+  /// What the offset leaves of that.
+  [[nodiscard]] double rest() const { return rest_; }
   [[nodiscard]] double distance_from(End from, double length) const {
     return from == end() ? distance() : length - distance();
   }
   /// The same position, measured from its nearer end.
   [[nodiscard]] Point nearest(double length) const {
     if (distance() <= length / 2) return *this;
-    return {end() == End::left ? End::right : End::left, length - distance()};
+    Point other(end() == End::left ? End::right : End::left, length - distance());
+    other.rest_ = rest_;
+    return other;
   }
+  /// Further right by a distance, however small; it stops at its own end.
+  [[nodiscard]] Point moved(double by, double length) const {
+    const auto [sum, error] = detail::exact_sum(offset_, by);
+    return precisely(end(), sum, error + rest_).nearest(length);
+  }
+  /// Whether steps of this length would lose digits in the offset alone.
+  [[nodiscard]] bool dwarfs(double step) const { return step < 0x1p-20 * distance(); }
 
   template <class Real>
   [[nodiscard]] Real x(const Real& left, const Real& right) const {
-    return (end() == End::left ? left : right) + Real(offset_);
+    return (end() == End::left ? left : right) + Real(offset_) + Real(rest_);
   }
 
  private:
-  double offset_ = 0;
+  double offset_ = 0, rest_ = 0;
 };
 
 /// x(b) - x(a), without forming either.
 template <class Real>
 inline Real gap(Point a, Point b, const Real& length) {
-  if (a.end() == b.end()) return Real(b.offset()) - Real(a.offset());
-  const Real between = length - (Real(a.distance()) + Real(b.distance()));
-  return a.end() == End::left ? between : Real(-between);
+  const Real rests = Real(b.rest()) - Real(a.rest());
+  if (a.end() == b.end()) return (Real(b.offset()) - Real(a.offset())) + rests;
+  const Real between = (length / 2 - Real(a.distance())) + (length / 2 - Real(b.distance()));
+  return (a.end() == End::left ? between : Real(-between)) + rests;
 }
 
 /// A position held as an offset from any anchor: an end, or a point inside the interval. Whatever
@@ -62,11 +93,19 @@ struct Location {
 };
 
 inline Location locate(Point point, double left, double right) {
-  return {point.end() == End::left ? left : right, point.offset()};
+  const double end = point.end() == End::left ? left : right;
+  if (point.rest() == 0) return {end, point.offset()};
+  const auto [x, error] = detail::exact_sum(end, point.offset());
+  return {x, error + point.rest()};
 }
 
 /// The same position, measured from its nearer end.
 inline Point to_point(Location at, double left, double right) {
+  if (at.anchor != left && at.anchor != right) {
+    const End end = at.anchor - left <= right - at.anchor ? End::left : End::right;
+    const auto [offset, rest] = detail::exact_sum(at.anchor, end == End::left ? -left : -right);
+    return Point::precisely(end, offset, rest).moved(at.offset, right - left);
+  }
   return at.from(left) <= -at.from(right) ? Point(End::left, std::abs(at.from(left)))
                                           : Point(End::right, std::abs(at.from(right)));
 }
@@ -84,6 +123,9 @@ struct Mesh {
   [[nodiscard]] Location location(std::size_t j) const { return locate(nodes[j], left, right); }
   /// The point that lies `fraction` of the way from node j to node j + 1.
   [[nodiscard]] Point inside(std::size_t j, double fraction) const;
+  /// The step that holds a point; at a node, the one after it.
+  [[nodiscard]] std::size_t step_at(Point point) const;
+  [[nodiscard]] std::size_t nearest_node(Point point) const;
 };
 
 /// counts[k] equal steps between corners k and k + 1; the corners include both ends.

@@ -22,6 +22,7 @@ struct Method {
   std::vector<std::size_t> shares = {};
   /// For the mesh "custom", instead: node j is this formula of t = j/N and N.
   std::optional<Formula> mesh_function = {};
+  std::string stepper = "euler";  ///< in a time-dependent problem
 };
 
 enum class ProblemClass : std::uint8_t {
@@ -31,7 +32,11 @@ enum class ProblemClass : std::uint8_t {
   mixed,          ///< equations with and without convection
   two_parameter,  ///< small convection that competes with reaction
   strongly_coupled,
-  unclassified,  ///< a turning point, say
+  unclassified,
+  discontinuous,  ///< with a jump in the data, or a point source
+  shifted,
+  twin_layers,    ///< a turning point from which the flow runs to both ends
+  turning_point,  ///< one toward which it runs, so that a layer or a cusp stands there
 };
 
 /// Decays like exp(-distance / width).
@@ -39,6 +44,10 @@ struct Layer {
   End end = End::left;
   double width = 0;
   std::size_t equation = 0;
+  /// If set, it stands at this one of the interior points, and `end` is the end of the piece that
+  /// it decays into.
+  std::optional<std::size_t> point = {};
+  double cusp = 0;  ///< if positive, it goes like (distance + width)^cusp instead
 };
 
 struct LayerStructure {
@@ -46,17 +55,20 @@ struct LayerStructure {
   std::vector<Layer> layers;  ///< by ascending width
   std::optional<double> alpha;
   std::optional<double> beta;
-  std::string obstacle;  ///< why no built-in mesh fits; empty if one does
+  std::string obstacle;                    ///< why no built-in mesh fits; empty if one does
+  std::vector<InteriorPoint> points = {};  ///< ascending
 };
 
 LayerStructure find_layers(const Problem<double>& problem, const Method& method = {});
 std::string to_string(ProblemClass problem_class);
+std::string to_string(InteriorPoint::Cause cause);
 
 /// Throws InputError, naming the nearest valid values, if the mesh cannot have N intervals.
 Mesh make_mesh(const Problem<double>& problem, const Method& method, std::size_t N);
 
 std::vector<std::string> mesh_names();
 std::vector<std::string> scheme_names();
+std::vector<std::string> stepper_names();
 
 namespace detail {
 

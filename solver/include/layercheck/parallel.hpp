@@ -18,6 +18,8 @@ void set_progress_listener(ProgressListener listener);
 namespace detail {
 
 void begin_stage(const std::string& stage);
+/// The progress of one long solve; inside a loop, the loop's own is shown.
+void report_steps(std::size_t done, std::size_t total);
 
 /// Runs work(0), ..., work(count - 1) in parallel. Of several exceptions, the lowest index's is
 /// thrown, so that errors too are the same for any number of threads.

@@ -69,12 +69,15 @@ Coefficient<double> double_coefficient(const Formula& f, const Formula& left, co
 std::vector<double> sample(const Coefficient<double>& coefficient, std::span<const Point> points,
                            double left, double right);
 
+Interior interior_of(const System& system);
+
 /// The same equations with `function` applied to each coefficient and `number` to each constant.
 template <class To, class From, class MapFunction, class MapNumber>
 To map_equations(const From& from, MapFunction function, MapNumber number) {
   // Naming every field makes a new one a compile error here, until it is mapped too.
   const auto& [unknowns, left, right, diffusion, convection, reaction, forcing, at_left, at_right,
-               scaled_convection, variable, nonlinear, guess, in_flux_form] = from;
+               scaled_convection, variable, nonlinear, guess, in_flux_form, inertia, initial,
+               duration, shifts, history, sources, interior] = from;
   const std::size_t m = from.size();
   To to(m);
   to.unknowns = unknowns;
@@ -85,10 +88,21 @@ To map_equations(const From& from, MapFunction function, MapNumber number) {
   if constexpr (keeps_formulas) {
     std::ranges::transform(nonlinear, std::back_inserter(to.nonlinear), function);
     std::ranges::transform(guess, std::back_inserter(to.guess), function);
-  } else if (!nonlinear.empty()) {
+    std::ranges::transform(inertia, std::back_inserter(to.inertia), function);
+    std::ranges::transform(initial, std::back_inserter(to.initial), function);
+    std::ranges::transform(history, std::back_inserter(to.history), function);
+    to.duration = number(duration);
+    for (const Shift& s : shifts)
+      to.shifts.push_back({s.equation, s.unknown, s.order, function(s.factor), number(s.distance),
+                           number(s.delay)});
+    for (const PointSource& s : sources)
+      to.sources.push_back({s.equation, number(s.at), number(s.strength)});
+  } else if (!from.is_plain()) {
     throw InputError(
-        "this problem is nonlinear, and a Problem is linear. Solve it with built_in_subject().");
+        "a Problem is linear, steady and without shifts, and this problem is not. Solve it with "
+        "built_in_subject().");
   }
+  to.interior = interior;
   to.left = number(left);
   to.right = number(right);
   const auto map_condition = [&](const auto& source, auto& target) {
@@ -127,7 +141,9 @@ Problem<Real> make_problem(const System& system) {
               rounded.range()};
     }
   };
-  return detail::map_equations<Problem<Real>>(system, compile, detail::constant_as<Real>);
+  auto problem = detail::map_equations<Problem<Real>>(system, compile, detail::constant_as<Real>);
+  problem.interior = detail::interior_of(system);
+  return problem;
 }
 
 }  // namespace layercheck

@@ -16,8 +16,18 @@ struct Resolution {
   std::size_t N = 0;  ///< mesh intervals
   std::size_t M = 0;  ///< time steps; 0 in a steady problem
 
-  [[nodiscard]] Resolution times(std::size_t factor) const { return {factor * N, factor * M}; }
-  auto operator<=>(const Resolution&) const = default;
+  int growth = 1;  ///< M grows like this power of N, beyond the study's own
+
+  [[nodiscard]] Resolution times(std::size_t factor) const {
+    return {factor * N, std::size_t(detail::whole_power(factor, growth)) * M, growth};
+  }
+  [[nodiscard]] Resolution halved() const {
+    return {N / 2, (M + (1U << growth) - 1) >> growth, growth};
+  }
+  auto operator<=>(const Resolution& other) const {
+    return std::pair(N, M) <=> std::pair(other.N, other.M);
+  }
+  bool operator==(const Resolution& other) const { return N == other.N && M == other.M; }
 };
 
 /// One solve. The system has numbers for all its constants.
@@ -61,6 +71,18 @@ struct Computed {
   std::size_t degree = 1;
   /// The rows {x, u1, u2, ...} as they were given, if their digits exceed a double's.
   std::vector<std::vector<LongNumber>> long_rows = {};
+  /// A time-dependent solve gives its first time level. This puts the next in its place, and is
+  /// false after the last. The built-in solver computes each only then, and keeps none.
+  std::shared_ptr<const std::function<bool(Computed&)>> advance = {};
+  double time = 0;
+
+  bool next() {
+    const auto step = advance;  // which may replace itself
+    return step && (*step)(*this);
+  }
+  void advance_by(std::function<bool(Computed&)> step) {
+    advance = std::make_shared<const decltype(step)>(std::move(step));
+  }
 };
 
 /// What a solver accepts. Checks ask this, and nothing else about a solver.
@@ -100,6 +122,8 @@ struct Subject {
   std::size_t calls_at_once = 0;
   /// If it takes any problem: it reads the nonlinear terms too. Without this it is given none.
   bool takes_nonlinear = false;
+  /// The same for time, shifts, point sources and a flux that is continuous across a jump.
+  bool takes_full_problem = false;
 
   [[nodiscard]] Capabilities capabilities() const {
     using Insight = Capabilities::Insight;
@@ -112,7 +136,8 @@ struct Subject {
 
 Subject built_in_subject();
 
-/// A callable that returns one row {x, u1, u2, ...} per node, with x ascending.
+/// A callable that returns one row {x, u1, u2, ...} per node, with x ascending. In time, the rows
+/// are {t, x, u1, u2, ...}, level by level, or those of the last time alone.
 using NodalSolver = std::function<std::vector<std::vector<double>>(const Task&)>;
 
 /// A solver that reads N and the parameters from its task. If it reads the system too, set
@@ -132,13 +157,37 @@ inline constexpr double outside_allowance = 2e-5;
 /// From one row {x, u1, u2, ...} for each node.
 Computed from_rows(const std::vector<std::vector<double>>& rows, const System& system,
                    std::size_t N);
+/// The same, or from rows {t, x, u1, u2, ...} in a time-dependent problem.
+Computed from_rows(const std::vector<std::vector<double>>& rows, const System& system,
+                   std::size_t N, std::size_t M);
+
+/// The first of these time levels, which leads to the others. Times that were rounded from those of
+/// M equal steps are restored. Throws WrongAnswer unless they ascend to the end.
+Computed from_levels(std::vector<Computed> levels, const System& system, std::size_t M,
+                     double time_noise = 0);
+Computed last_level(Computed computed);
+/// Puts `watch` around each step to the next level, which it is handed to take.
+void watch_levels(Computed& computed,
+                  std::function<bool(Computed&, const std::function<bool(Computed&)>&)> watch);
+
+/// A time-dependent solution at ascending times, linear between its levels.
+class LevelCursor {
+ public:
+  explicit LevelCursor(Computed first) : before_(first), after_(std::move(first)) {}
+  const Computed& at(double time);
+
+ private:
+  Computed before_, after_, between_;
+};
+
 /// Brings a solver's rows into the form of a Solution: merges a node that is listed twice, and adds
 /// a missing end. Throws NoAnswer if nodes coincide for want of digits.
 void take_as_given(Computed& computed, const System& system);
 /// Sets the bounds on rounding of somebody else's solver, in the precision that its values show.
 void estimate_rounding(Computed& computed, std::size_t N);
 /// The value that a Dirichlet condition gives to unknown i at an end, if there is one.
-std::optional<double> dirichlet_datum(const System& system, End end, std::size_t i);
+std::optional<double> dirichlet_datum(const System& system, End end, std::size_t i,
+                                      double time = 0);
 
 /// Runs the subject, and throws WrongAnswer at a value that is not finite or a mesh that does
 /// not ascend from one end to the other.
@@ -149,6 +198,8 @@ double max_norm(const std::vector<double>& values);
 double doubt(const Computed& computed, std::size_t r, double norm);
 /// "x = 0.25" or, very near its anchor, "x = 1 - 1e-12".
 std::string describe(Location at);
+/// "`N = 64`", or "`N = 64`, `M = 32`".
+std::string describe(Resolution at);
 
 }  // namespace detail
 }  // namespace layercheck

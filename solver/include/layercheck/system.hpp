@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "layercheck/formula.hpp"
+#include "layercheck/mesh.hpp"
 
 namespace layercheck {
 
@@ -23,6 +24,34 @@ struct Condition {
     result.value[i] = Number(1);
     return result;
   }
+};
+
+/// factor * u(x + distance, t - delay), or the same with u', on the left of an equation.
+struct Shift {
+  std::size_t equation = 0, unknown = 0;
+  int order = 0;
+  Formula factor = 1, distance = 0, delay = 0;
+};
+
+/// strength * dirac(x - at), in the forcing of an equation.
+struct PointSource {
+  std::size_t equation = 0;
+  Formula at, strength;
+};
+
+/// A place inside the interval at which a layer may stand.
+struct InteriorPoint {
+  enum class Cause : std::uint8_t { jump, source, shift, turning };
+  Point at;
+  Cause cause = Cause::jump;
+  std::vector<double> sources = {};  ///< by equation, or empty
+};
+
+/// What a Problem knows of the inside of its interval, having no formulas to look at.
+struct Interior {
+  std::vector<InteriorPoint> points = {};  ///< ascending; turning points are found later
+  double small_shift = -1;    ///< if not negative, the largest of shifts that were taken as zero
+  bool flow_is_exact = true;  ///< its zeros are the problem's, and not a rough solution's
 };
 
 /// Equation i reads
@@ -67,7 +96,20 @@ struct Equations {
   /// The equations that were typed as (diffusion*u')', whose other terms hold the rest of that.
   std::set<std::string> in_flux_form = {};  // by their unknowns
 
+  /// Empty in a steady problem. Otherwise equation i has inertia[i] times the time derivative of
+  /// u_i on its left, for t from 0 to `duration`, and any formula may hold t.
+  std::vector<Formula> inertia = {};
+  std::vector<Formula> initial = {};
+  Formula duration = 0;
+  std::vector<Shift> shifts = {};
+  std::vector<Formula> history = {};  ///< each unknown outside the domain, if there are shifts
+  std::vector<PointSource> sources = {};
+  Interior interior = {};  ///< filled in by make_problem
+
   [[nodiscard]] bool is_linear() const { return nonlinear.empty(); }
+  [[nodiscard]] bool evolves() const { return !inertia.empty(); }
+  /// Linear, steady and without shifts, as a Problem is.
+  [[nodiscard]] bool is_plain() const { return is_linear() && !evolves() && shifts.empty(); }
 };
 
 /// Stands for a derivative of unknown k in a nonlinear term.
@@ -80,6 +122,7 @@ struct Scope {
   Bindings constants;          ///< with typical values, which tell the left end from the right
   Bindings functions;          ///< formulas of x, used as `a` or `a(x)`
   std::string variable = "x";  ///< as it is typed
+  bool in_time = false;        ///< t is the time, and u_t a derivative
 };
 
 /// Parses a formula, checks its names and writes out the scope's functions.
@@ -88,6 +131,10 @@ Formula read_formula(const Typed& source, const Scope& scope, bool allow_x);
 /// Reads equations and boundary conditions typed as mathematics. Constants stay as names.
 System read_system(const std::vector<Typed>& equations, const std::vector<Typed>& boundary,
                    const Scope& scope = {});
+
+/// Reads `u(x, 0) = ...` for each unknown; or, as history, `u(x) = ...` or `u(x, t) = ...`.
+std::vector<Formula> read_values(const std::vector<Typed>& statements, const System& system,
+                                 const Scope& scope, bool as_history);
 
 System substitute(const System& system, const Bindings& bindings);
 
@@ -129,5 +176,7 @@ bool is_strongly_coupled(const Equations<Function, Number>& system) {
 /// with the system's own variable.
 std::vector<std::pair<Formula, Formula>> equation_sides(const System& system);
 std::vector<std::pair<Formula, Formula>> boundary_sides(const System& system);
+std::vector<std::pair<Formula, Formula>> initial_sides(const System& system);
+std::vector<std::pair<Formula, Formula>> history_sides(const System& system);
 
 }  // namespace layercheck

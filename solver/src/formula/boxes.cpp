@@ -7,8 +7,7 @@
 
 namespace layercheck::detail {
 
-Minimum minimum_over(const Formula& f, const NamedRanges& ranges) {
-  constexpr int most_halvings = 1000;
+Minimum minimum_over(const Formula& f, const NamedRanges& ranges, int most_halvings) {
   constexpr double wanted_gap = 1e-3;  // the ranges themselves are known no better
   using Sides = std::vector<std::pair<double, double>>;
   std::vector<std::string> names;

@@ -16,6 +16,7 @@ constexpr double narrowest_box = 1e-50;  // of the interval; near the precision 
 constexpr double relative_gap = 1e-13;  // a minimum is then as good as the double that holds it
 // Of a formula's size. sin(pi) is 1e-57 here, and no coefficient that anyone types comes between.
 constexpr double zero = 1e-30;
+constexpr double at_a_jump = 1e-25;  // of the interval; the ends of such a box have the two limits
 constexpr double rounded_radicand = 1e-40;  // sqrt(1 - x^2) may dip this far below 0 at an end
 
 struct Box {
@@ -41,6 +42,23 @@ Answer remembered(const Formula& f, const Formula& left, const Formula& right,
   return answers[key] = answer;
 }
 
+bool has_jump_within(const Program& program, const Enclosure& enclosure) {
+  return std::ranges::any_of(program.code, [&](const Instruction& step) {
+    return step.op == Op::sign && !excludes_zero(enclosure.value(step.a));
+  });
+}
+
+/// Whether f settles on both sides of a narrow box, as it does not beside a pole.
+bool has_limits(Evaluator<Float57>& f, const Float57& a, const Float57& b) {
+  constexpr double further = 1e9;
+  constexpr double settled = 1e-6;
+  const auto steady = [&](const Float57& near, const Float57& far) {
+    const Float57 value = f(near);
+    return abs(f(far) - value) <= settled * abs(value) + zero;
+  };
+  return steady(a - (b - a), a - further * (b - a)) && steady(b + (b - a), b + further * (b - a));
+}
+
 Minimum branch_and_bound(const Program& program, const Float57& left, const Float57& right) {
   const std::size_t output = program.outputs[0];
   Evaluator<Float57> f(program);
@@ -61,6 +79,7 @@ Minimum branch_and_bound(const Program& program, const Float57& left, const Floa
   const auto examine = [&](const Float57& a, const Float57& b) {
     try_point((a + b) / 2);
     enclosure.over(a, b);
+    if (b - a < at_a_jump * (right - left) && has_jump_within(program, enclosure)) return;
     const Interval& slope = enclosure.slope(output);
     if (least(slope) >= 0 || greatest(slope) <= 0) return;  // monotone, and its ends were tried
     const Float57 bound = least(enclosure.value(output));
@@ -102,6 +121,7 @@ Singularity search(const Program& program, const Float57& left, const Float57& r
     if (regular && !doubtful_root) continue;
     const Float57 middle = (a + b) / 2;
     const bool narrow = b - a < narrowest_box * (right - left);
+    if (narrow && has_jump_within(program, enclosure) && has_limits(f, a, b)) continue;
     const double x = abs(middle) < zero * (right - left) ? 0 : convert<double>(middle);
     if (!isfinite(f(middle)) || (narrow && !regular)) return {Singularity::Status::found, x};
     if (count > (roots ? most_boxes : most_boxes_for_poles))

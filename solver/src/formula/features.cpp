@@ -48,7 +48,11 @@ class Scanner {
           "features than can be resolved. Use larger parameters, or a simpler formula.");
     }
     if (b - a < narrowest_) return;
-    enclosure_.over(convert<Float57>(a), convert<Float57>(b));
+    // A piece that ends at a jump sees only its own side of it.
+    const Precise inset = std::ranges::count(program_.code, Op::sign, &Instruction::op) > 0
+                              ? Precise(1e-54 * (abs(a) + abs(b)))
+                              : Precise(0);
+    enclosure_.over(convert<Float57>(Precise(a + inset)), convert<Float57>(Precise(b - inset)));
     Precise cut = (a + b) / 2;
     bool tame = true;
     bool kink = false;

@@ -38,7 +38,7 @@ std::string symbol_for(char32_t c) {
   if (among(U"^ˆ", c)) return "^";
   if (among(U"'′’‘´ʹ`", c)) return "'";
   if (among(U"\"″”“ʺ", c)) return "''";
-  if (among(U"+=,()[]{}", c)) return {char(c)};
+  if (among(U"+=,()[]{}<>", c)) return {char(c)};
   return {};
 }
 
@@ -169,6 +169,11 @@ class Lexer {
     if (c == U'*' && peek(1) == U'*') {
       tokens_.push_back({Kind::symbol, "^", at_});
       at_ += 2;
+      return;
+    }
+    if (among(U"≤≥", c) || (among(U"<>", c) && peek(1) == U'=')) {
+      tokens_.push_back({Kind::symbol, among(U"<≤", c) ? "<=" : ">=", at_});
+      at_ += among(U"≤≥", c) ? 1 : 2;
       return;
     }
     const std::string text = symbol_for(c);

@@ -4,6 +4,7 @@
 
 #include "functions.hpp"
 #include "layercheck/detail/notation.hpp"
+#include "layercheck/detail/piecewise.hpp"
 #include "layercheck/formula.hpp"
 #include "layercheck/limits.hpp"
 #include "lexer.hpp"
@@ -55,6 +56,7 @@ class Parser {
   Parser(const Typed& source, const detail::Notation& notation)
       : source_(source),
         variable_(notation.variable),
+        in_time_(notation.in_time),
         tokens_(in_standard_notation(detail::tokenize(source), notation)) {
     detail::refuse_pasting_damage(tokens_, source);
   }
@@ -86,6 +88,9 @@ class Parser {
   [[nodiscard]] bool is(std::string_view symbol) const {
     return peek().kind == Kind::symbol && peek().text == symbol;
   }
+  static bool is_relation(const Token& token) {
+    return token.kind == Kind::symbol && (token.text[0] == '<' || token.text[0] == '>');
+  }
   [[nodiscard]] bool at_bracket() const { return is("(") || is("[") || is("{"); }
 
   [[noreturn]] void fail(const std::string& cause, const std::string& remedy) const {
@@ -100,6 +105,8 @@ class Parser {
       fail(cause,
            "A formula has no \"=\", and an equation has one. Only conditions may be chained, as in "
            "u(0) = u(1) = 0.");
+    if (is_relation(peek()))
+      fail(cause, "A comparison belongs in piecewise(x < 0.5, a, b), one to each condition.");
     if (is(")") || is("]") || is("}")) fail(cause, "Match the brackets, or add the missing term.");
     if (peek().kind == Kind::number && tokens_[at_ - 1].text == "'")
       fail(cause, "Put an index before the primes, as in u1''.");
@@ -181,10 +188,10 @@ class Parser {
     return result;
   }
 
-  std::vector<Formula> bracketed(std::size_t count) {
+  std::vector<Formula> bracketed(std::size_t count, bool with_time = false) {
     const Token& open = next();
     std::vector<Formula> items{sum()};
-    while (count > 1 && is(",")) {
+    while ((count > 1 || (with_time && items.size() == 1)) && is(",")) {
       next();
       items.push_back(sum());
     }
@@ -209,12 +216,42 @@ class Parser {
     const Token& token = next();
     if (const auto function = function_called(token.text)) return function_call(*function, token);
 
+    if (token.text == "piecewise" && is("(") && std::ranges::any_of(tokens_, is_relation))
+      return pieces(token);
     std::vector<const Token*> primes;
     while (is("'")) primes.push_back(&next());
     const bool takes_argument = is("(") && token.text != "x" && token.text != "pi";
-    Formula result(Op::name, takes_argument ? bracketed(1) : std::vector<Formula>{}, token.text,
-                   token.position);
+    Formula result(Op::name, takes_argument ? bracketed(1, in_time_) : std::vector<Formula>{},
+                   token.text, token.position);
     for (const Token* prime : primes) result = node(Op::prime, {result}, *prime);
+    return result;
+  }
+
+  Formula pieces(const Token& token) {
+    const std::string remedy =
+        "Write piecewise(x < 0.5, a, x < 0.75, b, c): pairs of a condition and a value, then the "
+        "value elsewhere.";
+    const auto expect = [&](const char* symbol) {
+      if (!is(symbol)) fail(fmt::format("\"{}\" is missing here", symbol), remedy);
+      next();
+    };
+    expect("(");
+    std::vector<detail::Piecewise> cases;
+    Formula result = sum();
+    while (is_relation(peek()) && cases.size() < limits::formula_nesting) {
+      detail::Piecewise& one = cases.emplace_back(detail::Piecewise{result, next().text});
+      one.right = sum();
+      expect(",");
+      one.then = sum();
+      expect(",");
+      result = sum();
+    }
+    if (cases.empty()) fail("a condition is missing here", remedy);
+    expect(")");
+    for (auto one = cases.rbegin(); one != cases.rend(); ++one) {
+      one->otherwise = result;
+      result = detail::piecewise(*one, token.position);
+    }
     return result;
   }
 
@@ -236,6 +273,7 @@ class Parser {
 
   const Typed& source_;
   std::string variable_;
+  bool in_time_;
   std::vector<Token> tokens_;
   std::size_t at_ = 0;
   std::size_t nesting_ = 0;

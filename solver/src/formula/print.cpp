@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "layercheck/detail/piecewise.hpp"
 #include "layercheck/formula.hpp"
 
 namespace layercheck {
@@ -25,10 +26,19 @@ class Printer {
   explicit Printer(Language language) : language_(language) {}
 
   [[nodiscard]] std::string print(const Formula& f, Binding least = sum) const {
+    if (language_ == Language::study && detail::is_piecewise(f))
+      return "piecewise(" + pieces(f) + ")";
     return binding_of(f) < least ? "(" + bare(f) + ")" : bare(f);
   }
 
  private:
+  [[nodiscard]] std::string pieces(const Formula& f) const {
+    const std::optional<detail::Piecewise> p = detail::as_piecewise(f);
+    return p ? fmt::format("{} {} {}, {}, {}", print(p->left), p->relation, print(p->right),
+                           print(p->then), pieces(p->otherwise))
+             : print(f);
+  }
+
   [[nodiscard]] std::string bare(const Formula& f) const {
     if (f.op() == Op::number) return number(f.text());
     if (f.op() == Op::name || f.op() == Op::prime) return name(f, "");
@@ -66,7 +76,9 @@ class Printer {
   [[nodiscard]] std::string name(const Formula& f, const std::string& primes) const {
     if (f.op() == Op::prime) return name(f.arguments()[0], primes + "'");
     if (f.op() != Op::name) return "(" + print(f) + ")" + primes;
-    if (!f.arguments().empty()) return f.text() + primes + "(" + print(f.arguments()[0]) + ")";
+    if (!f.arguments().empty())
+      return f.text() + primes + "(" + print(f.arguments()[0]) +
+             (f.arguments().size() > 1 ? ", " + print(f.arguments()[1]) : "") + ")";
     if (f.text() == "pi" && language_ == Language::c) return "3.14159265358979323846";
     if (f.text() == "pi" && language_ == Language::fortran) return "acos(-1d0)";
     return f.text() + primes;

@@ -1,5 +1,6 @@
 #include "layercheck/mesh.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "layercheck/detail/clones.hpp"
@@ -22,7 +23,19 @@ LAYERCHECK_CLONED void space_evenly(Point* nodes, int count, double step, double
 
 }  // namespace
 
+std::size_t Mesh::step_at(Point point) const {
+  const auto node =
+      std::ranges::partition_point(nodes, [&](Point p) { return gap(p, point, length()) >= 0; });
+  return std::clamp<std::size_t>(std::size_t(node - nodes.begin()), 1, intervals()) - 1;
+}
+
+std::size_t Mesh::nearest_node(Point point) const {
+  const std::size_t j = step_at(point);
+  return gap(nodes[j], point, length()) <= steps[j] / 2 ? j : j + 1;
+}
+
 Point Mesh::inside(std::size_t j, double fraction) const {
+  if (nodes[j].dwarfs(steps[j])) return nodes[j].moved(fraction * steps[j], length());
   if (nodes[j].end() == End::left) {
     return Point(End::left, nodes[j].distance() + fraction * steps[j]).nearest(length());
   }
@@ -43,6 +56,9 @@ Mesh piecewise_uniform_mesh(double left, double right, const std::vector<Point>&
     if (k > 0) mesh.transitions.push_back(mesh.nodes.size());
     mesh.nodes.resize(mesh.steps.size() + counts[k]);
     space_evenly(mesh.nodes.data() + mesh.steps.size(), int(counts[k]), step, start, rest, length);
+    for (std::size_t j = 0; j < counts[k] && corners[k].dwarfs(step); ++j)
+      mesh.nodes[mesh.steps.size() + j] = corners[k].moved(double(j) * step, length);
+    if (corners[k].rest() != 0) mesh.nodes[mesh.steps.size()] = corners[k];
     mesh.steps.insert(mesh.steps.end(), counts[k], step);
   }
   mesh.nodes.emplace_back(End::right, 0);

@@ -12,6 +12,9 @@ struct MeshRequest {
   const Problem<double>& problem;
   const Method& method;
   std::size_t N;
+  /// For a mesh that is fitted: the layers at the two ends of this piece of the interval.
+  std::vector<Layer> layers = {};
+  std::size_t pieces = 1;  ///< the whole mesh has so many times N steps
 
   [[nodiscard]] double length() const { return problem.right - problem.left; }
   /// Throws InputError with the nearest valid N unless N is a multiple and at least `least`.
@@ -33,6 +36,9 @@ struct Sides {
 /// `flat` spread evenly and the rest shared among the densities exp(-s / scale).
 std::vector<double> equidistribute(const std::vector<double>& scales, double flat, double extent,
                                    std::size_t count);
+
+/// Builds the mesh on each piece between the interior points, and joins them.
+Mesh fitted_mesh(const MeshRequest& request, Mesh (*build)(const MeshRequest&));
 
 // Other meshes start from these two.
 Mesh uniform_mesh(const MeshRequest& request);

@@ -12,11 +12,6 @@ namespace {
 
 constexpr double accepted_miss = 1e-12;  // of the length; constants typed to 13 digits pass
 
-Point from_nearer_end(const Float57& x, const Float57& left, const Float57& right) {
-  return x - left <= right - x ? Point(End::left, convert<double>(Float57(x - left)))
-                               : Point(End::right, convert<double>(Float57(right - x)));
-}
-
 Mesh from_function(const MeshRequest& request, const Formula& function) {
   const Problem<double>& problem = request.problem;
   Evaluator<Float57> position(Program({substitute(function, {{"N", int(request.N)}})}, {"t"}));
@@ -32,7 +27,7 @@ Mesh from_function(const MeshRequest& request, const Formula& function) {
   std::vector<Point> nodes;
   for (std::size_t j = 0; j <= request.N; ++j) {
     const Float57 x = position(Float57(j) / request.N);
-    nodes.push_back(from_nearer_end(x, first, last));
+    nodes.push_back(point_at(x, first, last));
     if (!(x >= first && x <= last) ||
         (j > 0 && !(gap(nodes[j - 1], nodes[j], request.length()) > 0))) {
       throw InputError(
@@ -69,7 +64,7 @@ Mesh custom_mesh(const MeshRequest& request) {
   Float57 previous = left;
   for (const Formula& formula : method.transition_points) {
     const Float57 x = exact(substitute(formula, {{"N", int(request.N)}}));
-    corners.push_back(from_nearer_end(x, left, right));
+    corners.push_back(point_at(x, left, right));
     if (!(x > previous && x < right &&
           gap(corners.rbegin()[1], corners.back(), request.length()) > 0)) {
       throw InputError(fmt::format(

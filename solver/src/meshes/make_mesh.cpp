@@ -51,7 +51,10 @@ Mesh make_mesh(const Problem<double>& problem, const Method& method, std::size_t
     if (value > 0 && std::isfinite(value)) continue;
     throw InputError(fmt::format("sigma, alpha and beta must be positive, but one is {}.", value));
   }
-  return detail::mesh_kind(method.mesh).build({problem, method, N});
+  const detail::MeshKind& kind = detail::mesh_kind(method.mesh);
+  if (kind.grading == detail::Grading::none || kind.grading == detail::Grading::users)
+    return kind.build({problem, method, N});
+  return detail::fitted_mesh({problem, method, N}, kind.build);
 }
 
 }  // namespace layercheck

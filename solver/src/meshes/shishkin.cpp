@@ -19,7 +19,8 @@ Mesh shishkin_mesh(const MeshRequest& request) {
     for (std::size_t k = scales.size(); k > 0; --k) {
       const std::size_t up_to_here = sides.fine_steps * k / scales.size();
       const std::size_t inner = sides.fine_steps * (k - 1) / scales.size();
-      const double tau = std::min(cap, scales[k - 1] * std::log(double(request.N)));
+      const double tau =
+          std::min(cap, scales[k - 1] * std::log(double(request.N * request.pieces)));
       corners.at(side).emplace_back(end, tau);
       counts.at(side).push_back(up_to_here - inner);
       coarse -= up_to_here - inner;

@@ -7,24 +7,20 @@ namespace detail {
 
 void MeshRequest::require_multiple(std::size_t multiple, std::size_t least) const {
   if (N % multiple == 0 && N >= least) return;
-  const std::size_t below = N / multiple * multiple;
-  const std::size_t above = (std::max(N, least) + multiple - 1) / multiple * multiple;
+  multiple *= pieces;
+  least *= pieces;
+  const std::size_t whole = N * pieces;
+  const std::size_t below = whole / multiple * multiple;
+  const std::size_t above = (std::max(whole, least) + multiple - 1) / multiple * multiple;
   throw InputError(fmt::format(
       "the {} mesh of this problem cannot have N = {}: N must be a multiple of {} and at least "
       "{}. Use {}N = {}.",
-      method.mesh, N, multiple, (least + multiple - 1) / multiple * multiple,
+      method.mesh, whole, multiple, (least + multiple - 1) / multiple * multiple,
       below >= least ? fmt::format("N = {} or ", below) : "", above));
 }
 
 Sides::Sides(const MeshRequest& request) {
-  const LayerStructure structure = find_layers(request.problem, request.method);
-  if (!structure.obstacle.empty()) {
-    throw InputError(fmt::format(
-        "no built-in mesh fits this problem: {}. Under [method], give transition_points or a "
-        "mesh_function of your own, or choose mesh = \"uniform\".",
-        structure.obstacle));
-  }
-  for (const Layer& layer : structure.layers) {
+  for (const Layer& layer : request.layers) {
     scales.at(std::size_t(layer.end)).push_back(request.method.sigma * layer.width);
   }
   const std::size_t parts = scales[0].empty() || scales[1].empty() ? 2 : 4;

@@ -1,5 +1,7 @@
 // The operator, applied to given functions.
 
+#include "layercheck/detail/evolution.hpp"
+#include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/system.hpp"
 
@@ -18,6 +20,18 @@ Formula apply_equation(const System& system, std::size_t i, const std::vector<Fo
   for (std::size_t k = 0; k < system.size(); ++k) {
     sum = sum + system.convection[i][k] * derivative(u[k]) + system.reaction[i][k] * u[k];
   }
+  if (system.evolves()) sum = sum + system.inertia[i] * derivative(u[i], "t");
+  for (const Shift& shift : system.shifts) {
+    if (shift.equation != i) continue;
+    const Formula& own = u[shift.unknown];
+    const Formula& outside = system.history[shift.unknown];
+    const Formula value = detail::shifted(own, shift);
+    sum =
+        sum + at_functions(shift.factor, u) *
+                  (own.identity() == outside.identity()
+                       ? value
+                       : detail::by_domain(system, shift, value, detail::shifted(outside, shift)));
+  }
   return sum;
 }
 
@@ -32,8 +46,12 @@ Formula apply_condition(const Condition<Formula>& condition, const Formula& end,
 
 System manufacture(const System& system, const std::vector<Formula>& solution) {
   System result = system;
+  result.sources.clear();
+  if (!system.shifts.empty()) result.history = solution;
+  if (system.evolves()) result.initial.resize(system.size());
   for (std::size_t i = 0; i < system.size(); ++i) {
-    result.forcing[i] = collect_terms(apply_equation(system, i, solution));
+    result.forcing[i] = collect_terms(apply_equation(result, i, solution));
+    if (system.evolves()) result.initial[i] = detail::at_time(solution[i], 0);
     result.at_left[i].data = apply_condition(system.at_left[i], system.left, solution);
     result.at_right[i].data = apply_condition(system.at_right[i], system.right, solution);
   }
@@ -43,6 +61,8 @@ System manufacture(const System& system, const std::vector<Formula>& solution) {
 Formula row_sum(const System& system, std::size_t i) {
   Formula sum;
   for (const Formula& c : system.reaction[i]) sum = sum - c;
+  for (const Shift& shift : system.shifts)
+    sum = sum - (shift.equation == i && shift.order == 0 ? shift.factor : 0);
   return collect_terms(sum);
 }
 

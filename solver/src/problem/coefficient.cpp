@@ -21,6 +21,8 @@ class Compiled {
  public:
   Compiled(const Formula& f, const Formula& left, const Formula& right)
       : formula_(f), left_(left), right_(right), program_({f}) {
+    // A jump tells apart points that x itself does not.
+    delicate_ = std::ranges::count(program_.code, Op::sign, &Instruction::op) > 0;
     for (std::size_t k = 0; k < program_.constants->values.size(); ++k) {
       constants_.insert(constants_.end(), batch, program_.rounded_constant(k));
 

@@ -6,7 +6,9 @@
 #include <functional>
 
 #include "formula/functions.hpp"
+#include "layercheck/detail/evolution.hpp"
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/piecewise.hpp"
 #include "layercheck/method.hpp"
 #include "stepping/solution_range.hpp"
 
@@ -88,19 +90,20 @@ std::string to_string(Status status) {
 }
 
 const Hypothesis& Hypotheses::for_maximum_principle() const {
-  return worst({&convection, &coupling, &weak_row_sums, &boundary});
+  return worst({damped ? &coupling : &convection, &coupling, &weak_row_sums, &boundary});
 }
 
 const Hypothesis& Hypotheses::for_stability() const {
-  return worst({&convection, &coupling, &row_sums, &boundary});
+  return worst({damped ? &coupling : &convection, &coupling, &row_sums, &boundary});
 }
 
 void Hypotheses::merge(const Hypotheses& other) {
-  for (const auto member :
-       {&Hypotheses::convection, &Hypotheses::coupling, &Hypotheses::row_sums,
-        &Hypotheses::boundary, &Hypotheses::weak_row_sums, &Hypotheses::smoothness}) {
+  for (const auto member : {&Hypotheses::convection, &Hypotheses::coupling, &Hypotheses::row_sums,
+                            &Hypotheses::boundary, &Hypotheses::weak_row_sums,
+                            &Hypotheses::smoothness, &Hypotheses::compatibility}) {
     worsen(this->*member, (other.*member).status, (other.*member).detail);
   }
+  damped = damped && other.damped;
   lower_to(alpha, other.alpha);
   lower_to(beta, other.beta);
   if (convection.status != Status::holds) alpha.reset();
@@ -113,7 +116,18 @@ Hypotheses examine(const System& system) {
     examine_smoothness(f, system, result.smoothness);
     return f;
   };
-  detail::map_equations<System>(system, inspect, std::identity());
+  const std::vector<Formula> times = detail::sample_times(system);
+  System data = detail::frozen(system, times.back());
+  data.guess.insert(data.guess.end(), system.initial.begin(), system.initial.end());
+  detail::map_equations<System>(data, inspect, std::identity());
+  const std::vector<InteriorPoint> points = detail::interior_of(system).points;
+  if (!points.empty())
+    worsen(result.smoothness, Status::violated,
+           fmt::format("there is {} at `x = {:.9g}`", to_string(points[0].cause),
+                       points[0].at.x(value_of(system.left), value_of(system.right))));
+  if (const detail::Compatibility corners = detail::compatibility_of(system);
+      corners.matched < detail::Compatibility::full)
+    worsen(result.compatibility, Status::violated, corners.detail);
   return result;
 }
 
@@ -125,7 +139,12 @@ static Hypotheses examine_linear(const System& system, const Least& least) {
     const detail::Minimum low = least(a);
     const detail::Minimum high = least(-a);
     const bool absent = low.bound == 0 && high.bound == 0;
-    if (!absent) {
+    const detail::Minimum size = detail::holds_jump(a) && std::max(low.value, high.value) < 0
+                                     ? least(call(Op::abs, a))
+                                     : detail::Minimum{};
+    if (size.bound > 0 && least(row_sum(system, i)).bound > 0) {
+      lower_to(result.alpha, size.bound);  // it changes its sign by a jump
+    } else if (!absent) {
       // The sign that prevails is the one it is meant to have.
       const auto at = [&](const Formula& x) { return value_of(substitute(a, {{"x", x}})); };
       const bool forward =
@@ -146,13 +165,31 @@ static Hypotheses examine_linear(const System& system, const Least& least) {
       worsen(result.convection, Status::violated,
              fmt::format("the equation of {} holds `{}'`", name, system.unknowns[k]));
     }
+    for (const Shift& shift : system.shifts) {
+      if (shift.equation != i) continue;
+      if (shift.order == 1)
+        worsen(result.coupling, Status::violated,
+               "the equation of " + name + " holds a shifted derivative");
+      require(result.coupling, "the factor of a shifted value in the equation of " + name,
+              least(shift.factor), false);
+    }
     const detail::Minimum sum = least(row_sum(system, i));
     const bool anchored =
         !system.at_left[i].value[i].is_zero() && !system.at_right[i].value[i].is_zero();
-    require(result.row_sums, "the row sum of " + name, sum, true);
-    require(result.weak_row_sums, "the row sum of " + name, sum, absent || !anchored);
+    // A time derivative does what a positive row sum does.
+    require(result.row_sums, "the row sum of " + name, sum, !system.evolves());
+    require(result.weak_row_sums, "the row sum of " + name, sum,
+            !system.evolves() && (absent || !anchored));
     lower_to(result.beta, sum.bound);
     examine_conditions(system, i, least, result.boundary);
+  }
+  result.damped = result.row_sums.status == Status::holds && !is_strongly_coupled(system) &&
+                  std::ranges::none_of(system.convection, [](const auto& row) {
+                    return std::ranges::any_of(row, detail::holds_unknowns);
+                  });
+  if (system.evolves()) {
+    result.row_sums.statement = result.weak_row_sums.statement;
+    result.beta.reset();
   }
   result.merge({});
   return result;
@@ -171,15 +208,29 @@ static Hypotheses examine_within(const System& system, const detail::NamedRanges
 }
 
 Hypotheses detail::examine_signs(const System& system) {
-  if (system.is_linear())
-    return examine_linear(normalize(system), [&](const Formula& f) {
-      return minimum_of(f, system.left, system.right);
-    });
+  const auto at = [&](const Formula& t) {
+    return system.evolves() ? substitute(system, {{"t", t}}) : system;
+  };
+  std::optional<Hypotheses> all;
+  const auto add = [&](const Hypotheses& one) { all ? all->merge(one) : void(all = one); };
+  if (system.is_linear()) {
+    for (const Formula& t : has_constant_operator(system) && system.shifts.empty()
+                                ? std::vector<Formula>{0}
+                                : sample_times(system))
+      add(examine_linear(normalize(at(t)), [&](const Formula& f) {
+        return minimum_of(f, system.left, system.right);
+      }));
+    return *all;
+  }
   const std::shared_ptr<const Sketch> sketch = sketch_of(system);
   // As the reaction of u^3 does where the solution only tends to 0.
   constexpr double vanishing = 1e-7;
+  for (const auto& [t, u] : sketch->levels)
+    add(examine_within(at(Formula::number(t)), ranges_of(u), vanishing));
+  if (all) return *all;
   if (sketch->solution) return examine_within(system, ranges_of(*sketch->solution), vanishing);
   Hypotheses result;
+  result.damped = false;
   for (Hypothesis* one :
        {&result.convection, &result.coupling, &result.row_sums, &result.weak_row_sums})
     worsen(*one, Status::violated, "upwinding finds no solution on whose range to decide this");
@@ -188,7 +239,7 @@ Hypotheses detail::examine_signs(const System& system) {
 
 bool detail::may_have_several_solutions(const System& system) {
   constexpr double far = 700;  // exp(-far) is still positive
-  if (system.is_linear()) return false;
+  if (system.is_linear() || system.evolves()) return false;
   NamedRanges ranges{{"x", {value_of(system.left), value_of(system.right)}}};
   for (const auto& entry : bind_unknowns(system.size(), unknown_symbol))
     ranges[entry.first] = {-far, far};

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "coupled_layers.hpp"
+#include "interior_layers.hpp"
 #include "layercheck/method.hpp"
 
 namespace layercheck {
@@ -202,9 +203,11 @@ LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Metho
 
 LayerStructure sorted_layers(const Problem<double>& problem, const Method& method,
                              bool always_local) {
-  LayerStructure result = is_strongly_coupled(problem)
-                              ? detail::coupled_layers(problem, method)
-                              : weakly_coupled_layers(problem, method, always_local);
+  const auto end_layers = [&](const Problem<double>& piece) {
+    return is_strongly_coupled(piece) ? detail::coupled_layers(piece, method)
+                                      : weakly_coupled_layers(piece, method, always_local);
+  };
+  LayerStructure result = detail::layers_by_pieces(problem, end_layers, always_local);
   std::ranges::stable_sort(result.layers, {}, &Layer::width);
   return result;
 }
@@ -219,6 +222,12 @@ LayerStructure detail::local_layers(const Problem<double>& problem) {
   return sorted_layers(problem, {}, true);
 }
 
+std::string to_string(InteriorPoint::Cause cause) {
+  return std::array{"a jump in the data", "a point source",
+                    "a layer or a kink that a shift carries there", "a turning point"}
+      .at(std::size_t(cause));
+}
+
 std::string to_string(ProblemClass problem_class) {
   // clang-format off
   switch (problem_class) {
@@ -228,6 +237,10 @@ std::string to_string(ProblemClass problem_class) {
     case ProblemClass::mixed: return "mixed convection- and reaction-diffusion";
     case ProblemClass::two_parameter: return "two-parameter reaction-convection-diffusion";
     case ProblemClass::strongly_coupled: return "strongly coupled convection-diffusion";
+    case ProblemClass::discontinuous: return "discontinuous-data";
+    case ProblemClass::shifted: return "differential-difference";
+    case ProblemClass::twin_layers: return "turning-point with twin layers";
+    case ProblemClass::turning_point: return "turning-point with an interior layer";
     case ProblemClass::unclassified: break;
   }
   // clang-format on

@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/limits.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -22,15 +24,18 @@ template <class Map>
 LinearForm scaled(const LinearForm& form, Map map) {
   LinearForm result{{}, map(form.constant)};
   for (const auto& [term, factor] : form.terms) {
+    // A factor without a jump of its own changes nothing at an interface.
+    const bool constant = !map(Formula(1)).depends_on_x() && !holds_unknowns(map(Formula(1)));
     add(result, term,
         {map(factor.formula), factor.argument, factor.position,
-         factor.in_flux && !map(Formula(1)).depends_on_x() && !holds_unknowns(map(Formula(1)))});
+         factor.in_flux && (constant || holds_jump(factor.formula))});
   }
   return result;
 }
 
-bool holds_sign(const Formula& f) {
-  return f.depends_on_x() && (f.op() == Op::sign || std::ranges::any_of(f.arguments(), holds_sign));
+bool holds_nonlocals(const Formula& f) {
+  return std::ranges::any_of(names_in(f),
+                             [](const std::string& name) { return name.starts_with('$'); });
 }
 
 /// The remedy for a name from a notation that is not ours, or "".
@@ -63,6 +68,7 @@ class Reader {
   [[nodiscard]] LinearForm read(const Formula& f) const {
     if (f.op() == Op::number) return {{}, f};
     if (f.op() == Op::name || f.op() == Op::prime) return primed(f, 0);
+    if (const std::optional<Piecewise> parts = as_piecewise(f)) return pieces(f, *parts);
     LinearForm a = read(f.arguments().front());
     const bool binary = f.arguments().size() == 2;
     const LinearForm b = binary ? read(f.arguments().back()) : LinearForm{};
@@ -79,10 +85,13 @@ class Reader {
         return a;
       }
       case Op::multiply:
+        refuse_jump_before_flux(f, a, b);
+        refuse_jump_before_flux(f, b, a);
         if (a.terms.empty()) return scaled(b, [&](const Formula& g) { return a.constant * g; });
         if (b.terms.empty()) return scaled(a, [&](const Formula& g) { return g * b.constant; });
         break;
       case Op::divide:
+        refuse_jump_before_flux(f, b, a);
         if (b.terms.empty()) return scaled(a, [&](const Formula& g) { return g / b.constant; });
         break;
       default:
@@ -94,6 +103,27 @@ class Reader {
   mutable std::map<Term, Factor> mentioned;
 
  private:
+  [[nodiscard]] LinearForm pieces(const Formula& f, const Piecewise& parts) const {
+    Piecewise frame{flattened(f, read(parts.left)), parts.relation,
+                    flattened(f, read(parts.right))};
+    const auto either = [&](const Formula& then, const Formula& otherwise) {
+      frame.then = then;
+      frame.otherwise = otherwise;
+      return then.is_zero() && otherwise.is_zero() ? then : piecewise(frame);
+    };
+    LinearForm then = read(parts.then);
+    LinearForm otherwise = read(parts.otherwise);
+    LinearForm result{then.terms, either(then.constant, otherwise.constant)};
+    result.terms.insert(otherwise.terms.begin(), otherwise.terms.end());
+    for (auto& [term, factor] : result.terms) {
+      if (factor.in_flux)
+        fail(f, "a flux stands inside piecewise",
+             "Put piecewise inside the flux, as in (piecewise(x < 0.5, 1, 2)*u')'.");
+      factor.formula = either(then.terms[term].formula, otherwise.terms[term].formula);
+    }
+    return result;
+  }
+
   static bool holds_second_derivative(const LinearForm& form) {
     return std::ranges::any_of(form.terms,
                                [](const auto& entry) { return entry.first.order >= 2; });
@@ -103,15 +133,33 @@ class Reader {
     if (holds_second_derivative(form))
       fail(at, "this term is nonlinear in a second derivative",
            "Solve the equation for that derivative.");
+    refuse_time_derivative(at, form);
     Formula sum = form.constant;
     for (const auto& [term, factor] : form.terms)
       sum = sum + factor.formula * unknown_symbol(term.unknown, term.order);
     return sum;
   }
 
+  void refuse_time_derivative(const Formula& at, const LinearForm& form) const {
+    if (std::ranges::any_of(form.terms,
+                            [](const auto& entry) { return entry.first.order == time_order; }))
+      fail(at, "the time derivative is not a plain term here", "Solve the equation for it.");
+  }
+
+  void refuse_jump_before_flux(const Formula& at, const LinearForm& factor,
+                               const LinearForm& form) const {
+    const auto has_interface = [](const auto& entry) {
+      return entry.second.in_flux && holds_jump(entry.second.formula);
+    };
+    if (holds_jump(factor.constant) && std::ranges::any_of(form.terms, has_interface))
+      fail(at, "a flux with a jump has a factor with a jump",
+           "Divide the equation by that factor.");
+  }
+
   /// A second derivative may have any factor, and stays a term.
   [[nodiscard]] LinearForm nonlinear(const Formula& f, const LinearForm& a,
                                      const LinearForm& b) const {
+    for (const LinearForm* form : {&a, &b}) refuse_time_derivative(f, *form);
     if (f.op() == Op::multiply && holds_second_derivative(b))
       return scaled(b, [factor = flattened(f, a)](const Formula& g) { return factor * g; });
     const Formula second = flattened(f, b);
@@ -154,9 +202,13 @@ class Reader {
     if (f.op() == Op::name) return name(f, order);
     if (context_.at_boundary) fail(f, "a prime on a bracket", "Write the derivative as u'(0).");
     LinearForm form = read(f);
+    refuse_time_derivative(f, form);
     for (int k = 0; k < order; ++k) {
-      LinearForm next = scaled(form, [&](const Formula& g) { return derivative_at(f, g); });
+      LinearForm next{{}, derivative_at(f, form.constant)};
       for (const auto& [term, factor] : form.terms) {
+        // The factor of u' may jump: the flux is then continuous there.
+        add(next, term,
+            {derivative_at(f, factor.formula, term.order == 1), factor.argument, factor.position});
         add(next, {term.unknown, term.order + 1},
             {factor.formula, factor.argument, factor.position, term.order == 1});
         add_inner_derivatives(f, factor.formula, unknown_symbol(term.unknown, term.order), next);
@@ -168,17 +220,22 @@ class Reader {
   }
 
   /// The derivative of a jump is no function, and leaving it out would change the problem.
-  [[nodiscard]] Formula derivative_at(const Formula& place, const Formula& g) const {
-    if (holds_sign(g)) {
-      fail(place, "this differentiates a jump",
-           "Interface conditions are not supported. Smooth the jump, as in tanh((x - 0.5)/0.001).");
-    }
+  [[nodiscard]] Formula derivative_at(const Formula& place, const Formula& g,
+                                      bool may_jump = false) const {
+    if (holds_jump(g) && !may_jump)
+      fail(
+          place, "this differentiates a jump",
+          "Only the factor p of a flux (p*u')' may jump. For a point source write dirac(x - 0.5).");
+    if (holds_nonlocals(g))
+      fail(place, "this differentiates a shift or a point source",
+           "Write the derivative of a shift as u'(x - 1).");
     return derivative(g);
   }
 
-  [[nodiscard]] Formula argument_of(const Formula& f) const {
-    const LinearForm form = read(f.arguments()[0]);
-    if (!form.terms.empty() || (!context_.unknowns.empty() && holds_unknowns(form.constant)))
+  [[nodiscard]] Formula argument_of(const Formula& f, std::size_t place = 0) const {
+    const LinearForm form = read(f.arguments()[place]);
+    if (!form.terms.empty() || holds_nonlocals(form.constant) ||
+        (!context_.unknowns.empty() && holds_unknowns(form.constant)))
       fail(f, "an unknown cannot stand inside this argument", "Remove it.");
     return form.constant;
   }
@@ -190,6 +247,18 @@ class Reader {
       return unknown(f, std::size_t(u - unknowns.begin()), order);
     }
     const bool has_argument = !f.arguments().empty();
+    const bool defined = scope_.constants.contains(text) || scope_.functions.contains(text);
+    if (scope_.in_time && !defined && text.ends_with("_t")) {
+      const auto u = std::ranges::find(unknowns, text.substr(0, text.size() - 2));
+      if (u != unknowns.end() && (order > 0 || context_.at_boundary))
+        fail(f, "a time derivative cannot stand here", "Use the equation to replace it.");
+      if (u != unknowns.end()) return unknown(f, std::size_t(u - unknowns.begin()), time_order);
+    }
+    if (text == "dirac" && !defined && has_argument && order == 0) return source(f);
+    if (scope_.in_time && text == "t" && order == 0 && !has_argument) {
+      if (!context_.allow_x) fail(f, "t has no value here", "Use a constant.");
+      return {{}, f};
+    }
     if (const auto function = scope_.functions.find(text); function != scope_.functions.end()) {
       Formula value = function->second;
       for (int k = 0; k < order; ++k) value = derivative_at(f, value);
@@ -199,12 +268,15 @@ class Reader {
           fail(f, fmt::format("ambiguous: {}(...) could be a product or a composition", text),
                fmt::format("Write {}*(...), or define the composition as a parameter.", text));
         }
-        return {{}, substitute(value, {{"x", at}})};
+        if (f.arguments().size() == 2)
+          return {{}, substitute(value, {{"x", at}, {"t", argument_of(f, 1)}})};
+        return {{}, substitute(value, {{value.depends_on_x() ? "x" : "t", at}})};
       }
-      if (!context_.allow_x) fail(f, text + " depends on x", "A constant is needed here.");
+      if (!context_.allow_x)
+        fail(f, text + (value.depends_on_x() ? " depends on x" : " depends on t"),
+             "A constant is needed here.");
       return {{}, value};
     }
-    const bool defined = scope_.constants.contains(text);
     if (!defined && text != "x" && text != "pi" && text != "e") unknown_name(f);
     if (text == "x" && !context_.allow_x) fail(f, "x has no value here", "Use a constant.");
     if (order > 0) fail(f, text + " is not an unknown, yet has a prime", "Rename one of the two.");
@@ -215,7 +287,40 @@ class Reader {
     return {{}, text == "e" && !defined ? call(Op::exp, 1) : f};
   }
 
+  /// c, if the argument is variable + c.
+  [[nodiscard]] std::optional<Formula> offset_from(const std::string& variable,
+                                                   const Formula& argument) const {
+    const Formula offset = collect_terms(argument - Formula::name(variable));
+    return offset.depends_on_x() || (scope_.in_time && offset.depends_on("t"))
+               ? std::nullopt
+               : std::optional(offset);
+  }
+
+  [[nodiscard]] LinearForm nonlocal(const Formula& f, const Shift& shift, bool is_source) const {
+    if (context_.nonlocals == nullptr)
+      fail(f, "a point source belongs in an equation", "Write it there.");
+    if (context_.nonlocals->size() == limits::shifts)
+      fail(f, fmt::format("more than the limit of {} shifts and point sources", limits::shifts),
+           "Use fewer.");
+    context_.nonlocals->push_back({shift, is_source, f.position()});
+    return {{}, Formula::name(fmt::format("${}", context_.nonlocals->size() - 1))};
+  }
+
+  [[nodiscard]] LinearForm source(const Formula& f) const {
+    const std::optional<Formula> offset = offset_from("x", argument_of(f));
+    if (!offset || f.arguments().size() > 1)
+      fail(f, "a point source needs a fixed place",
+           fmt::format("Write dirac({} - 0.5).", scope_.variable));
+    return nonlocal(f, {.distance = -*offset}, true);
+  }
+
   [[nodiscard]] LinearForm unknown(const Formula& f, std::size_t index, int order) const {
+    const std::optional<Formula> later =
+        f.arguments().size() == 2 ? offset_from("t", argument_of(f, 1)) : Formula(0);
+    if (!later || (context_.at_boundary && !later->is_zero()))
+      fail(f, "the second argument must be t",
+           context_.at_boundary ? "Write u(0, t); initial data go under initial."
+                                : "Write u(x, t), or u(x, t - 1) for a delay.");
     Term term{index, order};
     const Formula argument = f.arguments().empty() ? Formula::name("x") : argument_of(f);
     if (context_.at_boundary) {
@@ -225,10 +330,18 @@ class Reader {
       }
       term.at = value_of(substitute(argument, scope_.constants));
       if (!std::isfinite(term.at)) fail(f, "this end is not finite", "Use a bounded interval.");
-    } else if (argument.op() != Op::name || argument.text() != "x") {
-      fail(f, fmt::format("in an equation, {} can be taken at {} only", f.text(), scope_.variable),
-           fmt::format("Write {0} or {0}({1}); for a product, {0}*(...).", f.text(),
+    } else if (const std::optional<Formula> distance = offset_from("x", argument); !distance) {
+      fail(f,
+           fmt::format("in an equation, {0} can be taken at {1}, or at {1} plus a constant, only",
+                       f.text(), scope_.variable),
+           fmt::format("Write {0}, {0}({1}) or {0}({1} - 1); for a product, {0}*(...).", f.text(),
                        scope_.variable));
+    } else if (!distance->is_zero() || !later->is_zero()) {
+      if (order != 0 && (order != 1 || scope_.in_time))
+        fail(f, "this derivative cannot be shifted",
+             "Shift the unknown itself or, in a steady problem, its first derivative.");
+      mentioned.emplace(Term{index, 0}, Factor{1, argument, f.position()});
+      return nonlocal(f, {0, index, order, 1, *distance, -*later}, false);
     }
     mentioned.emplace(term, Factor{1, argument, f.position()});
     return {{{term, {1, argument, f.position()}}}, 0};
@@ -239,9 +352,9 @@ class Reader {
     for (const auto& entry : scope_.constants) known.push_back(entry.first);
     for (const auto& entry : scope_.functions) known.push_back(entry.first);
     known.insert(known.end(), {"x", "pi"});
-    const bool in_time =
-        f.text().ends_with("_t") && context_.source.text.find("_xx") != std::string::npos;
-    std::string hint = in_time ? "Time-dependent problems are not supported. "
+    const bool in_time = !scope_.in_time && f.text().ends_with("_t");
+    std::string hint = in_time ? "For a time-dependent problem, add initial = [\"u(x, 0) = ...\"] "
+                                 "and end under [time]. "
                                : foreign_notation(f.text(), scope_.variable);
     for (const std::string& first : known) {
       if (!f.text().starts_with(first)) continue;

@@ -7,10 +7,12 @@
 
 namespace layercheck::detail {
 
+inline constexpr int time_order = -1;
+
 /// A derivative of an unknown, taken at x or (in a boundary condition) at a number.
 struct Term {
   std::size_t unknown = 0;
-  int order = 0;
+  int order = 0;  ///< or time_order
   double at = 0;
   auto operator<=>(const Term&) const = default;
 };
@@ -30,15 +32,23 @@ struct LinearForm {
   std::map<Term, Factor> mentioned = {};  ///< every unknown as it was typed
 };
 
+/// A shifted unknown, or dirac(x - distance). A form holds number k as the constant $k.
+struct Nonlocal {
+  Shift shift;
+  bool is_source = false;
+  std::size_t position = 0;
+};
+
 struct Context {
   const Typed& source;
   const Scope& scope;
   std::vector<std::string> unknowns = {};
   bool allow_x = true;
   bool at_boundary = false;
+  std::vector<Nonlocal>* nonlocals = nullptr;  ///< set where they are allowed
 };
 
-/// Throws InputError at an unknown name .
+/// Throws InputError at an unknown name.
 LinearForm linear_form(const Formula& formula, const Context& context);
 
 }  // namespace layercheck::detail

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/evolution.hpp"
+#include "layercheck/detail/interior.hpp"
+#include "layercheck/detail/piecewise.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck {
@@ -39,7 +42,9 @@ void find_divisors(const Formula& f, std::vector<Formula>& divisors) {
 
 Formula with_data_named(const Formula& f, std::vector<Formula>& data) {
   if (!f.depends_on_x()) return f;
-  if (!holds_unknowns(f)) {
+  if (std::ranges::none_of(names_in(f), [](const std::string& name) {
+        return name == "t" || name[0] == '#' || name[0] == '$';
+      })) {
     const auto place =
         std::size_t(std::ranges::find(data, f.identity(), &Formula::identity) - data.begin());
     if (place == data.size()) data.push_back(f);
@@ -67,7 +72,7 @@ Bindings bind_unknowns(std::size_t m, const std::function<Formula(std::size_t, i
 }
 
 std::vector<Formula> terms_of(const Formula& f) {
-  const bool sum = f.op() == Op::add || f.op() == Op::subtract;
+  const bool sum = (f.op() == Op::add && !is_piecewise(f)) || f.op() == Op::subtract;
   if (!sum && f.op() != Op::negate) return f.is_zero() ? std::vector<Formula>{} : std::vector{f};
   std::vector<Formula> terms = sum ? terms_of(f.arguments()[0]) : std::vector<Formula>{};
   for (const Formula& term : terms_of(f.arguments().back()))
@@ -93,7 +98,18 @@ System linearised(const System& system, bool lagged) {
   return result;
 }
 
-System along(const System& system, const std::vector<Formula>& u) {
+System along(const System& given, const std::vector<Formula>& u) {
+  // What a time derivative and the shifts add to the left is taken from the forcing.
+  System system = given;
+  System extra(given.size());
+  extra.left = given.left;
+  extra.right = given.right;
+  std::swap(extra.inertia, system.inertia);
+  std::swap(extra.shifts, system.shifts);
+  std::swap(extra.history, system.history);
+  system.initial.clear();
+  for (std::size_t i = 0; i < u.size(); ++i)
+    system.forcing[i] = system.forcing[i] - apply_equation(extra, i, u);
   if (system.is_linear()) return system;
   System result = substitute(system, bind_unknowns(u.size(), [&](std::size_t k, int order) {
                                return order == 0 ? u[k] : derivative(u[k]);
@@ -112,6 +128,21 @@ System along(const System& system, const std::vector<Formula>& u) {
 }
 
 System stand_in(const System& system) {
+  if (system.evolves() || !system.shifts.empty()) {
+    System steady = frozen(system, system.duration);
+    for (std::size_t i = 0; i < system.inertia.size(); ++i) {
+      // Over the whole time, a time derivative acts like this reaction.
+      const Formula mass = at_time(system.inertia[i], system.duration) / system.duration;
+      Formula& c = steady.reaction[i][i];
+      c = c.is_zero() ? mass : mass * (1 + call(Op::abs, c / mass));
+    }
+    for (const Shift& shift : system.shifts) {
+      if (!system.evolves() &&
+          (shift.order == 1 || system.reaction[shift.equation][shift.unknown].is_zero()))
+        steady.shifts.push_back(shift);
+    }
+    return stand_in(with_shifts_folded(steady));
+  }
   if (system.is_linear()) return system;
   // Not 0, 1 or 1/2, where the usual nonlinearities have their zeros.
   System result =
@@ -160,9 +191,17 @@ Balance::Balance(const System& system, const std::vector<Formula>& start) {
   }
 }
 
-NewtonRows::NewtonRows(const System& system, bool lagged) : data{Formula::name("x")} {
+NewtonRows::NewtonRows(System system, bool lagged) : data{Formula::name("x")} {
+  std::vector<std::string> shift_names;
+  for (const Shift& shift : system.shifts) {
+    const Formula term =
+        shift.factor *
+        Formula::name(shift_names.emplace_back(fmt::format("${}", shift_names.size())));
+    Formula& target = (holds_unknowns(term) ? system.nonlinear : system.forcing)[shift.equation];
+    target = holds_unknowns(term) ? target + term : target - term;
+  }
   const System linear = linearised(system, lagged);
-  std::array<std::vector<Formula>, 3> outputs;
+  std::array<std::vector<Formula>, 4> outputs;
   const auto add_row = [&](std::size_t part, const Formula& first,
                            const std::vector<Formula>& slope, const std::vector<Formula>& value,
                            const Formula& right) {
@@ -181,12 +220,18 @@ NewtonRows::NewtonRows(const System& system, bool lagged) : data{Formula::name("
   for (const Formula& term : system.nonlinear) find_divisors(term, found);
   for (const Formula& divisor : found) outputs[0].push_back(with_data_named(divisor, data));
   divisors = found.size();
+  for (const Formula& f : system.inertia) outputs[0].push_back(with_data_named(f, data));
+  for (const Shift& shift : system.shifts)
+    outputs[0].push_back(with_data_named(shifted(system.history[shift.unknown], shift), data));
+  for (const PointSource& source : system.sources) outputs[3].push_back(source.strength);
   std::vector<std::string> variables;
   for (std::size_t k = 0; k < data.size(); ++k) variables.push_back(fmt::format("@{}", k));
   for (const int order : {0, 1, 2}) {
     for (std::size_t k = 0; k < system.size(); ++k)
       variables.push_back(unknown_symbol(k, order).text());
   }
+  if (system.evolves() || !system.shifts.empty()) variables.emplace_back("t");
+  variables.insert(variables.end(), shift_names.begin(), shift_names.end());
   for (const std::vector<Formula>& formulas : outputs) programs.emplace_back(formulas, variables);
 }
 

@@ -4,6 +4,7 @@
 
 #include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/notation.hpp"
+#include "layercheck/detail/piecewise.hpp"
 #include "layercheck/limits.hpp"
 #include "linear_form.hpp"
 
@@ -82,6 +83,42 @@ void refuse_glued_factor(const std::string& name, const std::vector<std::string>
   }
 }
 
+/// Moves the shifted terms and the point sources of equation i out of its form.
+void take_nonlocals(LinearForm& form, const std::vector<detail::Nonlocal>& nonlocals, std::size_t i,
+                    const Typed& source, System& system) {
+  for (std::size_t k = 0; k < nonlocals.size(); ++k) {
+    const std::string name = fmt::format("${}", k);
+    Shift shift = nonlocals[k].shift;
+    shift.equation = i;
+    shift.factor = 0;
+    bool plain = true;
+    const auto take = [&](Formula& f, const Formula& rest) {
+      plain = plain && detail::is_affine_in(f, name);
+      shift.factor = shift.factor + derivative(f, name) * rest;
+      f = detail::without(f, name);
+    };
+    take(form.constant, 1);
+    for (auto& [term, factor] : form.terms) {
+      plain = plain && (term.order == 0 || term.order == 1 || !factor.formula.depends_on(name));
+      if (plain) take(factor.formula, unknown_symbol(term.unknown, std::max(term.order, 0)));
+    }
+    for (const std::string& other : names_in(shift.factor))
+      plain = plain && other[0] != '$' && (other[0] != '#' || !nonlocals[k].is_source);
+    if (!plain)
+      throw error_at(source, nonlocals[k].position,
+                     nonlocals[k].is_source ? "this point source is not a plain term of the forcing"
+                                            : "the equation is nonlinear in this shifted value",
+                     "Write it as a term of its own, with a factor.");
+    if (shift.factor.is_zero()) continue;
+    if (nonlocals[k].is_source) {
+      system.sources.push_back(
+          {i, shift.distance, -substitute(shift.factor, {{"x", shift.distance}})});
+    } else {
+      system.shifts.push_back(shift);
+    }
+  }
+}
+
 System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
   std::vector<Formula> parsed;
   std::vector<std::string> names;
@@ -94,9 +131,12 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
   }
   System system(equations.size());
   std::vector<LinearForm> forms;
+  std::vector<detail::Nonlocal> nonlocals;
   std::map<std::size_t, std::size_t> equation_of;
   for (std::size_t i = 0; i < equations.size(); ++i) {
-    forms.push_back(detail::linear_form(parsed[i], {equations[i], scope, names}));
+    forms.push_back(
+        detail::linear_form(parsed[i], {equations[i], scope, names, true, false, &nonlocals}));
+    take_nonlocals(forms[i], nonlocals, i, equations[i], system);
     const detail::Term leading = leading_term(forms[i], equations[i]);
     system.unknowns[i] = names[leading.unknown];
     if (forms[i].terms.at(leading).in_flux)
@@ -121,13 +161,26 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
     }
     system.nonlinear.push_back(take_nonlinear(forms[i]));
     system.forcing[i] = -forms[i].constant;
+    if (scope.in_time) system.inertia.emplace_back();
     for (const auto& [term, factor] : forms[i].terms) {
       const std::size_t k = equation_of[term.unknown];
+      if (term.order == detail::time_order) {
+        if (k != i)
+          throw error_at(equations[i], factor.position,
+                         "this is the time derivative of another equation's unknown",
+                         "Combine the equations so that each has both derivatives of one unknown.");
+        system.inertia[i] = factor.formula;
+        continue;
+      }
       (term.order == 2   ? system.diffusion[i]
        : term.order == 1 ? system.convection[i][k]
                          : system.reaction[i][k]) = factor.formula;
     }
+    if (scope.in_time && system.inertia[i].is_zero())
+      throw error_at(equations[i], 0, "this equation has no time derivative",
+                     fmt::format("Add {}_t, or remove the initial data.", system.unknowns[i]));
   }
+  for (Shift& shift : system.shifts) shift.unknown = equation_of[shift.unknown];
   // The symbols were numbered as the names appeared, and the unknowns go by their equations.
   return substitute(system, detail::bind_unknowns(names.size(), [&](std::size_t k, int order) {
                       return unknown_symbol(equation_of[k], order);
@@ -254,7 +307,7 @@ void read_conditions(const Typed& source, const Scope& scope, const System& syst
 }  // namespace
 
 detail::Notation detail::notation_of(const Scope& scope) {
-  Notation notation{scope.variable};
+  Notation notation{scope.variable, {}, scope.in_time};
   for (const Bindings* names : {&scope.constants, &scope.functions}) {
     for (const auto& entry : *names) notation.own_names.insert(entry.first);
   }
@@ -300,6 +353,11 @@ System read_system(const std::vector<Typed>& equations, const std::vector<Typed>
   for (std::size_t i = 0; i < system.size(); ++i)
     linear = linear && system.nonlinear[i].is_zero() && system.at_left[i].nonlinear.is_zero() &&
              system.at_right[i].nonlinear.is_zero();
+  for (const Shift& shift : system.shifts) linear = linear && !detail::holds_unknowns(shift.factor);
+  if (!linear && !system.shifts.empty() && !scope.in_time)
+    throw error_at(equations[system.shifts[0].equation], 0,
+                   "a steady problem cannot be both nonlinear and shifted",
+                   "Expand a small shift in a Taylor series, or verify the linearised problem.");
   if (linear) system.nonlinear.clear();
   return system;
 }

@@ -2,18 +2,40 @@
 
 #include "layercheck/system.hpp"
 
+#include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/nonlinear.hpp"
 
 namespace layercheck {
 namespace {
 
 Formula unknown(const System& system, std::size_t k, int order, std::vector<Formula> at = {}) {
+  if (system.evolves() && at.size() == 1) at.push_back(Formula::name("t"));
   Formula result(Op::name, std::move(at), system.unknowns[k]);
   for (int n = 0; n < order; ++n) result = Formula(Op::prime, {result});
   return result;
 }
 
+std::vector<std::pair<Formula, Formula>> sides_of(const System& system,
+                                                  const std::vector<Formula>& values,
+                                                  const std::vector<Formula>& time) {
+  const Formula x = Formula::name(system.variable);
+  std::vector<Formula> at{x};
+  at.insert(at.end(), time.begin(), time.end());
+  std::vector<std::pair<Formula, Formula>> result;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    result.emplace_back(unknown(system, i, 0, at), substitute(values[i], {{"x", x}}));
+  return result;
+}
+
 }  // namespace
+
+std::vector<std::pair<Formula, Formula>> initial_sides(const System& system) {
+  return sides_of(system, system.initial, {0});
+}
+
+std::vector<std::pair<Formula, Formula>> history_sides(const System& system) {
+  return sides_of(system, system.history, {});
+}
 
 bool has_dirichlet_conditions(const System& system) {
   for (const auto* side : {&system.at_left, &system.at_right}) {
@@ -30,15 +52,33 @@ bool has_dirichlet_conditions(const System& system) {
 }
 
 std::vector<std::pair<Formula, Formula>> equation_sides(const System& given) {
+  System plain = given;
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    // A flux is printed as one only where that says something.
+    if (detail::has_flux_interface(given, i))
+      plain.convection[i][i] =
+          collect_terms(given.convection[i][i] - derivative(given.diffusion[i]));
+  }
+  const Formula x = Formula::name(given.variable);
   const System system =
-      given.variable == "x" ? given : substitute(given, {{"x", Formula::name(given.variable)}});
+      given.variable == "x" ? plain : substitute(plain, {{"x", Formula::name(given.variable)}});
   std::vector<std::pair<Formula, Formula>> result;
   for (std::size_t i = 0; i < system.size(); ++i) {
-    Formula sum = system.diffusion[i] * unknown(system, i, 2);
+    Formula sum =
+        detail::has_flux_interface(given, i) && !detail::holds_unknowns(system.diffusion[i])
+            ? Formula(Op::prime, {system.diffusion[i] * unknown(system, i, 1)})
+            : system.diffusion[i] * unknown(system, i, 2);
+    if (system.evolves()) sum = system.inertia[i] * Formula::name(system.unknowns[i] + "_t") + sum;
     for (const int order : {1, 0}) {
       const auto& factors = order == 1 ? system.convection[i] : system.reaction[i];
       for (std::size_t k = 0; k < system.size(); ++k)
         sum = sum + factors[k] * unknown(system, k, order);
+    }
+    for (const Shift& shift : system.shifts) {
+      std::vector at{x + shift.distance};
+      if (system.evolves()) at.push_back(Formula::name("t") - shift.delay);
+      if (shift.equation == i)
+        sum = sum + shift.factor * unknown(system, shift.unknown, shift.order, at);
     }
     if (!system.is_linear()) {
       for (const Formula& term : detail::terms_of(system.nonlinear[i])) sum = sum + term;
@@ -46,7 +86,12 @@ std::vector<std::pair<Formula, Formula>> equation_sides(const System& given) {
                          return unknown(system, k, order);
                        }));
     }
-    result.emplace_back(sum, system.forcing[i]);
+    Formula forcing = system.forcing[i];
+    for (const PointSource& source : system.sources) {
+      if (source.equation == i)
+        forcing = forcing + source.strength * Formula(Op::name, {x - source.at}, "dirac");
+    }
+    result.emplace_back(sum, forcing);
   }
   return result;
 }

@@ -23,6 +23,11 @@ System normalize(System system) {
       system.diffusion[i] = -system.diffusion[i];
       negate(system.convection[i], system.reaction[i], system.forcing[i]);
       if (!system.is_linear()) system.nonlinear[i] = -system.nonlinear[i];
+      if (system.evolves()) system.inertia[i] = -system.inertia[i];
+      for (Shift& shift : system.shifts)
+        shift.factor = shift.equation == i ? -shift.factor : shift.factor;
+      for (PointSource& source : system.sources)
+        source.strength = source.equation == i ? -source.strength : source.strength;
     }
     for (const int outward : {-1, 1}) {
       Condition<Formula>& condition = outward < 0 ? system.at_left[i] : system.at_right[i];
@@ -44,6 +49,11 @@ System reflect(const System& system) {
   mirrored["x"] = system.left + system.right - Formula::name("x");
   System result = substitute(system, mirrored);
   std::swap(result.at_left, result.at_right);
+  for (PointSource& source : result.sources) source.at = system.left + system.right - source.at;
+  for (Shift& shift : result.shifts) {
+    shift.distance = -shift.distance;
+    if (shift.order == 1) shift.factor = -shift.factor;
+  }
   for (std::size_t i = 0; i < system.size(); ++i) {
     for (auto* odd : {&result.convection[i], &result.at_left[i].slope, &result.at_right[i].slope}) {
       for (Formula& f : *odd) f = -f;
@@ -61,7 +71,15 @@ System renumber(const System& system, const std::vector<std::size_t>& order) {
       system, detail::bind_unknowns(order.size(), [&](std::size_t k, int derivative) {
         return unknown_symbol(std::size_t(std::ranges::find(order, k) - order.begin()), derivative);
       }));
-  for (auto* list : {&result.nonlinear, &result.guess}) {
+  const auto place = [&](std::size_t k) {
+    return std::size_t(std::ranges::find(order, k) - order.begin());
+  };
+  for (PointSource& source : result.sources) source.equation = place(source.equation);
+  for (Shift& shift : result.shifts)
+    shift = {place(shift.equation), place(shift.unknown), shift.order,
+             shift.factor,          shift.distance,       shift.delay};
+  for (auto* list :
+       {&result.nonlinear, &result.guess, &result.inertia, &result.initial, &result.history}) {
     if (!list->empty()) permute(*list);
   }
   permute(result.unknowns);

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/evolution.hpp"
+#include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/precise.hpp"
@@ -53,7 +55,7 @@ void validate_diffusion(const System& system, std::size_t i) {
 
 }  // namespace
 
-void validate(const System& system) {
+static void validate_steady(const System& system) {
   const double length = value_of(system.right - system.left);
   if (!(length > 0) || !std::isfinite(length)) {
     throw InputError(fmt::format("the interval from {:g} to {:g} is empty. Correct its ends.",
@@ -81,6 +83,54 @@ void validate(const System& system) {
   detail::map_equations<System>(system, function, number);
   for (std::size_t i = 0; i < system.size(); ++i) {
     if (!detail::holds_unknowns(system.diffusion[i])) validate_diffusion(system, i);
+  }
+  for (const PointSource& source : system.sources) {
+    if (value_of(source.at - system.left) > 0 && value_of(system.right - source.at) > 0) continue;
+    throw InputError(
+        fmt::format("the point source at x = {:g} is not inside the interval. Move it, or make it "
+                    "part of a boundary condition.",
+                    value_of(source.at)));
+  }
+}
+
+static void validate_inertia(const System& system, const Formula& t) {
+  if (!system.evolves()) return;
+  const System typical = detail::stand_in(system);
+  for (std::size_t i = 0; i < system.inertia.size(); ++i) {
+    const Formula against = -call(Op::sign, substitute(typical.diffusion[i], {{"x", system.left}}));
+    if (detail::minimum_of(int(value_of(against)) * detail::at_time(system.inertia[i], t),
+                           system.left, system.right)
+            .value > 0)
+      continue;
+    throw InputError(fmt::format(
+        "the factors of {0}_t and {0}'' must have opposite signs on one side of the equation, and "
+        "neither may vanish; otherwise time runs backward. Write it like {0}_t - eps*{0}_xx = f.",
+        system.unknowns[i]));
+  }
+}
+
+void validate(const System& system) {
+  if (system.evolves() &&
+      !(value_of(system.duration) > 0 && std::isfinite(value_of(system.duration))))
+    throw InputError(fmt::format("the time ends at {:g}. Give a positive end under [time].",
+                                 value_of(system.duration)));
+  if (system.initial.size() != system.inertia.size() ||
+      (!system.shifts.empty() && system.history.size() != system.size()))
+    throw InputError("initial data or history are missing. Give them for each unknown.");
+  for (const Formula& t : detail::sample_times(system)) {
+    System steady = detail::frozen(system, t);
+    // The guess is any list of formulas that must be finite on the interval.
+    steady.guess.insert(steady.guess.end(), system.initial.begin(), system.initial.end());
+    for (const Formula& f : system.inertia) steady.guess.push_back(detail::at_time(f, t));
+    for (const Shift& shift : system.shifts) {
+      if (!(value_of(shift.delay) >= 0) || !std::isfinite(value_of(shift.distance + shift.delay)))
+        throw InputError(
+            "a shift is not finite, or looks ahead in time. Write u(x, t - 1) for a delay.");
+      if (!detail::holds_unknowns(shift.factor))
+        steady.guess.push_back(detail::at_time(shift.factor, t));
+    }
+    validate_steady(steady);
+    validate_inertia(system, t);
   }
 }
 

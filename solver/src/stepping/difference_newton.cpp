@@ -11,16 +11,21 @@ DifferenceNewton::DifferenceNewton(const System& system, const Mesh& mesh,
                                    const std::string& scheme, bool lagged)
     : columns(system.size() * (2 * system.size() + 2), std::vector<double>(mesh.nodes.size())),
       problem(system.size()),
+      rows(system, mesh.nodes, lagged),
       system_(system),
       mesh_(mesh),
       m_(system.size()),
-      scheme_(scheme_index(scheme)),
-      rows_(system, lagged),
-      evaluators_(rows_.programs.begin(), rows_.programs.end()),
-      inputs_(rows_.data.size() + 3 * m_) {
-  for (const Formula& f : rows_.data)
-    data_.push_back(sample(double_coefficient(f, system.left, system.right), mesh.nodes, mesh.left,
-                           mesh.right));
+      scheme_(scheme_index(scheme)) {
+  problem.interior = interior_of(system);
+  problem.in_flux_form = system.in_flux_form;
+  for (const PointSource& source : system.sources) {
+    const double x = value_of(source.at);
+    const auto nearest =
+        std::ranges::min_element(problem.interior.points, {}, [&](const InteriorPoint& p) {
+          return p.sources.empty() ? HUGE_VAL : std::abs(p.at.x(mesh.left, mesh.right) - x);
+        });
+    source_points_.push_back(std::size_t(nearest - problem.interior.points.begin()));
+  }
   problem.left = mesh.left;
   problem.right = mesh.right;
   problem.unknowns = system.unknowns;
@@ -39,7 +44,8 @@ DifferenceNewton::DifferenceNewton(const System& system, const Mesh& mesh,
   for (std::size_t i = 0; i < m_; ++i) {
     problem.diffusion[i] = column(1);
     for (std::size_t k = 0; k < m_; ++k) problem.convection[i][k] = column(linear.convection[i][k]);
-    for (std::size_t k = 0; k < m_; ++k) problem.reaction[i][k] = column(linear.reaction[i][k]);
+    for (std::size_t k = 0; k < m_; ++k)
+      problem.reaction[i][k] = column(k == i && system.evolves() ? 1 : linear.reaction[i][k]);
     problem.forcing[i] = column(1);
   }
 }
@@ -54,54 +60,46 @@ std::vector<double> DifferenceNewton::sampled(const std::vector<Formula>& u) con
   return values;
 }
 
-/// The inputs at node j, with the differences that the scheme takes there.
-void DifferenceNewton::load(const std::vector<double>& u, std::size_t j) {
+/// The state at each node, with the differences that the scheme takes there.
+void DifferenceNewton::load(const std::vector<double>& u) {
   const std::size_t last = mesh_.intervals();
-  const std::size_t inner = std::clamp<std::size_t>(j, 1, last - 1);
   const std::vector<double>& h = mesh_.steps;
   const auto slope = [&](std::size_t step, std::size_t k) {
     return (u[(step + 1) * m_ + k] - u[step * m_ + k]) / h[step];
   };
-  for (std::size_t d = 0; d < data_.size(); ++d) inputs_[d] = data_[d][j];
-  double* state = &inputs_[data_.size()];
   for (std::size_t k = 0; k < m_; ++k) {
-    state[k] = u[j * m_ + k];
-    state[m_ + k] = j != inner ? slope(std::min(j, last - 1), k)
-                               : (u[(j + 1) * m_ + k] - u[(j - 1) * m_ + k]) / (h[j - 1] + h[j]);
-    state[2 * m_ + k] = 2 * (slope(inner, k) - slope(inner - 1, k)) / (h[inner - 1] + h[inner]);
+    for (std::size_t j = 0; j <= last; ++j) {
+      const std::size_t inner = std::clamp<std::size_t>(j, 1, last - 1);
+      rows.state(0, k)[j] = u[j * m_ + k];
+      rows.state(1, k)[j] = j != inner
+                                ? slope(std::min(j, last - 1), k)
+                                : (u[(j + 1) * m_ + k] - u[(j - 1) * m_ + k]) / (h[j - 1] + h[j]);
+      rows.state(2, k)[j] = 2 * (slope(inner, k) - slope(inner - 1, k)) / (h[inner - 1] + h[inner]);
+    }
   }
-  Evaluator<double>& row = evaluators_[0];
-  row.at(inputs_);
   const SchemeKind& kind = schemes<double>.at(scheme_);
-  if (j != inner || (kind.order == 2 && !kind.extrapolated)) return;
-  bool changed = false;
+  if (kind.order == 2 && !kind.extrapolated) return;
+  rows.update();
   for (std::size_t k = 0; k < m_; ++k) {
-    const double flow =
-        row.output(k * (2 * m_ + 2) + 1 + k) * std::copysign(1.0, row.output(k * (2 * m_ + 2)));
-    if (flow != 0) state[m_ + k] = slope(flow > 0 ? j : j - 1, k);
-    changed = changed || flow != 0;
+    for (std::size_t j = 1; j < last; ++j) {
+      const double flow = rows.row(k, 1 + k)[j] * std::copysign(1.0, rows.row(k, 0)[j]);
+      if (flow != 0) rows.state(1, k)[j] = slope(flow > 0 ? j : j - 1, k);
+    }
   }
-  if (changed) row.at(inputs_);
 }
 
 bool DifferenceNewton::linearise(const std::vector<double>& u) {
-  bool admitted = true;
-  for (std::size_t j = 0; j < mesh_.nodes.size(); ++j) {
-    load(u, j);
-    admitted = admitted && guard_.admits(evaluators_[0], columns.size(), rows_.divisors);
-    for (std::size_t c = 0; c < columns.size(); ++c) columns[c][j] = evaluators_[0].output(c);
-    if (j != 0 && j != mesh_.intervals()) continue;
-    Evaluator<double>& ends = evaluators_[j == 0 ? 1 : 2];
-    ends.at(inputs_);
-    for (std::size_t i = 0, c = 0; i < m_; ++i) {
-      Condition<double>& condition = (j == 0 ? problem.at_left : problem.at_right)[i];
-      ++c;
-      for (double& factor : condition.slope) factor = ends.output(c++);
-      for (double& factor : condition.value) factor = ends.output(c++);
-      condition.data = ends.output(c++);
-    }
-  }
-  return admitted;
+  if (!system_.is_linear()) load(u);
+  rows.update();
+  for (std::size_t c = 0; c < columns.size(); ++c)
+    std::copy_n(rows.row(0, c), mesh_.nodes.size(), columns[c].begin());
+  problem.at_left = rows.conditions(End::left);
+  problem.at_right = rows.conditions(End::right);
+  for (InteriorPoint& point : problem.interior.points) std::ranges::fill(point.sources, 0);
+  const std::vector<double> strengths = rows.strengths();
+  for (std::size_t k = 0; k < strengths.size(); ++k)
+    problem.interior.points[source_points_[k]].sources[system_.sources[k].equation] += strengths[k];
+  return rows.within_poles(guard_);
 }
 
 NewtonStep<double> DifferenceNewton::step_from(const std::vector<double>& u,

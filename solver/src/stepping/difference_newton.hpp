@@ -3,7 +3,7 @@
 // A nonlinear scheme: each Newton step is one linear solve with coefficients given at the nodes.
 
 #include "layercheck/detail/newton.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/detail/nodal_rows.hpp"
 
 namespace layercheck::detail {
 
@@ -27,17 +27,15 @@ class DifferenceNewton {
   /// By output of NewtonRows, the values at the nodes.
   std::vector<std::vector<double>> columns;
   Problem<double> problem;  ///< with the linearised conditions
+  NodalRows rows;           ///< takes the time and the shifted values
 
  private:
-  void load(const std::vector<double>& u, std::size_t j);
+  void load(const std::vector<double>& u);
 
   const System& system_;
   const Mesh& mesh_;
   std::size_t m_, scheme_;
-  NewtonRows rows_;
-  std::vector<Evaluator<double>> evaluators_;
-  std::vector<std::vector<double>> data_;
-  std::vector<double> inputs_;
+  std::vector<std::size_t> source_points_;  // among the interior points
   PoleGuard guard_;
   double unit_ = 0;  // in which corrections are measured, throughout one iteration
 };

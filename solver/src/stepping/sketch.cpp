@@ -1,10 +1,15 @@
-// The layers of a nonlinear problem depend on its solution, so a rough one comes first.
+// The plain problem on which a mesh is built. The layers of a nonlinear problem depend on its
+// solution, so a rough one comes first.
 
 #include <mutex>
 
 #include "difference_newton.hpp"
+#include "envelope.hpp"
+#include "layercheck/detail/evolution.hpp"
+#include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/meshes.hpp"
 #include "layercheck/subject.hpp"
+#include "time_stepper.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -14,11 +19,11 @@ constexpr double longest_step = 0.01;  // of the length
 constexpr double below_the_layer =
     1e-3;  // the first step, in the thinnest width that the diffusion allows
 
-Mesh graded_mesh(const System& system) {
+Mesh graded_mesh(const System& system, const std::vector<Formula>& start) {
   const double left = value_of(system.left);
   const double right = value_of(system.right);
   const double length = right - left;
-  const double least = Balance(system, starting_points(system)[0]).least;
+  const double least = Balance(system, start).least;
   std::vector<Point> nodes;
   for (double s = 0; s < length * (0.5 - longest_step / 4);) {
     nodes.emplace_back(End::left, s);
@@ -88,18 +93,69 @@ Problem<double> linearised_outside_layers(const System& system, const Solution<d
     if (holds_unknowns(system.diffusion[i]) && largest(1 + i) * u.mesh.length() <= 100 * largest(0))
       problem.convection[i][i] = 0.0;
     problem.forcing[i] = coefficient(system.forcing[i]);
+    if (holds_unknowns(linear.convection[i][i])) problem.interior.flow_is_exact = false;
   }
   return problem;
 }
 
-Sketch make_sketch(const System& system) {
-  const Mesh mesh = graded_mesh(system);
-  DifferenceNewton newton(system, mesh, "upwind");
-  if (std::optional<std::vector<double>> values = newton.solve()) {
-    Solution<double> u{mesh, system.size(), std::move(*values)};
-    Problem<double> outline = linearised_outside_layers(system, u, newton);
-    return {std::move(u), std::move(outline)};
+Problem<double> with_interior(Problem<double> problem, Interior interior) {
+  interior.flow_is_exact = problem.interior.flow_is_exact;
+  problem.interior = std::move(interior);
+  return problem;
+}
+
+/// A shift that is too small to make layers of its own is taken as zero, and the others are left
+/// out.
+Sketch linear_sketch(const System& system) {
+  const Interior interior = interior_of(system);
+  const System local = interior.small_shift >= 0 ? with_shifts_folded(system) : system;
+  std::vector<Problem<double>> operators;
+  for (const Formula& t :
+       has_constant_operator(local) ? std::vector<Formula>{0} : sample_times(local))
+    operators.push_back(make_problem(frozen(local, t)));
+  return {
+      std::nullopt,
+      with_interior(system.evolves() ? envelope_of(operators, system) : operators[0], interior)};
+}
+
+std::optional<Sketch> sketch_in_time(const System& system) try {
+  constexpr std::size_t steps = 64;
+  constexpr std::size_t stride = 8;
+  System start = frozen(system, system.duration);
+  for (std::size_t i = 0; i < system.size(); ++i)
+    start.reaction[i][i] = stand_in(system).reaction[i][i];
+  Computed level = start_in_time(system, graded_mesh(start, system.initial), {}, steps);
+  Sketch sketch;
+  std::vector<Problem<double>> operators;
+  for (std::size_t k = 0; k == 0 || level.next(); ++k) {
+    if (k % stride != 0) continue;
+    const System steady = frozen(system, Formula::number(level.time));
+    DifferenceNewton newton(steady, level.solution.mesh, "upwind");
+    operators.push_back(linearised_outside_layers(steady, level.solution, newton));
+    sketch.levels.emplace_back(level.time, level.solution);
   }
+  sketch.solution = level.solution;
+  sketch.outline = with_interior(envelope_of(operators, system), interior_of(system));
+  return sketch;
+} catch (const NoAnswer&) {
+  return std::nullopt;
+}
+
+std::optional<Sketch> steady_sketch(const System& system) {
+  const Mesh mesh = graded_mesh(system, starting_points(system)[0]);
+  DifferenceNewton newton(system, mesh, "upwind");
+  std::optional<std::vector<double>> values = newton.solve();
+  if (!values) return std::nullopt;
+  Solution<double> u{mesh, system.size(), std::move(*values)};
+  Problem<double> outline = linearised_outside_layers(system, u, newton);
+  return Sketch{std::move(u), std::move(outline)};
+}
+
+Sketch make_sketch(const System& system) {
+  if (system.is_linear()) return linear_sketch(system);
+  if (std::optional<Sketch> sketch =
+          system.evolves() ? sketch_in_time(system) : steady_sketch(system))
+    return *sketch;
   // Nothing is known of the layers, so this has a turning point, which no mesh is built for.
   System unknown(system.size());
   unknown.unknowns = system.unknowns;
@@ -108,7 +164,9 @@ Sketch make_sketch(const System& system) {
   unknown.diffusion = stand_in(system).diffusion;
   for (std::size_t i = 0; i < system.size(); ++i)
     unknown.convection[i][i] = 2 * Formula::name("x") - system.left - system.right;
-  return {std::nullopt, make_problem(unknown)};
+  Problem<double> outline = make_problem(unknown);
+  outline.interior.flow_is_exact = false;
+  return {std::nullopt, outline};
 }
 
 }  // namespace
@@ -118,7 +176,12 @@ std::shared_ptr<const Sketch> sketch_of(const System& system) {
   static std::mutex mutex;
   static std::map<std::string, std::shared_ptr<const Sketch>> known;
   std::string key = system.scaled_convection ? "scaled;" : ";";
-  for (const std::string& name : system.unknowns) key += name + ";";
+  for (const std::string& name : system.unknowns)
+    key += name + (system.in_flux_form.contains(name) ? "';" : ";");
+  for (const Shift& s : system.shifts)
+    key += std::to_string(s.equation) + "," + std::to_string(s.unknown) + "," +
+           std::to_string(s.order) + ";";
+  for (const PointSource& s : system.sources) key += std::to_string(s.equation) + ";";
   const auto note = [&](const Formula& f) {
     key += to_string(f) + ";";
     return f;
@@ -135,7 +198,7 @@ std::shared_ptr<const Sketch> sketch_of(const System& system) {
 }
 
 Problem<double> outline_of(const System& system) {
-  return system.is_linear() ? make_problem(system) : sketch_of(system)->outline;
+  return system.is_plain() ? make_problem(system) : sketch_of(system)->outline;
 }
 
 Problem<double> outline_for(const System& system, const Method& method) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "layercheck/detail/evolution.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {
@@ -87,7 +88,7 @@ void add_missing_end(Computed& computed, const System& system, End end) {
   std::vector<double> values;
   for (std::size_t i = 0; i < u.components; ++i) {
     const double extrapolated = u(outer, i) + (u(outer, i) - u(left ? 1 : N - 1, i)) * gap / step;
-    values.push_back(dirichlet_datum(system, end, i).value_or(extrapolated));
+    values.push_back(dirichlet_datum(system, end, i, computed.time).value_or(extrapolated));
   }
   const auto insert = [left](auto& list, const auto& entries) {
     if (!list.empty())
@@ -104,13 +105,13 @@ void add_missing_end(Computed& computed, const System& system, End end) {
 
 }  // namespace
 
-std::optional<double> dirichlet_datum(const System& system, End end, std::size_t i) {
+std::optional<double> dirichlet_datum(const System& system, End end, std::size_t i, double time) {
   for (const Condition<Formula>& condition : end == End::left ? system.at_left : system.at_right) {
     const auto zeros = std::ranges::count_if(condition.value, &Formula::is_zero) +
                        std::ranges::count_if(condition.slope, &Formula::is_zero);
     if (condition.nonlinear.is_zero() && !condition.value[i].is_zero() &&
         std::size_t(zeros) + 1 == 2 * system.size())
-      return value_of(condition.data / condition.value[i]);
+      return value_of(at_time(condition.data / condition.value[i], Formula::number(time)));
   }
   return std::nullopt;
 }

@@ -1,6 +1,9 @@
+#include "layercheck/detail/evolution.hpp"
 #include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/subject.hpp"
+#include "stepping/shifts.hpp"
+#include "stepping/time_stepper.hpp"
 
 namespace layercheck {
 namespace {
@@ -18,6 +21,7 @@ const Problem<double>& compiled(const System& system) {
   }
   problem.scaled_convection = system.scaled_convection;
   problem.unknowns = system.unknowns;
+  problem.in_flux_form = system.in_flux_form;
   return problem;
 }
 
@@ -29,27 +33,34 @@ Subject built_in_subject() {
   subject.solve = [](const Task& task) {
     // Central differences need the pivoted solve; so may any scheme outside the hypotheses.
     const Problem<double> outline =
-        task.system.is_linear() ? Problem<double>() : detail::outline_for(task.system, task.method);
-    const Problem<double>& problem = task.system.is_linear() ? compiled(task.system) : outline;
+        task.system.is_plain() ? Problem<double>() : detail::outline_for(task.system, task.method);
+    const Problem<double>& problem = task.system.is_plain() ? compiled(task.system) : outline;
     detail::check_solve_size(problem.size(), task.N * task.parts, sizeof(double));
     Mesh mesh = make_mesh(problem, task.method, task.N);
     if (task.parts > 1) mesh = subdivide(mesh, task.parts);
+    if (task.system.evolves())
+      return detail::start_in_time(task.system, mesh, task.method, task.M * task.parts);
     Computed computed{
-        task.system.is_linear()
-            ? solve(problem, std::move(mesh), task.method.scheme)
+        task.system.is_plain() ? solve(problem, std::move(mesh), task.method.scheme)
+        : task.system.is_linear()
+            ? detail::solve_shifted(task.system, std::move(mesh), task.method.scheme)
             : detail::solve_nonlinear(task.system, std::move(mesh), task.method.scheme)};
     const bool plain = !detail::scheme_kind(task.method.scheme).may_oscillate() &&
-                       !is_strongly_coupled(task.system) && task.system.is_linear();
+                       !is_strongly_coupled(task.system) && task.system.is_plain();
     computed.rounding = plain ? detail::monotone_rounding(task.N * task.parts)
                               : detail::pivoted_rounding(task.N * task.parts);
     return computed;
   };
   subject.rows = [](const Task& task) {
-    const Problem<double> problem = make_problem(task.system);
-    return detail::assemble(problem, make_mesh(problem, task.method, task.N), task.method.scheme);
+    Problem<double> problem = make_problem(detail::frozen(task.system, 0));
+    problem.interior = detail::interior_of(task.system);
+    return detail::assemble(problem,
+                            make_mesh(detail::outline_of(task.system), task.method, task.N),
+                            task.method.scheme);
   };
   subject.follows_method = subject.is_built_in = true;
-  subject.takes_any_problem = subject.takes_any_N = subject.takes_nonlinear = true;
+  subject.takes_any_problem = subject.takes_any_N = subject.takes_nonlinear =
+      subject.takes_full_problem = true;
   return subject;
 }
 

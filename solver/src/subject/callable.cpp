@@ -37,12 +37,30 @@ Computed detail::from_rows(const std::vector<std::vector<double>>& rows, const S
   return computed;
 }
 
+Computed detail::from_rows(const std::vector<std::vector<double>>& rows, const System& system,
+                           std::size_t N, std::size_t M) {
+  const auto has_time = [&](const std::vector<double>& row) {
+    return row.size() == system.size() + 2;
+  };
+  if (!system.evolves() || rows.empty() || !std::ranges::all_of(rows, has_time))
+    return from_rows(rows, system, N);
+  std::vector<Computed> levels;
+  std::vector<std::vector<double>> level;
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    level.emplace_back(rows[k].begin() + 1, rows[k].end());
+    if (k + 1 < rows.size() && rows[k + 1][0] == rows[k][0]) continue;
+    levels.push_back(from_rows(std::exchange(level, {}), system, N));
+    levels.back().time = rows[k][0];
+  }
+  return from_levels(std::move(levels), system, M);
+}
+
 Subject callable_subject(NodalSolver solver) {
   Subject subject;
   subject.name = "a C++ callable";
   subject.takes_any_N = true;
   subject.solve = [solver = std::move(solver)](const Task& task) {
-    return detail::from_rows(solver(task), task.system, task.N);
+    return detail::from_rows(solver(task), task.system, task.N, task.M);
   };
   return subject;
 }

@@ -2,26 +2,34 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/interior.hpp"
+
 namespace layercheck {
 namespace detail {
 
 std::string describe(Location at) {
+  // An anchor that was only rounded from x gives way to a round number beside it.
+  const double round = std::round(1000 * at.x()) / 1000;
+  if (std::abs(at.offset) <= 0x1p-52 * std::abs(at.anchor) &&
+      std::abs(at.from(round)) < 1e-5 * std::abs(round))
+    at = {round, at.from(round)};
+  else if (std::abs(at.offset) <= 0x1p-52 * std::abs(at.anchor))
+    at.offset = 0;
   const double distance = std::abs(at.offset);
   if (distance == 0 || distance > 1e-3 * std::abs(at.anchor))
     return fmt::format("`x = {:.4g}`", at.x());
   return fmt::format("`x = {:g} {} {:.4g}`", at.anchor, at.offset > 0 ? '+' : '-', distance);
 }
 
-Computed solve_checked(const Subject& subject, const Task& task) {
-  if (!task.system.is_linear() && subject.takes_any_problem && !subject.takes_nonlinear)
-    throw InputError(
-        "this problem is nonlinear, and the solver would be told only its linear part. Pass it N "
-        "and the parameters in place of {problem}; in C++, set takes_nonlinear.");
-  Computed computed = subject.solve(task);
+std::string describe(Resolution at) {
+  return fmt::format("`N = {}`", at.N) + (at.M > 0 ? fmt::format(", `M = {}`", at.M) : "");
+}
+
+static void check_level(Computed& computed, const Task& task, bool is_ours) {
   const Solution<double>& solution = computed.solution;
   const Mesh& mesh = solution.mesh;
-  take_as_given(computed, task.system);
-  if (!subject.follows_method) computed.degree = task.degree;
+  if (!is_ours || computed.time == 0) take_as_given(computed, task.system);
+  if (!is_ours) computed.degree = task.degree;
   if (mesh.intervals() % computed.degree != 0) {
     throw InputError(fmt::format(
         "the solver gave {} points, which make no whole number of elements of degree {}. Give both "
@@ -33,10 +41,32 @@ Computed solve_checked(const Subject& subject, const Task& task) {
     if (std::isfinite(solution.values[r])) continue;
     const std::size_t j = r / solution.components;
     throw WrongAnswer(fmt::format(
-        "{} is not finite ({}) at node {}, x = {:g}. Look for a division by zero or an overflow.",
+        "{} is not finite ({}) at node {}, x = {:g}{}. Look for a division by zero or an overflow.",
         task.system.unknowns[r % solution.components],
-        std::isnan(solution.values[r]) ? "NaN" : "infinite", j, mesh.x(j)));
+        std::isnan(solution.values[r]) ? "NaN" : "infinite", j, mesh.x(j),
+        computed.advance ? fmt::format(", t = {:g}", computed.time) : ""));
   }
+}
+
+Computed solve_checked(const Subject& subject, const Task& task) {
+  if (!task.system.is_linear() && subject.takes_any_problem && !subject.takes_nonlinear)
+    throw InputError(
+        "this problem is nonlinear, and the solver would be told only its linear part. Pass it N "
+        "and the parameters in place of {problem}; in C++, set takes_nonlinear.");
+  if (subject.takes_any_problem && !subject.takes_full_problem && needs_full_problem(task.system))
+    throw InputError(
+        "this problem has time, a shift, a point source or a flux across a jump, and the solver "
+        "would not be told. If it reads those, write {full_problem} for {problem}; in C++, set "
+        "takes_full_problem.");
+  Computed computed = subject.solve(task);
+  if (task.system.evolves() && !computed.advance) computed.time = value_of(task.system.duration);
+  check_level(computed, task, subject.follows_method);
+  watch_levels(computed, [task, ours = subject.follows_method](
+                             Computed& level, const std::function<bool(Computed&)>& advance) {
+    if (!advance(level)) return false;
+    check_level(level, task, ours);
+    return true;
+  });
   return computed;
 }
 

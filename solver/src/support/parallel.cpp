@@ -54,6 +54,10 @@ void begin_stage(const std::string& stage) {
   report(0, 0);
 }
 
+void report_steps(std::size_t done, std::size_t total) {
+  if (!inside_loop) report(done, total);
+}
+
 void run_together(const std::function<void()>& quiet, const std::function<void()>& main) {
   const bool in_turn = inside_loop || settings().jobs > 0 || platform::usable_cores() < 2;
   std::future<void> other =

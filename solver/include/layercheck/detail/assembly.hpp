@@ -19,7 +19,18 @@ template <class Real>
 class Assembler {
  public:
   Assembler(const Problem<Real>& problem, const Mesh& mesh, const Scheme<Real>& scheme)
-      : problem_(problem), mesh_(mesh), scheme_(scheme), m_(problem.size()), negative_(m_) {}
+      : problem_(problem), mesh_(mesh), scheme_(scheme), m_(problem.size()), negative_(m_) {
+    constexpr double on_the_node = 1e-6;  // of a step
+    for (const InteriorPoint& point : problem.interior.points) {
+      const std::size_t j =
+          std::clamp<std::size_t>(mesh.nearest_node(point.at), 1, mesh.intervals() - 1);
+      const double miss = std::abs(gap(mesh.nodes[j], point.at, mesh.length()));
+      // A source or a flux must be given to some node.
+      if (miss <= on_the_node * std::min(mesh.steps[j - 1], mesh.steps[j]) ||
+          !point.sources.empty() || !problem.in_flux_form.empty())
+        interfaces_.emplace(j, &point);
+    }
+  }
 
   /// The rows of nodes first, ..., first + count - 1.
   void operator()(std::size_t first, std::size_t count, Rows<Real>& rows) {
@@ -27,18 +38,31 @@ class Assembler {
     const std::size_t start = first == 0 ? 0 : first - 1;
     sample(start, std::min(first + count, last) - start + 1);
     rows.reset(count);
+    if (in_time) no_reaction_.resize(span_);
     const std::size_t skip = start + 1 - first;  // rows before the first interior one
     for (std::size_t i = 0; i < m_; ++i) {
-      scheme_.stencils(diffusion(i), convection(i, i), reaction(i, i), h_.data(), span_ - 2,
+      scheme_.stencils(diffusion(i), convection(i, i),
+                       in_time ? no_reaction_.data() : reaction(i, i), h_.data(), span_ - 2,
                        {rows.column(i, i) + skip, rows.column(i, 2 * m_ + i) + skip,
                         &lean_[i * span_ + 1], &direction_[i * span_ + 1]});
     }
     for (std::size_t i = 0; i < m_; ++i) {
       interior(i, rows, skip);
+      for (auto at = interfaces_.lower_bound(first); at != interfaces_.lower_bound(first + count);
+           ++at) {
+        const auto row = rows.row(at->first - first, i);
+        if (at == interfaces_.lower_bound(at->first)) interface(i, at->first - start, row);
+        if (!at->second->sources.empty())
+          row[3 * m_ + 1] -= Real(negative_[i] ? -1 : 1) * at->second->sources[i];
+      }
       if (first == 0) boundary(i, End::left, rows.row(0, i));
       if (first + count > last) boundary(i, End::right, rows.row(count - 1, i));
     }
   }
+
+  /// The reaction holds 1/step then. A scheme that gave way to it would lose its order on short
+  /// steps.
+  bool in_time = false;
 
  private:
   using Entries = typename Rows<Real>::template Entries<Real>;
@@ -133,6 +157,30 @@ class Assembler {
     row[(direction > 0 ? m_ : 0) + k] -= factor / step;
   }
 
+  /// The slopes, or the fluxes, on the two sides agree, but for what the other terms make of the
+  /// two half steps. Those are taken at the neighbours, where the data have one value, and are left
+  /// out on a step so coarse that they would spoil the weights.
+  void interface(std::size_t i, std::size_t j, Entries row) {
+    for (std::size_t c = 0; c < 3 * m_ + 2; ++c) row[c] = 0;
+    const bool flux = problem_.in_flux_form.contains(problem_.unknowns[i]);
+    for (const int side : {-1, 1}) {
+      const std::size_t n = side < 0 ? j - 1 : j + 1;
+      const std::size_t slots = side < 0 ? 0 : 2 * m_;
+      const Real h = h_[std::min(j, n)];
+      const Real d = diffusion(i)[flux ? n : j];
+      const Real weight = d / diffusion(i)[n] * h / 2;
+      row[slots + i] = d / h;
+      if (d / h + weight * (side * convection(i, i)[n] / h + reaction(i, i)[n]) < 0) continue;
+      for (std::size_t k = 0; k < m_; ++k) {
+        const Real flow = side * weight * convection(i, k)[n] / h;
+        row[slots + k] += flow + weight * reaction(i, k)[n];
+        if (k != i) row[m_ + k] -= flow;
+        row[3 * m_] -= weight * reaction(i, k)[n];
+      }
+      row[3 * m_ + 1] -= weight * forcing(i)[n];
+    }
+  }
+
   void boundary(std::size_t i, End end, Entries row) {
     const bool left = end == End::left;
     const Condition<Real>& condition = left ? problem_.at_left[i] : problem_.at_right[i];
@@ -174,8 +222,9 @@ class Assembler {
   std::size_t span_ = 0;
   std::size_t capacity_ = 0;
   std::vector<bool> negative_;  // equations that were typed with a negative diffusion
-  std::vector<Real> x_, h_, samples_;
+  std::vector<Real> x_, h_, samples_, no_reaction_;
   std::vector<int> lean_, direction_;
+  std::multimap<std::size_t, const InteriorPoint*> interfaces_;  // by node
 };
 
 /// All rows at once, for inspection; solving needs less memory than this.

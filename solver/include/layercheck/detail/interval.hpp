@@ -23,7 +23,7 @@ Minimum minimum_of(const Formula& f, const Formula& left, const Formula& right);
 
 /// The same over a box: each name runs through its pair of ends. The gap is 0.1%, or the limit's.
 using NamedRanges = std::map<std::string, std::pair<double, double>>;
-Minimum minimum_over(const Formula& f, const NamedRanges& ranges);
+Minimum minimum_over(const Formula& f, const NamedRanges& ranges, int most_halvings = 1000);
 
 /// A point at which a formula is infinite or undefined.
 struct Singularity {

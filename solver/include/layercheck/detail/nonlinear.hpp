@@ -16,29 +16,32 @@ std::vector<Formula> terms_of(const Formula& f);
 /// The linear problem that Newton's next iterate solves. Its formulas hold the present one, as
 /// unknown_symbol names it. With `lagged` it is Picard's, whose nonlinear terms are all data.
 System linearised(const System& system, bool lagged = false);
-/// A linear problem that has the solution u if this one does.
+/// A plain problem that has the solution u, at each t, if this one does.
 System along(const System& system, const std::vector<Formula>& u);
-/// A linear problem whose coefficients have the usual size, for choosing signs and scales.
+/// A plain problem whose coefficients have the usual size, for choosing signs and scales.
 System stand_in(const System& system);
 /// The guess; or else a straight line through the Dirichlet data, and then the constant 1.
 std::vector<std::vector<Formula>> starting_points(const System& system);
 
 /// A linearised problem, compiled. The variables are `data`, then m values, m slopes and m second
-/// derivatives. The outputs are, equation by equation: diffusion, m convections, m reactions and
-/// forcing.
+/// derivatives, and where there are any, t and the shifted values. The outputs are, equation by
+/// equation: diffusion, m convections, m reactions and forcing.
 struct NewtonRows {
-  explicit NewtonRows(const System& system, bool lagged = false);
+  explicit NewtonRows(System system, bool lagged = false);
   std::vector<Formula> data;  ///< x, and the parts that depend on it alone, to be sampled with care
-  std::vector<Program> programs;  ///< of the equations, the left conditions and the right ones
-  std::size_t divisors = 0;  ///< further outputs of the first program: those that hold an unknown
+  /// Of the equations, the left conditions, the right ones, and the strengths of the point sources.
+  std::vector<Program> programs;
+  /// The first goes on with the divisors that hold an unknown, the inertia, and each shift's
+  /// history.
+  std::size_t divisors = 0;
 };
 
 /// Keeps an iteration from stepping over a pole, beyond which it would solve another problem.
 class PoleGuard {
  public:
   /// Whether each divisor has the sign that it first had.
-  template <class Real>
-  bool admits(const Evaluator<Real>& row, std::size_t first, std::size_t count) {
+  template <class Row>
+  bool admits(const Row& row, std::size_t first, std::size_t count) {
     for (std::size_t k = 0; k < count; ++k) {
       const bool positive = row.output(first + k) > 0;
       if (k == positive_.size()) positive_.push_back(positive);
@@ -63,11 +66,13 @@ struct Balance {
 struct Sketch {
   std::optional<Solution<double>> solution;  ///< none if Newton's method found none
   Problem<double> outline;  ///< linearised about that solution with its layers cut off
+  /// In a nonlinear time-dependent problem: the solution at several times.
+  std::vector<std::pair<double, Solution<double>>> levels = {};
 };
 /// Remembered, since every solve of a problem begins here.
 std::shared_ptr<const Sketch> sketch_of(const System& system);
 
-/// The problem itself if it is linear; else a linear one with the same layers.
+/// The problem itself if it is plain; else a plain one with the same layers.
 Problem<double> outline_of(const System& system);
 
 /// The same, for a mesh to be built on. Throws NoAnswer if that needs layers, and none are known.

@@ -11,6 +11,7 @@ struct Notation {
   std::string variable = "x";
   /// Names that mean themselves, although they end like u_x.
   std::set<std::string> own_names = {};
+  bool in_time = false;  ///< a name may take t as a second argument
 
   /// Between the typed name and the one in a parsed formula, either way.
   [[nodiscard]] std::string swapped(const std::string& name) const {

@@ -6,6 +6,7 @@
 #include <boost/multiprecision/mpfr.hpp>
 
 #include "layercheck/detail/program.hpp"
+#include "layercheck/mesh.hpp"
 
 namespace layercheck::detail {
 
@@ -39,6 +40,15 @@ To convert(const From& value) {
     mpfr_set(result.backend().data(), value.backend().data(), MPFR_RNDN);
     return result;
   }
+}
+
+/// From the nearer end.
+template <class Real>
+Point point_at(const Real& x, const Real& left, const Real& right) {
+  const End end = x - left <= right - x ? End::left : End::right;
+  const Real offset = x - (end == End::left ? left : right);
+  const auto high = convert<double>(offset);
+  return Point::precisely(end, high, convert<double>(Real(offset - high)));
 }
 
 }  // namespace layercheck::detail

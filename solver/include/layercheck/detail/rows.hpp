@@ -51,6 +51,30 @@ class Rows {
     return {column(i, 0) + j, nodes_};
   }
 
+  /// Calls put(row, column, entry) for the ordinary matrix, whose unknowns go node by node.
+  template <class Put>
+  void for_each_entry(Put put) const {
+    for (std::size_t j = 0; j < nodes_; ++j) {
+      for (std::size_t i = 0; i < m_; ++i) {
+        const Entries<const Real> stored = row(j, i);
+        Real diagonal = stored[3 * m_];
+        for (std::size_t c = 0; c < 3 * m_; ++c) {
+          if (stored[c] == 0 || c == m_ + i) continue;
+          put(j * m_ + i, j * m_ + c - m_, -stored[c]);
+          diagonal += stored[c];
+        }
+        put(j * m_ + i, j * m_ + i, diagonal);
+      }
+    }
+  }
+
+  void copy_right_side(std::vector<Real>& to) const {
+    to.resize(nodes_ * m_);
+    for (std::size_t i = 0; i < m_; ++i) {
+      for (std::size_t j = 0; j < nodes_; ++j) to[j * m_ + i] = column(i, 3 * m_ + 1)[j];
+    }
+  }
+
  private:
   std::size_t m_;
   std::size_t nodes_ = 0;

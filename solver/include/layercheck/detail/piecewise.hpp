@@ -1,0 +1,30 @@
+#pragma once
+
+// piecewise(a < b, then, otherwise) is held as a sum with sign(b - a) in it, so that whatever
+// evaluates, encloses or differentiates needs no case for it. Only printers look at its mark.
+
+#include <optional>
+
+#include "layercheck/formula.hpp"
+
+namespace layercheck::detail {
+
+struct Piecewise {
+  Formula left;
+  std::string relation;  ///< <, <=, > or >=
+  Formula right, then, otherwise;
+};
+
+Formula piecewise(const Piecewise& parts, std::size_t position = 0);
+std::optional<Piecewise> as_piecewise(const Formula& f);
+inline bool is_piecewise(const Formula& f) { return f.op() == Op::add && !f.text().empty(); }
+
+/// Whether it may jump as x changes.
+bool holds_jump(const Formula& f);
+
+/// Whether the name is only ever a factor or a term.
+bool is_affine_in(const Formula& f, const std::string& name);
+/// With the name 0, and without the terms that this removes: 0 times an overflow would be NaN.
+Formula without(const Formula& f, const std::string& name);
+
+}  // namespace layercheck::detail

@@ -1,0 +1,97 @@
+#include "layercheck/detail/piecewise.hpp"
+
+#include <algorithm>
+
+namespace layercheck::detail {
+namespace {
+
+constexpr const char* clamp_mark = "clamp";
+
+/// Whether a branch could overflow, or have no value, outside its own piece.
+bool is_partial(const Formula& f) {
+  if (!f.depends_on_x()) return false;
+  const bool total = f.op() == Op::name || f.op() == Op::add || f.op() == Op::subtract ||
+                     f.op() == Op::multiply || f.op() == Op::negate || f.op() == Op::sin ||
+                     f.op() == Op::cos || f.op() == Op::abs || f.op() == Op::sign ||
+                     (f.op() == Op::divide && !f.arguments()[1].depends_on_x()) ||
+                     (f.op() == Op::power && f.arguments()[1].op() == Op::number &&
+                      f.arguments()[1].text().size() == 1);
+  return !total || std::ranges::any_of(f.arguments(), is_partial);
+}
+
+Formula unclamped(const Formula& f) {
+  if (f.op() != Op::name && f.text() == clamp_mark) return unclamped(f.arguments()[0]);
+  if (f.arguments().empty() || !f.depends_on_x()) return f;
+  std::vector<Formula> arguments;
+  for (const Formula& argument : f.arguments()) arguments.push_back(unclamped(argument));
+  return {f.op(), std::move(arguments), f.text(), f.position()};
+}
+
+}  // namespace
+
+Formula piecewise(const Piecewise& parts, std::size_t position) {
+  const auto node = [&](Op op, std::vector<Formula> arguments, const std::string& mark = "") {
+    return Formula(op, std::move(arguments), mark, position);
+  };
+  const bool less = parts.relation[0] == '<';
+  const auto kept_within = [&](const Formula& branch, bool holds) {
+    const bool x_left = parts.left.op() == Op::name && parts.left.text() == "x";
+    const Formula& x = x_left ? parts.left : parts.right;
+    const Formula& edge = x_left ? parts.right : parts.left;
+    if (x.op() != Op::name || x.text() != "x" || edge.depends_on_x() || !is_partial(branch))
+      return branch;
+    return substitute(
+        branch,
+        {{"x", node((less == x_left) == holds ? Op::min : Op::max, {x, edge}, clamp_mark)}});
+  };
+  // s (s + 1)/2 is 1 where the sign s is 1, and 0 elsewhere; s (s - 1)/2 is the same for -1.
+  const Formula s = node(Op::sign, {node(Op::subtract, {parts.left, parts.right})});
+  const bool strict = parts.relation.size() == 1;
+  const Formula strictly =
+      node(Op::divide,
+           {node(Op::multiply, {s, node(less == strict ? Op::subtract : Op::add, {s, 1})}), 2});
+  const Formula otherwise = node(Op::subtract, {1, strictly});
+  return node(
+      Op::add,
+      {node(Op::multiply, {strictly, kept_within(strict ? parts.then : parts.otherwise, strict)}),
+       node(Op::multiply,
+            {otherwise, kept_within(strict ? parts.otherwise : parts.then, !strict)})},
+      parts.relation);
+}
+
+std::optional<Piecewise> as_piecewise(const Formula& f) {
+  if (!is_piecewise(f)) return std::nullopt;
+  const Formula plain = unclamped(f);
+  const auto branch = [&](std::size_t k) { return plain.arguments()[k].arguments()[1]; };
+  Formula difference = plain;
+  while (difference.op() != Op::subtract) difference = Formula(difference.arguments()[0]);
+  const bool strict = f.text().size() == 1;
+  return Piecewise{difference.arguments()[0], f.text(), difference.arguments()[1],
+                   branch(strict ? 0 : 1), branch(strict ? 1 : 0)};
+}
+
+bool holds_jump(const Formula& f) {
+  return f.depends_on_x() && (f.op() == Op::sign || std::ranges::any_of(f.arguments(), holds_jump));
+}
+
+bool is_affine_in(const Formula& f, const std::string& name) {
+  if (!f.depends_on(name) || f.op() == Op::name) return true;
+  const Formula& a = f.arguments().front();
+  const Formula& b = f.arguments().back();
+  const bool linear = f.op() == Op::negate || f.op() == Op::add || f.op() == Op::subtract ||
+                      (f.op() == Op::multiply && !(a.depends_on(name) && b.depends_on(name))) ||
+                      (f.op() == Op::divide && !b.depends_on(name));
+  return linear && is_affine_in(a, name) && is_affine_in(b, name);
+}
+
+Formula without(const Formula& f, const std::string& name) {
+  if (!f.depends_on(name)) return f;
+  if (f.op() == Op::name) return 0;
+  const Formula a = without(f.arguments().front(), name);
+  const Formula b = without(f.arguments().back(), name);
+  if (f.op() == Op::negate) return -a;
+  if (f.op() == Op::add || f.op() == Op::subtract) return f.op() == Op::add ? a + b : a - b;
+  return f.op() == Op::multiply ? a * b : f.op() == Op::divide ? a / b : substitute(f, {{name, 0}});
+}
+
+}  // namespace layercheck::detail
