@@ -43,6 +43,10 @@ class Reference {
   /// Ascending points, `per_element` in each element, so that every layer and feature has some.
   [[nodiscard]] std::vector<Point> resolving_points(std::size_t per_element) const;
 
+  /// A time-dependent solution is its values at the end, with the norm and the estimate of all
+  /// times. This gives those of another time, or a time derivative. A steady one gives itself.
+  [[nodiscard]] Reference at_time(double t, int derivative = 0) const;
+
   [[nodiscard]] const Data& data() const { return *data_; }
 
  private:
@@ -53,6 +57,12 @@ class Reference {
 /// reached, or the solution is not unique. A nonlinear problem gets the one that its guess leads
 /// to.
 Reference solve_reference(const System& system, int digits);
+
+/// A time-dependent solution, aimed at `digits`. Where it is too rough for those, the estimate says
+/// what was reached; only if `patient` is that given more than a second or so. A closed form in
+/// `known` is sampled in place of solving. Throws NoAnswer if not even two digits are reached.
+Reference solve_in_time(const System& system, int digits, bool patient = true,
+                        const std::vector<Formula>& known = {});
 
 /// A closed form as a Reference on the interval of `system`; check_exact it first.
 Reference interpolate_exact(const System& system, const std::vector<Formula>& solution, int digits);

@@ -8,6 +8,7 @@
 // Collocation at Chebyshev points follows [Trefethen 2000], and the grading [Melenk 2002].
 
 #include "elements/chebyshev.hpp"
+#include "elements/junctions.hpp"
 #include "elements/partition.hpp"
 
 namespace layercheck::detail {
@@ -41,6 +42,20 @@ struct Collocation {
   std::vector<Real> rows;
   /// A second right-hand side, unrelated to the data, which a singular problem cannot meet.
   std::vector<Real> probe;
+  /// A shifted term: the residual in `target` loses these weights times the unknowns from `first`
+  /// on.
+  struct Reach {
+    std::size_t target, first;
+    std::vector<Real> weights;
+  };
+  std::vector<Reach> reaches = {};
+  std::vector<Real> scales = {};  ///< by which each row has been multiplied; 0 for a condition
+
+  /// The place in a Field of the residual to which a row belongs.
+  [[nodiscard]] std::size_t target(std::size_t e, std::size_t j, std::size_t i) const {
+    return j == 0 && e > 0 ? ((e - 1) * m + i) * (degree + 1) + degree
+                           : (e * m + i) * (degree + 1) + j;
+  }
 
   [[nodiscard]] std::size_t index(std::size_t e, std::size_t j, std::size_t i) const {
     return (e * (degree + 1) + j) * m + i;
@@ -58,23 +73,28 @@ class CollocationBuilder {
  public:
   /// `samples` are those of coefficient_list, and `conditions` are laid out alike: the left ones,
   /// then the right ones. The rows of a linearisation may be huge in the layers.
-  CollocationBuilder(std::size_t m, const Partition& partition, std::size_t degree,
+  CollocationBuilder(const System& system, const Partition& partition, std::size_t degree,
                      std::vector<Real> samples, const std::vector<Real>& conditions,
                      bool linearised = false)
-      : c_{m, degree, partition.size(), std::move(samples), {}}, m_(m) {
+      : c_{system.size(), degree, partition.size(), std::move(samples), {}}, m_(system.size()) {
+    const Junctions junctions(system, partition);
     for (std::size_t e = 0; e < c_.elements; ++e) {
       widths_.push_back(convert<Real>(Precise(partition.points[e + 1] - partition.points[e])));
     }
     length_ = convert<double>(Precise(partition.points.back() - partition.points[0]));
     c_.probe.resize(c_.rows.size() / (2 * m_ + 2));
+    if (!system.shifts.empty()) c_.scales.assign(c_.probe.size(), Real(1));
     // The order matters: the probe reads the rows as sampled, joints then weigh rows and probe
     // alike, and the conditions replace the two end rows. All three work in terms of x.
     for (std::size_t i = 0; i < m_; ++i) {
       fill_probe(i, linearised);
-      for (std::size_t e = 0; e + 1 < c_.elements; ++e) join(e, i);
-      impose(&conditions[i * (2 * m + 2)], 0, 0, i);
-      impose(&conditions[(m + i) * (2 * m + 2)], c_.elements - 1, degree, i);
+      for (std::size_t e = 0; e + 1 < c_.elements; ++e) join(e, i, junctions.keeps_flux[i]);
+      impose(&conditions[i * (2 * m_ + 2)], 0, 0, i);
+      impose(&conditions[(m_ + i) * (2 * m_ + 2)], c_.elements - 1, degree, i);
     }
+    for (std::size_t k = 0; k < junctions.sources.size(); ++k)
+      c_.row(junctions.joints[k], 0, junctions.sources[k].equation)[2 * m_ + 1] +=
+          convert<Real>(precise_value(junctions.sources[k].strength));
     to_element_coordinates();
   }
 
@@ -115,7 +135,7 @@ class CollocationBuilder {
 
   /// 1 / (2 degree^2) is about the quadrature weight of an end node. `lean` runs from 0 where
   /// diffusion rules the element to +-1 where convection does, as in eps u'' + u' at eps = 1e-15.
-  void join(std::size_t e, std::size_t i) {
+  void join(std::size_t e, std::size_t i, bool keeps_flux) {
     const Real* row = c_.row(e, c_.degree, i);
     const auto d = convert<double>(row[0]);
     const double a = convert<double>(row[1 + i]) * (d < 0 ? -1 : 1);
@@ -126,9 +146,10 @@ class CollocationBuilder {
     const auto h = convert<double>(std::max(widths_[e], widths_[e + 1]));
     const double lean =
         std::abs(a) > others ? a * h / (std::abs(a) * h + std::abs(d) * squared) : 0;
-    const Real flux = row[0];  // one value on both sides: u' is continuous even where d jumps
+    const Real flux = row[0];
+    const Real next_flux = keeps_flux ? c_.row(e + 1, 0, i)[0] : flux;
     weigh(e, c_.degree, i, (1 - lean) / (2 * squared), -flux);
-    weigh(e + 1, 0, i, (1 + lean) / (2 * squared), flux);
+    weigh(e + 1, 0, i, (1 + lean) / (2 * squared), next_flux);
   }
 
   void weigh(std::size_t e, std::size_t j, std::size_t i, double share, Real flux) {
@@ -137,6 +158,7 @@ class CollocationBuilder {
     for (std::size_t k = 0; k < 2 * m_ + 2; ++k) row[k] *= weight;
     row[1 + i] += flux;
     c_.probe[c_.index(e, j, i)] *= weight;
+    if (!c_.scales.empty()) c_.scales[c_.index(e, j, i)] = weight;
   }
 
   void impose(const Real* condition, std::size_t e, std::size_t j, std::size_t i) {
@@ -150,6 +172,7 @@ class CollocationBuilder {
     };
     const bool restated = std::equal(condition, condition + 2 * m_ + 1, row, same);
     std::copy_n(condition, 2 * m_ + 2, row);
+    if (!c_.scales.empty()) c_.scales[c_.index(e, j, i)] = 0;
     if (restated) return;
     c_.probe[c_.index(e, j, i)] = natural_size(row) * std::cos(double(i) + (j == 0 ? 0.4 : 2.3));
   }
@@ -209,6 +232,10 @@ Field<Real> residual(const Collocation<Real>& c, const Field<Real>& u) {
         }
       }
     }
+  }
+  for (const auto& reach : c.reaches) {
+    for (std::size_t l = 0; l <= n; ++l)
+      r.values[reach.target] -= reach.weights[l] * u.values[reach.first + l];
   }
   return r;
 }

@@ -48,8 +48,12 @@ template <class Real, class Factor>
 class Corrector {
  public:
   explicit Corrector(const Collocation<Real>& equations)
-      : rounded_{equations.m, equations.degree, equations.elements,
-                 convert_all<Factor>(equations.rows), convert_all<Factor>(equations.probe)},
+      : rounded_{equations.m,
+                 equations.degree,
+                 equations.elements,
+                 convert_all<Factor>(equations.rows),
+                 convert_all<Factor>(equations.probe),
+                 rounded_reaches(equations)},
         inverse_(factorize(rounded_)) {}
 
   [[nodiscard]] Series probe() const {
@@ -69,6 +73,13 @@ class Corrector {
   }
 
  private:
+  static auto rounded_reaches(const Collocation<Real>& equations) {
+    std::vector<typename Collocation<Factor>::Reach> reaches;
+    for (const auto& reach : equations.reaches)
+      reaches.push_back({reach.target, reach.first, convert_all<Factor>(reach.weights)});
+    return reaches;
+  }
+
   Collocation<Factor> rounded_;
   Inverse<Factor> inverse_;
 };

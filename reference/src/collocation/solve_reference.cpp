@@ -7,7 +7,9 @@
 #include "adapt.hpp"
 #include "elements/sampling.hpp"
 #include "fields.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/other_solutions.hpp"
+#include "shifted_terms.hpp"
 
 namespace layercheck {
 namespace detail {
@@ -31,7 +33,9 @@ Series refined_solution(const Collocation<Real>& equations, const Corrector<Real
 
 template <class Real, class Factor>
 Discretiser linear_discretiser(const System& system) {
-  const auto sampler = std::make_shared<Sampler<Real>>(coefficient_list(system), system);
+  const auto sampler =
+      std::make_shared<Sampler<Real>>(coefficient_list(local_part(system)), system);
+  const auto factors = std::make_shared<Sampler<Real>>(shift_factors(system), system);
   std::vector<Real> conditions;
   for (const auto* side : {&system.at_left, &system.at_right}) {
     for (const Condition<Formula>& condition : *side) {
@@ -41,13 +45,16 @@ Discretiser linear_discretiser(const System& system) {
       }
     }
   }
-  const auto at = [sampler, conditions, m = system.size()](const Partition& partition,
-                                                           std::size_t degree, double tolerance) {
-    const auto equations = std::make_shared<const Collocation<Real>>(
-        CollocationBuilder<Real>(m, partition, degree,
+  const auto at = [sampler, factors, conditions, &system](const Partition& partition,
+                                                          std::size_t degree, double tolerance) {
+    const auto equations = std::make_shared<Collocation<Real>>(
+        CollocationBuilder<Real>(system, partition, degree,
                                  (*sampler)(partition, Chebyshev<Real>::of_degree(degree)),
                                  conditions)
             .take());
+    if (!system.shifts.empty())
+      add_shifted_terms(*equations, system, partition,
+                        (*factors)(partition, Chebyshev<Real>::of_degree(degree)));
     const auto correct = std::make_shared<const Corrector<Real, Factor>>(*equations);
     return Discrete{correct->probe(),
                     [=] { return refined_solution(*equations, *correct, tolerance); }};
@@ -69,7 +76,13 @@ Outcome attempt_plan(const System& system, Plan plan) {
     if (plan.digits <= digits_in_double)
       makers.insert(makers.begin(), linear_discretiser<double, double>);
   }
-  const Partition partition = Partition::for_system(system, plan.digits + plan.extra);
+  // Shifted equations are factored in double precision only.
+  if (plan.extra > 0 && !system.shifts.empty()) return Setback::conditioning;
+  std::vector<Formula> features = interior_kinks(system);
+  std::ranges::copy(local_part(system).forcing, std::back_inserter(features));
+  std::ranges::copy(shift_factors(system), std::back_inserter(features));
+  const Partition partition =
+      Partition::for_system(stand_in(system), plan.digits + plan.extra, features);
   for (const auto make : makers) {
     Outcome outcome = attempt(make(system), partition, plan);
     const Setback* setback = std::get_if<Setback>(&outcome);
@@ -84,6 +97,14 @@ Outcome attempt_plan(const System& system, Plan plan) {
 Reference solve_reference(const System& system, int digits) {
   using detail::Setback;
   detail::check_digits(digits);
+  if (system.evolves()) {
+    Reference reached = solve_in_time(system, digits);
+    if (reached.error_estimate() <= std::pow(10.0, -digits) * reached.norm()) return reached;
+    throw NoAnswer(
+        fmt::format("accuracy not reached: the error is about {:.1e} of the solution, which is "
+                    "rough or needs more than double precision. Ask for fewer digits.",
+                    reached.error_estimate() / reached.norm()));
+  }
   if (!system.is_linear()) return detail::solve_nonlinear_reference(system, digits);
   bool ill_conditioned = false;
   for (const int extra : {0, 20, 50}) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "layercheck/detail/evaluation.hpp"
+#include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/limits.hpp"
@@ -58,7 +59,15 @@ static System smooth_nonlinear_problem(const System& system, const System& equat
   return result;
 }
 
+static void refuse_other_classes(const System& system) {
+  if (detail::needs_full_problem(system))
+    throw InputError(
+        "a problem with time, shifts, point sources or interfaces is not reduced or decomposed. "
+        "Use a small parameter instead.");
+}
+
 System smooth_problem(const System& system) {
+  refuse_other_classes(system);
   if (!system.is_linear()) return smooth_nonlinear_problem(system, system);
   System result = normalize(system);
   const auto positive = [&](const Formula& f) {
@@ -88,6 +97,7 @@ System smooth_problem(const System& system) {
 }
 
 System reduced_problem(const System& system) {
+  refuse_other_classes(system);
   // The diffusion goes with all that differentiating it has left.
   System bare = system;
   for (std::size_t i = 0; i < system.size(); ++i) {

@@ -1,7 +1,10 @@
 #include <fmt/format.h>
 
+#include "layercheck/detail/evolution.hpp"
+#include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/subject.hpp"
 #include "sampling.hpp"
 #include "series.hpp"
 
@@ -99,6 +102,7 @@ void check_equation(const System& system, std::size_t i, const std::vector<Formu
 Reference interpolate_exact(const System& system, const std::vector<Formula>& solution,
                             int digits) {
   detail::check_digits(digits);
+  if (system.evolves()) return solve_in_time(system, digits, false, solution);
   const detail::Partition partition(solution, system, digits);
   std::optional<Reference> result;
   if (digits <= 9) result = detail::approximate<double>(system, solution, partition, digits);
@@ -109,28 +113,84 @@ Reference interpolate_exact(const System& system, const std::vector<Formula>& so
       "parameters.");
 }
 
+/// At times that are no round numbers, where a wrong term could vanish.
+static void at_each_time(const System& system, const std::vector<Formula>& solution,
+                         void (*check)(const System&, const std::vector<Formula>&)) {
+  for (const double share : {0.13, 0.382, 0.71, 1.0}) {
+    const Formula t = Formula::number(share) * system.duration;
+    std::vector<Formula> now;
+    for (const Formula& f : solution) now.push_back(detail::at_time(f, t));
+    check(detail::frozen(system, t), now);
+  }
+}
+
+/// The flux, or the slope times the diffusion, may jump by a point source and by nothing else.
+static bool joins_up(const System& system, const std::vector<Formula>& solution, std::size_t i,
+                     const Formula& x) {
+  const auto beside = [&](const Formula& f, double side) {
+    return value_of(substitute(f, {{"x", x + Formula::number(side * 1e-80)}}));
+  };
+  const Formula d = detail::along(system, solution).diffusion[i];
+  const Formula slope = derivative(solution[i]);
+  const double before = beside(d * slope, -1);
+  double after = beside(d, detail::has_flux_interface(system, i) ? 1 : -1) * beside(slope, 1);
+  for (const PointSource& source : system.sources) {
+    if (source.equation == i && std::abs(value_of(source.at - x)) < 1e-80)
+      after -= value_of(source.strength);
+  }
+  return std::abs(after - before) <=
+             detail::accepted_jump *
+                 (std::abs(beside(d, -1)) + std::abs(before) + std::abs(beside(d * slope, 1))) &&
+         std::abs(beside(solution[i], 1) - beside(solution[i], -1)) <=
+             detail::accepted_jump * (1 + std::abs(beside(solution[i], 1)));
+}
+
 void check_smooth(const System& system, const std::vector<Formula>& solution) {
+  if (system.evolves()) return at_each_time(system, solution, check_smooth);
   for (std::size_t i = 0; i < solution.size(); ++i) {
     if (const auto x = detail::singular_point(solution[i], system.left, system.right)) {
       throw InputError(fmt::format("the formula for {} is not finite at x = {:.10g}. Correct it.",
                                    system.unknowns[i], *x));
     }
-    const Formula both = solution[i] + call(Op::sqrt, 2) * derivative(solution[i]);
-    const Formula nudge = Formula::number(1e-80);
-    for (const auto& point : detail::find_features({solution[i]}, system.left, system.right, 9)) {
-      if (!point.is_kink) continue;
-      const double before = value_of(substitute(both, {{"x", point.x - nudge}}));
-      const double after = value_of(substitute(both, {{"x", point.x + nudge}}));
-      if (std::abs(after - before) <= detail::accepted_jump * (1 + std::abs(after))) continue;
+    std::vector<Formula> features = detail::interior_kinks(detail::frozen(system, 0));
+    features.push_back(solution[i]);
+    if (detail::has_flux_interface(system, i) && !detail::holds_unknowns(system.diffusion[i]))
+      features.push_back(system.diffusion[i]);
+    for (const auto& point : detail::find_features(features, system.left, system.right, 9)) {
+      if (!point.is_kink || joins_up(system, solution, i, point.x)) continue;
       throw InputError(
           fmt::format("the formula for {} has a corner or a jump at x = {:.10g}. A "
-                      "solution needs a continuous derivative.",
+                      "solution needs a continuous derivative, or the jump that an interface or a "
+                      "point source gives it.",
                       system.unknowns[i], value_of(point.x)));
     }
   }
 }
 
+static void check_initial(const System& system, const std::vector<Formula>& solution) {
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    const std::vector both{system.initial[i], detail::at_time(solution[i], 0)};
+    const std::vector<Point> points =
+        detail::Partition(both, system, 9).nodes({0.13, 0.382, 0.618, 0.87});
+    const auto sampled = [&](const Formula& f) {
+      return detail::sample(detail::double_coefficient(f, system.left, system.right), points,
+                            value_of(system.left), value_of(system.right));
+    };
+    const double miss = detail::max_norm(sampled(both[0] - both[1]));
+    if (miss <= detail::accepted_jump * detail::max_norm(sampled(both[0])) + 1e-100) continue;
+    throw InputError(
+        fmt::format("the closed form misses the initial data of {} by {:.3g}. Correct one of them.",
+                    system.unknowns[i], miss));
+  }
+}
+
 void check_exact(const System& given, const std::vector<Formula>& solution) {
+  if (given.evolves()) {
+    check_initial(given, solution);
+    System local = detail::along(given, solution);
+    local.inertia.assign(given.size(), 0);
+    return at_each_time(local, solution, check_exact);
+  }
   check_smooth(given, solution);
   const System system = detail::along(given, solution);
   std::vector<Formula> formulas = detail::coefficient_list(system);

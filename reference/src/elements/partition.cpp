@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/interval.hpp"
 
 namespace layercheck::detail {
@@ -161,8 +162,26 @@ Partition::Partition(const std::vector<Formula>& formulas, const System& system,
   points.push_back(precise_value(system.right));
 }
 
-Partition Partition::for_system(const System& system, int digits) {
-  std::vector<Formula> formulas = coefficient_list(system);
+std::vector<Formula> interior_kinks(const System& system) {
+  // Each shift gains a kink two derivatives, and refinement finds what is left.
+  constexpr std::size_t most_carried = 24;
+  std::vector<Formula> kinks;
+  if (system.shifts.empty() && system.sources.empty()) return kinks;
+  for (const InteriorPlace& place : interior_places(system, most_carried).places)
+    kinks.push_back(call(Op::abs, Formula::name("x") - place.x));
+  return kinks;
+}
+
+Mesh Partition::as_mesh() const {
+  std::vector<Point> corners;
+  corners.reserve(points.size());
+  for (const Precise& x : points) corners.push_back(point_at(x, points.front(), points.back()));
+  return mesh_through(convert<double>(points.front()), convert<double>(points.back()),
+                      std::move(corners));
+}
+
+Partition Partition::for_system(const System& system, int digits, std::vector<Formula> formulas) {
+  std::ranges::copy(coefficient_list(system), std::back_inserter(formulas));
   for (const Formula& d : system.diffusion) {
     if (d.depends_on_x()) formulas.push_back(1 / d);
   }
@@ -212,6 +231,14 @@ std::vector<Point> Partition::nodes(const std::vector<double>& shares) const {
     const auto before = convert<double>(Precise(points[e] - points.front()));
     const auto after = convert<double>(Precise(points.back() - points[e + 1]));
     const auto width = convert<double>(Precise(points[e + 1] - points[e]));
+    if (Point(End::left, std::min(before, after)).dwarfs(width)) {
+      const Point start = point_at(points[e], points.front(), points.back());
+      for (const double share : shares)
+        result.push_back(
+            start.moved(std::clamp(share, 0x1p-49, 1 - 0x1p-49) * width,
+                        convert<double>(points.back()) - convert<double>(points.front())));
+      continue;
+    }
     const double nudge =
         0x1p-49 * (std::min(before, after) + width + std::abs(convert<double>(points[e])));
     for (std::size_t j = 0; j <= last; ++j) {

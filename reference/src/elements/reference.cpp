@@ -22,6 +22,8 @@ struct Reference::Data {
   std::vector<Precise> points;
   std::vector<double> from_left, from_right, widths;
   std::vector<Piece> pieces;
+  std::optional<Mesh> joints;  // only if an element is too narrow for those distances
+  detail::Evolution evolution;
 
   [[nodiscard]] std::size_t element_at(const Precise& x) const {
     return std::size_t(std::upper_bound(points.begin() + 1, points.end() - 1, x) - points.begin()) -
@@ -30,6 +32,11 @@ struct Reference::Data {
 
   /// The element that holds a point, and the point's place in it, from -1 to 1.
   [[nodiscard]] std::pair<std::size_t, double> locate(Point point, std::size_t likely = 0) const {
+    if (joints) {
+      const std::size_t e = joints->step_at(point);
+      return {e, std::clamp(2 * gap(joints->nodes[e], point, joints->length()) / widths[e] - 1,
+                            -1.0, 1.0)};
+    }
     const double s = point.distance();
     if (point.end() == End::left && s > from_left[likely] && s < from_left[likely + 1])
       return {likely, std::min(2 * (s - from_left[likely]) / widths[likely] - 1, 1.0)};
@@ -51,10 +58,6 @@ namespace {
 // While one element is this far from resolved, a much smaller tail elsewhere may only be its echo.
 constexpr double unresolved = 1e-4;
 constexpr double echo = 1e-3;
-
-// The finer solution is usually better than its distance to the coarser by many digits; this
-// factor covers singular points, where both converge slowly.
-constexpr double safety = 10;
 
 double total(const std::vector<double>& terms) {
   double sum = 0;
@@ -134,19 +137,46 @@ RoundedValue rounded_value(const Reference& reference, Point point, std::size_t 
   return {sum_series(piece.series.at(k), s), piece.error.at(k), piece.rounding.at(k)};
 }
 
+const std::vector<Precise>& joints_of(const Reference& reference) {
+  return reference.data().points;
+}
+
+std::vector<Precise> series_of(const Reference& reference, std::size_t element, std::size_t i) {
+  const Reference::Data::Piece& piece = reference.data().pieces.at(element * reference.size() + i);
+  return piece.exact.empty() ? std::vector<Precise>(piece.series[0].begin(), piece.series[0].end())
+                             : piece.exact;
+}
+
+std::function<std::vector<double>(double)> trace_of(const Reference& reference,
+                                                    const std::vector<Point>& points) {
+  return reference.data().evolution.trace(points);
+}
+
+Reference printed_to(const Reference& reference, int digits) {
+  auto data = std::make_shared<Reference::Data>(reference.data());
+  data->digits = digits;
+  return Reference(std::move(data));
+}
+
+Reference with_evolution(const Reference& last, Evolution evolution) {
+  auto data = std::make_shared<Reference::Data>(last.data());
+  data->norm = evolution.norm;
+  data->error = evolution.error;
+  data->evolution = std::move(evolution);
+  return Reference(std::move(data));
+}
+
 Precise precise_value(const Reference& reference, const Precise& x, std::size_t i, int derivative) {
   const Reference::Data& data = reference.data();
   const std::size_t e = data.element_at(x);
   const Precise width = data.points[e + 1] - data.points[e];
-  const Reference::Data::Piece& piece = data.pieces.at(e * data.m + i);
-  std::vector<Precise> series = piece.exact;
-  if (series.empty()) series.assign(piece.series[0].begin(), piece.series[0].end());
+  std::vector<Precise> series = series_of(reference, e, i);
   for (int k = 0; k < derivative; ++k) series = differentiate_series(series, width);
   return sum_series(series, Precise(2 * (x - data.points[e]) / width - 1));
 }
 
-Reference make_reference(const Partition& partition, const Series& coarse, Series fine,
-                         int digits) {
+Reference make_reference(const Partition& partition, const Series& coarse, Series fine, int digits,
+                         double safety) {
   auto data = std::make_shared<Reference::Data>();
   data->m = fine.m;
   data->digits = digits;
@@ -159,6 +189,9 @@ Reference make_reference(const Partition& partition, const Series& coarse, Serie
   }
   for (std::size_t e = 0; e < partition.size(); ++e) {
     data->widths.push_back(convert<double>(Precise(partition.points[e + 1] - partition.points[e])));
+    if (!data->joints && Point(End::left, std::min(data->from_left[e], data->from_right[e + 1]))
+                             .dwarfs(data->widths[e]))
+      data->joints = partition.as_mesh();
   }
   for (std::size_t p = 0; p < fine.coefficients.size(); ++p) {
     const double width = data->widths[p / fine.m];
@@ -186,6 +219,10 @@ Reference make_reference(const Partition& partition, const Series& coarse, Serie
 std::size_t Reference::size() const { return data_->m; }
 std::size_t Reference::elements() const { return data_->widths.size(); }
 std::size_t Reference::degree() const { return data_->pieces[0].series[1].size() - 1; }
+Reference Reference::at_time(double t, int derivative) const {
+  return data_->evolution.at ? data_->evolution.at(t, derivative) : *this;
+}
+
 double Reference::norm() const { return data_->norm; }
 double Reference::error_estimate() const { return data_->error; }
 
@@ -262,7 +299,9 @@ std::vector<Point> Reference::resolving_points(std::size_t per_element) const {
       const double t = double(k) / double(per_element);
       const double before = data_->from_left[e] + t * data_->widths[e];
       const double after = data_->from_right[e + 1] + (1 - t) * data_->widths[e];
-      points.push_back(before <= after ? Point(End::left, before) : Point(End::right, after));
+      points.push_back(data_->joints     ? data_->joints->inside(e, t)
+                       : before <= after ? Point(End::left, before)
+                                         : Point(End::right, after));
     }
   }
   points.emplace_back(End::right, 0);

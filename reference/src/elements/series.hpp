@@ -33,8 +33,24 @@ struct Series {
 /// A bound on the difference of two series on one partition; infinite if either is not finite.
 double distance(const Series& coarse, const Series& fine);
 
+/// The finer solution is usually better than its distance to the coarser by many digits; this
+/// factor covers singular points, where both converge slowly.
+inline constexpr double smooth_safety = 10;
+
 /// `fine` as a Reference, with its error estimated from its distance to `coarse`.
-Reference make_reference(const Partition& partition, const Series& coarse, Series fine, int digits);
+Reference make_reference(const Partition& partition, const Series& coarse, Series fine, int digits,
+                         double safety = smooth_safety);
+
+/// The same, with decimals that end at so many digits.
+Reference printed_to(const Reference& reference, int digits);
+
+/// What makes a Reference time-dependent.
+struct Evolution {
+  double norm = 0, error = 0;
+  std::function<Reference(double t, int derivative)> at;
+  std::function<std::function<std::vector<double>(double)>(const std::vector<Point>&)> trace;
+};
+Reference with_evolution(const Reference& last, Evolution evolution);
 
 /// The error, relative to the norm, that leaves room for rounding to `digits` places.
 inline double target_error(int digits) { return 0.05 * std::pow(10.0, -digits); }

@@ -25,6 +25,7 @@ class CollocationNewton {
  public:
   CollocationNewton(const System& system, const NewtonRows& rows)
       : sampler(rows.data, system),
+        system_(system),
         m_(system.size()),
         count_(rows.data.size()),
         divisors_(rows.divisors),
@@ -105,7 +106,8 @@ class CollocationNewton {
       }
     }
     append_outputs(2, inputs, conditions);
-    return CollocationBuilder<Real>(m_, partition, nodes - 1, std::move(samples), conditions, true)
+    return CollocationBuilder<Real>(system_, partition, nodes - 1, std::move(samples), conditions,
+                                    true)
         .take();
   }
 
@@ -116,6 +118,7 @@ class CollocationNewton {
       list.push_back(evaluators_[program].output(c));
   }
 
+  const System& system_;
   std::size_t m_, count_, divisors_;
   bool crossed_ = false;
   std::vector<Evaluator<Real>> evaluators_;

@@ -40,18 +40,24 @@ bool mark_rough_slopes(const Partition& partition, const Series& series,
 class NonlinearSolver {
  public:
   NonlinearSolver(const System& system, int digits)
-      : system_(system), digits_(digits), rows_(system), newton_(system, rows_) {}
+      : system_(system),
+        digits_(digits),
+        rows_(system),
+        newton_(system, rows_),
+        features_(interior_kinks(system)) {
+    features_.insert(features_.end(), rows_.data.begin(), rows_.data.end());
+  }
 
   std::optional<Reference> from_solution(const Solution<double>& start,
                                          const std::vector<Layer>& layers) {
-    const Stage stage{Partition::for_layers(rows_.data, system_, layers, digits_),
+    const Stage stage{Partition::for_layers(features_, system_, layers, digits_),
                       [&](const std::vector<Point>& points) { return interpolate(start, points); }};
     const std::optional<Stage> settled = settle(stage, {}, Patience::damping);
     return settled ? finish(*settled) : std::nullopt;
   }
 
   std::optional<Reference> by_continuation(const std::vector<Formula>& start, Patience patience) {
-    std::vector<Formula> features = rows_.data;
+    std::vector<Formula> features = features_;
     features.insert(features.end(), start.begin(), start.end());
     const Seed seed = [&](const std::vector<Point>& points) {
       std::vector<double> values(points.size() * start.size());
@@ -127,6 +133,7 @@ class NonlinearSolver {
   int digits_;
   NewtonRows rows_;
   CollocationNewton<double> newton_;
+  std::vector<Formula> features_;
 };
 
 /// None where the outline has a layer that no end holds.
@@ -135,7 +142,8 @@ std::optional<std::vector<Layer>> end_layers(const System& system) {
     return std::nullopt;
   try {
     const LayerStructure structure = local_layers(outline_of(system));
-    return structure.obstacle.empty() ? std::optional(structure.layers) : std::nullopt;
+    return structure.obstacle.empty() && structure.points.empty() ? std::optional(structure.layers)
+                                                                  : std::nullopt;
   } catch (const InputError&) {
     return std::nullopt;
   }

@@ -16,4 +16,12 @@ RoundedValue rounded_value(const Reference& reference, Point point, std::size_t 
 
 Precise precise_value(const Reference& reference, const Precise& x, std::size_t i, int derivative);
 
+/// The ends of the elements, and the Chebyshev series of a component on one of them.
+const std::vector<Precise>& joints_of(const Reference& reference);
+std::vector<Precise> series_of(const Reference& reference, std::size_t element, std::size_t i);
+
+/// For a time-dependent reference: a quick way to its values at fixed points, at any time.
+std::function<std::vector<double>(double)> trace_of(const Reference& reference,
+                                                    const std::vector<Point>& points);
+
 }  // namespace layercheck::detail

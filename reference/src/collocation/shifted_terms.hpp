@@ -1,0 +1,92 @@
+#pragma once
+
+// A shifted value is that of the polynomial on the element in which its point lands.
+
+#include <numeric>
+
+#include "collocation.hpp"
+#include "elements/sampling.hpp"
+#include "layercheck/detail/interior.hpp"
+
+namespace layercheck::detail {
+
+/// The steady problem without its shifts, and with their history as part of the forcing.
+inline System local_part(const System& system) {
+  System local = system;
+  for (const Shift& shift : system.shifts)
+    local.forcing[shift.equation] =
+        local.forcing[shift.equation] -
+        by_domain(system, shift, 0, shift.factor * shifted(system.history[shift.unknown], shift));
+  local.shifts.clear();
+  local.history.clear();
+  return local;
+}
+
+/// Their factors, which vanish where the history takes over.
+inline std::vector<Formula> shift_factors(const System& system) {
+  std::vector<Formula> factors;
+  for (const Shift& shift : system.shifts)
+    factors.push_back(by_domain(system, shift, shift.factor, 0));
+  return factors;
+}
+
+/// The weights of an element's unknowns in its value, or its slope, at t in [0, 1].
+template <class Real>
+std::vector<Real> reach_weights(const Chebyshev<Real>& basis, const Real& t, int order) {
+  using std::abs;
+  const std::size_t n = basis.degree;
+  const auto nearest =
+      std::size_t(std::ranges::min_element(basis.nodes, {},
+                                           [&](const Real& node) { return Real(abs(t - node)); }) -
+                  basis.nodes.begin());
+  std::vector<Real> weights(n + 1);
+  if (abs(t - basis.nodes[nearest]) <= std::numeric_limits<Real>::epsilon() / 1024) {
+    weights[nearest] = 1;
+    if (order == 1) std::copy_n(&basis.first[nearest * (n + 1)], n + 1, weights.begin());
+  } else {
+    std::vector<Real> inverse;
+    for (std::size_t l = 0; l <= n; ++l)
+      weights[l] = inverse.emplace_back(1 / (t - basis.nodes[l])) * (l % 2 == 0 ? 1 : -1) *
+                   (l % n == 0 ? 1 : 2);
+    const Real sum = std::accumulate(weights.begin(), weights.end(), Real(0));
+    const Real poles = std::accumulate(inverse.begin(), inverse.end(), Real(0));
+    for (std::size_t l = 0; l <= n; ++l)
+      weights[l] *= (order == 1 ? Real(poles - inverse[l]) : Real(1)) / sum;
+    // Beside its node that difference cancels, but the slopes add up to nothing.
+    if (order == 1) weights[nearest] = 0;
+    if (order == 1) weights[nearest] = -std::accumulate(weights.begin(), weights.end(), Real(0));
+  }
+  weights[0] = 1 - order;  // the other unknowns are deviations from this one
+  return weights;
+}
+
+/// `factors` are the samples of shift_factors.
+template <class Real>
+void add_shifted_terms(Collocation<Real>& c, const System& system, const Partition& partition,
+                       const std::vector<Real>& factors) {
+  const auto& basis = Chebyshev<Real>::of_degree(c.degree);
+  const std::vector<Precise>& x = partition.points;
+  for (std::size_t s = 0; s < system.shifts.size(); ++s) {
+    const Shift& shift = system.shifts[s];
+    const Precise distance = precise_value(shift.distance);
+    for (std::size_t node = 0; node < c.elements * (c.degree + 1); ++node) {
+      const std::size_t e = node / (c.degree + 1);
+      const std::size_t j = node % (c.degree + 1);
+      Real factor =
+          factors[node * system.shifts.size() + s] * c.scales[c.index(e, j, shift.equation)];
+      if (is_nothing(factor)) continue;
+      const Precise at = x[e] + convert<Precise>(basis.nodes[j]) * (x[e + 1] - x[e]) + distance;
+      const auto there =
+          std::size_t(std::upper_bound(x.begin() + 1, x.end() - 1, at) - x.begin()) - 1;
+      const Precise width = x[there + 1] - x[there];
+      if (shift.order == 1) factor /= convert<Real>(width);
+      std::vector<Real> weights =
+          reach_weights(basis, convert<Real>(Precise((at - x[there]) / width)), shift.order);
+      for (Real& weight : weights) weight *= factor;
+      c.reaches.push_back({c.target(e, j, shift.equation),
+                           (there * c.m + shift.unknown) * (c.degree + 1), std::move(weights)});
+    }
+  }
+}
+
+}  // namespace layercheck::detail

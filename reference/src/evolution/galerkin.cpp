@@ -1,0 +1,148 @@
+#include "galerkin.hpp"
+
+#include "layercheck/detail/interior.hpp"
+
+namespace layercheck::detail {
+
+Galerkin::Galerkin(const System& system, const Trajectory& path)
+    : system_(&system),
+      path_(&path),
+      m_(system.size()),
+      n_(path.space.size()),
+      junctions_(system, path.partition),
+      rows_(system, path.points) {
+  for (const Shift& shift : system.shifts) {
+    const double distance = value_of(shift.distance);
+    const auto rest = convert<double>(Precise(precise_value(shift.distance) - distance));
+    std::vector<Point> there;
+    std::vector<bool> inside;
+    for (const Point point : path.points) {
+      const std::optional<Point> moved = shifted(point, distance, rest, path.joints.length());
+      there.push_back(moved.value_or(point));
+      inside.push_back(moved.has_value());
+    }
+    shifts_.push_back({value_of(shift.delay), Probe(path, there), inside});
+  }
+}
+
+void Galerkin::set_time(double t) {
+  rows_.set_time(t_ = t);
+  stale_ = true;
+  for (std::size_t s = 0; s < shifts_.size(); ++s) {
+    if (shifts_[s].delay > 0)
+      load_shift(s, t > shifts_[s].delay ? path_->at(t - shifts_[s].delay) : State{});
+  }
+}
+
+void Galerkin::load_shift(std::size_t s, const State& u) {
+  const std::vector<double> values = u.empty() ? u : shifts_[s].probe(u);
+  for (std::size_t q = 0; q < path_->points.size(); ++q)
+    rows_.shifted(s)[q] = !u.empty() && shifts_[s].inside[q]
+                              ? values[q * m_ + system_->shifts[s].unknown]
+                              : rows_.history(s)[q];
+}
+
+void Galerkin::load(const State& u) {
+  const auto differentiate = [&](const double* values, double width, double* out) {
+    for (std::size_t j = 0; j < n_; ++j) {
+      const double* row = &path_->space.slopes[j * n_];
+      double sum = 0;
+      for (std::size_t l = 0; l < n_; ++l) sum += row[l] * (values[l] - values[j]);
+      out[j] = sum / width;
+    }
+  };
+  for (std::size_t k = 0; k < m_; ++k) {
+    for (std::size_t e = 0; e < path_->partition.size(); ++e) {
+      for (std::size_t j = 0; j < n_; ++j)
+        rows_.state(0, k)[e * n_ + j] = u[(e * (n_ - 1) + j) * m_ + k];
+      for (const int order : {1, 2})
+        differentiate(rows_.state(order - 1, k) + e * n_, path_->joints.steps[e],
+                      rows_.state(order, k) + e * n_);
+    }
+  }
+  for (std::size_t s = 0; s < shifts_.size(); ++s) {
+    if (shifts_[s].delay == 0) load_shift(s, u);
+  }
+}
+
+void Galerkin::linearise() {
+  rows_.update();
+  if (!std::exchange(stale_, false) && system_->is_linear()) return;
+  conditions_ = {rows_.conditions(End::left), rows_.conditions(End::right)};
+  strengths_ = rows_.strengths();
+}
+
+double Galerkin::flux(std::size_t q, std::size_t i) const {
+  const std::size_t j = q % n_;
+  if (j == n_ - 1) return -rows_.row(i, 0)[q];
+  return j > 0 || q == 0 ? 0 : rows_.row(i, 0)[junctions_.keeps_flux[i] ? q : q - 1];
+}
+
+State Galerkin::residual(const State& u, const State& rate) {
+  load(u);
+  linearise();
+  const std::size_t count = path_->points.size();
+  State r(u.size());
+  std::vector<double> sums(count);
+  for (std::size_t i = 0; i < m_; ++i) {
+    const auto add = [&](const double* factor, const double* values) {
+      for (std::size_t q = 0; q < count; ++q) sums[q] += factor[q] * values[q];
+    };
+    std::transform(rows_.row(i, 2 * m_ + 1), rows_.row(i, 2 * m_ + 1) + count, sums.begin(),
+                   std::negate());
+    add(rows_.row(i, 0), rows_.state(2, i));
+    for (std::size_t k = 0; k < m_; ++k) {
+      add(rows_.row(i, 1 + k), rows_.state(1, k));
+      add(rows_.row(i, 1 + m_ + k), rows_.state(0, k));
+    }
+    const double* inertia = rows_.inertia(i);
+    for (std::size_t e = 0, q = 0; q < count; ++e) {
+      for (const std::size_t joint : {q, q + n_ - 1})
+        r[(joint - e) * m_ + i] += flux(joint, i) * rows_.state(1, i)[joint];
+      for (std::size_t j = 0; j < n_; ++j, ++q)
+        r[(q - e) * m_ + i] += path_->space.quadrature[j] * path_->joints.steps[e] *
+                               (sums[q] + inertia[q] * rate[(q - e) * m_ + i]);
+    }
+    for (const std::size_t q : {std::size_t{0}, count - 1}) {
+      const Condition<double>& condition = conditions_.at(q == 0 ? 0 : 1)[i];
+      double& miss = r[(q - q / n_) * m_ + i] = -condition.data;
+      for (std::size_t k = 0; k < m_; ++k)
+        miss +=
+            condition.value[k] * rows_.state(0, k)[q] + condition.slope[k] * rows_.state(1, k)[q];
+    }
+  }
+  for (std::size_t k = 0; k < strengths_.size(); ++k)
+    r[junctions_.joints[k] * (n_ - 1) * m_ + junctions_.sources[k].equation] -= strengths_[k];
+  return r;
+}
+
+void Galerkin::jacobian(std::complex<double> rate, Banded<std::complex<double>>& matrix) const {
+  const std::size_t count = path_->points.size();
+  const std::vector<double>& slopes = path_->space.slopes;
+  matrix.reset((count - path_->partition.size() + 1) * m_, n_ * m_ - 1);
+  for (std::size_t q = 0; q < count; ++q) {
+    const std::size_t e = q / n_;
+    const std::size_t j = q % n_;
+    const double width = path_->joints.steps[e];
+    const bool at_end = q == 0 || q + 1 == count;
+    const double weight = at_end ? 0 : path_->space.quadrature[j] * width;
+    for (std::size_t i = 0; i < m_; ++i) {
+      const std::size_t r = (q - e) * m_ + i;
+      const Condition<double>& condition = conditions_.at(q == 0 ? 0 : 1)[i];
+      matrix(r, r) += rate * weight * rows_.inertia(i)[q];
+      for (std::size_t k = 0; k < m_; ++k) {
+        matrix(r, r - i + k) += at_end ? condition.value[k] : weight * rows_.row(i, 1 + m_ + k)[q];
+        const double first =
+            (at_end ? condition.slope[k]
+                    : weight * rows_.row(i, 1 + k)[q] + (k == i ? flux(q, i) : 0)) /
+            width;
+        const double second = k == i ? weight * rows_.row(i, 0)[q] / width / width : 0;
+        for (std::size_t l = 0; l < n_; ++l)
+          matrix(r, (e * (n_ - 1) + l) * m_ + k) +=
+              first * slopes[j * n_ + l] + second * path_->space.curvatures[j * n_ + l];
+      }
+    }
+  }
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+// Spectral elements in x: Galerkin's method with Lobatto's quadrature, which is stable in time for
+// any diffusion. An element's residuals are weighted, and joints add the jump of the flux.
+
+#include "elements/junctions.hpp"
+#include "layercheck/detail/banded.hpp"
+#include "layercheck/detail/nodal_rows.hpp"
+#include "trajectory.hpp"
+
+namespace layercheck::detail {
+
+/// The equations at one time.
+class Galerkin {
+ public:
+  Galerkin(const System& system, const Trajectory& path);
+
+  void set_time(double t);
+  /// Of a state with this time derivative.
+  State residual(const State& u, const State& rate);
+  /// Of the last residual, for changes that grow at a rate. Shifts are left out.
+  void jacobian(std::complex<double> rate, Banded<std::complex<double>>& matrix) const;
+
+ private:
+  struct ShiftedPoints {
+    double delay;
+    Probe probe;
+    std::vector<bool> inside;
+  };
+
+  void load(const State& u);
+  void load_shift(std::size_t s, const State& u);
+  void linearise();
+  /// The factor of u_i' in the jump of the flux; 0 inside an element.
+  [[nodiscard]] double flux(std::size_t q, std::size_t i) const;
+
+  const System* system_;
+  const Trajectory* path_;
+  std::size_t m_, n_;
+  Junctions junctions_;
+  NodalRows rows_;
+  std::vector<ShiftedPoints> shifts_;
+  std::array<std::vector<Condition<double>>, 2> conditions_;
+  std::vector<double> strengths_;
+  double t_ = 0;
+  bool stale_ = true;  // the time has changed since the rows were computed
+};
+
+}  // namespace layercheck::detail

@@ -1,0 +1,118 @@
+#include "stages.hpp"
+
+#include "galerkin.hpp"
+#include "layercheck/subject.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+/// Just before the node, so that a step that ends at a jump in the data sees only its own side.
+double time_of(const Trajectory::Step& step, double node) {
+  return (step.start + node * step.length) * (1 - 0x1p-50);
+}
+
+class RadauIteration {
+ public:
+  RadauIteration(const System& system, const Trajectory& path)
+      : basis_(path.time),
+        equations_(basis_.size() - 1, Galerkin(system, path)),
+        matrices_(basis_.modes.size()),
+        linear_(system.is_linear()) {}
+
+  bool operator()(Trajectory::Step& step, double tolerance) {
+    constexpr int most_iterations = 30;
+    constexpr int fresh_jacobian = 4;  // iterations, in a nonlinear problem
+    constexpr double rounding =
+        1e-11;  // of the state; a change below it that does not fall is noise
+    for (std::size_t k = 0; k < equations_.size(); ++k)
+      equations_[k].set_time(time_of(step, basis_.nodes[k + 1]));
+    double before = HUGE_VAL;
+    for (int count = 0, growths = 0; count < most_iterations && growths < 4; ++count) {
+      const std::vector<State> residuals = residuals_of(step);
+      if (count == 0 || (!linear_ && count % fresh_jacobian == 1)) factor(step.length);
+      const double change = correct(step, residuals);
+      if (!std::isfinite(change)) break;
+      if (change <= tolerance ||
+          (change > before / 2 && change <= rounding * max_norm(step.states.back())))
+        return true;
+      growths += int(change > std::exchange(before, change));
+    }
+    return false;
+  }
+
+ private:
+  std::vector<State> residuals_of(const Trajectory::Step& step) {
+    std::vector<State> residuals;
+    for (std::size_t k = 1; k < basis_.size(); ++k) {
+      State rate(step.states[0].size());
+      for (std::size_t l = 1; l < basis_.size(); ++l) {
+        const double weight = basis_.slopes[k * basis_.size() + l] / step.length;
+        for (std::size_t r = 0; r < rate.size(); ++r)
+          rate[r] += weight * (step.states[l][r] - step.states[0][r]);
+      }
+      residuals.push_back(equations_[k - 1].residual(step.states[k], rate));
+    }
+    return residuals;
+  }
+
+  void factor(double length) {
+    for (std::size_t k = 0; k < matrices_.size(); ++k) {
+      equations_[equations_.size() / 2].jacobian(basis_.modes[k].rate / length, matrices_[k]);
+      matrices_[k].factor();
+    }
+  }
+
+  /// Returns the size of the correction.
+  double correct(Trajectory::Step& step, const std::vector<State>& residuals) {
+    std::vector<State> changes(residuals.size(), State(residuals[0].size()));
+    for (std::size_t k = 0; k < matrices_.size(); ++k) {
+      const Radau::Mode& mode = basis_.modes[k];
+      std::vector<std::complex<double>> part(residuals[0].size());
+      for (std::size_t l = 0; l < residuals.size(); ++l) {
+        for (std::size_t r = 0; r < part.size(); ++r)
+          part[r] += mode.from_stages[l] * residuals[l][r];
+      }
+      matrices_[k].solve(part.data());
+      for (std::size_t l = 0; l < residuals.size(); ++l) {
+        for (std::size_t r = 0; r < part.size(); ++r)
+          changes[l][r] +=
+              mode.to_stages[l].real() * part[r].real() - mode.to_stages[l].imag() * part[r].imag();
+      }
+    }
+    std::vector<double> sizes;
+    for (std::size_t l = 0; l < changes.size(); ++l) {
+      std::ranges::transform(step.states[l + 1], changes[l], step.states[l + 1].begin(),
+                             std::minus());
+      sizes.push_back(max_norm(changes[l]));
+    }
+    return max_norm(sizes);
+  }
+
+  const Radau& basis_;
+  std::vector<Galerkin> equations_;
+  std::vector<Banded<std::complex<double>>> matrices_;
+  bool linear_;
+};
+
+}  // namespace
+
+StageSolver radau_stages(const System& system, const Trajectory& path) {
+  return RadauIteration(system, path);
+}
+
+StageSolver sampled_stages(const System& system, const std::vector<Formula>& solution,
+                           const Trajectory& path) {
+  System holder(system.size());
+  holder.left = system.left;
+  holder.right = system.right;
+  holder.inertia = solution;
+  return [rows = NodalRows(holder, path.points), &path](Trajectory::Step& step, double) mutable {
+    for (std::size_t k = 1; k < step.states.size(); ++k) {
+      rows.set_time(time_of(step, path.time.nodes[k]));
+      for (std::size_t i = 0; i < path.m; ++i) path.scatter(rows.inertia(i), i, step.states[k]);
+    }
+    return std::ranges::all_of(step.states, [](const State& state) { return all_finite(state); });
+  };
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,52 @@
+#pragma once
+
+// A function of x and t that is a polynomial on each element in each step.
+
+#include "elements/series.hpp"
+#include "nodes.hpp"
+
+namespace layercheck::detail {
+
+/// Values at the Lobatto nodes, node by node; elements share their ends.
+using State = std::vector<double>;
+
+struct Trajectory {
+  struct Step {
+    double start = 0, length = 0;
+    double age = 0;             ///< of its end, since the data were last not smooth
+    std::vector<State> states;  ///< at the Radau nodes
+  };
+
+  Trajectory(const Partition& elements, std::size_t components, std::size_t degree,
+             std::size_t stages);
+
+  /// At the end of a step, it is that step's.
+  [[nodiscard]] std::size_t step_at(double t) const;
+  [[nodiscard]] State at(double t, int derivative = 0) const;
+  [[nodiscard]] Series series(const State& state) const;
+  /// From values at `points`, which has each joint twice.
+  void scatter(const double* values, std::size_t i, State& state) const;
+
+  Partition partition;
+  Mesh joints;
+  std::size_t m;
+  const Lobatto& space;
+  const Radau& time;
+  std::vector<Point> points;
+  std::vector<Step> steps;
+};
+
+/// Interpolates states at fixed points.
+class Probe {
+ public:
+  Probe(const Trajectory& path, const std::vector<Point>& points);
+  /// Laid out like Solution::values.
+  [[nodiscard]] std::vector<double> operator()(const State& state) const;
+
+ private:
+  std::size_t m_, nodes_;
+  std::vector<std::size_t> firsts_;
+  std::vector<double> weights_;
+};
+
+}  // namespace layercheck::detail
