@@ -62,8 +62,15 @@ end
 function send(results)
 data = [];
 for k = 1:numel(results)
-  value = results{k};
-  if isnumeric(value) && ismatrix(value) && ~any(imag(value(:)))
+  value = squeeze(results{k});
+  if isnumeric(value) && ndims(value) == 3
+    % Values over x, t and the unknowns go as one matrix for each unknown.
+    [count, shortest] = min(size(value));
+    value = permute(value, [setdiff(1:3, shortest), shortest]);
+    for i = 1:count
+      data = [data; size(value, 1); size(value, 2); reshape(double(value(:, :, i)).', [], 1)];
+    end
+  elseif isnumeric(value) && ismatrix(value) && ~any(imag(value(:)))
     data = [data; size(value)'; reshape(full(double(real(value))).', [], 1)];
   else
     data = [data; 0; 0];

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 #include <fnmatch.h>
 
+#include "layercheck/certificate.hpp"
 #include "layercheck/decomposition.hpp"
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/other_solutions.hpp"
@@ -115,6 +116,17 @@ void note_row(const Study& study) {
                    study.rows.size() > 1 ? ", the sweep's first row; --set chooses another" : ""));
 }
 
+double time_of(const Options& o, const Row& row, const System& system) {
+  const double end = value_of(system.duration);
+  if (o.time.empty()) return end;
+  if (!system.evolves()) throw InputError("--time needs a time-dependent study. Leave it out.");
+  const double time =
+      value_of(substitute(read_formula({o.time, "--time"}, {row.values, {}}, false), row.values));
+  if (time >= 0 && time <= end) return time;
+  throw InputError(
+      fmt::format("--time is {:g}, outside the study. Choose from 0 to {:g}.", time, end));
+}
+
 ExitCode init(const Options& o) {
   const std::string path = o.file.empty() ? "study.toml" : o.file;
   const std::string flags = o.script.empty() ? "" : flags_for_solver(o.script);
@@ -151,9 +163,14 @@ ExitCode solve(const Options& o) {
   const MethodSummary method = summarize(study, subject);
   note_row(study);
   if (study.methods.size() > 1) note("Using the first of the methods; --method chooses another.");
-  note(fmt::format("Method: {}, `N = {}`.\nProblem: {}.", method.description, task.N,
-                   method.layers));
-  deliver(o, write(subject.solve(task).solution, task, format));
+  note(fmt::format("Method: {}, {}.\nProblem: {}.", method.description,
+                   detail::describe(task.resolution()), method.layers));
+  const double time = time_of(o, study.rows[0], task.system);
+  Computed computed = subject.solve(task);
+  while (computed.time < time * (1 - 1e-12) && computed.next()) continue;
+  if (task.system.evolves())
+    note(fmt::format("Time: `t = {:g}`; --time chooses another.", computed.time));
+  deliver(o, write(computed.solution, task, format));
   return done;
 }
 
@@ -162,9 +179,10 @@ std::optional<ErrorMeasure> measure_of(const Options& o) {
   const std::string kind = !o.error.empty()  ? detail::lower_case(o.error)
                            : o.parts > 0     ? "refined"
                            : !o.norm.empty() ? "global"
+                           : o.certify       ? "nodal"
                                              : "";
   if (kind.empty()) return std::nullopt;
-  return ErrorMeasure{parse_error_kind(kind), detail::lower_case(o.norm), o.parts};
+  return ErrorMeasure{parse_error_kind(kind), detail::lower_case(o.norm), o.parts, o.certify};
 }
 
 ExitCode table(const Options& o) {
@@ -180,6 +198,34 @@ ExitCode table(const Options& o) {
   return done;
 }
 
+Reference reference_at(const Options& o, const System& system, int digits, double time) {
+  if (!system.evolves()) return solve_reference(system, digits);
+  Reference truth = solve_in_time(system, digits).at_time(time);
+  const double reached = truth.error_estimate() / truth.norm();
+  if (!(reached > std::pow(10.0, -digits))) return truth;
+  const std::string cause = examine(system).compatibility.detail;
+  const std::string text =
+      fmt::format("the error is about {:.1e} of the solution. {}", reached,
+                  cause.empty() ? "It is rough, or more digits need more than double precision."
+                                : "The data are not compatible: " + cause + ".");
+  if (o.digits) throw NoAnswer("accuracy not reached: " + text + " Ask for fewer digits.");
+  note("Note: " + text);
+  return truth;
+}
+
+/// The bound is on the distance of the very digits that are printed.
+void replace_estimates(std::vector<Decimal>& values, const Certificate& certificate,
+                       const Formula& x) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const Range error =
+        certificate.enclose(parse_formula(values[i].text) - unknown_symbol(i, 0), x);
+    values[i].error = std::max({-error.least, error.greatest, certificate.error_bound()});
+    if (!std::isfinite(values[i].error))
+      throw NoAnswer("not certified: the point " + to_string(x) +
+                     " cannot be enclosed. Write it more simply.");
+  }
+}
+
 ExitCode reference(const Options& o) {
   const Study study = load_checked(o);
   const Row& row = study.rows[0];
@@ -189,14 +235,27 @@ ExitCode reference(const Options& o) {
   for (const std::string& text : o.at)
     points.push_back(substitute(read_formula({text, "--at"}, {row.values, {}}, false), row.values));
   note_row(study);
+  if (o.certify && (o.reduced || o.derivative > 0))
+    throw NoAnswer(
+        "not certified: certificates cover the values of the full problem, and neither derivatives "
+        "nor the reduced one.");
+  const int digits = o.digits.value_or(task.system.evolves() ? 6 : 30);
+  const double time = time_of(o, row, task.system);
+  const std::optional<Certificate> certificate =
+      o.certify ? std::optional(certify(task.system, digits)) : std::nullopt;
   const Reference truth =
-      solve_reference(o.reduced ? reduced_problem(task.system) : task.system, o.digits);
+      certificate
+          ? certificate->reference()
+          : reference_at(o, o.reduced ? reduced_problem(task.system) : task.system, digits, time);
   if (const std::string which = detail::which_solution(task.system, truth); !which.empty())
     note("Note: " + which);
-  ReferenceValues values{study.system.unknowns, task.parameters, o.digits, o.derivative};
+  ReferenceValues values{study.system.unknowns, task.parameters, digits, o.derivative};
+  if (task.system.evolves()) values.time = time;
+  values.certified = o.certify;
   for (const Formula& x : points) {
     std::vector<Decimal> u = truth.decimals(x, o.derivative);
-    values.points.push_back({decimal_text(x, o.digits + 20), std::move(u)});
+    if (certificate) replace_estimates(u, *certificate, x);
+    values.points.push_back({decimal_text(x, digits + 20), std::move(u)});
   }
   deliver(o, write(values, format_of(o)));
   return done;
@@ -239,7 +298,7 @@ ExitCode verify(const Options& o) {
   if (o.studies.empty()) throw InputError("verify needs a study file, or --list.");
   const Study study = load(o, o.studies[0]);
   Verification verification =
-      layercheck::verify(study, subject_of(o, study), {o.only, o.seed, o.cases});
+      layercheck::verify(study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify});
   save_counterexamples(o, verification);
   const bool on_screen = format_of(o) == Format::text && o.output.empty();
   for (const std::string& warning : verification.warnings) {
@@ -305,6 +364,7 @@ std::string report_command(const Options& o) {
   flag("--only", fmt::to_string(fmt::join(o.only, ",")));
   flag("--cases", o.cases ? std::to_string(*o.cases) : "");
   flag("--seed", std::to_string(o.seed));
+  if (o.certify) words.emplace_back("--certify");
   if (o.self_test) words.emplace_back("--selftest");
   flag("-o", "report");
   std::ranges::transform(words, words.begin(), detail::shell_word);
@@ -330,7 +390,7 @@ ExitCode report(const Options& o) {
   Report result{{}, {}, report_command(o), report_date(), !o.no_pdf};
   for (const Study& study : studies) {
     const Dossier& dossier = result.studies.emplace_back(
-        make_dossier(study, subject_of(o, study), {o.only, o.seed, o.cases}));
+        make_dossier(study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify}));
     note(fmt::format("{}: {}", printable(study.path), to_string(dossier.verdict())));
     for (const auto* warnings : {&dossier.verification.warnings, &dossier.omissions}) {
       for (const std::string& warning : *warnings) note("warning: " + warning);

@@ -68,7 +68,7 @@ class Parser {
 
   CLI::App app;
   Options o;
-  std::string intervals;  // -N, which becomes a setting
+  std::string intervals, steps;  // -N and -M, which become settings
 
  private:
   CLI::App* command(const char* name, const char* description, const char* examples) {
@@ -86,6 +86,7 @@ class Parser {
     repeatable(sub, "--set", o.settings, "Fix a parameter, a sweep variable or N, as name=value");
     sub->add_option("-N", intervals,
                     "Mesh intervals, as --set N= (default: the study's; 1024 for solve)");
+    sub->add_option("-M", steps, "Time steps, as --set M=");
     sub->add_option("--method", o.method,
                     "Of several methods, keep the one with this name or number");
     return study;
@@ -140,6 +141,7 @@ class Parser {
   }
 
   void with_checks(CLI::App* sub) {
+    sub->add_flag("--certify", o.certify, "Prove the references right, and refuted claims false");
     repeatable(sub, "--only", o.only, "Run only these checks, separated by commas")->delimiter(',');
     sub->add_option("--seed", o.seed, "Seed for the random cases (default: 1)")
         ->transform(whole_decimal());
@@ -164,6 +166,7 @@ class Parser {
     sub = command("solve", "Print the discrete solution",
                   "  layercheck solve study.toml -N 256 --set eps=1e-6");
     with_study(sub);
+    sub->add_option("--time", o.time, "The first time level from this time on (default: the end)");
     with_output(sub);
 
     sub = command("table", "Print the parameter-by-N table of errors",
@@ -171,6 +174,7 @@ class Parser {
                   "--format latex");
     with_study(sub);
     with_measure(sub, "two-mesh");
+    sub->add_flag("--certify", o.certify, "Enclose each true nodal error rigorously");
     sub->add_flag("--components", o.components, "One table for each unknown");
     with_solver(sub);
     with_output(sub);
@@ -179,7 +183,11 @@ class Parser {
                   "  layercheck reference study.toml --at eps --at 0.5 --digits 40");
     with_study(sub);
     repeatable(sub, "--at", o.at, "A point, as a formula; may be repeated")->required();
-    sub->add_option("--digits", o.digits, "Digits, relative to the solution's norm (default: 30)")
+    sub->add_option("--time", o.time, "The time, as a formula (default: the end)");
+    sub->add_flag("--certify", o.certify, "Prove a bound on the error");
+    sub->add_option_function<int>(
+           "--digits", [this](int n) { o.digits = n; },
+           "Digits, relative to the solution's norm (default: 30; in time, up to 6)")
         ->transform(whole_decimal());
     sub->add_option("--derivative", o.derivative, "Print this derivative instead")
         ->transform(whole_decimal())
@@ -269,6 +277,7 @@ std::variant<Options, ExitCode> parse_options(int argc, char** argv, const std::
     return done;
   }
   if (!parser.intervals.empty()) parser.o.settings.push_back("N=" + parser.intervals);
+  if (!parser.steps.empty()) parser.o.settings.push_back("M=" + parser.steps);
   parser.o.command = parser.app.get_subcommands().at(0)->get_name();
   return parser.o;
 }

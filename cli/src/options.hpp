@@ -20,12 +20,13 @@ struct Options {
   std::uint64_t seed = 1;
   std::optional<std::size_t> cases;
   double timeout = 120;
-  int digits = 30;
+  std::optional<int> digits;
   int derivative = 0;
   bool components = false, reduced = false, list = false, self_test = false, no_pdf = false;
   bool verbose = false;
   std::string function, script, inputs, outputs, interpreter, worker;
-  std::string norm;
+  std::string norm, time;
+  bool certify = false;
   std::size_t parts = 0;
 };
 

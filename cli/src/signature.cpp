@@ -20,6 +20,7 @@ using Names = std::vector<std::string>;
 std::string meaning_of(const std::string& name) {
   static const std::map<std::string, Names> spellings{
       {"N", {"n", "nx", "ne", "nel", "nelem", "ncells", "intervals"}},
+      {"M", {"m", "nt", "steps", "nsteps"}},
       {"eps", {"eps", "ep", "epsi", "epsilon", "e", "nu", "mu"}},
       {"1/eps", {"pe", "peclet", "re"}},
       {"x", {"x", "xi", "xx", "xs", "mesh", "grid", "nodes"}},
@@ -30,7 +31,9 @@ std::string meaning_of(const std::string& name) {
   return "";
 }
 
-bool is_input(const std::string& meaning) { return meaning == "N" || meaning.ends_with("eps"); }
+bool is_input(const std::string& meaning) {
+  return meaning == "N" || meaning == "M" || meaning.ends_with("eps");
+}
 
 /// Group 1 of each match.
 Names matches(const std::string& text, const char* pattern) {

@@ -162,7 +162,8 @@ class Nonlinear(Case):
         )
         text = (EXAMPLES / "gallery/quasilinear.toml").read_text()
         (self.folder / "s.toml").write_text(text + claims)
-        checks = self.json("verify", "s.toml", "--only", "claim-1,claim-2,claim-3", code=1)["checks"]
+        only = "--only=claim-1,claim-2,claim-3"
+        checks = self.json("verify", "s.toml", only, code=1)["checks"]
         self.assertEqual([check["verdict"] for check in checks], ["pass", "fail", "pass"])
 
     def test_a_solver_that_reads_the_problem_is_not_given_its_linear_part(self):

@@ -69,7 +69,7 @@ class Precision(Case):
 
     def test_a_baseline_keeps_its_norm_and_its_parts(self):
         (self.folder / "study.toml").write_text(STUDY)
-        for own, other in [(["--norm", "energy"], ["--norm", "l2"]), (["--parts=3"], ["--parts=4"])]:
+        for own, other in [(["--norm=energy"], ["--norm=l2"]), (["--parts=3"], ["--parts=4"])]:
             words = ["study.toml", "--file", "b.json"]
             self.run_program("baseline", "record", *words, *own)
             self.run_program("baseline", "record", *words)

@@ -50,16 +50,20 @@ Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOpt
   };
   for (const ErrorKind kind : {ErrorKind::two_mesh, ErrorKind::nodal, ErrorKind::global}) {
     attempt("The " + to_string(kind) + " table", [&] {
-      std::ranges::move(make_tables(study, solver, kind), std::back_inserter(dossier.tables));
+      std::ranges::move(
+          make_tables(
+              study, solver,
+              ErrorMeasure{.kind = kind, .certified = options.certify && kind == ErrorKind::nodal}),
+          std::back_inserter(dossier.tables));
     });
   }
   if (study.published) {
     attempt("The comparison with the published table",
             [&] { dossier.published = check_baseline(study, solver, *study.published); });
   }
-  for (const auto add :
-       {detail::add_solution_figures, detail::add_convergence_figures, detail::add_parameter_figure,
-        detail::add_decomposition_figures, detail::add_claim_figures}) {
+  for (const auto add : {detail::add_solution_figures, detail::add_convergence_figures,
+                         detail::add_order_figures, detail::add_parameter_figure,
+                         detail::add_decomposition_figures, detail::add_claim_figures}) {
     attempt("A figure", [&] { add(dossier, solver); });
   }
   tidy(dossier.figures);

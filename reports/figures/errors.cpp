@@ -15,10 +15,10 @@ Curve curve_of(const Table& table, const std::string& label) {
 /// The rate, scaled to pass just above the curve's last point.
 Curve guide(const Formula& rate, const Table& table) {
   Curve curve{fmt::format("`{}`", to_string(rate)), Curve::Style::guide};
-  for (const std::size_t N : table.N) {
-    curve.x.push_back(double(N));
-    curve.y.push_back(1.5 * table.uniform.back() * rate_at(rate, {N}) /
-                      rate_at(rate, {table.N.back()}));
+  for (std::size_t k = 0; k < table.N.size(); ++k) {
+    curve.x.push_back(double(table.N[k]));
+    curve.y.push_back(1.5 * table.uniform.back() * rate_at(rate, table.resolution(k)) /
+                      rate_at(rate, table.resolution(table.N.size() - 1)));
   }
   return curve;
 }

@@ -10,6 +10,11 @@ namespace layercheck::detail {
 void add_solution_figures(Dossier& dossier, const Subject& subject);
 /// u, v and w, and w under its bound; only for the paper's class.
 void add_decomposition_figures(Dossier& dossier, const Subject& subject);
+struct Snapshot;
+/// The solution and its error over x and t.
+void add_figures_in_time(Dossier& dossier, const Snapshot& shot, const std::string& setting);
+/// The errors in x and in t, each by itself.
+void add_order_figures(Dossier& dossier, const Subject& subject);
 /// From the dossier's tables.
 void add_convergence_figures(Dossier& dossier, const Subject& subject);
 /// The ratios on which the verdicts on the study's own claims rest.

@@ -33,9 +33,10 @@ class Plots {
       : dossier_(dossier),
         study_(dossier.study),
         shot_(study_, subject),
-        setting_(fmt::format("{}`N = {}`",
-                             study_.columns.empty() ? "" : study_.describe(shot_.row) + ", ",
-                             shot_.task.N)) {}
+        setting_((study_.columns.empty() ? "" : study_.describe(shot_.row) + ", ") +
+                 describe(shot_.task.resolution())) {}
+
+  void in_time() { add_figures_in_time(dossier_, shot_, setting_ + "." + method_note(dossier_)); }
 
   void solutions() {
     const std::size_t m = shot_.u.components;
@@ -43,7 +44,7 @@ class Plots {
     std::vector<PlacedLayer> shown;
     for (const PlacedLayer& layer : shot_.layers) {
       const auto alike = [&](const PlacedLayer& other) {
-        return same_side(other, layer) && layer.width < 4 * other.width;
+        return other.anchor == layer.anchor && layer.width < 4 * other.width;
       };
       if (layer.width < shot_.u.mesh.length() / 12 && shown.size() < 4 &&
           std::ranges::none_of(shown, alike))
@@ -60,7 +61,10 @@ class Plots {
                : all);
     }
     for (const PlacedLayer& side : sides()) {
-      add(over_distance({same_side(side, sides()[0]) ? "solution-log" : "solution-log-right",
+      if (!side.cause.empty()) continue;
+      add(over_distance({side.direction > 0 || sides()[0].direction < 0 || !sides()[0].cause.empty()
+                             ? "solution-log"
+                             : "solution-log-right",
                          "The solution on a logarithmic axis", "", "`U`", true},
                         shot_.u, side));
     }
@@ -98,7 +102,8 @@ class Plots {
 
   void error() {
     const Solution<double> error = shot_.error(study_);
-    const Figure figure{"error", "The error at the nodes", "`x`", "`U - u`", sides().size() == 1};
+    const Figure figure{"error", "The error at the nodes", "`x`", "`U - u`",
+                        sides().size() == 1 && sides()[0].cause.empty()};
     add(figure.log_x ? over_distance(figure, error, sides()[0])
                      : over_x(figure, error, 0, shot_.u.components));
   }
@@ -116,7 +121,10 @@ class Plots {
   }
 
   void add(Figure figure) {
-    figure.caption += "; " + setting_ + "." + method_note(dossier_);
+    figure.caption +=
+        "; " + setting_ +
+        (study_.system.evolves() && figure.id != "mesh" ? ", at the last time." : ".") +
+        method_note(dossier_);
     dossier_.figures.push_back(std::move(figure));
   }
 
@@ -159,14 +167,15 @@ class Plots {
     steps.resize(std::min(3 * stride(), steps.size()));
     const double reach =
         std::max(6 * layer.width, 1.001 * std::accumulate(steps.begin(), steps.end(), 0.0));
-    return drawn({id,
-                  fmt::format("{} in the layer of width `{:.2g}` at `x = {:g}`", what, layer.width,
-                              layer.anchor),
-                  distance_label(layer),
-                  last - first == 1 ? "`" + shot_.task.system.unknowns[first] + "`" : "`U`"},
-                 shot_.u, first, last, [&](std::size_t j) {
-                   return distance(j) <= reach ? std::optional(distance(j)) : std::nullopt;
-                 });
+    return drawn(
+        {id,
+         fmt::format("{} in the layer of width `{:.2g}` at `x = {:g}`{}", what, layer.width,
+                     layer.anchor, layer.cause.empty() ? "" : ", which comes from " + layer.cause),
+         distance_label(layer),
+         last - first == 1 ? "`" + shot_.task.system.unknowns[first] + "`" : "`U`"},
+        shot_.u, first, last, [&](std::size_t j) {
+          return std::abs(distance(j)) <= reach ? std::optional(distance(j)) : std::nullopt;
+        });
   }
 
   Dossier& dossier_;
@@ -179,6 +188,7 @@ class Plots {
 
 void add_solution_figures(Dossier& dossier, const Subject& subject) {
   Plots plots(dossier, subject);
+  plots.in_time();
   plots.solutions();
   plots.mesh();
   plots.error();

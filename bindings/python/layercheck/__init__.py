@@ -59,7 +59,8 @@ def _inputs(
         if solver is None:
             yield words
             return
-        known = ["N", "parts", *run("show", *words)["rows"][0]["parameters"]]
+        shown = run("show", *words)
+        known = ["N", "parts", *(["M"] if shown["M"] else []), *shown["rows"][0]["parameters"]]
         with flags_for(solver, known) as flags:
             yield words + flags
 
@@ -109,7 +110,12 @@ def table(
 
 
 def reference(
-    study: StudyLike, *, digits: int = 16, derivative: int = 0, **values: object
+    study: StudyLike,
+    *,
+    digits: int | None = None,
+    derivative: int = 0,
+    time: float | None = None,
+    **values: object,
 ) -> Callable[[ArrayLike], Array]:
     """The true solution in the sweep's first row: a function with one column for each unknown."""
     with _inputs(study, None, values) as words:
@@ -120,7 +126,8 @@ def reference(
 
     def evaluate(x: ArrayLike) -> Array:
         points = [f"--at={ends.get(p, Decimal(p))}" for p in np.asarray(x, float).ravel().tolist()]
-        flags = _flags(digits=digits, derivative=derivative)
+        flags = _flags(digits=digits or (None if shown["M"] else 16), derivative=derivative)
+        flags += _flags(time=time)
         rows = []
         with _inputs(study, None, values) as words:
             for first in range(0, len(points), batch):

@@ -153,6 +153,15 @@ def encode(value: Any) -> array[float]:
     return array("d", [0, 0])
 
 
+def sheets_of(value: Any) -> list[Any]:
+    """Values over x, t and the unknowns, as one matrix for each unknown; anything else as it is."""
+    numpy = sys.modules.get("numpy")
+    with contextlib.suppress(TypeError, ValueError):
+        if numpy is not None and (block := numpy.squeeze(value)).ndim == 3:
+            return list(numpy.moveaxis(block, numpy.argmin(block.shape), 0))
+    return [value]
+
+
 def explain(error: BaseException) -> None:
     """Writes the error with the user's own frames, and without ours."""
     frames = traceback.extract_tb(error.__traceback__)
@@ -169,7 +178,8 @@ def answer(call: Callable[[str], Any]) -> None:
         several = isinstance(result, tuple) or (isinstance(result, list) and len(result) < 8)
         with open(path("result"), "wb") as file:
             for value in result if several else [result]:
-                encode(value).tofile(file)
+                for sheet in sheets_of(value):
+                    encode(sheet).tofile(file)
     except BaseException as error:
         explain(error)
 

@@ -118,6 +118,11 @@ std::string to_study(const Task& task, const std::string& title) {
   };
   list("equations", equation_sides(task.system));
   list("boundary", boundary_sides(task.system));
+  if (!task.system.shifts.empty()) list("history", history_sides(task.system));
+  if (task.system.evolves()) {
+    list("initial", initial_sides(task.system));
+    text += fmt::format("\n[time]\nend = \"{}\"\n", to_string(task.system.duration));
+  }
   if (!task.system.guess.empty()) text += "\n[guess]\n";
   for (std::size_t i = 0; i < task.system.guess.size(); ++i)
     text += fmt::format(
@@ -128,8 +133,10 @@ std::string to_study(const Task& task, const std::string& title) {
     text += fmt::format("{} = \"{}\"\n", name, value);
   const Method& method = task.method;
   text +=
-      fmt::format("\n[sweep]\nN = [{}]\n\n[method]\nmesh = \"{}\"\nscheme = \"{}\"\nsigma = {}\n",
-                  task.N, method.mesh, method.scheme, method.sigma);
+      fmt::format("\n[sweep]\nN = [{}]\n{}\n[method]\nmesh = \"{}\"\nscheme = \"{}\"\nsigma = {}\n",
+                  task.N, task.system.evolves() ? fmt::format("M = [{}]\n", task.M) : "",
+                  method.mesh, method.scheme, method.sigma);
+  if (task.system.evolves()) text += fmt::format("stepper = \"{}\"\n", method.stepper);
   if (method.alpha) text += fmt::format("alpha = {}\n", *method.alpha);
   if (method.beta) text += fmt::format("beta = {}\n", *method.beta);
   if (task.system.scaled_convection) text += "scaled_convection = true\n";

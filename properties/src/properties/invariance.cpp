@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "data.hpp"
+#include "layercheck/detail/piecewise.hpp"
 #include "layercheck/reference.hpp"
 
 namespace layercheck::properties {
@@ -59,8 +60,11 @@ Method reflect(Method method, const System& system) {
 
 Finding linearity(const Subject& subject, const Task& task) {
   const Computed given = solve_checked(subject, task);
-  const Computed ones =
-      solve_checked(subject, detail::with_sources(task, [](const Formula&) { return Formula(1); }));
+  // With a jump that is kept in view, the mesh stays the same.
+  const auto one = [](const Formula& f) {
+    return detail::holds_jump(f) ? 1 + Formula(Op::multiply, {0, f}) : Formula(1);
+  };
+  const Computed ones = solve_checked(subject, detail::with_sources(task, one));
   const Computed mixed = solve_checked(
       subject, detail::with_sources(task, [](const Formula& f) { return 3 - 2 * f; }));
   std::vector<double> expected = interpolate(ones.solution, given.solution.mesh.nodes);

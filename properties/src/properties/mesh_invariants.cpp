@@ -49,6 +49,16 @@ Finding mesh_invariants(const Subject& subject, const Task& task) {
   const double coarsest = detail::max_norm(mesh.steps) * double(task.N) / mesh.length();
   if (detail::has_users_mesh(task.method)) return {};
   const LayerStructure structure = find_layers(detail::outline_of(task.system), task.method);
+  for (const InteriorPoint& point : structure.points) {
+    const std::size_t j = mesh.nearest_node(point.at);
+    if (std::abs(gap(mesh.nodes[j], point.at, mesh.length())) <=
+            ratio_rounding * mesh.steps[std::min(j, task.N - 1)] ||
+        detail::mesh_kind(task.method.mesh).grading == detail::Grading::none)
+      continue;
+    return {false,
+            "there is no node at " + detail::describe(locate(point.at, mesh.left, mesh.right))};
+  }
+  if (!structure.points.empty()) return {};
   // Half of the steps are spread evenly, and each layer has its share of the rest.
   const double allowed = structure.layers.size() > 2 ? 2.0 * double(structure.layers.size()) : 2;
   if (coarsest > allowed + ratio_rounding) {

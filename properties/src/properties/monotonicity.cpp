@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "data.hpp"
+#include "layercheck/detail/interval.hpp"
 #include "layercheck/reference.hpp"
 
 namespace layercheck {
@@ -32,17 +33,25 @@ std::vector<double> on_mesh(const Formula& f, const System& system, const Mesh& 
 }
 
 Finding stays_non_negative(const Subject& subject, const Task& task, const std::string& data) {
-  const Computed computed = solve_checked(subject, task);
-  const std::vector<double>& values = computed.solution.values;
-  const auto r = std::size_t(std::ranges::min_element(values) - values.begin());
-  // Ours never subtracts, so it gets no tolerance at all.
-  const double tolerance =
-      subject.capabilities().follows_method() ? 0 : detail::doubt(computed, r, max_norm(values));
-  if (values[r] >= -tolerance) return {};
-  return {false,
-          fmt::format("with {}, {} is `{:.3g}`", data, describe_entry(task, computed.solution, r),
-                      values[r]),
-          -values[r]};
+  Computed computed = solve_checked(subject, task);
+  double norm = 0;
+  do {
+    const std::vector<double>& values = computed.solution.values;
+    const auto r = std::size_t(std::ranges::min_element(values) - values.begin());
+    norm = std::max(norm, max_norm(values));
+    // Ours never subtracts in a plain problem, so it gets no tolerance at all there.
+    const double tolerance = subject.capabilities().follows_method() && task.system.is_plain()
+                                 ? 0
+                                 : detail::doubt(computed, r, norm);
+    if (values[r] >= -tolerance) continue;
+    return {
+        false,
+        fmt::format("with {}, {} is `{:.3g}`{}", data, describe_entry(task, computed.solution, r),
+                    values[r],
+                    task.system.evolves() ? fmt::format(" at `t = {:.4g}`", computed.time) : ""),
+        -values[r]};
+  } while (computed.next());
+  return {};
 }
 
 }  // namespace
@@ -77,7 +86,10 @@ Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
         subject, unit,
         fmt::format("data 1 at the {} end and 0 elsewhere", left ? "left" : "right"));
   }
-  return finding;
+  if (!finding.holds || !task.system.evolves()) return finding;
+  Task unit = detail::without_sources(task);
+  unit.system.initial.assign(task.system.size(), 1);
+  return stays_non_negative(subject, unit, "initial data 1 and no other");
 }
 
 Finding continuous_maximum_principle(const Subject& subject, const Task& task) {
@@ -102,6 +114,7 @@ Finding comparison_principle(const Subject& subject, const Task& task) {
 
 Range solution_bounds(const System& original, const Mesh& mesh) {
   constexpr double infinity = std::numeric_limits<double>::infinity();
+  if (original.evolves()) return detail::bounds_in_time(original);
   const System system = normalize(original);
   const Mesh points = bisect(mesh);  // some schemes sample between the nodes
   Range range{infinity, -infinity};
@@ -118,13 +131,34 @@ Range solution_bounds(const System& original, const Mesh& mesh) {
     const std::vector<double> sum = on_mesh(row_sum(system, i), system, points);
     for (std::size_t j = 0; j < f.size(); ++j) include(-f[j], sum[j]);
   }
+  for (const PointSource& source : system.sources) include(-value_of(source.strength), 0);
+  for (const Shift& shift : system.shifts) {
+    const Formula& end = value_of(shift.distance) < 0 ? system.left : system.right;
+    const Formula reach = call(Op::abs, shift.distance);
+    const Formula middle = end + shift.distance / 2;
+    for (const int sign : {1, -1})
+      include(sign * detail::minimum_of(sign * system.history[shift.unknown], middle - reach / 2,
+                                        middle + reach / 2)
+                         .bound,
+              1);
+  }
   return range;
 }
 
 Finding discrete_stability(const Subject& subject, const Task& original) {
+  if (original.system.evolves()) {
+    // Without forcing the bound is sharp, and a jump at a corner excites every mode.
+    Task rough = detail::without_sources(original);
+    rough.system.initial.assign(original.system.size(), 1);
+    const Finding finding = detail::stays_within_bounds(subject, original);
+    return finding.holds ? detail::stays_within_bounds(subject, rough) : finding;
+  }
   if (!original.system.is_linear()) return detail::compare_nonlinear(subject, original, true);
   Task task = original;
   System& system = task.system = normalize(task.system);
+  // The lemma bounds neither of these.
+  system.sources.clear();
+  std::ranges::fill(system.history, 0);
   double bound = 0;
   for (std::size_t i = 0; i < system.size(); ++i) {
     for (auto* condition : {&system.at_left[i], &system.at_right[i]}) {

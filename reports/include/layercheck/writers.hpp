@@ -22,6 +22,8 @@ struct ReferenceValues {
   int digits = 30;
   int derivative = 0;
   std::vector<At> points = {};
+  std::optional<double> time = {};
+  bool certified = false;  ///< the errors of the decimals are proved bounds
 };
 
 /// Its equations, conditions and rows.

@@ -47,6 +47,7 @@ Assignments assignments_of(const System& system) {
   for (std::size_t i = 0; i < system.size(); ++i) {
     result.emplace_back("left_" + system.unknowns[i], system.at_left[i].data);
     result.emplace_back("right_" + system.unknowns[i], system.at_right[i].data);
+    if (system.evolves()) result.emplace_back("initial_" + system.unknowns[i], system.initial[i]);
   }
   for (auto& entry : result)
     entry.second = detail::safe_in_doubles(entry.second, system.left, system.right);

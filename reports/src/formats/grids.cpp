@@ -26,7 +26,8 @@ std::string heading(const Table& table) {
            (table.norm == "max"
                 ? ""
                 : " in the " + (table.norm == "l2" ? "`L^2`" : table.norm) + " norm")}};
-  return names.at(table.kind) + (table.component.empty() ? "" : " in `" + table.component + "`");
+  return names.at(table.kind) + (table.component.empty() ? "" : " in `" + table.component + "`") +
+         (table.M.empty() ? "" : ", over all time levels");
 }
 
 std::string id_of(const Table& table) {
@@ -36,6 +37,60 @@ std::string id_of(const Table& table) {
 /// A value that its digits cannot show gives way to that limit.
 void mark_if_lost(Entry& entry, double floor) {
   if (entry.number <= floor && floor > 0) entry.text = fmt::format("< {:.0e}", 1.5 * floor);
+}
+
+std::string column_of(const Table& table, std::size_t k) {
+  return std::to_string(table.N[k]) + (table.M.empty() ? "" : "/" + std::to_string(table.M[k]));
+}
+
+/// With those of its decimals that both ends of the enclosure round to, in the style 'e' or 'f'.
+Entry certified_entry(Range range, char style, int most_decimals = 3) {
+  const std::string format = std::string("{:.{}") + style + "}";
+  Entry entry((range.least + range.greatest) / 2, "{}");
+  for (int decimals = most_decimals; decimals >= 0; --decimals) {
+    entry.text = fmt::format(fmt::runtime(format), range.least, decimals);
+    if (entry.text == fmt::format(fmt::runtime(format), range.greatest, decimals) &&
+        std::isfinite(range.greatest - range.least))
+      return entry;
+  }
+  entry.text = style == 'e' ? fmt::format("< {:.0e}", 1.5 * range.greatest) : "";
+  return entry;
+}
+
+Range largest_enclosure(const Table& table, std::size_t k) {
+  Range largest;
+  for (const Table::Line& row : table.rows)
+    largest = {std::max(largest.least, row.enclosures[k].least),
+               std::max(largest.greatest, row.enclosures[k].greatest)};
+  return largest;
+}
+
+Range enclosed_order(const Table& table, std::size_t k) {
+  constexpr double rounding = 1e-12;  // far more than two logarithms and two quotients lose
+  const Range coarse = largest_enclosure(table, k);
+  const Range fine = largest_enclosure(table, k + 1);
+  const double span = std::log(double(table.N[k + 1]) / double(table.N[k]));
+  return {std::log(coarse.least / fine.greatest) / span - rounding,
+          std::log(coarse.greatest / fine.least) / span + rounding};
+}
+
+constexpr const char* certified_note =
+    " Every digit is certified: each entry is the rounded value of a rigorous enclosure.";
+
+/// The constants rest on a fitted order, so they are left out.
+Grid as_certified(Grid grid, const Table& table) {
+  grid.caption += certified_note;
+  grid.footer = {std::vector<Entry>(grid.labels), std::vector<Entry>(grid.labels)};
+  grid.footer[0][0] = "`E^N`";
+  grid.footer[1][0] = "`p^N`";
+  for (std::size_t k = 0; k < table.N.size(); ++k) {
+    for (std::size_t r = 0; r < table.rows.size(); ++r)
+      grid.body[r][grid.labels + k] = certified_entry(table.rows[r].enclosures[k], 'e');
+    grid.footer[0].push_back(certified_entry(largest_enclosure(table, k), 'e'));
+    if (k + 1 < table.N.size())
+      grid.footer[1].push_back(certified_entry(enclosed_order(table, k), 'f'));
+  }
+  return grid;
 }
 
 std::vector<Entry> line(const std::string& label, std::size_t labels,
@@ -51,10 +106,11 @@ std::vector<Entry> line(const std::string& label, std::size_t labels,
 Grid grid_of(const Table& table) {
   Grid grid{id_of(table), fmt::format("{}: {}.", heading(table), table.method.description)};
   grid.labels = std::max<std::size_t>(table.columns.size(), 1);
-  grid.spanner = "Number of mesh intervals `N`";
+  grid.spanner =
+      table.M.empty() ? "Number of mesh intervals `N`" : "Mesh intervals `N` / time steps `M`";
   for (const std::string& name : table.columns) grid.header.push_back("`" + name + "`");
   grid.header.resize(grid.labels);
-  for (const std::size_t N : table.N) grid.header.push_back(std::to_string(N));
+  for (std::size_t k = 0; k < table.N.size(); ++k) grid.header.push_back(column_of(table, k));
   for (const Table::Line& row : table.rows) {
     std::vector<Entry>& entries =
         grid.body.emplace_back(line("", grid.labels, row.values, scientific));
@@ -64,6 +120,7 @@ Grid grid_of(const Table& table) {
       entries[c] = "`" + to_string(row.labels[c]) + "`";
     }
   }
+  if (!table.rows[0].enclosures.empty()) return as_certified(grid, table);
   const auto add = [&](const char* label, const std::vector<double>& values, const char* format) {
     grid.footer.push_back(line(label, grid.labels, values, format));
   };
@@ -91,17 +148,28 @@ Grid comparison_of(const std::vector<const Table*>& tables) {
   Grid grid{id_of(*tables[0]) + "-comparison",
             heading(*tables[0]) + ", largest over the sweep, with their orders in `1/N`.",
             {"`N`"}};
-  for (const std::size_t N : tables[0]->N) grid.body.push_back({std::to_string(N)});
+  if (!tables[0]->M.empty()) grid.header = {"`N` / `M`"};
+  for (std::size_t k = 0; k < tables[0]->N.size(); ++k)
+    grid.body.push_back({column_of(*tables[0], k)});
   for (const Table* table : tables) {
     grid.header.insert(grid.header.end(), {printable(table->method.name), "order"});
     grid.caption +=
         fmt::format(" {}: {}.", printable(table->method.name), table->method.description);
     for (std::size_t k = 0; k < table->N.size(); ++k) {
+      if (!table->rows[0].enclosures.empty()) {
+        grid.body[k].insert(
+            grid.body[k].end(),
+            {certified_entry(largest_enclosure(*table, k), 'e'),
+             k + 1 < table->N.size() ? certified_entry(enclosed_order(*table, k), 'f', 2)
+                                     : Entry()});
+        continue;
+      }
       grid.body[k].emplace_back(table->uniform[k], scientific);
       grid.body[k].push_back(k < table->orders.size() ? Entry(table->orders[k], "{:.2f}")
                                                       : Entry());
     }
   }
+  if (!tables[0]->rows[0].enclosures.empty()) grid.caption += certified_note;
   return grid;
 }
 

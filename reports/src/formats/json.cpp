@@ -32,10 +32,14 @@ Json each(const std::vector<Item>& items, Convert convert) {
 }
 
 Json of_method(const MethodSummary& method) {
-  const auto layer = [](const Layer& l) {
-    return Object()("end", l.end == End::left ? "left" : "right")("width", l.width)("equation",
-                                                                                    l.equation + 1)
-        .json;
+  const auto layer = [&](const Layer& l) {
+    Object object;
+    object("end", l.end == End::left ? "left" : "right")("width", l.width)("equation",
+                                                                           l.equation + 1);
+    if (l.point)
+      object("interior_point", *l.point + 1)("cause",
+                                             to_string(method.structure.points[*l.point].cause));
+    return object.json;
   };
   return Object()("name", method.name)("description", plain(method.description))(
              "alpha", or_null(method.structure.alpha))("beta", or_null(method.structure.beta))(
@@ -48,8 +52,13 @@ Json of_method(const MethodSummary& method) {
 
 Json of_table(const Table& table) {
   const auto row = [](const Table::Line& line) {
-    return Object()("parameters", line.parameters)("values", line.values)("floors", line.floors)
-        .json;
+    Object object;
+    object("parameters", line.parameters)("values", line.values)("floors", line.floors);
+    if (!line.enclosures.empty())
+      object("enclosures", each(line.enclosures, [](const Range& range) {
+               return Json::array({range.least, range.greatest});
+             }));
+    return object.json;
   };
   Object uniform;
   uniform("values", table.uniform)("orders", table.orders)("order", table.order)(
@@ -58,7 +67,7 @@ Json of_table(const Table& table) {
   return document()("error", to_string(table.kind))("norm", table.norm)("parts", table.parts)(
              "method", of_method(table.method))(
              "component", table.component.empty() ? Json() : Json(table.component))("N", table.N)(
-             "rows", each(table.rows, row))("uniform", uniform.json)
+             "M", table.M)("rows", each(table.rows, row))("uniform", uniform.json)
       .json;
 }
 
@@ -69,8 +78,8 @@ Json of_info(const CheckInfo& info) {
 Json of_check(const CheckResult& check) {
   const auto series = [](const ErrorSeries& s) {
     return Object()("name", plain(s.name))("verdict", to_string(s.verdict))(
-               "reason", plain(s.reason))("N", s.N)("errors", s.errors)("worst_at",
-                                                                        each(s.worst_at, plain))
+               "reason", plain(s.reason))(s.over_M ? "M" : "N", s.N)("errors", s.errors)(
+               "worst_at", each(s.worst_at, plain))
         .json;
   };
   Object result{of_info(check.info)};
@@ -79,6 +88,7 @@ Json of_check(const CheckResult& check) {
   for (const auto& [name, value] : check.measured) result.json["measured"][plain(name)] = value;
   for (const auto& [label, count] : check.distribution)
     result.json["distribution"][plain(label)] = count;
+  if (check.certified) result("certified", true);
   if (!check.method.empty()) result("method", check.method);
   if (!check.covers.empty()) result("covers", plain(check.covers))("uniform", check.uniform);
   if (!check.series.empty()) result("series", each(check.series, series));
@@ -108,7 +118,7 @@ Json of_verification(const Verification& v) {
   hypotheses("alpha", or_null(h.alpha))("beta", or_null(h.beta))(
       "convection", hypothesis(h.convection))("coupling", hypothesis(h.coupling))(
       "row_sums", hypothesis(h.row_sums))("boundary", hypothesis(h.boundary))(
-      "smoothness", hypothesis(h.smoothness));
+      "smoothness", hypothesis(h.smoothness))("compatibility", hypothesis(h.compatibility));
   return document()("verdict", to_string(v.verdict))("seed", v.seed)("title", v.title)(
              "solver", plain(v.solver))("methods", each(v.methods, of_method))(
              "hypotheses", hypotheses.json)("checks", each(v.checks, of_check))(
@@ -182,6 +192,14 @@ std::vector<std::string> statements_of(const std::vector<std::pair<Formula, Form
   return lines;
 }
 
+std::vector<std::size_t> time_steps_of(const Study& study) {
+  std::vector<std::size_t> steps;
+  for (const Resolution at :
+       study.system.evolves() ? study.path_of_refinement() : std::vector<Resolution>{})
+    steps.push_back(at.M);
+  return steps;
+}
+
 std::string json_text(const Study& study) {
   const System& system = study.system;
   const auto row = [&](const Row& r) {
@@ -193,12 +211,14 @@ std::string json_text(const Study& study) {
                     [&](const Formula& end) { return value_of(substitute(end, r.values)); }))
         .json;
   };
-  return finish(document()("title", study.title)("unknowns", system.unknowns)(
-                    "equations", statements_of(equation_sides(system)))(
-                    "boundary", statements_of(boundary_sides(system)))(
-                    "interval", std::vector{to_string(system.left), to_string(system.right)})(
-                    "N", study.N)("rows", each(study.rows, row))
-                    .json);
+  return finish(
+      document()("title", study.title)("unknowns", system.unknowns)(
+          "equations", statements_of(equation_sides(system)))(
+          "boundary", statements_of(boundary_sides(system)))(
+          "interval", std::vector{to_string(system.left), to_string(system.right)})("N", study.N)(
+          "M", time_steps_of(study))("initial", statements_of(initial_sides(system)))(
+          "history", statements_of(history_sides(system)))("rows", each(study.rows, row))
+          .json);
 }
 
 std::string json_text(const std::vector<Table>& tables) {
@@ -235,10 +255,12 @@ std::string json_text(const ReferenceValues& values) {
   const auto point = [](const ReferenceValues::At& at) {
     return Object()("x", at.x)("u", each(at.u, [](const Decimal& d) { return d.text; })).json;
   };
-  return finish(document()("unknowns", values.unknowns)("parameters", values.parameters)(
-                    "digits", values.digits)("derivative", values.derivative)(
-                    "error_estimate", error_estimate(values))("points", each(values.points, point))
-                    .json);
+  Object result = document();
+  result("unknowns", values.unknowns)("parameters", values.parameters)("digits", values.digits)(
+      "derivative", values.derivative)("error_estimate", error_estimate(values));
+  if (values.time) result("time", *values.time);
+  if (values.certified) result("certified", true)("error_bound", error_estimate(values));
+  return finish(result("points", each(values.points, point)).json);
 }
 
 std::string json_text(const Verification& verification) {

@@ -20,6 +20,7 @@ std::string json_text(const std::map<std::string, std::map<std::string, std::str
 std::vector<std::string> statements_of(const std::vector<std::pair<Formula, Formula>>& sides);
 
 /// Rounded upwards to two digits, since it is a bound.
+std::vector<std::size_t> time_steps_of(const Study& study);
 std::string error_estimate(const ReferenceValues& values);
 
 }  // namespace layercheck::detail

@@ -31,10 +31,18 @@ std::string version() { return LAYERCHECK_VERSION; }
 std::string write(const Study& study, Format format) {
   if (format == Format::json) return detail::json_text(study);
   std::string text =
-      fmt::format("{}\n  {}\n  {}\nN = {}, for\n", plain(detail::printable(study.title)),
+      fmt::format("{}\n  {}\n  {}\n", plain(detail::printable(study.title)),
                   fmt::join(detail::statements_of(equation_sides(study.system)), "\n  "),
-                  fmt::join(detail::statements_of(boundary_sides(study.system)), ", "),
-                  fmt::join(study.N, ", "));
+                  fmt::join(detail::statements_of(boundary_sides(study.system)), ", "));
+  if (!study.system.shifts.empty())
+    text += fmt::format("  {}, outside the domain\n",
+                        fmt::join(detail::statements_of(history_sides(study.system)), ", "));
+  if (study.system.evolves())
+    text += fmt::format("  {}, until t = {}\nM = {}\n",
+                        fmt::join(detail::statements_of(initial_sides(study.system)), ", "),
+                        to_string(study.system.duration),
+                        fmt::join(detail::time_steps_of(study), ", "));
+  text += fmt::format("N = {}, for\n", fmt::join(study.N, ", "));
   for (const Row& row : study.rows) text += "  " + plain(study.describe(row)) + "\n";
   return text;
 }
@@ -97,7 +105,11 @@ std::string write(const Solution<double>& solution, const Task& task, Format for
 std::string write(const ReferenceValues& values, Format format) {
   if (format == Format::json) return detail::json_text(values);
   Grid grid{
-      "", fmt::format("Error estimate: at most `{}`.", detail::error_estimate(values)), {"`x`"}};
+      "",
+      (values.time ? fmt::format("At `t = {:g}`. ", *values.time) : "") +
+          fmt::format("{}: at most `{}`.", values.certified ? "Certified error" : "Error estimate",
+                      detail::error_estimate(values)),
+      {"`x`"}};
   for (const std::string& name : values.unknowns) {
     grid.header.push_back("`" + name + std::string(std::size_t(values.derivative), '\'') + "`");
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "layercheck/detail/piecewise.hpp"
 #include "layercheck/detail/unicode.hpp"
 #include "rich.hpp"
 
@@ -71,10 +72,31 @@ class Typesetter {
   }
 
   [[nodiscard]] std::string operator()(const Formula& f, Binding least = sum) const {
+    if (is_piecewise(f)) return cases(f);
     return binding(f) < least ? bracketed(bare(f)) : bare(f);
   }
 
  private:
+  [[nodiscard]] std::string cases(Formula f) const {
+    std::string rows;
+    const auto row = [&](const Formula& value, const std::string& condition) {
+      rows += fill(markup_ == Markup::html    ? "<mtr><mtd>{}</mtd><mtd>{}</mtd></mtr>"
+                   : markup_ == Markup::latex ? "{} & {}\\\\"
+                                              : "{} if {}; ",
+                   (*this)(value), condition);
+    };
+    while (const std::optional<Piecewise> parts = as_piecewise(f)) {
+      row(parts->then, (*this)(parts->left) + symbol(parts->relation) + (*this)(parts->right));
+      f = parts->otherwise;
+    }
+    row(f, fill(n_.word, "otherwise"));
+    return fill(markup_ == Markup::html ? "<mrow><mo>{{</mo><mtable>{}</mtable><mo>}}</mo></mrow>"
+                : markup_ == Markup::latex
+                    ? "\\left\\{{\\begin{{array}}{{ll}}{}\\end{{array}}\\right\\}}"
+                    : "({})",
+                rows);
+  }
+
   /// Brackets grow around a stacked fraction; otherwise LaTeX could not break a line inside them.
   [[nodiscard]] std::string bracketed(const std::string& content) const {
     if (content.find("\\frac") != std::string::npos) return "\\left(" + content + "\\right)";
@@ -136,7 +158,7 @@ class Typesetter {
     }
     std::string result;
     if (f.op() == Op::name) {
-      const std::string& text = f.text();
+      const std::string text = f.text() == "dirac" ? "delta" : f.text();
       const std::size_t cut = std::min(text.find('_'), text.find_last_not_of("0123456789") + 1);
       const std::string index =
           text.substr(std::min(cut + std::size_t(text[cut] == '_'), text.size()));
@@ -153,7 +175,10 @@ class Typesetter {
                                                                       : primes == 3 ? "‴"
                                                                                     : "⁗");
     return f.op() == Op::name && !f.arguments().empty()
-               ? result + fill(n_.brackets, bare(f.arguments()[0]))
+               ? result + fill(n_.brackets,
+                               bare(f.arguments()[0]) + (f.arguments().size() > 1
+                                                             ? symbol(",") + bare(f.arguments()[1])
+                                                             : ""))
                : result;
   }
 
@@ -197,7 +222,7 @@ class Typesetter {
 /// The terms of a sum, each with the sign before it.
 void flatten(const Formula& f, std::vector<std::pair<std::string, Formula>>& terms,
              const std::string& first) {
-  if (f.op() != Op::add && f.op() != Op::subtract)
+  if ((f.op() != Op::add && f.op() != Op::subtract) || is_piecewise(f))
     return static_cast<void>(terms.emplace_back(first, f));
   flatten(f.arguments()[0], terms, first);
   terms.emplace_back(f.op() == Op::add ? "+" : "-", f.arguments()[1]);

@@ -47,6 +47,11 @@ void add_claims(const Dossier& dossier, Blocks& blocks) {
       blocks.emplace_back(Paragraph{
           std::string(
               "A pass means that the numerical evidence supports the claim; it is not a proof.") +
+          (std::ranges::any_of(dossier.verification.checks, &CheckResult::certified)
+               ? " Certified are only the table of true errors at the nodes, the bound of the "
+                 "check certificates, and each claim that is called proved false; all other "
+                 "figures are estimates."
+               : "") +
           (dossier.verification.of_papers_class
                ? " The sections, lemmas and theorems are those of Kalaiselvan, Miller and Sigamani."
                : "")});
@@ -105,6 +110,13 @@ void add_problem(const Dossier& dossier, Blocks& blocks) {
   mark_short(conditions);
   blocks.insert(blocks.end(), {Heading{"Problem"}, equations,
                                Paragraph{"with the boundary conditions"}, conditions});
+  if (study.system.evolves() && !study.manufactured)
+    blocks.insert(blocks.end(), {Paragraph{fmt::format("and, for `0 < t <= {}`, the initial data",
+                                                       to_string(study.system.duration))},
+                                 Display{initial_sides(study.system)}});
+  if (!study.system.shifts.empty() && !study.manufactured)
+    blocks.insert(blocks.end(),
+                  {Paragraph{"Outside the domain,"}, Display{history_sides(study.system)}});
   if (!study.exact.empty()) {
     blocks.insert(
         blocks.end(),
@@ -136,6 +148,9 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
   add(h.row_sums, "beta", h.beta);
   add(h.boundary, "", {});
   add(h.smoothness, "", {});
+  if (std::ranges::count(verification.checks, "time-order",
+                         [](const CheckResult& check) { return check.info.id; }) > 0)
+    add(h.compatibility, "", {});
   blocks.insert(
       blocks.end(),
       {Heading{"Hypotheses"},
@@ -226,8 +241,8 @@ void add_provenance(const Report& report, const Dossier* dossier, Blocks& blocks
       blocks.end(),
       {Heading{"Provenance"},
        Paragraph{fmt::format("layercheck {}{}; seed {}. The built-in solver works in double "
-                             "precision. Reference solutions have 9 digits "
-                             "in the checks, and as many as each table and each bound needs. To "
+                             "precision. Reference solutions have 9 digits (6 in time) in the "
+                             "checks, and as many as each table and each bound needs. To "
                              "reproduce this report:",
                              version(), report.date.empty() ? "" : ", " + report.date,
                              report.studies.at(0).verification.seed)},
@@ -245,7 +260,8 @@ Page study_page(const Report& report, const Dossier& dossier, const std::string&
   Gallery gallery;
   for (const Figure& figure : dossier.figures) {
     if (!figure.id.starts_with("claim-"))
-      (figure.id == "convergence" ? lead : gallery).figures.push_back(&figure);
+      (figure.id == "convergence" || figure.id.ends_with("-order") ? lead : gallery)
+          .figures.push_back(&figure);
   }
   add_users_claims(dossier, page.blocks);
   if (!lead.figures.empty()) page.blocks.insert(page.blocks.end(), {Heading{"Convergence"}, lead});

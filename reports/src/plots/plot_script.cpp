@@ -108,6 +108,7 @@ std::string plot_data(const Figure& figure) {
     for (std::size_t p = 0; p < curve.x.size(); ++p) {
       text += fmt::format("{},{},{},{}{}\n", k + 1, curve.x[p], curve.y[p],
                           curve.z.empty() ? "" : fmt::format("{},", curve.z[p]), label);
+      if (figure.row_length > 0 && (p + 1) % figure.row_length == 0) text += '\n';
     }
   }
   return text;
@@ -115,7 +116,7 @@ std::string plot_data(const Figure& figure) {
 
 std::string plot_script(const Figure& figure) {
   const bool heat = !figure.z_label.empty();
-  const bool over_N = figure.x_label == "`N`";
+  const bool over_N = figure.x_label == "`N`" || figure.x_label == "`M`";
   const double half_cell = heat ? std::sqrt(figure.cell_factor) : 1.25;
   const Range xs = range_of(figure, &Curve::x);
   Range ys = range_of(figure, &Curve::y);
@@ -123,11 +124,11 @@ std::string plot_script(const Figure& figure) {
   const Axis x = figure.log_x ? log_axis("x", figure.x_label, xs, half_cell,
                                          over_N && xs.greatest < 1e5 ? figure.curves[0].x
                                                                      : std::vector<double>{})
-                              : linear_axis("x", figure.x_label, xs, 0.02);
+                              : linear_axis("x", figure.x_label, xs, heat ? 0 : 0.02);
   const Axis y = figure.log_y
                      ? log_axis("y", figure.y_label, ys,
                                 heat ? half_cell : std::pow(ys.greatest / ys.least, 0.04) * 1.1, {})
-                     : linear_axis("y", figure.y_label, ys, 0.05);
+                     : linear_axis("y", figure.y_label, ys, heat ? 0 : 0.05);
   std::size_t longest = 0;
   for (const Curve& curve : figure.curves) longest = std::max(longest, plain(curve.label).size());
   const bool keyed = figure.curves.size() > 1;
@@ -156,27 +157,44 @@ std::string plot_script(const Figure& figure) {
     guides += std::size_t(curve.style == Curve::Style::guide);
   }
   if (heat) {
-    const Axis z = linear_axis("cb", figure.z_label, {0, range_of(figure, &Curve::z).greatest}, 0);
+    const Axis z = linear_axis("cb", figure.z_label,
+                               {figure.row_length > 0 ? range_of(figure, &Curve::z).least : 0,
+                                range_of(figure, &Curve::z).greatest},
+                               0);
     text += z.commands +
             "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 "
-            "'#fde725')\nset cblabel offset 0.7, 0\nset tics front\nset rmargin at screen 0.78\n";
+            "'#fde725')\nset cblabel offset 0.7, 0\nset tics front\n";
+    text += figure.in_relief
+                ? linear_axis("z", figure.z_label, range_of(figure, &Curve::z), 0).commands +
+                      "unset colorbox\nset view 58, 325, 1.12\nset xyplane 0\nset pm3d depthorder "
+                      "border lc rgb '#303030' lw 0.1\nset xlabel offset 0, -0.6\nset ylabel "
+                      "offset 0, -0.6\nset xtics offset 0.5, -0.3\nset ytics offset -0.5, -0.3\n"
+            : figure.row_length > 0
+                ? "set view map\nset lmargin at screen 0.16\nset rmargin at screen 0.76\nset "
+                  "bmargin at screen 0.19\nset tmargin at screen 0.94\n"
+                : "set rmargin at screen 0.78\n";
     plots.push_back(
-        fmt::format("'{0}.csv' skip 1 using 2:3:($2/{1}):($2*{1}):($3/{1}):($3*{1}):($4{2}) with "
-                    "boxxyerror fs solid 1 lc palette",
-                    figure.id, half_cell, z.scale));
+        figure.row_length > 0
+            ? fmt::format("'{}.csv' skip 1 using ($2{}):($3{}):($4{}) with pm3d", figure.id,
+                          x.scale, y.scale, z.scale)
+            : fmt::format(
+                  "'{0}.csv' skip 1 using 2:3:($2/{1}):($2*{1}):($3/{1}):($3*{1}):($4{2}) with "
+                  "boxxyerror fs solid 1 lc palette",
+                  figure.id, half_cell, z.scale));
   }
   return text +
          fmt::format(
              "\n# One column of a journal wide, in 9 point type.\n"
              "set terminal pdfcairo enhanced size 8.4cm, {1:.1f}cm font 'Serif,9' fontscale 0.55 "
              "linewidth 1.1\nset output '{0}.pdf'\nmarker = 0.45\n"
-             "plot {2}\n\n"
+             "{5} {2}\n\n"
              "set terminal svg enhanced size 420, {3:.0f} dynamic font 'Serif,14' linewidth 1.3 "
              "dashlength 1.5 background 'white'\nset output '{0}.svg'\nmarker = 0.7\nreplot\n\n"
              "set terminal pngcairo enhanced size 1008, {4:.0f} font 'Serif,9' fontscale 3 "
              "linewidth 3 dashlength 2\nset output '{0}.png'\nmarker = 2.5\nreplot\n"
              "unset output\n",
-             figure.id, height, fmt::join(plots, ", \\\n     "), 50 * height, 120 * height);
+             figure.id, height, fmt::join(plots, ", \\\n     "), 50 * height, 120 * height,
+             figure.row_length > 0 ? "splot" : "plot");
 }
 
 }  // namespace layercheck::detail

@@ -24,6 +24,9 @@ struct Figure {
   double cell_factor = 0;        ///< the ratio of neighbouring cells in a heat map
   std::string own_caption = {};  ///< the study's words, to stand before ours
   bool from_zero = false;        ///< a linear y axis includes 0
+  /// If not 0, the one curve holds rows of so many points of a function z(x, y).
+  std::size_t row_length = 0;
+  bool in_relief = false;  ///< that is drawn as a surface, and not as a map
 };
 
 struct Dossier {

@@ -26,7 +26,8 @@ Subject results_subject(const Study& study, const std::string& pattern);
 
 /// Reads x and the unknowns from a table or a file of arrays. Throws InputError where it would have
 /// to guess, and NoAnswer if x has too few digits to tell the nodes apart.
-Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N);
+Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N,
+                             std::size_t M = 0);
 
 /// The file behind the placeholder {problem}.
 std::string problem_json(const Task& task);

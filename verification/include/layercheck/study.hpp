@@ -76,6 +76,12 @@ struct Study {
   std::optional<std::filesystem::path> published;  ///< a table to set beside ours in the report
   std::vector<std::string> warnings;  ///< about what is valid, but unlikely to be meant
   std::vector<std::shared_ptr<const detail::Claim>> claims;
+  /// The number of time steps: this formula of N or, without it, these for the N of a list.
+  std::optional<Formula> time_steps = Formula::name("N");
+  std::map<std::size_t, std::size_t> paired_time_steps;
+
+  /// With the time steps that go with N, if there is time.
+  [[nodiscard]] Resolution resolution(std::size_t intervals) const;
 
   /// The resolutions of the sweep, from coarse to fine.
   [[nodiscard]] std::vector<Resolution> path_of_refinement() const;
@@ -83,7 +89,9 @@ struct Study {
   [[nodiscard]] Row row_with(const Bindings& fixed) const;
   /// Throws InputError, naming the row, if the problem has a pole or no diffusion there.
   [[nodiscard]] Task task(const Row& row, std::size_t intervals, std::size_t method = 0) const;
-  /// The closed form if the study has one, once it has passed its check; else the reference.
+  /// The closed form if the study has one, once it has passed its check; else the reference. In
+  /// time it has 8 digits at
+  /// most, and what a second or so gives.
   [[nodiscard]] Reference truth(const Row& row, int digits) const;
   /// "`eps1 = 5^-4`, `eps2 = 2^-7`"; "the given problem" if there are no parameters.
   [[nodiscard]] std::string describe(const Row& row) const;

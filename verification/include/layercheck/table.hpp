@@ -17,8 +17,9 @@ ErrorKind parse_error_kind(const std::string& name);
 /// What each cell of a table holds.
 struct ErrorMeasure {
   ErrorKind kind = ErrorKind::two_mesh;
-  std::string norm = {};  ///< of the global error; by default the study's
-  std::size_t parts = 0;  ///< of a refined mesh; by default 2
+  std::string norm = {};   ///< of the global error; by default the study's
+  std::size_t parts = 0;   ///< of a refined mesh; by default 2
+  bool certified = false;  ///< with a rigorous enclosure of each nodal error
 
   /// With the defaults filled in. Throws InputError if a field does not go with the kind.
   [[nodiscard]] ErrorMeasure completed(const Study& study) const;
@@ -28,8 +29,9 @@ struct Table {
   struct Line {
     std::vector<Formula> labels;
     std::map<std::string, double> parameters;
-    std::vector<double> values;       ///< one for each N
-    std::vector<double> floors = {};  ///< a value below its floor may be due to the digits alone
+    std::vector<double> values;          ///< one for each N
+    std::vector<double> floors = {};     ///< a value below its floor may be due to the digits alone
+    std::vector<Range> enclosures = {};  ///< of the values, if they are certified
   };
   ErrorKind kind = ErrorKind::two_mesh;
   MethodSummary method;
@@ -49,7 +51,12 @@ struct Table {
   std::vector<double> rounding;  ///< for each N, how far rounding may move a cell
   std::vector<std::string> warnings;
   std::string norm = "max";
-  std::size_t parts = 2;  ///< of a bisected or refined mesh
+  std::size_t parts = 2;       ///< of a bisected or refined mesh
+  std::vector<std::size_t> M;  ///< beside each N, in a time-dependent study
+
+  [[nodiscard]] Resolution resolution(std::size_t column) const {
+    return {N[column], M.empty() ? 0 : M[column]};
+  }
 
   [[nodiscard]] bool is_true_error() const;
 };

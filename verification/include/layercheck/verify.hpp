@@ -20,6 +20,7 @@ struct ErrorSeries {
   std::vector<std::string> worst_at;
   Verdict verdict = Verdict::inconclusive;
   std::string reason;
+  bool over_M = false;  ///< `N` holds numbers of time steps
 };
 
 /// The largest ratio of the two sides of a claim, as one quantity grows.
@@ -56,6 +57,7 @@ struct CheckResult {
   bool uniform = false;  ///< whether the verdict includes the limit of ever thinner layers
   double seconds = 0;    ///< that it took, with any shared work that it was the first to need
   std::vector<RatioSeries> ratios = {};
+  bool certified = false;  ///< the verdict is proved, in interval arithmetic
 };
 
 struct Verification {
@@ -75,6 +77,7 @@ struct VerifyOptions {
   std::vector<std::string> only = {};
   std::uint64_t seed = 1;
   std::optional<std::size_t> cases = {};  ///< random cases per property
+  bool certify = false;                   ///< prove the references right, and refuted claims false
 };
 
 std::vector<CheckInfo> list_checks();

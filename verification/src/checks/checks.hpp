@@ -17,7 +17,7 @@ struct Check {
 
 const std::vector<Check>& all_checks();
 /// Those, and the study's own claims.
-std::vector<Check> checks_of(const Study& study);
+std::vector<Check> checks_of(const Study& study, const VerifyOptions& options);
 /// FNV-1a, which unlike std::hash is the same everywhere.
 std::uint32_t fingerprint(const std::string& text);
 /// Named after its content.
@@ -102,6 +102,9 @@ CheckResult smooth_error(CheckContext& context);
 CheckResult layer_error(CheckContext& context);
 CheckResult uniform_convergence(CheckContext& context);
 CheckResult manufactured_solution(CheckContext& context);
+CheckResult time_order(CheckContext& context);
+CheckResult space_order(CheckContext& context);
+CheckResult certificates(CheckContext& context);
 
 }  // namespace checks
 }  // namespace layercheck::detail

@@ -29,14 +29,14 @@ CheckContext::CheckContext(const Study& of, const Subject& solver, VerifyOptions
       method(method_index),
       first(study.task(study.rows[0], study.N[0], method)),
       summary(summarize(study, subject, method)),
-      thorough(subject.capabilities().is_built_in()),
+      thorough(subject.capabilities().is_built_in() && !of.system.evolves()),
       fields(of),
       remembering_subject(remembering(solver)),
       truths_(std::move(truths)) {
   for (const Row& row : study.rows)
     hypotheses.merge(examine(study.task(row, study.N[0], method).system));
   // The range of a nonlinear problem's solution, and so a hypothesis, may change in the limit.
-  if (first.system.is_linear()) return;
+  if (first.system.is_linear() || first.system.evolves()) return;
   const ParameterSpace space(study, built_in_subject());
   for (const Exponents& point : space.patterns(int(thin_depth), 0)) {
     if (const std::optional<Row> row = space.row_at(point))
@@ -66,26 +66,31 @@ static void require_same_solution(const Survey& survey) {
   }
 }
 
+std::unique_ptr<Survey> CheckContext::survey_of(const Subject& solver) {
+  const auto make_problem_for = [this](const Row& row) {
+    return std::pair(study.task(row, study.N[0], method), truths_->get(row, [&] {
+      return study.truth(row, survey_digits_for(study.system));
+    }));
+  };
+  auto survey = std::make_unique<Survey>(study, solver, make_problem_for, thorough);
+  // Defects hide under the errors of a coarse mesh. Too short a list of N is the user's to mend.
+  const std::size_t least_last_N = study.system.evolves() ? 200 : 1500;
+  while (survey->path.size() > 2 &&
+         std::max(survey->path.back().N, survey->most_intervals(survey->path.back())) <
+             least_last_N &&
+         survey->extend())
+    continue;
+  survey->search(claimed_norm(summary));
+  survey->descend();
+  return survey;
+}
+
 Survey& CheckContext::survey() {
   if (survey_failure_) std::rethrow_exception(survey_failure_);
   if (survey_) return *survey_;
-  const auto make_problem_for = [this](const Row& row) {
-    return std::pair(study.task(row, study.N[0], method),
-                     truths_->get(row, [&] { return study.truth(row, survey_digits); }));
-  };
   try {
-    survey_ = std::make_unique<Survey>(study, subject, make_problem_for, thorough);
-
-    // Defects hide under the errors of a coarse mesh. Too short a list of N is the user's to mend.
-    constexpr std::size_t least_last_N = 1500;
-    while (survey_->path.size() > 2 &&
-           std::max(survey_->path.back().N, survey_->most_intervals(survey_->path.back())) <
-               least_last_N &&
-           survey_->extend())
-      continue;
-    survey_->search(claimed_norm(summary));
-    survey_->descend();
-    require_same_solution(*survey_);
+    survey_ = survey_of(subject);
+    if (!study.system.evolves()) require_same_solution(*survey_);
   } catch (const NoAnswer&) {
     survey_failure_ = std::current_exception();
     throw;

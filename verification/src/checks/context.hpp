@@ -30,6 +30,8 @@ class CheckContext {
 
   /// The true errors at the sweep's rows and, where the solver allows, beyond them.
   Survey& survey();
+  /// The same of another solver, anew.
+  std::unique_ptr<Survey> survey_of(const Subject& solver);
   /// The problem with its diffusions as parameters, for the paper's lemmas.
   LemmaSetting& lemma_setting();
 
@@ -46,6 +48,7 @@ class CheckContext {
   Subject remembering_subject;  ///< so that several claims share the solves
   std::vector<std::string> warnings;
   bool offset_found = false;  ///< by the consistency check, which then has named the cause
+  std::optional<double> order_in_time;  ///< once it has been measured
 
  private:
   std::shared_ptr<TruthCache> truths_;

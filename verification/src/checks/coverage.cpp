@@ -40,6 +40,7 @@ bool is_semilinear(const System& system) {
 }
 
 void demand_one_flow(const CheckContext& context) {
+  demand(!context.first.system.evolves(), "stated for steady problems");
   demand_linear(context);
   const LayerStructure& structure = context.summary.structure;
   const double best = context.hypotheses.alpha.value_or(0);
@@ -53,6 +54,7 @@ void demand_one_flow(const CheckContext& context) {
 }
 
 void demand_decomposable(const CheckContext& context) {
+  demand(!context.first.system.evolves(), "stated for steady problems");
   demand_linear(context);
   constexpr std::size_t cheap_size =
       3;  // the cost grows like the fourth power of the number of equations
@@ -81,7 +83,8 @@ void demand_monotone(const CheckContext& context) {
   const std::optional<bool> stated = context.study.expect.monotone;
   demand(stated.value_or(true), "the study says that the scheme is not monotone");
   demand(!context.subject.capabilities().follows_method() || stated ||
-             !scheme_kind(context.first.method.scheme).extrapolated,
+             (!scheme_kind(context.first.method.scheme).extrapolated &&
+              context.first.method.stepper != "richardson"),
          "an extrapolated solution has no maximum principle");
   demand(context.hypotheses.for_maximum_principle());
 }
@@ -101,6 +104,23 @@ void demand(Need need, const CheckContext& context) {
   switch (need) {
     case Need::linear:
       return demand_linear(context);
+    case Need::steady:
+      return demand(!task.system.evolves(), "stated for steady problems");
+    case Need::time:
+      return demand(task.system.evolves(), "stated for time-dependent problems");
+    case Need::linear_if_in_time:
+      return demand(
+          !task.system.evolves() || (task.system.is_linear() && task.system.shifts.empty() &&
+                                     task.system.sources.empty()),
+          "in time, stated for linear problems without shifts or point sources");
+    case Need::no_shifts:
+      return demand(task.system.shifts.empty(),
+                    "not checked: shifted problems are solved in double precision only");
+    case Need::no_interior_points:
+      return demand(context.summary.structure.points.empty() && task.system.shifts.empty(),
+                    "not checked: a mesh with interior points need not be its own mirror image");
+    case Need::certificates:
+      return demand(context.options.certify, "not checked: this needs --certify");
     case Need::semilinear:
       return demand(
           is_semilinear(task.system),
@@ -161,6 +181,9 @@ bool claims_monotone(const CheckContext& context, const std::string& check) {
   if (!context.subject.capabilities().follows_method()) return false;
   // Where a rate is known, the theory does without a maximum principle.
   const Task& task = context.first;
+  // Crank-Nicolson, and a scheme of second order, are monotone only for some lengths of the step.
+  if (task.system.evolves())
+    return task.method.stepper == "euler" && scheme_kind(task.method.scheme).order == 1;
   return !scheme_kind(task.method.scheme).may_oscillate() ||
          !known_rate(context.summary.structure.problem_class, task.system, task.method).rate;
 }

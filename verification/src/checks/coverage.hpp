@@ -14,6 +14,11 @@ struct NotApplicable : std::runtime_error {
 enum class Need : std::uint8_t {
   // Of the problem.
   linear,
+  steady,
+  time,
+  linear_if_in_time,
+  no_shifts,
+  no_interior_points,
   semilinear,         ///< linear in the derivatives, with factors that are free of the unknowns
   maximum_principle,  ///< the hypotheses on which it rests
   stability,          ///< the same, with positive row sums
@@ -34,6 +39,7 @@ enum class Need : std::uint8_t {
   monotone,
   global_error,
   falling_error,  ///< not a tolerance
+  certificates,   ///< were asked for
 };
 
 /// Throws NotApplicable at the first need that is not met, and NoAnswer at one that is undecided.

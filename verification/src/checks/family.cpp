@@ -32,7 +32,7 @@ Family family_for(const CheckContext& context) {
   const Task& first = context.first;
   Family result{first.method, flow_of(first.system)};
   // Random problems have their own layers, which the study's mesh or a missing one would not fit.
-  result.only_operators = !first.system.is_linear() || has_users_mesh(first.method) ||
+  result.only_operators = !first.system.is_plain() || has_users_mesh(first.method) ||
                           !is_generated(context.summary.structure.problem_class);
   if (!subject.capabilities().follows_method()) {
     result.pattern = first;
@@ -63,7 +63,9 @@ Family family_for(const CheckContext& context) {
         const Problem<double> problem = outline_of(task.system);
         static_cast<void>(make_mesh(problem, task.method, task.N));
         const std::size_t small =
-            has_users_mesh(task.method) ? task.N : 8 * ((task.system.size() + 1) / 2);
+            has_users_mesh(task.method) || !find_layers(problem, task.method).points.empty()
+                ? task.N
+                : 8 * ((task.system.size() + 1) / 2);
         task.N = std::min(task.N, small);
       }
       result.operators.push_back(std::move(task));

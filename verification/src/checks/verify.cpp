@@ -51,9 +51,10 @@ void run_checks(CheckContext& context, Verification& verification) {
   const std::vector<std::string>& only = context.options.only;
   const bool several =
       context.subject.capabilities().follows_method() && context.study.methods.size() > 1;
-  std::vector<Check> chosen = checks_of(context.study);
+  std::vector<Check> chosen = checks_of(context.study, context.options);
   std::erase_if(chosen, [&](const Check& check) {
-    return (!only.empty() && std::ranges::count(only, check.info.id) == 0) ||
+    return (!only.empty() && std::ranges::count(only, check.info.id) == 0 &&
+            std::ranges::count(check.needs, Need::certificates) == 0) ||
            (context.method > 0 && !check.depends_on_method);
   });
   std::vector<CheckResult> results(chosen.size());
@@ -111,7 +112,7 @@ std::vector<CheckInfo> list_checks() {
 
 Verification verify(const Study& study, const Subject& subject, const VerifyOptions& options) {
   std::vector<std::string> ids;
-  for (const detail::Check& check : detail::checks_of(study)) ids.push_back(check.info.id);
+  for (const detail::Check& check : detail::checks_of(study, options)) ids.push_back(check.info.id);
   for (const std::string& id : options.only) {
     if (std::ranges::count(ids, id) > 0) continue;
     throw InputError(
@@ -130,7 +131,7 @@ Verification verify(const Study& study, const Subject& subject, const VerifyOpti
     detail::CheckContext context(study, subject, options, method, truths);
     const bool solves =
         options.only.empty() ||
-        std::ranges::any_of(detail::checks_of(study), [&](const detail::Check& check) {
+        std::ranges::any_of(detail::checks_of(study, options), [&](const detail::Check& check) {
           return check.depends_on_method && std::ranges::count(options.only, check.info.id) > 0;
         });
     // A mesh that cannot be built is bad input, not a verdict.
@@ -140,6 +141,9 @@ Verification verify(const Study& study, const Subject& subject, const VerifyOpti
       for (const std::size_t N : study.N) make_mesh(problem, context.first.method, N);
     }
     verification.methods.push_back(context.summary);
+    if (const Hypothesis& corners = context.hypotheses.compatibility;
+        method == 0 && corners.status != Status::holds)
+      verification.warnings.push_back(corners.detail + ".");
     verification.hypotheses = context.hypotheses;
     verification.of_papers_class =
         verification.of_papers_class || detail::is_met(detail::Need::papers_class, context);

@@ -33,6 +33,16 @@ Json identity_of(const Study& study, const Subject& subject) {
     for (const auto& [left, right] : sides)
       identity[key].push_back(to_string(left) + " = " + to_string(right));
   }
+  for (const auto& sides : {initial_sides(study.system), history_sides(study.system)}) {
+    for (const auto& [left, right] : sides)
+      identity["boundary"].push_back(to_string(left) + " = " + to_string(right));
+  }
+  if (study.system.evolves()) {
+    std::vector<std::size_t> steps;
+    for (const Resolution at : study.path_of_refinement()) steps.push_back(at.M);
+    identity["boundary"].push_back(fmt::format(
+        "t <= {}, in {} steps", to_string(study.system.duration), fmt::join(steps, ", ")));
+  }
   identity["methods"] = Json::array();
   for (std::size_t k = 0; k < study.methods.size() && subject.capabilities().follows_method();
        ++k) {
@@ -46,6 +56,7 @@ Json identity_of(const Study& study, const Subject& subject) {
     }
     for (const Formula& point : choice.method.transition_points)
       text += ", through " + to_string(point);
+    if (study.system.evolves()) text += ", with " + choice.method.stepper;
     identity["methods"].push_back(text);
   }
   return identity;

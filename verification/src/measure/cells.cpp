@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include "branches.hpp"
+#include "layercheck/certificate.hpp"
 #include "layercheck/detail/evaluation.hpp"
 #include "layercheck/parallel.hpp"
+#include "levels.hpp"
 #include "norms.hpp"
 #include "solvers/calls.hpp"
 
@@ -31,7 +33,7 @@ std::vector<double> two_mesh_differences(const Computed& coarse, const Computed&
   const Interpolant interpolant(fine);
   std::vector<double> there = u.values;
   for (std::size_t j = 0; j < u.mesh.nodes.size(); j += coarse.degree) {
-    const Site site{u.mesh.nodes[j], interval_of(fine.solution.mesh, u.mesh.nodes[j])};
+    const Site site{u.mesh.nodes[j], fine.solution.mesh.step_at(u.mesh.nodes[j])};
     for (std::size_t i = 0; i < u.components; ++i)
       there[j * u.components + i] = interpolant.at(site, i, 0).value;
   }
@@ -100,10 +102,11 @@ CellErrors long_nodal_errors(const Computed& computed, const Reference& truth) {
 CellErrors true_errors(const Computed& computed, const Reference& truth, const System& system,
                        const ErrorMeasure& measure) {
   const bool nodal = measure.kind == ErrorKind::nodal;
-  if (nodal && !computed.long_rows.empty()) return long_nodal_errors(computed, truth);
+  if (nodal && !computed.long_rows.empty() && !computed.advance)
+    return long_nodal_errors(computed, truth);
   const Norm& norm = nodal ? nodal_norm : norm_named(measure.norm);
   CellErrors cell;
-  for (const ComponentError& error : norm.measure({computed, truth, {}, &system})) {
+  for (const ComponentError& error : largest_error(norm, computed, truth, system)) {
     cell.errors.push_back(norm.total(error).size);
     cell.printing = norm.combine(cell.printing, norm.total(error).printing);
   }
@@ -143,11 +146,112 @@ std::vector<CellErrors> true_row(const Study& study, const Row& row, const Syste
   }
 }
 
+/// The largest of each difference over the levels of the first solution.
+CellErrors differences_in_time(Computed coarse, Computed finer, const ErrorMeasure& measure,
+                               const std::string& label) {
+  LevelCursor fine(std::move(finer));
+  CellErrors cell{std::vector<double>(coarse.solution.components)};
+  double size = 0;
+  do {
+    if (is_initial(coarse)) continue;
+    const Computed& there = fine.at(coarse.time);
+    const std::vector<double> errors =
+        measure.kind == ErrorKind::two_mesh
+            ? two_mesh_differences(coarse, there)
+            : refined_differences(coarse, there, measure.parts, label).errors;
+    std::ranges::transform(cell.errors, errors, cell.errors.begin(), global_norm.combine);
+    if (!coarse.value_noise.empty())
+      cell.printing = std::max(cell.printing, max_norm(printing_doubt(coarse)));
+    size = std::max(size, max_norm(coarse.solution.values));
+  } while (coarse.next());
+  cell.rounding = coarse.rounding * size;
+  return cell;
+}
+
+/// No solution is kept, so a cell has its own.
+std::vector<CellErrors> row_in_time(const Study& study, const Subject& subject, const Row& row,
+                                    const Task& task, const ErrorMeasure& measure,
+                                    std::optional<Reference>& truth) {
+  constexpr int digits = 6;
+  constexpr double clear_of_estimate = 2;  // see Sample::reference
+  const bool is_true = measure.kind == ErrorKind::nodal || measure.kind == ErrorKind::global;
+  if (is_true && !truth) truth = study.truth(row, digits);
+  const std::vector<Resolution> path = study.path_of_refinement();
+  const std::string label = study.describe(row);
+  std::vector<CellErrors> cells(path.size());
+  const auto measure_cell = [&](std::size_t k) {
+    Computed computed = solve_cell(subject, task.at(path[k]), label);
+    const bool last_only = !computed.advance;
+    if (is_true) {
+      const double rounding = computed.rounding * truth->norm();
+      cells[k] = true_errors(computed, *truth, task.system, measure);
+      cells[k].rounding = rounding + truth->error_estimate();
+    } else {
+      Task finer = task.at(path[k].times(measure.kind == ErrorKind::two_mesh ? 2 : 1));
+      if (measure.kind != ErrorKind::two_mesh) finer.parts = measure.parts;
+      cells[k] = differences_in_time(std::move(computed), solve_cell(subject, finer, label),
+                                     measure, label);
+    }
+    cells[k].floor =
+        std::max(cells[k].printing, is_true ? clear_of_estimate * truth->error_estimate() : 0);
+    if (is_true &&
+        truth->error_estimate() > 10 * table_accuracy * std::ranges::max(cells[k].errors))
+      cells[k].remark = fmt::format(
+          "for {} the true solution is known only to `{:.1e}`, so not all digits of these errors "
+          "are sure.",
+          label, truth->error_estimate());
+    if (last_only)
+      cells[k].remark = "the solver gives the last time alone, so these errors cover no other.";
+  };
+  for_each_index(path.size(), measure_cell, subject.capabilities().calls_at_once);
+  return cells;
+}
+
+CellErrors certified_errors(const Computed& computed, const Certificate& certificate) {
+  const Solution<double>& u = computed.solution;
+  if (!computed.long_rows.empty())
+    throw NoAnswer(
+        "not certified: the solver's values have more digits than a double. Print 17, or leave out "
+        "--certify.");
+  CellErrors cell;
+  cell.enclosures.resize(u.components);
+  for (std::size_t r = 0; r < u.values.size(); ++r) {
+    const std::size_t j = r / u.components;
+    if (j % computed.degree != 0 || (j == 0 && computed.end_added[0]) ||
+        (j == u.mesh.intervals() && computed.end_added[1]))
+      continue;
+    if (!computed.half_jumps.empty() && computed.half_jumps[r] != 0)
+      throw NoAnswer("not certified: the solver gives two values at a node. Leave out --certify.");
+    const Range error = certificate.error_of(u.values[r], u.mesh.nodes[j], r % u.components);
+    Range& largest = cell.enclosures[r % u.components];
+    largest = {std::max({largest.least, error.least, -error.greatest}),
+               std::max({largest.greatest, error.greatest, -error.least})};
+  }
+  for (const Range& range : cell.enclosures)
+    cell.errors.push_back((range.least + range.greatest) / 2);
+  return cell;
+}
+
+std::vector<CellErrors> certified_row(const Study& study, const Row& row, const System& system,
+                                      const std::vector<Computed>& solutions) try {
+  constexpr int digits = 12;  // four of an error of 1e-8
+  const Certificate certificate = certify(system, digits);
+  std::vector<CellErrors> cells;
+  for (const Computed& computed : solutions)
+    cells.push_back(certified_errors(computed, certificate));
+  return cells;
+} catch (const NoAnswer& error) {
+  throw NoAnswer(fmt::format("for {}: {}", study.describe(row), error.what()));
+}
+
 }  // namespace
 
 std::vector<CellErrors> measure_row(const Study& study, const Subject& subject, const Row& row,
                                     const Task& task, const ErrorMeasure& measure,
                                     std::optional<Reference>& truth) {
+  if (task.system.evolves() && measure.certified)
+    static_cast<void>(certify(task.system, 1));  // which says why not
+  if (task.system.evolves()) return row_in_time(study, subject, row, task, measure, truth);
   const bool two_mesh = measure.kind == ErrorKind::two_mesh;
   const bool cut = measure.kind == ErrorKind::bisected || measure.kind == ErrorKind::refined;
   std::vector<Resolution> sizes = study.path_of_refinement();
@@ -166,8 +270,9 @@ std::vector<CellErrors> measure_row(const Study& study, const Subject& subject, 
   for_each_index(sizes.size(), solve_one, subject.capabilities().calls_at_once);
 
   std::vector<CellErrors> cells =
-      two_mesh || cut ? std::vector<CellErrors>(count)
-                      : true_row(study, row, task.system, solutions, measure, truth);
+      two_mesh || cut     ? std::vector<CellErrors>(count)
+      : measure.certified ? certified_row(study, row, task.system, solutions)
+                          : true_row(study, row, task.system, solutions, measure, truth);
   for (std::size_t k = 0; k < count; ++k) {
     const Computed& computed = solutions[k];
     CellErrors& cell = cells[k];

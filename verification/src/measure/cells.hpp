@@ -12,6 +12,7 @@ struct CellErrors {
   double rounding = 0;         ///< and the arithmetic of a solve in doubles
   double floor = 0;            ///< an error below it has no sure digit
   std::string remark = {};
+  std::vector<Range> enclosures = {};  ///< of the errors, if they are certified
 };
 
 /// One for each N. `truth` is computed when it is needed, and kept for the row's other methods.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/evolution.hpp"
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/parallel.hpp"
 #include "parameter_space.hpp"
@@ -15,7 +16,8 @@ constexpr double bounded_growth = 4;
 constexpr double zero_forcing = 1e-9;  // what is left of terms that cancel
 
 double largest_forcing(const Study& study, const Row& row) {
-  const System system = study.task(row, study.N[0]).system;
+  const System given = study.task(row, study.N[0]).system;
+  const System system = frozen(given, given.duration * Formula::number(0.71));
   const double left = value_of(system.left);
   const double right = value_of(system.right);
   std::vector<Point> points =

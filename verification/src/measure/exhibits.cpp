@@ -3,6 +3,7 @@
 #include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/process.hpp"
 #include "layercheck/parallel.hpp"
+#include "levels.hpp"
 #include "measurement.hpp"
 #include "solvers/calls.hpp"
 #include "study/rate.hpp"
@@ -26,11 +27,20 @@ std::size_t figure_N(const Study& study) {
 Snapshot::Snapshot(const Study& study, const Subject& subject)
     : row(figure_row(study)),
       task(study.task(row, figure_N(study))),
-      u(solve_cell(subject, task, study.describe(row)).solution),
-      layers(place_layers(task.system, Widths::of_the_mesh)) {}
+      layers(place_layers(task.system, Widths::of_the_mesh)) {
+  constexpr double most_levels = 32;
+  Computed level = solve_cell(subject, task, study.describe(row));
+  const double apart = value_of(task.system.duration) / most_levels;
+  do {
+    if (level.advance && level.time >= (1 - 1e-9) * apart * double(levels.size()))
+      levels.emplace_back(level.time, level.solution);
+  } while (level.next());
+  u = std::move(level.solution);
+}
 
 Solution<double> Snapshot::error(const Study& study) const {
-  return {u.mesh, u.components, Comparison({u}, study.truth(row, survey_digits), {}).nodal_errors};
+  return {u.mesh, u.components,
+          Comparison({u}, study.truth(row, survey_digits_for(task.system)), {}).nodal_errors};
 }
 
 ConstantMap map_constant(const Study& study, const Subject& subject, const MethodSummary& method) {
@@ -39,7 +49,10 @@ ConstantMap map_constant(const Study& study, const Subject& subject, const Metho
       std::ranges::any_of(space.axes, &Axis::is_whole))
     return {};
   const bool plane = space.axes.size() == 2;
-  const int spacing = !plane ? 1 : subject.capabilities().follows_method() ? 2 : 4;
+  const int spacing = study.system.evolves()                    ? (plane ? 6 : 2)
+                      : !plane                                  ? 1
+                      : subject.capabilities().follows_method() ? 2
+                                                                : 4;
   ConstantMap map{{}, std::ldexp(1, spacing), {}};
   for (const Axis& axis : space.axes) map.names.push_back(axis.name);
   std::vector<Row> rows;
@@ -60,11 +73,11 @@ ConstantMap map_constant(const Study& study, const Subject& subject, const Metho
       const Task task = study.task(rows[k], N);
       const Computed computed = solve_cell(subject, task, study.describe(rows[k]));
       double size = 0;
-      for (const ComponentError& error :
-           norm.measure({computed, study.truth(rows[k], survey_digits), {}, &task.system})) {
+      for (const ComponentError& error : largest_error(
+               norm, computed, study.truth(rows[k], survey_digits_for(task.system)), task.system)) {
         size = norm.combine(size, norm.total(error).size);
       }
-      map.entries[k].constant = size / (method.rate ? rate_at(*method.rate, {N}) : 1);
+      map.entries[k].constant = size / (method.rate ? rate_at(*method.rate, task.resolution()) : 1);
     } catch (const TimedOut&) {
       throw;
     } catch (const NoAnswer&) {

@@ -22,6 +22,8 @@ struct Snapshot {
   Task task;
   Solution<double> u;
   std::vector<PlacedLayer> layers;
+  /// In time, `u` is the last level, and these are some from the first to the last.
+  std::vector<std::pair<double, Solution<double>>> levels;
 };
 
 /// The error over the claimed rate, on a grid of one or two parameters.

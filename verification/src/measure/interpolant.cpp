@@ -27,14 +27,9 @@ const std::vector<std::pair<double, double>>& gauss_rule(std::size_t degree) {
   return degree + 2 <= seven.size() ? seven : fifteen;
 }
 
-std::size_t interval_of(const Mesh& mesh, Point point) {
-  const auto node = std::ranges::partition_point(
-      mesh.nodes, [&](Point p) { return gap(p, point, mesh.length()) >= 0; });
-  return std::clamp<std::size_t>(std::size_t(node - mesh.nodes.begin()), 1, mesh.intervals()) - 1;
-}
-
 Point between(Point a, Point b, double share, double length) {
   const double distance = gap(a, b, length);
+  if (a.dwarfs(distance)) return a.moved(share * distance, length);
   if (a.end() == End::left && (b.end() == End::left || share < 0.5))
     return Point(End::left, a.distance() + share * distance).nearest(length);
   return Point(End::right, b.distance() + (1 - share) * distance).nearest(length);
@@ -42,7 +37,7 @@ Point between(Point a, Point b, double share, double length) {
 
 std::vector<Point> in_order(std::vector<Point> points, double length) {
   for (Point& point : points) point = point.nearest(length);
-  std::ranges::sort(points, {}, [](Point p) { return std::pair(p.end(), p.offset()); });
+  std::ranges::sort(points, {}, [](Point p) { return std::tuple(p.end(), p.offset(), p.rest()); });
   const auto same = [&](Point a, Point b) { return gap(a, b, length) <= 0; };
   points.erase(std::unique(points.begin(), points.end(), same), points.end());
   return points;

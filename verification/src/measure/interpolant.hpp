@@ -17,7 +17,6 @@ struct Site {
   bool is_node = false;
 };
 
-std::size_t interval_of(const Mesh& mesh, Point point);
 /// The point that lies this share of the way from a to b.
 Point between(Point a, Point b, double share, double length);
 /// Ascending, each measured from its nearer end, and each once.

@@ -2,14 +2,17 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/evaluation.hpp"
 #include "layercheck/detail/process.hpp"
 #include "layercheck/properties.hpp"
+#include "levels.hpp"
 #include "solvers/calls.hpp"
 
 namespace layercheck::detail {
 namespace {
 
 constexpr double most_slack = 1e-3;  // the bound on rounding is far too gloomy in single precision
+constexpr double clear_of_estimate = 10;
 constexpr double exact_datum = 1e-11;        // of the norm: a datum typed with 12 digits is exact
 constexpr double moderate_width = 1.0 / 20;  // of the length: N = 128 puts six steps into it
 constexpr double wide_width = 1.0 / 512;     // of the length: 2 ln N widths are then 3% of it
@@ -25,12 +28,12 @@ double value_noise(const Computed& computed, std::size_t r) {
 }
 
 /// A shifted index puts the datum itself at the next node, where the true solution differs from it.
-std::string misplaced_datum(const Instance& instance, const Computed& computed, End end,
-                            std::size_t i, double datum) {
+std::string misplaced_datum(const Instance& instance, const Reference& truth,
+                            const Computed& computed, End end, std::size_t i, double datum) {
   constexpr double plainly_other = 1e-5;  // of the norm; no rounding takes a solution that far
   const Solution<double>& u = computed.solution;
   const std::size_t j = end == End::left ? 1 : u.mesh.intervals() - 1;
-  const double difference = std::abs((*instance.truth)(u.mesh.nodes[j], i) - datum);
+  const double difference = std::abs(truth(u.mesh.nodes[j], i) - datum);
   const double noise = value_noise(computed, j * u.components + i);
   if (u(j, i) != datum || difference <= plainly_other * instance.truth->norm() + 10 * noise)
     return "";
@@ -39,18 +42,20 @@ std::string misplaced_datum(const Instance& instance, const Computed& computed, 
 }
 
 /// Finds the Dirichlet datum that is missed by most, beyond what printing explains.
-void inspect_boundary(const Instance& instance, const Computed& computed, Measurement& measured) {
+void inspect_boundary(const Instance& instance, const Reference& truth, const Computed& computed,
+                      Measurement& measured) {
   const System& system = instance.task.system;
   const Solution<double>& u = computed.solution;
   const double norm = instance.truth->norm();
   for (const End end : {End::left, End::right}) {
     const std::size_t j = end == End::left ? 0 : u.mesh.intervals();
     for (std::size_t i = 0; i < u.components; ++i) {
-      const std::optional<double> wanted = dirichlet_datum(system, end, i);
+      const std::optional<double> wanted = dirichlet_datum(system, end, i, computed.time);
       if (!wanted) continue;
       // Cell-centred methods may put both data at the outer centres.
-      if (measured.misplaced_datum.empty() && !(computed.end_added[0] && computed.end_added[1]))
-        measured.misplaced_datum = misplaced_datum(instance, computed, end, i, *wanted);
+      if (measured.misplaced_datum.empty() && computed.time == value_of(system.duration) &&
+          !(computed.end_added[0] && computed.end_added[1]))
+        measured.misplaced_datum = misplaced_datum(instance, truth, computed, end, i, *wanted);
       if (computed.end_added.at(std::size_t(end))) continue;
       measured.gives_an_end = true;
       const double miss = std::abs(u(j, i) - *wanted);
@@ -67,7 +72,8 @@ void inspect_boundary(const Instance& instance, const Computed& computed, Measur
 
 Miss bounds_miss(const Instance& instance, const Computed& computed) {
   const Solution<double>& u = computed.solution;
-  const Range bounds = properties::solution_bounds(instance.task.system, u.mesh);
+  const Range bounds = instance.bounds ? *instance.bounds
+                                       : properties::solution_bounds(instance.task.system, u.mesh);
   const std::vector<double> doubt = printing_doubt(computed);
   double worst = 0;
   std::size_t where = 0;
@@ -88,14 +94,18 @@ Miss bounds_miss(const Instance& instance, const Computed& computed) {
           false};
 }
 
-void inspect_mesh(const Instance& instance, const Mesh& mesh, Measurement& measured) {
+void inspect_mesh(const Instance& instance, const Reference& truth, const Mesh& mesh,
+                  Measurement& measured) {
   measured.intervals = mesh.intervals();
   measured.longest_step = max_norm(mesh.steps);
   for (const PlacedLayer& layer : instance.layers) {
     measured.first_step =
         std::max(measured.first_step, steps_through(layer, mesh).at(0) / layer.width);
-    const std::optional<Exit> exit = exit_from(layer, mesh, *instance.truth);
-    if (exit && exit->left_over.size > measured.tail.size) measured.tail = exit->left_over;
+    const std::optional<Exit> exit = exit_from(layer, mesh, truth);
+    const double doubt =
+        instance.task.system.evolves() ? clear_of_estimate * truth.error_estimate() : 0;
+    if (exit && exit->left_over.size > std::max(measured.tail.size, doubt))
+      measured.tail = exit->left_over;
   }
 }
 
@@ -177,43 +187,87 @@ Instance make_instance(const std::string& label, Task task, const Reference& tru
       instance.task.system.is_linear() &&
       examine_signs(instance.task.system).for_maximum_principle().status == Status::holds;
   instance.size = truth.norm();
+  if (instance.admissible && instance.task.system.evolves())
+    instance.bounds = properties::solution_bounds(instance.task.system, {});
   return instance;
+}
+
+static void measure_level(const Instance& instance, const Computed& computed, Resolution at,
+                          Measurement& measured) {
+  const Reference truth = instance.truth->at_time(computed.time);
+  Comparison comparison(computed, truth, {instance.layers, at.N}, &instance.task.system);
+  for (const Norm* norm : std::set{&nodal_norm, &global_norm, instance.norm})
+    keep_larger(*norm, measured.errors[norm], norm->measure(comparison));
+  measured.reference = std::max(measured.reference, truth.error_estimate());
+  measured.rounding = computed.rounding * truth.norm() + measured.reference;
+  measured.single_precision = measured.single_precision || computed.single_precision;
+  measured.few_digits = has_few_digits(computed);
+  inspect_mesh(instance, truth, computed.solution.mesh, measured);
+  inspect_boundary(instance, truth, computed, measured);
+  if (const Miss miss = instance.admissible ? bounds_miss(instance, computed) : Miss{};
+      miss.size > measured.bounds.size)
+    measured.bounds = miss;
+  // The nodal error is smooth, so it can be interpolated where the solution could not.
+  const Solution<double> error{computed.solution.mesh, computed.solution.components,
+                               std::move(comparison.nodal_errors)};
+  measured.probe_errors.clear();
+  for (const Point& probe : instance.probes()) {
+    for (const double value : interpolate(error, {probe})) measured.probe_errors.push_back(value);
+  }
+}
+
+/// The nodal error is taken at every level. All else is taken at some, and where that error is
+/// largest.
+static void measure_levels(const Instance& instance, Computed level, Resolution at,
+                           Measurement& measured) {
+  constexpr int even_shares = 8;
+  LevelChoice choice(instance.task.system, even_shares);
+  std::function<std::vector<double>(double)> trace;
+  std::vector<double> steps;
+  std::optional<Computed> worst;
+  double largest = 0;
+  do {
+    if (is_initial(level)) continue;
+    ++measured.levels;
+    if (level.solution.mesh.steps != steps)
+      trace = trace_of(*instance.truth, level.solution.mesh.nodes);
+    steps = level.solution.mesh.steps;
+    std::vector<double> errors = trace(level.time);
+    std::ranges::transform(errors, level.solution.values, errors.begin(), std::minus());
+    const double size = max_norm(errors);
+    const bool last = level.time == choice.times.back();
+    if (last && worst && largest > size) measure_level(instance, *worst, at, measured);
+    if (choice.takes(level.time) || last) {
+      measure_level(instance, level, at, measured);
+      if (size >= largest) worst.reset();
+    } else if (size > largest) {
+      worst = level;
+    }
+    largest = std::max(largest, size);
+  } while (level.next());
 }
 
 Measurement take_measurement(const Subject& subject, const Instance& instance, Resolution at) {
   Measurement measured;
-  Computed computed;
+  const auto failed = [](std::string Measurement::*kind, const std::exception& error) {
+    Measurement failure;
+    failure.*kind = error.what();
+    return failure;
+  };
   try {
-    computed = solve_cell(subject, instance.task.at(at), instance.label);
+    Computed computed = solve_cell(subject, instance.task.at(at), instance.label);
+    computed.advance ? measure_levels(instance, std::move(computed), at, measured)
+                     : measure_level(instance, computed, at, measured);
   } catch (const TimedOut&) {
     throw;
   } catch (const NoAnswer& error) {
-    measured.no_answer = error.what();
-    return measured;
+    return failed(&Measurement::no_answer, error);
   } catch (const WrongAnswer& error) {
-    measured.wrong_answer = error.what();
-    return measured;
+    return failed(&Measurement::wrong_answer, error);
   }
-  const Reference& truth = *instance.truth;
-  Comparison comparison(computed, truth, {instance.layers, at.N}, &instance.task.system);
-  for (const Norm* norm : std::set{&nodal_norm, &global_norm, instance.norm})
-    measured.errors[norm] = norm->measure(comparison);
-  measured.rounding = computed.rounding * truth.norm() + truth.error_estimate();
-  measured.single_precision = computed.single_precision;
-  measured.few_digits = has_few_digits(computed);
-  inspect_mesh(instance, computed.solution.mesh, measured);
-  inspect_boundary(instance, computed, measured);
-  if (instance.admissible) measured.bounds = bounds_miss(instance, computed);
   for (std::string* text :
        {&measured.boundary.text, &measured.misplaced_datum, &measured.bounds.text}) {
-    if (!text->empty()) *text = fmt::format("for {}, `N = {}`: {}", instance.label, at.N, *text);
-  }
-
-  // The nodal error is smooth, so it can be interpolated where the solution could not.
-  Solution<double>& error = computed.solution;
-  error.values = std::move(comparison.nodal_errors);
-  for (const Point& probe : instance.probes()) {
-    for (const double value : interpolate(error, {probe})) measured.probe_errors.push_back(value);
+    if (!text->empty()) *text = fmt::format("for {}, {}: {}", instance.label, describe(at), *text);
   }
   return measured;
 }

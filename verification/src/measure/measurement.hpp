@@ -32,6 +32,8 @@ struct Measurement {
   bool gives_an_end = false;         ///< at which there is such a datum
   std::string misplaced_datum;       ///< a datum that stands at a node beside its end
   Miss bounds;                       ///< of the maximum principle
+  double reference = 0;              ///< the doubt in the true solution
+  std::size_t levels = 0;            ///< that came back after the initial one
 };
 
 struct Instance {
@@ -54,6 +56,8 @@ struct Instance {
   std::string set_aside = {};              ///< why it lies outside what the solver can be asked
   std::map<Resolution, Measurement> measurements = {};
   const Norm* norm = &global_norm;  ///< measured beside the nodal and the global one
+  std::optional<Range> bounds =
+      {};  ///< of the maximum principle, where they do not depend on the mesh
 
   /// Evenly spaced points, then points inside each layer.
   [[nodiscard]] std::vector<Point> probes() const;
@@ -68,6 +72,7 @@ struct Instance {
 
 inline constexpr std::size_t even_probes = 31;
 inline constexpr int survey_digits = 9;
+inline int survey_digits_for(const System& system) { return system.evolves() ? 6 : survey_digits; }
 
 Instance make_instance(const std::string& label, Task task, const Reference& truth);
 /// A solver's failure is recorded, not thrown, unless it is TimedOut or InputError.

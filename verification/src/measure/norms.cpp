@@ -56,9 +56,9 @@ std::vector<ComponentError> at_nodes(const Comparison& c) {
 Error climb(const Comparison& c, const Interpolant& u, std::size_t i, Error peak, double radius) {
   const Mesh& mesh = c.computed.solution.mesh;
   const Point centre = to_point(peak.at, mesh.left, mesh.right);
-  const std::size_t j = interval_of(mesh, centre);
+  const std::size_t j = mesh.step_at(centre);
   const auto error_at = [&](double shift) {
-    const Point p(centre.end(), std::max(centre.distance() + shift, 0.0));
+    const Point p = centre.moved(shift, mesh.length());
     const double t = gap(mesh.nodes[j], p, mesh.length()) / mesh.steps[j];
     if (t < 0 || t > 1) return 0.0;
     const double size = std::abs(u.at({p, j}, i, 0).value - c.truth(p, i));
@@ -81,7 +81,7 @@ std::vector<ComponentError> everywhere(const Comparison& c) {
   const auto sample = [&](const std::vector<Point>& points) {
     std::vector<double> errors = interpolate(u, points);
     for (std::size_t k = 0; k < points.size() && !plain; ++k) {
-      const Site site{points[k], interval_of(mesh, points[k])};
+      const Site site{points[k], mesh.step_at(points[k])};
       for (std::size_t i = 0; i < u.components; ++i)
         errors[k * u.components + i] = interpolant.at(site, i, 0).value;
     }

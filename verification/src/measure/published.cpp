@@ -60,6 +60,8 @@ class PublishedTable {
     separator_ = found == std::string::npos ? ',' : text_[found];
     names_.clear();
     for (std::string field : split_fields(text_, separator_)) {
+      // A time-dependent table has N/M over each column.
+      if (study_.system.evolves()) field = field.substr(0, field.find('/'));
       if (field.starts_with("N") && field.find('=') != std::string::npos)
         field = trim(field.substr(field.find('=') + 1));
       if (const auto number = read_number(field);

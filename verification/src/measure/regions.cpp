@@ -7,11 +7,16 @@ namespace layercheck::detail {
 std::vector<PlacedLayer> place_layers(const System& system, Widths widths) {
   const Problem<double> problem = outline_of(system);
   std::vector<PlacedLayer> placed;
-  for (const Layer& layer :
-       (widths == Widths::local ? local_layers(problem) : find_layers(problem)).layers) {
+  const LayerStructure structure =
+      widths == Widths::local ? local_layers(problem) : find_layers(problem);
+  for (const Layer& layer : structure.layers) {
     const bool left = layer.end == End::left;
-    placed.push_back(
-        {left ? problem.left : problem.right, left ? 1 : -1, layer.width, layer.equation});
+    PlacedLayer& one = placed.emplace_back(PlacedLayer{left ? problem.left : problem.right,
+                                                       left ? 1 : -1, layer.width, layer.equation});
+    if (!layer.point) continue;
+    const Location at = locate(structure.points[*layer.point].at, problem.left, problem.right);
+    std::tie(one.anchor, one.rest) = exact_sum(at.anchor, at.offset);
+    one.cause = to_string(structure.points[*layer.point].cause);
   }
   return placed;
 }
@@ -31,7 +36,9 @@ std::vector<double> steps_through(const PlacedLayer& layer, const Mesh& mesh) {
   std::vector<double> steps;
   for (std::size_t j = 0; j < mesh.intervals(); ++j) {
     const std::size_t far = layer.direction > 0 ? j + 1 : j;
-    if (layer.distance(mesh.location(far)) > 0) steps.push_back(mesh.steps[j]);
+    // A node that is meant for a point inside may miss it by a rounding.
+    if (layer.distance(mesh.location(far)) > (layer.cause.empty() ? 0 : 1e-3 * layer.width))
+      steps.push_back(mesh.steps[j]);
   }
   if (layer.direction < 0) std::ranges::reverse(steps);
   return steps;

@@ -12,10 +12,16 @@ struct PlacedLayer {
   int direction = 1;  ///< +1 if it decays to the right, -1 if to the left
   double width = 0;
   std::size_t equation = 0;
+  double rest = 0;         ///< what an anchor inside the interval leaves of its place
+  std::string cause = {};  ///< of a layer there
 
-  [[nodiscard]] Location at(double widths) const { return {anchor, direction * widths * width}; }
+  [[nodiscard]] Location at(double widths) const {
+    return {anchor, rest + direction * widths * width};
+  }
   /// Negative behind the anchor, and never -0.
-  [[nodiscard]] double distance(Location to) const { return direction * to.from(anchor) + 0.0; }
+  [[nodiscard]] double distance(Location to) const {
+    return direction * (to.from(anchor) - rest) + 0.0;
+  }
 };
 
 /// By ascending width: as the solution has them, or as a mesh built on alpha and beta does.

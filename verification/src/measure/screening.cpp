@@ -126,7 +126,7 @@ double Survey::jitter(const Instance& instance, Resolution at, double deviation)
       const std::optional<Row> row = space->milder(instance.row, factor);
       if (!row) return 0;
       const auto [task, truth] = make_problem_(*row);
-      const Computed computed = solve_checked(subject, task.at(at));
+      const Computed computed = last_level(solve_checked(subject, task.at(at)));
       errors.push_back(Comparison(computed, truth, {}).nodal_errors);
       if (errors.back().size() != errors[0].size()) return 0;
     }

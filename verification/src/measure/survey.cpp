@@ -2,6 +2,7 @@
 
 #include "layercheck/detail/process.hpp"
 #include "layercheck/parallel.hpp"
+#include "levels.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -12,6 +13,7 @@ constexpr std::size_t our_factor = 8;
 constexpr std::size_t outside_factor = 4;
 constexpr std::size_t least_reach = 2048;
 constexpr std::size_t furthest_N = 1U << 16;
+constexpr std::size_t cheap_in_time = 1U << 17;  // the same for N times M
 constexpr std::size_t cheap_N =
     3000;  // up to it every instance is measured; beyond, only the worst
 
@@ -102,6 +104,7 @@ bool Survey::extend(bool further) {
   if (!solver.any_resolution || next.N > (further ? std::max(usual, furthest_N) : usual) ||
       next.N > 2 * furthest_N)
     return false;
+  if (!is_affordable(solver, next)) return false;
   // N may be a level of refinement, whose doubling squares the mesh.
   if (path.size() > 1 && !meshes_follow_N(instances)) {
     const auto count = double(most_intervals(path.back()));
@@ -109,7 +112,8 @@ bool Survey::extend(bool further) {
                          std::log(double(path.back().N) / double(path.rbegin()[1].N));
     if (count * std::exp2(power) > furthest_N) return false;
   }
-  const bool costly = next.N > (solver.follows_method() ? usual : cheap_N);
+  const bool costly =
+      next.N * next.M > cheap_in_time || next.N > (solver.follows_method() ? usual : cheap_N);
   if (costly && !std::exchange(retiring_, true)) {
     std::set<const Instance*> worst;
     std::vector<Trend> leading = trends(*instances[0].norm);

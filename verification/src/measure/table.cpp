@@ -67,7 +67,7 @@ void add_uniform_rows(Table& table) {
   if (!table.method.rate) return;
   std::vector<double> rate;
   for (std::size_t k = 0; k < count; ++k) {
-    rate.push_back(detail::rate_at(*table.method.rate, {table.N[k]}));
+    rate.push_back(detail::rate_at(*table.method.rate, table.resolution(k)));
     table.rate_constants.push_back(shown(k) / rate[k]);
     if (k == 0) continue;
     table.rate_orders.push_back(std::log(shown(k - 1) / shown(k)) /
@@ -99,6 +99,9 @@ ErrorMeasure ErrorMeasure::completed(const Study& study) const {
         norm));
   if (parts != 0 && kind != ErrorKind::refined && parts != 2)
     throw InputError("--parts belongs to --error refined. Give that too.");
+  if (certified && kind != ErrorKind::nodal)
+    throw InputError(
+        "only the true errors at the nodes are certified. Use --error nodal with --certify.");
   if (parts == 1 || parts > limits::parts)
     throw InputError(fmt::format("a step cannot be cut into {} parts. Choose from 2 to {}.", parts,
                                  limits::parts));
@@ -106,7 +109,7 @@ ErrorMeasure ErrorMeasure::completed(const Study& study) const {
           !norm.empty()               ? norm
           : kind == ErrorKind::global ? study.expect.norm
                                       : "max",
-          parts != 0 ? parts : 2};
+          parts != 0 ? parts : 2, certified};
 }
 
 std::vector<Table> make_tables(const Study& study, const Subject& subject, ErrorKind kind,
@@ -163,6 +166,9 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
     if (by_component) table.component = study.system.unknowns[index % parts];
     table.columns = study.columns;
     table.N = study.N;
+    for (const Resolution at :
+         study.system.evolves() ? study.path_of_refinement() : std::vector<Resolution>{})
+      table.M.push_back(at.M);
     table.rounding.resize(study.N.size());
     for (std::size_t r = 0; r < study.rows.size(); ++r) {
       Table::Line& line =
@@ -174,9 +180,17 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
                                            : std::accumulate(cell.errors.begin(), cell.errors.end(),
                                                              0.0, norm.combine));
         line.floors.push_back(cell.floor);
+        if (!cell.enclosures.empty()) {
+          const auto parts_shown = by_component
+                                       ? std::span(cell.enclosures).subspan(index % parts, 1)
+                                       : std::span(cell.enclosures);
+          line.enclosures.push_back({std::ranges::max(parts_shown, {}, &Range::least).least,
+                                     std::ranges::max(parts_shown, {}, &Range::greatest).greatest});
+        }
         if (!cell.remark.empty() && table.warnings.empty()) table.warnings.push_back(cell.remark);
         const bool lost = line.values.back() <= cell.floor;
-        if ((!lost && cell.printing <= visible_share * line.values.back() + cell.rounding) ||
+        if ((lost && !cell.remark.empty()) ||
+            (!lost && cell.printing <= visible_share * line.values.back() + cell.rounding) ||
             std::exchange(warned, true))
           continue;
         table.warnings.push_back(

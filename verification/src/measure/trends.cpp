@@ -100,6 +100,8 @@ Trend trend_of(const std::deque<Instance>& instances, const std::vector<Resoluti
       where = peak.at;
     }
     if (worst == nullptr || (sample.error == 0 && !part.is_whole())) continue;  // an empty region
+    sample.M = at.M;
+    sample.reference = worst->answered(at)->reference / worst->unit;
     if (!follows_N) sample.N = most_intervals;
     trend.samples.push_back(sample);
     trend.worst.push_back(worst);

@@ -20,7 +20,7 @@ void for_each_site(const Comparison& c, Visit visit) {
   cuts.insert(cuts.end(), mesh.nodes.begin(), mesh.nodes.end());
   cuts = in_order(std::move(cuts), mesh.length());
   for (std::size_t k = 0; k + 1 < cuts.size(); ++k) {
-    const std::size_t step = interval_of(mesh, between(cuts[k], cuts[k + 1], 0.5, mesh.length()));
+    const std::size_t step = mesh.step_at(between(cuts[k], cuts[k + 1], 0.5, mesh.length()));
     for (const Point end : {cuts[k], cuts[k + 1]}) visit(Site{end, step}, 0.0);
     for (const auto& [share, weight] : gauss_rule(c.computed.degree))
       visit(Site{between(cuts[k], cuts[k + 1], share, mesh.length()), step},

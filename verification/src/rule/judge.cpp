@@ -10,6 +10,7 @@
 #include <numeric>
 #include <span>
 
+#include "layercheck/subject.hpp"
 #include "study/rate.hpp"
 
 namespace layercheck::detail {
@@ -61,7 +62,8 @@ struct Step {
 Step step_between(const Sample& a, const Sample& b, const Rate& rate) {
   const double span = std::log(double(b.N) / double(a.N));
   const double order = std::log(a.error / b.error) / span;
-  const double claimed = rate ? std::log(rate_at(*rate, {a.N}) / rate_at(*rate, {b.N})) / span : 0;
+  const double claimed =
+      rate ? std::log(rate_at(*rate, {a.N, a.M}) / rate_at(*rate, {b.N, b.M})) / span : 0;
   return {order, claimed - order, std::log(std::log(double(b.N)) / std::log(double(a.N))) / span,
           span / std::log(2)};
 }
@@ -149,9 +151,11 @@ Verdict verdict_on(const std::vector<Step>& steps, const Rate& rate, bool strict
 }
 
 std::string in_words(const Sample& last, const Step& step, const Rate& rate) {
-  std::string text =
-      fmt::format("the error is `{:.3g}` at `N = {}`, of order {:.2f}", last.error, last.N,
-                  std::abs(step.order) < 0.005 ? 0.0 : step.order);  // not "-0.00"
+  std::string text = fmt::format(
+      "the {} is `{:.3g}` at {}, of order {:.2f}",
+      last.name == 'M' ? "change from twice the steps" : "error", last.error,
+      last.name == 'M' ? fmt::format("`M = {}`", last.M) : describe(Resolution{last.N, last.M}),
+      std::abs(step.order) < 0.005 ? 0.0 : step.order);  // not "-0.00"
   if (rate)
     text += fmt::format(" where `{}` has {:.2f}", to_string(*rate), step.order + step.deficit);
   return text;
@@ -188,7 +192,7 @@ Judgement by_trend(Samples samples, const Rate& rate, bool strict) {
     return {verdict, reason, Cause::none, order,
             verdict == Verdict::fail && rate && steps[0].deficit < gross_deficit};
   return {verdict,
-          fmt::format("not yet asymptotic: {}. Extend N to {} or beyond", reason,
+          fmt::format("not yet asymptotic: {}. Extend {} to {} or beyond", reason, last.name,
                       larger_N(last, order)),
           Cause::not_asymptotic, order};
 }
@@ -198,6 +202,11 @@ bool is_negligible(const Sample& s) { return s.error + s.printing <= negligible_
 bool is_blurred(const Sample& s) {
   return s.error <= clear_of_noise * s.printing &&
          clear_of_noise * s.printing > negligible_error * s.norm;
+}
+
+/// A rough reference's estimate is two to six times its error.
+bool is_within_reference(const Sample& s) {
+  return clear_of_noise * s.reference > small_error * s.norm && s.error < 2 * s.reference;
 }
 
 bool is_at_floor(const Sample& s) {
@@ -271,6 +280,15 @@ Judgement judge(const std::vector<Sample>& samples, const Rate& rate, bool stric
   if (judgement.cause == Cause::too_few_N) return judgement;
   if (std::ranges::all_of(samples, is_negligible)) return {Verdict::pass, "exact, up to rounding"};
 
+  if (const Samples clear = before(samples, is_within_reference); clear.size() < samples.size()) {
+    judgement = by_trend(clear, rate, strict);
+    if (judgement.verdict != Verdict::inconclusive) return judgement;
+    return {Verdict::inconclusive,
+            fmt::format("the true solution is known only to `{:.1e}`, which hides the error from "
+                        "`N = {}` on. Use smaller N, or smoother data",
+                        samples[clear.size()].reference, samples[clear.size()].N),
+            Cause::reference};
+  }
   if (const auto blurred = std::ranges::find_if(samples, is_blurred); blurred != samples.end()) {
     judgement = by_trend({samples.begin(), blurred}, rate, strict);
     if (judgement.verdict == Verdict::fail) return judgement;
@@ -307,7 +325,8 @@ Judgement judge_part(const std::vector<Sample>& samples, const Rate& rate, doubl
   if (steps.size() < 2) return too_slight();
   const Sample& last = samples.back();
   if (is_blurred(last) && last.printing > small_error * last.norm) return too_few_digits(last);
-  if (is_at_floor(last) || is_blurred(last) || last.erratic) return too_slight();
+  if (is_at_floor(last) || is_blurred(last) || last.erratic || is_within_reference(last))
+    return too_slight();
   Judgement judgement{Verdict::pass, in_words(last, steps[0], rate), Cause::none, steps[0].order};
   if (is_fast_enough(steps, rate)) return judgement;
   if (last.error < suspect_share * overall) return too_slight();

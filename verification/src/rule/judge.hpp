@@ -28,10 +28,22 @@ struct Sample {
   double rounding = 0;   ///< a bound on that from the arithmetic and the reference
   double norm = 1;       ///< of the solution
   bool erratic = false;  ///< it was seen to be rounding
+  std::size_t M = 0;
+  double reference =
+      0;            ///< the doubt in the true solution, which is large only where that is rough
+  char name = 'N';  ///< of what grows, and is held in `N`
 };
 
 struct Judgement {
-  enum class Cause : std::uint8_t { none, too_few_N, not_asymptotic, rounding, digits, tolerance };
+  enum class Cause : std::uint8_t {
+    none,
+    too_few_N,
+    not_asymptotic,
+    rounding,
+    digits,
+    tolerance,
+    reference
+  };
   Verdict verdict = Verdict::inconclusive;
   std::string reason;
   Cause cause = Cause::none;

@@ -78,6 +78,7 @@ std::vector<std::string> split_list(const std::string& text) {
 Arguments::Arguments(const std::string& text, const Study& study, const char* flag) : whole_{"N"} {
   Scope scope{study.rows[0].values, {}};
   scope.constants["N"] = 1;
+  if (study.system.evolves()) scope.constants[*whole_.insert("M").first] = 1;
   if (scope.constants.emplace("parts", 1).second) whole_.insert("parts");
   for (const auto& entry : study.rows[0].values) {
     // A parameter of the equations is a float even where it is 1; an exponent such as k is not.
@@ -113,6 +114,7 @@ Arguments::Arguments(const std::string& text, const Study& study, const char* fl
 
 std::string Arguments::written_for(const Task& task, Language language) const {
   Bindings values{{"N", Formula::number(double(task.N))}, {"parts", int(task.parts)}};
+  if (task.system.evolves()) values["M"] = Formula::number(double(task.M));
   for (const auto& [name, value] : task.parameters) values[name] = Formula::number(value);
   const bool matlab = language == Language::matlab;
   const auto number = [&](const Formula& f) {

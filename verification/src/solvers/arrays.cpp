@@ -104,10 +104,18 @@ std::vector<Array> in_order(std::vector<Array> arrays, const System& system) {
     return std::ranges::count_if(arrays, alike) == 1 ? std::ranges::find_if(arrays, alike)
                                                      : arrays.end();
   };
+  if (system.evolves() && called("t") != arrays.end()) {
+    const Array times = *called("t");
+    arrays.erase(called("t"));
+    arrays = in_order(std::move(arrays), system);
+    arrays.insert(arrays.begin() + 1, times);
+    return arrays;
+  }
   const auto x = called(system.variable) != arrays.end() ? called(system.variable) : called("x");
   const bool unnamed = std::ranges::all_of(
       arrays, [](const Array& array) { return array.name.starts_with("arr_"); });
-  if (arrays.size() == 1 || (unnamed && (arrays.size() == 2 || arrays.size() == system.size() + 1)))
+  if (arrays.size() == 1 || (unnamed && (arrays.size() == 2 || arrays.size() == system.size() + 1 ||
+                                         (system.evolves() && arrays.size() == system.size() + 2))))
     return arrays;
   if (x != arrays.end()) {
     std::vector<Array> chosen{*x};

@@ -22,4 +22,8 @@ std::vector<std::vector<LongNumber>> long_nodal_rows(std::vector<Array> arrays,
 /// Of the arrays in a file: x, and then the solution. Throws InputError if that takes a guess.
 std::vector<Array> in_order(std::vector<Array> arrays, const System& system);
 
+/// From x and U as above or, in time, from x, t and a matrix for each unknown in either
+/// orientation, or one table of rows t, x, u.
+Computed from_arrays(std::vector<Array> arrays, const System& system, std::size_t N, std::size_t M);
+
 }  // namespace layercheck::detail

@@ -9,20 +9,27 @@
 namespace layercheck::detail {
 
 Computed solve_cell(const Subject& subject, const Task& task, const std::string& row) {
-  const auto named = [&](const std::exception& error) {
-    return fmt::format("for {}, `N = {}`: {}", row, task.N, error.what());
-  };
-  try {
-    return solve_checked(subject, task);
-  } catch (const TimedOut& error) {
-    throw TimedOut(named(error));
-  } catch (const NoAnswer& error) {
-    throw NoAnswer(named(error));
-  } catch (const WrongAnswer& error) {
-    throw WrongAnswer(named(error));
-  } catch (const InputError& error) {
-    throw InputError(named(error));
-  }
+  const auto in_place =
+      [place = fmt::format("for {}, {}: ", row, describe(task.resolution()))](const auto& action) {
+        const auto named = [&](const std::exception& error) { return place + error.what(); };
+        try {
+          return action();
+        } catch (const TimedOut& error) {
+          throw TimedOut(named(error));
+        } catch (const NoAnswer& error) {
+          throw NoAnswer(named(error));
+        } catch (const WrongAnswer& error) {
+          throw WrongAnswer(named(error));
+        } catch (const InputError& error) {
+          throw InputError(named(error));
+        }
+      };
+  Computed computed = in_place([&] { return solve_checked(subject, task); });
+  watch_levels(computed,
+               [in_place](Computed& level, const std::function<bool(Computed&)>& advance) {
+                 return in_place([&] { return advance(level); });
+               });
+  return computed;
 }
 
 Subject remembering(Subject subject) {
@@ -32,6 +39,7 @@ Subject remembering(Subject subject) {
     std::map<std::tuple<Resolution, std::size_t, std::map<std::string, double>>, Computed> answers;
   };
   subject.solve = [solve = subject.solve, memory = std::make_shared<Memory>()](const Task& task) {
+    if (task.system.evolves()) return solve(task);  // too large to keep
     const auto key = std::tuple(task.resolution(), task.parts, task.parameters);
     {
       const std::lock_guard lock(memory->mutex);

@@ -22,19 +22,23 @@ std::string read_output(const std::filesystem::path& path) {
 
 Subject command_subject(const Study& study, const std::string& command, double seconds) {
   const std::vector<std::string> words = detail::split_words(command, "--solver");
-  const std::set<std::string> used =
-      detail::placeholders(command, study, {"N", "output", "problem", "parts"}, "--solver");
+  const std::set<std::string> used = detail::placeholders(
+      command, study, {"N", "output", "problem", "full_problem", "parts"}, "--solver");
   Subject subject;
   subject.name = detail::printable(command);
   subject.flags = "--solver " + detail::shell_word(command);
-  subject.takes_any_N = used.contains("N") || used.contains("problem");
-  subject.takes_any_problem = used.contains("problem");
+  subject.takes_full_problem = used.contains("full_problem");
+  subject.takes_any_problem = used.contains("problem") || subject.takes_full_problem;
+  subject.takes_any_N = used.contains("N") || subject.takes_any_problem;
   if (!subject.takes_any_problem) subject.inputs = used;
   subject.solve = [words, used, seconds](const Task& task) {
     const detail::ScratchFolder scratch;
     const std::map<std::string, std::filesystem::path> files{
-        {"output", scratch.path() / "output.csv"}, {"problem", scratch.path() / "problem.json"}};
-    if (used.contains("problem")) detail::write_scratch(files.at("problem"), problem_json(task));
+        {"output", scratch.path() / "output.csv"},
+        {"problem", scratch.path() / "problem.json"},
+        {"full_problem", scratch.path() / "problem.json"}};
+    if (used.contains("problem") || used.contains("full_problem"))
+      detail::write_scratch(files.at("problem"), problem_json(task));
     detail::Command run{{}, seconds};
     std::string shown;  // with file placeholders left in, so that messages do not vary
     for (const std::string& word : words) {
@@ -51,7 +55,7 @@ Subject command_subject(const Study& study, const std::string& command, double s
           detail::Output output = detail::run(run);
           errors = output.errors;
           if (used.contains("output")) output.out = read_output(files.at("output"));
-          return parse_solver_output(output.out, task.system, task.N);
+          return parse_solver_output(output.out, task.system, task.N, task.M);
         });
   };
   return subject;

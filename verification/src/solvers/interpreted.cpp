@@ -120,7 +120,7 @@ Target target_of(const Interpreted& solver) {
 }
 
 /// For a function, the places among its results of x and then of the others; _ and ~ are skipped.
-std::vector<std::size_t> result_order(const Interpreted& solver) {
+std::vector<std::size_t> result_order(const Interpreted& solver, bool in_time) {
   const std::vector<std::string> names = split_list(solver.outputs);
   if (solver.function.empty() || names.empty()) return {};
   std::vector order{std::size_t(std::ranges::find(names, "x") - names.begin())};
@@ -129,7 +129,8 @@ std::vector<std::size_t> result_order(const Interpreted& solver) {
         "--outputs has no x. Name the function's results in their order, as in --outputs 'U, _, "
         "x'.");
   for (std::size_t k = 0; k < names.size(); ++k) {
-    if (k != order[0] && names[k] != "_" && names[k] != "~") order.push_back(k);
+    if (k != order[0] && names[k] != "_" && names[k] != "~")
+      order.insert(in_time && names[k] == "t" ? order.begin() + 1 : order.end(), k);
   }
   return order;
 }
@@ -200,11 +201,11 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
   const Language language = target.file.ends_with(".py") ? Language::python
                             : solver.worker.empty()      ? Language::matlab
                                                          : Language::study;
-  const auto pool = std::make_shared<detail::Pool>(
-      detail::plan_for(solver, target, arguments, study.system.size()));
+  const auto pool = std::make_shared<detail::Pool>(detail::plan_for(
+      solver, target, arguments, study.system.size() + std::size_t(study.system.evolves())));
   Subject subject;
   subject.solve = [pool, arguments, language,
-                   order = detail::result_order(solver)](const Task& task) {
+                   order = detail::result_order(solver, study.system.evolves())](const Task& task) {
     std::vector<detail::Array> arrays = pool->call(arguments.written_for(task, language));
     if (!order.empty()) {
       arrays.resize(std::max(arrays.size(), std::ranges::max(order) + 1));
@@ -213,10 +214,7 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
       for (const std::size_t place : order) chosen.push_back(std::move(arrays[place]));
       arrays = std::move(chosen);
     }
-    Computed computed = detail::from_rows(detail::nodal_rows(arrays, task.system.size()),
-                                          task.system, task.N * task.parts);
-    computed.long_rows = detail::long_nodal_rows(std::move(arrays), task.system.size());
-    return computed;
+    return detail::from_arrays(std::move(arrays), task.system, task.N * task.parts, task.M);
   };
   subject.name = detail::printable(target.function.empty() ? target.file : solver.function);
   subject.takes_any_N = arguments.used.contains("N");

@@ -28,6 +28,7 @@ std::string fill(const std::string& text,
 
 std::set<std::string> placeholders(const std::string& text, const Study& study,
                                    std::vector<std::string> known, const char* flag) {
+  if (study.system.evolves()) known.emplace_back("M");
   for (const auto& entry : study.rows[0].values) known.push_back(entry.first);
   std::set<std::string> used;
   fill(text, [&](const std::string& name) {
@@ -39,7 +40,8 @@ std::set<std::string> placeholders(const std::string& text, const Study& study,
     }
     return *used.insert(name).first;
   });
-  if (!used.contains("problem")) require_distinct_cells(used, study, flag, "{", "}");
+  if (!used.contains("problem") && !used.contains("full_problem"))
+    require_distinct_cells(used, study, flag, "{", "}");
   return used;
 }
 
@@ -66,7 +68,7 @@ void require_distinct_cells(const std::set<std::string>& used, const Study& stud
 
 std::string value_for(const Task& task, const std::string& name) {
   if (task.parameters.contains(name)) return fmt::format("{}", task.parameters.at(name));
-  return std::to_string(name == "N" ? task.N : task.parts);
+  return std::to_string(name == "N" ? task.N : name == "M" ? task.M : task.parts);
 }
 
 std::vector<std::string> split_words(const std::string& command, const char* flag) {

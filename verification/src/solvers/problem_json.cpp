@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "layercheck/detail/code.hpp"
+#include "layercheck/detail/interior.hpp"
 #include "layercheck/outside.hpp"
 #include "layercheck/problem.hpp"
 
@@ -19,6 +20,8 @@ std::string problem_json(const Task& task) {
     return list;
   };
   const auto condition = [&](const Condition<Formula>& c) {
+    // What depends on t is given as code.
+    if (system.evolves()) return Json();
     return Json{{"value", each(c.value, value_of)},
                 {"slope", each(c.slope, value_of)},
                 {"data", value_of(c.data)}};
@@ -31,6 +34,13 @@ std::string problem_json(const Task& task) {
                 {"parameters", task.parameters},
                 {"left", each(system.at_left, condition)},
                 {"right", each(system.at_right, condition)}};
+  const bool full = detail::needs_full_problem(system);
+  for (const InteriorPoint& point : detail::interior_of(task.system).points)
+    document["points"].push_back(point.at.x(value_of(system.left), value_of(system.right)));
+  if (full) document["format"] = 2;
+  for (std::size_t i = 0; i < system.size() && full; ++i)
+    document["flux"].push_back(detail::has_flux_interface(task.system, i));
+  if (system.evolves()) document.update({{"M", task.M}, {"end", value_of(system.duration)}});
   for (const auto& [name, language] : {std::pair{"python", Language::python},
                                        {"matlab", Language::matlab},
                                        {"c", Language::c},
@@ -43,6 +53,28 @@ std::string problem_json(const Task& task) {
                       {"convection", each(system.convection, row)},
                       {"reaction", each(system.reaction, row)},
                       {"forcing", row(system.forcing)}};
+    if (!full) continue;
+    const auto coded = [&](const Condition<Formula>& c) {
+      return Json{{"value", row(c.value)}, {"slope", row(c.slope)}, {"data", text(c.data)}};
+    };
+    const auto shift = [&](const Shift& s) {
+      return Json{{"equation", s.equation},
+                  {"unknown", s.unknown},
+                  {"order", s.order},
+                  {"factor", text(s.factor)},
+                  {"distance", value_of(s.distance)},
+                  {"delay", value_of(s.delay)}};
+    };
+    const auto source = [&](const PointSource& s) {
+      return Json{{"equation", s.equation}, {"at", value_of(s.at)}, {"strength", text(s.strength)}};
+    };
+    document[name].update({{"inertia", row(system.inertia)},
+                           {"initial", row(system.initial)},
+                           {"history", row(system.history)},
+                           {"left", each(system.at_left, coded)},
+                           {"right", each(system.at_right, coded)},
+                           {"shifts", each(system.shifts, shift)},
+                           {"sources", each(system.sources, source)}});
   }
   return document.dump(1) + "\n";
 }

@@ -38,7 +38,7 @@ Subject results_subject(const Study& study, const std::string& pattern) {
     const std::string path = existing_file(pattern, task);
     const std::string bytes = detail::read_bytes(path, limits::solver_output_bytes);
     return detail::in_context<InputError>(detail::printable(path) + ": ", "", [&] {
-      return parse_solver_output(bytes, task.system, task.N);
+      return parse_solver_output(bytes, task.system, task.N, task.M);
     });
   };
   return subject;

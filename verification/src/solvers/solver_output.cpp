@@ -199,17 +199,37 @@ Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const Sys
   return mesh_through(left, right, std::move(nodes));
 }
 
-}  // namespace
-
-Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N) {
-  const std::size_t m = system.size();
-  if (auto arrays = detail::read_array_file(bytes)) {
-    Computed computed = detail::from_rows(
-        detail::nodal_rows(detail::in_order(std::move(*arrays), system), m), system, N);
-    detail::take_as_given(computed, system);
-    return computed;
+/// The column of t, if the table has one.
+std::optional<std::size_t> time_column(const detail::Columns& table, const System& system) {
+  if (!system.evolves()) return std::nullopt;
+  for (std::size_t c = 0; c < table.header.size(); ++c) {
+    if (simplified(table.header[c]) == "t" || simplified(table.header[c]) == "time") return c;
   }
-  detail::Columns table = detail::read_columns(detail::decode_text(bytes), m + 1, system.variable);
+  const bool named = std::ranges::any_of(table.header, [&](const std::string& name) {
+    return simplified(name) == simplified(system.variable);
+  });
+  return !named && table.values.size() == system.size() + 2 ? std::optional<std::size_t>(0)
+                                                            : std::nullopt;
+}
+
+/// Rows `first` to before `last`, without one column.
+detail::Columns part_of(const detail::Columns& table, std::size_t first, std::size_t last,
+                        std::size_t dropped) {
+  const auto rows = [&](const auto& list) {
+    return std::vector(list.begin() + std::ptrdiff_t(first), list.begin() + std::ptrdiff_t(last));
+  };
+  detail::Columns part{{}, {}, rows(table.lines), {}, {}, {}};
+  for (std::size_t c = 0; c < table.values.size(); ++c) {
+    if (c == dropped) continue;
+    if (table.text_in.contains(c)) part.text_in.emplace(part.values.size(), table.text_in.at(c));
+    if (c < table.header.size()) part.header.push_back(table.header[c]);
+    part.values.push_back(rows(table.values[c]));
+  }
+  return part;
+}
+
+Computed from_table(detail::Columns table, const System& system, std::size_t N) {
+  const std::size_t m = system.size();
   if (table.lines.size() == N + 2) drop_column_numbers(table);
   const std::vector<std::size_t> order = arrange(table, system);
   for (const std::size_t c : order) {
@@ -257,8 +277,39 @@ Computed parse_solver_output(const std::string& bytes, const System& system, std
   }
   computed.long_rows = long_rows(table, order, digits);
   detail::estimate_rounding(computed, std::max(N, count - 1));
-  detail::take_as_given(computed, system);
   return computed;
+}
+
+}  // namespace
+
+Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N,
+                             std::size_t M) {
+  const auto whole = [&](Computed computed) {
+    if (!system.evolves()) detail::take_as_given(computed, system);
+    return computed;
+  };
+  if (auto arrays = detail::read_array_file(bytes))
+    return whole(detail::from_arrays(detail::in_order(std::move(*arrays), system), system, N, M));
+  detail::Columns table =
+      detail::read_columns(detail::decode_text(bytes), system.size() + 1, system.variable);
+  const std::optional<std::size_t> column = time_column(table, system);
+  if (!column) return whole(from_table(std::move(table), system, N));
+
+  const Column& t = table.values[*column];
+  std::vector<Computed> levels;
+  for (std::size_t first = 0, last = 1; first < t.size(); ++last) {
+    if (last < t.size() && t[last].value == t[first].value) continue;
+    if (last == first + 1)
+      throw InputError(
+          fmt::format("line {} is the only row at its time. Print rows t, x, u: all nodes of one "
+                      "time, then the next time.",
+                      table.lines[first]));
+    levels.push_back(from_table(part_of(table, first, last, *column), system, N));
+    levels.back().time = double(t[std::exchange(first, last)].value);
+  }
+  const double noise = printing_noise({t.back()}, most_digits(t))[0];
+  return detail::from_levels(std::move(levels), system, M,
+                             std::min(noise, value_of(system.duration) / double(4 * M + 4)));
 }
 
 }  // namespace layercheck

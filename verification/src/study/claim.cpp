@@ -6,6 +6,7 @@
 
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/notation.hpp"
+#include "layercheck/detail/piecewise.hpp"
 #include "sweep.hpp"
 
 namespace layercheck::detail {
@@ -25,6 +26,7 @@ class ClaimReader {
         claim_(claim) {
     notation_.own_names.insert(system.unknowns.begin(), system.unknowns.end());
     for (const char* name : {"N", "h", "C"}) scope_.constants[name] = 1;
+    if (system.evolves()) scope_.constants["M"] = 1;
     for (const auto& entry : text.defaults) {
       if (!is_taken(entry.first)) scope_.functions.insert(entry);
     }
@@ -57,7 +59,8 @@ class ClaimReader {
   }
 
   Formula add(Symbol symbol) {
-    if (symbol.kind != Kind::x) scope_.constants.emplace(symbol.name, 1);
+    if (symbol.kind != Kind::x && !(own_.in_time && symbol.name == "t"))
+      scope_.constants.emplace(symbol.name, 1);
     Formula name = Formula::name(symbol.name);
     if (std::ranges::count(claim_.symbols, symbol.name, &Symbol::name) == 0)
       claim_.symbols.push_back(std::move(symbol));
@@ -68,7 +71,8 @@ class ClaimReader {
     const Formula replaced = resolve(f, 0);
     Formula result = with_names_checked(replaced, source_, scope_);
     for (const std::string& name : layercheck::names_in(result)) {
-      if (own_.constants.contains(name)) add({Kind::parameter, name});
+      if (own_.constants.contains(name) || (own_.in_time && name == "t"))
+        add({Kind::parameter, name});
     }
     return result;
   }
@@ -76,6 +80,10 @@ class ClaimReader {
   Formula field(const Formula& at, Field which, std::size_t unknown, int order) {
     if (order > highest_order)
       fail(at, "this derivative is above the fourth", "Use the equation to lower it.");
+    if (system_.evolves() &&
+        (which == Field::layer || which == Field::smooth || which == Field::reduced))
+      fail(at, "a time-dependent solution is not decomposed",
+           "State the bound for the solution itself.");
     if (which == Field::layer && !system_.is_linear())
       return field(at, Field::solution, unknown, order) - field(at, Field::smooth, unknown, order);
     return add(
@@ -97,6 +105,9 @@ class ClaimReader {
     if (f.op() != Op::name || !is_unknown(f.text()))
       fail(f, "an unknown is needed here",
            fmt::format("Write it like error({0}) or layer({0})'.", system_.unknowns[0]));
+    if (f.arguments().size() > 1 && to_string(f.arguments()[1]) != "t")
+      fail(f, "a claim is about one time at once",
+           "Write t here, and choose the times with where.");
     Formula value = field(f, which, unknown_of(f.text()), order);
     const Formula point = f.arguments().empty() ? Formula::name("x") : checked(f.arguments()[0]);
     if (point.op() == Op::name && point.text() == "x") return value;
@@ -131,7 +142,14 @@ class ClaimReader {
     if (name == "C" && is_taken(name))
       fail(f, "in a claim C is the free constant", "Rename the unknown.");
     if (is_unknown(name)) return of_unknown(f, Field::solution, order);
-    if (name == "h" || name == "N") add({name == "h" ? Kind::step : Kind::intervals, name});
+    for (const auto& [ending, which] : {std::pair{std::string("_t"), Field::time_derivative},
+                                        {"_tt", Field::second_time_derivative}}) {
+      const std::string stem = name.substr(0, name.rfind('_'));
+      if (own_.in_time && name == stem + ending && is_unknown(stem) && !is_taken(name))
+        return of_unknown({Op::name, f.arguments(), stem, f.position()}, which, order);
+    }
+    if (name == "h" || name == "N" || (own_.in_time && name == "M"))
+      add({name == "h" ? Kind::step : Kind::intervals, name});
     if (is_taken(name) && (f.arguments().empty() || own_.functions.contains(name)))
       return std::nullopt;
     if (!fields_.contains(name) && !norms.contains(name)) {
@@ -178,28 +196,6 @@ class ClaimReader {
       {"correction", Field::correction}, {"computed", Field::computed}, {"error", Field::error}};
 };
 
-/// With C = 0, and without the terms that this removes: 0 times an overflow would be NaN.
-Formula without_constant(const Formula& f) {
-  if (!f.depends_on("C")) return f;
-  if (f.op() == Op::name) return 0;
-  const Formula a = without_constant(f.arguments().front());
-  const Formula b = without_constant(f.arguments().back());
-  if (f.op() == Op::negate) return -a;
-  if (f.op() == Op::add || f.op() == Op::subtract) return f.op() == Op::add ? a + b : a - b;
-  return f.op() == Op::multiply ? a * b : f.op() == Op::divide ? a / b : substitute(f, {{"C", 0}});
-}
-
-/// Whether C is only ever a factor or a term.
-bool is_affine_in_constant(const Formula& f) {
-  if (!f.depends_on("C") || f.op() == Op::name) return true;
-  const Formula& a = f.arguments().front();
-  const Formula& b = f.arguments().back();
-  const bool linear = f.op() == Op::negate || f.op() == Op::add || f.op() == Op::subtract ||
-                      (f.op() == Op::multiply && !(a.depends_on("C") && b.depends_on("C"))) ||
-                      (f.op() == Op::divide && !b.depends_on("C"));
-  return linear && is_affine_in_constant(a) && is_affine_in_constant(b);
-}
-
 Inequality solved_for_constant(const Filter::Comparison& c, const Typed& source,
                                const Bindings& typical) {
   if (c.relation[0] != '<' && c.relation[0] != '>')
@@ -208,12 +204,12 @@ Inequality solved_for_constant(const Filter::Comparison& c, const Typed& source,
   const Formula& greater = c.relation[0] == '<' ? c.right : c.left;
   const Formula slack = greater - lesser;
   if (!slack.depends_on("C")) return {lesser, greater};
-  if (!is_affine_in_constant(slack))
+  if (!is_affine_in(slack, "C"))
     throw error_at(
         source, 0, "C is not a plain factor here",
         "Write C*(...), and give a number for any other constant, such as a rate of decay.");
   const Formula factor = derivative(slack, "C");
-  const Formula rest = without_constant(lesser) - without_constant(greater);
+  const Formula rest = without(lesser, "C") - without(greater, "C");
   if (value_of(call(Op::sign, substitute(factor, typical))) < 0)
     return {-factor, -rest, Inequality::Constant::lower};
   return {rest, factor, Inequality::Constant::upper};
@@ -258,6 +254,7 @@ Claim read_claim(const ClaimText& text, const System& system, const Scope& scope
   typical["x"] =
       substitute(system.left + (system.right - system.left) * Formula::number(0.382), typical);
   typical["N"] = 1024;
+  if (system.evolves()) typical["M"] = 1024;
   for (const Symbol& symbol : claim.symbols) typical.emplace(symbol.name, Formula::number(0.5));
   for (const Filter::Comparison& comparison : bound.alternatives[0])
     claim.inequalities.push_back(solved_for_constant(comparison, text.bound, typical));

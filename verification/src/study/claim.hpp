@@ -7,7 +7,17 @@
 namespace layercheck::detail {
 
 /// A function of x that a claim can name. `correction` is y1 in v = y0 + eps y1 + ...
-enum class Field : std::uint8_t { solution, reduced, smooth, layer, correction, computed, error };
+enum class Field : std::uint8_t {
+  solution,
+  reduced,
+  smooth,
+  layer,
+  correction,
+  computed,
+  error,
+  time_derivative,
+  second_time_derivative
+};
 
 /// What a name in a claim's formulas stands for.
 struct Symbol {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/program.hpp"
 #include "layercheck/subject.hpp"
 
@@ -11,10 +12,22 @@ inline double rate_at(const Formula& rate, Resolution at) {
   return Evaluator<double>(Program({rate}, {"N", "M"})).at(values);
 }
 
-/// The order in 1/N that a rate has where its logarithms hardly count.
+/// What is left of a rate in N and M when the other is infinite; nothing if it has no term in this
+/// one.
+inline std::optional<Formula> part_of_rate(const std::optional<Formula>& rate,
+                                           const std::string& own, const std::string& other) {
+  Formula part;
+  for (const Formula& term : terms_of(rate.value_or(0))) {
+    if (term.depends_on(own)) part = part + substitute(term, {{other, Formula::number(1e30)}});
+  }
+  return part.is_zero() ? std::nullopt : std::optional(part);
+}
+
+/// The order in 1/N that a rate has where its logarithms hardly count, with M = N.
 inline double limiting_order(const Formula& rate) {
   const auto at = [&](int power) {
-    return value_of(call(Op::ln, substitute(rate, {{"N", Formula::number(std::ldexp(1, power))}})));
+    return value_of(call(Op::ln, substitute(rate, {{"N", Formula::number(std::ldexp(1, power))},
+                                                   {"M", Formula::number(std::ldexp(1, power))}})));
   };
   return (at(60) - at(61)) / std::log(2);
 }

@@ -59,7 +59,7 @@ std::vector<std::string> choices(const Value* value, const std::string& kind,
 void read_methods(const Value& table, const Scope& scope, Study& study,
                   std::optional<bool>& scaled) {
   table.allow_keys({"name", "mesh", "scheme", "alpha", "beta", "sigma", "transition_points",
-                    "shares", "mesh_function", "scaled_convection"});
+                    "shares", "mesh_function", "scaled_convection", "stepper"});
   MethodChoice choice;
   for (const auto& [key, target] :
        {std::pair{"alpha", &choice.alpha}, {"beta", &choice.beta}, {"sigma", &choice.sigma}}) {
@@ -83,6 +83,7 @@ void read_methods(const Value& table, const Scope& scope, Study& study,
     if (scope.constants.contains("t"))
       function->fail("t is also a parameter", "Rename the parameter.");
     Scope inner = with(scope, {"N", "t"});
+    inner.in_time = false;
     inner.variable = "x";  // here t is j/N, whatever the variable is called
     choice.method.mesh_function = read_formula(function->formula(), inner, false);
   }
@@ -105,12 +106,21 @@ void read_methods(const Value& table, const Scope& scope, Study& study,
             : "the custom mesh is not described",
         "Use mesh = \"custom\" together with transition_points or mesh_function.");
   }
+  const auto steppers =
+      choices(table.find("stepper"), "stepper", stepper_names(), Method{}.stepper);
+  if (table.find("stepper") != nullptr && !scope.in_time)
+    table.find("stepper")->fail("a steady problem has no stepper",
+                                "Remove it, or add initial data.");
   const Value* name = table.find("name");
   for (const std::string& mesh : meshes) {
-    for (const std::string& scheme : schemes) {
+    for (std::size_t n = 0; n < schemes.size() * steppers.size(); ++n) {
+      const std::string& scheme = schemes[n / steppers.size()];
+      choice.method.stepper = steppers[n % steppers.size()];
       choice.method.mesh = mesh;
       choice.method.scheme = scheme;
-      choice.name = name != nullptr ? name->string() : scheme + " on " + mesh;
+      choice.name = name != nullptr ? name->string()
+                                    : scheme + " on " + mesh +
+                                          (scope.in_time ? " with " + choice.method.stepper : "");
       const std::string stem = choice.name;
       for (int k = 2; std::ranges::count(study.methods, choice.name, &MethodChoice::name) > 0;
            ++k) {
@@ -135,8 +145,9 @@ void read_expectation(const Value& table, Study& study) {
   if (const Value* degree = table.find("degree"))
     study.expect.degree = detail::read_count(degree->formula(), 1, limits::degree, "degree");
   if (const Value* rate = table.find("rate")) {
-    const Formula formula = read_formula(rate->formula(), with({}, {"N"}), false);
-    const auto at = [&](std::size_t N) { return detail::rate_at(formula, {N}); };
+    const Formula formula = read_formula(
+        rate->formula(), study.system.evolves() ? with({}, {"N", "M"}) : with({}, {"N"}), false);
+    const auto at = [&](std::size_t N) { return detail::rate_at(formula, {N, N}); };
     const std::size_t last = std::max<std::size_t>(study.N.back(), 64);
     const auto positive = [&](std::size_t N) { return at(N) > 0 && std::isfinite(at(N)); };
     if (!std::ranges::all_of(study.N, positive) || !positive(8 * last) ||
@@ -187,6 +198,36 @@ void read_claim_table(const Value& table, const Scope& scope, Study& study) {
       choices(table.find("at"), "place", {"nodes", "everywhere"}, "nodes").back() == "everywhere";
   if (claim.everywhere && claim.needs_solver()) claim.statement += ", between the nodes too";
   study.claims.push_back(std::make_shared<const detail::Claim>(std::move(claim)));
+}
+
+/// Initial data, the end of the time, and history. A manufactured solution brings its own data.
+void read_beyond_the_ends(const Value& document, const Scope& scope, System& system) {
+  const Value* time = document.find("time");
+  if (time != nullptr && !scope.in_time)
+    time->fail("there are no initial data",
+               "Add initial = [\"u(x, 0) = 0\"] above the first [section].");
+  if (scope.in_time) {
+    system.initial =
+        read_values(statements(document, "initial", R"("u(x, 0) = 0")"), system, scope, false);
+    if (time != nullptr) time->allow_keys({"end"});
+    if (time == nullptr || time->find("end") == nullptr)
+      document.find("initial")->fail("the time has no end", "Add a section [time] with end = 1.");
+    system.duration = read_formula(time->find("end")->formula(), scope, false);
+  }
+  const Value* history = document.find("history");
+  if (history != nullptr && system.shifts.empty())
+    history->fail("no equation has a shift", "Remove this, or write one like u(x - 1).");
+  if (history == nullptr && !system.shifts.empty() && document.find("manufactured") == nullptr) {
+    const std::string& u = system.unknowns[system.shifts[0].unknown];
+    document.find("equations")
+        ->fail(fmt::format("{} is shifted, but has no history", u),
+               fmt::format("Add history = [\"{0}({1}{2}) = 0\"] for its values outside the domain; "
+                           "for a product, write {0}*(...).",
+                           u, scope.variable, scope.in_time ? ", t" : ""));
+  }
+  if (history != nullptr)
+    system.history =
+        read_values(statements(document, "history", R"("u(x) = 0")"), system, scope, true);
 }
 
 std::vector<Formula> read_solution(Value table, const Scope& scope, const Study& study) {
@@ -289,7 +330,7 @@ Study parse_study(const std::string& bytes, const std::string& path,
   const Value document = detail::parse_document(study.text, path);
   document.allow_keys({"format", "title", "variable", "equations", "boundary", "parameters",
                        "sweep", "method", "expect", "exact", "manufactured", "figures", "claim",
-                       "guess"});
+                       "guess", "initial", "time", "history"});
   if (const Value* format = document.find("format");
       format != nullptr && format->formula().text != "1") {
     format->fail("this release reads format 1 only", "Use a newer layercheck.");
@@ -300,6 +341,7 @@ Study parse_study(const std::string& bytes, const std::string& path,
   const auto boundary = statements(document, "boundary", R"-("u(0) = 0", "u(1) = 0")-");
   const detail::Sweep sweep(document, study);
   study.system = read_system(equations, boundary, sweep.scope);
+  read_beyond_the_ends(document, sweep.scope, study.system);
 
   const Value* exact = document.find("exact");
   const Value* manufactured = document.find("manufactured");
@@ -309,9 +351,10 @@ Study parse_study(const std::string& bytes, const std::string& path,
     study.exact = read_solution(exact != nullptr ? *exact : *manufactured, sweep.scope, study);
   study.manufactured = manufactured != nullptr;
   if (const Value* guess = document.find("guess")) {
-    if (study.system.is_linear()) guess->fail("a linear problem needs no guess", "Remove it.");
+    if (study.system.is_linear() || study.system.evolves())
+      guess->fail("a linear or time-dependent problem needs no guess", "Remove it.");
     study.system.guess = read_solution(*guess, sweep.scope, study);
-  } else if (!study.system.is_linear()) {
+  } else if (!study.system.is_linear() && !study.system.evolves()) {
     study.system.guess = study.exact;
   }
   if (study.manufactured) study.system = manufacture(study.system, study.exact);

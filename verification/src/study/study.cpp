@@ -75,10 +75,35 @@ bool Filter::accepts(const Bindings& values) const {
          });
 }
 
+Resolution Study::resolution(std::size_t intervals) const {
+  if (!system.evolves()) return {intervals};
+  const auto by_formula = [&](std::size_t n) {
+    return value_of(substitute(*time_steps, {{"N", Formula::number(double(n))}}));
+  };
+  double power = 1;
+  if (time_steps) power = std::log2(by_formula(2 * N.back()) / by_formula(N.back()));
+  if (!time_steps && paired_time_steps.size() > 1) {
+    const auto last = paired_time_steps.rbegin();
+    power = std::log(double(last->second) / double(std::next(last)->second)) /
+            std::log(double(last->first) / double(std::next(last)->first));
+  }
+  const int growth = power > 1.75 ? 2 : 1;
+  double steps = 0;
+  if (time_steps) {
+    steps = by_formula(intervals);
+  } else {
+    const auto nearest = std::prev(
+        paired_time_steps.upper_bound(std::max(intervals, paired_time_steps.begin()->first)));
+    steps = double(nearest->second) * std::pow(double(intervals) / double(nearest->first), growth);
+  }
+  return {intervals, steps > 0 ? std::size_t(std::ceil(std::min(steps, 1e15) * (1 - 1e-12))) : 0,
+          growth};
+}
+
 std::vector<Resolution> Study::path_of_refinement() const {
   std::vector<Resolution> resolutions;
   resolutions.reserve(N.size());
-  for (const std::size_t intervals : N) resolutions.push_back({intervals});
+  for (const std::size_t intervals : N) resolutions.push_back(resolution(intervals));
   return resolutions;
 }
 
@@ -107,6 +132,7 @@ Task Study::task(const Row& row, std::size_t intervals, std::size_t method) cons
   const MethodChoice& choice = methods.at(method);
   Task result{substitute(system, row.values), choice.method, intervals};
   result.degree = expect.degree;
+  result.M = resolution(intervals).M;
   try {
     for (const auto& [name, value] : row.values) {
       result.parameters[name] = value_of(value);
@@ -138,7 +164,9 @@ Reference Study::truth(const Row& row, int digits) const {
   solution.reserve(exact.size());
   for (const Formula& formula : exact) solution.push_back(substitute(formula, row.values));
   try {
-    if (solution.empty()) return solve_reference(bound, digits);
+    if (bound.evolves()) digits = std::min(digits, 8);
+    if (solution.empty())
+      return bound.evolves() ? solve_in_time(bound, digits, false) : solve_reference(bound, digits);
     (manufactured ? check_smooth : check_exact)(bound, solution);
     return interpolate_exact(bound, solution, digits);
   } catch (const InputError& error) {

@@ -82,7 +82,12 @@ Filter read_comparisons(const Typed& source, const std::function<Formula(const T
   Filter filter{{{}}};
   std::optional<Filter::Comparison> open;
   std::size_t start = 0;
+  std::ptrdiff_t brackets = 0;  // inside them a comparison belongs to piecewise
   for (std::size_t k = 0; k <= source.text.size(); ++k) {
+    if (k < source.text.size()) brackets += int(source.text[k] == '(') - int(source.text[k] == ')');
+    if (brackets > 0 && k < source.text.size() &&
+        source.text.find("piecewise") != std::string::npos)
+      continue;
     const auto word = std::ranges::find_if(
         words, [&](const auto& w) { return source.text.compare(k, w.first.size(), w.first) == 0; });
     if (word == words.end() && k < source.text.size()) continue;
@@ -126,15 +131,22 @@ std::string declared_name(const Typed& key) {
 }
 
 Sweep::Sweep(const Value& document, Study& study) {
-  study.N = {128, 256, 512, 1024, 2048};
+  scope.in_time = document.find("initial") != nullptr;
+  study.N = scope.in_time ? std::vector<std::size_t>{32, 64, 128, 256}
+                          : std::vector<std::size_t>{128, 256, 512, 1024, 2048};
   if (const Value* variable = document.find("variable");
       variable != nullptr && variable->string() != "x") {
     scope.variable = declared_name(variable->typed);
+    if (scope.in_time && scope.variable == "t")
+      variable->fail("t is the time here", "Choose another name.");
     if (scope.variable.find('_') != std::string::npos)
       variable->fail("the variable has an underscore", "Choose a name without one.");
   }
   const auto declare = [&](const Value& item) {
     std::string name = declared_name(item.key);
+    if (scope.in_time && (name == "t" || name == "M"))
+      throw error_at(item.key, 0, "in a time-dependent study the name " + name + " is reserved",
+                     name == "M" ? "Give M under [sweep]." : "Choose another.");
     if (name == scope.variable)
       throw error_at(item.key, 0, name + " is the independent variable", "Choose another name.");
     if (std::ranges::count(declared_, name) > 0) {
@@ -156,14 +168,42 @@ Sweep::Sweep(const Value& document, Study& study) {
     for (const Value& item : table->items) {
       if (item.key.text == "where") {
         filter_ = item.formula();
+      } else if (scope.in_time && item.key.text == "M") {
+        continue;
       } else if (item.key.text == "N") {
         study.N = read_sizes(read_values(item), item.key);
       } else {
         axes_.push_back({declare(item), read_values(item)});
       }
     }
+    if (const Value* steps = scope.in_time ? table->find("M") : nullptr) {
+      std::vector<Typed> items;
+      std::vector<std::size_t> sizes;
+      for (const Value& item : steps->one_or_many()) items.push_back(item.formula());
+      for (const Formula& N :
+           table->find("N") != nullptr ? read_values(*table->find("N")) : std::vector<Formula>{})
+        sizes.push_back(std::size_t(value_of(N)));
+      if (items.empty())
+        steps->fail("this list is empty", "Give one M for each N, or a formula of N.");
+      read_time_steps(items, sizes.empty() ? study.N : sizes, study);
+    }
   }
-  for (const std::string& setting : study.settings) apply_setting(setting, study);
+  const auto sets_M = [&](const std::string& setting) {
+    return scope.in_time && canonical_name(setting.substr(0, setting.find('='))) == "M" &&
+           setting.find('=') != std::string::npos;
+  };
+  for (const std::string& setting : study.settings) {
+    if (!sets_M(setting)) apply_setting(setting, study);
+  }
+  for (const std::string& setting : study.settings) {
+    if (!sets_M(setting)) continue;
+    const std::string text = setting.substr(setting.find('=') + 1);
+    std::vector<Typed> items;
+    for (const std::string& part :
+         text.find('(') == std::string::npos ? split(text, ',') : std::vector{text})
+      items.push_back({part, "--set"});
+    read_time_steps(items, study.N, study);
+  }
   for (const Axis& axis : axes_) {
     study.sweep_variables.push_back(axis.name);
     scope.constants[axis.name] = axis.values[0];
@@ -175,6 +215,22 @@ Sweep::Sweep(const Value& document, Study& study) {
   if (!filter_.text.empty())
     study.where = read_comparisons(
         filter_, [&](const Typed& operand) { return read_formula(operand, scope, false); });
+}
+
+void Sweep::read_time_steps(const std::vector<Typed>& items, const std::vector<std::size_t>& sizes,
+                            Study& study) const {
+  study.paired_time_steps.clear();
+  if (items.size() == 1) {
+    study.time_steps = read_formula(items[0], {{{"N", 1}}, {}}, false);
+    return;
+  }
+  if (items.size() != sizes.size())
+    throw error_at(items.empty() ? Typed{"M", "--set"} : items[0], 0,
+                   fmt::format("there are {} values of M for {} of N", items.size(), sizes.size()),
+                   "Give one M for each N, or a formula of N.");
+  study.time_steps.reset();
+  for (std::size_t k = 0; k < items.size(); ++k)
+    study.paired_time_steps[sizes[k]] = read_count(items[k], 1, limits::time_steps, "M");
 }
 
 void Sweep::apply_setting(const std::string& setting, Study& study) {
@@ -222,8 +278,8 @@ void Sweep::define(const std::string& name, std::vector<std::string>& chain, Stu
                    "Give one of them a value of its own.");
   }
   chain.push_back(name);
-  for (const std::string& used : layercheck::names_in(
-           parse_sides(source, {scope.variable, {declared_.begin(), declared_.end()}}, 1)[0])) {
+  for (const std::string& used : layercheck::names_in(parse_sides(
+           source, {scope.variable, {declared_.begin(), declared_.end()}, scope.in_time}, 1)[0])) {
     if (used == "N") {
       throw error_at(source, 0, "a parameter cannot depend on N",
                      "Sweep over it instead; verify tries parameters near 1/N by itself.");
@@ -232,7 +288,7 @@ void Sweep::define(const std::string& name, std::vector<std::string>& chain, Stu
   }
   chain.pop_back();
   const Formula formula = read_formula(source, scope, true);
-  if (formula.depends_on_x()) {
+  if (formula.depends_on_x() || (scope.in_time && formula.depends_on("t"))) {
     scope.functions[name] = formula;
   } else {
     scope.constants[name] = substitute(formula, scope.constants);
@@ -242,6 +298,14 @@ void Sweep::define(const std::string& name, std::vector<std::string>& chain, Stu
 
 void Sweep::finish(Study& study) const {
   const std::set<std::string> used = names_in(study.system);
+  for (const Resolution at :
+       scope.in_time ? study.path_of_refinement() : std::vector<Resolution>{}) {
+    if (at.M >= 1 && at.M <= limits::time_steps && at.N * at.M <= limits::nodes_in_time) continue;
+    throw InputError(
+        fmt::format("{}: N = {} goes with M = {}. M must be from 1 to {}, and N*M at most {}; use "
+                    "smaller ones under [sweep].",
+                    study.path, at.N, at.M, limits::time_steps, limits::nodes_in_time));
+  }
   std::set<std::string> swept;
   std::vector<Axis> axes = axes_;
   double count = 1;
@@ -300,6 +364,7 @@ std::set<std::string> names_in(const System& system) {
   std::erase_if(names, [](const std::string& name) { return name.starts_with('#'); });
   names.erase("x");
   names.erase("pi");
+  if (system.evolves()) names.erase("t");
   return names;
 }
 

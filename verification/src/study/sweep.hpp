@@ -20,6 +20,8 @@ class Sweep {
     std::string name;
     std::vector<Formula> values;
   };
+  void read_time_steps(const std::vector<Typed>& items, const std::vector<std::size_t>& sizes,
+                       Study& study) const;
   void apply_setting(const std::string& setting, Study& study);
   void define(const std::string& name, std::vector<std::string>& chain, Study& study);
 

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "layercheck/detail/evolution.hpp"
 #include "layercheck/detail/meshes.hpp"
 #include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/schemes.hpp"
@@ -17,24 +18,54 @@ namespace {
 std::string describe_layers(const LayerStructure& structure, const System& system) {
   std::string text = to_string(structure.problem_class);
   if (!structure.obstacle.empty()) return text + ": " + structure.obstacle;
-  for (const End end : {End::left, End::right}) {
+  const auto add = [&](const std::function<bool(const Layer&)>& stands_here,
+                       const std::string& place) {
     std::vector<std::string> widths;
     for (const Layer& layer : structure.layers) {
-      if (layer.end == end)
-        widths.push_back(
-            fmt::format("`{:.3g}` (`{}`)", layer.width, system.unknowns[layer.equation]));
+      const std::string width =
+          fmt::format("`{:.3g}` (`{}`{})", layer.width, system.unknowns[layer.equation],
+                      layer.cusp > 0 ? fmt::format(", a cusp of power {:.3g}", layer.cusp) : "");
+      if (stands_here(layer) && (!layer.point || std::ranges::count(widths, width) == 0))
+        widths.push_back(width);
     }
-    if (widths.empty()) continue;
-    text += fmt::format("; layer width{} {} at `x = {:g}`", widths.size() > 1 ? "s" : "",
-                        fmt::join(widths, ", "),
-                        value_of(end == End::left ? system.left : system.right));
-  }
+    if (!widths.empty())
+      text += fmt::format("; layer width{} {} at {}", widths.size() > 1 ? "s" : "",
+                          fmt::join(widths, ", "), place);
+  };
+  const double left = value_of(system.left);
+  const double right = value_of(system.right);
+  add([](const Layer& layer) { return !layer.point && layer.end == End::left; },
+      fmt::format("`x = {:g}`", left));
+  for (std::size_t k = 0; k < structure.points.size(); ++k)
+    add([k](const Layer& layer) { return layer.point == k; },
+        fmt::format("`x = {:g}`, from {}", structure.points[k].at.x(left, right),
+                    to_string(structure.points[k].cause)));
+  add([](const Layer& layer) { return !layer.point && layer.end == End::right; },
+      fmt::format("`x = {:g}`", right));
   return text;
 }
 
-}  // namespace
+bool has_interior_rate(ProblemClass kind) {
+  return kind == ProblemClass::discontinuous || kind == ProblemClass::shifted ||
+         kind == ProblemClass::twin_layers;
+}
 
-Expectation known_rate(ProblemClass problem_class, const System& system, const Method& method) {
+/// The proofs are for upwinding on Shishkin's mesh, with a first-order row at each interior point.
+Expectation interior_rate(const System& system, const Method& method) {
+  const bool covered = detail::scheme_kind(method.scheme).is_papers &&
+                       detail::mesh_kind(method.mesh).is_papers && system.is_linear() &&
+                       !system.evolves() && system.sources.empty();
+  bool convection = false;
+  for (std::size_t i = 0; i < system.size(); ++i)
+    convection = convection || !system.convection[i][i].is_zero();
+  const Formula N = Formula::name("N");
+  return covered ? Expectation{power(call(Op::ln, N), convection ? 2 : 1) / N, false, {}}
+                 : Expectation{};
+}
+
+Expectation rate_in_space(ProblemClass problem_class, const System& system, const Method& method) {
+  if (has_interior_rate(problem_class)) return interior_rate(system, method);
+  if (problem_class == ProblemClass::turning_point) return {};
   using detail::Grading;
   const detail::SchemeKind& scheme = detail::scheme_kind(method.scheme);
   const Grading grading = detail::mesh_kind(method.mesh).grading;
@@ -43,7 +74,8 @@ Expectation known_rate(ProblemClass problem_class, const System& system, const M
   const bool scalar =
       convection && system.size() == 1 && has_dirichlet_conditions(system) && system.is_linear();
   const Formula N = Formula::name("N");
-  if (grading == Grading::none && scheme.fitted && scalar) return {1 / N, true, {}};
+  if (grading == Grading::none && scheme.fitted && scalar && !system.evolves())
+    return {1 / N, true, {}};
   if (grading == Grading::none || grading == Grading::users) return {};
   if (problem_class == ProblemClass::strongly_coupled ||
       problem_class == ProblemClass::unclassified)
@@ -57,6 +89,21 @@ Expectation known_rate(ProblemClass problem_class, const System& system, const M
   return {logarithm ? power(call(Op::ln, N) / N, order) : 1 / power(N, order), false, {}};
 }
 
+}  // namespace
+
+Expectation known_rate(ProblemClass problem_class, const System& system, const Method& method) {
+  Expectation known = rate_in_space(problem_class, system, method);
+  if (!known.rate || !system.evolves()) return known;
+  const int order = detail::order_of_stepper(method.stepper);
+  const bool second_order_flow =
+      problem_class != ProblemClass::reaction && detail::scheme_kind(method.scheme).order == 2;
+  if (detail::compatibility_of(system).matched <
+      (order == 2 || second_order_flow ? detail::Compatibility::full : 2))
+    return {};
+  known.rate = *known.rate + 1 / power(Formula::name("M"), order);
+  return known;
+}
+
 MethodSummary summarize(const Study& study, const Subject& subject, std::size_t method) {
   const Task task = study.task(study.rows[0], study.N[0], method);
   const Problem<double> problem = detail::outline_of(task.system);
@@ -65,13 +112,19 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
                                                                 : detail::local_layers(problem)};
   if (!task.system.is_linear() && !detail::sketch_of(task.system)->solution)
     summary.structure.obstacle = "upwinding finds no solution from which to read the layers";
-  summary.layers = describe_layers(summary.structure, task.system);
+  summary.layers = (task.system.evolves() ? "time-dependent " : "") +
+                   describe_layers(summary.structure, task.system);
   Expectation known;
   if (subject.capabilities().follows_method()) {
     summary.name = study.methods[method].name;
     summary.description =
         fmt::format("{} scheme on the {} mesh", detail::scheme_kind(task.method.scheme).title,
                     detail::mesh_kind(task.method.mesh).title);
+    if (task.system.evolves())
+      summary.description += task.method.stepper == "euler" ? ", implicit Euler in time"
+                             : task.method.stepper == "richardson"
+                                 ? ", Richardson's extrapolation in time"
+                                 : ", Crank-Nicolson in time";
     for (const auto& [name, value] : {std::pair{"alpha", summary.structure.alpha},
                                       {"beta", summary.structure.beta},
                                       {"sigma", std::optional(task.method.sigma)}}) {
@@ -83,7 +136,8 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
       if (summary.structure.problem_class == ProblemClass::two_parameter)
         hypotheses.convection = {};
       return hypotheses.for_maximum_principle().status == Status::holds &&
-             hypotheses.smoothness.status == Status::holds;
+             (hypotheses.smoothness.status == Status::holds ||
+              has_interior_rate(summary.structure.problem_class));
     };
     if (study.expect.rate || study.expect.tolerance || study.expect.norm != "max" || !admissible())
       known = {};

@@ -129,7 +129,9 @@ class ClaimJudge {
   }
 
   [[nodiscard]] std::string place(const Outcome& outcome, const Peak& peak) const {
-    return trials_.describe(outcome.of) + (trials_.ratio.pointwise ? ", " + describe(peak.at) : "");
+    return trials_.describe(outcome.of) +
+           (trials_.ratio.pointwise ? ", " + describe(peak.at) : "") +
+           (peak.time > 0 ? fmt::format(", `t = {:.4g}`", peak.time) : "");
   }
   [[nodiscard]] double as_constant(double ratio) const {
     return constant_ == Constant::lower ? 1 / ratio : ratio;
@@ -373,7 +375,7 @@ class ClaimJudge {
     result.covers =
         fmt::format("{} case{}", trials_.in_order.size(), trials_.in_order.size() == 1 ? "" : "s");
     if (const auto rays = std::ranges::count_if(
-            plan_.lanes, [](const Lane& lane) { return lane.growing != "N"; });
+            plan_.lanes, [](const Lane& lane) { return lane.growing != "N" && lane.decisive; });
         rays > 1)
       result.covers += fmt::format(" along {} paths of the parameters", rays);
     for (const auto& [growing, most] : reach) {

@@ -1,4 +1,5 @@
 #include "diagnosis.hpp"
+#include "layercheck/detail/interior.hpp"
 
 namespace layercheck::detail {
 
@@ -6,7 +7,7 @@ Closeup::Closeup(const Subject& solver, const Instance& of, Resolution resolutio
     : subject(solver),
       instance(of),
       at(resolution),
-      computed(solve_checked(solver, of.task.at(resolution))),
+      computed(last_level(solve_checked(solver, of.task.at(resolution)))),
       error{computed.solution.mesh, computed.solution.components,
             Comparison(computed, *of.truth, {}).nodal_errors} {}
 
@@ -17,21 +18,22 @@ std::string diagnose(const Survey& survey, const Instance& instance, Resolution 
 
     // The findings below read a row of the scheme into each node.
     if (solve.computed.degree > 1) return symptom.wrong_term;
+    const bool plain_rows = !needs_full_problem(instance.task.system);
     const std::vector<std::function<std::string()>> findings{
         [&] {
           return symptom.nodal_only ? ""
                                     : unresolved_layer(survey, solve, symptom.size, symptom.order);
         },
         [&] { return symptom.wrong_term.empty() ? oscillation(solve) : ""; },
-        [&] { return growth_with_N(survey, instance); },
-        [&] { return wrong_condition(solve, symptom.order); },
+        [&] { return plain_rows ? growth_with_N(survey, instance) : ""; },
+        [&] { return plain_rows ? wrong_condition(solve, symptom.order) : ""; },
         [&] { return stuck_step(solve); },
         [&] {
           return symptom.nodal_only && symptom.wrong_term.empty()
                      ? unresolved_at_nodes(survey, solve, symptom.size, symptom.order)
                      : "";
         },
-        [&] { return wrong_row(solve, symptom.order); }};
+        [&] { return plain_rows ? wrong_row(solve, symptom.order) : ""; }};
     std::string text =
         solve.computed.single_precision
             ? " Its values are single-precision numbers; compute in double precision."

@@ -42,9 +42,11 @@ std::string missed_layer(const PlacedLayer& layer, const std::vector<double>& st
   const auto [finest, coarsest] = std::ranges::minmax(
       std::span(steps).subspan(1, steps.size() - 2));  // cell centres halve the ends
   const std::string text = fmt::format(
-      "The mesh does not resolve the layer of width `{:.2g}` at `x = {:g}`: its first step there "
+      "The mesh does not resolve the layer of width `{:.2g}` at `x = {:g}`{}: its first step there "
       "is `{:.2g}`",
-      layer.width, layer.anchor, steps[0]);
+      layer.width, layer.anchor, layer.cause.empty() ? "" : ", which comes from " + layer.cause,
+      steps[0]);
+  if (!layer.cause.empty()) return text + ". Put a node on that point, and refine beside it.";
   if (coarsest - finest < equal_steps * finest) return text + ", and it is uniform.";
   if (steps[0] > abrupt_ratio * steps.back()) return text + ". It is finer at the other end.";
 
@@ -80,12 +82,13 @@ std::string unresolved_layer(const Survey& survey, const Closeup& solve, double 
     const double needed = order * std::log(double(solve.at.N));
     if (!explains || exit->widths >= needed) continue;
     return fmt::format(
-        "The fine mesh ends {:.1f} widths into the layer of width `{:.2g}` at `x = {:g}`, where "
+        "The fine mesh ends {:.1f} widths into the layer of width `{:.2g}` at `x = {:g}`{}, where "
         "the layer still has size `{:.2g}`. "
         "Order {:.2g} needs `{:.2g}*ln(N) = {:.1f}` widths. Check the factor and the logarithm in "
         "the {}.",
-        exit->widths, layer.width, layer.anchor, exit->left_over.size, order, order, needed,
-        has_transition_point(steps) ? "transition points" : "grading");
+        exit->widths, layer.width, layer.anchor,
+        layer.cause.empty() ? "" : " (from " + layer.cause + ")", exit->left_over.size, order,
+        order, needed, has_transition_point(steps) ? "transition points" : "grading");
   }
   return "";
 }
@@ -111,7 +114,7 @@ std::string stuck_step(const Closeup& solve) {
   constexpr double stuck = 0.75;  // for N four times as large
   if (!solve.subject.capabilities().any_resolution || solve.at.N % 32 != 0) return "";
   const Measurement coarse =
-      take_measurement(solve.subject, solve.instance, {solve.at.N / 4, solve.at.M / 4});
+      take_measurement(solve.subject, solve.instance, solve.at.halved().halved());
   const Mesh& mesh = solve.error.mesh;
   const auto longest = std::ranges::max_element(mesh.steps);
   if (coarse.errors.empty() || *longest < stuck * coarse.longest_step) return "";

@@ -20,7 +20,7 @@ CheckResult run(const CheckContext& context, const Plan& plan, const Subject& su
   const bool costly = !subject.capabilities().follows_method() && &subject == &context.subject;
   TrialOptions options{context.options.seed + fingerprint(plan.id),
                        context.options.cases.value_or(costly ? 4
-                                                      : context.first.system.is_linear()
+                                                      : context.first.system.is_plain()
                                                           ? plan.cases
                                                           : std::min<std::size_t>(plan.cases, 20)),
                        costly ? 40U : 300U};
@@ -36,6 +36,9 @@ CheckResult run(const CheckContext& context, const Plan& plan, const Subject& su
     result.info.claim =
         "a change of the data changes the solution by at most that of the boundary data, or that "
         "of `f` over `beta`";
+  if (context.first.system.evolves() && plan.id.ends_with("stability"))
+    result.info.claim =
+        "`U` stays within the range of its data, and of what `f` adds until the end";
   result.distribution = trial.distribution;
   if (trial.counterexample) {
     const std::string text = to_study(*trial.counterexample, "Counterexample to " + plan.id);

@@ -5,7 +5,9 @@
 
 #include "checks/checks.hpp"
 #include "checks/diagnosis/diagnosis.hpp"
+#include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/process.hpp"
+#include "measure/levels.hpp"
 #include "rule/extrapolate.hpp"
 
 namespace layercheck::detail {
@@ -88,8 +90,9 @@ class Probes {
       // And until its fine mesh has passed a probe, it may miss all that is left of the layer
       // there.
       for (const Point point : in_layers_ ? std::vector<Point>{} : points)
-        least = std::max(least, clear_of_noise * instance_.size *
-                                    std::exp(-layer.distance(location(point)) / layer.width));
+        least =
+            std::max(least, clear_of_noise * instance_.size *
+                                std::exp(-std::abs(layer.distance(location(point))) / layer.width));
     }
     return least;
   }
@@ -109,9 +112,16 @@ Ladder ladder_for(const Survey& survey) {
   bool even = ladder.size() == rungs && ladder[1].N >= 2 * ladder[0].N;
   for (std::size_t k = 2; k < ladder.size(); ++k)
     even = even && ladder[k].N * ladder[k - 2].N == ladder[k - 1].N * ladder[k - 1].N;
-  if (even && (ladder.back().N >= least_top || !any_N)) return ladder;
+  if (even && (ladder.back().N >= least_top || !any_N) &&
+      (ladder[0].M == 0 || (!any_N && ladder[1].M >= 2 * ladder[0].M)))
+    return ladder;
   if (!any_N) throw NotApplicable("not checked: extrapolation needs five N, each twice the last");
-  return five_doublings(ladder[0], least_top >> (rungs - 1));
+  if (ladder[0].M == 0) return five_doublings(ladder[0], least_top >> (rungs - 1));
+  Resolution from = five_doublings(ladder[0], 32)[0];
+  while (from.N % 16 == 0 &&
+         (from.N >= 64 || !is_affordable(survey.subject.capabilities(), from.times(16))))
+    from = from.halved();
+  return five_doublings(from, 2);
 }
 
 /// At the mildest parameters every term shows; at thin layers, their own terms do.
@@ -143,6 +153,7 @@ bool survives(Survey& local, const Instance& instance, const Probes& probes, Lad
               Limit& limit, const RateClaim& claim, bool smooth_data) {
   for (int look = 0; look < 2 && local.subject.capabilities().any_resolution; ++look) {
     for (Resolution& rung : ladder) rung = rung.times(2);
+    if (!is_affordable(local.subject.capabilities(), ladder.back())) break;
     try {
       local.measure(ladder, [&](const Instance& other) { return &other == &instance; });
     } catch (const TimedOut&) {
@@ -163,7 +174,9 @@ CheckResult describe_offset(const Survey& local, const Instance& instance, const
       std::ranges::max_element(error, {}, [](double e) { return std::abs(e); }) - error.begin());
   std::string cause = diagnose(local, instance, local.path.back(),
                                {max_norm(error), claim.order(), claim.nodal_only(),
-                                in_layers ? "" : wrong_term(instance, probes.points, error)});
+                                in_layers || needs_full_problem(instance.task.system)
+                                    ? ""
+                                    : wrong_term(instance, probes.points, error)});
   if (cause.empty() && in_layers) cause = " That is inside a layer; no offset was found outside.";
   return {Verdict::fail,
           fmt::format("for {}, the error of `{}` at {} tends to `{:.3g}`, not to 0.{}",
@@ -176,7 +189,7 @@ CheckResult describe_offset(const Survey& local, const Instance& instance, const
 
 std::vector<Resolution> five_doublings(Resolution from, std::size_t least) {
   while (from.N < least) from = from.times(2);
-  while (from.N > 256 && from.N % 32 == 0) from = {from.N / 2, from.M / 2};
+  while (from.N > 256 && from.N % 32 == 0) from = from.halved();
   return {from, from.times(2), from.times(4), from.times(8), from.times(16)};
 }
 
@@ -215,7 +228,8 @@ CheckResult checks::consistency(CheckContext& context) {
   const MethodSummary& method = context.summary;
   CheckResult result =
       judge_limits(context.survey(), {method.rate, &claimed_norm(method), true, method.tolerance},
-                   context.hypotheses.smoothness.status == Status::holds);
+                   context.hypotheses.smoothness.status == Status::holds &&
+                       context.hypotheses.compatibility.status == Status::holds);
   context.offset_found = result.verdict == Verdict::fail && !result.measured.empty();
   return result;
 }

@@ -232,7 +232,7 @@ void support(CheckResult& result, const Survey& survey, const Trend& main, const
   if (claim.rate) {
     double constant = 0;
     for (const Sample& sample : main.samples)
-      constant = std::max(constant, sample.error / rate_at(*claim.rate, {sample.N}));
+      constant = std::max(constant, sample.error / rate_at(*claim.rate, {sample.N, sample.M}));
     result.measured.emplace_back("constant", constant);
     result.summary += fmt::format("; `C = {:.3g}`", constant);
     if (main.judgement.order > limiting_order(*claim.rate) + surprising_order)
@@ -323,6 +323,10 @@ CheckResult judge_survey(Survey& survey, const RateClaim& claim) {
     support(result, survey, main, claim);
     if (!uniformity.reason.empty()) result.covers += "; " + uniformity.reason;
   }
+  if (const Measurement* first = survey.instances[0].answered(survey.path[0]);
+      first != nullptr && first->levels < survey.path[0].M)
+    result.covers += first->levels <= 1 ? "; the last time alone, since the solver gives no other"
+                                        : "; only the times that the solver gives";
   if (survey.relative())
     result.covers +=
         "; errors are relative to the size of each solution, which changes with the parameters";
@@ -334,8 +338,13 @@ CheckResult judge_survey(Survey& survey, const RateClaim& claim) {
 
 CheckResult checks::uniform_convergence(CheckContext& context) {
   const MethodSummary& method = context.summary;
-  CheckResult result = judge_survey(context.survey(), {method.rate, &claimed_norm(method), true,
-                                                       method.tolerance, context.offset_found});
+  CheckResult result =
+      judge_survey(context.survey(),  // A sum of terms in N and M has no clean order; the checks of
+                                      // each are strict.
+                   {method.rate, &claimed_norm(method),
+                    !context.study.system.evolves() || !context.subject.capabilities().takes("M") ||
+                        !method.rate || !method.rate->depends_on("M"),
+                    method.tolerance, context.offset_found});
   if (method.norm != "max" && !context.subject.capabilities().follows_method())
     result.covers += "; " + between_the_nodes(method.degree);
   if (!result.uniform) {

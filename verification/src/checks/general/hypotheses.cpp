@@ -12,8 +12,8 @@ CheckResult hypotheses(CheckContext& context) {
       context.first.system.is_linear()
           ? "hold on the whole interval"
           : "hold for the linearisation, on the whole interval and the range of the solution"};
-  for (const Hypothesis* hypothesis :
-       {&found.convection, &found.coupling, &found.row_sums, &found.boundary, &found.smoothness}) {
+  for (const Hypothesis* hypothesis : {&found.convection, &found.coupling, &found.row_sums,
+                                       &found.boundary, &found.smoothness, &found.compatibility}) {
     if (hypothesis->status == Status::holds) continue;
     result.summary = (result.verdict == Verdict::pass ? "" : result.summary + "; ") +
                      fmt::format("{}: {}", to_string(hypothesis->status), hypothesis->detail);

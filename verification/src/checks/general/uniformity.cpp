@@ -201,6 +201,8 @@ std::string range_of(const Survey& survey) {
                                : fmt::format("the {} given problems only, ", covered.size());
   }
   text += fmt::format("`N` from {} to {}", survey.path.front().N, survey.path.back().N);
+  if (survey.path[0].M > 0)
+    text += fmt::format(", `M` from {} to {}", survey.path.front().M, survey.path.back().M);
   // One reason for each end of the range: that of the nearest instance beyond it.
   std::set<std::string> limits;
   std::ranges::stable_sort(excluded, {}, &Instance::depth);

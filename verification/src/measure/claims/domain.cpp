@@ -7,7 +7,9 @@ ClaimDomain::ClaimDomain(const Claim& claim, const Study& study, const Parameter
   for (auto& all : filter_.alternatives) {
     std::erase_if(all, [&](const Filter::Comparison& c) {
       return std::ranges::any_of(claim.symbols, [&](const Symbol& s) {
-        return (s.varies_in_x() || s.has_operand()) && (c.left - c.right).depends_on(s.name);
+        const bool in_time = study.system.evolves() && (s.name == "t" || s.name == "M");
+        return (s.varies_in_x() || s.has_operand() || in_time) &&
+               (c.left - c.right).depends_on(s.name);
       });
     });
   }

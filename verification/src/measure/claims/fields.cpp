@@ -29,7 +29,8 @@ const Fields::Known& Fields::at(const Row& row) {
 Reference Fields::compute(const Row& row, Field field, int digits) {
   const System& system = at(row).task.system;
   if (field == Field::solution)
-    return study.exact.empty() ? solve_reference(system, digits) : study.truth(row, digits);
+    return study.exact.empty() && !system.evolves() ? solve_reference(system, digits)
+                                                    : study.truth(row, digits);
   try {
     return solve_reference(field == Field::reduced  ? reduced_problem(system)
                            : field == Field::smooth ? smooth_problem(system)
@@ -43,6 +44,10 @@ Reference Fields::compute(const Row& row, Field field, int digits) {
 }
 
 Reference Fields::get(const Row& row, Field field, int digits) {
+  if (study.system.evolves()) {
+    field = Field::solution;
+    digits = 7;  // more cost seconds for each row
+  }
   auto& references = entry_of(row).references;
   if (references.contains(field) && references.at(field).first >= digits)
     return references.at(field).second;

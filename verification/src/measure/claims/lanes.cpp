@@ -6,6 +6,7 @@
 #include <ranges>
 
 #include "domain.hpp"
+#include "measure/levels.hpp"
 #include "study/sweep.hpp"
 
 namespace layercheck::detail {
@@ -51,13 +52,15 @@ class Planner {
       }
     }
     const std::vector<std::size_t> sizes = ladder();
-    const auto coarse = std::ranges::find_if(sizes.begin(), sizes.end() - 1,
-                                             [](std::size_t N) { return N >= 128; });
+    const auto coarse = std::ranges::find_if(sizes.begin(), sizes.end() - 1, [&](std::size_t N) {
+      return N >= (study_.system.evolves() ? 64 : 128);
+    });
     for (const Bindings& family : families_) {
       for (const Exponents& direction : directions()) add_ray(direction, family, *coarse);
       add_edges(family, *coarse);
       std::vector<Case>& widths = plan_.far_ends.emplace_back();
-      for (int depth = 1; depth <= 10 && !discrete_ && !space_.axes.empty(); ++depth)
+      for (int depth = 1;
+           depth <= 10 && !discrete_ && !study_.system.evolves() && !space_.axes.empty(); ++depth)
         add_cases(widths, {space_.patterns(depth, 0)[0]}, family, *coarse);
       for (Case& one : widths) one.to_far_end = true;
       for (const int depth : {1, 2, 3, 4})
@@ -65,6 +68,7 @@ class Planner {
     }
     if (!space_.limitation.empty() && discrete_) follow_the_sweep();
     if (uses_N_) add_refinement(sizes);
+    if (study_.system.evolves()) add_lanes_in_time(sizes[0]);
     return std::move(plan_);
   }
 
@@ -247,9 +251,42 @@ class Planner {
     const std::size_t top =
         solver_.follows_method() ? 1U << 16 : std::max<std::size_t>(4 * study_.N.back(), 8192);
     std::size_t N = study_.N[0];
-    while (N > 256 && N % 32 == 0) N /= 2;
-    for (; N <= top || sizes.size() < least_steps; N *= 2) sizes.push_back(N);
+    while (N > (study_.system.evolves() ? 32 : 256) && N % 32 == 0) N /= 2;
+    for (; (N <= top && is_affordable(solver_, study_.resolution(N).times(2))) ||
+           sizes.size() < least_steps;
+         N *= 2)
+      sizes.push_back(N);
     return sizes;
+  }
+
+  /// Toward t = 0; and with each of N and M far ahead of the other, since a sum hides its smaller
+  /// term.
+  void add_lanes_in_time(std::size_t N) {
+    const std::vector<Exponents> thin = space_.patterns(settled_depth, 0);
+    const Row row = (thin.empty() ? std::nullopt : domain_.row_at(thin[0], families_[0], N))
+                        .value_or(study_.rows.back());
+    const auto add = [&](const char* growing, const char* label,
+                         const std::function<Lane::Step(int)>& step) {
+      Lane lane{.growing = growing, .label = label, .first_look = least_steps, .decisive = false};
+      for (int k = 0; k < int(least_steps); ++k) lane.steps.push_back(step(k));
+      plan_.lanes.push_back(std::move(lane));
+    };
+    if (!discrete_) {
+      const double end = value_of(substitute(study_.system.duration, row.values));
+      return add("1/t", "thin layers", [&](int k) {
+        return Lane::Step{4 + 2 * k - std::log2(end),
+                          {{.row = row, .N = N, .time = std::ldexp(1, -4 - 2 * k)}}};
+      });
+    }
+    if (!solver_.any_resolution || !solver_.takes("M")) return;
+    const std::size_t far = N << (solver_.follows_method() ? 3 : 1);
+    add("M", "`N` far ahead", [&](int k) {
+      return Lane::Step{2.0 + k, {{.row = row, .N = far << (2 * k), .M = std::size_t{4} << k}}};
+    });
+    add("N", "`M` far ahead", [&](int k) {
+      return Lane::Step{std::log2(double(N << k)),
+                        {{.row = row, .N = N << k, .M = std::size_t{8} << (2 * k)}}};
+    });
   }
 
   void add_refinement(const std::vector<std::size_t>& sizes) {

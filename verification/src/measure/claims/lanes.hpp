@@ -12,6 +12,8 @@ struct Case {
   std::size_t N = 0;
   bool in_sweep = false;    ///< so that whatever goes wrong there counts
   bool to_far_end = false;  ///< with the digits to follow a layer across the whole interval
+  std::size_t M = 0;        ///< if not the study's for that N
+  double time = 0;          ///< as a share of the duration, if it is about one time only
 };
 
 struct Lane {

@@ -60,8 +60,8 @@ struct Scene::Exact {
   std::map<const Gauge*, Evaluator<Float115>> evaluators = {};
 };
 
-Scene::Scene(const Claim& of, Fields& fields, const Row& row, std::size_t N,
-             const Computed* computed)
+Scene::Scene(const Claim& of, Fields& fields, const Row& row, Resolution at,
+             const Computed* computed, double time)
     : claim(of),
       layers(fields.at(row).layers),
       fields_(fields),
@@ -70,9 +70,12 @@ Scene::Scene(const Claim& of, Fields& fields, const Row& row, std::size_t N,
       values_(row.values),
       left_(value_of(system_.left)),
       right_(value_of(system_.right)),
+      time_(time),
       fixed_(of.symbols.size()),
       inputs_(of.symbols.size()) {
-  values_["N"] = Formula::number(double(N));
+  values_["N"] = Formula::number(double(at.N));
+  if (system_.evolves())
+    values_.insert({{"M", Formula::number(double(at.M))}, {"t", Formula::number(time)}});
   for (std::size_t k = 0; k < fixed_.size(); ++k) {
     const Symbol& symbol = claim.symbols[k];
     if (values_.contains(symbol.name)) fixed_[k].value = value_of(values_.at(symbol.name));
@@ -91,15 +94,19 @@ Scene::~Scene() = default;
 void Scene::load(int digits) {
   for (const Symbol& symbol : claim.symbols) {
     if (!needs_reference(symbol)) continue;
-    references_.insert_or_assign(reference_of(symbol),
-                                 fields_.get(row_, reference_of(symbol), digits));
+    const int order = symbol.field == Field::time_derivative          ? 1
+                      : symbol.field == Field::second_time_derivative ? 2
+                                                                      : 0;
+    references_.insert_or_assign(
+        reference_of(symbol),
+        fields_.get(row_, reference_of(symbol), digits).at_time(time_, order));
   }
   if (references_.contains(Field::layer))
     references_.insert_or_assign(Field::smooth, fields_.get(row_, Field::smooth, digits));
 }
 
 Site Scene::site_at(Point point) const {
-  return {point, interpolant ? interval_of(interpolant->computed.solution.mesh, point) : 0};
+  return {point, interpolant ? interpolant->computed.solution.mesh.step_at(point) : 0};
 }
 
 Point Scene::point_at(const Formula& x) const {
@@ -123,6 +130,11 @@ std::vector<Point> Scene::points() const {
       all.emplace_back(end, s);
       s *= s < thinnest() / 64 ? 8 : layered && s > thinnest() / 2 ? through_layers : 3;
     }
+  }
+  for (const PlacedLayer& layer : layers) {
+    for (double s = layer.width / 64; s < length() / 8 && !layer.cause.empty();
+         s *= s < 64 * layer.width ? through_layers : 3)
+      all.push_back(to_point(layer.at(s / layer.width), left_, right_));
   }
   // A zone may have its peak on its edge, which must then be met in the same way in every row.
   for (const PlacedLayer& layer : layers) {

@@ -27,7 +27,8 @@ inline constexpr double outer_share = 0.125;
 class Scene {
  public:
   /// `computed` is null unless the claim needs the solver.
-  Scene(const Claim& of, Fields& fields, const Row& row, std::size_t N, const Computed* computed);
+  Scene(const Claim& of, Fields& fields, const Row& row, Resolution at, const Computed* computed,
+        double time = 0);
   Scene(const Scene&) = delete;
   Scene& operator=(const Scene&) = delete;
   ~Scene();
@@ -77,7 +78,7 @@ class Scene {
   const Row& row_;
   const System& system_;
   Bindings values_;  // the row's, and N
-  double left_, right_;
+  double left_, right_, time_;
   double rounding_ = 0;  // in each computed value
   std::map<Field, Reference> references_;
   std::vector<Estimate> fixed_;  // by symbol, for those that do not vary in x

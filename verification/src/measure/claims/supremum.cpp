@@ -65,7 +65,9 @@ class Sweeper {
                          ? (top.value + top.doubt) / (bottom.value - bottom.doubt)
                          : HUGE_VAL;
     if (as_written_) {
+      const double before = worst_excess_;
       hold_as_written(top, bottom, sides[2], at, reading);
+      if (worst_excess_ > before) result_.violated_at = site.point;
     } else if (reading.seen && bottom.value <= bottom.doubt &&
                !(reading.low > 0 && reading.low < unbounded_ratio)) {
       if (result_.unbounded.empty())
@@ -217,6 +219,22 @@ std::vector<Formula> formulas_of(const Inequality& inequality) {
 }
 
 }  // namespace
+
+void merge_time(Supremum& all, const Supremum& one, double time) {
+  const auto merge = [time](Peak& kept, Peak peak) {
+    peak.time = time;
+    if (std::pair(peak.seen, peak.value) > std::pair(kept.seen, kept.value)) kept = peak;
+  };
+  if (one.whole.value > all.whole.value) all.numerator = one.numerator;
+  merge(all.whole, one.whole);
+  for (const auto& [zone, peak] : one.zones) merge(all.zones[zone], peak);
+  for (const auto finding : {&Supremum::violation, &Supremum::unbounded, &Supremum::unclear}) {
+    if ((all.*finding).empty() && !(one.*finding).empty())
+      all.*finding = fmt::format("`t = {:.4g}`, {}", time, one.*finding);
+  }
+  all.empty = all.empty && one.empty;
+  all.digits = one.digits;
+}
 
 // In a claim about norms alone, `where` says over which x they are taken.
 Ratio::Ratio(const Claim& of, const Inequality& which)

@@ -14,6 +14,7 @@ struct Peak {
   double noise = 0;  ///< and at most this much more
   Location at = {};
   bool seen = false;  ///< the digits sufficed somewhere
+  double time = 0;
 };
 
 /// Growth can hide under a larger constant elsewhere, so each zone has its own peak. The core of
@@ -27,9 +28,13 @@ struct Supremum {
   double numerator = 0;  ///< at the peak
   /// Each is empty, or a finding in words.
   std::string violation, unbounded, unclear;
+  Point violated_at;
   int digits = 0;
   double unseen = 0;  ///< the ratio is at most this where the digits do not show it
 };
+
+/// Adds what another time showed.
+void merge_time(Supremum& all, const Supremum& one, double time);
 
 /// One inequality of a claim, compiled. Several threads may measure with it at once.
 class Ratio {

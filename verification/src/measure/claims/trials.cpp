@@ -4,10 +4,19 @@
 
 #include "layercheck/detail/process.hpp"
 #include "layercheck/parallel.hpp"
+#include "measure/levels.hpp"
 #include "measure/parameter_space.hpp"
 #include "solvers/calls.hpp"
 
 namespace layercheck::detail {
+
+Trials::Key Trials::key_for(const Case& one) {
+  return {key_of(one.row), one.N, one.to_far_end, one.M, one.time};
+}
+
+Resolution Trials::resolution_of(const Case& one) const {
+  return one.M > 0 ? Resolution{one.N, one.M} : fields_.study.resolution(one.N);
+}
 
 Trials::Outcome Trials::take(const Case& one, int least_digits) const {
   Outcome outcome{one};
@@ -18,12 +27,29 @@ Trials::Outcome Trials::take(const Case& one, int least_digits) const {
   try {
     static_cast<void>(fields_.at(one.row));
     std::optional<Computed> computed;
+    const Resolution at = resolution_of(one);
     if (ratio.claim.needs_solver())
-      computed = solve_cell(subject_, fields_.study.task(one.row, one.N, method_),
+      computed = solve_cell(subject_, fields_.study.task(one.row, one.N, method_).at(at),
                             fields_.study.describe(one.row));
     outcome.excused = false;
-    Scene scene(ratio.claim, fields_, one.row, one.N, computed ? &*computed : nullptr);
-    outcome.found = ratio.measure(scene, least_digits, one.to_far_end);
+    const System& system = fields_.at(one.row).task.system;
+    const auto measure = [&](double time) {
+      Scene scene(ratio.claim, fields_, one.row, at, computed ? &*computed : nullptr, time);
+      const Supremum found = ratio.measure(scene, least_digits, one.to_far_end);
+      system.evolves() ? merge_time(outcome.found, found, time) : void(outcome.found = found);
+    };
+    constexpr int even_shares = 8;
+    LevelChoice choice(system, even_shares);
+    if (computed) {
+      do {
+        if (!is_initial(*computed) && choice.takes(computed->time)) measure(computed->time);
+      } while (computed->next());
+    } else {
+      for (const double time : one.time > 0 || choice.times.empty()
+                                   ? std::vector{one.time * value_of(system.duration)}
+                                   : choice.times)
+        measure(time);
+    }
   } catch (const TimedOut& error) {
     if (one.in_sweep) throw;
     outcome.failure = error.what();
@@ -49,7 +75,7 @@ void Trials::measure(const std::vector<Case>& cases) {
   std::map<std::string, std::vector<Outcome*>> by_row;
   for (const Case& one : cases) {
     const std::string key = key_of(one.row);
-    const auto [entry, added] = outcomes_.try_emplace({key, one.N, one.to_far_end}, Outcome{one});
+    const auto [entry, added] = outcomes_.try_emplace(key_for(one), Outcome{one});
     if (!added) continue;
     by_row[key].push_back(&entry->second);
     in_order.push_back(&entry->second);
@@ -70,11 +96,11 @@ void Trials::measure(const std::vector<Case>& cases) {
 }
 
 const Trials::Outcome& Trials::operator[](const Case& one) const {
-  return outcomes_.at({key_of(one.row), one.N, one.to_far_end});
+  return outcomes_.at(key_for(one));
 }
 
 void Trials::look_closer(const Case& one) {
-  Outcome& outcome = outcomes_.at({key_of(one.row), one.N, one.to_far_end});
+  Outcome& outcome = outcomes_.at(key_for(one));
   // That follows a layer for 45 widths more.
   if (Outcome closer = take(one, outcome.found.digits + 20); closer.failure.empty())
     outcome = std::move(closer);
@@ -85,7 +111,7 @@ bool Trials::blames_rounding(const Case& one) {
       1.07;  // over two such steps even eps^-2 bends by less than 0.02 of itself
   constexpr double erratic = 0.1;
   if (!ratio.claim.needs_solver() || subject_.capabilities().follows_method()) return false;
-  Outcome& outcome = outcomes_.at({key_of(one.row), one.N, one.to_far_end});
+  Outcome& outcome = outcomes_.at(key_for(one));
   const Study& study = fields_.study;
   // An adaptive mesh is erratic too, so only what an unscaled matrix can lose is considered.
   const double reach = 0x1p-53 * double(one.N * one.N) * std::exp2(depth_of(study, one.row));
@@ -98,7 +124,7 @@ bool Trials::blames_rounding(const Case& one) {
   std::vector values{outcome.found.whole.value};
   for (const double factor : {nudge, nudge * nudge}) {
     const std::optional<Row> row = space.milder(one.row, factor);
-    const Outcome beside = row ? take({*row, one.N}, 0) : Outcome{};
+    const Outcome beside = row ? take({.row = *row, .N = one.N, .M = one.M}, 0) : Outcome{};
     if (beside.found.empty) return false;
     values.push_back(beside.found.whole.value);
   }
@@ -114,7 +140,8 @@ std::string Trials::describe(const Case& one) const {
   const bool uses_N =
       ratio.claim.needs_solver() ||
       std::ranges::count(ratio.claim.symbols, Symbol::Kind::intervals, &Symbol::kind) > 0;
-  return fields_.study.describe(one.row) + (uses_N ? fmt::format(", `N = {}`", one.N) : "");
+  return fields_.study.describe(one.row) +
+         (uses_N ? ", " + detail::describe(resolution_of(one)) : "");
 }
 
 }  // namespace layercheck::detail

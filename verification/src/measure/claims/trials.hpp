@@ -32,12 +32,16 @@ class Trials {
   std::vector<const Outcome*> in_order;  ///< as they were measured
 
  private:
+  using Key = std::tuple<std::string, std::size_t, bool, std::size_t, double>;
+
+  static Key key_for(const Case& one);
+  [[nodiscard]] Resolution resolution_of(const Case& one) const;
   [[nodiscard]] Outcome take(const Case& one, int least_digits) const;
 
   Fields& fields_;
   const Subject& subject_;
   std::size_t method_;
-  std::map<std::tuple<std::string, std::size_t, bool>, Outcome> outcomes_;
+  std::map<Key, Outcome> outcomes_;
 };
 
 }  // namespace layercheck::detail

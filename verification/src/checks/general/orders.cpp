@@ -1,0 +1,182 @@
+// Along a path of N and M, the larger error hides the other. Two solutions that differ in M alone
+// have the same error in x, so their difference shows that in t, and extrapolation removes it.
+
+#include <fmt/format.h>
+
+#include "checks/checks.hpp"
+#include "layercheck/parallel.hpp"
+#include "measure/interpolant.hpp"
+#include "measure/levels.hpp"
+#include "solvers/calls.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+constexpr std::size_t most_timed =
+    8;  // instances; the error in t changes slowly with the parameters
+constexpr double hidden_order =
+    0.2;  // a term whose order is so much higher does not show along the path
+
+/// Of the sweep and the grid, evenly from the mildest to the thinnest layers.
+std::vector<const Instance*> spread_of(const Survey& survey) {
+  std::vector<const Instance*> all;
+  for (const Instance& instance : survey.instances) {
+    if (instance.counts() && !instance.only_at && instance.answered(survey.path[0]) != nullptr)
+      all.push_back(&instance);
+  }
+  if (all.empty()) throw NoAnswer("the solver gives no result to judge");
+  std::ranges::stable_sort(all, {}, &Instance::depth);
+  std::vector<const Instance*> chosen;
+  const std::size_t count = std::min(all.size(), most_timed);
+  for (std::size_t k = 0; k < count; ++k)
+    chosen.push_back(all[k * (all.size() - 1) / std::max<std::size_t>(count - 1, 1)]);
+  return chosen;
+}
+
+/// The values of the solution with twice the time steps, at a level's own nodes and time.
+std::vector<double> finer_values(LevelCursor& finer, const Computed& level) {
+  const Solution<double>& fine = finer.at(level.time).solution;
+  return fine.mesh.steps == level.solution.mesh.steps
+             ? fine.values
+             : interpolate(fine, level.solution.mesh.nodes);
+}
+
+Sample change_with_M(const Subject& subject, const Instance& instance, Resolution at) {
+  Computed level = solve_cell(subject, instance.task.at(at), instance.label);
+  LevelCursor finer(solve_cell(subject, instance.task.at({at.N, 2 * at.M}), instance.label));
+  Sample sample{.N = at.M, .norm = instance.size / instance.unit, .M = at.M, .name = 'M'};
+  do {
+    if (is_initial(level)) continue;
+    std::vector<double> change = finer_values(finer, level);
+    std::ranges::transform(change, level.solution.values, change.begin(), std::minus());
+    sample.error = std::max(sample.error, max_norm(change) / instance.unit);
+    sample.printing = std::max(sample.printing, 2 * max_norm(level.value_noise) / instance.unit);
+  } while (level.next());
+  sample.rounding = level.rounding * sample.norm;
+  return sample;
+}
+
+/// If a solver cannot be given M, a term can be vouched for only if it leads along the path.
+void require_own_M(const CheckContext& context, const std::string& own, const std::string& other) {
+  const Capabilities solver = context.subject.capabilities();
+  if (solver.any_resolution && solver.takes("M")) return;
+  const std::vector<Resolution> path = context.study.path_of_refinement();
+  const std::optional<Formula> term = part_of_rate(context.summary.rate, own, other);
+  const auto order = [&](const Formula& rate) {
+    return std::log2(rate_at(rate, path.back()) / rate_at(rate, path.back().times(2)));
+  };
+  const std::string reason =
+      "the orders in `N` and `M` cannot be told apart unless the solver is passed both";
+  if (term && order(*term) > order(*context.summary.rate) + 2 * hidden_order)
+    throw NoAnswer(
+        fmt::format("{}, and the term `{}` is hidden along the sweep. Pass it M, or claim the rate "
+                    "of the sweep alone",
+                    reason, to_string(*term)));
+  throw NotApplicable("not checked: " + reason);
+}
+
+/// N grows with M as far as can be afforded, since a stiff problem shows its true order only then.
+CheckResult judge_time(CheckContext& context) {
+  constexpr std::size_t least_M = 256;  // from which a rate is refuted
+  const Survey& survey = context.survey();
+  const std::vector<const Instance*> chosen = spread_of(survey);
+  const Capabilities solver = context.subject.capabilities();
+  const std::optional<Formula> rate = part_of_rate(context.summary.rate, "M", "N");
+  ErrorSeries series{.name = "change from twice the time steps", .overall = true, .over_M = true};
+  std::vector<Sample> samples;
+  Judgement judgement;
+  for (Resolution at = survey.path[0];;) {
+    std::vector<Sample> changes(chosen.size());
+    for_each_index(
+        chosen.size(),
+        [&](std::size_t k) { changes[k] = change_with_M(context.subject, *chosen[k], at); },
+        solver.calls_at_once);
+    const auto worst = std::ranges::max_element(changes, {}, &Sample::error);
+    samples.push_back(*worst);
+    series.N.push_back(at.M);
+    series.errors.push_back(worst->error);
+    series.worst_at.push_back(
+        fmt::format("{}, `N = {}`", chosen[std::size_t(worst - changes.begin())]->label, at.N));
+    judgement = judge(samples, rate, false);
+    const bool settled = judgement.verdict != Verdict::inconclusive ||
+                         (judgement.cause != Judgement::Cause::not_asymptotic &&
+                          judgement.cause != Judgement::Cause::too_few_N);
+    if (settled && at.M >= least_M && samples.size() > 3) break;
+    const Resolution longer{at.N, 2 * at.M, at.growth};
+    const auto within_reach = [&](Resolution next) {
+      return is_affordable(solver, {next.N, next.M * (next.M < least_M ? 8 : 2)});
+    };
+    if (!within_reach(longer) && samples.size() > 3) break;
+    at = within_reach(at.times(2)) ? at.times(2) : longer;
+  }
+  series.verdict = judgement.verdict;
+  series.reason = judgement.reason;
+  context.order_in_time = judgement.order;
+  const char* opening = judgement.verdict == Verdict::pass   ? "supported: "
+                        : judgement.verdict == Verdict::fail ? "refuted: "
+                                                             : "";
+  CheckResult result{
+      judgement.verdict,
+      fmt::format("{}{}; worst at {}", opening, judgement.reason, series.worst_at.back()),
+      {{"order", judgement.order}},
+      {series}};
+  if (judgement.verdict == Verdict::fail && judgement.order > some_order)
+    result.summary +=
+        ". Look at the stepper, at the time at which it takes the data and the coefficients, and "
+        "at the corners.";
+  result.covers = fmt::format("{} parameter point{}, `M` from {} to {}", chosen.size(),
+                              chosen.size() == 1 ? "" : "s", series.N.front(), series.N.back());
+  return result;
+}
+
+/// The solver with its error in t extrapolated away, and with enough steps for what that leaves.
+Subject without_time_error(const Subject& solver, double order, double order_in_space) {
+  static constexpr double most_steps = 1 << 14;
+  Subject subject = solver;
+  subject.solve = [solver, order,
+                   power = std::max(order_in_space / (order + 1), 1.0)](const Task& task) {
+    const std::size_t M =
+        std::max(task.M, std::size_t(std::min(std::pow(double(task.N), power) / 2, most_steps)));
+    const auto finer =
+        std::make_shared<LevelCursor>(solve_checked(solver, task.at({task.N, 2 * M})));
+    const auto extrapolate = [finer, gain = 1 / (std::exp2(order) - 1)](Computed& level) {
+      const std::vector<double> fine = finer_values(*finer, level);
+      for (std::size_t r = 0; r < fine.size(); ++r)
+        level.solution.values[r] = fine[r] + gain * (fine[r] - level.solution.values[r]);
+      for (double& noise : level.value_noise) noise *= 1 + 2 * gain;
+      return true;
+    };
+    Computed computed = solve_checked(solver, task.at({task.N, M}));
+    if (!is_initial(computed)) extrapolate(computed);
+    watch_levels(computed,
+                 [extrapolate](Computed& level, const std::function<bool(Computed&)>& advance) {
+                   return advance(level) && extrapolate(level);
+                 });
+    return computed;
+  };
+  return subject;
+}
+
+}  // namespace
+
+CheckResult checks::time_order(CheckContext& context) {
+  require_own_M(context, "M", "N");
+  return judge_time(context);
+}
+
+CheckResult checks::space_order(CheckContext& context) {
+  require_own_M(context, "N", "M");
+  if (!context.order_in_time) judge_time(context);
+  const double order = std::isfinite(*context.order_in_time)
+                           ? std::clamp(std::round(*context.order_in_time), 1.0, 4.0)
+                           : 1;
+  const RateClaim claim{part_of_rate(context.summary.rate, "N", "M"),
+                        &claimed_norm(context.summary),
+                        true,
+                        {},
+                        context.offset_found};
+  const Subject subject = without_time_error(context.subject, order, claim.order());
+  return judge_survey(*context.survey_of(subject), claim);
+}
+
+}  // namespace layercheck::detail
