@@ -239,7 +239,7 @@ def compare_workers() -> None:
 
 
 def compare_nonlinear() -> None:
-    """Our process less its start-up, against solve_bvp at the loosest tolerance that gives 8 digits."""
+    """Our process less its start-up, against solve_bvp at its loosest tolerance for 8 digits."""
     points = np.array([1e-4, 0.25, 1 / 3, 0.5, 0.745, 0.99])
     results = []
     for number, (equation, _, ends, eps) in peers.CASH_MAZZIA.items():

@@ -1,6 +1,7 @@
 """Example 1 as a careful user would solve it with NumPy and SciPy."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,7 +87,7 @@ def _corner(x: float, eps: float) -> float:
 
 Ends = Callable[[float], tuple[float, float]]
 # By number in the Cash-Mazzia set: the equation, y'' as a function, the two data, and eps.
-CASH_MAZZIA: dict[int, tuple[str, Callable[[Array, Array, float], Array], Ends, float]] = {
+CASH_MAZZIA: dict[int, tuple[str, Callable[[Array, Array, float], Any], Ends, float]] = {
     20: (
         "eps*y'' + (y')^2 = 1",
         lambda x, y, eps: (1 - y[1] ** 2) / eps,

@@ -15,7 +15,7 @@ def solve(N: int, eps: float, degree: int = 2) -> tuple[Array, Array]:
     h = np.diff(x[::degree])[:, None]
 
     # The Lagrange basis and its derivative, at Gauss points of (0, 1).
-    points, weights = leggauss(degree + 2)
+    points, weights = leggauss(degree + 2)  # type: ignore[no-untyped-call]
     t, powers = (1 + points[:, None]) / 2, np.arange(degree + 1)
     inverse = np.linalg.inv(np.linspace(0, 1, degree + 1)[:, None] ** powers)
     value, slope = t**powers @ inverse, powers * t ** (powers - 1.0) @ inverse
