@@ -56,21 +56,36 @@ class ShiftedScheme {
       for (std::size_t r = 0; r < weights.size(); ++r) {
         const std::size_t j = r / m_ + (third + 4 - r / m_ % 3) % 3 - 1;
         if (weights[r] == 0 || !landings[j]) continue;
-        const bool forward = factor[j] * local_.rows.row(shift.equation, 0)[j] > 0;
-        add_value(r, shift, landings[j]->step, weights[r] * (1 - landings[j]->share), forward);
-        add_value(r, shift, landings[j]->step + 1, weights[r] * landings[j]->share, forward);
+        add_landing(r, shift, j, *landings[j], weights[r],
+                    factor[j] * local_.rows.row(shift.equation, 0)[j] > 0);
       }
     }
   }
 
-  /// The unknown at a node, or its upwind difference, so that no shift at all gives the upwind
-  /// scheme.
-  void add_value(std::size_t row, const Shift& shift, std::size_t j, double weight, bool forward) {
-    if (shift.order == 0) return entries_.push_back({row, j * m_ + shift.unknown, weight});
-    const std::size_t step =
-        forward ? std::min(j, mesh_.intervals() - 1) : std::max<std::size_t>(j, 1) - 1;
-    entries_.push_back({row, (step + 1) * m_ + shift.unknown, weight / mesh_.steps[step]});
-    entries_.push_back({row, step * m_ + shift.unknown, -weight / mesh_.steps[step]});
+  /// Interpolates the unknown, or its upwind difference, so that no shift gives the upwind scheme.
+  void add_landing(std::size_t row, const Shift& shift, std::size_t j, const Landing& landing,
+                   double weight, bool forward) {
+    const auto upwind_step = [&](std::size_t node) {
+      return forward ? std::min(node, mesh_.intervals() - 1) : std::max<std::size_t>(node, 1) - 1;
+    };
+    const auto add = [&](std::size_t node, double share) {
+      if (shift.order == 0)
+        return entries_.push_back({row, node * m_ + shift.unknown, share * weight});
+      const std::size_t step = upwind_step(node);
+      const double slope = share * weight / mesh_.steps[step];
+      entries_.push_back({row, (step + 1) * m_ + shift.unknown, slope});
+      entries_.push_back({row, step * m_ + shift.unknown, -slope});
+    };
+    // A derivative that is shifted by less than the node's upwind step is that node's flow. Taken
+    // from the finer steps on the other side alone, it would cut the layer off from what feeds it.
+    const double steps_away = std::abs(value_of(shift.distance)) / mesh_.steps[upwind_step(j)];
+    if (shift.order == 1 && steps_away < 1) {
+      add(j, 1 - steps_away);
+      add(landing.step < j ? landing.step : landing.step + 1, steps_away);
+    } else {
+      add(landing.step, 1 - landing.share);
+      add(landing.step + 1, landing.share);
+    }
   }
 
   std::vector<double>& forcing(std::size_t i) { return local_.columns[(i + 1) * (2 * m_ + 2) - 1]; }
