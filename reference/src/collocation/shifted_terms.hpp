@@ -10,6 +10,13 @@
 
 namespace layercheck::detail {
 
+/// Such a term is convection, and joints must lean upwind for it. So it is added to the equation
+/// without its shift, and taken away again with it.
+inline bool acts_as_flow(const System& system, const Shift& shift) {
+  return shift.order == 1 &&
+         16 * std::abs(value_of(shift.distance)) < value_of(system.right - system.left);
+}
+
 /// The steady problem without its shifts, and with their history as part of the forcing.
 inline System local_part(const System& system) {
   System local = system;
@@ -17,6 +24,10 @@ inline System local_part(const System& system) {
     local.forcing[shift.equation] =
         local.forcing[shift.equation] -
         by_domain(system, shift, 0, shift.factor * shifted(system.history[shift.unknown], shift));
+  for (const Shift& shift : system.shifts) {
+    Formula& flow = local.convection[shift.equation][shift.unknown];
+    if (acts_as_flow(system, shift)) flow = flow + by_domain(system, shift, shift.factor, 0);
+  }
   local.shifts.clear();
   local.history.clear();
   return local;
@@ -69,22 +80,32 @@ void add_shifted_terms(Collocation<Real>& c, const System& system, const Partiti
   for (std::size_t s = 0; s < system.shifts.size(); ++s) {
     const Shift& shift = system.shifts[s];
     const Precise distance = precise_value(shift.distance);
+    const bool flow = acts_as_flow(system, shift);
     for (std::size_t node = 0; node < c.elements * (c.degree + 1); ++node) {
       const std::size_t e = node / (c.degree + 1);
       const std::size_t j = node % (c.degree + 1);
-      Real factor =
+      const Real factor =
           factors[node * system.shifts.size() + s] * c.scales[c.index(e, j, shift.equation)];
       if (is_nothing(factor)) continue;
-      const Precise at = x[e] + convert<Precise>(basis.nodes[j]) * (x[e + 1] - x[e]) + distance;
-      const auto there =
-          std::size_t(std::upper_bound(x.begin() + 1, x.end() - 1, at) - x.begin()) - 1;
-      const Precise width = x[there + 1] - x[there];
-      if (shift.order == 1) factor /= convert<Real>(width);
-      std::vector<Real> weights =
-          reach_weights(basis, convert<Real>(Precise((at - x[there]) / width)), shift.order);
-      for (Real& weight : weights) weight *= factor;
-      c.reaches.push_back({c.target(e, j, shift.equation),
-                           (there * c.m + shift.unknown) * (c.degree + 1), std::move(weights)});
+      const auto add = [&](std::size_t element, const Precise& place, int sign) {
+        const Precise width = x[element + 1] - x[element];
+        const Real scale = shift.order == 1 ? Real(sign * factor / convert<Real>(width)) : factor;
+        std::vector<Real> weights =
+            reach_weights(basis, convert<Real>(Precise((place - x[element]) / width)), shift.order);
+        for (Real& weight : weights) weight *= scale;
+        c.reaches.push_back({c.target(e, j, shift.equation),
+                             (element * c.m + shift.unknown) * (c.degree + 1), std::move(weights)});
+      };
+      const Precise own = x[e] + convert<Precise>(basis.nodes[j]) * (x[e + 1] - x[e]);
+      // So short a way beyond its element a polynomial still holds, and the next might lie
+      // downwind.
+      const bool within_reach = flow && abs(distance) * c.degree * c.degree < x[e + 1] - x[e];
+      add(within_reach ? e
+                       : std::size_t(std::upper_bound(x.begin() + 1, x.end() - 1, own + distance) -
+                                     x.begin()) -
+                             1,
+          own + distance, 1);
+      if (flow) add(e, own, -1);
     }
   }
 }

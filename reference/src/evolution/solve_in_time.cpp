@@ -100,8 +100,9 @@ class TimeSolver {
       tail_ = max_norm(marched.tails);
       const double wanted = std::max(tolerance, rounding_in_time) * norm_;
       if (tail_ <= wanted) return true;
-      // Halving gains a smooth solution many bits, and a kink one or two.
-      const bool rough = tail_ > std::exchange(before, tail_) / 8 && tail_ <= coarse_tail * norm_;
+      // Halving gains a smooth solution many bits, a kink one or two, and a jump none.
+      const bool rough =
+          tail_ > std::exchange(before, tail_) / (tail_ <= coarse_tail * norm_ ? 8 : 1.5);
       const double most = patient_                       ? (rough ? usual_work : patient_work)
                           : tail_ <= coarse_tail * norm_ ? thrifty_work
                                                          : usual_work;

@@ -96,7 +96,8 @@ inline Location locate(Point point, double left, double right) {
   const double end = point.end() == End::left ? left : right;
   if (point.rest() == 0) return {end, point.offset()};
   const auto [x, error] = detail::exact_sum(end, point.offset());
-  return {x, error + point.rest()};
+  const auto [anchor, offset] = detail::exact_sum(x, error + point.rest());
+  return {anchor, offset};
 }
 
 /// The same position, measured from its nearer end.

@@ -35,7 +35,8 @@ std::size_t Mesh::nearest_node(Point point) const {
 }
 
 Point Mesh::inside(std::size_t j, double fraction) const {
-  if (nodes[j].dwarfs(steps[j])) return nodes[j].moved(fraction * steps[j], length());
+  if (nodes[j].rest() != 0 || nodes[j].dwarfs(steps[j]))
+    return nodes[j].moved(fraction * steps[j], length());
   if (nodes[j].end() == End::left) {
     return Point(End::left, nodes[j].distance() + fraction * steps[j]).nearest(length());
   }
