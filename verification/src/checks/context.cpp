@@ -66,13 +66,13 @@ static void require_same_solution(const Survey& survey) {
   }
 }
 
-std::unique_ptr<Survey> CheckContext::survey_of(const Subject& solver) {
+std::unique_ptr<Survey> CheckContext::survey_of(const Subject& solver, const Study& sweep) {
   const auto make_problem_for = [this](const Row& row) {
     return std::pair(study.task(row, study.N[0], method), truths_->get(row, [&] {
       return study.truth(row, survey_digits_for(study.system));
     }));
   };
-  auto survey = std::make_unique<Survey>(study, solver, make_problem_for, thorough);
+  auto survey = std::make_unique<Survey>(sweep, solver, make_problem_for, thorough);
   // Defects hide under the errors of a coarse mesh. Too short a list of N is the user's to mend.
   const std::size_t least_last_N = study.system.evolves() ? 200 : 1500;
   while (survey->path.size() > 2 &&
@@ -89,7 +89,7 @@ Survey& CheckContext::survey() {
   if (survey_failure_) std::rethrow_exception(survey_failure_);
   if (survey_) return *survey_;
   try {
-    survey_ = survey_of(subject);
+    survey_ = survey_of(subject, study);
     if (!study.system.evolves()) require_same_solution(*survey_);
   } catch (const NoAnswer&) {
     survey_failure_ = std::current_exception();

@@ -30,8 +30,8 @@ class CheckContext {
 
   /// The true errors at the sweep's rows and, where the solver allows, beyond them.
   Survey& survey();
-  /// The same of another solver, anew.
-  std::unique_ptr<Survey> survey_of(const Subject& solver);
+  /// The same of another solver, anew, on the resolutions of a study that must outlive it.
+  std::unique_ptr<Survey> survey_of(const Subject& solver, const Study& sweep);
   /// The problem with its diffusions as parameters, for the paper's lemmas.
   LemmaSetting& lemma_setting();
 

@@ -29,7 +29,9 @@ const std::vector<std::pair<double, double>>& gauss_rule(std::size_t degree) {
 
 Point between(Point a, Point b, double share, double length) {
   const double distance = gap(a, b, length);
-  if (a.dwarfs(distance)) return a.moved(share * distance, length);
+  if (a.dwarfs(distance) || (a.rest() != 0 && share < 0.5))
+    return a.moved(share * distance, length);
+  if (b.rest() != 0 && share >= 0.5) return b.moved((share - 1) * distance, length);
   if (a.end() == End::left && (b.end() == End::left || share < 0.5))
     return Point(End::left, a.distance() + share * distance).nearest(length);
   return Point(End::right, b.distance() + (1 - share) * distance).nearest(length);

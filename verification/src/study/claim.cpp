@@ -18,12 +18,7 @@ constexpr int highest_order = 4;
 class ClaimReader {
  public:
   ClaimReader(const ClaimText& text, const System& system, const Scope& scope, Claim& claim)
-      : text_(text),
-        system_(system),
-        own_(scope),
-        scope_(scope),
-        notation_(notation_of(scope)),
-        claim_(claim) {
+      : system_(system), own_(scope), scope_(scope), notation_(notation_of(scope)), claim_(claim) {
     notation_.own_names.insert(system.unknowns.begin(), system.unknowns.end());
     for (const char* name : {"N", "h", "C"}) scope_.constants[name] = 1;
     if (system.evolves()) scope_.constants["M"] = 1;
@@ -184,7 +179,6 @@ class ClaimReader {
     return result;
   }
 
-  const ClaimText& text_;
   const System& system_;
   const Scope& own_;
   Scope scope_;

@@ -190,8 +190,9 @@ class ClaimJudge {
       if (grows(track) && (steepest == nullptr || rank(track) > rank(*steepest))) steepest = &track;
     }
     if (steepest == nullptr) return std::nullopt;
-    if (extend(*steepest) || (again_ = trials_.blames_rounding(Case(steepest->worst.back()->of))))
-      return Decision{};
+    if (extend(*steepest)) return Decision{};
+    again_ = trials_.blames_rounding(Case(steepest->worst.back()->of));
+    if (again_) return Decision{};
     shown_ = steepest;
     if (steepest->course.is_slow() && steepest->lane->growing != "N")
       return Decision{Verdict::inconclusive,

@@ -129,14 +129,26 @@ CheckResult judge_time(CheckContext& context) {
   return result;
 }
 
-/// The solver with its error in t extrapolated away, and with enough steps for what that leaves.
-Subject without_time_error(const Subject& solver, double order, double order_in_space) {
-  static constexpr double most_steps = 1 << 14;
+/// With enough time steps that what extrapolation leaves falls as fast as the error in x should.
+Study with_enough_steps(Study study, double order_left, double order_in_space) {
+  const Resolution last = study.path_of_refinement().back();
+  if (last.growth > 1) return study;
+  const Formula N = Formula::name("N");
+  study.time_steps = order_in_space > order_left + hidden_order
+                         ? N * N / 32
+                         : N * Formula::number(std::max(double(last.M) / double(last.N), 0.5));
+  // The sweep's finest meshes may now be too costly.
+  while (study.N.size() > 3 && study.N.rbegin()[1] >= 256 &&
+         !is_affordable({}, study.resolution(study.N.back())))
+    study.N.pop_back();
+  return study;
+}
+
+/// The solver with its error in t extrapolated away.
+Subject without_time_error(const Subject& solver, double order) {
   Subject subject = solver;
-  subject.solve = [solver, order,
-                   power = std::max(order_in_space / (order + 1), 1.0)](const Task& task) {
-    const std::size_t M =
-        std::max(task.M, std::size_t(std::min(std::pow(double(task.N), power) / 2, most_steps)));
+  subject.solve = [solver, order](const Task& task) {
+    const std::size_t M = task.M;
     const auto finer =
         std::make_shared<LevelCursor>(solve_checked(solver, task.at({task.N, 2 * M})));
     const auto extrapolate = [finer, gain = 1 / (std::exp2(order) - 1)](Computed& level) {
@@ -175,8 +187,13 @@ CheckResult checks::space_order(CheckContext& context) {
                         true,
                         {},
                         context.offset_found};
-  const Subject subject = without_time_error(context.subject, order, claim.order());
-  return judge_survey(*context.survey_of(subject), claim);
+  // Extrapolation gains an order only where the error is smooth in t.
+  const bool smooth = context.hypotheses.compatibility.status == Status::holds &&
+                      context.hypotheses.smoothness.status == Status::holds &&
+                      context.first.system.shifts.empty();
+  const Study sweep = with_enough_steps(context.study, order + int(smooth), claim.order());
+  const Subject subject = without_time_error(context.subject, order);
+  return judge_survey(*context.survey_of(subject, sweep), claim);
 }
 
 }  // namespace layercheck::detail

@@ -70,7 +70,8 @@ LemmaSetting::LemmaSetting(const CheckContext& context)
     const int for_layer = std::max(11 + int(3 * apart), 14);
     return field == Field::layer ? for_layer
            : field == Field::smooth
-               ? std::max(for_layer + 1, 10 + int(2 * decades("eps1") + std::min(apart, 4.0) + 0.5))
+               ? std::max(for_layer + 1,
+                          10 + int(std::lround(2 * decades("eps1") + std::min(apart, 4.0))))
                : 0;
   };
   study.rows = {plan.lanes[0].steps[0].cases[0].row};

@@ -266,17 +266,21 @@ class Planner {
     const Row row = (thin.empty() ? std::nullopt : domain_.row_at(thin[0], families_[0], N))
                         .value_or(study_.rows.back());
     const auto add = [&](const char* growing, const char* label,
-                         const std::function<Lane::Step(int)>& step) {
-      Lane lane{.growing = growing, .label = label, .first_look = least_steps, .decisive = false};
-      for (int k = 0; k < int(least_steps); ++k) lane.steps.push_back(step(k));
+                         const std::function<Lane::Step(int)>& step,
+                         std::size_t count = least_steps) {
+      Lane lane{.growing = growing, .label = label, .first_look = count, .decisive = false};
+      for (int k = 0; k < int(count); ++k) lane.steps.push_back(step(k));
       plan_.lanes.push_back(std::move(lane));
     };
     if (!discrete_) {
       const double end = value_of(substitute(study_.system.duration, row.values));
-      return add("1/t", "thin layers", [&](int k) {
-        return Lane::Step{4 + 2 * k - std::log2(end),
-                          {{.row = row, .N = N, .time = std::ldexp(1, -4 - 2 * k)}}};
-      });
+      return add(
+          "1/t", "thin layers",
+          [&](int k) {
+            return Lane::Step{1 + k - std::log2(end),
+                              {{.row = row, .N = N, .time = std::ldexp(1, -1 - k)}}};
+          },
+          13);
     }
     if (!solver_.any_resolution || !solver_.takes("M")) return;
     const std::size_t far = N << (solver_.follows_method() ? 3 : 1);

@@ -132,9 +132,10 @@ std::vector<Point> Scene::points() const {
     }
   }
   for (const PlacedLayer& layer : layers) {
-    for (double s = layer.width / 64; s < length() / 8 && !layer.cause.empty();
-         s *= s < 64 * layer.width ? through_layers : 3)
+    for (double s = layer.width / 64; s < length() / 8 && !layer.cause.empty();) {
       all.push_back(to_point(layer.at(s / layer.width), left_, right_));
+      s *= s < 64 * layer.width ? through_layers : 3;
+    }
   }
   // A zone may have its peak on its edge, which must then be met in the same way in every row.
   for (const PlacedLayer& layer : layers) {
@@ -372,8 +373,9 @@ int Scene::digits_for(const Gauge& ratio, bool to_far_end) {
     if (std::ranges::count(layers, end == End::left ? 1 : -1, &PlacedLayer::direction) == 0 &&
         end == End::right)
       continue;
-    for (double s = thinnest() / 4; s < 4 * length(); s *= to_far_end ? 1.5 : 4) {
-      const double distance = std::min(s, length() * (to_far_end ? 0.99 : 0.25));
+    for (double s = thinnest() / 4; s < 4 * length();) {
+      const double distance = std::min(std::exchange(s, s * (to_far_end ? 1.5 : 4)),
+                                       length() * (to_far_end ? 0.99 : 0.25));
       load_stand_ins({end, std::min(2 * distance, length())});
       const std::array beyond{registers_[ratio.program.outputs[0]],
                               registers_[ratio.program.outputs[1]]};

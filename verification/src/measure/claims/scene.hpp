@@ -48,6 +48,7 @@ class Scene {
 
   [[nodiscard]] Site site_at(Point point) const;
   [[nodiscard]] Location location(Point point) const { return locate(point, left_, right_); }
+  [[nodiscard]] bool evolves() const { return system_.evolves(); }
   [[nodiscard]] double length() const { return right_ - left_; }
   [[nodiscard]] double thinnest() const {
     return layers.empty() ? length() : std::min(layers[0].width, length());

@@ -180,6 +180,9 @@ class Sweeper {
             ? judge_course(ratios, noise, std::log2(scene_.thinnest() / edge.distance()), halvings)
             : judge_course(ratios, noise, steps, 1);
     if (course.kind != Course::Kind::growing || (!inward && course.is_slow())) return;
+    // With the few digits of a time-dependent reference, a slight rise may be the outer solution's.
+    constexpr double plain_rise = 1.5;
+    if (scene_.evolves() && ratios.back() < plain_rise * ratios[0]) return;
     std::string& finding = as_written_ ? result_.unclear : result_.unbounded;
     finding = fmt::format(
         "the ratio of the two sides rises steadily in `x`, from `{:.3g}` to `{:.3g}` at {}, "

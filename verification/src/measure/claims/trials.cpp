@@ -107,7 +107,7 @@ void Trials::look_closer(const Case& one) {
 }
 
 bool Trials::blames_rounding(const Case& one) {
-  constexpr double nudge =
+  constexpr double aside =
       1.07;  // over two such steps even eps^-2 bends by less than 0.02 of itself
   constexpr double erratic = 0.1;
   if (!ratio.claim.needs_solver() || subject_.capabilities().follows_method()) return false;
@@ -122,7 +122,7 @@ bool Trials::blames_rounding(const Case& one) {
     return false;
   const ParameterSpace space(study, subject_);
   std::vector values{outcome.found.whole.value};
-  for (const double factor : {nudge, nudge * nudge}) {
+  for (const double factor : {aside, aside * aside}) {
     const std::optional<Row> row = space.milder(one.row, factor);
     const Outcome beside = row ? take({.row = *row, .N = one.N, .M = one.M}, 0) : Outcome{};
     if (beside.found.empty) return false;
