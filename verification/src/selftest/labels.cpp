@@ -4,8 +4,22 @@
 
 namespace layercheck::detail {
 
+/// Along M = N, and with N so large that the error in t stands alone.
+static double growth_in_time(const Study& study, const Subject& subject) {
+  const Row& row = study.rows.back();
+  const Instance instance =
+      make_instance("", study.task(row, study.N[0]), study.truth(row, survey_digits));
+  const auto constant = [&](Resolution at) {
+    return error_of(instance, take_measurement(subject, instance, at), whole_in(global_norm)).size /
+           rate_at(*study.expect.rate, at);
+  };
+  return std::max(constant({1U << 14, 1U << 12}) / constant({1U << 8, 1U << 6}),
+                  constant({1U << 19, 1U << 7}) / constant({1U << 19, 1U << 3}));
+}
+
 double growth_of_constant(const SeededSolver& seeded) {
   const Study study = parse_study(seeded.problem + "\n" + seeded.claim);
+  if (study.system.evolves()) return growth_in_time(study, seeded.subject);
   const MethodSummary method = summarize(study, seeded.subject);
   const ParameterSpace space(study, built_in_subject());
   const auto constant = [&](const std::vector<int>& depths, std::size_t N) {

@@ -7,8 +7,9 @@ namespace detail {
 
 std::vector<SeededSolver> seeded_solvers() {
   std::vector<SeededSolver> solvers = system_specimens();
-  std::ranges::move(scalar_specimens(), std::back_inserter(solvers));
-  std::ranges::move(nonlinear_specimens(), std::back_inserter(solvers));
+  for (const auto more :
+       {scalar_specimens, nonlinear_specimens, time_specimens, interior_specimens})
+    std::ranges::move(more(), std::back_inserter(solvers));
   return solvers;
 }
 
@@ -24,6 +25,8 @@ std::vector<Specimen> verify_specimens(const std::vector<SeededSolver>& solvers)
     // What can be asked of anybody's solver. Naming a check of monotonicity would claim it.
     VerifyOptions options{
         {"finite-values", "boundary-values", "consistency", "uniform-convergence"}};
+    if (study.system.evolves())
+      options.only.insert(options.only.end(), {"time-order", "space-order"});
     if (study.expect.monotone)
       options.only.insert(options.only.end(), {"discrete-maximum-principle", "solution-bounds"});
     CheckContext context(study, seeded.subject, options, 0, truths.at(seeded.problem));

@@ -62,6 +62,9 @@ TEST(SelfTest, NamesTheCauseOfEachKindOfDefect) {
       {"newton/reaction/cube-off", "the term `u^3` were multiplied by `1.02`"},
       {"newton/reaction/three-steps", "from zero leaves this error after 3 steps"},
       {"newton/convection/loose-newton", "the iteration is stopped early"},
+      {"time/euler-as-second", "where `1/M^2` has 2.00"},
+      {"jump/ends-only", "at `x = 1`, which comes from a jump in the data"},
+      {"shift/ends-only", "at `x = 1`, which comes from a layer or a kink that a shift carries"},
       {"galerkin/outflow-left/uniform", "and it is uniform"}};
   std::vector<SeededSolver> solvers = detail::seeded_solvers();
   std::erase_if(solvers, [&](const SeededSolver& s) { return !causes.contains(s.specimen.name); });

@@ -16,6 +16,8 @@ std::vector<SeededSolver> system_specimens();
 /// Solvers of single equations that share no code with the built-in one.
 std::vector<SeededSolver> scalar_specimens();
 std::vector<SeededSolver> nonlinear_specimens();
+std::vector<SeededSolver> time_specimens();
+std::vector<SeededSolver> interior_specimens();
 std::vector<SeededSolver> seeded_solvers();
 
 /// Verifies each as if it were somebody else's.
