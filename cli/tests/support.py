@@ -44,6 +44,21 @@ class Case(unittest.TestCase):
         (self.folder / name).write_text(text)
         return name
 
+    def study(self, equations, boundary, *lines):
+        text = f"equations = {json.dumps(equations)}\nboundary = {json.dumps(boundary)}\n"
+        (self.folder / "s.toml").write_text(text + "\n".join(lines) + "\n")
+        return "s.toml"
+
+    def assert_values(self, study, expected, within, *flags):
+        """Holds the reference of the first unknown to a value at each point."""
+        result = self.json("reference", study, *(f"--at={x}" for x in expected), *flags)
+        for point, value in zip(result["points"], expected.values()):
+            self.assertAlmostEqual(float(point["u"][0]), value, delta=within)
+        return result
+
+    def checks(self, *words, code):
+        return {c["id"]: c for c in self.json("verify", *words, code=code)["checks"]}
+
     def assert_ends(self, pid):
         status = Path(f"/proc/{pid.strip()}/status")
         for _ in range(500):

@@ -1,0 +1,216 @@
+"""Time-dependent problems. Twelve-digit values are from an independent spectral element code."""
+
+import math
+
+from support import EXAMPLES, Case
+
+TRANSPORT = str(EXAMPLES / "gallery/transport.toml")
+ZERO = ["u(0, t) = u(1, t) = 0"]
+FROM_ZERO = ("initial = ['u(x, 0) = 0']", "time.end = 1")
+CORNER = ["u_t - eps*u_xx + (1 + x*t)*u = exp(x)"]
+# Euler on a uniform mesh for u_t = u_xx + f, whose solution is t^2 x (1 - x) + t x.
+HEAT = """
+import sys
+def solve(N, M):
+    x, U = [j / N for j in range(N + 1)], [[0.0] * (N + 1)]
+    for n in range(1, M + 1):
+        t, gain, rest = n / M, [0.0], [0.0]
+        for j in range(1, N):
+            f = 2 * t * x[j] * (1 - x[j]) + x[j] + 2 * t * t
+            pivot = M + N * N * (2 - gain[-1])
+            gain.append(N * N / pivot)
+            rest.append((M * U[-1][j] + f + N * N * rest[-1]) / pivot)
+        u = [t]
+        for j in reversed(range(N)):
+            u.append(rest[j] + gain[j] * u[-1])
+        U.append(u[::-1])
+    return x, [n / M for n in range(M + 1)], U
+def turned(N, M):
+    x, t, U = solve(N, M)
+    return x, t, list(zip(*U))
+def last(N, M):
+    x, t, U = solve(N, M)
+    return x, U[-1]
+def spiked(N, M):
+    x, t, U = solve(N, M)
+    U[M // 2 + 3][N // 2] += 0.05
+    return x, t, U
+def short(N, M):
+    return [part[:-1] if k else part for k, part in enumerate(solve(N, M))]
+if __name__ == "__main__":
+    x, t, U = solve(int(sys.argv[1]), int(sys.argv[2]))
+    for n, level in enumerate(U):
+        print("\\n".join(f"{t[n]:.6f}, {a!r}, {u!r}" for a, u in zip(x, level)))
+"""
+
+
+class Reference(Case):
+    def test_transport(self):
+        for time, values in [(0.5, (0.046507819179, 0.018233343759)),
+                             (1, (0.14053170372, 0.114764024261))]:
+            expected = dict(zip(["0.5", "1 - eps"], values))
+            flags = ["--set=eps=2^-20", f"--time={time}"]
+            result = self.assert_values(TRANSPORT, expected, 1e-6 * 0.2, *flags)  # six digits
+            self.assert_values(TRANSPORT, expected, float(result["error_estimate"]), *flags)
+
+    def test_data_that_are_incompatible_at_the_corners(self):
+        study = self.study(CORNER, ZERO, *FROM_ZERO, "sweep.eps = ['2^-20']")
+        expected = {"2^-10": 0.340504160019, "0.5": 0.624003575812, "1 - 2^-10": 0.858776533994}
+        self.assert_values(study, expected, 2e-9, "--time=0.5", "--digits=9")
+
+    def test_a_closed_form_with_a_layer_of_width_1e_10(self):
+        study = self.study(
+            ["u_t - eps*u_xx + u_x = exp(-t)*(E - m + (1 - m)*(1 - x))"], ZERO,
+            "initial = ['u(x, 0) = m + (1 - m)*x - E']", "time.end = 1", "sweep.eps = [1e-10]",
+            "parameters = {m = 'exp(-1/eps)', E = 'exp((x - 1)/eps)'}")
+        expected = {"0.5": 0.5 / math.e, "1 - eps": (1 - 1e-10 - 1 / math.e) / math.e}
+        self.assert_values(study, expected, 1e-9, "--digits=9")
+
+    def test_burgers_has_the_slope_of_basdevant_and_others(self):
+        study = self.study(
+            ["u_t + u*u_x = eps*u_xx"], ZERO, "initial = ['u(x, 0) = sin(pi*x)']",
+            "time.end = '1.6037/pi'", "parameters.eps = '1/(100*pi)'")
+        self.assert_values(study, {"1": -152.00516}, 1e-5, "--derivative=1", "--digits=9")
+
+    def test_a_delay(self):
+        study = str(EXAMPLES / "gallery/delay-in-time.toml")
+        expected = {"1e-5": math.exp(-3), "0.5": 0}
+        self.assert_values(study, expected, 1e-8, "--set=eps=1e-10", "--digits=8")
+
+    def test_a_travelling_kink_gets_an_honest_estimate_or_a_refusal(self):
+        study = self.study(["u_t - 1e-10*u_xx + u_x = 1"], ZERO, *FROM_ZERO)
+        points = [f"--at={k / 40}" for k in range(39)]
+        result = self.json("reference", study, "--time=0.5", *points)
+        for point in result["points"]:
+            miss = abs(float(point["u"][0]) - min(float(point["x"]), 0.5))
+            self.assertLessEqual(miss, float(result["error_estimate"]))
+        refusal = self.run_program("reference", study, "--at=0.5", "--digits=6", code=3)
+        self.assertIn("A kink travels", refusal.stderr)
+
+    def test_a_short_pulse_is_not_stepped_over(self):
+        study = self.study(["u_t - u_xx = exp(-((t - 0.3141)/1e-5)^2)*1e5"],
+                           ["u_x(0, t) = u_x(1, t) = 0"], *FROM_ZERO)
+        self.assert_values(study, {"0.5": math.sqrt(math.pi)}, 2e-6)
+
+
+class Orders(Case):
+    def test_euler_claimed_to_be_of_second_order_fails(self):
+        study = self.copy(TRANSPORT, "s.toml", ("1/M", "1/M^2"))
+        checks = self.checks(study, code=1)
+        self.assertEqual([name for name, c in checks.items() if c["verdict"] == "fail"],
+                         ["time-order"])
+        self.assertAlmostEqual(checks["time-order"]["measured"]["order"], 1, delta=0.15)
+
+    def test_upwinding_claimed_to_be_of_second_order_fails(self):
+        study = self.copy(TRANSPORT, "s.toml", ("ln(N)/N", "(ln(N)/N)^2"))
+        checks = self.checks(study, "--only=space-order,time-order", code=1)
+        self.assertEqual(checks["space-order"]["verdict"], "fail")
+        self.assertEqual(checks["time-order"]["verdict"], "pass")
+
+    def test_both_second_order_steppers_have_that_order(self):
+        study = self.copy(TRANSPORT, "s.toml", ('1/M"', '1/M^2"\n[method]\n'
+                                                'stepper = ["crank-nicolson", "richardson"]'))
+        for check in self.json("verify", study, "--only=time-order")["checks"]:
+            self.assertAlmostEqual(check["measured"]["order"], 2, delta=0.2)
+
+    def test_crank_nicolson_breaks_the_maximum_principle(self):
+        method = '1/M"\nmonotone = true\n[method]\nstepper = "crank-nicolson"'
+        study = self.copy(TRANSPORT, "s.toml", ('1/M"', method))
+        checks = self.checks(study, "--only=discrete-maximum-principle,discrete-stability", code=1)
+        for check in checks.values():
+            self.assertEqual(check["verdict"], "fail")
+            self.run_program(*check["counterexample"]["replay"].split()[1:], code=1)
+
+    def test_a_corner_is_reported_and_is_not_held_against_the_space_order(self):
+        study = self.study(CORNER, ZERO, *FROM_ZERO, "sweep.eps = [1e-2, 1e-6]",
+                           "expect.rate = '(ln(N)/N)^2 + 1/M'")
+        result = self.json("verify", study, "--only=space-order")
+        self.assertIn("order in time to 1", result["hypotheses"]["compatibility"]["detail"])
+
+    def test_claims_in_t_and_M(self):
+        claims = {
+            "abs(u_t) <= C": "pass",
+            "abs(u_x) <= C*(1 + exp(-(1 - x)/eps)/eps)": "pass",
+            "abs(u) <= C*t^3": "pass",
+            "abs(error(u)) <= C*(ln(N)/N + 1/M)": "pass",
+            "abs(u_x) <= C": "fail",
+            "abs(u) <= C*t^4": "fail",
+            "abs(error(u)) <= C*(ln(N)/N + 1/M^2)": "fail",
+            "abs(error(u)) <= C*(1/N^2 + 1/M)": "fail",
+        }
+        tables = "".join(f'\n[[claim]]\nbound = "{bound}"' for bound in claims)
+        study = self.copy(TRANSPORT, "s.toml", ('1/M"', '1/M"' + tables))
+        only = ",".join(f"claim-{k + 1}" for k in range(len(claims)))
+        checks = self.checks(study, "--only", only, code=1)
+        self.assertEqual(dict(zip(claims, (c["verdict"] for c in checks.values()))), claims)
+
+
+class OwnSolver(Case):
+    def setUp(self):
+        super().setUp()
+        (self.folder / "heat.py").write_text(HEAT)
+        self.study(["u_t - u_xx = 0"], ZERO, *FROM_ZERO, "sweep.N = [16, 32, 64]",
+                   "manufactured.u = 't^2*x*(1 - x) + t*x'", "method.mesh = 'uniform'",
+                   "expect.rate = '1/N^2 + 1/M'")
+
+    def errors(self, *flags, kind="nodal"):
+        return self.json("table", "s.toml", "--error", kind, *flags)["rows"][0]["values"]
+
+    def test_every_form_gives_the_table_of_the_built_in_solver(self):
+        for kind in ("nodal", "two-mesh"):
+            for flags in (["--function", "heat.py:solve(N, M)"],
+                          ["--function", "heat.py:turned(N, M)"],
+                          ["--solver", "python3 heat.py {N} {M}"]):
+                for theirs, ours in zip(self.errors(*flags, kind=kind), self.errors(kind=kind)):
+                    self.assertAlmostEqual(theirs / ours, 1, delta=1e-8)  # rounding
+
+    def test_the_verdict_says_when_it_covers_the_last_time_alone(self):
+        checks = self.checks("s.toml", "--function", "heat.py:last(N, M)", code=0)
+        self.assertIn("the last time alone", checks["uniform-convergence"]["covers"])
+
+    def test_a_fault_at_one_level_is_seen(self):
+        self.assertGreater(min(self.errors("--function", "heat.py:spiked(N, M)")), 0.04)
+        self.checks("s.toml", "--only=uniform-convergence", "--function", "heat.py:spiked(N, M)",
+                    code=1)
+
+    def test_a_step_too_few_is_a_failure(self):
+        result = self.run_program("table", "s.toml", "--function", "heat.py:short(N, M)", code=1)
+        self.assertIn("a step too few", result.stderr)
+
+    def test_a_hidden_order_is_not_vouched_for_without_M(self):
+        self.copy(self.folder / "s.toml", "s.toml", ("1/N^2 + 1/M", "1/N + 1/M^2"))
+        checks = self.checks("s.toml", "--function", "heat.py:solve(N, N)", code=3)
+        self.assertEqual(checks["time-order"]["verdict"], "inconclusive")
+
+    def test_a_baseline_knows_its_time_steps(self):
+        self.run_program("baseline", "record", "s.toml", "--file", "b.json")
+        self.run_program("baseline", "check", "s.toml", "--file", "b.json")
+        result = self.run_program("baseline", "check", "s.toml", "--file=b.json", "-M2*N", code=1)
+        self.assertIn("the study has changed", result.stdout)
+
+    def test_problem_files_are_refused_unless_the_solver_reads_them_whole(self):
+        result = self.run_program("table", "s.toml", "--solver", "cat {problem}", code=2)
+        self.assertIn("{full_problem}", result.stderr)
+
+
+class Input(Case):
+    def test_mistakes_are_named(self):
+        heat = ["u_t - u_xx = 1"]
+        for equations, lines, words in [
+            (heat, [], "add initial"),
+            (heat, FROM_ZERO[:1], "the time has no end"),
+            (["u_t + u_xx = 1"], FROM_ZERO, "time runs backward"),
+            (["u_xx = 1"], FROM_ZERO, "no time derivative"),
+            (["u*u_t = u_xx"], FROM_ZERO, "not a plain term"),
+            (["u_t - u_xx = u(x, t - 1)"], FROM_ZERO, "has no history"),
+            (heat, [*FROM_ZERO, "parameters.M = 3"], "reserved"),
+            (heat, [*FROM_ZERO, "sweep = {N = [8, 16], M = [1, 2, 3]}"], "one M for each N"),
+            (heat, [*FROM_ZERO, "sweep = {N = [65536], M = 'N'}"], "N*M at most"),
+            (heat, ["initial = ['u(x, 1) = 0']", "time.end = 1"], "u(x, 0) = 0"),
+        ]:
+            result = self.run_program("table", self.study(equations, ZERO, *lines), code=2)
+            self.assertIn(words, result.stderr)
+
+    def test_a_steady_study_keeps_its_own_t_and_M(self):
+        study = self.study(["u'' = t*M"], ["u(0) = u(1) = 0"], "parameters = {t = 2, M = 4}")
+        self.assert_values(study, {"0.5": -1}, 1e-15)
