@@ -265,6 +265,41 @@ def compare_nonlinear() -> None:
     row("`verify` on the semilinear study", f"{took:.1f} s")
 
 
+def compare_in_time() -> None:
+    study = str(Path(STUDY).parents[1] / "gallery/transport.toml")
+    took = race(9, partial(run, "reference", study, "--set=eps=2^-20", "--at=0.5"))[0]
+    row("In time: a reference of 6 digits", f"{took:.3f} s")
+    parameters = [2.0**-k for k in range(2, 31, 2)]
+    words = ["table", study, "--set=eps=" + ",".join(map(str, parameters))]
+    script = partial(peers.transport_table, parameters)
+    table = json.loads(output(PROGRAM, *words, "--format=json"))
+    if not np.allclose([r["values"] for r in table["rows"]], script(), rtol=1e-4):
+        sys.exit("the NumPy script computes another table")
+    ours, theirs = race(15, partial(run, *words), script)
+    row(
+        "In time: the process `table`, 15 rows, against NumPy without its start-up",
+        f"{theirs / ours:.1f} times faster ({ours * 1e3:.0f} and {theirs * 1e3:.0f} ms)",
+    )
+    row("In time: `verify`", f"{race(3, partial(run, 'verify', study))[0]:.1f} s")
+
+
+def compare_shifts() -> None:
+    study = str(Path(STUDY).parents[1] / "gallery/unit-delay.toml")
+    solves = {N: partial(run, "solve", study, "--set=eps=1e-8", f"-N{N}") for N in (2**16, 2**19)}
+    times = [f"{t / N * 1e6:.1f}" for t, N in zip(race(3, *solves.values()), solves)]
+    sizes = [f"{solve() / N:.0f}" for N, solve in solves.items()]
+    row(
+        "`solve` with a shift, N = 2^16 and 2^19",
+        f"{' and '.join(times)} microseconds a node; {' and '.join(sizes)} bytes a node",
+    )
+
+
+def compare_certificate() -> None:
+    words = ["reference", STUDY, "--set=k=18", "--at=0.5", "--digits=20"]
+    proved, estimated = race(5, partial(run, *words, "--certify"), partial(run, *words))
+    row("20 certified digits, row k = 18", f"{proved:.2f} s; {estimated:.2f} s without the proof")
+
+
 def compare_release(released: str) -> None:
     ours, theirs = race(9, lambda: run("verify", STUDY), lambda: output(released, "verify", STUDY))
     row(
@@ -278,6 +313,9 @@ if __name__ == "__main__":
     compare_release(sys.argv[3])
     compare_workers()
     compare_nonlinear()
+    compare_in_time()
+    compare_shifts()
+    compare_certificate()
     compare_program()
     compare_solves("reused", [11, 20], KEEP_MEMORY)
     compare_solves("fresh", [20])

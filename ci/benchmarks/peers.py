@@ -122,3 +122,31 @@ def continue_collocation(number: int, tolerance: float, points: Array) -> Array:
         )
         x, y = found.x, found.y
     return np.asarray(found.sol(points)[0])
+
+
+def transport_levels(N: int, eps: float) -> tuple[Array, Array]:
+    """The mesh and every level of gallery/transport.toml, with N/2 implicit Euler steps."""
+    M = N // 2
+    tau = min(0.5, 2 * eps / 0.99 * np.log(N))
+    x = np.concatenate([np.linspace(0, 1 - tau, M + 1), np.linspace(1 - tau, 1, M + 1)[1:]])
+    h, inner = np.diff(x), x[1:-1]
+    flux = 2 * eps / (h[:-1] + h[1:])
+    lower, upper = (flux + 2 - inner**2) / h[:-1], flux / h[1:]
+    band = np.array([-np.roll(upper, 1), lower + upper + inner + M, -np.roll(lower, -1)])
+    levels = np.zeros((M + 1, N + 1))
+    for n in range(1, M + 1):
+        forcing = 10 * (n / M) ** 2 * np.exp(-n / M) * inner * (1 - inner)
+        levels[n, 1:-1] = solve_banded((1, 1), band, forcing + M * levels[n - 1, 1:-1])
+    return x, levels
+
+
+def transport_table(parameters: list[float]) -> list[list[float]]:
+    """Two-mesh differences, with each mesh solved once."""
+    table = []
+    for eps in parameters:
+        solved = [transport_levels(N, eps) for N in (32, 64, 128, 256, 512)]
+        table.append([
+            max(float(np.abs(u - np.interp(x, fine, v)).max()) for u, v in zip(levels, finer[::2]))
+            for (x, levels), (fine, finer) in zip(solved, solved[1:])
+        ])
+    return table

@@ -29,11 +29,19 @@ inline void formula(const std::string& text) {
 }
 
 inline void study(const std::string& bytes) {
-  tolerating_refusals([&] { parse_study(bytes); });
+  tolerating_refusals([&] {
+    const Study read = parse_study(bytes);
+    equation_sides(read.system);
+    static_cast<void>(read.path_of_refinement());
+  });
 }
 
 inline void output(const std::string& bytes) {
   tolerating_refusals([&] { parse_solver_output(bytes, System(2), 8); });
+  System in_time(1);
+  in_time.inertia = in_time.initial = {1};
+  in_time.duration = 1;
+  tolerating_refusals([&] { detail::last_level(parse_solver_output(bytes, in_time, 2, 2)); });
 }
 
 }  // namespace layercheck::fuzz
