@@ -161,7 +161,9 @@ class Plots {
   [[nodiscard]] Figure zoom(const std::string& id, const std::string& what,
                             const PlacedLayer& layer, std::size_t first, std::size_t last) const {
     const Mesh& mesh = shot_.u.mesh;
-    const auto distance = [&](std::size_t j) { return layer.distance(mesh.location(j)); };
+    PlacedLayer axis = layer;
+    if (!layer.cause.empty()) axis.direction = 1;  // both sides are shown, so neither is mirrored
+    const auto distance = [&](std::size_t j) { return axis.distance(mesh.location(j)); };
     // A mesh that misses the layer still shows its first steps.
     std::vector<double> steps = steps_through(layer, mesh);
     steps.resize(std::min(3 * stride(), steps.size()));
@@ -171,7 +173,7 @@ class Plots {
         {id,
          fmt::format("{} in the layer of width `{:.2g}` at `x = {:g}`{}", what, layer.width,
                      layer.anchor, layer.cause.empty() ? "" : ", which comes from " + layer.cause),
-         distance_label(layer),
+         distance_label(axis),
          last - first == 1 ? "`" + shot_.task.system.unknowns[first] + "`" : "`U`"},
         shot_.u, first, last, [&](std::size_t j) {
           return std::abs(distance(j)) <= reach ? std::optional(distance(j)) : std::nullopt;

@@ -131,8 +131,9 @@ void add_problem(const Dossier& dossier, Blocks& blocks) {
   mark_short(parameters);
   if (!parameters.equations.empty())
     blocks.insert(blocks.end(), {Paragraph{"The parameters are"}, parameters});
-  blocks.emplace_back(Paragraph{fmt::format("For {}, it is {}.", study.describe(study.rows[0]),
-                                            dossier.verification.methods.at(0).layers)});
+  blocks.emplace_back(
+      Paragraph{fmt::format("For {}, its class is {}.", study.describe(study.rows[0]),
+                            dossier.verification.methods.at(0).layers)});
 }
 
 void add_hypotheses_and_method(const Verification& verification, Blocks& blocks) {

@@ -52,8 +52,8 @@ TEST(Layers, AreLocalForTheChecksWhereAMeshUsesTheLeastConvection) {
   expect_layer(detail::local_layers(problem).layers.at(0), End::left, 1e-9);
 }
 
-TEST(Layers, AreNotGuessedAtATurningPoint) {
-  const LayerStructure found = layers_of("1e-6*u'' + (x - 0.5)*u' = 0");
+TEST(Layers, AreNotGuessedAtAMultipleTurningPoint) {
+  const LayerStructure found = layers_of("1e-6*u'' + (x - 0.5)^3*u' = 0");
   EXPECT_EQ(found.problem_class, ProblemClass::unclassified);
   EXPECT_THAT(found.obstacle, HasSubstr("turning point"));
 }

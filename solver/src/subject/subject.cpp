@@ -15,6 +15,9 @@ std::string describe(Location at) {
     at = {round, at.from(round)};
   else if (std::abs(at.offset) <= 0x1p-52 * std::abs(at.anchor))
     at.offset = 0;
+  // A node on the decimal 0.3 is not "0.3 + 1.1e-17", though the nearest double lies that far off.
+  const double to_decimal = std::fma(-1000, at.anchor, std::round(1000 * at.anchor)) / 1000;
+  if (std::abs(at.offset - to_decimal) <= 0x1p-100 * std::abs(at.anchor)) at.offset = 0;
   const double distance = std::abs(at.offset);
   if (distance == 0 || distance > 1e-3 * std::abs(at.anchor))
     return fmt::format("`x = {:.4g}`", at.x());

@@ -231,7 +231,8 @@ TEST(Convergence, RecognisesSinglePrecision) {
 }
 
 TEST(Convergence, ClaimsNoRateForRoughData) {
-  for (const char* equation : {"-eps^2*u'' + u = sqrt(x)", "eps*u'' + u' - u = sign(x - 0.5)"}) {
+  for (const char* equation :
+       {"-eps^2*u'' + u = sqrt(x)", "eps*u'' + u' - u = sqrt(abs(x - 0.5))"}) {
     const Study study =
         parse_study(std::string("equations = [\"") + equation +
                     "\"]\nboundary = ['u(0) = 1', 'u(1) = 0']\nsweep.eps = [1e-1, 1e-4]");
