@@ -69,6 +69,11 @@ TEST(ReadSystem, TakesSubscriptsAndChainedConditions) {
   EXPECT_EQ(as_typed(system_of({"(x*u_{x})_{x} + u_{xx} = u'"}, {"2 = u(0) = u'(1)"})), plain);
 }
 
+TEST(ReadSystem, PrintsTheForcingOfANonlinearEquationAsTyped) {
+  EXPECT_THAT(as_typed(system_of({"u'' - u^3 = 2 + 8*x"}, {"u(0) = u(1) = 0"})),
+              HasSubstr("= 2 + 8*x;"));
+}
+
 TEST(ReadSystem, LeavesAUsersOwnNameThatEndsLikeADerivative) {
   EXPECT_EQ(as_typed(system_of({"v_x'' = k_x*v_x"}, {"v_x(0) = v_x(1) = 0"}, {{"k_x", "3"}})),
             "v_x'' - 3*v_x = 0; v_x(0) = 0; v_x(1) = 0; ");

@@ -87,6 +87,10 @@ std::vector<std::pair<Formula, Formula>> equation_sides(const System& given) {
                        }));
     }
     Formula forcing = system.forcing[i];
+    if (!system.is_linear()) {  // its terms were gathered on the left, and read -(-2 - x)
+      for (const Formula& term : detail::terms_of(std::exchange(forcing, 0)))
+        forcing = forcing + term;
+    }
     for (const PointSource& source : system.sources) {
       if (source.equation == i)
         forcing = forcing + source.strength * Formula(Op::name, {x - source.at}, "dirac");
