@@ -191,9 +191,17 @@ CheckResult checks::space_order(CheckContext& context) {
   const bool smooth = context.hypotheses.compatibility.status == Status::holds &&
                       context.hypotheses.smoothness.status == Status::holds &&
                       context.first.system.shifts.empty();
-  const Study sweep = with_enough_steps(context.study, order + int(smooth), claim.order());
   const Subject subject = without_time_error(context.subject, order);
-  return judge_survey(*context.survey_of(subject, sweep), claim);
+  const auto judge_with = [&](double order_left) {
+    const Study sweep = with_enough_steps(context.study, order_left, claim.order());
+    return judge_survey(*context.survey_of(subject, sweep), claim);
+  };
+  CheckResult result = judge_with(order + int(smooth));
+  // So many steps leave no room for a finer mesh. With fewer, only a pass says anything about x.
+  if (result.verdict == Verdict::inconclusive && !smooth && claim.order() > order + hidden_order) {
+    if (CheckResult finer = judge_with(order + 1); finer.verdict == Verdict::pass) return finer;
+  }
+  return result;
 }
 
 }  // namespace layercheck::detail
