@@ -35,6 +35,15 @@ def spiked(N, M):
     x, t, U = solve(N, M)
     U[M // 2 + 3][N // 2] += 0.05
     return x, t, U
+def started_wrong(N, M):
+    x, t, U = solve(N, M)
+    U[0] = [1e-3 * a * (1 - a) for a in x]
+    return x, t, U
+def wrong_for_a_while(N, M):
+    x, t, U = solve(N, M)
+    for n in range(1, M // 3):
+        U[n] = [u + 1e-4 * a * (1 - a) for a, u in zip(x, U[n])]
+    return x, t, U
 def short(N, M):
     return [part[:-1] if k else part for k, part in enumerate(solve(N, M))]
 if __name__ == "__main__":
@@ -172,6 +181,11 @@ class OwnSolver(Case):
         self.assertGreater(min(self.errors("--function", "heat.py:spiked(N, M)")), 0.04)
         self.checks("s.toml", "--only=uniform-convergence", "--function", "heat.py:spiked(N, M)",
                     code=1)
+
+    def test_an_offset_that_is_gone_by_the_end_is_found(self):
+        for name, words in [("started_wrong", "the initial data"), ("wrong_for_a_while", "0.125")]:
+            flags = ["--only=consistency", "--function", f"heat.py:{name}(N, M)"]
+            self.assertIn(words, self.checks("s.toml", *flags, code=1)["consistency"]["summary"])
 
     def test_a_step_too_few_is_a_failure(self):
         result = self.run_program("table", "s.toml", "--function", "heat.py:short(N, M)", code=1)

@@ -109,6 +109,24 @@ void inspect_mesh(const Instance& instance, const Reference& truth, const Mesh& 
   }
 }
 
+/// The nodal error is smooth, so it can be interpolated where the solution could not.
+std::vector<double> at_probes(const Instance& instance, const Solution<double>& error) {
+  std::vector<double> values;
+  for (const Point& probe : instance.probes())
+    std::ranges::copy(interpolate(error, {probe}), std::back_inserter(values));
+  return values;
+}
+
+Solution<double> initial_error(const System& system, Solution<double> u) {
+  for (std::size_t i = 0; i < u.components; ++i) {
+    const std::vector<double> given =
+        sample(double_coefficient(system.initial[i], system.left, system.right), u.mesh.nodes,
+               u.mesh.left, u.mesh.right);
+    for (std::size_t j = 0; j < given.size(); ++j) u.values[j * u.components + i] -= given[j];
+  }
+  return u;
+}
+
 bool has_few_digits(const Computed& computed) {
   constexpr double sixteen_digits = 0x1p-50;
   const Solution<double>& u = computed.solution;
@@ -207,27 +225,25 @@ static void measure_level(const Instance& instance, const Computed& computed, Re
   if (const Miss miss = instance.admissible ? bounds_miss(instance, computed) : Miss{};
       miss.size > measured.bounds.size)
     measured.bounds = miss;
-  // The nodal error is smooth, so it can be interpolated where the solution could not.
-  const Solution<double> error{computed.solution.mesh, computed.solution.components,
-                               std::move(comparison.nodal_errors)};
-  measured.probe_errors.clear();
-  for (const Point& probe : instance.probes()) {
-    for (const double value : interpolate(error, {probe})) measured.probe_errors.push_back(value);
-  }
+  measured.probe_errors = at_probes(instance, {computed.solution.mesh, computed.solution.components,
+                                               std::move(comparison.nodal_errors)});
 }
 
 /// The nodal error is taken at every level. All else is taken at some, and where that error is
 /// largest.
 static void measure_levels(const Instance& instance, Computed level, Resolution at,
                            Measurement& measured) {
-  constexpr int even_shares = 8;
   LevelChoice choice(instance.task.system, even_shares);
   std::function<std::vector<double>(double)> trace;
   std::vector<double> steps;
   std::optional<Computed> worst;
   double largest = 0;
   do {
-    if (is_initial(level)) continue;
+    if (is_initial(level)) {
+      measured.earlier_probe_errors[0] =
+          at_probes(instance, initial_error(instance.task.system, level.solution));
+      continue;
+    }
     ++measured.levels;
     if (level.solution.mesh.steps != steps)
       trace = trace_of(*instance.truth, level.solution.mesh.nodes);
@@ -240,6 +256,8 @@ static void measure_levels(const Instance& instance, Computed level, Resolution 
     if (choice.takes(level.time) || last) {
       measure_level(instance, level, at, measured);
       if (size >= largest) worst.reset();
+      const auto share = int(even_shares * level.time / choice.times.back() * (1 + 1e-12));
+      if (share > 0 && !last) measured.earlier_probe_errors.emplace(share, measured.probe_errors);
     } else if (size > largest) {
       worst = level;
     }

@@ -28,12 +28,14 @@ struct Measurement {
   double longest_step = 0;
   Error tail;  ///< the most that is left of a layer where the mesh stops resolving it
   std::vector<double> probe_errors;  ///< signed, at the instance's probes, laid out like a solution
-  Miss boundary;                     ///< the largest, in a Dirichlet datum
-  bool gives_an_end = false;         ///< at which there is such a datum
-  std::string misplaced_datum;       ///< a datum that stands at a node beside its end
-  Miss bounds;                       ///< of the maximum principle
-  double reference = 0;              ///< the doubt in the true solution
-  std::size_t levels = 0;            ///< that came back after the initial one
+  /// The same at earlier times, by the share of the duration, counted in 1/even_shares.
+  std::map<int, std::vector<double>> earlier_probe_errors;
+  Miss boundary;                ///< the largest, in a Dirichlet datum
+  bool gives_an_end = false;    ///< at which there is such a datum
+  std::string misplaced_datum;  ///< a datum that stands at a node beside its end
+  Miss bounds;                  ///< of the maximum principle
+  double reference = 0;         ///< the doubt in the true solution
+  std::size_t levels = 0;       ///< that came back after the initial one
 };
 
 struct Instance {
@@ -71,6 +73,7 @@ struct Instance {
 };
 
 inline constexpr std::size_t even_probes = 31;
+inline constexpr int even_shares = 8;
 inline constexpr int survey_digits = 9;
 inline int survey_digits_for(const System& system) { return system.evolves() ? 6 : survey_digits; }
 

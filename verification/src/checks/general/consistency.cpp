@@ -25,11 +25,11 @@ constexpr double resolved_step =
 constexpr double rough_steps = 4;  // a jump in the data may be misplaced by this many mean steps
 constexpr double deep_enough = 16;  // halvings, at which what a thin layer excuses is below 2e-4
 
-/// The probes of one instance, either inside its layers or between them.
+/// The probes of one instance at one time, either inside its layers or between them.
 class Probes {
  public:
-  Probes(const Instance& instance, bool in_layers, std::size_t N)
-      : instance_(instance), in_layers_(in_layers) {
+  Probes(const Instance& instance, bool in_layers, std::size_t N, int share)
+      : instance_(instance), in_layers_(in_layers), share_(share) {
     const Regions regions = instance.moderate() ? Regions() : Regions(instance.layers, N);
     const std::vector<Point> all = instance.probes();
     for (std::size_t p = in_layers ? even_probes : 0; p < (in_layers ? all.size() : even_probes);
@@ -45,15 +45,21 @@ class Probes {
                   value_of(instance_.task.system.right));
   }
 
+  [[nodiscard]] double time() const {
+    return value_of(instance_.task.system.duration) * share_ / even_shares;
+  }
+
   [[nodiscard]] Limit limit(const Ladder& ladder, const RateClaim& claim, bool smooth_data) const {
     const std::size_t m = instance_.task.system.size();
     std::vector<Vector> errors;
     for (const Resolution at : ladder) {
       const Measurement* measured = instance_.answered(at);
       if (measured == nullptr || points.empty()) return {};
+      if (share_ < even_shares && !measured->earlier_probe_errors.contains(share_)) return {};
+      const Vector& all =
+          share_ < even_shares ? measured->earlier_probe_errors.at(share_) : measured->probe_errors;
       Vector& error = errors.emplace_back();
-      for (const std::size_t p : places_)
-        std::copy_n(&measured->probe_errors[p * m], m, std::back_inserter(error));
+      for (const std::size_t p : places_) std::copy_n(&all[p * m], m, std::back_inserter(error));
     }
     if (in_layers_ && instance_.measurements.at(ladder[1]).first_step > resolved_step) return {};
     double least = floor(ladder.back(), smooth_data);
@@ -99,6 +105,7 @@ class Probes {
 
   const Instance& instance_;
   bool in_layers_;
+  int share_;
   std::vector<std::size_t> places_;
 };
 
@@ -178,10 +185,14 @@ CheckResult describe_offset(const Survey& local, const Instance& instance, const
                                     ? ""
                                     : wrong_term(instance, probes.points, error)});
   if (cause.empty() && in_layers) cause = " That is inside a layer; no offset was found outside.";
+  std::string place = describe(probes.location(probes.points[r / m]));
+  if (instance.task.system.evolves()) {
+    place += fmt::format(", `t = {:g}`", probes.time());
+    if (probes.time() == 0) cause = " Check the initial data.";
+  }
   return {Verdict::fail,
           fmt::format("for {}, the error of `{}` at {} tends to `{:.3g}`, not to 0.{}",
-                      instance.label, instance.task.system.unknowns[r % m],
-                      describe(probes.location(probes.points[r / m])), error[r], cause),
+                      instance.label, instance.task.system.unknowns[r % m], place, error[r], cause),
           {{"offset", max_norm(error)}}};
 }
 
@@ -209,14 +220,18 @@ CheckResult judge_limits(Survey& survey, const RateClaim& claim, bool smooth_dat
     }
   }
   bool judged = false;
-  for (const bool in_layers : {false, true}) {
-    for (const Instance& instance : local.instances) {
-      const Probes probes(instance, in_layers, ladder.back().N);
-      Limit limit = probes.limit(ladder, claim, smooth_data);
-      judged = judged || limit.kind != Limit::Kind::irregular;
-      if (limit.kind == Limit::Kind::offset &&
-          survives(local, instance, probes, ladder, limit, claim, smooth_data))
-        return describe_offset(local, instance, probes, limit.error, in_layers, claim);
+  // An early fault may have decayed or flowed out by the end; the earliest time is nearest its
+  // cause.
+  for (int share = ladder[0].M > 0 ? 0 : even_shares; share <= even_shares; ++share) {
+    for (const bool in_layers : {false, true}) {
+      for (const Instance& instance : local.instances) {
+        const Probes probes(instance, in_layers, ladder.back().N, share);
+        Limit limit = probes.limit(ladder, claim, smooth_data);
+        judged = judged || (share > 0 && limit.kind != Limit::Kind::irregular);
+        if (limit.kind == Limit::Kind::offset &&
+            survives(local, instance, probes, ladder, limit, claim, smooth_data))
+          return describe_offset(local, instance, probes, limit.error, in_layers, claim);
+      }
     }
   }
   if (!judged) throw NotApplicable("not checked: the errors are too irregular in N to extrapolate");
