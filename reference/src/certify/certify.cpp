@@ -215,10 +215,10 @@ Certificate certify(const System& given, int digits) {
     if (!gains || working >= limits::digits) break;
     working += int(std::min(std::log10(reached / aim), 12.0)) + 2;
   }
-  detail::uncertified(
-      fmt::format("the bound that can be proved is {:.1e}, too wide for {} digits. Ask for fewer; "
-                  "a jump in the data can be certified only at a binary fraction such as 0.5",
-                  reached, digits));
+  detail::uncertified(fmt::format(
+      "the bound that can be proved is {:.1e}, too wide for {} digits. If the data jump, "
+      "move the jump to a binary fraction such as 0.5; otherwise ask for fewer digits",
+      reached, digits));
 }
 
 const Reference& Certificate::reference() const { return data_->reference; }

@@ -309,8 +309,9 @@ class Reader {
   [[nodiscard]] LinearForm source(const Formula& f) const {
     const std::optional<Formula> offset = offset_from("x", argument_of(f));
     if (!offset || f.arguments().size() > 1)
-      fail(f, "a point source needs a fixed place",
-           fmt::format("Write dirac({} - 0.5).", scope_.variable));
+      fail(
+          f, "a point source needs a fixed place, taken from the bare variable",
+          fmt::format("Write it like dirac({} - 0.5), with any factor in front.", scope_.variable));
     return nonlocal(f, {.distance = -*offset}, true);
   }
 

@@ -197,8 +197,9 @@ std::string range_of(const Survey& survey) {
                   : fmt::format(" (to `{}` at `N = {}`), ", number_for(axis, at_fine->row), fine.N);
     }
   } else {
-    text = covered.size() == 1 ? covered[0]->label + " only, "
-                               : fmt::format("the {} given problems only, ", covered.size());
+    text = covered.empty()       ? "no problem, "
+           : covered.size() == 1 ? covered[0]->label + " only, "
+                                 : fmt::format("the {} given problems only, ", covered.size());
   }
   text += fmt::format("`N` from {} to {}", survey.path.front().N, survey.path.back().N);
   if (survey.path[0].M > 0)
