@@ -40,8 +40,8 @@ Ball range_between(const std::vector<Summand>& terms, const Ball& a, const Ball&
   for (const int side : {-1, 1}) {
     std::vector<Summand> halves;
     for (const Summand& term : terms) halves.push_back({term.factor, half_of(term.values, side)});
-    const Ball range = range_between(halves, side < 0 ? a : middle, side < 0 ? middle : b,
-                                     tolerance, positive, halvings);
+    Ball range = range_between(halves, side < 0 ? a : middle, side < 0 ? middle : b, tolerance,
+                               positive, halvings);
     if (!range.is_bounded()) return range;
     both = both ? both->with(mpfi_union, range) : range;
   }

@@ -90,8 +90,8 @@ Marched march(Trajectory& path, const State& start, const StageSolver& solve,
   double length = schedule.longest_step;
   for (const auto& [stop, singular] : schedule.stops) {
     while (stop - t > shortest_step * schedule.end) {
-      if ((result.work += double(start.size())) > most_work ||
-          length < shortest_step * schedule.end / 2)
+      result.work += double(start.size());
+      if (result.work > most_work || length < shortest_step * schedule.end / 2)
         throw NoAnswer(
             fmt::format("accuracy not reached: near t = {:.4g} the solution needs more steps than "
                         "the limit. It may blow up, or have a thin layer that moves. Use larger "

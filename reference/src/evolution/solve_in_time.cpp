@@ -56,12 +56,12 @@ class TimeSolver {
         partition_(first_partition(system, known, digits)) {}
 
   Reference solve() {
-    constexpr int most_tightenings = 2;
+    constexpr int most_time_tightenings = 2;
     double tolerance = target_error(digits_);
     for (int tightened = 0;; ++tightened, tolerance /= 10) {
       const bool resolved = refine(tolerance);
       Reference result = checked(tolerance);
-      if (!resolved || tightened == most_tightenings ||
+      if (!resolved || tightened == most_time_tightenings ||
           result.error_estimate() <= 4 * target_error(digits_) * result.norm())
         return result;
     }
@@ -89,7 +89,7 @@ class TimeSolver {
 
   /// False if it ends before the tails are small.
   bool refine(double tolerance) {
-    constexpr int most_rounds = 30;
+    constexpr int most_marches = 30;
     constexpr double echo_share = 0.03;  // of the worst tail; less may only be its echo
     double before = HUGE_VAL;
     for (int round = 0;; ++round) {
@@ -106,7 +106,7 @@ class TimeSolver {
       const double most = patient_                       ? (rough ? usual_work : patient_work)
                           : tail_ <= coarse_tail * norm_ ? thrifty_work
                                                          : usual_work;
-      if (marched.work > most || round == most_rounds) return false;
+      if (marched.work > most || round == most_marches) return false;
       std::vector<bool> marked;
       for (const double tail : marched.tails)
         marked.push_back(tail > std::max(wanted, echo_share * tail_));

@@ -91,8 +91,8 @@ std::vector<double> simple_zeros(const Flow& flow) {
   const double least_slope = simple_slope * largest / flow.length();
   for (std::size_t j = 0; j <= flow_samples; ++j) {
     double distance = flow.length();
-    for (const double zero : zeros)
-      distance = std::min(distance, std::abs(double(j) * step - zero));
+    for (const double root : zeros)
+      distance = std::min(distance, std::abs(double(j) * step - root));
     if (distance > step / 2 && std::abs(a[j]) < least_slope * distance) return {};
   }
   const bool simple = std::ranges::all_of(zeros, [&](double s) {
