@@ -6,7 +6,7 @@ option(LAYERCHECK_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(LAYERCHECK_BENCHMARKS "Build the benchmarks" OFF)
 option(LAYERCHECK_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
 option(LAYERCHECK_SOLVER_ONLY "Build layercheck::solver alone" OFF)
-set(LAYERCHECK_BATCH 12 CACHE STRING "Sources compiled together; 0 for a whole folder")
+set(LAYERCHECK_BATCH 36 CACHE STRING "Sources compiled together; 0 for a whole folder")
 option(LAYERCHECK_PORTABLE "Use nothing that only Linux or glibc has" OFF)
 option(LAYERCHECK_WERROR "Treat warnings as errors" OFF)
 
