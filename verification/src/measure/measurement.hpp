@@ -81,6 +81,12 @@ Instance make_instance(const std::string& label, Task task, const Reference& tru
 /// A solver's failure is recorded, not thrown, unless it is TimedOut or InputError.
 Measurement take_measurement(const Subject& subject, const Instance& instance, Resolution at);
 
+/// Whether a step has hardly shrunk while N grew fourfold, which should have quartered it.
+inline bool is_stuck(double coarse_step, double fine_step) {
+  constexpr double stuck_share = 0.75;  // under order 1/5, which no grading gives
+  return fine_step >= stuck_share * coarse_step;
+}
+
 /// Where a mesh stops resolving a layer.
 struct Exit {
   double widths = 0;  ///< from the layer's anchor

@@ -15,6 +15,7 @@ constexpr double stalled_change =
 constexpr double largest_ratio = 0.8;  // order 1/3; beyond it, extrapolation amplifies fivefold
 // A correct method's extrapolants halve at least, so they differ by their own size.
 constexpr double agreement = 1.0 / 8;
+constexpr double loose_agreement = 4 * agreement;  // two more doublings would make it agreement
 // Logarithms in the rate leave extrapolants of up to 3% of the last error.
 constexpr double least_share = 0.05;
 constexpr double same_within = 0.25;  // an accident of one mesh halves or vanishes when N doubles
@@ -46,8 +47,9 @@ Limit extrapolate(const std::vector<Vector>& errors, double floor) {
   const double disagreement = std::max(max_norm(combine(limits[2], -1, limits[1])),
                                        max_norm(combine(limits[1], -1, limits[0])) / 4);
   const double size = max_norm(limits.back());
-  if (size <= std::max({disagreement / agreement, floor, least_share * max_norm(errors.back())}))
-    return {Limit::Kind::zero};
+  if (size <= std::max(floor, least_share * max_norm(errors.back()))) return {Limit::Kind::zero};
+  if (disagreement >= agreement * size)
+    return {.kind = Limit::Kind::zero, .doubtful = disagreement < loose_agreement * size};
   return {Limit::Kind::offset, limits.back()};
 }
 

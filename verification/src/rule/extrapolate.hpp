@@ -16,7 +16,8 @@ Vector combine(Vector a, double factor, const Vector& b);
 struct Limit {
   enum class Kind : std::uint8_t { irregular, zero, offset };
   Kind kind = Kind::irregular;
-  Vector error = {};  ///< for an offset
+  Vector error = {};      ///< for an offset
+  bool doubtful = false;  ///< for zero: the extrapolants settle, and larger N may show an offset
 };
 
 /// `errors` are taken at the same points for five N in equal ratios. An offset must be clear of

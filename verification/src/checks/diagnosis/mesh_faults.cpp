@@ -111,13 +111,12 @@ std::string unresolved_at_nodes(const Survey& survey, const Closeup& solve, doub
 }
 
 std::string stuck_step(const Closeup& solve) {
-  constexpr double stuck = 0.75;  // for N four times as large
   if (!solve.subject.capabilities().any_resolution || solve.at.N % 32 != 0) return "";
   const Measurement coarse =
       take_measurement(solve.subject, solve.instance, solve.at.halved().halved());
   const Mesh& mesh = solve.error.mesh;
   const auto longest = std::ranges::max_element(mesh.steps);
-  if (coarse.errors.empty() || *longest < stuck * coarse.longest_step) return "";
+  if (coarse.errors.empty() || !is_stuck(coarse.longest_step, *longest)) return "";
   return fmt::format(
       "The longest step, `{:.2g}` from {}, hardly shrinks with N. A mesh that does this needs "
       "layers thinner than 1/N; bound the parameters with `where`, or cap the step.",

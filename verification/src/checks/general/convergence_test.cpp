@@ -131,6 +131,24 @@ TEST(Convergence, FindsAFaintLayerThatAUniformMeshNeverResolves) {
   EXPECT_EQ(check_of(study, "uniform-convergence").verdict, Verdict::fail);
 }
 
+TEST(Convergence, FindsAStallThatLiesUnderTheError) {
+  // It vanishes as either N grows or eps falls, but is 0.18 of `height` wherever eps = 1/N.
+  // The error at the sweep's last N is 0.0013.
+  for (const double height : {1e-3, 4e-3}) {
+    const Subject stalled = subject_of([height](double eps, std::size_t N) {
+      Nodal rows = upwind_solution(eps, N);
+      const double ratio = eps * double(N);
+      for (auto& row : rows) {
+        const double z = (1 - row[0]) / eps;
+        row[1] += height * ratio / (1 + ratio * ratio) * z * std::exp(-z);
+      }
+      return rows;
+    });
+    expect(outcome_of(outflow_study(first_order), stalled), Verdict::fail,
+           height < 2e-3 ? "the error in it tends to" : "");
+  }
+}
+
 TEST(Convergence, DoesNotPassAMeshWithAStepThatNeverShrinks) {
   const Subject gap = subject_of([](double eps, std::size_t N) {
     Nodal rows = upwind_solution(eps, N);

@@ -13,7 +13,6 @@ constexpr std::ptrdiff_t extrapolated_sizes = 5;
 // Of the solution. Below it, a limit may be a term in width^2, which falls with N along these
 // points.
 constexpr double least_stall = 1e-6;
-constexpr double stuck_share = 0.75;  // of the longest step, after N has grown fourfold
 
 /// The limit of the signed errors inside the layers, as width and step shrink together.
 Limit limit_along_ties(const Survey& survey) {
@@ -40,6 +39,7 @@ Limit limit_along_ties(const Survey& survey) {
 
 std::string stall_near_one_step(Survey& survey) {
   Limit limit = limit_along_ties(survey);
+  while (limit.doubtful && survey.extend()) limit = limit_along_ties(survey);
   for (int look = 0; look < 2 && limit.kind == Limit::Kind::offset; ++look) {
     if (!survey.extend()) break;
     const Limit again = limit_along_ties(survey);
@@ -61,7 +61,7 @@ std::string stuck_mesh(const Survey& survey) {
         continue;
       const bool exact = error_of(instance, fine, whole_in(nodal_norm)).size * instance.unit <=
                          negligible_error * instance.size;
-      if (exact || fine.longest_step < stuck_share * coarse.longest_step) continue;
+      if (exact || !is_stuck(coarse.longest_step, fine.longest_step)) continue;
       return fmt::format(
           "for {} the longest step is `{:.2g}` at `N = {}` and still `{:.2g}` at `N = {}`, so the "
           "error cannot go on falling. "
