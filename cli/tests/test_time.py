@@ -122,6 +122,15 @@ class Orders(Case):
         for check in self.json("verify", study, "--only=time-order")["checks"]:
             self.assertAlmostEqual(check["measured"]["order"], 2, delta=0.2)
 
+    def test_an_initial_layer_is_not_taken_for_an_error_in_time(self):
+        for stepper, code in [("crank-nicolson", 0), ("euler", 1)]:
+            study = self.study(
+                ["u_t - eps*u_xx + u_x + u = 0"], ZERO, *FROM_ZERO, "sweep.eps = [1e-1, 1e-5]",
+                "manufactured.u = 'exp(-t)*(1 + exp((x - 1)/eps)) + x*sin(3*t)'",
+                f"method.stepper = '{stepper}'", "expect.rate = 'ln(N)/N + 1/M^2'")
+            check = self.checks(study, "--only=time-order", code=code)["time-order"]
+            self.assertAlmostEqual(check["measured"]["order"], 2 - code, delta=0.15)
+
     def test_crank_nicolson_breaks_the_maximum_principle(self):
         method = '1/M"\nmonotone = true\n[method]\nstepper = "crank-nicolson"'
         study = self.copy(TRANSPORT, "s.toml", ('1/M"', method))

@@ -41,7 +41,21 @@ std::vector<double> finer_values(LevelCursor& finer, const Computed& level) {
              : interpolate(fine, level.solution.mesh.nodes);
 }
 
-Sample change_with_M(const Subject& subject, const Instance& instance, Resolution at) {
+enum class Extent : std::uint8_t { everywhere, outside_layers };
+
+/// Whether a thin layer is still above 1/N^2 of its height there.
+bool is_in_thin_layer(const Instance& instance, const Mesh& mesh, std::size_t node) {
+  constexpr double thin_share = 0.25;  // of the interval; most of it must be left to judge
+  const double widths = 2 * std::log(double(mesh.steps.size()));
+  const double length = value_of(instance.task.system.right - instance.task.system.left);
+  return std::ranges::any_of(instance.layers, [&](const PlacedLayer& layer) {
+    const double reach = widths * layer.width;
+    return reach < thin_share * length && std::abs(layer.distance(mesh.location(node))) < reach;
+  });
+}
+
+Sample change_with_M(const Subject& subject, const Instance& instance, Resolution at,
+                     Extent extent) {
   Computed level = solve_cell(subject, instance.task.at(at), instance.label);
   LevelCursor finer(solve_cell(subject, instance.task.at({at.N, 2 * at.M}), instance.label));
   Sample sample{.N = at.M, .norm = instance.size / instance.unit, .M = at.M, .name = 'M'};
@@ -49,6 +63,10 @@ Sample change_with_M(const Subject& subject, const Instance& instance, Resolutio
     if (is_initial(level)) continue;
     std::vector<double> change = finer_values(finer, level);
     std::ranges::transform(change, level.solution.values, change.begin(), std::minus());
+    for (std::size_t r = 0; r < change.size() && extent == Extent::outside_layers; ++r) {
+      if (is_in_thin_layer(instance, level.solution.mesh, r / level.solution.components))
+        change[r] = 0;
+    }
     sample.error = std::max(sample.error, max_norm(change) / instance.unit);
     sample.printing = std::max(sample.printing, 2 * max_norm(level.value_noise) / instance.unit);
   } while (level.next());
@@ -75,8 +93,22 @@ void require_own_M(const CheckContext& context, const std::string& own, const st
   throw NotApplicable("not checked: " + reason);
 }
 
+/// Whether a change is in truth an error in x: at the same M, it falls with N.
+bool falls_with_N(const Survey& survey, const Instance& instance, Resolution at, Extent extent,
+                  double change) {
+  constexpr double least_order = 0.5;  // between an error in t, with 0, and ln(N)/N
+  const Resolution coarse{std::max(survey.path[0].N, at.N / 4), at.M, at.growth};
+  return coarse.N < at.N && change_with_M(survey.subject, instance, coarse, extent).error >=
+                                change * std::pow(double(at.N) / double(coarse.N), least_order);
+}
+
+struct TimeResult {
+  CheckResult result;
+  bool from_x = false;  ///< it did not pass, and the change falls with N
+};
+
 /// N grows with M as far as can be afforded, since a stiff problem shows its true order only then.
-CheckResult judge_time(CheckContext& context) {
+TimeResult judge_changes(CheckContext& context, Extent extent) {
   constexpr std::size_t least_M = 256;  // from which a rate is refuted
   const Survey& survey = context.survey();
   const std::vector<const Instance*> chosen = spread_of(survey);
@@ -85,18 +117,20 @@ CheckResult judge_time(CheckContext& context) {
   ErrorSeries series{.name = "change from twice the time steps", .overall = true, .over_M = true};
   std::vector<Sample> samples;
   Judgement judgement;
-  for (Resolution at = survey.path[0];;) {
+  Resolution at = survey.path[0];
+  const Instance* worst_instance = nullptr;
+  while (true) {
     std::vector<Sample> changes(chosen.size());
     for_each_index(
         chosen.size(),
-        [&](std::size_t k) { changes[k] = change_with_M(context.subject, *chosen[k], at); },
+        [&](std::size_t k) { changes[k] = change_with_M(context.subject, *chosen[k], at, extent); },
         solver.calls_at_once);
     const auto worst = std::ranges::max_element(changes, {}, &Sample::error);
     samples.push_back(*worst);
     series.N.push_back(at.M);
     series.errors.push_back(worst->error);
-    series.worst_at.push_back(
-        fmt::format("{}, `N = {}`", chosen[std::size_t(worst - changes.begin())]->label, at.N));
+    worst_instance = chosen[std::size_t(worst - changes.begin())];
+    series.worst_at.push_back(fmt::format("{}, `N = {}`", worst_instance->label, at.N));
     judgement = judge(samples, rate, false);
     const bool settled = judgement.verdict != Verdict::inconclusive ||
                          (judgement.cause != Judgement::Cause::not_asymptotic &&
@@ -126,6 +160,23 @@ CheckResult judge_time(CheckContext& context) {
         "at the corners.";
   result.covers = fmt::format("{} parameter point{}, `M` from {} to {}", chosen.size(),
                               chosen.size() == 1 ? "" : "s", series.N.front(), series.N.back());
+  return {result, judgement.verdict != Verdict::pass &&
+                      falls_with_N(survey, *worst_instance, at, extent, samples.back().error)};
+}
+
+/// A layer in the initial data misses its discrete counterpart by the error in x. The mismatch
+/// should die within one step, and what a stepper leaves of it changes with M.
+CheckResult judge_time(CheckContext& context) {
+  const TimeResult whole = judge_changes(context, Extent::everywhere);
+  if (!whole.from_x) return whole.result;
+  auto [result, from_x] = judge_changes(context, Extent::outside_layers);
+  result.covers += "; outside the layers, since the change inside them falls with `N`";
+  if (from_x) {
+    result.verdict = result.series[0].verdict = Verdict::inconclusive;
+    result.summary =
+        "the change from twice the steps falls with `N` at a fixed `M`, so the error in x hides "
+        "that in t. Take fewer time steps for each N";
+  }
   return result;
 }
 
