@@ -126,6 +126,27 @@ double depth_of(const Study& study, const Row& row) {
   return std::log2(std::max(rate * number(system.right - system.left), 1.0));
 }
 
+std::vector<double> layer_depths(const Study& study, const Row& row) {
+  const System system = stand_in(study.system);
+  const double length = value_of(substitute(system.right - system.left, row.values));
+  std::vector<double> depths;
+  for (const Formula& x : {system.left, system.right}) {
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      const auto relative = [&](const Formula& f) {
+        return std::abs(
+            value_of(substitute(substitute(f / system.diffusion[i], {{"x", x}}), row.values)));
+      };
+      const double a = relative(system.convection[i][i]);
+      const double b = relative(system.reaction[i][i]);
+      const double larger = a / 2 + std::sqrt(a * a / 4 + b);
+      for (const double root : {larger, b / larger}) {
+        if (root * length > 1 && std::isfinite(root)) depths.push_back(std::log2(root * length));
+      }
+    }
+  }
+  return depths;
+}
+
 Axes find_axes(const Study& study, const Capabilities& solver) {
   Axes found{axes_of_equations(study), ""};
   if (found.axes.empty() && !study.columns.empty()) {

@@ -27,6 +27,9 @@ struct Axis {
 /// How often the interval must be halved to reach the width of the thinnest layer, roughly.
 double depth_of(const Study& study, const Row& row);
 
+/// The same for each root of each equation at each end, whether it makes a layer there or not.
+std::vector<double> layer_depths(const Study& study, const Row& row);
+
 struct Axes {
   std::vector<Axis> axes;  ///< from the mildest in the first row
   std::string limitation;  ///< why a parameter of the problem is not among them

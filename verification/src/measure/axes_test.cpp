@@ -59,5 +59,19 @@ TEST(Rays, ReachTheSameWidthHoweverTheParameterIsWritten) {
   }
 }
 
+TEST(Grid, HoldsTwoThinLayersOfDifferentWidths) {
+  // Where eps is far below mu^2, the widths are mu and eps/mu.
+  const Study study =
+      study_of("eps*u'' + mu*u' - u = 0", "sweep.mu = [0.1, 0.01]\nsweep.eps = [1e-3, 1e-5]");
+  const detail::ParameterSpace space(study, passed({"eps", "mu"}));
+  const auto points = space.layers_apart(space.patterns(20, 7));
+  ASSERT_FALSE(points.empty());
+  const Row row = space.row_at(points[0]).value_or(study.rows[0]);
+  const double mu = value_of(row.values.at("mu"));
+  EXPECT_LT(mu, 1e-3);
+  EXPECT_LT(value_of(row.values.at("eps")) / mu, mu / 16);
+  EXPECT_TRUE(space.layers_apart(points).empty());
+}
+
 }  // namespace
 }  // namespace layercheck::fixtures

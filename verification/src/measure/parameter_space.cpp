@@ -113,6 +113,32 @@ std::vector<Exponents> ParameterSpace::patterns(int depth, int spread) const {
   return result;
 }
 
+std::vector<Exponents> ParameterSpace::layers_apart(const std::vector<Exponents>& known) const {
+  constexpr double thin = 13;  // halvings: less than a step at any N of the grid
+  constexpr double apart = 5;  // a mesh for the thinner layer then ends in the other's first width
+  constexpr int stride = 7;    // as in the grid
+  const auto has_them = [&](const Exponents& point) {
+    const std::optional<Row> row = row_at(point);
+    if (!row) return false;
+    std::vector<double> depths = layer_depths(study_, *row);
+    std::erase_if(depths, [](double depth) { return depth < thin; });
+    return !depths.empty() && std::ranges::max(depths) - std::ranges::min(depths) >= apart;
+  };
+  if (axes.size() < 2 || std::ranges::any_of(known, has_them)) return {};
+  for (int deepest = stride; deepest <= 2 * full_depth; deepest += stride) {
+    std::vector<Exponents> found;
+    for (const Exponents& direction : directions()) {
+      for (int mildest = stride; mildest < deepest; mildest += stride) {
+        const Exponents point =
+            moved(Exponents(axes.size(), mildest), direction, deepest - mildest);
+        if (has_them(point)) found.push_back(point);
+      }
+    }
+    if (!found.empty()) return found;
+  }
+  return {};
+}
+
 std::vector<Exponents> ParameterSpace::directions() const {
   if (axes.empty()) return {};
   std::vector<Exponents> result{Exponents(axes.size(), 1)};

@@ -26,6 +26,9 @@ class ParameterSpace {
   [[nodiscard]] std::optional<Row> row_at(const Exponents& exponents) const;
   /// The mildest parameter at a depth, and each next one deeper by `spread`.
   [[nodiscard]] std::vector<Exponents> patterns(int depth, int spread) const;
+  /// Points at which two layers are both thin and far apart in width, if `known` has none. With
+  /// eps u'' + mu u' that needs eps far below mu^2, which no pattern reaches.
+  [[nodiscard]] std::vector<Exponents> layers_apart(const std::vector<Exponents>& known) const;
   /// The ways to shrink: for each, 1 for an axis that moves and 0 for one that stays.
   [[nodiscard]] std::vector<Exponents> directions() const;
   [[nodiscard]] Ray ray(const Exponents& direction, double first_depth, double halvings) const;

@@ -172,6 +172,7 @@ void Survey::search(const Norm& claimed) {
   for (const int depth : {0, 8}) include(depth, widest);
   // The light grid thins out, but reaches the bottom too.
   for (int depth = space->grid_depth; depth > 20 && !thorough_; depth -= 14) include(depth, 0);
+  std::ranges::copy(space->layers_apart(grid), std::back_inserter(grid));
   add(grid, {}, false);
   for (const Resolution at : path) tie_to(at);
   measure(path, &Instance::counts);
