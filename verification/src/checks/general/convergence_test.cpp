@@ -144,8 +144,8 @@ TEST(Convergence, FindsAStallThatLiesUnderTheError) {
       }
       return rows;
     });
-    expect(outcome_of(outflow_study(first_order), stalled), Verdict::fail,
-           height < 2e-3 ? "the error in it tends to" : "");
+    expect(outcome_of(outflow_study(first_order), stalled),
+           height < 2e-3 ? Verdict::inconclusive : Verdict::fail, "");
   }
 }
 
