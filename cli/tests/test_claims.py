@@ -168,6 +168,24 @@ class Claims(Case):
             checks = self.judge(study, [true, false])
             self.assertEqual([c["verdict"] for c in checks], ["pass", "fail"], checks)
 
+    def test_a_strict_edge_at_a_jump_keeps_the_layer_beside_it(self):
+        # On both sides of the jump, u' is of the size 1/eps.
+        for at in (0.5, 0.3):
+            study = f"""
+equations = ["-eps^2*u'' + u = sign(x - {at})"]
+boundary = ["u(0) = -1", "u(1) = 1"]
+sweep.eps = [1e-2, 1e-4]
+"""
+            claims = [(f"abs(u') <= C/eps^{p}", f"x {side} {at}")
+                      for side in "<>" for p in (1, 0.8)]
+            checks = self.judge(study, claims)
+            self.assertEqual([c["verdict"] for c in checks], ["pass", "fail"] * 2, checks)
+
+    def test_a_slow_approach_to_a_limit_in_N_is_not_refuted(self):
+        claims = [("h*N*ln(N)^0.2/(9 + ln(N)^0.2) <= C", ""), ("h*N*ln(N) <= C", "")]
+        verdicts = [check["verdict"] for check in self.judge(SCALAR, claims, "--set", "k=1")]
+        self.assertEqual(verdicts, ["inconclusive", "fail"])
+
     def test_a_refutation_replays(self):
         check = self.judge(SCALAR, [("abs(u') <= C/sqrt(eps)", "")], "--set", "k=1")[0]
         replay = self.run_program(*shlex.split(check["counterexample"]["replay"])[1:], code=1)

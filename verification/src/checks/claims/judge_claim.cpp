@@ -194,7 +194,7 @@ class ClaimJudge {
     again_ = trials_.blames_rounding(Case(steepest->worst.back()->of));
     if (again_) return Decision{};
     shown_ = steepest;
-    if (steepest->course.is_slow() && steepest->lane->growing != "N")
+    if (steepest->course.is_slow())
       return Decision{Verdict::inconclusive,
                       "the ratio of its sides is still rising where the search ends, though ever "
                       "more slowly: it goes " +

@@ -112,9 +112,25 @@ Site Scene::site_at(Point point) const {
 Point Scene::point_at(const Formula& x) const {
   const double before = value_of(substitute(x, values_) - system_.left);
   const double after = value_of(system_.right - substitute(x, values_));
-  return {before <= after ? End::left : End::right, std::min(before, after) < -1e-200
-                                                        ? std::nan("")
-                                                        : std::max(std::min(before, after), 0.0)};
+  const End end = before <= after ? End::left : End::right;
+  const double distance = std::min(before, after);
+  if (!(distance > 0)) return {end, distance < -1e-200 ? std::nan("") : std::max(distance, 0.0)};
+  const double offset = end == End::left ? before : -after;
+  const Formula exact = substitute(x, values_) - (end == End::left ? system_.left : system_.right);
+  return Point::precisely(end, offset, convert<double>(Precise(precise_value(exact) - offset)));
+}
+
+// Inside the interval, a share of the distance from the end could swallow a whole layer.
+double Scene::edge_doubt(const Site& site) const {
+  double scale = site.point.distance();
+  if (site.is_node && interpolant)
+    return std::min(mesh_accuracy * scale,
+                    interpolant->computed.solution.mesh.steps[site.step] / 4);
+  for (const PlacedLayer& layer : layers) {
+    if (!layer.cause.empty())
+      scale = std::min(scale, std::abs(layer.distance(location(site.point))) + layer.width);
+  }
+  return mesh_accuracy * scale;
 }
 
 std::vector<Point> Scene::points() const {
@@ -284,8 +300,7 @@ void Scene::redo_precisely(const Gauge& gauge, const Site& site) {
     const bool is_x = claim.symbols[index].kind == Symbol::Kind::x;
     std::vector<double> change(outputs_.size());
     for (const int sign : {-1, 1}) {
-      inputs[index] =
-          kept + sign * (is_x ? mesh_accuracy * site.point.distance() : inputs_[index].error);
+      inputs[index] = kept + sign * (is_x ? edge_doubt(site) : inputs_[index].error);
       evaluator.at(inputs);
       // Outside a function's domain, as under a root, the other side tells.
       for (std::size_t k = is_x ? gauge.count : 0; k < change.size(); ++k)
@@ -319,7 +334,7 @@ const std::vector<Estimate>& Scene::at(const Gauge& gauge, const Site& site) {
     if (step.op != Op::name) continue;
     Input& loaded = inputs_[step.a] = input(step.a, site);
     if (gauge.filtered && claim.symbols[step.a].kind == Symbol::Kind::x)
-      loaded.rounding += mesh_accuracy * site.point.distance();
+      loaded.rounding += edge_doubt(site);
   }
   run(gauge);
   propagate(gauge, true, doubts_);

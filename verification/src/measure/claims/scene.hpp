@@ -69,6 +69,8 @@ class Scene {
   [[nodiscard]] Input input(std::size_t index, const Site& site) const;
   [[nodiscard]] Input reference_input(const Symbol& symbol, Point point) const;
   [[nodiscard]] Point point_at(const Formula& x) const;
+  /// How near to the edge of `where` a site must be to count as on it.
+  [[nodiscard]] double edge_doubt(const Site& site) const;
   void run(const Gauge& gauge);
   void propagate(const Gauge& gauge, bool with_rounding, std::vector<double>& doubts) const;
   [[nodiscard]] bool needs_precision(const Gauge& gauge);
