@@ -31,6 +31,10 @@ def turned(N, M):
 def last(N, M):
     x, t, U = solve(N, M)
     return x, U[-1]
+def snapshots(N, M):
+    x, t, U = solve(N, M)
+    kept = [0, 1, M // 2 + 1, M]
+    return x, [t[n] for n in kept], [U[n] for n in kept]
 def spiked(N, M):
     x, t, U = solve(N, M)
     U[M // 2 + 3][N // 2] += 0.05
@@ -185,6 +189,13 @@ class OwnSolver(Case):
     def test_the_verdict_says_when_it_covers_the_last_time_alone(self):
         checks = self.checks("s.toml", "--function", "heat.py:last(N, M)", code=0)
         self.assertIn("the last time alone", checks["uniform-convergence"]["covers"])
+
+    def test_a_gap_between_snapshots_is_not_taken_for_an_error(self):
+        # The differences grow with t, so the last level has the largest.
+        flags = ["--function", "heat.py:snapshots(N, M)"]
+        for some, whole in zip(self.errors(*flags, kind="two-mesh"), self.errors(kind="two-mesh")):
+            self.assertAlmostEqual(some / whole, 1, delta=1e-8)  # rounding
+        self.checks("s.toml", *flags, code=0)
 
     def test_a_fault_at_one_level_is_seen(self):
         self.assertGreater(min(self.errors("--function", "heat.py:spiked(N, M)")), 0.04)

@@ -60,7 +60,7 @@ def _inputs(
             yield words
             return
         shown = run("show", *words)
-        known = ["N", "parts", *(["M"] if shown["M"] else []), *shown["rows"][0]["parameters"]]
+        known = ["N", *(["M"] if shown["M"] else []), *shown["rows"][0]["parameters"], "parts"]
         with flags_for(solver, known) as flags:
             yield words + flags
 

@@ -173,10 +173,12 @@ void watch_levels(Computed& computed,
 /// A time-dependent solution at ascending times, linear between its levels.
 class LevelCursor {
  public:
-  explicit LevelCursor(Computed first) : before_(first), after_(std::move(first)) {}
-  const Computed& at(double time);
+  LevelCursor(Computed first, const Task& task);
+  /// Null in a gap of many steps: a line across it would measure the gap, and not the solver.
+  const Computed* at(double time);
 
  private:
+  double step_;
   Computed before_, after_, between_;
 };
 

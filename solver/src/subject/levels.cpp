@@ -53,19 +53,27 @@ void watch_levels(Computed& computed,
   });
 }
 
-const Computed& LevelCursor::at(double time) {
+LevelCursor::LevelCursor(Computed first, const Task& task)
+    : step_(value_of(task.system.duration) / double(task.M)),
+      before_(first),
+      after_(std::move(first)) {}
+
+const Computed* LevelCursor::at(double time) {
   constexpr double same_time = 1e-12;
+  constexpr double widest_gap = 4;  // in even steps; a graded mesh in t has steps of two or three
   while (after_.time < (1 - same_time) * time) {
     before_ = after_;
     if (!after_.next()) break;
   }
-  if (after_.time <= (1 + same_time) * time || before_.time == after_.time) return after_;
+  if (after_.time <= (1 + same_time) * time || before_.time == after_.time) return &after_;
+  if ((time - before_.time) * (after_.time - time) > std::pow(widest_gap * step_ / 2, 2))
+    return nullptr;
   between_ = after_;
   const std::vector<double> earlier = interpolate(before_.solution, after_.solution.mesh.nodes);
   const double share = (after_.time - time) / (after_.time - before_.time);
   for (std::size_t r = 0; r < earlier.size(); ++r)
     between_.solution.values[r] += share * (earlier[r] - after_.solution.values[r]);
-  return between_;
+  return &between_;
 }
 
 }  // namespace layercheck::detail

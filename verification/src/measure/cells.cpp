@@ -147,18 +147,18 @@ std::vector<CellErrors> true_row(const Study& study, const Row& row, const Syste
 }
 
 /// The largest of each difference over the levels of the first solution.
-CellErrors differences_in_time(Computed coarse, Computed finer, const ErrorMeasure& measure,
+CellErrors differences_in_time(Computed coarse, LevelCursor fine, const ErrorMeasure& measure,
                                const std::string& label) {
-  LevelCursor fine(std::move(finer));
   CellErrors cell{std::vector<double>(coarse.solution.components)};
   double size = 0;
   do {
     if (is_initial(coarse)) continue;
-    const Computed& there = fine.at(coarse.time);
+    const Computed* there = fine.at(coarse.time);
+    if (there == nullptr) continue;
     const std::vector<double> errors =
         measure.kind == ErrorKind::two_mesh
-            ? two_mesh_differences(coarse, there)
-            : refined_differences(coarse, there, measure.parts, label).errors;
+            ? two_mesh_differences(coarse, *there)
+            : refined_differences(coarse, *there, measure.parts, label).errors;
     std::ranges::transform(cell.errors, errors, cell.errors.begin(), global_norm.combine);
     if (!coarse.value_noise.empty())
       cell.printing = std::max(cell.printing, max_norm(printing_doubt(coarse)));
@@ -189,8 +189,8 @@ std::vector<CellErrors> row_in_time(const Study& study, const Subject& subject, 
     } else {
       Task finer = task.at(path[k].times(measure.kind == ErrorKind::two_mesh ? 2 : 1));
       if (measure.kind != ErrorKind::two_mesh) finer.parts = measure.parts;
-      cells[k] = differences_in_time(std::move(computed), solve_cell(subject, finer, label),
-                                     measure, label);
+      cells[k] = differences_in_time(std::move(computed),
+                                     {solve_cell(subject, finer, label), finer}, measure, label);
     }
     cells[k].floor =
         std::max(cells[k].printing, is_true ? clear_of_estimate * truth->error_estimate() : 0);

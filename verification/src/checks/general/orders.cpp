@@ -34,8 +34,11 @@ std::vector<const Instance*> spread_of(const Survey& survey) {
 }
 
 /// The values of the solution with twice the time steps, at a level's own nodes and time.
+/// Empty if that solution has no level near.
 std::vector<double> finer_values(LevelCursor& finer, const Computed& level) {
-  const Solution<double>& fine = finer.at(level.time).solution;
+  const Computed* there = finer.at(level.time);
+  if (there == nullptr) return {};
+  const Solution<double>& fine = there->solution;
   return fine.mesh.steps == level.solution.mesh.steps
              ? fine.values
              : interpolate(fine, level.solution.mesh.nodes);
@@ -57,11 +60,13 @@ bool is_in_thin_layer(const Instance& instance, const Mesh& mesh, std::size_t no
 Sample change_with_M(const Subject& subject, const Instance& instance, Resolution at,
                      Extent extent) {
   Computed level = solve_cell(subject, instance.task.at(at), instance.label);
-  LevelCursor finer(solve_cell(subject, instance.task.at({at.N, 2 * at.M}), instance.label));
+  const Task doubled = instance.task.at({at.N, 2 * at.M});
+  LevelCursor finer(solve_cell(subject, doubled, instance.label), doubled);
   Sample sample{.N = at.M, .norm = instance.size / instance.unit, .M = at.M, .name = 'M'};
   do {
     if (is_initial(level)) continue;
     std::vector<double> change = finer_values(finer, level);
+    if (change.empty()) continue;
     std::ranges::transform(change, level.solution.values, change.begin(), std::minus());
     for (std::size_t r = 0; r < change.size() && extent == Extent::outside_layers; ++r) {
       if (is_in_thin_layer(instance, level.solution.mesh, r / level.solution.components))
@@ -199,22 +204,24 @@ Study with_enough_steps(Study study, double order_left, double order_in_space) {
 Subject without_time_error(const Subject& solver, double order) {
   Subject subject = solver;
   subject.solve = [solver, order](const Task& task) {
-    const std::size_t M = task.M;
-    const auto finer =
-        std::make_shared<LevelCursor>(solve_checked(solver, task.at({task.N, 2 * M})));
+    const Task doubled = task.at({task.N, 2 * task.M});
+    const auto finer = std::make_shared<LevelCursor>(solve_checked(solver, doubled), doubled);
     const auto extrapolate = [finer, gain = 1 / (std::exp2(order) - 1)](Computed& level) {
       const std::vector<double> fine = finer_values(*finer, level);
       for (std::size_t r = 0; r < fine.size(); ++r)
         level.solution.values[r] = fine[r] + gain * (fine[r] - level.solution.values[r]);
       for (double& noise : level.value_noise) noise *= 1 + 2 * gain;
-      return true;
+      return !fine.empty();
     };
-    Computed computed = solve_checked(solver, task.at({task.N, M}));
-    if (!is_initial(computed)) extrapolate(computed);
+    Computed computed = solve_checked(solver, task.at({task.N, task.M}));
     watch_levels(computed,
                  [extrapolate](Computed& level, const std::function<bool(Computed&)>& advance) {
-                   return advance(level) && extrapolate(level);
+                   while (advance(level)) {
+                     if (extrapolate(level)) return true;
+                   }
+                   return false;
                  });
+    if (!is_initial(computed) && !extrapolate(computed)) computed.next();
     return computed;
   };
   return subject;

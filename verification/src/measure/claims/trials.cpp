@@ -5,6 +5,7 @@
 #include "layercheck/detail/process.hpp"
 #include "layercheck/parallel.hpp"
 #include "measure/levels.hpp"
+#include "measure/measurement.hpp"
 #include "measure/parameter_space.hpp"
 #include "solvers/calls.hpp"
 
@@ -38,7 +39,6 @@ Trials::Outcome Trials::take(const Case& one, int least_digits) const {
       const Supremum found = ratio.measure(scene, least_digits, one.to_far_end);
       system.evolves() ? merge_time(outcome.found, found, time) : void(outcome.found = found);
     };
-    constexpr int even_shares = 8;
     LevelChoice choice(system, even_shares);
     if (computed) {
       do {
