@@ -44,8 +44,6 @@ std::vector<double> finer_values(LevelCursor& finer, const Computed& level) {
              : interpolate(fine, level.solution.mesh.nodes);
 }
 
-enum class Extent : std::uint8_t { everywhere, outside_layers };
-
 /// Whether a thin layer is still above 1/N^2 of its height there.
 bool is_in_thin_layer(const Instance& instance, const Mesh& mesh, std::size_t node) {
   constexpr double thin_share = 0.25;  // of the interval; most of it must be left to judge
@@ -57,26 +55,34 @@ bool is_in_thin_layer(const Instance& instance, const Mesh& mesh, std::size_t no
   });
 }
 
-Sample change_with_M(const Subject& subject, const Instance& instance, Resolution at,
-                     Extent extent) {
+/// The change of one instance from twice the time steps.
+struct Change {
+  Sample everywhere, outside_layers;
+};
+using Extent = Sample Change::*;
+
+Change change_with_M(const Subject& subject, const Instance& instance, Resolution at) {
   Computed level = solve_cell(subject, instance.task.at(at), instance.label);
   const Task doubled = instance.task.at({at.N, 2 * at.M});
   LevelCursor finer(solve_cell(subject, doubled, instance.label), doubled);
-  Sample sample{.N = at.M, .norm = instance.size / instance.unit, .M = at.M, .name = 'M'};
+  Sample whole{.N = at.M, .norm = instance.size / instance.unit, .M = at.M, .name = 'M'};
+  double outside = 0;
   do {
     if (is_initial(level)) continue;
-    std::vector<double> change = finer_values(finer, level);
-    if (change.empty()) continue;
-    std::ranges::transform(change, level.solution.values, change.begin(), std::minus());
-    for (std::size_t r = 0; r < change.size() && extent == Extent::outside_layers; ++r) {
-      if (is_in_thin_layer(instance, level.solution.mesh, r / level.solution.components))
-        change[r] = 0;
+    const Solution<double>& own = level.solution;
+    const std::vector<double> fine = finer_values(finer, level);
+    for (std::size_t r = 0; r < fine.size(); ++r) {
+      const double change = std::abs(fine[r] - own.values[r]) / instance.unit;
+      whole.error = std::max(whole.error, change);
+      if (change > outside && !is_in_thin_layer(instance, own.mesh, r / own.components))
+        outside = change;
     }
-    sample.error = std::max(sample.error, max_norm(change) / instance.unit);
-    sample.printing = std::max(sample.printing, 2 * max_norm(level.value_noise) / instance.unit);
+    whole.printing = std::max(whole.printing, 2 * max_norm(level.value_noise) / instance.unit);
   } while (level.next());
-  sample.rounding = level.rounding * sample.norm;
-  return sample;
+  whole.rounding = level.rounding * whole.norm;
+  Change change{whole, whole};
+  change.outside_layers.error = outside;
+  return change;
 }
 
 /// If a solver cannot be given M, a term can be vouched for only if it leads along the path.
@@ -103,8 +109,65 @@ bool falls_with_N(const Survey& survey, const Instance& instance, Resolution at,
                   double change) {
   constexpr double least_order = 0.5;  // between an error in t, with 0, and ln(N)/N
   const Resolution coarse{std::max(survey.path[0].N, at.N / 4), at.M, at.growth};
-  return coarse.N < at.N && change_with_M(survey.subject, instance, coarse, extent).error >=
+  return coarse.N < at.N && (change_with_M(survey.subject, instance, coarse).*extent).error >=
                                 change * std::pow(double(at.N) / double(coarse.N), least_order);
+}
+
+/// Changes at growing M, each with the instance and the resolution that gave it.
+struct TimeTrend {
+  std::vector<Sample> samples;
+  std::vector<std::string> places;
+  const Instance* instance = nullptr;  ///< of the last sample
+  Judgement judgement;
+
+  void add(const Sample& sample, const Instance& of, Resolution at) {
+    samples.push_back(sample);
+    places.push_back(fmt::format("{}, `N = {}`", of.label, at.N));
+    instance = &of;
+  }
+};
+
+/// A large change of full order, in a layer or at a mild parameter, can hide a slow one elsewhere.
+/// Returns a part that refutes, or else one that is still open, or else null.
+const TimeTrend* slow_part(const Survey& survey, std::vector<TimeTrend>& parts,
+                           const std::optional<Formula>& rate, double overall, Resolution at) {
+  for (TimeTrend& part : parts) part.judgement = judge_part(part.samples, rate, overall);
+  for (const Verdict verdict : {Verdict::fail, Verdict::inconclusive}) {
+    for (const TimeTrend& part : parts) {
+      if (part.judgement.verdict == verdict &&
+          !falls_with_N(survey, *part.instance, at, &Change::outside_layers,
+                        part.samples.back().error))
+        return &part;
+    }
+  }
+  return nullptr;
+}
+
+CheckResult result_of(const TimeTrend& trend, std::size_t instances) {
+  const Judgement& judgement = trend.judgement;
+  ErrorSeries series{.name = "change from twice the time steps", .overall = true, .over_M = true};
+  for (const Sample& sample : trend.samples) {
+    series.N.push_back(sample.M);
+    series.errors.push_back(sample.error);
+  }
+  series.worst_at = trend.places;
+  series.verdict = judgement.verdict;
+  series.reason = judgement.reason;
+  const char* opening = judgement.verdict == Verdict::pass   ? "supported: "
+                        : judgement.verdict == Verdict::fail ? "refuted: "
+                                                             : "";
+  CheckResult result{
+      judgement.verdict,
+      fmt::format("{}{}; worst at {}", opening, judgement.reason, series.worst_at.back()),
+      {{"order", judgement.order}},
+      {series}};
+  if (judgement.verdict == Verdict::fail && judgement.order > some_order)
+    result.summary +=
+        ". Look at the stepper, at the time at which it takes the data and the coefficients, and "
+        "at the corners.";
+  result.covers = fmt::format("{} parameter point{}, `M` from {} to {}", instances,
+                              instances == 1 ? "" : "s", series.N.front(), series.N.back());
+  return result;
 }
 
 struct TimeResult {
@@ -119,62 +182,55 @@ TimeResult judge_changes(CheckContext& context, Extent extent) {
   const std::vector<const Instance*> chosen = spread_of(survey);
   const Capabilities solver = context.subject.capabilities();
   const std::optional<Formula> rate = part_of_rate(context.summary.rate, "M", "N");
-  ErrorSeries series{.name = "change from twice the time steps", .overall = true, .over_M = true};
-  std::vector<Sample> samples;
-  Judgement judgement;
+  TimeTrend whole;
+  std::vector<TimeTrend> parts(chosen.size());
+  const TimeTrend* slow = nullptr;
   Resolution at = survey.path[0];
-  const Instance* worst_instance = nullptr;
   while (true) {
-    std::vector<Sample> changes(chosen.size());
+    std::vector<Change> changes(chosen.size());
     for_each_index(
         chosen.size(),
-        [&](std::size_t k) { changes[k] = change_with_M(context.subject, *chosen[k], at, extent); },
+        [&](std::size_t k) { changes[k] = change_with_M(context.subject, *chosen[k], at); },
         solver.calls_at_once);
-    const auto worst = std::ranges::max_element(changes, {}, &Sample::error);
-    samples.push_back(*worst);
-    series.N.push_back(at.M);
-    series.errors.push_back(worst->error);
-    worst_instance = chosen[std::size_t(worst - changes.begin())];
-    series.worst_at.push_back(fmt::format("{}, `N = {}`", worst_instance->label, at.N));
-    judgement = judge(samples, rate, false);
-    const bool settled = judgement.verdict != Verdict::inconclusive ||
-                         (judgement.cause != Judgement::Cause::not_asymptotic &&
-                          judgement.cause != Judgement::Cause::too_few_N);
-    if (settled && at.M >= least_M && samples.size() > 3) break;
+    std::size_t worst = 0;
+    for (std::size_t k = 0; k < chosen.size(); ++k) {
+      parts[k].add(changes[k].outside_layers, *chosen[k], at);
+      if ((changes[k].*extent).error > (changes[worst].*extent).error) worst = k;
+    }
+    whole.add(changes[worst].*extent, *chosen[worst], at);
+    const Judgement& judgement = whole.judgement = judge(whole.samples, rate, false);
+    const bool enough = whole.samples.size() > 3;
+    slow = enough && judgement.verdict == Verdict::pass
+               ? slow_part(survey, parts, rate, whole.samples.back().error, at)
+               : nullptr;
+    const Judgement::Cause cause = (slow != nullptr ? slow->judgement : judgement).cause;
+    const bool settled =
+        cause != Judgement::Cause::not_asymptotic && cause != Judgement::Cause::too_few_N;
+    if (settled && at.M >= least_M && enough) break;
     const Resolution longer{at.N, 2 * at.M, at.growth};
     const auto within_reach = [&](Resolution next) {
       return is_affordable(solver, {next.N, next.M * (next.M < least_M ? 8 : 2)});
     };
-    if (!within_reach(longer) && samples.size() > 3) break;
+    if (!within_reach(longer) && enough) break;
     at = within_reach(at.times(2)) ? at.times(2) : longer;
   }
-  series.verdict = judgement.verdict;
-  series.reason = judgement.reason;
-  context.order_in_time = judgement.order;
-  const char* opening = judgement.verdict == Verdict::pass   ? "supported: "
-                        : judgement.verdict == Verdict::fail ? "refuted: "
-                                                             : "";
-  CheckResult result{
-      judgement.verdict,
-      fmt::format("{}{}; worst at {}", opening, judgement.reason, series.worst_at.back()),
-      {{"order", judgement.order}},
-      {series}};
-  if (judgement.verdict == Verdict::fail && judgement.order > some_order)
-    result.summary +=
-        ". Look at the stepper, at the time at which it takes the data and the coefficients, and "
-        "at the corners.";
-  result.covers = fmt::format("{} parameter point{}, `M` from {} to {}", chosen.size(),
-                              chosen.size() == 1 ? "" : "s", series.N.front(), series.N.back());
-  return {result, judgement.verdict != Verdict::pass &&
-                      falls_with_N(survey, *worst_instance, at, extent, samples.back().error)};
+  // As in space, a part that is still open holds up nothing once M cannot grow.
+  if (slow != nullptr && slow->judgement.verdict == Verdict::fail) {
+    context.order_in_time = slow->judgement.order;
+    return {result_of(*slow, chosen.size())};
+  }
+  context.order_in_time = whole.judgement.order;
+  return {result_of(whole, chosen.size()),
+          whole.judgement.verdict != Verdict::pass &&
+              falls_with_N(survey, *whole.instance, at, extent, whole.samples.back().error)};
 }
 
 /// A layer in the initial data misses its discrete counterpart by the error in x. The mismatch
 /// should die within one step, and what a stepper leaves of it changes with M.
 CheckResult judge_time(CheckContext& context) {
-  const TimeResult whole = judge_changes(context, Extent::everywhere);
+  const TimeResult whole = judge_changes(context, &Change::everywhere);
   if (!whole.from_x) return whole.result;
-  auto [result, from_x] = judge_changes(context, Extent::outside_layers);
+  auto [result, from_x] = judge_changes(context, &Change::outside_layers);
   result.covers += "; outside the layers, since the change inside them falls with `N`";
   if (from_x) {
     result.verdict = result.series[0].verdict = Verdict::inconclusive;
