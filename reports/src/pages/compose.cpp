@@ -111,7 +111,7 @@ void add_problem(const Dossier& dossier, Blocks& blocks) {
   blocks.insert(blocks.end(), {Heading{"Problem"}, equations,
                                Paragraph{"with the boundary conditions"}, conditions});
   if (study.system.evolves() && !study.manufactured)
-    blocks.insert(blocks.end(), {Paragraph{fmt::format("and, for `0 < t <= {}`, the initial data",
+    blocks.insert(blocks.end(), {Paragraph{fmt::format("for `0 < t <= {}`, and the initial data",
                                                        to_string(study.system.duration))},
                                  Display{initial_sides(study.system)}});
   if (!study.system.shifts.empty() && !study.manufactured)

@@ -164,15 +164,18 @@ std::string plot_script(const Figure& figure) {
     text += z.commands +
             "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 "
             "'#fde725')\nset cblabel offset 0.7, 0\nset tics front\n";
-    text += figure.in_relief
-                ? linear_axis("z", figure.z_label, range_of(figure, &Curve::z), 0).commands +
-                      "unset colorbox\nset view 58, 325, 1.12\nset xyplane 0\nset pm3d depthorder "
-                      "border lc rgb '#303030' lw 0.1\nset xlabel offset 0, -0.6\nset ylabel "
-                      "offset 0, -0.6\nset xtics offset 0.5, -0.3\nset ytics offset -0.5, -0.3\n"
-            : figure.row_length > 0
-                ? "set view map\nset lmargin at screen 0.16\nset rmargin at screen 0.76\nset "
-                  "bmargin at screen 0.19\nset tmargin at screen 0.94\n"
-                : "set rmargin at screen 0.78\n";
+    text +=
+        figure.in_relief
+            ? linear_axis("z", figure.z_label, range_of(figure, &Curve::z), 0).commands +
+                  "unset colorbox\nset view 58, 325, 1.05\nset origin 0.07, 0\nset size 0.95, 1\n"
+                  "set xyplane 0\nset pm3d depthorder border lc rgb '#303030' lw 0.1\n"
+                  "set xlabel offset 0, -0.6\nset ylabel offset 0, -0.6\n"
+                  "set zlabel offset 1, 0 rotate parallel\nset ztics offset 0.6, 0.2\n"
+                  "set xtics offset 0.5, -0.3\nset ytics offset -0.5, -0.5\n"
+        : figure.row_length > 0 ? "set view map\nset xlabel offset 0, 0.5\nset lmargin at "
+                                  "screen 0.16\nset rmargin at screen 0.76\nset "
+                                  "bmargin at screen 0.19\nset tmargin at screen 0.94\n"
+                                : "set rmargin at screen 0.78\n";
     plots.push_back(
         figure.row_length > 0
             ? fmt::format("'{}.csv' skip 1 using ($2{}):($3{}):($4{}) with pm3d", figure.id,
