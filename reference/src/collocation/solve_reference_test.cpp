@@ -202,6 +202,14 @@ TEST(Reference, SolvesTheReducedProblemFromEitherEnd) {
                 reduced_problem(system_of({"0.1u'' + x*u' = 0"}, {"u(-1) = 1", "u(1) = 7"}));
               }),
               HasSubstr("no single inflow end"));
+  const auto with_jump = [](const std::string& term) {
+    return reduced_problem(
+        system_of({"0.1u'' + " + term + " = sign(x - 0.5)"}, {"u(0) = 0", "u(1) = 0"}));
+  };
+  EXPECT_THAT(refusal([&] { with_jump("-u"); }), HasSubstr("jumps where its data do"));
+  EXPECT_NEAR(
+      std::stod(solve_reference(with_jump("u'"), 10).decimals(parse_formula("0.25"))[0].text),
+      -0.25, 1e-9);
 }
 
 TEST(ExactSolution, IsRejectedWhenTheEquationOrAConditionIsMissed) {

@@ -66,6 +66,28 @@ static void refuse_other_classes(const System& system) {
         "Use a small parameter instead.");
 }
 
+/// An equation that is left without derivatives passes a jump in its data on to the solution.
+static void refuse_reduced_jumps(const System& system) {
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    System alone(1);
+    alone.left = system.left;
+    alone.right = system.right;
+    const Formula nonlinear = system.is_linear() ? Formula() : system.nonlinear[i];
+    alone.forcing[0] = system.forcing[i] + nonlinear;
+    bool algebraic = true;
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      alone.forcing[0] = alone.forcing[0] + system.reaction[i][k] * unknown_symbol(k, 0);
+      algebraic = algebraic && system.convection[i][k].is_zero() &&
+                  derivative(nonlinear, unknown_symbol(k, 1).text()).is_zero();
+    }
+    if (algebraic && !detail::interior_places(alone, 0).places.empty())
+      throw InputError(fmt::format(
+          "without diffusion {} jumps where its data do, and only a continuous solution can be "
+          "computed. Write the reduced solution as a formula, or use smooth({}).",
+          system.unknowns[i], system.unknowns[i]));
+  }
+}
+
 System smooth_problem(const System& system) {
   refuse_other_classes(system);
   if (!system.is_linear()) return smooth_nonlinear_problem(system, system);
@@ -98,6 +120,7 @@ System smooth_problem(const System& system) {
 
 System reduced_problem(const System& system) {
   refuse_other_classes(system);
+  refuse_reduced_jumps(system);
   // The diffusion goes with all that differentiating it has left.
   System bare = system;
   for (std::size_t i = 0; i < system.size(); ++i) {
