@@ -51,7 +51,15 @@ bool is_early(const Survey& survey, const Trend& main, const RateClaim& claim) {
   const bool alike =
       thinnest.answered(first) != nullptr &&
       largest_first_step(survey, first) <= alike_steps * thinnest.answered(first)->first_step;
-  return alike && step > needed_step(main) && step < reachable_step &&
+  const bool coarsens = std::ranges::any_of(survey.descents, [](const Descent& ray) {
+    const auto step_at = [&](std::size_t k) {
+      return ray.points[k]->measurements.at(ray.at).first_step;
+    };
+    const std::size_t count = ray.points.size();
+    return count > 1 &&
+           step_at(count - 1) > std::max(resolving_step, alike_steps * step_at((count - 1) / 2));
+  });
+  return alike && !coarsens && step > needed_step(main) && step < reachable_step &&
          step < shrinking_step * largest_first_step(survey, survey.path.rbegin()[1]);
 }
 
