@@ -107,6 +107,10 @@ class Reference(Case):
 
 
 class Orders(Case):
+    def test_a_small_loss_of_order_that_lasts_fails(self):
+        study = self.copy(TRANSPORT, "s.toml", ("1/M", "1/M^1.3"))
+        self.checks(study, "--only=time-order", code=1)
+
     def test_euler_claimed_to_be_of_second_order_fails(self):
         study = self.copy(TRANSPORT, "s.toml", ("1/M", "1/M^2"))
         checks = self.checks(study, code=1)

@@ -77,6 +77,7 @@ std::vector<SeededSolver> time_specimens() {
       {"euler-as-second", "Euler, claimed to be of second order", true, 2, {}},
       {"new-forcing", "Crank-Nicolson with the forcing of the new level", true, 2, {.theta = 0.5}},
       {"theta", "Crank-Nicolson with a weight of 0.55", true, 2, {.theta = 0.55, .forcing_at = 0.55}},
+      {"faint-theta", "Crank-Nicolson with a weight of 0.51", true, 2, {.theta = 0.51, .forcing_at = 0.51}},
       {"step-off", "a time step that is 1% too long", true, 1, {.step_factor = 1.01}},
       {"initial-off", "initial data that are 1% too large", true, 1, {.initial_factor = 1.01}},
       {"frozen-datum", "a boundary value that is never updated", true, 1, {.datum_moves = false}},

@@ -92,6 +92,70 @@ TEST(Convergence, LearnsTheRangeThatASolverRefuses) {
          Verdict::pass, "for the parameters tried");
 }
 
+TEST(Convergence, DoesNotAskForMoreNWhereTheMeshCoarsensWithOneParameter) {
+  const Study study = parse_study(R"-(
+equations = ["eps*u'' + mu*(2 - x^2)*u' - (1 + x + sin(3*x))*u = -cos(2*x)"]
+boundary = ["u(0) = 2", "u(1) = 1"]
+sweep = {eps = [1e-3, 1e-8], mu = [1e-1, 1e-4]}
+expect.rate = 'ln(N)/N'
+)-");
+  // Upwinding on the mesh for mu = 0.
+  const Subject subject = callable_subject([](const Task& task) {
+    const double eps = task.parameters.at("eps");
+    const std::size_t N = task.N;
+    const double tau = std::min(0.25, 2 * std::sqrt(eps) * std::log(double(N)));
+    Nodal rows;
+    for (std::size_t j = 0; j <= N; ++j) {
+      const double s = 4 * double(j) / double(N);
+      rows.push_back({s <= 1   ? tau * s
+                      : s >= 3 ? 1 - tau * (4 - s)
+                               : tau + (0.5 - tau) * (s - 1),
+                      2});
+    }
+    std::vector<double> gain(N);
+    for (std::size_t j = 1; j < N; ++j) {
+      const double x = rows[j][0];
+      const double flux = 2 * eps / (rows[j + 1][0] - rows[j - 1][0]);
+      const double lower = flux / (x - rows[j - 1][0]);
+      const double upper = (flux + task.parameters.at("mu") * (2 - x * x)) / (rows[j + 1][0] - x);
+      const double pivot = lower * (1 - gain[j - 1]) + upper + 1 + x + std::sin(3 * x);
+      gain[j] = upper / pivot;
+      rows[j][1] = (std::cos(2 * x) + lower * rows[j - 1][1]) / pivot;
+    }
+    rows[N][1] = 1;
+    for (std::size_t j = N; j-- > 0;) rows[j][1] += gain[j] * rows[j + 1][1];
+    return rows;
+  });
+  expect(outcome_of(study, subject), Verdict::fail, "does not resolve the layer");
+}
+
+TEST(Convergence, DoesNotPassALateDatumBehindAnInitialLayer) {
+  const Study study = parse_study(R"-(
+equations = ["u_t - eps*u_xx - u_x + u = 0"]
+boundary = ["u(0, t) = exp(-t)", "u(1, t) = exp(-1/eps - t)"]
+initial = ["u(x, 0) = exp(-x/eps)"]
+time.end = 1
+sweep.eps = [1e-2, 1e-6]
+manufactured.u = "exp(-x/eps - t) + x*sin(3*t)"
+method.stepper = "crank-nicolson"
+expect.rate = 'ln(N)/N + 1/M^2'
+)-");
+  Subject late = built_in_subject();
+  late.solve = [solve = late.solve](Task task) {
+    if (task.parameters.at("eps") < 1e-4) {
+      Formula& datum = task.system.at_left[0].data;
+      datum =
+          substitute(datum, {{"t", Formula::name("t") - Formula::number(0.25 / double(task.M))}});
+    }
+    return solve(task);
+  };
+  const VerifyOptions options{{"time-order"}};
+  EXPECT_EQ(verify(study, built_in_subject(), options).verdict, Verdict::pass);
+  const CheckResult result = verify(study, late, options).checks.at(0);
+  EXPECT_EQ(result.verdict, Verdict::inconclusive);
+  EXPECT_THAT(result.summary, HasSubstr("too slow inside the layers"));
+}
+
 TEST(Convergence, FindsADefectThatBeginsFarBeyondTheSweep) {
   const Subject clamped = subject_of(
       [](double eps, std::size_t N) { return upwind_solution(std::max(eps, 1e-10), N); });

@@ -12,6 +12,7 @@
 namespace layercheck::detail {
 namespace {
 
+constexpr std::size_t least_M = 256;  // from which a rate is refuted
 constexpr std::size_t most_timed =
     8;  // instances; the error in t changes slowly with the parameters
 constexpr double hidden_order =
@@ -104,10 +105,14 @@ void require_own_M(const CheckContext& context, const std::string& own, const st
   throw NotApplicable("not checked: " + reason);
 }
 
+// Orders in N of a change at one M. An error in t has 0, and ln(N)/N nearly 1.
+constexpr double mostly_from_x = 0.5;
+constexpr double partly_from_x =
+    0.2;  // a seventh of the change, which costs 0.14 of its order in M
+
 /// Whether a change is in truth an error in x: at the same M, it falls with N.
 bool falls_with_N(const Survey& survey, const Instance& instance, Resolution at, Extent extent,
-                  double change) {
-  constexpr double least_order = 0.5;  // between an error in t, with 0, and ln(N)/N
+                  double change, double least_order = mostly_from_x) {
   const Resolution coarse{std::max(survey.path[0].N, at.N / 4), at.M, at.growth};
   return coarse.N < at.N && (change_with_M(survey.subject, instance, coarse).*extent).error >=
                                 change * std::pow(double(at.N) / double(coarse.N), least_order);
@@ -177,7 +182,6 @@ struct TimeResult {
 
 /// N grows with M as far as can be afforded, since a stiff problem shows its true order only then.
 TimeResult judge_changes(CheckContext& context, Extent extent) {
-  constexpr std::size_t least_M = 256;  // from which a rate is refuted
   const Survey& survey = context.survey();
   const std::vector<const Instance*> chosen = spread_of(survey);
   const Capabilities solver = context.subject.capabilities();
@@ -214,6 +218,11 @@ TimeResult judge_changes(CheckContext& context, Extent extent) {
     if (!within_reach(longer) && enough) break;
     at = within_reach(at.times(2)) ? at.times(2) : longer;
   }
+  // An error in t holds no logarithm, so a small loss that lasts to the end is a real one.
+  if (whole.judgement.cause == Judgement::Cause::not_asymptotic) {
+    if (const Judgement strict = judge(whole.samples, rate, true); strict.verdict == Verdict::fail)
+      whole.judgement = strict;
+  }
   // As in space, a part that is still open holds up nothing once M cannot grow.
   if (slow != nullptr && slow->judgement.verdict == Verdict::fail) {
     context.order_in_time = slow->judgement.order;
@@ -225,13 +234,49 @@ TimeResult judge_changes(CheckContext& context, Extent extent) {
               falls_with_N(survey, *whole.instance, at, extent, whole.samples.back().error)};
 }
 
+/// The whole change for the thinnest layers, with N far ahead of M, while the error in x is out of
+/// the way. Nothing, unless it is nearer to the next lower order than to the claim.
+std::optional<CheckResult> objection_inside_layers(CheckContext& context) {
+  constexpr std::size_t fine_N = 16384;  // ln(N)/N is then a seventh of 1/M at M = 256
+  constexpr double half_an_order = 0.5;
+  const Survey& survey = context.survey();
+  const Instance& thinnest = *spread_of(survey).back();
+  TimeTrend trend;
+  for (std::size_t M = 8; M <= least_M; M *= 2) {
+    Resolution at{survey.path[0].N, M};
+    while (at.N < fine_N && is_affordable(context.subject.capabilities(), {2 * at.N, 2 * M}))
+      at.N *= 2;
+    const Sample sample = change_with_M(context.subject, thinnest, at).everywhere;
+    if (falls_with_N(survey, thinnest, at, &Change::everywhere, sample.error, partly_from_x)) break;
+    trend.add(sample, thinnest, at);
+  }
+  if (trend.samples.empty()) return {};
+  const std::optional<Formula> rate = part_of_rate(context.summary.rate, "M", "N");
+  const std::size_t M = trend.samples.back().M;
+  trend.judgement = judge_part(trend.samples, rate, trend.samples.back().error);
+  const Verdict verdict = trend.judgement.verdict;
+  if (verdict == Verdict::pass || verdict == Verdict::not_applicable ||
+      (rate && trend.judgement.order + half_an_order >
+                   std::log2(rate_at(*rate, {M, M}) / rate_at(*rate, {2 * M, 2 * M}))))
+    return {};
+  CheckResult result = result_of(trend, 1);
+  if (verdict == Verdict::inconclusive)
+    result.summary =
+        "too slow inside the layers, as far as the error in x lets it be seen: " + result.summary +
+        ". Look at the time at which the boundary data are taken.";
+  return result;
+}
+
 /// A layer in the initial data misses its discrete counterpart by the error in x. The mismatch
 /// should die within one step, and what a stepper leaves of it changes with M.
 CheckResult judge_time(CheckContext& context) {
   const TimeResult whole = judge_changes(context, &Change::everywhere);
   if (!whole.from_x) return whole.result;
   auto [result, from_x] = judge_changes(context, &Change::outside_layers);
-  result.covers += "; outside the layers, since the change inside them falls with `N`";
+  if (result.verdict == Verdict::pass) {
+    if (std::optional<CheckResult> inside = objection_inside_layers(context)) return *inside;
+  }
+  result.covers += "; inside the layers only at small `M`, since the error in x hides it there";
   if (from_x) {
     result.verdict = result.series[0].verdict = Verdict::inconclusive;
     result.summary =
