@@ -6,6 +6,7 @@
 #include <Eigen/LU>
 
 #include "factorization.hpp"
+#include "small_lu.hpp"
 
 namespace layercheck::detail {
 
@@ -47,9 +48,9 @@ class Factorization {
     std::vector<Vector> inner(count);
     std::vector<Vector> effect(count);
     for (std::size_t e = 0; e < count; ++e) {
-      Vector b(inner_);
+      Vector& b = inner[e] = Vector(inner_);
       for (Index q = 0; q < inner_; ++q) b(q) = entry(r, e, q) * elements_[e].scale(q);
-      inner[e] = elements_[e].lu.solve(b);
+      elements_[e].solve(b.data());
       effect[e] = elements_[e].on_ends * inner[e];
     }
     std::vector<Vector> ends(count);
@@ -83,8 +84,10 @@ class Factorization {
  private:
   struct Element {
     Vector scale;
-    Eigen::PartialPivLU<Matrix> lu;
-    Matrix from_ends, on_ends, next, operations;
+    Matrix lu, from_ends, on_ends, next, operations;
+    std::vector<std::size_t> pivots;
+
+    void solve(Real* b) const { solve_lu(lu.data(), pivots.data(), pivots.size(), b); }
   };
 
   const Real& entry(const Field<Real>& f, std::size_t e, Index q) const {
@@ -121,8 +124,11 @@ class Factorization {
     Element& element = elements_[e];
     element.scale = a.topRows(inner_).cwiseAbs().rowwise().maxCoeff().cwiseInverse();
     a.topRows(inner_).array().colwise() *= element.scale.array();
-    element.lu.compute(a.topLeftCorner(inner_, inner_));
-    element.from_ends = element.lu.solve(a.topRightCorner(inner_, 2 * m_));
+    element.lu = a.topLeftCorner(inner_, inner_);
+    element.pivots.resize(std::size_t(inner_));
+    factor_lu(element.lu.data(), element.pivots.data(), element.pivots.size());
+    element.from_ends = a.topRightCorner(inner_, 2 * m_);
+    for (Index k = 0; k < 2 * m_; ++k) element.solve(element.from_ends.col(k).data());
     element.on_ends = a.bottomLeftCorner(2 * m_, inner_);
     return a.bottomRightCorner(2 * m_, 2 * m_) - element.on_ends.lazyProduct(element.from_ends);
   }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "layercheck/detail/clones.hpp"
 #include "layercheck/detail/precise.hpp"
 
 namespace layercheck::detail {
@@ -107,7 +108,7 @@ class DenseMatrix<double> {
       by_columns_[k % columns * rows_ + k / columns] = entries[k];
   }
 
-  void apply(const double* vector, double* result) const {
+  LAYERCHECK_CLONED void apply(const double* vector, double* result) const {
     std::fill_n(result, rows_, 0);
     for (std::size_t k = 0; k < by_columns_.size(); k += rows_) {
       const double factor = *vector++;

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "chebyshev.hpp"
+#include "layercheck/detail/clones.hpp"
 #include "layercheck/detail/evaluation.hpp"
 #include "layercheck/limits.hpp"
 #include "series.hpp"
@@ -237,9 +238,22 @@ double Reference::error_at(Point point, std::size_t i, int derivative) const {
   return piece.error.at(k) + piece.rounding.at(k);
 }
 
+constexpr std::size_t together = 16;
+
+/// Clenshaw's recurrence waits on itself, so neighbouring points in one element are run together.
+LAYERCHECK_CLONED static std::array<double, together> sum_together(std::span<const double> c,
+                                                                   std::array<double, together> s) {
+  std::array<double, together> b1{};
+  std::array<double, together> b2{};
+  for (std::size_t k = c.size(); k-- > 1;) {
+    for (std::size_t p = 0; p < together; ++p)
+      b2[p] = std::exchange(b1[p], 2 * s[p] * b1[p] + (c[k] - b2[p]));
+  }
+  for (std::size_t p = 0; p < together; ++p) s[p] = s[p] * b1[p] + (c[0] - b2[p]);
+  return s;
+}
+
 std::vector<double> Reference::values(const std::vector<Point>& points) const {
-  // Clenshaw's recurrence waits on itself, so neighbouring points in one element are run together.
-  constexpr std::size_t together = 8;
   std::vector<double> result(points.size() * size());
   for (std::size_t first = 0, count = 0; first < points.size(); first += count) {
     const std::size_t e = data_->locate(points[first]).first;
@@ -250,15 +264,8 @@ std::vector<double> Reference::values(const std::vector<Point>& points) const {
       s[count] = place.second;
     }
     for (std::size_t i = 0; i < size(); ++i) {
-      const std::vector<double>& c = data_->pieces[e * size() + i].series[0];
-      std::array<double, together> b1{};
-      std::array<double, together> b2{};
-      for (std::size_t k = c.size(); k-- > 1;) {
-        for (std::size_t p = 0; p < together; ++p)
-          b2[p] = std::exchange(b1[p], 2 * s[p] * b1[p] + (c[k] - b2[p]));
-      }
-      for (std::size_t p = 0; p < count; ++p)
-        result[(first + p) * size() + i] = s[p] * b1[p] + (c[0] - b2[p]);
+      const auto sums = sum_together(data_->pieces[e * size() + i].series[0], s);
+      for (std::size_t p = 0; p < count; ++p) result[(first + p) * size() + i] = sums[p];
     }
   }
   return result;
