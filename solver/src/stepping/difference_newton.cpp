@@ -88,13 +88,14 @@ void DifferenceNewton::load(const std::vector<double>& u) {
   }
 }
 
-bool DifferenceNewton::linearise(const std::vector<double>& u) {
+bool DifferenceNewton::linearise(const std::vector<double>& u, bool forcing_only) {
   if (!system_.is_linear()) load(u);
   rows.update();
-  for (std::size_t c = 0; c < columns.size(); ++c)
+  const std::size_t stride = forcing_only ? 2 * m_ + 2 : 1;
+  for (std::size_t c = stride - 1; c < columns.size(); c += stride)
     std::copy_n(rows.row(0, c), mesh_.nodes.size(), columns[c].begin());
-  problem.at_left = rows.conditions(End::left);
-  problem.at_right = rows.conditions(End::right);
+  problem.at_left = rows.conditions(End::left, std::move(problem.at_left));
+  problem.at_right = rows.conditions(End::right, std::move(problem.at_right));
   for (InteriorPoint& point : problem.interior.points) std::ranges::fill(point.sources, 0);
   const std::vector<double> strengths = rows.strengths();
   for (std::size_t k = 0; k < strengths.size(); ++k)

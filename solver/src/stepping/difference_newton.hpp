@@ -23,7 +23,7 @@ class DifferenceNewton {
   std::optional<std::vector<double>> solve();
 
   /// Fills `columns` with the linearisation about u. False if u lies beyond a pole.
-  bool linearise(const std::vector<double>& u);
+  bool linearise(const std::vector<double>& u, bool forcing_only = false);
   /// By output of NewtonRows, the values at the nodes.
   std::vector<std::vector<double>> columns;
   Problem<double> problem;  ///< with the linearised conditions

@@ -1,6 +1,7 @@
 #include "layercheck/detail/nodal_rows.hpp"
 
 #include "formula/vectorised.hpp"
+#include "layercheck/detail/clones.hpp"
 
 namespace layercheck::detail {
 
@@ -32,6 +33,13 @@ NodalRows::NodalRows(const System& system, const std::vector<Point>& points, con
                                                        : step.a == data_ + 3 * m_ ? time
                                                                                   : unknown));
   }
+  read_whole_.resize(inputs_.size());
+  for (const std::size_t k : program_.outputs) read_whole_[k] = true;
+  for (std::size_t k = 0; k < inputs_.size(); ++k) {
+    const Instruction& step = program_.code[k];
+    if (step.op != Op::number && step.op != Op::name && inputs_[k] != time)
+      read_whole_[step.a] = read_whole_[step.b] = true;
+  }
   run(place | time, unknown);
 }
 
@@ -40,13 +48,17 @@ const double* NodalRows::of(std::size_t instruction) const {
   return &registers_[(step.op == Op::name ? program_.code.size() + step.a : instruction) * count_];
 }
 
+LAYERCHECK_CLONED static void fill(double* out, std::size_t count, double value) {
+  for (std::size_t j = 0; j < count; ++j) out[j] = value;
+}
+
 void NodalRows::run(unsigned changed, unsigned unless) {
   for (std::size_t k = 0; k < inputs_.size(); ++k) {
     const Instruction& step = program_.code[k];
     if ((inputs_[k] & changed) == 0 || (inputs_[k] & unless) != 0 || step.op == Op::name) continue;
     double* out = &registers_[k * count_];
     if (inputs_[k] == time) {
-      std::fill_n(out, count_, perform(step, *of(step.a), *of(step.b)));
+      fill(out, read_whole_[k] ? count_ : 1, perform(step, *of(step.a), *of(step.b)));
     } else {
       perform_all(step, of(step.a), of(step.b), out, count_);
     }
@@ -54,22 +66,23 @@ void NodalRows::run(unsigned changed, unsigned unless) {
 }
 
 void NodalRows::set_time(double t) {
-  std::fill_n(column(data_ + 3 * m_), count_, t);
+  fill(column(data_ + 3 * m_), count_, t);
   run(time, unknown);
 }
 
 void NodalRows::update() { run(unknown, 0); }
 
 Evaluator<double>& NodalRows::at_node(std::size_t program, std::size_t j) {
-  std::vector<double> inputs(variables_);
-  for (std::size_t k = 0; k < variables_; ++k) inputs[k] = column(k)[j];
-  scalars_[program].at(inputs);
+  at_node_.resize(variables_);
+  for (std::size_t k = 0; k < variables_; ++k) at_node_[k] = column(k)[j];
+  scalars_[program].at(at_node_);
   return scalars_[program];
 }
 
-std::vector<Condition<double>> NodalRows::conditions(End end) {
+std::vector<Condition<double>> NodalRows::conditions(End end,
+                                                     std::vector<Condition<double>> result) {
   const Evaluator<double>& values = end == End::left ? at_node(0, 0) : at_node(1, count_ - 1);
-  std::vector<Condition<double>> result(m_, {std::vector<double>(m_), std::vector<double>(m_)});
+  if (result.empty()) result.assign(m_, {std::vector<double>(m_), std::vector<double>(m_)});
   std::size_t c = 0;
   for (Condition<double>& condition : result) {
     ++c;

@@ -10,6 +10,7 @@
 
 #include "difference_newton.hpp"
 #include "layercheck/detail/banded.hpp"
+#include "layercheck/detail/clones.hpp"
 #include "layercheck/detail/evolution.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
@@ -25,6 +26,12 @@ namespace {
 
 void take_mean(std::vector<double>& values, const std::vector<double>& others) {
   for (std::size_t j = 0; j < values.size(); ++j) values[j] = (values[j] + others[j]) / 2;
+}
+
+LAYERCHECK_CLONED void add_products(double* sums, double factor, std::span<const double> weights,
+                                    const double* values, std::size_t stride) {
+  for (std::size_t j = 0; j < weights.size(); ++j)
+    sums[j] += factor * weights[j] * values[j * stride];
 }
 
 class Stepper {
@@ -55,7 +62,7 @@ class Stepper {
   [[nodiscard]] const std::vector<double>& values() const { return levels_.back(); }
 
   void step() {
-    std::vector<double> u = values();
+    std::vector<double> u = iterated_ ? values() : solve_about(values());
     const auto step_from = [&](const std::vector<double>& from) {
       NewtonStep<double> newton{solve_about(from)};
       const double size = std::max(max_norm(newton.correction), std::numeric_limits<double>::min());
@@ -65,7 +72,6 @@ class Stepper {
     };
     constexpr double converged =
         1e-11;  // below the error of any scheme, even summed over all steps
-    if (!iterated_) u = solve_about(u);
     if ((iterated_ &&
          !iterate_newton(u, step_from, converged, 100 * pivoted_rounding(mesh_.intervals()))) ||
         !all_finite(u))
@@ -75,7 +81,10 @@ class Stepper {
                       time(done_)));
     for (std::size_t r = 0; r < u.size() && trapezoidal_; ++r) u[r] = 2 * u[r] - values()[r];
     levels_.push_back(std::move(u));
-    if (levels_.size() > kept_) levels_.pop_front();
+    if (levels_.size() > kept_) {
+      spare_ = std::move(levels_.front());
+      levels_.pop_front();
+    }
     ++done_;
   }
 
@@ -108,9 +117,9 @@ class Stepper {
   bool linearise(std::size_t level, const std::vector<double>& iterate) {
     space_.rows.set_time(time(level));
     load_shifts(level, iterate);
-    for (std::size_t i = 0; i < m_; ++i)
+    for (std::size_t i = 0; i < m_ && !factored_; ++i)
       std::copy_n(space_.rows.inertia(i), mesh_.nodes.size(), inertia_[i].begin());
-    return space_.linearise(iterate);
+    return space_.linearise(iterate, factored_);
   }
 
   bool linearise_at_both_times(const std::vector<double>& iterate) {
@@ -146,22 +155,25 @@ class Stepper {
 
   /// One linear solve: for the next level or, in the trapezoidal rule, for the mean of two.
   std::vector<double> solve_about(const std::vector<double>& iterate) {
-    std::vector<double> u(iterate.size(), HUGE_VAL);
-    if (!(trapezoidal_ ? linearise_at_both_times(iterate) : linearise(done_ + 1, iterate)))
+    std::vector<double> u = std::exchange(spare_, {});
+    if (!(trapezoidal_ ? linearise_at_both_times(iterate) : linearise(done_ + 1, iterate))) {
+      u.assign(iterate.size(), HUGE_VAL);
       return u;
+    }
     const double rate = (trapezoidal_ ? 2 : 1) * double(M_) / end_;
     const double* old = values().data();
     for (std::size_t i = 0; i < m_; ++i) {
       double* reaction = space_.columns[i * (2 * m_ + 2) + 1 + m_ + i].data();
       double* forcing = space_.columns[i * (2 * m_ + 2) + 1 + 2 * m_].data();
-      for (std::size_t j = 0; j < inertia_[i].size(); ++j) {
+      for (std::size_t j = 0; j < inertia_[i].size() && !factored_; ++j)
         reaction[j] += rate * inertia_[i][j];
-        forcing[j] += rate * inertia_[i][j] * old[j * m_ + i];
-      }
+      add_products(forcing, rate, inertia_[i], old + i, m_);
     }
-    assembler_(0, mesh_.nodes.size(), rows_);
-    if (!constant_ || !std::exchange(factored_, true)) {
-      matrix_.reset(u.size(), 2 * m_ - 1);
+    if (constant_ && std::exchange(factored_, true)) {
+      assembler_.renew_right_side(rows_);
+    } else {
+      assembler_(0, mesh_.nodes.size(), rows_);
+      matrix_.reset(iterate.size(), 2 * m_ - 1);
       rows_.for_each_entry(
           [&](std::size_t r, std::size_t c, double value) { matrix_(r, c) = value; });
       matrix_.factor();
@@ -177,12 +189,13 @@ class Stepper {
   double end_;
   bool trapezoidal_, constant_;
   bool iterated_ = !system_.is_linear();
-  bool factored_ = false;
+  bool factored_ = false;  // for good, so that only the forcing and the data change
   DifferenceNewton space_;
   Assembler<double> assembler_;
   Rows<double> rows_;
   Banded<double> matrix_;
   std::deque<std::vector<double>> levels_;  // the last, and as many before it as a delay needs
+  std::vector<double> spare_;               // the memory of a level that is no longer needed
   std::vector<std::vector<double>> inertia_, earlier_;
   std::size_t kept_ = 1, done_ = 0;
   std::vector<std::vector<std::optional<Landing>>> landings_;
@@ -231,11 +244,12 @@ Computed start_in_time(const System& system, const Mesh& mesh, const Method& met
     if (done == M) return false;
     std::vector<double>& u = level.solution.values;
     const std::size_t m = level.solution.components;
-    std::ranges::fill(u, 0);
+    if (parts.size() > 1) std::ranges::fill(u, 0);
     for (const Ingredient& part : parts) {
       for (std::size_t k = 0; k < part.time_parts; ++k) part.stepper->step();
       const std::vector<double>& own = part.stepper->values();
-      for (std::size_t i = 0; i < m; ++i) {
+      if (parts.size() == 1) u = own;
+      for (std::size_t i = 0; i < m && parts.size() > 1; ++i) {
         for (std::size_t r = 0; r < u.size(); r += m)
           u[r + i] += part.weight * own[r * part.space_parts + i];
       }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cstring>
+
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {
@@ -53,6 +55,34 @@ void watch_levels(Computed& computed,
   });
 }
 
+static bool same_steps(const Mesh& a, const Mesh& b) {
+  return a.steps.size() == b.steps.size() &&
+         std::memcmp(a.steps.data(), b.steps.data(), a.steps.size() * sizeof(double)) == 0;
+}
+
+const std::vector<double>& LevelCursor::values_on(const Computed& level, const Mesh& mesh) {
+  const Solution<double>& u = level.solution;
+  if (!same_steps(from_, u.mesh) || !same_steps(to_, mesh)) {
+    from_ = u.mesh;
+    to_ = mesh;
+    places_.clear();
+    for (const Point node : mesh.nodes) {
+      const std::size_t j = from_.step_at(node);
+      places_.emplace_back(
+          j, std::clamp(gap(from_.nodes[j], node, from_.length()) / from_.steps[j], 0.0, 1.0));
+    }
+  }
+  const std::size_t m = u.components;
+  values_.resize(places_.size() * m);
+  for (std::size_t i = 0; i < m; ++i) {
+    for (std::size_t k = 0; k < places_.size(); ++k) {
+      const auto [j, share] = places_[k];
+      values_[k * m + i] = (1 - share) * u.values[j * m + i] + share * u.values[(j + 1) * m + i];
+    }
+  }
+  return values_;
+}
+
 LevelCursor::LevelCursor(Computed first, const Task& task)
     : step_(value_of(task.system.duration) / double(task.M)),
       before_(first),
@@ -62,7 +92,10 @@ const Computed* LevelCursor::at(double time) {
   constexpr double same_time = 1e-12;
   constexpr double widest_gap = 4;  // in even steps; a graded mesh in t has steps of two or three
   while (after_.time < (1 - same_time) * time) {
-    before_ = after_;
+    before_.time = after_.time;
+    before_.solution.values = after_.solution.values;
+    if (!same_steps(before_.solution.mesh, after_.solution.mesh))
+      before_.solution.mesh = after_.solution.mesh;
     if (!after_.next()) break;
   }
   if (after_.time <= (1 + same_time) * time || before_.time == after_.time) return &after_;

@@ -146,62 +146,93 @@ std::vector<CellErrors> true_row(const Study& study, const Row& row, const Syste
   }
 }
 
-/// The largest of each difference over the levels of the first solution.
-CellErrors differences_in_time(Computed coarse, LevelCursor fine, const ErrorMeasure& measure,
-                               const std::string& label) {
-  CellErrors cell{std::vector<double>(coarse.solution.components)};
-  double size = 0;
-  do {
-    if (is_initial(coarse)) continue;
-    const Computed* there = fine.at(coarse.time);
-    if (there == nullptr) continue;
-    const std::vector<double> errors =
-        measure.kind == ErrorKind::two_mesh
-            ? two_mesh_differences(coarse, *there)
-            : refined_differences(coarse, *there, measure.parts, label).errors;
-    std::ranges::transform(cell.errors, errors, cell.errors.begin(), global_norm.combine);
-    if (!coarse.value_noise.empty())
-      cell.printing = std::max(cell.printing, max_norm(printing_doubt(coarse)));
-    size = std::max(size, max_norm(coarse.solution.values));
-  } while (coarse.next());
-  cell.rounding = coarse.rounding * size;
-  return cell;
+constexpr const char* last_time_alone =
+    "the solver gives the last time alone, so these errors cover no other.";
+
+/// Keeps in `cell` the largest of each difference, while somebody walks the levels of `coarse`.
+void watch_differences(Computed& coarse, LevelCursor finer, const ErrorMeasure& measure,
+                       const std::string& label, CellErrors& cell) {
+  cell.errors.resize(coarse.solution.components);
+  if (!coarse.advance) cell.remark = last_time_alone;
+  const auto compare =
+      [&, fine = std::make_shared<LevelCursor>(std::move(finer))](const Computed& level) {
+        const Computed* there = fine->at(level.time);
+        if (there == nullptr) return;
+        const std::vector<double> errors =
+            measure.kind != ErrorKind::two_mesh
+                ? refined_differences(level, *there, measure.parts, label).errors
+            : there->degree == 1
+                ? differences(level.solution, fine->values_on(*there, level.solution.mesh))
+                : two_mesh_differences(level, *there);
+        std::ranges::transform(cell.errors, errors, cell.errors.begin(), global_norm.combine);
+        if (!level.value_noise.empty())
+          cell.floor = cell.printing = std::max(cell.printing, max_norm(printing_doubt(level)));
+        cell.rounding = std::max(cell.rounding, level.rounding * max_norm(level.solution.values));
+      };
+  if (!is_initial(coarse)) compare(coarse);
+  watch_levels(coarse, [compare](Computed& level, const std::function<bool(Computed&)>& advance) {
+    if (!advance(level)) return false;
+    compare(level);
+    return true;
+  });
 }
 
-/// No solution is kept, so a cell has its own.
+/// No level is kept. Where one cell's finer solution is the next cell's own, they march together.
+std::vector<CellErrors> differences_in_time(const Study& study, const Subject& subject,
+                                            const Row& row, const Task& task,
+                                            const ErrorMeasure& measure) {
+  const std::vector<Resolution> path = study.path_of_refinement();
+  const std::string label = study.describe(row);
+  const bool two_mesh = measure.kind == ErrorKind::two_mesh;
+  std::vector<std::vector<Task>> chains;  // each task is compared with the next
+  std::vector<std::size_t> first_cells;
+  for (std::size_t k = 0; k < path.size(); ++k) {
+    if (!two_mesh || k == 0 || path[k] != path[k - 1].times(2)) {
+      chains.push_back({task.at(path[k])});
+      first_cells.push_back(k);
+    }
+    Task& finer = chains.back().emplace_back(task.at(path[k].times(two_mesh ? 2 : 1)));
+    if (!two_mesh) finer.parts = measure.parts;
+  }
+  std::vector<CellErrors> cells(path.size());
+  const std::size_t at_once = subject.capabilities().calls_at_once;
+  const auto measure_chain = [&](std::size_t c) {
+    const std::vector<Task>& tasks = chains[c];
+    std::vector<Computed> solved(tasks.size());
+    for_each_index(
+        tasks.size(), [&](std::size_t k) { solved[k] = solve_cell(subject, tasks[k], label); },
+        at_once);
+    for (std::size_t k = tasks.size() - 1; k-- > 0;)
+      watch_differences(solved[k], {std::move(solved[k + 1]), tasks[k + 1]}, measure, label,
+                        cells[first_cells[c] + k]);
+    last_level(std::move(solved[0]));
+  };
+  for_each_index(chains.size(), measure_chain, at_once);
+  return cells;
+}
+
 std::vector<CellErrors> row_in_time(const Study& study, const Subject& subject, const Row& row,
                                     const Task& task, const ErrorMeasure& measure,
                                     std::optional<Reference>& truth) {
   constexpr int digits = 6;
   constexpr double clear_of_estimate = 2;  // see Sample::reference
-  const bool is_true = measure.kind == ErrorKind::nodal || measure.kind == ErrorKind::global;
-  if (is_true && !truth) truth = study.truth(row, digits);
+  if (measure.kind != ErrorKind::nodal && measure.kind != ErrorKind::global)
+    return differences_in_time(study, subject, row, task, measure);
+  if (!truth) truth = study.truth(row, digits);
   const std::vector<Resolution> path = study.path_of_refinement();
   const std::string label = study.describe(row);
   std::vector<CellErrors> cells(path.size());
   const auto measure_cell = [&](std::size_t k) {
-    Computed computed = solve_cell(subject, task.at(path[k]), label);
-    const bool last_only = !computed.advance;
-    if (is_true) {
-      const double rounding = computed.rounding * truth->norm();
-      cells[k] = true_errors(computed, *truth, task.system, measure);
-      cells[k].rounding = rounding + truth->error_estimate();
-    } else {
-      Task finer = task.at(path[k].times(measure.kind == ErrorKind::two_mesh ? 2 : 1));
-      if (measure.kind != ErrorKind::two_mesh) finer.parts = measure.parts;
-      cells[k] = differences_in_time(std::move(computed),
-                                     {solve_cell(subject, finer, label), finer}, measure, label);
-    }
-    cells[k].floor =
-        std::max(cells[k].printing, is_true ? clear_of_estimate * truth->error_estimate() : 0);
-    if (is_true &&
-        truth->error_estimate() > 10 * table_accuracy * std::ranges::max(cells[k].errors))
+    const Computed computed = solve_cell(subject, task.at(path[k]), label);
+    cells[k] = true_errors(computed, *truth, task.system, measure);
+    cells[k].rounding = computed.rounding * truth->norm() + truth->error_estimate();
+    cells[k].floor = std::max(cells[k].printing, clear_of_estimate * truth->error_estimate());
+    if (truth->error_estimate() > 10 * table_accuracy * std::ranges::max(cells[k].errors))
       cells[k].remark = fmt::format(
           "for {} the true solution is known only to `{:.1e}`, so not all digits of these errors "
           "are sure.",
           label, truth->error_estimate());
-    if (last_only)
-      cells[k].remark = "the solver gives the last time alone, so these errors cover no other.";
+    if (!computed.advance) cells[k].remark = last_time_alone;
   };
   for_each_index(path.size(), measure_cell, subject.capabilities().calls_at_once);
   return cells;

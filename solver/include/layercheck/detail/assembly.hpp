@@ -16,6 +16,11 @@ LAYERCHECK_CLONED void subtract(Real* target, const Real* values, std::size_t co
 }
 
 template <class Real>
+LAYERCHECK_CLONED void negate(Real* target, const Real* values, std::size_t count) {
+  for (std::size_t j = 0; j < count; ++j) target[j] = -values[j];
+}
+
+template <class Real>
 class Assembler {
  public:
   Assembler(const Problem<Real>& problem, const Mesh& mesh, const Scheme<Real>& scheme)
@@ -60,6 +65,24 @@ class Assembler {
     }
   }
 
+  /// Brings the rows of all nodes up to date, if only the forcing and the conditions have changed
+  /// since they were assembled.
+  void renew_right_side(Rows<Real>& rows) {
+    if (leaning_ || !interfaces_.empty()) return (*this)(0, span_, rows);
+    for (std::size_t i = 0; i < m_; ++i) {
+      problem_.forcing[i].evaluate(mesh_.nodes, x_, forcing(i));
+      if (negative_[i]) negate(forcing(i), forcing(i), span_);
+      negate(rows.column(i, 3 * m_ + 1), forcing(i), span_);
+    }
+    for (std::size_t i = 0; i < m_; ++i) {
+      for (const End end : {End::left, End::right}) {
+        const Entries row = rows.row(end == End::left ? 0 : span_ - 1, i);
+        row[3 * m_] = 0;
+        boundary(i, end, row);
+      }
+    }
+  }
+
   /// The reaction holds 1/step then. A scheme that gave way to it would lose its order on short
   /// steps.
   bool in_time = false;
@@ -100,7 +123,7 @@ class Assembler {
         if (f.is_constant() && !fresh) return;
         f.evaluate(points, x_, out);
         if (out == diffusion(i)) negative_[i] = out[0] < 0;
-        if (negative_[i]) std::transform(out, out + span, out, std::negate());
+        if (negative_[i]) negate(out, out, span);
       };
       take(problem_.diffusion[i], diffusion(i));
       take(problem_.forcing[i], forcing(i));
@@ -122,6 +145,7 @@ class Assembler {
     subtract(rows.column(i, 3 * m_ + 1) + skip, forcing(i) + 1, count);
     const int* leans = &lean_[i * span_];
     if (std::reduce(leans + 1, leans + 1 + count, 0, std::bit_or()) != 0) {
+      leaning_ = true;
       for (std::size_t j = 1; j <= count; ++j) {
         if (leans[j] != 0) average(i, j, rows.row(skip + j - 1, i));
       }
@@ -186,8 +210,8 @@ class Assembler {
     const Condition<Real>& condition = left ? problem_.at_left[i] : problem_.at_right[i];
     const std::size_t j = left ? 0 : span_ - 1;
     const Real h = left ? h_.front() : Real(-h_.back());
-    std::vector<Real> value = condition.value;
-    std::vector<Real> slope = condition.slope;  // factors of the one-sided differences
+    std::vector<Real>& value = value_ = condition.value;
+    std::vector<Real>& slope = slope_ = condition.slope;  // factors of the one-sided differences
     Real data = condition.data;
     for (std::size_t k = 0; k < m_; ++k) {
       // For second order, u' = DU - h u''/2 with u'' taken from equation k. At an inflow end that
@@ -221,8 +245,9 @@ class Assembler {
   std::size_t m_;
   std::size_t span_ = 0;
   std::size_t capacity_ = 0;
+  bool leaning_ = false;        // some stencil has taken its data at a midpoint
   std::vector<bool> negative_;  // equations that were typed with a negative diffusion
-  std::vector<Real> x_, h_, samples_, no_reaction_;
+  std::vector<Real> x_, h_, samples_, no_reaction_, value_, slope_;
   std::vector<int> lean_, direction_;
   std::multimap<std::size_t, const InteriorPoint*> interfaces_;  // by node
 };

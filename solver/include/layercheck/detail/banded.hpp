@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <complex>
+#include <utility>
 #include <vector>
 
 namespace layercheck::detail {
@@ -53,6 +54,7 @@ class Banded {
   }
 
   void solve(Number* b) const {
+    if (side_ == 1 && size_ > 0) return solve_tridiagonal(b);
     for (std::size_t r = 0; r < size_; ++r) b[r] *= scales_[r];
     for (std::size_t p = 0; p < size_; ++p) {
       if (pivots_[p] != p) std::swap(b[p], b[pivots_[p]]);
@@ -67,6 +69,25 @@ class Banded {
   }
 
  private:
+  /// The same steps, with the value on which the next row waits kept in a register.
+  void solve_tridiagonal(Number* b) const {
+    Number known = b[0] * scales_[0];
+    for (std::size_t p = 0; p + 1 < size_; ++p) {
+      Number next = b[p + 1] * scales_[p + 1];
+      if (pivots_[p] != p) std::swap(known, next);
+      b[p] = known;
+      known = next - product((*this)(p + 1, p), known);
+    }
+    b[size_ - 1] = known;
+    Number near(0);
+    Number far(0);
+    for (std::size_t p = size_; p-- > 0;) {
+      const Number* row = &(*this)(p, p);
+      b[p] = product(b[p] - product(row[2], far), row[0]) - product(product(row[1], row[0]), near);
+      far = std::exchange(near, b[p]);
+    }
+  }
+
   static double size_of(const Number& value) {
     return std::abs(std::real(value)) + std::abs(std::imag(value));
   }

@@ -25,7 +25,9 @@ class NodalRows {
   [[nodiscard]] const double* history(std::size_t k) const {
     return output(extras_ + inertias_ + k);
   }
-  [[nodiscard]] std::vector<Condition<double>> conditions(End end);
+  /// In the memory of earlier ones, if given.
+  [[nodiscard]] std::vector<Condition<double>> conditions(
+      End end, std::vector<Condition<double>> result = {});
   /// Of each point source.
   [[nodiscard]] std::vector<double> strengths();
   [[nodiscard]] bool within_poles(PoleGuard& guard) const;
@@ -48,6 +50,8 @@ class NodalRows {
   std::vector<Evaluator<double>> scalars_;
   std::vector<unsigned> inputs_;   // on which each instruction depends
   std::vector<double> registers_;  // a column for each instruction, then for each variable
+  std::vector<double> at_node_;
+  std::vector<bool> read_whole_;  // instructions whose column is read beyond its first entry
 };
 
 }  // namespace layercheck::detail
