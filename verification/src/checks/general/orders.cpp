@@ -49,10 +49,10 @@ std::vector<double> finer_values(LevelCursor& finer, const Computed& level) {
 bool is_in_thin_layer(const Instance& instance, const Mesh& mesh, std::size_t node) {
   constexpr double thin_share = 0.25;  // of the interval; most of it must be left to judge
   const double widths = 2 * std::log(double(mesh.steps.size()));
-  const double length = value_of(instance.task.system.right - instance.task.system.left);
   return std::ranges::any_of(instance.layers, [&](const PlacedLayer& layer) {
     const double reach = widths * layer.width;
-    return reach < thin_share * length && std::abs(layer.distance(mesh.location(node))) < reach;
+    return reach < thin_share * mesh.length() &&
+           std::abs(layer.distance(mesh.location(node))) < reach;
   });
 }
 
