@@ -3,7 +3,7 @@
 // Each element's interior is condensed onto its 2m end unknowns (left value, rise across the
 // element); the chain of those is then eliminated with partial pivoting.
 
-#include <Eigen/LU>
+#include <Eigen/Core>
 
 #include "factorization.hpp"
 #include "small_lu.hpp"

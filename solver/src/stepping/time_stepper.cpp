@@ -209,6 +209,21 @@ struct Ingredient {
   std::size_t space_parts, time_parts;
 };
 
+void combine_parts(const std::vector<Ingredient>& parts, std::size_t m, std::vector<double>& u) {
+  if (parts.size() == 1) {
+    u = parts[0].stepper->values();
+    return;
+  }
+  std::ranges::fill(u, 0);
+  for (const Ingredient& part : parts) {
+    const std::vector<double>& own = part.stepper->values();
+    for (std::size_t i = 0; i < m; ++i) {
+      for (std::size_t r = 0; r < u.size(); r += m)
+        u[r + i] += part.weight * own[r * part.space_parts + i];
+    }
+  }
+}
+
 }  // namespace
 
 int order_of_stepper(const std::string& name) {
@@ -242,18 +257,11 @@ Computed start_in_time(const System& system, const Mesh& mesh, const Method& met
   first.advance_by([parts, M, end = value_of(system.duration)](Computed& level) {
     const auto done = std::size_t(std::llround(level.time / end * double(M)));
     if (done == M) return false;
-    std::vector<double>& u = level.solution.values;
-    const std::size_t m = level.solution.components;
-    if (parts.size() > 1) std::ranges::fill(u, 0);
     for (const Ingredient& part : parts) {
       for (std::size_t k = 0; k < part.time_parts; ++k) part.stepper->step();
-      const std::vector<double>& own = part.stepper->values();
-      if (parts.size() == 1) u = own;
-      for (std::size_t i = 0; i < m && parts.size() > 1; ++i) {
-        for (std::size_t r = 0; r < u.size(); r += m)
-          u[r + i] += part.weight * own[r * part.space_parts + i];
-      }
     }
+    std::vector<double>& u = level.solution.values;
+    combine_parts(parts, level.solution.components, u);
     if (done % (1 + (1U << 20) / u.size()) == 0) report_steps(done, M);
     level.time = end * (double(done + 1) / double(M));
     return true;
