@@ -1,6 +1,6 @@
 function value = layercheck_setting(name, index)
 % A setting of this worker as text or, with an index, that value of the list that it holds.
-file = fopen(fullfile(getenv('LAYERCHECK_WORKER'), name), 'r');
+file = fopen([getenv('LAYERCHECK_WORKER') '/' name], 'r');
 value = char(fread(file, Inf, 'uchar')');
 fclose(file);
 if nargin > 1

@@ -1,41 +1,59 @@
 function layercheck_worker()
 % Serves calls of a user's function or script. docs/workers.md describes the protocol.
-% The solver may clear every variable and close every file, so nothing is kept across a call.
+% The solver may close every file, so none stays open across a call. Paths are joined by hand, since
+% in Octave fullfile takes as long as a small solve.
+folder = [getenv('LAYERCHECK_WORKER') '/'];
 home = fileparts(layercheck_setting('file'));
-addpath(fullfile(getenv('LAYERCHECK_WORKER'), 'silent'));
+addpath([folder 'silent']);
 addpath(home);
-listing = dir(fullfile(home, '*.m'));
-own = regexprep({listing.name}, '\.m$', '');
-while wait_for_request()
+name = layercheck_setting('function');
+count = str2double(layercheck_setting('count'));
+remembering = with_persistent_variables(home);
+while wait_for_request(folder)
   try
-    if isempty(layercheck_setting('function'))
-      send(run_script());
+    if isempty(name)
+      results = run_script();
     else
-      send(run_function());
+      results = run_function(name, count);
     end
+    put([folder 'result'], encode(results), 'double');
   catch failure
-    explain(failure);
+    put([folder 'error'], explain(failure, folder), 'uchar');
   end
-  forget(own);
-  put('replies', '.', 'uchar');
+  forget(remembering);
+  put([folder 'replies'], '.', 'uchar');
 end
 end
 
-function go_on = wait_for_request()
-file = fopen(fullfile(getenv('LAYERCHECK_WORKER'), 'requests'), 'r');
+function names = with_persistent_variables(home)
+% Only these need clearing; a cleared function is parsed again at its next call.
+names = {};
+listing = dir(fullfile(home, '*.m'));
+for k = 1:numel(listing)
+  file = fopen(fullfile(home, listing(k).name), 'r');
+  if file < 0
+    continue
+  end
+  if ~isempty(strfind(fread(file, Inf, 'uchar=>char')', 'persistent'))
+    names{end + 1} = listing(k).name(1:end - 2);
+  end
+  fclose(file);
+end
+end
+
+function go_on = wait_for_request(folder)
+file = fopen([folder 'requests'], 'r');
 go_on = ~isempty(fread(file, 1, 'uchar'));
 fclose(file);
 end
 
-function put(name, data, type)
-file = fopen(fullfile(getenv('LAYERCHECK_WORKER'), name), 'w');
+function put(path, data, type)
+file = fopen(path, 'w');
 fwrite(file, data, type);
 fclose(file);
 end
 
-function results = run_function()
-name = layercheck_setting('function');
-count = str2double(layercheck_setting('count'));
+function results = run_function(name, count)
 if nargout(name) >= 0
   count = min(count, nargout(name));
 else
@@ -59,7 +77,7 @@ if ~isempty(names)
 end
 end
 
-function send(results)
+function data = encode(results)
 data = [];
 for k = 1:numel(results)
   value = squeeze(results{k});
@@ -76,17 +94,16 @@ for k = 1:numel(results)
     data = [data; 0; 0];
   end
 end
-put('result', data, 'double');
 end
 
-function explain(failure)
+function text = explain(failure, folder)
 text = failure.message;
-folder = getenv('LAYERCHECK_WORKER');
+script = [folder 'layercheck_script.m'];
 for k = 1:numel(failure.stack)
-  file = strrep(failure.stack(k).file, fullfile(folder, 'layercheck_script.m'), layercheck_setting('file'));
+  file = strrep(failure.stack(k).file, script, layercheck_setting('file'));
   if ~isempty(file) && ~strncmp(file, folder, numel(folder))
     text = sprintf('%s\n  File "%s", line %d', text, file, failure.stack(k).line);
   end
 end
-put('error', strrep(text, fullfile(folder, 'layercheck_script.m'), layercheck_setting('file')), 'uchar');
+text = strrep(text, script, layercheck_setting('file'));
 end

@@ -43,6 +43,18 @@ end
         words = ["octave-cli", "--path", EXAMPLES.parent / "bindings/matlab", "--eval", code]
         return subprocess.run(words, cwd=self.folder, capture_output=True, text=True)
 
+    def test_a_helper_beside_the_function_forgets_too(self):
+        self.put("first.m", "function v = first(w)\npersistent kept\n"
+                 "if isempty(kept), kept = w; end\nv = kept;\nend\n")
+        self.put(self.file, "function [x, U] = mine(N, Pe)\n"
+                 "x = (0:N)/N; U = x.^2 + 1/first(Pe*N);\nend\n")
+        self.assert_is_passed_its_arguments("--function", self.call, "-j1")
+
+    def test_a_function_may_clear_everything(self):
+        self.put(self.file, "function [x, U] = mine(N, Pe)\nx = (0:N)/N; U = x.^2 + 1/(Pe*N);\n"
+                 "clear('-x', 'x', 'U'); clear functions; fclose('all'); cd('/');\nend\n")
+        self.assert_is_passed_its_arguments("--function", self.call, "-j1")
+
     def test_a_handle_is_verified_from_inside_the_interpreter(self):
         self.put("mine.m", "function [x, U] = mine(N, eps)\nx = (0:N)/N; U = x.^2 + 0*eps;\nend\n")
         done = self.octave(
