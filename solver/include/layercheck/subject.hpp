@@ -6,6 +6,7 @@
 #include <functional>
 #include <optional>
 
+#include "layercheck/detail/interpolator.hpp"
 #include "layercheck/detail/rows.hpp"
 #include "layercheck/method.hpp"
 
@@ -176,13 +177,13 @@ class LevelCursor {
   LevelCursor(Computed first, const Task& task);
   /// Null in a gap of many steps: a line across it would measure the gap, and not the solver.
   const Computed* at(double time);
-  /// A level's linear interpolant at the nodes of a mesh, which are located only when they move.
-  const std::vector<double>& values_on(const Computed& level, const Mesh& mesh);
+  /// A level's linear interpolant at the nodes of a mesh, valid until the next call.
+  const std::vector<double>& values_on(const Computed& level, const Mesh& mesh) {
+    return interpolator_(level.solution, mesh);
+  }
 
  private:
-  Mesh from_, to_;
-  std::vector<double> values_;
-  std::vector<std::pair<std::size_t, double>> places_;  // the step, and the share of it
+  Interpolator interpolator_;
   double step_;
   Computed before_, after_, between_;
 };

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 
 #include "layercheck/detail/clones.hpp"
-#include "layercheck/mesh.hpp"
+#include "layercheck/detail/interpolator.hpp"
 
 namespace layercheck {
 namespace {
@@ -18,26 +19,61 @@ LAYERCHECK_CLONED std::uint64_t top_carry(std::span<const double> values) {
   return carried >> 63;
 }
 
+/// Visits the step of each ascending point, and the share of that step before it.
+template <class Visit>
+void for_each_place(const Mesh& mesh, const std::vector<Point>& points, const Visit& visit) {
+  const double length = mesh.length();
+  const std::size_t last = mesh.intervals() - 1;
+  std::size_t j = 0;
+  for (const Point point : points) {
+    while (j < last && gap(mesh.nodes[j + 1], point, length) >= 0) ++j;
+    visit(j, std::clamp(gap(mesh.nodes[j], point, length) / mesh.steps[j], 0.0, 1.0));
+  }
+}
+
+/// Writes one value for each unknown, and returns the place after them.
+inline double* blend_ends(const Solution<double>& solution, std::size_t step, double share,
+                          double* out) {
+  const std::size_t m = solution.components;
+  const double* u = &solution.values[step * m];
+  for (std::size_t i = 0; i < m; ++i) *out++ = (1 - share) * u[i] + share * u[m + i];
+  return out;
+}
+
 }  // namespace
 
 bool all_finite(std::span<const double> values) { return top_carry(values) == 0; }
 
 std::vector<double> interpolate(const Solution<double>& solution,
                                 const std::vector<Point>& points) {
-  const Mesh& mesh = solution.mesh;
-  const double length = mesh.length();
   std::vector<double> result(points.size() * solution.components);
   double* out = result.data();
-  const std::size_t last = mesh.intervals() - 1;
-  std::size_t j = 0;
-  const std::size_t m = solution.components;
-  for (const Point point : points) {
-    while (j < last && gap(mesh.nodes[j + 1], point, length) >= 0) ++j;
-    const double t = std::clamp(gap(mesh.nodes[j], point, length) / mesh.steps[j], 0.0, 1.0);
-    const double* u = &solution.values[j * m];
-    for (std::size_t i = 0; i < m; ++i) *out++ = (1 - t) * u[i] + t * u[m + i];
-  }
+  for_each_place(solution.mesh, points, [&](std::size_t step, double share) {
+    out = blend_ends(solution, step, share, out);
+  });
   return result;
 }
 
+namespace detail {
+
+bool same_steps(const Mesh& a, const Mesh& b) {
+  return a.steps.size() == b.steps.size() &&
+         std::memcmp(a.steps.data(), b.steps.data(), a.steps.size() * sizeof(double)) == 0;
+}
+
+const std::vector<double>& Interpolator::operator()(const Solution<double>& u, const Mesh& onto) {
+  if (!same_steps(from_, u.mesh) || !same_steps(to_, onto)) {
+    from_ = u.mesh;
+    to_ = onto;
+    places_.clear();
+    for_each_place(from_, to_.nodes,
+                   [&](std::size_t step, double share) { places_.emplace_back(step, share); });
+  }
+  values_.resize(places_.size() * u.components);
+  double* out = values_.data();
+  for (const auto& [step, share] : places_) out = blend_ends(u, step, share, out);
+  return values_;
+}
+
+}  // namespace detail
 }  // namespace layercheck

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <cstring>
-
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {
@@ -53,34 +51,6 @@ void watch_levels(Computed& computed,
   computed.advance_by([inner = computed.advance, watch = std::move(watch)](Computed& level) {
     return watch(level, *inner);
   });
-}
-
-static bool same_steps(const Mesh& a, const Mesh& b) {
-  return a.steps.size() == b.steps.size() &&
-         std::memcmp(a.steps.data(), b.steps.data(), a.steps.size() * sizeof(double)) == 0;
-}
-
-const std::vector<double>& LevelCursor::values_on(const Computed& level, const Mesh& mesh) {
-  const Solution<double>& u = level.solution;
-  if (!same_steps(from_, u.mesh) || !same_steps(to_, mesh)) {
-    from_ = u.mesh;
-    to_ = mesh;
-    places_.clear();
-    for (const Point node : mesh.nodes) {
-      const std::size_t j = from_.step_at(node);
-      places_.emplace_back(
-          j, std::clamp(gap(from_.nodes[j], node, from_.length()) / from_.steps[j], 0.0, 1.0));
-    }
-  }
-  const std::size_t m = u.components;
-  values_.resize(places_.size() * m);
-  for (std::size_t i = 0; i < m; ++i) {
-    for (std::size_t k = 0; k < places_.size(); ++k) {
-      const auto [j, share] = places_[k];
-      values_[k * m + i] = (1 - share) * u.values[j * m + i] + share * u.values[(j + 1) * m + i];
-    }
-  }
-  return values_;
 }
 
 LevelCursor::LevelCursor(Computed first, const Task& task)
