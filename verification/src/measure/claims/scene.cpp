@@ -14,7 +14,6 @@ namespace {
 constexpr double unit_rounding = 0x1p-53;
 constexpr double underflow_doubt = 1e-250;  // so that a ratio of two underflows counts for nothing
 constexpr double wanted_accuracy = 1e-5;    // a growth must exceed it a hundredfold to count
-constexpr double mesh_accuracy = 1e-13;     // of a node's distance from its end, or of a step
 constexpr double real_rounding = 0.01;      // of the solver's bound; see pivoted_rounding
 
 Field reference_of(const Symbol& symbol) {
@@ -22,19 +21,6 @@ Field reference_of(const Symbol& symbol) {
 }
 bool needs_reference(const Symbol& symbol) {
   return symbol.kind == Symbol::Kind::field && symbol.field != Field::computed;
-}
-
-/// Of the largest parts of a formula that are linear in x.
-std::vector<Formula> roots_within(const Formula& f) {
-  if (!f.depends_on_x()) return {};
-  const Formula slope = derivative(f);
-  const std::set<std::string> names = layercheck::names_in(f);
-  if (!slope.is_zero() && !slope.depends_on_x() && names.size() == 1 + names.count("pi"))
-    return {-substitute(f, {{"x", 0}}) / slope};
-  std::vector<Formula> roots;
-  for (const Formula& argument : f.arguments())
-    std::ranges::copy(roots_within(argument), std::back_inserter(roots));
-  return roots;
 }
 
 Program compiled_with_filter(const Claim& claim, std::vector<Formula> formulas, bool with_where) {
@@ -103,83 +89,6 @@ void Scene::load(int digits) {
   }
   if (references_.contains(Field::layer))
     references_.insert_or_assign(Field::smooth, fields_.get(row_, Field::smooth, digits));
-}
-
-Site Scene::site_at(Point point) const {
-  return {point, interpolant ? interpolant->computed.solution.mesh.step_at(point) : 0};
-}
-
-Point Scene::point_at(const Formula& x) const {
-  const double before = value_of(substitute(x, values_) - system_.left);
-  const double after = value_of(system_.right - substitute(x, values_));
-  const End end = before <= after ? End::left : End::right;
-  const double distance = std::min(before, after);
-  if (!(distance > 0)) return {end, distance < -1e-200 ? std::nan("") : std::max(distance, 0.0)};
-  const double offset = end == End::left ? before : -after;
-  const Formula exact = substitute(x, values_) - (end == End::left ? system_.left : system_.right);
-  return Point::precisely(end, offset, convert<double>(Precise(precise_value(exact) - offset)));
-}
-
-// Inside the interval, a share of the distance from the end could swallow a whole layer.
-double Scene::edge_doubt(const Site& site) const {
-  double scale = site.point.distance();
-  if (site.is_node && interpolant)
-    return std::min(mesh_accuracy * scale,
-                    interpolant->computed.solution.mesh.steps[site.step] / 4);
-  for (const PlacedLayer& layer : layers) {
-    if (!layer.cause.empty())
-      scale = std::min(scale, std::abs(layer.distance(location(site.point))) + layer.width);
-  }
-  return mesh_accuracy * scale;
-}
-
-std::vector<Point> Scene::points() const {
-  constexpr double innermost = 0x1p-30;   // of a width, where a term in x/eps has lost nine digits
-  constexpr double through_layers = 1.3;  // a hump of x exp(-x) is then within 1% of a point
-  constexpr std::size_t even = 32;
-  std::vector<Point> all{{End::right, 0}};
-  for (std::size_t k = 0; k < even; ++k) all.emplace_back(End::left, length() * double(k) / even);
-  for (const End end : {End::left, End::right}) {
-    const bool layered =
-        std::ranges::count(layers, end == End::left ? 1 : -1, &PlacedLayer::direction) > 0;
-    for (double s = innermost * thinnest(); s < length() / 8;) {
-      all.emplace_back(end, s);
-      s *= s < thinnest() / 64 ? 8 : layered && s > thinnest() / 2 ? through_layers : 3;
-    }
-  }
-  for (const PlacedLayer& layer : layers) {
-    for (double s = layer.width / 64; s < length() / 8 && !layer.cause.empty();) {
-      all.push_back(to_point(layer.at(s / layer.width), left_, right_));
-      s *= s < 64 * layer.width ? through_layers : 3;
-    }
-  }
-  // A zone may have its peak on its edge, which must then be met in the same way in every row.
-  for (const PlacedLayer& layer : layers) {
-    for (const double edge :
-         {core_widths * layer.width, std::sqrt(layer.width * length()), outer_share * length()}) {
-      for (const double side : {1 - 1e-9, 1 + 1e-9}) {
-        if (edge * side < length())
-          all.push_back(to_point(layer.at(edge * side / layer.width), left_, right_));
-      }
-    }
-  }
-  for (const auto& entry : references_)
-    std::ranges::copy(entry.second.resolving_points(2), std::back_inserter(all));
-  for (const auto& alternative : claim.where.alternatives) {
-    for (const Filter::Comparison& c : alternative) {
-      for (const Formula& x : roots_within(substitute(c.left - c.right, values_))) {
-        // A window about it may be of any width, and may leave out its edge.
-        const Point root = point_at(x);
-        if (!(root.distance() <= length())) continue;
-        all.push_back(root);
-        for (const double share : {-1e-6, -1e-12, 1e-12, 1e-6})
-          all.emplace_back(root.end(), root.distance() * (1 + share));
-      }
-    }
-  }
-  if (interpolant)
-    std::ranges::copy(interpolant->computed.solution.mesh.nodes, std::back_inserter(all));
-  return in_order(std::move(all), length());
 }
 
 Scene::Input Scene::reference_input(const Symbol& symbol, Point point) const {

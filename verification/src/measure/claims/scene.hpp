@@ -61,6 +61,8 @@ class Scene {
   std::optional<Interpolant> interpolant;
 
  private:
+  static constexpr double mesh_accuracy = 1e-13;  // of a node's distance from its end, or of a step
+
   struct Exact;
   /// A value with the two parts of its doubt; more precise arithmetic removes the second.
   struct Input {
