@@ -1,0 +1,77 @@
+#include <fmt/format.h>
+
+#include "commands.hpp"
+#include "layercheck/certificate.hpp"
+#include "layercheck/decomposition.hpp"
+#include "layercheck/detail/other_solutions.hpp"
+#include "terminal.hpp"
+
+namespace layercheck::cli {
+namespace {
+
+Reference reference_at(const Options& o, const System& system, int digits, double time) {
+  if (!system.evolves()) return solve_reference(system, digits);
+  Reference truth = solve_in_time(system, digits).at_time(time);
+  const double reached = truth.error_estimate() / truth.norm();
+  if (!(reached > std::pow(10.0, -digits))) return truth;
+  const std::string cause = examine(system).compatibility.detail;
+  const std::string text =
+      fmt::format("the error is about {:.1e} of the solution. {}", reached,
+                  cause.empty() ? "It is rough, or more digits need more than double precision."
+                                : "The data are not compatible: " + cause + ".");
+  if (o.digits) throw NoAnswer("accuracy not reached: " + text + " Ask for fewer digits.");
+  note("Note: " + text);
+  return truth;
+}
+
+/// The bound is on the distance of the very digits that are printed.
+void replace_estimates(std::vector<Decimal>& values, const Certificate& certificate,
+                       const Formula& x) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const Range error =
+        certificate.enclose(parse_formula(values[i].text) - unknown_symbol(i, 0), x);
+    values[i].error = std::max({-error.least, error.greatest, certificate.error_bound()});
+    if (!std::isfinite(values[i].error))
+      throw NoAnswer("not certified: the point " + to_string(x) +
+                     " cannot be enclosed. Write it more simply.");
+  }
+}
+
+}  // namespace
+
+ExitCode reference(const Options& o) {
+  const Study study = load_checked(o);
+  const Row& row = study.rows[0];
+  const Task task = study.task(row, study.N[0]);
+  std::vector<Formula> points;
+  points.reserve(o.at.size());
+  for (const std::string& text : o.at)
+    points.push_back(substitute(read_formula({text, "--at"}, {row.values, {}}, false), row.values));
+  note_row(study);
+  if (o.certify && (o.reduced || o.derivative > 0))
+    throw NoAnswer(
+        "not certified: certificates cover the values of the full problem, and neither derivatives "
+        "nor the reduced one.");
+  const int digits = o.digits.value_or(task.system.evolves() ? 6 : 30);
+  const double time = time_of(o, row, task.system);
+  const std::optional<Certificate> certificate =
+      o.certify ? std::optional(certify(task.system, digits)) : std::nullopt;
+  const Reference truth =
+      certificate
+          ? certificate->reference()
+          : reference_at(o, o.reduced ? reduced_problem(task.system) : task.system, digits, time);
+  if (const std::string which = detail::which_solution(task.system, truth); !which.empty())
+    note("Note: " + which);
+  ReferenceValues values{study.system.unknowns, task.parameters, digits, o.derivative};
+  if (task.system.evolves()) values.time = time;
+  values.certified = o.certify;
+  for (const Formula& x : points) {
+    std::vector<Decimal> u = truth.decimals(x, o.derivative);
+    if (certificate) replace_estimates(u, *certificate, x);
+    values.points.push_back({decimal_text(x, digits + 20), std::move(u)});
+  }
+  deliver(o, write(values, format_of(o)));
+  return done;
+}
+
+}  // namespace layercheck::cli
