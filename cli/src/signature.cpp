@@ -45,8 +45,9 @@ Names matches(const std::string& text, const char* pattern) {
   return found;
 }
 
-/// The call of a function with these parameters; "" unless one of them looks like N.
-std::string call_of(const std::string& name, const std::string& parameters) {
+/// The call of a function with these parameters. Among several functions, it is "" unless one of
+/// them looks like N.
+std::string call_of(const std::string& name, const std::string& parameters, bool among_several) {
   Names arguments;
   bool takes_N = false;
   for (const std::string& parameter :
@@ -58,20 +59,23 @@ std::string call_of(const std::string& name, const std::string& parameters) {
     if (is_input(meaning) || !optional)
       arguments.push_back((optional ? own + "=" : "") + (is_input(meaning) ? meaning : "?"));
   }
-  return takes_N ? fmt::format("{}({})", name, fmt::join(arguments, ", ")) : "";
+  return takes_N || (!among_several && !arguments.empty())
+             ? fmt::format("{}({})", name, fmt::join(arguments, ", "))
+             : "";
 }
 
 std::string function_flags(const std::string& path, const std::string& text) {
   const bool python = path.ends_with(".py");
   const std::regex header(
       python ? R"(\ndef ()(\w+)\(([^)]{0,500})\))"
-             : R"(\n\s{0,20}function\s+([^=\n]{1,200})=\s*(\w+)\s*\(([^)]{0,500})\))");
+             : R"(\n\s{0,20}function\b(?:([^=\n]{1,200})=\s*(\w+)\s*\(([^)]{0,500})\))?)");
   std::string flags;
   // In Python the main function tends to come last, and in MATLAB only the first can be called.
   for (auto match = std::sregex_iterator(text.begin(), text.end(), header);
        match != std::sregex_iterator(); ++match) {
-    const std::string call = call_of(
-        python ? (*match)[2].str() : std::filesystem::path(path).stem().string(), (*match)[3]);
+    const std::string call =
+        call_of(python ? (*match)[2].str() : std::filesystem::path(path).stem().string(),
+                (*match)[3], python);
     if (!call.empty()) flags = "--function " + detail::shell_word(path + ":" + call);
     if (python) continue;
     Names results = matches((*match)[1], R"((\w+))");
@@ -87,6 +91,18 @@ std::string function_flags(const std::string& path, const std::string& text) {
     break;
   }
   return flags;
+}
+
+/// A MATLAB script may define functions too, but does not begin with one.
+bool is_function_file(const std::string& text) {
+  bool commented = false;
+  for (const std::string& untrimmed : detail::split(text, '\n')) {
+    const std::string line = detail::trim(untrimmed);
+    commented = line == "%{" || (commented && line != "%}");
+    if (!commented && !line.empty() && line[0] != '%' && line[0] != '#')
+      return std::regex_search(line.substr(0, 9), std::regex(R"(^function\b)"));
+  }
+  return false;
 }
 
 std::string script_flags(const std::string& path, const std::string& text) {
@@ -113,8 +129,14 @@ std::string flags_for_solver(const std::string& path) {
                     detail::printable(path)));
   const std::string text =
       "\n" + detail::decode_text(detail::read_bytes(path, limits::study_bytes));
-  const std::string function = function_flags(path, text);
-  return function.empty() ? script_flags(path, text) : function;
+  const bool python = path.ends_with(".py");
+  if (!python && !is_function_file(text)) return script_flags(path, text);
+  if (std::string flags = function_flags(path, text); !flags.empty()) return flags;
+  if (python) return script_flags(path, text);
+  throw InputError(fmt::format(
+      "the function in {} takes no arguments or returns nothing. Begin it like \"function [x, U] = "
+      "{}(N, eps)\", or make it a script.",
+      detail::printable(path), detail::printable(std::filesystem::path(path).stem().string())));
 }
 
 }  // namespace layercheck::cli
