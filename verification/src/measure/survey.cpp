@@ -131,7 +131,8 @@ bool Survey::extend(bool further) {
   std::vector<std::string> before;
   for (const Instance& instance : instances) before.push_back(instance.set_aside);
   // A solver that fails at an N of our choosing is not blamed, and loses none of its range for it.
-  const auto abandon = [&] {
+  const auto abandon = [&](const std::string& reason) {
+    unreached = reason.substr(0, reason.find('\n'));  // before the measurement that holds it goes
     for (Instance& instance : instances) instance.measurements.erase(next);
     for (std::size_t k = 0; k < before.size(); ++k) instances[k].set_aside = before[k];
     return false;
@@ -139,25 +140,27 @@ bool Survey::extend(bool further) {
   try {
     measure({next},
             [](const Instance& instance) { return instance.counts() && !instance.retired; });
-  } catch (const TimedOut&) {
-    return abandon();
+  } catch (const TimedOut& error) {
+    return abandon(error.what());
   }
   bool any = false;
   for (const Instance& instance : instances) {
     if (!instance.counts() || !instance.measurements.contains(next)) continue;
-    if (!instance.measurements.at(next).no_answer.empty()) return abandon();
+    if (const std::string& reason = instance.measurements.at(next).no_answer; !reason.empty())
+      return abandon(reason);
     any = true;
   }
-  if (!any) return abandon();
+  if (!any) return abandon("");
   try {
     if (searched_) {
       sharpen({next});
       share_peaks({next});
     }
-  } catch (const TimedOut&) {
-    return abandon();
+  } catch (const TimedOut& error) {
+    return abandon(error.what());
   }
   path.push_back(next);
+  unreached.clear();
   // If one of the worst has just been set aside, a retired instance may take its place.
   bool lost = false;
   for (std::size_t k = 0; k < before.size(); ++k)

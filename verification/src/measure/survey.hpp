@@ -67,6 +67,7 @@ class Survey {
   std::vector<Resolution> path;
   std::vector<Descent> descents;
   std::size_t given_N = 0;  ///< the study's largest
+  std::string unreached;    ///< why the solver gave nothing at a larger N of our choosing, or ""
 
  private:
   [[nodiscard]] Instance instance_at(const Row& row, bool in_sweep) const;

@@ -70,7 +70,8 @@ std::string unresolved_layer(const Survey& survey, const Closeup& solve, double 
                                   : nullptr) {
     return fmt::format(
         "The mesh has the same first step as for {}, where the layer has another width. Look for a "
-        "floor on the parameter, a fixed width, or adaptation that stops early.",
+        "floor on the parameter or a second assignment to it, a fixed width, or adaptation that "
+        "stops early.",
         other->label);
   }
   for (const PlacedLayer& layer : solve.instance.layers) {

@@ -340,6 +340,7 @@ CheckResult judge_survey(Survey& survey, const RateClaim& claim) {
         "; errors are relative to the size of each solution, which changes with the parameters";
   if (!meshes_follow_N(survey.instances) && !claim.tolerance)
     result.covers += "; orders are in the real number of intervals, which is not proportional to N";
+  if (!survey.unreached.empty()) result.covers += "; there is no result " + survey.unreached;
   result.uniform = uniformity.verdict != Verdict::not_applicable;
   return result;
 }
