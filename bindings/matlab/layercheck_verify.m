@@ -3,6 +3,7 @@ function result = layercheck_verify(study, solver, formulas, varargin)
 %   LAYERCHECK_VERIFY(STUDY, @solver) prints the verdict. The solver's arguments must be named N
 %   and like the study's parameters. RESULT = LAYERCHECK_VERIFY(...) returns the program's JSON as a
 %   struct instead; RESULT.verdict is 'pass', 'fail' or 'inconclusive'.
+%   Every call starts with the global variables and the path as they are now.
 %
 %   LAYERCHECK_VERIFY(STUDY, @solver, 'N, 1/eps') gives the arguments as formulas. Further inputs
 %   are flags for the program, which is on the PATH or is named by the variable LAYERCHECK.
@@ -15,10 +16,13 @@ if text(1) ~= '@'
   file = which(text);
 end
 [~, name, extension] = fileparts(file);
+if text(1) ~= '@' && exist(text) == 103  % Octave's code for a function that was typed in
+  no_file();
+end
 if nargin < 3 || isempty(formulas)
   formulas = signature(text, file);
 end
-if ~strcmp([name extension], [text '.m'])
+if ~strcmp([name extension], [text '.m']) || ~isempty(who('global'))
   name = 'layercheck_handle';
   file = wrap(solver, folder, name);
 end
@@ -61,20 +65,36 @@ if text(1) ~= '@' && exist(file, 'file') == 2
 end
 found = regexp(text, pattern, 'tokens', 'once', 'lineanchors');
 if isempty(found)
-  error('layercheck:arguments', ['The function has no file. Save it as a .m file of its own name, ' ...
-                                 'or pass a handle such as @(N, eps) solver(N, eps).']);
+  no_file();
 end
 names = regexprep(found{1}, '\.\.\.|\s', '');
 end
 
+function no_file()
+error('layercheck:arguments', 'The function has no file. Save it as a .m file of its own name.');
+end
+
+function layercheck_globals = globals_now()
+layercheck_globals = struct();
+for layercheck_name = reshape(who('global'), 1, [])
+  eval(sprintf('global %s; layercheck_globals.%s = %s;', layercheck_name{[1 1 1]}));
+end
+end
+
 function file = wrap(solver, folder, name)
-% A handle without a file of its own travels in a saved file, with the values that it captured.
-save(fullfile(folder, 'solver.mat'), 'solver');
+% A handle travels in a saved file, with the values that it captured and the global variables.
+globals = globals_now();
+save(fullfile(folder, 'solver.mat'), 'solver', 'globals');
 file = fullfile(folder, [name '.m']);
 stream = fopen(file, 'w');
 fprintf(stream, '%s\n', ['function varargout = ' name '(varargin)'], ...
         'saved = load(fullfile(fileparts(mfilename(''fullpath'')), ''solver.mat''));', ...
-        '[varargout{1:nargout}] = saved.solver(varargin{:});', 'end');
+        'restore(saved.globals);', '[varargout{1:nargout}] = saved.solver(varargin{:});', 'end', ...
+        'function restore(layercheck_globals)');
+for own = reshape(fieldnames(globals), 1, [])
+  fprintf(stream, 'global %s; %s = layercheck_globals.%s;\n', own{[1 1 1]});
+end
+fprintf(stream, 'end\n');
 fclose(stream);
 end
 
