@@ -228,8 +228,10 @@ def compare_workers() -> None:
         ):
             (folder / "times").write_text("")
             flags = ["--interpreter", "/usr/bin/python3"] if language == "SciPy" else []
-            kept = seconds(lambda: run("verify", study, "--function", f"{name}/{function}", *flags))
-            own = sum(map(float, (folder / "times").read_text().split()))
+            words = ["verify", study, "--function", f"{name}/{function}", *flags]
+            rounds = 9
+            (kept,) = race(rounds, partial(run, *words))
+            own = sum(map(float, (folder / "times").read_text().split())) / rounds
             started = seconds(lambda: run("verify", study, "--solver", command))
             row(
                 f"`verify` with a function in {language}, against the same as a command",
