@@ -4,11 +4,17 @@ function layercheck_worker()
 % in Octave fullfile takes as long as a small solve.
 folder = [getenv('LAYERCHECK_WORKER') '/'];
 home = fileparts(layercheck_setting('file'));
-addpath([folder 'silent']);
-addpath(home);
 name = layercheck_setting('function');
 count = str2double(layercheck_setting('count'));
-remembering = with_persistent_variables(home);
+start = pwd();
+list = @dir;  % before a file of the user's can take that name
+if isempty(name)
+  addpath([folder 'script'], home, [folder 'silent']);
+else
+  addpath(home, [folder 'silent']);
+end
+searched = '';
+remembers = false;
 while wait_for_request(folder)
   try
     if isempty(name)
@@ -20,24 +26,49 @@ while wait_for_request(folder)
   catch failure
     put([folder 'error'], explain(failure, folder), 'uchar');
   end
-  forget(remembering);
   put([folder 'replies'], '.', 'uchar');
+  % Nothing of one call may reach the next. Cleared functions are parsed anew, which is slow.
+  reach = [home pathsep() pwd() pathsep() path()];
+  if ~remembers && ~strcmp(reach, searched)
+    remembers = has_persistent_variables(users_folders(reach, folder), list);
+    searched = reach;
+  end
+  if remembers
+    clear('functions');
+  end
+  clear_globals();
+  if ~strcmp(pwd(), start)
+    cd(start);
+  end
 end
 end
 
-function names = with_persistent_variables(home)
-% Only these need clearing; a cleared function is parsed again at its next call.
-names = {};
-listing = dir(fullfile(home, '*.m'));
-for k = 1:numel(listing)
-  file = fopen(fullfile(home, listing(k).name), 'r');
-  if file < 0
-    continue
+function clear_globals()
+% In a workspace of its own: Octave also clears a local variable that has a global's name.
+clear('global');
+end
+
+function folders = users_folders(reach, ours)
+folders = regexp(reach, pathsep(), 'split');
+system = [matlabroot() '/'];
+foreign = strncmp(folders, system, numel(system)) | strncmp(folders, ours, numel(ours) - 1);
+foreign(1:2) = false;
+folders = folders(~foreign);
+end
+
+function found = has_persistent_variables(folders, list)
+found = false;
+for k = 1:numel(folders)
+  for pattern = {'/*.m', '/private/*.m', '/+*/*.m', '/@*/*.m'}
+    files = list([folders{k} pattern{1}]);
+    for f = 1:numel(files)
+      file = fopen([files(f).folder '/' files(f).name], 'r');
+      if file >= 0
+        found = found || ~isempty(strfind(fread(file, Inf, 'uchar=>char')', 'persistent'));
+        fclose(file);
+      end
+    end
   end
-  if ~isempty(strfind(fread(file, Inf, 'uchar=>char')', 'persistent'))
-    names{end + 1} = listing(k).name(1:end - 2);
-  end
-  fclose(file);
 end
 end
 
@@ -65,16 +96,14 @@ results = cell(1, max(count, 1));
 end
 
 function layercheck_results = run_script()
-layercheck_script;
+try
+  layercheck_script;
+catch layercheck_failure
+  if ~strcmp(layercheck_failure.identifier, 'layercheck:exit')
+    rethrow(layercheck_failure);
+  end
+end
 layercheck_results = eval(['{' layercheck_setting('outputs') '}']);
-end
-
-function forget(names)
-% Persistent and global variables would carry one call's values into the next.
-clear('global');
-if ~isempty(names)
-  clear(names{:});
-end
 end
 
 function data = encode(results)
@@ -98,10 +127,11 @@ end
 
 function text = explain(failure, folder)
 text = failure.message;
-script = [folder 'layercheck_script.m'];
+script = [folder 'script/layercheck_script.m'];
 for k = 1:numel(failure.stack)
   file = strrep(failure.stack(k).file, script, layercheck_setting('file'));
-  if ~isempty(file) && ~strncmp(file, folder, numel(folder))
+  file = strrep(file, [folder 'script'], fileparts(layercheck_setting('file')));
+  if failure.stack(k).line > 0 && ~isempty(file) && ~strncmp(file, folder, numel(folder))
     text = sprintf('%s\n  File "%s", line %d', text, file, failure.stack(k).line);
   end
 end

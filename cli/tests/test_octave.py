@@ -4,6 +4,16 @@ import subprocess
 import test_workers
 from support import EXAMPLES, Case
 
+FUNCTION = "function [x, U] = mine(N, Pe)\nx = (0:N)/N; {}\nend\n"
+FIRST = """function v = first(w)
+persistent kept
+mlock
+if isempty(kept), kept = w; end
+v = kept;
+end
+"""
+SCRIPT = ("--script", "mine.m", "--inputs", "n=N, e=eps", "--outputs", "x, u")
+
 
 class Octave(test_workers.Common, Case):
     interpreter = ("--interpreter", "octave-cli")
@@ -43,16 +53,57 @@ end
         words = ["octave-cli", "--path", EXAMPLES.parent / "bindings/matlab", "--eval", code]
         return subprocess.run(words, cwd=self.folder, capture_output=True, text=True)
 
-    def test_a_helper_beside_the_function_forgets_too(self):
-        self.put("first.m", "function v = first(w)\npersistent kept\n"
-                 "if isempty(kept), kept = w; end\nv = kept;\nend\n")
-        self.put(self.file, "function [x, U] = mine(N, Pe)\n"
-                 "x = (0:N)/N; U = x.^2 + 1/first(Pe*N);\nend\n")
-        self.assert_is_passed_its_arguments("--function", self.call, "-j1")
+    def test_a_helper_forgets_wherever_it_lies(self):
+        for file, name, before in [
+            ("first.m", "first", ""),
+            ("private/first.m", "first", ""),
+            ("+tools/first.m", "tools.first", ""),
+            ("elsewhere/first.m", "first", "addpath('elsewhere');"),
+        ]:
+            with self.subTest(file):
+                (self.folder / file).parent.mkdir(exist_ok=True)
+                self.put(file, FIRST)
+                self.put(self.file, FUNCTION.format(f"{before} U = x.^2 + 1/{name}(Pe*N);"))
+                self.assert_is_passed_its_arguments("--function", self.call, "-j1")
+                (self.folder / file).unlink()
+
+    def test_a_function_inside_a_script_forgets(self):
+        self.put(self.file, f"1;\n{FIRST}n = 1; e = 1; x = (0:n)/n; u = x.^2 + first(e/n);\n")
+        self.assert_is_passed_its_arguments(*SCRIPT, "-j1")
+        self.assertIn("--script", self.run_program("init", "a.toml", "--for", self.file).stdout)
+
+    def test_a_script_finds_its_neighbours_and_may_style_plots_and_exit(self):
+        for folder, name in [("private", "square"), ("tools", "share")]:
+            (self.folder / folder).mkdir()
+            self.put(f"{folder}/{name}.m", f"function v = {name}(a, b)\nv = a.*b;\nend\n")
+        script = (
+            "mkdir('out'); cd('out'); addpath([fileparts(mfilename('fullpath')) '/tools']);\n"
+            "n = 1; e = 1; x = (0:n)/n; u = square(x, x) + share(e, 1/n);\n"
+            "ax = gca; ax.FontSize = 12; limits = ylim; text(0, limits(2), 'u');\n"
+        )
+        self.put(self.file, script + "exit\n")
+        self.assert_is_passed_its_arguments(*SCRIPT, "-j1")
+        self.assertFalse((self.folder / "out/out").exists())
+        self.put(self.file, script + "exit(4)\n")
+        self.assertIn("exits with status 4", self.refusal(*SCRIPT, "-j1"))
+
+    def test_init_refuses_a_function_without_arguments(self):
+        self.put(self.file, "% notes\nfunction mine\nN = 8;\nend\n" + FIRST)
+        refusal = self.run_program("init", "a.toml", "--for", self.file, code=2)
+        self.assertIn("takes no arguments", refusal.stderr)
+
+    def test_the_callers_global_variables_reach_the_solver(self):
+        self.put(self.file, FUNCTION.format("global shift; U = x.^2 + sum(shift);"))
+        done = self.octave(
+            "global shift; for value = [0, 0.1], shift = value;"
+            "disp(layercheck_verify('s.toml', @mine, 'N, eps', '--only', 'boundary-values')"
+            ".verdict); end"
+        )
+        self.assertEqual(done.stdout.split(), ["pass", "fail"], done.stderr)
 
     def test_a_function_may_clear_everything(self):
-        self.put(self.file, "function [x, U] = mine(N, Pe)\nx = (0:N)/N; U = x.^2 + 1/(Pe*N);\n"
-                 "clear('-x', 'x', 'U'); clear functions; fclose('all'); cd('/');\nend\n")
+        self.put(self.file, FUNCTION.format(
+            "U = x.^2 + 1/(Pe*N); clear('-x', 'x', 'U'); clear functions; fclose('all'); cd('/');"))
         self.assert_is_passed_its_arguments("--function", self.call, "-j1")
 
     def test_a_handle_is_verified_from_inside_the_interpreter(self):

@@ -118,6 +118,28 @@ def solve(N, Pe):
         self.solver(count + "; return x, [v + f.tell() for v in u]")
         self.assertIn("keeps state", self.refusal("--function", self.call, "-j1", code=2))
 
+    def test_a_cache_is_noticed_whatever_its_key(self):
+        """Each keeps a value in a file, which the worker cannot clear."""
+        for key, value, words in [
+            ("N", "Pe", "table"),
+            ("Pe", "N", "table"),
+            ("0", "max(Pe, 1e4)", "verify"),  # harmless in the sweep
+        ]:
+            with self.subTest(key):
+                self.solver(
+                    f"f = open(f'{{os.getppid()}}-{{{key}}}', 'a+'); print({value}, file=f);"
+                    "f.seek(0); kept = float(f.readline()); return x, [v + 1 / kept for v in u]"
+                )
+                flags = ("--function", self.call, *self.interpreter)
+                refusal = self.run_program(words, "s.toml", *flags, code=2)
+                self.assertIn("keeps state", refusal.stderr)
+
+    def test_an_error_at_a_larger_N_than_the_studys_is_mentioned(self):
+        self.solver("return x, [t * t + t * (1 - t) / N for t in x] if N < 1024 else memory")
+        check = self.checks("s.toml", "-N", "64,128,256,512", "--only=uniform-convergence",
+                            "--function", self.call, *self.interpreter, code=0)
+        self.assertRegex(check["uniform-convergence"]["covers"], "no result .*1024.*memory")
+
     def test_a_crash_costs_one_point_and_a_hang_is_stopped(self):
         self.solver("return os.kill(os.getppid(), 9) or os.abort() if Pe == 1 else (x, u)")
         words = ("verify", "s.toml", "--only", "finite-values", "--function", self.call)

@@ -3,28 +3,17 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <mutex>
-
 #include "arguments.hpp"
 #include "arrays.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
+#include "matlab.hpp"
 #include "placeholders.hpp"
-#include "worker.hpp"
+#include "pool.hpp"
 
 namespace layercheck {
 namespace detail {
 namespace {
-
-constexpr std::size_t audited_call = 3;  // by then a worker has had other arguments
-constexpr double same_result = 1e-9;     // of its norm; threaded libraries may round differently
-
-constexpr const char* silenced_functions =
-    "annotation axes axis box cla clc clf close colorbar colormap contour contourf drawnow "
-    "exportgraphics ezplot figure fplot gca gcf "
-    "get grid hold imagesc keyboard legend line loglog mesh pause plot plot3 print saveas savefig "
-    "scatter semilogx semilogy set sgtitle "
-    "shg spy stairs stem subplot surf text title view xlabel xlim xticks ylabel ylim yticks zlabel";
 
 const std::map<std::string, std::string>& worker_sources() {
   static const std::map<std::string, std::string> sources{
@@ -32,63 +21,6 @@ const std::map<std::string, std::string>& worker_sources() {
   };
   return sources;
 }
-
-class Pool {
- public:
-  explicit Pool(WorkerPlan plan) : plan_(std::move(plan)) {}
-
-  std::vector<Array> call(const std::string& arguments) {
-    auto [worker, calls] = take();
-    const auto give_back = [&, &own = worker, count = calls + 1] {
-      const std::lock_guard lock(mutex_);
-      if (own->is_ready()) idle_.emplace_back(std::move(own), count);
-    };
-    try {
-      std::vector<Array> arrays = worker->call(arguments);
-      if (calls + 1 >= audited_call && !audited_.exchange(true)) audit(arguments, arrays);
-      give_back();
-      return arrays;
-    } catch (const NoAnswer&) {
-      give_back();
-      throw;
-    }
-  }
-
- private:
-  std::pair<std::unique_ptr<Worker>, std::size_t> take() {
-    {
-      const std::lock_guard lock(mutex_);
-      if (!idle_.empty()) {
-        auto last = std::move(idle_.back());
-        idle_.pop_back();
-        return last;
-      }
-    }
-    return {std::make_unique<Worker>(plan_), 0};
-  }
-
-  /// Workers clear what a call leaves in variables. This catches what they cannot clear.
-  void audit(const std::string& arguments, const std::vector<Array>& arrays) const {
-    const std::vector<Array> fresh = Worker(plan_).call(arguments);
-    const auto alike = [](const Array& a, const Array& b) {
-      const double norm = max_norm(a.values);
-      // A lone number beside the solution may be the time that it took.
-      return a.values.size() < 2 || std::ranges::equal(a.values, b.values, [&](double u, double v) {
-               return !(std::abs(u - v) > same_result * norm);
-             });
-    };
-    if (std::ranges::equal(arrays, fresh, alike)) return;
-    throw InputError(
-        "the solver gives another result in a fresh interpreter, so it keeps state between calls "
-        "or uses random numbers. Remove that, or run it with --solver.");
-  }
-
-  WorkerPlan plan_;
-  std::mutex mutex_;
-  std::vector<std::pair<std::unique_ptr<Worker>, std::size_t>>
-      idle_;  // with their numbers of calls
-  std::atomic<bool> audited_ = false;
-};
 
 struct Target {
   std::string file, function, arguments;
@@ -159,8 +91,7 @@ WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Argum
     return plan;
   }
   if (target.function.empty()) {
-    plan.files["layercheck_script.m"] =
-        with_inputs({decode_text(source), printable(target.file)}, inputs);
+    add_matlab_script(plan, {decode_text(source), printable(target.file)}, inputs);
   } else if (target.function != std::filesystem::path(target.file).stem() ||
              std::ranges::count(inputs, "") < std::ssize(inputs)) {
     throw InputError(fmt::format(
@@ -168,21 +99,7 @@ WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Argum
         "Write {}(N, ...).",
         printable(target.file), printable(std::filesystem::path(target.file).stem().string())));
   }
-  for (const std::string& name : split(silenced_functions, ' ')) {
-    plan.files["silent/" + name + ".m"] = fmt::format(
-        "function varargout = {}(varargin)\nvarargout = num2cell(zeros(1, nargout));\nend\n", name);
-  }
-  const std::string program = !solver.interpreter.empty() ? solver.interpreter
-                              : is_on_path("matlab")      ? "matlab"
-                                                          : "octave-cli";
-  const std::string start = "addpath(getenv('LAYERCHECK_WORKER')); layercheck_worker";
-  const bool octave =
-      lower_case(std::filesystem::path(program).filename().string()).find("octave") !=
-      std::string::npos;
-  plan.words =
-      octave ? std::vector<std::string>{program, "--quiet", "--no-history", "--eval",
-                                        "warning('off', 'Octave:shadowed-function'); " + start}
-             : std::vector<std::string>{program, "-batch", start};
+  start_in_matlab(plan, solver.interpreter);
   return plan;
 }
 
@@ -201,12 +118,15 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
   const Language language = target.file.ends_with(".py") ? Language::python
                             : solver.worker.empty()      ? Language::matlab
                                                          : Language::study;
-  const auto pool = std::make_shared<detail::Pool>(detail::plan_for(
-      solver, target, arguments, study.system.size() + std::size_t(study.system.evolves())));
+  const auto pool = std::make_shared<detail::Pool>(
+      detail::plan_for(solver, target, arguments,
+                       study.system.size() + std::size_t(study.system.evolves())),
+      [arguments, language](const Task& task) { return arguments.written_for(task, language); },
+      study);
   Subject subject;
-  subject.solve = [pool, arguments, language,
+  subject.solve = [pool,
                    order = detail::result_order(solver, study.system.evolves())](const Task& task) {
-    std::vector<detail::Array> arrays = pool->call(arguments.written_for(task, language));
+    std::vector<detail::Array> arrays = pool->call(task);
     if (!order.empty()) {
       arrays.resize(std::max(arrays.size(), std::ranges::max(order) + 1));
       std::vector<detail::Array> chosen;

@@ -46,6 +46,8 @@ Worker::Worker(const WorkerPlan& plan) : seconds_(plan.seconds) {
     std::filesystem::create_directories((folder / name).parent_path());
     write_scratch(folder / name, text);
   }
+  for (const auto& [name, target] : plan.links)
+    std::filesystem::create_directory_symlink(target, folder / name);
   const auto opened = [&](const char* name, int flags) {
     return Descriptor(::open((folder / name).c_str(), flags | O_CLOEXEC, 0600));
   };

@@ -18,6 +18,8 @@ struct WorkerPlan {
   /// Written into that folder before it starts.
   std::map<std::string, std::string> files;
   double seconds = 120;  ///< for each call
+  /// Symbolic links in that folder, beside some of the files, and what each leads to.
+  std::map<std::string, std::filesystem::path> links = {};
 };
 
 class Worker {
