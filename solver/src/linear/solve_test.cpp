@@ -86,7 +86,8 @@ TEST(Solve, EverySchemeIsExactOnALinearSolutionOfAFullyCoupledSystem) {
 }
 
 TEST(Solve, RoundingAtAMillionNodesStaysBelowTenToTheMinusTen) {
-  using Wide = detail::Float<34>;
+  using Wide = long double;
+  static_assert(std::numeric_limits<Wide>::digits >= 64);  // its own rounding is 2048 times less
   const System system = example1_row(18);
   const auto plain = solve(make_problem(system), 1U << 20);
   const auto wide = solve(make_problem<Wide>(system), 1U << 20);
