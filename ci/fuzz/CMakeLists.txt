@@ -4,3 +4,13 @@ foreach(name formula study output)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   target_link_libraries(fuzz_${name} PRIVATE layercheck::verification)
 endforeach()
+
+# Counters slow every test, so only the code that reads input has them.
+foreach(target layercheck_solver layercheck_verification fuzz_formula fuzz_study fuzz_output)
+  target_compile_options(${target} PRIVATE
+    -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp,stack-depth)
+endforeach()
+# These do little work, and with the sanitizers compile three times as fast unoptimised.
+foreach(target layercheck_reports layercheck_cli)
+  target_compile_options(${target} PRIVATE -O0)
+endforeach()
