@@ -53,7 +53,10 @@ if ~exist(output, 'file')
 elseif nargout > 0
   result = jsondecode(fileread(output));
 else
-  fprintf('%s', fileread(output));
+  fprintf('%s', strrep(fileread(output), [fullfile(folder, name) '.m:' name], [text ' with ']));
+  if ~isempty(who('global'))
+    fprintf('The solver was given these global variables: %s.\n', strjoin(who('global')', ', '));
+  end
 end
 end
 

@@ -26,49 +26,59 @@ while wait_for_request(folder)
   catch failure
     put([folder 'error'], explain(failure, folder), 'uchar');
   end
-  put([folder 'replies'], '.', 'uchar');
-  % Nothing of one call may reach the next. Cleared functions are parsed anew, which is slow.
+  % Nothing of one call may reach the next. The slower remedies are for code that needs them.
   reach = [home pathsep() pwd() pathsep() path()];
-  if ~remembers && ~strcmp(reach, searched)
-    remembers = has_persistent_variables(users_folders(reach, folder), list);
+  if ~strcmp(reach, searched)
+    code = users_code(reach, folder, list);
+    remembers = remembers || mentions(code, {'persistent'});
+    if mentions(code, {'setenv', 'putenv', 'setappdata', 'userdata'})
+      put([folder 'replies'], '!', 'uchar');  % only a new interpreter is rid of these
+      return
+    end
     searched = reach;
   end
+  put([folder 'replies'], '.', 'uchar');
   if remembers
     clear('functions');
   end
-  clear_globals();
+  clear_variables();
   if ~strcmp(pwd(), start)
     cd(start);
   end
 end
 end
 
-function clear_globals()
+function clear_variables()
 % In a workspace of its own: Octave also clears a local variable that has a global's name.
 clear('global');
+evalin('base', 'clear(''-regexp'', ''.'')');
 end
 
-function folders = users_folders(reach, ours)
+function code = users_code(reach, ours, list)
+% The text of every file in reach, but ours and the interpreter's. The first two folders are the user's.
 folders = regexp(reach, pathsep(), 'split');
 system = [matlabroot() '/'];
 foreign = strncmp(folders, system, numel(system)) | strncmp(folders, ours, numel(ours) - 1);
 foreign(1:2) = false;
-folders = folders(~foreign);
-end
-
-function found = has_persistent_variables(folders, list)
-found = false;
-for k = 1:numel(folders)
+code = {};
+for folder = folders(~foreign)
   for pattern = {'/*.m', '/private/*.m', '/+*/*.m', '/@*/*.m'}
-    files = list([folders{k} pattern{1}]);
-    for f = 1:numel(files)
-      file = fopen([files(f).folder '/' files(f).name], 'r');
+    files = list([folder{1} pattern{1}]);
+    for k = find(~strcmp({files.name}, 'layercheck_worker.m'))
+      file = fopen([files(k).folder '/' files(k).name], 'r');
       if file >= 0
-        found = found || ~isempty(strfind(fread(file, Inf, 'uchar=>char')', 'persistent'));
+        code{end + 1} = lower(char(min(fread(file, Inf, 'uchar')', 127)));
         fclose(file);
       end
     end
   end
+end
+end
+
+function found = mentions(code, words)
+found = false;
+for word = words
+  found = found || ~all(cellfun('isempty', strfind(code, word{1})));
 end
 end
 

@@ -67,6 +67,19 @@ end
                 self.assert_is_passed_its_arguments("--function", self.call, "-j1")
                 (self.folder / file).unlink()
 
+    def test_what_is_kept_outside_the_function_is_gone_at_the_next_call(self):
+        for absent, write, read in [
+            ("~evalin('base', 'exist(''kept'')')", "assignin('base', 'kept', Pe*N)",
+             "evalin('base', 'kept')"),
+            ("isempty(getenv('KEPT'))", "setenv('KEPT', num2str(Pe*N))", "str2num(getenv('KEPT'))"),
+            ("~isappdata(0, 'kept')", "setappdata(0, 'kept', Pe*N)", "getappdata(0, 'kept')"),
+            ("isempty(get(0, 'UserData'))", "set(0, 'UserData', Pe*N)", "get(0, 'UserData')"),
+        ]:
+            with self.subTest(write):
+                body = f"if {absent}, {write}; end; U = x.^2 + 1/{read};"
+                self.put(self.file, FUNCTION.format(body))
+                self.assert_is_passed_its_arguments("--function", self.call, "-j1")
+
     def test_a_function_inside_a_script_forgets(self):
         self.put(self.file, f"1;\n{FIRST}n = 1; e = 1; x = (0:n)/n; u = x.^2 + first(e/n);\n")
         self.assert_is_passed_its_arguments(*SCRIPT, "-j1")

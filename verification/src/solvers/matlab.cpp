@@ -15,9 +15,9 @@ constexpr const char* drawing_functions =
     "annotation axes box cla clc clf close colorbar contour contourf drawnow exportgraphics ezplot "
     "figure fplot gca gcf grid hold imagesc keyboard legend line loglog mesh pause plot plot3 "
     "print "
-    "saveas savefig scatter semilogx semilogy set sgtitle shg spy stairs stem subplot surf text "
+    "saveas savefig scatter semilogx semilogy sgtitle shg spy stairs stem subplot surf text "
     "title xlabel ylabel zlabel";
-constexpr const char* asking_functions = "axis colormap get view xlim xticks ylim yticks";
+constexpr const char* asking_functions = "axis colormap view xlim xticks ylim yticks";
 
 void shadow(WorkerPlan& plan, const char* names, const std::string& body) {
   for (const std::string& name : split(names, ' '))
@@ -48,7 +48,14 @@ void add_matlab_script(WorkerPlan& plan, const Typed& script,
 void start_in_matlab(WorkerPlan& plan, const std::string& interpreter) {
   shadow(plan, "mlock", "");  // which would keep persistent variables from being cleared
   shadow(plan, drawing_functions, "varargout = cell(1, nargout);\nvarargout(:) = {struct()};");
-  shadow(plan, asking_functions, "varargout = cell(1, nargout);\nvarargout(:) = {[0, 1, 0, 1]};");
+  const std::string limits = "varargout = cell(1, nargout);\nvarargout(:) = {[0, 1, 0, 1]};";
+  shadow(plan, asking_functions, limits);
+  // The root object is no plot, and programs keep data in it.
+  for (const char* name : {"get", "set"})
+    shadow(plan, name,
+           fmt::format("{}\nif nargin > 1 && isequal(varargin{{1}}, 0)\ntry\n"
+                       "[varargout{{1:nargout}}] = builtin('{}', varargin{{:}});\ncatch\nend\nend",
+                       limits, name));
   const std::string program = !interpreter.empty()   ? interpreter
                               : is_on_path("matlab") ? "matlab"
                                                      : "octave-cli";

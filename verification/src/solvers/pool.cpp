@@ -4,7 +4,7 @@ namespace layercheck::detail {
 namespace {
 
 constexpr double same_result = 1e-9;  // of its norm; threaded libraries may round differently
-constexpr double far_decades = 5;     // among mild parameters, a stale value may do no harm
+constexpr double far_decades = 5;     // audits so far apart are two or three in a search
 
 /// In decades, for the parameter that differs most.
 double decades_between(const std::map<std::string, double>& a,
@@ -46,7 +46,8 @@ std::vector<Array> Pool::call(const Task& task) {
       member.first = task;
       member.first_result = arrays;
     }
-    if (const std::optional<Parameters> other = claim_audit(*member.first, task))
+    if (const auto other =
+            member.worker->is_ready() ? claim_audit(*member.first, task) : std::nullopt)
       audit(member, *member.first, *other);
     give_back();
     return arrays;
@@ -65,12 +66,11 @@ Pool::Member Pool::take() {
   return {std::make_unique<Worker>(plan_)};
 }
 
-// One audit spans the sweep. If that is narrow, a second follows once the search has left it.
+// One audit spans the sweep. Another follows whenever the search has gone far beyond the last.
 std::optional<Pool::Parameters> Pool::claim_audit(const Task& first, const Task& latest) {
   const auto distance = [&](const Parameters& p) { return decades_between(first.parameters, p); };
   const std::lock_guard lock(mutex_);
-  if (audited_distance_ &&
-      (*audited_distance_ >= far_decades || distance(latest.parameters) < far_decades))
+  if (audited_distance_ && distance(latest.parameters) < *audited_distance_ + far_decades)
     return std::nullopt;
   const Parameters other =
       audited_distance_ ? latest.parameters : std::ranges::max(sweep_ends_, {}, distance);
@@ -89,10 +89,12 @@ void Pool::audit(Member& member, const Task& first, const Parameters& other) con
       std::ranges::find_if(resolutions_, [&](Resolution at) { return at.N != first.N; });
   try {
     if (another != resolutions_.end()) member.worker->call(write_(second.at(*another)));
+    if (!member.worker->is_ready()) return;
     const std::vector<Array> used = member.worker->call(write_(second));
     Worker fresh(plan_);
     if (std::ranges::equal(fresh.call(write_(second)), used, are_alike) &&
-        std::ranges::equal(fresh.call(write_(first)), member.first_result, are_alike))
+        (!fresh.is_ready() ||
+         std::ranges::equal(fresh.call(write_(first)), member.first_result, are_alike)))
       return;
   } catch (const NoAnswer&) {
     return;  // it is reported where the study asks for that call

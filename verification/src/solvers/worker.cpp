@@ -96,7 +96,8 @@ void Worker::await_reply() {
   constexpr int patience = 20;  // milliseconds between looks at the child and at Ctrl-C
   const std::filesystem::path errors = folder_.path() / "stderr";
   const auto started = std::chrono::steady_clock::now();
-  for (char reply = 0; ::read(replies_.number(), &reply, 1) != 1;) {
+  char reply = 0;
+  while (::read(replies_.number(), &reply, 1) != 1) {
     pollfd waiting{replies_.number(), POLLIN, 0};
     if (::poll(&waiting, 1, patience) > 0) continue;
     throw_if_stopping();
@@ -116,7 +117,7 @@ void Worker::await_reply() {
                       tail_of(errors)));
     }
   }
-  ready_ = true;
+  ready_ = reply != '!';
 }
 
 std::vector<Array> Worker::call(const std::string& arguments) {

@@ -31,7 +31,7 @@ class Worker {
 
   /// Throws NoAnswer with the solver's own error, or if the interpreter ends; TimedOut if it hangs.
   std::vector<Array> call(const std::string& arguments);
-  /// False once a call has ended without a reply.
+  /// False once a call has ended without a reply, or the worker has asked to be replaced.
   [[nodiscard]] bool is_ready() const { return ready_; }
 
  private:
