@@ -33,7 +33,7 @@ TEST(SelfTest, DoesNotPassWithAWrongOutcome) {
 TEST(SelfTest, HasLabelsThatFineMeshesConfirm) {
   constexpr double defective_growth = 1.5;  // a missing ln N gives 2, and ln(1/eps) 38/18
   const char* every = std::getenv("LAYERCHECK_EVERY");  // NOLINT(concurrency-mt-unsafe)
-  const std::size_t stride = every != nullptr ? std::stoul(every) : 37;
+  const std::size_t stride = every != nullptr ? std::stoul(every) : 17;
   const std::vector<SeededSolver> solvers = detail::seeded_solvers();
   // These two converge as claimed, and break a promise of another kind.
   const std::set<std::string> convergent{"central-for-upwind", "shifted-values"};
