@@ -114,6 +114,12 @@ end
         )
         self.assertEqual(done.stdout.split(), ["pass", "fail"], done.stderr)
 
+    def test_a_function_that_was_typed_in_is_refused(self):
+        self.put(self.file, "")
+        typed = FUNCTION.format("U = x;").replace("mine", "typed")
+        done = self.octave(typed + "layercheck_verify('s.toml', @typed, 'N, eps')")
+        self.assertIn("The function has no file", done.stderr)
+
     def test_a_function_may_clear_everything(self):
         self.put(self.file, FUNCTION.format(
             "U = x.^2 + 1/(Pe*N); clear('-x', 'x', 'U'); clear functions; fclose('all'); cd('/');"))
