@@ -55,13 +55,15 @@ evalin('base', 'clear(''-regexp'', ''.'')');
 end
 
 function code = users_code(reach, ours, list)
-% The text of every file in reach, but ours and the interpreter's. The first two folders are the user's.
+% The text of every file in reach, but ours and the interpreter's. The first two folders are the user's,
+% and the path names them again.
 folders = regexp(reach, pathsep(), 'split');
 system = [matlabroot() '/'];
-foreign = strncmp(folders, system, numel(system)) | strncmp(folders, ours, numel(ours) - 1);
-foreign(1:2) = false;
+skipped = strncmp(folders, system, numel(system)) | strncmp(folders, ours, numel(ours) - 1);
+skipped = skipped | strcmp(folders, '.') | strcmp(folders, folders{1}) | strcmp(folders, folders{2});
+skipped(1:2) = [false, strcmp(folders{1}, folders{2})];
 code = {};
-for folder = folders(~foreign)
+for folder = folders(~skipped)
   for pattern = {'/*.m', '/private/*.m', '/+*/*.m', '/@*/*.m'}
     files = list([folder{1} pattern{1}]);
     for k = find(~strcmp({files.name}, 'layercheck_worker.m'))

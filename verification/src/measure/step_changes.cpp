@@ -12,9 +12,8 @@ std::vector<double> finer_values(LevelCursor& finer, const Computed& level) {
   const Computed* there = finer.at(level.time);
   if (there == nullptr) return {};
   const Solution<double>& fine = there->solution;
-  return fine.mesh.steps == level.solution.mesh.steps
-             ? fine.values
-             : finer.values_on(*there, level.solution.mesh);
+  return same_steps(fine.mesh, level.solution.mesh) ? fine.values
+                                                    : finer.values_on(*there, level.solution.mesh);
 }
 
 /// Whether a thin layer is still above 1/N^2 of its height there.

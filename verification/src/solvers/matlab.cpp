@@ -14,8 +14,7 @@ namespace {
 constexpr const char* drawing_functions =
     "annotation axes box cla clc clf close colorbar contour contourf drawnow exportgraphics ezplot "
     "figure fplot gca gcf grid hold imagesc keyboard legend line loglog mesh pause plot plot3 "
-    "print "
-    "saveas savefig scatter semilogx semilogy sgtitle shg spy stairs stem subplot surf text "
+    "print saveas savefig scatter semilogx semilogy sgtitle shg spy stairs stem subplot surf text "
     "title xlabel ylabel zlabel";
 constexpr const char* asking_functions = "axis colormap view xlim xticks ylim yticks";
 
@@ -29,16 +28,16 @@ void shadow(WorkerPlan& plan, const char* names, const std::string& body) {
 
 void add_matlab_script(WorkerPlan& plan, const Typed& script,
                        const std::vector<std::string>& inputs) {
-  std::filesystem::path file = plan.files.at("file");
+  const std::filesystem::path file = plan.files.at("file");
   std::string text = with_inputs(script, inputs);
   for (const char* own : {"mfilename('fullpath')", "mfilename(\"fullpath\")"})
     boost::replace_all(text, own, "layercheck_setting('fullpath')");
   for (const char* own : {"which(mfilename)", "which(mfilename())"})
     boost::replace_all(text, own, "layercheck_setting('file')");
   plan.files["script/layercheck_script.m"] = text;
-  plan.files["fullpath"] = file.replace_extension().string();
-  if (std::filesystem::is_directory(file.replace_filename("private")))
-    plan.links["script/private"] = file;
+  plan.files["fullpath"] = (file.parent_path() / file.stem()).string();
+  if (const auto helpers = file.parent_path() / "private"; std::filesystem::is_directory(helpers))
+    plan.links["script/private"] = helpers;
   shadow(plan, "exit quit",
          "if nargin == 0 || isequal(varargin{1}, 0) || ischar(varargin{1})\n"
          "error('layercheck:exit', 'the script has ended');\nend\n"
