@@ -15,3 +15,15 @@ add_test(NAME released/commands COMMAND Python3::Interpreter -B -m unittest test
          WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 set_tests_properties(released/commands PROPERTIES
   LABELS released ENVIRONMENT LAYERCHECK=$<TARGET_FILE:layercheck_cli>)
+
+# What release 0.2.0 added. ci/languages runs the tests that need NumPy or Octave.
+add_executable(released_0_2_0 0.2.0/headers.cpp)
+layercheck_configure(released_0_2_0)
+target_compile_options(released_0_2_0 PRIVATE -O0)
+target_link_libraries(released_0_2_0 PRIVATE layercheck::reports)
+add_test(NAME released/0.2.0/headers COMMAND released_0_2_0
+         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/0.2.0)
+add_test(NAME released/0.2.0/commands COMMAND Python3::Interpreter -B -m unittest test_commands
+         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/0.2.0)
+set_tests_properties(released/0.2.0/headers released/0.2.0/commands PROPERTIES
+  LABELS released ENVIRONMENT LAYERCHECK=$<TARGET_FILE:layercheck_cli>)
