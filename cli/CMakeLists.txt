@@ -4,8 +4,11 @@ file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
 add_executable(layercheck_cli ${sources})
 add_executable(layercheck::cli ALIAS layercheck_cli)
 set_target_properties(layercheck_cli PROPERTIES OUTPUT_NAME layercheck EXPORT_NAME cli UNITY_BUILD ON)
-# Where the Python wheel puts the libraries that it brings.
-set_target_properties(layercheck_cli PROPERTIES BUILD_RPATH "$ORIGIN/libraries")
+# Where the Python wheel puts the libraries that it brings. The path is the same once installed: to
+# change it then, CMake would pad it with an empty entry, which means the working folder.
+set_property(TARGET layercheck_cli APPEND PROPERTY INSTALL_RPATH "$ORIGIN/libraries")
+set_target_properties(layercheck_cli PROPERTIES
+  BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON)
 layercheck_configure(layercheck_cli)
 target_link_libraries(layercheck_cli PRIVATE layercheck::reports CLI11::CLI11 fmt::fmt-header-only)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
