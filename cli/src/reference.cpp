@@ -4,6 +4,7 @@
 #include "layercheck/certificate.hpp"
 #include "layercheck/decomposition.hpp"
 #include "layercheck/detail/other_solutions.hpp"
+#include "layercheck/detail/printed.hpp"
 #include "terminal.hpp"
 
 namespace layercheck::cli {
@@ -22,19 +23,6 @@ Reference reference_at(const Options& o, const System& system, int digits, doubl
   if (o.digits) throw NoAnswer("accuracy not reached: " + text + " Ask for fewer digits.");
   note("Note: " + text);
   return truth;
-}
-
-/// The bound is on the distance of the very digits that are printed.
-void replace_estimates(std::vector<Decimal>& values, const Certificate& certificate,
-                       const Formula& x) {
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    const Range error =
-        certificate.enclose(parse_formula(values[i].text) - unknown_symbol(i, 0), x);
-    values[i].error = std::max({-error.least, error.greatest, certificate.error_bound()});
-    if (!std::isfinite(values[i].error))
-      throw NoAnswer("not certified: the point " + to_string(x) +
-                     " cannot be enclosed. Write it more simply.");
-  }
 }
 
 }  // namespace
@@ -66,9 +54,10 @@ ExitCode reference(const Options& o) {
   if (task.system.evolves()) values.time = time;
   values.certified = o.certify;
   for (const Formula& x : points) {
-    std::vector<Decimal> u = truth.decimals(x, o.derivative);
-    if (certificate) replace_estimates(u, *certificate, x);
-    values.points.push_back({decimal_text(x, digits + 20), std::move(u)});
+    auto [text, u] = certificate
+                         ? detail::printed_point(*certificate, task.system, x, digits)
+                         : detail::printed_point(truth, task.system, x, digits, o.derivative);
+    values.points.push_back({std::move(text), std::move(u)});
   }
   deliver(o, write(values, format_of(o)));
   return done;

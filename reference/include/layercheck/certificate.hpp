@@ -23,6 +23,10 @@ class Certificate {
   [[nodiscard]] Range enclose(const Formula& f, const Formula& x) const;
   /// Holds `value` less component i of the true solution.
   [[nodiscard]] Range error_of(double value, Point point, std::size_t i) const;
+  /// The same anywhere within `doubt` of the point, which counts from `origin` if that is given. At
+  /// a point beyond an end, it holds for that end.
+  [[nodiscard]] Range error_of(double value, Point point, std::size_t i,
+                               std::optional<double> origin, double doubt) const;
 
  private:
   std::shared_ptr<const Data> data_;

@@ -37,8 +37,8 @@ void set_precision_for(std::size_t degree) {
   Ball::bits = mpfr_prec_t(6 * degree + 64);
 }
 
-/// With the signs of the theorem: negative diffusion, and conditions that rise with the outward
-/// slope.
+/// With the signs of the theorem: negative diffusion, away from zero, and conditions that rise with
+/// the outward slope. That the coefficients are bounded shows later, in a finite residual.
 System in_standard_form(const System& given) {
   if (!given.is_linear() || needs_full_problem(given))
     uncertified(
@@ -56,7 +56,8 @@ System in_standard_form(const System& given) {
     probe.reaction[i][i] = -system.diffusion[i];
     const double least = minimum_of(-system.diffusion[i], system.left, system.right).value;
     if (!(Spline(system).residual(probe, i, least / 4, true).low() > 0))
-      uncertified("the diffusion of " + system.unknowns[i] + " cannot be shown to keep one sign");
+      uncertified("the diffusion of " + system.unknowns[i] +
+                  " cannot be shown to be bounded, and to stay away from zero");
     for (const int outward : {-1, 1}) {
       Condition<Formula>& condition = (outward < 0 ? system.at_left : system.at_right)[i];
       if (value_of(outward * condition.slope[i]) < 0) {
@@ -241,12 +242,20 @@ Range Certificate::enclose(const Formula& f, const Formula& x) const {
 }
 
 Range Certificate::error_of(double value, Point point, std::size_t i) const {
+  return error_of(value, point, i, std::nullopt, 0);
+}
+
+Range Certificate::error_of(double value, Point point, std::size_t i, std::optional<double> origin,
+                            double doubt) const {
   using detail::Ball;
   detail::widen_exponent_range();
   Ball::bits = data_->bits;
   const std::vector<Ball>& joints = data_->spline.joints;
-  const Ball x =
-      (point.end() == End::left ? joints.front() : joints.back()) + point.offset() + point.rest();
+  const Ball& end = point.end() == End::left ? joints.front() : joints.back();
+  Ball x =
+      (origin ? Ball(*origin) : end) + point.offset() + point.rest() + Ball::between(-doubt, doubt);
+  if (!(point.end() == End::left ? x - end : end - x).is_not_negative())
+    x = x.with(mpfi_union, end);
   const Ball error = value - data_->spline.value(x, i) + Ball::between(-data_->bound, data_->bound);
   return {error.low(), error.high()};
 }

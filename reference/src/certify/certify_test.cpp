@@ -97,6 +97,19 @@ TEST(Certificate, CoversCornersAndBinaryJumps) {
   EXPECT_LT(certify(typed_system({"-u'' + u = abs(x - 0.3)"}, ends), 12).error_bound(), 1e-13);
 }
 
+TEST(Certificate, NeedsBoundedCoefficientsAndADiffusionAwayFromZero) {
+  // The constant 1 would be a barrier for each of them, and any approximation has some bound.
+  const auto of = [](const char* equation) {
+    const std::vector<std::string> ends{"u(0) = u(1) = 1"};
+    return certify(typed_system({equation}, ends),
+                   solve_reference(typed_system({"-u'' + u = 0"}, ends), 2));
+  };
+  EXPECT_TRUE(std::isfinite(of("-(1 + x)*u'' + u'/(1 + x) + u = 1").error_bound()));
+  for (const char* equation :
+       {"-x*u'' + u = 1", "-u''/sqrt(x) + u = 1", "-u'' + u'/x + u = 1", "-u'' + u = 1/sqrt(x)"})
+    EXPECT_THROW(of(equation), NoAnswer) << equation;
+}
+
 TEST(Certificate, RefusesWhatItCannotProve) {
   const std::vector<std::string> ends{"u(0) = u(1) = 0"};
   for (const char* equation : {"u'' + pi^2*u = 1", "u'' + 20*u = 1", "-u'' + u^3 = 1",

@@ -114,7 +114,10 @@ Ball Spline::value(const Ball& x, std::size_t i) const {
   for (; e + 1 < joints.size() &&
          (!hull || mpfr_less_p(&joints[e].raw()->left, &x.raw()->right) != 0);
        ++e) {
-    const Ball own = evaluated(piece(e, i), 2 * (x - joints[e]) / (joints[e + 1] - joints[e]) - 1);
+    const Ball own_part =
+        Ball::between(e == 0 ? -HUGE_VAL : -1, e + 2 == joints.size() ? HUGE_VAL : 1);
+    const Ball s = 2 * (x - joints[e]) / (joints[e + 1] - joints[e]) - 1;
+    const Ball own = evaluated(piece(e, i), s.with(mpfi_intersect, own_part));
     hull = hull ? hull->with(mpfi_union, own) : own;
   }
   return *hull;

@@ -14,7 +14,7 @@ class Spline {
   /// The constant 1 in each component.
   explicit Spline(const System& system);
 
-  /// For x in the interval.
+  /// The first and the last piece go on beyond the interval.
   [[nodiscard]] Ball value(const Ball& x, std::size_t i) const;
   /// The left side of a condition.
   [[nodiscard]] Ball applied(const Condition<Formula>& condition, End end) const;

@@ -18,7 +18,7 @@ std::string shown(const Entry& entry, Markup markup) {
     return render(entry.text, markup);
   std::string text;
   for (const char c : entry.text)
-    text += c != '-' ? std::string{c} : markup == Markup::latex ? "$-$" : "−";
+    text += c != '-' ? escape({c}, markup) : markup == Markup::latex ? "$-$" : "−";
   return text;
 }
 

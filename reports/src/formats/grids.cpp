@@ -44,16 +44,19 @@ std::string column_of(const Table& table, std::size_t k) {
 }
 
 /// With those of its decimals that both ends of the enclosure round to, in the style 'e' or 'f'.
+/// CSV gets all of those.
 Entry certified_entry(Range range, char style, int most_decimals = 3) {
-  const std::string format = std::string("{:.{}") + style + "}";
-  Entry entry((range.least + range.greatest) / 2, "{}");
-  for (int decimals = most_decimals; decimals >= 0; --decimals) {
-    entry.text = fmt::format(fmt::runtime(format), range.least, decimals);
-    if (entry.text == fmt::format(fmt::runtime(format), range.greatest, decimals) &&
-        std::isfinite(range.greatest - range.least))
-      return entry;
-  }
-  entry.text = style == 'e' ? fmt::format("< {:.0e}", 1.5 * range.greatest) : "";
+  const auto agreed = [&, format = std::string("{:.{}") + style + "}"](int decimals) {
+    for (; decimals >= 0 && std::isfinite(range.greatest - range.least); --decimals) {
+      std::string text = fmt::format(fmt::runtime(format), range.least, decimals);
+      if (text == fmt::format(fmt::runtime(format), range.greatest, decimals)) return text;
+    }
+    return std::string();
+  };
+  const std::string shown = agreed(most_decimals);
+  if (shown.empty()) return style == 'e' ? fmt::format("< {:.0e}", 1.5 * range.greatest) : "";
+  Entry entry(value_of(parse_formula(agreed(std::numeric_limits<double>::digits10 - 1))), "{}");
+  entry.text = shown;
   return entry;
 }
 
@@ -164,7 +167,10 @@ Grid comparison_of(const std::vector<const Table*>& tables) {
                                      : Entry()});
         continue;
       }
-      grid.body[k].emplace_back(table->uniform[k], scientific);
+      Entry& largest = grid.body[k].emplace_back(table->uniform[k], scientific);
+      for (const Table::Line& row : table->rows) {
+        if (k < row.floors.size()) mark_if_lost(largest, row.floors[k]);
+      }
       grid.body[k].push_back(k < table->orders.size() ? Entry(table->orders[k], "{:.2f}")
                                                       : Entry());
     }
@@ -320,9 +326,11 @@ std::vector<std::string> findings_of(const BaselineCheck& check) {
   std::vector<std::string> lines = check.problems;
   for (const BaselineCheck::Cell& cell : check.cells) {
     if (!cell.moved()) continue;
-    lines.push_back(fmt::format(
-        "{}, `N = {}`: was {}, now {:.6e} ({:+.3g}%), {}", cell.row, cell.column, cell.printed,
-        cell.actual, 100 * (cell.actual / cell.expected - 1), cell.better() ? "better" : "worse"));
+    lines.push_back(
+        fmt::format("{}, `N = {}`: was {}, now {}{}, {}", cell.row, cell.column, cell.printed,
+                    std::isfinite(cell.actual) ? fmt::format("{:.6e}", cell.actual) : "undefined",
+                    Entry(100 * (cell.actual / cell.expected - 1), " ({:+.3g}%)").text,
+                    cell.better() ? "better" : "worse"));
   }
   return lines;
 }

@@ -56,7 +56,9 @@ Json of_table(const Table& table) {
     object("parameters", line.parameters)("values", line.values)("floors", line.floors);
     if (!line.enclosures.empty())
       object("enclosures", each(line.enclosures, [](const Range& range) {
-               return Json::array({range.least, range.greatest});
+               // The shortest decimal of a double may lie on either side of it.
+               return Json::array(
+                   {std::nextafter(range.least, 0.0), std::nextafter(range.greatest, HUGE_VAL)});
              }));
     return object.json;
   };

@@ -4,6 +4,7 @@
 #include "grid.hpp"
 #include "json.hpp"
 #include "layercheck/detail/files.hpp"
+#include "layercheck/detail/positions.hpp"
 #include "markup/rich.hpp"
 
 namespace layercheck {
@@ -22,6 +23,14 @@ std::vector<Grid> grids_of(const std::vector<Table>& tables) {
                                        : detail::grid_of(tables[k]));
   }
   return grids;
+}
+
+/// Where the order is not positive, a two-mesh table has no constant.
+std::string headline_of(const Table& table) {
+  if (!std::isfinite(table.order)) return "";
+  return fmt::format(
+      "\np* = {:.4f}{}\n", table.order,
+      std::isfinite(table.constant) ? fmt::format(", C* = {:.4f}", table.constant) : "");
 }
 
 }  // namespace
@@ -69,10 +78,7 @@ std::string write(const std::vector<Table>& tables, Format format) {
     const bool headline = format == Format::text && grid.footer.size() > 2;
     if (headline) grid.footer.resize(grid.footer.size() - 2);
     const Table& table = tables[parts.size()];
-    parts.push_back(write_grid(grid, format) +
-                    (headline && !std::isnan(table.order)
-                         ? fmt::format("\np* = {:.4f}, C* = {:.4f}\n", table.order, table.constant)
-                         : ""));
+    parts.push_back(write_grid(grid, format) + (headline ? headline_of(table) : ""));
   }
   return fmt::to_string(fmt::join(parts, "\n"));
 }
@@ -80,11 +86,14 @@ std::string write(const std::vector<Table>& tables, Format format) {
 std::string write(const Solution<double>& solution, const Task& task, Format format) {
   if (format == Format::json) return detail::json_text(solution, task);
   const Mesh& mesh = solution.mesh;
+  const auto x_text = [&](std::size_t j) {
+    return detail::position_text(mesh, j, task.system.left, task.system.right);
+  };
   if (format != Format::csv) {
     Grid grid{"", "", {"`x`"}};
     for (const std::string& name : task.system.unknowns) grid.header.push_back("`" + name + "`");
     for (std::size_t j = 0; j < mesh.nodes.size(); ++j) {
-      grid.body.push_back({"`" + position_text(mesh, j) + "`"});
+      grid.body.push_back({"`" + x_text(j) + "`"});
       for (std::size_t i = 0; i < solution.components; ++i)
         grid.body.back().emplace_back(solution(j, i), "{:.15e}");
     }
@@ -94,7 +103,7 @@ std::string write(const Solution<double>& solution, const Task& task, Format for
   std::string text = fmt::format("x,{}\n", fmt::join(task.system.unknowns, ","));
   text.reserve(text.size() + 25 * (solution.values.size() + mesh.nodes.size()));
   for (std::size_t j = 0; j < mesh.nodes.size(); ++j) {
-    text += position_text(mesh, j);
+    text += x_text(j);
     for (std::size_t i = 0; i < solution.components; ++i)
       fmt::format_to(std::back_inserter(text), ",{}", solution(j, i));
     text += '\n';
@@ -106,7 +115,7 @@ std::string write(const ReferenceValues& values, Format format) {
   if (format == Format::json) return detail::json_text(values);
   Grid grid{
       "",
-      (values.time ? fmt::format("At `t = {:g}`. ", *values.time) : "") +
+      (values.time ? fmt::format("At `t = {}`. ", *values.time) : "") +
           fmt::format("{}: at most `{}`.", values.certified ? "Certified error" : "Error estimate",
                       detail::error_estimate(values)),
       {"`x`"}};

@@ -76,6 +76,8 @@ struct Computed {
   /// false after the last. The built-in solver computes each only then, and keeps none.
   std::shared_ptr<const std::function<bool(Computed&)>> advance = {};
   double time = 0;
+  /// How far each of somebody else's nodes may lie from its Point: 0 if x is known to the last bit.
+  std::vector<double> position_doubt = {};
 
   bool next() {
     const auto step = advance;  // which may replace itself

@@ -44,18 +44,25 @@ void require_two_sides(const Computed& computed, std::size_t j) {
 }
 
 void merge_double_nodes(Computed& computed) {
+  // Long numbers become doubles here, and so may their x.
+  for (std::size_t j = 0; j < computed.position_doubt.size() && !computed.long_rows.empty(); ++j)
+    computed.position_doubt[j] += noise_at(computed, j);
   computed.long_rows.clear();
   const Computed given = computed;
   const Mesh& mesh = given.solution.mesh;
   const std::size_t m = given.solution.components;
   std::vector<Point> nodes;
-  for (auto* list : {&computed.solution.values, &computed.value_noise, &computed.position_noise})
+  for (auto* list : {&computed.solution.values, &computed.value_noise, &computed.position_noise,
+                     &computed.position_doubt})
     list->clear();
   for (std::size_t j = 0; j <= mesh.intervals(); ++j) {
     const std::size_t first = j;
     if (j < mesh.intervals() && mesh.steps[j] == 0) require_two_sides(given, j++);
     nodes.push_back(mesh.nodes[j]);
     if (!given.position_noise.empty()) computed.position_noise.push_back(given.position_noise[j]);
+    if (!given.position_doubt.empty())
+      computed.position_doubt.push_back(
+          std::max(given.position_doubt[first], given.position_doubt[j]));
     for (std::size_t i = 0; i < m; ++i) {
       computed.solution.values.push_back((given.solution(first, i) + given.solution(j, i)) / 2);
       computed.half_jumps.push_back((given.solution(j, i) - given.solution(first, i)) / 2);
@@ -98,6 +105,7 @@ void add_missing_end(Computed& computed, const System& system, End end) {
   insert(computed.value_noise, std::vector<double>(u.components));
   insert(computed.half_jumps, std::vector<double>(u.components));
   insert(computed.position_noise, std::array{0.0});
+  insert(computed.position_doubt, std::array{0.0});
   insert(u.mesh.nodes, std::array{Point(end, 0)});
   insert(u.mesh.steps, std::array{gap});
   computed.end_added.at(std::size_t(end)) = true;

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "layercheck/detail/positions.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck {
@@ -26,8 +27,8 @@ Computed detail::from_rows(const std::vector<std::vector<double>>& rows, const S
                       "capped to fit it.",
                       x, left, right));
     }
-    nodes.push_back(x - left <= right - x ? Point(End::left, std::max(x - left, 0.0))
-                                          : Point(End::right, std::max(right - x, 0.0)));
+    nodes.push_back(given_node(x, 0, left, right));
+    computed.position_doubt.push_back(2 * std::max({left - x, x - right, 0.0}));  // 2 for rounding
     computed.position_noise.push_back(0x1p-53 * std::abs(x));
     computed.solution.values.insert(computed.solution.values.end(), row.begin() + 1, row.end());
   }

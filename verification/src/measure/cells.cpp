@@ -5,6 +5,7 @@
 #include "branches.hpp"
 #include "layercheck/certificate.hpp"
 #include "layercheck/detail/evaluation.hpp"
+#include "layercheck/detail/positions.hpp"
 #include "layercheck/parallel.hpp"
 #include "levels.hpp"
 #include "norms.hpp"
@@ -87,7 +88,8 @@ CellErrors refined_differences(const Computed& coarse, const Computed& fine, std
 CellErrors long_nodal_errors(const Computed& computed, const Reference& truth) {
   CellErrors cell{std::vector<double>(truth.size())};
   for_each_long_row(computed, [&](std::size_t j, const std::vector<LongNumber>& row) {
-    const Precise x = Precise(row[0].high) + Precise(row[0].low);
+    const Precise x = std::clamp(Precise(row[0].high) + Precise(row[0].low),
+                                 joints_of(truth).front(), joints_of(truth).back());
     for (std::size_t i = 0; i < truth.size(); ++i) {
       const Precise error =
           Precise(row[i + 1].high) + Precise(row[i + 1].low) - precise_value(truth, x, i, 0);
@@ -106,7 +108,8 @@ CellErrors true_errors(const Computed& computed, const Reference& truth, const S
     return long_nodal_errors(computed, truth);
   const Norm& norm = nodal ? nodal_norm : norm_named(measure.norm);
   CellErrors cell;
-  for (const ComponentError& error : largest_error(norm, computed, truth, system)) {
+  for (const ComponentError& error :
+       largest_error(norm, nodal ? from_true_ends(computed, system) : computed, truth, system)) {
     cell.errors.push_back(norm.total(error).size);
     cell.printing = norm.combine(cell.printing, norm.total(error).printing);
   }
@@ -238,12 +241,28 @@ std::vector<CellErrors> row_in_time(const Study& study, const Subject& subject, 
   return cells;
 }
 
+/// Value r less the true solution, for every x and U that the solver's digits allow.
+Range enclosed_error(const Computed& computed, std::size_t r, const Certificate& certificate) {
+  const Solution<double>& u = computed.solution;
+  const std::size_t j = r / u.components;
+  const std::optional<double> origin = origin_of(computed, j);
+  const Range error = certificate.error_of(u.values[r], u.mesh.nodes[j], r % u.components, origin,
+                                           origin ? computed.position_doubt[j] : 0);
+  if (!origin) return error;
+  // U may have been rounded twice: in print, and to a double.
+  const double doubt = (computed.value_noise.empty() ? 0 : computed.value_noise[r]) +
+                       0x1p-53 * std::abs(u.values[r]);
+  return {std::nextafter(error.least - doubt, -HUGE_VAL),
+          std::nextafter(error.greatest + doubt, HUGE_VAL)};
+}
+
 CellErrors certified_errors(const Computed& computed, const Certificate& certificate) {
   const Solution<double>& u = computed.solution;
   if (!computed.long_rows.empty())
     throw NoAnswer(
-        "not certified: the solver's values have more digits than a double. Print 17, or leave out "
-        "--certify.");
+        "not certified: the solver's numbers have more digits than a double. Give doubles, or "
+        "leave "
+        "out --certify.");
   CellErrors cell;
   cell.enclosures.resize(u.components);
   for (std::size_t r = 0; r < u.values.size(); ++r) {
@@ -253,13 +272,21 @@ CellErrors certified_errors(const Computed& computed, const Certificate& certifi
       continue;
     if (!computed.half_jumps.empty() && computed.half_jumps[r] != 0)
       throw NoAnswer("not certified: the solver gives two values at a node. Leave out --certify.");
-    const Range error = certificate.error_of(u.values[r], u.mesh.nodes[j], r % u.components);
+    const Range error = enclosed_error(computed, r, certificate);
+    // Wider than the solution itself, it says nothing.
+    if (!(error.greatest - error.least <= certificate.reference().norm() + 1e-200))
+      throw NoAnswer(fmt::format(
+          "not certified: the solver's x or U has too few digits at {}, or that is outside the "
+          "interval. Print 17 significant digits, or leave out --certify.",
+          describe(u.mesh.location(j))));
     Range& largest = cell.enclosures[r % u.components];
     largest = {std::max({largest.least, error.least, -error.greatest}),
                std::max({largest.greatest, error.greatest, -error.least})};
   }
-  for (const Range& range : cell.enclosures)
+  for (const Range& range : cell.enclosures) {
     cell.errors.push_back((range.least + range.greatest) / 2);
+    cell.floor = std::max(cell.floor, range.greatest - range.least);
+  }
   return cell;
 }
 
@@ -314,8 +341,8 @@ std::vector<CellErrors> measure_row(const Study& study, const Subject& subject, 
               subject.capabilities().follows_method() ? 0 : max_norm(printing_doubt(computed))};
     }
     const double size = max_norm(computed.solution.values);
-    cell.rounding =
-        cell.floor > 0 ? cell.floor : computed.rounding * size;  // only long numbers have set it
+    // Only long numbers and enclosures have set a floor.
+    cell.rounding = cell.floor > 0 && !measure.certified ? cell.floor : computed.rounding * size;
     if (cell.floor == 0)
       cell.floor = std::max(
           cell.printing, above_the_digits * (computed.single_precision ? 0x1p-24 : 0x1p-53) * size);

@@ -75,6 +75,32 @@ void add_uniform_rows(Table& table) {
   }
 }
 
+/// A difference takes a second, finer solve, which must keep the limits too.
+void check_finest_solves(const Study& study, const Subject& subject, const ErrorMeasure& measure) {
+  for (const Resolution at : study.path_of_refinement()) {
+    const Resolution fine = entry_of(measure.kind).is_true ? at
+                            : measure.kind == ErrorKind::two_mesh
+                                ? at.times(2)
+                                : Resolution{at.N * measure.parts, at.M * measure.parts};
+    const auto require = [&](const char* name, std::size_t value, std::size_t limit) {
+      if (value <= limit) return;
+      throw InputError(fmt::format(
+          "{}: for {}, a {} table also solves with {}, where {} is above the limit of {}. Use a "
+          "smaller N{}, or --error nodal.",
+          study.path, detail::describe(at), to_string(measure.kind), detail::describe(fine), name,
+          limit, at.M > 0 ? " or M" : ""));
+    };
+    require("N", fine.N, limits::intervals);
+    require("M", fine.M, limits::time_steps);
+    require("N times M", fine.N * fine.M, limits::nodes_in_time);
+    for (const MethodChoice& choice : study.methods) {
+      if (!subject.capabilities().is_built_in()) break;
+      const bool bisects = detail::scheme_kind(choice.method.scheme).extrapolated;
+      detail::check_solve_size(study.system.size(), fine.N * (bisects ? 2 : 1), sizeof(double));
+    }
+  }
+}
+
 }  // namespace
 
 std::string to_string(ErrorKind kind) { return std::string(entry_of(kind).name); }
@@ -131,6 +157,7 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
                     "Pass it {{parts}}, or the argument parts; or use two-mesh, nodal or global.",
                     to_string(kind)));
   }
+  check_finest_solves(study, subject, measure);
   const std::size_t methods = subject.capabilities().follows_method() ? study.methods.size() : 1;
   const std::size_t parts = by_component ? study.system.size() : 1;
   std::vector cells(methods, std::vector<std::vector<CellErrors>>(study.rows.size()));
@@ -180,6 +207,11 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
                                            : std::accumulate(cell.errors.begin(), cell.errors.end(),
                                                              0.0, norm.combine));
         line.floors.push_back(cell.floor);
+        if (!std::isfinite(line.values.back() + cell.floor))
+          throw NoAnswer(fmt::format(
+              "for {}, {}: the error is too large for a double. Look for an instability.",
+              study.describe(study.rows[r]),
+              detail::describe(table.resolution(line.values.size() - 1))));
         if (!cell.enclosures.empty()) {
           const auto parts_shown = by_component
                                        ? std::span(cell.enclosures).subspan(index % parts, 1)
@@ -195,10 +227,11 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
           continue;
         table.warnings.push_back(
             cell.printing > cell.rounding
-                ? fmt::format("the solver's output has too few digits for this table: printing "
-                              "alone may move a cell of `{:.3e}` by `{:.1e}`. Print x and u with "
-                              "17 significant digits.",
-                              line.values.back(), cell.printing)
+                ? fmt::format(
+                      "the solver's output has too few digits for this table: printing "
+                      "alone may move a cell of `{:.3e}` by `{:.1e}`. Print x and u with "
+                      "17 significant digits. If they have those, move a thin layer to x = 0.",
+                      line.values.back(), cell.printing)
                 : fmt::format("some cells are below `{:.1e}`, which is the least that the digits "
                               "of the solution can show, so they give no order. Smaller errors "
                               "need more digits, and --error nodal or refined.",

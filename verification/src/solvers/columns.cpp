@@ -204,7 +204,9 @@ std::optional<PrintedNumber> read_number(std::string field) {
   const char* end = field.data() + field.size();
   const auto [stop, error] = std::from_chars(field.data(), end, number.value);
   if (stop != end || error != std::errc{}) return std::nullopt;
-  if (number.digits > std::numeric_limits<double>::max_digits10)
+  number.nearest = double(number.value);  // which stays, beyond the range of doubles
+  std::from_chars(field.data(), end, number.nearest);
+  if (number.has_rest())
     number.rest = (Float57(field.c_str()) - Float57(number.value)).convert_to<long double>();
   return number;
 }

@@ -2,6 +2,7 @@
 
 // Finds the table of numbers in whatever a program printed.
 
+#include <cmath>
 #include <map>
 #include <optional>
 #include <string>
@@ -14,7 +15,15 @@ struct PrintedNumber {
   int digits = 0;         ///< significant ones
   int decimals = 0;       ///< after the point
   bool has_exponent = false;
-  long double rest = 0;  ///< what `value` leaves of more digits than a double has
+  long double rest = 0;            ///< what `value` leaves of the decimal
+  double nearest = double(value);  ///< rounded once, and not by way of `value`
+
+  /// It would double the time to read a table of doubles, which have 16 or 17 digits.
+  [[nodiscard]] bool has_rest() const { return digits != 16 && digits != 17; }
+  /// How far the decimal may be from what is held of it, even in two doubles.
+  [[nodiscard]] double unread() const {
+    return (has_rest() ? 0x1p-100 : 0x1p-63) * std::abs(nearest);
+  }
 };
 
 /// Accepts C, Python, MATLAB and Fortran spellings, with a decimal point or comma.

@@ -8,6 +8,7 @@
 #include "array_files.hpp"
 #include "columns.hpp"
 #include "layercheck/detail/files.hpp"
+#include "layercheck/detail/positions.hpp"
 #include "layercheck/outside.hpp"
 
 namespace layercheck {
@@ -94,6 +95,17 @@ int most_digits(const Column& column) {
   return digits < 3 ? 17 : digits;  // nobody prints so few, so these are round numbers
 }
 
+/// The number as printed, less the nearest double.
+long double beyond_double(const PrintedNumber& n) { return n.value - n.nearest + n.rest; }
+
+/// Whether doubles would print as these numbers do. Of 17 digits, one in ten does so by chance.
+bool prints_doubles(const Column& column) {
+  return std::ranges::all_of(column, [](const PrintedNumber& n) {
+    const double unit = std::pow(10.0, std::floor(std::log10(std::abs(n.nearest))) + 1 - n.digits);
+    return std::abs(beyond_double(n)) <= unit * (0.5 + 0x1p-40) + n.unread();  // a tie is 0.5
+  });
+}
+
 /// The rows with all their digits; none if the values are only doubles, printed at length.
 std::vector<std::vector<LongNumber>> long_rows(const detail::Columns& table,
                                                const std::vector<std::size_t>& order, int digits) {
@@ -102,15 +114,23 @@ std::vector<std::vector<LongNumber>> long_rows(const detail::Columns& table,
   std::vector<std::vector<LongNumber>> rows(table.lines.size());
   bool doubles = true;
   bool extended = true;  // the 64 bits of an x87 number
+  const Column& x = table.values[order[0]];
+  // Among long numbers, a short x such as 0.1 is a decimal.
+  const bool x_is_double = std::ranges::max(x, {}, &PrintedNumber::digits).digits >=
+                               std::numeric_limits<double>::max_digits10 - 1 &&
+                           prints_doubles(x);
   for (const std::size_t c : order) {
     const Column& column = table.values[c];
     const std::vector<double> noise =
         printing_noise(column, c == order[0] ? most_digits(column) : digits, quadruple);
     for (std::size_t j = 0; j < rows.size(); ++j) {
       const PrintedNumber& n = column[j];
-      rows[j].push_back({n.value, n.rest, noise[j]});
+      rows[j].push_back(
+          c == order[0] && x_is_double
+              ? LongNumber{n.nearest, 0, noise[j]}
+              : LongNumber{n.value, n.rest, std::max(noise[j], n.has_rest() ? 0 : n.unread())});
       if (c == order[0]) continue;
-      doubles = doubles && std::abs(n.value - double(n.value) + n.rest) <= 2 * noise[j];
+      doubles = doubles && std::abs(beyond_double(n)) <= 2 * noise[j];
       extended = extended && std::abs(n.rest) <= 2 * noise[j];
     }
   }
@@ -180,23 +200,40 @@ void refuse_damaged_ends(const detail::Columns& table, const Column& x, const Sy
   }
 }
 
-Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const System& system) {
+/// Seventeen digits of doubles are those doubles, and more digits than any double explains are the
+/// decimals. Otherwise a node's doubt covers both, and whatever printing has cut off.
+void read_mesh(const Column& x, const std::vector<std::size_t>& lines, const System& system,
+               Computed& computed) {
+  constexpr int of_doubles = std::numeric_limits<double>::max_digits10;
+  constexpr double last_place = 0x1p-54;  // relative; half a unit of a 17th digit stays below it
   const double left = value_of(system.left);
   const double right = value_of(system.right);
+  const int longest = std::ranges::max(x, {}, &PrintedNumber::digits).digits;
+  const bool round = (is_equally_spaced(x) && x.size() > 2) || is_dyadic(x);
+  const bool doubles = prints_doubles(x);
+  const std::vector<double> cut = printing_noise(x, most_digits(x), 0);
   std::vector<Point> nodes;
   for (std::size_t j = 0; j < x.size(); ++j) {
-    const auto before = double(x[j].value - left);
-    const auto after = double(right - x[j].value);
-    if (!(std::min(before, after) > -(right - left) * printed_overshoot)) {
+    const double at = x[j].nearest;
+    if (!(std::min(at - left, right - at) > -(right - left) * printed_overshoot)) {
       throw WrongAnswer(
           fmt::format("x = {:g} on line {} is not in the interval from {:g} to {:g}. "
                       "Print x first, or name the columns in a header.",
-                      double(x[j].value), lines[j], left, right));
+                      at, lines[j], left, right));
     }
-    nodes.push_back(before <= after ? Point(End::left, std::max(before, 0.0))
-                                    : Point(End::right, std::max(after, 0.0)));
+    const long double rest = beyond_double(x[j]);
+    const bool is_cut = !round && at != left && at != right && cut[j] > last_place * std::abs(at);
+    const bool settled = !is_cut && (doubles ? longest == of_doubles : longest > of_doubles);
+    const long double added = doubles ? 0 : rest;
+    nodes.push_back(detail::given_node(at, added, left, right));
+    const long double doubt = (settled ? 0 : std::abs(rest)) + (is_cut ? cut[j] : 0) +
+                              std::max({left - at - added, at - right + added, 0.0L});
+    const bool exact = (rest == 0 && x[j].has_rest()) || (settled && doubles);
+    computed.position_doubt.push_back(double(doubt) * (1 + 0x1p-50) +
+                                      (exact ? 0 : x[j].unread() + 0x1p-100 * nodes[j].distance()));
   }
-  return mesh_through(left, right, std::move(nodes));
+  computed.solution.mesh = mesh_through(left, right, std::move(nodes));
+  computed.position_noise = printing_noise(x, round ? of_doubles : most_digits(x));
 }
 
 /// The column of t, if the table has one.
@@ -254,10 +291,8 @@ Computed from_table(detail::Columns table, const System& system, std::size_t N) 
     for (Column& column : table.values) std::ranges::reverse(column);
     std::ranges::reverse(table.lines);
   }
-  Computed computed{{read_mesh(x, table.lines, system), m, std::vector<double>(count * m)}};
-
-  computed.position_noise =
-      printing_noise(x, (is_equally_spaced(x) && count > 2) || is_dyadic(x) ? 17 : most_digits(x));
+  Computed computed{{{}, m, std::vector<double>(count * m)}};
+  read_mesh(x, table.lines, system, computed);
 
   int digits = 0;
   for (std::size_t i = 0; i < m; ++i) {
@@ -271,7 +306,7 @@ Computed from_table(detail::Columns table, const System& system, std::size_t N) 
     const Column& column = table.values[order[i + 1]];
     const std::vector<double> noise = printing_noise(column, digits);
     for (std::size_t j = 0; j < count; ++j) {
-      computed.solution.values[j * m + i] = double(column[j].value);
+      computed.solution.values[j * m + i] = column[j].nearest;
       computed.value_noise[j * m + i] = noise[j];
     }
   }

@@ -3,13 +3,14 @@
 #include <fmt/format.h>
 
 #include "layercheck/certificate.hpp"
+#include "layercheck/detail/positions.hpp"
 #include "solvers/calls.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-/// Exact values for the claim's symbols at a point; nothing if it names a derivative or a norm,
-/// or the computed solution between its nodes.
+/// Exact values for x and the claim's symbols at a point; nothing if it names a derivative or a
+/// norm, or the computed solution between its nodes.
 std::optional<Bindings> exact_symbols(const Claim& claim, const Task& task,
                                       const Trials::Outcome& outcome, const CheckContext& context) {
   const Point point = outcome.found.violated_at;
@@ -24,6 +25,13 @@ std::optional<Bindings> exact_symbols(const Claim& claim, const Task& task,
   if (claim.needs_solver() && (gap(u.mesh.nodes[j], point, u.mesh.length()) != 0 ||
                                !computed.half_jumps.empty() || !computed.long_rows.empty()))
     return std::nullopt;
+  const Point at = claim.needs_solver() ? u.mesh.nodes[j] : point;
+  const std::optional<double> origin = origin_of(computed, j);
+  if (origin && computed.position_doubt[j] > 0) return std::nullopt;
+  values["x"] = (origin                  ? exactly(*origin)
+                 : at.end() == End::left ? task.system.left
+                                         : task.system.right) +
+                exactly(at.offset()) + exactly(at.rest());
   for (const Symbol& symbol : claim.symbols) {
     if (symbol.has_operand() || symbol.kind == Symbol::Kind::step || symbol.order > 0)
       return std::nullopt;
@@ -48,8 +56,7 @@ std::string proof_at(const Trials& trials, const Trials::Outcome& outcome,
   if (!values) return "";
   const Certificate certificate = certify(task.system, digits);
   const Point point = outcome.found.violated_at;
-  const Formula x = (point.end() == End::left ? task.system.left : task.system.right) +
-                    exactly(point.offset()) + exactly(point.rest());
+  const Formula& x = values->at("x");
   const auto enclose = [&](const Formula& f) {
     return certificate.enclose(substitute(f, *values), x);
   };
