@@ -7,7 +7,10 @@ from xml.etree import ElementTree
 from support import EXAMPLE1, Case
 
 QUICK = ("--set", "k=4", "--set", "N=16,32,64", "--only", "m-matrix", "--cases", "4")
-HOSTILE = "a_b 50% & <i>`touch owned`</i> 'q' \"d\" \\input{x} $y$ #~^ ε₁ Шишкин 漢\n@z"
+HOSTILE = (
+    "a_b 50% & <i>`touch owned`</i> 'q' \"d\" \\input{x} $y$ #~^ ε₁ Шишкин 漢\n@z"
+    " ]]> --> \\U+003C \\U+0001 \\"
+)
 
 
 class Reports(Case):

@@ -12,14 +12,19 @@ namespace {
 void tidy(std::vector<Figure>& figures) {
   for (Figure& figure : figures) {
     for (Curve& curve : figure.curves) {
+      const bool has_z = !curve.z.empty();
       std::size_t kept = 0;
       for (std::size_t k = 0; k < curve.x.size(); ++k) {
-        if (!std::isfinite(curve.y[k]) || (figure.log_y && curve.y[k] <= 0)) continue;
+        if (!std::isfinite(curve.x[k]) || !std::isfinite(curve.y[k]) ||
+            (figure.log_y && curve.y[k] <= 0) || (has_z && !std::isfinite(curve.z[k])))
+          continue;
+        if (has_z) curve.z[kept] = curve.z[k];
         curve.x[kept] = curve.x[k];
         curve.y[kept++] = curve.y[k];
       }
       curve.x.resize(kept);
       curve.y.resize(kept);
+      if (has_z) curve.z.resize(kept);
     }
     std::erase_if(figure.curves, [](const Curve& curve) { return curve.x.empty(); });
   }

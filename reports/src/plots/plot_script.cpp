@@ -18,8 +18,12 @@ constexpr std::array markers{7, 4, 9, 12, 5, 6, 11, 8};
 /// Inside single quotes gnuplot runs no backquotes and expands no macros.
 std::string gnuplot_string(const std::string& rich) {
   std::string text = "'";
-  for (const char c : render(rich, Markup::gnuplot))
+  for (const char c : render(rich, Markup::gnuplot)) {
+    // Its SVG leaves > as it is, though XML forbids ]]>; and it decodes \U+0001 even when that is
+    // escaped. A word joiner has no width.
+    if ((c == '>' && text.ends_with(']')) || (c == '+' && text.ends_with("\\U"))) text += "\u2060";
     text += c == '\'' ? std::string("’") : std::string{c};
+  }
   return text + "'";
 }
 
