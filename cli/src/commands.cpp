@@ -95,7 +95,7 @@ void save_counterexamples(const Options& o, Verification& verification) {
         (fs::path(o.counterexamples) / check.counterexample->file_name).lexically_normal();
     check.counterexample->file_name = path.string();
     try {
-      fs::create_directories(o.counterexamples);
+      if (!o.counterexamples.empty()) fs::create_directories(o.counterexamples);
       if (!fs::exists(path)) detail::write_atomically(path, check.counterexample->study, false);
     } catch (const std::runtime_error& error) {  // the verdict matters more than the file
       note(fmt::format("warning: the counterexample was not saved, but --format json holds it: {}",
@@ -163,6 +163,14 @@ ExitCode selftest(const Options& o) {
   return result.passed() ? done : failed;
 }
 
+/// The working folder is not among them: counterexamples that nobody asked for may go unsaved.
+void require_outputs(const Options& o) {
+  if (o.action == "record") return detail::require_writable(o.file);
+  if (!o.output.empty() && o.command != "report") detail::require_writable(o.output);
+  if (!o.junit.empty()) detail::require_writable(o.junit);
+  if (!o.counterexamples.empty()) detail::require_writable_folder(o.counterexamples);
+}
+
 }  // namespace
 
 ExitCode run(const Options& options) {
@@ -171,6 +179,7 @@ ExitCode run(const Options& options) {
       {"reference", reference}, {"forcing", forcing},  {"verify", verify}, {"baseline", baseline},
       {"report", report},       {"selftest", selftest}};
   protect_inputs(options);
+  require_outputs(options);
   set_jobs(options.jobs);
   const Progress progress(options.command);
   return commands.at(options.command)(options);

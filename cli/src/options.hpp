@@ -15,7 +15,7 @@ struct Options {
   std::vector<std::string> studies;
   std::vector<std::string> settings, at, only, languages;
   std::string format, output, error, method, solver, results, junit, file, action;
-  std::string counterexamples = ".";
+  std::string counterexamples;
   std::size_t jobs = 0;
   std::uint64_t seed = 1;
   std::optional<std::size_t> cases;

@@ -57,6 +57,7 @@ ExitCode report(const Options& o) {
   for (const std::string& path : o.studies) studies.push_back(load(o, path));
   if (!o.file.empty()) studies[0].published = o.file;
   require_gnuplot();
+  require_report_folder(o.output);
   Report result{{}, {}, report_command(o), report_date(), !o.no_pdf};
   for (const Study& study : studies) {
     const Dossier& dossier = result.studies.emplace_back(

@@ -2,6 +2,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
@@ -74,6 +75,83 @@ class Edges(Case):
     def test_a_missing_tmpdir_is_named(self):
         words = ("table", "s.toml", "--solver", "true {N}")
         self.assertIn("TMPDIR is gone", self.run_program(*words, code=2, TMPDIR="gone").stderr)
+
+    def test_no_library_is_loaded_from_the_working_folder(self):
+        for name in ("libz.so.1", "libm.so.6", "libmpfr.so.6"):
+            (self.folder / name).write_text("junk")
+        self.assertIn("layercheck", self.run_program("--version").stdout)
+
+    def test_an_unwritable_output_is_refused_before_the_solver_runs(self):
+        for name in ("locked", "index.html"):
+            (self.folder / name).touch(0o444)
+        (self.folder / "loop").symlink_to("loop")
+        (self.folder / "dangling").symlink_to("gone/file")
+        (self.folder / "r").mkdir()
+        (self.folder / "r/figures").touch()
+        both = ["s.toml/x", "locked", "loop", "dangling", "x" * 300, "/proc/x"]
+        files, folders = both + ["gone/x", "r", "/dev/fd/77"], both + ["new/" + "x" * 300]
+        before = sorted(self.folder.rglob("*"))
+        for words, names in [
+            ("table s.toml -o", files),
+            ("verify s.toml -o", files),
+            ("verify s.toml --junit", files),
+            ("baseline check s.toml --file b.json --junit", files),
+            ("baseline record s.toml --file", files + [""]),
+            ("verify s.toml --counterexamples", folders),
+            ("report s.toml -o", folders + ["r", "."]),
+        ]:
+            for name in names:
+                with self.subTest(words=words, name=name):
+                    result = self.run_program(*words.split(), name, "--solver=touch {N}", code=2)
+                    self.assertRegex(result.stderr, "cannot write|in the way")
+        self.assertEqual(sorted(self.folder.rglob("*")), before)
+
+    def test_a_table_whose_finer_solve_is_past_a_limit_is_refused_before_any_solve(self):
+        heat = str(EXAMPLES / "gallery/transport.toml")
+        solver = "--solver=touch {N} {parts} {eps}"
+        for study, flags, name in [
+            ("s.toml", f"-N 8,{2**24}", "N"),
+            ("s.toml", f"-N 8,{2**24} --error bisected", "N"),
+            ("s.toml", f"-N 8,{2**20} --parts 17", "N"),
+            (heat, f"-N 8,{2**15} -M N", "N times M"),
+            (heat, "-N 8,1024 -M N^2", "N times M"),
+            (heat, "-N 8,1024 -M N --parts 33", "N times M"),
+            (heat, f"-N 8 -M {2**22}", "M"),
+        ]:
+            result = self.run_program("table", study, *flags.split(), solver, code=2)
+            self.assertIn(f"where {name} is above the limit", result.stderr)
+        self.assertFalse((self.folder / "8").exists())
+
+    def assert_no_room(self, start, message):
+        (self.folder / "tmp").mkdir()
+        (self.folder / "big.py").write_text(
+            "def solve(N): return [j / 1e5 for j in range(100001)], [0.1] * 100001")
+        for words in (
+            f"--function 'big.py:solve(N)' --interpreter {sys.executable}",
+            "--solver 'sh -c \"seq {N}0000; true\"'",  # which hides its failure
+            "--solver 'sh -c \"seq {N}0000 > {output}; true\"'",
+        ):
+            for command in ("table", "verify"):
+                (self.folder / "run").write_text(f"TMPDIR=tmp $L {command} s.toml {words} 2>&1")
+                self.assertIn(message, self.shell(start, code=3))
+
+    def test_a_limit_on_the_size_of_files_is_named(self):
+        self.assert_no_room("ulimit -f 64; . ./run", "folder tmp has reached the limit on its size")
+
+    def test_a_full_temporary_folder_is_named(self):
+        mount = "unshare -rm bash -c 'mount -t tmpfs -o size=128k tmpfs {} && {}'"
+        if subprocess.run(mount.format(self.folder, ":"), shell=True).returncode != 0:
+            self.skipTest("no small file system can be mounted here")
+        self.assert_no_room(mount.format("tmp", ". ./run"), "folder tmp is full. Free some space")
+
+    def test_no_table_prints_a_number_that_is_not_finite(self):
+        values = ["N", "0", "1", "N % 64 * 1e300", "(-1)**(N // 32) * 1e308"]
+        for number, value in enumerate(values):
+            (self.folder / f"bad{number}.py").write_text(
+                f"def solve(N): return [j / N for j in range(N + 1)], [{value}] * (N + 1)")
+            for form in ("text", "csv", "latex", "json"):
+                words = ("table", "s.toml", f"--function=bad{number}.py:solve(N)", "--format", form)
+                self.assertNotRegex(self.run_program(*words, code=None).stdout, r"(?i)\bnan|\binf")
 
     def test_numbers_in_flags_are_decimal_and_finite(self):
         answer = self.json("reference", "s.toml", "--at", "1", "--digits", "020")

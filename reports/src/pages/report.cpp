@@ -93,19 +93,22 @@ void remove_stale(const fs::path& folder, const fs::path& file) {
     path = path.parent_path();
 }
 
+void require_replaceable(const fs::path& folder, const fs::path& file,
+                         const std::set<fs::path>& owned) {
+  const fs::file_status status = fs::symlink_status(folder / file);
+  if (!fs::exists(status) || (owned.contains(file) && !fs::is_directory(status))) return;
+  throw InputError(fmt::format(
+      "{} is in the way, and no earlier report wrote it. Move it, or choose another folder.",
+      (folder / file).string()));
+}
+
 void install(const fs::path& stage, const fs::path& folder) {
   std::set<fs::path> fresh;
   for (const auto& entry : fs::recursive_directory_iterator(stage)) {
     if (entry.is_regular_file()) fresh.insert(entry.path().lexically_relative(stage));
   }
   std::set<fs::path> owned = owned_files(folder);
-  for (const fs::path& file : fresh) {
-    const fs::file_status status = fs::symlink_status(folder / file);
-    if (!fs::exists(status) || (owned.contains(file) && !fs::is_directory(status))) continue;
-    throw InputError(fmt::format(
-        "{} is in the way, and no earlier report wrote it. Move it, or choose another folder.",
-        (folder / file).string()));
-  }
+  for (const fs::path& file : fresh) require_replaceable(folder, file, owned);
   for (const fs::path& file : fresh) fs::create_directories((folder / file).parent_path());
   // Everything is made ready where it will lie, on whatever device, before anything is replaced.
   std::deque<detail::Draft> drafts;
@@ -127,6 +130,19 @@ Verdict Report::verdict() const {
   const auto any = [&](Verdict v) { return std::ranges::count(studies, v, &Dossier::verdict) > 0; };
   if (any(Verdict::fail) || (self_test && !self_test->passed())) return Verdict::fail;
   return studies.empty() || any(Verdict::inconclusive) ? Verdict::inconclusive : Verdict::pass;
+}
+
+void require_report_folder(const fs::path& folder) {
+  if (folder.empty()) throw InputError("the report's folder has no name. Give one after -o.");
+  for (const char* part : {"", "figures", "tables"}) detail::require_writable_folder(folder / part);
+  std::set<fs::path> owned = owned_files(folder);
+  for (const char* file : {"index.html", "report.tex", "results.json"})
+    require_replaceable(folder, file, owned);
+  owned.insert(manifest);
+  for (const fs::path& file : owned) {
+    if (fs::exists(folder / file)) detail::require_writable(folder / file);
+  }
+  detail::ScratchFolder().require_room();  // for gnuplot
 }
 
 std::vector<std::string> write_report(const Report& report, const fs::path& folder) try {

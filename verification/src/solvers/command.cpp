@@ -53,6 +53,7 @@ Subject command_subject(const Study& study, const std::string& command, double s
     return detail::in_context<NoAnswer>(
         "the command" + detail::printable(shown) + ": ", errors, [&] {
           detail::Output output = detail::run(run);
+          scratch.require_room();
           errors = output.errors;
           if (used.contains("output")) output.out = read_output(files.at("output"));
           return parse_solver_output(output.out, task.system, task.N, task.M);

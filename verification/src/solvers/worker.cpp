@@ -43,7 +43,9 @@ Worker::Worker(const WorkerPlan& plan) : seconds_(plan.seconds) {
   throw_if_stopping();
   const std::filesystem::path& folder = folder_.path();
   for (const auto& [name, text] : plan.files) {
-    std::filesystem::create_directories((folder / name).parent_path());
+    std::error_code failed;
+    std::filesystem::create_directories((folder / name).parent_path(), failed);
+    if (failed) folder_.require_room();
     write_scratch(folder / name, text);
   }
   for (const auto& [name, target] : plan.links)
@@ -52,6 +54,7 @@ Worker::Worker(const WorkerPlan& plan) : seconds_(plan.seconds) {
     return Descriptor(::open((folder / name).c_str(), flags | O_CLOEXEC, 0600));
   };
   for (const char* name : {"requests", "replies"}) ::mkfifo((folder / name).c_str(), 0600);
+  folder_.require_room();
   far_ends_.push_back(opened("requests", O_RDONLY | O_NONBLOCK));
   requests_ = opened("requests", O_WRONLY);
   replies_ = opened("replies", O_RDONLY | O_NONBLOCK);
@@ -102,6 +105,7 @@ void Worker::await_reply() {
     if (::poll(&waiting, 1, patience) > 0) continue;
     throw_if_stopping();
     if (const std::optional<std::string> ending = child_->ending()) {
+      folder_.require_room();
       if (std::filesystem::exists(folder_.path() / "error")) return;
       throw NoAnswer(fmt::format("the interpreter {}.{}",
                                  ending->empty() ? "ended without a result" : *ending,
@@ -123,6 +127,7 @@ void Worker::await_reply() {
 std::vector<Array> Worker::call(const std::string& arguments) {
   throw_if_stopping();
   const std::filesystem::path& folder = folder_.path();
+  folder_.require_room();  // before this makes room, and hides that another worker had none
   std::filesystem::remove(folder / "result");
   if (std::exchange(called_, true)) {  // before that, they may tell why it could not start
     std::filesystem::remove(folder / "error");
@@ -133,6 +138,7 @@ std::vector<Array> Worker::call(const std::string& arguments) {
   if (::write(requests_.number(), ".", 1) != 1)
     throw NoAnswer("the interpreter takes no more calls.");
   await_reply();
+  folder_.require_room();
   if (std::filesystem::exists(folder / "error"))
     throw NoAnswer(printable(trim(decode_text(read_bytes(folder / "error", limits::study_bytes)))));
   if (!std::filesystem::exists(folder / "result")) throw NoAnswer("it ended without a result.");

@@ -59,6 +59,7 @@ Descriptor::Descriptor(int number)
     : number_(number < 0 ? -1 : ::fcntl(number, F_DUPFD_CLOEXEC, first_free_descriptor)) {
   const int error = errno;
   if (number >= 0) ::close(number);
+  if (number_ < 0 && (error == ENOSPC || error == EDQUOT)) throw NoRoom(error);
   if (number_ < 0)
     throw NoAnswer(fmt::format("cannot open a file for a program: {}. Use fewer --jobs.",
                                std::generic_category().message(error)));

@@ -2,12 +2,14 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <charconv>
+#include <climits>
 #include <fstream>
 #include <optional>
 
@@ -21,8 +23,23 @@ namespace fs = std::filesystem;
 
 std::string reason(int error) { return std::generic_category().message(error); }
 
+bool is_full(int error) { return error == ENOSPC || error == EDQUOT || error == EFBIG; }
+
+fs::path temporary_folder() {
+  const char* named = std::getenv("TMPDIR");
+  return named == nullptr || *named == '\0' ? "/tmp" : named;
+}
+
+/// Whether it is, or lies in, a scratch folder of ours under TMPDIR.
+bool is_temporary(const fs::path& path) {
+  std::error_code ignored;
+  return path.string().starts_with(
+      fs::absolute(temporary_folder() / ".layercheck-", ignored).string());
+}
+
 [[noreturn]] void cannot_write(const fs::path& path, int error) {
-  if (error == ENOSPC || error == EDQUOT || error == EFBIG) {
+  if (is_full(error) && is_temporary(path)) throw NoRoom(error);
+  if (is_full(error)) {
     throw NoAnswer(
         fmt::format("cannot write {}: the disk is full ({}). Free some space, or write "
                     "elsewhere.",
@@ -107,14 +124,32 @@ int write_in_place(const fs::path& target, const std::string& bytes) {
   return sync_and_close(descriptor, error);
 }
 
-fs::path temporary_folder() {
-  const char* named = std::getenv("TMPDIR");
-  if (named == nullptr || *named == '\0') return "/tmp";
+fs::path usable_temporary_folder() {
+  fs::path folder = temporary_folder();
   std::error_code ignored;
-  if (fs::is_directory(named, ignored) && ::access(named, W_OK | X_OK) == 0) return named;
+  if (fs::is_directory(folder, ignored) && ::access(folder.c_str(), W_OK | X_OK) == 0)
+    return folder;
   throw InputError(fmt::format(
-      "TMPDIR is {}, which is not a folder that you can write to. Create it, or unset TMPDIR.",
-      printable(named)));
+      "TMPDIR is {}, which is not a folder that you can write to. Create it, or set TMPDIR to one.",
+      printable(folder.string())));
+}
+
+/// Returns errno, or 0.
+int write_new(const fs::path& path, const std::string& bytes) {
+  const int descriptor = ::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  if (descriptor < 0) return errno;
+  const int error = write_all(descriptor, bytes);
+  return ::close(descriptor) != 0 && error == 0 ? errno : error;
+}
+
+/// Counted, since a solver's output may be cut short just before another's is removed.
+std::atomic<int> shortages = 0;
+
+/// Only a trial shows a quota, and the blocks that are kept for root.
+void look_for_shortage(const fs::path& folder) {
+  const fs::path trial = folder / ".room";
+  if (is_full(write_new(trial, ".")) && is_temporary(folder)) ++shortages;
+  ::unlink(trial.c_str());
 }
 
 }  // namespace
@@ -199,24 +234,76 @@ void write_atomically(const fs::path& path, const std::string& bytes, bool overw
   Draft(path, bytes, overwrite).commit();
 }
 
-void write_scratch(const fs::path& path, const std::string& bytes) {
-  const int descriptor = ::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-  if (descriptor < 0) cannot_write(path, errno);
-  const int error = write_all(descriptor, bytes);
-  if (::close(descriptor) != 0 || error != 0) cannot_write(path, error != 0 ? error : errno);
+void require_writable(const fs::path& path) {
+  const fs::path target = follow_links(path);
+  if (const std::optional<int> stream = stream_for(target)) {
+    const int flags = ::fcntl(*stream, F_GETFL);
+    if (flags < 0 || (flags & O_ACCMODE) == O_RDONLY) cannot_write(path, EBADF);
+    return;
+  }
+  // A draft has a name of its own, and none is made for a device.
+  if (::faccessat(AT_FDCWD, target.c_str(), F_OK, AT_EACCESS) != 0 &&
+      (errno != ENOENT || path.empty()))
+    cannot_write(path, errno);
+  const Draft trial(path, ".");
+  if (::faccessat(AT_FDCWD, target.c_str(), W_OK, AT_EACCESS) != 0 && errno != ENOENT)
+    cannot_write(path, errno);
 }
 
-ScratchFolder::ScratchFolder() : ScratchFolder(temporary_folder()) {}
+void require_writable_folder(const fs::path& folder) {
+  fs::path existing = fs::absolute(folder.empty() ? "." : folder);
+  for (struct stat found{}; ::lstat(existing.c_str(), &found) != 0;
+       existing = existing.parent_path()) {
+    if (existing.filename().string().size() > NAME_MAX) cannot_write(folder, ENAMETOOLONG);
+    if (errno != ENOENT || !existing.has_relative_path()) cannot_write(folder, errno);
+  }
+  std::string trial = (existing / ".layercheck-XXXXXX").string();
+  const int descriptor = ::mkstemp(trial.data());
+  if (descriptor < 0) cannot_write(folder, errno);
+  const int error = write_all(descriptor, ".");
+  ::close(descriptor);
+  ::unlink(trial.c_str());
+  if (error != 0) cannot_write(folder, error);
+}
 
-ScratchFolder::ScratchFolder(const fs::path& parent) {
-  std::string name = (parent / ".layercheck-XXXXXX").string();
-  if (::mkdtemp(name.data()) == nullptr) cannot_write(parent, errno);
-  path_ = fs::absolute(name);
+NoRoom::NoRoom(int error)
+    : message_(fmt::format(
+          error == EFBIG
+              ? fmt::runtime("a file in the temporary folder {} has reached the limit on its size. "
+                             "Raise that with ulimit -f.")
+              : fmt::runtime("the temporary folder {} is full. Free some space there, or set "
+                             "TMPDIR to another "
+                             "folder."),
+          printable(temporary_folder().string()))) {}
+
+void write_scratch(const fs::path& path, const std::string& bytes) {
+  if (const int error = write_new(path, bytes)) cannot_write(path, error);
+}
+
+ScratchFolder::ScratchFolder() : ScratchFolder(usable_temporary_folder()) {}
+
+ScratchFolder::ScratchFolder(const fs::path& parent) : shortages_before_(shortages) {
+  std::string name = fs::absolute(parent / ".layercheck-XXXXXX").string();
+  const int error = ::mkdtemp(name.data()) == nullptr ? errno : 0;
+  if (error != 0)
+    cannot_write(is_temporary(name) && is_full(error) ? fs::path(name) : parent, error);
+  path_ = name;
 }
 
 ScratchFolder::~ScratchFolder() {
+  look_for_shortage(path_);
   std::error_code ignored;
   fs::remove_all(path_, ignored);
+}
+
+void ScratchFolder::require_room() const {
+  if (rlimit size{}; ::getrlimit(RLIMIT_FSIZE, &size) == 0 && size.rlim_cur != RLIM_INFINITY) {
+    for (const fs::directory_entry& file : fs::directory_iterator(path_)) {
+      if (file.is_regular_file() && file.file_size() >= size.rlim_cur) throw NoRoom(EFBIG);
+    }
+  }
+  look_for_shortage(path_);
+  if (shortages != shortages_before_) throw NoRoom(ENOSPC);
 }
 
 }  // namespace layercheck::detail

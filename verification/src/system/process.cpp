@@ -77,6 +77,7 @@ Output run(const Command& command) {
           command.seconds, tail_of(errors)));
     }
   }
+  scratch.require_room();
   if (!ending->empty()) throw NoAnswer(fmt::format("it {}.{}", *ending, tail_of(errors)));
   return {read_bytes(out, limits::solver_output_bytes), tail_of(errors)};
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -43,6 +44,21 @@ class Draft {
 /// /dev/stdout, is added to.
 void write_atomically(const std::filesystem::path& path, const std::string& bytes,
                       bool overwrite = true);
+/// Throws what write_atomically would, as far as that shows beforehand. It changes nothing.
+void require_writable(const std::filesystem::path& path);
+/// The same for new files in a folder, which may have yet to be made.
+void require_writable_folder(const std::filesystem::path& folder);
+
+/// The temporary folder is full. Not a NoAnswer, so that it never counts against a solver.
+class NoRoom : public std::exception {
+ public:
+  explicit NoRoom(int error);
+  [[nodiscard]] const char* what() const noexcept override { return message_.what(); }
+
+ private:
+  std::runtime_error message_;
+};
+
 /// For a new file in a scratch folder, which need not survive a crash.
 void write_scratch(const std::filesystem::path& path, const std::string& bytes);
 
@@ -55,9 +71,12 @@ class ScratchFolder {
   ScratchFolder& operator=(const ScratchFolder&) = delete;
   ~ScratchFolder();
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  /// Throws NoRoom if what another program wrote here may have been cut short.
+  void require_room() const;
 
  private:
   std::filesystem::path path_;
+  int shortages_before_;
 };
 
 }  // namespace layercheck::detail
