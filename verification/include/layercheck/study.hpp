@@ -30,6 +30,8 @@ struct Expectation {
   std::optional<double> tolerance = {};
   std::string norm = "max";  ///< in which the rate or the tolerance is meant
   std::size_t degree = 1;    ///< of the polynomials that somebody else's solver returns
+  std::optional<std::size_t> max_N = {};  ///< no solve for a verdict is finer
+  bool search = true;                     ///< false to keep to the sweep's rows
 };
 
 inline std::vector<std::string> norm_names() {

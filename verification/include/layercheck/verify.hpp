@@ -78,6 +78,9 @@ struct VerifyOptions {
   std::uint64_t seed = 1;
   std::optional<std::size_t> cases = {};  ///< random cases per property
   bool certify = false;                   ///< prove the references right, and refuted claims false
+  /// Told, from any thread, of each thing that becomes known, and of the seconds that the search
+  /// may still take; those are 0 if there is no new guess.
+  std::function<void(const std::string& news, double seconds_left)> listener = {};
 };
 
 std::vector<CheckInfo> list_checks();

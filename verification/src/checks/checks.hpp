@@ -28,41 +28,21 @@ Counterexample counterexample_of(const std::string& id, const std::string& study
 void run_checks(CheckContext& context, Verification& verification);
 Verdict overall_verdict(const std::vector<CheckResult>& checks);
 
-/// What is claimed of the errors of a survey.
-struct RateClaim {
-  std::optional<Formula> rate;
-  const Norm* norm = &global_norm;
-  bool strict = true;  ///< to a factor ln N
-  std::optional<double> tolerance = {};
-  bool cause_is_known = false;  ///< from another check
+CheckResult run_check(const Check& check, CheckContext& context);
 
-  [[nodiscard]] bool nodal_only() const { return norm == &nodal_norm; }
-  /// The power of 1/N in the rate, to a quarter; 1 without a rate.
-  [[nodiscard]] double order() const {
-    return rate ? std::round(4 * limiting_order(*rate)) / 4 : 1;
-  }
-};
+/// An order below it is no convergence. 1/ln N has less from N = 256 on.
+inline constexpr double some_order = 0.2;
 
-/// Judges both limits, going on to larger N while that may settle the matter.
-CheckResult judge_survey(Survey& survey, const RateClaim& claim);
+class Explainer;
+/// `known_cause` gives a sentence if another check has found the cause of a failure.
+CheckResult explain_rate(const Survey& survey, std::vector<std::string>& warnings,
+                         const std::function<std::string()>& known_cause = {});
+/// Corrects a verdict on a survey by what the sizes of its errors cannot tell.
+void qualify(CheckResult& result, const Survey& survey, const Explainer& words,
+             std::vector<std::string>& warnings);
 
-struct Uniformity {
-  /// Not applicable where the parameters were not, or hardly, varied.
-  Verdict verdict = Verdict::not_applicable;
-  std::string reason = {};
-  const Descent* refuted_by = nullptr;
-};
-Uniformity judge_uniformity(Survey& survey, const RateClaim& claim);
-/// Each says what it found, or "". The first may extend the survey, to look again.
-std::string stall_near_one_step(Survey& survey);
-std::string stuck_mesh(const Survey& survey);
-/// The parameters and N that a survey covers, and what kept it from more.
-std::string range_of(const Survey& survey);
-
-/// Starts from N, doubled or halved to a moderate size that every mesh taking N takes too.
-std::vector<Resolution> five_doublings(Resolution from, std::size_t least);
 /// Looks for a limit other than the true solution.
-CheckResult judge_limits(Survey& survey, const RateClaim& claim, bool smooth_data);
+CheckResult judge_limits(const Survey& survey, bool smooth_data);
 
 CheckResult judge_pattern(const Decomposition& s);
 CheckResult judge_crossings(const std::function<double(int, double, double, double)>& formula,

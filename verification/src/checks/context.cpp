@@ -1,4 +1,4 @@
-#include "context.hpp"
+#include "checks.hpp"
 
 #include <fmt/format.h>
 
@@ -29,7 +29,6 @@ CheckContext::CheckContext(const Study& of, const Subject& solver, VerifyOptions
       method(method_index),
       first(study.task(study.rows[0], study.N[0], method)),
       summary(summarize(study, subject, method)),
-      thorough(subject.capabilities().is_built_in() && !of.system.evolves()),
       fields(of),
       remembering_subject(remembering(solver)),
       truths_(std::move(truths)) {
@@ -49,71 +48,87 @@ CheckContext::CheckContext(const Study& of, const Subject& solver, VerifyOptions
 /// A solver that is right about another solution is not to be failed.
 static void require_same_solution(const Survey& survey) {
   constexpr std::size_t most_tried = 3;
-  std::vector<std::pair<double, const Instance*>> by_error;
-  for (const Instance& instance : survey.instances) {
-    const Measurement* measured = instance.answered(survey.path.back());
-    if (measured != nullptr && instance.set_aside.empty() && !instance.task.system.is_linear())
-      by_error.emplace_back(error_of(instance, *measured, whole_in(nodal_norm)).size, &instance);
-  }
-  std::ranges::stable_sort(by_error, std::greater(), [](const auto& entry) { return entry.first; });
+  const Resolution at = survey.evidence.levels.back();
+  std::vector<const Instance*> by_error;
+  std::ranges::copy_if(survey.instances, std::back_inserter(by_error), [&](const Instance* one) {
+    return one->answered(at) != nullptr && !one->task.system.is_linear();
+  });
+  std::ranges::stable_sort(by_error, std::greater(), [&](const Instance* one) {
+    return error_of(*one->answered(at), nodal_norm).size;
+  });
   by_error.resize(std::min(by_error.size(), most_tried));
-  for (const auto& [error, instance] : by_error) {
+  for (const Instance* instance : by_error) {
     const std::string found = other_solution(
-        instance->task.system,
-        solve_cell(survey.subject, instance->task.at(survey.path.back()), instance->label).solution,
+        instance->task.system, solve_cell(survey.subject, instance->task.at(at), instance->label).solution,
         *instance->truth, instance->label);
     if (!found.empty()) throw NoAnswer(found);
   }
 }
 
-std::unique_ptr<Survey> CheckContext::survey_of(const Subject& solver, const Study& sweep) {
-  const auto make_problem_for = [this](const Row& row) {
-    return std::pair(study.task(row, study.N[0], method), truths_->get(row, [&] {
+Search CheckContext::search_over(const Domain& domain, const Budget& budget) const {
+  Search search{domain, budget};
+  if (options.listener && budget.solver)
+    search.progress = [this, quantity = budget.growing == "M" ? "change" : "value"](
+                          const Trial& worst, double seconds_left) {
+      options.listener(fmt::format("at {} the largest measured {} is `{:.3g}`, for {}",
+                                   describe(worst.of.at), quantity, worst.peak()->numerator,
+                                   study.describe(worst.of.row)),
+                       seconds_left);
+    };
+  return search;
+}
+
+std::unique_ptr<Survey> CheckContext::survey_of(const Subject& solver, const Study& sweep,
+                                                const RateClaim& claim, const Budget& budget) {
+  const auto make = [this](const Row& row) {
+    const Task task = study.task(row, study.N[0], method);
+    return make_instance(study.describe(row), task, truths_->get(row, [&] {
       return study.truth(row, survey_digits_for(study.system));
     }));
   };
-  auto survey = std::make_unique<Survey>(sweep, solver, make_problem_for, thorough);
-  // Defects hide under the errors of a coarse mesh. Too short a list of N is the user's to mend.
-  const std::size_t least_last_N = study.system.evolves() ? 200 : 1500;
-  while (survey->path.size() > 2 &&
-         std::max(survey->path.back().N, survey->most_intervals(survey->path.back())) <
-             least_last_N &&
-         survey->extend())
-    continue;
-  survey->search(claimed_norm(summary));
-  survey->descend();
-  return survey;
+  const auto domain = std::make_shared<const Domain>(sweep, solver);
+  return std::make_unique<Survey>(solver, domain, search_over(*domain, budget), make, claim);
 }
 
-Survey& CheckContext::survey() {
+bool CheckContext::judges_orders_apart() const {
+  const Capabilities solver = subject.capabilities();
+  return study.system.evolves() && solver.any_resolution && solver.takes("M") && !summary.tolerance;
+}
+
+const Survey& CheckContext::survey() {
   if (survey_failure_) std::rethrow_exception(survey_failure_);
   if (survey_) return *survey_;
   try {
-    survey_ = survey_of(subject, study);
+    Budget budget = budget_for(study, subject.capabilities());
+    if (judges_orders_apart()) budget.ladder.resize(budget.usual = budget.first);
+    survey_ = survey_of(subject, study, {summary.rate, &claimed_norm(summary), summary.tolerance}, budget);
     if (!study.system.evolves()) require_same_solution(*survey_);
   } catch (const NoAnswer&) {
     survey_failure_ = std::current_exception();
     throw;
   }
-  if (const std::string which =
-          which_solution(survey_->instances[0].task.system, *survey_->instances[0].truth);
-      !which.empty())
-    warnings.push_back("not checked: other solutions. For " + survey_->instances[0].label + ", " +
-                       which);
-  if (survey_->space && !survey_->space->limitation.empty()) {
-    warnings.push_back("not checked: parameters beyond the sweep, since " +
-                       survey_->space->limitation + ".");
-  }
-  const auto skipped = std::ranges::count_if(
-      survey_->instances, [](const Instance& instance) { return !instance.truth; });
-  if (skipped > 0) {
-    const Instance& instance =
-        *std::ranges::find_if(survey_->instances, [](const Instance& s) { return !s.truth; });
-    warnings.push_back(fmt::format(
-        "not checked: {} points beyond the sweep have no reference solution. The first: {}",
-        skipped, instance.no_truth));
+  if (const Instance* mildest = survey_->instances.empty() ? nullptr : survey_->instances[0]) {
+    if (const std::string which = which_solution(mildest->task.system, *mildest->truth); !which.empty())
+      warnings.push_back("not checked: other solutions. For " + mildest->label + ", " + which);
   }
   return *survey_;
+}
+
+const CheckResult& CheckContext::result_of(const std::string& id) {
+  if (!results_.contains(id)) {
+    const std::vector<Check> list = checks_of(study, options);
+    const auto check = std::ranges::find(list, id, [](const Check& c) { return c.info.id; });
+    results_.emplace(id, run_check(*check, *this));
+  }
+  return results_.at(id);
+}
+
+std::string CheckContext::known_cause() {
+  const CheckResult& limit = result_of("consistency");
+  if (limit.verdict != Verdict::fail || limit.measured.empty()) return "";
+  return options.only.empty() || std::ranges::count(options.only, "consistency") > 0
+             ? " See the consistency check."
+             : " It tends to another limit: " + limit.summary;
 }
 
 LemmaSetting& CheckContext::lemma_setting() {

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "layercheck/properties.hpp"
+#include "layercheck/verify.hpp"
 #include "measure/claims/fields.hpp"
 #include "measure/survey.hpp"
 
@@ -28,10 +29,19 @@ class CheckContext {
   CheckContext(const Study& of, const Subject& solver, VerifyOptions chosen,
                std::size_t method_index, std::shared_ptr<TruthCache> truths);
 
-  /// The true errors at the sweep's rows and, where the solver allows, beyond them.
-  Survey& survey();
-  /// The same of another solver, anew, on the resolutions of a study that must outlive it.
-  std::unique_ptr<Survey> survey_of(const Subject& solver, const Study& sweep);
+  /// The study's rate, at the sweep's rows and, where the solver allows, beyond them.
+  const Survey& survey();
+  /// Another claim, or another solver on the resolutions of a study that must outlive the result.
+  std::unique_ptr<Survey> survey_of(const Subject& solver, const Study& sweep, const RateClaim& claim,
+                                    const Budget& budget);
+  /// A search that tells the listener how it goes.
+  [[nodiscard]] Search search_over(const Domain& domain, const Budget& budget) const;
+  /// A check of this method, run once, whoever asks first.
+  const CheckResult& result_of(const std::string& id);
+  /// A sentence if the solver tends to another limit than the solution; else "".
+  std::string known_cause();
+  /// Whether the orders in time and in space can each be measured, and are claimed.
+  [[nodiscard]] bool judges_orders_apart() const;
   /// The problem with its diffusions as parameters, for the paper's lemmas.
   LemmaSetting& lemma_setting();
 
@@ -42,18 +52,16 @@ class CheckContext {
   Task first;  ///< the first row, at the first N
   MethodSummary summary;
   Hypotheses hypotheses;  ///< the worst over all rows
-  bool thorough;
   TruthCache smooth_parts;
   Fields fields;
   Subject remembering_subject;  ///< so that several claims share the solves
   std::vector<std::string> warnings;
-  bool offset_found = false;  ///< by the consistency check, which then has named the cause
-  std::optional<double> order_in_time;  ///< once it has been measured
 
  private:
   std::shared_ptr<TruthCache> truths_;
   std::unique_ptr<Survey> survey_;
   std::exception_ptr survey_failure_;
+  std::map<std::string, CheckResult> results_;
   std::shared_ptr<LemmaSetting> lemma_setting_;
 };
 

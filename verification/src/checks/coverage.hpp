@@ -35,6 +35,7 @@ enum class Need : std::uint8_t {
   matrix,
   papers_scheme,
   papers_mesh,
+  fine_meshes,  ///< max_N does not forbid them
   // Of the claim.
   monotone,
   global_error,

@@ -67,7 +67,7 @@ const std::vector<Check>& all_checks() {
       {{"manufactured-solution", "`U` converges on a problem with every term non-zero and variable", ""},
      checks::manufactured_solution, {steady, linear, any_problem, generated_class}},
       {{"random-problems", "the error falls on random problems of the same kind", ""},
-     checks::random_problems, {steady, linear, any_problem, generated_class, global_error, falling_error, maximum_principle}},
+     checks::random_problems, {steady, linear, any_problem, generated_class, global_error, falling_error, maximum_principle, fine_meshes}},
       {{"certificates", "the references of the sweep are proved to have their digits", ""}, checks::certificates, {certificates}, any_method},
   };
   // clang-format on

@@ -9,7 +9,6 @@
 
 namespace layercheck {
 namespace detail {
-namespace {
 
 CheckResult run_check(const Check& check, CheckContext& context) {
   begin_stage(check.info.id);
@@ -33,8 +32,6 @@ CheckResult run_check(const Check& check, CheckContext& context) {
     return {Verdict::inconclusive, error.what()};
   }
 }
-
-}  // namespace
 
 std::uint32_t fingerprint(const std::string& text) {
   std::uint32_t hash = 2166136261U;
@@ -64,13 +61,17 @@ void run_checks(CheckContext& context, Verification& verification) {
       const Check& check = chosen[k];
       if (continuous != (!check.depends_on_method && !check.info.source.empty())) continue;
       const auto started = std::chrono::steady_clock::now();
-      CheckResult& result = results[k] = run_check(check, context);
+      CheckResult& result = results[k] =
+          continuous ? run_check(check, context) : context.result_of(check.info.id);
       result.seconds =
           std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
       result.info = {check.info.id,
                      result.info.claim.empty() ? check.info.claim : result.info.claim,
                      check.info.source};
       if (several && check.depends_on_method) result.method = context.summary.name;
+      if (context.options.listener && result.verdict != Verdict::not_applicable)
+        context.options.listener(
+            fmt::format("{}: {}: {}", check.info.id, to_string(result.verdict), result.summary), 0);
     }
   };
   run_together([&] { run(true); }, [&] { run(false); });
@@ -110,7 +111,8 @@ std::vector<CheckInfo> list_checks() {
   return list;
 }
 
-Verification verify(const Study& study, const Subject& subject, const VerifyOptions& options) {
+Verification verify(const Study& given, const Subject& subject, const VerifyOptions& options) {
+  const Study study = detail::within_max_N(given, subject.capabilities());
   std::vector<std::string> ids;
   for (const detail::Check& check : detail::checks_of(study, options)) ids.push_back(check.info.id);
   for (const std::string& id : options.only) {

@@ -5,7 +5,7 @@
 #include "layercheck/detail/evolution.hpp"
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/parallel.hpp"
-#include "parameter_space.hpp"
+#include "search/parameter_space.hpp"
 
 namespace layercheck {
 namespace detail {

@@ -3,7 +3,7 @@
 // The numbers behind a report's figures.
 
 #include "decomposition.hpp"
-#include "parameter_space.hpp"
+#include "search/parameter_space.hpp"
 #include "regions.hpp"
 
 namespace layercheck::detail {

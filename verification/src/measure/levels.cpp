@@ -42,9 +42,4 @@ std::vector<ComponentError> largest_error(const Norm& norm, Computed computed,
   return largest;
 }
 
-bool is_affordable(const Capabilities& solver, Resolution at) {
-  // Ours then takes a fifth of a second, and another has a million values to hand over.
-  return at.N * at.M <= (solver.follows_method() ? 1U << 22 : 1U << 20);
-}
-
 }  // namespace layercheck::detail

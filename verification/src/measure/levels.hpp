@@ -29,7 +29,4 @@ void keep_larger(const Norm& norm, std::vector<ComponentError>& kept,
 std::vector<ComponentError> largest_error(const Norm& norm, Computed computed,
                                           const Reference& truth, const System& system);
 
-/// Whether the harness may ask for this of its own accord.
-bool is_affordable(const Capabilities& solver, Resolution at);
-
 }  // namespace layercheck::detail

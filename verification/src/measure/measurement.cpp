@@ -6,7 +6,6 @@
 #include "layercheck/detail/process.hpp"
 #include "layercheck/properties.hpp"
 #include "levels.hpp"
-#include "solvers/calls.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -15,7 +14,6 @@ constexpr double most_slack = 1e-3;  // the bound on rounding is far too gloomy 
 constexpr double clear_of_estimate = 10;
 constexpr double exact_datum = 1e-11;        // of the norm: a datum typed with 12 digits is exact
 constexpr double moderate_width = 1.0 / 20;  // of the length: N = 128 puts six steps into it
-constexpr double wide_width = 1.0 / 512;     // of the length: 2 ln N widths are then 3% of it
 constexpr double own_decay = 0.25;           // over four widths a layer falls to 0.02
 constexpr double coarse_step = 8;  // widths; the last steps of a Bakhvalov mesh are shorter
 
@@ -96,11 +94,8 @@ Miss bounds_miss(const Instance& instance, const Computed& computed) {
 
 void inspect_mesh(const Instance& instance, const Reference& truth, const Mesh& mesh,
                   Measurement& measured) {
-  measured.intervals = mesh.intervals();
   measured.longest_step = max_norm(mesh.steps);
   for (const PlacedLayer& layer : instance.layers) {
-    measured.first_step =
-        std::max(measured.first_step, steps_through(layer, mesh).at(0) / layer.width);
     const std::optional<Exit> exit = exit_from(layer, mesh, truth);
     const double doubt =
         instance.task.system.evolves() ? clear_of_estimate * truth.error_estimate() : 0;
@@ -125,17 +120,6 @@ Solution<double> initial_error(const System& system, Solution<double> u) {
     for (std::size_t j = 0; j < given.size(); ++j) u.values[j * u.components + i] -= given[j];
   }
   return u;
-}
-
-bool has_few_digits(const Computed& computed) {
-  constexpr double sixteen_digits = 0x1p-50;
-  const Solution<double>& u = computed.solution;
-  for (std::size_t j = 0; j < computed.position_noise.size(); ++j) {
-    if (computed.position_noise[j] >
-        sixteen_digits * (std::abs(u.mesh.left) + std::abs(u.mesh.right)))
-      return true;
-  }
-  return max_norm(computed.value_noise) > sixteen_digits * max_norm(u.values);
 }
 
 }  // namespace
@@ -188,11 +172,6 @@ bool Instance::moderate() const {
          layers.front().width >= moderate_width * value_of(task.system.right - task.system.left);
 }
 
-bool Instance::wide() const {
-  return !layers.empty() &&
-         layers.front().width >= wide_width * value_of(task.system.right - task.system.left);
-}
-
 const Measurement* Instance::answered(Resolution at) const {
   const auto found = measurements.find(at);
   return found == measurements.end() || found->second.errors.empty() ? nullptr : &found->second;
@@ -218,8 +197,9 @@ static void measure_level(const Instance& instance, const Computed& computed, Re
     keep_larger(*norm, measured.errors[norm], norm->measure(comparison));
   measured.reference = std::max(measured.reference, truth.error_estimate());
   measured.rounding = computed.rounding * truth.norm() + measured.reference;
-  measured.single_precision = measured.single_precision || computed.single_precision;
-  measured.few_digits = has_few_digits(computed);
+  const bool single_precision = measured.single_precision;
+  static_cast<SolveFacts&>(measured) = facts_of(computed, instance.layers);
+  measured.single_precision = measured.single_precision || single_precision;
   inspect_mesh(instance, truth, computed.solution.mesh, measured);
   inspect_boundary(instance, truth, computed, measured);
   if (const Miss miss = instance.admissible ? bounds_miss(instance, computed) : Miss{};
@@ -267,21 +247,21 @@ static void measure_levels(const Instance& instance, Computed level, Resolution 
 
 Measurement take_measurement(const Subject& subject, const Instance& instance, Resolution at) {
   Measurement measured;
-  const auto failed = [](std::string Measurement::*kind, const std::exception& error) {
-    Measurement failure;
-    failure.*kind = error.what();
-    return failure;
+  const auto failed = [](Failure::Kind kind, const std::exception& error) {
+    Measurement none;
+    none.failure = {kind, error.what()};
+    return none;
   };
   try {
-    Computed computed = solve_cell(subject, instance.task.at(at), instance.label);
+    Computed computed = solve_among(instance.layers, subject, instance.task.at(at), instance.label);
     computed.advance ? measure_levels(instance, std::move(computed), at, measured)
                      : measure_level(instance, computed, at, measured);
   } catch (const TimedOut&) {
     throw;
   } catch (const NoAnswer& error) {
-    return failed(&Measurement::no_answer, error);
+    return failed(Failure::Kind::refused, error);
   } catch (const WrongAnswer& error) {
-    return failed(&Measurement::wrong_answer, error);
+    return failed(Failure::Kind::broken, error);
   }
   for (std::string* text :
        {&measured.boundary.text, &measured.misplaced_datum, &measured.bounds.text}) {

@@ -3,7 +3,7 @@
 // One problem of a study's family, and what single solves of it showed.
 
 #include "norms.hpp"
-#include "parameter_space.hpp"
+#include "solves.hpp"
 
 namespace layercheck::detail {
 
@@ -14,17 +14,11 @@ struct Miss {
   bool in_slack = true;  ///< a sound linear solve may leave that much
 };
 
-struct Measurement {
+struct Measurement : SolveFacts {
   /// By norm and component; empty if the solver gave no usable answer.
   std::map<const Norm*, std::vector<ComponentError>> errors;
-  std::string wrong_answer, no_answer;
-  std::size_t intervals = 0;  ///< of the mesh that came back
-  double rounding = 0;        ///< a bound, absolute
-  /// How far the nodal errors jump when the parameters move a little, once that has been measured.
-  std::optional<double> jitter;
-  bool few_digits = false;  ///< fewer were printed than a double has
-  bool single_precision = false;
-  double first_step = 0;  ///< the largest, in widths of its layer
+  Failure failure;
+  double rounding = 0;  ///< a bound, absolute
   double longest_step = 0;
   Error tail;  ///< the most that is left of a layer where the mesh stops resolving it
   std::vector<double> probe_errors;  ///< signed, at the instance's probes, laid out like a solution
@@ -41,21 +35,14 @@ struct Measurement {
 struct Instance {
   std::string label;
   Task task;
-  std::shared_ptr<const Reference> truth = {};  ///< null if it could not be computed
-  std::string no_truth = {};
+  std::shared_ptr<const Reference> truth = {};
   std::vector<PlacedLayer> layers = {};
   bool admissible = false;  ///< for the maximum principle
   double size = 1;          ///< of the solution, or of the data where those are larger
-  double unit = 1;          ///< in which its errors are compared with those of other instances
 
   Row row = {};
   double depth = 0;  ///< see depth_of
   bool in_sweep = false;
-  Exponents exponents = {};                ///< if it is a point of the search
-  std::optional<Resolution> only_at = {};  ///< if the parameters are tied to one resolution
-  bool on_trial = false;                   ///< measured only to guide the search
-  bool retired = false;                    ///< not measured at further N
-  std::string set_aside = {};              ///< why it lies outside what the solver can be asked
   std::map<Resolution, Measurement> measurements = {};
   const Norm* norm = &global_norm;  ///< measured beside the nodal and the global one
   std::optional<Range> bounds =
@@ -65,9 +52,6 @@ struct Instance {
   [[nodiscard]] std::vector<Point> probes() const;
   /// Whether its layers are so wide that any mesh resolves them.
   [[nodiscard]] bool moderate() const;
-  /// Whether a fine region around its thinnest layer takes up much of the interval.
-  [[nodiscard]] bool wide() const;
-  [[nodiscard]] bool counts() const { return truth && !on_trial && set_aside.empty(); }
   /// Null unless the solver has given a usable answer there.
   [[nodiscard]] const Measurement* answered(Resolution at) const;
 };

@@ -1,7 +1,10 @@
 #include "step_changes.hpp"
 
-#include "levels.hpp"
+#include "layercheck/detail/process.hpp"
 #include "solvers/calls.hpp"
+#include "study/rate.hpp"
+#include "levels.hpp"
+#include "survey.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -16,49 +19,98 @@ std::vector<double> finer_values(LevelCursor& finer, const Computed& level) {
                                                     : finer.values_on(*there, level.solution.mesh);
 }
 
-/// Whether a thin layer is still above 1/N^2 of its height there.
-bool is_in_thin_layer(const Instance& instance, const Mesh& mesh, std::size_t node) {
+/// For each node, whether a thin layer is still above 1/N^2 of its height there.
+std::vector<bool> in_thin_layers(const std::vector<PlacedLayer>& layers, const Mesh& mesh) {
   constexpr double thin_share = 0.25;  // of the interval; most of it must be left to judge
-  const double widths = 2 * std::log(double(mesh.steps.size()));
-  return std::ranges::any_of(instance.layers, [&](const PlacedLayer& layer) {
-    const double reach = widths * layer.width;
-    return reach < thin_share * mesh.length() &&
-           std::abs(layer.distance(mesh.location(node))) < reach;
-  });
+  std::vector<bool> inside(mesh.nodes.size());
+  for (const PlacedLayer& layer : layers) {
+    const double reach = 2 * std::log(double(mesh.steps.size())) * layer.width;
+    for (std::size_t j = 0; j < inside.size() && reach < thin_share * mesh.length(); ++j)
+      inside[j] = inside[j] || std::abs(layer.distance(mesh.location(j))) < reach;
+  }
+  return inside;
 }
 
-Change change_with_M(const Subject& subject, const Instance& instance, Resolution at) {
-  Computed level = solve_cell(subject, instance.task.at(at), instance.label);
-  const Task doubled = instance.task.at({at.N, 2 * at.M});
-  LevelCursor finer(solve_cell(subject, doubled, instance.label), doubled);
-  Sample whole{.N = at.M, .norm = instance.size / instance.unit, .M = at.M, .name = 'M'};
-  double outside = 0;
+/// The peaks are the changes themselves.
+Observation change_with_M(const Subject& subject, const Task& task, const std::string& label) {
+  const std::vector<PlacedLayer> layers = place_layers(task.system);
+  Computed level = solve_cell(subject, task, label);
+  const Task doubled = task.at({task.N, 2 * task.M});
+  LevelCursor finer(solve_cell(subject, doubled, label), doubled);
+  std::array<double, 2> largest{};  // outside the layers, and inside
+  double printing = 0;
+  double size = 0;
+  Mesh mesh;
+  std::vector<bool> inside;
   do {
     if (is_initial(level)) continue;
     const Solution<double>& own = level.solution;
+    if (!same_steps(mesh, own.mesh)) inside = in_thin_layers(layers, mesh = own.mesh);
     const std::vector<double> fine = finer_values(finer, level);
     for (std::size_t r = 0; r < fine.size(); ++r) {
-      const double change = std::abs(fine[r] - own.values[r]) / instance.unit;
-      whole.error = std::max(whole.error, change);
-      if (change > outside && !is_in_thin_layer(instance, own.mesh, r / own.components))
-        outside = change;
+      double& change = largest.at(std::size_t(inside[r / own.components]));
+      change = std::max(change, std::abs(fine[r] - own.values[r]));
     }
-    whole.printing = std::max(whole.printing, 2 * max_norm(level.value_noise) / instance.unit);
+    printing = std::max(printing, 2 * max_norm(level.value_noise));
+    size = std::max(size, max_norm(own.values));
   } while (level.next());
-  whole.rounding = level.rounding * whole.norm;
-  Change change{whole, whole};
-  change.outside_layers.error = outside;
-  return change;
+  Observation found{.count = double(task.M)};
+  for (const auto& [zone, change] : {std::pair{whole_zone, std::max(largest[0], largest[1])},
+                                     {StepChanges::outside_layers, largest[0]}}) {
+    const double doubt = printing + level.rounding * size / 100;  // which is about the real size
+    found.zones[zone] = change + printing <= negligible_error * size
+                            ? Peak{0, negligible_error * size, {}, true, 0, change}
+                            : Peak{change, doubt, {}, change > clear_of_noise * doubt, 0, change};
+  }
+  return found;
 }
 
 }  // namespace
 
-Change StepChanges::of(const Instance& instance, Resolution at) {
-  const std::pair key(&instance, at);
+Observation StepChanges::change(const Row& row, Resolution at) {
+  const std::pair key(key_of(row), at);
   if (const std::lock_guard lock(mutex_); known_.contains(key)) return known_.at(key);
-  const Change change = change_with_M(subject_, instance, at);
+  Observation found;
+  try {
+    const Task task = study_.task(row, at.N, method_).at(at);
+    found.solve.at_limit = is_at_the_limit_of_doubles(task.system, place_layers(task.system), false);
+    found = change_with_M(subject_, task, study_.describe(row));
+  } catch (const TimedOut&) {
+    throw;
+  } catch (const NoAnswer& error) {
+    found.failure = {Failure::Kind::refused, error.what()};
+  } catch (const WrongAnswer& error) {
+    found.failure = {Failure::Kind::broken, error.what()};
+  } catch (const InputError& error) {
+    found.failure = {Failure::Kind::invalid, error.what()};
+  }
+  for (auto& entry : found.zones) {
+    entry.second.value /= rate_at(rate_, at);
+    entry.second.doubt /= rate_at(rate_, at);
+  }
   const std::lock_guard lock(mutex_);
-  return known_[key] = change;
+  return known_[key] = found;
+}
+
+Observable StepChanges::observable(int zone) {
+  const auto observe = [this, zone](const Case& one) {
+    Observation found = change(one.row, one.at);
+    if (zone != whole_zone && !found.zones.empty()) found.zones = {{whole_zone, found.zones.at(zone)}};
+    return found;
+  };
+  return {observe, [observe](Case one, Observation found) {
+            // An error in t has order 0 in N, and ln(N)/N nearly 1. With this order a sixth of the
+            // change is from x, which costs a logarithm in M.
+            constexpr double from_x = 0.25;
+            const std::size_t N = one.at.N;
+            while (one.at.N % 32 == 0 && 4 * one.at.N > N) one.at.N /= 2;
+            for (const auto& [which, coarse] : one.at.N < N ? observe(one).zones : std::map<int, Peak>{}) {
+              Peak& peak = found.zones.at(which);
+              if (coarse.value > peak.value * std::pow(double(N) / double(one.at.N), from_x))
+                peak.seen = false;
+            }
+            return found;
+          }};
 }
 
 Subject without_time_error(const Subject& solver, double order) {

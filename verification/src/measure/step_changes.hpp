@@ -5,28 +5,30 @@
 
 #include <mutex>
 
-#include "measurement.hpp"
-#include "rule/judge.hpp"
+#include "solves.hpp"
 
 namespace layercheck::detail {
 
-/// The change of one instance from twice the time steps.
-struct Change {
-  Sample everywhere, outside_layers;
-};
-using Extent = Sample Change::*;
-
-/// The changes of one solver. Each is measured once, and any thread may ask.
+/// The changes of one solver from M to 2M steps, over a rate in M. Each is measured once.
 class StepChanges {
  public:
-  explicit StepChanges(const Subject& subject) : subject_(subject) {}
-  /// The instance must outlive this.
-  Change of(const Instance& instance, Resolution at);
+  StepChanges(const Study& study, const Subject& subject, std::size_t method, Formula rate)
+      : study_(study), subject_(subject), method_(method), rate_(std::move(rate)) {}
+
+  static constexpr int outside_layers = 0;
+  /// The change in a zone is taken for the whole. Where a closer look finds that it falls with N at
+  /// a fixed M, it is an error in x, and counts as unseen.
+  Observable observable(int zone);
 
  private:
+  Observation change(const Row& row, Resolution at);
+
+  const Study& study_;
   const Subject& subject_;
+  std::size_t method_;
+  Formula rate_;
   std::mutex mutex_;
-  std::map<std::pair<const Instance*, Resolution>, Change> known_;
+  std::map<std::pair<std::string, Resolution>, Observation> known_;
 };
 
 /// The solver with its error in t, of this order, extrapolated away.

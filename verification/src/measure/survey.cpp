@@ -1,210 +1,263 @@
 #include "survey.hpp"
 
-#include "layercheck/detail/process.hpp"
+#include <fmt/format.h>
+
+#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/parallel.hpp"
-#include "levels.hpp"
+#include "study/rate.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-// How far N goes beyond the study's own: by a factor, but at least to a size. Other people's
-// solvers may be dense, or slow for other reasons.
-constexpr std::size_t our_factor = 8;
-constexpr std::size_t outside_factor = 4;
-constexpr std::size_t least_reach = 2048;
-constexpr std::size_t furthest_N = 1U << 16;
-constexpr std::size_t cheap_in_time = 1U << 17;  // the same for N times M
-constexpr std::size_t cheap_N =
-    3000;  // up to it every instance is measured; beyond, only the worst
+/// From eps = 1 to 0, ordinary solutions change their size by less than this factor.
+constexpr double ordinary_spread = 16;
+/// The share of the rate's order that what is left of a layer must keep: a bound on the convection
+/// may be a little too bold.
+constexpr double tail_share = 0.9;
+
+/// The global norm brings the nodal one with it, and the tails of the layers come last.
+std::map<int, Part> parts_of(const System& system, const RateClaim& claim) {
+  std::map<int, Part> parts{{whole_zone, {std::string(claim.norm->name), claim.norm, {}, claim.component}}};
+  const auto add = [&](Part part) { parts.emplace(int(parts.size()) - 1, std::move(part)); };
+  std::vector<const Norm*> norms{claim.norm};
+  if (claim.norm == &global_norm) {
+    norms.insert(norms.begin(), &nodal_norm);
+    add({std::string(nodal_norm.name), &nodal_norm, {}, claim.component});
+  }
+  for (const Norm* norm : norms) {
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      for (const Region region : {Region::inside, Region::outside}) {
+        if (claim.component.value_or(i) == i)
+          add({fmt::format("{} of `{}` {} the layers", norm->name, system.unknowns[i],
+                           region == Region::inside ? "inside" : "outside"),
+               norm, region, i});
+      }
+    }
+  }
+  if (claim.norm == &global_norm && (!claim.component || system.size() == 1))
+    add({"layer left over where the fine mesh ends"});
+  return parts;
+}
+
+/// The size that the forcing alone would give a solution, roughly.
+double size_from_forcing(const System& system) {
+  const double length = value_of(system.right - system.left);
+  double size = 0;
+  for (const Formula& x : {system.left, (system.left + system.right) / 2, system.right}) {
+    const auto at = [&](const Formula& f) { return std::abs(value_of(substitute(f, {{"x", x}}))); };
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      const double resistance = at(system.diffusion[i]) / (length * length) +
+                                at(system.convection[i][i]) / length + at(system.reaction[i][i]);
+      size = std::max(size, at(system.forcing[i]) / resistance);
+    }
+  }
+  return size;
+}
 
 }  // namespace
 
-Survey::Survey(const Study& study, const Subject& solver, MakeProblem make_problem_for,
-               bool thorough)
-    : subject(solver),
-      space(std::in_place, study, solver),
-      path(study.path_of_refinement()),
-      given_N(path.back().N),
-      study_(&study),
-      make_problem_(std::move(make_problem_for)),
-      thorough_(thorough) {
-  instances.resize(study.rows.size(), {"", {System(), {}}});
-  for_each_index(instances.size(),
-                 [&](std::size_t r) { instances[r] = instance_at(study.rows[r], true); });
-  for (const Instance& instance : instances) {
-    if (!instance.truth) throw NoAnswer(instance.no_truth);
+Formula least_rate(const std::string& name) {
+  return power(Formula::name(name), Formula::number(-0.125));
+}
+
+double RateClaim::order() const { return rate ? std::round(4 * limiting_order(*rate)) / 4 : 1; }
+
+Error error_of(const Measurement& measured, const Part& part) {
+  if (part.norm == nullptr) return measured.tail;
+  Error sum;
+  const std::vector<ComponentError>& errors = measured.errors.at(part.norm);
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    if (part.component.value_or(i) == i)
+      sum = part.norm->together(
+          sum, part.region ? errors[i].in(*part.region) : part.norm->total(errors[i]));
   }
-  choose_units();
-  // A solver that cannot run at all is reported at once.
-  Instance& mildest = *std::ranges::min_element(instances, {}, &Instance::depth);
-  const Measurement& opening = mildest.measurements[path[0]] =
-      take_measurement(subject, mildest, path[0]);
-  if (!opening.no_answer.empty()) throw NoAnswer(opening.no_answer);
-  measure(path, &Instance::counts);
+  return sum;
 }
 
-Survey::Survey(const Subject& solver, std::vector<Instance> given,
-               std::vector<Resolution> resolutions)
+Survey::Survey(const Subject& solver, std::shared_ptr<const Domain> over, Search search,
+               MakeInstance make, RateClaim claimed)
     : subject(solver),
-      instances(given.begin(), given.end()),
-      path(std::move(resolutions)),
-      given_N(path.back().N) {
-  measure(path, [](const Instance&) { return true; });
+      domain(std::move(over)),
+      make_instance(std::move(make)),
+      claim(std::move(claimed)),
+      parts(parts_of(domain->study.system, claim)) {
+  search.budget.far_ahead.clear();  // the orders in time and in space have checks of their own
+  choose_units(search.budget);
+  Observable errors{.observe = [this](const Case& one) { return observe(one); },
+                    .has_limits = !claim.tolerance};
+  if (parts.rbegin()->second.norm == nullptr) errors.floor_zone = parts.rbegin()->first;
+  evidence = explore(errors, search);
+  keep_what_counts();
 }
 
-Instance Survey::instance_at(const Row& row, bool in_sweep) const {
-  Instance instance{study_->describe(row), {System(), {}}};
+Survey::Entry& Survey::entry_of(const Row& row) {
+  const std::string key = key_of(row);
+  std::unique_lock lock(mutex_);
+  Entry& entry = entries_[key];
+  lock.unlock();
+  if (entry.instance || entry.failure.kind != Failure::Kind::none) return entry;
   try {
-    auto [task, truth] = make_problem_(row);
-    instance = make_instance(instance.label, std::move(task), truth);
+    Instance& instance = entry.instance.emplace(make_instance(row));
+    instance.row = row;
+    instance.norm = claim.norm;
+    instance.depth = depth_of(domain->study, row);
+    // Under a forcing of width eps the solution is small, while theorems bound its error by the data.
+    if (instance.size < largest_given_)
+      instance.size = std::max(
+          instance.size, std::min(size_from_forcing(stand_in(instance.task.system)), largest_given_));
   } catch (const NoAnswer& error) {
-    instance.no_truth = error.what();
+    entry.failure = {Failure::Kind::no_reference, error.what()};
   } catch (const InputError& error) {
-    if (in_sweep) throw;
-    instance.no_truth =
-        error.what();  // the formulas need not make sense at every point of the search
+    entry.failure = {Failure::Kind::invalid, error.what()};
   }
-  instance.row = row;
-  instance.norm = &norm_named(study_->expect.norm);
-  instance.depth = depth_of(*study_, row);
-  instance.in_sweep = in_sweep;
-  return instance;
+  return entry;
 }
 
-void Survey::measure(const std::vector<Resolution>& resolutions,
-                     const std::function<bool(const Instance&)>& wanted) {
-  std::vector<std::pair<Instance*, Resolution>> work;
-  for (Instance& instance : instances) {
-    for (const Resolution at : resolutions) {
-      const bool due = instance.truth && !instance.measurements.contains(at) &&
-                       instance.only_at.value_or(at) == at;
-      if (due && wanted(instance)) work.emplace_back(&instance, at);
-    }
-  }
-  std::vector<Measurement> measurements(work.size());
-  const auto take = [&](std::size_t k) {
-    try {
-      measurements[k] = take_measurement(subject, *work[k].first, work[k].second);
-    } catch (const InputError&) {
-      // The user's own mesh need not make sense at every point of the search.
-      if (work[k].first->in_sweep || !subject.capabilities().follows_method()) throw;
+const Measurement& Survey::measurement(Instance& instance, Resolution at) {
+  if (!instance.measurements.contains(at))
+    instance.measurements.emplace(at, take_measurement(subject, instance, at));
+  return instance.measurements.at(at);
+}
+
+void Survey::choose_units(const Budget& budget) {
+  std::vector<double> sizes;
+  const auto add = [&](const std::vector<Case>& cases) {
+    std::map<std::string, const Row*> rows;
+    for (const Case& one : cases) rows.emplace(key_of(one.row), &one.row);
+    const std::vector<std::pair<std::string, const Row*>> distinct(rows.begin(), rows.end());
+    for_each_index(distinct.size(), [&](std::size_t k) { entry_of(*distinct[k].second); });
+    for (const Case& one : cases) {
+      const Entry& entry = entry_of(one.row);
+      if (entry.instance) sizes.push_back(entry.instance->size);
+      if (entry.instance || !one.in_sweep) continue;
+      if (entry.failure.kind == Failure::Kind::invalid) throw InputError(entry.failure.text);
+      throw NoAnswer(entry.failure.text);
     }
   };
-  for_each_index(work.size(), take, subject.capabilities().calls_at_once);
-  for (std::size_t k = 0; k < work.size(); ++k)
-    work[k].first->measurements[work[k].second] = std::move(measurements[k]);
-  screen();
-}
+  const std::vector<Resolution> path = domain->study.path_of_refinement();
+  add(domain->sweep(path[0]));
+  largest_given_ = std::ranges::max(sizes);
 
-bool Survey::extend(bool further) {
-  const Capabilities solver = subject.capabilities();
-  const Resolution next = path.back().times(2);
-  const std::size_t usual =
-      (solver.follows_method() ? our_factor : outside_factor) * std::max(given_N, least_reach);
-  if (!solver.any_resolution || next.N > (further ? std::max(usual, furthest_N) : usual) ||
-      next.N > 2 * furthest_N)
-    return false;
-  if (!is_affordable(solver, next)) return false;
-  // N may be a level of refinement, whose doubling squares the mesh.
-  if (path.size() > 1 && !meshes_follow_N(instances)) {
-    const auto count = double(most_intervals(path.back()));
-    const double power = std::log(count / double(most_intervals(path.rbegin()[1]))) /
-                         std::log(double(path.back().N) / double(path.rbegin()[1].N));
-    if (count * std::exp2(power) > furthest_N) return false;
-  }
-  const bool costly =
-      next.N * next.M > cheap_in_time || next.N > (solver.follows_method() ? usual : cheap_N);
-  if (costly && !std::exchange(retiring_, true)) {
-    std::set<const Instance*> worst;
-    std::vector<Trend> leading = trends(*instances[0].norm);
-    for (const Norm* norm : {&nodal_norm, instances[0].norm})
-      for (const auto layers : {Part::Layers::thin, Part::Layers::level})
-        leading.push_back(trend_of(instances, path, {.norm = norm, .layers = layers}));
-    for (const Trend& trend : leading) {
-      worst.insert(trend.worst.end() - std::min<std::ptrdiff_t>(std::ssize(trend.worst), 3),
-                   trend.worst.end());
-    }
-    for (Instance& instance : instances)
-      instance.retired = instance.counts() && !worst.contains(&instance);
-  }
-  if (searched_) tie_to(next);
-  std::vector<std::string> before;
-  for (const Instance& instance : instances) before.push_back(instance.set_aside);
-  // A solver that fails at an N of our choosing is not blamed, and loses none of its range for it.
-  const auto abandon = [&](const std::string& reason) {
-    unreached = reason.substr(0, reason.find('\n'));  // before the measurement that holds it goes
-    for (Instance& instance : instances) instance.measurements.erase(next);
-    for (std::size_t k = 0; k < before.size(); ++k) instances[k].set_aside = before[k];
-    return false;
+  constexpr double spread = 1.2;  // N + 2 intervals at N = 16, or a last node dropped
+  Instance& mildest = *entry_of(domain->sweep(path[0])[0].row).instance;
+  const auto share = [&](Resolution at) {
+    return double(measurement(mildest, at).intervals) / double(at.N);
   };
-  try {
-    measure({next},
-            [](const Instance& instance) { return instance.counts() && !instance.retired; });
-  } catch (const TimedOut& error) {
-    return abandon(error.what());
+  if (const double first = share(path[0]); first > 0) {
+    const double later = share(path[std::min<std::size_t>(2, path.size() - 1)]);
+    follows_N = later == 0 || std::max(first, later) <= spread * std::min(first, later);
+    add(standing_cases(*domain, budget, path[0]));
   }
-  bool any = false;
-  for (const Instance& instance : instances) {
-    if (!instance.counts() || !instance.measurements.contains(next)) continue;
-    if (const std::string& reason = instance.measurements.at(next).no_answer; !reason.empty())
-      return abandon(reason);
-    any = true;
-  }
-  if (!any) return abandon("");
-  try {
-    if (searched_) {
-      sharpen({next});
-      share_peaks({next});
-    }
-  } catch (const TimedOut& error) {
-    return abandon(error.what());
-  }
-  path.push_back(next);
-  unreached.clear();
-  // If one of the worst has just been set aside, a retired instance may take its place.
-  bool lost = false;
-  for (std::size_t k = 0; k < before.size(); ++k)
-    lost = lost || before[k] != instances[k].set_aside;
-  if (retiring_ && lost) {
-    for (Instance& instance : instances) instance.retired = false;
-    retiring_ = false;
-    measure(path, &Instance::counts);
-  }
-  return true;
+  const auto [least, greatest] = std::ranges::minmax(sizes);
+  relative = !claim.absolute && least > 0 && greatest > ordinary_spread * least;
 }
 
-std::vector<Trend> Survey::trends(const Norm& claimed) const {
-  std::vector<Trend> result;
-  for (const Part& part : parts_of(instances[0].task.system, claimed)) {
-    Trend trend = trend_of(instances, path, part);
-    if (part.is_whole() || trend.samples.size() == path.size()) result.push_back(std::move(trend));
-  }
-  return result;
+double Survey::bound(const Trial& trial) const {
+  const Resolution at{std::size_t(trial.found.count), trial.of.at.M};
+  return claim.tolerance ? *claim.tolerance : rate_at(claim.rate.value_or(least_rate("N")), at);
 }
 
-std::string Survey::first(std::string Measurement::*message) const {
-  for (const Instance& instance : instances) {
-    for (const auto& entry : instance.measurements) {
-      if (instance.set_aside.empty() && !(entry.second.*message).empty())
-        return entry.second.*message;
-    }
+Observation Survey::observe(const Case& one) {
+  Entry& entry = entry_of(one.row);
+  if (!entry.instance) return {.failure = entry.failure};
+  Instance& instance = *entry.instance;
+  Trial trial{one};
+  Observation& found = trial.found;
+  try {
+    found.failure = measurement(instance, one.at).failure;
+  } catch (const InputError& error) {
+    // The study's own mesh need not make sense at every point of the search.
+    if (one.in_sweep || (!subject.capabilities().follows_method() && one.at.N >= domain->study.N[0]))
+      throw;
+    return {.failure = {Failure::Kind::invalid, error.what()}};
+  }
+  const Measurement& measured = measurement(instance, one.at);
+  found.solve = measured;
+  found.solve.at_limit = is_at_the_limit_of_doubles(instance.task.system, instance.layers, one.in_sweep);
+  if (measured.errors.empty()) return found;
+  found.count = double(follows_N ? one.at.N : measured.intervals);
+  found.solve.crude = error_of(measured, parts.at(whole_zone)).size >= visible_error * instance.size &&
+                      instance.size > 0;
+
+  const double unit = (relative || claim.tolerance) && instance.size > 0 ? instance.size : 1;
+  found.solve.rounding_reach /= unit;
+  // A reference's estimate is two to six times its error. Rounding is measured where a parameter
+  // can be nudged; elsewhere a hundredth of its bound is about its size.
+  const double noise =
+      measured.reference / 4 + (domain->space.milder(one.row, 1) ? 0 : measured.rounding / 100);
+  const double floor = negligible_error * instance.size;
+  for (const auto& [zone, part] : parts) {
+    const Error error = error_of(measured, part);
+    if (zone != whole_zone && (error.size == 0 || claim.tolerance)) continue;  // an empty region
+    if (part.norm == nullptr && instance.depth < thin_depth - 0.5) continue;
+    const double divisor =
+        unit * (part.norm != nullptr
+                    ? bound(trial)
+                    : std::pow(found.count, -tail_share * limiting_order(claim.rate.value_or(least_rate("N")))));
+    const double doubt = error.printing + noise;
+    Peak& peak = found.zones[zone] = {error.size / divisor, doubt / divisor, error.at,
+                                      error.size > clear_of_noise * doubt, 0, error.size / unit};
+    if (error.size + error.printing <= floor)
+      peak = {0, floor / divisor, error.at, true, 0, peak.numerator};
+    // A defect could hide in a part that short numbers blur, and more digits are easy to print.
+    constexpr double hiding = 1e-6;
+    if (!peak.seen && one.in_sweep && measured.few_digits && error.printing > hiding * instance.size)
+      found.unclear = fmt::format(
+          "there are too few digits in the solver's output: they alone may cause `{:.1e}` of the "
+          "{}, `{:.1e}`. {}",
+          error.printing, part.name, error.size, remedy_for_digits(measured));
+  }
+  if (claim.tolerance) {
+    Peak& whole = found.zones.at(whole_zone);
+    whole.seen = std::abs(whole.value - 1) > whole.doubt;
+    found.unclear.clear();
+    if (whole.seen && whole.value > 1) found.violation = "the error is above the tolerance";
+  }
+  return found;
+}
+
+void Survey::keep_what_counts() {
+  std::map<Instance*, std::map<Resolution, Measurement>> kept;
+  for (const Trial& trial : evidence.trials) {
+    std::optional<Instance>& instance = entries_[key_of(trial.of.row)].instance;
+    if (!instance || !trial.counts() || !instance->measurements.contains(trial.of.at)) continue;
+    if (!kept.contains(&*instance)) instances.push_back(&*instance);
+    kept[&*instance].insert(instance->measurements.extract(trial.of.at));
+    instance->in_sweep = instance->in_sweep || trial.of.in_sweep;
+  }
+  for (auto& [instance, measurements] : kept) instance->measurements = std::move(measurements);
+}
+
+const Instance& Survey::instance_of(const Trial& trial) const {
+  return *entries_.at(key_of(trial.of.row)).instance;
+}
+
+std::string Survey::first(Failure::Kind kind) const {
+  for (const Trial& trial : evidence.trials) {
+    if (trial.counts() && trial.found.failure.kind == kind) return trial.found.failure.text;
   }
   return "";
 }
 
-std::size_t Survey::most_intervals(Resolution at) const {
-  std::size_t most = 1;
-  for (const Instance& instance : instances) {
-    if (const Measurement* measured = instance.answered(at))
-      most = std::max(most, measured->intervals);
-  }
-  return most;
+std::size_t Survey::solves() const {
+  return std::size_t(std::ranges::count_if(evidence.trials, &Trial::counts));
 }
 
-std::size_t Survey::solves() const {
-  std::size_t count = 0;
-  for (const Instance& instance : instances) count += instance.measurements.size();
-  return count;
+bool Survey::is_rounding(const Instance& instance, Resolution at, Miss Measurement::*miss) const {
+  const Measurement& measured = instance.measurements.at(at);
+  const double size = (measured.*miss).size;
+  for (int k = 1; k <= 3 && size <= measured.rounding_reach; ++k) {
+    const std::optional<Row> row = domain->space.milder(instance.row, 1 + k * last_bits);
+    if (!row) return false;
+    try {
+      const Measurement again = take_measurement(subject, make_instance(*row), at);
+      if (!again.errors.empty() && clear_of_noise * std::abs((again.*miss).size - size) > size / 3)
+        return true;
+    } catch (const std::runtime_error&) {
+      return false;  // no evidence either way
+    }
+  }
+  return false;
 }
 
 }  // namespace layercheck::detail

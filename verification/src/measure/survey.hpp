@@ -1,109 +1,91 @@
 #pragma once
 
-// A solver's true errors over many parameter values and N, measured once for several checks.
+// A rate as a claim: the error over the rate is bounded. The solves that the search makes for it are
+// kept, since other checks look at them too.
 
-#include "trends.hpp"
+#include <mutex>
+
+#include "measurement.hpp"
+#include "search/explore.hpp"
 
 namespace layercheck::detail {
 
-/// A task for a row, with the solution that it should converge to.
-using MakeProblem = std::function<std::pair<Task, Reference>(const Row&)>;
+/// Of the solution's norm. The reference is good to 5e-11, so a smaller error has no sure digit.
+inline constexpr double negligible_error = 1e-9;
+/// Of the solution's norm. Adaptive solvers, at their default tolerances, stay below it.
+inline constexpr double loosest_tolerance = 1e-4;
 
-/// One ray of the parameters at one resolution, as far down as the solver's numbers hold.
-struct Descent {
-  Exponents direction;
-  Resolution at;
-  std::vector<const Instance*> points = {};
-  double halvings = 0;       ///< from one point to the next
-  double depth = 0;          ///< of the last point, along this ray
-  bool bounded = false;      ///< by the study
-  std::string stopped = {};  ///< why it ended early, if it did
+/// What is asked of a method that claims no rate, in N or in M. From N = 3000 on, 1/ln N is slower.
+Formula least_rate(const std::string& name);
+
+struct RateClaim {
+  std::optional<Formula> rate;
+  const Norm* norm = &global_norm;
+  std::optional<double> tolerance = {};
+  std::optional<std::size_t> component = {};  ///< if it is about one unknown only
+  bool absolute = false;  ///< however much the size of the solution changes
+
+  [[nodiscard]] bool nodal_only() const { return norm == &nodal_norm; }
+  /// The power of 1/N in the rate, to a quarter; 1 without a rate.
+  [[nodiscard]] double order() const;
 };
+
+/// The share of the error that is one zone.
+struct Part {
+  std::string name;
+  const Norm* norm = nullptr;  ///< null for the tails of the layers
+  std::optional<Region> region = {};
+  std::optional<std::size_t> component = {};
+};
+
+Error error_of(const Measurement& measured, const Part& part);
+inline Error error_of(const Measurement& measured, const Norm& norm) {
+  return error_of(measured, {"", &norm});
+}
+
+/// Throws NoAnswer if there is no reference, and InputError if the row makes no problem.
+using MakeInstance = std::function<Instance(const Row&)>;
 
 class Survey {
  public:
-  /// Measures the study's rows. A thorough search takes about four times as many solves.
-  Survey(const Study& study, const Subject& solver, MakeProblem make_problem_for, bool thorough);
-  /// Measures the given instances, and searches no further.
-  Survey(const Subject& solver, std::vector<Instance> given, std::vector<Resolution> resolutions);
+  Survey(const Subject& solver, std::shared_ptr<const Domain> over, Search search,
+         MakeInstance make, RateClaim claimed);
 
-  // survey.cpp: more N.
-  /// Doubles the largest N at the instances that matter. False if the solver cannot go there, or
-  /// it is beyond the usual limit and not `further`.
-  bool extend(bool further = false);
-  /// Measures these resolutions at the instances for which `wanted` holds.
-  void measure(const std::vector<Resolution>& resolutions,
-               const std::function<bool(const Instance&)>& wanted);
-  [[nodiscard]] std::vector<Trend> trends(const Norm& claimed) const;
-  /// The first of a kind of message among all measurements that are not set aside, or "".
-  [[nodiscard]] std::string first(std::string Measurement::*message) const;
+  [[nodiscard]] const Instance& instance_of(const Trial& trial) const;
+  /// The first failure of a kind that counts, or "".
+  [[nodiscard]] std::string first(Failure::Kind kind) const;
   [[nodiscard]] std::size_t solves() const;
-  /// Of any mesh that came back there; at least 1.
-  [[nodiscard]] std::size_t most_intervals(Resolution at) const;
-
-  // search.cpp: more parameters, at every N.
-  /// Adds a grid of parameters, widths near 1/N, and the peaks of the claimed error.
-  void search(const Norm& claimed);
-  /// The instance whose thinnest layer is as wide as a uniform step there, if it was answered.
-  [[nodiscard]] const Instance* tied_to(Resolution at) const;
-  [[nodiscard]] bool searched() const { return searched_; }
-  /// Whether errors are divided by the size of each solution, since that varies so much.
-  [[nodiscard]] bool relative() const { return relative_; }
-
-  // descent.cpp: ever thinner layers, at fixed N.
-  /// Follows every ray at the first and the last N. Its worst points join the search.
-  void descend();
-  /// Follows a ray again, at another resolution.
-  Descent second_look(const Descent& descent);
-
-  // screening.cpp: what lies outside the solver's range.
-  /// Whether a deviation of this size is rounding: nearby parameters give quite another one. If so,
-  /// an instance beyond the sweep is set aside.
-  bool blames_rounding(const Instance& instance, Resolution at, double deviation);
+  /// Whether a miss is rounding: a change in the last bits of the parameters gives quite another.
+  [[nodiscard]] bool is_rounding(const Instance& instance, Resolution at,
+                                 Miss Measurement::*miss) const;
+  /// The divisor of the errors in the ratio.
+  [[nodiscard]] double bound(const Trial& trial) const;
 
   const Subject& subject;
-  std::optional<ParameterSpace> space;
-  std::deque<Instance> instances;  ///< they never move
-  std::vector<Resolution> path;
-  std::vector<Descent> descents;
-  std::size_t given_N = 0;  ///< the study's largest
-  std::string unreached;    ///< why the solver gave nothing at a larger N of our choosing, or ""
+  std::shared_ptr<const Domain> domain;
+  MakeInstance make_instance;
+  RateClaim claim;
+  std::map<int, Part> parts;  ///< by zone
+  Evidence evidence;
+  /// With the measurements that count, in the order in which they were first tried.
+  std::vector<const Instance*> instances;
+  bool relative = false;  ///< errors are divided by the size of each solution, since it varies so
+  bool follows_N = true;  ///< the meshes have about a fixed multiple of N intervals
 
  private:
-  [[nodiscard]] Instance instance_at(const Row& row, bool in_sweep) const;
-  /// Returns each point's instance, or null where the study excludes it.
-  std::vector<Instance*> add(const std::vector<Exponents>& points,
-                             std::optional<Resolution> only_at, bool on_trial);
-  void tie_to(Resolution at);
-  [[nodiscard]] double height(const Instance& instance, Resolution at) const;
-  void scan();
-  void climb(Resolution at);
-  // peaks.cpp
-  void find_peaks();
-  /// The highest point that the steps can feel, if it reaches this share of the worst error.
-  [[nodiscard]] const Instance* peak_at(Resolution at, double share) const;
-  [[nodiscard]] bool stands_out(Resolution at, double share) const;
-  void try_points(const std::map<Resolution, std::vector<Exponents>>& points);
-  void sharpen(std::vector<Resolution> open);
-  void share_peaks(const std::vector<Resolution>& targets);
+  struct Entry {
+    std::optional<Instance> instance;
+    Failure failure;
+  };
+  Entry& entry_of(const Row& row);
+  const Measurement& measurement(Instance& instance, Resolution at);
+  void choose_units(const Budget& budget);
+  Observation observe(const Case& one);
+  void keep_what_counts();
 
-  void choose_units();
-  void follow(std::vector<Descent>& lanes, double halvings);
-  std::vector<Measurement> walk(Descent& lane, const std::vector<Instance*>& points) const;
-  void screen();
-  [[nodiscard]] double jitter(const Instance& instance, Resolution at, double deviation) const;
-
-  const Study* study_ = nullptr;
-  MakeProblem make_problem_;
-  Part claimed_;  // the error whose worst case is searched for
-  bool thorough_ = false;
-  bool searched_ = false;
-  bool relative_ = false;
-  bool retiring_ = false;
+  std::mutex mutex_;
+  std::map<std::string, Entry> entries_;
+  double largest_given_ = 0;  // of the solutions in the sweep
 };
-
-/// Why an error is no measure of the method, if the digits of x and u make up this share of it.
-std::string lost_in_digits(const Instance& instance, const Measurement& measured,
-                           const Error& error, double share);
 
 }  // namespace layercheck::detail

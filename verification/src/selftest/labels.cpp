@@ -1,4 +1,4 @@
-#include "measure/trends.hpp"
+#include "measure/survey.hpp"
 #include "specimens.hpp"
 #include "study/rate.hpp"
 
@@ -10,7 +10,7 @@ static double growth_in_time(const Study& study, const Subject& subject) {
   const Instance instance =
       make_instance("", study.task(row, study.N[0]), study.truth(row, survey_digits));
   const auto constant = [&](Resolution at) {
-    return error_of(instance, take_measurement(subject, instance, at), whole_in(global_norm)).size /
+    return error_of(take_measurement(subject, instance, at), global_norm).size /
            rate_at(*study.expect.rate, at);
   };
   return std::max(constant({1U << 14, 1U << 12}) / constant({1U << 8, 1U << 6}),
@@ -34,7 +34,7 @@ double growth_of_constant(const SeededSolver& seeded) {
         const Measurement measured = take_measurement(seeded.subject, instance, {N});
         if (measured.errors.empty()) return HUGE_VAL;
         largest =
-            std::max(largest, error_of(instance, measured, whole_in(claimed_norm(method))).size);
+            std::max(largest, error_of(measured, claimed_norm(method)).size);
       }
     }
     return largest / rate_at(method.rate.value_or(1), {N});

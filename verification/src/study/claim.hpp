@@ -61,6 +61,10 @@ struct Claim {
   [[nodiscard]] bool needs_solver() const {
     return std::ranges::any_of(symbols, &Symbol::needs_solver);
   }
+  [[nodiscard]] bool uses_N() const {
+    return needs_solver() ||
+           std::ranges::count(symbols, Symbol::Kind::intervals, &Symbol::kind) > 0;
+  }
 };
 
 struct ClaimText {

@@ -136,7 +136,10 @@ void read_methods(const Value& table, const Scope& scope, Study& study,
 }
 
 void read_expectation(const Value& table, Study& study) {
-  table.allow_keys({"rate", "error", "monotone", "tolerance", "norm", "degree"});
+  table.allow_keys({"rate", "error", "monotone", "tolerance", "norm", "degree", "max_N", "search"});
+  if (const Value* most = table.find("max_N"))
+    study.expect.max_N = detail::read_count(most->formula(), 2, limits::intervals, "max_N");
+  if (const Value* search = table.find("search")) study.expect.search = search->boolean();
   if (const Value* norm = table.find("norm")) {
     study.expect.norm = choices(norm, "norm", norm_names(), "").at(0);
     if (norm->one_or_many().size() > 1)

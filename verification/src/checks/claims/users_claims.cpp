@@ -3,29 +3,71 @@
 #include <fmt/format.h>
 
 #include "checks/checks.hpp"
-#include "judge_claim.hpp"
+#include "explain_inequality.hpp"
 #include "layercheck/detail/files.hpp"
 #include "proof.hpp"
 
 namespace layercheck::detail {
 namespace {
 
+/// An inequality that bounds one unknown's error by a formula of N is a rate. It is then measured
+/// as one, which is quicker and sees the mesh too.
+std::optional<RateClaim> as_rate(const Claim& claim, const Inequality& inequality) {
+  const auto symbol_in = [&](const Formula& f) {
+    const Formula& bare = f.op() == Op::abs ? f.arguments()[0] : f;
+    const auto found = std::ranges::find(claim.symbols, bare.text(), &Symbol::name);
+    return bare.op() == Op::name && found != claim.symbols.end() ? &*found : nullptr;
+  };
+  std::set<std::string> names = layercheck::names_in(inequality.denominator);
+  names.erase("pi");
+  const Symbol* outer = symbol_in(inequality.numerator);
+  const Symbol* error = outer != nullptr && outer->is_norm() ? symbol_in(outer->operand) : outer;
+  if (inequality.constant != Inequality::Constant::upper || !claim.where.alternatives.empty() ||
+      names != std::set<std::string>{"N"} || error == nullptr || error->field != Field::error ||
+      error->order > 0 || outer->kind == Symbol::Kind::l1 ||
+      (outer == error && inequality.numerator.op() != Op::abs) ||
+      !(rate_at(inequality.denominator, {2}) > 0 && limiting_order(inequality.denominator) > 0))
+    return std::nullopt;
+  return RateClaim{inequality.denominator,
+                   outer->kind == Symbol::Kind::l2         ? &norm_named("l2")
+                   : outer != error || claim.everywhere ? &global_norm
+                                                           : &nodal_norm,
+                   {}, error->unknown, true};
+}
+
+CheckResult judge_inequality(CheckContext& context, const Claim& claim, const Inequality& inequality) {
+  const Study& study = context.study;
+  const Ratio ratio(claim, inequality);
+  const Budget budget = claim.needs_solver() ? budget_for(study, context.subject.capabilities())
+                                             : budget_for(study, claim.uses_N());
+  if (const std::optional<RateClaim> rate = as_rate(claim, inequality); rate && !study.system.evolves()) {
+    const auto survey = context.survey_of(context.remembering_subject, study, *rate, budget);
+    CheckResult result = explain_inequality(survey->evidence, *survey->domain, ratio, context.warnings);
+    qualify(result, *survey, {survey->evidence, *survey->domain, true, {}}, context.warnings);
+    return result;
+  }
+  const Domain domain(study, claim.needs_solver() ? context.subject : built_in_subject(),
+                      terms_of(claim, study));
+  const Evidence evidence =
+      explore(observable_of(ratio, context.fields, context.remembering_subject, context.method),
+              context.search_over(domain, budget));
+  CheckResult result = explain_inequality(evidence, domain, ratio, context.warnings);
+  if (context.options.certify && result.verdict == Verdict::fail) {
+    const std::string proof = proof_of_violation(evidence, ratio, context);
+    result.certified = !proof.empty();
+    if (result.summary.ends_with('.')) result.summary.pop_back();
+    result.summary += proof.empty() ? "; that is not certified" : "; proved false: " + proof;
+  }
+  return result;
+}
+
 CheckResult judge_users_claim(CheckContext& context, const Claim& claim, const std::string& id) {
   // The survey stops at a solver that follows another solution.
   if (claim.needs_solver() && !context.first.system.is_linear() && !context.first.system.evolves())
     context.survey();
-  const Itinerary plan = plan_search(claim, context.study, context.subject);
   std::vector<CheckResult> parts;
   for (const Inequality& inequality : claim.inequalities) {
-    const Ratio ratio(claim, inequality);
-    Trials trials(ratio, context.fields, context.remembering_subject, context.method);
-    parts.push_back(judge_inequality(trials, plan));
-    if (context.options.certify && parts.back().verdict == Verdict::fail) {
-      const std::string proof = proof_of_violation(trials, context);
-      parts.back().certified = !proof.empty();
-      parts.back().summary +=
-          proof.empty() ? "; that is not certified" : "; proved false: " + proof;
-    }
+    parts.push_back(judge_inequality(context, claim, inequality));
     if (claim.inequalities.size() > 1)
       parts.back().summary = fmt::format("inequality {}: {}", parts.size(), parts.back().summary);
   }
@@ -49,6 +91,8 @@ CheckResult judge_users_claim(CheckContext& context, const Claim& claim, const s
     std::string flags = "--only " + id;
     for (const std::string& setting : context.study.settings)
       flags += " --set " + shell_word(setting);
+    if (const auto most = context.study.expect.max_N) flags += fmt::format(" --max-N {}", *most);
+    if (!context.study.expect.search) flags += " --no-search";
     if (claim.needs_solver() && !context.subject.flags.empty())
       flags += " " + context.subject.flags;
     result.counterexample = counterexample_of(id, context.study.text, flags);

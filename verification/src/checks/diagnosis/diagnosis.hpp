@@ -2,7 +2,7 @@
 
 // The likely cause of a failure. Each finding states what was measured, and is "" if nothing was.
 
-#include "measure/survey.hpp"
+#include "checks/checks.hpp"
 
 namespace layercheck::detail {
 

@@ -24,12 +24,13 @@ bool has_transition_point(const std::vector<double>& steps) {
 
 /// Another instance, with other layers, that was given the same first step.
 const Instance* with_same_mesh(const Survey& survey, const Closeup& solve) {
-  const Resolution at = survey.path[0];
+  const Resolution at = solve.instance.measurements.begin()->first;
   const auto first_step = [&](const Instance& instance) {
     return instance.measurements.at(at).first_step * instance.layers.at(0).width;
   };
   if (solve.instance.answered(at) == nullptr || solve.instance.layers.empty()) return nullptr;
-  for (const Instance& other : survey.instances) {
+  for (const Instance* each : survey.instances) {
+    const Instance& other = *each;
     if (other.answered(at) == nullptr || other.layers.empty() ||
         std::abs(other.depth - solve.instance.depth) < 1)
       continue;

@@ -144,21 +144,21 @@ std::string growth_with_N(const Survey& survey, const Instance& instance) {
   constexpr double growth = 1.7;
   constexpr std::size_t least_N = 8;
   const Instance* mildest = &instance;
-  for (const Instance& other : survey.instances) {
-    if (other.in_sweep && other.counts() && other.depth < mildest->depth) mildest = &other;
+  for (const Instance* other : survey.instances) {
+    if (other->in_sweep && other->depth < mildest->depth) mildest = other;
   }
   for (const Instance* tried : std::vector{mildest, &instance}) {
     std::map<std::size_t, double> errors;
     // The nodal error also grows while the first step shrinks towards the width of a layer.
     const auto note = [&](Resolution at, const Measurement& measured) {
       if (!measured.errors.empty() && measured.first_step <= 1)
-        errors[at.N] = error_of(*tried, measured, whole_in(nodal_norm)).size;
+        errors[at.N] = error_of(measured, nodal_norm).size;
     };
     for (const auto& [at, measured] : tried->measurements) {
       note(at, measured);
     }
     // A fixed number of sweeps may have failed altogether by the first N.
-    for (Resolution at = survey.path[0];
+    for (Resolution at = survey.evidence.levels[0];
          at.N >= 2 * least_N && at.N % 8 == 0 && survey.subject.capabilities().any_resolution;) {
       at = {at.N / 2, at.M / 2};
       const Measurement measured = take_measurement(survey.subject, *tried, at);
@@ -170,7 +170,7 @@ std::string growth_with_N(const Survey& survey, const Instance& instance) {
           list[k + 2].second < growth * list[k + 1].second ||
           list.back().second < list[k + 2].second ||
           list.back().second <
-              clear_of_noise * tried->measurements.rbegin()->second.rounding / tried->unit)
+              clear_of_noise * tried->measurements.rbegin()->second.rounding)
         continue;
       return fmt::format(
           "For {} the error grows with N, from `{:.2g}` at `N = {}` to `{:.2g}` at `N = {}`. An "

@@ -7,7 +7,7 @@
 #include "checks/diagnosis/diagnosis.hpp"
 #include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/process.hpp"
-#include "measure/levels.hpp"
+#include "layercheck/parallel.hpp"
 #include "rule/extrapolate.hpp"
 
 namespace layercheck::detail {
@@ -66,8 +66,7 @@ class Probes {
     if (claim.tolerance) least = std::max(least, *claim.tolerance * instance_.size);
     // Accurate from the first N on, and no rate claimed: it may be working to a tolerance.
     if (!claim.rate && !claim.tolerance &&
-        error_of(instance_, instance_.measurements.at(ladder[0]), whole_in(nodal_norm)).size *
-                instance_.unit <=
+        error_of(instance_.measurements.at(ladder[0]), nodal_norm).size <=
             loosest_tolerance * instance_.size)
       return {Limit::Kind::zero};
     return extrapolate(errors, least);
@@ -109,39 +108,58 @@ class Probes {
   std::vector<std::size_t> places_;
 };
 
-/// Five N in equal ratios: the study's last five if they are, else doublings of its first.
+/// Five N in equal ratios: the study's last five if they will do, else doublings.
 Ladder ladder_for(const Survey& survey) {
-  const bool any_N = survey.subject.capabilities().any_resolution;
-  Ladder ladder;
-  std::ranges::copy_if(survey.path, std::back_inserter(ladder),
-                       [&](Resolution at) { return at.N <= survey.given_N; });
+  const Study& study = survey.domain->study;
+  const Capabilities solver = survey.subject.capabilities();
+  Ladder ladder = study.path_of_refinement();
   if (ladder.size() > rungs) ladder.erase(ladder.begin(), ladder.end() - rungs);
   bool even = ladder.size() == rungs && ladder[1].N >= 2 * ladder[0].N;
   for (std::size_t k = 2; k < ladder.size(); ++k)
     even = even && ladder[k].N * ladder[k - 2].N == ladder[k - 1].N * ladder[k - 1].N;
-  if (even && (ladder.back().N >= least_top || !any_N) &&
-      (ladder[0].M == 0 || (!any_N && ladder[1].M >= 2 * ladder[0].M)))
+  const bool steady = ladder[0].M == 0;
+  if (even && (solver.any_resolution ? steady && ladder.back().N >= least_top && !study.expect.max_N
+                                     : steady || ladder[1].M >= 2 * ladder[0].M))
     return ladder;
-  if (!any_N) throw NotApplicable("not checked: extrapolation needs five N, each twice the last");
-  if (ladder[0].M == 0) return five_doublings(ladder[0], least_top >> (rungs - 1));
-  Resolution from = five_doublings(ladder[0], 32)[0];
-  while (from.N % 16 == 0 &&
-         (from.N >= 64 || !is_affordable(survey.subject.capabilities(), from.times(16))))
+  Resolution from = ladder[0];
+  while (from.N < (steady ? least_top >> (rungs - 1) : 32)) from = from.times(2);
+  while (from.N % 16 == 0 && (from.N > (steady ? 256 : 63) || !is_affordable(study, solver, from.times(16))))
     from = from.halved();
-  return five_doublings(from, 2);
+  if (!is_affordable(study, solver, from.times(16)))
+    throw NotApplicable("not checked: extrapolation needs five N, each twice the last");
+  return {from, from.times(2), from.times(4), from.times(8), from.times(16)};
+}
+
+/// Those resolutions that it lacks.
+void measure_on(const Ladder& ladder, const Subject& subject, Instance& instance) {
+  std::vector<std::optional<Measurement>> fresh(ladder.size());
+  const auto take = [&](std::size_t k) {
+    const Resolution at = ladder.rbegin()[std::ptrdiff_t(k)];
+    try {
+      if (!instance.measurements.contains(at)) fresh[k] = take_measurement(subject, instance, at);
+    } catch (const InputError&) {
+      fresh[k].emplace();  // the mesh need not take an N of our choosing
+    }
+  };
+  for_each_index(ladder.size(), take, subject.capabilities().calls_at_once);
+  for (std::size_t k = 0; k < ladder.size(); ++k) {
+    if (fresh[k]) instance.measurements[ladder.rbegin()[std::ptrdiff_t(k)]] = std::move(*fresh[k]);
+  }
 }
 
 /// At the mildest parameters every term shows; at thin layers, their own terms do.
 std::vector<const Instance*> telling_instances(const Survey& survey) {
   std::vector<const Instance*> all;
-  for (const Instance& instance : survey.instances) {
-    if (instance.counts() && !instance.only_at) all.push_back(&instance);
+  for (const Trial& trial : survey.evidence.trials) {
+    const bool fixed = trial.standing && trial.of.at == survey.evidence.levels[0];
+    if (trial.counts() && !trial.found.zones.empty() && (fixed || trial.of.in_sweep))
+      all.push_back(&survey.instance_of(trial));
   }
-  if (all.empty()) throw NoAnswer(survey.instances[0].set_aside);
+  if (all.empty()) throw NotApplicable("not checked: no solve is left to extrapolate");
   const auto widest_depth = [](const Instance* s) {
     return s->layers.empty() ? s->depth : -std::log2(s->layers.back().width);
   };
-  const auto given = [](const Instance* s) { return s->exponents.empty(); };
+  const auto given = [](const Instance* s) { return s->in_sweep; };
   std::vector<const Instance*> chosen{std::ranges::min(all, {}, &Instance::depth)};
   for (const Instance* next :
        {std::ranges::max(all, {},
@@ -156,30 +174,34 @@ std::vector<const Instance*> telling_instances(const Survey& survey) {
 }
 
 /// Whether the offset is still there on the next two ladders, as far as the solver can go.
-bool survives(Survey& local, const Instance& instance, const Probes& probes, Ladder ladder,
-              Limit& limit, const RateClaim& claim, bool smooth_data) {
-  for (int look = 0; look < 2 && local.subject.capabilities().any_resolution; ++look) {
-    for (Resolution& rung : ladder) rung = rung.times(2);
-    if (!is_affordable(local.subject.capabilities(), ladder.back())) break;
+bool survives(const Survey& survey, Instance& instance, const Probes& probes, Ladder ladder,
+              Limit& limit, bool smooth_data) {
+  for (int look = 0; look < 2; ++look) {
+    const Resolution next = ladder.back().times(2);
+    if (!is_affordable(survey.domain->study, survey.subject.capabilities(), next)) break;
+    Ladder finer = ladder;
+    for (Resolution& rung : finer) rung = rung.times(2);
     try {
-      local.measure(ladder, [&](const Instance& other) { return &other == &instance; });
+      measure_on(finer, survey.subject, instance);
     } catch (const TimedOut&) {
       break;
     }
-    if (instance.answered(ladder.back()) == nullptr) break;
-    const Limit again = probes.limit(ladder, claim, smooth_data);
+    if (instance.answered(next) == nullptr) break;
+    const Limit again = probes.limit(finer, survey.claim, smooth_data);
     if (!is_same_offset(limit, again)) return false;
     limit = again;
+    ladder = finer;
   }
   return true;
 }
 
-CheckResult describe_offset(const Survey& local, const Instance& instance, const Probes& probes,
-                            const Vector& error, bool in_layers, const RateClaim& claim) {
+CheckResult describe_offset(const Survey& survey, const Instance& instance, Resolution at, const Probes& probes,
+                            const Vector& error, bool in_layers) {
+  const RateClaim& claim = survey.claim;
   const std::size_t m = instance.task.system.size();
   const auto r = std::size_t(
       std::ranges::max_element(error, {}, [](double e) { return std::abs(e); }) - error.begin());
-  std::string cause = diagnose(local, instance, local.path.back(),
+  std::string cause = diagnose(survey, instance, at,
                                {max_norm(error), claim.order(), claim.nodal_only(),
                                 in_layers || needs_full_problem(instance.task.system)
                                     ? ""
@@ -198,39 +220,28 @@ CheckResult describe_offset(const Survey& local, const Instance& instance, const
 
 }  // namespace
 
-std::vector<Resolution> five_doublings(Resolution from, std::size_t least) {
-  while (from.N < least) from = from.times(2);
-  while (from.N > 256 && from.N % 32 == 0) from = from.halved();
-  return {from, from.times(2), from.times(4), from.times(8), from.times(16)};
-}
-
-CheckResult judge_limits(Survey& survey, const RateClaim& claim, bool smooth_data) {
+CheckResult judge_limits(const Survey& survey, bool smooth_data) {
+  const Finding& finding = survey.evidence.finding;
+  if (finding.kind == Found::broken && finding.trial->of.in_sweep)
+    return {Verdict::fail, finding.trial->found.failure.text};
+  if (finding.kind == Found::failure && finding.trial->of.in_sweep)
+    throw NoAnswer(finding.trial->found.failure.text);
   const Ladder ladder = ladder_for(survey);
-  const std::vector<const Instance*> chosen = telling_instances(survey);
-  std::vector<Instance> copies;
-  copies.reserve(chosen.size());
-  for (const Instance* instance : chosen) copies.push_back(*instance);
-  Survey local(survey.subject, std::move(copies), ladder);
-  for (const Instance& instance : local.instances) {
-    for (const auto& entry :
-         instance.exponents.empty() ? instance.measurements : decltype(instance.measurements){}) {
-      if (!entry.second.wrong_answer.empty()) return {Verdict::fail, entry.second.wrong_answer};
-      if (!entry.second.no_answer.empty() && entry.first.N <= survey.given_N)
-        throw NoAnswer(entry.second.no_answer);
-    }
-  }
+  std::vector<Instance> instances;
+  for (const Instance* chosen : telling_instances(survey))
+    measure_on(ladder, survey.subject, instances.emplace_back(*chosen));
   bool judged = false;
   // An early fault may have decayed or flowed out by the end; the earliest time is nearest its
   // cause.
   for (int share = ladder[0].M > 0 ? 0 : even_shares; share <= even_shares; ++share) {
     for (const bool in_layers : {false, true}) {
-      for (const Instance& instance : local.instances) {
+      for (Instance& instance : instances) {
         const Probes probes(instance, in_layers, ladder.back().N, share);
-        Limit limit = probes.limit(ladder, claim, smooth_data);
+        Limit limit = probes.limit(ladder, survey.claim, smooth_data);
         judged = judged || (share > 0 && limit.kind != Limit::Kind::irregular);
         if (limit.kind == Limit::Kind::offset &&
-            survives(local, instance, probes, ladder, limit, claim, smooth_data))
-          return describe_offset(local, instance, probes, limit.error, in_layers, claim);
+            survives(survey, instance, probes, ladder, limit, smooth_data))
+          return describe_offset(survey, instance, ladder.back(), probes, limit.error, in_layers);
       }
     }
   }
@@ -240,13 +251,8 @@ CheckResult judge_limits(Survey& survey, const RateClaim& claim, bool smooth_dat
 }
 
 CheckResult checks::consistency(CheckContext& context) {
-  const MethodSummary& method = context.summary;
-  CheckResult result =
-      judge_limits(context.survey(), {method.rate, &claimed_norm(method), true, method.tolerance},
-                   context.hypotheses.smoothness.status == Status::holds &&
-                       context.hypotheses.compatibility.status == Status::holds);
-  context.offset_found = result.verdict == Verdict::fail && !result.measured.empty();
-  return result;
+  return judge_limits(context.survey(), context.hypotheses.smoothness.status == Status::holds &&
+                                            context.hypotheses.compatibility.status == Status::holds);
 }
 
 }  // namespace layercheck::detail

@@ -4,6 +4,7 @@
 
 #include "checks/checks.hpp"
 #include "checks/diagnosis/diagnosis.hpp"
+#include "checks/explain.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -13,7 +14,7 @@ constexpr double weak_order =
     0.5;  // a weakly imposed datum is met to first order, less a logarithm
 
 CheckResult held(const Survey& survey) {
-  if (const std::string crash = survey.first(&Measurement::no_answer); !crash.empty())
+  if (const std::string crash = survey.first(Failure::Kind::refused); !crash.empty())
     throw NoAnswer(crash);
   return {Verdict::pass,
           fmt::format("held in {} solves", survey.solves()),
@@ -24,7 +25,7 @@ CheckResult held(const Survey& survey) {
 std::vector<std::pair<Resolution, const Miss*>> misses_of(const Instance& instance) {
   std::vector<std::pair<Resolution, const Miss*>> misses;
   for (const auto& [at, measured] : instance.measurements) {
-    if (measured.gives_an_end && instance.counts()) misses.emplace_back(at, &measured.boundary);
+    if (measured.gives_an_end) misses.emplace_back(at, &measured.boundary);
   }
   return misses;
 }
@@ -33,8 +34,9 @@ std::vector<std::pair<Resolution, const Miss*>> misses_of(const Instance& instan
 /// next value at the datum to all its digits.
 std::string shifted_datum(const Survey& survey) {
   const Instance* mildest = nullptr;
-  for (const Instance& instance : survey.instances) {
-    if (instance.counts() && instance.measurements.size() > 1 &&
+  for (const Instance* each : survey.instances) {
+    const Instance& instance = *each;
+    if (instance.measurements.size() > 1 &&
         (mildest == nullptr || instance.depth < mildest->depth))
       mildest = &instance;
   }
@@ -50,30 +52,23 @@ namespace checks {
 
 CheckResult finite_values(CheckContext& context) {
   const Survey& survey = context.survey();
-  const std::string found = survey.first(&Measurement::wrong_answer);
+  const std::string found = survey.first(Failure::Kind::broken);
   if (found.empty()) return held(survey);
-  const auto in_sweep = [](const Instance& instance) {
-    return instance.in_sweep && std::ranges::any_of(instance.measurements, [](const auto& entry) {
-             return !entry.second.wrong_answer.empty();
-           });
-  };
-  return {Verdict::fail, found + (std::ranges::any_of(survey.instances, in_sweep)
-                                      ? ""
-                                      : " If the method is not meant for those parameters, say so "
-                                        "with `where` under [sweep].")};
+  return {Verdict::fail, found + Explainer(survey.evidence, *survey.domain, true, {}).beyond_the_sweep()};
 }
 
 CheckResult boundary_values(CheckContext& context) {
-  Survey& survey = context.survey();
+  const Survey& survey = context.survey();
   if (const std::string shifted = shifted_datum(survey); !shifted.empty())
     return {Verdict::fail, shifted + ". Look for a shifted index."};
   bool given = false;
   std::string weak;
   std::string rounding;
-  for (const Instance& instance : survey.instances) {
+  for (const Instance* each : survey.instances) {
+    const Instance& instance = *each;
     const auto misses = misses_of(instance);
     given = given || !misses.empty();
-    if (misses.size() < std::min<std::size_t>(survey.path.size(), 2) || misses.empty()) continue;
+    if (misses.size() < std::min<std::size_t>(survey.evidence.levels.size(), 2) || misses.empty()) continue;
     const auto& [first_at, first] = misses.front();
     const auto& [last_at, last] = misses.back();
     const double opening = first->size;
@@ -81,7 +76,7 @@ CheckResult boundary_values(CheckContext& context) {
     if (misses.size() > 2 && std::ranges::all_of(misses, [&](const auto& miss) {
           return std::abs(miss.second->size - opening) < same_miss * opening;
         })) {
-      if (instance.in_sweep || !survey.blames_rounding(instance, first_at, opening))
+      if (instance.in_sweep || !survey.is_rounding(instance, first_at, &Measurement::boundary))
         return {Verdict::fail, first->text + ". Check the boundary data."};
       continue;
     }
@@ -94,9 +89,9 @@ CheckResult boundary_values(CheckContext& context) {
             worst.second->size * std::pow(double(worst.first.N) / double(last_at.N), weak_order) &&
         worst.first != last_at) {
       if (weak.empty() &&
-          (instance.in_sweep || !survey.blames_rounding(instance, worst.first, worst.second->size)))
+          (instance.in_sweep || !survey.is_rounding(instance, worst.first, &Measurement::boundary)))
         weak = worst.second->text;
-    } else if (!survey.blames_rounding(instance, worst.first, worst.second->size)) {
+    } else if (!survey.is_rounding(instance, worst.first, &Measurement::boundary)) {
       // A weak condition is met slowly until the mesh resolves the layer; convergence decides then.
       if (weak.empty() && &claimed_norm(context.summary) == &global_norm)
         return {Verdict::fail, worst.second->text + ". Check the boundary rows and their indices."};
@@ -111,17 +106,18 @@ CheckResult boundary_values(CheckContext& context) {
   CheckResult result = held(survey);
   if (!weak.empty())
     throw NotApplicable("the data are imposed weakly, so they count as part of the error: " + weak);
-  if (!given && survey.first(&Measurement::wrong_answer).empty())
+  if (!given && survey.first(Failure::Kind::broken).empty())
     throw NotApplicable("the solver gives no value at an end with Dirichlet data");
   return result;
 }
 
 CheckResult solution_bounds(CheckContext& context) {
-  Survey& survey = context.survey();
-  for (const Instance& instance : survey.instances) {
+  const Survey& survey = context.survey();
+  for (const Instance* each : survey.instances) {
+    const Instance& instance = *each;
     for (const auto& [at, measured] : instance.measurements) {
-      if (!instance.counts() || measured.bounds.size == 0) continue;
-      if (!instance.in_sweep && survey.blames_rounding(instance, at, measured.bounds.size))
+      if (measured.bounds.size == 0) continue;
+      if (!instance.in_sweep && survey.is_rounding(instance, at, &Measurement::bounds))
         continue;
       const std::string cause = oscillation({survey.subject, instance, at});
       return {Verdict::fail, measured.bounds.text +

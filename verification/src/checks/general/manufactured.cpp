@@ -59,23 +59,33 @@ Instance manufactured_instance(const CheckContext& context, const Family& family
 
 CheckResult manufactured_solution(CheckContext& context) {
   const Family family = family_for(context);
-  std::vector<Instance> instances;
-  for (const auto& [largest, ratio] :
-       {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}}) {
-    instances.push_back(manufactured_instance(context, family, largest, ratio));
-    instances.back().norm = &norm_named(context.summary.norm);
-  }
-  Survey survey(context.subject, std::move(instances), five_doublings({context.study.N[0]}, 128));
-  // Four parameter values do not make a supremum, so no rate is held against them.
-  const RateClaim claim{{}, &claimed_norm(context.summary), false, context.summary.tolerance};
+  // Four problems do not make a supremum, so no rate is held against them.
+  Study sweep = context.study;
+  sweep.expect.search = false;
+  sweep.system = context.first.system;
+  sweep.parameters.clear();
+  sweep.where = {};
+  sweep.columns.clear();
+  sweep.sweep_variables = {"largest", "ratio"};
+  sweep.rows.clear();
+  for (const auto& [largest, ratio] : {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}})
+    sweep.rows.push_back({{{"largest", Formula::number(largest)}, {"ratio", Formula::number(ratio)}}});
+  const auto domain = std::make_shared<const Domain>(sweep, context.subject);
+  const Survey survey(
+      context.subject, domain, {*domain, budget_for(sweep, context.subject.capabilities())},
+      [&](const Row& row) {
+        return manufactured_instance(context, family, value_of(row.values.at("largest")),
+                                     value_of(row.values.at("ratio")));
+      },
+      {{}, &claimed_norm(context.summary), context.summary.tolerance});
   try {
-    if (CheckResult limit = judge_limits(survey, claim, true); limit.verdict == Verdict::fail)
+    if (CheckResult limit = judge_limits(survey, true); limit.verdict == Verdict::fail)
       return limit;
   } catch (const NotApplicable&) {
     context.warnings.emplace_back(
         "not checked: the limit on the manufactured problem, whose errors are irregular in N.");
   }
-  return judge_survey(survey, claim);
+  return explain_rate(survey, context.warnings);
 }
 
 }  // namespace layercheck::detail::checks

@@ -13,11 +13,17 @@ CheckResult part_error(CheckContext& context, bool smooth) {
     const Reference v = context.smooth_parts.get(
         row, [&] { return solve_reference(smooth_problem(task.system), survey_digits); });
     task.system = smooth ? with_boundary_values(task.system, v) : layer_problem(task.system, v);
-    return std::pair(task, smooth ? v : solve_reference(task.system, survey_digits));
+    return make_instance(context.study.describe(row), task,
+                         smooth ? v : solve_reference(task.system, survey_digits));
   };
-  Survey survey(context.study, context.subject, make_problem_for, false);
-  survey.search(nodal_norm);
-  return judge_survey(survey, {parse_formula(smooth ? "1/N" : "ln(N)/N"), &nodal_norm});
+  // The whole error has been followed into every corner, so its parts need no scan for peaks.
+  Budget budget = budget_for(context.study, context.subject.capabilities());
+  budget.scan = budget.stride = 8;
+  budget.peak_scan = 0;
+  const auto domain = std::make_shared<const Domain>(context.study, context.subject);
+  return explain_rate({context.subject, domain, {*domain, budget}, make_problem_for,
+                       {parse_formula(smooth ? "1/N" : "ln(N)/N"), &nodal_norm}},
+                      context.warnings);
 }
 
 }  // namespace

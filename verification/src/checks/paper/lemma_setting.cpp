@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "checks/claims/judge_claim.hpp"
+#include "checks/claims/explain_inequality.hpp"
 #include "measure/decomposition.hpp"
 
 namespace layercheck::detail {
@@ -51,14 +51,15 @@ LemmaSetting::LemmaSetting(const CheckContext& context)
   study.sweep_variables = study.columns;
   system.variable = "x";
   for (int path = 0; path < (size > 1 ? 3 : 1); ++path) {
-    Lane& lane = plan.lanes.emplace_back(Lane{"1/eps1", "", {}, first_levels, reaction ? 0.5 : 1});
+    Lane& lane = lanes.emplace_back(
+        Lane{.growing = "1/eps1", .first_look = first_levels, .halvings = reaction ? 0.5 : 1});
     for (int level = 1; level <= all_levels; ++level) {
       const double least = std::stod(fmt::format("1e-{}", level * (reaction ? 4 : 2)));
       Bindings values;
       for (std::size_t i = 0; i < size; ++i)
         values[study.columns[i]] =
             parse_formula(fmt::format("{:.3g}", diffusion_on(path, least, i, size)));
-      lane.steps.push_back({-std::log2(least), {{study.row_with(values), study.N[0]}}});
+      lane.steps.push_back({-std::log2(least), {study.row_with(values), {study.N[0]}}});
     }
   }
   // v'' is bounded, and the third derivative of w is as small as the widest layer makes it.
@@ -74,18 +75,22 @@ LemmaSetting::LemmaSetting(const CheckContext& context)
                           10 + int(std::lround(2 * decades("eps1") + std::min(apart, 4.0))))
                : 0;
   };
-  study.rows = {plan.lanes[0].steps[0].cases[0].row};
+  study.rows = {lanes[0].steps[0].one.row};
+  study.expect.search = false;
 }
 
 CheckResult LemmaSetting::judge(const std::vector<Lemma>& lemmas) {
   CheckResult result{Verdict::pass, ""};
   std::vector<std::string> constants;
   const Subject none = built_in_subject();
+  const Domain domain(study, none);
+  std::vector<std::string> warnings;
   for (const Lemma& lemma : lemmas) {
     const Claim claim = read_claim({{lemma.bound}, {lemma.where}, {}, true}, study.system, scope);
     const Ratio ratio(claim, claim.inequalities[0]);
-    Trials trials(ratio, fields, none, 0);
-    const CheckResult one = judge_inequality(trials, plan);
+    const CheckResult one = explain_inequality(
+        explore(observable_of(ratio, fields, none, 0), {domain, budget_for(study, false), lanes}),
+        domain, ratio, warnings);
     const double constant = one.measured.empty() ? std::nan("") : one.measured[0].second;
     result.measured.emplace_back("`C` for " + lemma.name, constant);
     constants.push_back(fmt::format("`{:.3g}` for {}", constant, lemma.name));

@@ -5,7 +5,7 @@
 // left.
 
 #include "checks/context.hpp"
-#include "measure/claims/lanes.hpp"
+#include "search/lanes.hpp"
 
 namespace layercheck::detail {
 
@@ -25,7 +25,7 @@ struct LemmaSetting {
   Study study;
   Scope scope;
   Fields fields{study};
-  Itinerary plan;
+  std::vector<Lane> lanes;
 };
 
 }  // namespace layercheck::detail

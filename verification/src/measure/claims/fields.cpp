@@ -6,12 +6,6 @@
 
 namespace layercheck::detail {
 
-std::string key_of(const Row& row) {
-  std::string key;
-  for (const auto& entry : row.values) key += fmt::format("{};", value_of(entry.second));
-  return key;
-}
-
 Fields::Entry& Fields::entry_of(const Row& row) {
   const std::string key = key_of(row);
   const std::lock_guard lock(mutex_);
@@ -52,7 +46,11 @@ Reference Fields::get(const Row& row, Field field, int digits) {
   if (references.contains(field) && references.at(field).first >= digits)
     return references.at(field).second;
   digits = std::max(digits, foreseen(row, field));
-  references.insert_or_assign(field, std::pair(digits, compute(row, field, digits)));
+  try {
+    references.insert_or_assign(field, std::pair(digits, compute(row, field, digits)));
+  } catch (const NoAnswer& error) {
+    throw NoReference(error.what());
+  }
   return references.at(field).second;
 }
 

@@ -5,12 +5,15 @@
 #include <mutex>
 
 #include "measure/regions.hpp"
+#include "search/observable.hpp"
 #include "study/claim.hpp"
 
 namespace layercheck::detail {
 
-/// Tells rows apart by their values.
-std::string key_of(const Row& row);
+/// The problem has no such field there, or it cannot be computed.
+struct NoReference : NoAnswer {
+  using NoAnswer::NoAnswer;
+};
 
 /// Different rows may be asked for from different threads.
 class Fields {
@@ -22,7 +25,7 @@ class Fields {
     std::vector<PlacedLayer> layers;
   };
   const Known& at(const Row& row);
-  /// With at least these digits. Throws NoAnswer where the problem has no such field.
+  /// With at least these digits. Throws NoReference.
   Reference get(const Row& row, Field field, int digits);
 
   const Study& study;

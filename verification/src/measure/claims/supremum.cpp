@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "functionals.hpp"
-#include "rule/bounded.hpp"
+#include "rule/course.hpp"
 #include "summit.hpp"
 
 namespace layercheck::detail {
@@ -29,7 +29,7 @@ bool filter_uses(const Claim& claim, bool (Symbol::*property)() const) {
 }
 
 /// What one site shows.
-struct Reading {
+struct Sighting {
   bool admitted = false;
   double low = -1, high = 0;  // bounds on the ratio
   double numerator = 0;
@@ -39,13 +39,15 @@ struct Reading {
 
 class Sweeper {
  public:
-  Sweeper(Scene& scene, const Gauge& sides, const Inequality& inequality, Supremum& result)
+  Sweeper(Scene& scene, const Gauge& sides, const Inequality& inequality, bool by_zone,
+          Observation& result)
       : scene_(scene),
         sides_(sides),
         as_written_(inequality.constant == Inequality::Constant::none),
+        by_zone_(by_zone),
         result_(result) {}
 
-  Reading read(const Site& site) {
+  Sighting read(const Site& site) {
     const std::vector<Estimate>& sides = scene_.at(sides_, site);
     if (sides.empty()) return {};
     const Estimate top = sides[0];
@@ -56,7 +58,7 @@ class Sweeper {
         return {};  // as x ln(x); points beside it tell
       throw NoAnswer("it has no value at " + describe(at));
     }
-    Reading reading{true, 0, 0, top.value};
+    Sighting reading{true, 0, 0, top.value};
     reading.seen = seen_within * top.value > top.doubt;
     if (top.value > top.doubt && bottom.value + bottom.doubt > 0)
       reading.low = (top.value - top.doubt) / (bottom.value + bottom.doubt);
@@ -86,7 +88,7 @@ class Sweeper {
   }
 
   void sweep(const std::vector<Point>& points, std::size_t summits) {
-    std::vector<Reading> readings;
+    std::vector<Sighting> readings;
     std::vector<double> heights;
     for (const Point point : points) {
       Site site = scene_.site_at(point);
@@ -112,15 +114,20 @@ class Sweeper {
   }
 
   void finish() {
-    if (result_.whole.value > hidden_excess * largest_seen_ + negligible_ratio &&
-        largest_seen_ > 0 && result_.unclear.empty())
+    for (auto& [zone, peak] : result_.zones) {
+      if (peak.value < negligible_ratio && (as_written_ || peak.doubt >= seen_within * peak.value))
+        peak.doubt += negligible_ratio;
+    }
+    const Peak* whole = result_.peak();
+    if (whole != nullptr && whole->value > hidden_excess * largest_seen_ + negligible_ratio &&
+        largest_seen_ > 0 && result_.unclear.empty() && !scene_.interpolant)
       result_.unclear =
-          "the ratio is largest at " + describe(result_.whole.at) + ", where the digits run out";
+          "the ratio is largest at " + describe(whole->at) + ", where the digits run out";
   }
 
  private:
   void hold_as_written(Estimate top, Estimate bottom, Estimate excess, Location at,
-                       Reading& reading) {
+                       Sighting& reading) {
     reading.telling = excess.value + excess.doubt <= 0;
     if (!(seen_within * excess.value > excess.doubt) || excess.value <= worst_excess_) return;
     worst_excess_ = excess.value;
@@ -142,16 +149,16 @@ class Sweeper {
     return outer ? outer_zone : tail ? tail_zone : middle_zone;
   }
 
-  void record(const Reading& reading, Location at) {
+  void record(const Sighting& reading, Location at) {
     if (!reading.telling && !scene_.layers.empty() && zone_of(at) == outer_zone && at.offset != 0)
       result_.unseen = std::max(result_.unseen, reading.high);
     if (reading.seen) largest_seen_ = std::max(largest_seen_, reading.low);
-    if (reading.low > result_.whole.value) result_.numerator = reading.numerator;
-    if (std::exchange(result_.empty, false)) result_.whole.at = at;
-    for (Peak* peak : {&result_.whole, &result_.zones[zone_of(at)]}) {
-      peak->seen = peak->seen || reading.telling;
-      if (reading.low > peak->value)
-        *peak = {reading.low, std::min(reading.high - reading.low, reading.low), at, peak->seen};
+    for (const int zone : by_zone_ ? std::vector{whole_zone, zone_of(at)} : std::vector{whole_zone}) {
+      Peak& peak = result_.zones.try_emplace(zone, Peak{.at = at}).first->second;
+      peak.seen = peak.seen || reading.telling;
+      if (reading.low > peak.value)
+        peak = {reading.low, std::min(reading.high - reading.low, reading.low), at, peak.seen, 0,
+                reading.numerator};
     }
   }
 
@@ -163,38 +170,33 @@ class Sweeper {
     constexpr double halvings = 3;
     constexpr double least_widths = 6;  // of a layer; an edge nearer than that is a zero
     if (!inward && edge.distance() < least_widths * scene_.thinnest()) return;
-    std::vector<double> ratios;
-    std::vector<double> noise;
+    std::vector<Reading> ratios;
     for (int k = 2; k <= steps; ++k) {
       const double distance =
           edge.distance() * (inward ? std::exp2(halvings * (steps - k)) : double(k) / steps);
-      const Reading reading = distance < scene_.length()
+      const Sighting reading = distance < scene_.length()
                                   ? read({Point(edge.end(), distance).nearest(scene_.length())})
-                                  : Reading{};
+                                  : Sighting{};
       if (!reading.seen) return;
-      ratios.push_back(reading.low);
-      noise.push_back(reading.high - reading.low);
+      ratios.push_back({inward ? 1 + std::log2(scene_.length() / distance) : k, reading.low,
+                        reading.high - reading.low});
     }
-    const Course course =
-        inward
-            ? judge_course(ratios, noise, std::log2(scene_.thinnest() / edge.distance()), halvings)
-            : judge_course(ratios, noise, steps, 1);
-    if (course.kind != Course::Kind::growing || (!inward && course.is_slow())) return;
+    if (classify(ratios).kind != Course::Kind::unbounded) return;
     // With the few digits of a time-dependent reference, a slight rise may be the outer solution's.
     constexpr double plain_rise = 1.5;
-    if (scene_.evolves() && ratios.back() < plain_rise * ratios[0]) return;
+    if (scene_.evolves() && ratios.back().value < plain_rise * ratios[0].value) return;
     std::string& finding = as_written_ ? result_.unclear : result_.unbounded;
     finding = fmt::format(
         "the ratio of the two sides rises steadily in `x`, from `{:.3g}` to `{:.3g}` at {}, "
         "where the digits run out; {}",
-        ratios[0], ratios.back(), describe(scene_.location(edge)),
+        ratios[0].value, ratios.back().value, describe(scene_.location(edge)),
         inward ? "the powers of `x` differ at that end" : "the rates of decay differ");
   }
 
   Scene& scene_;
   const Gauge& sides_;
-  bool as_written_;
-  Supremum& result_;
+  bool as_written_, by_zone_;
+  Observation& result_;
   double largest_seen_ = 0;
   double worst_excess_ = 0;
 };
@@ -223,19 +225,16 @@ std::vector<Formula> formulas_of(const Inequality& inequality) {
 
 }  // namespace
 
-void merge_time(Supremum& all, const Supremum& one, double time) {
+void merge_time(Observation& all, const Observation& one, double time) {
   const auto merge = [time](Peak& kept, Peak peak) {
     peak.time = time;
     if (std::pair(peak.seen, peak.value) > std::pair(kept.seen, kept.value)) kept = peak;
   };
-  if (one.whole.value > all.whole.value) all.numerator = one.numerator;
-  merge(all.whole, one.whole);
   for (const auto& [zone, peak] : one.zones) merge(all.zones[zone], peak);
-  for (const auto finding : {&Supremum::violation, &Supremum::unbounded, &Supremum::unclear}) {
+  for (const auto finding : {&Observation::violation, &Observation::unbounded, &Observation::unclear}) {
     if ((all.*finding).empty() && !(one.*finding).empty())
       all.*finding = fmt::format("`t = {:.4g}`, {}", time, one.*finding);
   }
-  all.empty = all.empty && one.empty;
   all.digits = one.digits;
 }
 
@@ -279,10 +278,10 @@ int Ratio::digits_for(Scene& scene, bool to_far_end) const {
   return std::max(digits, 9);  // up to which a reference is computed in doubles
 }
 
-Supremum Ratio::measure(Scene& scene, int least_digits, bool to_far_end) const {
+Observation Ratio::measure(Scene& scene, int least_digits, bool to_far_end) const {
   constexpr std::size_t summits =
       6;  // a mesh gives the error a hump in every step, so two do there
-  Supremum result;
+  Observation result;
   const int needed = digits_for(scene, to_far_end);
   if (to_far_end && needed > most_claim_digits) return result;
   result.digits = std::min(std::max(least_digits, needed), most_claim_digits);
@@ -297,7 +296,7 @@ Supremum Ratio::measure(Scene& scene, int least_digits, bool to_far_end) const {
     if (!value) return result;
     scene.set(k, *value);
   }
-  Sweeper sweeper(scene, sides_, inequality, result);
+  Sweeper sweeper(scene, sides_, inequality, pointwise, result);
   if (!pointwise) {
     sweeper.read(scene.site_at({End::left, scene.length() / 2}));
   } else if (scene.interpolant && at_nodes_) {

@@ -11,12 +11,12 @@ constexpr int outside_spread = 14;
 constexpr int largest_exponent = 300;  // its cube is still a double
 constexpr double ordinary_offset = 3;  // coefficients up to 8 do not shift the grid
 
-Exponents moved(Exponents point, const Exponents& direction, int steps) {
-  for (std::size_t i = 0; i < point.size(); ++i) point[i] += steps * direction[i];
+}  // namespace
+
+Exponents moved(Exponents point, const Exponents& direction, double by) {
+  for (std::size_t i = 0; i < point.size(); ++i) point[i] += by * direction[i];
   return point;
 }
-
-}  // namespace
 
 ParameterSpace::ParameterSpace(const Study& study, const Subject& subject) : study_(study) {
   Axes found = find_axes(study, subject.capabilities());
@@ -55,15 +55,13 @@ ParameterSpace::ParameterSpace(const Study& study, const Subject& subject) : stu
                       largest_exponent);
   widest_ =
       std::min(std::max(widest_, steps_for(ours ? full_depth : outside_spread)), largest_exponent);
-  grid_depth = offset_ + int(std::ceil(deepest_ * thinning_ - 0.01));
 }
 
 int ParameterSpace::steps_for(double halvings) const {
   return int(std::lround(halvings / thinning_));
 }
 
-Row ParameterSpace::row_of(const Exponents& exponents) const {
-  Bindings fixed;
+Row ParameterSpace::row_of(const Exponents& exponents, Bindings fixed) const {
   for (std::size_t i = 0; i < axes.size(); ++i) {
     int ties = 0;  // with parameters that must stay strictly milder
     for (std::size_t k = 0; k < axes.size(); ++k)
@@ -74,15 +72,19 @@ Row ParameterSpace::row_of(const Exponents& exponents) const {
   return study_.row_with(fixed);
 }
 
-std::optional<Row> ParameterSpace::row_at(const Exponents& exponents) const {
-  if (axes.empty()) return std::nullopt;
+bool ParameterSpace::holds(const Exponents& point) const {
   for (std::size_t i = 0; i < axes.size(); ++i) {
-    if (exponents[i] < 0 || exponents[i] > largest_exponent) return std::nullopt;
-    if (axes[i].is_whole() && exponents[i] != std::floor(exponents[i])) return std::nullopt;
+    if (point[i] < 0 || point[i] > largest_exponent) return false;
+    if (axes[i].is_whole() && point[i] != std::floor(point[i])) return false;
     for (std::size_t k = 0; k < axes.size(); ++k) {
-      if (no_deeper_[k][i] && exponents[k] > exponents[i]) return std::nullopt;
+      if (no_deeper_[k][i] && point[k] > point[i]) return false;
     }
   }
+  return !axes.empty();
+}
+
+std::optional<Row> ParameterSpace::row_at(const Exponents& exponents) const {
+  if (!holds(exponents)) return std::nullopt;
   Row row = row_of(exponents);
   return study_.where.accepts(row.values) ? std::optional(row) : std::nullopt;
 }
@@ -149,38 +151,6 @@ std::vector<Exponents> ParameterSpace::directions() const {
     }
   }
   return result;
-}
-
-Ray ParameterSpace::ray(const Exponents& direction, double first_depth, double halvings) const {
-  // It runs through the sweep's mildest row, which the study and the solver are known to accept.
-  const Row& mildest = *std::ranges::min_element(study_.rows, {}, [&](const Row& row) {
-    return axes.back().exponent_in(row) + axes[0].exponent_in(row);
-  });
-  Exponents origin;
-  for (const Axis& axis : axes)
-    origin.push_back(std::max(int(std::ceil(axis.exponent_in(mildest) - 1e-9)), 0));
-  const auto depth = [&](int steps) {
-    return depth_of(study_, row_of(moved(origin, direction, steps)));
-  };
-  const int far = steps_for(full_depth);
-  const double slope = (depth(2 * far) - depth(far)) / far;
-  // A convection that vanishes thins no layer, yet it has a limit too.
-  const bool thins = std::isfinite(slope) && 4 * slope > thinning_;
-  const double each = thins ? slope : thinning_;
-  const int last = thins ? far + int(std::floor((full_depth - depth(far)) / slope + 1e-9)) : far;
-  const int stride = std::max(int(std::lround(halvings / each)), 1);
-  Ray ray{{}, stride * each, 0, !row_at(moved(origin, direction, last))};
-  for (int steps = last; full_depth - (last - steps) * each >= first_depth; steps -= stride) {
-    const Exponents point = moved(origin, direction, steps);
-    if (row_at(point)) {
-      ray.points.insert(ray.points.begin(), point);
-      ray.first_depth = full_depth - (last - steps) * each;
-    } else if (!ray.points.empty()) {
-      ray.bounded = true;
-      break;
-    }
-  }
-  return ray;
 }
 
 std::optional<Row> ParameterSpace::milder(const Row& row, double factor) const {

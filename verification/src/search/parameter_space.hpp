@@ -10,19 +10,17 @@ namespace layercheck::detail {
 /// One for each axis. They are whole, except near a peak of the error.
 using Exponents = std::vector<double>;
 
-/// Points at which the layers get thinner by equal factors, down to the end of the search.
-struct Ray {
-  std::vector<Exponents> points;
-  double halvings = 0;     ///< from one point to the next
-  double first_depth = 0;  ///< along the ray
-  bool bounded = false;    ///< the study's `where`, or its order of the parameters, ends it early
-};
+Exponents moved(Exponents point, const Exponents& direction, double by);
 
 class ParameterSpace {
  public:
   ParameterSpace(const Study& study, const Subject& subject);
 
-  /// Nothing where the point breaks the filter, or an order that all rows of the sweep keep.
+  /// False where the point breaks an order that all rows of the sweep keep.
+  [[nodiscard]] bool holds(const Exponents& point) const;
+  /// With `fixed` for names that are no axes.
+  [[nodiscard]] Row row_of(const Exponents& exponents, Bindings fixed = {}) const;
+  /// Nothing where the point breaks that order, or the study's filter.
   [[nodiscard]] std::optional<Row> row_at(const Exponents& exponents) const;
   /// The mildest parameter at a depth, and each next one deeper by `spread`.
   [[nodiscard]] std::vector<Exponents> patterns(int depth, int spread) const;
@@ -31,20 +29,17 @@ class ParameterSpace {
   [[nodiscard]] std::vector<Exponents> layers_apart(const std::vector<Exponents>& known) const;
   /// The ways to shrink: for each, 1 for an axis that moves and 0 for one that stays.
   [[nodiscard]] std::vector<Exponents> directions() const;
-  [[nodiscard]] Ray ray(const Exponents& direction, double first_depth, double halvings) const;
-  /// The rise of an exponent that halves the thinnest layer so often, to an eighth.
-  [[nodiscard]] double exponent_for(double halvings) const {
-    return std::round(8 * halvings / thinning_) / 8;
-  }
+  /// The rise of an exponent that halves the thinnest layer, to an eighth.
+  [[nodiscard]] double unit() const { return std::max(std::round(8 / thinning_), 1.0) / 8; }
+  /// How thin the thinnest layer can be at an exponent.
+  [[nodiscard]] double depth_at(double exponent) const { return offset_ + exponent / unit(); }
   /// The row with every axis milder by a factor; nothing if one takes whole values only.
   [[nodiscard]] std::optional<Row> milder(const Row& row, double factor) const;
 
   std::vector<Axis> axes;
   std::string limitation;
-  int grid_depth = 0;  ///< to which every N is tried; the rays go on from there
 
  private:
-  [[nodiscard]] Row row_of(const Exponents& exponents) const;
   [[nodiscard]] std::vector<int> ranks() const;
   [[nodiscard]] int steps_for(double halvings) const;
 

@@ -1,0 +1,129 @@
+#include "budget.hpp"
+
+#include <fmt/format.h>
+
+namespace layercheck::detail {
+namespace {
+
+// Defects hide under the errors of a coarse mesh, so even a first look goes so far.
+constexpr std::size_t first_N = 1500;
+constexpr std::size_t first_N_in_time = 200;
+constexpr std::size_t first_M = 256;
+constexpr std::size_t furthest_N = 1U << 16;
+constexpr std::size_t enough_levels = 5;
+
+/// The work for one node and one step, in units of that for one linear equation.
+std::size_t weight_of(const System& system) {
+  return system.size() * (system.is_linear() ? 1 : 2) * (system.shifts.empty() ? 1 : 2);
+}
+
+/// Meshes take multiples of 8, if they take the N that was halved.
+bool can_halve(std::size_t N) { return N % 32 == 0; }
+
+}  // namespace
+
+bool is_affordable(const Study& study, const Capabilities& solver, Resolution at) {
+  // Ours then takes a fifth of a second, and another has a million values to hand over.
+  const std::size_t most = solver.follows_method() ? (1U << 22) / weight_of(study.system) : 1U << 20;
+  return solver.any_resolution && at.N <= study.expect.max_N.value_or(at.N) && at.N * at.M <= most;
+}
+
+Study within_max_N(Study study, const Capabilities& solver) {
+  const std::size_t most = study.expect.max_N.value_or(study.N.back());
+  std::size_t N = study.N[0];
+  while (N > most && solver.any_resolution && N % 16 == 0) N /= 2;
+  if (N > most)
+    throw InputError(fmt::format(
+        "{}: max_N is {}, but the sweep begins at N = {}. Raise max_N, or give smaller N under "
+        "[sweep].",
+        study.path, most, study.N[0]));
+  std::erase_if(study.N, [&](std::size_t given) { return given > most; });
+  if (study.N.empty()) study.N = {N};
+  return study;
+}
+
+Budget budget_for(const Study& study, const Capabilities& solver) {
+  const bool in_time = study.system.evolves();
+  const bool costly = in_time && weight_of(study.system) > 1;
+  Budget budget{.ladder = study.path_of_refinement(), .solver = solver};
+  std::vector<Resolution>& ladder = budget.ladder;
+  // Other people's solvers may be dense, or slow for other reasons.
+  const std::size_t usual = (solver.follows_method() ? 8 : 4) * std::max(ladder.back().N, std::size_t{2048});
+  const std::size_t least = in_time ? first_N_in_time : first_N;
+  budget.first = budget.usual = ladder.size();
+  for (Resolution next = ladder.back().times(2);
+       is_affordable(study, solver, next) &&
+       next.N <= std::clamp(usual, furthest_N, 2 * furthest_N);
+       next = next.times(2)) {
+    budget.first += std::size_t(ladder.back().N < least);
+    budget.usual += std::size_t(next.N <= usual);
+    ladder.push_back(next);
+  }
+  for (Resolution at = ladder[0]; solver.any_resolution && can_halve(at.N);)
+    budget.coarser.push_back(at = at.halved());
+  // Where N is capped, coarser meshes make up the number.
+  while (ladder.size() < enough_levels && study.expect.max_N && !budget.coarser.empty()) {
+    ladder.insert(ladder.begin(), budget.coarser[0]);
+    budget.coarser.erase(budget.coarser.begin());
+    ++budget.first, ++budget.usual;
+  }
+
+  budget.grid = budget.rays = study.expect.search;
+  budget.depths = in_time ? std::vector{0, 4} : std::vector{0, 4, 8, 14};
+  budget.stride = in_time ? 6 : 4;
+  budget.scan = costly ? 6 : 2;  // so that no window of a factor 4 is missed
+  budget.first_reach = in_time ? 36 : 52;
+  budget.last_reach = 54;  // beyond it 1 + width is 1, and formulas for meshes break down
+  // A peak at a jump, placed to a 64th, is then within a tenth of what ln N adds in a doubling.
+  budget.finest = costly ? 1 : in_time ? 1.0 / 4 : 1.0 / 64;
+  // A formula that is cut off where a step is a few widths has a peak a quarter of a halving wide.
+  budget.peak_scan = costly ? 0 : in_time ? 1 : 0.25;
+  for (std::size_t k = 0; k < enough_levels && in_time && solver.takes("M"); ++k) {
+    const std::size_t N = ladder[0].N;
+    for (const auto& [growing, at] :
+         {std::pair{"M", Resolution{N << (2 * k + 1), std::size_t{4} << k}},
+          {"N", {N << k, std::size_t{8} << (2 * k)}}}) {
+      if (is_affordable(study, solver, at)) budget.far_ahead[growing].push_back(at);
+    }
+  }
+  return budget;
+}
+
+Budget budget_for(const Study& study, bool uses_N) {
+  Budget budget{.ladder = {study.resolution(study.N[0])}};
+  // Without a solver a large N costs nothing, so they are further apart.
+  if (uses_N) budget.ladder.clear();
+  for (std::size_t N = 16; N <= 1U << 25 && uses_N; N *= 8)
+    budget.ladder.push_back(study.resolution(N));
+  budget.first = budget.usual = budget.ladder.size();
+  budget.grid = budget.rays = study.expect.search;
+  budget.depths = {1, 2, 3, 4};
+  budget.toward_the_start = study.system.evolves();
+  return budget;
+}
+
+Budget budget_in_time(const Study& study, const Capabilities& solver, bool N_far_ahead) {
+  constexpr std::size_t far_N = 16384;  // ln(N)/N is then a seventh of 1/M at M = 256
+  // The error in t changes slowly with the parameters, so the grid will do.
+  Budget budget{.growing = "M", .solver = solver, .grid = study.expect.search, .rays = false};
+  budget.depths = N_far_ahead ? std::vector<int>{} : std::vector{0, 4, 12};
+  budget.finest = HUGE_VAL;
+  const auto affords = [&](std::size_t N, std::size_t M) {
+    return is_affordable(study, solver, {N, 2 * M});
+  };
+  Resolution at = study.resolution(study.N[0]);
+  if (N_far_ahead) {
+    while (at.N < far_N && affords(2 * at.N, first_M / 4)) at.N *= 2;
+    at.M = 8;
+  }
+  // A stiff problem shows its true order only if N grows with M, as far as can be afforded.
+  for (; budget.ladder.size() < 4 || affords(at.N, at.M); at.M *= 2) {
+    budget.first += std::size_t(budget.ladder.size() < 4 || budget.ladder.back().M < first_M);
+    budget.ladder.push_back(at);
+    if (!N_far_ahead && affords(2 * at.N, std::max(8 * at.M, 2 * first_M))) at.N *= 2;
+  }
+  budget.usual = budget.ladder.size();
+  return budget;
+}
+
+}  // namespace layercheck::detail
