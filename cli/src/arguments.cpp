@@ -53,6 +53,8 @@ void protect_inputs(const Options& o) {
 
 Study load(const Options& o, const std::string& path) {
   Study study = read_study(path, o.settings);
+  if (o.max_N > 0) study.expect.max_N = o.max_N;
+  study.expect.search = study.expect.search && !o.no_search;
   for (const std::string& warning : study.warnings) {
     if ((o.solver + o.results + o.function + o.script).empty()) note("warning: " + warning);
   }

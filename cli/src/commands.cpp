@@ -5,6 +5,7 @@
 #include "layercheck/detail/files.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
+#include "news.hpp"
 #include "signature.hpp"
 #include "starter.hpp"
 #include "terminal.hpp"
@@ -112,7 +113,7 @@ ExitCode verify(const Options& o) {
   if (o.studies.empty()) throw InputError("verify needs a study file, or --list.");
   const Study study = load(o, o.studies[0]);
   Verification verification =
-      layercheck::verify(study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify});
+      layercheck::verify(study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify, listener_for(study)});
   save_counterexamples(o, verification);
   const bool on_screen = format_of(o) == Format::text && o.output.empty();
   for (const std::string& warning : verification.warnings) {

@@ -7,6 +7,7 @@
 #include "layercheck/detail/process.hpp"
 #include "layercheck/outside.hpp"
 #include "layercheck/writers.hpp"
+#include "news.hpp"
 #include "options.hpp"
 #include "terminal.hpp"
 
@@ -15,6 +16,7 @@ namespace {
 std::atomic<int> pending_signal = 0;
 
 void die_of(int signal) {
+  layercheck::cli::write_news();
   std::signal(signal, SIG_DFL);
   std::raise(signal);
 }

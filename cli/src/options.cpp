@@ -143,6 +143,11 @@ class Parser {
   void with_checks(CLI::App* sub) {
     sub->add_flag("--certify", o.certify, "Prove the references right, and refuted claims false");
     repeatable(sub, "--only", o.only, "Run only these checks, separated by commas")->delimiter(',');
+    sub->add_option("--max-N", o.max_N, "No solve for the verdict is finer than this")
+        ->transform(whole_decimal())
+        ->check(CLI::Range(2, 1 << 24));
+    sub->add_flag("--no-search", o.no_search, "Keep to the rows of the sweep");
+    repeatable(sub, "--where", o.where, "Keep to a range of the parameters, as in 'eps >= 0.01'");
     sub->add_option("--seed", o.seed, "Seed for the random cases (default: 1)")
         ->transform(whole_decimal());
     sub->add_option_function<std::size_t>(
@@ -278,6 +283,7 @@ std::variant<Options, ExitCode> parse_options(int argc, char** argv, const std::
   }
   if (!parser.intervals.empty()) parser.o.settings.push_back("N=" + parser.intervals);
   if (!parser.steps.empty()) parser.o.settings.push_back("M=" + parser.steps);
+  for (const std::string& range : parser.o.where) parser.o.settings.push_back("where=" + range);
   parser.o.command = parser.app.get_subcommands().at(0)->get_name();
   return parser.o;
 }

@@ -28,6 +28,9 @@ struct Options {
   std::string norm, time;
   bool certify = false;
   std::size_t parts = 0;
+  std::vector<std::string> where;
+  std::size_t max_N = 0;
+  bool no_search = false;
 };
 
 /// The options or, after help or a mistake has been printed, the exit code.

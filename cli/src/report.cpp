@@ -6,6 +6,7 @@
 
 #include "commands.hpp"
 #include "layercheck/detail/files.hpp"
+#include "news.hpp"
 #include "terminal.hpp"
 
 namespace layercheck::cli {
@@ -32,6 +33,8 @@ std::string report_command(const Options& o) {
   flag("--only", fmt::to_string(fmt::join(o.only, ",")));
   flag("--cases", o.cases ? std::to_string(*o.cases) : "");
   flag("--seed", std::to_string(o.seed));
+  flag("--max-N", o.max_N > 0 ? std::to_string(o.max_N) : "");
+  if (o.no_search) words.emplace_back("--no-search");
   if (o.certify) words.emplace_back("--certify");
   if (o.self_test) words.emplace_back("--selftest");
   flag("-o", "report");
@@ -61,7 +64,7 @@ ExitCode report(const Options& o) {
   Report result{{}, {}, report_command(o), report_date(), !o.no_pdf};
   for (const Study& study : studies) {
     const Dossier& dossier = result.studies.emplace_back(
-        make_dossier(study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify}));
+        make_dossier(study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify, listener_for(study)}));
     note(fmt::format("{}: {}", detail::printable(study.path), to_string(dossier.verdict())));
     for (const auto* warnings : {&dossier.verification.warnings, &dossier.omissions}) {
       for (const std::string& warning : *warnings) note("warning: " + warning);

@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 import numbers
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -17,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from .hosting import Solver, flags_for
 from .program import Error, InputError, NoAnswer, WrongAnswer, run
-from .results import Array, Table, Verification
+from .results import Array, Table, VerdictWarning, Verification
 from .study import Study, StudyLike, as_file, toml
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "NoAnswer",
     "Study",
     "Table",
+    "VerdictWarning",
     "Verification",
     "WrongAnswer",
     "assert_converges",
@@ -73,13 +75,22 @@ def verify(
     seed: int | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
+    max_N: int | None = None,
+    search: bool = True,
+    where: str | None = None,
     **values: object,
 ) -> Verification:
     """Runs the checks on `solver`, or on the built-in one."""
     ids = only if only is None or isinstance(only, str) else ",".join(only)
     with _inputs(study, solver, values) as words, tempfile.TemporaryDirectory() as folder:
         flags = _flags(only=ids, seed=seed, jobs=jobs, timeout=timeout, counterexamples=folder)
-        return Verification(run("verify", *words, *flags))
+        flags += _flags(where=where, **{"max-N": max_N}) + ([] if search else ["--no-search"])
+        result = Verification(run("verify", *words, *flags))
+    # pytest shows nothing of a test that passes but its warnings.
+    for text in result.warnings:
+        if not text.startswith("not checked"):
+            warnings.warn(text, VerdictWarning, stacklevel=2)
+    return result
 
 
 def assert_converges(study: StudyLike, solver: Solver | None = None, **values: Any) -> None:

@@ -20,6 +20,10 @@ def html_table(caption: str, rows: Sequence[Sequence[str]], align: str) -> str:
     return f"<p><b>{escape(caption)}</b></p><table>{body}</table>"
 
 
+class VerdictWarning(UserWarning):
+    """Something that a verdict leaves out, such as a range that the solver refused."""
+
+
 class Verification:
     """`checks` holds each check's JSON by its id, and `json` the whole document."""
 

@@ -4,6 +4,7 @@
 
 #include "layercheck/detail/evaluation.hpp"
 #include "layercheck/detail/process.hpp"
+#include "layercheck/hypotheses.hpp"
 #include "layercheck/properties.hpp"
 #include "levels.hpp"
 
@@ -15,7 +16,7 @@ constexpr double clear_of_estimate = 10;
 constexpr double exact_datum = 1e-11;        // of the norm: a datum typed with 12 digits is exact
 constexpr double moderate_width = 1.0 / 20;  // of the length: N = 128 puts six steps into it
 constexpr double own_decay = 0.25;           // over four widths a layer falls to 0.02
-constexpr double coarse_step = 8;  // widths; the last steps of a Bakhvalov mesh are shorter
+constexpr double long_step = 8;  // widths; the last steps of a Bakhvalov mesh are shorter
 
 double slack(const Computed& computed) {
   return std::min(computed.rounding, most_slack) + computed.allowance;
@@ -127,7 +128,7 @@ Solution<double> initial_error(const System& system, Solution<double> u) {
 std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& mesh, const Reference& truth) {
   double distance = 0;
   for (const double step : steps_through(layer, mesh)) {
-    if (step < coarse_step * layer.width) {
+    if (step < long_step * layer.width) {
       distance += step;
       continue;
     }
@@ -135,7 +136,7 @@ std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& mesh, const 
     Exit exit{distance / layer.width, {}};
     for (std::size_t i = 0; i < truth.size(); ++i) {
       const auto u = [&](double share) {
-        return truth(to_point(layer.at(exit.widths + share * coarse_step), mesh.left, mesh.right),
+        return truth(to_point(layer.at(exit.widths + share * long_step), mesh.left, mesh.right),
                      i);
       };
       const auto bend = [&](double from) {

@@ -66,9 +66,9 @@ Instance make_instance(const std::string& label, Task task, const Reference& tru
 Measurement take_measurement(const Subject& subject, const Instance& instance, Resolution at);
 
 /// Whether a step has hardly shrunk while N grew fourfold, which should have quartered it.
-inline bool is_stuck(double coarse_step, double fine_step) {
+inline bool is_stuck(double coarser, double finer) {
   constexpr double stuck_share = 0.75;  // under order 1/5, which no grading gives
-  return fine_step >= stuck_share * coarse_step;
+  return finer >= stuck_share * coarser;
 }
 
 /// Where a mesh stops resolving a layer.

@@ -51,6 +51,16 @@ class Explorer {
     std::optional<Finding> finding;
     while (!finding) finding = decide();
     evidence_.finding = *finding;
+    if (std::getenv("LC_TRACE")) {  // TRACE
+      std::fprintf(stderr, "== %zu trials, finding %d\n", trials_.all.size(), int(finding->kind));  // TRACE
+      for (const Track& t : evidence_.tracks) {  // TRACE
+        if (t.says == Found::supported && !t.is_decisive()) continue;  // TRACE
+        std::fprintf(stderr, "%s [%s] z%d kind %d says %d gain %.2f:", t.lane->growing.c_str(), t.lane->label.c_str(), t.zone, int(t.course.kind), int(t.says), t.course.gain);  // TRACE
+        for (const Reading& r : t.readings) std::fprintf(stderr, " %.3g:%.4g~%.0e", r.depth, r.value, r.doubt / r.value);  // TRACE
+        if (t.lane->is_supremum()) for (const Trial* w : t.worst) std::fprintf(stderr, " @%.3g", w->depth);  // TRACE
+        std::fprintf(stderr, "\n");  // TRACE
+      }  // TRACE
+    }  // TRACE
     evidence_.first_step = first_step(levels_.back());
     evidence_.levels = levels_;
     evidence_.trials = std::move(trials_.all);
@@ -216,7 +226,9 @@ class Explorer {
     evidence_.tracks.clear();
     for (const int zone : zones) {
       for (const Lane& lane : evidence_.lanes) {
-        if (lane.is_supremum() && budget_.ladder.size() == 1 && !budget_.solver) continue;
+        if (lane.is_supremum() ? budget_.ladder.size() == 1 && !budget_.solver
+                               : zone == observable_.floor_zone)
+          continue;
         Track& track = evidence_.tracks.emplace_back(lane.is_supremum() ? along_levels(lane, zone)
                                                                         : along_steps(lane, zone));
         track.course = classify(track.readings);

@@ -215,6 +215,19 @@ Sweep::Sweep(const Value& document, Study& study) {
   if (!filter_.text.empty())
     study.where = read_comparisons(
         filter_, [&](const Typed& operand) { return read_formula(operand, scope, false); });
+  for (const Typed& range : ranges_) {
+    const Filter more = read_comparisons(
+        range, [&](const Typed& operand) { return read_formula(operand, scope, false); });
+    Filter both;
+    for (const auto& all : study.where.alternatives) {
+      for (auto further : more.alternatives) {
+        further.insert(further.end(), all.begin(), all.end());
+        both.alternatives.push_back(std::move(further));
+      }
+    }
+    study.where = study.where.alternatives.empty() ? more : both;
+    filter_ = range;
+  }
 }
 
 void Sweep::read_time_steps(const std::vector<Typed>& items, const std::vector<std::size_t>& sizes,
@@ -239,6 +252,8 @@ void Sweep::apply_setting(const std::string& setting, Study& study) {
   if (equals == std::string::npos)
     throw error_at(place, 0, "there is no \"=\"", "Write --set name=value.");
   const std::string name = canonical_name(setting.substr(0, equals));
+  if (name == "where" && std::ranges::count(declared_, name) == 0)
+    return ranges_.push_back({setting.substr(equals + 1), "--where"});
   if (name != "N" && std::ranges::count(declared_, name) == 0) {
     std::vector<std::string> known = declared_;
     known.emplace_back("N");

@@ -29,6 +29,7 @@ class Sweep {
   std::map<std::string, Typed> definitions_;
   std::vector<std::string> declared_;  // every name, in the file's order
   Typed filter_;
+  std::vector<Typed> ranges_;  // further filters, from the settings
 };
 
 /// Whether a name depends on any of `roots`, through the definitions of the parameters.

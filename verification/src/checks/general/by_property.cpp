@@ -29,7 +29,7 @@ CheckResult run(const CheckContext& context, const Plan& plan, const Subject& su
     options.first.push_back(context.study.task(rows[r], context.study.N[0], context.method));
   }
   if (family.only_operators && family.operators.empty()) options.cases = 0;
-  const Trial trial = try_property(plan.property, subject, family, options);
+  const auto trial = try_property(plan.property, subject, family, options);
   CheckResult result{Verdict::pass, fmt::format("held in {} cases", trial.cases)};
   result.measured.emplace_back("cases", double(trial.cases));
   if (!context.first.system.is_linear() && plan.id.ends_with("stability"))
