@@ -6,8 +6,12 @@ folder = [getenv('LAYERCHECK_WORKER') '/'];
 home = fileparts(layercheck_setting('file'));
 name = layercheck_setting('function');
 count = str2double(layercheck_setting('count'));
-start = pwd();
 list = @dir;  % before a file of the user's can take that name
+if hides(pwd(), home, list)
+  addpath(pwd(), '-end');
+  cd(home);
+end
+start = pwd();
 if isempty(name)
   addpath([folder 'script'], home, [folder 'silent']);
 else
@@ -20,7 +24,7 @@ while wait_for_request(folder)
     if isempty(name)
       results = run_script();
     else
-      results = run_function(name, count);
+      [results, count] = run_function(name, count);
     end
     put([folder 'result'], encode(results), 'double');
   catch failure
@@ -44,6 +48,23 @@ while wait_for_request(folder)
   clear_variables();
   if ~strcmp(pwd(), start)
     cd(start);
+  end
+end
+end
+
+function found = hides(working, home, list)
+% Whether the working folder, which is searched before the path, has another file by one of home's names.
+found = false;
+if strcmp(working, home)
+  return
+end
+for pattern = {'/*.m', '/+*/*.m', '/@*/*.m'}
+  files = list([home pattern{1}]);
+  for k = 1:numel(files)
+    own = [files(k).folder '/' files(k).name];
+    parts = regexp(own, '/', 'split');
+    other = [working sprintf('/%s', parts{end - sum(pattern{1} == '/') + 1:end})];
+    found = found || (exist(other, 'file') == 2 && ~strcmp(fileread(own), fileread(other)));
   end
 end
 end
@@ -96,15 +117,24 @@ fwrite(file, data, type);
 fclose(file);
 end
 
-function results = run_function(name, count)
+function [results, count] = run_function(name, count)
+% A function with varargout does not say how many results it has, so it is asked for fewer and fewer.
+counts = count;
 if nargout(name) >= 0
-  count = min(count, nargout(name));
-else
-  count = 2;
+  counts = max(min(count, nargout(name)), 1);
+elseif isempty(layercheck_setting('outputs'))
+  counts = [count, min(count - 1, 3):-1:2];
 end
 values = eval(['{' layercheck_setting('arguments') '}']);
-results = cell(1, max(count, 1));
-[results{:}] = feval(name, values{:});
+for count = counts
+  results = cell(1, count);
+  try
+    [results{:}] = feval(name, values{:});
+    return
+  catch failure
+  end
+end
+rethrow(failure);
 end
 
 function layercheck_results = run_script()
@@ -121,18 +151,20 @@ end
 function data = encode(results)
 data = [];
 for k = 1:numel(results)
-  value = squeeze(results{k});
-  if isnumeric(value) && ndims(value) == 3
-    % Values over x, t and the unknowns go as one matrix for each unknown.
-    [count, shortest] = min(size(value));
-    value = permute(value, [setdiff(1:3, shortest), shortest]);
-    for i = 1:count
-      data = [data; size(value, 1); size(value, 2); reshape(double(value(:, :, i)).', [], 1)];
-    end
-  elseif isnumeric(value) && ismatrix(value) && ~any(imag(value(:)))
-    data = [data; size(value)'; reshape(full(double(real(value))).', [], 1)];
+  value = results{k};
+  what = '';
+  if ~isnumeric(value)
+    what = ['of class ' class(value)];
+  elseif issparse(value) && numel(value) > max(2^18, 64*nnz(value))
+    what = 'a large sparse matrix that is mostly zero';  % the scheme's own would fill the memory
+  elseif ~isreal(value) && ~all(abs(imag(value(:))) <= 100*eps*max(abs(real(value(:)))))
+    what = 'a complex array';  % an inverse FFT leaves less
+  end
+  if isempty(what)
+    entries = permute(full(double(real(value))), ndims(value):-1:1);
+    data = [data; 1; -ndims(value); size(value)'; entries(:)];
   else
-    data = [data; 0; 0];
+    data = [data; 0; -numel(what); double(what)'];
   end
 end
 end

@@ -80,14 +80,18 @@ Study load_checked(const Options& o) {
 
 Subject subject_of(const Options& o, const Study& study) {
   if (!o.function.empty() || !o.script.empty())
-    return interpreted_subject(
-        study, {o.function, o.script, o.inputs, o.outputs, o.interpreter, o.timeout, o.worker});
-  if (!o.outputs.empty() || !o.interpreter.empty() || !o.worker.empty())
+    return interpreted_subject(study, {o.function, o.script, o.inputs, o.outputs, o.interpreter,
+                                       o.timeout, o.worker, o.layout});
+  if (!o.interpreter.empty() || !o.worker.empty())
     throw InputError(
-        "--outputs, --interpreter and --worker belong to --function or --script. Give one of "
-        "those.");
-  if (!o.solver.empty()) return command_subject(study, o.solver, o.timeout);
-  return o.results.empty() ? built_in_subject() : results_subject(study, o.results);
+        "--interpreter and --worker belong to --function or --script. Give one of those.");
+  if (!o.solver.empty()) return command_subject(study, o.solver, o.timeout, {o.outputs, o.layout});
+  if (!o.results.empty()) return results_subject(study, o.results, {o.outputs, o.layout});
+  if (!o.outputs.empty() || !o.layout.empty())
+    throw InputError(
+        "--outputs and --layout describe your own solver's results. Give --function, --script, "
+        "--solver or --results.");
+  return built_in_subject();
 }
 
 void note_row(const Study& study) {

@@ -119,7 +119,10 @@ class Parser {
     sub->add_option("--inputs", o.inputs, "The script's variables to set, as 'n=N, epsilon=eps'")
         ->needs(script);
     sub->add_option("--outputs", o.outputs,
-                    "The script's results, as 'x, u'; or a function's, in their order");
+                    "A script's or a file's variables, as 'x, u'; or a function's results or a "
+                    "table's columns, in their order");
+    sub->add_option("--layout", o.layout,
+                    "The axes of U in their order, as 'x, t'; u is for the unknowns");
     CLI::Option* interpreter = sub->add_option(
         "--interpreter", o.interpreter, "Default: python3; matlab if present, else octave-cli");
     sub->add_option("--worker", o.worker, "The command of a worker for another language")

@@ -137,9 +137,35 @@ end
         self.assertEqual(done.stdout.split(), ["pass", "fail"], done.stderr)
         self.assertIn('unknown name "Pe"', done.stderr)
 
+    def test_the_solvers_folder_comes_before_the_working_folder(self):
+        (self.folder / "own").mkdir()
+        self.put("own/mine.m", FUNCTION.format("U = x.^2 + shift(Pe*N);"))
+        self.put("own/shift.m", "function s = shift(a)\ns = 1/a;\nend\n")
+        self.put("shift.m", "function s = shift(a)\ns = 0;\nend\n")
+        self.assert_is_passed_its_arguments("--function", "own/" + self.call, "-j1")
+
+    def test_varargout_gives_as_many_results_as_are_named(self):
+        self.put(self.file, "function varargout = mine(N, Pe)\nx = (0:N)/N;\n"
+                            "varargout = {x, x.^2 + 1i, sparse(x.^2 + 1/(Pe*N))};\nend\n")
+        self.assert_is_passed_its_arguments("--function", self.call, "--outputs", "x, _, U", "-j1")
+        self.assertIn("result 2 is a complex array", self.refusal("--function", self.call, code=2))
+
+    def test_each_type_in_octaves_text_is_read_or_named(self):
+        self.put("mine.m", "")
+        kinds = ["sparse(u)", "single(u)", "complex(u)", "reshape(u, 1, 1, [])", "{u}", "u + 1i"]
+        code = "x = 0:0.25:1; u = x.^2 + 0.125; old.U = x; f = @(a) a + u; exact = x.^2;"
+        for k, kind in enumerate(kinds):
+            code += f"U = {kind}; save('{k}.mat', 'old', 'f', 'exact', 'x', 'U');"
+        self.octave(code)
+        words = ("table", "s.toml", "--error=nodal", "-N4", "--set=eps=0.5", "--results")
+        for k in range(4):
+            self.assertIn("1.250e-01", self.run_program(*words, f"{k}.mat").stdout)
+        self.assertIn("U is a cell array", self.run_program(*words, "4.mat", code=2).stderr)
+        self.assertIn("U is a complex array", self.run_program(*words, "5.mat", code=2).stderr)
+
     def test_saved_files_are_read_in_each_format(self):
         self.put("mine.m", "")
-        for option in ("-text", "-v6", "-v7"):
+        for option in ("-text", "-v4", "-v6", "-v7"):
             self.octave(
                 "for eps = [0.5 0.25], for N = [4 8 16], x = linspace(0, 1, N + 1)';"
                 f"U = x.^2 + eps/N; s = 'a'; save('{option}', sprintf('%g_%d.mat', eps, N),"

@@ -1,7 +1,8 @@
 """Verifies numerical methods for singularly perturbed boundary value problems.
 
 A study is a file's path or a `Study`. A solver is a function of N and the study's parameters, by
-their names, that returns x and U. Other keyword arguments fix parameters, as --set does.
+their names, that returns x and U; `outputs` and `layout` describe other results, as the flags of
+those names do. Other keyword arguments fix parameters, as --set does.
 """
 from __future__ import annotations
 
@@ -73,12 +74,15 @@ def verify(
     seed: int | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
+    outputs: str | None = None,
+    layout: str | None = None,
     **values: object,
 ) -> Verification:
     """Runs the checks on `solver`, or on the built-in one."""
     ids = only if only is None or isinstance(only, str) else ",".join(only)
     with _inputs(study, solver, values) as words, tempfile.TemporaryDirectory() as folder:
         flags = _flags(only=ids, seed=seed, jobs=jobs, timeout=timeout, counterexamples=folder)
+        flags += _flags(outputs=outputs, layout=layout)
         return Verification(run("verify", *words, *flags))
 
 
@@ -100,12 +104,14 @@ def table(
     method: str | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
+    outputs: str | None = None,
+    layout: str | None = None,
     **values: object,
 ) -> Table:
     """The errors for each row of the sweep and each N; two-mesh differences by default."""
     with _inputs(study, solver, values) as words:
         flags = _flags(error=error, norm=norm, parts=parts, method=method)
-        flags += _flags(jobs=jobs, timeout=timeout)
+        flags += _flags(jobs=jobs, timeout=timeout, outputs=outputs, layout=layout)
         return Table(run("table", *words, *flags))
 
 

@@ -8,6 +8,7 @@ import importlib.abc
 import importlib.machinery
 import math
 import os
+import re
 import sys
 import traceback
 import types
@@ -16,6 +17,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+LIBRARIES = {"numpy", "scipy", "mpmath", "sympy", "pandas", "numba"}
 PLOTTING = {"matplotlib", "mpl_toolkits", "pylab", "seaborn"}
 PYPLOT = """axis clf close colorbar figure gca gcf grid legend loglog plot rc rcParams savefig
 scatter semilogx semilogy show subplot subplots text tight_layout title xlabel xlim ylabel
@@ -47,11 +49,17 @@ class Sink(types.ModuleType):
         return iter([self] * (count if dis.opname[code] == "UNPACK_SEQUENCE" else 0))
 
 
+def lies_beside_solver(module: str) -> bool:
+    """Whether the first folder on the path has it. One without __init__.py yields to others."""
+    spec = importlib.machinery.PathFinder.find_spec(module.partition(".")[0], sys.path[:1])
+    return spec is not None and spec.origin is not None
+
+
 class NoPlots(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def find_spec(
         self, fullname: str, path: object = None, target: object = None
     ) -> importlib.machinery.ModuleSpec | None:
-        if fullname.partition(".")[0] not in PLOTTING:
+        if fullname.partition(".")[0] not in PLOTTING or lies_beside_solver(fullname):
             return None
         return importlib.machinery.ModuleSpec(fullname, self, is_package=True)
 
@@ -77,12 +85,40 @@ def vector(*values: float) -> Any:
     return sys.modules["numpy"].array(values) if "numpy" in sys.modules else list(values)
 
 
-def import_ahead(tree: ast.Module) -> None:
-    """Imports the installed packages once, and not anew in every call."""
+def put_first(folder: Path) -> None:
+    """Imports find what they would if Python had been started on the solver's file."""
+    sys.path[:] = [str(folder), *(p for p in sys.path if p != os.path.dirname(__file__))]
+    for name in list(sys.modules):
+        spec = getattr(sys.modules.get(name.partition(".")[0]), "__spec__", None)
+        if spec is not None and spec.has_location and lies_beside_solver(name):
+            for loaded in [n for n in sys.modules if n.partition(".")[0] == spec.name]:
+                del sys.modules[loaded]
+
+
+def may_change_path(file: Path) -> bool:
+    with contextlib.suppress(OSError):
+        return bool(re.search(rb"sys\.path|addsitedir|from sys import", file.read_bytes()))
+    return False
+
+
+def import_ahead(tree: ast.Module, folder: Path) -> None:
+    """Imports the installed packages once, and not anew in every call.
+
+    Code that changes the path may mean a module of its own by an installed one's name.
+    """
+    wary = any(map(may_change_path, [*folder.glob("*.py"), *folder.glob("*/__init__.py")]))
     for node in ast.walk(tree):
-        if isinstance(node, (ast.Import, ast.ImportFrom)):
-            with contextlib.suppress(Exception):
-                exec(ast.unparse(node), {})
+        modules: list[tuple[str, list[str]]] = []
+        if isinstance(node, ast.Import):
+            modules = [(alias.name, []) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module and node.level == 0:
+            modules = [(node.module, [alias.name for alias in node.names])]
+        for module, members in modules:
+            top = module.partition(".")[0]
+            is_own = lies_beside_solver(top) or (folder / top).is_dir()
+            if not is_own and (not wary or top in LIBRARIES):
+                with contextlib.suppress(Exception):
+                    __import__(module, fromlist=members)
 
 
 def take_inputs(tree: ast.Module, names: list[str], file: str) -> None:
@@ -102,12 +138,24 @@ def take_inputs(tree: ast.Module, names: list[str], file: str) -> None:
             raise LookupError(f"{file} has no top-level assignment to {name}. Correct --inputs.")
 
 
+def call_function(call: str, scope: dict[str, Any]) -> Any:
+    """The study's names are numbers by now, so any that is left is the file's."""
+    for node in ast.walk(ast.parse(call)) if setting("unpassed") else []:
+        if isinstance(node, ast.Name) and isinstance(scope.get(node.id), float):
+            raise NameError(
+                f"{node.id} in --function would be {scope[node.id]} from the solver's file, and "
+                f"the study's {setting('unpassed')} is not passed. Write that name, or a number."
+            )
+    return eval(call, scope, {"__vector__": vector})
+
+
 def prepare() -> Callable[[str], Any]:
     file = setting("file")
     tree = ast.parse(Path(file).read_bytes(), file)
-    import_ahead(tree)
     sys.argv = [file]
-    sys.path[0] = str(Path(file).resolve().parent)
+    folder = Path(file).resolve().parent
+    put_first(folder)
+    import_ahead(tree, folder)
     name = setting("function")
     module = types.ModuleType(Path(file).stem if name else "__main__")
     sys.modules.setdefault(module.__name__, module)
@@ -115,7 +163,7 @@ def prepare() -> Callable[[str], Any]:
     scope = vars(module)
     if name:
         exec(compile(tree, file, "exec"), scope)
-        return lambda arguments: eval(f"{name}({arguments})", scope, {"__vector__": vector})
+        return lambda arguments: call_function(f"{name}({arguments})", scope)
     take_inputs(tree, setting("inputs").split(), file)
     code = compile(tree, file, "exec")
 
@@ -131,35 +179,63 @@ def prepare() -> Callable[[str], Any]:
     return run
 
 
+def unread(what: str) -> array[float]:
+    return array("d", [0, -len(what), *map(ord, what)])
+
+
+def flattened(value: Any) -> tuple[list[int], list[Any]]:
+    """The shape and the entries of nested sequences."""
+    shape, entries = [], [value]
+    while entries and hasattr(entries[0], "__len__") and getattr(entries[0], "shape", 1) != ():
+        if isinstance(entries[0], (str, bytes, dict, set)):
+            raise TypeError
+        (length,) = set(map(len, entries))
+        shape.append(length)
+        entries = [v for row in entries for v in row]
+    return shape or [1], entries
+
+
 def encode(value: Any) -> array[float]:
-    """Rows, columns, then the entries row by row. Whatever is no real array has no rows."""
-    with contextlib.suppress(TypeError, ValueError, IndexError, ArithmeticError):
+    """The shape, then the entries; or else what the value is, if it is no real array."""
+    what = "None" if value is None else f"of type {type(value).__name__}, and no array of numbers"
+    with contextlib.suppress(TypeError, ValueError, LookupError, ArithmeticError):
         numpy = sys.modules.get("numpy")
+        if hasattr(value, "toarray"):  # sparse; the scheme's own matrix would fill the memory
+            if math.prod(value.shape) > max(2**18, 64 * value.nnz):
+                return unread("a large sparse matrix that is mostly zero")
+            value = value.toarray()
         if hasattr(value, "tolist") and not hasattr(value, "dtype"):
             value = value.tolist()  # a matrix of mpmath or SymPy
         if numpy is not None:
-            matrix = numpy.atleast_2d(numpy.real_if_close(numpy.asarray(value)).squeeze())
-            if matrix.ndim == 2 and matrix.dtype.kind in "fiu" and matrix.itemsize <= 8:
-                return array("d", matrix.shape) + array("d", matrix.astype(float).tobytes())
-            value = matrix if matrix.dtype.kind in "fO" else []
-        rows = value if hasattr(value[0], "__len__") else [value]
-        entries = [v for row in rows for v in row]
-        if len(set(map(len, rows))) == 1:
-            # Numbers with more digits than a double follow a second time, less that double.
-            rests = [float(v - type(v)(float(v))) if math.isfinite(v) else 0 for v in entries]
-            if any(rests):
-                return array("d", [-len(rows), len(rows[0]), *map(float, entries), *rests])
-            return array("d", [len(rows), len(rows[0]), *map(float, entries)])
-    return array("d", [0, 0])
+            if getattr(value, "mask", None) is not None and numpy.ma.is_masked(value):
+                return unread("an array with masked entries")
+            value = numpy.atleast_1d(numpy.real_if_close(numpy.asarray(value)))
+            if value.dtype.kind in "fiu" and value.itemsize <= 8:
+                head = array("d", [1, -value.ndim, *value.shape])
+                return head + array("d", value.astype(float).tobytes())
+            if value.dtype.kind not in "fOc":
+                return unread(f"an array of {value.dtype.name}")
+        shape, entries = flattened(value)
+        if any(getattr(v, "imag", 0) != 0 for v in entries):
+            return unread("a complex array")
+        entries = [getattr(v, "real", v) for v in entries]
+        # Numbers with more digits than a double follow a second time, less that double.
+        rests = [float(v - type(v)(float(v))) if math.isfinite(v) else 0 for v in entries]
+        rests = rests if any(rests) else []
+        return array("d", [-1 if rests else 1, -len(shape), *shape, *map(float, entries), *rests])
+    return unread(what)
 
 
-def sheets_of(value: Any) -> list[Any]:
-    """Values over x, t and the unknowns, as one matrix for each unknown; anything else as it is."""
-    numpy = sys.modules.get("numpy")
-    with contextlib.suppress(TypeError, ValueError):
-        if numpy is not None and (block := numpy.squeeze(value)).ndim == 3:
-            return list(numpy.moveaxis(block, numpy.argmin(block.shape), 0))
-    return [value]
+def is_several(result: Any) -> bool:
+    """Whether a sequence holds the results, and is not one table with a row for each node."""
+    if not isinstance(result, (tuple, list)):
+        return False
+    count = int(setting("count"))
+    with contextlib.suppress(TypeError, ValueError, LookupError):
+        if len(result) > count and not hasattr(result[0][0], "__len__"):
+            (width,) = set(map(len, result))
+            return width > count
+    return isinstance(result, tuple) or len(result) <= max(count, 7)
 
 
 def explain(error: BaseException) -> None:
@@ -174,12 +250,9 @@ def explain(error: BaseException) -> None:
 def answer(call: Callable[[str], Any]) -> None:
     try:
         result = call(setting("arguments"))
-        # A long list is a table, with one row for each node.
-        several = isinstance(result, tuple) or (isinstance(result, list) and len(result) < 8)
         with open(path("result"), "wb") as file:
-            for value in result if several else [result]:
-                for sheet in sheets_of(value):
-                    encode(sheet).tofile(file)
+            for value in result if is_several(result) else [result]:
+                encode(value).tofile(file)
     except BaseException as error:
         explain(error)
 

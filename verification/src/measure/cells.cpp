@@ -9,6 +9,7 @@
 #include "levels.hpp"
 #include "norms.hpp"
 #include "solvers/calls.hpp"
+#include "solvers/resolution.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -195,6 +196,15 @@ std::vector<CellErrors> differences_in_time(const Study& study, const Subject& s
     if (!two_mesh) finer.parts = measure.parts;
   }
   std::vector<CellErrors> cells(path.size());
+  if (!two_mesh) {
+    const TimeCut cut = time_cut_of(subject, chains[chains.size() / 2][1], label);
+    for (std::vector<Task>& chain : chains)
+      chain[1].M *= cut == TimeCut::left_to_us ? measure.parts : 1;
+    if (cut == TimeCut::unseen)
+      cells[0].other_resolution =
+          "the results do not show whether parts cuts the time steps too. These differences hold "
+          "the error in t only if it does.";
+  }
   const std::size_t at_once = subject.capabilities().calls_at_once;
   const auto measure_chain = [&](std::size_t c) {
     const std::vector<Task>& tasks = chains[c];
@@ -202,9 +212,11 @@ std::vector<CellErrors> differences_in_time(const Study& study, const Subject& s
     for_each_index(
         tasks.size(), [&](std::size_t k) { solved[k] = solve_cell(subject, tasks[k], label); },
         at_once);
-    for (std::size_t k = tasks.size() - 1; k-- > 0;)
-      watch_differences(solved[k], {std::move(solved[k + 1]), tasks[k + 1]}, measure, label,
-                        cells[first_cells[c] + k]);
+    for (std::size_t k = tasks.size() - 1; k-- > 0;) {
+      CellErrors& cell = cells[first_cells[c] + k];
+      watch_resolution(subject, solved[k], tasks[k], cell.other_resolution);
+      watch_differences(solved[k], {std::move(solved[k + 1]), tasks[k + 1]}, measure, label, cell);
+    }
     last_level(std::move(solved[0]));
   };
   for_each_index(chains.size(), measure_chain, at_once);
@@ -223,7 +235,9 @@ std::vector<CellErrors> row_in_time(const Study& study, const Subject& subject, 
   const std::string label = study.describe(row);
   std::vector<CellErrors> cells(path.size());
   const auto measure_cell = [&](std::size_t k) {
-    const Computed computed = solve_cell(subject, task.at(path[k]), label);
+    Computed computed = solve_cell(subject, task.at(path[k]), label);
+    std::string other_resolution;
+    watch_resolution(subject, computed, task.at(path[k]), other_resolution);
     cells[k] = true_errors(computed, *truth, task.system, measure);
     cells[k].rounding = computed.rounding * truth->norm() + truth->error_estimate();
     cells[k].floor = std::max(cells[k].printing, clear_of_estimate * truth->error_estimate());
@@ -233,6 +247,7 @@ std::vector<CellErrors> row_in_time(const Study& study, const Subject& subject, 
           "are sure.",
           label, truth->error_estimate());
     if (!computed.advance) cells[k].remark = last_time_alone;
+    cells[k].other_resolution = other_resolution;
   };
   for_each_index(path.size(), measure_cell, subject.capabilities().calls_at_once);
   return cells;
@@ -313,6 +328,7 @@ std::vector<CellErrors> measure_row(const Study& study, const Subject& subject, 
       cell = {two_mesh_differences(computed, solutions[fine]),
               subject.capabilities().follows_method() ? 0 : max_norm(printing_doubt(computed))};
     }
+    watch_resolution(subject, solutions[k], task.at(sizes[k]), cell.other_resolution);
     const double size = max_norm(computed.solution.values);
     cell.rounding =
         cell.floor > 0 ? cell.floor : computed.rounding * size;  // only long numbers have set it

@@ -13,6 +13,7 @@ struct CellErrors {
   double floor = 0;            ///< an error below it has no sure digit
   std::string remark = {};
   std::vector<Range> enclosures = {};  ///< of the errors, if they are certified
+  std::string other_resolution = {};   ///< a remark, if the solver's is not the column's
 };
 
 /// One for each N. `truth` is computed when it is needed, and kept for the row's other methods.

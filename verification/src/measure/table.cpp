@@ -163,6 +163,7 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
           "these are the norms of a linear interpolant. For a solver of higher degree, give its "
           "values inside each element, and `degree` under [expect].");
     bool warned = false;
+    std::string other_resolution;
     if (by_component) table.component = study.system.unknowns[index % parts];
     table.columns = study.columns;
     table.N = study.N;
@@ -188,6 +189,7 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
                                      std::ranges::max(parts_shown, {}, &Range::greatest).greatest});
         }
         if (!cell.remark.empty() && table.warnings.empty()) table.warnings.push_back(cell.remark);
+        if (other_resolution.empty()) other_resolution = cell.other_resolution;
         const bool lost = line.values.back() <= cell.floor;
         if ((lost && !cell.remark.empty()) ||
             (!lost && cell.printing <= visible_share * line.values.back() + cell.rounding) ||
@@ -211,6 +213,7 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
           "the largest values do not fall at every step, so this table shows no uniform "
           "convergence. The command verify looks for the cause.");
     }
+    if (!other_resolution.empty()) table.warnings.push_back(other_resolution);
   }
   return tables;
 }

@@ -17,6 +17,49 @@ std::size_t closing_quote(const std::string& text, std::size_t start) {
   return std::min(text.find_first_of(std::string{text[start], '\n'}, start + 1), text.size());
 }
 
+/// +1 for a bracket that opens, and -1 for one that closes.
+int opening_of(char c) {
+  return int(c == '(' || c == '[' || c == '{') - int(c == ')' || c == ']' || c == '}');
+}
+
+/// The place of the bracket that closes the one at `start`, or the end of the text.
+std::size_t closing_bracket(const std::string& text, std::size_t start) {
+  int depth = 0;
+  for (std::size_t k = start; k < text.size(); ++k) {
+    depth += opening_of(text[k]);
+    if (depth == 0) return k;
+    if (text[k] == '"' || text[k] == '\'') k = closing_quote(text, k);
+  }
+  return text.size();
+}
+
+/// The first ^ outside quotes.
+std::size_t caret_in(const std::string& code) {
+  std::size_t k = code.find_first_of("^'\"");
+  while (k != std::string::npos && code[k] != '^')
+    k = code.find_first_of("^'\"", closing_quote(code, k) + 1);
+  return k;
+}
+
+/// The ranges of Python code that are variables with one of these names, and neither attributes nor
+/// keywords.
+std::vector<std::pair<std::size_t, std::size_t>> variables_in(const std::string& code,
+                                                              const Bindings& names) {
+  const auto in_word = [](char c) { return is_word_character(c) || (c & 0x80) != 0; };
+  std::vector<std::pair<std::size_t, std::size_t>> ranges;
+  for (std::size_t k = 0, end = 1; k < code.size(); k = end++) {
+    if (code[k] == '"' || code[k] == '\'') end = closing_quote(code, k) + 1;
+    if (!in_word(code[k])) continue;
+    while (end < code.size() && in_word(code[end])) ++end;
+    const std::string after = trim(code.substr(end));
+    if (names.contains(canonical_name(code.substr(k, end - k))) &&
+        !trim(code.substr(0, k)).ends_with('.') &&
+        (!after.starts_with('=') || after.starts_with("==")))
+      ranges.emplace_back(k, end);
+  }
+  return ranges;
+}
+
 /// The statements of a MATLAB script, as ranges of characters without their comments.
 std::vector<std::pair<std::size_t, std::size_t>> statements_of(const std::string& text) {
   std::vector<std::pair<std::size_t, std::size_t>> ranges;
@@ -42,9 +85,7 @@ std::vector<std::pair<std::size_t, std::size_t>> statements_of(const std::string
     } else if (brackets == 0 && (c == '\n' || c == ';' || c == ',')) {
       ranges.emplace_back(std::exchange(start, k + 1), k);
     } else {
-      brackets = std::max(
-          brackets + int(c == '(' || c == '[' || c == '{') - int(c == ')' || c == ']' || c == '}'),
-          0);
+      brackets = std::max(brackets + opening_of(c), 0);
     }
   }
   return ranges;
@@ -67,7 +108,7 @@ std::vector<std::string> split_list(const std::string& text) {
   for (std::size_t k = 0, start = 0; k <= text.size() && !trim(text).empty(); ++k) {
     const char c = k < text.size() ? text[k] : ',';
     if (c == '"' || c == '\'') k = std::min(closing_quote(text, k), text.size() - 1);
-    brackets += int(c == '(' || c == '[') - int(c == ')' || c == ']');
+    brackets += opening_of(c);
     if (c == ',' && (brackets == 0 || k == text.size()))
       items.push_back(trim(text.substr(start, k - start)));
     if (c == ',' && brackets == 0) start = k + 1;
@@ -75,11 +116,10 @@ std::vector<std::string> split_list(const std::string& text) {
   return items;
 }
 
-Arguments::Arguments(const std::string& text, const Study& study, const char* flag) : whole_{"N"} {
-  Scope scope{study.rows[0].values, {}};
-  scope.constants["N"] = 1;
-  if (study.system.evolves()) scope.constants[*whole_.insert("M").first] = 1;
-  if (scope.constants.emplace("parts", 1).second) whole_.insert("parts");
+Call::Call(const Study& study, const char* flag) : scope_{study.rows[0].values, {}}, flag_(flag) {
+  scope_.constants["N"] = 1;
+  if (study.system.evolves()) scope_.constants[*whole_.insert("M").first] = 1;
+  if (scope_.constants.emplace("parts", 1).second) whole_.insert("parts");
   for (const auto& entry : study.rows[0].values) {
     // A parameter of the equations is a float even where it is 1; an exponent such as k is not.
     const auto whole = [&](const Row& row) {
@@ -90,29 +130,113 @@ Arguments::Arguments(const std::string& text, const Study& study, const char* fl
         std::ranges::count(study.columns, entry.first) == 0)
       whole_.insert(entry.first);
   }
-  for (std::string item : split_list(text)) {
-    Argument& argument = list_.emplace_back();
-    if (const std::size_t equals = item.find_first_of("='\"");
-        equals != std::string::npos && item[equals] == '=') {
-      argument.keyword = trim(item.substr(0, equals));
-      item = trim(item.substr(equals + 1));
-    }
-    if (item.starts_with('"') || item.starts_with('\'') ||
-        std::set<std::string>{"True", "False", "None", "true", "false", "[]"}.contains(item)) {
-      argument.literal = item;
-      continue;
-    }
-    argument.is_list = item.starts_with('[') && item.ends_with(']');
-    for (const std::string& part :
-         argument.is_list ? split_list(item.substr(1, item.size() - 2)) : std::vector{item}) {
-      used.merge(layercheck::names_in(
-          argument.formulas.emplace_back(read_formula({part, flag}, scope, false))));
-    }
-  }
-  used.erase("pi");
 }
 
-std::string Arguments::written_for(const Task& task, Language language) const {
+Call Call::of_script(const std::string& inputs, const Study& study) {
+  Call call(study, "--inputs");
+  call.add_arguments(inputs, true);
+  return call;
+}
+
+Call Call::of_function(const std::string& text, const Study& study) {
+  Call call(study, "--function");
+  std::size_t done = 0;  // the text before it is in `function`, or in pieces
+  for (std::size_t open = 0; open < text.size(); ++open) {
+    if (opening_of(text[open]) <= 0) continue;
+    const std::size_t close = closing_bracket(text, open);
+    if (close == text.size())
+      throw error_at({text, "--function"}, open, "this bracket is never closed", "Close it.");
+    const std::string inside = text.substr(open + 1, close - open - 1);
+    const bool is_last = close + 1 == text.size();
+    if (done > 0) {
+      call.add_text(text.substr(done, open + 1 - done));
+    } else if (is_last || call.takes_values(inside)) {
+      if (text[open] != '(')
+        throw error_at({text, "--function"}, open,
+                       "an index before the first call cannot take the study's values",
+                       "Wrap the call in a function.");
+      call.function = trim(text.substr(0, open));
+      call.is_chain_ = !is_last;
+    }
+    if (!call.function.empty()) {
+      call.add_arguments(inside, is_last);
+      done = close;
+    }
+    open = close;
+  }
+  if (done + 1 != text.size())
+    throw error_at({text, "--function"}, text.size() - 1, "this bracket was never opened",
+                   "Remove it.");
+  return call;
+}
+
+void Call::add_arguments(const std::string& text, bool is_last) {
+  const char* separator = "";
+  keywords_.clear();
+  for (const std::string& item : split_list(text)) {
+    add_text(std::exchange(separator, ", "));
+    if (!is_last && !takes_values(item)) {
+      add_python(item);
+      continue;
+    }
+    const auto before = std::ssize(pieces_);
+    try {
+      add_argument(item);
+    } catch (const InputError&) {
+      if (is_last) throw;
+      pieces_.erase(pieces_.begin() + before, pieces_.end());
+      add_python(item);
+    }
+  }
+}
+
+void Call::add_argument(std::string item) {
+  std::string& keyword = keywords_.emplace_back();
+  if (const std::size_t equals = item.find_first_of("='\"([{");
+      equals != std::string::npos && item[equals] == '=') {
+    keyword = trim(item.substr(0, equals));
+    item = trim(item.substr(equals + 1));
+    pieces_.emplace_back(Keyword{keyword});
+  }
+  if (item.starts_with('"') || item.starts_with('\'') ||
+      std::set<std::string>{"True", "False", "None", "true", "false", "[]"}.contains(item))
+    return add_text(item);
+  if (!item.starts_with('[') || !item.ends_with(']'))
+    return add_formula(read_formula({item, flag_}, scope_, false));
+  const char* separator = "";
+  pieces_.emplace_back(List::opens);
+  for (const std::string& part : split_list(item.substr(1, item.size() - 2))) {
+    add_text(std::exchange(separator, ", "));
+    add_formula(read_formula({part, flag_}, scope_, false));
+  }
+  pieces_.emplace_back(List::closes);
+}
+
+bool Call::takes_values(const std::string& code) const {
+  return caret_in(code) != std::string::npos || !variables_in(code, scope_.constants).empty();
+}
+
+void Call::add_python(const std::string& code) {
+  if (caret_in(code) != std::string::npos)
+    throw error_at({code, flag_}, caret_in(code), "this argument is Python, where ^ is no power",
+                   "Write **.");
+  std::size_t done = 0;
+  for (const auto& [start, end] : variables_in(code, scope_.constants)) {
+    add_text(code.substr(done, start - done) + "(");
+    add_formula(Formula::name(canonical_name(code.substr(start, end - start))));
+    add_text(")");
+    done = end;
+  }
+  add_text(code.substr(done));
+}
+
+void Call::add_formula(Formula formula) {
+  used.merge(layercheck::names_in(formula));
+  used.erase("pi");
+  pieces_.emplace_back(std::move(formula));
+}
+
+std::string Call::written_for(const Task& task, Language language) const {
   Bindings values{{"N", Formula::number(double(task.N))}, {"parts", int(task.parts)}};
   if (task.system.evolves()) values["M"] = Formula::number(double(task.M));
   for (const auto& [name, value] : task.parameters) values[name] = Formula::number(value);
@@ -125,23 +249,17 @@ std::string Arguments::written_for(const Task& task, Language language) const {
                        std::ranges::includes(whole_, layercheck::names_in(f));
     return whole || matlab ? fmt::format("{}", value) : fmt::format("{:#}", value);
   };
-  std::vector<std::string> items;
-  for (const Argument& argument : list_) {
-    std::vector<std::string> numbers;
-    std::ranges::transform(argument.formulas, std::back_inserter(numbers), number);
-    const std::string joined = argument.literal + fmt::to_string(fmt::join(numbers, ", "));
-    items.push_back((!matlab && !argument.keyword.empty() ? argument.keyword + "=" : "") +
-                    (!argument.is_list              ? joined
-                     : language == Language::python ? "__vector__(" + joined + ")"
-                                                    : "[" + joined + "]"));
+  const bool python = language == Language::python;
+  std::string text;
+  for (const auto& piece : pieces_) {
+    if (const auto* own = std::get_if<std::string>(&piece)) text += *own;
+    if (const auto* formula = std::get_if<Formula>(&piece)) text += number(*formula);
+    if (const auto* keyword = std::get_if<Keyword>(&piece); keyword != nullptr && !matlab)
+      text += keyword->name + "=";
+    if (const auto* list = std::get_if<List>(&piece))
+      text += *list == List::opens ? (python ? "__vector__(" : "[") : (python ? ")" : "]");
   }
-  return fmt::to_string(fmt::join(items, ", "));
-}
-
-std::vector<std::string> Arguments::keywords() const {
-  std::vector<std::string> names;
-  std::ranges::transform(list_, std::back_inserter(names), &Argument::keyword);
-  return names;
+  return text;
 }
 
 std::string with_inputs(const Typed& script, const std::vector<std::string>& inputs) {

@@ -2,6 +2,8 @@
 
 // The arguments of a user's function, or the inputs of a script: formulas of N and the parameters.
 
+#include <variant>
+
 #include "layercheck/study.hpp"
 
 namespace layercheck::detail {
@@ -9,27 +11,46 @@ namespace layercheck::detail {
 /// Splits at the commas that are outside brackets and quotes.
 std::vector<std::string> split_list(const std::string& text);
 
-class Arguments {
+/// Each argument is a formula, a list of formulas in square brackets, a quoted text or a truth
+/// value, and may follow "name=". Both constructors throw InputError.
+class Call {
  public:
-  /// Each is a formula, a list of formulas in square brackets, a quoted text or a truth value, and
-  /// may follow "name=". Throws InputError, naming `flag`.
-  Arguments(const std::string& text, const Study& study, const char* flag);
+  static Call of_script(const std::string& inputs, const Study& study);
+  /// "solve(N, eps)", or a chain such as "Layer(eps).solve(N)". Before the last brackets, an
+  /// argument may be any Python, in which the study's names stand for their values.
+  static Call of_function(const std::string& text, const Study& study);
 
-  /// With numbers for the formulas, as Python, as MATLAB, or as other workers get them.
+  /// What goes between "function(" and the last ")", with numbers for the formulas: as Python, as
+  /// MATLAB, or as other workers get them.
   [[nodiscard]] std::string written_for(const Task& task, Language language) const;
-  /// "" for one without a name.
-  [[nodiscard]] std::vector<std::string> keywords() const;
+  /// Of the last brackets; "" for an argument without a name.
+  [[nodiscard]] std::vector<std::string> keywords() const { return keywords_; }
+  /// Whether earlier brackets than the last take values.
+  [[nodiscard]] bool is_chain() const { return is_chain_; }
 
+  std::string function;        ///< up to the first brackets that take values; "" for a script
   std::set<std::string> used;  ///< of N and the parameters
 
  private:
-  struct Argument {
-    std::string keyword, literal;
-    std::vector<Formula> formulas = {};
-    bool is_list = false;
+  Call(const Study& study, const char* flag);
+  /// Whether it names N or a parameter, or has a power as formulas write it.
+  [[nodiscard]] bool takes_values(const std::string& code) const;
+  void add_arguments(const std::string& text, bool is_last);
+  void add_argument(std::string item);
+  void add_python(const std::string& code);
+  void add_formula(Formula formula);
+  void add_text(const std::string& text) { pieces_.emplace_back(text); }
+
+  struct Keyword {
+    std::string name;
   };
-  std::vector<Argument> list_;
-  std::set<std::string> whole_;  // names that Python should get as integers
+  enum class List : std::uint8_t { opens, closes };
+  std::vector<std::variant<std::string, Formula, Keyword, List>> pieces_;
+  std::vector<std::string> keywords_;
+  bool is_chain_ = false;
+  Scope scope_;
+  const char* flag_;
+  std::set<std::string> whole_{"N"};  // names that Python should get as integers
 };
 
 /// A MATLAB script in which the first top-level assignment to each input reads what is passed.

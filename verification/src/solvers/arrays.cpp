@@ -1,138 +1,364 @@
-#include "arrays.hpp"
+// Arrays in their order, x, t and the solution, become a solution by their shapes.
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <algorithm>
-
 #include "layercheck/detail/files.hpp"
+#include "names.hpp"
+#include "readings.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-using Vectors = std::vector<std::vector<double>>;
-
-/// Its `count` columns or, failing that, its `count` rows; empty if it has neither.
-Vectors vectors_of(const Array& array, std::size_t count) {
-  if (array.values.size() < 2 * count || (array.columns != count && array.rows != count)) return {};
-  const std::size_t length = array.values.size() / count;
-  Vectors vectors(count);
-  for (std::size_t k = 0; k < array.values.size(); ++k)
-    vectors[array.columns == count ? k % count : k / length].push_back(array.values[k]);
-  return vectors;
+/// Its numbers at these places.
+Array entries_of(const Array& array, const std::vector<std::size_t>& places) {
+  Array part{{places.size()}};
+  for (const std::size_t place : places) {
+    part.values.push_back(array.values[place]);
+    if (!array.rests.empty()) part.rests.push_back(array.rests[place]);
+  }
+  return part;
 }
 
-/// x, then each unknown; or fewer, if the arrays do not hold them.
-Vectors columns_of(const std::vector<Array>& arrays, std::size_t unknowns) {
-  if (arrays.empty()) return {};
-  Vectors columns = vectors_of(arrays[0], 1);
-  if (columns.empty()) return vectors_of(arrays[0], unknowns + 1);
-  if (arrays.size() > 1)
-    std::ranges::move(vectors_of(arrays[1], unknowns), std::back_inserter(columns));
-  for (std::size_t k = 1; columns.size() == k && k <= unknowns && k < arrays.size(); ++k)
-    std::ranges::move(vectors_of(arrays[k], 1), std::back_inserter(columns));
-  return columns;
+std::vector<std::size_t> places_from(std::size_t first, std::size_t count, std::size_t stride = 1) {
+  std::vector<std::size_t> places(count);
+  for (std::size_t k = 0; k < count; ++k) places[k] = first + k * stride;
+  return places;
 }
+
+/// The rows of the columns with all their digits; none if those are doubles.
+std::vector<std::vector<LongNumber>> long_rows_of(const std::vector<Array>& columns) {
+  if (std::ranges::none_of(columns, [](const Array& c) { return max_norm(c.rests) > 0; }))
+    return {};
+  std::vector<std::vector<LongNumber>> rows(columns[0].values.size());
+  bool extended = true;  // they all fit an x87 number; else they have the digits of two doubles
+  for (const Array& column : columns) {
+    for (std::size_t j = 0; j < rows.size(); ++j) {
+      const LongNumber n{column.values[j], column.rests.empty() ? 0 : column.rests[j]};
+      extended = extended && n.high + n.low - n.high == n.low;
+      rows[j].push_back(n);
+    }
+  }
+  for (std::vector<LongNumber>& row : rows) {
+    for (LongNumber& n : row) n.noise = (extended ? 0x1p-64 : 0x1p-106) * double(std::abs(n.high));
+  }
+  return rows;
+}
+
+/// From x and each unknown, as vectors of one length.
+Computed level_from(std::vector<Array> columns, const Request& request, bool with_long_rows) {
+  const bool descends = columns[0].values.front() > columns[0].values.back();
+  std::vector<std::vector<double>> rows(columns[0].values.size());
+  for (Array& column : columns) {
+    if (descends) std::ranges::reverse(column.values);
+    if (descends) std::ranges::reverse(column.rests);
+    for (std::size_t j = 0; j < rows.size(); ++j) rows[j].push_back(column.values[j]);
+  }
+  Computed computed = from_rows(rows, request.system, request.N);
+  if (with_long_rows) computed.long_rows = long_rows_of(columns);
+  return computed;
+}
+
+Computed joined(std::vector<Computed> levels, const std::vector<double>& times,
+                const Request& request) {
+  for (std::size_t k = 0; k < levels.size(); ++k) levels[k].time = times[k];
+  Computed first = from_levels(std::move(levels), request.system, request.M);
+  require_same_steps(times, request);
+  return first;
+}
+
+/// The axes of one array with all unknowns, or of one for each.
+struct Block {
+  Array numbers;
+  bool is_stacked = false;  ///< from one array for each unknown, which its shape does not show
+};
+
+/// Every way in which the block's axes fit the nodes, with or without the ends, the times and the
+/// unknowns.
+std::vector<Reading> readings_of(const Block& block, const std::vector<double>& x,
+                                 const std::vector<double>& t, std::size_t unknowns) {
+  const Array& u = block.numbers;
+  const std::size_t size = u.values.size() / (block.is_stacked ? unknowns : 1);
+  std::vector<Reading> readings;
+  for (const std::ptrdiff_t ends : {0, 1}) {
+    if (std::ssize(x) < 2 + 2 * ends) continue;
+    const std::map<char, std::size_t> lengths{{'t', std::max<std::size_t>(t.size(), 1)},
+                                              {'u', block.is_stacked ? 1 : unknowns},
+                                              {'x', x.size() - 2 * std::size_t(ends)}};
+    std::string layout = "tux";
+    std::erase_if(layout, [&](char axis) { return lengths.at(axis) == 1; });
+    do {
+      if (!std::ranges::equal(layout, u.shape, {}, [&](char axis) { return lengths.at(axis); }))
+        continue;
+      std::map<char, std::size_t> strides{{'u', size}};
+      std::size_t stride = size;
+      for (const char axis : layout) strides[axis] = stride /= lengths.at(axis);
+      readings.push_back({layout,
+                          {x.begin() + ends, x.end() - ends},
+                          t,
+                          {strides['x'], strides['t'], strides['u']}});
+    } while (std::ranges::next_permutation(layout).found);
+  }
+  return readings;
+}
+
+class Results {
+ public:
+  Results(std::vector<Array> arrays, Request& request)
+      : arrays_(std::move(arrays)),
+        request_(request),
+        system_(request.system),
+        m_(system_.size()) {}
+
+  Computed read() {
+    if (is_long_table())
+      return from_long_table(std::span(arrays_).first(m_ + 2), has_named_times());
+    if (real(0).shape.size() == 2) return from_one_table();
+    if (!real(0).is_vector()) refuse_shapes();
+    refuse_another_order();
+    if (!has_times()) return from_grid(1, {});
+    const std::vector<double>& t = real(1).values;
+    if (t.size() > 1 && fits(2, t)) return from_grid(2, t);
+    Computed last = from_grid(2, {});
+    require_last_time(t);
+    return last;
+  }
+
+ private:
+  /// A result that is needed is never passed over for a later one.
+  [[nodiscard]] const Array& real(std::size_t k) const {
+    if (k >= arrays_.size()) refuse_shapes();
+    const Array& array = arrays_[k];
+    if (array.unread.empty()) return array;
+    throw InputError(
+        fmt::format("{} is {}. Give x and the solution as real arrays; --outputs chooses among "
+                    "several results.",
+                    !array.name.empty()   ? printable(array.name)
+                    : arrays_.size() == 1 ? "the result"
+                                          : fmt::format("result {}", k + 1),
+                    printable(array.unread)));
+  }
+
+  [[noreturn]] void refuse_shapes() const {
+    std::vector<std::string> shapes;
+    shapes.reserve(arrays_.size());
+    for (const Array& array : arrays_) {
+      shapes.push_back(!array.unread.empty() ? printable(array.unread)
+                       : array.shape.empty()
+                           ? "a number"
+                           : fmt::format("{}{}", array.shape.size() == 1 ? "1 by " : "",
+                                         fmt::join(array.shape, " by ")));
+    }
+    throw InputError(fmt::format(
+        "the results are {:.300}, which is not x{} and {} unknown{} at each {}. Return {} and U; "
+        "--outputs chooses among several results, and puts them in order.",
+        shapes.empty() ? "none" : fmt::to_string(fmt::join(shapes, ", then ")),
+        system_.evolves() ? ", t" : "", m_, m_ == 1 ? "" : "s",
+        system_.evolves() ? "pair of them" : "x", system_.evolves() ? "x, t" : "x"));
+  }
+
+  [[nodiscard]] bool has_named_times() const {
+    return system_.evolves() && arrays_.size() > 1 && arrays_[1].name == "t";
+  }
+
+  /// Results without names are x first. If they look otherwise, the mesh is not to blame.
+  void refuse_another_order() const {
+    if (!arrays_[0].name.empty() && !arrays_[0].name.starts_with("arr_")) return;
+    const std::vector<double>& first = arrays_[0].values;
+    for (std::size_t k = 1; k < arrays_.size(); ++k) {
+      const std::vector<double>& other = arrays_[k].values;
+      if (!arrays_[k].is_vector() || !std::ranges::is_sorted(other) ||
+          !is_like_a_mesh(other, system_))
+        continue;
+      const bool may_be_times = system_.evolves() && is_like_times(first, system_);
+      const bool swapped_counts = may_be_times && request_.N != request_.M &&
+                                  first.size() == request_.M + 1 && other.size() == request_.N + 1;
+      if (swapped_counts || (may_be_times && !is_like_a_mesh(first, system_)))
+        throw InputError(fmt::format(
+            "result 1 looks like the times, and result {} like the mesh. Name the results in their "
+            "order, as in --outputs 't, x, U' or --outputs 'x, t, U'.",
+            k + 1));
+      if (!system_.evolves() && !is_like_a_mesh(first, system_))
+        throw InputError(fmt::format(
+            "result 1 does not span the interval, and result {} does. Name the results in their "
+            "order, as in --outputs 'U, x' or --outputs 'x, U'.",
+            k + 1));
+    }
+  }
+
+  /// Whether the second result is t, and not the solution at the last time with more results after
+  /// it.
+  [[nodiscard]] bool has_times() const {
+    if (has_named_times()) return true;
+    if (!system_.evolves() || arrays_.size() < 3 || arrays_[1].shape.size() > 1 ||
+        names_a_solution(arrays_[1].name, system_))
+      return false;
+    const std::vector<double>& second = real(1).values;
+    const std::size_t nodes = arrays_[0].values.size();
+    if (second.size() != nodes && second.size() + 2 != nodes) return true;
+    if (fits(2, second) || !fits(1, {})) return true;
+    const bool ascends = std::ranges::is_sorted(second) && is_like_times(second, system_);
+    if (!ascends || (!fits(2, {}) && arrays_[2].unread.empty() && arrays_[2].shape.size() < 2))
+      return false;
+    if (is_evenly_spaced(second) || !fits(2, {})) return true;
+    throw InputError(
+        "result 2 may be the times, or the solution at the last time. Name the results, as in "
+        "--outputs 'x, t, U' or --outputs 'x, U'.");
+  }
+
+  [[nodiscard]] bool is_evenly_spaced(const std::vector<double>& t) const {
+    constexpr double summed_steps = 1e-6;  // of the end, in single precision too
+    const double end = value_of(system_.duration);
+    for (std::size_t k = 0; k < t.size(); ++k) {
+      const double even = t[0] + (end - t[0]) * double(k) / double(t.size() - 1);
+      if (!(std::abs(t[k] - even) <= summed_steps * end)) return false;
+    }
+    return true;
+  }
+
+  void require_last_time(const std::vector<double>& t) const {
+    constexpr double summed_steps = 1e-4;  // of the end, in single precision too
+    const double end = value_of(system_.duration);
+    if (t.empty() || !(std::abs(t.back() - end) <= summed_steps * end))
+      throw InputError(
+          fmt::format("U is one time level, but t ends at {:g} and the study at {:g}. Look for a "
+                      "step too few or "
+                      "too many; if that is not the time of U, leave it out with --outputs.",
+                      t.empty() ? 0 : t.back(), end));
+    require_same_steps(t, request_);
+  }
+
+  /// The solution is one array from `first` on, or else one for each unknown.
+  [[nodiscard]] std::pair<Block, std::vector<Reading>> blocks_from(
+      std::size_t first, const std::vector<double>& t) const {
+    if (first >= arrays_.size() || arrays_[first].values.empty()) return {};
+    Block block{arrays_[first], false};
+    std::vector<Reading> readings = readings_of(block, arrays_[0].values, t, m_);
+    if (!readings.empty() || first + m_ > arrays_.size()) return {std::move(block), readings};
+    block = {{arrays_[first].shape}, true};
+    Array& all = block.numbers;
+    for (const Array& one : std::span(arrays_).subspan(first, m_)) {
+      if (one.shape != all.shape || one.values.empty()) return {};
+      if (!one.rests.empty()) all.rests.resize(all.values.size());
+      all.values.insert(all.values.end(), one.values.begin(), one.values.end());
+      all.rests.insert(all.rests.end(), one.rests.begin(), one.rests.end());
+    }
+    if (!all.rests.empty()) all.rests.resize(all.values.size());
+    readings = readings_of(block, arrays_[0].values, t, m_);
+    return {std::move(block), readings};
+  }
+
+  [[nodiscard]] bool fits(std::size_t first, const std::vector<double>& t) const {
+    return !blocks_from(first, t).second.empty();
+  }
+
+  /// Without times, the one level that there is.
+  Computed from_grid(std::size_t first, const std::vector<double>& t) {
+    const Array& given = real(first);
+    const auto [block, readings] = blocks_from(first, t);
+    if (readings.empty()) refuse_shapes();
+    const Reading reading =
+        settle(readings, block.numbers.values, request_,
+               fmt::format("U is {}, so that its axes may be taken in another order",
+                           fmt::join(given.shape, " by ")));
+    const std::size_t nodes = reading.x.size();
+    const Array x =
+        entries_of(arrays_[0], places_from((arrays_[0].values.size() - nodes) / 2, nodes));
+    std::vector<Computed> levels;
+    for (std::size_t k = 0; k < std::max<std::size_t>(t.size(), 1); ++k) {
+      std::vector<Array> columns{x};
+      for (std::size_t i = 0; i < m_; ++i)
+        columns.push_back(entries_of(
+            block.numbers, places_from(reading.place(0, k, i), nodes, reading.strides.node)));
+      levels.push_back(level_from(std::move(columns), request_, t.empty()));
+    }
+    return t.empty() ? std::move(levels[0]) : joined(std::move(levels), t, request_);
+  }
+
+  /// x, t and each unknown with one entry for every pair of x and t, as meshgrid makes them.
+  [[nodiscard]] bool is_long_table() const {
+    if (!system_.evolves() || arrays_.size() < m_ + 2) return false;
+    const auto is_alike = [&](const Array& a) {
+      return a.values.size() > 1 && a.shape == arrays_[0].shape;
+    };
+    const auto repeats = [](const Array& a) {
+      return 2 * count_distinct(a.values) <= a.values.size();
+    };
+    return std::ranges::all_of(std::span(arrays_).first(m_ + 2), is_alike) &&
+           (repeats(arrays_[0]) || has_named_times()) && repeats(arrays_[1]);
+  }
+
+  static std::size_t count_distinct(std::vector<double> values) {
+    std::erase_if(values, [](double value) { return std::isnan(value); });
+    return std::set(values.begin(), values.end()).size();
+  }
+
+  Computed from_long_table(std::span<const Array> columns, bool is_x_first) {
+    std::vector<double> values;
+    for (std::size_t r = 0; r < columns[0].values.size() * m_; ++r)
+      values.push_back(columns[2 + r % m_].values[r / m_]);
+    const std::size_t t =
+        is_x_first ? 1 : column_of_times({columns[0].values, columns[1].values}, values, request_);
+    std::vector<Computed> levels;
+    std::vector<double> times;
+    for (const std::vector<std::size_t>& rows : rows_by_time(columns[t].values)) {
+      if (rows.size() < 2) refuse_shapes();
+      std::vector<Array> own;
+      for (std::size_t c = 0; c < columns.size(); ++c) {
+        if (c != t) own.push_back(entries_of(columns[c], rows));
+      }
+      levels.push_back(level_from(std::move(own), request_, false));
+      times.push_back(columns[t].values[rows[0]]);
+    }
+    return joined(std::move(levels), times, request_);
+  }
+
+  /// A matrix that comes first is a table of x, perhaps t, and the unknowns, in columns or in rows.
+  Computed from_one_table() {
+    const Array& table = arrays_[0];
+    std::vector<std::vector<Array>> ways;
+    std::vector<std::vector<Array>> likely;
+    for (const bool in_columns : {true, false}) {
+      const std::size_t width = table.shape[in_columns ? 1 : 0];
+      const std::size_t length = table.values.size() / std::max<std::size_t>(width, 1);
+      if (length < 2 || (width != m_ + 1 && (width != m_ + 2 || !system_.evolves())) ||
+          (request_.layout == (in_columns ? "ux" : "xu")))
+        continue;
+      std::vector<Array>& columns = ways.emplace_back();
+      for (std::size_t c = 0; c < width; ++c)
+        columns.push_back(entries_of(
+            table, in_columns ? places_from(c, length, width) : places_from(c * length, length)));
+      if (is_like_a_mesh(columns[0].values, system_) ||
+          (width == m_ + 2 && is_like_a_mesh(columns[1].values, system_)))
+        likely.push_back(columns);
+    }
+    // With x among the later results, this is U.
+    const bool x_follows = std::any_of(arrays_.begin() + 1, arrays_.end(), [&](const Array& a) {
+      return a.is_vector() && is_like_a_mesh(a.values, system_) &&
+             std::ranges::none_of(ways, [&](const auto& way) { return way[0].values == a.values; });
+    });
+    if (ways.empty() || (x_follows && (likely.empty() || system_.evolves()))) refuse_shapes();
+    if (ways.size() > 1 && likely.size() != 1)
+      throw InputError(
+          fmt::format("the table is {}, so that a node may be a row or a column. Give --layout 'x, "
+                      "u' for a row, "
+                      "or --layout 'u, x'.",
+                      fmt::join(table.shape, " by ")));
+    const std::vector<Array>& columns = ways.size() == 1 ? ways[0] : likely[0];
+    return columns.size() == m_ + 1 ? level_from(columns, request_, true)
+                                    : from_long_table(columns, false);
+  }
+
+  std::vector<Array> arrays_;
+  Request& request_;
+  const System& system_;
+  std::size_t m_;
+};
 
 }  // namespace
 
-Vectors nodal_rows(const std::vector<Array>& arrays, std::size_t unknowns) {
-  Vectors columns = columns_of(arrays, unknowns);
-  const bool complete = columns.size() == unknowns + 1;
-  // The whole mesh beside the values at its interior nodes.
-  if (complete && columns[0].size() == columns[1].size() + 2)
-    columns[0] = {columns[0].begin() + 1, columns[0].end() - 1};
-  if (!complete || !std::ranges::all_of(columns, [&](const auto& column) {
-        return column.size() == columns[0].size();
-      })) {
-    std::vector<std::string> shapes;
-    shapes.reserve(arrays.size());
-    for (const Array& array : arrays)
-      shapes.push_back(array.values.empty() ? "no real array"
-                                            : fmt::format("{} by {}", array.rows, array.columns));
-    throw InputError(
-        fmt::format("the results are {}, which is not x and {} unknown{} at each x. Return x and "
-                    "U; --outputs chooses among several results.",
-                    shapes.empty() ? "none" : fmt::to_string(fmt::join(shapes, ", then ")),
-                    unknowns, unknowns == 1 ? "" : "s"));
-  }
-  Vectors rows(columns[0].size());
-  for (const std::vector<double>& column : columns) {
-    for (std::size_t j = 0; j < rows.size(); ++j) rows[j].push_back(column[j]);
-  }
-  if (rows.front()[0] > rows.back()[0]) std::ranges::reverse(rows);
-  return rows;
-}
-
-std::vector<std::vector<LongNumber>> long_nodal_rows(std::vector<Array> arrays,
-                                                     std::size_t unknowns) {
-  if (std::ranges::none_of(arrays, [](const Array& array) { return max_norm(array.rests) > 0; }))
-    return {};
-  const bool descending =
-      columns_of(arrays, unknowns)[0][0] > columns_of(arrays, unknowns)[0].back();
-  // Each number is replaced by its place in a list, so that the layout is worked out only once.
-  std::vector<LongNumber> numbers;
-  for (Array& array : arrays) {
-    for (std::size_t k = 0; k < array.values.size(); ++k) {
-      const double value = std::exchange(array.values[k], double(numbers.size()));
-      const double rest = array.rests.empty() ? 0 : array.rests[k];
-
-      numbers.push_back({value, rest, std::abs(value) * 0x1p-64});
-    }
-  }
-  // Unless they all fit an x87 number, they have the digits of two doubles.
-  if (std::ranges::any_of(numbers,
-                          [](const LongNumber& n) { return n.high + n.low - n.high != n.low; })) {
-    for (LongNumber& n : numbers) n.noise = 0x1p-106 * double(std::abs(n.high));
-  }
-  std::vector<std::vector<LongNumber>> rows;
-  for (const std::vector<double>& places : nodal_rows(arrays, unknowns)) {
-    std::ranges::transform(places, std::back_inserter(rows.emplace_back()),
-                           [&](double place) { return numbers[std::size_t(place)]; });
-  }
-  if (descending) std::ranges::reverse(rows);
-  return rows;
-}
-
-std::vector<Array> in_order(std::vector<Array> arrays, const System& system) {
-  std::erase_if(arrays, [](const Array& array) { return array.values.size() < 2; });
-  const auto called = [&](const std::string& name) {
-    // One of u and U may well be the exact solution, so neither is taken for the other.
-    const auto alike = [&](const Array& array) {
-      return lower_case(array.name) == lower_case(name);
-    };
-    return std::ranges::count_if(arrays, alike) == 1 ? std::ranges::find_if(arrays, alike)
-                                                     : arrays.end();
-  };
-  if (system.evolves() && called("t") != arrays.end()) {
-    const Array times = *called("t");
-    arrays.erase(called("t"));
-    arrays = in_order(std::move(arrays), system);
-    arrays.insert(arrays.begin() + 1, times);
-    return arrays;
-  }
-  const auto x = called(system.variable) != arrays.end() ? called(system.variable) : called("x");
-  const bool unnamed = std::ranges::all_of(
-      arrays, [](const Array& array) { return array.name.starts_with("arr_"); });
-  if (arrays.size() == 1 || (unnamed && (arrays.size() == 2 || arrays.size() == system.size() + 1 ||
-                                         (system.evolves() && arrays.size() == system.size() + 2))))
-    return arrays;
-  if (x != arrays.end()) {
-    std::vector<Array> chosen{*x};
-    for (const std::string& unknown : system.unknowns) {
-      if (called(unknown) != arrays.end()) chosen.push_back(*called(unknown));
-    }
-    if (chosen.size() == system.size() + 1) return chosen;
-    if (called("U") != arrays.end()) return {*x, *called("U")};
-    if (arrays.size() == 2) return {*x, arrays[x == arrays.begin() ? 1 : 0]};
-  }
-  std::vector<std::string> names;
-  std::ranges::transform(arrays, std::back_inserter(names), &Array::name);
-  throw InputError(fmt::format(
-      "it is ambiguous which of its real arrays ({:.200}) are the mesh and the solution. Save x, "
-      "and either U or {}.",
-      names.empty() ? "none" : printable(fmt::to_string(fmt::join(names, ", "))),
-      fmt::join(system.unknowns, ", ")));
+Computed from_arrays(std::vector<Array> arrays, Request& request) {
+  return Results(std::move(arrays), request).read();
 }
 
 }  // namespace layercheck::detail

@@ -5,6 +5,7 @@
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
 #include "placeholders.hpp"
+#include "results.hpp"
 
 namespace layercheck {
 namespace {
@@ -21,17 +22,22 @@ std::string read_output(const std::filesystem::path& path) {
 }  // namespace
 
 Subject command_subject(const Study& study, const std::string& command, double seconds) {
+  return command_subject(study, command, seconds, {});
+}
+
+Subject command_subject(const Study& study, const std::string& command, double seconds,
+                        const ResultFormat& format) {
   const std::vector<std::string> words = detail::split_words(command, "--solver");
   const std::set<std::string> used = detail::placeholders(
       command, study, {"N", "output", "problem", "full_problem", "parts"}, "--solver");
   Subject subject;
   subject.name = detail::printable(command);
-  subject.flags = "--solver " + detail::shell_word(command);
+  subject.flags = "--solver " + detail::shell_word(command) + detail::flags_of(format);
   subject.takes_full_problem = used.contains("full_problem");
   subject.takes_any_problem = used.contains("problem") || subject.takes_full_problem;
   subject.takes_any_N = used.contains("N") || subject.takes_any_problem;
   if (!subject.takes_any_problem) subject.inputs = used;
-  subject.solve = [words, used, seconds](const Task& task) {
+  const auto run_once = [words, used, seconds](const Task& task) -> detail::Reader {
     const detail::ScratchFolder scratch;
     const std::map<std::string, std::filesystem::path> files{
         {"output", scratch.path() / "output.csv"},
@@ -49,15 +55,20 @@ Subject command_subject(const Study& study, const std::string& command, double s
                  return files.contains(name) ? "{" + name + "}" : detail::value_for(task, name);
                }));
     }
-    std::string errors;
-    return detail::in_context<NoAnswer>(
-        "the command" + detail::printable(shown) + ": ", errors, [&] {
-          detail::Output output = detail::run(run);
-          errors = output.errors;
-          if (used.contains("output")) output.out = read_output(files.at("output"));
-          return parse_solver_output(output.out, task.system, task.N, task.M);
-        });
+    const std::string context = "the command" + detail::printable(shown) + ": ";
+    detail::Output output;
+    detail::in_context<NoAnswer>(context, output.errors, [&] {
+      output = detail::run(run);
+      if (used.contains("output")) output.out = read_output(files.at("output"));
+    });
+    return [context, output = std::move(output)](detail::Request& request) {
+      return detail::in_context<NoAnswer>(context, output.errors,
+                                          [&] { return detail::from_bytes(output.out, request); });
+    };
   };
+  subject.solve =
+      detail::solver_from(run_once, study.system, format,
+                          subject.takes_any_problem ? std::set<std::string>{"N", "M"} : used);
   return subject;
 }
 

@@ -4,10 +4,10 @@
 #include <fmt/ranges.h>
 
 #include "arguments.hpp"
-#include "arrays.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
 #include "matlab.hpp"
+#include "names.hpp"
 #include "placeholders.hpp"
 #include "pool.hpp"
 
@@ -23,16 +23,17 @@ const std::map<std::string, std::string>& worker_sources() {
 }
 
 struct Target {
-  std::string file, function, arguments;
+  std::string file;
+  Call call;
 };
 
-Target target_of(const Interpreted& solver) {
+Target target_of(const Interpreted& solver, const Study& study) {
   if (solver.function.empty()) {
     if (solver.outputs.empty())
       throw InputError(
           "--script needs --outputs, the variables that hold x and the solution, as in --outputs "
           "'x, u'.");
-    return {solver.script, "", solver.inputs};
+    return {solver.script, Call::of_script(solver.inputs, study)};
   }
   const std::string text = trim(solver.function);
   const std::size_t colon = text.find(':', text.find('.'));
@@ -41,47 +42,42 @@ Target target_of(const Interpreted& solver) {
     throw error_at({text, "--function"}, 0, "this is not a file and a call",
                    "Write it like 'mine.py:solve(N, eps)' or 'mine.m:mine(N, eps)'.");
   }
-  // The last bracket that closes at the end, so that 'Solver().run(N)' may be called.
-  std::size_t start = text.size() - 1;
-  for (int depth = 1; depth > 0 && start > open;) {
-    --start;
-    depth += int(text[start] == ')') - int(text[start] == '(');
-  }
-  return {text.substr(0, colon), trim(text.substr(colon + 1, start - colon - 1)),
-          text.substr(start + 1, text.size() - start - 2)};
+  return {text.substr(0, colon), Call::of_function(trim(text.substr(colon + 1)), study)};
 }
 
-/// For a function, the places among its results of x and then of the others; _ and ~ are skipped.
-std::vector<std::size_t> result_order(const Interpreted& solver, bool in_time) {
-  const std::vector<std::string> names = split_list(solver.outputs);
-  if (solver.function.empty() || names.empty()) return {};
-  std::vector order{std::size_t(std::ranges::find(names, "x") - names.begin())};
-  if (order[0] == names.size())
-    throw InputError(
-        "--outputs has no x. Name the function's results in their order, as in --outputs 'U, _, "
-        "x'.");
-  for (std::size_t k = 0; k < names.size(); ++k) {
-    if (k != order[0] && names[k] != "_" && names[k] != "~")
-      order.insert(in_time && names[k] == "t" ? order.begin() + 1 : order.end(), k);
-  }
-  return order;
+/// Those of the equations that the call does not name.
+std::set<std::string> unpassed_parameters(const Call& call, const Study& study) {
+  std::set<std::string> names;
+  for (const auto& [left, right] : equation_sides(study.system))
+    names.merge(layercheck::names_in(left - right));
+  std::erase_if(names, [&](const std::string& name) {
+    return !study.rows[0].values.contains(name) || call.used.contains(name);
+  });
+  return names;
 }
 
-WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Arguments& arguments,
-                    std::size_t unknowns) {
+WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Study& study) {
+  const std::size_t unknowns = study.system.size() + std::size_t(study.system.evolves());
   const std::string source = read_bytes(target.file, 16 * limits::study_bytes);
-  const std::vector<std::string> inputs = arguments.keywords();
-  if (target.function.empty() && std::ranges::count(inputs, "") > 0)
+  const std::vector<std::string> inputs = target.call.keywords();
+  if (target.call.function.empty() && std::ranges::count(inputs, "") > 0)
     throw InputError("--inputs needs a name for each value, as in --inputs 'n=N, epsilon=eps'.");
   const std::size_t results =
       solver.outputs.empty() ? unknowns + 1 : split_list(solver.outputs).size();
+
   WorkerPlan plan{{}, worker_sources(), solver.seconds};
-  plan.files.insert({{"file", std::filesystem::absolute(target.file).lexically_normal().string()},
-                     {"function", target.function},
-                     {"outputs", solver.outputs},
-                     {"inputs", fmt::to_string(fmt::join(inputs, " "))},
-                     {"count", std::to_string(results)}});
+  plan.files.insert(
+      {{"file", std::filesystem::absolute(target.file).lexically_normal().string()},
+       {"function", target.call.function},
+       {"outputs", solver.outputs},
+       {"inputs", fmt::to_string(fmt::join(inputs, " "))},
+       {"count", std::to_string(results)},
+       {"unpassed", fmt::to_string(fmt::join(unpassed_parameters(target.call, study), ", "))}});
   if (!solver.worker.empty()) {
+    if (target.call.is_chain())
+      throw InputError(
+          "with --worker, only the last brackets of --function can take N and the parameters. Wrap "
+          "the call in a function.");
     plan.words = split_words(solver.worker, "--worker");
     return plan;
   }
@@ -90,10 +86,10 @@ WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Argum
                   "{folder}/worker.py"};
     return plan;
   }
-  if (target.function.empty()) {
+  if (target.call.function.empty()) {
     add_matlab_script(plan, {decode_text(source), printable(target.file)}, inputs);
-  } else if (target.function != std::filesystem::path(target.file).stem() ||
-             std::ranges::count(inputs, "") < std::ssize(inputs)) {
+  } else if (target.call.function != std::filesystem::path(target.file).stem() ||
+             target.call.is_chain() || std::ranges::count(inputs, "") < std::ssize(inputs)) {
     throw InputError(fmt::format(
         "MATLAB calls the function in {} by the file's name, and its arguments by their places. "
         "Write {}(N, ...).",
@@ -107,42 +103,39 @@ WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Argum
 }  // namespace detail
 
 Subject interpreted_subject(const Study& study, const Interpreted& solver) {
-  const detail::Target target = detail::target_of(solver);
-  const char* flag = target.function.empty() ? "--inputs" : "--function";
+  const detail::Target target = detail::target_of(solver, study);
+  const char* flag = target.call.function.empty() ? "--inputs" : "--function";
   if (solver.worker.empty() && !target.file.ends_with(".py") && !target.file.ends_with(".m"))
     throw InputError(fmt::format(
         "{} is neither a .py nor a .m file. For another language, use --solver or --worker.",
         detail::printable(target.file)));
-  const detail::Arguments arguments(target.arguments, study, flag);
-  detail::require_distinct_cells(arguments.used, study, flag, "", "");
+  const detail::Call& call = target.call;
+  const bool is_script = call.function.empty();
+  if (!solver.outputs.empty())  // so that a mistake in it shows before any work
+    detail::order_of_outputs(detail::split_list(solver.outputs), study.system, is_script);
+  detail::require_distinct_cells(call.used, study, flag, "", "");
   const Language language = target.file.ends_with(".py") ? Language::python
                             : solver.worker.empty()      ? Language::matlab
                                                          : Language::study;
   const auto pool = std::make_shared<detail::Pool>(
-      detail::plan_for(solver, target, arguments,
-                       study.system.size() + std::size_t(study.system.evolves())),
-      [arguments, language](const Task& task) { return arguments.written_for(task, language); },
-      study);
-  Subject subject;
-  subject.solve = [pool,
-                   order = detail::result_order(solver, study.system.evolves())](const Task& task) {
-    std::vector<detail::Array> arrays = pool->call(task);
-    if (!order.empty()) {
-      arrays.resize(std::max(arrays.size(), std::ranges::max(order) + 1));
-      std::vector<detail::Array> chosen;
-      chosen.reserve(order.size());
-      for (const std::size_t place : order) chosen.push_back(std::move(arrays[place]));
-      arrays = std::move(chosen);
-    }
-    return detail::from_arrays(std::move(arrays), task.system, task.N * task.parts, task.M);
+      detail::plan_for(solver, target, study),
+      [call, language](const Task& task) { return call.written_for(task, language); }, study);
+  const auto run = [pool, is_script](const Task& task) -> detail::Reader {
+    return [arrays = pool->call(task), is_script](detail::Request& request) mutable {
+      return detail::from_arrays(detail::as_listed(std::move(arrays), request, is_script), request);
+    };
   };
-  subject.name = detail::printable(target.function.empty() ? target.file : solver.function);
-  subject.takes_any_N = arguments.used.contains("N");
-  subject.inputs = arguments.used;
+  Subject subject;
+  subject.solve =
+      detail::solver_from(run, study.system, {solver.outputs, solver.layout}, call.used);
+  subject.name = detail::printable(target.call.function.empty() ? target.file : solver.function);
+  subject.takes_any_N = call.used.contains("N");
+  subject.inputs = call.used;
   for (const auto& [name, value] : {std::pair{"--function", solver.function},
                                     {"--script", solver.script},
                                     {"--inputs", solver.inputs},
                                     {"--outputs", solver.outputs},
+                                    {"--layout", solver.layout},
                                     {"--interpreter", solver.interpreter},
                                     {"--worker", solver.worker}}) {
     if (!value.empty())

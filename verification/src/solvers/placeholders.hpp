@@ -25,9 +25,8 @@ void require_distinct_cells(const std::set<std::string>& used, const Study& stud
 std::string value_for(const Task& task, const std::string& name);
 
 /// Runs `action`, and puts `context` before the message of whatever it throws.
-template <class Unreadable>
-Computed in_context(const std::string& context, const std::string& after,
-                    const std::function<Computed()>& action) {
+template <class Unreadable, class Action>
+auto in_context(const std::string& context, const std::string& after, const Action& action) {
   try {
     return action();
   } catch (const TimedOut& error) {

@@ -4,6 +4,7 @@
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
 #include "placeholders.hpp"
+#include "results.hpp"
 
 namespace layercheck {
 namespace {
@@ -27,20 +28,28 @@ std::string existing_file(const std::string& pattern, const Task& task) {
 }  // namespace
 
 Subject results_subject(const Study& study, const std::string& pattern) {
+  return results_subject(study, pattern, {});
+}
+
+Subject results_subject(const Study& study, const std::string& pattern,
+                        const ResultFormat& format) {
   const std::set<std::string> used =
       detail::placeholders(pattern, study, {"N", "parts"}, "--results");
   Subject subject;
   subject.name = "the files " + detail::printable(pattern);
-  subject.flags = "--results " + detail::shell_word(pattern);
+  subject.flags = "--results " + detail::shell_word(pattern) + detail::flags_of(format);
   subject.inputs =
       used.contains("parts") ? std::set<std::string>{"parts"} : std::set<std::string>{};
-  subject.solve = [pattern](const Task& task) {
+  const auto open = [pattern](const Task& task) -> detail::Reader {
     const std::string path = existing_file(pattern, task);
-    const std::string bytes = detail::read_bytes(path, limits::solver_output_bytes);
-    return detail::in_context<InputError>(detail::printable(path) + ": ", "", [&] {
-      return parse_solver_output(bytes, task.system, task.N, task.M);
-    });
+    return [path](detail::Request& request) {
+      const std::string bytes = detail::read_bytes(path, limits::solver_output_bytes);
+      request.is_saved = true;
+      return detail::in_context<InputError>(detail::printable(path) + ": ", "",
+                                            [&] { return detail::from_bytes(bytes, request); });
+    };
   };
+  subject.solve = detail::solver_from(open, study.system, format, {});
   return subject;
 }
 

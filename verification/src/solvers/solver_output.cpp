@@ -5,10 +5,11 @@
 
 #include <numeric>
 
-#include "array_files.hpp"
 #include "columns.hpp"
+#include "files/array_files.hpp"
 #include "layercheck/detail/files.hpp"
-#include "layercheck/outside.hpp"
+#include "names.hpp"
+#include "readings.hpp"
 
 namespace layercheck {
 namespace {
@@ -23,7 +24,9 @@ constexpr double near_an_end = 1.0 / 16;  // of a step; a cell centre is half a 
 /// "U_1(x)" and "u1" are the same name.
 std::string simplified(const std::string& name) {
   std::string text = name.substr(0, name.find_first_of("(["));
-  std::erase_if(text, [](char c) { return c == '_' || c == ' ' || c == '\''; });
+  // Quotes go, but a prime stays: u' is not u.
+  const bool quoted = text.starts_with('\'');
+  std::erase_if(text, [&](char c) { return c == '_' || c == ' ' || (quoted && c == '\''); });
   if (const std::string ascii = canonical_name(text); !ascii.empty()) text = ascii;
   return detail::lower_case(text);
 }
@@ -54,7 +57,12 @@ std::vector<std::size_t> arrange(const detail::Columns& table, const System& sys
       if (table.header[c] == wanted[k]) exact.push_back(c);
       if (simplified(table.header[c]) == simplified(wanted[k])) alike.push_back(c);
     }
-    const std::vector<std::size_t>& matches = exact.empty() ? alike : exact;
+    // One of u and U may well be the exact solution, so neither is taken for the other.
+    const bool has_twin = k > 0 && std::ranges::any_of(table.header, [&](const std::string& name) {
+                            return detail::lower_case(name) == detail::lower_case(wanted[k]) &&
+                                   std::ranges::count(wanted, name) == 0;
+                          });
+    const std::vector<std::size_t>& matches = exact.empty() || has_twin ? alike : exact;
     if (matches.size() == 1) found.push_back(matches[0]);
     in_place = in_place && (matches.empty() || matches == std::vector{k});
   }
@@ -66,7 +74,8 @@ std::vector<std::size_t> arrange(const detail::Columns& table, const System& sys
   }
   throw InputError(fmt::format(
       "it is ambiguous which of the {} columns are {}{}. Print exactly those, in that order or "
-      "under a header with those names; one node to a line, and no decimal commas between commas.",
+      "under a header with those names, or name the columns with --outputs; one node to a line, "
+      "and no decimal commas between commas.",
       table.values.size(), fmt::join(wanted, ", "),
       table.header.empty()
           ? ""
@@ -199,24 +208,70 @@ Mesh read_mesh(const Column& x, const std::vector<std::size_t>& lines, const Sys
   return mesh_through(left, right, std::move(nodes));
 }
 
-/// The column of t, if the table has one.
-std::optional<std::size_t> time_column(const detail::Columns& table, const System& system) {
-  if (!system.evolves()) return std::nullopt;
-  for (std::size_t c = 0; c < table.header.size(); ++c) {
-    if (simplified(table.header[c]) == "t" || simplified(table.header[c]) == "time") return c;
-  }
-  const bool named = std::ranges::any_of(table.header, [&](const std::string& name) {
-    return simplified(name) == simplified(system.variable);
-  });
-  return !named && table.values.size() == system.size() + 2 ? std::optional<std::size_t>(0)
-                                                            : std::nullopt;
+std::vector<double> doubles_in(const Column& column) {
+  std::vector<double> numbers;
+  numbers.reserve(column.size());
+  for (const PrintedNumber& n : column) numbers.push_back(double(n.value));
+  return numbers;
 }
 
-/// Rows `first` to before `last`, without one column.
-detail::Columns part_of(const detail::Columns& table, std::size_t first, std::size_t last,
+/// Gives the table the header that --outputs describes: some names of its own, or all its columns.
+void name_columns(detail::Columns& table, const detail::Request& request) {
+  const System& system = request.system;
+  const std::vector<std::string>& names = request.outputs;
+  const bool by_header = std::ranges::all_of(
+      names, [&](const std::string& name) { return std::ranges::count(table.header, name) == 1; });
+  const std::vector<std::size_t> order = detail::order_of_outputs(names, system, by_header);
+  std::vector<std::string> roles{system.variable};
+  if (system.evolves() && order.size() > 1 &&
+      (names[order[1]] == "t" || order.size() == system.size() + 2))
+    roles.emplace_back("t");
+  roles.insert(roles.end(), system.unknowns.begin(), system.unknowns.end());
+  if (order.size() != roles.size() || (!by_header && names.size() != table.values.size()))
+    throw InputError(
+        fmt::format("--outputs does not fit the table's {} columns. Name each in its order, with _ "
+                    "for those that are not {}.",
+                    table.values.size(), fmt::join(roles, ", ")));
+  std::vector<std::string> header(table.values.size(), "_");
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const auto named =
+        std::size_t(std::ranges::find(table.header, names[order[k]]) - table.header.begin());
+    header[by_header ? named : order[k]] = roles[k];
+  }
+  table.header = header;
+}
+
+/// The column of t, if the table has one.
+std::optional<std::size_t> time_column(const detail::Columns& table, detail::Request& request) {
+  const System& system = request.system;
+  const std::vector<std::string>& header = table.header;
+  if (!system.evolves()) return std::nullopt;
+  auto found = std::ranges::find(header, "t");
+  if (found == header.end())
+    found = std::ranges::find_if(header, [&](const std::string& name) {
+      return (simplified(name) == "t" || simplified(name) == "time") &&
+             !detail::names_a_solution(name, system);
+    });
+  if (found != header.end()) return std::size_t(found - header.begin());
+  const bool named = std::ranges::any_of(header, [&](const std::string& name) {
+    return simplified(name) == simplified(system.variable);
+  });
+  if (named || table.values.size() != system.size() + 2) return std::nullopt;
+  std::vector<double> values;
+  for (std::size_t r = 0; r < table.lines.size() * system.size(); ++r)
+    values.push_back(double(table.values[2 + r % system.size()][r / system.size()].value));
+  return detail::column_of_times({doubles_in(table.values[0]), doubles_in(table.values[1])}, values,
+                                 request);
+}
+
+/// Some rows, without one column.
+detail::Columns part_of(const detail::Columns& table, const std::vector<std::size_t>& kept,
                         std::size_t dropped) {
   const auto rows = [&](const auto& list) {
-    return std::vector(list.begin() + std::ptrdiff_t(first), list.begin() + std::ptrdiff_t(last));
+    std::decay_t<decltype(list)> some;
+    some.reserve(kept.size());
+    for (const std::size_t r : kept) some.push_back(list[r]);
+    return some;
   };
   detail::Columns part{{}, {}, rows(table.lines), {}, {}, {}};
   for (std::size_t c = 0; c < table.values.size(); ++c) {
@@ -282,34 +337,43 @@ Computed from_table(detail::Columns table, const System& system, std::size_t N) 
 
 }  // namespace
 
-Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N,
-                             std::size_t M) {
+Computed detail::from_bytes(const std::string& bytes, Request& request) {
+  const System& system = request.system;
   const auto whole = [&](Computed computed) {
-    if (!system.evolves()) detail::take_as_given(computed, system);
+    if (!system.evolves()) take_as_given(computed, system);
     return computed;
   };
-  if (auto arrays = detail::read_array_file(bytes))
-    return whole(detail::from_arrays(detail::in_order(std::move(*arrays), system), system, N, M));
-  detail::Columns table =
-      detail::read_columns(detail::decode_text(bytes), system.size() + 1, system.variable);
-  const std::optional<std::size_t> column = time_column(table, system);
-  if (!column) return whole(from_table(std::move(table), system, N));
+  if (auto arrays = read_array_file(bytes))
+    return whole(from_arrays(as_named(std::move(*arrays), request), request));
+  Columns table = read_columns(decode_text(bytes), system.size() + 1, system.variable);
+  if (!request.outputs.empty()) name_columns(table, request);
+  const std::optional<std::size_t> column = time_column(table, request);
+  if (!column) return whole(from_table(std::move(table), system, request.N));
 
   const Column& t = table.values[*column];
   std::vector<Computed> levels;
-  for (std::size_t first = 0, last = 1; first < t.size(); ++last) {
-    if (last < t.size() && t[last].value == t[first].value) continue;
-    if (last == first + 1)
+  std::vector<double> times;
+  for (const std::vector<std::size_t>& rows : rows_by_time(doubles_in(t))) {
+    if (rows.size() < 2)
       throw InputError(
           fmt::format("line {} is the only row at its time. Print rows t, x, u: all nodes of one "
-                      "time, then the next time.",
-                      table.lines[first]));
-    levels.push_back(from_table(part_of(table, first, last, *column), system, N));
-    levels.back().time = double(t[std::exchange(first, last)].value);
+                      "time, then the next time; or name the columns with --outputs.",
+                      table.lines[rows[0]]));
+    levels.push_back(from_table(part_of(table, rows, *column), system, request.N));
+    levels.back().time = times.emplace_back(double(t[rows[0]].value));
   }
   const double noise = printing_noise({t.back()}, most_digits(t))[0];
-  return detail::from_levels(std::move(levels), system, M,
-                             std::min(noise, value_of(system.duration) / double(4 * M + 4)));
+  Computed first =
+      from_levels(std::move(levels), system, request.M,
+                  std::min(noise, value_of(system.duration) / double(4 * request.M + 4)));
+  require_same_steps(times, request);
+  return first;
+}
+
+Computed parse_solver_output(const std::string& bytes, const System& system, std::size_t N,
+                             std::size_t M) {
+  detail::Request request{system, N, M};
+  return detail::from_bytes(bytes, request);
 }
 
 }  // namespace layercheck

@@ -15,24 +15,38 @@
 namespace layercheck::detail {
 namespace {
 
+/// docs/workers.md describes the three kinds of result.
 std::vector<Array> decode_arrays(const std::string& bytes) {
   std::vector<double> numbers(bytes.size() / sizeof(double));
   if (!numbers.empty()) std::memcpy(numbers.data(), bytes.data(), numbers.size() * sizeof(double));
-  std::vector<Array> arrays;
-  for (auto next = numbers.begin(); next != numbers.end();) {
-    const auto left = double(numbers.end() - next) - 2;
-    const auto is_count = [&](double n) {
-      return n >= 0 && n <= double(limits::solver_output_bytes);
-    };
-    const int copies = next[0] < 0 ? 2 : 1;  // the second holds the rests
-    next[0] = std::abs(next[0]);
-    if (left < 0 || !is_count(next[0]) || !is_count(next[1]) || copies * next[0] * next[1] > left)
+  auto next = numbers.begin();
+  const auto take = [&](double count) {
+    if (!(count >= 0 && count <= double(numbers.end() - next)))
       throw NoAnswer("its result is cut short. Check that the disk is not full.");
-    Array& array = arrays.emplace_back(Array{std::size_t(next[0]), std::size_t(next[1]), {}});
-    const auto end = next + 2 + std::ptrdiff_t(array.rows * array.columns);
-    array.values.assign(next + 2, end);
-    next = end + (copies - 1) * std::ssize(array.values);
-    array.rests.assign(end, next);
+    next += std::ptrdiff_t(count);
+    return std::vector(next - std::ptrdiff_t(count), next);
+  };
+  std::vector<Array> arrays;
+  while (next != numbers.end()) {
+    const std::vector<double> head = take(2);
+    const std::vector<double> lengths =
+        head[1] < 0 ? take(-head[1]) : std::vector{std::abs(head[0]), head[1]};
+    Array& array = arrays.emplace_back();
+    if (head[0] == 0 && head[1] < 0) {
+      for (const double code : lengths)
+        array.unread += code >= ' ' && code <= '~' ? char(code) : '?';
+      continue;
+    }
+    double size = 1;
+    for (const double length : lengths) {
+      const bool is_count = length >= 0 && length <= double(limits::solver_output_bytes) &&
+                            length == std::floor(length);
+      size *= is_count ? length : std::nan("");
+      if (is_count && length != 1) array.shape.push_back(std::size_t(length));
+    }
+    array.values = take(size);
+    if (head[0] < 0) array.rests = take(size);
+    if (size == 0) array.unread = "empty";
   }
   return arrays;
 }

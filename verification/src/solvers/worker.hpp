@@ -6,7 +6,7 @@
 #include <map>
 #include <thread>
 
-#include "arrays.hpp"
+#include "array.hpp"
 #include "layercheck/detail/files.hpp"
 #include "system/child.hpp"
 

@@ -1,0 +1,282 @@
+#include "names.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <bit>
+
+#include "layercheck/detail/files.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+/// In either case, unless the study itself tells the two apart, as an unknown T from the time t.
+bool stands_for(const std::string& name, const std::string& wanted, const System& system) {
+  const bool is_taken = std::ranges::count(system.unknowns, name) > 0 || name == system.variable ||
+                        (system.evolves() && name == "t");
+  return name == wanted || (lower_case(name) == lower_case(wanted) && !is_taken);
+}
+
+/// Puts the unknowns in the study's order. Throws if a name says otherwise than its place.
+void order_unknowns(std::vector<std::size_t>& places, const std::vector<std::string>& names,
+                    const System& system) {
+  const auto count = std::ptrdiff_t(std::min(system.size(), places.size()));
+  std::vector<std::size_t> by_name;
+  for (const std::string& unknown : system.unknowns) {
+    const auto found = std::find_if(places.begin(), places.begin() + count, [&](std::size_t k) {
+      return stands_for(names[k], unknown, system);
+    });
+    if (found != places.begin() + count) by_name.push_back(*found);
+  }
+  if (std::set(by_name.begin(), by_name.end()).size() == system.size())
+    std::ranges::copy(by_name, places.begin());
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    const std::string& name = names[places[i]];
+    const bool in_place = (i < system.size() && stands_for(name, system.unknowns[i], system)) ||
+                          (i == 0 && (lower_case(name) == "u" || places.size() == 1));
+    if (names_a_solution(name, system) && !in_place)
+      throw InputError(fmt::format(
+          "--outputs has {} where {}. List the unknowns as {}, and write _ for another result of a "
+          "function or another column.",
+          printable(name),
+          i < system.size() ? system.unknowns[i] + " is expected"
+                            : printable(names[places[0]]) + " is already the solution",
+          fmt::join(system.unknowns, ", ")));
+  }
+}
+
+std::string description_of(const Array& array) {
+  return array.name + (array.unread.empty() ? "" : ", which is " + array.unread);
+}
+
+/// The variables of a file.
+class Workspace {
+ public:
+  Workspace(std::vector<Array> arrays, const System& system) : system_(system) {
+    const bool at_top = std::ranges::any_of(
+        arrays, [](const Array& array) { return !is_field(array) && may_be_result(array); });
+    for (Array& array : arrays) {
+      if (!at_top) array.name.erase(0, array.name.find('.') + 1);  // all is in structs
+      (may_be_result(array) && !is_field(array) ? candidates_ : others_)
+          .push_back(std::move(array));
+    }
+  }
+
+  [[nodiscard]] std::vector<Array> in_order() const {
+    if (std::ranges::all_of(candidates_, [](const Array& a) { return a.name.starts_with("arr_"); }))
+      return by_position();
+    const Array* x = called(system_.variable) != nullptr ? called(system_.variable) : called("x");
+    const Array* t = system_.evolves() ? times() : nullptr;
+    std::vector<const Array*> rest;
+    for (const Array& array : candidates_) {
+      if (&array != x && &array != t && !is_schemes_matrix(array)) rest.push_back(&array);
+    }
+    std::vector<const Array*> solution = named_solution();
+    if (solution.empty() || x == nullptr) {
+      if (solution.empty()) refuse_unread_solution();
+      if (candidates_.size() == 1) return candidates_;
+      if (x == nullptr || rest.size() != 1) refuse();
+      solution = rest;
+    }
+    std::vector<Array> chosen{*x};
+    if (t != nullptr) chosen.emplace_back(*t).name = "t";
+    for (const Array* array : solution) chosen.push_back(*array);
+    return chosen;
+  }
+
+ private:
+  static bool is_field(const Array& array) { return array.name.find('.') != std::string::npos; }
+  static bool may_be_result(const Array& array) {
+    return array.unread.empty() ? array.values.size() > 1 : !array.is_aside;
+  }
+  [[nodiscard]] bool is_schemes_matrix(const Array& array) const {
+    return !system_.evolves() && array.shape.size() == 2 && array.shape[0] == array.shape[1] &&
+           array.shape[0] > system_.size() + 1;
+  }
+
+  /// One of u and U may well be the exact solution, so neither is taken for the other.
+  [[nodiscard]] const Array* called(const std::string& name) const {
+    const auto alike = [&](const Array& array) { return stands_for(array.name, name, system_); };
+    if (std::ranges::count_if(candidates_, alike) > 1) refuse();
+    const auto found = std::ranges::find_if(candidates_, alike);
+    return found == candidates_.end() ? nullptr : &*found;
+  }
+
+  /// A lone number t is the time of the only level.
+  [[nodiscard]] const Array* times() const {
+    const auto lone = std::ranges::find_if(
+        others_, [](const Array& array) { return array.name == "t" && array.values.size() == 1; });
+    return called("t") != nullptr || lone == others_.end() ? called("t") : &*lone;
+  }
+
+  /// Each unknown by its name, or else U; if there are both, they must hold the same numbers.
+  [[nodiscard]] std::vector<const Array*> named_solution() const {
+    std::vector<const Array*> each;
+    std::vector<double> numbers;
+    for (const std::string& unknown : system_.unknowns) {
+      if (called(unknown) == nullptr) continue;
+      each.push_back(called(unknown));
+      std::ranges::copy(each.back()->values, std::back_inserter(numbers));
+    }
+    const Array* whole = called("U");
+    if (whole == nullptr && !each.empty() && each.size() < system_.size()) whole = called("u");
+    if (each.size() < system_.size())
+      return whole == nullptr ? std::vector<const Array*>{} : std::vector{whole};
+    const auto bits = [](const std::vector<double>& values) {  // in any order
+      std::uint64_t sum = 0;
+      for (const double value : values) sum += std::bit_cast<std::uint64_t>(value);
+      return sum;
+    };
+    if (whole != nullptr && std::ranges::count(each, whole) == 0 &&
+        bits(whole->values) != bits(numbers))
+      refuse();
+    return each;
+  }
+
+  /// No other array is taken in place of one that has the solution's name.
+  void refuse_unread_solution() const {
+    for (const Array& array : others_) {
+      if (!names_a_solution(array.name.substr(array.name.find('.') + 1), system_)) continue;
+      if (is_field(array)) refuse();
+      throw InputError(fmt::format(
+          "{} is {}. Save the solution as a real array, or name another with --outputs.",
+          printable(array.name),
+          !array.unread.empty()  ? printable(array.unread)
+          : array.values.empty() ? "empty"
+                                 : "a single number"));
+    }
+  }
+
+  [[nodiscard]] std::vector<Array> by_position() const {
+    const std::size_t count = candidates_.size();
+    refuse_unread_solution();
+    if (count == 0 || (count > 2 && count != system_.size() + 1 &&
+                       !(system_.evolves() && (count == 3 || count == system_.size() + 2))))
+      refuse();
+    return candidates_;
+  }
+
+  [[noreturn]] void refuse() const {
+    std::vector<std::string> real;
+    std::vector<std::string> unread;
+    for (const std::vector<Array>* arrays : {&candidates_, &others_}) {
+      for (const Array& array : *arrays) {
+        if (array.values.size() > 1) real.push_back(array.name);
+        if (!array.unread.empty()) unread.push_back(description_of(array));
+      }
+    }
+    throw InputError(fmt::format(
+        "it is ambiguous which of its real arrays ({:.200}) are the mesh and the solution.{} Save "
+        "x, and either U or {}; or name them, as in --outputs 'x, {}U'.",
+        real.empty() ? "none" : printable(fmt::to_string(fmt::join(real, ", "))),
+        unread.empty() ? ""
+                       : fmt::format(" It also holds {:.200}.",
+                                     printable(fmt::to_string(fmt::join(unread, "; ")))),
+        fmt::join(system_.unknowns, ", "), system_.evolves() ? "t, " : ""));
+  }
+
+  const System& system_;
+  std::vector<Array> candidates_;
+  std::vector<Array> others_;  // lone numbers, text, structs and their fields
+};
+
+/// The columns of a table, or else its rows, if there are `count` of them.
+std::vector<Array> columns_in(const Array& table, std::size_t count) {
+  if (table.shape.size() != 2 || std::ranges::count(table.shape, count) == 0) return {table};
+  const std::size_t length = table.values.size() / count;
+  std::vector<Array> columns(count, Array{{length}});
+  for (std::size_t k = 0; k < table.values.size(); ++k) {
+    Array& column = columns[table.shape[1] == count ? k % count : k / length];
+    column.values.push_back(table.values[k]);
+    if (!table.rests.empty()) column.rests.push_back(table.rests[k]);
+  }
+  return columns;
+}
+
+}  // namespace
+
+bool names_a_solution(const std::string& name, const System& system) {
+  return lower_case(name) == "u" || std::ranges::any_of(system.unknowns, [&](const std::string& u) {
+           return stands_for(name, u, system);
+         });
+}
+
+std::vector<std::size_t> order_of_outputs(const std::vector<std::string>& names,
+                                          const System& system, bool are_variables) {
+  std::vector<std::size_t> rest;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (names[k] != "_" && names[k] != "~") rest.push_back(k);
+  }
+  std::vector<std::size_t> order;
+  const auto take = [&](const auto& fits) {
+    const auto found = std::ranges::find_if(rest, [&](std::size_t k) { return fits(names[k]); });
+    if (found == rest.end()) return false;
+    order.push_back(*found);
+    rest.erase(found);
+    return true;
+  };
+  const auto is = [](const std::string& wanted) {
+    return [wanted](const std::string& name) { return name == wanted; };
+  };
+  const auto any = [](const std::string&) { return true; };
+  // In a script, a later x may well be the solution of A x = b.
+  const bool by_name =
+      !are_variables || (!rest.empty() && (names_a_solution(names[rest[0]], system) ||
+                                           (system.evolves() && names[rest[0]] == "t")));
+  if (!(by_name && (take(is(system.variable)) || take(is("x")))) && !(are_variables && take(any)))
+    throw InputError(
+        "--outputs has no x. Name the results or the columns in their order, as in --outputs 'U, "
+        "_, "
+        "x'.");
+  if (system.evolves() && !take(is("t")) && rest.size() > 1 &&
+      !names_a_solution(names[rest[0]], system) && names_a_solution(names[rest[1]], system))
+    take(any);
+  order_unknowns(rest, names, system);
+  order.insert(order.end(), rest.begin(), rest.end());
+  return order;
+}
+
+std::vector<Array> as_listed(std::vector<Array> arrays, const Request& request,
+                             bool are_variables) {
+  const std::vector<std::string>& names = request.outputs;
+  if (names.empty()) return arrays;
+  if (arrays.size() == 1 && names.size() > 1 && arrays[0].unread.empty())
+    arrays = columns_in(arrays[0], names.size());
+  const std::vector<std::size_t> order = order_of_outputs(names, request.system, are_variables);
+  const bool is_whole_table =
+      arrays.size() == 1 && names.size() == 2 && order == std::vector<std::size_t>{0, 1};
+  // A script's 'x, *U' gives more results than names.
+  if (is_whole_table || (are_variables && arrays.size() > names.size())) return arrays;
+  arrays.resize(std::max(arrays.size(), names.size()),
+                {.unread = "listed by --outputs, but missing"});
+  std::vector<Array> chosen;
+  chosen.reserve(order.size());
+  for (const std::size_t place : order) {
+    chosen.emplace_back(std::move(arrays[place])).name = names[place];
+  }
+  return chosen;
+}
+
+std::vector<Array> as_named(std::vector<Array> arrays, const Request& request) {
+  if (arrays.size() == 1 && arrays[0].name.empty())
+    return as_listed(std::move(arrays), request, false);
+  if (request.outputs.empty()) return Workspace(std::move(arrays), request.system).in_order();
+  const auto is_table = [](const Array& array) { return array.values.size() > 1; };
+  std::vector<Array> listed;
+  for (const std::string& name : request.outputs) {
+    const auto found = std::ranges::find(arrays, name, &Array::name);
+    if (found == arrays.end() && std::ranges::count_if(arrays, is_table) == 1)
+      return as_listed({*std::ranges::find_if(arrays, is_table)}, request, false);
+    if (found == arrays.end()) {
+      std::vector<std::string> names;
+      std::ranges::transform(arrays, std::back_inserter(names), &Array::name);
+      throw InputError(fmt::format("it holds no {}, only {:.200}. Correct --outputs.",
+                                   printable(name),
+                                   printable(fmt::to_string(fmt::join(names, ", ")))));
+    }
+    listed.push_back(*found);
+  }
+  return as_listed(std::move(listed), request, true);
+}
+
+}  // namespace layercheck::detail

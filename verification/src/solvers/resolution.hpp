@@ -1,0 +1,20 @@
+#pragma once
+
+// The resolution that somebody else's solver really used.
+
+#include "layercheck/subject.hpp"
+
+namespace layercheck::detail {
+
+/// Sets `remark` if the solution has other numbers of steps than the task: those in x at once, and
+/// those in t when somebody has walked its levels.
+void watch_resolution(const Subject& subject, Computed& computed, const Task& task,
+                      std::string& remark);
+
+enum class TimeCut : std::uint8_t { by_solver, left_to_us, unseen };
+
+/// Who cuts the time steps of a task with parts, by the levels that the solver gives and by how
+/// they change with M. Throws InputError if it leaves them uncut, and cannot be passed another M.
+TimeCut time_cut_of(const Subject& subject, const Task& cut, const std::string& row);
+
+}  // namespace layercheck::detail
