@@ -75,7 +75,8 @@ class Workspace {
     if (solution.empty() || x == nullptr) {
       if (solution.empty()) refuse_unread_solution();
       if (candidates_.size() == 1) return candidates_;
-      if (x == nullptr || rest.size() != 1) refuse();
+      if (rest.size() != 1) refuse();
+      if (x == nullptr) return {*rest[0]};  // a table
       solution = rest;
     }
     std::vector<Array> chosen{*x};
@@ -104,6 +105,8 @@ class Workspace {
 
   /// A lone number t is the time of the only level.
   [[nodiscard]] const Array* times() const {
+    const auto exact = std::ranges::find(candidates_, "t", &Array::name);
+    if (exact != candidates_.end()) return &*exact;
     const auto lone = std::ranges::find_if(
         others_, [](const Array& array) { return array.name == "t" && array.values.size() == 1; });
     return called("t") != nullptr || lone == others_.end() ? called("t") : &*lone;

@@ -88,9 +88,9 @@ TimeCut time_cut_of(const Subject& subject, const Task& cut, const std::string& 
   const auto [steps, whole] = march(subject, cut, cut.M, 1, row);
   const auto [cut_steps, in_parts] = march(subject, cut, cut.M, cut.parts, row);
   if (cut_steps >= cut.parts * steps) return TimeCut::by_solver;
-  const bool shows_M_steps = steps == cut.M && cut_steps == cut.M;
+  const bool shows_uncut_steps = steps == cut.M && cut_steps == cut.M;
   if (!subject.capabilities().takes("M")) {
-    if (!shows_M_steps) return TimeCut::unseen;
+    if (!shows_uncut_steps) return TimeCut::unseen;
     throw InputError(
         fmt::format("for {}: with parts = {} there are still {} time steps, so the error in t "
                     "would cancel. Cut "
@@ -99,7 +99,7 @@ TimeCut time_cut_of(const Subject& subject, const Task& cut, const std::string& 
   }
   // Even M levels may be every second of a solver that cuts.
   const TimeCut seen = time_cut_by_changes(subject, cut, whole, in_parts, row);
-  return seen == TimeCut::unseen && shows_M_steps ? TimeCut::left_to_us : seen;
+  return seen == TimeCut::unseen && shows_uncut_steps ? TimeCut::left_to_us : seen;
 }
 
 }  // namespace layercheck::detail
