@@ -5,6 +5,7 @@
 #include <fnmatch.h>
 
 #include "layercheck/detail/files.hpp"
+#include "layercheck/detail/notation.hpp"
 #include "layercheck/outside.hpp"
 #include "terminal.hpp"
 
@@ -54,7 +55,10 @@ void protect_inputs(const Options& o) {
 Study load(const Options& o, const std::string& path) {
   Study study = read_study(path, o.settings);
   for (const std::string& warning : study.warnings) {
-    if ((o.solver + o.results + o.function + o.script).empty()) note("warning: " + warning);
+    // A parameter that no formula uses may be meant for the user's solver.
+    if ((o.solver + o.results + o.function + o.script).empty() ||
+        warning.find(detail::read_as_power) != std::string::npos)
+      note("warning: " + warning);
   }
   if (o.method.empty()) return study;
   std::vector<std::string> names;

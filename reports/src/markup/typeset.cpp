@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "layercheck/detail/notation.hpp"
 #include "layercheck/detail/piecewise.hpp"
 #include "layercheck/detail/unicode.hpp"
 #include "rich.hpp"
@@ -251,7 +252,7 @@ std::string typeset(const std::string& mathematics, Markup markup) {
                                markup == Markup::html ? mathml.superscript : latex.superscript,
                                set(Formula::name(part.substr(0, 1))),
                                markup == Markup::html ? "<mn>∗</mn>" : "*")
-                         : set(parse_formula(part));
+                         : set(parse_as_typed({part}));
       if (next > end) content += set.symbol(mathematics.substr(end, next - end));
       start = next;
     }

@@ -27,7 +27,8 @@ const std::map<char32_t, std::string>& letter_names() {
       {U'π', "pi"},   {U'𝜋', "pi"},    {U'μ', "mu"},    {U'µ', "mu"},    {U'α', "alpha"},
       {U'β', "beta"}, {U'γ', "gamma"}, {U'δ', "delta"}, {U'κ', "kappa"}, {U'λ', "lambda"},
       {U'ν', "nu"},   {U'ρ', "rho"},   {U'σ', "sigma"}, {U'τ', "tau"},   {U'φ', "phi"},
-      {U'ψ', "psi"},  {U'ω', "omega"}, {U'θ', "theta"}, {U'η', "eta"},   {U'√', "sqrt"}};
+      {U'ψ', "psi"},  {U'ω', "omega"}, {U'θ', "theta"}, {U'η', "eta"},   {U'√', "sqrt"},
+      {U'ξ', "xi"},   {U'ζ', "zeta"},  {U'χ', "chi"},   {U'ϕ', "phi"},   {U'ϑ', "theta"}};
   return names;
 }
 
@@ -38,6 +39,7 @@ std::string symbol_for(char32_t c) {
   if (among(U"^ˆ", c)) return "^";
   if (among(U"'′’‘´ʹ`", c)) return "'";
   if (among(U"\"″”“ʺ", c)) return "''";
+  if (among(U"‴⁗", c)) return c == U'‴' ? "'''" : "''''";
   if (among(U"+=,()[]{}<>", c)) return {char(c)};
   return {};
 }
@@ -63,17 +65,23 @@ class Lexer {
   std::vector<Token> run() {
     while (at_ < text_.size()) {
       const char32_t c = peek();
+      const std::size_t count = tokens_.size();
+      const bool spaced = at_ > 0 && is_space(text_[at_ - 1]);
       if (is_space(c) || (c == U'.' && among(U"*/^", peek(1)))) {
         ++at_;
       } else if (is_digit(c) || (c == U'.' && is_digit(peek(1)))) {
         number();
-      } else if (is_letter(c) || letter_names().contains(c) || (c == U'_' && follows_bracket())) {
+      } else if (is_letter(c) || letter_names().contains(c) ||
+                 (among(U"_ₓₜ", c) && follows_bracket())) {
         name();
       } else if (among(superscripts, c) || (c == U'⁻' && among(superscripts, peek(1)))) {
         superscript();
+      } else if (c == U'⁽' && among(superscripts, peek(1)) && peek(2) == U'⁾') {
+        raised_order();
       } else {
         symbol();
       }
+      if (tokens_.size() > count) tokens_[count].spaced = spaced;
     }
     tokens_.push_back({Kind::end, "", at_});
     return std::move(tokens_);
@@ -84,14 +92,14 @@ class Lexer {
     return at_ + ahead < text_.size() ? text_[at_ + ahead] : U'\0';
   }
 
-  /// As in (p*u_x)_x.
-  [[nodiscard]] bool follows_bracket() const { return at_ > 0 && among(U")]}", text_[at_ - 1]); }
+  /// As in (p*u_x)_x, or ∂_x u.
+  [[nodiscard]] bool follows_bracket() const { return at_ > 0 && among(U")]}∂", text_[at_ - 1]); }
 
   /// The length of "_{xx}" here, or 0.
   [[nodiscard]] std::size_t braced_subscript() const {
     if (peek() != U'_' || peek(1) != U'{') return 0;
     std::size_t end = 2;
-    while (is_letter(peek(end))) ++end;
+    while (is_letter(peek(end)) || is_digit(peek(end))) ++end;
     return end > 2 && peek(end) == U'}' ? end + 1 : 0;
   }
 
@@ -128,29 +136,42 @@ class Lexer {
 
   void name() {
     const std::size_t start = at_;
-    const auto special = letter_names().find(peek());
-    const bool ascii = special == letter_names().end();
-    std::string text = ascii ? "" : special->second;
-    if (!ascii) ++at_;
+    std::string text;
     // A Greek letter ends its name, apart from an index: the u in "εu''" is a name of its own.
-    for (const bool indexed = ascii || (text != "pi" && text != "sqrt"); indexed; ++at_) {
-      if (among(subscripts, peek())) {
-        text += char('0' + subscripts.find(peek()));
-        if (!among(subscripts, peek(1))) {
-          ++at_;
-          break;
-        }
-      } else if (const std::size_t length = braced_subscript(); length > 0) {
-        text += "_" + encode_utf8(text_.substr(at_ + 2, length - 3));
-        at_ += length;
-        break;
-      } else if (is_digit(peek()) || peek() == U'_' || (ascii && is_letter(peek()))) {
-        text += char(peek());
-      } else {
-        break;
-      }
+    if (const auto special = letter_names().find(peek()); special != letter_names().end()) {
+      text = special->second;
+      ++at_;
+    } else {
+      while (is_letter(peek()) || is_digit(peek())) text += char(text_[at_++]);
+    }
+    const bool ascii = text_[start] < 0x80;
+    if (ascii || (text != "pi" && text != "sqrt")) {
+      text += digits();
+      while (among(U"_ₓₜ", peek()) || among(subscripts, peek())) text += subscript(ascii);
     }
     tokens_.push_back({Kind::name, text, start});
+  }
+
+  std::string subscript(bool of_ascii) {
+    std::string text;
+    if (among(subscripts, peek())) {
+      while (among(subscripts, peek())) text += char('0' + subscripts.find(text_[at_++]));
+      return text;
+    }
+    while (among(U"ₓₜ", peek())) text += text_[at_++] == U'ₓ' ? 'x' : 't';
+    if (!text.empty()) return "_" + text;
+    if (const std::size_t length = braced_subscript(); length > 0) {
+      text = encode_utf8(text_.substr(at_ + 2, length - 3));
+      at_ += length;
+      return "_" + text;
+    }
+    ++at_;
+    for (const char32_t greek = peek(); letter_names().contains(greek) && peek() == greek; ++at_)
+      text += letter_names().at(greek);
+    if (!text.empty()) return "_" + text;
+    const bool letters = of_ascii || is_letter(peek());
+    while (is_digit(peek()) || (letters && is_letter(peek()))) text += char(text_[at_++]);
+    return "_" + text;
   }
 
   void superscript() {
@@ -164,8 +185,20 @@ class Lexer {
     tokens_.push_back({Kind::superscript, text, start});
   }
 
+  /// ⁽³⁾ is ^{(3)}.
+  void raised_order() {
+    for (const char* part : {"^", "{", "("}) tokens_.push_back({Kind::symbol, part, at_});
+    tokens_.push_back({Kind::number, std::to_string(superscripts.find(peek(1))), at_ + 1});
+    for (const char* part : {")", "}"}) tokens_.push_back({Kind::symbol, part, at_ + 2});
+    at_ += 3;
+  }
+
   void symbol() {
     const char32_t c = peek();
+    if (c == U'∂') {
+      tokens_.push_back({Kind::symbol, "∂", at_++});
+      return;
+    }
     if (c == U'*' && peek(1) == U'*') {
       tokens_.push_back({Kind::symbol, "^", at_});
       at_ += 2;

@@ -12,6 +12,7 @@ struct Token {
   Kind kind;
   std::string text;  ///< in ASCII; for a superscript, the signed exponent
   std::size_t position;
+  bool spaced = false;  ///< a space stands before it
 };
 
 bool is_space(char32_t c);

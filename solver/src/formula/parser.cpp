@@ -1,13 +1,9 @@
 #include <fmt/format.h>
 
-#include <optional>
-
-#include "functions.hpp"
-#include "layercheck/detail/notation.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "cases.hpp"
+#include "juxtaposition.hpp"
 #include "layercheck/formula.hpp"
 #include "layercheck/limits.hpp"
-#include "lexer.hpp"
 #include "pasted.hpp"
 
 namespace layercheck {
@@ -16,49 +12,14 @@ namespace {
 using detail::Token;
 using Kind = Token::Kind;
 
-std::optional<Op> function_called(const std::string& name) {
-  if (name == "log") return Op::ln;
-  for (const detail::Function& function : detail::functions) {
-    if (function.name == name) return function.op;
-  }
-  return std::nullopt;
-}
-
-/// How often a name such as u_xx or _x differentiates.
-std::size_t subscript_order(const std::string& name, const detail::Notation& notation) {
-  const std::size_t mark = name.rfind('_');
-  if (mark == std::string::npos || notation.own_names.contains(name)) return 0;
-  std::string subscript = "_";
-  for (std::size_t order = 1; subscript.size() < name.size() - mark; ++order) {
-    subscript += notation.variable;
-    if (subscript == name.substr(mark)) return order;
-  }
-  return 0;
-}
-
-/// The tokens as if the study had used x and primes.
-std::vector<Token> in_standard_notation(const std::vector<Token>& typed,
-                                        const detail::Notation& notation) {
-  std::vector<Token> tokens;
-  for (const Token& token : typed) {
-    const std::size_t order = token.kind == Kind::name ? subscript_order(token.text, notation) : 0;
-    const std::string stem = order > 0 ? token.text.substr(0, token.text.rfind('_')) : token.text;
-    if (order == 0 || !stem.empty())
-      tokens.push_back(
-          {token.kind, token.kind == Kind::name ? notation.swapped(stem) : stem, token.position});
-    tokens.insert(tokens.end(), order, {Kind::symbol, "'", token.position});
-  }
-  return tokens;
-}
+// Each piece is up to four of the chained operations that a formula may have.
+constexpr std::size_t most_cases = 200;
 
 class Parser {
  public:
   Parser(const Typed& source, const detail::Notation& notation)
-      : source_(source),
-        variable_(notation.variable),
-        in_time_(notation.in_time),
-        tokens_(in_standard_notation(detail::tokenize(source), notation)) {
-    detail::refuse_pasting_damage(tokens_, source);
+      : line_(detail::in_standard_notation(source, notation)) {
+    detail::refuse_pasting_damage(line_.tokens, source);
   }
 
   Formula sum() {
@@ -83,40 +44,56 @@ class Parser {
   }
 
  private:
-  [[nodiscard]] const Token& peek() const { return tokens_[at_]; }
-  const Token& next() { return tokens_[at_++]; }
-  [[nodiscard]] bool is(std::string_view symbol) const {
-    return peek().kind == Kind::symbol && peek().text == symbol;
-  }
-  static bool is_relation(const Token& token) {
-    return token.kind == Kind::symbol && (token.text[0] == '<' || token.text[0] == '>');
-  }
-  [[nodiscard]] bool at_bracket() const { return is("(") || is("[") || is("{"); }
+  [[nodiscard]] const Token& peek() const { return line_[at_]; }
+  const Token& next() { return line_[at_++]; }
+  [[nodiscard]] bool is(std::string_view symbol) const { return line_.is(at_, symbol); }
+  [[nodiscard]] bool is_relation(std::size_t k) const { return line_.is_any(k, "<>"); }
 
   [[noreturn]] void fail(const std::string& cause, const std::string& remedy) const {
-    throw error_at(source_, peek().position, cause, remedy);
+    line_.fail(at_, cause, remedy);
   }
 
-  [[noreturn]] void unexpected() const {
+  /// `open` is the bracket that the comma stands in, if any.
+  [[nodiscard]] std::string comma_remedy(std::size_t open) const {
+    if (!line_.is_number(at_ - 1) && !line_.is_name(at_ - 1) && !line_.is_any(at_ - 1, ")]}'") &&
+        !line_.is(at_ - 1, Kind::superscript))
+      return "Remove it, or add the missing term.";
+    if (line_.is_number(at_ - 1) && line_.is_number(at_ + 1) && !line_[at_ + 1].spaced)
+      return "Use a decimal point.";
+    if (line_.is(at_ + 1, Kind::end)) return "Remove it.";
+    if (!line_.opens(open)) return "Use one string for each formula or condition.";
+    while (line_.is(open - 1, "'")) --open;
+    if (line_.function(open - 1)) return line_.text(open - 1) + " takes one argument.";
+    if (!line_.is_name(open - 1)) return "A bracket holds one formula.";
+    if (line_.is(open - 1, "piecewise"))
+      return "Write piecewise(x < 0.5, a, b), with a comparison.";
+    if (line_.notation.in_time) return "A name takes a place and a time, and nothing more.";
+    return line_.is(at_ + 1, "t") ? "A second argument is the time, and needs initial data: add "
+                                    "initial = [\"u(x, 0) = ...\"] and end under [time]."
+                                  : "A name takes one argument here.";
+  }
+
+  [[noreturn]] void unexpected(std::size_t open = std::string::npos) const {
     if (peek().kind == Kind::end) fail("the formula ends too early", "Add the missing term.");
     const std::string cause = fmt::format("unexpected \"{}\"", peek().text);
-    if (is(",")) fail(cause, "Use a decimal point, and one string for each formula or condition.");
+    if (is(",")) fail(cause, comma_remedy(open));
     if (is("="))
       fail(cause,
            "A formula has no \"=\", and an equation has one. Only conditions may be chained, as in "
            "u(0) = u(1) = 0.");
-    if (is_relation(peek()))
-      fail(cause, "A comparison belongs in piecewise(x < 0.5, a, b), one to each condition.");
-    if (is(")") || is("]") || is("}")) fail(cause, "Match the brackets, or add the missing term.");
-    if (peek().kind == Kind::number && tokens_[at_ - 1].text == "'")
+    if (is_relation(at_)) fail(cause, "A comparison belongs in piecewise(x < 0.5, a, b).");
+    if (is("∂")) fail(cause, "Write a derivative like ∂u/∂x, or with primes.");
+    if (line_.closes(at_)) fail(cause, "Match the brackets, or add the missing term.");
+    if (peek().kind == Kind::number && line_.is(at_ - 1, "'"))
       fail(cause, "Put an index before the primes, as in u1''.");
     if (peek().kind == Kind::number) fail(cause, "Put an operator, such as * or ^, before it.");
     fail(cause, "Remove it, or add the missing term.");
   }
 
-  [[nodiscard]] Formula node(Op op, std::vector<Formula> arguments, const Token& token) const {
+  [[nodiscard]] Formula node(Op op, std::vector<Formula> arguments, const Token& token,
+                             const std::string& text = "") const {
     try {
-      return {op, std::move(arguments), "", token.position};
+      return {op, std::move(arguments), text, token.position};
     } catch (const InputError&) {
       fail(fmt::format("more than the limit of {} chained operations", limits::formula_depth),
            "Group the terms in brackets.");
@@ -125,33 +102,27 @@ class Parser {
 
   Formula product() {
     Formula result = signed_power();
-    bool divided = false;
+    std::optional<std::size_t> slash;  // if the last factor is a divisor
+    bool after_exponent = false;       // as in x^1/2
     while (true) {
       const Token& token = peek();
       if (is("*") || is("/")) {
-        divided = next().text == "/";
-        result = node(divided ? Op::divide : Op::multiply, {result, signed_power()}, token);
-      } else if (token.kind == Kind::name || at_bracket()) {
-        if (divided) {
-          fail("ambiguous: 1/2x could mean (1/2)*x or 1/(2*x)", "Add brackets, or write the *.");
-        }
-        if (at_ - 1 == bare_exponent_ && !is_whole_power_of_name()) {
-          fail("ambiguous: e^2x could mean (e^2)*x or e^(2*x)", "Add brackets, or write the *.");
-        }
-        result = node(Op::multiply, {result, signed_power()}, token);
+        slash = is("/") ? std::optional(at_) : std::nullopt;
+        after_exponent = at_ == bare_exponent_.end;
+        next();
+      } else if (token.kind == Kind::name || line_.opens(at_)) {
+        if (slash && after_exponent)
+          line_.fail(*slash, "ambiguous: this / could belong to the exponent before it",
+                     "Put the exponent in brackets.");
+        if (slash) detail::require_end_of_divisor(line_, *slash, at_);
+        if (at_ == bare_exponent_.end)
+          detail::require_end_of_exponent(line_, bare_exponent_.caret, at_);
+        slash.reset();
       } else {
         return result;
       }
+      result = node(slash ? Op::divide : Op::multiply, {result, signed_power()}, token);
     }
-  }
-
-  /// "eps^2 u''", with its space, is clear enough.
-  [[nodiscard]] bool is_whole_power_of_name() const {
-    const Token& exponent = tokens_[at_ - 1];
-    const std::size_t caret = at_ - (tokens_[at_ - 2].text == "-" ? 3 : 2);
-    return exponent.kind == Kind::number && tokens_[caret].text == "^" &&
-           tokens_[caret - 1].kind == Kind::name && tokens_[caret - 1].text != "e" &&
-           peek().position > exponent.position + exponent.text.size();
   }
 
   Formula signed_power() {
@@ -166,10 +137,9 @@ class Parser {
     } else {
       result = postfix();
       if (is("^")) {
-        const Token& caret = next();
-        const bool bracketed = at_bracket();
-        result = node(Op::power, {result, signed_power()}, caret);
-        if (!bracketed) bare_exponent_ = at_ - 1;
+        const std::size_t caret = at_++;
+        result = node(Op::power, {result, signed_power()}, line_[caret]);
+        if (!line_.opens(caret + 1)) bare_exponent_ = {caret, at_};
       }
     }
     --nesting_;
@@ -177,8 +147,21 @@ class Parser {
   }
 
   Formula postfix() {
+    const std::size_t first = at_;
     Formula result = atom();
-    while (is("'")) result = node(Op::prime, {result}, next());
+    while (line_.differentiates(at_)) {
+      const Token& mark = next();
+      if (mark.text == "'") {
+        result = node(Op::prime, {result}, mark);
+      } else if (result.op() == Op::name && line_.notation.unknowns.contains(result.text())) {
+        result = node(Op::name, result.arguments(), line_[first], result.text() + mark.text);
+      } else {
+        result = node(Op::name, {result}, mark, mark.text);
+      }
+    }
+    if (line_.is_point(at_) && !line_.is_unknown(first) &&
+        line_.any(&detail::Line::is_unknown, first, at_ - 1))
+      skip_own_point(first);
     if (peek().kind == Kind::superscript) {
       const Token& token = next();
       const bool negative = token.text[0] == '-';
@@ -188,101 +171,154 @@ class Parser {
     return result;
   }
 
-  std::vector<Formula> bracketed(std::size_t count, bool with_time = false) {
-    const Token& open = next();
+  /// In (p*u')'(x) and layer(u)(x) the last bracket is no factor.
+  void skip_own_point(std::size_t first) {
+    const std::size_t close = line_.partner(at_);
+    const bool with_time = line_.is_variable(at_ + 3) && line_.is(at_ + 3, "t");
+    const bool own = line_.is(at_ + 1, "x") && close == at_ + (with_time ? 4 : 2);
+    if (!own ||
+        !(line_.differentiates(at_ - 1) || (line_.is_name(first) && !line_.function(first))))
+      fail("ambiguous: this bracket could be a factor, or a point",
+           "Write * before a factor, or put the point on the unknown itself, as in u'(0).");
+    at_ = close + 1;
+  }
+
+  void close_bracket(std::size_t open) {
+    const std::string close = line_.is(open, "(") ? ")" : line_.is(open, "[") ? "]" : "}";
+    if (peek().kind == Kind::end || (is("=") && line_.partner(open) == line_.tokens.size()))
+      line_.fail(open, "this bracket is never closed", fmt::format("Add \"{}\".", close));
+    if (!is(close)) unexpected(open);
+    next();
+  }
+
+  std::vector<Formula> bracketed(std::size_t most) {
+    const std::size_t open = at_++;
     std::vector<Formula> items{sum()};
-    while ((count > 1 || (with_time && items.size() == 1)) && is(",")) {
+    while (items.size() < most && is(",")) {
       next();
       items.push_back(sum());
     }
-    const std::string close = open.text == "(" ? ")" : open.text == "[" ? "]" : "}";
-    if (peek().kind == Kind::end || is("=")) {
-      throw error_at(source_, open.position, "this bracket is never closed",
-                     fmt::format("Add \"{}\".", close));
-    }
-    if (!is(close)) unexpected();
-    if (items.size() < count) fail("too few arguments", "min and max take two or more.");
-    next();
+    close_bracket(open);
     return items;
   }
 
-  Formula atom() {
-    if (at_bracket()) return bracketed(1).front();
-    if (peek().kind == Kind::number) {
-      const Token& token = next();
-      return {Op::number, {}, token.text, token.position};
-    }
-    if (peek().kind != Kind::name) unexpected();
+  Formula leaf() {
     const Token& token = next();
-    if (const auto function = function_called(token.text)) return function_call(*function, token);
+    return {token.kind == Kind::number ? Op::number : Op::name, {}, token.text, token.position};
+  }
 
-    if (token.text == "piecewise" && is("(") && std::ranges::any_of(tokens_, is_relation))
-      return pieces(token);
+  Formula atom() {
+    if (line_.opens(at_)) return bracketed(1).front();
+    if (peek().kind == Kind::number) return leaf();
+    if (peek().kind != Kind::name) unexpected();
+    if (line_.function(at_)) return function_call();
+    if (is("piecewise") && line_.is(at_ + 1, "(") &&
+        std::ranges::any_of(line_.tokens, [](const Token& token) {
+          return token.text.find_first_of("<>") != std::string::npos;
+        }))
+      return pieces();
+    const std::size_t name = at_++;
     std::vector<const Token*> primes;
     while (is("'")) primes.push_back(&next());
-    const bool takes_argument = is("(") && token.text != "x" && token.text != "pi";
-    Formula result(Op::name, takes_argument ? bracketed(1, in_time_) : std::vector<Formula>{},
-                   token.text, token.position);
+    Formula result(Op::name,
+                   detail::takes_argument(line_, name, at_)
+                       ? bracketed(line_.notation.in_time ? 2 : 1)
+                       : std::vector<Formula>{},
+                   line_.text(name), line_[name].position);
     for (const Token* prime : primes) result = node(Op::prime, {result}, *prime);
     return result;
   }
 
-  Formula pieces(const Token& token) {
-    const std::string remedy =
-        "Write piecewise(x < 0.5, a, x < 0.75, b, c): pairs of a condition and a value, then the "
-        "value elsewhere.";
-    const auto expect = [&](const char* symbol) {
-      if (!is(symbol)) fail(fmt::format("\"{}\" is missing here", symbol), remedy);
-      next();
-    };
-    expect("(");
-    std::vector<detail::Piecewise> cases;
-    Formula result = sum();
-    while (is_relation(peek()) && cases.size() < limits::formula_nesting) {
-      detail::Piecewise& one = cases.emplace_back(detail::Piecewise{result, next().text});
-      one.right = sum();
-      expect(",");
-      one.then = sum();
-      expect(",");
-      result = sum();
+  /// A value, which has no relations, or a condition.
+  detail::Case piece_item() {
+    detail::Case item{{sum()}, {}};
+    while (is_relation(at_)) {
+      if (item.relations.size() == 2)
+        fail("this condition has too many comparisons",
+             "Write one, or a range such as 0 <= x < 0.5.");
+      item.relations.push_back(next().text);
+      item.operands.push_back(sum());
     }
-    if (cases.empty()) fail("a condition is missing here", remedy);
-    expect(")");
-    for (auto one = cases.rbegin(); one != cases.rend(); ++one) {
-      one->otherwise = result;
-      result = detail::piecewise(*one, token.position);
-    }
-    return result;
+    if (is("=") && line_.is_any(at_ - 2, "(,"))
+      fail("a condition cannot be an equality", "Compare with <, <=, > or >=.");
+    return item;
   }
 
-  Formula function_call(Op function, const Token& token) {
-    if (!at_bracket()) {
-      fail(fmt::format("{} needs its argument in brackets", token.text),
-           function == Op::min || function == Op::max
-               ? fmt::format("Write {}(a, b).", token.text)
-               : fmt::format("Write {0}({1}), or {0}({1})^2 for a power.", token.text, variable_));
+  Formula pieces() {
+    detail::CaseList list{{}, {}, next().position};
+    const std::size_t open = at_;
+    std::optional<bool> value_first;
+    do {
+      const std::size_t first = ++at_;
+      const detail::Case a = piece_item();
+      const bool is_value = a.relations.empty();
+      if (is_value && !is(",") && !list.cases.empty()) {
+        list.elsewhere = a.operands[0];
+        break;
+      }
+      std::optional<detail::Case> b;
+      if (is(",")) {
+        next();
+        b = piece_item();
+      }
+      if (!b || b->relations.empty() == is_value || value_first.value_or(is_value) != is_value)
+        line_.fail(first, "conditions and values do not alternate here",
+                   "Write piecewise(x < 0.5, a, x < 0.75, b, c): pairs of a condition and a value, "
+                   "then any value elsewhere.");
+      if (list.cases.size() == most_cases)
+        line_.fail(first, fmt::format("more than the limit of {} conditions", most_cases),
+                   "Use fewer, or write a sum of several piecewise.");
+      value_first = is_value;
+      list.cases.emplace_back(is_value ? *b : a).value = (is_value ? a : *b).operands[0];
+    } while (is(","));
+    close_bracket(open);
+    return detail::piecewise_of(list, line_.source, line_.notation.in_time);
+  }
+
+  Formula function_call() {
+    using Form = detail::Spelling::Form;
+    const std::size_t name = at_++;
+    const Token& token = line_[name];
+    const detail::Spelling function = *line_.function(name);
+    const bool binary = function.op == Op::min || function.op == Op::max;
+    const std::size_t exponent = binary ? 0 : line_.whole_power(at_);  // as in sin^2 x
+    std::vector<Formula> items;
+    if (line_.opens(at_)) {
+      items = bracketed(binary ? std::string::npos : 1);
+    } else {
+      const std::size_t end = detail::end_of_argument(line_, name, at_);
+      items = {leaf()};
+      while (at_ < end) items[0] = node(Op::multiply, {items[0], leaf()}, token);
     }
-    const bool binary = function == Op::min || function == Op::max;
-    const std::vector<Formula> items = bracketed(binary ? 2 : 1);
-    if (!binary) return node(function, items, token);
-    Formula result = items[0];
+    if (binary && items.size() < 2)
+      line_.fail(at_ - 1, "too few arguments", "min and max take two or more.");
+    Formula result = binary ? items[0] : node(function.op, items, token);
     for (std::size_t k = 1; k < items.size(); ++k)
-      result = node(function, {result, items[k]}, token);
-    return result;
+      result = node(function.op, {result, items[k]}, token);
+    if (function.form == Form::reciprocal) result = node(Op::divide, {1, result}, token);
+    if (function.form == Form::step)
+      result = node(Op::divide, {node(Op::add, {1, result}, token), 2}, token);
+    return exponent == 0 ? result : node(Op::power, {result, int(exponent)}, token);
   }
 
-  const Typed& source_;
-  std::string variable_;
-  bool in_time_;
-  std::vector<Token> tokens_;
+  const detail::Line line_;
   std::size_t at_ = 0;
   std::size_t nesting_ = 0;
-  std::size_t bare_exponent_ = std::string::npos;  // the last token of an unbracketed exponent
+  struct {
+    std::size_t caret = 0;
+    std::size_t end = std::string::npos;
+  } bare_exponent_;  // the last one that had no brackets
 };
 
-detail::Notation all_names_kept(const Typed& source) {
+/// Without a study, a name such as a_x or dx is only a name; and so is coth, unless it is called.
+detail::Notation names_kept(const Typed& source, bool even_if_called) {
   detail::Notation notation;
-  for (const Token& token : detail::tokenize(source)) notation.own_names.insert(token.text);
+  const std::vector<Token> tokens = detail::tokenize(source);
+  for (std::size_t k = 0; k + 1 < tokens.size(); ++k) {
+    if (even_if_called || tokens[k + 1].text != "(" ||
+        !detail::function_spelled(tokens[k].text, false))
+      notation.own_names.insert(tokens[k].text);
+  }
   return notation;
 }
 
@@ -300,24 +336,31 @@ std::vector<Formula> detail::parse_sides(const Typed& source, const Notation& no
   return sides;
 }
 
-std::set<std::string> detail::primed_names(const Typed& source) {
-  const std::vector<Token> tokens = tokenize(source);
-  std::set<std::string> names;
-  for (std::size_t k = 1; k < tokens.size(); ++k) {
-    if (tokens[k].text == "'" && tokens[k - 1].kind == Kind::name) names.insert(tokens[k - 1].text);
+Formula detail::parse_as_typed(const Typed& source) {
+  const Notation notation = names_kept(source, true);
+  // Which of these are derivatives or values at a point depends on what the names stand for.
+  const Line line{source, notation, tokenize(source)};
+  for (std::size_t k = 0; k < line.tokens.size(); ++k) {
+    const bool braced = line.is(k + 1, "{") && line.is(k + 2, "(") && line.is(k + 4, ")");
+    std::size_t base = k;
+    while (line.is(base, "'")) --base;
+    const bool operand = line.closes(base) || line.is(k, Kind::superscript) ||
+                         (line.is_number(k) && line.is(k - 1, "^"));
+    if ((line.is(k, "^") && (braced || (line.is(k + 3, ")") && line.is(k + 4, "(")))) ||
+        (operand && line.is_point(k + 1)))
+      line.fail(k, "this has no reading outside its study", "Show it as it was typed.");
   }
-  return names;
+  return parse_sides(source, notation, 1)[0];
 }
 
-// Without a study, a name such as a_x is only a name.
 Formula parse_formula(const Typed& source) {
-  return detail::parse_sides(source, all_names_kept(source), 1)[0];
+  return detail::parse_sides(source, names_kept(source, false), 1)[0];
 }
 
 Formula parse_formula(const std::string& text) { return parse_formula(Typed{text}); }
 
 std::pair<Formula, Formula> parse_equation(const Typed& source) {
-  const std::vector<Formula> sides = detail::parse_sides(source, all_names_kept(source), 2);
+  const std::vector<Formula> sides = detail::parse_sides(source, names_kept(source, false), 2);
   return {sides[0], sides[1]};
 }
 

@@ -22,7 +22,7 @@ TEST(Formula, RefusesWhatCouldBeReadTwoWays) {
   }
   EXPECT_THAT(refusal([] { parse_formula("0,5"); }), HasSubstr("decimal point"));
   EXPECT_THAT(refusal([] { parse_formula("1d-3"); }), HasSubstr("Fortran"));
-  EXPECT_THAT(refusal([] { parse_formula("sin x"); }), HasSubstr("brackets"));
+  EXPECT_THAT(refusal([] { parse_formula("sin x/2"); }), HasSubstr("brackets"));
 }
 
 TEST(Formula, RefusesAPowerThatPastingFlattened) {

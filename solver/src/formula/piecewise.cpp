@@ -1,15 +1,23 @@
 #include "layercheck/detail/piecewise.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cmath>
+#include <unordered_map>
 
 namespace layercheck::detail {
 namespace {
 
 constexpr const char* clamp_mark = "clamp";
+constexpr const char* margin_mark = "margin";
+
+bool is_margin(const Formula& f) { return f.op() == Op::multiply && f.text() == margin_mark; }
 
 /// Whether a branch could overflow, or have no value, outside its own piece.
 bool is_partial(const Formula& f) {
   if (!f.depends_on_x()) return false;
+  if (is_margin(f)) return true;
   const bool total = f.op() == Op::name || f.op() == Op::add || f.op() == Op::subtract ||
                      f.op() == Op::multiply || f.op() == Op::negate || f.op() == Op::sin ||
                      f.op() == Op::cos || f.op() == Op::abs || f.op() == Op::sign ||
@@ -19,12 +27,43 @@ bool is_partial(const Formula& f) {
   return !total || std::ranges::any_of(f.arguments(), is_partial);
 }
 
-Formula unclamped(const Formula& f) {
-  if (f.op() != Op::name && f.text() == clamp_mark) return unclamped(f.arguments()[0]);
+using Unclamped = std::unordered_map<const void*, Formula>;
+
+Formula unclamped(const Formula& f, Unclamped& memo) {
   if (f.arguments().empty() || !f.depends_on_x()) return f;
+  if (const auto known = memo.find(f.identity()); known != memo.end()) return known->second;
   std::vector<Formula> arguments;
-  for (const Formula& argument : f.arguments()) arguments.push_back(unclamped(argument));
-  return {f.op(), std::move(arguments), f.text(), f.position()};
+  for (const Formula& argument : f.arguments()) arguments.push_back(unclamped(argument, memo));
+  return memo[f.identity()] = f.op() != Op::name && f.text() == clamp_mark
+                                  ? arguments[0]
+                                  : Formula(f.op(), std::move(arguments), f.text(), f.position());
+}
+
+void find_margins(const Formula& f, std::vector<Formula>& margins, std::set<const void*>& seen) {
+  if (f.arguments().empty() || !seen.insert(f.identity()).second) return;
+  if (is_margin(f)) margins.push_back(f.arguments()[1]);
+  for (const Formula& argument : f.arguments()) find_margins(argument, margins, seen);
+}
+
+void refuse_negative(const Formula& margin, const Bindings& place) {
+  const Formula there = substitute(margin, place);
+  const bool known =
+      std::ranges::all_of(names_in(there), [](const std::string& name) { return name == "pi"; });
+  if (known && compare_points(there, 0) >= 0) return;
+  const char* name = margin.depends_on_x() ? "x" : margin.depends_on("t") ? "t" : nullptr;
+  throw InputError(fmt::format(
+      "the conditions of a piecewise {}. Let them cover the whole domain, or add the value "
+      "elsewhere as a last argument.",
+      !known            ? "may leave a gap at an end"
+      : name == nullptr ? "leave a gap where its value is taken"
+                        : fmt::format("leave a gap: none of them holds at {} = {}", name,
+                                      decimal_text(place.at(name), 20))));
+}
+
+Formula size_of_terms(const Formula& f) {
+  if (f.op() == Op::negate) return size_of_terms(f.arguments()[0]);
+  if (f.op() != Op::add && f.op() != Op::subtract) return call(Op::abs, f);
+  return size_of_terms(f.arguments()[0]) + size_of_terms(f.arguments()[1]);
 }
 
 }  // namespace
@@ -50,7 +89,10 @@ Formula piecewise(const Piecewise& parts, std::size_t position) {
   const Formula strictly =
       node(Op::divide,
            {node(Op::multiply, {s, node(less == strict ? Op::subtract : Op::add, {s, 1})}), 2});
-  const Formula otherwise = node(Op::subtract, {1, strictly});
+  Formula one = 1;
+  for (const Formula& margin : parts.margins)
+    one = node(Op::add, {node(Op::multiply, {0, margin}, margin_mark), one});
+  const Formula otherwise = node(Op::subtract, {one, strictly});
   return node(
       Op::add,
       {node(Op::multiply, {strictly, kept_within(strict ? parts.then : parts.otherwise, strict)}),
@@ -61,13 +103,40 @@ Formula piecewise(const Piecewise& parts, std::size_t position) {
 
 std::optional<Piecewise> as_piecewise(const Formula& f) {
   if (!is_piecewise(f)) return std::nullopt;
-  const Formula plain = unclamped(f);
+  Unclamped memo;
+  const Formula plain = unclamped(f, memo);
   const auto branch = [&](std::size_t k) { return plain.arguments()[k].arguments()[1]; };
   Formula difference = plain;
   while (difference.op() != Op::subtract) difference = Formula(difference.arguments()[0]);
   const bool strict = f.text().size() == 1;
-  return Piecewise{difference.arguments()[0], f.text(), difference.arguments()[1],
-                   branch(strict ? 0 : 1), branch(strict ? 1 : 0)};
+  Piecewise parts{difference.arguments()[0], f.text(), difference.arguments()[1],
+                  branch(strict ? 0 : 1), branch(strict ? 1 : 0)};
+  for (const Formula* one = &plain.arguments()[1].arguments()[0].arguments().front();
+       one->op() == Op::add; one = &one->arguments()[1])
+    parts.margins.push_back(one->arguments()[0].arguments()[1]);
+  return parts;
+}
+
+void refuse_gap(const Formula& f, const Extent& extent, const std::vector<Bindings>& rows) {
+  std::vector<Formula> margins;
+  std::set<const void*> seen;
+  find_margins(f, margins, seen);
+  for (const Formula& margin : margins) {
+    for (const Bindings& values : rows) {
+      for (const Formula& x : {extent.left, extent.right}) {
+        for (const Formula& t : {extent.start, extent.end})
+          refuse_negative(substitute(margin, values),
+                          {{"x", substitute(x, values)}, {"t", substitute(t, values)}});
+      }
+    }
+  }
+}
+
+int compare_points(const Formula& a, const Formula& b) {
+  constexpr double rounding = 1e-200;  // constants are worked out to 230 digits
+  const Formula difference = collect_terms(Formula(Op::subtract, {a, b}));
+  const double share = value_of(difference / size_of_terms(difference));
+  return share > rounding ? 1 : share < -rounding ? -1 : 0;
 }
 
 bool holds_jump(const Formula& f) {

@@ -17,18 +17,26 @@ void add(LinearForm& form, const Term& term, const Factor& factor) {
   const auto [entry, added] = form.terms.try_emplace(term, factor);
   if (added) return;
   entry->second.formula = entry->second.formula + factor.formula;
-  entry->second.in_flux = entry->second.in_flux && factor.in_flux;
+  Conservation& sum = entry->second.form;
+  sum.has_flux |= factor.form.has_flux;
+  sum.jumps_inside |= factor.form.jumps_inside;
+  sum.varies_outside |= factor.form.varies_outside;
+  sum.jumps_outside |= factor.form.jumps_outside;
+}
+
+Conservation times(Conservation form, const Formula& g) {
+  form.varies_outside |= g.depends_on_x() || holds_unknowns(g);
+  form.jumps_outside |= holds_jump(g) || holds_slopes(g);
+  return form;
 }
 
 template <class Map>
 LinearForm scaled(const LinearForm& form, Map map) {
   LinearForm result{{}, map(form.constant)};
   for (const auto& [term, factor] : form.terms) {
-    // A factor without a jump of its own changes nothing at an interface.
-    const bool constant = !map(Formula(1)).depends_on_x() && !holds_unknowns(map(Formula(1)));
     add(result, term,
         {map(factor.formula), factor.argument, factor.position,
-         factor.in_flux && (constant || holds_jump(factor.formula))});
+         term.order == 2 ? times(factor.form, map(Formula(1))) : Conservation{}});
   }
   return result;
 }
@@ -36,29 +44,6 @@ LinearForm scaled(const LinearForm& form, Map map) {
 bool holds_nonlocals(const Formula& f) {
   return std::ranges::any_of(names_in(f),
                              [](const std::string& name) { return name.starts_with('$'); });
-}
-
-/// The remedy for a name from a notation that is not ours, or "".
-std::string foreign_notation(const std::string& name, const std::string& variable) {
-  if (name == variable) return "The independent variable is " + variable + ", not x. ";
-  if (name == "d" || name == "dx" || name == "du" || name == "d2u") {
-    return "Write derivatives with primes, as in u''. ";
-  }
-  if (name == "O") return "Give the rate without O(...), as in ln(N)/N. ";
-  if (name == "ex" || name == "xe") return "Write exp(x) for e^x, and * for a product. ";
-  if (name == "log2" || name == "lg")
-    return "The logarithms are ln and log10; use ln(x)/ln(2) for base 2. ";
-  if (name.ends_with("00")) return "Primes may have been pasted as zeros; type u'' and u'. ";
-  const std::size_t mark = name.rfind('_');
-  const bool subscript = mark != std::string::npos && name.size() - mark < 4 &&
-                         name.back() >= 'a' && name.back() == name[mark + 1];
-  const bool likely = subscript || (name.size() == 1 && std::string_view("rstyzSX").find(name[0]) !=
-                                                            std::string_view::npos);
-  return likely && variable == "x" ? fmt::format(
-                                         "If {0} is the independent variable, add variable = "
-                                         "\"{0}\" above the equations. ",
-                                         name.back())
-                                   : "";
 }
 
 class Reader {
@@ -85,13 +70,10 @@ class Reader {
         return a;
       }
       case Op::multiply:
-        refuse_jump_before_flux(f, a, b);
-        refuse_jump_before_flux(f, b, a);
         if (a.terms.empty()) return scaled(b, [&](const Formula& g) { return a.constant * g; });
         if (b.terms.empty()) return scaled(a, [&](const Formula& g) { return g * b.constant; });
         break;
       case Op::divide:
-        refuse_jump_before_flux(f, b, a);
         if (b.terms.empty()) return scaled(a, [&](const Formula& g) { return g / b.constant; });
         break;
       default:
@@ -106,6 +88,7 @@ class Reader {
   [[nodiscard]] LinearForm pieces(const Formula& f, const Piecewise& parts) const {
     Piecewise frame{flattened(f, read(parts.left)), parts.relation,
                     flattened(f, read(parts.right))};
+    for (const Formula& margin : parts.margins) frame.margins.push_back(flattened(f, read(margin)));
     const auto either = [&](const Formula& then, const Formula& otherwise) {
       frame.then = then;
       frame.otherwise = otherwise;
@@ -116,10 +99,11 @@ class Reader {
     LinearForm result{then.terms, either(then.constant, otherwise.constant)};
     result.terms.insert(otherwise.terms.begin(), otherwise.terms.end());
     for (auto& [term, factor] : result.terms) {
-      if (factor.in_flux)
+      if (factor.form.has_flux || otherwise.terms[term].form.has_flux)
         fail(f, "a flux stands inside piecewise",
              "Put piecewise inside the flux, as in (piecewise(x < 0.5, 1, 2)*u')'.");
       factor.formula = either(then.terms[term].formula, otherwise.terms[term].formula);
+      if (term.order == 2) factor.form = times({}, factor.formula);
     }
     return result;
   }
@@ -146,16 +130,6 @@ class Reader {
       fail(at, "the time derivative is not a plain term here", "Solve the equation for it.");
   }
 
-  void refuse_jump_before_flux(const Formula& at, const LinearForm& factor,
-                               const LinearForm& form) const {
-    const auto has_interface = [](const auto& entry) {
-      return entry.second.in_flux && holds_jump(entry.second.formula);
-    };
-    if (holds_jump(factor.constant) && std::ranges::any_of(form.terms, has_interface))
-      fail(at, "a flux with a jump has a factor with a jump",
-           "Divide the equation by that factor.");
-  }
-
   /// A second derivative may have any factor, and stays a term.
   [[nodiscard]] LinearForm nonlinear(const Formula& f, const LinearForm& a,
                                      const LinearForm& b) const {
@@ -173,10 +147,11 @@ class Reader {
   void add_inner_derivatives(const Formula& place, const Formula& g, const Formula& rest,
                              LinearForm& form) const {
     for (std::size_t k = 0; k < context_.unknowns.size(); ++k) {
-      for (const int order : {0, 1})
+      for (const int order : {0, 1}) {
+        const Formula factor = derivative(g, unknown_symbol(k, order).text()) * rest;
         add(form, {k, order + 1},
-            {derivative(g, unknown_symbol(k, order).text()) * rest, Formula::name("x"),
-             place.position()});
+            {factor, Formula::name("x"), place.position(), times({}, factor)});
+      }
     }
   }
 
@@ -200,23 +175,58 @@ class Reader {
       return primed(f.arguments()[0], order + 1);
     }
     if (f.op() == Op::name) return name(f, order);
-    if (context_.at_boundary) fail(f, "a prime on a bracket", "Write the derivative as u'(0).");
+    if (context_.points != nullptr)
+      fail(f, "a prime on a bracket", "Write the derivative as u'(0).");
     LinearForm form = read(f);
     refuse_time_derivative(f, form);
     for (int k = 0; k < order; ++k) {
+      if (holds_jump(form.constant)) take_out_slopes(f, form);
       LinearForm next{{}, derivative_at(f, form.constant)};
       for (const auto& [term, factor] : form.terms) {
         // The factor of u' may jump: the flux is then continuous there.
         add(next, term,
             {derivative_at(f, factor.formula, term.order == 1), factor.argument, factor.position});
         add(next, {term.unknown, term.order + 1},
-            {factor.formula, factor.argument, factor.position, term.order == 1});
+            {factor.formula,
+             factor.argument,
+             factor.position,
+             {term.order == 1, term.order == 1 && holds_jump(factor.formula)}});
         add_inner_derivatives(f, factor.formula, unknown_symbol(term.unknown, term.order), next);
       }
       add_inner_derivatives(f, form.constant, 1, next);
       form = next;
     }
     return form;
+  }
+
+  /// Makes p*u*u' a factor times u', so that p may jump as in any flux.
+  void take_out_slopes(const Formula& place, LinearForm& form) const {
+    for (std::size_t k = 0; k < context_.unknowns.size(); ++k) {
+      const std::string slope = unknown_symbol(k, 1).text();
+      if (!is_affine_in(form.constant, slope)) continue;
+      add(form, {k, 1}, {derivative(form.constant, slope), Formula::name("x"), place.position()});
+      form.constant = without(form.constant, slope);
+    }
+  }
+
+  /// (b*u)_t
+  [[nodiscard]] LinearForm rate(const Formula& f) const {
+    const LinearForm form = read(f.arguments()[0]);
+    const auto in_time = [&](const Formula& g) {
+      if (holds_unknowns(g) || holds_nonlocals(g))
+        fail(f, "the time derivative is not a plain term here", "Solve the equation for it.");
+      if (holds_jump(substitute(g, {{"x", 0}, {"t", Formula::name("x")}})))
+        fail(f, "this differentiates a jump in time", "Take that factor out of the bracket.");
+      return derivative(g, "t");
+    };
+    LinearForm result{{}, in_time(form.constant)};
+    for (const auto& [term, factor] : form.terms) {
+      if (term.order != 0 || context_.points != nullptr)
+        fail(f, "a time derivative cannot stand here", "Use the equation to replace it.");
+      add(result, term, {in_time(factor.formula), factor.argument, factor.position});
+      add(result, {term.unknown, time_order}, factor);
+    }
+    return result;
   }
 
   /// The derivative of a jump is no function, and leaving it out would change the problem.
@@ -236,7 +246,8 @@ class Reader {
     const LinearForm form = read(f.arguments()[place]);
     if (!form.terms.empty() || holds_nonlocals(form.constant) ||
         (!context_.unknowns.empty() && holds_unknowns(form.constant)))
-      fail(f, "an unknown cannot stand inside this argument", "Remove it.");
+      fail(f, fmt::format("an unknown cannot stand inside an argument of {}", f.text()),
+           fmt::format("For a product write {}*(...); otherwise write out the formula.", f.text()));
     return form.constant;
   }
 
@@ -248,9 +259,10 @@ class Reader {
     }
     const bool has_argument = !f.arguments().empty();
     const bool defined = scope_.constants.contains(text) || scope_.functions.contains(text);
+    if (scope_.in_time && text == "_t" && has_argument && order == 0) return rate(f);
     if (scope_.in_time && !defined && text.ends_with("_t")) {
       const auto u = std::ranges::find(unknowns, text.substr(0, text.size() - 2));
-      if (u != unknowns.end() && (order > 0 || context_.at_boundary))
+      if (u != unknowns.end() && (order > 0 || context_.points != nullptr))
         fail(f, "a time derivative cannot stand here", "Use the equation to replace it.");
       if (u != unknowns.end()) return unknown(f, std::size_t(u - unknowns.begin()), time_order);
     }
@@ -277,12 +289,12 @@ class Reader {
              "A constant is needed here.");
       return {{}, value};
     }
-    if (!defined && text != "x" && text != "pi" && text != "e") unknown_name(f);
+    if (!defined && text != "x" && text != "pi" && text != "e") refuse_unknown_name(f, context_);
     if (text == "x" && !context_.allow_x) fail(f, "x has no value here", "Use a constant.");
     if (order > 0) fail(f, text + " is not an unknown, yet has a prime", "Rename one of the two.");
     if (has_argument) {
       fail(f, fmt::format("ambiguous: {} is a number, not a function", text),
-           fmt::format("Write {}*(...) for a product.", text));
+           fmt::format("Write {0}*(...) for a product, or {0} alone for its value.", text));
     }
     return {{}, text == "e" && !defined ? call(Op::exp, 1) : f};
   }
@@ -307,7 +319,8 @@ class Reader {
   }
 
   [[nodiscard]] LinearForm source(const Formula& f) const {
-    const std::optional<Formula> offset = offset_from("x", argument_of(f));
+    std::optional<Formula> offset = offset_from("x", argument_of(f));
+    if (!offset) offset = offset_from("x", -argument_of(f));
     if (!offset || f.arguments().size() > 1)
       fail(
           f, "a point source needs a fixed place, taken from the bare variable",
@@ -318,19 +331,18 @@ class Reader {
   [[nodiscard]] LinearForm unknown(const Formula& f, std::size_t index, int order) const {
     const std::optional<Formula> later =
         f.arguments().size() == 2 ? offset_from("t", argument_of(f, 1)) : Formula(0);
-    if (!later || (context_.at_boundary && !later->is_zero()))
+    if (!later || (context_.points != nullptr && !later->is_zero()))
       fail(f, "the second argument must be t",
-           context_.at_boundary ? "Write u(0, t); initial data go under initial."
-                                : "Write u(x, t), or u(x, t - 1) for a delay.");
+           context_.points != nullptr ? "Write u(0, t); initial data go under initial."
+                                      : "Write u(x, t), or u(x, t - 1) for a delay.");
     Term term{index, order};
     const Formula argument = f.arguments().empty() ? Formula::name("x") : argument_of(f);
-    if (context_.at_boundary) {
+    if (context_.points != nullptr) {
       if (argument.depends_on_x()) {
         fail(f, "this condition does not say where it holds",
              fmt::format("Give the end in brackets, as in {}(0).", f.text()));
       }
-      term.at = value_of(substitute(argument, scope_.constants));
-      if (!std::isfinite(term.at)) fail(f, "this end is not finite", "Use a bounded interval.");
+      term.at = point_number(f, argument);
     } else if (const std::optional<Formula> distance = offset_from("x", argument); !distance) {
       fail(f,
            fmt::format("in an equation, {0} can be taken at {1}, or at {1} plus a constant, only",
@@ -348,28 +360,23 @@ class Reader {
     return {{{term, {1, argument, f.position()}}}, 0};
   }
 
-  [[noreturn]] void unknown_name(const Formula& f) const {
-    std::vector<std::string> known = context_.unknowns;
-    for (const auto& entry : scope_.constants) known.push_back(entry.first);
-    for (const auto& entry : scope_.functions) known.push_back(entry.first);
-    known.insert(known.end(), {"x", "pi"});
-    const bool in_time = !scope_.in_time && f.text().ends_with("_t");
-    std::string hint = in_time ? "For a time-dependent problem, add initial = [\"u(x, 0) = ...\"] "
-                                 "and end under [time]. "
-                               : foreign_notation(f.text(), scope_.variable);
-    for (const std::string& first : known) {
-      if (!f.text().starts_with(first)) continue;
-      const std::string rest = f.text().substr(first.size());
-      if (std::ranges::count(known, rest) > 0) {
-        hint = fmt::format("Did you mean \"{}*{}\"? ", first, rest);
-      } else if (first == "x" && rest.find_first_not_of("0123456789") == std::string::npos) {
-        hint = fmt::format("Did you mean \"x^{}\"? ", rest);
-      }
-    }
-    for (const std::string& function : function_names()) known.push_back(function);
-    if (hint.empty()) hint = did_you_mean(f.text(), known);
-    fail(f, fmt::format("unknown name \"{}\"", f.text() == scope_.variable ? "x" : f.text()),
-         hint + "Correct it, or define it under [parameters] or [sweep].");
+  /// The first of the listed points that equals this one, for the typical values.
+  [[nodiscard]] std::size_t point_number(const Formula& f, const Formula& point) const {
+    const Formula value = substitute(point, scope_.constants);
+    if (scope_.in_time && value.depends_on("t"))
+      fail(f, "this end moves in time", "Use a fixed interval.");
+    if (!std::isfinite(value_of(value)))
+      fail(f, "this end is not finite", "Use a bounded interval.");
+    std::vector<Formula>& points = *context_.points;
+    const std::string spelled = to_string(point);
+    if (std::ranges::none_of(points, [&](const Formula& p) { return to_string(p) == spelled; }))
+      points.push_back(point);
+    if (points.size() > 2 * limits::equations + 2)
+      fail(f, "the conditions name too many points", "Use the two ends only.");
+    const auto same = [&](const Formula& other) {
+      return compare_points(substitute(other, scope_.constants), value) == 0;
+    };
+    return std::size_t(std::ranges::find_if(points, same) - points.begin());
   }
 
   const Context& context_;
@@ -377,6 +384,28 @@ class Reader {
 };
 
 }  // namespace
+
+bool holds_slopes(const Formula& f) {
+  return std::ranges::any_of(names_in(f), [](const std::string& name) {
+    return name.starts_with('#') && name.ends_with('\'');
+  });
+}
+
+Formula take_nonlinear(LinearForm& form) {
+  Formula sum;
+  for (auto entry = form.terms.begin(); entry != form.terms.end();) {
+    const bool moves = entry->first.order < 2 && holds_unknowns(entry->second.formula);
+    if (moves)
+      sum = sum + entry->second.formula * unknown_symbol(entry->first.unknown, entry->first.order);
+    entry = moves ? form.terms.erase(entry) : std::next(entry);
+  }
+  if (!holds_unknowns(form.constant)) return sum;
+  for (const Formula& term : terms_of(std::exchange(form.constant, 0))) {
+    Formula& target = holds_unknowns(term) ? sum : form.constant;
+    target = target + term;
+  }
+  return sum;
+}
 
 LinearForm linear_form(const Formula& formula, const Context& context) {
   const Reader reader(context);

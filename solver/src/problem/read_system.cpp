@@ -13,27 +13,6 @@ namespace {
 
 using detail::LinearForm;
 
-Formula difference(const Formula& left, const Formula& right) {
-  return {Op::subtract, {left, right}};
-}
-
-/// Takes the nonlinear terms out of a form, all but a diffusion, and returns their sum.
-Formula take_nonlinear(LinearForm& form) {
-  Formula sum;
-  for (auto entry = form.terms.begin(); entry != form.terms.end();) {
-    const bool moves = entry->first.order < 2 && detail::holds_unknowns(entry->second.formula);
-    if (moves)
-      sum = sum + entry->second.formula * unknown_symbol(entry->first.unknown, entry->first.order);
-    entry = moves ? form.terms.erase(entry) : std::next(entry);
-  }
-  if (!detail::holds_unknowns(form.constant)) return sum;
-  for (const Formula& term : detail::terms_of(std::exchange(form.constant, 0))) {
-    Formula& target = detail::holds_unknowns(term) ? sum : form.constant;
-    target = target + term;
-  }
-  return sum;
-}
-
 /// Names that carry primes, in order of appearance. In (p*u')' only u does.
 void find_primed(const Formula& f, const Scope& scope, std::vector<std::string>& names) {
   if (f.op() == Op::prime && f.arguments()[0].op() == Op::name) {
@@ -69,6 +48,21 @@ detail::Term leading_term(const LinearForm& form, const Typed& source) {
                    "Each equation needs a term such as eps*u''.");
   }
   return leading[0];
+}
+
+/// Either the diffusion times u' is continuous, or u' is. Anything else is refused.
+void refuse_unclear_interface(const detail::Factor& diffusion, bool has_source,
+                              const Typed& source) {
+  if (diffusion.form.jumps_inside && diffusion.form.jumps_outside)
+    throw error_at(source, diffusion.position,
+                   "a flux has a jump, and the second derivative has another factor that jumps or "
+                   "holds a first derivative, so it is unclear what is continuous",
+                   "Divide the equation by that factor, or put it into a flux such as (p*u')' in "
+                   "which p holds no derivative.");
+  if (has_source && detail::holds_slopes(diffusion.formula))
+    throw error_at(source, diffusion.position,
+                   "a point source makes u' jump, and the diffusion holds a first derivative",
+                   "Replace the source by a narrow peak.");
 }
 
 /// In "epsu'' + u'" the name with two primes is no unknown.
@@ -123,10 +117,10 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
   std::vector<Formula> parsed;
   std::vector<std::string> names;
   detail::Notation notation = detail::notation_of(scope);
-  for (const Typed& source : equations) notation.own_names.merge(detail::primed_names(source));
+  detail::add_unknowns(equations, notation);
   for (const Typed& source : equations) {
     const std::vector<Formula> sides = detail::parse_sides(source, notation, 2);
-    parsed.push_back(difference(sides[0], sides[1]));
+    parsed.emplace_back(Op::subtract, sides);
     find_primed(parsed.back(), scope, names);
   }
   System system(equations.size());
@@ -135,11 +129,14 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
   std::map<std::size_t, std::size_t> equation_of;
   for (std::size_t i = 0; i < equations.size(); ++i) {
     forms.push_back(
-        detail::linear_form(parsed[i], {equations[i], scope, names, true, false, &nonlocals}));
+        detail::linear_form(parsed[i], {equations[i], scope, names, true, nullptr, &nonlocals}));
     take_nonlocals(forms[i], nonlocals, i, equations[i], system);
     const detail::Term leading = leading_term(forms[i], equations[i]);
     system.unknowns[i] = names[leading.unknown];
-    if (forms[i].terms.at(leading).in_flux)
+    refuse_unclear_interface(forms[i].terms.at(leading),
+                             std::ranges::count(system.sources, i, &PointSource::equation) > 0,
+                             equations[i]);
+    if (forms[i].terms.at(leading).form.is_flux())
       system.in_flux_form.insert(notation.swapped(system.unknowns[i]));
     refuse_glued_factor(system.unknowns[i], names, scope, equations[i],
                         forms[i].terms.at(leading).position);
@@ -159,7 +156,7 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
                                    did_you_mean(name, system.unknowns), name));
       }
     }
-    system.nonlinear.push_back(take_nonlinear(forms[i]));
+    system.nonlinear.push_back(detail::take_nonlinear(forms[i]));
     system.forcing[i] = -forms[i].constant;
     if (scope.in_time) system.inertia.emplace_back();
     for (const auto& [term, factor] : forms[i].terms) {
@@ -187,132 +184,7 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
                     }));
 }
 
-struct TypedCondition {
-  Condition<Formula> condition;
-  const Typed* source;
-};
-
-struct Side {
-  Formula x;
-  std::vector<TypedCondition> conditions;
-};
-
-/// Gives condition c a slot that it involves, displacing others if need be. There is a slot for
-/// each unknown, or for each value and each slope.
-bool match(const Side& side, std::size_t c, std::vector<std::size_t>& owner,
-           std::vector<bool>& tried) {
-  const Condition<Formula>& condition = side.conditions[c].condition;
-  const std::size_t m = condition.value.size();
-  for (const auto* factors : {&condition.slope, &condition.value}) {
-    for (std::size_t k = 0; k < m; ++k) {
-      const std::size_t slot = (factors == &condition.slope ? k + m : k) % owner.size();
-      const bool involved = !(*factors)[k].is_zero() ||
-                            condition.nonlinear.depends_on(
-                                unknown_symbol(k, int(factors == &condition.slope)).text());
-      if (!involved || tried[slot]) continue;
-      tried[slot] = true;
-      if (owner[slot] == std::string::npos || match(side, owner[slot], owner, tried)) {
-        owner[slot] = c;
-        return true;
-      }
-    }
-  }
-  return false;
-}
-
-std::vector<Condition<Formula>> assign(const Side& side, const System& system, const Typed& place) {
-  const std::size_t m = system.size();
-  const std::string end = fmt::format("{} = {}", system.variable, to_string(side.x));
-  std::vector<std::size_t> owner(m, std::string::npos);
-  std::vector<std::size_t> independent(2 * m, std::string::npos);
-  std::vector<std::size_t> spare;  // as u'(0) = 0 is beside u(0) = 0
-  for (std::size_t c = 0; c < side.conditions.size(); ++c) {
-    std::vector<bool> tried(2 * m);
-    if (c == m || !match(side, c, independent, tried)) {
-      throw error_at(*side.conditions[c].source, 0, "one condition too many at " + end,
-                     c == m ? "Each end takes as many conditions as there are unknowns."
-                            : "It fixes what the others there have fixed; correct one of them.");
-    }
-    tried.assign(m, false);
-    if (!match(side, c, owner, tried)) spare.push_back(c);
-  }
-  std::vector<Condition<Formula>> result;
-  for (std::size_t k = 0; k < m; ++k) {
-    if (owner[k] == std::string::npos && !spare.empty()) {
-      owner[k] = spare.back();
-      spare.pop_back();
-    }
-    if (owner[k] == std::string::npos) {
-      throw error_at(
-          {"", place.file, place.line}, 0,
-          fmt::format("missing boundary condition for {} at {}", system.unknowns[k], end),
-          fmt::format("Add one to the list, such as \"{}({}) = 0\".", system.unknowns[k],
-                      to_string(side.x)));
-    }
-    result.push_back(side.conditions[owner[k]].condition);
-  }
-  return result;
-}
-
-void add_condition(const Typed& source, LinearForm form, const System& system,
-                   std::map<double, Side>& sides) {
-  const Formula nonlinear = take_nonlinear(form);
-  for (const auto& [term, factor] :
-       nonlinear.is_zero() ? std::map<detail::Term, detail::Factor>{} : form.mentioned)
-    form.terms.try_emplace(term, detail::Factor{0, factor.argument, factor.position});
-  if (form.terms.empty()) {
-    throw error_at(source, 0, "this condition involves no unknown", "Write it as \"u(0) = 1\".");
-  }
-  const double at = form.terms.begin()->first.at;
-  Side& side = sides.try_emplace(at, Side{form.terms.begin()->second.argument, {}}).first->second;
-  const Bindings here{{"x", side.x}};
-  const std::vector<Formula> zeros(system.size());
-  Condition<Formula> condition{zeros, zeros, substitute(-form.constant, here),
-                               substitute(nonlinear, here)};
-  for (const auto& [term, factor] : form.terms) {
-    if (term.at != at || sides.size() > 2) {
-      throw error_at(source, factor.position,
-                     term.at != at ? "this condition joins two points" : "this is a third point",
-                     "Each condition must hold at one of the two ends of the interval.");
-    }
-    if (term.order > 1) {
-      throw error_at(
-          source, factor.position, "a boundary condition with a second derivative",
-          "Use the equation to express it through the unknowns and their first derivatives.");
-    }
-    (term.order == 0 ? condition.value : condition.slope)[term.unknown] =
-        substitute(factor.formula, here);
-  }
-  side.conditions.push_back({condition, &source});
-}
-
-/// In a chain, every side equals the one that holds no unknown; without one, the last.
-void read_conditions(const Typed& source, const Scope& scope, const System& system,
-                     std::map<double, Side>& sides) {
-  detail::Notation notation = detail::notation_of(scope);
-  notation.own_names.insert(system.unknowns.begin(), system.unknowns.end());
-  const std::vector<Formula> chain =
-      detail::parse_sides(source, notation, 2 * limits::equations + 1);
-  const auto form = [&](const Formula& f) {
-    return detail::linear_form(f, {source, scope, system.unknowns, true, true});
-  };
-  auto common =
-      std::ranges::find_if(chain, [&](const Formula& f) { return form(f).mentioned.empty(); });
-  if (common == chain.end() || chain.size() == 2) common = chain.end() - 1;
-  for (auto side = chain.begin(); side != chain.end(); ++side) {
-    if (side != common) add_condition(source, form(difference(*side, *common)), system, sides);
-  }
-}
-
 }  // namespace
-
-detail::Notation detail::notation_of(const Scope& scope) {
-  Notation notation{scope.variable, {}, scope.in_time};
-  for (const Bindings* names : {&scope.constants, &scope.functions}) {
-    for (const auto& entry : *names) notation.own_names.insert(entry.first);
-  }
-  return notation;
-}
 
 Formula detail::with_names_checked(const Formula& parsed, const Typed& source, const Scope& scope) {
   return linear_form(parsed, {source, scope}).constant;
@@ -333,22 +205,9 @@ System read_system(const std::vector<Typed>& equations, const std::vector<Typed>
                    "Verify a smaller system of the same kind.");
   }
   System system = read_equations(equations, scope);
-  std::map<double, Side> sides;
-  for (const Typed& source : boundary) read_conditions(source, scope, system, sides);
   system.variable = scope.variable;
-  for (std::string& name : system.unknowns) name = detail::notation_of(scope).swapped(name);
-  const Typed& place = boundary.empty() ? equations[0] : boundary[0];
-  if (sides.size() < 2) {
-    throw error_at({"", place.file, place.line}, 0,
-                   "missing boundary condition: the interval is read from conditions at two ends",
-                   fmt::format("Give one for each unknown at each end, such as \"{0}(0) = 0\" and "
-                               "\"{0}(1) = 0\".",
-                               system.unknowns[0]));
-  }
-  system.left = sides.begin()->second.x;
-  system.right = sides.rbegin()->second.x;
-  system.at_left = assign(sides.begin()->second, system, place);
-  system.at_right = assign(sides.rbegin()->second, system, place);
+  for (std::string& name : system.unknowns) name = detail::Notation{scope.variable}.swapped(name);
+  detail::read_boundary(boundary, boundary.empty() ? equations[0] : boundary[0], scope, system);
   bool linear = std::ranges::none_of(system.diffusion, detail::holds_unknowns);
   for (std::size_t i = 0; i < system.size(); ++i)
     linear = linear && system.nonlinear[i].is_zero() && system.at_left[i].nonlinear.is_zero() &&

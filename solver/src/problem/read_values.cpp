@@ -10,8 +10,7 @@ namespace layercheck {
 
 std::vector<Formula> read_values(const std::vector<Typed>& statements, const System& system,
                                  const Scope& scope, bool as_history) {
-  detail::Notation notation = detail::notation_of(scope);
-  notation.own_names.insert(system.unknowns.begin(), system.unknowns.end());
+  const detail::Notation notation = detail::notation_of(scope, system.unknowns);
   const std::string arguments = scope.variable + (!as_history ? ", 0" : scope.in_time ? ", t" : "");
   const auto example = [&](std::size_t i) {
     return fmt::format("\"{}({}) = 0\"", system.unknowns[i], arguments);

@@ -55,19 +55,25 @@ std::vector<std::pair<Formula, Formula>> equation_sides(const System& given) {
   System plain = given;
   for (std::size_t i = 0; i < given.size(); ++i) {
     // A flux is printed as one only where that says something.
-    if (detail::has_flux_interface(given, i))
-      plain.convection[i][i] =
-          collect_terms(given.convection[i][i] - derivative(given.diffusion[i]));
+    if (!detail::has_flux_interface(given, i)) continue;
+    const Formula& d = given.diffusion[i];
+    if (!detail::holds_unknowns(d)) {
+      plain.convection[i][i] = collect_terms(given.convection[i][i] - derivative(d));
+      continue;
+    }
+    Formula slope = derivative(d);
+    for (std::size_t k = 0; k < given.size(); ++k)
+      slope = slope + derivative(d, unknown_symbol(k, 0).text()) * unknown_symbol(k, 1);
+    plain.nonlinear[i] = collect_terms(given.nonlinear[i] - slope * unknown_symbol(i, 1));
   }
   const Formula x = Formula::name(given.variable);
   const System system =
       given.variable == "x" ? plain : substitute(plain, {{"x", Formula::name(given.variable)}});
   std::vector<std::pair<Formula, Formula>> result;
   for (std::size_t i = 0; i < system.size(); ++i) {
-    Formula sum =
-        detail::has_flux_interface(given, i) && !detail::holds_unknowns(system.diffusion[i])
-            ? Formula(Op::prime, {system.diffusion[i] * unknown(system, i, 1)})
-            : system.diffusion[i] * unknown(system, i, 2);
+    Formula sum = detail::has_flux_interface(given, i)
+                      ? Formula(Op::prime, {system.diffusion[i] * unknown(system, i, 1)})
+                      : system.diffusion[i] * unknown(system, i, 2);
     if (system.evolves()) sum = system.inertia[i] * Formula::name(system.unknowns[i] + "_t") + sum;
     for (const int order : {1, 0}) {
       const auto& factors = order == 1 ? system.convection[i] : system.reaction[i];

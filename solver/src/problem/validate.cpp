@@ -6,6 +6,7 @@
 #include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/detail/piecewise.hpp"
 #include "layercheck/detail/precise.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/problem.hpp"
@@ -53,6 +54,48 @@ void validate_diffusion(const System& system, std::size_t i) {
                                         : fmt::format("is zero at x = {:.6g}", nearest.x)));
 }
 
+/// The strength is divided by the diffusion, which must have one value there or stand in a flux.
+void refuse_source_on_jump(const System& system, const PointSource& source) {
+  if (!detail::holds_jump(system.diffusion[source.equation]) ||
+      detail::has_flux_interface(system, source.equation))
+    return;
+  constexpr double beside = 1e-80;  // of the length: nearer than any other feature
+  constexpr double equal = 1e-40;   // relative; a continuous diffusion changes far less over that
+  const Formula d = detail::stand_in(system).diffusion[source.equation];
+  const auto at = [&](double side) {
+    return substitute(
+        d, {{"x", source.at + Formula::number(side * beside) * (system.right - system.left)}});
+  };
+  if (!(std::abs(value_of(at(1) / at(-1) - 1)) > equal)) return;
+  throw InputError(fmt::format(
+      "the point source at x = {:g} lies on a jump of the factor of {}'', so its effect is "
+      "ambiguous. Write that term as a flux, (p*{}')', or divide the equation by the factor.",
+      value_of(source.at), system.unknowns[source.equation], system.unknowns[source.equation]));
+}
+
+/// Refuses pieces that leave out a part of the domain, or of the history that the shifts reach.
+void validate_pieces(const System& system) {
+  const auto inside = [&](const Formula& f) {
+    detail::refuse_gap(f, {system.left, system.right, 0, system.duration});
+    return f;
+  };
+  System own = system;
+  own.history.clear();
+  detail::map_equations<System>(own, inside, inside);
+  for (const Shift& shift : system.shifts) {
+    const Formula& history = system.history[shift.unknown];
+    const Formula from = system.left + shift.distance;
+    const Formula to = system.right + shift.distance;
+    const Formula last = system.duration - shift.delay;
+    if (value_of(shift.delay) > 0)
+      detail::refuse_gap(history, {from, to, -shift.delay, {Op::min, {0, last}}});
+    if (value_of(shift.distance) < 0)
+      detail::refuse_gap(history, {from, {Op::min, {system.left, to}}, -shift.delay, last});
+    if (value_of(shift.distance) > 0)
+      detail::refuse_gap(history, {{Op::max, {system.right, from}}, to, -shift.delay, last});
+  }
+}
+
 }  // namespace
 
 static void validate_steady(const System& system) {
@@ -60,6 +103,11 @@ static void validate_steady(const System& system) {
   if (!(length > 0) || !std::isfinite(length)) {
     throw InputError(fmt::format("the interval from {:g} to {:g} is empty. Correct its ends.",
                                  value_of(system.left), value_of(system.right)));
+  }
+  if (value_of(system.left) == value_of(system.right)) {
+    throw InputError(fmt::format(
+        "both ends of the interval round to the double {:g}. Shift the variable, so that one is 0.",
+        value_of(system.left)));
   }
   const std::function<Formula(const Formula&)> function = [&](const Formula& f) {
     if (!system.is_linear() && detail::holds_unknowns(f)) {
@@ -85,6 +133,7 @@ static void validate_steady(const System& system) {
     if (!detail::holds_unknowns(system.diffusion[i])) validate_diffusion(system, i);
   }
   for (const PointSource& source : system.sources) {
+    refuse_source_on_jump(system, source);
     if (value_of(source.at - system.left) > 0 && value_of(system.right - source.at) > 0) continue;
     throw InputError(
         fmt::format("the point source at x = {:g} is not inside the interval. Move it, or make it "
@@ -117,6 +166,7 @@ void validate(const System& system) {
   if (system.initial.size() != system.inertia.size() ||
       (!system.shifts.empty() && system.history.size() != system.size()))
     throw InputError("initial data or history are missing. Give them for each unknown.");
+  validate_pieces(system);
   for (const Formula& t : detail::sample_times(system)) {
     System steady = detail::frozen(system, t);
     // The guess is any list of formulas that must be finite on the interval.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/precise.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/subject.hpp"
 
@@ -19,10 +20,11 @@ DifferenceNewton::DifferenceNewton(const System& system, const Mesh& mesh,
   problem.interior = interior_of(system);
   problem.in_flux_form = system.in_flux_form;
   for (const PointSource& source : system.sources) {
-    const double x = value_of(source.at);
+    const Point at =
+        point_at(precise_value(source.at), precise_value(system.left), precise_value(system.right));
     const auto nearest =
         std::ranges::min_element(problem.interior.points, {}, [&](const InteriorPoint& p) {
-          return p.sources.empty() ? HUGE_VAL : std::abs(p.at.x(mesh.left, mesh.right) - x);
+          return p.sources.empty() ? HUGE_VAL : std::abs(gap(p.at, at, mesh.length()));
         });
     source_points_.push_back(std::size_t(nearest - problem.interior.points.begin()));
   }

@@ -18,12 +18,20 @@ constexpr int highest_order = 4;
 class ClaimReader {
  public:
   ClaimReader(const ClaimText& text, const System& system, const Scope& scope, Claim& claim)
-      : system_(system), own_(scope), scope_(scope), notation_(notation_of(scope)), claim_(claim) {
-    notation_.own_names.insert(system.unknowns.begin(), system.unknowns.end());
+      : system_(system),
+        own_(scope),
+        scope_(scope),
+        notation_(notation_of(scope, system.unknowns)),
+        claim_(claim) {
     for (const char* name : {"N", "h", "C"}) scope_.constants[name] = 1;
     if (system.evolves()) scope_.constants["M"] = 1;
     for (const auto& entry : text.defaults) {
       if (!is_taken(entry.first)) scope_.functions.insert(entry);
+    }
+    for (const Bindings* names : {&scope_.constants, &scope_.functions}) {
+      for (const auto& entry : *names) {
+        if (!is_taken(entry.first)) notation_.numbers.insert(entry.first);
+      }
     }
     add({Symbol::Kind::x, "x"});
     if (!text.with_expansion) fields_.erase("correction");
@@ -136,6 +144,9 @@ class ClaimReader {
            "Rename the study's own.");
     if (name == "C" && is_taken(name))
       fail(f, "in a claim C is the free constant", "Rename the unknown.");
+    if (name == "_t" || name == "_tt")
+      fail(f, "in a claim only an unknown has a time derivative",
+           fmt::format("Write it like {}_t.", system_.unknowns[0]));
     if (is_unknown(name)) return of_unknown(f, Field::solution, order);
     for (const auto& [ending, which] : {std::pair{std::string("_t"), Field::time_derivative},
                                         {"_tt", Field::second_time_derivative}}) {

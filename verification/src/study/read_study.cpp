@@ -7,6 +7,8 @@
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/meshes.hpp"
 #include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/detail/notation.hpp"
+#include "layercheck/detail/piecewise.hpp"
 #include "layercheck/limits.hpp"
 #include "rate.hpp"
 #include "sweep.hpp"
@@ -294,6 +296,40 @@ std::vector<std::string> misplaced_settings(const Study& study) {
   return warnings;
 }
 
+/// Warns of each power that is written as papers write a derivative.
+void note_doubtful_powers(const Value& document, const Scope& scope, Study& study) {
+  const detail::Notation notation = detail::notation_of(scope, study.system.unknowns);
+  const auto note = [&](const Value& table, const char* key) {
+    const Value* list = table.find(key);
+    for (const Value& item : list != nullptr ? list->one_or_many() : std::vector<Value>{}) {
+      if (std::string warning = detail::doubtful_power(item.formula(), notation); !warning.empty())
+        study.warnings.push_back(std::move(warning));
+    }
+  };
+  for (const char* key : {"equations", "boundary"}) note(document, key);
+  const Value* claims = document.find("claim");
+  for (const Value& table : claims != nullptr ? claims->one_or_many() : std::vector<Value>{}) {
+    for (const char* key : {"bound", "where"}) note(table, key);
+  }
+}
+
+/// What the typical values cannot settle: the ends, and the pieces of closed forms and claims.
+void check_rows(const std::vector<Typed>& boundary, const Scope& scope, const Study& study) {
+  std::vector<Bindings> rows;
+  rows.reserve(study.rows.size());
+  for (const Row& row : study.rows) rows.push_back(row.values);
+  detail::check_ends(boundary, scope, study.system, rows);
+  std::vector<Formula> formulas = study.exact;
+  for (const auto& claim : study.claims) {
+    for (const detail::Symbol& symbol : claim->symbols) formulas.push_back(symbol.operand);
+    for (const detail::Inequality& one : claim->inequalities)
+      formulas.insert(formulas.end(), {one.numerator, one.denominator});
+  }
+  const System& system = study.system;
+  for (const Formula& f : formulas)
+    detail::refuse_gap(f, {system.left, system.right, 0, system.duration}, rows);
+}
+
 /// Whether some convection becomes small or large with the parameters.
 bool convection_scales(const Study& study) {
   const System system = detail::stand_in(study.system);
@@ -371,8 +407,10 @@ Study parse_study(const std::string& bytes, const std::string& path,
   for (const Value& table : claims != nullptr ? claims->one_or_many() : std::vector<Value>{})
     read_claim_table(table, sweep.scope, study);
   sweep.finish(study);
+  check_rows(boundary, sweep.scope, study);
   study.system.scaled_convection = scaled ? *scaled : convection_scales(study);
   study.warnings = misplaced_settings(study);
+  note_doubtful_powers(document, sweep.scope, study);
   return study;
 } catch (const InputError& error) {
   // The limits on encodings and formulas are met far below, where the file is not known.

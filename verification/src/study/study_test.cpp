@@ -1,3 +1,4 @@
+#include "claim.hpp"
 #include "layercheck/detail/unicode.hpp"
 #include "layercheck/table.hpp"
 #include "studies.hpp"
@@ -96,6 +97,49 @@ TEST(StudyFile, WarnsOfASettingUnderTheWrongHeading) {
               testing::ElementsAre(HasSubstr("under [method]")));
   EXPECT_THAT(parse_study(scalar_study("parameters.alpha = 0.5\nmethod.alpha = 'alpha'")).warnings,
               testing::IsEmpty());
+}
+
+TEST(StudyFile, WarnsOfAPowerThatLooksLikeADerivative) {
+  const auto warnings = [](const std::string& term) {
+    return parse_study(edited(scalar_study(), "2*u", term)).warnings;
+  };
+  EXPECT_THAT(warnings("u^(4)"), testing::ElementsAre(HasSubstr("read as a power")));
+  EXPECT_THAT(warnings("u^4 + x^(4) + u^(1/2) + sin(u)^(2)"), testing::IsEmpty());
+  EXPECT_THAT(parse_study(scalar_study("claim.bound = 'abs(layer(u)^(2)) <= C'")).warnings,
+              testing::ElementsAre(HasSubstr("read as a power")));
+}
+
+TEST(StudyFile, ReadsAClaimAsPapersPrintIt) {
+  const auto read = [](const std::string& bound) {
+    const Study study = parse_study(scalar_study("claim.bound = \"" + bound + "\""));
+    const detail::Inequality& one = study.claims[0]->inequalities[0];
+    return to_string(one.numerator) + " <= " + to_string(one.denominator);
+  };
+  EXPECT_EQ(read("abs(u^{(3)}(x)) <= C(1 + eps^-3 e^(-x/eps))"),
+            read("abs(u''') <= C*(1 + eps^-3*exp(-x/eps))"));
+  EXPECT_EQ(read("abs(smooth(u)^(2)(x)) + abs(error(u)(x)) <= C N^-1 ln N"),
+            read("abs(smooth(u)'') + abs(error(u)) <= C*N^-1*ln(N)"));
+  EXPECT_THAT(refusal([&] { read("abs(u) <= piecewise(x < 0.5, 1, x < 0.9, 2)"); }),
+              HasSubstr("none of them holds at x = 1"));
+}
+
+TEST(StudyFile, RefusesEndsThatAgreeInTheFirstRowOnly) {
+  const auto study = [](const std::string& values) {
+    return edited(scalar_study("sweep.L = " + values), "u(1) = 1", "u(1) + u'(L) = 1");
+  };
+  EXPECT_EQ(value_of(parse_study(study("[1]")).system.right), 1);
+  EXPECT_THAT(refusal([&] { parse_study(study("[1, 2]")); }), HasSubstr("in some rows"));
+}
+
+TEST(StudyFile, AsksThePiecesOfAHistoryToCoverWhatTheShiftReaches) {
+  const auto task = [](const std::string& from) {
+    const Study study = parse_study(edited(scalar_study("history = 'u(x) = piecewise(" + from +
+                                                        " <= x < -0.2, 1, -0.2 <= x <= 0, 2)'"),
+                                           "2*u", "2*u(x - 0.5)"));
+    return study.task(study.rows[0], 128);
+  };
+  EXPECT_EQ(at(task("-0.5").system.history[0], -0.3), 1);
+  EXPECT_THAT(refusal([&] { task("-0.4"); }), HasSubstr("at x = -0.5"));
 }
 
 TEST(StudyFile, SweepsOverAProductThatTheFilterThins) {

@@ -278,8 +278,8 @@ void Sweep::define(const std::string& name, std::vector<std::string>& chain, Stu
                    "Give one of them a value of its own.");
   }
   chain.push_back(name);
-  for (const std::string& used : layercheck::names_in(parse_sides(
-           source, {scope.variable, {declared_.begin(), declared_.end()}, scope.in_time}, 1)[0])) {
+  for (const std::string& used :
+       typed_names(source, {scope.variable, {declared_.begin(), declared_.end()}, scope.in_time})) {
     if (used == "N") {
       throw error_at(source, 0, "a parameter cannot depend on N",
                      "Sweep over it instead; verify tries parameters near 1/N by itself.");
