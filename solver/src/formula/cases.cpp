@@ -54,7 +54,7 @@ class CaseReader {
   CaseReader(const CaseList& list, const Typed& source) : list_(list), source_(source) {
     edges_.reserve(2 * list.cases.size());  // the branches point into it
     const std::string subject = common_subject();
-    for (const Case& one : list.cases) {
+    for (const PieceCase& one : list.cases) {
       Branch& branch = branches_.emplace_back(Branch{{}, one.value});
       const bool range = one.relations.size() == 2;
       for (std::size_t k = 0; k < one.relations.size(); ++k) {
@@ -103,7 +103,7 @@ class CaseReader {
   /// What the most conditions compare. In x < d, x >= d that is x.
   [[nodiscard]] std::string common_subject() const {
     std::map<std::string, std::size_t> counts;
-    for (const Case& one : list_.cases) {
+    for (const PieceCase& one : list_.cases) {
       if (one.operands.size() == 3) return to_string(one.operands[1]);
       for (const Formula& f : one.operands) ++counts[to_string(f)];
     }

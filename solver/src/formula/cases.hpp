@@ -6,14 +6,14 @@
 
 namespace layercheck::detail {
 
-struct Case {
+struct PieceCase {
   std::vector<Formula> operands;       ///< two, or three as in 0 <= x < 0.5
   std::vector<std::string> relations;  ///< between them
   Formula value = 0;
 };
 
 struct CaseList {
-  std::vector<Case> cases;  ///< the first that holds counts
+  std::vector<PieceCase> cases;  ///< the first that holds counts
   std::optional<Formula> elsewhere = {};
   std::size_t position = 0;
 };

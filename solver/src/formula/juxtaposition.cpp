@@ -6,11 +6,11 @@ namespace layercheck::detail {
 namespace {
 
 /// As sin x and e^x do.
-bool begins_function(const Line& line, std::size_t k) {
+bool begins_function(const TokenLine& line, std::size_t k) {
   return line.function(k) || (line.is(k, "e") && line.is(k + 1, "^"));
 }
 
-bool ends_exponent(const Line& line, std::size_t caret, std::size_t k) {
+bool ends_exponent(const TokenLine& line, std::size_t caret, std::size_t k) {
   std::size_t base = caret - 1;
   while (line.is(base, "'")) --base;
   const bool euler = line.is(base, "e");
@@ -28,7 +28,7 @@ bool ends_exponent(const Line& line, std::size_t caret, std::size_t k) {
   return spaced && new_factor && !euler;
 }
 
-[[noreturn]] void refuse_factor(const Line& line, std::size_t k, const std::string& part) {
+[[noreturn]] void refuse_factor(const TokenLine& line, std::size_t k, const std::string& part) {
   line.fail(k,
             fmt::format("ambiguous: {} could be a factor, or belong to the {}",
                         line.opens(k) ? "this bracket" : line.notation.swapped(line.text(k)), part),
@@ -37,32 +37,32 @@ bool ends_exponent(const Line& line, std::size_t caret, std::size_t k) {
 
 }  // namespace
 
-bool takes_argument(const Line& line, std::size_t k, std::size_t open) {
+bool takes_argument(const TokenLine& line, std::size_t k, std::size_t open) {
   if (!line.is(open, "(") || line.is_variable(k) || line.is(k, "pi")) return false;
   const bool number =
       line.notation.numbers.contains(line.text(k)) || (line.is(k, "e") && !line.is_own(k));
   if (!number && !line.is_unknown(k)) return true;
   // A product has brackets only where it needs them; b(x) and f(x/2) may be meant as functions.
   const std::size_t close = line.partner(open);
-  const bool needed =
-      line.holds_sum(open) || (close > open + 2 && !line.is_point(open) &&
-                               (line.raises(close + 1) || line.differentiates(close + 1)));
+  const bool operated_on =
+      line.differentiates(close + 1) || (line.raises(close + 1) && close > open + 2);
+  const bool needed = line.holds_sum(open) || (operated_on && !line.is_point(open));
   return !needed || (!number && (!line.holds_unknown(open) || line.is_shift(open)));
 }
 
-void require_end_of_exponent(const Line& line, std::size_t caret, std::size_t k) {
+void require_end_of_exponent(const TokenLine& line, std::size_t caret, std::size_t k) {
   if (!ends_exponent(line, caret, k)) refuse_factor(line, k, "exponent");
 }
 
-void require_end_of_divisor(const Line& line, std::size_t slash, std::size_t k) {
+void require_end_of_divisor(const TokenLine& line, std::size_t slash, std::size_t k) {
   // Nobody who writes 1/2 u divides by the unknown.
   const bool apart = line[k].spaced || line.closes(k - 1);
   if (!line.is_derivative(k) &&
-      !(line.is_unknown(k) && apart && !line.any(&Line::is_unknown, slash, k - 1)))
+      !(line.is_unknown(k) && apart && !line.any(&TokenLine::is_unknown, slash, k - 1)))
     refuse_factor(line, k, "divisor");
 }
 
-std::size_t end_of_argument(const Line& line, std::size_t function, std::size_t first) {
+std::size_t end_of_argument(const TokenLine& line, std::size_t function, std::size_t first) {
   const Op op = line.function(function)->op;
   const std::string& name = line.text(function);
   const auto is_factor = [&](std::size_t k) {
@@ -87,10 +87,12 @@ std::size_t end_of_argument(const Line& line, std::size_t function, std::size_t 
   const bool own_divisor =  // ln N/N
       line.is(end, "/") && end == first + 1 && line.is_name(first) &&
       line.is(end + 1, line.text(first));
-  const bool clear = line.is(end, Token::Kind::end) || line.is_any(end, "=,)]}<>") ||
-                     line.is_derivative(next) ||
-                     (!enclosing && (line.is_any(end, "+-") || begins_function(line, next) ||
-                                     own_divisor || (next > end && line.is_unknown(next))));
+  const bool then_unknown =  // cos x u
+      line.is_unknown(next) && (next > end || (line[end].spaced && line.is_variable(end - 1)));
+  const bool clear =
+      line.is(end, Token::Kind::end) || line.is_any(end, "=,)]}<>") || line.is_derivative(next) ||
+      (!enclosing &&
+       (line.is_any(end, "+-") || begins_function(line, next) || own_divisor || then_unknown));
   if (!clear)
     line.fail(end, fmt::format("ambiguous: the argument of {} could end here, or go on", name),
               "Put the argument in brackets.");

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "line.hpp"
+#include "token_line.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -10,14 +10,14 @@ namespace {
 constexpr std::size_t most_primes = 4;
 
 /// Replaces the tokens from `first` up to `end`.
-void splice(Line& line, std::size_t first, std::size_t end, std::vector<Token> tokens) {
+void splice(TokenLine& line, std::size_t first, std::size_t end, std::vector<Token> tokens) {
   if (!tokens.empty()) tokens[0].spaced = line[first].spaced;
   const auto place = line.tokens.erase(line.tokens.begin() + std::ptrdiff_t(first),
                                        line.tokens.begin() + std::ptrdiff_t(end));
   line.tokens.insert(place, tokens.begin(), tokens.end());
 }
 
-std::vector<Token> slice(const Line& line, std::size_t first, std::size_t end) {
+std::vector<Token> slice(const TokenLine& line, std::size_t first, std::size_t end) {
   return {line.tokens.begin() + std::ptrdiff_t(first), line.tokens.begin() + std::ptrdiff_t(end)};
 }
 
@@ -36,7 +36,7 @@ struct Differential {
 };
 
 /// Takes the name or the bracket at d.end, if there is one.
-void take_operand(const Line& line, Differential& d, bool with_point) {
+void take_operand(const TokenLine& line, Differential& d, bool with_point) {
   const std::size_t first = d.end;
   if (d.of.empty() && line.is_name(d.end)) ++d.end;
   const bool named = !d.of.empty() || d.end > first;
@@ -45,7 +45,7 @@ void take_operand(const Line& line, Differential& d, bool with_point) {
   for (std::size_t k = first; k < d.end; ++k) d.of.push_back(line[k]);
 }
 
-std::optional<Differential> differential_at(const Line& line, std::size_t k, bool above) {
+std::optional<Differential> differential_at(const TokenLine& line, std::size_t k, bool above) {
   const bool bare = line.is(k, "d") || line.is(k, "∂");
   if (!bare && (!line.text(k).starts_with('d') || line.is_own(k))) return std::nullopt;
   Differential d{.end = k + 1};
@@ -74,7 +74,7 @@ std::optional<Differential> differential_at(const Line& line, std::size_t k, boo
 }
 
 /// Replaces the tokens from k up to d.end by the derivative. Without an operand, it is an operator.
-void put_derivative(Line& line, std::size_t k, Differential d, const std::string& variable) {
+void put_derivative(TokenLine& line, std::size_t k, Differential d, const std::string& variable) {
   const Notation& notation = line.notation;
   if (variable != notation.variable && !(variable == "t" && notation.in_time)) {
     line.fail(k, fmt::format("this is a derivative in {}, which is not a variable here", variable),
@@ -104,7 +104,7 @@ void put_derivative(Line& line, std::size_t k, Differential d, const std::string
 }
 
 /// du/dx, d(...)/dx, d/dx(...) and ∂_x u. From the right, so that inner ones come first.
-void rewrite_quotients(Line& line) {
+void rewrite_quotients(TokenLine& line) {
   for (std::size_t k = line.tokens.size(); k-- > 0;) {
     if (line.is(k, "∂") && line.text(k + 1).starts_with('_')) {
       const std::string subscript = line.text(k + 1).substr(1);
@@ -124,7 +124,7 @@ void rewrite_quotients(Line& line) {
     if (!below) continue;
     const std::string& variable = below->of[0].text;
     const bool ours = variable == line.notation.variable || variable == "t";
-    if (!ours && (variable.size() != 1 || line.is_own(k))) continue;
+    if (!ours && variable.size() != 1) continue;
     if (above->order != below->order || line.raises(below->end))
       line.fail(k, "the orders above and below in this derivative differ",
                 fmt::format("Write d^2u/d{0}^2, or (du/d{0})^2 for a square.", variable));
@@ -133,7 +133,7 @@ void rewrite_quotients(Line& line) {
   }
 }
 
-void rewrite_subscripts(Line& line) {
+void rewrite_subscripts(TokenLine& line) {
   std::vector<Token> tokens;
   for (Token token : line.tokens) {
     std::size_t order = 0;
@@ -149,13 +149,14 @@ void rewrite_subscripts(Line& line) {
 }
 
 /// The last token before k that is not a prime.
-std::size_t before_primes(const Line& line, std::size_t k) {
+std::size_t before_primes(const TokenLine& line, std::size_t k) {
   while (line.is(k - 1, "'")) --k;
   return k - 1;
 }
 
 /// Whether the operand that ends with this token, such as u, u(x) or (u - v), passes the test.
-bool operand_holds(const Line& line, bool (Line::*test)(std::size_t) const, std::size_t last) {
+bool operand_holds(const TokenLine& line, bool (TokenLine::*test)(std::size_t) const,
+                   std::size_t last) {
   if (!line.closes(last)) return (line.*test)(last);
   const std::size_t open = line.partner(last);
   return line.any(test, open, last) ||
@@ -163,7 +164,7 @@ bool operand_holds(const Line& line, bool (Line::*test)(std::size_t) const, std:
 }
 
 /// u^{(3)} and u^(3)(x), with the caret at k.
-void rewrite_order(Line& line, std::size_t k) {
+void rewrite_order(TokenLine& line, std::size_t k) {
   const bool braced = line.is(k + 1, "{");
   const std::size_t open = k + (braced ? 2 : 1);
   if (!line.is(k, "^") || !line.is(open, "(")) return;
@@ -173,9 +174,9 @@ void rewrite_order(Line& line, std::size_t k) {
   const bool at_point =
       line.is_point(end) ||
       (line.is(end, "(") && line.is_name(base) &&
-       !line.any(&Line::varies, end + (line.is_shift(end) ? 2 : 1), line.partner(end)));
+       !line.any(&TokenLine::varies, end + (line.is_shift(end) ? 2 : 1), line.partner(end)));
   if (!(braced ? line.is(close + 1, "}") : at_point) ||
-      !operand_holds(line, &Line::is_field, base) || line.any(&Line::varies, open, close))
+      !operand_holds(line, &TokenLine::is_field, base) || line.any(&TokenLine::varies, open, close))
     return;
   const bool lone = close == open + 2;
   const std::string order = line.is(open + 1, "iv") && !line.is_own(open + 1)
@@ -187,7 +188,7 @@ void rewrite_order(Line& line, std::size_t k) {
                 fmt::format("Use the equation to lower it. For a power, write ^{}.", order));
     splice(line, k, end,
            std::vector<Token>(std::stoul(order), {Token::Kind::symbol, "'", line[k].position}));
-  } else if (line.any(&Line::is_name, open, close) && (lone || line.is_name(base))) {
+  } else if (line.any(&TokenLine::is_name, open, close) && (lone || line.is_name(base))) {
     line.fail(
         open + 1, "ambiguous: this could be a power, or the order of a derivative",
         "Give an order as a number, as in u^{(2)}. For a power, write u^k or u^(k + 1)*(...).");
@@ -195,7 +196,7 @@ void rewrite_order(Line& line, std::size_t k) {
 }
 
 /// u^2(x) is u(x)^2.
-void rewrite_power_at_point(Line& line, std::size_t k) {
+void rewrite_power_at_point(TokenLine& line, std::size_t k) {
   std::size_t open = k;
   if (!line.raises(k) || !line.is_field(before_primes(line, k)) || line.whole_power(open) == 0 ||
       !line.is_point(open) || line.partner(open) == line.tokens.size() ||
@@ -209,8 +210,8 @@ void rewrite_power_at_point(Line& line, std::size_t k) {
 
 }  // namespace
 
-Line in_standard_notation(const Typed& source, const Notation& notation) {
-  Line line{source, notation, tokenize(source)};
+TokenLine in_standard_notation(const Typed& source, const Notation& notation) {
+  TokenLine line{source, notation, tokenize(source)};
   rewrite_quotients(line);
   rewrite_subscripts(line);
   for (std::size_t k = 0; k < line.tokens.size(); ++k) {
@@ -240,7 +241,7 @@ std::set<std::string> typed_names(const Typed& source, const Notation& notation)
 
 void add_unknowns(const std::vector<Typed>& equations, Notation& notation) {
   for (const Typed& source : equations) {
-    const Line typed{source, notation, tokenize(source)};
+    const TokenLine typed{source, notation, tokenize(source)};
     for (std::size_t k = 0; k < typed.tokens.size(); ++k) {
       if (typed.is_name(k) && typed.is(k + 1, "'")) notation.own_names.insert(typed.text(k));
     }
@@ -255,7 +256,7 @@ void add_unknowns(const std::vector<Typed>& equations, Notation& notation) {
   const std::set<std::string> free = trial.unknowns;
   trial.unknowns.erase("e");
   for (const Typed& source : equations) {
-    const Line line = in_standard_notation(source, trial);
+    const TokenLine line = in_standard_notation(source, trial);
     for (std::size_t k = 0; k < line.tokens.size(); ++k) {
       const bool enclosed = line.opens(k - 1) && line.closes(k + 1);  // as in (u)''
       if (!line.is(k + (enclosed ? 2 : 1), "'") || !free.contains(line.text(k))) continue;
@@ -267,7 +268,7 @@ void add_unknowns(const std::vector<Typed>& equations, Notation& notation) {
 }
 
 std::string doubtful_power(const Typed& source, const Notation& notation) {
-  const Line line = in_standard_notation(source, notation);
+  const TokenLine line = in_standard_notation(source, notation);
   for (std::size_t k = 0; k < line.tokens.size(); ++k) {
     const std::string& order = line.text(k + 2);
     if (!line.is(k, "^") || !line.is(k + 1, "(") || !line.is(k + 3, ")") ||
@@ -276,7 +277,7 @@ std::string doubtful_power(const Typed& source, const Notation& notation) {
     const std::size_t base = before_primes(line, k);
     const bool bracket = line.closes(base) && !line.is_name(line.partner(base) - 1);
     if (bracket || line.function(line.partner(base) - 1) ||
-        !operand_holds(line, &Line::is_unknown, base))
+        !operand_holds(line, &TokenLine::is_unknown, base))
       continue;
     return error_at(source, line[k].position, std::string(read_as_power),
                     fmt::format("Write ^{0} for a power; for a derivative, primes or ^{{({1})}}.",

@@ -50,7 +50,7 @@ TEST(Notation, ReadsAFunctionWithoutBrackets) {
   expect_readings({{"cos x + 1", "cos(x) + 1"},
                    {"sin 2x cos πx", "sin(2*x)*cos(pi*x)"},
                    {"sin 2 pi x", "sin(2*pi*x)"},
-                   {"cos x u'", "cos(x)*u'"},
+                   {"cos x u' + sin x u", "cos(x)*u' + sin(x)*u"},
                    {"sin^2 x + cos²(x)", "sin(x)^2 + cos(x)^2"},
                    {"ln N/N", "ln(N)/N"},
                    {"N^-2 ln^2 N", "N^-2*ln(N)^2"},
@@ -60,7 +60,7 @@ TEST(Notation, ReadsAFunctionWithoutBrackets) {
 TEST(Notation, ReadsEverySpellingOfADerivative) {
   expect_readings({{"θ_t - θ_xx", "theta_t - theta''"},
                    {"uₜ + uₓₓ + u_{1}'", "u_t + u'' + u_1'"},
-                   {"(u)_t + (v)_xx", "u_t + v''"},
+                   {"(u_1)_t + eps(v)_xx", "u_1_t + eps*v''"},
                    {"du/dt + ∂θ/∂t + ∂_t v", "u_t + theta_t + v_t"},
                    {"eps d^2u/dx^2 + ∂²v/∂x² + d2u/dx2", "eps*u'' + v'' + u''"},
                    {"d/dx(a du/dx) - d(a v)/dx", "(a*u')' - (a*v)'"},
@@ -83,7 +83,7 @@ TEST(Notation, RefusesWhatHasTwoReadings) {
        {"1/2 eps",  "1/2 x",     "1/2 eps u''", "1/2u",     "1/2 (1 + u)", "1/mu(1+x)",
         "x/u v",    "eps^1/2 u", "e^2x",        "e^2u",     "e^-k u",      "e^-2 t",
         "eps^2k",   "10^-3x",    "2^-2(k+1)",   "u^2(x-1)", "cos x^2",     "sin x/2",
-        "sin pi*x", "sin x u",   "sin x (1-x)", "ln N eps", "√1 - x",      "√2x",
+        "sin pi*x", "sin k u",   "sin x (1-x)", "ln N eps", "√1 - x",      "√2x",
         "u^{(k)}",  "u^(k)(x)",  "d/dx(a) u",   "(u-v)(0)", "layer(u)'(0)"}) {
     EXPECT_THAT(refusal([&] { reading(text); }), HasSubstr("ambiguous")) << text;
   }
@@ -113,6 +113,7 @@ TEST(Notation, AHintFitsItsInput) {
                                                  {"sin(x, 2)", "sin takes one argument"},
                                                  {"u(x, t)", "needs initial data"},
                                                  {"(x, 1)", "one formula"},
+                                                 {"1,0<x<1", "Leave out the domain"},
                                                  {"d^2u/ds^2", "variable = \"s\""},
                                                  {"d^2u/dx", "orders above and below"},
                                                  {"u^{(5)}", "above the fourth"},

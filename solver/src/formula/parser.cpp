@@ -58,15 +58,18 @@ class Parser {
     if (!line_.is_number(at_ - 1) && !line_.is_name(at_ - 1) && !line_.is_any(at_ - 1, ")]}'") &&
         !line_.is(at_ - 1, Kind::superscript))
       return "Remove it, or add the missing term.";
-    if (line_.is_number(at_ - 1) && line_.is_number(at_ + 1) && !line_[at_ + 1].spaced)
+    if (line_.is_number(at_ - 1) && line_.is_number(at_ + 1) && !line_[at_ + 1].spaced &&
+        (line_.text(at_ - 1) + line_.text(at_ + 1)).find('.') == std::string::npos &&
+        !is_relation(at_ + 2))
       return "Use a decimal point.";
+    if (is_relation(at_ + 2))
+      return line_.opens(open) ? "Write piecewise(x < 0.5, a, b), with no brackets around a pair."
+                               : "Leave out the domain; the interval is read from the conditions.";
     if (line_.is(at_ + 1, Kind::end)) return "Remove it.";
     if (!line_.opens(open)) return "Use one string for each formula or condition.";
     while (line_.is(open - 1, "'")) --open;
     if (line_.function(open - 1)) return line_.text(open - 1) + " takes one argument.";
     if (!line_.is_name(open - 1)) return "A bracket holds one formula.";
-    if (line_.is(open - 1, "piecewise"))
-      return "Write piecewise(x < 0.5, a, b), with a comparison.";
     if (line_.notation.in_time) return "A name takes a place and a time, and nothing more.";
     return line_.is(at_ + 1, "t") ? "A second argument is the time, and needs initial data: add "
                                     "initial = [\"u(x, 0) = ...\"] and end under [time]."
@@ -160,7 +163,7 @@ class Parser {
       }
     }
     if (line_.is_point(at_) && !line_.is_unknown(first) &&
-        line_.any(&detail::Line::is_unknown, first, at_ - 1))
+        line_.any(&detail::TokenLine::is_unknown, first, at_ - 1))
       skip_own_point(first);
     if (peek().kind == Kind::superscript) {
       const Token& token = next();
@@ -212,10 +215,9 @@ class Parser {
     if (peek().kind == Kind::number) return leaf();
     if (peek().kind != Kind::name) unexpected();
     if (line_.function(at_)) return function_call();
+    const auto compares = [](const Token& t) { return t.text.find_first_of("<>") != t.text.npos; };
     if (is("piecewise") && line_.is(at_ + 1, "(") &&
-        std::ranges::any_of(line_.tokens, [](const Token& token) {
-          return token.text.find_first_of("<>") != std::string::npos;
-        }))
+        (!line_.is_own(at_) || std::ranges::any_of(line_.tokens, compares)))
       return pieces();
     const std::size_t name = at_++;
     std::vector<const Token*> primes;
@@ -230,8 +232,8 @@ class Parser {
   }
 
   /// A value, which has no relations, or a condition.
-  detail::Case piece_item() {
-    detail::Case item{{sum()}, {}};
+  detail::PieceCase piece_item() {
+    detail::PieceCase item{{sum()}, {}};
     while (is_relation(at_)) {
       if (item.relations.size() == 2)
         fail("this condition has too many comparisons",
@@ -250,13 +252,13 @@ class Parser {
     std::optional<bool> value_first;
     do {
       const std::size_t first = ++at_;
-      const detail::Case a = piece_item();
+      const detail::PieceCase a = piece_item();
       const bool is_value = a.relations.empty();
       if (is_value && !is(",") && !list.cases.empty()) {
         list.elsewhere = a.operands[0];
         break;
       }
-      std::optional<detail::Case> b;
+      std::optional<detail::PieceCase> b;
       if (is(",")) {
         next();
         b = piece_item();
@@ -301,7 +303,7 @@ class Parser {
     return exponent == 0 ? result : node(Op::power, {result, int(exponent)}, token);
   }
 
-  const detail::Line line_;
+  const detail::TokenLine line_;
   std::size_t at_ = 0;
   std::size_t nesting_ = 0;
   struct {
@@ -339,7 +341,7 @@ std::vector<Formula> detail::parse_sides(const Typed& source, const Notation& no
 Formula detail::parse_as_typed(const Typed& source) {
   const Notation notation = names_kept(source, true);
   // Which of these are derivatives or values at a point depends on what the names stand for.
-  const Line line{source, notation, tokenize(source)};
+  const TokenLine line{source, notation, tokenize(source)};
   for (std::size_t k = 0; k < line.tokens.size(); ++k) {
     const bool braced = line.is(k + 1, "{") && line.is(k + 2, "(") && line.is(k + 4, ")");
     std::size_t base = k;

@@ -117,7 +117,7 @@ std::optional<Piecewise> as_piecewise(const Formula& f) {
   return parts;
 }
 
-void refuse_gap(const Formula& f, const Extent& extent, const std::vector<Bindings>& rows) {
+void refuse_gap(const Formula& f, const PieceExtent& extent, const std::vector<Bindings>& rows) {
   std::vector<Formula> margins;
   std::set<const void*> seen;
   find_margins(f, margins, seen);

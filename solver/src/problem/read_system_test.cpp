@@ -121,7 +121,7 @@ TEST(ReadSystem, SuggestsAnotherVariableOnlyOnEvidence) {
              system_of({equation}, {"u(0) = 0", end});
            }).find("variable =") != std::string::npos;
   };
-  for (const char* text : {"u'' = sin(y)", "u_tt + u_t = 1", "u_yy = 1", "u'' + t*u = 1"})
+  for (const char* text : {"u'' = sin(y)", "u_tt + u_t = 1", "u_t = u_yy", "u'' + t*u = 1"})
     EXPECT_TRUE(suggests(text)) << text;
   for (const char* text :
        {"u'' + r*u = 1", "u'' = x*t", "c_p*u'' = 1", "u_t = u_xx", "u_xx = u_yy"})

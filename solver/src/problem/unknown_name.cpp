@@ -2,12 +2,13 @@
 
 #include <fmt/format.h>
 
-#include "formula/line.hpp"
+#include "formula/token_line.hpp"
 #include "linear_form.hpp"
 
 namespace layercheck::detail {
 namespace {
 
+constexpr std::string_view variable_letters = "rstyzSX";
 constexpr const char* add_time =
     "For a time-dependent problem, add initial = [\"u(x, 0) = ...\"] and end under [time]. ";
 
@@ -41,21 +42,23 @@ std::string other_variable(const Formula& f, const Context& context) {
   const std::string& name = f.text();
   const Scope& scope = context.scope;
   const Notation as_typed;
-  const Line line{context.source, as_typed, tokenize(context.source)};
+  const TokenLine line{context.source, as_typed, tokenize(context.source)};
   bool has_x = scope.variable != "x";
   bool is_argument = false;
-  bool has_second = false;  // derivative in t
+  char twice = 0;  // the variable of a second derivative such as u_yy
   for (std::size_t k = 0; k < line.tokens.size(); ++k) {
     has_x =
         has_x || line.is(k, "x") || line.text(k).ends_with("_x") || line.text(k).ends_with("_xx");
     is_argument = is_argument || (line.is(k, name) && line.is(k - 1, "(") && line.is(k + 1, ")"));
-    has_second = has_second || line.text(k).ends_with("_tt");
+    for (const char letter : variable_letters) {
+      if (line.text(k).ends_with(std::string{'_', letter, letter})) twice = letter;
+    }
   }
   const std::size_t mark = name.rfind('_');
   if (mark == std::string::npos) {
     const bool may_be_x = !has_x && context.allow_x && context.points == nullptr &&
                           name.size() == 1 && f.arguments().empty();
-    const bool usual = std::string_view("rstyzSX").find(name) != std::string_view::npos;
+    const bool usual = variable_letters.find(name) != std::string_view::npos;
     if (may_be_x && usual && (is_argument || name == "s" || name == "t"))
       return declare_variable(name[0]);
     return name == "t" && context.allow_x && !scope.in_time ? add_time : "";
@@ -64,11 +67,11 @@ std::string other_variable(const Formula& f, const Context& context) {
   const bool of_unknown =
       mark == 0 || std::ranges::count(context.unknowns, name.substr(0, mark)) > 0;
   const bool lacks_unknowns = context.nonlocals != nullptr && context.unknowns.empty();
-  if (subscript.empty() || subscript.find_first_not_of("rstxyz") != std::string::npos ||
+  if (subscript.empty() || subscript.find_first_not_of("rstxyzSX") != std::string::npos ||
       !(of_unknown || lacks_unknowns))
     return "";
-  if (lacks_unknowns && !has_x && (subscript[0] != 't' || (has_second && !scope.in_time)))
-    return declare_variable(subscript[0]);
+  if (lacks_unknowns && !has_x && twice != 0 && !(twice == 't' && scope.in_time))
+    return declare_variable(twice);
   if (subscript == "t") return scope.in_time ? "" : add_time;
   return fmt::format("Derivatives are taken in {}{} only. ", scope.variable,
                      scope.in_time ? ", or once in t," : "");

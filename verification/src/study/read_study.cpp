@@ -313,19 +313,22 @@ void note_doubtful_powers(const Value& document, const Scope& scope, Study& stud
   }
 }
 
-/// What the typical values cannot settle: the ends, and the pieces of closed forms and claims.
+/// What the typical values cannot settle: the ends, and whether pieces cover the domain.
 void check_rows(const std::vector<Typed>& boundary, const Scope& scope, const Study& study) {
   std::vector<Bindings> rows;
   rows.reserve(study.rows.size());
   for (const Row& row : study.rows) rows.push_back(row.values);
   detail::check_ends(boundary, scope, study.system, rows);
   std::vector<Formula> formulas = study.exact;
+  System system = study.system;
+  system.history.clear();  // it lies outside the domain, and validate sees to it
+  const auto note = [&](const Formula& f) { return formulas.emplace_back(f); };
+  detail::map_equations<System>(system, note, note);
   for (const auto& claim : study.claims) {
     for (const detail::Symbol& symbol : claim->symbols) formulas.push_back(symbol.operand);
     for (const detail::Inequality& one : claim->inequalities)
       formulas.insert(formulas.end(), {one.numerator, one.denominator});
   }
-  const System& system = study.system;
   for (const Formula& f : formulas)
     detail::refuse_gap(f, {system.left, system.right, 0, system.duration}, rows);
 }

@@ -20,11 +20,11 @@ Formula piecewise(const Piecewise& parts, std::size_t position = 0);
 std::optional<Piecewise> as_piecewise(const Formula& f);
 inline bool is_piecewise(const Formula& f) { return f.op() == Op::add && !f.text().empty(); }
 
-struct Extent {
+struct PieceExtent {
   Formula left, right, start, end;  ///< of x, and of t
 };
 /// Throws InputError if the pieces of a formula do not cover the extent, for any of these values.
-void refuse_gap(const Formula& f, const Extent& extent,
+void refuse_gap(const Formula& f, const PieceExtent& extent,
                 const std::vector<Bindings>& rows = std::vector<Bindings>(1));
 /// The sign of a - b for constants. It tells 1 - exp(-1e9) from 1, and not 4*atan(1) from pi.
 int compare_points(const Formula& a, const Formula& b);

@@ -12,7 +12,7 @@
 namespace layercheck::detail {
 
 /// Tokens go by their index, and a bracket by that of its opening token.
-struct Line {
+struct TokenLine {
   const Typed& source;
   const Notation& notation;
   std::vector<Token> tokens;
@@ -61,12 +61,12 @@ struct Line {
   }
 
   /// Whether any token from `first` to `last` passes the test.
-  [[nodiscard]] bool any(bool (Line::*test)(std::size_t) const, std::size_t first,
+  [[nodiscard]] bool any(bool (TokenLine::*test)(std::size_t) const, std::size_t first,
                          std::size_t last) const;
   /// The bracket that matches this one; for none, an index past the end.
   [[nodiscard]] std::size_t partner(std::size_t k) const;
   [[nodiscard]] bool holds_unknown(std::size_t open) const {
-    return any(&Line::is_unknown, open, partner(open));
+    return any(&TokenLine::is_unknown, open, partner(open));
   }
   [[nodiscard]] bool holds_sum(std::size_t open) const;
   /// As (x), (-1) and (0, t) are. Print puts no such brackets around a factor.
@@ -89,6 +89,6 @@ struct Line {
 };
 
 /// The tokens as if the study had used x and primes.
-Line in_standard_notation(const Typed& source, const Notation& notation);
+TokenLine in_standard_notation(const Typed& source, const Notation& notation);
 
 }  // namespace layercheck::detail
