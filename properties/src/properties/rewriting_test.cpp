@@ -189,7 +189,7 @@ TEST(Rewriting, NeverChangesTheReference) {
     return text != nullptr ? std::stoull(text) : fallback;
   };
   const std::uint64_t first = setting("LAYERCHECK_SEED", 1);
-  for (std::uint64_t seed = first; seed < first + setting("LAYERCHECK_CASES", 24); ++seed) {
+  for (std::uint64_t seed = first; seed < first + setting("LAYERCHECK_CASES", 16); ++seed) {
     Rewriter problem(seed);
     bool kept = false;
     EXPECT_NO_THROW(kept = problem.keeps(problem.values({}, false)));

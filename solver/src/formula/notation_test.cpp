@@ -107,6 +107,12 @@ TEST(Notation, AStudysOwnNamesWin) {
   EXPECT_EQ(at(substitute(f, scope.constants), 1), 2 + 2 + 10 + 7);
 }
 
+TEST(Notation, IsNotTypesetWhereThatNeedsTheStudy) {
+  EXPECT_EQ(to_string(detail::parse_as_typed({"sech(x) + du/dx"})), "sech(x) + du/dx");
+  for (const char* text : {"u^{(3)}", "u^(3)(x)", "u^2(x)", "layer(u)'(x)"})
+    EXPECT_THROW(detail::parse_as_typed({text}), InputError) << text;
+}
+
 TEST(Notation, AHintFitsItsInput) {
   const std::map<std::string, std::string> cases{{"0,5", "decimal point"},
                                                  {"u(0), u(1)", "one string for each"},

@@ -131,6 +131,11 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
     forms.push_back(
         detail::linear_form(parsed[i], {equations[i], scope, names, true, nullptr, &nonlocals}));
     take_nonlocals(forms[i], nonlocals, i, equations[i], system);
+    // No interval search can tell the sign of a factor such as x/e^x - x/e^x.
+    std::erase_if(forms[i].terms, [](const auto& entry) {
+      const Formula& factor = entry.second.formula;
+      return factor.depends_on_x() && collect_terms(factor).is_zero();
+    });
     const detail::Term leading = leading_term(forms[i], equations[i]);
     system.unknowns[i] = names[leading.unknown];
     refuse_unclear_interface(forms[i].terms.at(leading),

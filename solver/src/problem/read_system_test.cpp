@@ -89,6 +89,11 @@ TEST(ReadSystem, FindsTheUnknownsInEverySpelling) {
   EXPECT_EQ(system_of({"e'' + e^{(1)} = 1"}, {"e(0) = e(1) = 0"}).convection[0][0].text(), "1");
 }
 
+TEST(ReadSystem, DropsATermThatCancels) {
+  EXPECT_TRUE(
+      system_of({"(u'' + u')/e^x = u'/e^x"}, {"u(0) = u(1) = 0"}).convection[0][0].is_zero());
+}
+
 TEST(ReadSystem, DifferentiatesABracketInTime) {
   const Scope scope{{}, {}, "x", true};
   const std::vector<Typed> ends{{"u(0, t) = u(1, t) = 0"}};
