@@ -91,6 +91,26 @@ class Nonlinear(Case):
                     if eps == 1e-5 and number in limits:
                         self.assertAlmostEqual(float(value), limits[number], delta=10 * eps)
 
+    def test_monotone_problems_with_slopes_at_both_ends(self):
+        # Far from x = 0 the solution has died away, so eps u'(0)^2/2 is the integral of f to u(0).
+        for equation, slope, value in [
+            ("u'' = sinh(u)", -1, 2 * math.asinh(0.5)),
+            ("u'' = sinh(u)", -1e4, 2 * math.asinh(5e3)),
+            ("1e-12*u'' = sinh(u)", -1e8, 2 * math.asinh(50)),
+            ("u'' = exp(u) - 1", -math.sqrt(2 * (math.exp(7) - 8)), 7),
+            ("u'' = u^3 + u", -math.sqrt(5100), 10),
+        ]:
+            with self.subTest(equation=equation, slope=slope):
+                study = Case.study(self, [equation], [f"u'(0) = {slope}", "u'(40) = 0"])
+                self.assertAlmostEqual(float(self.values(study, 0)[0]), value, 10)
+        study = Case.study(self, ["u'' = sinh(u)"], ["u'(0) = -1", "u'(10) = 0"])
+        self.run_program("verify", study, "--only", "uniform-convergence")
+
+    def test_more_flux_than_the_reaction_can_take_up_has_no_solution(self):
+        study = Case.study(self, ["u'' = tanh(u)"], ["u'(0) = -5", "u'(1) = 0"])
+        for command in (["reference", "--at", "0.5"], ["solve"]):
+            self.assertIn("no solution", self.run_program(*command, study, code=3).stderr)
+
     def test_bratu_has_two_solutions_and_then_none(self):
         for guess, theta in (("", 1), (UPPER, 11)):
             value = self.values(self.study(BRATU, guess, k=1), 0.5, digits=30)[0]

@@ -8,6 +8,7 @@
 #include "elements/sampling.hpp"
 #include "layercheck/detail/newton.hpp"
 #include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/detail/relaxation.hpp"
 
 namespace layercheck::detail {
 
@@ -31,9 +32,9 @@ class CollocationNewton {
         divisors_(rows.divisors),
         evaluators_(rows.programs.begin(), rows.programs.end()) {}
 
-  /// `added` is further diffusion for each equation, or empty. Nothing if there is no convergence.
+  /// The easing pulls toward the seed. Nothing if there is no convergence.
   std::optional<Series> solve(const Partition& partition, std::size_t degree, const Seed& seed,
-                              double tolerance, const std::vector<double>& added = {},
+                              double tolerance, const Easing& easing = {},
                               Patience patience = Patience::damping) {
     constexpr double stagnation =
         1e-7;  // a correction above it that does not shrink is no rounding
@@ -50,7 +51,7 @@ class CollocationNewton {
     const auto step_from = [&](const std::vector<Real>& values) {
       iterate.values = values;
       crossed_ = false;
-      const Collocation<Real> equations = linearise(partition, data, iterate, added);
+      const Collocation<Real> equations = linearise(partition, data, iterate, easing, start);
       if (crossed_) return NewtonStep<Real>{{}, HUGE_VAL};
       NewtonStep<Real> step{corrector_.emplace(equations)(residual(equations, iterate))};
       step.size = convert<double>(largest(step.correction));
@@ -76,7 +77,8 @@ class CollocationNewton {
 
  private:
   Collocation<Real> linearise(const Partition& partition, const std::vector<Real>& data,
-                              const Field<Real>& u, const std::vector<double>& added) {
+                              const Field<Real>& u, const Easing& easing,
+                              const std::vector<double>& start) {
     const std::size_t nodes = u.nodes;
     const std::size_t width = m_ * (2 * m_ + 2);
     std::vector<Real> samples;
@@ -100,8 +102,14 @@ class CollocationNewton {
         }
         append_outputs(0, inputs, samples);
         crossed_ = crossed_ || !guard.admits(evaluators_[0], width, divisors_);
-        for (std::size_t i = 0; i < added.size(); ++i)
-          samples[samples.size() - width + i * (2 * m_ + 2)] += added[i];
+        const auto row = [&](std::size_t i) {
+          return &samples[samples.size() - (m_ - i) * (2 * m_ + 2)];
+        };
+        for (std::size_t i = 0; i < easing.diffusion.size(); ++i) row(i)[0] += easing.diffusion[i];
+        for (std::size_t i = 0; i < easing.pull.size(); ++i) {
+          row(i)[1 + m_ + i] -= easing.pull[i];
+          row(i)[1 + 2 * m_] -= easing.pull[i] * start[(e * nodes + j) * m_ + i];
+        }
         if (e == 0 && j == 0) append_outputs(1, inputs, conditions);
       }
     }

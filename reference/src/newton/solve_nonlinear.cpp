@@ -1,5 +1,6 @@
 // Where Newton's method starts. A sketch serves if all layers lie at the ends. Otherwise the
-// solution is followed from a large diffusion down, and the elements follow its layers.
+// solution is followed from a large diffusion down, and the elements follow its layers. Conditions
+// on the slope can defeat that, and the last resort is relaxation.
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -57,42 +58,59 @@ class NonlinearSolver {
   }
 
   std::optional<Reference> by_continuation(const std::vector<Formula>& start, Patience patience) {
-    std::vector<Formula> features = features_;
-    features.insert(features.end(), start.begin(), start.end());
-    const Seed seed = [&](const std::vector<Point>& points) {
-      std::vector<double> values(points.size() * start.size());
-      for (std::size_t i = 0; i < start.size(); ++i) {
-        const std::vector<double> one =
-            sample(double_coefficient(start[i], system_.left, system_.right), points,
-                   value_of(system_.left), value_of(system_.right));
-        for (std::size_t j = 0; j < one.size(); ++j) values[j * start.size() + i] = one[j];
-      }
-      return values;
-    };
     const Balance balance(system_, start);
-    newton_.guard = {};
     const std::optional<Stage> end = follow_to_no_diffusion(
-        Stage{Partition(features, system_, digits_), seed}, !system_.guess.empty(), balance.least,
+        begin_at(start), !system_.guess.empty(), balance.least,
         [&](const Stage& from, double share) {
-          std::vector<double> added = balance.diffusion;
-          for (double& d : added) d *= share;
-          return settle(from, added, patience);
+          return settle(from, {scaled_by(share, balance.diffusion)}, patience);
         });
+    return end ? finish(*end) : std::nullopt;
+  }
+
+  std::optional<Reference> by_relaxation(const std::vector<Formula>& start) {
+    // A steep slope on a wide element makes a large value at once, whatever the pull.
+    constexpr double first_element = 1e-6;  // of the thinnest layer that the diffusion allows
+    const Balance balance(system_, start);
+    const double length = value_of(system_.right - system_.left);
+    const double width = std::max(first_element * balance.least, 1e-110) * length;
+    const std::vector<double> unit = scaled_by(1 / (length * length), balance.diffusion);
+    const std::optional<Stage> end =
+        relax(begin_at(start, {{End::left, width}, {End::right, width}}),
+              [&](const Stage& from, double pull) {
+                return settle(from, {.pull = scaled_by(pull, unit)}, Patience::damping);
+              });
     return end ? finish(*end) : std::nullopt;
   }
 
   bool found = false;  // a solution, though perhaps not to the digits that were asked for
 
  private:
+  Stage begin_at(const std::vector<Formula>& start, const std::vector<Layer>& layers = {}) {
+    std::vector<Formula> features = features_;
+    features.insert(features.end(), start.begin(), start.end());
+    newton_.guard = {};
+    return {Partition::for_layers(features, system_, layers, digits_),
+            [this, start](const std::vector<Point>& points) {
+              std::vector<double> values(points.size() * start.size());
+              for (std::size_t i = 0; i < start.size(); ++i) {
+                const std::vector<double> one =
+                    sample(double_coefficient(start[i], system_.left, system_.right), points,
+                           value_of(system_.left), value_of(system_.right));
+                for (std::size_t j = 0; j < one.size(); ++j) values[j * start.size() + i] = one[j];
+              }
+              return values;
+            }};
+  }
+
   /// Solves, and refines until the solution is resolved.
-  std::optional<Stage> settle(Stage stage, const std::vector<double>& added, Patience patience) {
+  std::optional<Stage> settle(Stage stage, const Easing& easing, Patience patience) {
     constexpr int most_refinements = 12;
     constexpr double converged = 1e-8;
     std::vector<bool> marked;
     for (int round = 0; round < most_refinements && stage.partition.size() < most_path_elements;
          ++round) {
       const std::optional<Series> series =
-          newton_.solve(stage.partition, path_degree, stage.seed, converged, added, patience);
+          newton_.solve(stage.partition, path_degree, stage.seed, converged, easing, patience);
       if (!series) break;
       stage.seed = seed_from(stage.partition, *series);
       if (!mark_rough_slopes(stage.partition, *series, marked)) return stage;
@@ -164,13 +182,16 @@ Reference solve_nonlinear_reference(const System& system, int digits) {
       if (auto reference = solver.found ? std::nullopt : solver.by_continuation(start, patience))
         return *reference;
     }
-    if (solver.found)
-      throw NoAnswer(
-          fmt::format("accuracy not reached: a solution was found, but not to {} digits. It may be "
-                      "next to another one, or have a layer whose place hardly affects the "
-                      "equations. Ask for fewer digits, or use larger parameters.",
-                      digits));
   }
+  if (!solver.found && has_slope_condition(system)) {
+    if (auto reference = solver.by_relaxation(starting_points(system)[0])) return *reference;
+  }
+  if (solver.found)
+    throw NoAnswer(
+        fmt::format("accuracy not reached: a solution was found, but not to {} digits. It may be "
+                    "next to another one, or have a layer whose place hardly affects the "
+                    "equations. Ask for fewer digits, or use larger parameters.",
+                    digits));
   throw NoAnswer(fmt::format(
       "no solution was found: Newton's method, from {} and with continuation from a larger "
       "diffusion, does not converge. There may be none, or it may have a shock that is too thin to "

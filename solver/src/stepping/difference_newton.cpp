@@ -45,7 +45,8 @@ DifferenceNewton::DifferenceNewton(const System& system, const Mesh& mesh,
     problem.diffusion[i] = column(1);
     for (std::size_t k = 0; k < m_; ++k) problem.convection[i][k] = column(linear.convection[i][k]);
     for (std::size_t k = 0; k < m_; ++k)
-      problem.reaction[i][k] = column(k == i && system.evolves() ? 1 : linear.reaction[i][k]);
+      problem.reaction[i][k] = column(
+          k == i && (system.evolves() || has_slope_condition(system)) ? 1 : linear.reaction[i][k]);
     problem.forcing[i] = column(1);
   }
 }
@@ -103,11 +104,19 @@ bool DifferenceNewton::linearise(const std::vector<double>& u, bool forcing_only
   return rows.within_poles(guard_);
 }
 
-NewtonStep<double> DifferenceNewton::step_from(const std::vector<double>& u,
-                                               const std::vector<double>& added) {
+NewtonStep<double> DifferenceNewton::step_from(const std::vector<double>& u, const Easing& easing,
+                                               const std::vector<double>& start) {
   if (!linearise(u)) return {{}, HUGE_VAL};
-  for (std::size_t i = 0; i < added.size(); ++i) {
-    for (double& d : columns[i * (2 * m_ + 2)]) d += added[i];
+  for (std::size_t i = 0; i < easing.diffusion.size(); ++i) {
+    for (double& d : columns[i * (2 * m_ + 2)]) d += easing.diffusion[i];
+  }
+  for (std::size_t i = 0; i < easing.pull.size(); ++i) {
+    std::vector<double>& reaction = columns[i * (2 * m_ + 2) + 1 + m_ + i];
+    std::vector<double>& forcing = columns[i * (2 * m_ + 2) + 1 + 2 * m_];
+    for (std::size_t j = 0; j < reaction.size(); ++j) {
+      reaction[j] -= easing.pull[i];
+      forcing[j] -= easing.pull[i] * start[j * m_ + i];
+    }
   }
   if (!std::ranges::all_of(columns, [](const auto& column) { return all_finite(column); }))
     return {{}, HUGE_VAL};
@@ -123,16 +132,17 @@ NewtonStep<double> DifferenceNewton::step_from(const std::vector<double>& u,
   }
 }
 
-std::optional<std::vector<double>> DifferenceNewton::solve_from(std::vector<double> u,
-                                                                const std::vector<double>& added,
+std::optional<std::vector<double>> DifferenceNewton::solve_from(const std::vector<double>& start,
+                                                                const Easing& easing,
                                                                 Patience patience) {
   constexpr double on_the_way = 1e-4;  // only the end of a continuation must be accurate
-  const bool final = max_norm(added) == 0;
+  const bool final = max_norm(easing.diffusion) == 0 && max_norm(easing.pull) == 0;
+  std::vector<double> u = start;
   const std::size_t N = mesh_.intervals();
   for (int pass = 0; pass < 3; ++pass) {
     unit_ = 0;
     if (!iterate_newton(
-            u, [&](const auto& from) { return step_from(from, added); },
+            u, [&](const auto& from) { return step_from(from, easing, start); },
             final ? monotone_rounding(N) : on_the_way, 100 * pivoted_rounding(N), patience))
       break;
     // A first step that overshoots sets too large a unit for the tolerance.
@@ -149,14 +159,19 @@ std::optional<std::vector<double>> DifferenceNewton::solve() {
     auto found = follow_to_no_diffusion(
         sampled(start), !system_.guess.empty(), balance.least,
         [&](const std::vector<double>& from, double share) {
-          std::vector<double> added = balance.diffusion;
-          for (double& d : added) d *= share;
-          return solve_from(from, added,
+          return solve_from(from, {scaled_by(share, balance.diffusion)},
                             std::exchange(guessed, false) ? Patience::damping : Patience::none);
         });
     if (found) return found;
   }
-  return std::nullopt;
+  if (!has_slope_condition(system_)) return std::nullopt;
+  const std::vector<Formula> start = starting_points(system_)[0];
+  const std::vector<double> unit =
+      scaled_by(std::pow(mesh_.length(), -2), Balance(system_, start).diffusion);
+  guard_ = {};
+  return relax(sampled(start), [&](const std::vector<double>& from, double pull) {
+    return solve_from(from, {.pull = scaled_by(pull, unit)});
+  });
 }
 
 Solution<double> solve_nonlinear(const System& system, Mesh mesh, const std::string& scheme) {

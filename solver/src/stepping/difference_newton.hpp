@@ -4,6 +4,7 @@
 
 #include "layercheck/detail/newton.hpp"
 #include "layercheck/detail/nodal_rows.hpp"
+#include "layercheck/detail/relaxation.hpp"
 
 namespace layercheck::detail {
 
@@ -14,12 +15,13 @@ class DifferenceNewton {
 
   /// Laid out like Solution::values.
   [[nodiscard]] std::vector<double> sampled(const std::vector<Formula>& u) const;
-  /// `added` is further diffusion for each equation, or empty.
-  NewtonStep<double> step_from(const std::vector<double>& u, const std::vector<double>& added = {});
-  std::optional<std::vector<double>> solve_from(std::vector<double> u,
-                                                const std::vector<double>& added = {},
+  /// The easing pulls toward `start`.
+  NewtonStep<double> step_from(const std::vector<double>& u, const Easing& easing = {},
+                               const std::vector<double>& start = {});
+  std::optional<std::vector<double>> solve_from(const std::vector<double>& start,
+                                                const Easing& easing = {},
                                                 Patience patience = Patience::damping);
-  /// From the problem's starting points, by continuation.
+  /// From the problem's starting points, by continuation, or else by relaxation.
   std::optional<std::vector<double>> solve();
 
   /// Fills `columns` with the linearisation about u. False if u lies beyond a pole.
