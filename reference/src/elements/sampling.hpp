@@ -15,6 +15,10 @@ class Sampler {
 
   /// Element by element, node by node, formula by formula.
   std::vector<Real> operator()(const Partition& partition, const Chebyshev<Real>& basis) {
+    const bool jumps = std::ranges::count(program_.code, Op::sign, &Instruction::op) > 0;
+    const auto may_jump = [&](std::size_t k) {
+      return partition.is_kink(k) || (jumps && (k == 0 || k == partition.size()));
+    };
     std::vector<Real> values;
     values.reserve(partition.size() * basis.nodes.size() * count_);
     for (std::size_t e = 0; e < partition.size(); ++e) {
@@ -23,8 +27,8 @@ class Sampler {
       // At a jump each element takes its own side's value. Kinks are placed to 130 digits.
       const Real nudge =
           std::max(abs(a), abs(b)) * (16 * std::numeric_limits<Real>::epsilon() + 1e-125);
-      const Real first = partition.is_kink(e) ? a + nudge : a;
-      const Real last = partition.is_kink(e + 1) ? b - nudge : b;
+      const Real first = may_jump(e) ? a + nudge : a;
+      const Real last = may_jump(e + 1) ? b - nudge : b;
       for (const Real& t : basis.nodes) {
         evaluator_(t == 0 ? first : t == 1 ? last : Real(a + t * (b - a)));
         for (std::size_t k = 0; k < count_; ++k) values.push_back(evaluator_.output(k));

@@ -152,39 +152,48 @@ Interval enclose_step(const Instruction& step, const Interval& a, const Interval
   return enclose(step, a, b);
 }
 
-Enclosure::Enclosure(const Program& program)
-    : program_(program), value_(program.code.size()), slope_(value_), middle_(value_) {
+Enclosure::Enclosure(const Program& program, std::size_t axes)
+    : program_(program),
+      value_(program.code.size()),
+      middle_(value_),
+      slopes_(axes, value_),
+      varies_(axes, std::vector<bool>(value_.size())) {
   for (std::size_t i = 0; i < value_.size(); ++i) {
     const Instruction& step = program.code[i];
-    slope_[i] = step.op == Op::name ? 1 : 0;
+    for (std::size_t k = 0; k < axes; ++k) {
+      slopes_[k][i] = step.op == Op::name && step.a == k ? 1 : 0;
+      if (step.op != Op::number)
+        varies_[k][i] = step.op == Op::name ? step.a == k : varies(step.a, k) || varies(step.b, k);
+    }
     if (step.op != Op::number) continue;
     mpfi_set_fr(raw(value_[i]), program.constants->values[step.a].backend().data());
     middle_[i] = value_[i];
   }
 }
 
-void Enclosure::over(const Float57& a, const Float57& b) {
-  const Float57 centre = (a + b) / 2;
-  const Interval x = between(a, b);
-  const Interval middle = between(centre, centre);
-  const Interval offset = x - middle;
+void Enclosure::over(std::span<const Extent> box) {
+  std::vector<Interval> offsets(box.size());
   for (std::size_t i = 0; i < value_.size(); ++i) {
     const Instruction& step = program_.code[i];
     if (step.op == Op::number) continue;
     if (step.op == Op::name) {
-      value_[i] = x;
-      middle_[i] = middle;
+      const Float57 centre = (box[step.a].low + box[step.a].high) / 2;
+      value_[i] = between(box[step.a].low, box[step.a].high);
+      middle_[i] = between(centre, centre);
+      offsets[step.a] = value_[i] - middle_[i];
       continue;
     }
     value_[i] = enclose(step, value_[step.a], value_[step.b]);
     middle_[i] = enclose(step, middle_[step.a], middle_[step.b]);
-    slope_[i] = enclose_slope(step, value_[step.a], value_[step.b], value_[i], slope_[step.a],
-                              slope_[step.b]);
-    if (!is_bounded(value_[i]) || !is_bounded(slope_[i])) {
-      slope_[i] = everything();
-      continue;
+    Interval sharper = middle_[i];
+    for (std::size_t k = 0; k < box.size(); ++k) {
+      if (!varies(i, k)) continue;
+      std::vector<Interval>& slope = slopes_[k];
+      slope[i] = enclose_slope(step, value_[step.a], value_[step.b], value_[i], slope[step.a],
+                               slope[step.b]);
+      if (!is_bounded(value_[i]) || !is_bounded(slope[i])) slope[i] = everything();
+      sharper += slope[i] * offsets[k];
     }
-    const Interval sharper = middle_[i] + slope_[i] * offset;
     if (is_bounded(sharper)) mpfi_intersect(raw(value_[i]), raw(value_[i]), raw(sharper));
   }
 }

@@ -3,6 +3,7 @@
 // Interval evaluation of a program, sharpened at every step by the mean value theorem.
 // This is the mean value form of [Moore, Kearfott and Cloud 2009].
 
+#include <array>
 #include <boost/multiprecision/mpfi.hpp>
 
 #include "layercheck/detail/precise.hpp"
@@ -23,18 +24,36 @@ bool excludes_zero(const Interval& value);
 /// One operation on intervals, without sharpening.
 Interval enclose_step(const Instruction& step, const Interval& a, const Interval& b);
 
+/// The range of one variable.
+struct Extent {
+  Float57 low, high;
+};
+
 class Enclosure {
  public:
-  explicit Enclosure(const Program& program);
+  /// Of a program with so many variables.
+  explicit Enclosure(const Program& program, std::size_t axes = 1);
 
-  /// Encloses every instruction's value and derivative for x in [a, b].
-  void over(const Float57& a, const Float57& b);
+  /// Encloses every instruction's value and derivatives on a box.
+  void over(std::span<const Extent> box);
+  void over(const Float57& a, const Float57& b) { over(std::array{Extent{a, b}}); }
   [[nodiscard]] const Interval& value(std::size_t instruction) const { return value_[instruction]; }
-  [[nodiscard]] const Interval& slope(std::size_t instruction) const { return slope_[instruction]; }
+  /// At the centre of the box.
+  [[nodiscard]] const Interval& middle(std::size_t instruction) const {
+    return middle_[instruction];
+  }
+  [[nodiscard]] const Interval& slope(std::size_t instruction, std::size_t axis = 0) const {
+    return slopes_[axis][instruction];
+  }
+  [[nodiscard]] bool varies(std::size_t instruction, std::size_t axis) const {
+    return varies_[axis][instruction];
+  }
 
  private:
   const Program& program_;
-  std::vector<Interval> value_, slope_, middle_;
+  std::vector<Interval> value_, middle_;
+  std::vector<std::vector<Interval>> slopes_;
+  std::vector<std::vector<bool>> varies_;
 };
 
 }  // namespace layercheck::detail

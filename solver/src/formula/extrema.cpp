@@ -5,6 +5,7 @@
 
 #include "enclosure.hpp"
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/jumps.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -27,7 +28,7 @@ struct Box {
 /// Sweeps ask the same question of the same coefficient in every row.
 template <class Answer>
 Answer remembered(const Formula& f, const Formula& left, const Formula& right,
-                  Answer (*compute)(const Program&, const Float57&, const Float57&)) {
+                  Answer (*compute)(const Formula&, const Formula&, const Formula&)) {
   static std::mutex mutex;
   static std::map<std::string, Answer> answers;
   const std::string key = to_string(f) + ";" + to_string(left) + ";" + to_string(right);
@@ -35,8 +36,7 @@ Answer remembered(const Formula& f, const Formula& left, const Formula& right,
     const std::lock_guard lock(mutex);
     if (const auto known = answers.find(key); known != answers.end()) return known->second;
   }
-  const Answer answer = compute(Program({f}), convert<Float57>(precise_value(left)),
-                                convert<Float57>(precise_value(right)));
+  const Answer answer = compute(f, left, right);
   const std::lock_guard lock(mutex);
   if (answers.size() > 4096) answers.clear();
   return answers[key] = answer;
@@ -48,32 +48,42 @@ bool has_jump_within(const Program& program, const Enclosure& enclosure) {
   });
 }
 
-/// Whether f settles on both sides of a narrow box, as it does not beside a pole.
-bool has_limits(Evaluator<Float57>& f, const Float57& a, const Float57& b) {
+/// Whether f settles on each side of a narrow box within the interval, as it does not beside a
+/// pole.
+bool has_limits(Evaluator<Float57>& f, const Extent& box, const Extent& whole) {
   constexpr double further = 1e9;
   constexpr double settled = 1e-6;
-  const auto steady = [&](const Float57& near, const Float57& far) {
-    const Float57 value = f(near);
+  const auto steady = [&](const Float57& edge, const Float57& step) {
+    const Float57 far = edge + further * step;
+    if (far < whole.low || far > whole.high) return true;
+    const Float57 value = f(edge + step);
     return abs(f(far) - value) <= settled * abs(value) + zero;
   };
-  return steady(a - (b - a), a - further * (b - a)) && steady(b + (b - a), b + further * (b - a));
+  return steady(box.low, box.low - box.high) && steady(box.high, box.high - box.low);
 }
 
-Minimum branch_and_bound(const Program& program, const Float57& left, const Float57& right) {
+Float57 rough_value(const Formula& constant) { return convert<Float57>(precise_value(constant)); }
+
+Minimum branch_and_bound(const Formula& formula, const Formula& from, const Formula& to) {
+  const Program program(
+      {formula, decided_at(formula, "x", from, to), decided_at(formula, "x", to, from)});
+  const Float57 left = rough_value(from);
+  const Float57 right = rough_value(to);
   const std::size_t output = program.outputs[0];
   Evaluator<Float57> f(program);
   Enclosure enclosure(program);
-  Float57 best = f(left);
+  f(left);
+  Float57 best = f.output(1);
   Float57 best_x = left;
   Float57 scale = abs(best);
-  const auto try_point = [&](const Float57& x) {
-    Float57 value = f(x);
+  const auto try_point = [&](const Float57& x, std::size_t version = 0) {
+    f(x);
+    const Float57& value = f.output(version);
     scale = std::max(scale, abs(value));
     if (value < best) {
       best = value;
       best_x = x;
     }
-    return value;
   };
   std::priority_queue<Box> boxes;
   const auto examine = [&](const Float57& a, const Float57& b) {
@@ -85,7 +95,7 @@ Minimum branch_and_bound(const Program& program, const Float57& left, const Floa
     const Float57 bound = least(enclosure.value(output));
     boxes.push({isnan(bound) ? Float57(-std::numeric_limits<double>::infinity()) : bound, a, b});
   };
-  try_point(right);
+  try_point(right, 2);
   examine(left, right);
   for (int count = 0; count < most_boxes && !boxes.empty(); count += 2) {
     const Box box = boxes.top();
@@ -121,7 +131,8 @@ Singularity search(const Program& program, const Float57& left, const Float57& r
     if (regular && !doubtful_root) continue;
     const Float57 middle = (a + b) / 2;
     const bool narrow = b - a < narrowest_box * (right - left);
-    if (narrow && has_jump_within(program, enclosure) && has_limits(f, a, b)) continue;
+    if (narrow && has_jump_within(program, enclosure) && has_limits(f, {a, b}, {left, right}))
+      continue;
     const double x = abs(middle) < zero * (right - left) ? 0 : convert<double>(middle);
     if (!isfinite(f(middle)) || (narrow && !regular)) return {Singularity::Status::found, x};
     if (count > (roots ? most_boxes : most_boxes_for_poles))
@@ -133,8 +144,11 @@ Singularity search(const Program& program, const Float57& left, const Float57& r
   return {};
 }
 
-Singularity search_singularity(const Program& program, const Float57& left, const Float57& right) {
+Singularity search_singularity(const Formula& f, const Formula& from, const Formula& to) {
   using Status = Singularity::Status;
+  const Program program({f});
+  const Float57 left = rough_value(from);
+  const Float57 right = rough_value(to);
   const Singularity first = search(program, left, right, true);
   if (first.status == Status::none || first.status == Status::found) return first;
   // A radicand that touches zero can use up the boxes before a pole further on is reached.

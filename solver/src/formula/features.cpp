@@ -1,44 +1,31 @@
-// A narrow feature is born in one operation: an exponential of a fast argument, a near-zero
-// divisor, a kink. So an interval is safe to sample once every operation is tame on it.
+// Cuts an interval until every operation is tame on each piece, and has no kink inside it.
 
 #include <boost/math/tools/toms748_solve.hpp>
 
-#include "enclosure.hpp"
 #include "functions.hpp"
 #include "layercheck/detail/interval.hpp"
+#include "tameness.hpp"
 
 namespace layercheck::detail {
 namespace {
 
 constexpr std::size_t most_pieces = 4000;
 constexpr int most_scans = 40000;
-constexpr double tame_width = 8;  // of the argument of exp or sin: a few nodes to each e-fold
 
 // A kink is placed to 180 digits, more than the reference's 100 and their guard digits.
 constexpr unsigned kink_bits = 600;
 constexpr std::uintmax_t most_root_steps = 2 * std::uintmax_t{kink_bits};
 constexpr double at_an_end =
     1e-110;  // an earlier cut was kept to 130 digits; this is that cut again
-// An enclosure this far above every sample is either loose or hides a peak; halving tells which.
-constexpr double most_overestimate = 1e6;
 
 class Scanner {
  public:
   Scanner(const std::vector<Formula>& formulas, const Precise& length, int digits)
       : program_(formulas),
-        enclosure_(program_),
+        piece_(program_, 1, digits),
         precise_(program_),
         rough_(program_),
-        narrowest_(length * pow(Precise(10), -std::min(digits + 15, 50))) {
-    // What is this small stays negligible after multiplication by three of the constants.
-    double spread = 0;
-    for (const Precise& constant : program_.constants->values) {
-      const double size = std::abs(convert<double>(constant));
-      if (size > 0) spread = std::max(spread, std::min(std::abs(std::log(size)), 120.0));
-    }
-    e_folds_ = 2.31 * digits + 20 + 3 * spread;
-    negligible_ = exp(Float57(-e_folds_));
-  }
+        narrowest_(length * pow(Precise(10), -std::min(digits + 15, 50))) {}
 
   void scan(const Precise& a, const Precise& b) {
     if (first_kink) return;
@@ -48,27 +35,23 @@ class Scanner {
           "features than can be resolved. Use larger parameters, or a simpler formula.");
     }
     if (b - a < narrowest_) return;
-    // A piece that ends at a jump sees only its own side of it.
-    const Precise inset = std::ranges::count(program_.code, Op::sign, &Instruction::op) > 0
-                              ? Precise(1e-54 * (abs(a) + abs(b)))
-                              : Precise(0);
-    enclosure_.over(convert<Float57>(Precise(a + inset)), convert<Float57>(Precise(b - inset)));
+    const std::array box{std::ranges::count(program_.code, Op::sign, &Instruction::op) > 0
+                             ? inside_of(a, b)
+                             : Extent{convert<Float57>(a), convert<Float57>(b)}};
+    piece_.over(box);
     Precise cut = (a + b) / 2;
     bool tame = true;
     bool kink = false;
     for (std::size_t i = 0; i < program_.code.size() && tame; ++i) {
-      if (switches(program_.code[i].op)) {
-        tame = is_smooth(program_.code[i], a, b, cut, kink);
-      } else {
-        tame = is_tame(i);
-      }
+      tame = switches(program_.code[i].op) ? is_smooth(program_.code[i], a, b, cut, kink)
+                                           : piece_.is_tame(i);
     }
-    if (tame && samples_represent(a, b)) return;
-    if (stop_at_kink && (kink || touches_kink(cut))) first_kink = convert<double>(cut);
+    if (tame && !piece_.unrepresented(box)) return;
+    kink = kink || touches_kink(cut, b - a);
+    if (stop_at_kink && kink) first_kink = convert<double>(cut);
     scan(a, cut);
     if (first_kink) return;
-    found.push_back({Formula(Op::number, {}, abs(cut).str(130, std::ios::scientific)),
-                     kink || touches_kink(cut)});
+    found.push_back({Formula(Op::number, {}, abs(cut).str(130, std::ios::scientific)), kink});
     if (cut < 0) found.back().x = -found.back().x;
     scan(cut, b);
   }
@@ -78,69 +61,15 @@ class Scanner {
   std::optional<double> first_kink;
 
  private:
-  [[nodiscard]] bool is_tame(std::size_t i) const {
-    const Instruction& step = program_.code[i];
-    if (step.op == Op::number || step.op == Op::name) return true;
-    const Interval& a = enclosure_.value(step.a);
-    const Interval& b = enclosure_.value(step.b);
-    const Float57 width = greatest(a) - least(a);
-    const auto steady = [](const Interval& v) { return magnitude(v) <= 4 * mignitude(v); };
-    const bool vanishes = magnitude(enclosure_.value(i)) < negligible_;
-    // clang-format off
-    switch (step.op) {
-      case Op::divide: return steady(b) || vanishes;
-      case Op::ln: case Op::log10: return steady(a);
-      case Op::sqrt: return steady(a) || is_root_at_end(step.a);
-      case Op::power: return vanishes || is_tame_power(step);
-      case Op::sin: case Op::cos: return width <= tame_width;
-      case Op::tan: return width <= 1 && magnitude(enclosure_.value(i)) <= 4 * (1 + mignitude(enclosure_.value(i)));
-      case Op::atan: return width <= 2 || steady(a);
-      case Op::exp: case Op::sinh: case Op::cosh: case Op::tanh:
-        return width <= tame_width + mignitude(a) || mignitude(a) > e_folds_;
-      case Op::erf: case Op::erfc: return width <= 3 + mignitude(a) / 2 || mignitude(a) > std::sqrt(e_folds_);
-      default: return true;
-    }
-    // clang-format on
-  }
-
-  [[nodiscard]] bool is_tame_power(const Instruction& step) const {
-    if (step.exponent > 0 && step.exponent <= tame_width) return true;
-    const Interval& a = enclosure_.value(step.a);
-    const Interval& b = enclosure_.value(step.b);
-    const bool low_degree = least(b) >= 0 && greatest(b) <= 50;
-    if (low_degree && is_root_at_end(step.a)) return true;
-    if (!excludes_zero(a)) return false;
-    const Interval exponent = b * log(abs(a));
-    const Float57 size = mignitude(exponent);
-    const bool mild = greatest(exponent) - least(exponent) <= tame_width + size / 2;
-    return (mild || size > e_folds_) && (step.exponent > 0 || magnitude(a) <= 4 * mignitude(a));
-  }
-
-  /// A root of a monotone argument is singular at an end only, where sampling sees it.
-  [[nodiscard]] bool is_root_at_end(std::size_t argument) const {
-    return excludes_zero(enclosure_.slope(argument));
-  }
-
-  template <class Real>
-  static Real switch_value(const Instruction& step, const Evaluator<Real>& f) {
-    return step.a == step.b ? f.intermediate(step.a)
-                            : Real(f.intermediate(step.a) - f.intermediate(step.b));
-  }
-
   /// If the operation has a simple kink inside (a, b), moves `cut` onto it.
   bool is_smooth(const Instruction& step, const Precise& a, const Precise& b, Precise& cut,
                  bool& kink) {
-    Interval value = enclosure_.value(step.a);
-    Interval slope = enclosure_.slope(step.a);
-    if (step.a != step.b) {
-      value -= enclosure_.value(step.b);
-      slope -= enclosure_.slope(step.b);
-    }
+    const Interval value = piece_.switch_value(step);
     if (least(value) >= 0 || greatest(value) <= 0) return true;
-    if (!excludes_zero(slope)) return false;
+    if (!excludes_zero(piece_.switch_slope(step))) return false;
     const auto at = [&](const Precise& x) {
       precise_(x);
-      return switch_value(step, precise_);
+      return switch_of(step, [&](std::size_t i) { return precise_.intermediate(i); });
     };
     const Precise first = at(a);
     const Precise last = at(b);
@@ -156,41 +85,22 @@ class Scanner {
     return false;
   }
 
-  /// Bisection can land on a kink by chance.
-  bool touches_kink(const Precise& x) {
-    rough_(convert<Float57>(x));
+  /// Bisection can land on a kink by chance, where rounding may leave sin(2*pi*x) short of zero.
+  bool touches_kink(const Precise& x, const Precise& width) {
+    if (std::ranges::none_of(program_.code, switches, &Instruction::op)) return false;
+    const Precise hair = 1e-55 * (abs(x) + width);  // less than a piece leaves out
+    rough_.over(convert<Float57>(Precise(x - hair)), convert<Float57>(Precise(x + hair)));
     return std::ranges::any_of(program_.code, [&](const Instruction& step) {
-      return switches(step.op) && switch_value(step, rough_) == 0;
+      return switches(step.op) &&
+             !excludes_zero(switch_of(step, [&](std::size_t i) { return rough_.value(i); }));
     });
   }
 
-  /// Catches a peak that arises as a huge factor times a tiny one.
-  bool samples_represent(const Precise& a, const Precise& b) {
-    bool huge = false;
-    for (std::size_t i = 0; i < program_.code.size(); ++i) {
-      huge = huge || !(magnitude(enclosure_.value(i)) * negligible_ < 1);
-    }
-    if (!huge) return true;
-    std::vector<Float57> seen(program_.outputs.size(), negligible_);
-    for (const double t : {0.0, 0.382, 1.0}) {
-      rough_(convert<Float57>(Precise(a + t * (b - a))));
-      for (std::size_t k = 0; k < seen.size(); ++k) seen[k] += abs(rough_.output(k));
-    }
-    for (std::size_t k = 0; k < seen.size(); ++k) {
-      const Float57 bound = magnitude(enclosure_.value(program_.outputs[k]));
-      // The added term lets pass a formula that cancels to nothing.
-      if (!(bound <= most_overestimate * (seen[k] + 1))) return false;
-    }
-    return true;
-  }
-
   Program program_;
-  Enclosure enclosure_;
+  Tameness piece_;
   Evaluator<Precise> precise_;
-  Evaluator<Float57> rough_;
+  Enclosure rough_;
   Precise narrowest_;
-  double e_folds_ = 0;
-  Float57 negligible_;
   int boxes_ = 0;
 };
 

@@ -4,6 +4,7 @@
 
 #include "formula/vectorised.hpp"
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/jumps.hpp"
 #include "layercheck/detail/precise.hpp"
 #include "layercheck/detail/propagation.hpp"
 #include "layercheck/problem.hpp"
@@ -23,6 +24,8 @@ class Compiled {
       : formula_(f), left_(left), right_(right), program_({f}) {
     // A jump tells apart points that x itself does not.
     delicate_ = std::ranges::count(program_.code, Op::sign, &Instruction::op) > 0;
+    if (delicate_)
+      limits_ = {value_of(limit_at(f, left, right)), value_of(limit_at(f, right, left))};
     for (std::size_t k = 0; k < program_.constants->values.size(); ++k) {
       constants_.insert(constants_.end(), batch, program_.rounded_constant(k));
 
@@ -69,6 +72,10 @@ class Compiled {
     std::optional<Evaluator<long double>> extended;
     std::vector<double> errors(program_.code.size());
     for (std::size_t j = 0; j < n; ++j) {
+      if (limits_ && points[j].distance() == 0) {
+        out[j] = limits_->at(points[j].end() == End::left ? 0 : 1);
+        continue;
+      }
       const double error = error_bound(values, j, errors);
       if (std::isfinite(out[j]) && error <= accepted_error * std::abs(out[j]) + 1e-200) continue;
       // Where a long double has more digits, it is fifty times faster than MPFR.
@@ -116,6 +123,7 @@ class Compiled {
   Program program_;
   std::vector<double> constants_;  // each repeated for a whole batch
   bool delicate_ = false;
+  std::optional<std::array<double, 2>> limits_;  // at the ends, if a jump could fall on one
   std::once_flag range_once_, long_once_, fallback_once_;
   std::array<long double, 2> long_ends_{};
   Range range_;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/jumps.hpp"
 #include "layercheck/detail/nonlinear.hpp"
 
 namespace layercheck::detail {
@@ -32,7 +33,9 @@ std::string consequence(const System& system, int order, End end) {
   const System typical = normalize(stand_in(system));
   const Formula& x = end == End::left ? system.left : system.right;
   const bool inflow =
-      value_of(substitute(typical.convection[0][0], {{"x", x}})) * (end == End::left ? -1 : 1) > 0;
+      value_of(limit_at(typical.convection[0][0], x, system.left + system.right - x)) *
+          (end == End::left ? -1 : 1) >
+      0;
   if (order == 1)
     return inflow ? "A kink travels from that corner, which leaves upwinding about order 1/2, and "
                     "the reference few digits"
@@ -47,7 +50,7 @@ std::string consequence(const System& system, int order, End end) {
 Formula at_time(const Formula& f, const Formula& t) { return substitute(f, {{"t", t}}); }
 
 System frozen(const System& system, const Formula& t) {
-  System result = system;
+  System result = system.evolves() ? decided_at(system, t) : system;
   for (auto* list : {&result.inertia, &result.initial, &result.history}) list->clear();
   result.shifts.clear();
   result.duration = 0;
@@ -80,8 +83,9 @@ bool has_constant_operator(const System& system) {
   return all;
 }
 
-Compatibility compatibility_of(const System& system) {
-  if (!system.evolves()) return {};
+Compatibility compatibility_of(const System& given) {
+  if (!given.evolves()) return {};
+  const System system = decided_at(given, 0);
   double size = 0;
   for (std::size_t i = 0; i < system.size(); ++i) {
     const Bindings within{
@@ -97,8 +101,10 @@ Compatibility compatibility_of(const System& system) {
       const End end = c < system.size() ? End::left : End::right;
       const Condition<Formula>& condition =
           (end == End::left ? system.at_left : system.at_right)[c % system.size()];
-      Formula miss = apply_condition(condition, end == End::left ? system.left : system.right, u) -
-                     condition.data;
+      const Formula& x = end == End::left ? system.left : system.right;
+      std::vector<Formula> beside = u;
+      for (Formula& f : beside) f = decided_at(f, "x", x, system.left + system.right - x);
+      Formula miss = apply_condition(condition, x, beside) - condition.data;
       for (int k = 0; k < order; ++k) miss = derivative(miss, "t");
       const double gap = value_of(at_time(miss, 0));
       if (std::abs(gap) <= compatible_within * size + 1e-150) continue;
@@ -110,8 +116,7 @@ Compatibility compatibility_of(const System& system) {
                   "at `t = 0` {}the condition on `{}` at `x = {:g}` is missed by `{:.3g}`. {}",
                   std::array{"", "the time derivative of ", "the second time derivative of "}.at(
                       std::size_t(order)),
-                  system.unknowns[c % system.size()],
-                  value_of(end == End::left ? system.left : system.right), gap,
+                  system.unknowns[c % system.size()], value_of(x), gap,
                   consequence(system, felt, end))};
     }
   }

@@ -5,6 +5,7 @@
 #include "layercheck/detail/evolution.hpp"
 #include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/jumps.hpp"
 #include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/precise.hpp"
 #include "layercheck/limits.hpp"
@@ -97,9 +98,11 @@ static void validate_inertia(const System& system, const Formula& t) {
   if (!system.evolves()) return;
   const System typical = detail::stand_in(system);
   for (std::size_t i = 0; i < system.inertia.size(); ++i) {
-    const Formula against = -call(Op::sign, substitute(typical.diffusion[i], {{"x", system.left}}));
-    if (detail::minimum_of(int(value_of(against)) * detail::at_time(system.inertia[i], t),
-                           system.left, system.right)
+    const Formula against =
+        -call(Op::sign, detail::limit_at(typical.diffusion[i], system.left, system.right));
+    const Formula inertia = detail::decided_at(system.inertia[i], "t", t, system.duration / 2);
+    if (detail::minimum_of(int(value_of(against)) * detail::at_time(inertia, t), system.left,
+                           system.right)
             .value > 0)
       continue;
     throw InputError(fmt::format(
@@ -107,6 +110,21 @@ static void validate_inertia(const System& system, const Formula& t) {
         "neither may vanish; otherwise time runs backward. Write it like {0}_t - eps*{0}_xx = f.",
         system.unknowns[i]));
   }
+}
+
+static void validate_at(const System& system, const Formula& t) {
+  System steady = detail::frozen(system, t);
+  // The guess is any list of formulas that must be finite on the interval.
+  steady.guess.insert(steady.guess.end(), system.initial.begin(), system.initial.end());
+  for (const Formula& f : system.inertia) steady.guess.push_back(detail::at_time(f, t));
+  for (const Shift& shift : system.shifts) {
+    if (!(value_of(shift.delay) >= 0) || !std::isfinite(value_of(shift.distance + shift.delay)))
+      throw InputError(
+          "a shift is not finite, or looks ahead in time. Write u(x, t - 1) for a delay.");
+    if (!detail::holds_unknowns(shift.factor))
+      steady.guess.push_back(detail::at_time(shift.factor, t));
+  }
+  validate_steady(steady);
 }
 
 void validate(const System& system) {
@@ -118,18 +136,7 @@ void validate(const System& system) {
       (!system.shifts.empty() && system.history.size() != system.size()))
     throw InputError("initial data or history are missing. Give them for each unknown.");
   for (const Formula& t : detail::sample_times(system)) {
-    System steady = detail::frozen(system, t);
-    // The guess is any list of formulas that must be finite on the interval.
-    steady.guess.insert(steady.guess.end(), system.initial.begin(), system.initial.end());
-    for (const Formula& f : system.inertia) steady.guess.push_back(detail::at_time(f, t));
-    for (const Shift& shift : system.shifts) {
-      if (!(value_of(shift.delay) >= 0) || !std::isfinite(value_of(shift.distance + shift.delay)))
-        throw InputError(
-            "a shift is not finite, or looks ahead in time. Write u(x, t - 1) for a delay.");
-      if (!detail::holds_unknowns(shift.factor))
-        steady.guess.push_back(detail::at_time(shift.factor, t));
-    }
-    validate_steady(steady);
+    validate_at(detail::decided_at(system, t), t);
     validate_inertia(system, t);
   }
 }

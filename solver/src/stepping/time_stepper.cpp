@@ -12,6 +12,7 @@
 #include "layercheck/detail/banded.hpp"
 #include "layercheck/detail/clones.hpp"
 #include "layercheck/detail/evolution.hpp"
+#include "layercheck/detail/jumps.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"
@@ -115,7 +116,7 @@ class Stepper {
   }
 
   bool linearise(std::size_t level, const std::vector<double>& iterate) {
-    space_.rows.set_time(time(level));
+    space_.rows.set_time(std::clamp(time(level), inset_, end_ - inset_));
     load_shifts(level, iterate);
     for (std::size_t i = 0; i < m_ && !factored_; ++i)
       std::copy_n(space_.rows.inertia(i), mesh_.nodes.size(), inertia_[i].begin());
@@ -188,6 +189,7 @@ class Stepper {
   std::size_t m_, M_;
   double end_;
   bool trapezoidal_, constant_;
+  double inset_ = jumps_at_an_end_of_time(system_) ? 0x1p-50 * end_ : 0;  // to take the limit
   bool iterated_ = !system_.is_linear();
   bool factored_ = false;  // for good, so that only the forcing and the data change
   DifferenceNewton space_;
