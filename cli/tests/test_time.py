@@ -6,6 +6,7 @@ from support import EXAMPLES, Case
 
 TRANSPORT = str(EXAMPLES / "gallery/transport.toml")
 ZERO = ["u(0, t) = u(1, t) = 0"]
+NO_FLUX = ["u_x(0, t) = u_x(1, t) = 0"]
 FROM_ZERO = ("initial = ['u(x, 0) = 0']", "time.end = 1")
 CORNER = ["u_t - eps*u_xx + (1 + x*t)*u = exp(x)"]
 # Euler on a uniform mesh for u_t = u_xx + f, whose solution is t^2 x (1 - x) + t x.
@@ -85,6 +86,29 @@ class Reference(Case):
             "time.end = '1.6037/pi'", "parameters.eps = '1/(100*pi)'")
         self.assert_values(study, {"1": -152.00516}, 1e-5, "--derivative=1", "--digits=9")
 
+    def test_a_front_that_forms_inside_has_the_values_of_cole_and_hopf(self):
+        viscosity = 0.01 / math.pi
+
+        def cole_hopf(x):
+            """At t = 1, by the trapezoidal rule, which converges geometrically here."""
+            ys = [k / 500 for k in range(-1500, 1501)]
+            heat = [math.exp(-(math.cos(math.pi * (x - y)) / math.pi + y * y / 2) / 2 / viscosity)
+                    for y in ys]
+            return sum(y * weight for y, weight in zip(ys, heat)) / sum(heat)
+
+        for right in (1, 2):  # the front stands at 0, in the middle or at a third
+            study = self.study(
+                ["u_t + u*u_x = 0.01/pi*u_xx"], [f"u(-1, t) = u({right}, t) = 0"],
+                "initial = ['u(x, 0) = -sin(pi*x)']", "time.end = 1")
+            expected = {x: cole_hopf(x) for x in (-0.002, 0.01, 0.4)}
+            self.assert_values(study, expected, 1e-6, "--digits=6")
+
+    def test_a_blow_up_is_refused_at_its_time(self):
+        study = self.study(["u_t - u_xx = u^2"], NO_FLUX, "time.end = 1",
+                           "initial = ['u(x, 0) = 2']")
+        refusal = self.run_program("reference", study, "--at=0.5", code=3)
+        self.assertIn("near t = 0.5 the steps shrink to nothing", refusal.stderr)
+
     def test_a_delay(self):
         study = str(EXAMPLES / "gallery/delay-in-time.toml")
         expected = {"1e-5": math.exp(-3), "0.5": 0}
@@ -104,6 +128,82 @@ class Reference(Case):
         study = self.study(["u_t - u_xx = exp(-((t - 0.3141)/1e-5)^2)*1e5"],
                            ["u_x(0, t) = u_x(1, t) = 0"], *FROM_ZERO)
         self.assert_values(study, {"0.5": math.sqrt(math.pi)}, 2e-6)
+
+
+class Pulses(Case):
+    """With no flux through the ends, diffusion spreads a source's integral evenly. By t = 3 the
+    rest is exp(-2.3 pi^2) = 1e-10 of it."""
+
+    X, T = "((x - 0.31)/0.002)", "((t - 0.69)/0.0004)"
+    HEIGHT = "1/(0.002*0.0004)"
+
+    def assert_within_estimate(self, study, expected, *flags):
+        result = self.json("reference", study, *(f"--at={x}" for x in expected), *flags)
+        estimate = float(result["error_estimate"])
+        for point, value in zip(result["points"], expected.values()):
+            self.assertAlmostEqual(float(point["u"][0]), value, delta=estimate)
+        return estimate
+
+    def heated(self, equation, *lines):
+        return self.study([equation], NO_FLUX, "initial = ['u(x, 0) = 1']", "time.end = 3", *lines)
+
+    def test_a_pulse_of_any_shape_adds_its_integral(self):
+        for shape, integral in [
+            ("exp(-X^2 - T^2)", math.pi),
+            ("exp(-(X - 3*T)^2 - T^2)", math.pi),
+            ("1/(1 + X^2 + T^2)^4", math.pi / 3),
+            ("1/(cosh(X)*cosh(T))^2", 4),
+            ("piecewise(abs(X) < 1, 1, 0)*(sign(T + 1) - sign(T - 1))", 8),
+            ("exp(0*u - X^2 - T^2)", math.pi),
+        ]:
+            with self.subTest(shape):
+                pulse = shape.replace("X", self.X).replace("T", self.T)
+                study = self.heated(f"u_t - u_xx = {self.HEIGHT}*{pulse}")
+                estimate = self.assert_within_estimate(study, {"0.8": 1 + integral})
+                self.assertLess(estimate, 1e-4)  # six digits of a peak that stays below 100
+
+    def test_a_pulse_in_a_history_or_in_a_nonlinear_term(self):
+        pulse = f"exp(-{self.X}^2 - {self.T}^2)"
+        past = f"history = ['u(x, t) = {self.HEIGHT}*{pulse.replace('t - ', 't + 4 - ')}']"
+        study = self.heated("u_t - u_xx = u(x, t - 4)", past)
+        self.assert_within_estimate(study, {"0.8": 1 + math.pi})
+        # Without diffusion, 1/u gains the integral over t.
+        study = self.heated(f"u_t - 1e-20*u_xx + {pulse}*u^2/0.0004 = 0")
+        self.assert_within_estimate(study, {"0.31": 1 / (1 + math.sqrt(math.pi))})
+
+    def test_a_shift_carries_a_narrow_bump(self):
+        study = self.study(["u_t - 1e-20*u_xx = u(x - 0.37, t)"], NO_FLUX, "time.end = 1",
+                           "initial = ['u(x, 0) = exp(-((x - 0.21)/1e-4)^2)']",
+                           "history = ['u(x, t) = 0']")
+        self.assert_within_estimate(study, {"0.58": 1, "0.95": 0.5})
+
+    def test_what_cannot_be_resolved_is_refused(self):
+        for forcing, cause in [
+            ("exp(-((x - t/3)/1e-6)^2)", "a narrow pulse that moves"),
+            ("sign(x - t/3) - sign(x - t/3 - 1e-6)", "a narrow pulse that moves"),
+            ("1e15*exp(-((t - 0.3)/1e-15)^2)", "near t = 0.3 the data"),
+            ("1/((x - 0.3)^2 + (t - 0.7)^2)", "near x = 0.3, t = 0.7 the data have a pole"),
+        ]:
+            study = self.heated(f"u_t - u_xx = {forcing}")
+            self.assertIn(cause, self.run_program("reference", study, "--at=0", code=3).stderr)
+
+
+class JumpsAtTheEnds(Case):
+    def test_square_waves(self):
+        # Each half is a parabola. sin(2*pi*x) is not rounded to zero at 1/2 or at 1.
+        for forcing, value in [("sign(sin(2*pi*x))", 1 / 32), ("1/sign(x - x^2)", 3 / 32)]:
+            study = self.study([f"-sign(sin(pi*x))*u'' = {forcing}"], ["u(0) = u(1) = 0"])
+            for digits in (6, 20):
+                self.assert_values(study, {"0.25": value}, 1e-15, f"--digits={digits}")
+
+    def test_they_change_neither_the_reference_nor_the_built_in_solver(self):
+        study = self.study(
+            ["sign(t)*u_t - sign(1 - t)*sign(x*t)*u_xx = sign(sin(pi*t))"],
+            ["u(0, t) = sign(t) + t", "u(1, t) = piecewise(t < 1, 1 + t, 0)"],
+            "initial = ['u(x, 0) = sign(sin(pi*x))']", "time.end = 1", "method.mesh = 'uniform'")
+        self.assert_values(study, {"0": 2, "0.4": 2, "1": 2}, 1e-6)  # u = 1 + t, to six digits
+        errors = self.json("table", study, "--error=nodal", "-N", "8,16")["uniform"]["values"]
+        self.assertLess(max(errors), 1e-12)  # the scheme is exact for it
 
 
 class Orders(Case):

@@ -2,30 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-constexpr double most_delays = 2000;  // in the duration; each takes a step at least
-constexpr int singular_delays =
-    8;  // after which a kink has become smoother than the method can tell
 constexpr double shortest_step = 1e-13;  // of the duration
-
-/// The parts of a formula that hold t and no unknown, as functions of x for t at some places.
-void add_courses(const Formula& f, const System& system, std::vector<Formula>& courses) {
-  if (!f.depends_on("t")) return;
-  if (holds_unknowns(f)) {
-    for (const Formula& argument : f.arguments()) add_courses(argument, system, courses);
-    return;
-  }
-  for (const double share : f.depends_on_x() ? std::vector{0.0, 0.382, 1.0} : std::vector{0.0})
-    courses.push_back(
-        substitute(f, {{"x", system.left + Formula::number(share) * (system.right - system.left)},
-                       {"t", Formula::name("x")}}));
-}
 
 double highest_term(const Trajectory::Step& step, const Radau& basis) {
   State term(step.states[0].size());
@@ -46,74 +28,60 @@ std::vector<double> tails_of(const Trajectory& path, const Trajectory::Step& ste
   return tails;
 }
 
-}  // namespace
-
-Schedule::Schedule(const System& system)
-    : end(value_of(system.duration)), longest_step(end / 4), stops{{0, true}} {
-  System data = system;
-  data.history.clear();
-  std::vector<Formula> courses;
-  const auto note = [&](const Formula& f) {
-    add_courses(f, system, courses);
-    return f;
-  };
-  map_equations<System>(data, note, note);
-  for (const Shift& shift : system.shifts)
-    note(substitute(system.history[shift.unknown], {{"t", Formula::name("t") - shift.delay}}));
-  for (const Breakpoint& point : find_features(courses, 0, system.duration, 6))
-    stops[value_of(point.x)] = point.is_kink;
-  for (const Shift& shift : system.shifts) {
-    const double delay = value_of(shift.delay);
-    if (delay == 0) continue;
-    if (delay * most_delays < end)
-      throw NoAnswer(
-          fmt::format("accuracy not reached: the delay fits more than {} times into the duration. "
-                      "Use a longer one.",
-                      most_delays));
-    longest_step = std::min(longest_step, delay);
-    for (const auto& [t, singular] : std::map(stops)) {
-      for (int k = 1; singular && k <= singular_delays && t + k * delay < end; ++k)
-        stops[t + k * delay] = true;
-    }
-  }
-  stops[end] = false;
+[[noreturn]] void refuse_work(const Trajectory& path, double t) {
+  throw NoAnswer(fmt::format(
+      "accuracy not reached: by t = {:.4g} the solution needs more work than the limit, with {} "
+      "elements. Many oscillations, or a thin front or pulse that moves, take that much. Use "
+      "larger "
+      "parameters or an earlier end.",
+      t, path.partition.size()));
 }
 
+}  // namespace
+
 Marched march(Trajectory& path, const State& start, const StageSolver& solve,
-              const Schedule& schedule, double tolerance, double most_work) {
+              const Schedule& schedule, const Pace& pace) {
   constexpr double iteration_share = 0.01;  // of the tolerance, since steps add up
   constexpr double spatial_share = 0.1;
+  if (double(start.size() * schedule.stops.size()) > pace.most_work)
+    refuse_work(path, schedule.end);
   const double earliest = earliest_share * schedule.end;
   Marched result{std::vector<double>(path.partition.size()), max_norm(start)};
-  double t = 0;
-  double born = 0;
-  double length = schedule.longest_step;
+  const Trajectory::Step last = path.steps.empty() ? Trajectory::Step{} : path.steps.back();
+  double t = last.start + last.length;
+  double born = t - last.age;
+  double length = path.steps.empty() ? schedule.longest_step : last.length;
   for (const auto& [stop, singular] : schedule.stops) {
+    if (t - stop > shortest_step * schedule.end) continue;
     while (stop - t > shortest_step * schedule.end) {
       result.work += double(start.size());
-      if (result.work > most_work || length < shortest_step * schedule.end / 2)
-        throw NoAnswer(
-            fmt::format("accuracy not reached: near t = {:.4g} the solution needs more steps than "
-                        "the limit. It may blow up, or have a thin layer that moves. Use larger "
-                        "parameters or an earlier end.",
-                        t));
+      if (result.work > pace.most_work) refuse_work(path, t);
+      if (length < shortest_step * schedule.end / 2)
+        throw NoAnswer(fmt::format(
+            "accuracy not reached: near t = {:.4g} the steps shrink to nothing, and the solution "
+            "has reached {:.3g}. It may blow up, jump, or leave the range in which the equations "
+            "have a value. Use an earlier end, or other data.",
+            t, result.norm));
       length = (stop - t) / std::ceil((stop - t) / length * (1 - 1e-9));
       Trajectory::Step step{
           t, length, t + length - born,
           std::vector(path.time.size(),
                       path.steps.empty() ? start : path.steps.back().states.back())};
-      if (!solve(step, iteration_share * tolerance * result.norm)) {
+      if (!solve(step, iteration_share * pace.tolerance * std::max(result.norm, pace.norm))) {
         length /= 4;
         continue;
       }
       result.norm = std::max(result.norm, max_norm(step.states.back()));
+      const double norm = std::max(result.norm, pace.norm);
       const std::vector<double> tails = tails_of(path, step);
       // What is committed in a short first step has died away by the earliest time.
       const double allowed =
-          std::max(tolerance * result.norm * std::max(std::pow(earliest / step.age, 2), 1.0),
+          std::max(pace.tolerance * norm * std::max(std::pow(earliest / step.age, 2), 1.0),
                    spatial_share * max_norm(tails));
       const double excess = highest_term(step, path.time) / (allowed + 1e-300);
       if (excess <= 1) {
+        if (step.age >= earliest && max_norm(tails) > pace.lost_tail * norm)
+          return {tails, result.norm, result.work, true};
         if (step.age >= earliest)
           std::ranges::transform(result.tails, tails, result.tails.begin(),
                                  [](double a, double b) { return std::max(a, b); });

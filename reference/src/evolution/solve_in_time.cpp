@@ -3,8 +3,6 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/subject.hpp"
 #include "march.hpp"
 
@@ -23,37 +21,21 @@ constexpr double unresolved_in_time = 0.02;  // of the norm; fewer than two digi
 constexpr double thrifty_work = 1.2e4;
 constexpr double usual_work = 1e5;
 constexpr double patient_work = 1e6;
-constexpr double coarse_tail = 1e-3;  // of the norm; above it even a thrifty solve goes on
-
-Partition first_partition(const System& system, const std::vector<Formula>& known, int digits) {
-  std::vector<Formula> features = interior_kinks(system);
-  const auto note = [&](const Formula& f) {
-    if (!holds_unknowns(f)) features.push_back(f);
-    return f;
-  };
-  std::ranges::for_each(system.initial, note);
-  for (const Formula& t : sample_times(system)) {
-    map_equations<System>(frozen(system, t), note, std::identity());
-    for (const Formula& f : known) note(at_time(f, t));
-  }
-  // Incompatible data start layers that are as thin as the time is short.
-  System early = system;
-  if (known.empty() && compatibility_of(system).matched < 2)
-    early.duration = system.duration * Formula::number(earliest_share);
-  System typical = stand_in(system);
-  typical.reaction = stand_in(early).reaction;
-  return Partition::for_system(typical, digits, features);
-}
+constexpr double work_of_a_split = 20;  // in steps, to set the equations up again
+constexpr double coarse_tail = 1e-3;    // of the norm; above it even a thrifty solve goes on
 
 class TimeSolver {
  public:
-  TimeSolver(const System& system, const std::vector<Formula>& known, int digits, bool patient)
+  TimeSolver(const System& system, const std::vector<Formula>& known, int digits, bool patient,
+             Layout layout)
       : system_(system),
         known_(known),
         digits_(digits),
         patient_(patient),
-        schedule_(system),
-        partition_(first_partition(system, known, digits)) {}
+        crossed_(layout.crossed),
+        schedule_(std::move(layout.schedule)),
+        partition_(std::move(layout.partition)),
+        foreseen_(layout.sudden ? foreseen_norm() : 0) {}
 
   Reference solve() {
     constexpr int most_time_tightenings = 2;
@@ -87,15 +69,56 @@ class TimeSolver {
     return start;
   }
 
+  [[nodiscard]] double most_work() const { return 4 * (patient_ ? patient_work : usual_work); }
+
+  /// From one step to each stop. Without it, a march from rest would resolve every e-fold in the
+  /// foot of a pulse.
+  [[nodiscard]] double foreseen_norm() const try {
+    const std::shared_ptr<Trajectory> path = empty_path(false);
+    return march(*path, start_of(*path), stages_on(*path), schedule_, {1, most_work()}).norm;
+  } catch (const NoAnswer&) {
+    return 0;
+  }
+
+  /// A nonlinear march is unstable on elements that do not resolve a front. So they are split as
+  /// it forms, and the march is then repeated on them.
+  Marched march_through(double tolerance) {
+    constexpr double lost_tail = 0.01;  // of the norm; it still has two digits, and is stable
+    const Pace whole{4 * tolerance, most_work(), foreseen_};
+    const auto go_on = [&](const Pace& pace) {
+      return march(*coarse_, start_of(*coarse_), stages_on(*coarse_), schedule_, pace);
+    };
+    Pace wary = whole;
+    if (!system_.is_linear() && known_.empty()) wary.lost_tail = lost_tail;
+    coarse_ = empty_path(false);
+    Marched marched = go_on(wary);
+    if (!marched.lost) return marched;
+    for (; marched.lost; marched = go_on(wary)) {
+      split_at_front(marched.tails);
+      wary.norm = std::max(wary.norm, marched.norm);
+      wary.most_work -= marched.work + work_of_a_split * double(coarse_->points.size());
+    }
+    coarse_ = empty_path(false);
+    return go_on(whole);
+  }
+
+  void split_at_front(const std::vector<double>& tails) {
+    constexpr double front_share = 0.25;  // of the worst tail; the rest is its echo
+    std::vector<bool> marked;
+    for (const double tail : tails) marked.push_back(tail >= front_share * max_norm(tails));
+    partition_.refine(marked);
+    // Only a shift looks back beyond the last step.
+    coarse_ = std::make_shared<Trajectory>(
+        coarse_->refined(partition_, system_.shifts.empty() ? schedule_.end : 0));
+  }
+
   /// False if it ends before the tails are small.
   bool refine(double tolerance) {
     constexpr int most_marches = 30;
     constexpr double echo_share = 0.03;  // of the worst tail; less may only be its echo
     double before = HUGE_VAL;
     for (int round = 0;; ++round) {
-      coarse_ = empty_path(false);
-      const Marched marched = march(*coarse_, start_of(*coarse_), stages_on(*coarse_), schedule_,
-                                    4 * tolerance, 4 * (patient_ ? patient_work : usual_work));
+      const Marched marched = march_through(tolerance);
       norm_ = marched.norm;
       tail_ = max_norm(marched.tails);
       const double wanted = std::max(tolerance, rounding_in_time) * norm_;
@@ -114,46 +137,60 @@ class TimeSolver {
     }
   }
 
+  /// Appends a step, in halves if its iteration does not converge as a whole.
+  void repeat(Trajectory::Step step, Trajectory& path, const StageSolver& stages, double tolerance,
+              int halvings = 3) const {
+    step.states.assign(path.time.size(),
+                       path.steps.empty() ? start_of(path) : path.steps.back().states.back());
+    if (stages(step, tolerance)) return path.steps.push_back(std::move(step));
+    if (halvings == 0)
+      throw NoAnswer(fmt::format(
+          "accuracy not reached: the step at t = {:.4g} cannot be repeated at a higher degree. "
+          "The solution may blow up, or have a front that is not resolved. Use larger parameters "
+          "or an earlier end.",
+          step.start));
+    const double half = step.length / 2;
+    repeat({step.start, half, step.age - half, {}}, path, stages, tolerance, halvings - 1);
+    repeat({step.start + half, half, step.age, {}}, path, stages, tolerance, halvings - 1);
+  }
+
   /// Marches on the same steps with the higher degrees.
   Reference checked(double tolerance) {
     const std::shared_ptr<Trajectory> fine = empty_path(true);
     const StageSolver stages = stages_on(*fine);
     Evolution evolution{norm_};
     std::vector<double> distances;
+    double carried = 0;
     for (const Trajectory::Step& known : coarse_->steps) {
-      Trajectory::Step step{
-          known.start, known.length, known.age,
-          std::vector(fine->time.size(),
-                      fine->steps.empty() ? start_of(*fine) : fine->steps.back().states.back())};
-      if (!stages(step, tolerance * norm_ / 100))
-        throw NoAnswer(fmt::format(
-            "accuracy not reached: the step at t = {:.4g} cannot be repeated. The solution may "
-            "blow up or have a thin layer that moves; use larger parameters.",
-            step.start));
-      fine->steps.push_back(std::move(step));
+      repeat({known.start, known.length, known.age, {}}, *fine, stages, tolerance * norm_ / 100);
       double& worst = distances.emplace_back();
       for (const double share : {0.3, 0.65, 1.0}) {
         const double t = known.start + share * known.length;
         worst =
             std::max(worst, distance(coarse_->series(coarse_->at(t)), fine->series(fine->at(t))));
       }
-      if (known.age - known.length >= earliest_share * schedule_.end ||
-          known.age >= 4 * earliest_share * schedule_.end)
-        evolution.error =
-            std::max(evolution.error, time_safety * (worst + rounding_in_time * norm_));
+      if (known.age - known.length < earliest_share * schedule_.end &&
+          known.age < 4 * earliest_share * schedule_.end)
+        continue;
+      // Both marches integrate a jump inside an element with errors that are as good as random.
+      // What diffusion leaves of each is one number, and the two may well agree.
+      if (crossed_) worst = carried = std::max(worst, carried);
+      evolution.error = std::max(evolution.error, time_safety * (worst + rounding_in_time * norm_));
     }
     if (!(evolution.error <= unresolved_in_time * norm_))
-      throw NoAnswer(
-          "accuracy not reached: the solution has a jump or a thin layer that moves, which fixed "
-          "elements cannot follow. Make the data compatible at the corners, or use larger "
-          "parameters.");
+      throw NoAnswer(fmt::format(
+          "accuracy not reached: at the limit of work, with {} elements, the error is about {:.1g} "
+          "of the solution. A jump or a thin layer that moves does that, and so does a solution "
+          "that is very sensitive to its data. Make the data compatible at the corners, or use "
+          "larger parameters.",
+          partition_.size(), evolution.error / norm_));
     evolution.at = [coarse = coarse_, fine, distances, norm = norm_, digits = digits_](
                        double t, int derivative) {
-      const std::size_t k = fine->step_at(t);
+      const std::size_t k = coarse->step_at(t);
       const Series low = coarse->series(coarse->at(t, derivative));
       Series high = fine->series(fine->at(t, derivative));
       // At one time the two may agree by chance. A derivative gains about the degree over the step.
-      const double gain = std::pow(double(fine->time.size()) / fine->steps[k].length, derivative);
+      const double gain = std::pow(double(fine->time.size()) / coarse->steps[k].length, derivative);
       high.rounding =
           std::max(gain * distances[k] - distance(low, high), 0.0) + gain * rounding_in_time * norm;
       high.norm = std::max(high.norm, norm);
@@ -168,10 +205,11 @@ class TimeSolver {
   const System& system_;
   const std::vector<Formula>& known_;
   int digits_;
-  bool patient_;
+  bool patient_, crossed_;
   Schedule schedule_;
   Partition partition_;
   std::shared_ptr<Trajectory> coarse_;
+  double foreseen_;
   double norm_ = 0, tail_ = 0;
 };
 
@@ -182,7 +220,9 @@ Reference solve_in_time(const System& system, int digits, bool patient,
                         const std::vector<Formula>& known) {
   detail::check_digits(digits);
   if (!system.evolves()) throw InputError("this problem is steady. Use solve_reference.");
-  return detail::TimeSolver(system, known, std::min(digits, detail::digits_in_time), patient)
+  digits = std::min(digits, detail::digits_in_time);
+  return detail::TimeSolver(system, known, digits, patient,
+                            detail::layout_of(system, known, digits))
       .solve();
 }
 

@@ -52,6 +52,19 @@ void Trajectory::scatter(const double* values, std::size_t i, State& state) cons
   }
 }
 
+Trajectory Trajectory::refined(const Partition& finer, double since) const {
+  Trajectory result(finer, m, space.size() - 1, time.size() - 1);
+  std::vector<Point> nodes;
+  for (std::size_t q = 0; q < result.points.size(); ++q) {
+    if (q == 0 || q % space.size() != 0) nodes.push_back(result.points[q]);
+  }
+  const Probe probe(*this, nodes);
+  for (std::size_t k = step_at(since); k < steps.size(); ++k) {
+    for (State& state : result.steps.emplace_back(steps[k]).states) state = probe(state);
+  }
+  return result;
+}
+
 Probe::Probe(const Trajectory& path, const std::vector<Point>& points)
     : m_(path.m), nodes_(path.space.size()) {
   const Mesh& joints = path.joints;

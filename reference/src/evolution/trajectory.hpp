@@ -24,6 +24,8 @@ struct Trajectory {
   [[nodiscard]] std::size_t step_at(double t) const;
   [[nodiscard]] State at(double t, int derivative = 0) const;
   [[nodiscard]] Series series(const State& state) const;
+  /// The same function, from time `since` on, on elements that subdivide these.
+  [[nodiscard]] Trajectory refined(const Partition& finer, double since) const;
   /// From values at `points`, which has each joint twice.
   void scatter(const double* values, std::size_t i, State& state) const;
 
