@@ -1,5 +1,5 @@
 // Cuts a rectangle until every operation that mixes x and t is tame on each cell. A kink or a jump
-// may cross a cell as one simple curve; two could hide a strip or an island between them.
+// may cross a cell as one simple curve; more could hide a strip or an island between them.
 
 #include "layercheck/detail/cells.hpp"
 
@@ -12,9 +12,23 @@ namespace layercheck::detail {
 namespace {
 
 constexpr int most_cells = 12000;  // a few seconds, and already more than can be marched through
-// Of each side. Curves that cross are in one cell however small it is.
+// Of each side. Curves that touch, or three that meet, are in one cell however small it is.
 constexpr double narrowest_crossing = 0x1p-22;
 constexpr double thinnest_feature = 1e-40;  // of the length; the enclosures have 57 digits
+
+using Gradient = std::array<Interval, 2>;
+
+/// Whether the wedge between two level curves widens enough, over a cell, for its nodes to see it.
+bool diverge(const Gradient& a, const Gradient& b, std::span<const Extent> box) {
+  constexpr double least_angle = 0.1;  // with the cell as a square; about the spacing of the nodes
+  const Float57 width = box[0].high - box[0].low;
+  const Float57 length = box[1].high - box[1].low;
+  const auto change = [&](const Gradient& g) {
+    return magnitude(g[0]) * width + magnitude(g[1]) * length;
+  };
+  return mignitude(a[0] * b[1] - a[1] * b[0]) * width * length >
+         least_angle * change(a) * change(b);
+}
 
 class CellScanner {
  public:
@@ -95,28 +109,30 @@ class CellScanner {
       if (mixes(i) && !cell_.is_tame(i))
         return smooth(step.op == Op::divide ? step.b : step.a, step.b);
     }
-    if (const std::optional<Rates> rates = tangled_curve())
+    if (const std::optional<Rates> rates = tangled_curve(box))
       return Trouble{*rates, {narrowest_crossing, narrowest_crossing}};
     const std::optional<std::size_t> output = cell_.unrepresented(box);
     return output ? std::optional(smooth(*output, *output)) : std::nullopt;
   }
 
-  /// The rates of a switch whose curve crosses the cell, unless it is simple and alone there.
-  [[nodiscard]] std::optional<Rates> tangled_curve() const {
+  /// The rates of a switch whose curve crosses the cell. None if it is simple and alone there, or
+  /// meets one other at a clear angle.
+  [[nodiscard]] std::optional<Rates> tangled_curve(std::span<const Extent> box) const {
     constexpr double on_the_edge = 1e-40;  // of the range; the cell leaves out a hair
     std::optional<Rates> crossing;
-    std::size_t near = 0;
+    std::vector<Gradient> near;
     for (const std::size_t i : curves_) {
-      const Interval value = cell_.switch_value(program_.code[i]);
-      if (!mixes(i)) near += mignitude(value) < on_the_edge * magnitude(value) ? 1 : 0;
-      if (!crosses(i)) continue;
-      const Interval in_x = cell_.switch_slope(program_.code[i], 0);
-      const Interval in_t = cell_.switch_slope(program_.code[i], 1);
+      const Instruction& step = program_.code[i];
+      const Interval value = cell_.switch_value(step);
+      if (mixes(i) ? !crosses(i) : !(mignitude(value) < on_the_edge * magnitude(value))) continue;
+      const auto& [in_x, in_t] =
+          near.emplace_back(Gradient{cell_.switch_slope(step, 0), cell_.switch_slope(step, 1)});
+      if (!mixes(i)) continue;
       crossing = {magnitude(in_x), magnitude(in_t)};
       if (!excludes_zero(in_x) && !excludes_zero(in_t)) return crossing;
-      ++near;
     }
-    return near > 1 ? crossing : std::nullopt;
+    const bool clear = near.size() < 2 || (near.size() == 2 && diverge(near[0], near[1], box));
+    return clear ? std::nullopt : crossing;
   }
 
   /// One of the switches with proportional arguments, such as abs(x - t) and sign(t - x).

@@ -34,9 +34,10 @@ TEST(Cells, CloseInOnAnIslandBetweenJumps) {
   }
 }
 
-TEST(Cells, LeaveSmoothDataAndOneSimpleCurveAlone) {
+TEST(Cells, LeaveSmoothDataAndSimpleCurvesAlone) {
   for (const GridLines& lines :
-       {lines_for("sin(x + t)/(1 + x*t) + sqrt(x*t)"), lines_for("abs(x - t)*sign(t - x)", true)})
+       {lines_for("sin(x + t)/(1 + x*t) + sqrt(x*t)"), lines_for("abs(x - t)*sign(t - x)", true),
+        lines_for("abs(x - t)*abs(x + t - 0.9)", true)})
     EXPECT_EQ(lines.x.size() + lines.t.size(), 4);
 }
 
