@@ -1,7 +1,8 @@
 """Verifies numerical methods for singularly perturbed boundary value problems.
 
 A study is a file's path or a `Study`. A solver is a function of N and the study's parameters, by
-their names, that returns x and U. Other keyword arguments fix parameters, as --set does.
+their names, that returns x and U; `outputs` and `layout` describe other results, as the flags of
+those names do. Other keyword arguments fix parameters, as --set does.
 """
 from __future__ import annotations
 
@@ -75,6 +76,8 @@ def verify(
     seed: int | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
+    outputs: str | None = None,
+    layout: str | None = None,
     max_N: int | None = None,
     search: bool = True,
     where: str | None = None,
@@ -84,6 +87,7 @@ def verify(
     ids = only if only is None or isinstance(only, str) else ",".join(only)
     with _inputs(study, solver, values) as words, tempfile.TemporaryDirectory() as folder:
         flags = _flags(only=ids, seed=seed, jobs=jobs, timeout=timeout, counterexamples=folder)
+        flags += _flags(outputs=outputs, layout=layout)
         flags += _flags(where=where, **{"max-N": max_N}) + ([] if search else ["--no-search"])
         result = Verification(run("verify", *words, *flags))
     # pytest shows nothing of a test that passes but its warnings.
@@ -111,12 +115,14 @@ def table(
     method: str | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
+    outputs: str | None = None,
+    layout: str | None = None,
     **values: object,
 ) -> Table:
     """The errors for each row of the sweep and each N; two-mesh differences by default."""
     with _inputs(study, solver, values) as words:
         flags = _flags(error=error, norm=norm, parts=parts, method=method)
-        flags += _flags(jobs=jobs, timeout=timeout)
+        flags += _flags(jobs=jobs, timeout=timeout, outputs=outputs, layout=layout)
         return Table(run("table", *words, *flags))
 
 

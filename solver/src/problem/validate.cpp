@@ -5,7 +5,9 @@
 #include "layercheck/detail/evolution.hpp"
 #include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/interval.hpp"
+#include "layercheck/detail/jumps.hpp"
 #include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/detail/piecewise.hpp"
 #include "layercheck/detail/precise.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/problem.hpp"
@@ -53,6 +55,48 @@ void validate_diffusion(const System& system, std::size_t i) {
                                         : fmt::format("is zero at x = {:.6g}", nearest.x)));
 }
 
+/// The strength is divided by the diffusion, which must have one value there or stand in a flux.
+void refuse_source_on_jump(const System& system, const PointSource& source) {
+  if (!detail::holds_jump(system.diffusion[source.equation]) ||
+      detail::has_flux_interface(system, source.equation))
+    return;
+  constexpr double beside = 1e-80;  // of the length: nearer than any other feature
+  constexpr double equal = 1e-40;   // relative; a continuous diffusion changes far less over that
+  const Formula d = detail::stand_in(system).diffusion[source.equation];
+  const auto at = [&](double side) {
+    return substitute(
+        d, {{"x", source.at + Formula::number(side * beside) * (system.right - system.left)}});
+  };
+  if (!(std::abs(value_of(at(1) / at(-1) - 1)) > equal)) return;
+  throw InputError(fmt::format(
+      "the point source at x = {:g} lies on a jump of the factor of {}'', so its effect is "
+      "ambiguous. Write that term as a flux, (p*{}')', or divide the equation by the factor.",
+      value_of(source.at), system.unknowns[source.equation], system.unknowns[source.equation]));
+}
+
+/// Refuses pieces that leave out a part of the domain, or of the history that the shifts reach.
+void validate_pieces(const System& system) {
+  const auto inside = [&](const Formula& f) {
+    detail::refuse_gap(f, {system.left, system.right, 0, system.duration});
+    return f;
+  };
+  System own = system;
+  own.history.clear();
+  detail::map_equations<System>(own, inside, inside);
+  for (const Shift& shift : system.shifts) {
+    const Formula& history = system.history[shift.unknown];
+    const Formula from = system.left + shift.distance;
+    const Formula to = system.right + shift.distance;
+    const Formula last = system.duration - shift.delay;
+    if (value_of(shift.delay) > 0)
+      detail::refuse_gap(history, {from, to, -shift.delay, {Op::min, {0, last}}});
+    if (value_of(shift.distance) < 0)
+      detail::refuse_gap(history, {from, {Op::min, {system.left, to}}, -shift.delay, last});
+    if (value_of(shift.distance) > 0)
+      detail::refuse_gap(history, {{Op::max, {system.right, from}}, to, -shift.delay, last});
+  }
+}
+
 }  // namespace
 
 static void validate_steady(const System& system) {
@@ -60,6 +104,11 @@ static void validate_steady(const System& system) {
   if (!(length > 0) || !std::isfinite(length)) {
     throw InputError(fmt::format("the interval from {:g} to {:g} is empty. Correct its ends.",
                                  value_of(system.left), value_of(system.right)));
+  }
+  if (value_of(system.left) == value_of(system.right)) {
+    throw InputError(fmt::format(
+        "both ends of the interval round to the double {:g}. Shift the variable, so that one is 0.",
+        value_of(system.left)));
   }
   const std::function<Formula(const Formula&)> function = [&](const Formula& f) {
     if (!system.is_linear() && detail::holds_unknowns(f)) {
@@ -85,6 +134,7 @@ static void validate_steady(const System& system) {
     if (!detail::holds_unknowns(system.diffusion[i])) validate_diffusion(system, i);
   }
   for (const PointSource& source : system.sources) {
+    refuse_source_on_jump(system, source);
     if (value_of(source.at - system.left) > 0 && value_of(system.right - source.at) > 0) continue;
     throw InputError(
         fmt::format("the point source at x = {:g} is not inside the interval. Move it, or make it "
@@ -97,9 +147,11 @@ static void validate_inertia(const System& system, const Formula& t) {
   if (!system.evolves()) return;
   const System typical = detail::stand_in(system);
   for (std::size_t i = 0; i < system.inertia.size(); ++i) {
-    const Formula against = -call(Op::sign, substitute(typical.diffusion[i], {{"x", system.left}}));
-    if (detail::minimum_of(int(value_of(against)) * detail::at_time(system.inertia[i], t),
-                           system.left, system.right)
+    const Formula against =
+        -call(Op::sign, detail::limit_at(typical.diffusion[i], system.left, system.right));
+    const Formula inertia = detail::decided_at(system.inertia[i], "t", t, system.duration / 2);
+    if (detail::minimum_of(int(value_of(against)) * detail::at_time(inertia, t), system.left,
+                           system.right)
             .value > 0)
       continue;
     throw InputError(fmt::format(
@@ -107,6 +159,21 @@ static void validate_inertia(const System& system, const Formula& t) {
         "neither may vanish; otherwise time runs backward. Write it like {0}_t - eps*{0}_xx = f.",
         system.unknowns[i]));
   }
+}
+
+static void validate_at(const System& system, const Formula& t) {
+  System steady = detail::frozen(system, t);
+  // The guess is any list of formulas that must be finite on the interval.
+  steady.guess.insert(steady.guess.end(), system.initial.begin(), system.initial.end());
+  for (const Formula& f : system.inertia) steady.guess.push_back(detail::at_time(f, t));
+  for (const Shift& shift : system.shifts) {
+    if (!(value_of(shift.delay) >= 0) || !std::isfinite(value_of(shift.distance + shift.delay)))
+      throw InputError(
+          "a shift is not finite, or looks ahead in time. Write u(x, t - 1) for a delay.");
+    if (!detail::holds_unknowns(shift.factor))
+      steady.guess.push_back(detail::at_time(shift.factor, t));
+  }
+  validate_steady(steady);
 }
 
 void validate(const System& system) {
@@ -117,19 +184,9 @@ void validate(const System& system) {
   if (system.initial.size() != system.inertia.size() ||
       (!system.shifts.empty() && system.history.size() != system.size()))
     throw InputError("initial data or history are missing. Give them for each unknown.");
+  validate_pieces(system);
   for (const Formula& t : detail::sample_times(system)) {
-    System steady = detail::frozen(system, t);
-    // The guess is any list of formulas that must be finite on the interval.
-    steady.guess.insert(steady.guess.end(), system.initial.begin(), system.initial.end());
-    for (const Formula& f : system.inertia) steady.guess.push_back(detail::at_time(f, t));
-    for (const Shift& shift : system.shifts) {
-      if (!(value_of(shift.delay) >= 0) || !std::isfinite(value_of(shift.distance + shift.delay)))
-        throw InputError(
-            "a shift is not finite, or looks ahead in time. Write u(x, t - 1) for a delay.");
-      if (!detail::holds_unknowns(shift.factor))
-        steady.guess.push_back(detail::at_time(shift.factor, t));
-    }
-    validate_steady(steady);
+    validate_at(detail::decided_at(system, t), t);
     validate_inertia(system, t);
   }
 }
