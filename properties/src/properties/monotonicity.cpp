@@ -188,7 +188,9 @@ Finding discrete_stability(const Subject& subject, const Task& original) {
   // With all row sums lowered to beta, the constant 1 is a solution and equals its bound.
   const Formula lowered = Formula::number(beta);
   for (std::size_t i = 0; i < system.size(); ++i) {
-    system.reaction[i][i] = system.reaction[i][i] + row_sum(system, i) - lowered;
+    // Not as b_ii plus its row sum: no search of intervals settles a formula that cancels.
+    system.reaction[i][i] = 0;
+    system.reaction[i][i] = row_sum(system, i) - lowered;
   }
   system = manufacture(system, std::vector<Formula>(system.size(), 1));
   const Computed sharp = solve_checked(subject, task);

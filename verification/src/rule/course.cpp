@@ -105,7 +105,9 @@ class Gains {
     course.rising = marks_.size() - 1 - first;
     course.risen = std::exp(marks_.back().y - marks_[first].y);
     course.ahead = std::exp(now_.value * (course.is_power ? std::expm1(span) : span));
-    if (now_.value + 2 * now_.doubt <= plain_growth && (is_level() || dies()))
+    // One lucky step after steep ones says nothing of the next.
+    if (now_.value + 2 * now_.doubt <= plain_growth && before_.value <= 2 * plain_growth &&
+        (is_level() || dies()))
       course.kind = Course::Kind::bounded;
     else if (course.rising >= std::min<std::size_t>(marks_.size() - 1, 3) && !is_at_a_knee() &&
              (lasts() || gathers(span)))
@@ -181,7 +183,9 @@ Course classify(std::span<const Reading> readings) {
   if (marks.size() < 3) return {};
   const double scatter = scatter_of(marks);
   for (Mark& mark : marks) mark.doubt = std::max(mark.doubt, scatter);
-  return Gains(marks).course();
+  Course course = Gains(marks).course();
+  course.scatter = scatter;
+  return course;
 }
 
 }  // namespace layercheck::detail

@@ -23,6 +23,7 @@ struct Course {
   std::size_t rising = 0;  ///< for so many steps, up to the end
   double risen = 1;        ///< by this factor
   double ahead = 1;        ///< and it would gain this factor, if it went on for as long again
+  double scatter = 0;      ///< the share of their size by which the last readings zigzag
 };
 
 Course classify(std::span<const Reading> readings);

@@ -1,4 +1,4 @@
-#include "parameter_space.hpp"
+#include "lanes.hpp"
 #include "studies.hpp"
 
 namespace layercheck::fixtures {
@@ -48,14 +48,14 @@ TEST(Axes, AreWhateverThinsTheLayersAndReachesTheSolver) {
 }
 
 TEST(Rays, ReachTheSameWidthHoweverTheParameterIsWritten) {
-  for (const auto& [equation, exponent] : {std::pair{"eps*u'' + u' = 0", 53},
-                                           {"eps*u'' - u = 0", 106},
-                                           {"eps^2*u'' - u = 0", 53},
+  for (const auto& [equation, exponent] : {std::pair{"eps*u'' + u' = 0", 52},
+                                           {"eps*u'' - u = 0", 104},
+                                           {"eps^2*u'' - u = 0", 52},
                                            {"eps^2*u'' + u' = 0", 26}}) {
     const Study study = study_of(equation, "sweep.eps = [0.1]");
-    EXPECT_EQ(detail::ParameterSpace(study, passed({"eps"})).ray({1}, 10, 5).points.back(),
-              detail::Exponents{double(exponent)})
-        << equation;
+    const Subject subject = passed({"eps"});
+    const auto rays = detail::fixed_lanes({study, subject}, detail::budget_for(study, subject.capabilities()), {128}, {128});
+    EXPECT_EQ(rays.at(0).steps.back().one.point, detail::Exponents{double(exponent)}) << equation;
   }
 }
 

@@ -71,11 +71,10 @@ Budget budget_for(const Study& study, const Capabilities& solver) {
   budget.grid = budget.rays = study.expect.search;
   budget.depths = in_time ? std::vector{0, 4} : std::vector{0, 4, 8, 14};
   budget.stride = in_time ? 6 : 4;
-  budget.scan = costly ? 6 : 2;  // so that no window of a factor 4 is missed
+  budget.scan = costly ? 0 : 2;  // so that no window of a factor 4 is missed
   budget.first_reach = in_time ? 36 : 52;
-  budget.last_reach = 54;  // beyond it 1 + width is 1, and formulas for meshes break down
   // A peak at a jump, placed to a 64th, is then within a tenth of what ln N adds in a doubling.
-  budget.finest = costly ? 1 : in_time ? 1.0 / 4 : 1.0 / 64;
+  budget.finest = costly ? HUGE_VAL : in_time ? 1.0 / 4 : 1.0 / 64;
   // A formula that is cut off where a step is a few widths has a peak a quarter of a halving wide.
   budget.peak_scan = costly ? 0 : in_time ? 1 : 0.25;
   for (std::size_t k = 0; k < enough_levels && in_time && solver.takes("M"); ++k) {

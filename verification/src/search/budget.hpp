@@ -7,6 +7,9 @@
 
 namespace layercheck::detail {
 
+/// In halvings. Beyond it 1 + width is 1, and formulas for meshes break down.
+inline constexpr double deepest_width = 54;
+
 struct Budget {
   /// Ascending. The first look takes the levels up to `first`; a doubt leads on to `usual`, and one
   /// about the whole to the last.
@@ -21,10 +24,10 @@ struct Budget {
   // In halvings of a layer's width.
   std::vector<int> depths = {};  ///< of the grid
   double stride = 6;             ///< of a ray
-  double scan = 6;               ///< between its first points, which look for a window
-  double first_reach = 37, last_reach = 55;
+  double scan = 6;               ///< between its first points, which look for a window; or 0
+  double first_reach = 37;  ///< of a ray, unless that leaves a doubt
   double finest = 1;     ///< to which a peak is placed
-  double peak_scan = 0;  ///< between widths from 1/N to 1/(16N); 0 for none
+  double peak_scan = 0;  ///< between widths from 1/N to 1/(16N); 0 for no closer look at the finest N
   /// Sequences of resolutions with N or M far ahead, since a sum hides its smaller term.
   std::map<std::string, std::vector<Resolution>> far_ahead = {};
   bool toward_the_start = false;  ///< t is a depth too

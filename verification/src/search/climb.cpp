@@ -57,7 +57,9 @@ std::optional<Case> Climb::beside(const Domain& domain, const Summit& summit,
   const Case& from = summit.top->of;
   Exponents point = moved(from.point, direction, side * summit.step * domain.space.unit());
   for (double& exponent : point) exponent = std::round(64 * exponent) / 64;  // for its label
-  return domain.case_at(point, from.family, from.at);
+  return domain.space.depth_at(std::ranges::max(point)) <= deepest_width
+             ? domain.case_at(point, from.family, from.at)
+             : std::nullopt;
 }
 
 /// Closes the directions in which the top is placed, and halves the step for the others.

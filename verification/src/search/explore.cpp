@@ -140,7 +140,15 @@ class Explorer {
         search_.progress(*top, left);
     }
     for (std::size_t k = start; k-- > 0 && add_level(budget_.ladder[k]);) continue;
-    add_lanes();
+    add_suprema();
+    build_tracks();
+    if (const Track* main = evidence_.main(); main != nullptr && is_plain(*main)) return;
+    // Coarser meshes change their kind along a ray.
+    const Resolution coarse = *std::ranges::find_if(levels_.begin(), levels_.end() - 1,
+                                                    [](Resolution at) { return at.N >= 64; });
+    for (const std::vector<Lane>& list :
+         {search_.lanes, fixed_lanes(domain_, budget_, coarse, levels_.back())})
+      evidence_.lanes.insert(evidence_.lanes.begin(), list.begin(), list.end());
     std::vector<Case> cases = cases_near_one_step(domain_, budget_, levels_.back());
     for (const Lane& lane : evidence_.lanes) {
       for (std::size_t k = 0; k < lane.first_look; ++k) cases.push_back(lane.steps[k].one);
@@ -148,13 +156,13 @@ class Explorer {
     trials_.measure(cases);
   }
 
-  void add_lanes() {
-    // Coarser meshes change their kind along a ray.
-    const Resolution coarse = *std::ranges::find_if(levels_.begin(), levels_.end() - 1,
-                                                    [](Resolution at) { return at.N >= 64; });
-    for (const std::vector<Lane>& list :
-         {fixed_lanes(domain_, budget_, coarse, levels_.back()), search_.lanes})
-      evidence_.lanes.insert(evidence_.lanes.end(), list.begin(), list.end());
+  /// An error of the size of the solution that does not fall needs no further search.
+  static bool is_plain(const Track& track) {
+    return track.says == Found::growth && track.course.is_power &&
+           track.worst.back()->found.solve.crude;
+  }
+
+  void add_suprema() {
     evidence_.lanes.push_back({budget_.growing, "worst over the parameters"});
     double deepest = 0;
     for (const Trial& trial : trials_.all)
@@ -225,13 +233,19 @@ class Explorer {
     zones.insert(zones.end(), others.begin(), others.end());
     evidence_.tracks.clear();
     for (const int zone : zones) {
+      std::optional<double> scatter;
       for (const Lane& lane : evidence_.lanes) {
         if (lane.is_supremum() ? budget_.ladder.size() == 1 && !budget_.solver
                                : zone == observable_.floor_zone)
           continue;
         Track& track = evidence_.tracks.emplace_back(lane.is_supremum() ? along_levels(lane, zone)
                                                                         : along_steps(lane, zone));
+        // An adaptive mesh scatters along every ray, and by as much from one N to the next.
+        for (Reading& r : track.readings)
+          r.doubt = std::max(r.doubt, lane.is_supremum() ? scatter.value_or(0) * r.value : 0);
         track.course = classify(track.readings);
+        if (lane.thins() && lane.decisive && track.readings.size() > 5)
+          lower_to(scatter, track.course.scatter);
         const auto is_nothing = [](const Reading& r) { return r.value <= r.doubt; };
         if (!track.readings.empty() && std::ranges::all_of(track.readings, is_nothing))
           track.course.kind = Goes::bounded;
@@ -348,7 +362,7 @@ class Explorer {
         std::ranges::none_of(trials_.all, [&](const Trial& t) { return t.found.unseen > largest; }))
       return {};
     for (const std::vector<Case>& cases : far_end_cases(domain_, levels_[0])) {
-      Track track{&evidence_.lanes[0], *observable_.far_zone};
+      Track track{&evidence_.lanes.front(), *observable_.far_zone};
       for (const Trial* trial : trials_.measure(cases)) {
         if (trial->peak(track.zone) != nullptr) note(track, *trial, std::max(trial->depth, 99.0), 0);
       }
@@ -395,6 +409,10 @@ class Explorer {
     Finding open;
     bool climbed = false;
     for (const auto& [found, track] : doubts) {
+      if (is_plain(*track) && track->lane->is_supremum())
+        return trials_.look_closer({track->worst.back()})
+                   ? std::nullopt
+                   : std::optional(Finding{found, track->worst.back(), *track});
       if (track->lane->is_supremum() && !std::exchange(climbed, true) && climb(all, whole_zone))
         return std::nullopt;
       if (pursue(*track, found)) return std::nullopt;

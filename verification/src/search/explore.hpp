@@ -3,6 +3,8 @@
 // The one search. It follows a ratio along every lane, and goes on wherever that leaves a doubt.
 // It deals in numbers; checks/explain.cpp has the words.
 
+#include <list>
+
 #include "rule/course.hpp"
 #include "trials.hpp"
 
@@ -57,7 +59,7 @@ struct Finding {
 
 struct Evidence {
   std::deque<Trial> trials;  ///< as they were measured
-  std::deque<Lane> lanes;
+  std::list<Lane> lanes;  ///< the suprema come last
   std::vector<Track> tracks;
   std::vector<Resolution> levels;
   Finding finding;

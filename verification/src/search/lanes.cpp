@@ -68,9 +68,8 @@ class Planner {
                  scan, at, [&](double e) { return domain_.case_at(ray.at(e), family, at); });
       };
       const auto place = std::ranges::find(plain, direction) - plain.begin();
-      add(coarse, place < 2 ? budget_.scan : budget_.stride, budget_.stride, true);
-      if (place < std::min<std::ptrdiff_t>(std::ssize(plain), 3) && budget_.solver &&
-          fine != coarse && budget_.scan < budget_.stride)
+      add(coarse, place < 2 || !budget_.solver ? budget_.scan : 0, budget_.stride, true);
+      if (place < std::min<std::ptrdiff_t>(std::ssize(plain), 3) && budget_.peak_scan > 0 && fine != coarse)
         add(fine, 0, budget_.stride, false);
     }
     if (space_.axes.size() > 1) add_edges(family, coarse);
@@ -151,7 +150,7 @@ class Planner {
     if (budget_.solver)
       lane.judged_from = std::log2(double(at.N)) + below_one_step - space_.depth_at(0);
     const double stride = exponents(lane.stride);
-    for (double e = 0; space_.depth_at(e) <= budget_.last_reach; e += 2) {
+    for (double e = 0; space_.depth_at(e) <= deepest_width; e += 2) {
       const bool scanned =
           scan > 0 && space_.depth_at(e) <= deepest_scan && std::fmod(e, exponents(scan)) == 0;
       if (!scanned && (std::fmod(e, stride) != 0 || (scan == 0 && e * lane.halvings < lane.judged_from)))
@@ -222,7 +221,7 @@ std::vector<Exponents> thin_points(const Domain& domain, const Budget& budget) {
     const Ray ray(domain, direction);
     const double step = 2 * std::ceil(domain.space.unit());
     for (double e = domain.least_exponent + step * std::floor(thin_depth * domain.space.unit() / step / 2);
-         domain.space.depth_at(e) <= budget.last_reach && points.size() < 3; e += step) {
+         domain.space.depth_at(e) <= deepest_width && points.size() < 3; e += step) {
       const std::optional<Row> row = domain.space.row_at(ray.at(e));
       if (!row || depth_of(domain.study, *row) < thin_depth) continue;
       points.push_back(ray.at(e));
@@ -249,7 +248,7 @@ std::vector<Case> standing_cases(const Domain& domain, const Budget& budget, Res
   };
   for (const int depth : budget.depths) {
     include(depth, 0);
-    if (budget.solver && budget.scan < budget.stride) include(depth, spread_apart);
+    if (budget.peak_scan > 0) include(depth, spread_apart);
   }
   const bool refines = budget.ladder.size() > 1;
   if (refines) {

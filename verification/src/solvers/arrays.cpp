@@ -75,11 +75,11 @@ struct Block {
 
 /// Every way in which the block's axes fit the nodes, with or without the ends, the times and the
 /// unknowns.
-std::vector<Reading> readings_of(const Block& block, const std::vector<double>& x,
+std::vector<Arrangement> readings_of(const Block& block, const std::vector<double>& x,
                                  const std::vector<double>& t, std::size_t unknowns) {
   const Array& u = block.numbers;
   const std::size_t size = u.values.size() / (block.is_stacked ? unknowns : 1);
-  std::vector<Reading> readings;
+  std::vector<Arrangement> readings;
   for (const std::ptrdiff_t ends : {0, 1}) {
     if (std::ssize(x) < 2 + 2 * ends) continue;
     const std::map<char, std::size_t> lengths{{'t', std::max<std::size_t>(t.size(), 1)},
@@ -229,11 +229,11 @@ class Results {
   }
 
   /// The solution is one array from `first` on, or else one for each unknown.
-  [[nodiscard]] std::pair<Block, std::vector<Reading>> blocks_from(
+  [[nodiscard]] std::pair<Block, std::vector<Arrangement>> blocks_from(
       std::size_t first, const std::vector<double>& t) const {
     if (first >= arrays_.size() || arrays_[first].values.empty()) return {};
     Block block{arrays_[first], false};
-    std::vector<Reading> readings = readings_of(block, arrays_[0].values, t, m_);
+    std::vector<Arrangement> readings = readings_of(block, arrays_[0].values, t, m_);
     if (!readings.empty() || first + m_ > arrays_.size()) return {std::move(block), readings};
     block = {{arrays_[first].shape}, true};
     Array& all = block.numbers;
@@ -257,7 +257,7 @@ class Results {
     const Array& given = real(first);
     const auto [block, readings] = blocks_from(first, t);
     if (readings.empty()) refuse_shapes();
-    const Reading reading =
+    const Arrangement reading =
         settle(readings, block.numbers.values, request_,
                fmt::format("U is {}, so that its axes may be taken in another order",
                            fmt::join(given.shape, " by ")));

@@ -28,7 +28,7 @@ bool are_finite(const std::vector<double>& numbers) { return std::isfinite(max_n
 /// How badly one reading fits the problem.
 class Misfit {
  public:
-  Misfit(const Reading& reading, const std::vector<double>& values, const Request& request)
+  Misfit(const Arrangement& reading, const std::vector<double>& values, const Request& request)
       : reading_(reading), values_(values), request_(request), system_(request.system) {}
 
   [[nodiscard]] double in_range() const {
@@ -144,18 +144,18 @@ class Misfit {
     return mean;
   }
 
-  const Reading& reading_;
+  const Arrangement& reading_;
   const std::vector<double>& values_;
   const Request& request_;
   const System& system_;
 };
 
 /// One misfit is clearly worse than another if it is `margin` times as large, and above `floor`.
-struct Evidence {
+struct Clue {
   double (Misfit::*measure)() const;
   double margin, floor;
 };
-constexpr std::array<Evidence, 4> kinds_of_evidence{{
+constexpr std::array<Clue, 4> kinds_of_evidence{{
     {&Misfit::in_range, 1, 0},
     {&Misfit::in_counts, 1, 0},
     // Data are met to rounding, or to what an unscaled solve leaves of them.
@@ -167,14 +167,14 @@ using Misfits = std::array<double, kinds_of_evidence.size()>;
 
 bool something_favours(const Misfits& one, const Misfits& other) {
   for (std::size_t k = 0; k < one.size(); ++k) {
-    const Evidence& kind = kinds_of_evidence.at(k);
+    const Clue& kind = kinds_of_evidence.at(k);
     if (other.at(k) > std::max(kind.margin * one.at(k), kind.floor)) return true;
   }
   return false;
 }
 
 /// As for a symmetric matrix; then the choice changes nothing.
-bool give_the_same(const Reading& a, const Reading& b, const std::vector<double>& values,
+bool give_the_same(const Arrangement& a, const Arrangement& b, const std::vector<double>& values,
                    std::size_t unknowns) {
   if (a.x != b.x || a.t != b.t) return false;
   for (std::size_t k = 0; k < std::max<std::size_t>(a.t.size(), 1); ++k) {
@@ -194,10 +194,10 @@ bool layouts_agree(std::string a, std::string b) {
   return a == b;
 }
 
-std::string layout_flags(const std::vector<Reading>& readings) {
+std::string layout_flags(const std::vector<Arrangement>& readings) {
   std::vector<std::string> flags;
   flags.reserve(readings.size());
-  for (const Reading& reading : readings)
+  for (const Arrangement& reading : readings)
     flags.push_back(fmt::format("--layout '{}'", fmt::join(reading.layout, ", ")));
   return fmt::to_string(fmt::join(flags, " or "));
 }
@@ -209,7 +209,7 @@ std::size_t first_run(const std::vector<double>& numbers) {
 }
 
 /// If the rows are all pairs of a slow and a fast column's values: the two readings of them.
-std::vector<Reading> readings_of_pairs(const std::array<std::vector<double>, 2>& columns,
+std::vector<Arrangement> readings_of_pairs(const std::array<std::vector<double>, 2>& columns,
                                        std::size_t slow, std::size_t unknowns) {
   const std::size_t rows = columns[0].size();
   const std::size_t run = first_run(columns.at(slow));
@@ -223,9 +223,9 @@ std::vector<Reading> readings_of_pairs(const std::array<std::vector<double>, 2>&
     if (r < run) axes.at(1 - slow).push_back(columns.at(1 - slow)[r]);
   }
   const auto stride = [&](std::size_t c) { return unknowns * (c == slow ? run : 1); };
-  std::vector<Reading> readings{{"tx", axes[1], axes[0], {stride(1), stride(0), 1}},
+  std::vector<Arrangement> readings{{"tx", axes[1], axes[0], {stride(1), stride(0), 1}},
                                 {"xt", axes[0], axes[1], {stride(0), stride(1), 1}}};
-  std::erase_if(readings, [](const Reading& reading) { return reading.x.size() < 2; });
+  std::erase_if(readings, [](const Arrangement& reading) { return reading.x.size() < 2; });
   return readings;
 }
 
@@ -245,11 +245,11 @@ bool is_like_times(const std::vector<double>& numbers, const System& system) {
          std::abs(std::ranges::max(numbers) - end) <= near_share * end;
 }
 
-Reading settle(std::vector<Reading> readings, const std::vector<double>& values, Request& request,
+Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>& values, Request& request,
                const std::string& doubt) {
   const std::string fitting = layout_flags(readings);
   std::erase_if(readings,
-                [&](const Reading& one) { return !layouts_agree(one.layout, request.layout); });
+                [&](const Arrangement& one) { return !layouts_agree(one.layout, request.layout); });
   if (readings.empty())
     throw InputError(
         fmt::format("the shape of the results contradicts --layout '{}'. Leave it out, or give {}.",
@@ -272,7 +272,7 @@ Reading settle(std::vector<Reading> readings, const std::vector<double>& values,
     if (wins) return readings[r];
   }
   const std::string shown = request.ask_solver ? request.ask_solver() : "";
-  const auto is_shown = [&](const Reading& one) { return layouts_agree(one.layout, shown); };
+  const auto is_shown = [&](const Arrangement& one) { return layouts_agree(one.layout, shown); };
   if (std::ranges::count_if(readings, is_shown) == 1)
     return *std::ranges::find_if(readings, is_shown);
   throw InputError(fmt::format("{}, and the values do not tell. Give their order with {}.", doubt,
@@ -282,7 +282,7 @@ Reading settle(std::vector<Reading> readings, const std::vector<double>& values,
 std::size_t column_of_times(const std::array<std::vector<double>, 2>& columns,
                             const std::vector<double>& values, Request& request) {
   for (const std::size_t slow : {0U, 1U}) {
-    const std::vector<Reading> readings = readings_of_pairs(columns, slow, request.system.size());
+    const std::vector<Arrangement> readings = readings_of_pairs(columns, slow, request.system.size());
     if (!readings.empty())
       return settle(readings, values, request, "either of the first two columns may be t")
           .layout.find('t');

@@ -7,7 +7,7 @@
 namespace layercheck::detail {
 
 /// One way to take a list of numbers as the values of the unknowns over x and t.
-struct Reading {
+struct Arrangement {
   std::string layout;
   std::vector<double> x;
   std::vector<double> t;  ///< empty in a steady problem, and for the last time alone
@@ -24,7 +24,7 @@ struct Reading {
 /// Of readings that fit the shapes, the one that the request's layout names or else the values
 /// single out by a wide margin, or else the solver shows when asked. Notes its layout in the
 /// request. Throws InputError, which begins with `doubt`, if none of them tells.
-Reading settle(std::vector<Reading> readings, const std::vector<double>& values, Request& request,
+Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>& values, Request& request,
                const std::string& doubt);
 
 /// Whether the numbers reach from near one end of the interval to near the other.

@@ -13,7 +13,7 @@ struct Request {
   std::size_t N, M;                       ///< with `parts` counted in
   std::vector<std::string> outputs = {};  ///< the items of --outputs
   /// The letters x, t and u, in the order of a matrix's axes or a table's columns, as far as that
-  /// is known. Reading fills it in.
+  /// is known. Arrangement fills it in.
   std::string layout = {};
   bool is_saved = false;  ///< a file, which may come from another run than its name says
   /// The layout that the solver shows at another size, or "". It may cost a run.

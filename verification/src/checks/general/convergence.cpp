@@ -129,7 +129,8 @@ class RateWords {
     if (advice.empty() && claim_.rate && order_of(track) > some_order)
       advice = " It converges, but more slowly than claimed.";
     const Track* nodal = claim_.norm == &global_norm ? evidence_.main(0) : nullptr;
-    if (nodal != nullptr && track.zone == whole_zone && nodal->course.kind == Course::Kind::bounded)
+    if (nodal != nullptr && track.zone == whole_zone && nodal->course.kind == Course::Kind::bounded &&
+        nodal->peak(0).numerator > 4 * nodal->last().numerator)
       advice += " If the method claims accuracy at the nodes only, set `error` to \"nodal\" under [expect].";
     return fmt::format("refuted by the {}: {}; worst at {}.{}{}", name_of(track), state_of(track),
                        place_of(track, track.worst.size() - 1), advice, words.beyond_the_sweep());

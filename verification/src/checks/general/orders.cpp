@@ -63,6 +63,7 @@ CheckResult explain_changes(const Evidence& evidence, const Domain& domain,
         "at the corners.";
   result.measured = {{"order", order_of(track)}};
   result.series = {std::move(series)};
+  if (!rate) result.info.claim = "with the error in `x` cancelled, `U` converges in `M`";
   return result;
 }
 
@@ -145,10 +146,11 @@ CheckResult checks::space_order(CheckContext& context) {
     const Study sweep = with_enough_steps(context.study, order_left, claim.order());
     // The search along the sweep's own path has scanned for windows and peaks.
     Budget budget = budget_for(sweep, subject.capabilities());
-    budget.scan = budget.stride;
-    budget.peak_scan = 0;
-    return explain_rate(*context.survey_of(subject, sweep, claim, budget), context.warnings,
+    budget.scan = budget.peak_scan = 0;
+    CheckResult found = explain_rate(*context.survey_of(subject, sweep, claim, budget), context.warnings,
                         [&] { return context.known_cause(); });
+    if (!claim.rate) found.info.claim = "with the error in `t` extrapolated away, `U` converges in `N`";
+    return found;
   };
   CheckResult result = judge_with(order + int(smooth));
   // So many steps leave no room for a finer mesh. With fewer, only a pass says anything about x.

@@ -43,8 +43,8 @@ TEST(PapersClaims, FailWhereTheProblemOrTheDecayIsNotTheirs) {
                                 const std::function<void(detail::LemmaSetting&)>& spoil) {
     CheckContext context(study, subject, {}, 0, nullptr);
     detail::LemmaSetting& setting = context.lemma_setting();
-    setting.plan.lanes.erase(setting.plan.lanes.begin() + 1, setting.plan.lanes.end());
-    setting.plan.lanes[0].steps.resize(setting.plan.lanes[0].first_look);
+    setting.lanes.erase(setting.lanes.begin() + 1, setting.lanes.end());
+    setting.lanes[0].steps.resize(setting.lanes[0].first_look);
     spoil(setting);
     return check(context).verdict;
   };
