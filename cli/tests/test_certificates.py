@@ -166,7 +166,8 @@ class OwnNodes(Case):
             "def solve(N, eps): return [0.3 * (j / N) for j in range(N + 1)], [0] * N + [1]")
         self.study(["-eps*u'' + u' = 0"], ["u(0) = 0", "u(0.3) = 1"], "parameters.eps = 1e-12",
                    '[[claim]]\nbound = "u - computed(u) <= -1e-6"\nwhere = "x > 0.29999"')
-        words = ("s.toml", "--only=claim-1", "--certify", "--function=ramp.py:solve(N, eps)")
+        words = ("s.toml", "--only=claim-1", "--certify", "--no-search",
+                 "--function=ramp.py:solve(N, eps)")
         self.assertNotIn("certified", self.checks(*words, code=None)["claim-1"])
 
 

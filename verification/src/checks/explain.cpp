@@ -268,7 +268,9 @@ double order_of(const Track& track) {
 std::string growth_of(const Track& track, int sign, bool falls) {
   const std::vector<Reading> r = falls ? inverses_of(track.readings) : track.readings;
   const std::size_t n = r.size();
-  if (n < 4) return "";
+  const std::string& growing = track.lane->growing;
+  const std::string measured = falls || !(track.course.gain > 0) ? "" : fmt::format(" as fast as `{}ln({})^{:.2g}` at the end", sign < 0 ? "1/" : "", growing, track.course.gain);
+  if (n < 4) return measured;
   const auto increment = [&](std::size_t k) {
     return (r[n - 1 - k].value - r[n - 2 - k].value) / (r[n - 1 - k].depth - r[n - 2 - k].depth);
   };
@@ -277,9 +279,8 @@ std::string growth_of(const Track& track, int sign, bool falls) {
   };
   const auto logarithms = [&](std::size_t k) { return 1 + power(k) * std::log(2) * r[n - 2 - k].depth; };
   const double count = logarithms(0);
-  if (!std::isfinite(count + logarithms(1)) || count < 0.25 || 100 * r.back().doubt > r.back().value) return "";
+  if (!std::isfinite(count + logarithms(1)) || count < 0.25 || 100 * r.back().doubt > r.back().value) return measured;
 
-  const std::string& growing = track.lane->growing;
   const bool small = growing.starts_with("1/");
   // Of a power times a logarithm, the power is the larger part.
   const double slope = std::log2(r[n - 1].value / r[n - 2].value) / (r[n - 1].depth - r[n - 2].depth);

@@ -67,7 +67,8 @@ Observation change_with_M(const Subject& subject, const Task& task, const std::s
 
 }  // namespace
 
-Observation StepChanges::change(const Row& row, Resolution at) {
+Observation StepChanges::change(const Case& one) {
+  const auto& [row, at] = std::tie(one.row, one.at);
   const std::pair key(key_of(row), at);
   if (const std::lock_guard lock(mutex_); known_.contains(key)) return known_.at(key);
   Observation found;
@@ -82,6 +83,7 @@ Observation StepChanges::change(const Row& row, Resolution at) {
   } catch (const WrongAnswer& error) {
     found.failure = {Failure::Kind::broken, error.what()};
   } catch (const InputError& error) {
+    if (one.in_sweep) throw;
     found.failure = {Failure::Kind::invalid, error.what()};
   }
   for (auto& entry : found.zones) {
@@ -94,7 +96,7 @@ Observation StepChanges::change(const Row& row, Resolution at) {
 
 Observable StepChanges::observable(int zone) {
   const auto observe = [this, zone](const Case& one) {
-    Observation found = change(one.row, one.at);
+    Observation found = change(one);
     if (zone != whole_zone && !found.zones.empty()) found.zones = {{whole_zone, found.zones.at(zone)}};
     return found;
   };
@@ -103,6 +105,7 @@ Observable StepChanges::observable(int zone) {
             // change is from x, which costs a logarithm in M.
             constexpr double from_x = 0.25;
             const std::size_t N = one.at.N;
+            one.in_sweep = false;
             while (one.at.N % 32 == 0 && 4 * one.at.N > N) one.at.N /= 2;
             for (const auto& [which, coarse] : one.at.N < N ? observe(one).zones : std::map<int, Peak>{}) {
               Peak& peak = found.zones.at(which);

@@ -21,7 +21,7 @@ class StepChanges {
   Observable observable(int zone);
 
  private:
-  Observation change(const Row& row, Resolution at);
+  Observation change(const Case& one);
 
   const Study& study_;
   const Subject& subject_;

@@ -181,10 +181,10 @@ Observation Survey::observe(const Case& one) {
 
   const double unit = (relative || claim.tolerance) && instance.size > 0 ? instance.size : 1;
   found.solve.rounding_reach /= unit;
-  // A reference's estimate is two to six times its error. Rounding is measured where a parameter
-  // can be nudged; elsewhere a hundredth of its bound is about its size.
+  // A reference's estimate is two to six times its error. Rounding that always errs one way does not
+  // show when it is measured; it is about a hundredth of the bound, and never most of the solution.
   const double noise =
-      measured.reference / 4 + (domain->space.milder(one.row, 1) ? 0 : measured.rounding / 100);
+      measured.reference / 4 + std::min((measured.rounding - measured.reference) / 100, 3e-3 * instance.size);
   const double floor = negligible_error * instance.size;
   for (const auto& [zone, part] : parts) {
     const Error error = error_of(measured, part);

@@ -13,6 +13,8 @@ namespace {
 
 /// The uncertainty to which a gain is measured, over as many readings as that takes.
 constexpr double wanted_certainty = 0.1;
+/// A reading that lies so many doubts off a line is not on it.
+constexpr double clear_doubts = 3;
 /// A term of higher order leaves about 0.6 of a change for the next step. No more than this share
 /// is believed, so that a trend is followed for four steps at most.
 constexpr double slowest_ratio = 0.8;
@@ -46,6 +48,15 @@ double slope_into(Marks marks, std::size_t k) {
   return (marks[k].y - marks[k - 1].y) / (marks[k].x - marks[k - 1].x);
 }
 
+/// Where rounding sets in, a reading lies on the line of those before, and is too doubtful to bend it.
+bool adds_nothing(Marks marks) {
+  const Mark& last = marks.back();
+  const Mark& before = marks[marks.size() - 2];
+  const double step = last.x - before.x;
+  return last.doubt > 2 * before.doubt && last.doubt > wanted_certainty * step &&
+         std::abs(last.y - before.y - slope_into(marks, marks.size() - 2) * step) <= clear_doubts * last.doubt;
+}
+
 /// How far the last readings zigzag. A smooth course bends one way for several steps.
 double scatter_of(Marks marks) {
   marks = marks.last(std::min<std::size_t>(marks.size(), 6));
@@ -61,15 +72,18 @@ double scatter_of(Marks marks) {
   return scatter;
 }
 
-/// By weighted least squares, through as few of the last marks as give the wanted certainty.
+/// By weighted least squares, through as few of the last marks as give the wanted certainty, and no
+/// more than lie on one line.
 Gain gain_at_end(Marks marks) {
   Gain gain;
   for (std::size_t count = 2; count <= marks.size(); ++count) {
     double weights = 0;
     double centre = 0;
+    double height = 0;
     for (const Mark& mark : marks.last(count)) {
       weights += 1 / (mark.doubt * mark.doubt);
       centre += mark.x / (mark.doubt * mark.doubt);
+      height += mark.y / (mark.doubt * mark.doubt);
     }
     double moment = 0;
     double product = 0;
@@ -78,6 +92,11 @@ Gain gain_at_end(Marks marks) {
       moment += lever * lever / (mark.doubt * mark.doubt);
       product += lever * (mark.y - marks.back().y) / (mark.doubt * mark.doubt);
     }
+    const auto is_off = [&](const Mark& mark) {
+      return std::abs(mark.y - height / weights - product / moment * (mark.x - centre / weights)) >
+             clear_doubts * mark.doubt;
+    };
+    if (count > 2 && std::ranges::any_of(marks.last(count), is_off)) break;
     gain = {product / moment, 1 / std::sqrt(moment)};
     if (gain.doubt <= wanted_certainty) break;
   }
@@ -180,6 +199,7 @@ Course classify(std::span<const Reading> readings) {
   if (last_clear != nullptr && last_clear != &readings.back() &&
       last_clear[1].value + last_clear[1].doubt <= last_clear->value / 2)
     return {Course::Kind::bounded, -HUGE_VAL};
+  while (marks.size() > 2 && adds_nothing(marks)) marks.pop_back();
   if (marks.size() < 3) return {};
   const double scatter = scatter_of(marks);
   for (Mark& mark : marks) mark.doubt = std::max(mark.doubt, scatter);

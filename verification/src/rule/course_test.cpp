@@ -73,7 +73,7 @@ TEST(Rule, IsNeverWrongWithNUpTo256) {
 TEST(Rule, LeavesOpenWhatItCannotTell) {
   EXPECT_EQ(along_a_ray([](double k) { return k > 50 ? 3 : 1; }), Goes::unclear);
   EXPECT_EQ(along_a_ray([](double k) { return k > 50 ? std::nan("") : 1; }), Goes::unclear);
-  EXPECT_EQ(in_N([](double N) { return std::log(std::log(N)); }), Goes::unclear);
+  EXPECT_EQ(in_N([](double N) { return std::pow(std::log(N), 0.2); }), Goes::unclear);
   EXPECT_EQ(in_N([](double N) { return N > 5000 ? 1 : N; }), Goes::unclear);  // one lucky step
   EXPECT_EQ(in_N([](double) { return 1; }, 7, 8), Goes::too_short);
   EXPECT_EQ(course_over(7, 13, 1, [](double) { return 1; }, 0.6).kind, Goes::too_short);

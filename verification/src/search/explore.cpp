@@ -159,7 +159,8 @@ class Explorer {
   /// An error of the size of the solution that does not fall needs no further search.
   static bool is_plain(const Track& track) {
     return track.says == Found::growth && track.course.is_power &&
-           track.worst.back()->found.solve.crude;
+           track.worst.back()->found.solve.crude &&
+           track.last().numerator > 0.9 * track.peak(track.worst.size() - 2).numerator;
   }
 
   void add_suprema() {
@@ -242,7 +243,7 @@ class Explorer {
                                                                         : along_steps(lane, zone));
         // An adaptive mesh scatters along every ray, and by as much from one N to the next.
         for (Reading& r : track.readings)
-          r.doubt = std::max(r.doubt, lane.is_supremum() ? scatter.value_or(0) * r.value : 0);
+          r.doubt = std::max(r.doubt, lane.is_supremum() ? std::min(scatter.value_or(0), 0.4) * r.value : 0);
         track.course = classify(track.readings);
         if (lane.thins() && lane.decisive && track.readings.size() > 5)
           lower_to(scatter, track.course.scatter);
@@ -300,7 +301,9 @@ class Explorer {
     if (course.kind == Goes::bounded)
       return &track == evidence_.main() && track.worst.back()->found.solve.crude ? Found::early
                                                                                  : Found::supported;
-    if (course.kind == Goes::unclear) return Found::unsettled;
+    // A part is followed only while it rises.
+    if (course.kind == Goes::unclear)
+      return track.is_decisive() || course.ahead > 1.05 ? Found::unsettled : Found::supported;
     if (is_early(track)) return Found::early;
     // Around a wide layer the fine region grows like ln N until its cap, and so may a constant.
     const bool wide = budget_.solver && track.lane->is_supremum() && budget_.growing == "N" &&

@@ -215,7 +215,7 @@ class Planner {
 
 /// On each of the plain rays, the first point with a thin layer. Where two parameters compete, that
 /// lies far beyond any grid.
-std::vector<Exponents> thin_points(const Domain& domain, const Budget& budget) {
+std::vector<Exponents> thin_points(const Domain& domain) {
   std::vector<Exponents> points;
   for (const Exponents& direction : domain.space.directions()) {
     const Ray ray(domain, direction);
@@ -252,7 +252,7 @@ std::vector<Case> standing_cases(const Domain& domain, const Budget& budget, Res
   }
   const bool refines = budget.ladder.size() > 1;
   if (refines) {
-    std::ranges::copy(thin_points(domain, budget), std::back_inserter(points));
+    std::ranges::copy(thin_points(domain), std::back_inserter(points));
     std::ranges::copy(space.layers_apart(points), std::back_inserter(points));
   }
   if (refines && budget.rays) {

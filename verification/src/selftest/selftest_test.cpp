@@ -57,7 +57,7 @@ TEST(SelfTest, NamesTheCauseOfEachKindOfDefect) {
       {"spline/reaction/small-sigma", "Order 2 needs `2*ln(N)"},
       {"upwind/outflow-right/wrong-row", "Check the row of that node"},
       {"hybrid/peclet/width-floor", "a floor on the parameter"},
-      {"volumes/peclet/geometric", "like a logarithm"},
+      {"volumes/peclet/geometric", "like `ln(Pe)`"},
       {"graded/outflow-left/root-width", "the width to which it is graded"},
       {"newton/reaction/cube-off", "the term `u^3` were multiplied by `1.02`"},
       {"newton/reaction/three-steps", "from zero leaves this error after 3 steps"},

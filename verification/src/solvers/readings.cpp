@@ -259,6 +259,13 @@ Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>&
     for (std::size_t k = 0; k < kinds_of_evidence.size(); ++k)
       misfits[r].at(k) = (Misfit(readings[r], values, request).*kinds_of_evidence.at(k).measure)();
   }
+  // Nodes or times that miss their range make no solution, whatever else speaks for them.
+  const auto in_range = [](const Misfits& one) { return one[0] == 0; };
+  if (readings.size() > 1 && std::ranges::count_if(misfits, in_range) == 1) {
+    const Arrangement& only = readings[std::size_t(std::ranges::find_if(misfits, in_range) - misfits.begin())];
+    request.layout = only.layout;
+    return only;
+  }
   for (std::size_t r = 0; r < readings.size(); ++r) {
     bool wins = true;
     bool is_tied = false;

@@ -87,7 +87,7 @@ TEST(Convergence, LearnsTheRangeThatASolverRefuses) {
       Verdict::inconclusive, "assertion failed");
   const Subject shallow = refusing([](double eps) { return eps < 1e-3; });
   expect(outcome_of(outflow_study(first_order, "[1e-2]"), shallow), Verdict::inconclusive,
-         "with `where`");
+         "--where 'eps >= 0.003'");
   expect(outcome_of(outflow_study(first_order + "sweep.where = 'eps >= 1e-3'", "[1e-2]"), shallow),
          Verdict::pass, "for the parameters tried");
 }
@@ -209,7 +209,7 @@ TEST(Convergence, FindsAStallThatLiesUnderTheError) {
       return rows;
     });
     expect(outcome_of(outflow_study(first_order), stalled),
-           height < 2e-3 ? Verdict::inconclusive : Verdict::fail, "");
+           Verdict::fail, "");
   }
 }
 

@@ -120,7 +120,7 @@ CheckResult checks::time_order(CheckContext& context) {
     };
     const Evidence inside = explore_with(thinnest, true);
     const Track& track = *inside.main();
-    if (track.course.kind != Course::Kind::bounded && track.course.is_power && !track.cut_short) {
+    if (track.course.kind != Course::Kind::bounded && track.course.is_power) {
       result = explain_changes(inside, domain, rate);
       if (result.verdict == Verdict::inconclusive)
         result.summary = "too slow inside the layers, as far as the error in x lets it be seen: " +

@@ -68,14 +68,14 @@ std::string looks_like_a_tolerance(const Survey& survey) {
 
 /// The limit of the signed errors inside the layers, as width and step shrink together. It goes on
 /// to larger N while there may be one.
-std::string stall_near_one_step(const Survey& survey) {
+CheckResult stall_near_one_step(const Survey& survey) {
   constexpr std::size_t extrapolated = 5;
   constexpr double least_stall = 1e-6;  // of the solution; a term in width^2 falls along these points
   const Domain& domain = *survey.domain;
   std::vector<Resolution> levels = survey.evidence.levels;
   if (!domain.study.expect.search || domain.space.axes.empty() || levels.size() < extrapolated ||
       !survey.claim.norm->is_maximum())
-    return "";
+    return {};
   std::vector<Vector> errors;
   std::string label;
   double floor = 0;
@@ -102,28 +102,27 @@ std::string stall_near_one_step(const Survey& survey) {
     return true;
   };
   for (std::size_t k = levels.size() - extrapolated; k < levels.size(); ++k) {
-    if ((!errors.empty() && levels[k].N != 2 * levels[k - 1].N) || !add(levels[k])) return "";
+    if ((!errors.empty() && levels[k].N != 2 * levels[k - 1].N) || !add(levels[k])) return {};
   }
   Limit limit = extrapolate(errors, floor);
-  Resolution at = levels.back();
+  const Budget budget = budget_for(domain.study, survey.subject.capabilities());
+  int returns = 0;  // an offset refutes once it has returned on two finer ladders
   try {
-    // An offset must return on two finer ladders.
-    for (int looks = 0, seen = 0; looks < 4 && seen < 2; ++looks) {
-      if (!(limit.doubtful || limit.kind == Limit::Kind::offset)) break;
-      at = at.times(2);
-      if (!is_affordable(domain.study, survey.subject.capabilities(), at) || !add(at))
-        return "";
+    for (const Resolution at : budget.ladder) {
+      if (at <= levels.back()) continue;
+      if (returns == 2 || !(limit.doubtful || limit.kind == Limit::Kind::offset) || !add(at)) break;
       const Limit before = std::exchange(limit, extrapolate(errors, floor));
-      if (before.kind == Limit::Kind::offset && !is_same_offset(before, limit)) return "";
-      if (before.kind == Limit::Kind::offset && ++seen == 2)
-        return fmt::format("not uniform: where a layer is about `1/N` wide, as for {}, the error in it "
-                           "tends to `{:.3g}`, not to 0.",
-                           label, max_norm(limit.error));
+      returns = is_same_offset(before, limit) ? returns + 1 : 0;
     }
   } catch (const NoAnswer&) {
-    return "";  // the solver, or the reference, does not get that far
+    returns = 0;  // the solver, or the reference, does not get that far
   }
-  return "";
+  if (limit.kind != Limit::Kind::offset) return {};
+  return {returns == 2 ? Verdict::fail : Verdict::inconclusive,
+          fmt::format("{}where a layer is about `1/N` wide, as for {}, the error in it tends to `{:.3g}`, "
+                      "not to 0.{}",
+                      returns == 2 ? "not uniform: " : "it seems that ", label, max_norm(limit.error),
+                      returns == 2 ? "" : " Larger N would tell")};
 }
 
 std::string stuck_mesh(const Survey& survey) {
@@ -185,7 +184,8 @@ void qualify(CheckResult& result, const Survey& survey, const Explainer& words,
   if (survey.claim.tolerance || finding.kind == Found::broken) return;
   if (result.verdict != Verdict::pass && overrule(Verdict::inconclusive, looks_like_a_tolerance(survey)))
     return;
-  if (result.verdict == Verdict::fail || overrule(Verdict::fail, stall_near_one_step(survey))) return;
+  if (result.verdict == Verdict::fail) return;
+  if (const CheckResult stall = stall_near_one_step(survey); overrule(stall.verdict, stall.summary)) return;
   if (result.verdict != Verdict::pass || overrule(Verdict::inconclusive, stuck_mesh(survey))) return;
   if (const std::string resting = resting_part(survey); !resting.empty()) warnings.push_back(resting);
   const Track* ray = growing_mesh(survey);

@@ -181,7 +181,9 @@ class Sweeper {
       ratios.push_back({inward ? 1 + std::log2(scene_.length() / distance) : k, reading.low,
                         reading.high - reading.low});
     }
-    if (classify(ratios).kind != Course::Kind::unbounded) return;
+    // Toward a zero of the numerator the ratio turns, though it has not yet begun to fall.
+    const auto rise = [&](std::size_t k) { return ratios[k].value - ratios[k - 1].value; };
+    if (classify(ratios).kind != Course::Kind::unbounded || rise(4) < 0.8 * rise(3)) return;
     // With the few digits of a time-dependent reference, a slight rise may be the outer solution's.
     constexpr double plain_rise = 1.5;
     if (scene_.evolves() && ratios.back().value < plain_rise * ratios[0].value) return;
