@@ -9,6 +9,7 @@
 #include "layercheck/detail/interval.hpp"
 #include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/limits.hpp"
+#include "pieces.hpp"
 
 namespace layercheck {
 namespace {
@@ -118,10 +119,7 @@ System smooth_problem(const System& system) {
   return result;
 }
 
-System reduced_problem(const System& system) {
-  refuse_other_classes(system);
-  refuse_reduced_jumps(system);
-  // The diffusion goes with all that differentiating it has left.
+System detail::without_flux_terms(const System& system) {
   System bare = system;
   for (std::size_t i = 0; i < system.size(); ++i) {
     const Formula& d = system.diffusion[i];
@@ -136,6 +134,13 @@ System reduced_problem(const System& system) {
       slope = slope + derivative(d, unknown_symbol(k, 0).text()) * unknown_symbol(k, 1);
     bare.nonlinear[i] = bare.nonlinear[i] - slope * unknown_symbol(i, 1);
   }
+  return bare;
+}
+
+System reduced_problem(const System& system) {
+  refuse_other_classes(system);
+  refuse_reduced_jumps(system);
+  const System bare = detail::without_flux_terms(system);
   System result =
       system.is_linear() ? smooth_problem(bare) : smooth_nonlinear_problem(system, bare);
   result.diffusion.assign(system.size(), 0);

@@ -6,6 +6,7 @@
 
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/notation.hpp"
+#include "layercheck/detail/parts.hpp"
 #include "layercheck/detail/piecewise.hpp"
 #include "sweep.hpp"
 
@@ -13,6 +14,38 @@ namespace layercheck::detail {
 namespace {
 
 constexpr int highest_order = 4;
+
+/// How often something is differentiated.
+struct Orders {
+  int x = 0, t = 0;
+};
+
+/// smooth(u)_xt as smooth(u_xt), and (u_x)_t as (u_x_t). The rest keeps its place in the text.
+Typed with_subscripts_inside(Typed source) {
+  static const std::string letters =
+      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
+  static const std::set<std::string> passed_through{"",      "reduced",  "smooth",
+                                                    "layer", "computed", "error"};
+  std::string& text = source.text;
+  const auto word_before = [&](std::size_t end) {
+    while (end > 0 && letters.find(text[end - 1]) != std::string::npos) --end;
+    return end;
+  };
+  for (std::size_t close = 0; (close = text.find(")_", close)) != std::string::npos; ++close) {
+    const std::size_t name = word_before(close);
+    if (name == 0 || name == close || text[name - 1] != '(') continue;
+    const std::size_t function = word_before(name - 1);
+    const std::size_t end = text[close + 2] == '{'
+                                ? std::min(text.find('}', close), text.size() - 1) + 1
+                                : std::min(text.find_first_not_of(letters, close + 1), text.size());
+    const bool spaced = function + 1 == name && function > 0 && text[function - 1] == ' ' &&
+                        word_before(function - 1) + 1 < function;  // as in abs (u)_t
+    if (!spaced && text.find('t', close) < end &&
+        passed_through.contains(text.substr(function, name - 1 - function)))
+      text.erase(close, 1).insert(end - 1, ")");
+  }
+  return source;
+}
 
 /// Replaces whatever a claim may name, beyond ordinary formulas, by symbols.
 class ClaimReader {
@@ -31,7 +64,8 @@ class ClaimReader {
 
   Formula read(const Typed& source) {
     source_ = source;
-    return checked(parse_sides(source, notation_, 1)[0]);
+    return checked(
+        parse_sides(own_.in_time ? with_subscripts_inside(source) : source, notation_, 1)[0]);
   }
 
  private:
@@ -72,17 +106,74 @@ class ClaimReader {
     return result;
   }
 
-  Formula field(const Formula& at, Field which, std::size_t unknown, int order) {
-    if (order > highest_order)
+  /// The unknown and the orders in a name such as u, u_t or u_xxt.
+  [[nodiscard]] std::optional<std::pair<std::size_t, Orders>> derivative_named(
+      std::string name) const {
+    Orders orders;
+    if (!is_unknown(name) && (!own_.in_time || is_taken(name))) return std::nullopt;
+    while (!is_unknown(name)) {
+      const std::size_t mark = name.rfind('_');
+      if (mark == std::string::npos || mark + 1 == name.size()) return std::nullopt;
+      for (std::string_view rest = std::string_view(name).substr(mark + 1); !rest.empty();) {
+        const bool in_x = rest.starts_with(notation_.variable);
+        if (!in_x && rest[0] != 't') return std::nullopt;
+        ++(in_x ? orders.x : orders.t);
+        rest.remove_prefix(in_x ? notation_.variable.size() : 1);
+      }
+      name.resize(mark);
+    }
+    return std::pair(unknown_of(name), orders);
+  }
+
+  void require_defined(const Formula& at, Field part) {
+    if (!is_decomposed_by_pieces(system_) || !defined_.insert(part).second) return;
+    try {
+      require_part(substitute(system_, own_.constants), part == Field::reduced);
+    } catch (const InputError& error) {
+      const std::string text = error.what();
+      const std::size_t stop = text.rfind(". ");
+      fail(at, "this part is not defined: " + text.substr(0, stop),
+           stop == std::string::npos ? "Bound the whole solution." : text.substr(stop + 2));
+    } catch (const NoAnswer&) {
+      return;  // other parameters may fare better, and the check tells
+    }
+  }
+
+  Formula field(const Formula& at, Field which, std::size_t unknown, Orders orders) {
+    if (std::max(orders.x, orders.t) > highest_order)
       fail(at, "this derivative is above the fourth", "Use the equation to lower it.");
-    if (system_.evolves() &&
-        (which == Field::layer || which == Field::smooth || which == Field::reduced))
-      fail(at, "a time-dependent solution is not decomposed",
-           "State the bound for the solution itself.");
-    if (which == Field::layer && !system_.is_linear())
-      return field(at, Field::solution, unknown, order) - field(at, Field::smooth, unknown, order);
-    return add(
-        {Kind::field, fmt::format("#{}.{}.{}", int(which), unknown, order), which, unknown, order});
+    if (orders.t > 0 && (which == Field::computed || which == Field::error))
+      fail(at, "the computed solution has time levels, and no derivative in t",
+           "Bound its values, or its derivatives in " + notation_.variable + ".");
+    if (which == Field::layer && (!system_.is_linear() || is_decomposed_by_pieces(system_)))
+      return field(at, Field::solution, unknown, orders) -
+             field(at, Field::smooth, unknown, orders);
+    if (which == Field::reduced || which == Field::smooth) require_defined(at, which);
+    return add({.kind = Kind::field,
+                .name = fmt::format("#{}.{}.{}.{}", int(which), unknown, orders.x, orders.t),
+                .field = which,
+                .unknown = unknown,
+                .order = orders.x,
+                .time_order = orders.t});
+  }
+
+  Formula norm(const Formula& f, Kind kind) {
+    const std::string along = f.arguments().size() > 1 ? to_string(f.arguments()[1]) : "x";
+    if (along != "x" && along != "t")
+      fail(f.arguments()[1], fmt::format("a norm is taken over {} or t", notation_.variable),
+           fmt::format("Write {0}(...) or {0}(..., t), and choose a range with where.", f.text()));
+    const Formula operand = checked(f.arguments()[0]);
+    bool keeps_x = false;
+    for (std::size_t k = 0; k < claim_.symbols.size() && along == "t"; ++k) {
+      const Symbol& symbol = claim_.symbols[k];
+      if (symbol.over_time && claim_.holds(operand, k))
+        fail(f, "this norm over t holds another", "Move the inner one out, as a factor.");
+      keeps_x = keeps_x || (symbol.varies_in_x() && operand.depends_on(symbol.name));
+    }
+    Formula name = enclose(f, kind, operand);
+    claim_.symbols.back().over_time = along == "t";
+    claim_.symbols.back().keeps_x = keeps_x;
+    return name;
   }
 
   Formula enclose(const Formula& at, Kind kind, const Formula& operand, const Formula& point = 0) {
@@ -97,13 +188,14 @@ class ClaimReader {
   /// u'' or u''(0), as the given field has it.
   Formula of_unknown(const Formula& f, Field which, int order) {
     if (f.op() == Op::prime) return of_unknown(f.arguments()[0], which, order + 1);
-    if (f.op() != Op::name || !is_unknown(f.text()))
+    const auto named = f.op() == Op::name ? derivative_named(f.text()) : std::nullopt;
+    if (!named)
       fail(f, "an unknown is needed here",
            fmt::format("Write it like error({0}) or layer({0})'.", system_.unknowns[0]));
     if (f.arguments().size() > 1 && to_string(f.arguments()[1]) != "t")
       fail(f, "a claim is about one time at once",
            "Write t here, and choose the times with where.");
-    Formula value = field(f, which, unknown_of(f.text()), order);
+    Formula value = field(f, which, named->first, {named->second.x + order, named->second.t});
     const Formula point = f.arguments().empty() ? Formula::name("x") : checked(f.arguments()[0]);
     if (point.op() == Op::name && point.text() == "x") return value;
     for (const Symbol& symbol : claim_.symbols) {
@@ -117,9 +209,11 @@ class ClaimReader {
   Formula total_derivative(const Formula& at, const Formula& f) {
     Formula sum = derivative(f);
     for (const Symbol& symbol : std::vector(claim_.symbols)) {
+      if (symbol.keeps_x && f.depends_on(symbol.name))
+        fail(at, "a norm has no derivative", "Put the primes inside it.");
       if (symbol.kind == Kind::field && f.depends_on(symbol.name))
-        sum = sum + derivative(f, symbol.name) *
-                        field(at, symbol.field, symbol.unknown, symbol.order + 1);
+        sum = sum + derivative(f, symbol.name) * field(at, symbol.field, symbol.unknown,
+                                                       {symbol.order + 1, symbol.time_order});
     }
     return sum;
   }
@@ -136,13 +230,7 @@ class ClaimReader {
            "Rename the study's own.");
     if (name == "C" && is_taken(name))
       fail(f, "in a claim C is the free constant", "Rename the unknown.");
-    if (is_unknown(name)) return of_unknown(f, Field::solution, order);
-    for (const auto& [ending, which] : {std::pair{std::string("_t"), Field::time_derivative},
-                                        {"_tt", Field::second_time_derivative}}) {
-      const std::string stem = name.substr(0, name.rfind('_'));
-      if (own_.in_time && name == stem + ending && is_unknown(stem) && !is_taken(name))
-        return of_unknown({Op::name, f.arguments(), stem, f.position()}, which, order);
-    }
+    if (derivative_named(name)) return of_unknown(f, Field::solution, order);
     if (name == "h" || name == "N" || (own_.in_time && name == "M"))
       add({name == "h" ? Kind::step : Kind::intervals, name});
     if (is_taken(name) && (f.arguments().empty() || own_.functions.contains(name)))
@@ -160,7 +248,7 @@ class ClaimReader {
       fail(f, name + " needs an argument", fmt::format("Write {}({}).", name, system_.unknowns[0]));
     if (fields_.contains(name)) return of_unknown(f.arguments()[0], fields_.at(name), order);
     if (order > 0) fail(f, "a norm has no derivative", "Put the primes inside it.");
-    return enclose(f, norms.at(name), checked(f.arguments()[0]));
+    return norm(f, norms.at(name));
   }
 
   Formula resolve(const Formula& f, int order) {
@@ -185,6 +273,7 @@ class ClaimReader {
   Notation notation_;
   Claim& claim_;
   Typed source_;
+  std::set<Field> defined_;
   std::map<std::string, Field> fields_{
       {"reduced", Field::reduced},       {"smooth", Field::smooth},     {"layer", Field::layer},
       {"correction", Field::correction}, {"computed", Field::computed}, {"error", Field::error}};
@@ -224,7 +313,46 @@ std::string quoted_comparisons(std::string text) {
   return "`" + trim(text) + "`";
 }
 
+/// With a norm over t, what `where` says of t is about that norm.
+void separate_times(Claim& claim, const Filter& bound, const Typed& where) {
+  const auto in_time = [&](const Filter::Comparison& c) {
+    return claim.varies_in_time(c.left - c.right);
+  };
+  const auto in_t_alone = [&](const Filter::Comparison& c) {
+    return std::ranges::none_of(claim.symbols, [&](const Symbol& s) {
+      return (s.varies_in_x() || s.has_operand()) && (c.left - c.right).depends_on(s.name);
+    });
+  };
+  for (std::vector<Filter::Comparison>& all : claim.where.alternatives) {
+    std::ranges::copy_if(all, std::back_inserter(claim.during), in_time);
+    std::erase_if(all, in_time);
+  }
+  if (claim.during.empty()) return;
+  if (std::ranges::any_of(bound.alternatives[0], in_time))
+    throw error_at(where, 0,
+                   "ambiguous: this may choose the times of the norm over t, or those of the rest",
+                   "Put all that depends on t into norms over t, or use piecewise in the bound.");
+  if (claim.where.alternatives.size() > 1 || !std::ranges::all_of(claim.during, in_t_alone))
+    throw error_at(where, 0, "a norm over t needs the same times everywhere",
+                   "Compare t with parameters only, and join the comparisons by and.");
+  if (claim.where.alternatives[0].empty()) claim.where.alternatives.clear();
+}
+
 }  // namespace
+
+bool Claim::varies_in_time(const Formula& f) const {
+  return f.depends_on("t") || std::ranges::any_of(symbols, [&](const Symbol& s) {
+           return f.depends_on(s.name) && !s.over_time &&
+                  (s.kind == Symbol::Kind::field || s.kind == Symbol::Kind::step ||
+                   varies_in_time(s.operand + s.point));
+         });
+}
+
+bool Claim::holds(const Formula& f, std::size_t k) const {
+  return f.depends_on(symbols[k].name) || std::ranges::any_of(symbols, [&](const Symbol& s) {
+           return s.has_operand() && f.depends_on(s.name) && holds(s.operand + s.point, k);
+         });
+}
 
 Claim read_claim(const ClaimText& text, const System& system, const Scope& scope) {
   Claim claim;
@@ -243,6 +371,7 @@ Claim read_claim(const ClaimText& text, const System& system, const Scope& scope
     });
     claim.statement += " where " + quoted_comparisons(text.where.text);
   }
+  if (claim.has_norm_over_time()) separate_times(claim, bound, text.where);
   // Only the sign of the factor of C is read off these.
   Bindings typical = scope.constants;
   typical["x"] =

@@ -7,17 +7,7 @@
 namespace layercheck::detail {
 
 /// A function of x that a claim can name. `correction` is y1 in v = y0 + eps y1 + ...
-enum class Field : std::uint8_t {
-  solution,
-  reduced,
-  smooth,
-  layer,
-  correction,
-  computed,
-  error,
-  time_derivative,
-  second_time_derivative
-};
+enum class Field : std::uint8_t { solution, reduced, smooth, layer, correction, computed, error };
 
 /// What a name in a claim's formulas stands for.
 struct Symbol {
@@ -29,13 +19,16 @@ struct Symbol {
   int order = 0;
   Formula operand = 0;  ///< of a norm, or of a value at a point; it uses only earlier symbols
   Formula point = 0;
+  int time_order = 0;
+  bool over_time = false;  ///< a norm over t
+  bool keeps_x = false;    ///< such a norm, of something that varies in x
 
   [[nodiscard]] bool is_norm() const {
     return kind == Kind::max || kind == Kind::l2 || kind == Kind::l1;
   }
   [[nodiscard]] bool has_operand() const { return is_norm() || kind == Kind::value_at; }
   [[nodiscard]] bool varies_in_x() const {
-    return kind == Kind::x || kind == Kind::step || kind == Kind::field;
+    return kind == Kind::x || kind == Kind::step || kind == Kind::field || keeps_x;
   }
   [[nodiscard]] bool needs_solver() const {
     return kind == Kind::step ||
@@ -57,6 +50,16 @@ struct Claim {
   std::vector<Inequality> inequalities;
   Filter where;
   bool everywhere = false;  ///< the computed solution is meant between the nodes too
+  /// What `where` says of the times over which norms are taken.
+  std::vector<Filter::Comparison> during;
+
+  [[nodiscard]] bool has_norm_over_time() const {
+    return std::ranges::any_of(symbols, &Symbol::over_time);
+  }
+  /// Whether a formula in the symbols changes with t, in a time-dependent problem.
+  [[nodiscard]] bool varies_in_time(const Formula& f) const;
+  /// Whether it holds symbol k, at any depth.
+  [[nodiscard]] bool holds(const Formula& f, std::size_t k) const;
 
   [[nodiscard]] bool needs_solver() const {
     return std::ranges::any_of(symbols, &Symbol::needs_solver);

@@ -85,8 +85,14 @@ CheckResult judge_users_claim(CheckContext& context, const Claim& claim, const s
                        });
   if (claim.needs_solver() && between && !context.subject.capabilities().follows_method())
     result.covers += "; " + between_the_nodes(context.summary.degree);
-  if (context.first.system.evolves())
-    result.covers += "; at eighths of the duration, and at times that halve toward 0";
+  if (context.first.system.evolves() &&
+      std::ranges::any_of(claim.inequalities, [&](const Inequality& one) {
+        return claim.varies_in_time(one.numerator - one.denominator);
+      }))
+    result.covers += claim.needs_solver()
+                         ? "; at eighths of the duration, at times that halve toward 0, and where "
+                           "the error is largest"
+                         : "; at eighths of the duration, and at times that halve toward 0";
   if (result.verdict == Verdict::fail) {
     std::string flags = "--only " + id;
     for (const std::string& setting : context.study.settings)

@@ -20,28 +20,32 @@ const Fields::Known& Fields::at(const Row& row) {
   return known.emplace(Known{std::move(task), std::move(layers)});
 }
 
-Reference Fields::compute(const Row& row, Field field, int digits) {
+Patchwork Fields::compute(const Row& row, Field field, int digits) {
   const System& system = at(row).task.system;
   if (field == Field::solution)
-    return study.exact.empty() && !system.evolves() ? solve_reference(system, digits)
-                                                    : study.truth(row, digits);
+    return Patchwork(study.exact.empty() && !system.evolves() ? solve_reference(system, digits)
+                                                              : study.truth(row, digits));
   try {
-    return solve_reference(field == Field::reduced  ? reduced_problem(system)
-                           : field == Field::smooth ? smooth_problem(system)
-                           : field == Field::layer
-                               ? layer_problem(system, get(row, Field::smooth, digits))
-                               : expansion_problem(system),
-                           digits);
+    if ((field == Field::reduced || field == Field::smooth) && is_decomposed_by_pieces(system)) {
+      const auto whole = [&](int wanted) { return solution(row, wanted); };
+      const auto reduced = [&] { return get(row, Field::reduced, digits); };
+      return field == Field::reduced ? reduced_part(system, whole, digits)
+                                     : smooth_part(system, whole, reduced, digits);
+    }
+    return Patchwork(solve_reference(
+        field == Field::reduced  ? reduced_problem(system)
+        : field == Field::smooth ? smooth_problem(system)
+        : field == Field::layer
+            ? layer_problem(system, get(row, Field::smooth, digits).segments[0].reference)
+            : expansion_problem(system),
+        digits));
   } catch (const InputError& error) {
     throw NoAnswer(fmt::format("there is no reduced solution or decomposition: {}", error.what()));
   }
 }
 
-Reference Fields::get(const Row& row, Field field, int digits) {
-  if (study.system.evolves()) {
-    field = Field::solution;
-    digits = 7;  // more cost seconds for each row
-  }
+Patchwork Fields::get(const Row& row, Field field, int digits) {
+  if (study.system.evolves()) digits = 7;  // more cost seconds for each row
   auto& references = entry_of(row).references;
   if (references.contains(field) && references.at(field).first >= digits)
     return references.at(field).second;

@@ -4,6 +4,7 @@
 
 #include <mutex>
 
+#include "layercheck/detail/parts.hpp"
 #include "measure/regions.hpp"
 #include "search/observable.hpp"
 #include "study/claim.hpp"
@@ -26,7 +27,10 @@ class Fields {
   };
   const Known& at(const Row& row);
   /// With at least these digits. Throws NoReference.
-  Reference get(const Row& row, Field field, int digits);
+  Patchwork get(const Row& row, Field field, int digits);
+  Reference solution(const Row& row, int digits) {
+    return get(row, Field::solution, digits).segments[0].reference;
+  }
 
   const Study& study;
   /// Digits that will be asked for sooner or later, so that they are computed at once.
@@ -35,10 +39,10 @@ class Fields {
  private:
   struct Entry {
     std::optional<Known> known;
-    std::map<Field, std::pair<int, Reference>> references;
+    std::map<Field, std::pair<int, Patchwork>> references;
   };
   Entry& entry_of(const Row& row);
-  Reference compute(const Row& row, Field field, int digits);
+  Patchwork compute(const Row& row, Field field, int digits);
 
   std::mutex mutex_;
   std::map<std::string, Entry> entries_;

@@ -7,39 +7,62 @@
 namespace layercheck::detail {
 namespace {
 
+constexpr int shares_in_a_norm = 64;  // the trapezoidal rule then has t^8 to 0.2%
+
+/// The largest ratio over x and t. `levels` is empty unless the claim needs the solver.
+Observation largest_ratio(const Ratio& ratio, Fields& fields, const Case& one, int least_digits,
+                          const std::vector<Computed>& levels) {
+  const System& system = fields.at(one.row).task.system;
+  std::optional<Timeline> timeline;
+  if (ratio.claim.has_norm_over_time() &&
+      !ratio.prepare(timeline.emplace(ratio.claim, fields, one.row, one.at, levels)))
+    return {};
+  Observation found;
+  double largest_seen = 0;
+  const auto measure = [&](double time, const Computed* level) {
+    Scene scene(ratio.claim, fields, one.row, one.at, level, time);
+    const Observation now = ratio.measure(scene, timeline ? &*timeline : nullptr, least_digits,
+                                          one.to_far_end, largest_seen);
+    system.evolves() && !ratio.timeless ? merge_time(found, now, time) : void(found = now);
+  };
+  const double end = value_of(system.duration);
+  if (!system.evolves() || ratio.timeless) {
+    measure(end, levels.empty() ? nullptr : &levels.back());
+  } else if (!levels.empty()) {
+    for (const Computed& level : levels) {
+      if (!is_initial(level)) measure(level.time, &level);
+    }
+  } else if (one.time > 0) {
+    // Early on, little is seen clearly anywhere. The cases that span all times tell what is hidden.
+    measure(one.time * end, nullptr);
+    return found;
+  } else {
+    for (const double time : LevelChoice(system, even_shares).times) measure(time, nullptr);
+  }
+  if (levels.empty()) note_hidden_peak(found, largest_seen);
+  return found;
+}
+
 Observation observe_ratio(const Ratio& ratio, Fields& fields, const Subject& subject,
                           std::size_t method, const Case& one, int least_digits) {
   using Kind = Failure::Kind;
-  Observation found;
   SolveFacts facts;
   Kind stage = Kind::no_reference;  // what a NoAnswer would mean just now
   try {
     const auto& [task, layers] = fields.at(one.row);
-    const System& system = task.system;
-    std::optional<Computed> computed;
-    const auto measure = [&](double time) {
-      stage = Kind::undefined;
-      Scene scene(ratio.claim, fields, one.row, one.at, computed ? &*computed : nullptr, time);
-      const Observation now = ratio.measure(scene, least_digits, one.to_far_end);
-      system.evolves() ? merge_time(found, now, time) : void(found = now);
+    std::vector<Computed> levels;
+    if (ratio.claim.needs_solver()) {
       stage = Kind::refused;
-    };
-    LevelChoice choice(system, even_shares);
-    if (!ratio.claim.needs_solver()) {
-      for (const double time : one.time > 0 || choice.times.empty()
-                                   ? std::vector{one.time * value_of(system.duration)}
-                                   : choice.times)
-        measure(time);
-      return found;
+      facts.at_limit = is_at_the_limit_of_doubles(task.system, layers, one.in_sweep);
+      levels = telling_levels(
+          solve_among(layers, subject, fields.study.task(one.row, one.at.N, method).at(one.at),
+                      fields.study.describe(one.row)),
+          fields, one.row, ratio.claim.has_norm_over_time() ? shares_in_a_norm : even_shares);
     }
-    stage = Kind::refused;
-    facts.at_limit = is_at_the_limit_of_doubles(system, layers, one.in_sweep);
-    computed = solve_among(layers, subject, fields.study.task(one.row, one.at.N, method).at(one.at),
-                           fields.study.describe(one.row));
-    do {
-      if (!is_initial(*computed) && choice.takes(computed->time)) measure(computed->time);
-    } while (computed->next());
-    found.solve = facts_of(*computed, layers);
+    stage = Kind::undefined;
+    Observation found = largest_ratio(ratio, fields, one, least_digits, levels);
+    if (levels.empty()) return found;
+    found.solve = facts_of(levels.back(), layers);
     if (std::ranges::any_of(ratio.claim.symbols, [](const Symbol& s) { return s.order > 0; }))
       found.solve.rounding_reach = HUGE_VAL;  // a derivative magnifies it
     return found;

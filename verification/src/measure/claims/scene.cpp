@@ -80,23 +80,31 @@ Scene::~Scene() = default;
 void Scene::load(int digits) {
   for (const Symbol& symbol : claim.symbols) {
     if (!needs_reference(symbol)) continue;
-    const int order = symbol.field == Field::time_derivative          ? 1
-                      : symbol.field == Field::second_time_derivative ? 2
-                                                                      : 0;
-    references_.insert_or_assign(
-        reference_of(symbol),
-        fields_.get(row_, reference_of(symbol), digits).at_time(time_, order));
+    const std::pair key(reference_of(symbol), symbol.time_order);
+    references_.insert_or_assign(key,
+                                 fields_.get(row_, key.first, digits).at_time(time_, key.second));
   }
-  if (references_.contains(Field::layer))
-    references_.insert_or_assign(Field::smooth, fields_.get(row_, Field::smooth, digits));
+  if (references_.contains({Field::layer, 0}))
+    references_.insert_or_assign({Field::smooth, 0}, fields_.get(row_, Field::smooth, digits));
+}
+
+const Patchwork& Scene::part_of(const Symbol& symbol) const {
+  return references_.at({reference_of(symbol), symbol.time_order});
+}
+
+bool Scene::is_on_a_jump(const Symbol& symbol, Point point) const {
+  return (symbol.field == Field::reduced || symbol.field == Field::smooth) &&
+         std::ranges::any_of(part_of(symbol).jumps, [&](Point jump) {
+           return std::abs(gap(jump, point, length())) <= on_a_jump * thinnest();
+         });
 }
 
 Scene::Input Scene::reference_input(const Symbol& symbol, Point point) const {
   const std::size_t i = symbol.unknown + (symbol.field == Field::correction ? system_.size() : 0);
-  RoundedValue value = rounded_value(references_.at(reference_of(symbol)), point, i, symbol.order);
+  RoundedValue value = part_of(symbol).at(point, i, symbol.order);
   // The layer part has its data from the smooth one.
   if (symbol.field == Field::layer)
-    value.error += rounded_value(references_.at(Field::smooth), point, i, symbol.order).error;
+    value.error += references_.at({Field::smooth, 0}).at(point, i, symbol.order).error;
   return {value.value, value.error, value.rounding};
 }
 
@@ -105,6 +113,10 @@ Scene::Input Scene::input(std::size_t index, const Site& site) const {
   if (symbol.kind == Symbol::Kind::x) {
     const double x = location(site.point).x();
     return {x, 0, unit_rounding * (std::abs(x) + site.point.distance())};
+  }
+  if (symbol.keeps_x) {
+    const Estimate norm = varying_.at(index)(site);
+    return {norm.value, norm.doubt};
   }
   if (!symbol.varies_in_x())
     return {fixed_[index].value, fixed_[index].doubt,
@@ -192,7 +204,7 @@ void Scene::redo_precisely(const Gauge& gauge, const Site& site) {
     inputs[step.a] =
         convert<Float115>(symbol.kind == Symbol::Kind::x ? x
                           : needs_reference(symbol) && !symbol.needs_solver()
-                              ? precise_value(references_.at(symbol.field), x, i, symbol.order)
+                              ? part_of(symbol).precisely(site.point, x, i, symbol.order)
                               : Precise(inputs_[step.a].value));
     // A node that is meant to lie on the edge of `where` does so only to its own accuracy.
     if (inputs_[step.a].error > 0 || (gauge.filtered && symbol.kind == Symbol::Kind::x))
@@ -241,6 +253,10 @@ bool Scene::admits(const Gauge& gauge) const {
 const std::vector<Estimate>& Scene::at(const Gauge& gauge, const Site& site) {
   for (const Instruction& step : gauge.program.code) {
     if (step.op != Op::name) continue;
+    if (is_on_a_jump(claim.symbols[step.a], site.point)) {
+      outputs_.clear();
+      return outputs_;
+    }
     Input& loaded = inputs_[step.a] = input(step.a, site);
     if (gauge.filtered && claim.symbols[step.a].kind == Symbol::Kind::x)
       loaded.rounding += edge_doubt(site);
@@ -263,7 +279,20 @@ Estimate Scene::at(const Gauge& gauge, const Formula& x) {
   const Point point = point_at(x);
   if (!(point.distance() <= length()))
     throw NoAnswer(fmt::format("the point `{}` is outside the interval", to_string(x)));
-  return at(gauge, site_at(point)).at(0);
+  if (const std::vector<Estimate>& value = at(gauge, site_at(point)); !value.empty())
+    return value[0];
+  const double step = beside_a_jump * thinnest();
+  const auto beside = [&](double by) {
+    return at(gauge, site_at(point.moved(by, length()))).at(0);
+  };
+  const Estimate before = beside(-step);
+  const Estimate after = beside(step);
+  const double jump = std::abs(after.value - before.value);
+  const double drift = std::abs(beside(2 * step).value - after.value) +
+                       std::abs(beside(-2 * step).value - before.value);
+  if (jump > before.doubt + after.doubt + 2 * drift)
+    throw NoAnswer(fmt::format("a part jumps at `{}`. Take a point beside it", to_string(x)));
+  return {after.value, after.doubt + jump};
 }
 
 int Scene::digits_for(const Gauge& ratio, bool to_far_end) {

@@ -24,6 +24,9 @@ inline constexpr double seen_within = 0.01;
 inline constexpr double core_widths = 4;
 inline constexpr double outer_share = 0.125;
 
+/// Of the largest parts of a formula that are linear in x.
+std::vector<Formula> roots_within(const Formula& f);
+
 class Scene {
  public:
   /// `computed` is null unless the claim needs the solver.
@@ -40,13 +43,20 @@ class Scene {
   void load(int digits);
   /// Gives a norm or a point value its value.
   void set(std::size_t symbol, Estimate value) { fixed_.at(symbol) = value; }
+  /// The same for a norm over t that varies in x.
+  void set(std::size_t symbol, std::function<Estimate(const Site&)> values) {
+    varying_[symbol] = std::move(values);
+  }
 
-  /// The gauge's formulas; none if `where` excludes the site. Valid until the next call.
+  /// The gauge's formulas; none if `where` excludes the site, or a part jumps there. Valid until
+  /// the next call.
   const std::vector<Estimate>& at(const Gauge& gauge, const Site& site);
   /// The same for a gauge without `where`, at a constant x.
   Estimate at(const Gauge& gauge, const Formula& x);
 
   [[nodiscard]] Site site_at(Point point) const;
+  /// A site of another time level, whose mesh may differ.
+  [[nodiscard]] Site own_site(const Site& site) const;
   [[nodiscard]] Location location(Point point) const { return locate(point, left_, right_); }
   [[nodiscard]] bool evolves() const { return system_.evolves(); }
   [[nodiscard]] double length() const { return right_ - left_; }
@@ -63,6 +73,9 @@ class Scene {
  private:
   static constexpr double mesh_accuracy = 1e-13;  // of a node's distance from its end, or of a step
 
+  // Shares of the thinnest width. A jump's place is known to 1e-32, and a width is 1e-17 or more.
+  static constexpr double on_a_jump = 1e-12, beside_a_jump = 1e-9;
+
   struct Exact;
   /// A value with the two parts of its doubt; more precise arithmetic removes the second.
   struct Input {
@@ -70,6 +83,8 @@ class Scene {
   };
   [[nodiscard]] Input input(std::size_t index, const Site& site) const;
   [[nodiscard]] Input reference_input(const Symbol& symbol, Point point) const;
+  [[nodiscard]] const Patchwork& part_of(const Symbol& symbol) const;
+  [[nodiscard]] bool is_on_a_jump(const Symbol& symbol, Point point) const;
   [[nodiscard]] Point point_at(const Formula& x) const;
   /// How near to the edge of `where` a site must be to count as on it.
   [[nodiscard]] double edge_doubt(const Site& site) const;
@@ -84,8 +99,9 @@ class Scene {
   const System& system_;
   Bindings values_;  // the row's, and N
   double left_, right_, time_;
-  double rounding_ = 0;  // in each computed value
-  std::map<Field, Reference> references_;
+  double rounding_ = 0;                                    // in each computed value
+  std::map<std::pair<Field, int>, Patchwork> references_;  // by the order in t too
+  std::map<std::size_t, std::function<Estimate(const Site&)>> varying_;
   std::vector<Estimate> fixed_;  // by symbol, for those that do not vary in x
   std::vector<Input> inputs_;    // by symbol, at the present site
   std::vector<double> registers_, doubts_, inherent_;

@@ -3,9 +3,7 @@
 #include "scene.hpp"
 
 namespace layercheck::detail {
-namespace {
 
-/// Of the largest parts of a formula that are linear in x.
 std::vector<Formula> roots_within(const Formula& f) {
   if (!f.depends_on_x()) return {};
   const Formula slope = derivative(f);
@@ -18,10 +16,17 @@ std::vector<Formula> roots_within(const Formula& f) {
   return roots;
 }
 
-}  // namespace
-
 Site Scene::site_at(Point point) const {
   return {point, interpolant ? interpolant->computed.solution.mesh.step_at(point) : 0};
+}
+
+Site Scene::own_site(const Site& site) const {
+  if (!interpolant) return site;
+  const Mesh& mesh = interpolant->computed.solution.mesh;
+  const bool within = site.step < mesh.intervals() &&
+                      gap(mesh.nodes[site.step], site.point, length()) >= 0 &&
+                      gap(site.point, mesh.nodes[site.step + 1], length()) >= 0;
+  return within ? site : site_at(site.point);
 }
 
 Point Scene::point_at(const Formula& x) const {
@@ -78,8 +83,13 @@ std::vector<Point> Scene::points() const {
       }
     }
   }
-  for (const auto& entry : references_)
+  for (const auto& entry : references_) {
     std::ranges::copy(entry.second.resolving_points(2), std::back_inserter(all));
+    for (const Point jump : entry.second.jumps) {
+      for (const int side : {-1, 1})
+        all.push_back(jump.moved(side * beside_a_jump * thinnest(), length()));
+    }
+  }
   for (const auto& alternative : claim.where.alternatives) {
     for (const Filter::Comparison& c : alternative) {
       for (const Formula& x : roots_within(substitute(c.left - c.right, values_))) {

@@ -118,12 +118,9 @@ class Sweeper {
       if (peak.value < negligible_ratio && (as_written_ || peak.doubt >= seen_within * peak.value))
         peak.doubt += negligible_ratio;
     }
-    const Peak* whole = result_.peak();
-    if (whole != nullptr && whole->value > hidden_excess * largest_seen_ + negligible_ratio &&
-        largest_seen_ > 0 && result_.unclear.empty() && !scene_.interpolant)
-      result_.unclear =
-          "the ratio is largest at " + describe(whole->at) + ", where the digits run out";
   }
+
+  double largest_seen = 0;
 
  private:
   void hold_as_written(Estimate top, Estimate bottom, Estimate excess, Location at,
@@ -152,13 +149,15 @@ class Sweeper {
   void record(const Sighting& reading, Location at) {
     if (!reading.telling && !scene_.layers.empty() && zone_of(at) == outer_zone && at.offset != 0)
       result_.unseen = std::max(result_.unseen, reading.high);
-    if (reading.seen) largest_seen_ = std::max(largest_seen_, reading.low);
-    for (const int zone : by_zone_ ? std::vector{whole_zone, zone_of(at)} : std::vector{whole_zone}) {
+    if (reading.seen) largest_seen = std::max(largest_seen, reading.low);
+    for (const int zone :
+         by_zone_ ? std::vector{whole_zone, zone_of(at)} : std::vector{whole_zone}) {
       Peak& peak = result_.zones.try_emplace(zone, Peak{.at = at}).first->second;
       peak.seen = peak.seen || reading.telling;
       if (reading.low > peak.value)
-        peak = {reading.low, std::min(reading.high - reading.low, reading.low), at, peak.seen, 0,
-                reading.numerator};
+        peak = {reading.low, std::min(reading.high - reading.low, reading.low),
+                at,          peak.seen,
+                0,           reading.numerator};
     }
   }
 
@@ -169,14 +168,24 @@ class Sweeper {
     constexpr int steps = 6;
     constexpr double halvings = 3;
     constexpr double least_widths = 6;  // of a layer; an edge nearer than that is a zero
-    if (!inward && edge.distance() < least_widths * scene_.thinnest()) return;
+    // A layer inside the interval decays from its own place.
+    Point origin(edge.end(), 0);
+    double offset = edge.offset();
+    for (const PlacedLayer& layer : scene_.layers) {
+      const double distance = layer.distance(scene_.location(edge));
+      if (inward || layer.cause.empty() || distance < 0 || distance >= std::abs(offset)) continue;
+      offset = layer.direction * distance;
+      origin = edge.moved(-offset, scene_.length());
+    }
+    if (!inward && std::abs(offset) < least_widths * scene_.thinnest()) return;
     std::vector<Reading> ratios;
     for (int k = 2; k <= steps; ++k) {
-      const double distance =
-          edge.distance() * (inward ? std::exp2(halvings * (steps - k)) : double(k) / steps);
-      const Sighting reading = distance < scene_.length()
-                                  ? read({Point(edge.end(), distance).nearest(scene_.length())})
-                                  : Sighting{};
+      const double share = inward ? std::exp2(halvings * (steps - k)) : double(k) / steps;
+      const double distance = std::abs(offset) * share;
+      const Sighting reading =
+          distance < scene_.length()
+              ? read({origin.moved(offset * share, scene_.length()).nearest(scene_.length())})
+              : Sighting{};
       if (!reading.seen) return;
       ratios.push_back({inward ? 1 + std::log2(scene_.length() / distance) : k, reading.low,
                         reading.high - reading.low});
@@ -197,7 +206,6 @@ class Sweeper {
   const Gauge& sides_;
   bool as_written_, by_zone_;
   Observation& result_;
-  double largest_seen_ = 0;
   double worst_excess_ = 0;
 };
 
@@ -231,11 +239,21 @@ void merge_time(Observation& all, const Observation& one, double time) {
     if (std::pair(peak.seen, peak.value) > std::pair(kept.seen, kept.value)) kept = peak;
   };
   for (const auto& [zone, peak] : one.zones) merge(all.zones[zone], peak);
-  for (const auto finding : {&Observation::violation, &Observation::unbounded, &Observation::unclear}) {
+  for (const auto finding :
+       {&Observation::violation, &Observation::unbounded, &Observation::unclear}) {
     if ((all.*finding).empty() && !(one.*finding).empty())
       all.*finding = fmt::format("`t = {:.4g}`, {}", time, one.*finding);
   }
   all.digits = one.digits;
+}
+
+void note_hidden_peak(Observation& all, double largest_seen) {
+  const Peak* whole = all.peak();
+  if (whole == nullptr || whole->value <= hidden_excess * largest_seen + negligible_ratio ||
+      largest_seen == 0 || !all.unclear.empty())
+    return;
+  all.unclear = (whole->time > 0 ? fmt::format("`t = {:.4g}`, ", whole->time) : "") +
+                "the ratio is largest at " + describe(whole->at) + ", where the digits run out";
 }
 
 // In a claim about norms alone, `where` says over which x they are taken.
@@ -246,19 +264,21 @@ Ratio::Ratio(const Claim& of, const Inequality& which)
                 (filter_uses(of, &Symbol::varies_in_x) &&
                  (!uses(of, which.numerator - which.denominator, &Symbol::is_norm) ||
                   filter_uses(of, &Symbol::has_operand)))),
-      at_nodes_(
-          !of.everywhere &&
-          std::ranges::any_of(of.symbols,
-                              [&](const Symbol& s) {
-                                return s.needs_solver() &&
-                                       (which.numerator - which.denominator).depends_on(s.name);
-                              })),
+      timeless(of.has_norm_over_time() && !of.varies_in_time(which.numerator - which.denominator)),
+      at_nodes_(!of.everywhere &&
+                std::ranges::any_of(
+                    of.symbols,
+                    [&](const Symbol& s) {
+                      return (s.needs_solver() ||
+                              (s.keeps_x && uses(of, s.operand, &Symbol::needs_solver))) &&
+                             (which.numerator - which.denominator).depends_on(s.name);
+                    })),
       sides_(of, formulas_of(which), pointwise || !filter_uses(of, &Symbol::varies_in_x)) {
   for (std::size_t k = 0; k < claim.symbols.size(); ++k) {
     const Symbol& symbol = claim.symbols[k];
     if (symbol.has_operand())
       operands_.try_emplace(k, claim, std::vector{symbol.operand},
-                            symbol.is_norm() && !sides_.filtered);
+                            symbol.is_norm() && !symbol.over_time && !sides_.filtered);
   }
 }
 
@@ -278,7 +298,45 @@ int Ratio::digits_for(Scene& scene, bool to_far_end) const {
   return std::max(digits, 9);  // up to which a reference is computed in doubles
 }
 
-Observation Ratio::measure(Scene& scene, int least_digits, bool to_far_end) const {
+bool Ratio::evaluate(std::size_t k, Scene& scene, const Timeline* timeline,
+                     const std::vector<Point>& points) const {
+  const Symbol& symbol = claim.symbols[k];
+  const Gauge& operand = operands_.at(k);
+  const auto over_time = [&symbol, &operand, timeline](const Site& site) {
+    return timeline->norm(symbol.kind, operand, site);
+  };
+  if (symbol.keeps_x) {
+    scene.set(k, over_time);
+    return true;
+  }
+  const std::optional<Estimate> value = symbol.over_time ? over_time({})
+                                        : symbol.is_norm()
+                                            ? norm_of(symbol.kind, scene, operand, points)
+                                            : scene.at(operand, symbol.point);
+  if (value) scene.set(k, *value);
+  return value.has_value();
+}
+
+bool Ratio::prepare(const Timeline& timeline) const {
+  std::vector<std::size_t> inner;
+  for (const auto& entry : operands_) {
+    if (std::ranges::any_of(claim.symbols, [&](const Symbol& s) {
+          return s.over_time && claim.holds(s.operand, entry.first);
+        }))
+      inner.push_back(entry.first);
+  }
+  for (const auto& scene : timeline.scenes) {
+    scene->load(0);
+    const std::vector<Point> points = inner.empty() ? std::vector<Point>{} : scene->points();
+    for (const std::size_t k : inner) {
+      if (!evaluate(k, *scene, &timeline, points)) return false;
+    }
+  }
+  return !timeline.scenes.empty();
+}
+
+Observation Ratio::measure(Scene& scene, const Timeline* timeline, int least_digits,
+                           bool to_far_end, double& largest_seen) const {
   constexpr std::size_t summits =
       6;  // a mesh gives the error a hump in every step, so two do there
   Observation result;
@@ -288,13 +346,8 @@ Observation Ratio::measure(Scene& scene, int least_digits, bool to_far_end) cons
   scene.load(result.digits);
   const std::vector<Point> points =
       at_nodes_ && operands_.empty() ? std::vector<Point>{} : scene.points();
-  for (const auto& [k, operand] : operands_) {
-    const Symbol& symbol = claim.symbols[k];
-    const std::optional<Estimate> value = symbol.is_norm()
-                                              ? norm_of(symbol.kind, scene, operand, points)
-                                              : scene.at(operand, symbol.point);
-    if (!value) return result;
-    scene.set(k, *value);
+  for (const auto& entry : operands_) {
+    if (!evaluate(entry.first, scene, timeline, points)) return result;
   }
   Sweeper sweeper(scene, sides_, inequality, pointwise, result);
   if (!pointwise) {
@@ -313,6 +366,7 @@ Observation Ratio::measure(Scene& scene, int least_digits, bool to_far_end) cons
     sweeper.sweep(points, summits);
   }
   sweeper.finish();
+  largest_seen = std::max(largest_seen, sweeper.largest_seen);
   return result;
 }
 
