@@ -108,6 +108,12 @@ class InTime(Claims):
             "norm_l2(norm_l2(u_x), t) <= C/eps^0.4",
         ])
 
+    def test_an_outer_error_that_emerges_from_a_layer_is_no_slower_decay(self):
+        problem = (["u_t - eps*u_xx + (2 - x^2)*u_x + x*u = 10*t^2*exp(-t)*x*(1 - x)"],
+                   ENDS_IN_TIME, *FROM_REST, "sweep.eps = [1e-6]")
+        self.assert_verdicts(problem, ["abs(u - reduced(u)) <= C*(eps + exp(-(1 - x)/eps))"],
+                             ["abs(u - reduced(u)) <= C*(eps^1.3 + exp(-(1 - x)/eps))"])
+
     def test_the_level_with_the_largest_error_is_seen(self):
         (self.folder / "bad.py").write_text(ONE_BAD_LEVEL)
         self.assert_verdicts((*SINE, "sweep.N = [32, 64]", 'sweep.M = "N/2"'),
@@ -140,7 +146,8 @@ class OnPieces(Claims):
     def test_a_jump_with_convection_leaves_a_weak_layer(self):
         problem = ["-eps*u'' + u' = piecewise(x < 0.5, 1, 3)"], ENDS, SWEEP
         self.assert_equal_to(problem, {"reduced(u)": "max(x, 3*x - 1)"}, 1e-7)
-        weak = "abs(layer(u)) <= C*(piecewise(x < 0.5, {}*exp((x - 0.5)/eps), 0) + exp((x - 1)/eps))"
+        weak = ("abs(layer(u)) <= "
+                "C*(piecewise(x < 0.5, {}*exp((x - 0.5)/eps), 0) + exp((x - 1)/eps))")
         self.assert_verdicts(problem, [weak.format("eps"), "abs(smooth(u)') <= C"],
                              [weak.format("eps^1.2")])
 

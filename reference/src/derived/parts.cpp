@@ -14,7 +14,7 @@
 namespace layercheck::detail {
 namespace {
 
-constexpr int guard_digits = 2;  // in data at a cut, which a problem may amplify
+constexpr int extra_at_cuts = 2;  // in data at a cut, which a problem may amplify
 constexpr double amplification = 10;
 
 Formula spelled_out(const Precise& value) {
@@ -173,11 +173,11 @@ Patchwork reduced_part(const System& system, const SolutionTo& solution, int dig
       systems_of(pieces, system.is_linear() ? std::nullopt : std::optional(solution(digits)));
   std::vector<Reference> solutions;
   for (System& one : systems)
-    solutions.push_back(solve_reference(one = reduced_problem(one), digits + guard_digits));
+    solutions.push_back(solve_reference(one = reduced_problem(one), digits + extra_at_cuts));
   for (std::size_t sweep = 0; sweep < pieces.size() + most_further_sweeps; ++sweep) {
     double norm = 0;
     for (const Reference& one : solutions) norm = std::max(norm, one.norm());
-    const double tolerance = norm * std::pow(10.0, -digits - guard_digits);
+    const double tolerance = norm * std::pow(10.0, -digits - extra_at_cuts);
     Patchwork part =
         pieces.joined(solutions, amplification * double(pieces.size() - 1) * tolerance);
     std::set<std::size_t> changed;
@@ -196,7 +196,7 @@ Patchwork reduced_part(const System& system, const SolutionTo& solution, int dig
     for (Patchwork::Segment& segment : part.segments) segment.width = pieces.length;
     if (changed.empty()) return part;
     for (const std::size_t g : changed)
-      solutions[g] = solve_reference(systems[g], digits + guard_digits);
+      solutions[g] = solve_reference(systems[g], digits + extra_at_cuts);
   }
   throw NoAnswer(
       "the values of the reduced solution at the cuts do not settle, since a shift carries them "
@@ -207,7 +207,7 @@ Patchwork smooth_part(const System& system, const SolutionTo& solution,
                       const std::function<Patchwork()>& reduced, int digits) {
   const Pieces pieces = pieces_for(system, false);
   if (system.evolves()) return smooth_in_time(pieces, solution(digits), reduced, digits);
-  const Reference u = solution(digits + guard_digits);
+  const Reference u = solution(digits + extra_at_cuts);
   std::vector<System> given = systems_of(pieces, u);
   std::vector<System> systems;
   std::ranges::transform(given, std::back_inserter(systems), smooth_problem);

@@ -201,9 +201,11 @@ void Scene::redo_precisely(const Gauge& gauge, const Site& site) {
     if (step.op != Op::name || values_.contains(claim.symbols[step.a].name)) continue;
     const Symbol& symbol = claim.symbols[step.a];
     const std::size_t i = symbol.unknown + (symbol.field == Field::correction ? system_.size() : 0);
+    // In time a reference has no more digits, and at a joint x might choose another element than
+    // the one whose error was taken.
     inputs[step.a] =
         convert<Float115>(symbol.kind == Symbol::Kind::x ? x
-                          : needs_reference(symbol) && !symbol.needs_solver()
+                          : needs_reference(symbol) && !symbol.needs_solver() && !evolves()
                               ? part_of(symbol).precisely(site.point, x, i, symbol.order)
                               : Precise(inputs_[step.a].value));
     // A node that is meant to lie on the edge of `where` does so only to its own accuracy.

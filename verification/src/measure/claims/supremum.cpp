@@ -191,9 +191,15 @@ class Sweeper {
                         reading.high - reading.low});
     }
     if (classify(ratios).kind != Course::Kind::unbounded) return;
-    // With the few digits of a time-dependent reference, a slight rise may be the outer solution's.
+    // With the few digits of a time-dependent reference, a rise may be the outer solution's, if it
+    // is slight or comes late. Half way, an exponential has half of its logarithm, a Gaussian 3/8.
     constexpr double plain_rise = 1.5;
-    if (scene_.evolves() && ratios.back().value < plain_rise * ratios[0].value) return;
+    constexpr double early_share = 0.25;
+    const double rise = ratios.back().value / ratios[0].value;
+    if (scene_.evolves() &&
+        (rise < plain_rise ||
+         ratios[ratios.size() / 2].value < std::pow(rise, early_share) * ratios[0].value))
+      return;
     std::string& finding = as_written_ ? result_.unclear : result_.unbounded;
     finding = fmt::format(
         "the ratio of the two sides rises steadily in `x`, from `{:.3g}` to `{:.3g}` at {}, "
