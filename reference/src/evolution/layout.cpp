@@ -204,7 +204,10 @@ Layout layout_of(const System& system, const std::vector<Formula>& known, int di
   lines.t.push_back(precise_value(system.duration));
   refuse_flashes(data, lines.t);
   layout.crossed = separate_features(data, lines, scanned_digits);
-  if (known.empty()) carry_by_shifts(system, lines.x);
+  // The data's features, and not the layers: those the march meets at once, and refines for.
+  if (known.empty() && !system.shifts.empty() &&
+      lines.x.size() > first_partition(system, {}, true, digits).points.size())
+    carry_by_shifts(system, lines.x);
   layout.partition.points = std::move(lines.x);
   for (const Precise& t : lines.t) stops.emplace(convert<double>(t), false);
   layout.sudden = std::ranges::adjacent_find(lines.t, [&](const Precise& a, const Precise& b) {

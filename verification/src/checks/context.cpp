@@ -11,14 +11,21 @@ namespace layercheck::detail {
 
 Reference TruthCache::get(const Row& row, const std::function<Reference()>& compute) {
   const std::string key = key_of(row);
-  {
-    const std::lock_guard lock(mutex_);
-    if (const auto found = known_.find(key); found != known_.end()) return found->second;
+  std::unique_lock lock(mutex_);
+  if (!known_.contains(key)) {
+    lock.unlock();
+    const auto outcome = [&]() -> std::variant<Reference, NoAnswer> {
+      try {
+        return compute();
+      } catch (const NoAnswer& error) {
+        return error;
+      }
+    }();
+    lock.lock();
+    known_.emplace(key, outcome);
   }
-  Reference truth = compute();
-  const std::lock_guard lock(mutex_);
-  known_.emplace(key, truth);
-  return truth;
+  if (const NoAnswer* error = std::get_if<NoAnswer>(&known_.at(key))) throw *error;
+  return std::get<Reference>(known_.at(key));
 }
 
 CheckContext::CheckContext(const Study& of, const Subject& solver, VerifyOptions chosen,

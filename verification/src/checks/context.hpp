@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <mutex>
+#include <variant>
 
 #include "layercheck/properties.hpp"
 #include "layercheck/verify.hpp"
@@ -12,14 +13,14 @@
 
 namespace layercheck::detail {
 
-/// References by row, shared between the methods or solvers that are run on one study.
+/// References, or why there are none, by row; shared between the methods or solvers that are run on one study.
 class TruthCache {
  public:
   Reference get(const Row& row, const std::function<Reference()>& compute);
 
  private:
   std::mutex mutex_;
-  std::map<std::string, Reference> known_;
+  std::map<std::string, std::variant<Reference, NoAnswer>> known_;
 };
 
 struct LemmaSetting;

@@ -70,6 +70,7 @@ Budget budget_for(const Study& study, const Capabilities& solver) {
 
   budget.grid = budget.rays = study.expect.search;
   budget.depths = in_time ? std::vector{0, 4} : std::vector{0, 4, 8, 14};
+  budget.references_give_out = in_time;
   budget.stride = in_time ? 6 : 4;
   budget.scan = costly ? 0 : 2;  // so that no window of a factor 4 is missed
   budget.first_reach = in_time ? 36 : 52;
@@ -97,7 +98,7 @@ Budget budget_for(const Study& study, bool uses_N) {
   budget.first = budget.usual = budget.ladder.size();
   budget.grid = budget.rays = study.expect.search;
   budget.depths = {1, 2, 3, 4};
-  budget.toward_the_start = study.system.evolves();
+  budget.toward_the_start = budget.references_give_out = study.system.evolves();
   return budget;
 }
 

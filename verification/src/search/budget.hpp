@@ -30,6 +30,7 @@ struct Budget {
   double peak_scan = 0;  ///< between widths from 1/N to 1/(16N); 0 for no closer look at the finest N
   /// Sequences of resolutions with N or M far ahead, since a sum hides its smaller term.
   std::map<std::string, std::vector<Resolution>> far_ahead = {};
+  bool references_give_out = false;  ///< beyond a point without one, none is tried
   bool toward_the_start = false;  ///< t is a depth too
 };
 

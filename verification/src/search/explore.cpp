@@ -156,11 +156,12 @@ class Explorer {
     trials_.measure(cases);
   }
 
+  static bool still_falls(const Track& track) {
+    return track.last().numerator < 0.9 * track.peak(track.worst.size() - 2).numerator;
+  }
   /// An error of the size of the solution that does not fall needs no further search.
   static bool is_plain(const Track& track) {
-    return track.says == Found::growth && track.course.is_power &&
-           track.worst.back()->found.solve.crude &&
-           track.last().numerator > 0.9 * track.peak(track.worst.size() - 2).numerator;
+    return track.says == Found::growth && track.worst.back()->found.solve.crude && !still_falls(track);
   }
 
   void add_suprema() {
@@ -308,7 +309,7 @@ class Explorer {
     // Around a wide layer the fine region grows like ln N until its cap, and so may a constant.
     const bool wide = budget_.solver && track.lane->is_supremum() && budget_.growing == "N" &&
                       track.worst.back()->depth <= wide_depth;
-    if (wide && !course.is_power) return Found::wide;
+    if (wide && !course.is_power && still_falls(track)) return Found::wide;
     // What a mesh leaves of a layer is a clean power of N.
     return track.zone == observable_.floor_zone && !course.is_power ? Found::supported
                                                                     : Found::growth;

@@ -34,7 +34,8 @@ void add_cases(std::vector<Case>& cases, const Domain& domain, const std::vector
 class Ray {
  public:
   Ray(const Domain& domain, Exponents direction) : direction_(std::move(direction)) {
-    for (const double exponent : domain.sweep({})[0].point)
+    const Exponents mildest = domain.sweep({})[0].point;
+    for (const double exponent : mildest)
       origin_.push_back(std::max(std::ceil(exponent - 1e-9), domain.least_exponent));
     // Of those that move fastest, it is named after one that the claim mentions.
     lead = std::ranges::max(std::views::iota(std::size_t{0}, origin_.size()), {}, [&](auto i) {
@@ -128,7 +129,7 @@ class Planner {
   [[nodiscard]] std::set<Exponents, std::greater<>> directions() const {
     std::set<Exponents, std::greater<>> all;
     for (const Exponents& direction : space_.directions()) {
-      for (const double least : direction.size() != 2 ? std::vector{0.0}
+      for (const double least : direction.size() != 2 || budget_.scan == 0 ? std::vector{0.0}
                                 : budget_.solver      ? std::vector{0.0, 0.5}
                                                  : std::vector{0.0, 0.25, 0.375, 0.5, 0.625, 0.75}) {
         Exponents mixed = direction;
@@ -257,8 +258,8 @@ std::vector<Case> standing_cases(const Domain& domain, const Budget& budget, Res
   }
   if (refines && budget.rays) {
     points.push_back(tied_to(domain, at));
-    include(1, int(std::lround(std::log2(double(at.N)))) - 1);
-    points.pop_back();
+    if (space.axes.size() > 1 && budget.scan > 0)
+      points.push_back(space.patterns(1, int(std::lround(std::log2(double(at.N)))) - 1)[0]);
   }
   add_cases(cases, domain, points, at);
   const Exponents ones(space.axes.size(), 1);

@@ -44,6 +44,15 @@ std::vector<Trial*> Trials::measure(const std::vector<Case>& cases) {
       fresh.push_back(trial = &all.emplace_back(Trial{one, {}, depth_of(domain_.study, one.row)}));
     result.push_back(trial);
   }
+  for (const Trial& failed : all) {
+    if (failed.excuse != Trial::Excuse::no_reference || !budget_.references_give_out) continue;
+    std::erase_if(fresh, [&](Trial* trial) {
+      const bool beyond = !trial->of.in_sweep && trial->depth >= failed.depth &&
+                          std::ranges::equal(trial->of.point, failed.of.point, std::greater_equal());
+      if (beyond) trial->found.failure = failed.found.failure;
+      return beyond;
+    });
+  }
   std::atomic<const Trial*> hung = nullptr;
   for_each_by_row(fresh, [&](Trial& trial) {
     try {
