@@ -2,48 +2,88 @@
 #include "layercheck/detail/interior.hpp"
 
 namespace layercheck::detail {
+namespace {
+
+/// Inside an element of higher degree the error is not smooth.
+Solution<double> error_at_vertices(const Computed& level, const Reference& truth) {
+  const Solution<double>& u = level.solution;
+  Solution<double> all{u.mesh, u.components, Comparison(level, truth, {}).nodal_errors};
+  if (level.degree == 1) return all;
+  std::vector<Point> vertices;
+  for (std::size_t j = 0; j < u.mesh.nodes.size(); j += level.degree)
+    vertices.push_back(u.mesh.nodes[j]);
+  return {mesh_through(u.mesh.left, u.mesh.right, vertices), u.components,
+          interpolate(all, vertices)};
+}
+
+}  // namespace
 
 Closeup::Closeup(const Subject& solver, const Instance& of, Resolution resolution)
     : subject(solver),
       instance(of),
       at(resolution),
-      computed(last_level(solve_checked(solver, of.task.at(resolution)))),
-      error{computed.solution.mesh, computed.solution.components,
-            Comparison(computed, *of.truth, {}).nodal_errors} {}
+      computed(solve_checked(solver, of.task.at(at))) {
+  if (computed.advance) {
+    LevelCursor cursor(computed, of.task.at(at));
+    for (const double t : residual_times(of.task.system)) {
+      if (const Computed* level = t >= computed.time ? cursor.at(t) : nullptr)
+        earlier[t] = error_at_vertices(*level, of.truth->at_time(t));
+    }
+    if (const Computed* last = cursor.at(value_of(of.task.system.duration))) computed = *last;
+  }
+  error = error_at_vertices(computed, *of.truth);
+}
+
+Closeup Closeup::coarser() const {
+  const auto known = instance.measurements.lower_bound(at);
+  const bool free = subject.capabilities().any_resolution || known == instance.measurements.begin();
+  return {subject, instance, free ? at.halved() : std::prev(known)->first};
+}
+
+std::size_t place_of_largest(const Vector& values) {
+  return std::size_t(std::ranges::max_element(values, {}, [](double v) { return std::abs(v); }) -
+                     values.begin());
+}
 
 std::string diagnose(const Survey& survey, const Instance& instance, Resolution at,
                      const Symptom& symptom) {
+  std::string text;
   try {
     const Closeup solve(survey.subject, instance, at);
-
-    // The findings below read a row of the scheme into each node.
-    if (solve.computed.degree > 1) return symptom.wrong_term;
-    const bool plain_rows = !needs_full_problem(instance.task.system);
+    if (solve.computed.single_precision)
+      text = " Its values are single-precision numbers; compute in double precision.";
+    const Unmet unmet = residuals(solve, symptom.size, symptom.order);
+    std::string limit = unmet.terms + unmet.conditions;
+    // A few steps can leave just what a wrong factor would, so both are named.
+    if (!symptom.stopped.empty())
+      limit += (limit.empty() ? " It seems that " : " Or else ") + symptom.stopped;
+    // No fault of the mesh mimics a wrong term. A linear solve that never leaves its start does.
+    const bool far_off = max_norm(solve.error.values) > instance.size / 2;
+    const bool fits = !unmet.terms.empty() || !symptom.stopped.empty();
+    const bool plain_rows = !needs_full_problem(instance.task.system) && solve.computed.degree == 1;
     const std::vector<std::function<std::string()>> findings{
+        [&] { return fits || symptom.nodal_only ? "" : unresolved_layer(survey, solve, symptom); },
+        [&] { return fits ? "" : oscillation(solve); },
+        [&] { return fits && !far_off ? "" : growth_with_N(survey, solve); },
         [&] {
-          return symptom.nodal_only ? ""
-                                    : unresolved_layer(survey, solve, symptom.size, symptom.order);
+          return limit.empty() ? unmet.slowly
+                               : limit + (symptom.stopped.empty() ? unmet.equations : "");
         },
-        [&] { return symptom.wrong_term.empty() ? oscillation(solve) : ""; },
-        [&] { return plain_rows ? growth_with_N(survey, instance) : ""; },
-        [&] { return plain_rows ? wrong_condition(solve, symptom.order) : ""; },
         [&] { return stuck_step(solve); },
+        [&] { return symptom.nodal_only ? unresolved_at_nodes(survey, solve, symptom) : ""; },
+        [&] { return plain_rows ? wrong_row(solve, symptom.order) : ""; },
         [&] {
-          return symptom.nodal_only && symptom.wrong_term.empty()
-                     ? unresolved_at_nodes(survey, solve, symptom.size, symptom.order)
-                     : "";
-        },
-        [&] { return plain_rows ? wrong_row(solve, symptom.order) : ""; }};
-    std::string text =
-        solve.computed.single_precision
-            ? " Its values are single-precision numbers; compute in double precision."
-            : "";
+          return unmet.equations.empty() || instance.task.system.is_linear()
+                     ? unmet.equations
+                     : unmet.equations + " Check its terms, and that the iteration has converged.";
+        }};
     for (const auto& finding : findings) {
-      if (const std::string found = finding(); !found.empty()) return text + " " + found;
+      if (const std::string found = finding(); !found.empty())
+        return text + (found[0] == ' ' ? "" : " ") + found;
     }
-    return text + symptom.wrong_term;
+    return text;
   } catch (const std::runtime_error&) {
-    return symptom.wrong_term;  // the verdict stands without a cause
+    return text;  // the verdict stands without a cause
   }
 }
 

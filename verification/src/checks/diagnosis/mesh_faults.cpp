@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "diagnosis.hpp"
+#include "layercheck/detail/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -39,7 +40,8 @@ const Instance* with_same_mesh(const Survey& survey, const Closeup& solve) {
   return nullptr;
 }
 
-std::string missed_layer(const PlacedLayer& layer, const std::vector<double>& steps) {
+std::string missed_layer(const PlacedLayer& layer, const std::vector<double>& steps,
+                         bool at_nodes) {
   const auto [finest, coarsest] = std::ranges::minmax(
       std::span(steps).subspan(1, steps.size() - 2));  // cell centres halve the ends
   const std::string text = fmt::format(
@@ -48,18 +50,21 @@ std::string missed_layer(const PlacedLayer& layer, const std::vector<double>& st
       layer.width, layer.anchor, layer.cause.empty() ? "" : ", which comes from " + layer.cause,
       steps[0]);
   if (!layer.cause.empty()) return text + ". Put a node on that point, and refine beside it.";
-  if (coarsest - finest < equal_steps * finest) return text + ", and it is uniform.";
+  if (coarsest - finest < equal_steps * finest)
+    return text + ", and it is uniform." +
+           (at_nodes ? " On such a mesh only an exactly fitted scheme converges at the nodes."
+                     : "");
   if (steps[0] > abrupt_ratio * steps.back()) return text + ". It is finer at the other end.";
 
   return text + (has_transition_point(steps) ? ". Check the width in the transition points."
                                              : ". Check the width to which it is graded.");
 }
 
-}  // namespace
-
-std::string unresolved_layer(const Survey& survey, const Closeup& solve, double size,
-                             double order) {
-  const Mesh& mesh = solve.computed.solution.mesh;
+std::string unresolved_known_layer(const Survey& survey, const Closeup& solve,
+                                   const Symptom& symptom) {
+  const double size = symptom.size;
+  const double order = symptom.order;
+  const Mesh& mesh = solve.error.mesh;
   const auto refined = [&](const PlacedLayer& layer) {
     return steps_through(layer, mesh)[0] <
            std::max(layer.width, max_norm(mesh.steps) / abrupt_ratio);
@@ -80,7 +85,8 @@ std::string unresolved_layer(const Survey& survey, const Closeup& solve, double 
     if (steps.size() < 3) continue;
     const std::optional<Exit> exit = exit_from(layer, mesh, *solve.instance.truth);
     const bool explains = exit && exit->left_over.size >= explaining_share * size;
-    if (steps[0] > layer.width && (explains || !exit)) return missed_layer(layer, steps);
+    if (steps[0] > double(solve.computed.degree) * layer.width && (explains || !exit))
+      return missed_layer(layer, steps, symptom.nodal_only);
     const double needed = order * std::log(double(solve.at.N));
     if (!explains || exit->widths >= needed) continue;
     return fmt::format(
@@ -95,28 +101,45 @@ std::string unresolved_layer(const Survey& survey, const Closeup& solve, double 
   return "";
 }
 
-std::string unresolved_at_nodes(const Survey& survey, const Closeup& solve, double size,
-                                double order) {
+}  // namespace
+
+std::string unresolved_layer(const Survey& survey, const Closeup& solve, const Symptom& symptom) {
+  if (std::string known = unresolved_known_layer(survey, solve, symptom); !known.empty())
+    return known;
+  // The equations do not foretell every layer, but the true solution shows it.
+  const Reference& truth = *solve.instance.truth;
+  const Mesh& mesh = solve.computed.solution.mesh;
+  const std::vector<Point> points = truth.resolving_points(4);
+  const Vector missed = combine(interpolate({mesh, truth.size(), truth.values(mesh.nodes)}, points),
+                                -1, truth.values(points));
+  if (solve.computed.degree > 1 || !(max_norm(missed) >= std::max(explaining_share * symptom.size,
+                                                                  visible_error * truth.norm())))
+    return "";
+  const Point point = points[place_of_largest(missed) / truth.size()];
+  return fmt::format(
+      "The mesh does not resolve a layer at {}: within one step of `{:.2g}`, the true solution "
+      "leaves a straight line by `{:.2g}`.",
+      describe(locate(point, mesh.left, mesh.right)), mesh.steps[mesh.step_at(point)],
+      max_norm(missed));
+}
+
+std::string unresolved_at_nodes(const Survey& survey, const Closeup& solve,
+                                const Symptom& symptom) {
   constexpr double near = 3;  // steps or widths
   const Solution<double>& e = solve.error;
-  const auto r =
-      std::size_t(std::ranges::max_element(e.values, {}, [](double v) { return std::abs(v); }) -
-                  e.values.begin());
+  const std::size_t r = place_of_largest(e.values);
   const bool in_a_layer = std::ranges::any_of(solve.instance.layers, [&](const PlacedLayer& layer) {
     return layer.distance(e.mesh.location(r / e.components)) <=
            near * std::max(layer.width, steps_through(layer, e.mesh)[0]);
   });
-  const std::string found = in_a_layer ? unresolved_layer(survey, solve, size, order) : "";
-  return found.ends_with("uniform.")
-             ? found + " On such a mesh only an exactly fitted scheme converges at the nodes."
-             : found;
+  return in_a_layer ? unresolved_known_layer(survey, solve, symptom) : "";
 }
 
 std::string stuck_step(const Closeup& solve) {
   if (!solve.subject.capabilities().any_resolution || solve.at.N % 32 != 0) return "";
   const Measurement coarse =
       take_measurement(solve.subject, solve.instance, solve.at.halved().halved());
-  const Mesh& mesh = solve.error.mesh;
+  const Mesh& mesh = solve.computed.solution.mesh;
   const auto longest = std::ranges::max_element(mesh.steps);
   if (coarse.errors.empty() || !is_stuck(coarse.longest_step, *longest)) return "";
   return fmt::format(
@@ -126,28 +149,47 @@ std::string stuck_step(const Closeup& solve) {
 }
 
 std::string oscillation(const Closeup& solve) {
-  constexpr double blown_up = 10;        // times the solution
   constexpr double swing = 0.1;          // of the largest error, for a turn to count
   constexpr std::size_t most_turns = 8;  // a layer or a transition point causes two or three
+  constexpr double span = 1.0 / 128;     // of the length; the mesh may resolve a false layer
   const Solution<double>& e = solve.error;
   const double largest = max_norm(e.values);
+  const Mesh& mesh = e.mesh;
+  const Problem<double> problem = outline_of(solve.instance.task.system);
   std::size_t turns = 0;
-  for (std::size_t r = 2 * e.components; r < e.values.size(); ++r) {
-    const double before = e.values[r - e.components] - e.values[r - 2 * e.components];
-    const double after = e.values[r] - e.values[r - e.components];
-    turns += std::size_t(before * after < -std::pow(swing * largest, 2));
+  std::size_t convective_turns = 0;
+  bool leaps_at_inflow = false;
+  for (std::size_t i = 0; i < e.components; ++i) {
+    const Vector a = sample(problem.convection[i][i], mesh.nodes, mesh.left, mesh.right);
+    const Vector d = sample(problem.diffusion[i], mesh.nodes, mesh.left, mesh.right);
+    // Of step j, and positive for a flow to the left. Below 1, no direction is unstable.
+    const auto peclet = [&](std::size_t j) { return a[j] * mesh.steps[j] / d[j]; };
+    const auto rise = [&](std::size_t j) { return e(j + 1, i) - e(j, i); };
+    for (std::size_t j = 1; j < mesh.intervals(); ++j) {
+      if (!(rise(j - 1) * rise(j) < -std::pow(swing * largest, 2))) continue;
+      ++turns;
+      convective_turns += std::size_t(std::abs(peclet(j)) > 1);
+    }
+    for (const End end : {End::left, End::right}) {
+      const bool left = end == End::left;
+      const auto node = [&](double spans) {
+        return mesh.nearest_node({end, spans * span * mesh.length()});
+      };
+      const std::size_t j = std::clamp<std::size_t>(node(1), 1, mesh.intervals() - 1);
+      // If the solver's value beside the end is zero, a row has only lost the boundary value.
+      const double value = e(j, i) + (*solve.instance.truth)(mesh.nodes[j], i);
+      const double drift = std::abs(e(node(0), i)) + std::abs(e(node(2), i) - e(j, i));
+      leaps_at_inflow = leaps_at_inflow ||
+                        ((left ? -peclet(j) : peclet(j)) > 1 && drift < swing * std::abs(e(j, i)) &&
+                         std::min(std::abs(e(j, i)), std::abs(value)) > swing * largest);
+    }
   }
-  const System& system = solve.instance.task.system;
-  bool convection = false;
-  for (std::size_t i = 0; i < system.size(); ++i)
-    convection = convection || !system.convection[i][i].is_zero();
-  const char* advice =
-      convection ? "Check that the convection is upwinded, with the right direction and sign."
-                 : "Check the signs in the matrix.";
-  if (turns > most_turns) return fmt::format("The error oscillates from node to node. {}", advice);
-  if (largest > blown_up * solve.instance.size && solve.instance.depth > 0 &&
-      !solve.instance.moderate())
-    return fmt::format("The solution blows up. {}", advice);
+  const std::string advice =
+      " Check that the convection is upwinded, with the right direction and sign.";
+  if (turns > most_turns)
+    return "The error oscillates from node to node." +
+           (convective_turns > most_turns ? advice : "");
+  if (leaps_at_inflow) return "The solution has a false layer at the inflow." + advice;
   return "";
 }
 

@@ -11,31 +11,6 @@
 namespace layercheck::detail {
 namespace {
 
-/// The left side of a condition, applied to the error, and the error that this alone would cause.
-std::pair<double, double> condition_miss(const Closeup& solve, End end, std::size_t i) {
-  const System& system = solve.instance.task.system;
-  const Condition<Formula>& condition = end == End::left ? system.at_left[i] : system.at_right[i];
-  const Solution<double>& e = solve.error;
-  const bool left = end == End::left;
-  const std::size_t skip = solve.computed.end_added.at(std::size_t(end)) ? 1 : 0;
-  const std::size_t outer = left ? skip : e.mesh.intervals() - skip;
-  const std::size_t inner = left ? outer + 1 : outer - 1;
-  double reach = e.mesh.length();
-  for (const PlacedLayer& layer : solve.instance.layers) {
-    if (layer.direction == (left ? 1 : -1)) reach = std::min(reach, layer.width);
-  }
-  double miss = 0;
-  double strength = 0;
-  for (std::size_t k = 0; k < e.components; ++k) {
-    const double slope = (e(inner, k) - e(outer, k)) /
-                         gap(e.mesh.nodes[outer], e.mesh.nodes[inner], e.mesh.length());
-    miss += value_of(condition.value[k]) * e(outer, k) + value_of(condition.slope[k]) * slope;
-    strength +=
-        std::abs(value_of(condition.value[k])) + std::abs(value_of(condition.slope[k])) / reach;
-  }
-  return {miss, std::abs(miss) / strength};
-}
-
 /// At each interior node, the flux that equation i would need to cause the error.
 std::vector<double> imbalances(const Closeup& solve, std::size_t i) {
   const Solution<double>& e = solve.error;
@@ -67,42 +42,6 @@ std::vector<double> imbalances(const Closeup& solve, std::size_t i) {
 }
 
 }  // namespace
-
-std::string wrong_condition(const Closeup& solve, double order) {
-  constexpr double explains = 0.2;    // of the largest error
-  constexpr double lost_order = 0.5;  // more than logarithms explain
-  const System& system = solve.instance.task.system;
-  // A solution that is ruined by a thin layer meets no condition, however well that is coded.
-  if (solve.instance.depth >= thin_depth && max_norm(solve.error.values) > solve.instance.size)
-    return "";
-  std::optional<Closeup> coarser;
-  for (const End end : {End::left, End::right}) {
-    for (std::size_t i = 0; i < system.size(); ++i) {
-      if (!(end == End::left ? system.at_left : system.at_right)[i].nonlinear.is_zero()) continue;
-      const auto [miss, effect] = condition_miss(solve, end, i);
-      const bool seen_directly =
-          dirichlet_datum(system, end, i) && !solve.computed.end_added.at(std::size_t(end));
-      if (seen_directly || !(effect >= explains * max_norm(solve.error.values))) continue;
-      if (!coarser)
-        coarser.emplace(solve.subject, solve.instance, Resolution{solve.at.N / 2, solve.at.M / 2});
-      const double measured = std::log2(std::abs(condition_miss(*coarser, end, i).first / miss));
-      const std::string which =
-          fmt::format("The condition on `{}` at `x = {:g}`", system.unknowns[i],
-                      value_of(end == End::left ? system.left : system.right));
-      if (measured < some_order) {
-        return fmt::format(
-            "{} is not met: its left side is off by `{:.3g}`, and that does not fall with N. Check "
-            "its signs, factors and datum.",
-            which, miss);
-      }
-      if (measured < order - lost_order && !dirichlet_datum(system, end, i))
-        return fmt::format(
-            "{} is met only to order {:.1f}. Check the difference for the derivative there.", which,
-            measured);
-    }
-  }
-  return "";
-}
 
 std::string wrong_row(const Closeup& solve, double order) {
   // Truncation spreads over the whole layer. In a correct method no node has a fifth of it.
@@ -138,21 +77,26 @@ std::string wrong_row(const Closeup& solve, double order) {
          "has not ended there.";
 }
 
-std::string growth_with_N(const Survey& survey, const Instance& instance) {
+std::string growth_with_N(const Survey& survey, const Closeup& solve) {
   // An error that passes through zero on its way to a limit grows by half at most in its second
   // step.
   constexpr double growth = 1.7;
+  constexpr double leap = 5;  // and of two errors running, one is a quarter of that limit at least
   constexpr std::size_t least_N = 8;
+  const Instance& instance = solve.instance;
   const Instance* mildest = &instance;
   for (const Instance* other : survey.instances) {
     if (other->in_sweep && other->depth < mildest->depth) mildest = other;
   }
   for (const Instance* tried : std::vector{mildest, &instance}) {
-    std::map<std::size_t, double> errors;
-    // The nodal error also grows while the first step shrinks towards the width of a layer.
+    std::map<Resolution, double> errors;
+    std::map<Resolution, double> global;
+    // The nodal error also grows while the steps shrink towards a layer's width; the global one
+    // does not.
     const auto note = [&](Resolution at, const Measurement& measured) {
-      if (!measured.errors.empty() && measured.first_step <= 1)
-        errors[at.N] = error_of(measured, nodal_norm).size;
+      if (measured.errors.empty() || measured.first_step > 1) return;
+      errors[at] = error_of(measured, nodal_norm).size;
+      global[at] = error_of(measured, global_norm).size;
     };
     for (const auto& [at, measured] : tried->measurements) {
       note(at, measured);
@@ -160,22 +104,31 @@ std::string growth_with_N(const Survey& survey, const Instance& instance) {
     // A fixed number of sweeps may have failed altogether by the first N.
     for (Resolution at = survey.evidence.levels[0];
          at.N >= 2 * least_N && at.N % 8 == 0 && survey.subject.capabilities().any_resolution;) {
-      at = {at.N / 2, at.M / 2};
+      at = at.halved();
       const Measurement measured = take_measurement(survey.subject, *tried, at);
       note(at, measured);
     }
-    const std::vector<std::pair<std::size_t, double>> list(errors.begin(), errors.end());
+    const std::vector<std::pair<Resolution, double>> list(errors.begin(), errors.end());
     for (std::size_t k = 0; k + 2 < list.size(); ++k) {
-      if (list[k + 1].second < growth * list[k].second ||
-          list[k + 2].second < growth * list[k + 1].second ||
-          list.back().second < list[k + 2].second ||
-          list.back().second <
-              clear_of_noise * tried->measurements.rbegin()->second.rounding)
+      const bool steadily = list[k + 1].second >= growth * list[k].second &&
+                            list[k + 2].second >= growth * list[k + 1].second;
+      if (!(steadily ||
+            list[k + 2].second >= leap * std::max(list[k].second, list[k + 1].second)) ||
+          list.back().second < list[k + 2].second / growth ||
+          global[list.back().first] < growth * global[list[k].first] ||
+          list.back().second < clear_of_noise * tried->measurements.rbegin()->second.rounding)
         continue;
+      const Unmet unmet = residuals({survey.subject, *tried, std::min(list[k + 2].first, solve.at)},
+                                    list[k + 2].second, 0);
+      // An iteration that is cut short stays near its start.
+      const char* cause = list.back().second < blown_up * tried->size
+                              ? " An iteration that stops too early does that, and so does a wrong "
+                                "power of the step."
+                              : "";
       return fmt::format(
-          "For {} the error grows with N, from `{:.2g}` at `N = {}` to `{:.2g}` at `N = {}`. An "
-          "iteration that stops too early does that, and so does a wrong power of the step.",
-          tried->label, list[k].second, list[k].first, list.back().second, list.back().first);
+          "For {} the error grows with N, from `{:.2g}` at `N = {}` to `{:.2g}` at `N = {}`.{}",
+          tried->label, list[k].second, list[k].first.N, list.back().second, list.back().first.N,
+          unmet.diverges ? unmet.terms : cause);
     }
   }
   return "";

@@ -5,7 +5,6 @@
 
 #include "checks/checks.hpp"
 #include "checks/diagnosis/diagnosis.hpp"
-#include "layercheck/detail/interior.hpp"
 #include "layercheck/detail/process.hpp"
 #include "layercheck/parallel.hpp"
 #include "rule/extrapolate.hpp"
@@ -199,19 +198,19 @@ CheckResult describe_offset(const Survey& survey, const Instance& instance, Reso
                             const Vector& error, bool in_layers) {
   const RateClaim& claim = survey.claim;
   const std::size_t m = instance.task.system.size();
-  const auto r = std::size_t(
-      std::ranges::max_element(error, {}, [](double e) { return std::abs(e); }) - error.begin());
-  std::string cause = diagnose(survey, instance, at,
-                               {max_norm(error), claim.order(), claim.nodal_only(),
-                                in_layers || needs_full_problem(instance.task.system)
-                                    ? ""
-                                    : wrong_term(instance, probes.points, error)});
+  const std::size_t r = place_of_largest(error);
+  // A faint offset was confirmed on finer meshes, and its cause shows best there.
+  for (int look = 0; look < 2 && at.M == 0 && instance.answered(at.times(2)) != nullptr; ++look)
+    at = at.times(2);
+  const bool at_the_start = instance.task.system.evolves() && probes.time() == 0;
+  std::string cause =
+      at_the_start ? " Check the initial data."
+                   : diagnose(survey, instance, at,
+                              {max_norm(error), claim.order(), claim.nodal_only(),
+                               in_layers ? "" : stopped_iteration(instance, probes.points, error)});
   if (cause.empty() && in_layers) cause = " That is inside a layer; no offset was found outside.";
   std::string place = describe(probes.location(probes.points[r / m]));
-  if (instance.task.system.evolves()) {
-    place += fmt::format(", `t = {:g}`", probes.time());
-    if (probes.time() == 0) cause = " Check the initial data.";
-  }
+  if (instance.task.system.evolves()) place += fmt::format(", `t = {:g}`", probes.time());
   return {Verdict::fail,
           fmt::format("for {}, the error of `{}` at {} tends to `{:.3g}`, not to 0.{}",
                       instance.label, instance.task.system.unknowns[r % m], place, error[r], cause),
