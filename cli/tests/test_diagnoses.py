@@ -88,11 +88,11 @@ def delay(N, eps, slip):
 
 def heat(N, M, eps, slip):
     x, t = mesh(N, eps), [n / M for n in range(M + 1)]
-    U, rate = [[(slip == "start") * p * (1 - p) for p in x]], M * (2 if slip == "step" else 1)
+    U, rate = [[("start" in slip) * p * (1 - p) for p in x]], M * (2 if slip == "step" else 1)
     for now in t[1:]:
         f = lambda j: rate * U[-1][j] + (1 if slip == "frozen" else now**2) * x[j] * (1 - x[j])
         U.append(eliminate(assemble(x, eps**2, 0, lambda j: rate + 1 + x[j], f)))
-    return x, t, U
+    return (x, t[1:], U[1:]) if slip == "unseen start" else (x, t, U)
 
 def quadratic(N, eps, slip):
     x = mesh(N, 1.5 * eps)
@@ -175,7 +175,7 @@ class Diagnoses(Case):
 
     def test_a_fixed_number_of_sweeps(self):
         expected = "An iteration that stops too early"
-        self.cause("sweeps", "", 0.5, expected, ["power"], "uniform-convergence")
+        self.cause("sweeps", "", 0.02, expected, ["power"], "uniform-convergence")
 
     def test_a_wrong_nonlinear_factor(self):
         expected = "Equation 1 is solved as if the term u^3 were multiplied by 1.2."
@@ -208,6 +208,7 @@ class Diagnoses(Case):
 
     def test_wrong_initial_data(self):
         self.cause("heat", "start", 0.5, "Check the initial data")
+        self.cause("heat", "unseen start", 0.5, "Check the initial data")
 
     def test_a_solution_of_higher_degree(self):
         expected = "Equation 1 is solved as if the right-hand side had the wrong sign."

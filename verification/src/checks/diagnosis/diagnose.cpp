@@ -16,6 +16,14 @@ Solution<double> error_at_vertices(const Computed& level, const Reference& truth
           interpolate(all, vertices)};
 }
 
+/// For a solver that leaves out t = 0. What one step adds to the error halves with the step.
+std::string wrong_start(const Closeup& solve, double size) {
+  constexpr double explains = 0.2;  // of the error
+  const bool stays = solve.after_one_step > explains * size &&
+                     std::abs(solve.coarser().after_one_step / solve.after_one_step - 1) < explains;
+  return stays ? "It is there after one step, however short. Check the initial data." : "";
+}
+
 }  // namespace
 
 Closeup::Closeup(const Subject& solver, const Instance& of, Resolution resolution)
@@ -24,6 +32,12 @@ Closeup::Closeup(const Subject& solver, const Instance& of, Resolution resolutio
       at(resolution),
       computed(solve_checked(solver, of.task.at(at))) {
   if (computed.advance) {
+    if (computed.time > 0 && computed.time * double(at.M) < 2 * value_of(of.task.system.duration)) {
+      const double length = computed.solution.mesh.length();
+      after_one_step = max_norm(interpolate(
+          error_at_vertices(computed, of.truth->at_time(computed.time)),
+          {{End::left, length / 4}, {End::left, length / 2}, {End::right, length / 4}}));
+    }
     LevelCursor cursor(computed, of.task.at(at));
     for (const double t : residual_times(of.task.system)) {
       if (const Computed* level = t >= computed.time ? cursor.at(t) : nullptr)
@@ -58,7 +72,11 @@ std::string diagnose(const Survey& survey, const Instance& instance, Resolution 
     if (!symptom.stopped.empty())
       limit += (limit.empty() ? " It seems that " : " Or else ") + symptom.stopped;
     // No fault of the mesh mimics a wrong term. A linear solve that never leaves its start does.
-    const bool far_off = max_norm(solve.error.values) > instance.size / 2;
+    const Mesh& mesh = solve.computed.solution.mesh;
+    const std::vector<Point> middle{Point(End::left, mesh.length() / 2)};
+    const bool far_off = max_norm(solve.error.values) > instance.size / 2 ||
+                         max_norm(interpolate(solve.computed.solution, middle)) <
+                             max_norm(interpolate(solve.error, middle)) / 2;
     const bool fits = !unmet.terms.empty() || !symptom.stopped.empty();
     const bool plain_rows = !needs_full_problem(instance.task.system) && solve.computed.degree == 1;
     const std::vector<std::function<std::string()>> findings{
@@ -69,6 +87,7 @@ std::string diagnose(const Survey& survey, const Instance& instance, Resolution 
           return limit.empty() ? unmet.slowly
                                : limit + (symptom.stopped.empty() ? unmet.equations : "");
         },
+        [&] { return wrong_start(solve, symptom.size); },
         [&] { return stuck_step(solve); },
         [&] { return symptom.nodal_only ? unresolved_at_nodes(survey, solve, symptom) : ""; },
         [&] { return plain_rows ? wrong_row(solve, symptom.order) : ""; },

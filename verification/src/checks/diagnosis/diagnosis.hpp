@@ -22,6 +22,7 @@ struct Closeup {
   Computed computed;                           ///< the last level
   Solution<double> error;                      ///< of that: signed, at the ends of the elements
   std::map<double, Solution<double>> earlier;  ///< the same at those residual_times that it gives
+  double after_one_step = 0;  ///< the error far from the ends, if the levels start there
 };
 
 struct Symptom {

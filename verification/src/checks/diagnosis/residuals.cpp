@@ -264,6 +264,8 @@ Unmet residuals(const Closeup& solve, double size, double order) {
     }
     if (tallies.size() < 3) continue;
     Trend trend(tallies);
+    // A residual also grows while an iteration falls behind, but then the solution stays small.
+    if (trend.diverges && max_norm(solve.error.values) < solve.instance.size) continue;
     Tally& limit = trend.limit;
     const double left_over = length_of(limit.residual);
     if (!(left_over >

@@ -128,7 +128,7 @@ std::string growth_with_N(const Survey& survey, const Closeup& solve) {
       return fmt::format(
           "For {} the error grows with N, from `{:.2g}` at `N = {}` to `{:.2g}` at `N = {}`.{}",
           tried->label, list[k].second, list[k].first.N, list.back().second, list.back().first.N,
-          unmet.diverges ? unmet.terms : cause);
+          unmet.diverges && *cause == 0 ? unmet.terms : cause);
     }
   }
   return "";
