@@ -112,8 +112,8 @@ ExitCode verify(const Options& o) {
   }
   if (o.studies.empty()) throw InputError("verify needs a study file, or --list.");
   const Study study = load(o, o.studies[0]);
-  Verification verification =
-      layercheck::verify(study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify, listener_for(study)});
+  Verification verification = layercheck::verify(
+      study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify, listener_for(study)});
   save_counterexamples(o, verification);
   const bool on_screen = format_of(o) == Format::text && o.output.empty();
   for (const std::string& warning : verification.warnings) {

@@ -38,10 +38,11 @@ decltype(VerifyOptions::listener) listener_for(const Study& study) {
     if (news.length == 0) news.add("\nStopped without a verdict. Known so far:\n");
     news.add("  " + plain(known) + "\n");
     if (seconds_left < minutes_from || std::exchange(news.has_warned, true)) return;
-    note(fmt::format("This may take {:.0f} minutes or more. {}--no-search{} it; Ctrl-C prints what "
-                     "is known so far.",
-                     seconds_left / 60, may_cap ? fmt::format("--max-N {} and ", shorter) : "",
-                     may_cap ? " shorten" : " shortens"));
+    note(
+        fmt::format("This may take {:.0f} minutes or more. {}--no-search{} it; Ctrl-C prints what "
+                    "is known so far.",
+                    seconds_left / 60, may_cap ? fmt::format("--max-N {} and ", shorter) : "",
+                    may_cap ? " shorten" : " shortens"));
   };
 }
 

@@ -63,8 +63,8 @@ ExitCode report(const Options& o) {
   require_report_folder(o.output);
   Report result{{}, {}, report_command(o), report_date(), !o.no_pdf};
   for (const Study& study : studies) {
-    const Dossier& dossier = result.studies.emplace_back(
-        make_dossier(study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify, listener_for(study)}));
+    const Dossier& dossier = result.studies.emplace_back(make_dossier(
+        study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify, listener_for(study)}));
     note(fmt::format("{}: {}", detail::printable(study.path), to_string(dossier.verdict())));
     for (const auto* warnings : {&dossier.verification.warnings, &dossier.omissions}) {
       for (const std::string& warning : *warnings) note("warning: " + warning);

@@ -1,7 +1,6 @@
-#include "checks.hpp"
-
 #include <fmt/format.h>
 
+#include "checks.hpp"
 #include "layercheck/detail/other_solutions.hpp"
 #include "measure/branches.hpp"
 #include "paper/lemma_setting.hpp"
@@ -65,9 +64,10 @@ static void require_same_solution(const Survey& survey) {
   });
   by_error.resize(std::min(by_error.size(), most_tried));
   for (const Instance* instance : by_error) {
-    const std::string found = other_solution(
-        instance->task.system, solve_cell(survey.subject, instance->task.at(at), instance->label).solution,
-        *instance->truth, instance->label);
+    const std::string found =
+        other_solution(instance->task.system,
+                       solve_cell(survey.subject, instance->task.at(at), instance->label).solution,
+                       *instance->truth, instance->label);
     if (!found.empty()) throw NoAnswer(found);
   }
 }
@@ -77,10 +77,10 @@ Search CheckContext::search_over(const Domain& domain, const Budget& budget) con
   if (options.listener && budget.solver)
     search.progress = [this, quantity = budget.growing == "M" ? "change" : "value"](
                           const Trial& worst, double seconds_left) {
-      options.listener(fmt::format("at {} the largest measured {} is `{:.3g}`, for {}",
-                                   describe(worst.of.at), quantity, worst.peak()->numerator,
-                                   study.describe(worst.of.row)),
-                       seconds_left);
+      options.listener(
+          fmt::format("at {} the largest measured {} is `{:.3g}`, for {}", describe(worst.of.at),
+                      quantity, worst.peak()->numerator, study.describe(worst.of.row)),
+          seconds_left);
     };
   return search;
 }
@@ -108,14 +108,16 @@ const Survey& CheckContext::survey() {
   try {
     Budget budget = budget_for(study, subject.capabilities());
     if (judges_orders_apart()) budget.ladder.resize(budget.usual = budget.first);
-    survey_ = survey_of(subject, study, {summary.rate, &claimed_norm(summary), summary.tolerance}, budget);
+    survey_ = survey_of(subject, study, {summary.rate, &claimed_norm(summary), summary.tolerance},
+                        budget);
     if (!study.system.evolves()) require_same_solution(*survey_);
   } catch (const NoAnswer&) {
     survey_failure_ = std::current_exception();
     throw;
   }
   if (const Instance* mildest = survey_->instances.empty() ? nullptr : survey_->instances[0]) {
-    if (const std::string which = which_solution(mildest->task.system, *mildest->truth); !which.empty())
+    if (const std::string which = which_solution(mildest->task.system, *mildest->truth);
+        !which.empty())
       warnings.push_back("not checked: other solutions. For " + mildest->label + ", " + which);
   }
   return *survey_;

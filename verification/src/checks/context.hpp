@@ -13,7 +13,8 @@
 
 namespace layercheck::detail {
 
-/// References, or why there are none, by row; shared between the methods or solvers that are run on one study.
+/// References, or why there are none, by row; shared between the methods or solvers that are run on
+/// one study.
 class TruthCache {
  public:
   Reference get(const Row& row, const std::function<Reference()>& compute);
@@ -33,8 +34,8 @@ class CheckContext {
   /// The study's rate, at the sweep's rows and, where the solver allows, beyond them.
   const Survey& survey();
   /// Another claim, or another solver on the resolutions of a study that must outlive the result.
-  std::unique_ptr<Survey> survey_of(const Subject& solver, const Study& sweep, const RateClaim& claim,
-                                    const Budget& budget);
+  std::unique_ptr<Survey> survey_of(const Subject& solver, const Study& sweep,
+                                    const RateClaim& claim, const Budget& budget);
   /// A search that tells the listener how it goes.
   [[nodiscard]] Search search_over(const Domain& domain, const Budget& budget) const;
   /// A check of this method, run once, whoever asks first.

@@ -160,8 +160,9 @@ void demand(Need need, const CheckContext& context) {
     case Need::papers_mesh:
       return demand(mesh_kind(task.method.mesh).is_papers, "stated for the Shishkin mesh");
     case Need::fine_meshes:
-      return demand(context.study.expect.max_N.value_or(SIZE_MAX) >= 64 * std::max<std::size_t>(task.N, 256),
-                    "not checked: this may need meshes finer than `max_N`");
+      return demand(
+          context.study.expect.max_N.value_or(SIZE_MAX) >= 64 * std::max<std::size_t>(task.N, 256),
+          "not checked: this may need meshes finer than `max_N`");
     case Need::monotone:
       return demand_monotone(context);
     case Need::falling_error:

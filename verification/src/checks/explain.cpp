@@ -39,9 +39,9 @@ std::string Explainer::where_up_to(const Trial& trial) const {
     // Rounded to the far side, so that the trial itself stays.
     const double value = value_of(trial.of.row.values.at(axis.name));
     const double place = axis.is_whole() ? 1 : std::pow(10, std::floor(std::log10(value) + 1e-9));
-    bounds.push_back(fmt::format("{} {} {:g}", axis.name, falls ? ">=" : "<=",
-                                 place * (falls ? std::floor(value / place + 1e-9)
-                                                : std::ceil(value / place - 1e-9))));
+    bounds.push_back(fmt::format(
+        "{} {} {:g}", axis.name, falls ? ">=" : "<=",
+        place * (falls ? std::floor(value / place + 1e-9) : std::ceil(value / place - 1e-9))));
   }
   return bounds.empty() ? "--no-search" : fmt::format("--where '{}'", fmt::join(bounds, " and "));
 }
@@ -60,11 +60,13 @@ std::string Explainer::excuse(const Trial& trial) const {
     case Trial::Excuse::digits:
       return fmt::format("at {} {}", row,
                          solve.single_precision ? "single precision no longer holds the mesh"
-                         : solve.few_digits ? "the solver's output has too few digits to show its error"
-                                            : "double precision, or the reference, no longer shows the error");
+                         : solve.few_digits
+                             ? "the solver's output has too few digits to show its error"
+                             : "double precision, or the reference, no longer shows the error");
     default:
       return trial.found.failure.kind == Failure::Kind::invalid
-                 ? fmt::format("at {} there is no result: {}", row, first_line(trial.found.failure.text))
+                 ? fmt::format("at {} there is no result: {}", row,
+                               first_line(trial.found.failure.text))
                  : "the solver gives no result " + first_line(trial.found.failure.text);
   }
 }
@@ -74,7 +76,8 @@ std::string Explainer::covers() const {
   std::vector<const Trial*> excluded;
   std::set<std::string> rows;
   for (const Trial& trial : evidence_.trials) {
-    if (trial.counts() && !trial.found.zones.empty()) rows.insert(key_of(covered.emplace_back(&trial)->of.row));
+    if (trial.counts() && !trial.found.zones.empty())
+      rows.insert(key_of(covered.emplace_back(&trial)->of.row));
     if (!trial.counts() && trial.excuse != Trial::Excuse::abandoned) excluded.push_back(&trial);
   }
   std::vector<std::string> ranges;
@@ -83,7 +86,8 @@ std::string Explainer::covers() const {
     const auto [mildest, deepest] = std::ranges::minmax(
         covered, {}, [&](const Trial* trial) { return axis.exponent_in(trial->of.row); });
     ranges.push_back(fmt::format("`{}` from `{}` to `{}`", axis.name,
-                                 number_for(axis, mildest->of.row), number_for(axis, deepest->of.row)));
+                                 number_for(axis, mildest->of.row),
+                                 number_for(axis, deepest->of.row)));
   }
   if (ranges.empty())
     ranges.push_back(rows.empty()       ? "no problem"
@@ -100,7 +104,8 @@ std::string Explainer::covers() const {
   // One reason for each end of the range: that of the nearest trial beyond it.
   std::ranges::stable_sort(excluded, {}, &Trial::depth);
   const double start = covered.empty() ? 0 : std::ranges::min(covered, {}, &Trial::depth)->depth;
-  const auto deeper = std::ranges::find_if(excluded, [&](const Trial* t) { return t->depth > start; });
+  const auto deeper =
+      std::ranges::find_if(excluded, [&](const Trial* t) { return t->depth > start; });
   const auto row = std::ranges::find_if(excluded, [](const Trial* t) { return t->of.in_sweep; });
   if (deeper != excluded.begin() && (row == excluded.end() || row >= deeper))
     text += "; " + excuse(**std::prev(deeper));
@@ -117,9 +122,9 @@ std::string Explainer::larger_N(std::size_t factor) const {
   const std::size_t N = factor * evidence_.levels.back().N;
   if (2 * evidence_.levels.back().N > domain_.study.expect.max_N.value_or(SIZE_MAX))
     return fmt::format("Raise --max-N to {} or beyond", N);
-  return evidence_.unreached.empty() ? fmt::format("Extend N to {} or beyond", N)
-                                     : "Larger N would tell, but there is no result " +
-                                           first_line(evidence_.unreached);
+  return evidence_.unreached.empty()
+             ? fmt::format("Extend N to {} or beyond", N)
+             : "Larger N would tell, but there is no result " + first_line(evidence_.unreached);
 }
 
 std::string Explainer::too_short(const Track& track) const {
@@ -168,15 +173,17 @@ std::string Explainer::open_question() const {
     case Found::unclear:
       return fmt::format("for {}, {}", name(*trial), trial->found.unclear);
     case Found::blurred:
-      return fmt::format("for {}, there are too few digits in the solver's output. {}", name(*trial),
-                         remedy_for_digits(trial->found.solve));
+      return fmt::format("for {}, there are too few digits in the solver's output. {}",
+                         name(*trial), remedy_for_digits(trial->found.solve));
     case Found::empty:
       return std::ranges::any_of(evidence_.trials, &Trial::counts)
                  ? "it is empty: no point meets its `where`"
                  : "nothing is left to judge: " + excuse(evidence_.trials[0]);
     case Found::unseen:
       return "its sides cannot be told apart at the accuracy of the reference and the solver" +
-             (trial->counts() ? "" : ": " + excuse(*trial) + ". " + remedy_for_digits(trial->found.solve));
+             (trial->counts()
+                  ? ""
+                  : ": " + excuse(*trial) + ". " + remedy_for_digits(trial->found.solve));
     case Found::too_short:
       return too_short(track);
     case Found::early:
@@ -184,18 +191,21 @@ std::string Explainer::open_question() const {
                  ? in_N(std::bit_ceil(std::size_t(2 * evidence_.first_step / coarse_step.least)),
                         fmt::format(", but the first step is still {:.2g} layer widths",
                                     evidence_.first_step))
-                 : in_N(4, trial->found.solve.crude ? ", but that is of the size of the solution" : "");
+                 : in_N(4, trial->found.solve.crude ? ", but that is of the size of the solution"
+                                                    : "");
     case Found::wide:
       return fmt::format(
-          "{}, but only for {}, whose layers are too wide to tell a logarithm from a constant. Keep "
+          "{}, but only for {}, whose layers are too wide to tell a logarithm from a constant. "
+          "Keep "
           "to thinner ones with --where, or with `where` under [sweep]",
           state_(track), domain_.study.describe(trial->of.row));
     default:
       return track.lane->is_supremum()
                  ? in_N(4, "")
-                 : fmt::format("it has not levelled off where the search ends: {}. {} gives a verdict "
-                               "on the range before that",
-                               state_(track), where_up_to(*track.worst[track.worst.size() / 2]));
+                 : fmt::format(
+                       "it has not levelled off where the search ends: {}. {} gives a verdict "
+                       "on the range before that",
+                       state_(track), where_up_to(*track.worst[track.worst.size() / 2]));
   }
 }
 
@@ -208,16 +218,17 @@ CheckResult Explainer::result() const {
   const Finding& finding = evidence_.finding;
   if (finding.kind == Found::supported) result.verdict = Verdict::pass;
   if (finding.refutes()) result.verdict = Verdict::fail;
-  if (finding.kind == Found::broken) result.summary = finding.trial->found.failure.text + beyond_the_sweep();
+  if (finding.kind == Found::broken)
+    result.summary = finding.trial->found.failure.text + beyond_the_sweep();
   if (result.verdict == Verdict::inconclusive) result.summary = open_question();
   return result;
 }
 
 std::string Explainer::beyond_the_sweep() const {
-  return evidence_.holds_in_sweep
-             ? " The rows of the sweep itself are fine: --no-search keeps to them, and --where to a "
-               "range."
-             : "";
+  return evidence_.holds_in_sweep ? " The rows of the sweep itself are fine: --no-search keeps to "
+                                    "them, and --where to a "
+                                    "range."
+                                  : "";
 }
 
 std::vector<std::string> Explainer::warnings() const {
@@ -230,20 +241,27 @@ std::vector<std::string> Explainer::warnings() const {
     return found;
   };
   if (!domain_.space.limitation.empty() && domain_.study.expect.search)
-    list.push_back("not checked: parameters beyond the sweep, since " + domain_.space.limitation + ".");
-  if (const Trial* trial = first([](const Trial& t) { return t.excuse == Trial::Excuse::no_reference; }))
-    list.push_back("not checked: points beyond the sweep that have no reference solution. The first: " +
-                   trial->found.failure.text);
+    list.push_back("not checked: parameters beyond the sweep, since " + domain_.space.limitation +
+                   ".");
+  if (const Trial* trial =
+          first([](const Trial& t) { return t.excuse == Trial::Excuse::no_reference; }))
+    list.push_back(
+        "not checked: points beyond the sweep that have no reference solution. The first: " +
+        trial->found.failure.text);
   // A parameter of exactly 1 is no range.
   if (const Trial* trial = first([](const Trial& t) {
         return t.excuse == Trial::Excuse::out_of_range &&
-               t.found.failure.kind == Failure::Kind::refused && std::ranges::count(t.of.point, 0) == 0;
+               t.found.failure.kind == Failure::Kind::refused &&
+               std::ranges::count(t.of.point, 0) == 0;
       }))
-    list.push_back("the solver refused a range of the parameters, which the verdict leaves out. It "
-                   "gives no result " + first_line(trial->found.failure.text) + ".");
+    list.push_back(
+        "the solver refused a range of the parameters, which the verdict leaves out. It "
+        "gives no result " +
+        first_line(trial->found.failure.text) + ".");
   if (first([](const Trial& t) { return t.found.solve.single_precision; }) != nullptr)
     list.emplace_back(
-        "the solver's values are single-precision numbers, which limits how thin its layers and how "
+        "the solver's values are single-precision numbers, which limits how thin its layers and "
+        "how "
         "small its errors can be. Compute in double precision.");
   return list;
 }
@@ -269,26 +287,37 @@ std::string growth_of(const Track& track, int sign, bool falls) {
   const std::vector<Reading> r = falls ? inverses_of(track.readings) : track.readings;
   const std::size_t n = r.size();
   const std::string& growing = track.lane->growing;
-  const std::string measured = falls || !(track.course.gain > 0) ? "" : fmt::format(" as fast as `{}ln({})^{:.2g}` at the end", sign < 0 ? "1/" : "", growing, track.course.gain);
+  const std::string measured = falls || !(track.course.gain > 0)
+                                   ? ""
+                                   : fmt::format(" as fast as `{}ln({})^{:.2g}` at the end",
+                                                 sign < 0 ? "1/" : "", growing, track.course.gain);
   if (n < 4) return measured;
   const auto increment = [&](std::size_t k) {
     return (r[n - 1 - k].value - r[n - 2 - k].value) / (r[n - 1 - k].depth - r[n - 2 - k].depth);
   };
   const auto power = [&](std::size_t k) {
-    return 2 * std::log2(increment(k) / increment(k + 1)) / (r[n - 1 - k].depth - r[n - 3 - k].depth);
+    return 2 * std::log2(increment(k) / increment(k + 1)) /
+           (r[n - 1 - k].depth - r[n - 3 - k].depth);
   };
-  const auto logarithms = [&](std::size_t k) { return 1 + power(k) * std::log(2) * r[n - 2 - k].depth; };
+  const auto logarithms = [&](std::size_t k) {
+    return 1 + power(k) * std::log(2) * r[n - 2 - k].depth;
+  };
   const double count = logarithms(0);
-  if (!std::isfinite(count + logarithms(1)) || count < 0.25 || 100 * r.back().doubt > r.back().value) return measured;
+  if (!std::isfinite(count + logarithms(1)) || count < 0.25 ||
+      100 * r.back().doubt > r.back().value)
+    return measured;
 
   const bool small = growing.starts_with("1/");
   // Of a power times a logarithm, the power is the larger part.
-  const double slope = std::log2(r[n - 1].value / r[n - 2].value) / (r[n - 1].depth - r[n - 2].depth);
+  const double slope =
+      std::log2(r[n - 1].value / r[n - 2].value) / (r[n - 1].depth - r[n - 2].depth);
   const std::string exponent = fmt::format(
       "{:.2g}", (small ? -sign : sign) * std::min(power(0), 2 * slope) * track.lane->halvings);
-  const std::string as_power = fmt::format(
-      "`{}{}`", small ? growing.substr(2) : growing.starts_with("2^") ? "(" + growing + ")" : growing,
-      exponent == "1" ? "" : "^" + exponent);
+  const std::string as_power = fmt::format("`{}{}`",
+                                           small                       ? growing.substr(2)
+                                           : growing.starts_with("2^") ? "(" + growing + ")"
+                                                                       : growing,
+                                           exponent == "1" ? "" : "^" + exponent);
   const double half = std::round(2 * count) / 2;
   const double rounded = std::abs(count - half) < 0.2 ? half : std::round(10 * count) / 10;
   const std::string as_logarithm = fmt::format("`{}ln({}){}`", sign < 0 ? "1/" : "", growing,
@@ -296,11 +325,11 @@ std::string growth_of(const Track& track, int sign, bool falls) {
   // Each shape keeps one of the two figures fixed. A shape is named if its own moves half as much.
   const double power_drift = std::abs(power(0) - power(1)) * r[n - 2].depth * std::log(2);
   const double logarithm_drift = std::abs(count - logarithms(1));
-  return " like " + (count > 3.5                           ? as_power
-                     : count < 1.15                        ? as_logarithm
-                     : 2 * power_drift < logarithm_drift   ? as_power
-                     : 2 * logarithm_drift < power_drift   ? as_logarithm
-                                                           : as_logarithm + " or " + as_power);
+  return " like " + (count > 3.5                         ? as_power
+                     : count < 1.15                      ? as_logarithm
+                     : 2 * power_drift < logarithm_drift ? as_power
+                     : 2 * logarithm_drift < power_drift ? as_logarithm
+                                                         : as_logarithm + " or " + as_power);
 }
 
 }  // namespace layercheck::detail

@@ -39,8 +39,8 @@ class Explainer {
   std::function<std::string(const Track&)> state_;
 };
 
-/// " like `eps^-0.5`", or with the opposite power; the measured gain if the readings show no shape. With `falls`,
-/// that of their inverses.
+/// " like `eps^-0.5`", or with the opposite power; the measured gain if the readings show no shape.
+/// With `falls`, that of their inverses.
 std::string growth_of(const Track& track, int sign, bool falls = false);
 /// Whether the inverse of the ratio is unbounded.
 bool falls(const Track& track);

@@ -13,7 +13,8 @@ namespace {
 
 /// The N that a study in time gets unasked begin too low for a mesh with many layers.
 Study with_meshable_N(Study study, const Subject& subject) {
-  if (!subject.capabilities().follows_method() || study.N != std::vector<std::size_t>{32, 64, 128, 256})
+  if (!subject.capabilities().follows_method() ||
+      study.N != std::vector<std::size_t>{32, 64, 128, 256})
     return study;
   const Task task = study.task(study.rows[0], study.N[0]);
   try {
@@ -130,7 +131,8 @@ std::vector<CheckInfo> list_checks() {
 }
 
 Verification verify(const Study& given, const Subject& subject, const VerifyOptions& options) {
-  const Study study = detail::within_max_N(detail::with_meshable_N(given, subject), subject.capabilities());
+  const Study study =
+      detail::within_max_N(detail::with_meshable_N(given, subject), subject.capabilities());
   std::vector<std::string> ids;
   for (const detail::Check& check : detail::checks_of(study, options)) ids.push_back(check.info.id);
   for (const std::string& id : options.only) {

@@ -3,8 +3,8 @@
 // The numbers behind a report's figures.
 
 #include "decomposition.hpp"
-#include "search/parameter_space.hpp"
 #include "regions.hpp"
+#include "search/parameter_space.hpp"
 
 namespace layercheck::detail {
 

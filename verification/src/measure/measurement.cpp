@@ -136,8 +136,7 @@ std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& mesh, const 
     Exit exit{distance / layer.width, {}};
     for (std::size_t i = 0; i < truth.size(); ++i) {
       const auto u = [&](double share) {
-        return truth(to_point(layer.at(exit.widths + share * long_step), mesh.left, mesh.right),
-                     i);
+        return truth(to_point(layer.at(exit.widths + share * long_step), mesh.left, mesh.right), i);
       };
       const auto bend = [&](double from) {
         return std::abs(u(from) - 2 * u(from + 0.5) + u(from + 1));

@@ -1,9 +1,9 @@
 #include "step_changes.hpp"
 
 #include "layercheck/detail/process.hpp"
+#include "levels.hpp"
 #include "solvers/calls.hpp"
 #include "study/rate.hpp"
-#include "levels.hpp"
 #include "survey.hpp"
 
 namespace layercheck::detail {
@@ -74,7 +74,8 @@ Observation StepChanges::change(const Case& one) {
   Observation found;
   try {
     const Task task = study_.task(row, at.N, method_).at(at);
-    found.solve.at_limit = is_at_the_limit_of_doubles(task.system, place_layers(task.system), false);
+    found.solve.at_limit =
+        is_at_the_limit_of_doubles(task.system, place_layers(task.system), false);
     found = change_with_M(subject_, task, study_.describe(row));
   } catch (const TimedOut&) {
     throw;
@@ -97,7 +98,8 @@ Observation StepChanges::change(const Case& one) {
 Observable StepChanges::observable(int zone) {
   const auto observe = [this, zone](const Case& one) {
     Observation found = change(one);
-    if (zone != whole_zone && !found.zones.empty()) found.zones = {{whole_zone, found.zones.at(zone)}};
+    if (zone != whole_zone && !found.zones.empty())
+      found.zones = {{whole_zone, found.zones.at(zone)}};
     return found;
   };
   return {observe, [observe](Case one, Observation found) {
@@ -107,7 +109,8 @@ Observable StepChanges::observable(int zone) {
             const std::size_t N = one.at.N;
             one.in_sweep = false;
             while (one.at.N % 32 == 0 && 4 * one.at.N > N) one.at.N /= 2;
-            for (const auto& [which, coarse] : one.at.N < N ? observe(one).zones : std::map<int, Peak>{}) {
+            for (const auto& [which, coarse] :
+                 one.at.N < N ? observe(one).zones : std::map<int, Peak>{}) {
               Peak& peak = found.zones.at(which);
               if (coarse.value > peak.value * std::pow(double(N) / double(one.at.N), from_x))
                 peak.seen = false;

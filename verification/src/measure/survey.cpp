@@ -17,7 +17,8 @@ constexpr double tail_share = 0.9;
 
 /// The global norm brings the nodal one with it, and the tails of the layers come last.
 std::map<int, Part> parts_of(const System& system, const RateClaim& claim) {
-  std::map<int, Part> parts{{whole_zone, {std::string(claim.norm->name), claim.norm, {}, claim.component}}};
+  std::map<int, Part> parts{
+      {whole_zone, {std::string(claim.norm->name), claim.norm, {}, claim.component}}};
   const auto add = [&](Part part) { parts.emplace(int(parts.size()) - 1, std::move(part)); };
   std::vector<const Norm*> norms{claim.norm};
   if (claim.norm == &global_norm) {
@@ -101,10 +102,12 @@ Survey::Entry& Survey::entry_of(const Row& row) {
     instance.row = row;
     instance.norm = claim.norm;
     instance.depth = depth_of(domain->study, row);
-    // Under a forcing of width eps the solution is small, while theorems bound its error by the data.
+    // Under a forcing of width eps the solution is small, while theorems bound its error by the
+    // data.
     if (instance.size < largest_given_)
-      instance.size = std::max(
-          instance.size, std::min(size_from_forcing(stand_in(instance.task.system)), largest_given_));
+      instance.size =
+          std::max(instance.size,
+                   std::min(size_from_forcing(stand_in(instance.task.system)), largest_given_));
   } catch (const NoAnswer& error) {
     entry.failure = {Failure::Kind::no_reference, error.what()};
   } catch (const InputError& error) {
@@ -167,24 +170,29 @@ Observation Survey::observe(const Case& one) {
     found.failure = measurement(instance, one.at).failure;
   } catch (const InputError& error) {
     // The study's own mesh need not make sense at every point of the search.
-    if (one.in_sweep || (!subject.capabilities().follows_method() && one.at.N >= domain->study.N[0]))
+    if (one.in_sweep ||
+        (!subject.capabilities().follows_method() && one.at.N >= domain->study.N[0]))
       throw;
     return {.failure = {Failure::Kind::invalid, error.what()}};
   }
   const Measurement& measured = measurement(instance, one.at);
   found.solve = measured;
-  found.solve.at_limit = is_at_the_limit_of_doubles(instance.task.system, instance.layers, one.in_sweep);
+  found.solve.at_limit =
+      is_at_the_limit_of_doubles(instance.task.system, instance.layers, one.in_sweep);
   if (measured.errors.empty()) return found;
   found.count = double(follows_N ? one.at.N : measured.intervals);
-  found.solve.crude = error_of(measured, parts.at(whole_zone)).size >= visible_error * instance.size &&
-                      instance.size > 0;
+  found.solve.crude =
+      error_of(measured, parts.at(whole_zone)).size >= visible_error * instance.size &&
+      instance.size > 0;
 
   const double unit = (relative || claim.tolerance) && instance.size > 0 ? instance.size : 1;
   found.solve.rounding_reach /= unit;
-  // A reference's estimate is two to six times its error. Rounding that always errs one way does not
-  // show when it is measured; it is about a hundredth of the bound, and never most of the solution.
+  // A reference's estimate is two to six times its error. Rounding that always errs one way does
+  // not show when it is measured; it is about a hundredth of the bound, and never most of the
+  // solution.
   const double noise =
-      measured.reference / 4 + std::min((measured.rounding - measured.reference) / 100, 3e-3 * instance.size);
+      measured.reference / 4 +
+      std::min((measured.rounding - measured.reference) / 100, 3e-3 * instance.size);
   const double floor = negligible_error * instance.size;
   for (const auto& [zone, part] : parts) {
     const Error error = error_of(measured, part);
@@ -193,15 +201,18 @@ Observation Survey::observe(const Case& one) {
     const double divisor =
         unit * (part.norm != nullptr
                     ? bound(trial)
-                    : std::pow(found.count, -tail_share * limiting_order(claim.rate.value_or(least_rate("N")))));
+                    : std::pow(found.count,
+                               -tail_share * limiting_order(claim.rate.value_or(least_rate("N")))));
     const double doubt = error.printing + noise;
-    Peak& peak = found.zones[zone] = {error.size / divisor, doubt / divisor, error.at,
-                                      error.size > clear_of_noise * doubt, 0, error.size / unit};
+    Peak& peak = found.zones[zone] = {
+        error.size / divisor, doubt / divisor, error.at, error.size > clear_of_noise * doubt, 0,
+        error.size / unit};
     if (error.size + error.printing <= floor)
       peak = {0, floor / divisor, error.at, true, 0, peak.numerator};
     // A defect could hide in a part that short numbers blur, and more digits are easy to print.
     constexpr double hiding = 1e-6;
-    if (!peak.seen && one.in_sweep && measured.few_digits && error.printing > hiding * instance.size)
+    if (!peak.seen && one.in_sweep && measured.few_digits &&
+        error.printing > hiding * instance.size)
       found.unclear = fmt::format(
           "there are too few digits in the solver's output: they alone may cause `{:.1e}` of the "
           "{}, `{:.1e}`. {}",

@@ -1,7 +1,7 @@
 #pragma once
 
-// A rate as a claim: the error over the rate is bounded. The solves that the search makes for it are
-// kept, since other checks look at them too.
+// A rate as a claim: the error over the rate is bounded. The solves that the search makes for it
+// are kept, since other checks look at them too.
 
 #include <mutex>
 
@@ -23,7 +23,7 @@ struct RateClaim {
   const Norm* norm = &global_norm;
   std::optional<double> tolerance = {};
   std::optional<std::size_t> component = {};  ///< if it is about one unknown only
-  bool absolute = false;  ///< however much the size of the solution changes
+  bool absolute = false;                      ///< however much the size of the solution changes
 
   [[nodiscard]] bool nodal_only() const { return norm == &nodal_norm; }
   /// The power of 1/N in the rate, to a quarter; 1 without a rate.

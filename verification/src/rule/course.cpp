@@ -48,13 +48,15 @@ double slope_into(Marks marks, std::size_t k) {
   return (marks[k].y - marks[k - 1].y) / (marks[k].x - marks[k - 1].x);
 }
 
-/// Where rounding sets in, a reading lies on the line of those before, and is too doubtful to bend it.
+/// Where rounding sets in, a reading lies on the line of those before, and is too doubtful to bend
+/// it.
 bool adds_nothing(Marks marks) {
   const Mark& last = marks.back();
   const Mark& before = marks[marks.size() - 2];
   const double step = last.x - before.x;
   return last.doubt > 2 * before.doubt && last.doubt > wanted_certainty * step &&
-         std::abs(last.y - before.y - slope_into(marks, marks.size() - 2) * step) <= clear_doubts * last.doubt;
+         std::abs(last.y - before.y - slope_into(marks, marks.size() - 2) * step) <=
+             clear_doubts * last.doubt;
 }
 
 /// How far the last readings zigzag. A smooth course bends one way for several steps.
@@ -67,7 +69,8 @@ double scatter_of(Marks marks) {
   for (std::size_t k = 3; k < marks.size(); ++k) {
     // Independent errors of size 1 give bends of size sqrt(6).
     if (bend(k) * bend(k - 1) < 0)
-      scatter = std::max(scatter, std::min(std::abs(bend(k)), std::abs(bend(k - 1))) / std::sqrt(6));
+      scatter =
+          std::max(scatter, std::min(std::abs(bend(k)), std::abs(bend(k - 1))) / std::sqrt(6));
   }
   return scatter;
 }

@@ -41,7 +41,9 @@ TEST(Rule, AcceptsEveryWayOfLevellingOff) {
 
 TEST(Rule, RefutesTheRootOfALogarithmAndAllThatGrowsFaster) {
   for (const double count : {0.5, 1.0, 2.0})
-    EXPECT_EQ(in_N([=](double N) { return std::pow(std::log(N), count) * next_term(N); }, 7, 14), Goes::unbounded) << count;
+    EXPECT_EQ(in_N([=](double N) { return std::pow(std::log(N), count) * next_term(N); }, 7, 14),
+              Goes::unbounded)
+        << count;
   EXPECT_EQ(in_N([](double N) { return std::pow(N, 0.05); }), Goes::unbounded);
   EXPECT_EQ(in_N([](double N) { return 1 + N / 2000; }), Goes::unbounded);
   EXPECT_EQ(along_a_ray([](double k) { return std::sqrt(k); }), Goes::unbounded);
@@ -64,7 +66,9 @@ TEST(Rule, IsNeverWrongWithNUpTo256) {
     const auto transient = [=](double N) { return 1 / (1 + size * std::log(N) / N); };
     EXPECT_NE(in_N(transient, 4, 8), Goes::unbounded) << size;
     for (const double count : {0.5, 1.0})
-      EXPECT_NE(in_N([&](double N) { return std::pow(std::log(N), count) * transient(N); }, 4, 8), Goes::bounded) << size;
+      EXPECT_NE(in_N([&](double N) { return std::pow(std::log(N), count) * transient(N); }, 4, 8),
+                Goes::bounded)
+          << size;
   }
   EXPECT_EQ(in_N(next_term, 4, 8), Goes::bounded);
   EXPECT_EQ(in_N([](double N) { return std::log(N) * next_term(N); }, 4, 8), Goes::unbounded);
@@ -76,7 +80,10 @@ TEST(Rule, LeavesOpenWhatItCannotTell) {
   EXPECT_EQ(in_N([](double N) { return std::pow(std::log(N), 0.2); }), Goes::unclear);
   EXPECT_EQ(in_N([](double N) { return N > 5000 ? 1 : N; }), Goes::unclear);  // one lucky step
   EXPECT_EQ(in_N([](double) { return 1; }, 7, 8), Goes::too_short);
-  EXPECT_EQ(course_over(7, 13, 1, [](double) { return 1; }, 0.6).kind, Goes::too_short);
+  EXPECT_EQ(course_over(
+                7, 13, 1, [](double) { return 1; }, 0.6)
+                .kind,
+            Goes::too_short);
 }
 
 TEST(Rule, TakesARatioThatSinksBelowItsDoubtForBounded) {

@@ -24,7 +24,8 @@ bool can_halve(std::size_t N) { return N % 32 == 0; }
 
 bool is_affordable(const Study& study, const Capabilities& solver, Resolution at) {
   // Ours then takes a fifth of a second, and another has a million values to hand over.
-  const std::size_t most = solver.follows_method() ? (1U << 22) / weight_of(study.system) : 1U << 20;
+  const std::size_t most =
+      solver.follows_method() ? (1U << 22) / weight_of(study.system) : 1U << 20;
   return solver.any_resolution && at.N <= study.expect.max_N.value_or(at.N) && at.N * at.M <= most;
 }
 
@@ -48,7 +49,8 @@ Budget budget_for(const Study& study, const Capabilities& solver) {
   Budget budget{.ladder = study.path_of_refinement(), .solver = solver};
   std::vector<Resolution>& ladder = budget.ladder;
   // Other people's solvers may be dense, or slow for other reasons.
-  const std::size_t usual = (solver.follows_method() ? 8 : 4) * std::max(ladder.back().N, std::size_t{2048});
+  const std::size_t usual =
+      (solver.follows_method() ? 8 : 4) * std::max(ladder.back().N, std::size_t{2048});
   const std::size_t least = in_time ? first_N_in_time : first_N;
   budget.first = budget.usual = ladder.size();
   for (Resolution next = ladder.back().times(2);

@@ -25,13 +25,14 @@ struct Budget {
   std::vector<int> depths = {};  ///< of the grid
   double stride = 6;             ///< of a ray
   double scan = 6;               ///< between its first points, which look for a window; or 0
-  double first_reach = 37;  ///< of a ray, unless that leaves a doubt
-  double finest = 1;     ///< to which a peak is placed
-  double peak_scan = 0;  ///< between widths from 1/N to 1/(16N); 0 for no closer look at the finest N
+  double first_reach = 37;       ///< of a ray, unless that leaves a doubt
+  double finest = 1;             ///< to which a peak is placed
+  double peak_scan =
+      0;  ///< between widths from 1/N to 1/(16N); 0 for no closer look at the finest N
   /// Sequences of resolutions with N or M far ahead, since a sum hides its smaller term.
   std::map<std::string, std::vector<Resolution>> far_ahead = {};
   bool references_give_out = false;  ///< beyond a point without one, none is tried
-  bool toward_the_start = false;  ///< t is a depth too
+  bool toward_the_start = false;     ///< t is a depth too
 };
 
 /// For a claim about a solver's results.

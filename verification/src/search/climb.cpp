@@ -63,7 +63,8 @@ std::optional<Case> Climb::beside(const Domain& domain, const Summit& summit,
 }
 
 /// Closes the directions in which the top is placed, and halves the step for the others.
-void Climb::narrow(Summit& summit, const Trials& trials, const Domain& domain, double finest) const {
+void Climb::narrow(Summit& summit, const Trials& trials, const Domain& domain,
+                   double finest) const {
   const double height = summit.top->peak(zone_)->value;
   std::erase_if(summit.open, [&](const Exponents& direction) {
     std::vector<double> drops;

@@ -51,16 +51,6 @@ class Explorer {
     std::optional<Finding> finding;
     while (!finding) finding = decide();
     evidence_.finding = *finding;
-    if (std::getenv("LC_TRACE")) {  // TRACE
-      std::fprintf(stderr, "== %zu trials, finding %d\n", trials_.all.size(), int(finding->kind));  // TRACE
-      for (const Track& t : evidence_.tracks) {  // TRACE
-        if (t.says == Found::supported && !t.is_decisive()) continue;  // TRACE
-        std::fprintf(stderr, "%s [%s] z%d kind %d says %d gain %.2f:", t.lane->growing.c_str(), t.lane->label.c_str(), t.zone, int(t.course.kind), int(t.says), t.course.gain);  // TRACE
-        for (const Reading& r : t.readings) std::fprintf(stderr, " %.3g:%.4g~%.0e", r.depth, r.value, r.doubt / r.value);  // TRACE
-        if (t.lane->is_supremum()) for (const Trial* w : t.worst) std::fprintf(stderr, " @%.3g", w->depth);  // TRACE
-        std::fprintf(stderr, "\n");  // TRACE
-      }  // TRACE
-    }  // TRACE
     evidence_.first_step = first_step(levels_.back());
     evidence_.levels = levels_;
     evidence_.trials = std::move(trials_.all);
@@ -132,7 +122,8 @@ class Explorer {
       if (!refine(budget_.first)) break;
       const std::chrono::duration<double> took = std::chrono::steady_clock::now() - started;
       // Rays and peaks take about twice as many solves again as the levels do.
-      const double growth = std::clamp(took.count() / std::exchange(before, took.count()), 1.0, 8.0);
+      const double growth =
+          std::clamp(took.count() / std::exchange(before, took.count()), 1.0, 8.0);
       double left = 0;
       for (std::size_t k = 0; k <= budget_.first - next_; ++k)
         left += 3 * took.count() * std::pow(growth, k);
@@ -161,7 +152,8 @@ class Explorer {
   }
   /// An error of the size of the solution that does not fall needs no further search.
   static bool is_plain(const Track& track) {
-    return track.says == Found::growth && track.worst.back()->found.solve.crude && !still_falls(track);
+    return track.says == Found::growth && track.worst.back()->found.solve.crude &&
+           !still_falls(track);
   }
 
   void add_suprema() {
@@ -244,7 +236,8 @@ class Explorer {
                                                                         : along_steps(lane, zone));
         // An adaptive mesh scatters along every ray, and by as much from one N to the next.
         for (Reading& r : track.readings)
-          r.doubt = std::max(r.doubt, lane.is_supremum() ? std::min(scatter.value_or(0), 0.4) * r.value : 0);
+          r.doubt = std::max(r.doubt,
+                             lane.is_supremum() ? std::min(scatter.value_or(0), 0.4) * r.value : 0);
         track.course = classify(track.readings);
         if (lane.thins() && lane.decisive && track.readings.size() > 5)
           lower_to(scatter, track.course.scatter);
@@ -287,7 +280,8 @@ class Explorer {
     const double before = first_step(track.worst.rbegin()[1]->of.at);
     return (budget_.growing == "N" && step > coarse_step.least && step < coarse_step.greatest &&
             step < 0.75 * before) ||
-           (std::exp2(track.depths.back()) < 0.99 * least_refuting_count && !last.found.solve.crude);
+           (std::exp2(track.depths.back()) < 0.99 * least_refuting_count &&
+            !last.found.solve.crude);
   }
 
   /// What a track says as it stands.
@@ -349,8 +343,9 @@ class Explorer {
     const Trial* worst = nullptr;
     for (const Trial& trial : trials_.all) {
       if (!trial.counts() || (trial.found.*words).empty()) continue;
-      if (worst == nullptr || (budget_.solver && !observable_.has_limits && trial.peak() != nullptr &&
-                               worst->peak() != nullptr && trial.peak()->value > worst->peak()->value))
+      if (worst == nullptr ||
+          (budget_.solver && !observable_.has_limits && trial.peak() != nullptr &&
+           worst->peak() != nullptr && trial.peak()->value > worst->peak()->value))
         worst = &trial;
     }
     if (worst == nullptr) return Finding{};
@@ -368,7 +363,8 @@ class Explorer {
     for (const std::vector<Case>& cases : far_end_cases(domain_, levels_[0])) {
       Track track{&evidence_.lanes.front(), *observable_.far_zone};
       for (const Trial* trial : trials_.measure(cases)) {
-        if (trial->peak(track.zone) != nullptr) note(track, *trial, std::max(trial->depth, 99.0), 0);
+        if (trial->peak(track.zone) != nullptr)
+          note(track, *trial, std::max(trial->depth, 99.0), 0);
       }
       if (is_explosive(track.readings)) return {Found::explosion, track.worst.back(), track};
     }
@@ -389,7 +385,8 @@ class Explorer {
   [[nodiscard]] const Trial* first_failure(bool broken) const {
     for (const Trial& trial : trials_.all) {
       const Failure::Kind kind = trial.found.failure.kind;
-      if (trial.counts() && kind != Failure::Kind::none && (kind == Failure::Kind::broken) == broken)
+      if (trial.counts() && kind != Failure::Kind::none &&
+          (kind == Failure::Kind::broken) == broken)
         return &trial;
     }
     return nullptr;
@@ -434,7 +431,9 @@ class Explorer {
   /// Nothing if more has been measured, so that the decision must be made anew.
   std::optional<Finding> decide() {
     build_tracks();
-    const auto ends = [](const std::optional<Finding>& f) { return !f || f->kind != Found::supported; };
+    const auto ends = [](const std::optional<Finding>& f) {
+      return !f || f->kind != Found::supported;
+    };
     if (const Trial* trial = first_failure(true)) return Finding{Found::broken, trial};
     if (auto f = in_one_case(&Observation::violation, Found::violated); ends(f)) return f;
     if (auto f = in_one_case(&Observation::unbounded, Found::no_constant); ends(f)) return f;
@@ -482,7 +481,9 @@ const Trial* Evidence::highest() const {
 Evidence explore(const Observable& observable, const Search& search) {
   Evidence evidence = Explorer(observable, search).run();
   const Finding& finding = evidence.finding;
-  const auto is_given = [&](const Row& row) { return key_of(row) == key_of(finding.trial->of.row); };
+  const auto is_given = [&](const Row& row) {
+    return key_of(row) == key_of(finding.trial->of.row);
+  };
   // Without a solver, a few rows cannot refute a constant, so their being fine says nothing.
   if (!finding.refutes() || (!search.budget.solver && finding.kind != Found::violated) ||
       !search.lanes.empty() || std::ranges::any_of(search.domain.study.rows, is_given))

@@ -59,12 +59,12 @@ struct Finding {
 
 struct Evidence {
   std::deque<Trial> trials;  ///< as they were measured
-  std::list<Lane> lanes;  ///< the suprema come last
+  std::list<Lane> lanes;     ///< the suprema come last
   std::vector<Track> tracks;
   std::vector<Resolution> levels;
   Finding finding;
-  double first_step = 0;       ///< the longest at the last level, in widths of its layer
-  std::string unreached = {};  ///< why the solver gave nothing at a larger N of our choosing
+  double first_step = 0;        ///< the longest at the last level, in widths of its layer
+  std::string unreached = {};   ///< why the solver gave nothing at a larger N of our choosing
   bool holds_in_sweep = false;  ///< it is refuted, but not by the sweep's rows alone
 
   /// The supremum in N of a zone, over all parameters; or null.

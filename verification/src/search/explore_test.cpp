@@ -12,13 +12,15 @@ using detail::Found;
 using KnownRatio = std::function<double(double k, double N)>;
 
 detail::Evidence explored(const KnownRatio& ratio, const std::string& rest = "") {
-  const Study study = detail::within_max_N(parse_study(scalar_study(rest)), {.any_resolution = true});
+  const Study study =
+      detail::within_max_N(parse_study(scalar_study(rest)), {.any_resolution = true});
   const Subject solver = callable_subject({});
   const detail::Domain domain(study, solver);
   const auto observe = [&](const detail::Case& one) {
     const double value = ratio(-std::log2(value_of(one.row.values.at("eps"))), double(one.at.N));
     return detail::Observation{{{detail::whole_zone, {value, 0, {}, true, 0, value}}},
-                               {}, {.intervals = one.at.N, .rounding_reach = HUGE_VAL}};
+                               {},
+                               {.intervals = one.at.N, .rounding_reach = HUGE_VAL}};
   };
   return detail::explore({observe}, {domain, detail::budget_for(study, solver.capabilities())});
 }
@@ -33,13 +35,18 @@ TEST(Search, FindsTheSupremumAnewAtEachN) {
   const detail::Evidence evidence = explored(moving_peak);
   EXPECT_EQ(evidence.finding.kind, Found::supported);
   // Its place is found to a 64th of a halving, which is 1.1%.
-  for (const detail::Reading& reading : evidence.main()->readings) EXPECT_NEAR(reading.value, 16, 0.18);
-  EXPECT_EQ(explored([](double k, double N) { return std::log(N) * moving_peak(k, N); }).finding.kind, Found::growth);
+  for (const detail::Reading& reading : evidence.main()->readings)
+    EXPECT_NEAR(reading.value, 16, 0.18);
+  EXPECT_EQ(
+      explored([](double k, double N) { return std::log(N) * moving_peak(k, N); }).finding.kind,
+      Found::growth);
 }
 
 TEST(Search, FindsAWindowOfAFactorFourAnywhereDownToAWidthOfTwoToTheMinus32) {
   for (int start = 1; start < 30; start += 3) {
-    const auto ratio = [=](double k, double N) { return k > start + 0.2 && k < start + 2.3 ? N : 1; };
+    const auto ratio = [=](double k, double N) {
+      return k > start + 0.2 && k < start + 2.3 ? N : 1;
+    };
     EXPECT_EQ(explored(ratio).finding.kind, Found::growth) << start;
   }
 }
@@ -50,15 +57,20 @@ TEST(Search, JudgesThinLayersApart) {
   EXPECT_EQ(evidence.finding.kind, Found::growth);
   EXPECT_EQ(evidence.finding.track.lane->label, "thin layers");
   // A term of the size of the width grows against the rate, until N is one over the width.
-  EXPECT_EQ(explored([](double k, double N) { return std::min(N * std::exp2(-k), 1.0); }).finding.kind, Found::supported);
+  EXPECT_EQ(
+      explored([](double k, double N) { return std::min(N * std::exp2(-k), 1.0); }).finding.kind,
+      Found::supported);
 }
 
 TEST(Search, SetsAsideWhatTheLastBitsChangeButNotAJump) {
   const auto noisy = [](double k, double N) { return k > 40 ? N * (2 + std::sin(1e9 * k)) : 1; };
   const detail::Evidence evidence = explored(noisy);
   EXPECT_EQ(evidence.finding.kind, Found::supported);
-  EXPECT_GT(std::ranges::count(evidence.trials, detail::Trial::Excuse::rounding, &detail::Trial::excuse), 0);
-  EXPECT_EQ(explored([](double k, double N) { return k >= 40 ? N : 1; }).finding.kind, Found::growth);
+  EXPECT_GT(
+      std::ranges::count(evidence.trials, detail::Trial::Excuse::rounding, &detail::Trial::excuse),
+      0);
+  EXPECT_EQ(explored([](double k, double N) { return k >= 40 ? N : 1; }).finding.kind,
+            Found::growth);
 }
 
 TEST(Search, KeepsToTheRangeThatTheStudyGives) {

@@ -70,7 +70,8 @@ class Planner {
       };
       const auto place = std::ranges::find(plain, direction) - plain.begin();
       add(coarse, place < 2 || !budget_.solver ? budget_.scan : 0, budget_.stride, true);
-      if (place < std::min<std::ptrdiff_t>(std::ssize(plain), 3) && budget_.peak_scan > 0 && fine != coarse)
+      if (place < std::min<std::ptrdiff_t>(std::ssize(plain), 3) && budget_.peak_scan > 0 &&
+          fine != coarse)
         add(fine, 0, budget_.stride, false);
     }
     if (space_.axes.size() > 1) add_edges(family, coarse);
@@ -130,8 +131,9 @@ class Planner {
     std::set<Exponents, std::greater<>> all;
     for (const Exponents& direction : space_.directions()) {
       for (const double least : direction.size() != 2 || budget_.scan == 0 ? std::vector{0.0}
-                                : budget_.solver      ? std::vector{0.0, 0.5}
-                                                 : std::vector{0.0, 0.25, 0.375, 0.5, 0.625, 0.75}) {
+                                : budget_.solver
+                                    ? std::vector{0.0, 0.5}
+                                    : std::vector{0.0, 0.25, 0.375, 0.5, 0.625, 0.75}) {
         Exponents mixed = direction;
         for (double& share : mixed) share = std::max(share, least);
         all.insert(mixed);
@@ -154,7 +156,8 @@ class Planner {
     for (double e = 0; space_.depth_at(e) <= deepest_width; e += 2) {
       const bool scanned =
           scan > 0 && space_.depth_at(e) <= deepest_scan && std::fmod(e, exponents(scan)) == 0;
-      if (!scanned && (std::fmod(e, stride) != 0 || (scan == 0 && e * lane.halvings < lane.judged_from)))
+      if (!scanned &&
+          (std::fmod(e, stride) != 0 || (scan == 0 && e * lane.halvings < lane.judged_from)))
         continue;
       std::optional<Case> one = case_for(e + domain_.least_exponent);
       lane.bounded = !one;
@@ -170,7 +173,9 @@ class Planner {
   void add_edges(std::size_t family, Resolution at) {
     const std::size_t count = space_.axes.size();
     if (!domain_.terms.names.empty())
-      add_lane({.growing = growing_with(space_.axes.back()), .label = "all equal", .stride = budget_.stride},
+      add_lane({.growing = growing_with(space_.axes.back()),
+                .label = "all equal",
+                .stride = budget_.stride},
                budget_.stride, at,
                [&](double e) { return domain_.case_at(Exponents(count, e), family, at); });
     for (const Filter::Comparison& edge : domain_.edges) {
@@ -221,7 +226,8 @@ std::vector<Exponents> thin_points(const Domain& domain) {
   for (const Exponents& direction : domain.space.directions()) {
     const Ray ray(domain, direction);
     const double step = 2 * std::ceil(domain.space.unit());
-    for (double e = domain.least_exponent + step * std::floor(thin_depth * domain.space.unit() / step / 2);
+    for (double e =
+             domain.least_exponent + step * std::floor(thin_depth * domain.space.unit() / step / 2);
          domain.space.depth_at(e) <= deepest_width && points.size() < 3; e += step) {
       const std::optional<Row> row = domain.space.row_at(ray.at(e));
       if (!row || depth_of(domain.study, *row) < thin_depth) continue;

@@ -10,7 +10,8 @@ namespace layercheck::detail {
 // In halvings of the interval, down to the thinnest layer.
 inline constexpr double moderate_depth = 4.5;  ///< up to it, N = 128 puts six steps into a layer
 inline constexpr double wide_depth = 9;        ///< up to it, 2 ln N widths are 3% of the interval
-inline constexpr double thin_depth = 24;  ///< from it on, terms of the size of a width are below 1e-7
+inline constexpr double thin_depth =
+    24;  ///< from it on, terms of the size of a width are below 1e-7
 
 struct Lane {
   struct Step {

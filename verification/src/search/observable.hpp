@@ -22,7 +22,8 @@ std::string key_of(const Row& row);
 /// A value has a trend only if it is this many times its doubt: a tenth moves an order by 0.14.
 inline constexpr double clear_of_noise = 10;
 
-/// This share of a parameter moves a ratio by less than its accuracy, yet stirs the bits of a float.
+/// This share of a parameter moves a ratio by less than its accuracy, yet stirs the bits of a
+/// float.
 inline constexpr double last_bits = 0x1p-20;
 
 /// The largest ratio in one zone.
@@ -34,8 +35,8 @@ struct Peak {
   double numerator = 0;
 };
 
-/// Growth can hide under a larger constant elsewhere, so each zone of the interval, or each unknown,
-/// may have a peak of its own. An observable numbers its other zones as it likes.
+/// Growth can hide under a larger constant elsewhere, so each zone of the interval, or each
+/// unknown, may have a peak of its own. An observable numbers its other zones as it likes.
 inline constexpr int whole_zone = -1;
 
 struct Failure {

@@ -47,8 +47,9 @@ std::vector<Trial*> Trials::measure(const std::vector<Case>& cases) {
   for (const Trial& failed : all) {
     if (failed.excuse != Trial::Excuse::no_reference || !budget_.references_give_out) continue;
     std::erase_if(fresh, [&](Trial* trial) {
-      const bool beyond = !trial->of.in_sweep && trial->depth >= failed.depth &&
-                          std::ranges::equal(trial->of.point, failed.of.point, std::greater_equal());
+      const bool beyond =
+          !trial->of.in_sweep && trial->depth >= failed.depth &&
+          std::ranges::equal(trial->of.point, failed.of.point, std::greater_equal());
       if (beyond) trial->found.failure = failed.found.failure;
       return beyond;
     });

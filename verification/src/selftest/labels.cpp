@@ -33,8 +33,7 @@ double growth_of_constant(const SeededSolver& seeded) {
             make_instance("", study.task(*row, N), study.truth(*row, survey_digits));
         const Measurement measured = take_measurement(seeded.subject, instance, {N});
         if (measured.errors.empty()) return HUGE_VAL;
-        largest =
-            std::max(largest, error_of(measured, claimed_norm(method)).size);
+        largest = std::max(largest, error_of(measured, claimed_norm(method)).size);
       }
     }
     return largest / rate_at(method.rate.value_or(1), {N});

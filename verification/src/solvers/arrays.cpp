@@ -76,7 +76,7 @@ struct Block {
 /// Every way in which the block's axes fit the nodes, with or without the ends, the times and the
 /// unknowns.
 std::vector<Arrangement> readings_of(const Block& block, const std::vector<double>& x,
-                                 const std::vector<double>& t, std::size_t unknowns) {
+                                     const std::vector<double>& t, std::size_t unknowns) {
   const Array& u = block.numbers;
   const std::size_t size = u.values.size() / (block.is_stacked ? unknowns : 1);
   std::vector<Arrangement> readings;

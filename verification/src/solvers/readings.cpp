@@ -210,7 +210,7 @@ std::size_t first_run(const std::vector<double>& numbers) {
 
 /// If the rows are all pairs of a slow and a fast column's values: the two readings of them.
 std::vector<Arrangement> readings_of_pairs(const std::array<std::vector<double>, 2>& columns,
-                                       std::size_t slow, std::size_t unknowns) {
+                                           std::size_t slow, std::size_t unknowns) {
   const std::size_t rows = columns[0].size();
   const std::size_t run = first_run(columns.at(slow));
   if (run < 2 || rows % run != 0) return {};
@@ -224,7 +224,7 @@ std::vector<Arrangement> readings_of_pairs(const std::array<std::vector<double>,
   }
   const auto stride = [&](std::size_t c) { return unknowns * (c == slow ? run : 1); };
   std::vector<Arrangement> readings{{"tx", axes[1], axes[0], {stride(1), stride(0), 1}},
-                                {"xt", axes[0], axes[1], {stride(0), stride(1), 1}}};
+                                    {"xt", axes[0], axes[1], {stride(0), stride(1), 1}}};
   std::erase_if(readings, [](const Arrangement& reading) { return reading.x.size() < 2; });
   return readings;
 }
@@ -245,8 +245,8 @@ bool is_like_times(const std::vector<double>& numbers, const System& system) {
          std::abs(std::ranges::max(numbers) - end) <= near_share * end;
 }
 
-Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>& values, Request& request,
-               const std::string& doubt) {
+Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>& values,
+                   Request& request, const std::string& doubt) {
   const std::string fitting = layout_flags(readings);
   std::erase_if(readings,
                 [&](const Arrangement& one) { return !layouts_agree(one.layout, request.layout); });
@@ -262,7 +262,8 @@ Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>&
   // Nodes or times that miss their range make no solution, whatever else speaks for them.
   const auto in_range = [](const Misfits& one) { return one[0] == 0; };
   if (readings.size() > 1 && std::ranges::count_if(misfits, in_range) == 1) {
-    const Arrangement& only = readings[std::size_t(std::ranges::find_if(misfits, in_range) - misfits.begin())];
+    const Arrangement& only =
+        readings[std::size_t(std::ranges::find_if(misfits, in_range) - misfits.begin())];
     request.layout = only.layout;
     return only;
   }
@@ -289,7 +290,8 @@ Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>&
 std::size_t column_of_times(const std::array<std::vector<double>, 2>& columns,
                             const std::vector<double>& values, Request& request) {
   for (const std::size_t slow : {0U, 1U}) {
-    const std::vector<Arrangement> readings = readings_of_pairs(columns, slow, request.system.size());
+    const std::vector<Arrangement> readings =
+        readings_of_pairs(columns, slow, request.system.size());
     if (!readings.empty())
       return settle(readings, values, request, "either of the first two columns may be t")
           .layout.find('t');

@@ -24,8 +24,8 @@ struct Arrangement {
 /// Of readings that fit the shapes, the one that the request's layout names or else the values
 /// single out by a wide margin, or else the solver shows when asked. Notes its layout in the
 /// request. Throws InputError, which begins with `doubt`, if none of them tells.
-Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>& values, Request& request,
-               const std::string& doubt);
+Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>& values,
+                   Request& request, const std::string& doubt);
 
 /// Whether the numbers reach from near one end of the interval to near the other.
 bool is_like_a_mesh(const std::vector<double>& numbers, const System& system);

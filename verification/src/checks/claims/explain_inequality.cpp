@@ -12,8 +12,9 @@ using Constant = Inequality::Constant;
 class InequalityWords {
  public:
   InequalityWords(const Evidence& evidence, const Domain& domain, const Ratio& ratio)
-      : words(evidence, domain, ratio.claim.uses_N(),
-              [this](const Track& track) { return "the ratio of its sides goes " + from_to(track); }),
+      : words(
+            evidence, domain, ratio.claim.uses_N(),
+            [this](const Track& track) { return "the ratio of its sides goes " + from_to(track); }),
         evidence_(evidence),
         ratio_(ratio),
         constant_(ratio.inequality.constant) {}
@@ -23,7 +24,8 @@ class InequalityWords {
     const auto& [kind, trial, track] = evidence_.finding;
     if (kind == Found::supported) result.summary = support();
     if (kind == Found::violated)
-      result.summary = fmt::format("refuted: for {}, {}", words.name(*trial), trial->found.violation);
+      result.summary =
+          fmt::format("refuted: for {}, {}", words.name(*trial), trial->found.violation);
     if (kind == Found::no_constant)
       result.summary = fmt::format("refuted: no `C` will do; for {}, {}", words.name(*trial),
                                    trial->found.unbounded);
@@ -31,12 +33,14 @@ class InequalityWords {
     if (kind == Found::explosion)
       result.summary =
           "the rates of decay differ far from the layer: as its width halves, the ratio of the two "
-          "sides goes " + from_to(track);
+          "sides goes " +
+          from_to(track);
     // Without C, only a point can break it.
     if ((kind == Found::growth || kind == Found::explosion) && constant_ == Constant::none &&
         trial->found.violation.empty())
       result.verdict = Verdict::inconclusive;
-    if (result.verdict == Verdict::fail && kind != Found::broken && !words.beyond_the_sweep().empty())
+    if (result.verdict == Verdict::fail && kind != Found::broken &&
+        !words.beyond_the_sweep().empty())
       result.summary += "." + words.beyond_the_sweep();
     add_figures(result);
     return result;
@@ -58,9 +62,9 @@ class InequalityWords {
     for (std::size_t k = 1; k + 1 < track.worst.size(); ++k) {
       if (track.peak(least).value == 0 || track.peak(k).value < track.peak(least).value) least = k;
     }
-    return fmt::format("from `{:.3g}` for {} to `{:.3g}` for {}", as_constant(track.peak(least).value),
-                       words.name(*track.worst[least]), as_constant(track.last().value),
-                       place(*track.worst.back(), track.last()));
+    return fmt::format("from `{:.3g}` for {} to `{:.3g}` for {}",
+                       as_constant(track.peak(least).value), words.name(*track.worst[least]),
+                       as_constant(track.last().value), place(*track.worst.back(), track.last()));
   }
 
   [[nodiscard]] std::string growth(const Track& track) const {
@@ -94,8 +98,8 @@ class InequalityWords {
       level = level || !falls(track);
       if (falls(track) && falling == nullptr) falling = &track;
     }
-    return falling != nullptr && !level ? room(*falling)
-           : !searched                  ? "no limit was searched"
+    return falling != nullptr && !level  ? room(*falling)
+           : !searched                   ? "no limit was searched"
            : constant_ == Constant::none ? "the ratio levels off"
                                          : "it is sharp";
   }
@@ -122,8 +126,9 @@ class InequalityWords {
     const Track& shown = evidence_.finding.track;
     for (const Track& track : evidence_.tracks) {
       const bool refutes = track.lane == shown.lane && track.zone == shown.zone;
-      if (track.worst.empty() || !(refutes || (track.zone == whole_zone &&
-                                               (track.lane->decisive || !track.lane->is_supremum()))))
+      if (track.worst.empty() ||
+          !(refutes ||
+            (track.zone == whole_zone && (track.lane->decisive || !track.lane->is_supremum()))))
         continue;
       RatioSeries& series =
           result.ratios.emplace_back(RatioSeries{track.lane->growing, track.lane->label});

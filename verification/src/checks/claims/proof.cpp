@@ -11,8 +11,8 @@ namespace {
 
 /// Exact values for x and the claim's symbols at a point; nothing if it names a derivative or a
 /// norm, or the computed solution between its nodes.
-std::optional<Bindings> exact_symbols(const Claim& claim, const Task& task,
-                                      const Trial& outcome, const CheckContext& context) {
+std::optional<Bindings> exact_symbols(const Claim& claim, const Task& task, const Trial& outcome,
+                                      const CheckContext& context) {
   const Point point = outcome.found.violated_at;
   Bindings values = outcome.of.row.values;
   values["N"] = exactly(double(task.N));
@@ -46,8 +46,7 @@ std::optional<Bindings> exact_symbols(const Claim& claim, const Task& task,
   return values;
 }
 
-std::string proof_at(const Ratio& ratio, const Trial& outcome,
-                     const CheckContext& context) {
+std::string proof_at(const Ratio& ratio, const Trial& outcome, const CheckContext& context) {
   constexpr int digits = 16;  // a claim is measured with as many, unless it has a derivative
   const Claim& claim = ratio.claim;
   const Task task = context.study.task(outcome.of.row, outcome.of.at.N, context.method);
@@ -72,20 +71,21 @@ std::string proof_at(const Ratio& ratio, const Trial& outcome,
                         std::ranges::any_of(claim.where.alternatives, [&](const auto& all) {
                           return std::ranges::all_of(all, surely);
                         });
-  const Range excess =
-      enclose(ratio.inequality.numerator - ratio.inequality.denominator);
+  const Range excess = enclose(ratio.inequality.numerator - ratio.inequality.denominator);
   if (!admitted || !(excess.least > 0)) return "";
   // Two digits of 0.94 of it are below it.
   return fmt::format(
       "for {}, at {} the lesser side exceeds the greater by more than `{:.1e}`",
-      context.study.describe(outcome.of.row) + (claim.uses_N() ? ", " + describe(outcome.of.at) : ""),
+      context.study.describe(outcome.of.row) +
+          (claim.uses_N() ? ", " + describe(outcome.of.at) : ""),
       describe(locate(point, value_of(task.system.left), value_of(task.system.right))),
       0.94 * excess.least);
 }
 
 }  // namespace
 
-std::string proof_of_violation(const Evidence& evidence, const Ratio& ratio, const CheckContext& context) {
+std::string proof_of_violation(const Evidence& evidence, const Ratio& ratio,
+                               const CheckContext& context) {
   int left = 3;  // each takes a certificate
   for (const Trial& outcome : evidence.trials) {
     if (!outcome.counts() || outcome.found.violation.empty() || left-- <= 0) continue;

@@ -7,6 +7,7 @@ namespace layercheck::detail {
 
 /// A sentence with the enclosure that refutes an inequality without C at one point, or "" if no
 /// violation that was found can be proved.
-std::string proof_of_violation(const Evidence& evidence, const Ratio& ratio, const CheckContext& context);
+std::string proof_of_violation(const Evidence& evidence, const Ratio& ratio,
+                               const CheckContext& context);
 
 }  // namespace layercheck::detail

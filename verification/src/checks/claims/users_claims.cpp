@@ -29,20 +29,25 @@ std::optional<RateClaim> as_rate(const Claim& claim, const Inequality& inequalit
       !(rate_at(inequality.denominator, {2}) > 0 && limiting_order(inequality.denominator) > 0))
     return std::nullopt;
   return RateClaim{inequality.denominator,
-                   outer->kind == Symbol::Kind::l2         ? &norm_named("l2")
+                   outer->kind == Symbol::Kind::l2      ? &norm_named("l2")
                    : outer != error || claim.everywhere ? &global_norm
-                                                           : &nodal_norm,
-                   {}, error->unknown, true};
+                                                        : &nodal_norm,
+                   {},
+                   error->unknown,
+                   true};
 }
 
-CheckResult judge_inequality(CheckContext& context, const Claim& claim, const Inequality& inequality) {
+CheckResult judge_inequality(CheckContext& context, const Claim& claim,
+                             const Inequality& inequality) {
   const Study& study = context.study;
   const Ratio ratio(claim, inequality);
   const Budget budget = claim.needs_solver() ? budget_for(study, context.subject.capabilities())
                                              : budget_for(study, claim.uses_N());
-  if (const std::optional<RateClaim> rate = as_rate(claim, inequality); rate && !study.system.evolves()) {
+  if (const std::optional<RateClaim> rate = as_rate(claim, inequality);
+      rate && !study.system.evolves()) {
     const auto survey = context.survey_of(context.remembering_subject, study, *rate, budget);
-    CheckResult result = explain_inequality(survey->evidence, *survey->domain, ratio, context.warnings);
+    CheckResult result =
+        explain_inequality(survey->evidence, *survey->domain, ratio, context.warnings);
     qualify(result, *survey, {survey->evidence, *survey->domain, true, {}}, context.warnings);
     return result;
   }

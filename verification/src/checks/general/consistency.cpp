@@ -122,7 +122,8 @@ Ladder ladder_for(const Survey& survey) {
     return ladder;
   Resolution from = ladder[0];
   while (from.N < (steady ? least_top >> (rungs - 1) : 32)) from = from.times(2);
-  while (from.N % 16 == 0 && (from.N > (steady ? 256 : 63) || !is_affordable(study, solver, from.times(16))))
+  while (from.N % 16 == 0 &&
+         (from.N > (steady ? 256 : 63) || !is_affordable(study, solver, from.times(16))))
     from = from.halved();
   if (!is_affordable(study, solver, from.times(16)))
     throw NotApplicable("not checked: extrapolation needs five N, each twice the last");
@@ -194,8 +195,8 @@ bool survives(const Survey& survey, Instance& instance, const Probes& probes, La
   return true;
 }
 
-CheckResult describe_offset(const Survey& survey, const Instance& instance, Resolution at, const Probes& probes,
-                            const Vector& error, bool in_layers) {
+CheckResult describe_offset(const Survey& survey, const Instance& instance, Resolution at,
+                            const Probes& probes, const Vector& error, bool in_layers) {
   const RateClaim& claim = survey.claim;
   const std::size_t m = instance.task.system.size();
   const std::size_t r = place_of_largest(error);
@@ -250,8 +251,9 @@ CheckResult judge_limits(const Survey& survey, bool smooth_data) {
 }
 
 CheckResult checks::consistency(CheckContext& context) {
-  return judge_limits(context.survey(), context.hypotheses.smoothness.status == Status::holds &&
-                                            context.hypotheses.compatibility.status == Status::holds);
+  return judge_limits(context.survey(),
+                      context.hypotheses.smoothness.status == Status::holds &&
+                          context.hypotheses.compatibility.status == Status::holds);
 }
 
 }  // namespace layercheck::detail

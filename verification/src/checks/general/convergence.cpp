@@ -12,9 +12,10 @@ namespace {
 /// The strongest of the usual rates under which the errors stay bounded; or "".
 std::string supported_rate(const Survey& survey) {
   for (const char* text :
-       {"N^-6", "(ln(N)/N)^6", "N^-5", "(ln(N)/N)^5", "N^-4", "(ln(N)/N)^4", "N^-3", "(ln(N)/N)^3",
-        "N^-2", "ln(N)/N^2", "(ln(N)/N)^2", "ln(N)^3/N^2", "N^-1.5", "(ln(N)/N)^1.5", "1/N",
-        "ln(N)/N", "ln(N)^2/N", "N^-0.5", "(ln(N)/N)^0.5", "N^-0.25"}) {
+       {"N^-6",        "(ln(N)/N)^6", "N^-5",        "(ln(N)/N)^5",   "N^-4",
+        "(ln(N)/N)^4", "N^-3",        "(ln(N)/N)^3", "N^-2",          "ln(N)/N^2",
+        "(ln(N)/N)^2", "ln(N)^3/N^2", "N^-1.5",      "(ln(N)/N)^1.5", "1/N",
+        "ln(N)/N",     "ln(N)^2/N",   "N^-0.5",      "(ln(N)/N)^0.5", "N^-0.25"}) {
     const Formula factor = least_rate("N") / parse_formula(text);
     const auto is_bounded = [&](const Track& track) {
       if (!track.is_decisive() || !track.lane->is_supremum()) return true;
@@ -50,10 +51,10 @@ class RateWords {
       result.measured = {{"order", order_of(main_)}, {"error", main_.last().numerator}};
     if (finding.kind == Found::supported) support(result);
     if (finding.kind == Found::violated)
-      result.summary = fmt::format("refuted: {}; worst at {}.{}{}", against_tolerance(*finding.trial),
-                                   words.name(*finding.trial),
-                                   cause_at(*finding.trial, *finding.trial->peak()),
-                                   words.beyond_the_sweep());
+      result.summary =
+          fmt::format("refuted: {}; worst at {}.{}{}", against_tolerance(*finding.trial),
+                      words.name(*finding.trial), cause_at(*finding.trial, *finding.trial->peak()),
+                      words.beyond_the_sweep());
     if (finding.kind == Found::growth) result.summary = refutation(finding.track);
     add_series(result);
     add_range(result.covers);
@@ -78,14 +79,18 @@ class RateWords {
   [[nodiscard]] std::string state_of(const Track& track) const {
     const Trial& last = *track.worst.back();
     if (!track.lane->is_supremum()) {
-      const std::size_t from = track.worst.size() - 1 - std::min(track.worst.size() - 1, 2 * std::max<std::size_t>(track.course.rising, 2));
-      return fmt::format("at `N = {}` it goes from `{:.3g}` for {} to `{:.3g}` for {}", last.of.at.N,
-                         track.peak(from).numerator, survey_.instance_of(*track.worst[from]).label,
-                         track.last().numerator, survey_.instance_of(last).label);
+      const std::size_t from =
+          track.worst.size() - 1 -
+          std::min(track.worst.size() - 1, 2 * std::max<std::size_t>(track.course.rising, 2));
+      return fmt::format("at `N = {}` it goes from `{:.3g}` for {} to `{:.3g}` for {}",
+                         last.of.at.N, track.peak(from).numerator,
+                         survey_.instance_of(*track.worst[from]).label, track.last().numerator,
+                         survey_.instance_of(last).label);
     }
     const double order = order_of(track);
-    std::string text = fmt::format("the error is `{:.3g}` at {}, of order {:.2f}", track.last().numerator,
-                                   describe(last.of.at), std::abs(order) < 0.005 ? 0.0 : order);  // not "-0.00"
+    std::string text =
+        fmt::format("the error is `{:.3g}` at {}, of order {:.2f}", track.last().numerator,
+                    describe(last.of.at), std::abs(order) < 0.005 ? 0.0 : order);  // not "-0.00"
     if (claim_.rate && track.worst.size() > 1)
       text += fmt::format(" where `{}` has {:.2f}", to_string(*claim_.rate),
                           std::log2(survey_.bound(*track.worst.rbegin()[1]) / survey_.bound(last)) /
@@ -94,8 +99,9 @@ class RateWords {
   }
 
   [[nodiscard]] std::string against_tolerance(const Trial& worst) const {
-    return fmt::format("the error is at most `{:.2g}` of the solution, where the tolerance is `{:g}`",
-                       worst.peak()->numerator, *claim_.tolerance);
+    return fmt::format(
+        "the error is at most `{:.2g}` of the solution, where the tolerance is `{:g}`",
+        worst.peak()->numerator, *claim_.tolerance);
   }
 
   [[nodiscard]] std::string cause_at(const Trial& trial, const Peak& peak) const {
@@ -112,7 +118,8 @@ class RateWords {
     const double last = ray.worst.back()->found.solve.first_step;
     if (claim_.nodal_only() || last <= 1.25 * before || last >= coarse_step.greatest) return "";
     return fmt::format(
-        " The mesh does not scale with the layer: its first step grows from {:.2g} to {:.2g} widths.",
+        " The mesh does not scale with the layer: its first step grows from {:.2g} to {:.2g} "
+        "widths.",
         before, last);
   }
 
@@ -129,9 +136,12 @@ class RateWords {
     if (advice.empty() && claim_.rate && order_of(track) > some_order)
       advice = " It converges, but more slowly than claimed.";
     const Track* nodal = claim_.norm == &global_norm ? evidence_.main(0) : nullptr;
-    if (nodal != nullptr && track.zone == whole_zone && nodal->course.kind == Course::Kind::bounded &&
+    if (nodal != nullptr && track.zone == whole_zone &&
+        nodal->course.kind == Course::Kind::bounded &&
         nodal->peak(0).numerator > 4 * nodal->last().numerator)
-      advice += " If the method claims accuracy at the nodes only, set `error` to \"nodal\" under [expect].";
+      advice +=
+          " If the method claims accuracy at the nodes only, set `error` to \"nodal\" under "
+          "[expect].";
     return fmt::format("refuted by the {}: {}; worst at {}.{}{}", name_of(track), state_of(track),
                        place_of(track, track.worst.size() - 1), advice, words.beyond_the_sweep());
   }
@@ -139,10 +149,14 @@ class RateWords {
   void support(CheckResult& result) const {
     const Trial& highest = *evidence_.highest();
     const bool exact = highest.peak()->value == 0;
-    result.summary = fmt::format(
-        "supported{}: {}",
-        claim_.nodal_only() ? " at the nodes" : claim_.norm->is_maximum() ? "" : fmt::format(" for the {}", claim_.norm->name),
-        claim_.tolerance ? against_tolerance(highest) : exact ? "exact, up to rounding" : state_of(main_));
+    result.summary =
+        fmt::format("supported{}: {}",
+                    claim_.nodal_only()         ? " at the nodes"
+                    : claim_.norm->is_maximum() ? ""
+                                                : fmt::format(" for the {}", claim_.norm->name),
+                    claim_.tolerance ? against_tolerance(highest)
+                    : exact          ? "exact, up to rounding"
+                                     : state_of(main_));
     if (!claim_.tolerance && !exact && (main_.cut_short || main_.last().value == 0))
       result.summary += "; beyond that it is at the level of rounding";
     if (claim_.rate) {
@@ -168,7 +182,8 @@ class RateWords {
     for (const Track& track : evidence_.tracks) {
       const bool named = track.lane == finding.track.lane && track.zone == finding.track.zone;
       if (track.lane->is_supremum() && track.worst.size() == main_.worst.size() &&
-          (track.lane == main_.lane || track.zone == whole_zone || (named && track.zone != floor_zone())))
+          (track.lane == main_.lane || track.zone == whole_zone ||
+           (named && track.zone != floor_zone())))
         tracks.push_back(&track);
     }
     const auto is_overall = [&](const Track* track) {
@@ -176,16 +191,19 @@ class RateWords {
       return track->lane == main_.lane && part.norm != nullptr && !part.region;
     };
     // The nodal error, then the global one, then the parts.
-    std::ranges::stable_sort(tracks, {}, [&](const Track* t) { return is_overall(t) ? -t->zone : 2; });
+    std::ranges::stable_sort(tracks, {},
+                             [&](const Track* t) { return is_overall(t) ? -t->zone : 2; });
     for (const Track* track : tracks) {
-      ErrorSeries& series = result.series.emplace_back(ErrorSeries{name_of(*track), is_overall(track)});
+      ErrorSeries& series =
+          result.series.emplace_back(ErrorSeries{name_of(*track), is_overall(track)});
       for (std::size_t k = 0; k < track->worst.size(); ++k) {
         series.N.push_back(track->worst[k]->of.at.N);
         series.errors.push_back(track->peak(k).numerator);
         series.worst_at.push_back(place_of(*track, k));
       }
-      series.verdict = claim_.tolerance ? (track == &main_ ? result.verdict : Verdict::not_applicable)
-                                        : verdict_on(*track);
+      series.verdict = claim_.tolerance
+                           ? (track == &main_ ? result.verdict : Verdict::not_applicable)
+                           : verdict_on(*track);
       series.reason = series.verdict == Verdict::not_applicable || track->worst.empty()
                           ? "too small or too irregular to judge by itself"
                           : state_of(*track);
@@ -193,10 +211,11 @@ class RateWords {
   }
 
   [[nodiscard]] static Verdict verdict_on(const Track& track) {
-    return track.course.kind == Course::Kind::bounded && track.says == Found::supported ? Verdict::pass
-           : track.says == Found::growth                                               ? Verdict::fail
+    return track.course.kind == Course::Kind::bounded && track.says == Found::supported
+               ? Verdict::pass
+           : track.says == Found::growth    ? Verdict::fail
            : track.says == Found::supported ? Verdict::not_applicable
-                                           : Verdict::inconclusive;
+                                            : Verdict::inconclusive;
   }
 
   void add_range(std::string& covers) const {
@@ -207,7 +226,8 @@ class RateWords {
       covers += measured->levels <= 1 ? "; the last time alone, since the solver gives no other"
                                       : "; only the times that the solver gives";
     if (survey_.relative)
-      covers += "; errors are relative to the size of each solution, which changes with the parameters";
+      covers +=
+          "; errors are relative to the size of each solution, which changes with the parameters";
     if (!survey_.follows_N && !claim_.tolerance)
       covers += "; orders are in the real number of intervals, which is not proportional to N";
   }
@@ -233,7 +253,8 @@ CheckResult explain_rate(const Survey& survey, std::vector<std::string>& warning
 CheckResult checks::uniform_convergence(CheckContext& context) {
   const MethodSummary& method = context.summary;
   const Survey& survey = context.survey();
-  CheckResult result = explain_rate(survey, context.warnings, [&] { return context.known_cause(); });
+  CheckResult result =
+      explain_rate(survey, context.warnings, [&] { return context.known_cause(); });
   // A sum of terms in N and M has no clean order, and is bounded if each of them is.
   if (const Finding& finding = survey.evidence.finding;
       context.judges_orders_apart() && finding.track.lane != nullptr &&
@@ -241,21 +262,22 @@ CheckResult checks::uniform_convergence(CheckContext& context) {
     const CheckResult& time = context.result_of("time-order");
     const CheckResult& space = context.result_of("space-order");
     result.verdict = overall_verdict({time, space});
-    result.summary = result.verdict == Verdict::pass ? "supported by the orders in time and in space"
+    result.summary = result.verdict == Verdict::pass
+                         ? "supported by the orders in time and in space"
                      : space.verdict == result.verdict ? "in space: " + space.summary
                                                        : "in time: " + time.summary;
   }
   if (method.norm != "max" && !context.subject.capabilities().follows_method())
     result.covers += "; " + between_the_nodes(method.degree);
-  result.info.claim =
-      fmt::format("{}, {}",
-                  method.tolerance ? "`U` is within the tolerance of `u`"
-                  : method.rate    ? "`U` converges to `u` at the expected rate"
-                  : result.verdict == Verdict::pass && survey.evidence.highest()->peak()->value > 0
-                      ? fmt::format("`U` converges to `u` with order {:.2f}", result.measured.at(0).second)
-                      : "`U` converges to `u`",
-                  result.uniform && !method.tolerance ? "uniformly in the parameters"
-                                                      : "for the parameters tried");
+  result.info.claim = fmt::format(
+      "{}, {}",
+      method.tolerance ? "`U` is within the tolerance of `u`"
+      : method.rate    ? "`U` converges to `u` at the expected rate"
+      : result.verdict == Verdict::pass && survey.evidence.highest()->peak()->value > 0
+          ? fmt::format("`U` converges to `u` with order {:.2f}", result.measured.at(0).second)
+          : "`U` converges to `u`",
+      result.uniform && !method.tolerance ? "uniformly in the parameters"
+                                          : "for the parameters tried");
   return result;
 }
 

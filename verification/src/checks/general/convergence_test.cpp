@@ -208,8 +208,7 @@ TEST(Convergence, FindsAStallThatLiesUnderTheError) {
       }
       return rows;
     });
-    expect(outcome_of(outflow_study(first_order), stalled),
-           Verdict::fail, "");
+    expect(outcome_of(outflow_study(first_order), stalled), Verdict::fail, "");
   }
 }
 

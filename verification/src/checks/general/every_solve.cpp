@@ -36,8 +36,7 @@ std::string shifted_datum(const Survey& survey) {
   const Instance* mildest = nullptr;
   for (const Instance* each : survey.instances) {
     const Instance& instance = *each;
-    if (instance.measurements.size() > 1 &&
-        (mildest == nullptr || instance.depth < mildest->depth))
+    if (instance.measurements.size() > 1 && (mildest == nullptr || instance.depth < mildest->depth))
       mildest = &instance;
   }
   if (mildest == nullptr || mildest->depth > thin_depth) return "";
@@ -54,7 +53,8 @@ CheckResult finite_values(CheckContext& context) {
   const Survey& survey = context.survey();
   const std::string found = survey.first(Failure::Kind::broken);
   if (found.empty()) return held(survey);
-  return {Verdict::fail, found + Explainer(survey.evidence, *survey.domain, true, {}).beyond_the_sweep()};
+  return {Verdict::fail,
+          found + Explainer(survey.evidence, *survey.domain, true, {}).beyond_the_sweep()};
 }
 
 CheckResult boundary_values(CheckContext& context) {
@@ -68,7 +68,8 @@ CheckResult boundary_values(CheckContext& context) {
     const Instance& instance = *each;
     const auto misses = misses_of(instance);
     given = given || !misses.empty();
-    if (misses.size() < std::min<std::size_t>(survey.evidence.levels.size(), 2) || misses.empty()) continue;
+    if (misses.size() < std::min<std::size_t>(survey.evidence.levels.size(), 2) || misses.empty())
+      continue;
     const auto& [first_at, first] = misses.front();
     const auto& [last_at, last] = misses.back();
     const double opening = first->size;
@@ -117,8 +118,7 @@ CheckResult solution_bounds(CheckContext& context) {
     const Instance& instance = *each;
     for (const auto& [at, measured] : instance.measurements) {
       if (measured.bounds.size == 0) continue;
-      if (!instance.in_sweep && survey.is_rounding(instance, at, &Measurement::bounds))
-        continue;
+      if (!instance.in_sweep && survey.is_rounding(instance, at, &Measurement::bounds)) continue;
       const std::string cause = oscillation({survey.subject, instance, at});
       return {Verdict::fail, measured.bounds.text +
                                  (cause.empty() ? "" : ". " + cause.substr(0, cause.size() - 1))};

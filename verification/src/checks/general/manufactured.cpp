@@ -69,7 +69,8 @@ CheckResult manufactured_solution(CheckContext& context) {
   sweep.sweep_variables = {"largest", "ratio"};
   sweep.rows.clear();
   for (const auto& [largest, ratio] : {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}})
-    sweep.rows.push_back({{{"largest", Formula::number(largest)}, {"ratio", Formula::number(ratio)}}});
+    sweep.rows.push_back(
+        {{{"largest", Formula::number(largest)}, {"ratio", Formula::number(ratio)}}});
   const auto domain = std::make_shared<const Domain>(sweep, context.subject);
   const Survey survey(
       context.subject, domain, {*domain, budget_for(sweep, context.subject.capabilities())},

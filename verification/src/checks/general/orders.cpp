@@ -36,23 +36,28 @@ CheckResult explain_changes(const Evidence& evidence, const Domain& domain,
   const auto state_of = [&](const Track& track) {
     const Resolution at = track.worst.back()->of.at;
     const double order = order_of(track);
-    return fmt::format("the change from twice the steps is `{:.3g}` at `M = {}`, of order {:.2f}{}",
-                       track.last().numerator, at.M, std::abs(order) < 0.005 ? 0.0 : order,
-                       rate ? fmt::format(" where `{}` has {:.2f}", to_string(*rate),
-                                          std::log2(rate_at(*rate, {at.N, at.M / 2}) / rate_at(*rate, at)))
-                            : "");
+    return fmt::format(
+        "the change from twice the steps is `{:.3g}` at `M = {}`, of order {:.2f}{}",
+        track.last().numerator, at.M, std::abs(order) < 0.005 ? 0.0 : order,
+        rate ? fmt::format(" where `{}` has {:.2f}", to_string(*rate),
+                           std::log2(rate_at(*rate, {at.N, at.M / 2}) / rate_at(*rate, at)))
+             : "");
   };
   CheckResult result = Explainer(evidence, domain, true, state_of).result();
   const Finding& finding = evidence.finding;
   const Track& track = finding.kind == Found::growth ? finding.track : *evidence.main();
   if (track.worst.empty()) return result;
-  ErrorSeries series{.name = "change from twice the time steps", .overall = true,
-                     .verdict = result.verdict, .reason = state_of(track), .over_M = true};
+  ErrorSeries series{.name = "change from twice the time steps",
+                     .overall = true,
+                     .verdict = result.verdict,
+                     .reason = state_of(track),
+                     .over_M = true};
   for (std::size_t k = 0; k < track.worst.size(); ++k) {
     const Case& one = track.worst[k]->of;
     series.N.push_back(one.at.M);
     series.errors.push_back(track.peak(k).numerator);
-    series.worst_at.push_back(fmt::format("{}, `N = {}`", domain.study.describe(one.row), one.at.N));
+    series.worst_at.push_back(
+        fmt::format("{}, `N = {}`", domain.study.describe(one.row), one.at.N));
   }
   if (finding.kind == Found::supported || finding.kind == Found::growth)
     result.summary = fmt::format("{}: {}; worst at {}", finding.refutes() ? "refuted" : "supported",
@@ -90,15 +95,19 @@ Study with_enough_steps(Study study, double order_left, double order_in_space) {
 
 }  // namespace
 
-// A layer in the initial data misses its discrete counterpart by the error in x. The mismatch should
-// die within one step, and what a stepper leaves of it changes with M.
+// A layer in the initial data misses its discrete counterpart by the error in x. The mismatch
+// should die within one step, and what a stepper leaves of it changes with M.
 CheckResult checks::time_order(CheckContext& context) {
   require_own_M(context, "M", "N");
   const std::optional<Formula> rate = part_of_rate(context.summary.rate, "M", "N");
   const Domain domain(context.study, context.subject);
-  StepChanges changes(context.study, context.subject, context.method, rate.value_or(least_rate("M")));
+  StepChanges changes(context.study, context.subject, context.method,
+                      rate.value_or(least_rate("M")));
   const auto explore_with = [&](const Observable& observable, bool N_far_ahead) {
-    return explore(observable, context.search_over(domain, budget_in_time(context.study, context.subject.capabilities(), N_far_ahead)));
+    return explore(
+        observable,
+        context.search_over(
+            domain, budget_in_time(context.study, context.subject.capabilities(), N_far_ahead)));
   };
   const Evidence whole = explore_with(changes.observable(whole_zone), false);
   if (!holds_error_in_x(whole)) return explain_changes(whole, domain, rate);
@@ -124,7 +133,8 @@ CheckResult checks::time_order(CheckContext& context) {
       result = explain_changes(inside, domain, rate);
       if (result.verdict == Verdict::inconclusive)
         result.summary = "too slow inside the layers, as far as the error in x lets it be seen: " +
-                         result.series.at(0).reason + ". Look at the time at which the boundary data are taken.";
+                         result.series.at(0).reason +
+                         ". Look at the time at which the boundary data are taken.";
     }
   }
   result.covers += "; inside the layers only at small `M`, since the error in x hides it there";
@@ -136,7 +146,8 @@ CheckResult checks::space_order(CheckContext& context) {
   const CheckResult& time = context.result_of("time-order");
   const double measured = time.measured.empty() ? 1 : time.measured[0].second;
   const double order = std::isfinite(measured) ? std::clamp(std::round(measured), 1.0, 4.0) : 1;
-  const RateClaim claim{part_of_rate(context.summary.rate, "N", "M"), &claimed_norm(context.summary)};
+  const RateClaim claim{part_of_rate(context.summary.rate, "N", "M"),
+                        &claimed_norm(context.summary)};
   // Extrapolation gains an order only where the error is smooth in t.
   const bool smooth = context.hypotheses.compatibility.status == Status::holds &&
                       context.hypotheses.smoothness.status == Status::holds &&
@@ -147,9 +158,10 @@ CheckResult checks::space_order(CheckContext& context) {
     // The search along the sweep's own path has scanned for windows and peaks.
     Budget budget = budget_for(sweep, subject.capabilities());
     budget.scan = budget.peak_scan = 0;
-    CheckResult found = explain_rate(*context.survey_of(subject, sweep, claim, budget), context.warnings,
-                        [&] { return context.known_cause(); });
-    if (!claim.rate) found.info.claim = "with the error in `t` extrapolated away, `U` converges in `N`";
+    CheckResult found = explain_rate(*context.survey_of(subject, sweep, claim, budget),
+                                     context.warnings, [&] { return context.known_cause(); });
+    if (!claim.rate)
+      found.info.claim = "with the error in `t` extrapolated away, `U` converges in `N`";
     return found;
   };
   CheckResult result = judge_with(order + int(smooth));

@@ -14,14 +14,16 @@ namespace {
 
 /// Near parameters at which the problem is singular its solution has a pole, and so has any error.
 std::string singular_nearby(const Survey& survey, const Trial& worst) {
-  constexpr double pole = 1e3;  // times the size two halvings away; a thinning layer gives 16 at most
+  constexpr double pole =
+      1e3;  // times the size two halvings away; a thinning layer gives 16 at most
   const Domain& domain = *survey.domain;
   const Instance& instance = survey.instance_of(worst);
   if (instance.admissible || instance.task.system.evolves() || !instance.task.system.is_linear())
     return "";
   for (const Exponents& direction : domain.space.directions()) {
     const auto row_at = [&](double by) {
-      return domain.space.row_of(moved(worst.of.point, direction, by), domain.families[worst.of.family]);
+      return domain.space.row_of(moved(worst.of.point, direction, by),
+                                 domain.families[worst.of.family]);
     };
     const auto smallness = [&](double by) {
       try {
@@ -41,7 +43,8 @@ std::string singular_nearby(const Survey& survey, const Trial& worst) {
                             value_of(row_at(by).values.at(axis.name)));
     return fmt::format(
         "the problem has no unique solution at {}: its solution grows without bound toward that "
-        "point, and no method converges uniformly there. Keep to one side of it with --where, or to "
+        "point, and no method converges uniformly there. Keep to one side of it with --where, or "
+        "to "
         "the sweep with --no-search",
         values);
   }
@@ -54,10 +57,12 @@ std::string looks_like_a_tolerance(const Survey& survey) {
   const Track& main = *survey.evidence.main();
   double largest = 0;
   for (std::size_t k = 0; k < main.worst.size(); ++k)
-    largest = std::max(largest, main.peak(k).numerator /
-                                    (survey.relative ? 1 : survey.instance_of(*main.worst[k]).size));
+    largest =
+        std::max(largest, main.peak(k).numerator /
+                              (survey.relative ? 1 : survey.instance_of(*main.worst[k]).size));
   if (survey.claim.rate || survey.claim.tolerance || main.worst.size() < 2 ||
-      !(largest <= loosest_tolerance) || main.last().numerator > steady_factor * main.peak(0).numerator ||
+      !(largest <= loosest_tolerance) ||
+      main.last().numerator > steady_factor * main.peak(0).numerator ||
       steady_factor * main.last().numerator < main.peak(0).numerator)
     return "";
   return fmt::format(
@@ -70,7 +75,8 @@ std::string looks_like_a_tolerance(const Survey& survey) {
 /// to larger N while there may be one.
 CheckResult stall_near_one_step(const Survey& survey) {
   constexpr std::size_t extrapolated = 5;
-  constexpr double least_stall = 1e-6;  // of the solution; a term in width^2 falls along these points
+  constexpr double least_stall =
+      1e-6;  // of the solution; a term in width^2 falls along these points
   const Domain& domain = *survey.domain;
   std::vector<Resolution> levels = survey.evidence.levels;
   if (!domain.study.expect.search || domain.space.axes.empty() || levels.size() < extrapolated ||
@@ -86,18 +92,23 @@ CheckResult stall_near_one_step(const Survey& survey) {
       return instance->answered(at) != nullptr && key_of(instance->row) == key_of(one->row);
     });
     if (known == survey.instances.end() && at <= survey.evidence.levels.back()) return false;
-    const Instance tied = known != survey.instances.end() ? **known : survey.make_instance(one->row);
-    const Measurement measured = known != survey.instances.end() ? *tied.answered(at)
-                                                                 : take_measurement(survey.subject, tied, at);
+    const Instance tied =
+        known != survey.instances.end() ? **known : survey.make_instance(one->row);
+    const Measurement measured = known != survey.instances.end()
+                                     ? *tied.answered(at)
+                                     : take_measurement(survey.subject, tied, at);
     if (measured.errors.empty() || measured.single_precision) return false;
     const double unit = survey.relative ? tied.size : 1;
-    Vector error(measured.probe_errors.begin() + std::ptrdiff_t(even_probes * tied.task.system.size()),
-                 measured.probe_errors.end());
+    Vector error(
+        measured.probe_errors.begin() + std::ptrdiff_t(even_probes * tied.task.system.size()),
+        measured.probe_errors.end());
     if (error.empty() || (!errors.empty() && error.size() != errors[0].size())) return false;
     for (double& value : error) value /= unit;
     errors.push_back(std::move(error));
     if (errors.size() > extrapolated) errors.erase(errors.begin());
-    floor = std::max(least_stall * tied.size, clear_of_noise * error_of(measured, nodal_norm).printing) / unit;
+    floor = std::max(least_stall * tied.size,
+                     clear_of_noise * error_of(measured, nodal_norm).printing) /
+            unit;
     label = fmt::format("{} at `N = {}`", tied.label, at.N);
     return true;
   };
@@ -119,17 +130,19 @@ CheckResult stall_near_one_step(const Survey& survey) {
   }
   if (limit.kind != Limit::Kind::offset) return {};
   return {returns == 2 ? Verdict::fail : Verdict::inconclusive,
-          fmt::format("{}where a layer is about `1/N` wide, as for {}, the error in it tends to `{:.3g}`, "
-                      "not to 0.{}",
-                      returns == 2 ? "not uniform: " : "it seems that ", label, max_norm(limit.error),
-                      returns == 2 ? "" : " Larger N would tell")};
+          fmt::format(
+              "{}where a layer is about `1/N` wide, as for {}, the error in it tends to `{:.3g}`, "
+              "not to 0.{}",
+              returns == 2 ? "not uniform: " : "it seems that ", label, max_norm(limit.error),
+              returns == 2 ? "" : " Larger N would tell")};
 }
 
 std::string stuck_mesh(const Survey& survey) {
   for (const Instance* instance : survey.instances) {
     const auto& [at, fine] = *instance->measurements.rbegin();
     for (const auto& [earlier, coarse] : instance->measurements) {
-      if (fine.errors.empty() || coarse.errors.empty() || 4 * coarse.intervals > fine.intervals + 8 ||
+      if (fine.errors.empty() || coarse.errors.empty() ||
+          4 * coarse.intervals > fine.intervals + 8 ||
           error_of(fine, nodal_norm).size <= negligible_error * instance->size ||
           !is_stuck(coarse.longest_step, fine.longest_step))
         continue;
@@ -178,31 +191,37 @@ void qualify(CheckResult& result, const Survey& survey, const Explainer& words,
     return !reason.empty();
   };
   const Finding& finding = survey.evidence.finding;
-  if (result.verdict != Verdict::pass && finding.trial != nullptr && finding.trial->peak() != nullptr &&
+  if (result.verdict != Verdict::pass && finding.trial != nullptr &&
+      finding.trial->peak() != nullptr &&
       overrule(Verdict::inconclusive, singular_nearby(survey, *finding.trial)))
     return;
   if (survey.claim.tolerance || finding.kind == Found::broken) return;
-  if (result.verdict != Verdict::pass && overrule(Verdict::inconclusive, looks_like_a_tolerance(survey)))
+  if (result.verdict != Verdict::pass &&
+      overrule(Verdict::inconclusive, looks_like_a_tolerance(survey)))
     return;
   if (result.verdict == Verdict::fail) return;
-  if (const CheckResult stall = stall_near_one_step(survey); overrule(stall.verdict, stall.summary)) return;
-  if (result.verdict != Verdict::pass || overrule(Verdict::inconclusive, stuck_mesh(survey))) return;
-  if (const std::string resting = resting_part(survey); !resting.empty()) warnings.push_back(resting);
+  if (const CheckResult stall = stall_near_one_step(survey); overrule(stall.verdict, stall.summary))
+    return;
+  if (result.verdict != Verdict::pass || overrule(Verdict::inconclusive, stuck_mesh(survey)))
+    return;
+  if (const std::string resting = resting_part(survey); !resting.empty())
+    warnings.push_back(resting);
   const Track* ray = growing_mesh(survey);
   if (ray == nullptr) return;
   const Trial& first = *ray->worst.front();
   const Trial& last = *ray->worst.back();
-  const std::string nodes =
-      fmt::format("the number of intervals grows from {} for {} to {} for {}", first.found.solve.intervals,
-                  words.name(first), last.found.solve.intervals, words.name(last));
+  const std::string nodes = fmt::format("the number of intervals grows from {} for {} to {} for {}",
+                                        first.found.solve.intervals, words.name(first),
+                                        last.found.solve.intervals, words.name(last));
   result.uniform = false;
   if (ray->lane->bounded)
     result.covers += "; " + nodes;
   else
-    overrule(Verdict::inconclusive,
-             fmt::format("{}. The rate holds in N, but not uniformly in the number of nodes. If that "
-                         "is as intended, bound the parameters, as with {}",
-                         nodes, words.where_up_to(last)));
+    overrule(
+        Verdict::inconclusive,
+        fmt::format("{}. The rate holds in N, but not uniformly in the number of nodes. If that "
+                    "is as intended, bound the parameters, as with {}",
+                    nodes, words.where_up_to(last)));
 }
 
 }  // namespace layercheck::detail

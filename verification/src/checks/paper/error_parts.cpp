@@ -21,7 +21,10 @@ CheckResult part_error(CheckContext& context, bool smooth) {
   budget.scan = budget.peak_scan = 0;
   budget.stride = 8;
   const auto domain = std::make_shared<const Domain>(context.study, context.subject);
-  return explain_rate({context.subject, domain, {*domain, budget}, make_problem_for,
+  return explain_rate({context.subject,
+                       domain,
+                       {*domain, budget},
+                       make_problem_for,
                        {parse_formula(smooth ? "1/N" : "ln(N)/N"), &nodal_norm}},
                       context.warnings);
 }
