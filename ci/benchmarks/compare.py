@@ -1,6 +1,6 @@
 """Measures layercheck beside its peers, and prints Markdown.
 
-Usage: compare.py BIN_FOLDER STUDY RELEASED_PROGRAM
+Usage: compare.py BIN_FOLDER STUDY
 """
 
 import json
@@ -262,9 +262,6 @@ def compare_nonlinear() -> None:
                 results.append(f"no. {number}: SciPy misses")
     text = "; ".join(results)
     row("Cash-Mazzia, 8 digits: times faster than `solve_bvp` with continuation", text)
-    semilinear = str(Path(STUDY).parents[1] / "gallery/semilinear.toml")
-    took = race(3, partial(run, "verify", semilinear))[0]
-    row("`verify` on the semilinear study", f"{took:.1f} s")
 
 
 def compare_in_time() -> None:
@@ -282,7 +279,6 @@ def compare_in_time() -> None:
         "In time: the process `table`, 15 rows, against NumPy without its start-up",
         f"{theirs / ours:.1f} times faster ({ours * 1e3:.0f} and {theirs * 1e3:.0f} ms)",
     )
-    row("In time: `verify`", f"{race(3, partial(run, 'verify', study))[0]:.1f} s")
 
 
 def compare_shifts() -> None:
@@ -302,17 +298,8 @@ def compare_certificate() -> None:
     row("20 certified digits, row k = 18", f"{proved:.2f} s; {estimated:.2f} s without the proof")
 
 
-def compare_release(released: str) -> None:
-    ours, theirs = race(9, lambda: run("verify", STUDY), lambda: output(released, "verify", STUDY))
-    row(
-        "`verify`, against release 0.1.0",
-        f"{theirs / ours:.1f} times faster ({ours:.2f} and {theirs:.2f} s)",
-    )
-
-
 if __name__ == "__main__":
     print("| What | Measured |\n|---|---|")
-    compare_release(sys.argv[3])
     compare_workers()
     compare_nonlinear()
     compare_in_time()

@@ -71,6 +71,19 @@ class Package(Case):
         with self.assertRaisesRegex(AssertionError, "fail +consistency"):
             layercheck.assert_converges(LAYER, example_solver("upper + 2", "upper + 2.1"))
 
+    def test_a_range_that_the_solver_refuses_is_a_warning(self):
+        right = example_solver("", "")
+
+        def solve(N, eps):
+            assert eps > 1e-10
+            return right(N, eps)
+
+        with self.assertWarnsRegex(layercheck.VerdictWarning, "refused a range"):
+            layercheck.assert_converges(LAYER, solve)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            layercheck.assert_converges(LAYER, solve, where="eps >= 1e-9", max_N=256)
+
     def test_the_reference_meets_a_closed_form(self):
         study = layercheck.Study(
             equations=["eps*u'' - u' = 0"], boundary=["u(0) = 0", "u(0.1) = 1"], sweep={"eps": [1]}

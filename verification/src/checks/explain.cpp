@@ -59,7 +59,7 @@ std::string Explainer::excuse(const Trial& trial) const {
                          name(trial));
     case Trial::Excuse::digits:
       return fmt::format("at {} {}", row,
-                         solve.single_precision ? "single precision no longer holds the mesh"
+                         solve.single_precision ? "single precision no longer shows the error"
                          : solve.few_digits
                              ? "the solver's output has too few digits to show its error"
                              : "double precision, or the reference, no longer shows the error");
@@ -159,10 +159,13 @@ std::string Explainer::too_short(const Track& track) const {
 std::string Explainer::open_question() const {
   const auto& [kind, trial, track] = evidence_.finding;
   const auto in_N = [&](std::size_t factor, const std::string& more) {
+    const SolveFacts& solve = trial->found.solve;
     return fmt::format("not yet asymptotic: {}{}. {}", state_(track), more,
-                       track.cut_short ? "Beyond that it is lost in rounding. " +
-                                             remedy_for_digits(trial->found.solve)
-                                       : larger_N(factor));
+                       !track.cut_short ? larger_N(factor)
+                       : solve.few_digits || solve.single_precision
+                           ? "Beyond that it is lost in rounding. " + remedy_for_digits(solve)
+                           : "Beyond that it is lost in rounding, so no N can tell. Keep to other "
+                             "parameters with --where");
   };
   switch (kind) {
     case Found::failure:
@@ -204,7 +207,7 @@ std::string Explainer::open_question() const {
                  ? in_N(4, "")
                  : fmt::format(
                        "it has not levelled off where the search ends: {}. {} gives a verdict "
-                       "on the range before that",
+                       "on the range before that, though none on the limit",
                        state_(track), where_up_to(*track.worst[track.worst.size() / 2]));
   }
 }

@@ -48,15 +48,13 @@ double slope_into(Marks marks, std::size_t k) {
   return (marks[k].y - marks[k - 1].y) / (marks[k].x - marks[k - 1].x);
 }
 
-/// Where rounding sets in, a reading lies on the line of those before, and is too doubtful to bend
-/// it.
+/// Where rounding sets in, a reading is far more doubtful than the one before, and lies on its
+/// line.
 bool adds_nothing(Marks marks) {
   const Mark& last = marks.back();
   const Mark& before = marks[marks.size() - 2];
-  const double step = last.x - before.x;
-  return last.doubt > 2 * before.doubt && last.doubt > wanted_certainty * step &&
-         std::abs(last.y - before.y - slope_into(marks, marks.size() - 2) * step) <=
-             clear_doubts * last.doubt;
+  const double off = last.y - before.y - slope_into(marks, marks.size() - 2) * (last.x - before.x);
+  return last.doubt > 2 * before.doubt && std::abs(off) <= clear_doubts * last.doubt;
 }
 
 /// How far the last readings zigzag. A smooth course bends one way for several steps.
@@ -169,10 +167,15 @@ class Gains {
   }
   /// An error that has only begun to fall loses an exponent which shrinks ever faster.
   [[nodiscard]] bool is_at_a_knee() const {
-    const double fall = before_.value * std::exp(step_) - now_.value;
-    const double earlier_gain = before_.value - earlier_change_;
-    const double earlier_fall = (earlier_gain * std::exp(step_) - before_.value) * std::exp(step_);
-    return marks_.size() > 3 && fall > std::max(earlier_fall, 0.0) + now_.doubt + before_.doubt &&
+    const auto exponent = [&](std::size_t back) {
+      const Marks marks = marks_.first(marks_.size() - back);
+      return gain_at_end(marks).value * std::exp(marks_.back().x - marks.back().x);
+    };
+    double earlier_fall = 0;
+    for (std::size_t back = 1; back <= 2 && back + 2 < marks_.size(); ++back)
+      earlier_fall = std::max(earlier_fall, exponent(back + 1) - exponent(back));
+    const double fall = exponent(1) - exponent(0);
+    return marks_.size() > 3 && fall > earlier_fall + now_.doubt + before_.doubt &&
            fall > dying_power * now_.value * step_;
   }
   [[nodiscard]] bool is_power() const {
@@ -202,11 +205,18 @@ Course classify(std::span<const Reading> readings) {
   if (last_clear != nullptr && last_clear != &readings.back() &&
       last_clear[1].value + last_clear[1].doubt <= last_clear->value / 2)
     return {Course::Kind::bounded, -HUGE_VAL};
-  while (marks.size() > 2 && adds_nothing(marks)) marks.pop_back();
+  while (marks.size() > 2 && adds_nothing(marks) &&
+         marks.back().doubt > wanted_certainty * (marks.back().x - marks.rbegin()[1].x))
+    marks.pop_back();
   if (marks.size() < 3) return {};
   const double scatter = scatter_of(marks);
   for (Mark& mark : marks) mark.doubt = std::max(mark.doubt, scatter);
   Course course = Gains(marks).course();
+  // Nor may such a reading blur a course that those before it show.
+  while (course.kind == Course::Kind::unclear && marks.size() > 3 && adds_nothing(marks)) {
+    marks.pop_back();
+    course = Gains(marks).course();
+  }
   course.scatter = scatter;
   return course;
 }

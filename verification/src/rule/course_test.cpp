@@ -93,6 +93,18 @@ TEST(Rule, TakesARatioThatSinksBelowItsDoubtForBounded) {
   EXPECT_EQ(classify(hidden).kind, Goes::too_short);
 }
 
+TEST(Rule, LetsNoDoubtfulReadingBlurThoseBeforeIt) {
+  const auto course = [](double last) {
+    std::vector<Reading> readings;
+    for (int depth = 7; depth <= 13; ++depth)
+      readings.push_back({double(depth), 1 - 2.0 / depth, 0});
+    readings.push_back({14, last, 3e-3});
+    return classify(readings).kind;
+  };
+  EXPECT_EQ(course(1 - 2.0 / 14), Goes::bounded);
+  EXPECT_EQ(course(1), Goes::unclear);
+}
+
 // The scatter is stated, as the search measures it along a ray.
 TEST(Rule, SeldomMistakesAWobblingLogarithmForAConstantOrTheReverse) {
   std::mt19937_64 engine(1);  // NOLINT(cert-msc51-cpp)

@@ -6,7 +6,8 @@ namespace layercheck::detail {
 namespace {
 
 constexpr double first_stride = 2;  // halvings, as in the scan
-constexpr int most_moves = 6;       // at one step; further peaks are the grid's to find
+constexpr double finest_at_an_end = 0.25;
+constexpr int most_moves = 6;  // at one step; further peaks are the grid's to find
 // Shares of the height. A smooth top is missed by an eighth of the drop to its lower side, and one
 // beside a jump or a corner by the drop to its higher side.
 constexpr double placed_within = 0.004;
@@ -81,7 +82,10 @@ void Climb::narrow(Summit& summit, const Trials& trials, const Domain& domain,
     }
     // What still falls with the width is no part of its limit.
     if (rises_beyond && !drops.empty()) summit.doubt = std::max(summit.doubt, drops[0]);
-    if (drops.size() < 2) return true;
+    // At an end of the range, a steep flank may hide a peak just inside it.
+    if (drops.size() < 2)
+      return rises_beyond || summit.step <= std::max(finest, finest_at_an_end) ||
+             (!drops.empty() && drops[0] <= smooth_drop);
     const auto [gentle, steep] = std::ranges::minmax(drops);
     summit.flat = summit.flat && gentle <= placed_within;
     if (gentle <= placed_within && steep <= smooth_drop) return true;

@@ -117,13 +117,16 @@ class Explorer {
     const Trial& opening = *trials_.measure({domain_.sweep(budget_.ladder[start])[0]})[0];
     if (opening.counts() && opening.found.failure.kind == Failure::Kind::refused)
       throw NoAnswer(opening.found.failure.text);
+    double sped = 0;
     for (double before = HUGE_VAL; next_ < budget_.first;) {
       const auto started = std::chrono::steady_clock::now();
       if (!refine(budget_.first)) break;
       const std::chrono::duration<double> took = std::chrono::steady_clock::now() - started;
       // Rays and peaks take about twice as many solves again as the levels do.
-      const double growth =
-          std::clamp(took.count() / std::exchange(before, took.count()), 1.0, 8.0);
+      // One slow level may be the machine's doing, so the time must have grown twice running.
+      const double earlier =
+          std::exchange(sped, took.count() / std::exchange(before, took.count()));
+      const double growth = std::clamp(std::min(earlier, sped), 1.0, 8.0);
       double left = 0;
       for (std::size_t k = 0; k <= budget_.first - next_; ++k)
         left += 3 * took.count() * std::pow(growth, k);
@@ -375,7 +378,7 @@ class Explorer {
   [[nodiscard]] const Trial* blurred_row() const {
     for (const Trial& trial : trials_.all) {
       if (trial.of.in_sweep && trial.excuse == Trial::Excuse::digits &&
-          trial.found.solve.few_digits &&
+          (trial.found.solve.few_digits || trial.found.solve.single_precision) &&
           clear_of_noise * trial.found.zones.at(whole_zone).doubt > largest_at(trial.of.at))
         return &trial;
     }

@@ -123,6 +123,20 @@ class Planner {
     add(std::move(lane));
   }
 
+  /// A ray that leaves `where` has no limit, if its parameter goes on elsewhere: the lane along
+  /// that edge takes over from it.
+  void pass_on_at_edges() {
+    for (Lane& lane : lanes) {
+      const auto own = std::size_t(std::ranges::find(space_.axes, lane.growing, growing_with) -
+                                   space_.axes.begin());
+      const auto goes_on = [&](const Lane& other) {
+        return !other.bounded &&
+               other.steps.back().one.point.at(own) > lane.steps.back().depth + lane.stride;
+      };
+      if (lane.bounded && std::ranges::any_of(lanes, goes_on)) lane.judged_from = HUGE_VAL;
+    }
+  }
+
   std::vector<Lane> lanes;
 
  private:
@@ -294,6 +308,7 @@ std::vector<Lane> fixed_lanes(const Domain& domain, const Budget& budget, Resolu
   for (std::size_t family = 0; family < domain.families.size(); ++family) {
     if (budget.rays && !domain.space.axes.empty()) planner.add_rays(family, coarse, fine);
   }
+  planner.pass_on_at_edges();
   if (budget.rays && !domain.space.limitation.empty()) planner.follow_the_sweep(coarse);
   if (budget.toward_the_start || !budget.far_ahead.empty()) planner.add_lanes_in_time(coarse);
   return std::move(planner.lanes);
