@@ -5,7 +5,7 @@
 #include <fnmatch.h>
 
 #include "layercheck/detail/files.hpp"
-#include "layercheck/detail/notation.hpp"
+#include "layercheck/detail/warnings.hpp"
 #include "layercheck/outside.hpp"
 #include "terminal.hpp"
 
@@ -56,12 +56,10 @@ Study load(const Options& o, const std::string& path) {
   Study study = read_study(path, o.settings);
   if (o.max_N > 0) study.expect.max_N = o.max_N;
   study.expect.search = study.expect.search && !o.no_search;
-  for (const std::string& warning : study.warnings) {
-    // A parameter that no formula uses may be meant for the user's solver.
-    if ((o.solver + o.results + o.function + o.script).empty() ||
-        warning.find(detail::read_as_power) != std::string::npos)
-      note("warning: " + warning);
-  }
+  // A parameter that no formula uses may be meant for the user's solver.
+  const bool built_in = (o.solver + o.results + o.function + o.script).empty();
+  for (const std::string& warning : built_in ? study.warnings : detail::warnings_of_reading(study))
+    note("warning: " + warning);
   if (o.method.empty()) return study;
   std::vector<std::string> names;
   const bool exact = std::ranges::count(study.methods, o.method, &MethodChoice::name) > 0;

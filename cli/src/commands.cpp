@@ -112,11 +112,12 @@ ExitCode verify(const Options& o) {
   }
   if (o.studies.empty()) throw InputError("verify needs a study file, or --list.");
   const Study study = load(o, o.studies[0]);
-  Verification verification =
-      layercheck::verify(study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify, listener_for(study)});
+  Verification verification = layercheck::verify(
+      study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify, listener_for(study)});
   save_counterexamples(o, verification);
   const bool on_screen = format_of(o) == Format::text && o.output.empty();
   for (const std::string& warning : verification.warnings) {
+    if (std::ranges::count(study.warnings, warning) > 0) continue;  // shown when it was read
     if (!on_screen || !warning.starts_with("not checked")) note("warning: " + warning);
   }
   if (!o.junit.empty()) detail::write_atomically(o.junit, write_junit(verification));
@@ -164,12 +165,11 @@ ExitCode selftest(const Options& o) {
   return result.passed() ? done : failed;
 }
 
-/// The working folder is not among them: counterexamples that nobody asked for may go unsaved.
+/// Counterexamples are not among them: the verdict is given even if they cannot be saved.
 void require_outputs(const Options& o) {
   if (o.action == "record") return detail::require_writable(o.file);
   if (!o.output.empty() && o.command != "report") detail::require_writable(o.output);
   if (!o.junit.empty()) detail::require_writable(o.junit);
-  if (!o.counterexamples.empty()) detail::require_writable_folder(o.counterexamples);
 }
 
 }  // namespace

@@ -97,7 +97,6 @@ class Edges(Case):
             ("verify s.toml --junit", files),
             ("baseline check s.toml --file b.json --junit", files),
             ("baseline record s.toml --file", files + [""]),
-            ("verify s.toml --counterexamples", folders),
             ("report s.toml -o", folders + ["r", "."]),
         ]:
             for name in names:
@@ -110,9 +109,8 @@ class Edges(Case):
         heat = str(EXAMPLES / "gallery/transport.toml")
         solver = "--solver=touch {N} {parts} {eps}"
         for study, flags, name in [
-            ("s.toml", f"-N 8,{2**24}", "N"),
-            ("s.toml", f"-N 8,{2**24} --error bisected", "N"),
-            ("s.toml", f"-N 8,{2**20} --parts 17", "N"),
+            ("s.toml", f"-N 8,{2**24} --parts 3", "N"),
+            ("s.toml", f"-N 8,{2**20} --parts 33", "N"),
             (heat, f"-N 8,{2**15} -M N", "N times M"),
             (heat, "-N 8,1024 -M N^2", "N times M"),
             (heat, "-N 8,1024 -M N --parts 33", "N times M"),
@@ -121,6 +119,17 @@ class Edges(Case):
             result = self.run_program("table", study, *flags.split(), solver, code=2)
             self.assertIn(f"where {name} is above the limit", result.stderr)
         self.assertFalse((self.folder / "8").exists())
+
+    def test_the_largest_N_has_a_two_mesh_table(self):
+        result = self.run_program("table", "s.toml", f"-N{2**24}", "--solver=false {N}", code=3)
+        self.assertNotIn("limit", result.stderr)
+
+    def test_a_verdict_is_given_though_its_counterexample_cannot_be_saved(self):
+        study = self.study(["u'' = 2"], ["u(0) = 0", "u(1) = 1"], "claim.bound = 'u <= 0.5'")
+        result = self.run_program(
+            "verify", study, "--only=claim-1", "--counterexamples=s.toml/x", code=1
+        )
+        self.assertIn("was not saved", result.stderr)
 
     def assert_no_room(self, start, message):
         (self.folder / "tmp").mkdir()
@@ -192,3 +201,31 @@ class Edges(Case):
         self.assertNotRegex(full, "Lemma|Theorem")
         cited = self.run_program("verify", EXAMPLE1, "--only", "crossing-points").stdout
         self.assertIn("(Section 3.2)", cited)
+
+
+class Messages(Case):
+    def test_a_refusal_gives_the_true_reason(self):
+        ends = ["u(0) = 0", "u(0.3) = 1"]
+        for equation, boundary, at, code, text in [
+            ("(p*u)'' = 1", ends, "0", 2, "differentiates a jump"),
+            ("p (p u')' = 1", ends, "0", 2, "write p*(...)"),
+            ("u'' = 1", ends, "0.3+1e-25", 2, "outside the interval, by 1e-25"),
+            ("1e-4*u'' = u^3", ["u'(0) = 0", "u'(1) = 0"], "0", 3, "singular"),
+        ]:
+            study = self.study([equation], boundary, "parameters.p = 'piecewise(x < 0.25, 1, 3)'")
+            result = self.run_program("reference", study, "--at", at, "--digits=2", code=code)
+            self.assertIn(text, result.stderr)
+
+    def test_an_unknown_may_stand_in_a_differentiated_bracket_alone(self):
+        study = self.study(["((1 + x)*u)'' = 0"], ["u(0) = 0", "u(1) = 1"])
+        self.assert_values(study, {0.5: 2 / 3}, 1e-15)  # u = 2x/(1 + x), to a double's rounding
+
+    def test_errors_of_zero_are_not_said_to_be_below_zero(self):
+        study = self.study(["u'' = u"], ["u(0) = 0", "u(1) = 0"], "sweep.N = [16]")
+        self.assertEqual(self.run_program("table", study).stderr, "")
+
+    def test_a_doubtful_power_is_among_the_warnings_of_verify(self):
+        study = self.study(["u'' = u^(3)"], ["u(0) = 0", "u(1) = 1"])
+        result = self.run_program("verify", study, "--only=hypotheses", "--format=json", code=None)
+        self.assertEqual(result.stderr.count("read as a power"), 1)
+        self.assertIn("read as a power", result.stdout)

@@ -1,6 +1,8 @@
 """Which of a solver's numbers are verified. The solvers add a known error to a closed form."""
 import json
+import math
 import sys
+from decimal import Decimal
 
 from support import Case
 from test_time import HEAT
@@ -85,6 +87,26 @@ class InTime(Results):
             self.assert_error(wild_error(8, 8), *square, "--layout", layout)
         command = f"{sys.executable} -S mine.py {{N}} {{M}} xtu x 1"
         self.assert_error(wild_error(8, 8), "--solver", command)
+
+    def test_differences_warn_of_other_time_steps_than_the_heading(self):
+        def warnings(call, *flags):
+            words = ["--function", "mine.py:" + call, "--interpreter", sys.executable]
+            return self.run_program("table", "s.toml", *words, *flags).stderr
+
+        for sizes in ("-N8", "-N8,16"):
+            self.assertIn("M = 16 the solver gives 8 time levels", warnings("grid(N, 8)", sizes))
+        self.assertIn("wrong M", warnings("grid(N*parts, 4*parts)", "--error=bisected"))
+        self.assertNotIn("wrong M", warnings("grid(N, N)", "-N8,16"))
+
+    def test_verify_warns_of_files_with_other_time_steps(self):
+        for M in (4, 8):
+            files = self.save(solver("rows", 8, M, "txu", "t"))
+            result = self.run_program("verify", "s.toml", "--only=hypotheses", *files, code=None)
+            self.assertEqual("wrong M" in result.stderr, M == 4)
+
+    def test_columns_under_the_wrong_names_are_not_blamed_on_precision(self):
+        files = self.save(solver("rows", 8, 8, "uxt", "t"))
+        self.assert_refused("x does not span", *files, "--outputs", "x, t, U", code=3)
 
     def test_a_layout_is_obeyed_and_must_fit(self):
         call = ("--function", "mine.py:grid(N, M)")
@@ -242,3 +264,56 @@ def make(options):
             self.put("r4.txt", header + rows)
             self.assert_refused("--outputs", "--results", "r{N}.txt")
             self.assert_error(0.125, "--results", "r{N}.txt", "--outputs", "x, " + header[2])
+
+
+class Names(Results):
+    """u is off by 1/8, and v is exact. Taken for each other, they would be off by about 1."""
+
+    def setUp(self):
+        super().setUp()
+        self.study(["k*u'' = 2*k", "v'' = 0"], ["u(0) = 0", "u(1) = 1", "v(0) = 1", "v(1) = 0"],
+                   "sweep.N = [4]", "parameters.k = 0.5")
+        self.put("mine.py", """
+import collections, math, types
+def columns(N):
+    x = [j / N for j in range(N + 1)]
+    return x, [1 - a for a in x], [a * a + 0.125 for a in x]
+def fields(N, names): return collections.namedtuple("R", names)(*columns(N))
+def keys(N, names): return dict(zip(names.split(), columns(N)), note="text")
+class Solver:
+    def __init__(self, *_, **__): pass
+    def solve(self, N): return keys(N, "x v u")
+cfg, box = {"k": 0.25, "n": 2}, types.SimpleNamespace(k=0.25)
+def default(): return 0.25
+""")
+
+    def test_a_header_in_another_order_is_not_read_by_place(self):
+        rows = "".join(f"{j / 4} {1 - j / 4} {j * j / 16 + 0.125}\n" for j in range(5))
+        for header in ("x_i v_h u_h", "x vh uh", "x num_v num_u", "x V^N U^N"):
+            self.put("r4.txt", header + "\n" + rows)
+            self.assert_refused("--outputs", "--results", "r{N}.txt")
+        self.assert_error(0.125, "--results", "r{N}.txt", "--outputs", "x, v, u")
+
+    def test_fields_and_keys_are_taken_by_their_names(self):
+        for kind in ("fields", "keys"):
+            self.assert_error(0.125, "--function", f"mine.py:{kind}(N, 'x v u')")
+            call = ("--function", f"mine.py:{kind}(N, 'grid v_h u_h')")
+            self.assert_refused("--outputs", *call)
+            self.assert_error(0.125, *call, "--outputs", "grid, u_h, v_h")
+
+    def test_no_float_of_the_file_stands_in_for_a_parameter(self):
+        for value in ("cfg['k']", "box.k", "**cfg", "box", "default()", "cfg.get('k')"):
+            call = f"mine.py:Solver({value}).solve(N)"
+            self.assert_refused("k is not passed", "--function", call, code=3)
+        for value in ("cfg['n']", "math.pi", "k, cfg"):
+            self.assert_error(0.125, "--function", f"mine.py:Solver({value}).solve(N)")
+
+
+class LongDecimals(Results):
+    def test_x_with_more_digits_than_U_is_taken_at_its_decimals(self):
+        # The double of 0.3 is 1.1e-17 short of that end, where the slope is 1e14.
+        self.study(["1e-28*u'' = u"], ["u(0) = 0", "u(0.3) = 1"], "sweep.N = [4]")
+        rows = [("0", 0), ("0.1", 1e-3), ("0.2", 0), ("0.29999999999999", math.exp(-1)), ("0.3", 1)]
+        self.put("r4.txt", "".join(f"{Decimal(x):.29e} {u:.16e}\n" for x, u in rows))
+        for flags in ([], ["--certify"]):
+            self.assertEqual(self.assert_error(1e-3, "--results", "r{N}.txt", *flags), "")

@@ -13,7 +13,7 @@ import sys
 import traceback
 import types
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -138,14 +138,51 @@ def take_inputs(tree: ast.Module, names: list[str], file: str) -> None:
             raise LookupError(f"{file} has no top-level assignment to {name}. Correct --inputs.")
 
 
+def holds_float(value: Any, depth: int = 3) -> bool:
+    """Whether it is a float, or a collection or a plain object with one."""
+    if isinstance(value, float) or getattr(getattr(value, "dtype", None), "kind", "") == "f":
+        return True
+    if depth == 0 or callable(value) or isinstance(value, types.ModuleType):
+        return False
+    if not isinstance(value, (list, tuple)):
+        value = (value if isinstance(value, Mapping) else getattr(value, "__dict__", {})).values()
+    return any(holds_float(item, depth - 1) for item in value)
+
+
+def floats_of_file(node: ast.AST, scope: dict[str, Any], is_argument: bool) -> Iterator[ast.AST]:
+    """The parts of a call, such as E0, cfg["e"] or default(), that bring the file's own floats."""
+    root = node
+    while isinstance(root, (ast.Attribute, ast.Subscript, ast.Call)):
+        root = root.func if isinstance(root, ast.Call) else root.value
+    calls = [n for n in ast.walk(node) if isinstance(n, ast.Call)]
+    is_computed = any(
+        isinstance(n, ast.Constant) and isinstance(n.value, (int, float))
+        for call in calls
+        for n in ast.walk(call)
+    )
+    if isinstance(root, ast.Name) and root.id in scope and not is_computed:
+        owner = scope[root.id]
+        module = owner.__name__ if isinstance(owner, types.ModuleType) else ""
+        if (is_argument or root is node) and module.partition(".")[0] not in {*LIBRARIES, "math"}:
+            with contextlib.suppress(Exception):  # the call itself will show it
+                value = eval(ast.unparse(node), scope)
+                if isinstance(value, float) or (is_argument and not calls and holds_float(value)):
+                    yield node
+    for child in ast.iter_child_nodes(node):
+        is_owner = isinstance(node, (ast.Attribute, ast.Subscript)) and child is node.value
+        is_called = isinstance(node, ast.Call) and child is node.func
+        yield from floats_of_file(child, scope, not is_owner and not is_called)
+
+
 def call_function(call: str, scope: dict[str, Any]) -> Any:
     """The study's names are numbers by now, so any that is left is the file's."""
-    for node in ast.walk(ast.parse(call)) if setting("unpassed") else []:
-        if isinstance(node, ast.Name) and isinstance(scope.get(node.id), float):
-            raise NameError(
-                f"{node.id} in --function would be {scope[node.id]} from the solver's file, and "
-                f"the study's {setting('unpassed')} is not passed. Write that name, or a number."
-            )
+    tree = ast.parse(call, mode="eval").body
+    for node in floats_of_file(tree, scope, False) if setting("unpassed") else []:
+        text = ast.unparse(node)
+        raise NameError(
+            f"{text} in --function would be {eval(text, scope)!s:.60} from the solver's file, and "
+            f"the study's {setting('unpassed')} is not passed. Write that name, or a number."
+        )
     return eval(call, scope, {"__vector__": vector})
 
 
@@ -238,6 +275,19 @@ def is_several(result: Any) -> bool:
     return isinstance(result, tuple) or len(result) <= max(count, 7)
 
 
+def several(result: Any) -> Any:
+    """The results one by one. Their names, if they have any, go to a file."""
+    if isinstance(result, Mapping) and result:
+        kind, names, values = "keys", list(result), list(result.values())
+    elif isinstance(result, tuple) and hasattr(result, "_fields"):
+        kind, names, values = "fields", list(result._fields), list(result)
+    else:
+        return result if is_several(result) else [result]
+    lines = (" ".join(str(name).split()) or "_" for name in names)
+    path(kind).write_text("\n".join(lines), encoding="utf-8")
+    return values
+
+
 def explain(error: BaseException) -> None:
     """Writes the error with the user's own frames, and without ours."""
     frames = traceback.extract_tb(error.__traceback__)
@@ -251,7 +301,7 @@ def answer(call: Callable[[str], Any]) -> None:
     try:
         result = call(setting("arguments"))
         with open(path("result"), "wb") as file:
-            for value in result if is_several(result) else [result]:
+            for value in several(result):
                 encode(value).tofile(file)
     except BaseException as error:
         explain(error)

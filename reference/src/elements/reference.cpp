@@ -276,9 +276,11 @@ std::vector<Decimal> Reference::decimals(const Formula& x, int derivative) const
   const Precise at = detail::precise_value(x);
   const Precise slack = 1e-200 * (points.back() - points.front());
   if (!(at >= points.front() - slack && at <= points.back() + slack)) {
-    throw InputError(fmt::format("x = {:g} is outside the interval. Choose x from {:g} to {:g}.",
-                                 convert<double>(at), convert<double>(points.front()),
-                                 convert<double>(points.back())));
+    throw InputError(fmt::format(
+        "x = {:g} is outside the interval, by {:.2g}. Choose x from {:g} to {:g}.",
+        convert<double>(at),
+        convert<double>(Precise(at < points.front() ? points.front() - at : at - points.back())),
+        convert<double>(points.front()), convert<double>(points.back())));
   }
   const std::size_t e = data_->element_at(at);
   std::vector<Decimal> result;

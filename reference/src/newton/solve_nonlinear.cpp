@@ -188,13 +188,16 @@ Reference solve_nonlinear_reference(const System& system, int digits) {
   }
   if (solver.found)
     throw NoAnswer(
-        fmt::format("accuracy not reached: a solution was found, but not to {} digits. It may be "
+        fmt::format("accuracy not reached: a solution was found, but not to {} digits. No digit "
+                    "can be confirmed if the problem is singular when linearised there, as at the "
+                    "root 0 of u^3 with slopes at both ends. Otherwise it may be "
                     "next to another one, or have a layer whose place hardly affects the "
-                    "equations. Ask for fewer digits, or use larger parameters.",
+                    "equations; then ask for fewer digits, or use larger parameters.",
                     digits));
   throw NoAnswer(fmt::format(
       "no solution was found: Newton's method, from {} and with continuation from a larger "
-      "diffusion, does not converge. There may be none, or it may have a shock that is too thin to "
+      "diffusion, does not converge. There may be none, or infinitely many, as when a constant can "
+      "be added to one; or it may have a shock that is too thin to "
       "follow. {}",
       system.guess.empty() ? "a straight line" : "the guess",
       system.guess.empty() ? "If you know roughly what one looks like, give it under [guess]."

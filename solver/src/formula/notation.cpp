@@ -265,6 +265,19 @@ void add_unknowns(const std::vector<Typed>& equations, Notation& notation) {
         notation.own_names.insert(notation.swapped(line.text(k)));
     }
   }
+  // An unknown that is still missing may be the only free name in a bracket such as (p*u)''.
+  for (const Typed& source : equations) {
+    const TokenLine line = in_standard_notation(source, trial);
+    for (std::size_t k = 0; k < line.tokens.size() && notation.unknowns.size() < equations.size();
+         ++k) {
+      if (!line.closes(k) || !line.is(k + 1, "'")) continue;
+      std::set<std::string> inside;
+      for (std::size_t j = line.partner(k); j < k; ++j) {
+        if (trial.unknowns.contains(line.text(j))) inside.insert(line.text(j));
+      }
+      if (inside.size() == 1) notation.unknowns.merge(inside);
+    }
+  }
 }
 
 std::string doubtful_power(const Typed& source, const Notation& notation) {

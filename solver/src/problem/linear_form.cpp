@@ -272,10 +272,10 @@ class Reader {
       return {{}, f};
     }
     if (const auto function = scope_.functions.find(text); function != scope_.functions.end()) {
+      const Formula at = has_argument ? argument_of(f) : Formula();  // first, as it may be a factor
       Formula value = function->second;
       for (int k = 0; k < order; ++k) value = derivative_at(f, value);
       if (has_argument) {
-        const Formula at = argument_of(f);
         if (at.depends_on_x() && at.op() != Op::name) {
           fail(f, fmt::format("ambiguous: {}(...) could be a product or a composition", text),
                fmt::format("Write {}*(...), or define the composition as a parameter.", text));

@@ -32,8 +32,12 @@ void require_two_sides(const Computed& computed, std::size_t j) {
   };
   if (mesh.intervals() > 1 && clear(j == 0, j - 1) && clear(j + 1 == mesh.intervals(), j + 1))
     return;
+  // Rounding joins a few nodes; it does not take away half of the interval.
+  const bool is_mesh = std::abs(mesh.x(mesh.intervals()) - mesh.x(0)) > mesh.length() / 2;
   const char* cause =
-      computed.single_precision
+      !is_mesh ? "what was read as x does not span the interval. Check the order of the results, "
+                 "and name them in that order with --outputs"
+      : computed.single_precision
           ? "single precision cannot tell them apart. Compute in double precision"
       : all_digits
           ? "double precision cannot tell them apart, or a node is listed three times. Leave out "

@@ -5,7 +5,9 @@
 #include "checks/checks.hpp"
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/detail/warnings.hpp"
 #include "layercheck/parallel.hpp"
+#include "solvers/resolution.hpp"
 
 namespace layercheck {
 namespace detail {
@@ -126,6 +128,9 @@ Verification verify(const Study& given, const Subject& subject, const VerifyOpti
   verification.title = study.title;
   verification.solver = subject.name;
   verification.seed = options.seed;
+  verification.warnings = detail::warnings_of_reading(study);
+  if (const std::string remark = detail::other_saved_resolution(study, subject); !remark.empty())
+    verification.warnings.push_back(remark);
   if (const auto warning = check_closed_form(study)) verification.warnings.push_back(*warning);
   const auto truths = std::make_shared<detail::TruthCache>();
   for (std::size_t method = 0;

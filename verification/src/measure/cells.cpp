@@ -10,6 +10,7 @@
 #include "levels.hpp"
 #include "norms.hpp"
 #include "solvers/calls.hpp"
+#include "solvers/decimal_nodes.hpp"
 #include "solvers/resolution.hpp"
 
 namespace layercheck::detail {
@@ -199,15 +200,10 @@ std::vector<CellErrors> differences_in_time(const Study& study, const Subject& s
     if (!two_mesh) finer.parts = measure.parts;
   }
   std::vector<CellErrors> cells(path.size());
-  if (!two_mesh) {
-    const TimeCut cut = time_cut_of(subject, chains[chains.size() / 2][1], label);
-    for (std::vector<Task>& chain : chains)
-      chain[1].M *= cut == TimeCut::left_to_us ? measure.parts : 1;
-    if (cut == TimeCut::unseen)
-      cells[0].other_resolution =
-          "the results do not show whether parts cuts the time steps too. These differences hold "
-          "the error in t only if it does.";
-  }
+  const TimeCut cut =
+      two_mesh ? TimeCut::by_solver : time_cut_of(subject, chains[chains.size() / 2][1], label);
+  for (std::vector<Task>& chain : chains)
+    chain[1].M *= cut == TimeCut::left_to_us ? measure.parts : 1;
   const std::size_t at_once = subject.capabilities().calls_at_once;
   const auto measure_chain = [&](std::size_t c) {
     const std::vector<Task>& tasks = chains[c];
@@ -215,12 +211,20 @@ std::vector<CellErrors> differences_in_time(const Study& study, const Subject& s
     for_each_index(
         tasks.size(), [&](std::size_t k) { solved[k] = solve_cell(subject, tasks[k], label); },
         at_once);
+    std::string of_finest;
+    if (two_mesh) watch_resolution(subject, solved.back(), tasks.back(), of_finest);
     for (std::size_t k = tasks.size() - 1; k-- > 0;) {
       CellErrors& cell = cells[first_cells[c] + k];
       watch_resolution(subject, solved[k], tasks[k], cell.other_resolution);
       watch_differences(solved[k], {std::move(solved[k + 1]), tasks[k + 1]}, measure, label, cell);
     }
     last_level(std::move(solved[0]));
+    std::string& remark = cells[first_cells[c] + tasks.size() - 2].other_resolution;
+    if (remark.empty()) remark = of_finest;
+    if (cut == TimeCut::unseen)
+      remark += std::string(remark.empty() ? "the" : " The") +
+                " results do not show whether parts cuts the time steps too. These differences "
+                "hold the error in t only if it does.";
   };
   for_each_index(chains.size(), measure_chain, at_once);
   return cells;
@@ -261,9 +265,13 @@ Range enclosed_error(const Computed& computed, std::size_t r, const Certificate&
   const Solution<double>& u = computed.solution;
   const std::size_t j = r / u.components;
   const std::optional<double> origin = origin_of(computed, j);
-  const Range error = certificate.error_of(u.values[r], u.mesh.nodes[j], r % u.components, origin,
-                                           origin ? computed.position_doubt[j] : 0);
-  if (!origin) return error;
+  const bool is_ours = !origin && computed.value_noise.empty();
+  const double in_x = origin    ? computed.position_doubt[j]
+                      : is_ours ? 0
+                                : doubt_of_decimal(u.mesh, j);
+  const Range error =
+      certificate.error_of(u.values[r], u.mesh.nodes[j], r % u.components, origin, in_x);
+  if (is_ours) return error;
   // U may have been rounded twice: in print, and to a double.
   const double doubt = (computed.value_noise.empty() ? 0 : computed.value_noise[r]) +
                        0x1p-53 * std::abs(u.values[r]);

@@ -90,7 +90,7 @@ void check_finest_solves(const Study& study, const Subject& subject, const Error
           study.path, detail::describe(at), to_string(measure.kind), detail::describe(fine), name,
           limit, at.M > 0 ? " or M" : ""));
     };
-    require("N", fine.N, limits::intervals);
+    require("N", fine.N, 2 * limits::intervals);  // as make_mesh allows
     require("M", fine.M, limits::time_steps);
     require("N times M", fine.N * fine.M, limits::nodes_in_time);
     for (const MethodChoice& choice : study.methods) {
@@ -190,7 +190,7 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
           "these are the norms of a linear interpolant. For a solver of higher degree, give its "
           "values inside each element, and `degree` under [expect].");
     bool warned = false;
-    std::string other_resolution;
+    std::vector<std::string> other_resolutions;
     if (by_component) table.component = study.system.unknowns[index % parts];
     table.columns = study.columns;
     table.N = study.N;
@@ -221,8 +221,8 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
                                      std::ranges::max(parts_shown, {}, &Range::greatest).greatest});
         }
         if (!cell.remark.empty() && table.warnings.empty()) table.warnings.push_back(cell.remark);
-        if (other_resolution.empty()) other_resolution = cell.other_resolution;
-        const bool lost = line.values.back() <= cell.floor;
+        if (!cell.other_resolution.empty()) other_resolutions.push_back(cell.other_resolution);
+        const bool lost = line.values.back() <= cell.floor && cell.floor > 0;
         if ((lost && !cell.remark.empty()) ||
             (!lost && cell.printing <= visible_share * line.values.back() + cell.rounding) ||
             std::exchange(warned, true))
@@ -246,7 +246,11 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
           "the largest values do not fall at every step, so this table shows no uniform "
           "convergence. The command verify looks for the cause.");
     }
-    if (!other_resolution.empty()) table.warnings.push_back(other_resolution);
+    // One remark serves for all; it is the first of those with the most sentences.
+    if (!other_resolutions.empty())
+      table.warnings.push_back(std::ranges::max(
+          other_resolutions, {},
+          [](const std::string& remark) { return std::ranges::count(remark, '.'); }));
   }
   return tables;
 }

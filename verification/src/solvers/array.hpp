@@ -14,6 +14,7 @@ struct Array {
   std::string name = {};           ///< in a file that holds several; "a.b" for a field of a
   std::string unread = {};         ///< what it is, if it is no real array: "a complex array"
   bool is_aside = false;           ///< of a type in which nobody keeps a solution, such as text
+  bool has_place = false;  ///< a field of a tuple, whose order counts if the names say nothing
 
   [[nodiscard]] bool is_vector() const { return shape.size() == 1 && !values.empty(); }
 };

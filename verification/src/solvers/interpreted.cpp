@@ -111,8 +111,11 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
         detail::printable(target.file)));
   const detail::Call& call = target.call;
   const bool is_script = call.function.empty();
-  if (!solver.outputs.empty())  // so that a mistake in it shows before any work
-    detail::order_of_outputs(detail::split_list(solver.outputs), study.system, is_script);
+  const std::vector<std::string> outputs = detail::split_list(solver.outputs);
+  const bool may_be_keys =
+      !is_script && target.file.ends_with(".py") && std::ranges::count(outputs, "x") == 0;
+  if (!outputs.empty() && !may_be_keys)  // so that a mistake in it shows before any work
+    detail::order_of_outputs(outputs, study.system, is_script);
   detail::require_distinct_cells(call.used, study, flag, "", "");
   const Language language = target.file.ends_with(".py") ? Language::python
                             : solver.worker.empty()      ? Language::matlab
@@ -122,7 +125,8 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
       [call, language](const Task& task) { return call.written_for(task, language); }, study);
   const auto run = [pool, is_script](const Task& task) -> detail::Reader {
     return [arrays = pool->call(task), is_script](detail::Request& request) mutable {
-      return detail::from_arrays(detail::as_listed(std::move(arrays), request, is_script), request);
+      return detail::from_arrays(detail::as_returned(std::move(arrays), request, is_script),
+                                 request);
     };
   };
   Subject subject;

@@ -196,7 +196,86 @@ std::vector<Array> columns_in(const Array& table, std::size_t count) {
   return columns;
 }
 
+/// As u_h, uh, num_u and U_1_approx do at u and u1.
+bool hints_at(const std::string& name, const std::string& wanted) {
+  static const std::set<std::string> endings{"num", "numerical", "approx", "sol", "computed"};
+  const std::string whole = simplified(name);
+  const std::string stem = simplified(wanted);
+  if (whole.starts_with(stem)) {
+    const std::string rest = whole.substr(stem.size());
+    if (endings.contains(rest) || rest.empty() || (rest.size() == 1 && rest >= "a")) return true;
+  }
+  std::string words = name.substr(0, name.find_first_of("(["));
+  std::ranges::replace_if(
+      words, [](char c) { return std::string_view("^.-{}$ ").find(c) != std::string_view::npos; },
+      '_');
+  return std::ranges::any_of(split(words, '_'), [&](const std::string& word) {
+    return !word.empty() && simplified(word) == stem;
+  });
+}
+
+/// Whether the fields of a tuple say by themselves which is which.
+bool fields_tell(const std::vector<std::string>& fields, const Request& request) {
+  const System& system = request.system;
+  if (!request.outputs.empty())
+    return std::ranges::all_of(request.outputs, [&](const std::string& name) {
+      return std::ranges::count(fields, name) > 0;
+    });
+  const auto has = [&](const std::string& wanted) {
+    return std::ranges::any_of(
+        fields, [&](const std::string& name) { return stands_for(name, wanted, system); });
+  };
+  const bool has_other_times =
+      system.evolves() && !has("t") && fields.size() > system.size() + 1 &&
+      (lower_case(fields[0]).starts_with('t') || lower_case(fields[1]).starts_with('t'));
+  return (has("x") || has(system.variable)) && std::ranges::all_of(system.unknowns, has) &&
+         !has_other_times;
+}
+
 }  // namespace
+
+std::string simplified(const std::string& name) {
+  std::string text = name.substr(0, name.find_first_of("(["));
+  // Quotes go, but a prime stays: u' is not u.
+  const bool quoted = text.starts_with('\'');
+  std::erase_if(text, [&](char c) { return c == '_' || c == ' ' || (quoted && c == '\''); });
+  if (const std::string ascii = canonical_name(text); !ascii.empty()) text = ascii;
+  return lower_case(text);
+}
+
+bool suggest_another_order(const std::vector<std::string>& names,
+                           const std::vector<std::string>& wanted) {
+  const std::size_t count = std::min(names.size(), wanted.size());
+  for (std::size_t c = 0; c < count; ++c) {
+    // After a column x, a name such as y_x does not mean x.
+    for (std::size_t k = hints_at(names[0], wanted[0]) ? 1 : 0; k < wanted.size(); ++k) {
+      if (hints_at(names[c], wanted[k]) && !hints_at(names[c], wanted[c])) return true;
+    }
+  }
+  return false;
+}
+
+std::vector<Array> as_returned(std::vector<Array> arrays, const Request& request,
+                               bool are_variables) {
+  if (arrays.empty() || arrays[0].name.empty())
+    return as_listed(std::move(arrays), request, are_variables);
+  std::vector<std::string> fields;
+  std::ranges::transform(arrays, std::back_inserter(fields), &Array::name);
+  if (!arrays[0].has_place || fields_tell(fields, request))
+    return as_named(std::move(arrays), request);
+  const System& system = request.system;
+  std::vector<std::string> wanted{system.variable};
+  if (system.evolves() && fields.size() > system.size() + 1) wanted.emplace_back("t");
+  wanted.insert(wanted.end(), system.unknowns.begin(), system.unknowns.end());
+  if (request.outputs.empty() && system.size() > 1 && fields.size() > system.size() &&
+      suggest_another_order(fields, wanted))
+    throw InputError(
+        fmt::format("the results are called {:.200}, which is not the order {}. Name them in their "
+                    "order with --outputs.",
+                    printable(fmt::to_string(fmt::join(fields, ", "))), fmt::join(wanted, ", ")));
+  for (Array& array : arrays) array.name.clear();
+  return as_listed(std::move(arrays), request, are_variables);
+}
 
 bool names_a_solution(const std::string& name, const System& system) {
   return lower_case(name) == "u" || std::ranges::any_of(system.unknowns, [&](const std::string& u) {

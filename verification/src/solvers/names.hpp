@@ -18,6 +18,17 @@ std::vector<Array> as_listed(std::vector<Array> arrays, const Request& request, 
 /// The same for the variables of a file. Throws InputError if that takes a guess.
 std::vector<Array> as_named(std::vector<Array> arrays, const Request& request);
 
+/// The same for what a call returned: a dict, a tuple with fields, or results without names.
+std::vector<Array> as_returned(std::vector<Array> arrays, const Request& request,
+                               bool are_variables);
+
+/// "U_1(x)" and "u1" are the same name.
+std::string simplified(const std::string& name);
+
+/// Whether one of the names is like a wanted one in another place, as in "x v_h u_h" for x, u, v.
+bool suggest_another_order(const std::vector<std::string>& names,
+                           const std::vector<std::string>& wanted);
+
 /// Whether this is U, or an unknown's name in either case.
 bool names_a_solution(const std::string& name, const System& system);
 

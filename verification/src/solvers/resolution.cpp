@@ -67,20 +67,40 @@ void watch_resolution(const Subject& subject, Computed& computed, const Task& ta
         "those.",
         task.N, intervals);
   const auto times = std::make_shared<std::set<double>>(std::set{0.0, computed.time});
-  watch_levels(computed, [times, at = task.resolution(), &remark](
-                             Computed& level, const std::function<bool(Computed&)>& advance) {
-    if (advance(level)) {
-      times->insert(level.time);
-      return true;
-    }
-    if (const std::size_t steps = times->size() - 1; steps != at.M)
+  watch_levels(computed, [times, at = task.resolution(), end = value_of(task.system.duration),
+                          &remark](Computed& level, const std::function<bool(Computed&)>& advance) {
+    const bool advanced = advance(level);
+    if (advanced) times->insert(level.time);
+    // The finer of two solutions is not asked for a level after its last.
+    if (const std::size_t steps = times->size() - 1;
+        (!advanced || level.time >= end) && steps != at.M)
       remark = fmt::format(
           "for {} the solver gives {} time level{} after the start. {} {} time steps, the columns "
           "are headed by the wrong M; -M sets it.",
           describe(at), steps, steps == 1 ? "" : "s",
           steps < at.M ? "These errors cover no others. If it took only" : "If it took", steps);
-    return false;
+    return advanced;
   });
+}
+
+std::string other_saved_resolution(const Study& study, const Subject& subject) {
+  std::string remark;
+  if (!study.system.evolves() || subject.takes_any_N || subject.capabilities().follows_method())
+    return remark;
+  for (const Row& row : study.rows) {
+    for (const Resolution at : study.path_of_refinement()) {
+      try {
+        const Task task = study.task(row, at.N);
+        Computed computed = solve_checked(subject, task);
+        watch_resolution(subject, computed, task, remark);
+        last_level(std::move(computed));
+      } catch (const std::runtime_error&) {
+        // The checks report a file that cannot be read.
+      }
+      if (!remark.empty()) return remark;
+    }
+  }
+  return remark;
 }
 
 TimeCut time_cut_of(const Subject& subject, const Task& cut, const std::string& row) {

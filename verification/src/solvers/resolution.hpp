@@ -2,6 +2,7 @@
 
 // The resolution that somebody else's solver really used.
 
+#include "layercheck/study.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {
@@ -10,6 +11,9 @@ namespace layercheck::detail {
 /// those in t when somebody has walked its levels.
 void watch_resolution(const Subject& subject, Computed& computed, const Task& task,
                       std::string& remark);
+
+/// That remark for the saved results of a time-dependent study, or "".
+std::string other_saved_resolution(const Study& study, const Subject& subject);
 
 enum class TimeCut : std::uint8_t { by_solver, left_to_us, unseen };
 

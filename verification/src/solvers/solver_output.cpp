@@ -6,9 +6,11 @@
 #include <numeric>
 
 #include "columns.hpp"
+#include "decimal_nodes.hpp"
 #include "files/array_files.hpp"
 #include "layercheck/detail/files.hpp"
 #include "layercheck/detail/positions.hpp"
+#include "layercheck/detail/precise.hpp"
 #include "names.hpp"
 #include "readings.hpp"
 
@@ -16,21 +18,13 @@ namespace layercheck {
 namespace {
 
 using detail::PrintedNumber;
+using detail::simplified;
 using Column = std::vector<PrintedNumber>;
 
 constexpr double printed_overshoot =
     0.01;  // of the length; an end printed with three digits stays within it
+constexpr double last_place = 0x1p-54;    // relative; half a unit of a 17th digit stays below it
 constexpr double near_an_end = 1.0 / 16;  // of a step; a cell centre is half a step away
-
-/// "U_1(x)" and "u1" are the same name.
-std::string simplified(const std::string& name) {
-  std::string text = name.substr(0, name.find_first_of("(["));
-  // Quotes go, but a prime stays: u' is not u.
-  const bool quoted = text.starts_with('\'');
-  std::erase_if(text, [&](char c) { return c == '_' || c == ' ' || (quoted && c == '\''); });
-  if (const std::string ascii = canonical_name(text); !ascii.empty()) text = ascii;
-  return detail::lower_case(text);
-}
 
 /// pandas heads the columns of a bare array with 0, 1, 2.
 void drop_column_numbers(detail::Columns& table) {
@@ -68,7 +62,8 @@ std::vector<std::size_t> arrange(const detail::Columns& table, const System& sys
     in_place = in_place && (matches.empty() || matches == std::vector{k});
   }
   if (std::set(found.begin(), found.end()).size() == wanted.size()) return found;
-  if (table.values.size() == wanted.size() && in_place) {
+  if (table.values.size() == wanted.size() && in_place &&
+      !detail::suggest_another_order(table.header, wanted)) {
     found.resize(wanted.size());
     std::iota(found.begin(), found.end(), 0);
     return found;
@@ -214,7 +209,6 @@ void refuse_damaged_ends(const detail::Columns& table, const Column& x, const Sy
 void read_mesh(const Column& x, const std::vector<std::size_t>& lines, const System& system,
                Computed& computed) {
   constexpr int of_doubles = std::numeric_limits<double>::max_digits10;
-  constexpr double last_place = 0x1p-54;  // relative; half a unit of a 17th digit stays below it
   const double left = value_of(system.left);
   const double right = value_of(system.right);
   const int longest = std::ranges::max(x, {}, &PrintedNumber::digits).digits;
@@ -243,6 +237,30 @@ void read_mesh(const Column& x, const std::vector<std::size_t>& lines, const Sys
   }
   computed.solution.mesh = mesh_through(left, right, std::move(nodes));
   computed.position_noise = printing_noise(x, round ? of_doubles : most_digits(x));
+}
+
+/// If x has more digits than doubles explain, the nodes are those decimals.
+void take_decimal_nodes(const Column& x, const System& system, Computed& computed) {
+  if (most_digits(x) <= std::numeric_limits<double>::max_digits10 || prints_doubles(x) ||
+      !std::ranges::all_of(x, &PrintedNumber::has_rest))
+    return;
+  const std::vector<double> cut = printing_noise(x, most_digits(x), 0);
+  Mesh& mesh = computed.solution.mesh;
+  const auto excess = [](const Formula& end) {
+    return detail::convert<double>(detail::Precise(value_of(end) - detail::precise_value(end)));
+  };
+  const std::array by{excess(system.left), excess(system.right)};
+  std::vector<Point> nodes;
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    if (cut[j] > last_place * std::abs(x[j].nearest) && x[j].nearest != 0) return;
+    nodes.push_back(detail::given_node(
+        x[j].nearest, beyond_double(x[j]) + by.at(std::size_t(mesh.nodes[j].end())), mesh.left,
+        mesh.right));
+  }
+  mesh = mesh_through(mesh.left, mesh.right, std::move(nodes));
+  computed.position_doubt.clear();
+  for (std::size_t j = 0; j < x.size(); ++j)
+    computed.position_noise[j] = cut[j] + detail::doubt_of_decimal(mesh, j);
 }
 
 std::vector<double> doubles_in(const Column& column) {
@@ -366,6 +384,7 @@ Computed from_table(detail::Columns table, const System& system, std::size_t N) 
     }
   }
   computed.long_rows = long_rows(table, order, digits);
+  if (computed.long_rows.empty()) take_decimal_nodes(x, system, computed);
   detail::estimate_rounding(computed, std::max(N, count - 1));
   return computed;
 }

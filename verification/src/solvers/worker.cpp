@@ -142,7 +142,7 @@ std::vector<Array> Worker::call(const std::string& arguments) {
   throw_if_stopping();
   const std::filesystem::path& folder = folder_.path();
   folder_.require_room();  // before this makes room, and hides that another worker had none
-  std::filesystem::remove(folder / "result");
+  for (const char* name : {"result", "keys", "fields"}) std::filesystem::remove(folder / name);
   if (std::exchange(called_, true)) {  // before that, they may tell why it could not start
     std::filesystem::remove(folder / "error");
     std::filesystem::resize_file(folder / "stderr", 0);
@@ -156,7 +156,18 @@ std::vector<Array> Worker::call(const std::string& arguments) {
   if (std::filesystem::exists(folder / "error"))
     throw NoAnswer(printable(trim(decode_text(read_bytes(folder / "error", limits::study_bytes)))));
   if (!std::filesystem::exists(folder / "result")) throw NoAnswer("it ended without a result.");
-  return decode_arrays(read_bytes(folder / "result", limits::solver_output_bytes));
+  std::vector<Array> arrays =
+      decode_arrays(read_bytes(folder / "result", limits::solver_output_bytes));
+  for (const std::string kind : {"keys", "fields"}) {
+    if (!std::filesystem::exists(folder / kind)) continue;
+    const std::vector<std::string> names =
+        split(read_bytes(folder / kind, limits::study_bytes), '\n');
+    for (std::size_t k = 0; k < std::min(names.size(), arrays.size()); ++k) {
+      arrays[k].name = names[k];
+      arrays[k].has_place = kind == "fields";
+    }
+  }
+  return arrays;
 }
 
 }  // namespace layercheck::detail

@@ -9,6 +9,7 @@
 #include "layercheck/detail/nonlinear.hpp"
 #include "layercheck/detail/notation.hpp"
 #include "layercheck/detail/piecewise.hpp"
+#include "layercheck/detail/warnings.hpp"
 #include "layercheck/limits.hpp"
 #include "rate.hpp"
 #include "sweep.hpp"
@@ -362,6 +363,12 @@ bool convection_scales(const Study& study) {
 }
 
 }  // namespace
+
+std::vector<std::string> detail::warnings_of_reading(const Study& study) {
+  std::vector<std::string> warnings = study.warnings;
+  for (const std::string& other : misplaced_settings(study)) std::erase(warnings, other);
+  return warnings;
+}
 
 Study parse_study(const std::string& bytes, const std::string& path,
                   const std::vector<std::string>& settings) try {
