@@ -125,7 +125,7 @@ class Edges(Case):
         self.assertNotIn("limit", result.stderr)
 
     def test_a_verdict_is_given_though_its_counterexample_cannot_be_saved(self):
-        study = self.study(["u'' = 2"], ["u(0) = 0", "u(1) = 1"], "claim.bound = 'u <= 0.5'")
+        study = Case.study(self, ["u'' = 2"], ["u(0) = 0", "u(1) = 1"], "claim.bound = 'u <= 0.5'")
         result = self.run_program(
             "verify", study, "--only=claim-1", "--counterexamples=s.toml/x", code=1
         )

@@ -123,6 +123,10 @@ System read_equations(const std::vector<Typed>& equations, const Scope& scope) {
     parsed.emplace_back(Op::subtract, sides);
     find_primed(parsed.back(), scope, names);
   }
+  for (const std::string& name : notation.unknowns) {  // as in (p*u)''
+    if (names.size() < equations.size() && std::ranges::count(names, name) == 0)
+      names.push_back(name);
+  }
   System system(equations.size());
   std::vector<LinearForm> forms;
   std::vector<detail::Nonlocal> nonlocals;
