@@ -266,18 +266,24 @@ class Explorer {
     return top != nullptr ? top->peak()->value : 0;
   }
 
+  /// A worst case counts only as the thinnest: where thinner layers are resolved, it is not early.
   [[nodiscard]] double first_step(Resolution at) const {
     double longest = 0;
+    double deepest = 0;
     for (const Trial& trial : trials_.all) {
-      if (trial.of.at == at && trial.counts() && (trial.standing || &trial == trials_.highest(at)))
-        longest = std::max(longest, trial.found.solve.first_step);
+      if (trial.of.at != at || !trial.counts() || !trial.standing) continue;
+      longest = std::max(longest, trial.found.solve.first_step);
+      deepest = std::max(deepest, trial.depth);
     }
-    return longest;
+    const Trial* worst = trials_.highest(at);
+    return worst != nullptr && worst->depth >= deepest
+               ? std::max(longest, worst->found.solve.first_step)
+               : longest;
   }
 
   /// Whether the mesh follows the layers at all parameters, but is still coarse in them.
   [[nodiscard]] bool is_early(const Track& track) const {
-    if (!budget_.solver || !track.lane->is_supremum()) return false;
+    if (!budget_.solver || !track.lane->is_supremum() || track.worst.size() < 2) return false;
     const Trial& last = *track.worst.back();
     const double step = first_step(last.of.at);
     const double before = first_step(track.worst.rbegin()[1]->of.at);
@@ -303,6 +309,10 @@ class Explorer {
     if (course.kind == Goes::unclear)
       return track.is_decisive() || course.ahead > 1.05 ? Found::unsettled : Found::supported;
     if (is_early(track)) return Found::early;
+    // On so coarse a mesh the parts of an error trade places along a ray.
+    if (!track.is_decisive() && !track.lane->is_supremum() && evidence_.main() != nullptr &&
+        is_early(*evidence_.main()))
+      return Found::supported;
     // Around a wide layer the fine region grows like ln N until its cap, and so may a constant.
     const bool wide = budget_.solver && track.lane->is_supremum() && budget_.growing == "N" &&
                       track.worst.back()->depth <= wide_depth;

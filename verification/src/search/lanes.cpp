@@ -72,7 +72,7 @@ class Planner {
       add(coarse, place < 2 || !budget_.solver ? budget_.scan : 0, budget_.stride, true);
       if (place < std::min<std::ptrdiff_t>(std::ssize(plain), 3) && budget_.peak_scan > 0 &&
           fine != coarse)
-        add(fine, 0, budget_.stride, false);
+        add(fine, place == 0 ? budget_.scan : 0, budget_.stride, false);
     }
     if (space_.axes.size() > 1) add_edges(family, coarse);
   }

@@ -33,6 +33,13 @@ std::string supported_rate(const Survey& survey) {
   return "";
 }
 
+/// In the cases that a track went through.
+bool falls_at_the_nodes(const Track& track) {
+  const Peak* first = track.worst.front()->peak(0);
+  const Peak* last = track.worst.back()->peak(0);
+  return first == nullptr || last == nullptr || first->numerator > 4 * last->numerator;
+}
+
 class RateWords {
  public:
   RateWords(const Survey& survey, std::function<std::string()> known_cause)
@@ -137,8 +144,8 @@ class RateWords {
       advice = " It converges, but more slowly than claimed.";
     const Track* nodal = claim_.norm == &global_norm ? evidence_.main(0) : nullptr;
     if (nodal != nullptr && track.zone == whole_zone &&
-        nodal->course.kind == Course::Kind::bounded &&
-        nodal->peak(0).numerator > 4 * nodal->last().numerator)
+        nodal->course.kind == Course::Kind::bounded && falls_at_the_nodes(*nodal) &&
+        falls_at_the_nodes(track))
       advice +=
           " If the method claims accuracy at the nodes only, set `error` to \"nodal\" under "
           "[expect].";

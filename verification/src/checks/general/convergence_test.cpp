@@ -126,7 +126,7 @@ expect.rate = 'ln(N)/N'
     for (std::size_t j = N; j-- > 0;) rows[j][1] += gain[j] * rows[j + 1][1];
     return rows;
   });
-  expect(outcome_of(study, subject), Verdict::fail, "does not resolve the layer");
+  expect(outcome_of(study, subject), Verdict::fail, "a parameter that the mesh ignores");
 }
 
 TEST(Convergence, DoesNotPassALateDatumBehindAnInitialLayer) {
