@@ -4,23 +4,33 @@ import subprocess
 import sys
 import time
 
-from support import EXAMPLES, PROGRAM, Case
+from support import PROGRAM, Case
 
-OUTFLOW = (["eps*u'' + (1 + x)*u' - 2*u = -exp(x)"], ["u(0) = 0", "u(1) = 1"])
+OUTFLOW = (["eps*u'' + u' - u = -exp(x)"], ["u(0) = 0", "u(1) = 1"])
 SWEEP = "sweep.eps = [1e-2, 1e-6]"
 MAIN = "uniform-convergence"
-WRAPPER = f"""import sys, time, pathlib
-sys.path.append({str(EXAMPLES / "solvers")!r})
-import scalar
+# Upwinding on a Shishkin mesh, in plain Python.
+UPWIND = """import math, pathlib, time
 def solve(N, eps):
+    width = eps
     BODY
-    return scalar.solve(N, eps)
+    tau, n = min(0.5, 2 * width * math.log(N)), N // 2
+    x = [tau * j / n for j in range(n)] + [tau + (1 - tau) * j / n for j in range(n + 1)]
+    gain, U = [0.0] * N, [0.0] * N + [1.0]
+    for j in range(1, N):
+        mean = (x[j + 1] - x[j - 1]) / 2
+        lower, upper = eps / mean / (x[j] - x[j - 1]), (eps / mean + 1) / (x[j + 1] - x[j])
+        pivot = lower * (1 - gain[j - 1]) + upper + 1
+        gain[j], U[j] = upper / pivot, (math.exp(x[j]) + lower * U[j - 1]) / pivot
+    for j in range(N - 1, 0, -1):
+        U[j] += gain[j] * U[j + 1]
+    return x, U
 """
 
 
 class Search(Case):
     def solver(self, body):
-        (self.folder / "own.py").write_text(WRAPPER.replace("BODY", body))
+        (self.folder / "own.py").write_text(UPWIND.replace("BODY", body))
         return ["--function", "own.py:solve(N, eps)", "--interpreter", sys.executable]
 
     def main(self, study, *flags, code):
@@ -35,7 +45,7 @@ class Search(Case):
 
     def test_a_failure_beyond_the_sweep_says_how_to_keep_to_it(self):
         study = self.study(*OUTFLOW, SWEEP, "expect.rate = 'ln(N)/N'")
-        clamped = self.solver("eps = max(eps, 1e-7)")
+        clamped = self.solver("width = eps if eps >= 1e-7 else 1")
         summary = self.main(study, *clamped, code=1)["summary"]
         self.assertIn("sweep itself are fine: --no-search", summary)
         self.assertNotIn("uniformly", self.main(study, *clamped, "--no-search", code=0)["claim"])
@@ -71,7 +81,7 @@ class Search(Case):
             self.checks(study, "--only", "claim-1", code=code)
 
     def test_an_interrupt_prints_what_is_known(self):
-        stuck = self.solver("N > 256 and (pathlib.Path('far').touch(), time.sleep(600))")
+        stuck = self.solver("N > 512 and (pathlib.Path('far').touch(), time.sleep(600))")
         harness = subprocess.Popen(
             [PROGRAM, "verify", self.study(*OUTFLOW, SWEEP), *stuck],
             cwd=self.folder,
@@ -81,5 +91,5 @@ class Search(Case):
         while not (self.folder / "far").exists() and harness.poll() is None:
             time.sleep(0.02)
         harness.send_signal(signal.SIGINT)
-        self.assertRegex(harness.communicate()[1], r"(?s)Known so far:.*N = 256")
+        self.assertRegex(harness.communicate()[1], r"(?s)Known so far:.*N = 512")
         self.assertEqual(harness.returncode, -signal.SIGINT)

@@ -140,6 +140,12 @@ class RateWords {
                          words.beyond_the_sweep());
     }
     std::string advice = cause_at(worst, track.last());
+    // Behind an error that does not fall, the fault is plainest where it is of the solution's size.
+    const auto crude = std::ranges::find_if(
+        main_.worst, [](const Trial* trial) { return trial->found.solve.crude; });
+    if (advice.empty() && order_of(track) <= some_order && crude != main_.worst.end() &&
+        *crude != &worst)
+      advice = cause_at(**crude, *(*crude)->peak());
     if (advice.empty() && claim_.rate && order_of(track) > some_order)
       advice = " It converges, but more slowly than claimed.";
     const Track* nodal = claim_.norm == &global_norm ? evidence_.main(0) : nullptr;

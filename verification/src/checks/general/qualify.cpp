@@ -36,7 +36,9 @@ std::string singular_nearby(const Survey& survey, const Trial& worst) {
     if (!(smallness(0) < around)) continue;
     std::uintmax_t steps = 40;
     const auto [by, least] = boost::math::tools::brent_find_minima(smallness, -2.0, 2.0, 20, steps);
-    if (pole * least > around) continue;
+    if (pole * least > around ||
+        !domain.case_at(moved(worst.of.point, direction, by), worst.of.family, worst.of.at))
+      continue;
     std::string values;
     for (const Axis& axis : domain.space.axes)
       values += fmt::format("{}`{} = {:.4g}`", values.empty() ? "" : ", ", axis.name,
@@ -160,9 +162,10 @@ std::string stuck_mesh(const Survey& survey) {
 const Track* growing_mesh(const Survey& survey) {
   constexpr double more_nodes = 1.25;  // from the middle of a ray on; ln(1/eps) gives 1.5 or more
   for (const Track& ray : survey.evidence.tracks) {
-    if (ray.lane->thins() && ray.is_decisive() && ray.worst.size() > 1 &&
-        double(ray.worst.back()->found.solve.intervals) >
-            more_nodes * double(ray.worst[(ray.worst.size() - 1) / 2]->found.solve.intervals))
+    if (!ray.lane->thins() || !ray.is_decisive() || ray.worst.size() < 2) continue;
+    const Trial& middle = *ray.worst[(ray.worst.size() - 1) / 2];
+    if (double(ray.worst.back()->found.solve.intervals) >
+        more_nodes * double(middle.found.solve.intervals))
       return &ray;
   }
   return nullptr;
@@ -191,9 +194,12 @@ void qualify(CheckResult& result, const Survey& survey, const Explainer& words,
     return !reason.empty();
   };
   const Finding& finding = survey.evidence.finding;
-  if (result.verdict != Verdict::pass && finding.trial != nullptr &&
-      finding.trial->peak() != nullptr &&
-      overrule(Verdict::inconclusive, singular_nearby(survey, *finding.trial)))
+  // Beside a pole the errors are large, but they may still fall.
+  const Trial* worst = result.verdict == Verdict::pass && survey.domain->study.expect.search
+                           ? survey.evidence.highest()
+                           : finding.trial;
+  if (worst != nullptr && worst->peak() != nullptr &&
+      overrule(Verdict::inconclusive, singular_nearby(survey, *worst)))
     return;
   if (survey.claim.tolerance || finding.kind == Found::broken) return;
   if (result.verdict != Verdict::pass &&
