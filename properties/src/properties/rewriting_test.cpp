@@ -133,7 +133,7 @@ class Rewriter {
 
   [[nodiscard]] std::string text_of(const TypedTerm& term) const {
     const std::string& u = s_.names[term.unknown];
-    const std::string factor = "(" + filled(term.factor, term.unknown) + ")";
+    std::string factor = "(" + filled(term.factor, term.unknown) + ")";
     // clang-format off
     switch (term.kind) {
       case Kind::flux: return differentiated("(" + factor + "*" + differentiated(u, 1) + ")", 1);

@@ -2,6 +2,8 @@
 
 // A proof that the true solution lies near a reference. docs/certificates.md gives the theorem.
 
+#include <optional>
+
 #include "layercheck/problem.hpp"
 #include "layercheck/reference.hpp"
 

@@ -290,10 +290,10 @@ std::string growth_of(const Track& track, int sign, bool falls) {
   const std::vector<Reading> r = falls ? inverses_of(track.readings) : track.readings;
   const std::size_t n = r.size();
   const std::string& growing = track.lane->growing;
-  const std::string measured = falls || !(track.course.gain > 0)
-                                   ? ""
-                                   : fmt::format(" as fast as `{}ln({})^{:.2g}` at the end",
-                                                 sign < 0 ? "1/" : "", growing, track.course.gain);
+  std::string measured = falls || !(track.course.gain > 0)
+                             ? ""
+                             : fmt::format(" as fast as `{}ln({})^{:.2g}` at the end",
+                                           sign < 0 ? "1/" : "", growing, track.course.gain);
   if (n < 4) return measured;
   const auto increment = [&](std::size_t k) {
     return (r[n - 1 - k].value - r[n - 2 - k].value) / (r[n - 1 - k].depth - r[n - 2 - k].depth);

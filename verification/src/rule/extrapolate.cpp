@@ -11,8 +11,9 @@ namespace layercheck::detail {
 namespace {
 
 constexpr double stalled_change =
-    1e-3;                              // of the error: it is its own limit, and the ratio is noise
-constexpr double largest_ratio = 0.8;  // order 1/3; beyond it, extrapolation amplifies fivefold
+    1e-3;  // of the error: it is its own limit, and the ratio is noise
+constexpr double slowest_contraction =
+    0.8;  // order 1/3; beyond it, extrapolation amplifies fivefold
 // A correct method's extrapolants halve at least, so they differ by their own size.
 constexpr double agreement = 1.0 / 8;
 constexpr double loose_agreement = 4 * agreement;  // two more doublings would make it agreement
@@ -40,7 +41,7 @@ Limit extrapolate(const std::vector<Vector>& errors, double floor) {
     const double ratio = dot(second, first) / dot(first, first);
     const bool stalled =
         max_norm(first) + max_norm(second) <= stalled_change * max_norm(errors[k + 2]);
-    if (!stalled && !(std::abs(ratio) < largest_ratio)) return {};
+    if (!stalled && !(std::abs(ratio) < slowest_contraction)) return {};
     limits.push_back(stalled ? errors[k + 2] : combine(errors[k + 2], ratio / (1 - ratio), second));
   }
   // The earliest extrapolant is the roughest, so it counts for a quarter.

@@ -17,11 +17,11 @@ Subject passed(const std::set<std::string>& inputs) {
   return subject;
 }
 
-using Found = std::map<std::string, Axis::Kind>;
+using Kinds = std::map<std::string, Axis::Kind>;
 
-Found axes_of(const std::string& equation, const std::string& rest,
+Kinds axes_of(const std::string& equation, const std::string& rest,
               const std::set<std::string>& inputs) {
-  Found found;
+  Kinds found;
   for (const Axis& axis :
        detail::find_axes(study_of(equation, rest), passed(inputs).capabilities()).axes)
     found[axis.name] = axis.kind;
@@ -32,19 +32,19 @@ TEST(Axes, AreWhateverThinsTheLayersAndReachesTheSolver) {
   using enum Axis::Kind;
   const std::string plain = "eps*u'' + u' = 0";
   EXPECT_EQ(axes_of(plain, "parameters.Pe = '1/eps'\nsweep.eps = [0.1]", {"Pe"}),
-            (Found{{"eps", small}}));
+            (Kinds{{"eps", small}}));
   EXPECT_EQ(axes_of(plain, "parameters.eps = '1/Pe'\nsweep.Pe = [10, 100]", {"Pe"}),
-            (Found{{"Pe", large}}));
+            (Kinds{{"Pe", large}}));
   EXPECT_EQ(axes_of(plain, "parameters.eps = '10^-k'\nsweep.k = [2, 4]", {"k"}),
-            (Found{{"k", count}}));
+            (Kinds{{"k", count}}));
   EXPECT_EQ(axes_of(plain, "parameters.eps = '2^k'\nsweep.k = [-2, -4]", {"k"}),
-            (Found{{"k", negative_count}}));
-  EXPECT_EQ(axes_of(plain, "sweep.eps = [10, 0.1]", {"eps"}), (Found{{"eps", small}}));
-  EXPECT_EQ(axes_of("u'' + Pe*u' = 0", "sweep.Pe = [1, 100]", {"Pe"}), (Found{{"Pe", large}}));
-  EXPECT_EQ(axes_of("u''/Re + u' = 0", "sweep.Re = [1, 100]", {"Re"}), (Found{{"Re", large}}));
-  EXPECT_EQ(axes_of("u'' - u/eps^2 = 0", "sweep.eps = [0.01]", {"eps"}), (Found{{"eps", small}}));
-  EXPECT_EQ(axes_of("u'' + Pe*u' = 0", "parameters.Pe = 10", {"Pe"}), Found{});
-  EXPECT_EQ(axes_of(plain, "sweep.eps = [0.1]", {}), Found{});
+            (Kinds{{"k", negative_count}}));
+  EXPECT_EQ(axes_of(plain, "sweep.eps = [10, 0.1]", {"eps"}), (Kinds{{"eps", small}}));
+  EXPECT_EQ(axes_of("u'' + Pe*u' = 0", "sweep.Pe = [1, 100]", {"Pe"}), (Kinds{{"Pe", large}}));
+  EXPECT_EQ(axes_of("u''/Re + u' = 0", "sweep.Re = [1, 100]", {"Re"}), (Kinds{{"Re", large}}));
+  EXPECT_EQ(axes_of("u'' - u/eps^2 = 0", "sweep.eps = [0.01]", {"eps"}), (Kinds{{"eps", small}}));
+  EXPECT_EQ(axes_of("u'' + Pe*u' = 0", "parameters.Pe = 10", {"Pe"}), Kinds{});
+  EXPECT_EQ(axes_of(plain, "sweep.eps = [0.1]", {}), Kinds{});
 }
 
 TEST(Rays, ReachTheSameWidthHoweverTheParameterIsWritten) {

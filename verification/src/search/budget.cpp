@@ -7,7 +7,7 @@ namespace {
 
 // Defects hide under the errors of a coarse mesh, so even a first look goes so far.
 constexpr std::size_t first_N = 1500;
-constexpr std::size_t first_N_in_time = 200;
+constexpr std::size_t timed_first_N = 200;
 constexpr std::size_t first_M = 256;
 constexpr std::size_t furthest_N = 1U << 16;
 constexpr std::size_t enough_levels = 5;
@@ -51,7 +51,7 @@ Budget budget_for(const Study& study, const Capabilities& solver) {
   // Other people's solvers may be dense, or slow for other reasons.
   const std::size_t usual =
       (solver.follows_method() ? 8 : 4) * std::max(ladder.back().N, std::size_t{2048});
-  const std::size_t least = in_time ? first_N_in_time : first_N;
+  const std::size_t least = in_time ? timed_first_N : first_N;
   budget.first = budget.usual = ladder.size();
   for (Resolution next = ladder.back().times(2);
        is_affordable(study, solver, next) &&

@@ -267,13 +267,12 @@ void require_writable_folder(const fs::path& folder) {
 }
 
 NoRoom::NoRoom(int error)
-    : message_(fmt::format(
+    : message_(fmt::format(  // NOLINT(bugprone-throw-keyword-missing): a string that copies safely
           error == EFBIG
               ? fmt::runtime("a file in the temporary folder {} has reached the limit on its size. "
                              "Raise that with ulimit -f.")
               : fmt::runtime("the temporary folder {} is full. Free some space there, or set "
-                             "TMPDIR to another "
-                             "folder."),
+                             "TMPDIR to another folder."),
           printable(temporary_folder().string()))) {}
 
 void write_scratch(const fs::path& path, const std::string& bytes) {

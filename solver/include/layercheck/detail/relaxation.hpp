@@ -46,7 +46,9 @@ std::optional<State> relax(State state, const Solve& solve) {
     pull *= next ? 0.125 : 16;
     if (!next) continue;
     state = std::move(*next);
-    if (streak % tried_after == 0 && (next = solve(state, 0.0))) return next;
+    if (streak % tried_after != 0) continue;
+    next = solve(state, 0.0);
+    if (next) return next;
   }
   return std::nullopt;
 }

@@ -77,8 +77,7 @@ std::string unresolved_known_layer(const Survey& survey, const Closeup& solve,
     return fmt::format(
         "The mesh has the same first step as for {}, where the layer has another width. Look for a "
         "floor on the parameter or a second assignment to it, a parameter that the mesh ignores, a "
-        "fixed width, or adaptation that "
-        "stops early.",
+        "fixed width, or adaptation that stops early.",
         other->label);
   }
   for (const PlacedLayer& layer : solve.instance.layers) {

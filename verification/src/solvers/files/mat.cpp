@@ -65,7 +65,15 @@ Array take_sparse(MatElements& parts, std::string name, const std::vector<double
 
 /// Appends one variable and, for a struct at the top, its fields. A field is passed its name.
 void read_variable(MatElements parts, const std::string& field, std::vector<Array>& arrays) {
-  enum Class : std::uint8_t { cell = 1, record, object, text, sparse, last_numeric = 15, handle };
+  enum Class : std::uint8_t {
+    cell = 1,
+    structure,
+    object,
+    text,
+    sparse,
+    last_numeric = 15,
+    handle
+  };
   constexpr std::size_t complex_flag = 0x800;
   constexpr std::size_t logical_flag = 0x200;
   if (parts.empty()) return;
@@ -85,14 +93,14 @@ void read_variable(MatElements parts, const std::string& field, std::vector<Arra
     arrays.push_back(dense_array(name, shape, parts.take_values(is_complex), true));
   } else {
     arrays.push_back(unread_array(name,
-                                  kind == cell     ? "a cell array"
-                                  : kind == record ? "a struct"
-                                  : kind == text   ? "text"
-                                  : kind == handle ? "a function handle"
-                                                   : "an object",
+                                  kind == cell        ? "a cell array"
+                                  : kind == structure ? "a struct"
+                                  : kind == text      ? "text"
+                                  : kind == handle    ? "a function handle"
+                                                      : "an object",
                                   kind != cell));
   }
-  if (kind != record || !field.empty() || shape != std::vector<double>{1, 1}) return;
+  if (kind != structure || !field.empty() || shape != std::vector<double>{1, 1}) return;
   const std::vector<double> width = parts.take_numbers();
   const Bytes names = parts.take().second;
   if (!names.empty() && (width.empty() || width[0] < 1)) refuse_damaged_file();
