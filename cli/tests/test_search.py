@@ -26,6 +26,10 @@ def solve(N, eps):
         U[j] += gain[j] * U[j + 1]
     return x, U
 """
+MIRRORED = """sums = [0.0]
+    for j in range(N, 1, -1):
+        sums.append(sums[-1] + (x[j] - x[j - 1]))
+    return sums + [1.0], U[::-1]"""
 
 
 class Search(Case):
@@ -61,6 +65,15 @@ class Search(Case):
         # The order of ln(N)/N from 1024 to 2048 is 0.86.
         self.assertRegex(check["claim"], r"with order 0\.8\d")
         self.assertIn("the data support the rate ln(N)/N", check["summary"])
+
+    def test_the_drift_of_nodes_that_are_sums_is_no_error(self):
+        # The mirror image, whose layer is at x = 1, where each sum is rounded to 1e-16.
+        solver = self.solver("pass")
+        summed = (self.folder / "own.py").read_text().replace("return x, U", MIRRORED)
+        (self.folder / "own.py").write_text(summed)
+        mirror = ["eps*u'' - u' - u = -exp(1 - x)"], ["u(0) = 1", "u(1) = 0"]
+        for rate, code in (("ln(N)/N", 0), ("1/N", 1)):
+            self.main(self.study(*mirror, SWEEP, f"expect.rate = '{rate}'"), *solver, code=code)
 
     def test_a_singular_problem_is_named(self):
         # sin(pi x) solves the homogeneous problem at eps = 3/pi^2 = 0.304.

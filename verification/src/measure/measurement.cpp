@@ -189,12 +189,37 @@ Instance make_instance(const std::string& label, Task task, const Reference& tru
   return instance;
 }
 
+/// Nodes that are sums of steps drift by up to a rounding each, and the step that meets the end
+/// takes that up. It is given in widths of the layer there.
+static double drift_of(const Mesh& mesh, const std::vector<PlacedLayer>& layers) {
+  double largest = 0;
+  for (const PlacedLayer& layer : layers) {
+    const std::vector<double> h = steps_through(layer, mesh);
+    if (h.size() < 4) continue;
+    const auto bend = [&](std::size_t j) { return std::abs(h[j] - 2 * h[j + 1] + h[j + 2]); };
+    const double rounding = 0x1p-52 * std::abs(layer.anchor);
+    const double drift = bend(0) - 2 * (bend(1) + rounding);
+    if (drift <= double(mesh.intervals()) * rounding)
+      largest = std::max(largest, drift / layer.width);
+  }
+  return largest;
+}
+
 static void measure_level(const Instance& instance, const Computed& computed, Resolution at,
                           Measurement& measured) {
   const Reference truth = instance.truth->at_time(computed.time);
   Comparison comparison(computed, truth, {instance.layers, at.N}, &instance.task.system);
   for (const Norm* norm : std::set{&nodal_norm, &global_norm, instance.norm})
     keep_larger(*norm, measured.errors[norm], norm->measure(comparison));
+  if (!computed.position_noise.empty()) {
+    const double drift = drift_of(computed.solution.mesh, instance.layers) * truth.norm();
+    for (auto& [norm, errors] : measured.errors) {
+      for (ComponentError& error : errors) {
+        double& printing = error.in(Region::inside).printing;
+        if (norm->is_maximum()) printing = std::max(printing, drift);
+      }
+    }
+  }
   measured.reference = std::max(measured.reference, truth.error_estimate());
   measured.rounding = computed.rounding * truth.norm() + measured.reference;
   const bool single_precision = measured.single_precision;
