@@ -121,7 +121,8 @@ int digits_lost_to(const System& system) {
                                     most(system.reaction[i][i]) +
                                     most(system.diffusion[i]) / length / length);
   }
-  return int(std::log10(largest));
+  // No number of digits helps with unbounded coefficients, which the proof refuses.
+  return std::isfinite(largest) ? int(std::log10(largest)) : 0;
 }
 
 Barrier barrier_for(const System& system) {
