@@ -31,8 +31,6 @@ constexpr double plain_growth = 0.75;
 constexpr double dying_power = 0.5;
 /// A gain lasts if it is heading for this share of itself. That of 1 - c/ln N heads for 0.75.
 constexpr double lasting_share = 0.85;
-/// More than the square of a logarithm, the most that theorems hold, with its next term.
-constexpr double beyond_logarithms = 2.5;
 
 /// On logarithmic axes.
 struct Mark {

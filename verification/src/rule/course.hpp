@@ -8,6 +8,9 @@
 
 namespace layercheck::detail {
 
+/// A gain above the square of a logarithm, the most that theorems hold, with its next term.
+inline constexpr double beyond_logarithms = 2.5;
+
 struct Reading {
   double depth = 0;  ///< the logarithm of N, of M, or of one over a width; positive and ascending
   double value = 0, doubt = 0;

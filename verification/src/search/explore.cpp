@@ -316,7 +316,8 @@ class Explorer {
     // Around a wide layer the fine region grows like ln N until its cap, and so may a constant.
     const bool wide = budget_.solver && track.lane->is_supremum() && budget_.growing == "N" &&
                       track.worst.back()->depth <= wide_depth;
-    if (wide && !course.is_power && still_falls(track)) return Found::wide;
+    // While that sets in the gain rises, like that of a small power.
+    if (wide && course.gain < beyond_logarithms && still_falls(track)) return Found::wide;
     // What a mesh leaves of a layer is a clean power of N.
     return track.zone == observable_.floor_zone && !course.is_power ? Found::supported
                                                                     : Found::growth;
