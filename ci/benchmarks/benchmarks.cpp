@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/study.hpp"
 

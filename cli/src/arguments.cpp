@@ -4,8 +4,8 @@
 #include <fmt/ranges.h>
 #include <fnmatch.h>
 
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/warnings.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/warnings.hpp"
 #include "layercheck/outside.hpp"
 #include "terminal.hpp"
 

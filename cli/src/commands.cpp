@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "news.hpp"

@@ -4,7 +4,7 @@
 #include <csignal>
 
 #include "layercheck/detail/platform.hpp"
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 #include "layercheck/outside.hpp"
 #include "layercheck/writers.hpp"
 #include "news.hpp"

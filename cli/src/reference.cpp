@@ -3,8 +3,8 @@
 #include "commands.hpp"
 #include "layercheck/certificate.hpp"
 #include "layercheck/decomposition.hpp"
-#include "layercheck/detail/other_solutions.hpp"
-#include "layercheck/detail/printed.hpp"
+#include "layercheck/internal/other_solutions.hpp"
+#include "layercheck/internal/printed.hpp"
 #include "terminal.hpp"
 
 namespace layercheck::cli {

@@ -5,7 +5,7 @@
 #include <fmt/ranges.h>
 
 #include "commands.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "news.hpp"
 #include "terminal.hpp"
 

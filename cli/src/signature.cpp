@@ -7,7 +7,7 @@
 #include <map>
 #include <regex>
 
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/error.hpp"
 #include "layercheck/limits.hpp"
 

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "figures.hpp"
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 #include "measure/published.hpp"
 #include "solvers/calls.hpp"
 

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "figures.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "measure/norms.hpp"
 #include "study/rate.hpp"
 

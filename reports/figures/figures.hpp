@@ -1,6 +1,6 @@
 #pragma once
 
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/dossier.hpp"
 #include "measure/exhibits.hpp"
 

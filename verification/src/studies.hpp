@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fixtures.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/verify.hpp"
 
 namespace layercheck::fixtures {

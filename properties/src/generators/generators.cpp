@@ -5,8 +5,8 @@
 
 #include <numeric>
 
-#include "layercheck/detail/meshes.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "data.hpp"
-#include "layercheck/detail/interval.hpp"
+#include "layercheck/internal/interval.hpp"
 
 namespace layercheck::detail {
 

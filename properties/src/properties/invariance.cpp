@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "data.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "layercheck/reference.hpp"
 
 namespace layercheck::properties {

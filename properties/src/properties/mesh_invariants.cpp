@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "layercheck/detail/meshes.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/properties.hpp"
 
 namespace layercheck::properties {

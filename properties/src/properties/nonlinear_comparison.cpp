@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "data.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/reference.hpp"
 
 namespace layercheck::detail {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "data.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 #include "layercheck/solve.hpp"
 
 namespace layercheck::properties {

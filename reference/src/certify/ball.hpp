@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 #include "layercheck/problem.hpp"
 
 namespace layercheck::detail {

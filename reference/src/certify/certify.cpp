@@ -7,9 +7,9 @@
 
 #include "elements/series.hpp"
 #include "layercheck/certificate.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/limits.hpp"
 #include "spline.hpp"
 #include "taylor.hpp"

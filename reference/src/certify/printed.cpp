@@ -1,6 +1,6 @@
-#include "layercheck/detail/printed.hpp"
+#include "layercheck/internal/printed.hpp"
 
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include "spline.hpp"
 
-#include "layercheck/detail/evaluation.hpp"
+#include "layercheck/internal/evaluation.hpp"
 #include "layercheck/parallel.hpp"
 #include "taylor.hpp"
 

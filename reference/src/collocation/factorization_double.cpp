@@ -1,5 +1,5 @@
 #include "factorization_impl.hpp"
-#include "layercheck/detail/sparse.hpp"
+#include "layercheck/internal/sparse.hpp"
 
 namespace layercheck::detail {
 

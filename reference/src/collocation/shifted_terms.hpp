@@ -6,7 +6,7 @@
 
 #include "collocation.hpp"
 #include "elements/sampling.hpp"
-#include "layercheck/detail/interior.hpp"
+#include "layercheck/internal/interior.hpp"
 
 namespace layercheck::detail {
 

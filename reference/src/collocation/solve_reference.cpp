@@ -7,8 +7,8 @@
 #include "adapt.hpp"
 #include "elements/sampling.hpp"
 #include "fields.hpp"
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/other_solutions.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/other_solutions.hpp"
 #include "shifted_terms.hpp"
 
 namespace layercheck {

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "layercheck/detail/evaluation.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/evaluation.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/limits.hpp"
 #include "pieces.hpp"
 

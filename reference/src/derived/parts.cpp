@@ -5,9 +5,9 @@
 #include <fmt/format.h>
 
 #include "layercheck/decomposition.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "layercheck/limits.hpp"
 #include "pieces.hpp"
 

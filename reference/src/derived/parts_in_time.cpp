@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "elements/series.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "pieces.hpp"
 
 namespace layercheck::detail {

@@ -4,10 +4,10 @@
 
 #include <numeric>
 
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/piecewise.hpp"
 
 namespace layercheck::detail {
 namespace {

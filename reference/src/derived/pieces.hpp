@@ -2,7 +2,7 @@
 
 // The interval, cut wherever a layer may stand, and the problems on its pieces.
 
-#include "layercheck/detail/parts.hpp"
+#include "layercheck/internal/parts.hpp"
 
 namespace layercheck::detail {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dense_matrix.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck::detail {
 

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/subject.hpp"
 #include "sampling.hpp"
 #include "series.hpp"

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "layercheck/detail/clones.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck::detail {
 

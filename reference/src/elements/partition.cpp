@@ -4,8 +4,8 @@
 
 #include <set>
 
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/interval.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/interval.hpp"
 
 namespace layercheck::detail {
 namespace {

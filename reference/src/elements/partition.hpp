@@ -1,6 +1,6 @@
 #pragma once
 
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 #include "layercheck/method.hpp"
 #include "layercheck/system.hpp"
 

@@ -2,7 +2,7 @@
 
 #include "chebyshev.hpp"
 #include "layercheck/detail/clones.hpp"
-#include "layercheck/detail/evaluation.hpp"
+#include "layercheck/internal/evaluation.hpp"
 #include "layercheck/limits.hpp"
 #include "series.hpp"
 

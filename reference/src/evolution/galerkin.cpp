@@ -1,6 +1,6 @@
 #include "galerkin.hpp"
 
-#include "layercheck/detail/interior.hpp"
+#include "layercheck/internal/interior.hpp"
 
 namespace layercheck::detail {
 

@@ -4,8 +4,8 @@
 // any diffusion. An element's residuals are weighted, and joints add the jump of the flux.
 
 #include "elements/junctions.hpp"
-#include "layercheck/detail/banded.hpp"
-#include "layercheck/detail/nodal_rows.hpp"
+#include "layercheck/internal/banded.hpp"
+#include "layercheck/internal/nodal_rows.hpp"
 #include "trajectory.hpp"
 
 namespace layercheck::detail {

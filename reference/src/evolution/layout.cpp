@@ -5,10 +5,10 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/cells.hpp"
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/cells.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {

@@ -2,7 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 
-#include "layercheck/detail/banded.hpp"
+#include "layercheck/internal/banded.hpp"
 
 namespace layercheck::detail {
 

@@ -6,9 +6,9 @@
 #include "collocation/adapt.hpp"
 #include "collocation/fields.hpp"
 #include "elements/sampling.hpp"
-#include "layercheck/detail/newton.hpp"
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/relaxation.hpp"
+#include "layercheck/internal/newton.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/relaxation.hpp"
 
 namespace layercheck::detail {
 

@@ -6,7 +6,7 @@
 #include <fmt/ranges.h>
 
 #include "collocation_newton.hpp"
-#include "layercheck/detail/other_solutions.hpp"
+#include "layercheck/internal/other_solutions.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -6,8 +6,8 @@
 #include <array>
 
 #include "json.hpp"
-#include "layercheck/detail/code.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/code.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/writers.hpp"
 
 namespace layercheck {

@@ -5,7 +5,7 @@
 
 #include <charconv>
 
-#include "layercheck/detail/unicode.hpp"
+#include "layercheck/internal/unicode.hpp"
 #include "markup/rich.hpp"
 
 namespace layercheck::detail {

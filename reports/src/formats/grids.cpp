@@ -4,7 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "grid.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 
 namespace layercheck::detail {
 namespace {

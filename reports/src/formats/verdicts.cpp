@@ -5,7 +5,7 @@
 
 #include "grid.hpp"
 #include "json.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "markup/rich.hpp"
 
 namespace layercheck {

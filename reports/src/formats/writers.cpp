@@ -3,8 +3,8 @@
 
 #include "grid.hpp"
 #include "json.hpp"
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/positions.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/positions.hpp"
 #include "markup/rich.hpp"
 
 namespace layercheck {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "layercheck/detail/unicode.hpp"
+#include "layercheck/internal/unicode.hpp"
 #include "layercheck/writers.hpp"
 
 namespace layercheck {

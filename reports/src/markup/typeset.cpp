@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <array>
 
-#include "layercheck/detail/notation.hpp"
-#include "layercheck/detail/piecewise.hpp"
-#include "layercheck/detail/unicode.hpp"
+#include "layercheck/internal/notation.hpp"
+#include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/unicode.hpp"
 #include "rich.hpp"
 
 namespace layercheck::detail {

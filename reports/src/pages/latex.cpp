@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "document.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "markup/rich.hpp"
 
 namespace layercheck::detail {

@@ -4,8 +4,8 @@
 
 #include "document.hpp"
 #include "formats/json.hpp"
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/process.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "plots/plot.hpp"

@@ -6,7 +6,7 @@
 #include <functional>
 #include <optional>
 
-#include "layercheck/detail/interpolator.hpp"
+#include "layercheck/internal/interpolator.hpp"
 #include "layercheck/detail/rows.hpp"
 #include "layercheck/method.hpp"
 

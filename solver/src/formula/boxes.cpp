@@ -3,7 +3,7 @@
 #include <queue>
 
 #include "enclosure.hpp"
-#include "layercheck/detail/interval.hpp"
+#include "layercheck/internal/interval.hpp"
 
 namespace layercheck::detail {
 

@@ -2,7 +2,7 @@
 
 // The list in piecewise(...), turned into choices between two branches.
 
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/piecewise.hpp"
 
 namespace layercheck::detail {
 

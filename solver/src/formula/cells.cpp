@@ -1,7 +1,7 @@
 // Cuts a rectangle until every operation that mixes x and t is tame on each cell. A kink or a jump
 // may cross a cell as one simple curve; more could hide a strip or an island between them.
 
-#include "layercheck/detail/cells.hpp"
+#include "layercheck/internal/cells.hpp"
 
 #include <fmt/format.h>
 

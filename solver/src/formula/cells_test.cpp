@@ -1,4 +1,4 @@
-#include "layercheck/detail/cells.hpp"
+#include "layercheck/internal/cells.hpp"
 
 #include "fixtures.hpp"
 

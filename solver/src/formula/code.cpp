@@ -2,7 +2,7 @@
 // size. That form replaces the plain one only where an operand could leave the range of a double
 // while the result does not. Samples decide that; they never affect the value.
 
-#include "layercheck/detail/code.hpp"
+#include "layercheck/internal/code.hpp"
 
 #include <algorithm>
 #include <cmath>

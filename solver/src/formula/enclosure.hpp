@@ -6,7 +6,7 @@
 #include <array>
 #include <boost/multiprecision/mpfi.hpp>
 
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck::detail {
 

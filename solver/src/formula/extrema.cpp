@@ -4,8 +4,8 @@
 #include <queue>
 
 #include "enclosure.hpp"
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/jumps.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/jumps.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -1,5 +1,5 @@
 #include "fixtures.hpp"
-#include "layercheck/detail/interval.hpp"
+#include "layercheck/internal/interval.hpp"
 #include "layercheck/problem.hpp"
 
 namespace layercheck::fixtures {

@@ -3,7 +3,7 @@
 #include <boost/math/tools/toms748_solve.hpp>
 
 #include "functions.hpp"
-#include "layercheck/detail/interval.hpp"
+#include "layercheck/internal/interval.hpp"
 #include "tameness.hpp"
 
 namespace layercheck::detail {

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "fixtures.hpp"
-#include "layercheck/detail/interval.hpp"
+#include "layercheck/internal/interval.hpp"
 #include "layercheck/problem.hpp"
 
 namespace layercheck::fixtures {

@@ -5,7 +5,7 @@
 #include <map>
 #include <string_view>
 
-#include "layercheck/detail/unicode.hpp"
+#include "layercheck/internal/unicode.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck::detail {

@@ -1,4 +1,4 @@
-#include "layercheck/detail/notation.hpp"
+#include "layercheck/internal/notation.hpp"
 
 #include "fixtures.hpp"
 

@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-#include "layercheck/detail/unicode.hpp"
+#include "layercheck/internal/unicode.hpp"
 #include "layercheck/formula.hpp"
 
 namespace layercheck::detail {

@@ -1,4 +1,4 @@
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/piecewise.hpp"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/piecewise.hpp"
 
 #include "fixtures.hpp"
-#include "layercheck/detail/interval.hpp"
+#include "layercheck/internal/interval.hpp"
 
 namespace layercheck::fixtures {
 namespace {

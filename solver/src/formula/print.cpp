@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "layercheck/formula.hpp"
 
 namespace layercheck {

@@ -4,7 +4,7 @@
 #include <tuple>
 #include <unordered_map>
 
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck {
 namespace detail {

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "functions.hpp"
-#include "layercheck/detail/notation.hpp"
+#include "layercheck/internal/notation.hpp"
 #include "lexer.hpp"
 
 namespace layercheck::detail {

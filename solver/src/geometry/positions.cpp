@@ -1,13 +1,13 @@
 // Between distances and x, as a number and as text.
 
-#include "layercheck/detail/positions.hpp"
+#include "layercheck/internal/positions.hpp"
 
 #include <fmt/format.h>
 
 #include <bit>
 
 #include "layercheck/detail/clones.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstring>
 
 #include "layercheck/detail/clones.hpp"
-#include "layercheck/detail/interpolator.hpp"
+#include "layercheck/internal/interpolator.hpp"
 
 namespace layercheck {
 namespace {

@@ -1,4 +1,4 @@
-#include "layercheck/detail/banded.hpp"
+#include "layercheck/internal/banded.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,7 +1,7 @@
 #include "layercheck/solve.hpp"
 
 #include "fixtures.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck::fixtures {
 namespace {

@@ -1,6 +1,6 @@
 // Shifts break the band.
 
-#include "layercheck/detail/sparse.hpp"
+#include "layercheck/internal/sparse.hpp"
 
 #include <Eigen/SparseLU>
 #include <memory>

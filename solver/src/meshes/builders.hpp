@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "layercheck/detail/meshes.hpp"
+#include "layercheck/internal/meshes.hpp"
 
 namespace layercheck::detail {
 

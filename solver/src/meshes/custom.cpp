@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "builders.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -1,5 +1,5 @@
 #include "fixtures.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 #include "layercheck/solve.hpp"
 
 namespace layercheck::fixtures {

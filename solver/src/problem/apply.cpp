@@ -1,8 +1,8 @@
 // The operator, applied to given functions.
 
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/system.hpp"
 
 namespace layercheck {

@@ -3,10 +3,10 @@
 #include <mutex>
 
 #include "formula/vectorised.hpp"
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/jumps.hpp"
-#include "layercheck/detail/precise.hpp"
-#include "layercheck/detail/propagation.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/jumps.hpp"
+#include "layercheck/internal/precise.hpp"
+#include "layercheck/internal/propagation.hpp"
 #include "layercheck/problem.hpp"
 
 namespace layercheck::detail {

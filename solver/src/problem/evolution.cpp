@@ -1,9 +1,9 @@
-#include "layercheck/detail/evolution.hpp"
+#include "layercheck/internal/evolution.hpp"
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/jumps.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/jumps.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -6,9 +6,9 @@
 #include <functional>
 
 #include "formula/functions.hpp"
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "layercheck/method.hpp"
 #include "stepping/solution_range.hpp"
 

@@ -1,10 +1,10 @@
-#include "layercheck/detail/interior.hpp"
+#include "layercheck/internal/interior.hpp"
 
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/piecewise.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -1,4 +1,4 @@
-#include "layercheck/detail/jumps.hpp"
+#include "layercheck/internal/jumps.hpp"
 
 #include <unordered_map>
 

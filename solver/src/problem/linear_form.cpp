@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck::detail {

@@ -1,10 +1,10 @@
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck {

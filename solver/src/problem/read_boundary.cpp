@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <span>
 
-#include "layercheck/detail/notation.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/notation.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "layercheck/limits.hpp"
 #include "linear_form.hpp"
 

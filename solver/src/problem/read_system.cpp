@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/notation.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/notation.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "layercheck/limits.hpp"
 #include "linear_form.hpp"
 

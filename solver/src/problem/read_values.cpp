@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/notation.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/notation.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck {

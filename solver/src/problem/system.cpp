@@ -2,8 +2,8 @@
 
 #include "layercheck/system.hpp"
 
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck {
 namespace {

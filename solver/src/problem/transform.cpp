@@ -1,6 +1,6 @@
 // The same problem, written another way.
 
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/problem.hpp"
 #include "layercheck/system.hpp"
 

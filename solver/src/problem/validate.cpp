@@ -2,13 +2,13 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/jumps.hpp"
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/piecewise.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/jumps.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/precise.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/problem.hpp"
 #include "layercheck/system.hpp"

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/subject.hpp"
 

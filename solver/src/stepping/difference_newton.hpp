@@ -2,9 +2,9 @@
 
 // A nonlinear scheme: each Newton step is one linear solve with coefficients given at the nodes.
 
-#include "layercheck/detail/newton.hpp"
-#include "layercheck/detail/nodal_rows.hpp"
-#include "layercheck/detail/relaxation.hpp"
+#include "layercheck/internal/newton.hpp"
+#include "layercheck/internal/nodal_rows.hpp"
+#include "layercheck/internal/relaxation.hpp"
 
 namespace layercheck::detail {
 

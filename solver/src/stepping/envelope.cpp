@@ -1,6 +1,6 @@
 #include "envelope.hpp"
 
-#include "layercheck/detail/evolution.hpp"
+#include "layercheck/internal/evolution.hpp"
 
 namespace layercheck::detail {
 namespace {

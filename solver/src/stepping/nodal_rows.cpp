@@ -1,4 +1,4 @@
-#include "layercheck/detail/nodal_rows.hpp"
+#include "layercheck/internal/nodal_rows.hpp"
 
 #include "formula/vectorised.hpp"
 #include "layercheck/detail/clones.hpp"

@@ -1,9 +1,9 @@
 #include "shifts.hpp"
 
 #include "difference_newton.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/precise.hpp"
-#include "layercheck/detail/sparse.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/precise.hpp"
+#include "layercheck/internal/sparse.hpp"
 #include "layercheck/solve.hpp"
 
 namespace layercheck::detail {

@@ -5,9 +5,9 @@
 
 #include "difference_newton.hpp"
 #include "envelope.hpp"
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/meshes.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/meshes.hpp"
 #include "layercheck/subject.hpp"
 #include "time_stepper.hpp"
 

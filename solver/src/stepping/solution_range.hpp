@@ -2,8 +2,8 @@
 
 // What the hypotheses of a nonlinear problem are decided on.
 
-#include "layercheck/detail/interval.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "layercheck/detail/evolution.hpp"
+#include "layercheck/internal/evolution.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {

@@ -1,5 +1,5 @@
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/subject.hpp"
 #include "stepping/shifts.hpp"

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "layercheck/detail/positions.hpp"
+#include "layercheck/internal/positions.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck {

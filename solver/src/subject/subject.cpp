@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/interior.hpp"
+#include "layercheck/internal/interior.hpp"
 
 namespace layercheck {
 namespace detail {

@@ -6,7 +6,7 @@
 #include <cctype>
 #include <numeric>
 
-#include "layercheck/detail/unicode.hpp"
+#include "layercheck/internal/unicode.hpp"
 
 namespace layercheck {
 namespace {

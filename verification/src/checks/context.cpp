@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "checks.hpp"
-#include "layercheck/detail/other_solutions.hpp"
+#include "layercheck/internal/other_solutions.hpp"
 #include "measure/branches.hpp"
 #include "paper/lemma_setting.hpp"
 #include "solvers/calls.hpp"

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/meshes.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/detail/schemes.hpp"
 #include "study/sweep.hpp"
 

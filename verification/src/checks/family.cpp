@@ -1,8 +1,8 @@
 // Random problems like a study's own.
 
 #include "context.hpp"
-#include "layercheck/detail/meshes.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -3,9 +3,9 @@
 #include <chrono>
 
 #include "checks/checks.hpp"
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/warnings.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/warnings.hpp"
 #include "layercheck/parallel.hpp"
 #include "solvers/resolution.hpp"
 

@@ -5,7 +5,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/limits.hpp"
 #include "published.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/other_solutions.hpp"
+#include "layercheck/internal/other_solutions.hpp"
 
 namespace layercheck::detail {
 

@@ -4,8 +4,8 @@
 
 #include "branches.hpp"
 #include "layercheck/certificate.hpp"
-#include "layercheck/detail/evaluation.hpp"
-#include "layercheck/detail/positions.hpp"
+#include "layercheck/internal/evaluation.hpp"
+#include "layercheck/internal/positions.hpp"
 #include "layercheck/parallel.hpp"
 #include "levels.hpp"
 #include "norms.hpp"

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/interval.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interval.hpp"
 #include "layercheck/parallel.hpp"
 #include "search/parameter_space.hpp"
 

@@ -1,7 +1,7 @@
 #include "exhibits.hpp"
 
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/process.hpp"
 #include "layercheck/parallel.hpp"
 #include "levels.hpp"
 #include "measurement.hpp"

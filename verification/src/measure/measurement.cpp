@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/evaluation.hpp"
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/evaluation.hpp"
+#include "layercheck/internal/process.hpp"
 #include "layercheck/hypotheses.hpp"
 #include "layercheck/properties.hpp"
 #include "levels.hpp"

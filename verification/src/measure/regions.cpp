@@ -1,6 +1,6 @@
 #include "regions.hpp"
 
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 

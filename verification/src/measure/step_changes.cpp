@@ -1,6 +1,6 @@
 #include "step_changes.hpp"
 
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 #include "levels.hpp"
 #include "solvers/calls.hpp"
 #include "study/rate.hpp"

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/parallel.hpp"
 #include "study/rate.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 #include "layercheck/parallel.hpp"
 
 namespace layercheck::detail {

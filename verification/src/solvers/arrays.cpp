@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "names.hpp"
 #include "readings.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <mutex>
 
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 
 namespace layercheck::detail {
 

@@ -8,8 +8,8 @@
 #include <limits>
 #include <string_view>
 
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/precise.hpp"
 #include "layercheck/error.hpp"
 
 namespace layercheck::detail {

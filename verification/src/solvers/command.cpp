@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/process.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
 #include "placeholders.hpp"

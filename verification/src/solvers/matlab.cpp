@@ -4,7 +4,7 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 
 namespace layercheck::detail {
 namespace {

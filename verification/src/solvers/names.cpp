@@ -5,7 +5,7 @@
 
 #include <bit>
 
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 
 namespace layercheck::detail {
 namespace {

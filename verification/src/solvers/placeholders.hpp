@@ -2,7 +2,7 @@
 
 // What commands and saved files share: patterns with {N} and {eps} in them.
 
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 #include "layercheck/study.hpp"
 
 namespace layercheck::detail {

@@ -1,7 +1,7 @@
 #include <nlohmann/json.hpp>
 
-#include "layercheck/detail/code.hpp"
-#include "layercheck/detail/interior.hpp"
+#include "layercheck/internal/code.hpp"
+#include "layercheck/internal/interior.hpp"
 #include "layercheck/outside.hpp"
 #include "layercheck/problem.hpp"
 

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "arguments.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 
 namespace layercheck::detail {
 namespace {

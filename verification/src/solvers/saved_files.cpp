@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
 #include "placeholders.hpp"

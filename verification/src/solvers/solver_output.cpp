@@ -8,9 +8,9 @@
 #include "columns.hpp"
 #include "decimal_nodes.hpp"
 #include "files/array_files.hpp"
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/positions.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/positions.hpp"
+#include "layercheck/internal/precise.hpp"
 #include "names.hpp"
 #include "readings.hpp"
 

@@ -9,7 +9,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <cstring>
 
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck::detail {

@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "array.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "system/child.hpp"
 
 namespace layercheck::detail {

@@ -4,10 +4,10 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/notation.hpp"
-#include "layercheck/detail/parts.hpp"
-#include "layercheck/detail/piecewise.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/notation.hpp"
+#include "layercheck/internal/parts.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "sweep.hpp"
 
 namespace layercheck::detail {

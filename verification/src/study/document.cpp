@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <map>
 
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/unicode.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/unicode.hpp"
 
 // toml++ 3.3 asserts things that a mistyped file breaks, and under NDEBUG lets the compiler assume
 // them. With neither, it goes on to its own error message.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/detail/program.hpp"
 #include "layercheck/subject.hpp"
 

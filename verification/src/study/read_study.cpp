@@ -4,12 +4,12 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include "claim.hpp"
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/meshes.hpp"
-#include "layercheck/detail/nonlinear.hpp"
-#include "layercheck/detail/notation.hpp"
-#include "layercheck/detail/piecewise.hpp"
-#include "layercheck/detail/warnings.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/notation.hpp"
+#include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/warnings.hpp"
 #include "layercheck/limits.hpp"
 #include "rate.hpp"
 #include "sweep.hpp"

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck {
 namespace {

@@ -1,5 +1,5 @@
 #include "claim.hpp"
-#include "layercheck/detail/unicode.hpp"
+#include "layercheck/internal/unicode.hpp"
 #include "layercheck/table.hpp"
 #include "studies.hpp"
 

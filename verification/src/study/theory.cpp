@@ -4,9 +4,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "layercheck/detail/evolution.hpp"
-#include "layercheck/detail/meshes.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/detail/schemes.hpp"
 #include "layercheck/hypotheses.hpp"
 #include "layercheck/study.hpp"

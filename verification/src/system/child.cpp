@@ -13,7 +13,7 @@
 #include <mutex>
 #include <utility>
 
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/detail/platform.hpp"
 #include "layercheck/error.hpp"
 

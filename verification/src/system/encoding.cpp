@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/unicode.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/unicode.hpp"
 #include "layercheck/error.hpp"
 
 namespace layercheck::detail {

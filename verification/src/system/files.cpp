@@ -1,4 +1,4 @@
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>

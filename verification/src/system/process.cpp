@@ -1,4 +1,4 @@
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -9,7 +9,7 @@
 #include <thread>
 
 #include "child.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
 

@@ -1,4 +1,4 @@
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 
 #include <clocale>
 #include <csignal>

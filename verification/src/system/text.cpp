@@ -6,8 +6,8 @@
 #include <boost/algorithm/string/split.hpp>
 #include <boost/algorithm/string/trim.hpp>
 
-#include "layercheck/detail/files.hpp"
-#include "layercheck/detail/unicode.hpp"
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/unicode.hpp"
 
 namespace layercheck::detail {
 

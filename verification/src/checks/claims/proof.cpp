@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "layercheck/certificate.hpp"
-#include "layercheck/detail/positions.hpp"
+#include "layercheck/internal/positions.hpp"
 #include "solvers/calls.hpp"
 
 namespace layercheck::detail {

@@ -4,7 +4,7 @@
 
 #include "checks/checks.hpp"
 #include "explain_inequality.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "proof.hpp"
 
 namespace layercheck::detail {

@@ -1,5 +1,5 @@
 #include "diagnosis.hpp"
-#include "layercheck/detail/interior.hpp"
+#include "layercheck/internal/interior.hpp"
 
 namespace layercheck::detail {
 namespace {

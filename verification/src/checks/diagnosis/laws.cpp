@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {

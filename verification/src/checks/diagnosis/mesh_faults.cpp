@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "diagnosis.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -5,8 +5,8 @@
 #include <fmt/ranges.h>
 
 #include "laws.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck::detail {
 namespace {

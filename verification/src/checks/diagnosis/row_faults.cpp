@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "diagnosis.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "diagnosis.hpp"
-#include "layercheck/detail/interior.hpp"
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 

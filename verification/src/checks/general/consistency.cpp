@@ -5,7 +5,7 @@
 
 #include "checks/checks.hpp"
 #include "checks/diagnosis/diagnosis.hpp"
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 #include "layercheck/parallel.hpp"
 #include "rule/extrapolate.hpp"
 

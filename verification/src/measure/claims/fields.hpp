@@ -4,7 +4,7 @@
 
 #include <mutex>
 
-#include "layercheck/detail/parts.hpp"
+#include "layercheck/internal/parts.hpp"
 #include "measure/regions.hpp"
 #include "search/observable.hpp"
 #include "study/claim.hpp"

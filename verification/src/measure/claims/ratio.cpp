@@ -1,6 +1,6 @@
 #include "ratio.hpp"
 
-#include "layercheck/detail/process.hpp"
+#include "layercheck/internal/process.hpp"
 #include "measure/levels.hpp"
 #include "measure/measurement.hpp"
 

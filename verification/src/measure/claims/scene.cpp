@@ -4,8 +4,8 @@
 
 #include <numeric>
 
-#include "layercheck/detail/evaluation.hpp"
-#include "layercheck/detail/propagation.hpp"
+#include "layercheck/internal/evaluation.hpp"
+#include "layercheck/internal/propagation.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck::detail {

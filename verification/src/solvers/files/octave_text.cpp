@@ -4,7 +4,7 @@
 #include <map>
 
 #include "formats.hpp"
-#include "layercheck/detail/files.hpp"
+#include "layercheck/internal/files.hpp"
 #include "solvers/columns.hpp"
 
 namespace layercheck::detail {

@@ -2,7 +2,7 @@
 
 // NewtonRows at many points at once. Each part is computed again only when its inputs change.
 
-#include "layercheck/detail/nonlinear.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 

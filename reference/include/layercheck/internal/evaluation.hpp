@@ -2,7 +2,7 @@
 
 // Values of a reference for those who need its errors apart, or all of its digits.
 
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 #include "layercheck/reference.hpp"
 
 namespace layercheck::detail {

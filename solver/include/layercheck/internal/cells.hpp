@@ -2,7 +2,7 @@
 
 // The narrow features of formulas in x and t.
 
-#include "layercheck/detail/precise.hpp"
+#include "layercheck/internal/precise.hpp"
 
 namespace layercheck::detail {
 

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "layercheck/detail/evaluation.hpp"
+#include "layercheck/internal/evaluation.hpp"
 
 namespace layercheck::detail {
 
