@@ -6,8 +6,4 @@ target_link_libraries(layercheck_reports
           $<BUILD_INTERFACE:Boost::headers>
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
-# make_dossier, with its captions, was released as part of layercheck::verification.
-file(GLOB figures CONFIGURE_DEPENDS figures/*.cpp)
-target_sources(layercheck_verification PRIVATE ${figures})
-
 layercheck_tests(reports layercheck::reports)

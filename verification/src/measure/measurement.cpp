@@ -6,7 +6,7 @@
 #include "layercheck/internal/process.hpp"
 #include "layercheck/hypotheses.hpp"
 #include "layercheck/properties.hpp"
-#include "levels.hpp"
+#include "norms/levels.hpp"
 
 namespace layercheck::detail {
 namespace {

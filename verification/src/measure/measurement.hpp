@@ -2,7 +2,7 @@
 
 // One problem of a study's family, and what single solves of it showed.
 
-#include "norms.hpp"
+#include "norms/norms.hpp"
 #include "solves.hpp"
 
 namespace layercheck::detail {

@@ -2,7 +2,7 @@
 
 // One solve as every claim about a solver takes it, and what it says of its own reach.
 
-#include "regions.hpp"
+#include "norms/regions.hpp"
 #include "search/observable.hpp"
 
 namespace layercheck::detail {

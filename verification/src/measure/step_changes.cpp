@@ -1,7 +1,7 @@
 #include "step_changes.hpp"
 
 #include "layercheck/internal/process.hpp"
-#include "levels.hpp"
+#include "norms/levels.hpp"
 #include "solvers/calls.hpp"
 #include "study/rate.hpp"
 #include "survey.hpp"

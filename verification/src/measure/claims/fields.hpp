@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "layercheck/internal/parts.hpp"
-#include "measure/regions.hpp"
+#include "norms/regions.hpp"
 #include "search/observable.hpp"
 #include "study/claim.hpp"
 

@@ -1,7 +1,7 @@
 #include "ratio.hpp"
 
 #include "layercheck/internal/process.hpp"
-#include "measure/levels.hpp"
+#include "norms/levels.hpp"
 #include "measure/measurement.hpp"
 
 namespace layercheck::detail {

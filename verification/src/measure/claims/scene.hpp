@@ -4,7 +4,7 @@
 // that noise is never taken for evidence.
 
 #include "fields.hpp"
-#include "measure/interpolant.hpp"
+#include "norms/interpolant.hpp"
 
 namespace layercheck::detail {
 

@@ -2,7 +2,7 @@
 
 // Finds the top of a function between sample points.
 
-#include "measure/interpolant.hpp"
+#include "norms/interpolant.hpp"
 
 namespace layercheck::detail {
 

@@ -1,6 +1,6 @@
 #include "timeline.hpp"
 
-#include "measure/levels.hpp"
+#include "norms/levels.hpp"
 
 namespace layercheck::detail {
 namespace {

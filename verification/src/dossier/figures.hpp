@@ -2,7 +2,7 @@
 
 #include "layercheck/internal/files.hpp"
 #include "layercheck/dossier.hpp"
-#include "measure/exhibits.hpp"
+#include "exhibits.hpp"
 
 namespace layercheck::detail {
 

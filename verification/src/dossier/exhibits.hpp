@@ -2,8 +2,8 @@
 
 // The numbers behind a report's figures.
 
-#include "decomposition.hpp"
-#include "regions.hpp"
+#include "measure/decomposition.hpp"
+#include "norms/regions.hpp"
 #include "search/parameter_space.hpp"
 
 namespace layercheck::detail {

@@ -9,7 +9,7 @@
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"
-#include "norms.hpp"
+#include "norms/norms.hpp"
 #include "solvers/calls.hpp"
 #include "study/rate.hpp"
 

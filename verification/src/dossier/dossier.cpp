@@ -2,7 +2,7 @@
 
 #include "figures.hpp"
 #include "layercheck/internal/process.hpp"
-#include "measure/published.hpp"
+#include "baselines/published.hpp"
 #include "solvers/calls.hpp"
 
 namespace layercheck {

@@ -2,13 +2,13 @@
 
 #include <fmt/format.h>
 
-#include "branches.hpp"
+#include "measure/branches.hpp"
 #include "layercheck/certificate.hpp"
 #include "layercheck/internal/evaluation.hpp"
 #include "layercheck/internal/positions.hpp"
 #include "layercheck/parallel.hpp"
-#include "levels.hpp"
-#include "norms.hpp"
+#include "norms/levels.hpp"
+#include "norms/norms.hpp"
 #include "solvers/calls.hpp"
 #include "solvers/decimal_nodes.hpp"
 #include "solvers/resolution.hpp"

@@ -2,7 +2,7 @@
 
 #include "figures.hpp"
 #include "layercheck/internal/files.hpp"
-#include "measure/norms.hpp"
+#include "norms/norms.hpp"
 #include "study/rate.hpp"
 
 namespace layercheck::detail {
