@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "layercheck/internal/precise.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/study.hpp"
 

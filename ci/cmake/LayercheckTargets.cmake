@@ -23,16 +23,32 @@ function(layercheck_configure target)
   endif()
 endfunction()
 
+# Most of a file's compile time goes on its headers, so files are compiled in batches. Small batches
+# keep to one folder, so that a new file does not regroup all the others.
+function(layercheck_batch target size sources)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${size})
+  if(NOT LAYERCHECK_BATCH MATCHES "^[1-9]$")
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    math(EXPR count_${folder} "${count_${folder}} + 1")
+    math(EXPR batch "(${count_${folder}} - 1) / ${LAYERCHECK_BATCH}")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder}_${batch})
+  endforeach()
+endfunction()
+
 # The library layercheck::<name>, from the include/ and src/ of the calling folder.
 function(layercheck_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
   list(FILTER sources EXCLUDE REGEX "_test\\.cpp$")
   add_library(layercheck_${name} STATIC ${sources})
   add_library(layercheck::${name} ALIAS layercheck_${name})
-  # Most of a file's compile time goes on its headers, so files are compiled in batches.
   set_target_properties(layercheck_${name} PROPERTIES
-    EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON
-    UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${LAYERCHECK_BATCH})
+    EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  layercheck_batch(layercheck_${name} ${LAYERCHECK_BATCH} "${sources}")
   layercheck_configure(layercheck_${name})
   target_include_directories(layercheck_${name}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
@@ -41,7 +57,8 @@ function(layercheck_library name)
   install(TARGETS layercheck_${name} EXPORT layercheck-${name})
   install(EXPORT layercheck-${name} NAMESPACE layercheck::
           DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/layercheck)
-  install(DIRECTORY include/ TYPE INCLUDE)
+  # Only sibling libraries include what is in internal/.
+  install(DIRECTORY include/ TYPE INCLUDE PATTERN internal EXCLUDE)
 endfunction()
 
 # The program <name>_tests, from the src/**/*_test.cpp of the calling folder.
@@ -53,7 +70,7 @@ function(layercheck_tests name)
   add_executable(${name}_tests ${sources})
   layercheck_configure(${name}_tests)
   # One unoptimised unit keeps the build short; the libraries do the heavy work.
-  set_target_properties(${name}_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  layercheck_batch(${name}_tests 0 "${sources}")
   target_compile_options(${name}_tests PRIVATE -O0)
   target_include_directories(${name}_tests PRIVATE src ${PROJECT_SOURCE_DIR}/solver/src)
   target_compile_definitions(${name}_tests PRIVATE LAYERCHECK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -2,6 +2,7 @@
 
 // What the fuzzers run. Any input may be refused; none may crash, hang or throw anything else.
 
+#include "layercheck/internal/levels.hpp"
 #include "layercheck/outside.hpp"
 
 namespace layercheck::fuzz {

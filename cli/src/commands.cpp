@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/results.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "news.hpp"

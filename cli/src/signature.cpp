@@ -7,8 +7,8 @@
 #include <map>
 #include <regex>
 
-#include "layercheck/internal/files.hpp"
 #include "layercheck/error.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck::cli {

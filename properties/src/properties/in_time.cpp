@@ -4,6 +4,8 @@
 
 #include "data.hpp"
 #include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
 

@@ -6,6 +6,8 @@
 
 #include "data.hpp"
 #include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/reference.hpp"
 
 namespace layercheck::properties {

@@ -2,6 +2,8 @@
 
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/properties.hpp"
 
 namespace layercheck::properties {

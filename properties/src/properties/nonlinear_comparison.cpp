@@ -4,6 +4,8 @@
 
 #include "data.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/reference.hpp"
 
 namespace layercheck::detail {

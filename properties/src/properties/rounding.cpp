@@ -1,7 +1,10 @@
+#include "layercheck/internal/rounding.hpp"
+
 #include <fmt/format.h>
 
 #include "data.hpp"
 #include "layercheck/internal/precise.hpp"
+#include "layercheck/internal/results.hpp"
 #include "layercheck/solve.hpp"
 
 namespace layercheck::properties {

@@ -4,7 +4,7 @@
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/nonlinear.hpp"
-#include "layercheck/subject.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "sampling.hpp"
 #include "series.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/subject.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
 namespace {

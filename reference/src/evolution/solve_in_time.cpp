@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/subject.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "march.hpp"
 
 namespace layercheck {

@@ -1,7 +1,7 @@
 #include "stages.hpp"
 
 #include "galerkin.hpp"
-#include "layercheck/subject.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include "trajectory.hpp"
 
-#include "layercheck/subject.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
 

@@ -7,8 +7,8 @@
 
 #include <algorithm>
 
-#include "layercheck/internal/unicode.hpp"
 #include "layercheck/formula.hpp"
+#include "layercheck/internal/unicode.hpp"
 
 namespace layercheck::detail {
 namespace {

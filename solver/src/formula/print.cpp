@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "layercheck/internal/piecewise.hpp"
 #include "layercheck/formula.hpp"
+#include "layercheck/internal/piecewise.hpp"
 
 namespace layercheck {
 namespace {

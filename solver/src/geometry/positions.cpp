@@ -7,6 +7,7 @@
 #include <bit>
 
 #include "layercheck/detail/clones.hpp"
+#include "layercheck/internal/levels.hpp"
 #include "layercheck/internal/precise.hpp"
 
 namespace layercheck {

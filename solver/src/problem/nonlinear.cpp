@@ -5,7 +5,7 @@
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/piecewise.hpp"
-#include "layercheck/subject.hpp"
+#include "layercheck/internal/results.hpp"
 
 namespace layercheck {
 

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "layercheck/internal/precise.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/solve.hpp"
-#include "layercheck/subject.hpp"
 
 namespace layercheck::detail {
 

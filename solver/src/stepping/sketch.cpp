@@ -8,6 +8,7 @@
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/subject.hpp"
 #include "time_stepper.hpp"
 

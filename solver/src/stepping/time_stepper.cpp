@@ -9,10 +9,11 @@
 #include <deque>
 
 #include "difference_newton.hpp"
-#include "layercheck/internal/banded.hpp"
 #include "layercheck/detail/clones.hpp"
+#include "layercheck/internal/banded.hpp"
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/jumps.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/results.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {

@@ -1,4 +1,5 @@
 #include "fixtures.hpp"
+#include "layercheck/internal/results.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::fixtures {

@@ -1,5 +1,6 @@
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/subject.hpp"
 #include "stepping/shifts.hpp"

@@ -1,6 +1,9 @@
 #include <fmt/format.h>
 
+#include "layercheck/internal/levels.hpp"
 #include "layercheck/internal/positions.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck {

@@ -1,7 +1,10 @@
 // The time levels of a solution.
 
+#include "layercheck/internal/levels.hpp"
+
 #include <fmt/format.h>
 
+#include "layercheck/internal/interpolator.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {

@@ -1,5 +1,7 @@
 // How far rounding and printing may move a solution.
 
+#include "layercheck/internal/rounding.hpp"
+
 #include <bit>
 
 #include "layercheck/detail/clones.hpp"

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/levels.hpp"
+#include "layercheck/internal/results.hpp"
 
 namespace layercheck {
 namespace detail {

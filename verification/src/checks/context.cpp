@@ -2,6 +2,7 @@
 
 #include "checks.hpp"
 #include "layercheck/internal/other_solutions.hpp"
+#include "layercheck/internal/results.hpp"
 #include "measure/branches.hpp"
 #include "paper/lemma_setting.hpp"
 #include "solvers/calls.hpp"

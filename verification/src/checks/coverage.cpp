@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/schemes.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
-#include "layercheck/detail/schemes.hpp"
 #include "study/sweep.hpp"
 
 namespace layercheck::detail {

@@ -5,6 +5,7 @@
 
 #include <bit>
 
+#include "layercheck/internal/results.hpp"
 #include "measure/solves.hpp"
 
 namespace layercheck::detail {

@@ -1,5 +1,6 @@
 #include "checks/checks.hpp"
 #include "layercheck/gtest.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/selftest.hpp"
 #include "layercheck/solve.hpp"
 #include "studies.hpp"

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
+#include "baselines/published.hpp"
 #include "figures.hpp"
 #include "layercheck/internal/process.hpp"
-#include "baselines/published.hpp"
 #include "solvers/calls.hpp"
 
 namespace layercheck {

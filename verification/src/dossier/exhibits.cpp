@@ -3,8 +3,8 @@
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/process.hpp"
 #include "layercheck/parallel.hpp"
-#include "norms/levels.hpp"
 #include "measure/measurement.hpp"
+#include "norms/levels.hpp"
 #include "solvers/calls.hpp"
 #include "study/rate.hpp"
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "layercheck/internal/files.hpp"
-#include "layercheck/dossier.hpp"
 #include "exhibits.hpp"
+#include "layercheck/dossier.hpp"
+#include "layercheck/internal/files.hpp"
 
 namespace layercheck::detail {
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "figures.hpp"
+#include "layercheck/internal/results.hpp"
 
 namespace layercheck::detail {
 namespace {

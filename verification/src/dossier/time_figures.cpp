@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "figures.hpp"
 #include "exhibits.hpp"
+#include "figures.hpp"
 #include "measure/measurement.hpp"
 #include "study/rate.hpp"
 

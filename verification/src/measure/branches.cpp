@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "layercheck/internal/other_solutions.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
 

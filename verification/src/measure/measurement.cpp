@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/hypotheses.hpp"
 #include "layercheck/internal/evaluation.hpp"
 #include "layercheck/internal/process.hpp"
-#include "layercheck/hypotheses.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/properties.hpp"
 #include "norms/levels.hpp"
 

@@ -1,5 +1,7 @@
 #include "solves.hpp"
 
+#include "layercheck/internal/levels.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "solvers/calls.hpp"
 
 namespace layercheck::detail {

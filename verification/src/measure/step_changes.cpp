@@ -1,6 +1,10 @@
 #include "step_changes.hpp"
 
+#include "layercheck/internal/interpolator.hpp"
+#include "layercheck/internal/levels.hpp"
 #include "layercheck/internal/process.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "norms/levels.hpp"
 #include "solvers/calls.hpp"
 #include "study/rate.hpp"

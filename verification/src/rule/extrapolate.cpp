@@ -5,6 +5,7 @@
 
 #include <numeric>
 
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {

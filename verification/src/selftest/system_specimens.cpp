@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/solve.hpp"
 #include "specimens.hpp"
 

@@ -4,6 +4,9 @@
 #include <fmt/ranges.h>
 
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/levels.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "names.hpp"
 #include "readings.hpp"
 

@@ -4,7 +4,9 @@
 
 #include <mutex>
 
+#include "layercheck/internal/levels.hpp"
 #include "layercheck/internal/process.hpp"
+#include "layercheck/internal/results.hpp"
 
 namespace layercheck::detail {
 

@@ -8,9 +8,9 @@
 #include <limits>
 #include <string_view>
 
+#include "layercheck/error.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/precise.hpp"
-#include "layercheck/error.hpp"
 
 namespace layercheck::detail {
 namespace {

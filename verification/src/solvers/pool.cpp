@@ -1,5 +1,7 @@
 #include "pool.hpp"
 
+#include "layercheck/internal/rounding.hpp"
+
 namespace layercheck::detail {
 namespace {
 

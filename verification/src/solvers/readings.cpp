@@ -8,6 +8,9 @@
 
 #include <bit>
 
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
+
 namespace layercheck::detail {
 namespace {
 

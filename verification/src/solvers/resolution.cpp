@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include "calls.hpp"
+#include "layercheck/internal/levels.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
 namespace {

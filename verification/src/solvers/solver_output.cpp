@@ -9,8 +9,11 @@
 #include "decimal_nodes.hpp"
 #include "files/array_files.hpp"
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/levels.hpp"
 #include "layercheck/internal/positions.hpp"
 #include "layercheck/internal/precise.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "names.hpp"
 #include "readings.hpp"
 

@@ -4,6 +4,7 @@
 
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/parallel.hpp"
 #include "search/parameter_space.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/detail/program.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/subject.hpp"
 
 namespace layercheck::detail {

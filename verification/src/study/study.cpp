@@ -5,6 +5,7 @@
 
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/results.hpp"
 
 namespace layercheck {
 namespace {

@@ -4,11 +4,11 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "layercheck/detail/schemes.hpp"
+#include "layercheck/hypotheses.hpp"
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
-#include "layercheck/detail/schemes.hpp"
-#include "layercheck/hypotheses.hpp"
 #include "layercheck/study.hpp"
 #include "rate.hpp"
 

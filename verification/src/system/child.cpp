@@ -13,9 +13,9 @@
 #include <mutex>
 #include <utility>
 
-#include "layercheck/internal/files.hpp"
 #include "layercheck/detail/platform.hpp"
 #include "layercheck/error.hpp"
+#include "layercheck/internal/files.hpp"
 
 extern char** environ;  // NOLINT(readability-redundant-declaration): POSIX puts it in no header
 

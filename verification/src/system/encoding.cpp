@@ -5,9 +5,9 @@
 
 #include <algorithm>
 
+#include "layercheck/error.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/unicode.hpp"
-#include "layercheck/error.hpp"
 
 namespace layercheck::detail {
 namespace {

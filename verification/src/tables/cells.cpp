@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
-#include "measure/branches.hpp"
 #include "layercheck/certificate.hpp"
 #include "layercheck/internal/evaluation.hpp"
+#include "layercheck/internal/levels.hpp"
 #include "layercheck/internal/positions.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/parallel.hpp"
+#include "measure/branches.hpp"
 #include "norms/levels.hpp"
 #include "norms/norms.hpp"
 #include "solvers/calls.hpp"

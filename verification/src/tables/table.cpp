@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "cells.hpp"
+#include "layercheck/internal/results.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"

@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/internal/results.hpp"
+
 namespace layercheck::detail {
 namespace {
 

@@ -4,6 +4,7 @@
 
 #include "layercheck/certificate.hpp"
 #include "layercheck/internal/positions.hpp"
+#include "layercheck/internal/results.hpp"
 #include "solvers/calls.hpp"
 
 namespace layercheck::detail {

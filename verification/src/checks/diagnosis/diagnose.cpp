@@ -1,5 +1,8 @@
 #include "diagnosis.hpp"
 #include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/levels.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
 namespace {

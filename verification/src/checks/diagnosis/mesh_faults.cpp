@@ -4,6 +4,8 @@
 
 #include "diagnosis.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
 namespace {

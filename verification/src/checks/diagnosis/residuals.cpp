@@ -7,6 +7,8 @@
 #include "laws.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/precise.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
 namespace {

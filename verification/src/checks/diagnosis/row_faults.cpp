@@ -7,6 +7,7 @@
 
 #include "diagnosis.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/results.hpp"
 
 namespace layercheck::detail {
 namespace {

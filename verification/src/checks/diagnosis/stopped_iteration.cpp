@@ -5,6 +5,7 @@
 #include "diagnosis.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
 

@@ -2,6 +2,8 @@
 
 #include "checks/checks.hpp"
 #include "layercheck/certificate.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/parallel.hpp"
 
 namespace layercheck::detail::checks {

@@ -6,6 +6,8 @@
 #include "checks/checks.hpp"
 #include "checks/diagnosis/diagnosis.hpp"
 #include "layercheck/internal/process.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/parallel.hpp"
 #include "rule/extrapolate.hpp"
 

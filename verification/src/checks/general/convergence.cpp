@@ -5,6 +5,7 @@
 #include "checks/checks.hpp"
 #include "checks/diagnosis/diagnosis.hpp"
 #include "checks/explain.hpp"
+#include "layercheck/internal/results.hpp"
 
 namespace layercheck::detail {
 namespace {

@@ -7,6 +7,7 @@
 
 #include "checks/checks.hpp"
 #include "checks/explain.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "rule/extrapolate.hpp"
 
 namespace layercheck::detail {

@@ -1,5 +1,6 @@
 #include "functionals.hpp"
 
+#include "layercheck/internal/results.hpp"
 #include "summit.hpp"
 
 namespace layercheck::detail {

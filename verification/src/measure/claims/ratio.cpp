@@ -1,8 +1,8 @@
 #include "ratio.hpp"
 
 #include "layercheck/internal/process.hpp"
-#include "norms/levels.hpp"
 #include "measure/measurement.hpp"
+#include "norms/levels.hpp"
 
 namespace layercheck::detail {
 namespace {

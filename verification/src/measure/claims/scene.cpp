@@ -6,6 +6,7 @@
 
 #include "layercheck/internal/evaluation.hpp"
 #include "layercheck/internal/propagation.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck::detail {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "functionals.hpp"
+#include "layercheck/internal/results.hpp"
 #include "rule/course.hpp"
 #include "summit.hpp"
 

@@ -1,5 +1,6 @@
 #include "timeline.hpp"
 
+#include "layercheck/internal/rounding.hpp"
 #include "norms/levels.hpp"
 
 namespace layercheck::detail {

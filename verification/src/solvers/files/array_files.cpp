@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "formats.hpp"
+#include "layercheck/internal/rounding.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/subject.hpp"
 

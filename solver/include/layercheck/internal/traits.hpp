@@ -1,0 +1,25 @@
+#pragma once
+
+// The class of a problem. Code that works for any class goes by the coordinates and the counts.
+
+#include "layercheck/system.hpp"
+
+namespace layercheck::detail {
+
+struct Traits {
+  std::vector<std::string> coordinates;  ///< of the solution, as formulas name them: x, then t
+  std::vector<std::string> counts;       ///< of the steps along each: N, then M
+  bool in_time = false;
+  bool linear = true;
+  /// Linear in the derivatives and in the conditions, with factors that are free of the unknowns.
+  bool semilinear = true;
+  bool shifted = false;  ///< in x or in t
+  bool has_sources = false;
+
+  /// Linear, steady and without shifts, as a Problem is.
+  [[nodiscard]] bool is_plain() const { return linear && !in_time && !shifted; }
+};
+
+Traits traits_of(const System& system);
+
+}  // namespace layercheck::detail
