@@ -105,22 +105,22 @@ class Parser {
 
   Formula product() {
     Formula result = signed_power();
-    std::optional<std::size_t> slash;  // if the last factor is a divisor
-    bool after_exponent = false;       // as in x^1/2
+    std::size_t slash = 0;  // its token, if the last factor is a divisor; none can be the first
+    bool after_exponent = false;  // as in x^1/2
     while (true) {
       const Token& token = peek();
       if (is("*") || is("/")) {
-        slash = is("/") ? std::optional(at_) : std::nullopt;
+        slash = is("/") ? at_ : 0;
         after_exponent = at_ == bare_exponent_.end;
         next();
       } else if (token.kind == Kind::name || line_.opens(at_)) {
-        if (slash && after_exponent)
-          line_.fail(*slash, "ambiguous: this / could belong to the exponent before it",
+        if (slash > 0 && after_exponent)
+          line_.fail(slash, "ambiguous: this / could belong to the exponent before it",
                      "Put the exponent in brackets.");
-        if (slash) detail::require_end_of_divisor(line_, *slash, at_);
+        if (slash > 0) detail::require_end_of_divisor(line_, slash, at_);
         if (at_ == bare_exponent_.end)
           detail::require_end_of_exponent(line_, bare_exponent_.caret, at_);
-        slash.reset();
+        slash = 0;
       } else {
         return result;
       }
