@@ -7,6 +7,7 @@
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/warnings.hpp"
 #include "layercheck/outside.hpp"
+#include "news.hpp"
 #include "terminal.hpp"
 
 namespace layercheck::cli {
@@ -102,6 +103,10 @@ void note_row(const Study& study) {
   if (study.columns.empty()) return;
   note(fmt::format("Using {}{}.", study.describe(study.rows[0]),
                    study.rows.size() > 1 ? ", the sweep's first row; --set chooses another" : ""));
+}
+
+VerifyOptions verify_options(const Options& o, const Study& study) {
+  return {o.only, o.seed, o.cases, o.certify, listener_for(study)};
 }
 
 double time_of(const Options& o, const Row& row, const System& system) {

@@ -15,6 +15,8 @@ Study load(const Options& o, const std::string& path);
 Study load_checked(const Options& o);
 Subject subject_of(const Options& o, const Study& study);
 std::optional<ErrorMeasure> measure_of(const Options& o);
+VerifyOptions verify_options(const Options& o, const Study& study);
+/// That of --time, or else the last.
 double time_of(const Options& o, const Row& row, const System& system);
 /// For the commands that take one row of the sweep.
 void note_row(const Study& study);

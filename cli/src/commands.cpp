@@ -6,8 +6,6 @@
 #include "layercheck/internal/results.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
-#include "news.hpp"
-#include "signature.hpp"
 #include "starter.hpp"
 #include "terminal.hpp"
 
@@ -58,7 +56,7 @@ ExitCode solve(const Options& o) {
   const double time = time_of(o, study.rows[0], task.system);
   Computed computed = subject.solve(task);
   while (computed.time < time * (1 - 1e-12) && computed.next()) continue;
-  if (task.system.evolves())
+  if (computed.advance)
     note(fmt::format("Time: `t = {:g}`; --time chooses another.", computed.time));
   deliver(o, write(computed.solution, task, format));
   return done;
@@ -66,7 +64,6 @@ ExitCode solve(const Options& o) {
 
 ExitCode table(const Options& o) {
   const Study study = load_checked(o);
-
   const std::vector<Table> tables = make_tables(
       study, subject_of(o, study), measure_of(o).value_or(ErrorMeasure{}), o.components);
   for (const Table& one : tables) {
@@ -113,8 +110,8 @@ ExitCode verify(const Options& o) {
   }
   if (o.studies.empty()) throw InputError("verify needs a study file, or --list.");
   const Study study = load(o, o.studies[0]);
-  Verification verification = layercheck::verify(
-      study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify, listener_for(study)});
+  Verification verification =
+      layercheck::verify(study, subject_of(o, study), verify_options(o, study));
   save_counterexamples(o, verification);
   const bool on_screen = format_of(o) == Format::text && o.output.empty();
   for (const std::string& warning : verification.warnings) {

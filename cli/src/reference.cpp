@@ -10,8 +10,8 @@
 namespace layercheck::cli {
 namespace {
 
-Reference reference_at(const Options& o, const System& system, int digits, double time) {
-  if (!system.evolves()) return solve_reference(system, digits);
+/// Unless the digits were asked for, it may have fewer, and says so.
+Reference reference_in_time(const Options& o, const System& system, int digits, double time) {
   Reference truth = solve_in_time(system, digits).at_time(time);
   const double reached = truth.error_estimate() / truth.norm();
   if (!(reached > std::pow(10.0, -digits))) return truth;
@@ -40,18 +40,19 @@ ExitCode reference(const Options& o) {
     throw NoAnswer(
         "not certified: certificates cover the values of the full problem, and neither derivatives "
         "nor the reduced one.");
-  const int digits = o.digits.value_or(task.system.evolves() ? 6 : 30);
+  const bool in_time = task.system.evolves();
+  const int digits = o.digits.value_or(in_time ? 6 : 30);
   const double time = time_of(o, row, task.system);
   const std::optional<Certificate> certificate =
       o.certify ? std::optional(certify(task.system, digits)) : std::nullopt;
-  const Reference truth =
-      certificate
-          ? certificate->reference()
-          : reference_at(o, o.reduced ? reduced_problem(task.system) : task.system, digits, time);
+  const System system = o.reduced ? reduced_problem(task.system) : task.system;
+  const Reference truth = certificate ? certificate->reference()
+                          : in_time   ? reference_in_time(o, system, digits, time)
+                                      : solve_reference(system, digits);
   if (const std::string which = detail::which_solution(task.system, truth); !which.empty())
     note("Note: " + which);
   ReferenceValues values{study.system.unknowns, task.parameters, digits, o.derivative};
-  if (task.system.evolves()) values.time = time;
+  if (in_time) values.time = time;
   values.certified = o.certify;
   for (const Formula& x : points) {
     auto [text, u] = certificate

@@ -6,40 +6,30 @@
 
 #include "commands.hpp"
 #include "layercheck/internal/files.hpp"
-#include "news.hpp"
 #include "terminal.hpp"
 
 namespace layercheck::cli {
 namespace {
 
 /// Without --jobs and the folder's name, which do not change the report.
-std::string report_command(const Options& o) {
-  std::vector<std::string> words{"layercheck", "report"};
-  words.insert(words.end(), o.studies.begin(), o.studies.end());
+std::string report_command(const Options& o, const Subject& subject) {
+  std::string text = "layercheck report";
+  for (const std::string& path : o.studies) text += " " + detail::shell_word(path);
   const auto flag = [&](const char* name, const std::string& value) {
-    if (!value.empty()) words.insert(words.end(), {name, value});
+    if (!value.empty()) text += fmt::format(" {} {}", name, detail::shell_word(value));
   };
   for (const std::string& setting : o.settings) flag("--set", setting);
   flag("--method", o.method);
   flag("--published", o.file);
-  flag("--solver", o.solver);
-  flag("--results", o.results);
-  flag("--function", o.function);
-  flag("--script", o.script);
-  flag("--inputs", o.inputs);
-  flag("--outputs", o.outputs);
-  flag("--interpreter", o.interpreter);
-  flag("--worker", o.worker);
+  if (!subject.flags.empty()) text += " " + subject.flags;
   flag("--only", fmt::to_string(fmt::join(o.only, ",")));
   flag("--cases", o.cases ? std::to_string(*o.cases) : "");
   flag("--seed", std::to_string(o.seed));
   flag("--max-N", o.max_N > 0 ? std::to_string(o.max_N) : "");
-  if (o.no_search) words.emplace_back("--no-search");
-  if (o.certify) words.emplace_back("--certify");
-  if (o.self_test) words.emplace_back("--selftest");
-  flag("-o", "report");
-  std::ranges::transform(words, words.begin(), detail::shell_word);
-  return fmt::to_string(fmt::join(words, " "));
+  if (o.no_search) text += " --no-search";
+  if (o.certify) text += " --certify";
+  if (o.self_test) text += " --selftest";
+  return text + " -o report";
 }
 
 std::string report_date() {
@@ -61,10 +51,12 @@ ExitCode report(const Options& o) {
   if (!o.file.empty()) studies[0].published = o.file;
   require_gnuplot();
   require_report_folder(o.output);
-  Report result{{}, {}, report_command(o), report_date(), !o.no_pdf};
+  Report result{{}, {}, "", report_date(), !o.no_pdf};
   for (const Study& study : studies) {
-    const Dossier& dossier = result.studies.emplace_back(make_dossier(
-        study, subject_of(o, study), {o.only, o.seed, o.cases, o.certify, listener_for(study)}));
+    const Subject subject = subject_of(o, study);
+    result.command = report_command(o, subject);
+    const Dossier& dossier =
+        result.studies.emplace_back(make_dossier(study, subject, verify_options(o, study)));
     note(fmt::format("{}: {}", detail::printable(study.path), to_string(dossier.verdict())));
     for (const auto* warnings : {&dossier.verification.warnings, &dossier.omissions}) {
       for (const std::string& warning : *warnings) note("warning: " + warning);

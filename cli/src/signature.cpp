@@ -1,4 +1,4 @@
-#include "signature.hpp"
+// Reads off a user's solver how to call it.
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -7,7 +7,7 @@
 #include <map>
 #include <regex>
 
-#include "layercheck/error.hpp"
+#include "commands.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/limits.hpp"
 

@@ -101,6 +101,12 @@ class Reports(Case):
         self.run_program("report", self.scalar(), *words)
         self.assertRegex(self.files("r")["index.html"].decode(), r"--set \S*N=16,32")
 
+    def test_the_command_that_reproduces_a_report_has_the_solvers_layout(self):
+        words = ("--solver", "false {N}", "--layout", "u, x", "--no-pdf", "-o", "r")
+        self.run_program("report", self.scalar(), *QUICK, *words, code=None)
+        command = json.loads(self.files("r")["results.json"])["command"]
+        self.assertIn("--solver 'false {N}' --layout 'u, x'", command)
+
     def test_a_file_of_the_users_is_never_replaced(self):
         (self.folder / "index.html").write_text("mine")
         self.run_program("report", self.scalar(), *QUICK, "--no-pdf", "-o", ".", code=2)

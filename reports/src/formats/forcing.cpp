@@ -47,38 +47,41 @@ Assignments assignments_of(const System& system) {
   for (std::size_t i = 0; i < system.size(); ++i) {
     result.emplace_back("left_" + system.unknowns[i], system.at_left[i].data);
     result.emplace_back("right_" + system.unknowns[i], system.at_right[i].data);
-    if (system.evolves()) result.emplace_back("initial_" + system.unknowns[i], system.initial[i]);
+    if (i < system.initial.size())
+      result.emplace_back("initial_" + system.unknowns[i], system.initial[i]);
   }
   for (auto& entry : result)
     entry.second = detail::safe_in_doubles(entry.second, system.left, system.right);
   return result;
 }
 
-/// New names for those that the language would take for something else; x becomes the variable.
-Bindings safe_names(const Assignments& assignments, const std::string& variable,
-                    Language language) {
+/// New names for those that the language would take for something else. A result and a parameter
+/// may have the same name, so they are kept apart.
+struct SafeNames {
+  std::map<std::string, std::string> results;
+  Bindings in_formulas;  ///< x, which becomes the variable, and the parameters
+};
+
+SafeNames safe_names(const Assignments& assignments, const std::string& variable,
+                     Language language) {
   const std::vector<std::string> reserved = detail::split(reserved_words(language), ' ');
   std::set<std::string> taken(reserved.begin(), reserved.end());
   for (const std::string& name : function_names()) taken.insert(name);
+  const auto take = [&](std::string name) {
+    while (!taken.insert(language == Language::fortran ? detail::lower_case(name) : name).second)
+      name += '_';
+    return name;
+  };
+  SafeNames safe{{}, {{"x", Formula::name(take(variable))}}};
   std::set<std::string> parameters;
-  std::vector<std::string> names{"x"};
   for (const auto& [name, value] : assignments) {
-    names.push_back(name);
+    safe.results[name] = take(name);
     parameters.merge(names_in(value));
   }
-  std::erase_if(parameters, [](const std::string& name) { return name == "x" || name == "pi"; });
-  const std::size_t outputs = names.size();
-  names.insert(names.end(), parameters.begin(), parameters.end());
-  Bindings renamed;
-  for (std::size_t k = 0; k < names.size(); ++k) {
-    std::string safe = k == 0 ? variable : names[k];
-    while (!taken.insert(language == Language::fortran ? detail::lower_case(safe) : safe).second)
-      safe += '_';
-    // A result is renamed apart from a parameter of its name.
-    if (safe != names[k])
-      renamed[k > 0 && k < outputs ? "=" + names[k] : names[k]] = Formula::name(safe);
+  for (const std::string& name : parameters) {
+    if (name != "x" && name != "pi") safe.in_formulas[name] = Formula::name(take(name));
   }
-  return renamed;
+  return safe;
 }
 
 }  // namespace
@@ -94,19 +97,19 @@ std::string write_forcing(const System& system, const std::vector<Language>& lan
         "{}{} {}: f<i> is what remains on the right of equation i once all unknowns are on the "
         "left\n",
         text.empty() ? "" : "\n", comment, language_name(language));
-    const Bindings renamed = safe_names(assignments, system.variable, language);
-    for (const auto& [name, safe] : renamed) {
-      const std::string typed =
-          name == "x" ? system.variable : name.substr(name.starts_with('=') ? 1 : 0);
-      if (typed == safe.text()) continue;
-      text += fmt::format("{} {} stands for {}\n", comment, safe.text(), typed);
-      all["renamed"][language_name(language) + ":" + typed] = safe.text();
-    }
+    const SafeNames safe = safe_names(assignments, system.variable, language);
+    const auto note = [&](const std::string& typed, const std::string& printed) {
+      if (typed == printed) return;
+      text += fmt::format("{} {} stands for {}\n", comment, printed, typed);
+      all["renamed"][language_name(language) + ":" + typed] = printed;
+    };
+    for (const auto& [name, printed] : safe.results) note(name, printed);
+    for (const auto& [name, printed] : safe.in_formulas)
+      note(name == "x" ? system.variable : name, printed.text());
     for (const auto& [name, value] : assignments) {
       const std::string code = all[language_name(language)][name] =
-          detail::to_code(substitute(value, renamed), language);
-      text += fmt::format("{} = {}{}\n",
-                          renamed.contains("=" + name) ? renamed.at("=" + name).text() : name, code,
+          detail::to_code(substitute(value, safe.in_formulas), language);
+      text += fmt::format("{} = {}{}\n", safe.results.at(name), code,
                           language == Language::c || language == Language::matlab ? ";" : "");
     }
   }

@@ -32,12 +32,14 @@ std::string write_grid(const Grid& grid, Format format);
 std::string html_grid(const Grid& grid);
 std::string csv_field(const std::string& text);
 
-Grid grid_of(const Table& table);
-Grid comparison_of(const std::vector<const Table*>& tables);
+/// One table in full, or those of several methods side by side.
+Grid grid_of(const std::vector<const Table*>& tables);
 Grid grid_of(const std::vector<ErrorSeries>& series);
 inline bool is_users_claim(const CheckResult& check) { return check.info.id.starts_with("claim-"); }
 /// What needs attention comes first, then the main claim.
 std::vector<const CheckResult*> by_importance(const Verification& verification);
+/// Its id, and its method if the study has several.
+std::string label_of(const CheckResult& check);
 /// With its place in the paper, if the study is of the paper's class.
 std::string claim_of(const CheckResult& check, const Verification& verification);
 Grid claims_of(const Verification& verification, bool applicable);

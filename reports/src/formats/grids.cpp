@@ -34,17 +34,12 @@ std::string id_of(const Table& table) {
   return table.norm == "max" ? to_string(table.kind) : table.norm;
 }
 
-/// A value that its digits cannot show gives way to that limit.
-void mark_if_lost(Entry& entry, double floor) {
-  if (entry.number <= floor && floor > 0) entry.text = fmt::format("< {:.0e}", 1.5 * floor);
-}
-
 std::string column_of(const Table& table, std::size_t k) {
   return std::to_string(table.N[k]) + (table.M.empty() ? "" : "/" + std::to_string(table.M[k]));
 }
 
-/// With those of its decimals that both ends of the enclosure round to, in the style 'e' or 'f'.
-/// CSV gets all of those.
+/// Shows only the decimals to which both ends of the enclosure round alike, in the style 'e' or
+/// 'f'. CSV gets all such decimals, and not only `most_decimals`.
 Entry certified_entry(Range range, char style, int most_decimals = 3) {
   const auto agreed = [&, format = std::string("{:.{}") + style + "}"](int decimals) {
     for (; decimals >= 0 && std::isfinite(range.greatest - range.least); --decimals) {
@@ -77,23 +72,34 @@ Range enclosed_order(const Table& table, std::size_t k) {
           std::log(coarse.greatest / fine.least) / span + rounding};
 }
 
-constexpr const char* certified_note =
-    " Every digit is certified: each entry is the rounded value of a rigorous enclosure.";
+bool is_certified(const Table& table) { return !table.rows[0].enclosures.empty(); }
 
-/// The constants rest on a fitted order, so they are left out.
-Grid as_certified(Grid grid, const Table& table) {
-  grid.caption += certified_note;
-  grid.footer = {std::vector<Entry>(grid.labels), std::vector<Entry>(grid.labels)};
-  grid.footer[0][0] = "`E^N`";
-  grid.footer[1][0] = "`p^N`";
-  for (std::size_t k = 0; k < table.N.size(); ++k) {
-    for (std::size_t r = 0; r < table.rows.size(); ++r)
-      grid.body[r][grid.labels + k] = certified_entry(table.rows[r].enclosures[k], 'e');
-    grid.footer[0].push_back(certified_entry(largest_enclosure(table, k), 'e'));
-    if (k + 1 < table.N.size())
-      grid.footer[1].push_back(certified_entry(enclosed_order(table, k), 'f'));
-  }
-  return grid;
+/// A value that its digits cannot show gives way to that limit.
+void mark_if_lost(Entry& entry, const Table::Line& row, std::size_t k) {
+  const double floor = k < row.floors.size() ? row.floors[k] : 0;
+  if (entry.number <= floor && floor > 0) entry.text = fmt::format("< {:.0e}", 1.5 * floor);
+}
+
+Entry cell_entry(const Table::Line& row, std::size_t k) {
+  if (!row.enclosures.empty()) return certified_entry(row.enclosures[k], 'e');
+  Entry entry(row.values[k], scientific);
+  mark_if_lost(entry, row, k);
+  return entry;
+}
+
+/// The largest of column k.
+Entry uniform_entry(const Table& table, std::size_t k) {
+  if (is_certified(table)) return certified_entry(largest_enclosure(table, k), 'e');
+  Entry entry(table.uniform[k], scientific);
+  for (const Table::Line& row : table.rows) mark_if_lost(entry, row, k);
+  return entry;
+}
+
+/// From column k to the next; blank for the last.
+Entry order_entry(const Table& table, std::size_t k, int decimals) {
+  if (k >= table.orders.size()) return {};
+  if (is_certified(table)) return certified_entry(enclosed_order(table, k), 'f', decimals);
+  return {table.orders[k], fmt::format("{{:.{}f}}", decimals).c_str()};
 }
 
 std::vector<Entry> line(const std::string& label, std::size_t labels,
@@ -104,9 +110,7 @@ std::vector<Entry> line(const std::string& label, std::size_t labels,
   return row;
 }
 
-}  // namespace
-
-Grid grid_of(const Table& table) {
+Grid in_full(const Table& table) {
   Grid grid{id_of(table), fmt::format("{}: {}.", heading(table), table.method.description)};
   grid.labels = std::max<std::size_t>(table.columns.size(), 1);
   grid.spanner =
@@ -114,26 +118,23 @@ Grid grid_of(const Table& table) {
   for (const std::string& name : table.columns) grid.header.push_back("`" + name + "`");
   grid.header.resize(grid.labels);
   for (std::size_t k = 0; k < table.N.size(); ++k) grid.header.push_back(column_of(table, k));
-  for (const Table::Line& row : table.rows) {
-    std::vector<Entry>& entries =
-        grid.body.emplace_back(line("", grid.labels, row.values, scientific));
-    for (std::size_t k = 0; k < row.floors.size(); ++k)
-      mark_if_lost(entries[grid.labels + k], row.floors[k]);
-    for (std::size_t c = 0; c < row.labels.size(); ++c) {
-      entries[c] = "`" + to_string(row.labels[c]) + "`";
-    }
-  }
-  if (!table.rows[0].enclosures.empty()) return as_certified(grid, table);
   const auto add = [&](const char* label, const std::vector<double>& values, const char* format) {
     grid.footer.push_back(line(label, grid.labels, values, format));
   };
-  add(table.is_true_error() ? "`E^N`" : "`D^N`", table.uniform, scientific);
   for (const Table::Line& row : table.rows) {
-    for (std::size_t k = 0; k < row.floors.size(); ++k)
-      mark_if_lost(grid.footer[0][grid.labels + k], row.floors[k]);
+    std::vector<Entry>& entries = grid.body.emplace_back(grid.labels);
+    for (std::size_t c = 0; c < row.labels.size(); ++c)
+      entries[c] = "`" + to_string(row.labels[c]) + "`";
+    for (std::size_t k = 0; k < row.values.size(); ++k) entries.push_back(cell_entry(row, k));
   }
-  if (table.N.size() < 2) return grid;
-  add("`p^N`", table.orders, "{:.3f}");
+  add(table.is_true_error() ? "`E^N`" : "`D^N`", {}, "");
+  for (std::size_t k = 0; k < table.N.size(); ++k)
+    grid.footer.back().push_back(uniform_entry(table, k));
+  if (table.N.size() < 2 && !is_certified(table)) return grid;
+  add("`p^N`", {}, "");
+  for (std::size_t k = 0; k < table.N.size(); ++k)
+    grid.footer.back().push_back(order_entry(table, k, 3));
+  if (is_certified(table)) return grid;  // the constants rest on a fitted order
   add("`C_p^N`", table.constants, "{:.3f}");
   if (table.method.rate && table.is_true_error()) {
     add("`q^N`", table.rate_orders, "{:.3f}");
@@ -147,7 +148,7 @@ Grid grid_of(const Table& table) {
   return grid;
 }
 
-Grid comparison_of(const std::vector<const Table*>& tables) {
+Grid side_by_side(const std::vector<const Table*>& tables) {
   Grid grid{id_of(*tables[0]) + "-comparison",
             heading(*tables[0]) + ", largest over the sweep, with their orders in `1/N`.",
             {"`N`"}};
@@ -158,24 +159,20 @@ Grid comparison_of(const std::vector<const Table*>& tables) {
     grid.header.insert(grid.header.end(), {printable(table->method.name), "order"});
     grid.caption +=
         fmt::format(" {}: {}.", printable(table->method.name), table->method.description);
-    for (std::size_t k = 0; k < table->N.size(); ++k) {
-      if (!table->rows[0].enclosures.empty()) {
-        grid.body[k].insert(
-            grid.body[k].end(),
-            {certified_entry(largest_enclosure(*table, k), 'e'),
-             k + 1 < table->N.size() ? certified_entry(enclosed_order(*table, k), 'f', 2)
-                                     : Entry()});
-        continue;
-      }
-      Entry& largest = grid.body[k].emplace_back(table->uniform[k], scientific);
-      for (const Table::Line& row : table->rows) {
-        if (k < row.floors.size()) mark_if_lost(largest, row.floors[k]);
-      }
-      grid.body[k].push_back(k < table->orders.size() ? Entry(table->orders[k], "{:.2f}")
-                                                      : Entry());
-    }
+    for (std::size_t k = 0; k < table->N.size(); ++k)
+      grid.body[k].insert(grid.body[k].end(),
+                          {uniform_entry(*table, k), order_entry(*table, k, 2)});
   }
-  if (!tables[0]->rows[0].enclosures.empty()) grid.caption += certified_note;
+  return grid;
+}
+
+}  // namespace
+
+Grid grid_of(const std::vector<const Table*>& tables) {
+  Grid grid = tables.size() > 1 ? side_by_side(tables) : in_full(*tables[0]);
+  if (is_certified(*tables[0]))
+    grid.caption +=
+        " Every digit is certified: each entry is the rounded value of a rigorous enclosure.";
   return grid;
 }
 
@@ -203,6 +200,10 @@ std::vector<const CheckResult*> by_importance(const Verification& verification) 
   return checks;
 }
 
+std::string label_of(const CheckResult& check) {
+  return check.info.id + (check.method.empty() ? "" : " (" + printable(check.method) + ")");
+}
+
 std::string claim_of(const CheckResult& check, const Verification& verification) {
   const bool cite = verification.of_papers_class && !check.info.source.empty();
   return check.info.claim + (cite ? " (" + check.info.source + ")" : "");
@@ -219,8 +220,7 @@ Grid claims_of(const Verification& verification, bool applicable) {
   for (const CheckResult* check : by_importance(verification)) {
     if ((check->verdict != Verdict::not_applicable) != applicable) continue;
     std::vector<Entry>& row = grid.body.emplace_back();
-    row.emplace_back(check->info.id +
-                     (check->method.empty() ? "" : " (" + printable(check->method) + ")"));
+    row.emplace_back(label_of(*check));
     row.emplace_back(claim_of(*check, verification));
     if (applicable) row.emplace_back(to_string(check->verdict));
     row.emplace_back(

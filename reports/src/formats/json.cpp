@@ -4,6 +4,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "layercheck/internal/counts.hpp"
+#include "layercheck/internal/statements.hpp"
+
 namespace layercheck::detail {
 namespace {
 
@@ -17,6 +20,8 @@ struct Object {
     return *this;
   }
 };
+
+void to_json(Json& json, const Object& object) { json = object.json; }
 
 Object document() { return Object()("format", 1); }
 std::string finish(const Json& json) {
@@ -39,15 +44,14 @@ Json of_method(const MethodSummary& method) {
     if (l.point)
       object("interior_point", *l.point + 1)("cause",
                                              to_string(method.structure.points[*l.point].cause));
-    return object.json;
+    return object;
   };
   return Object()("name", method.name)("description", plain(method.description))(
-             "alpha", or_null(method.structure.alpha))("beta", or_null(method.structure.beta))(
-             "class", to_string(method.structure.problem_class))(
-             "layers", each(method.structure.layers, layer))(
-             "rate", method.rate ? Json(to_string(*method.rate)) : Json())("norm", method.norm)(
-             "degree", method.degree)
-      .json;
+      "alpha", or_null(method.structure.alpha))("beta", or_null(method.structure.beta))(
+      "class", to_string(method.structure.problem_class))("layers",
+                                                          each(method.structure.layers, layer))(
+      "rate", method.rate ? Json(to_string(*method.rate)) : Json())("norm", method.norm)(
+      "degree", method.degree);
 }
 
 Json of_table(const Table& table) {
@@ -60,29 +64,27 @@ Json of_table(const Table& table) {
                return Json::array(
                    {std::nextafter(range.least, 0.0), std::nextafter(range.greatest, HUGE_VAL)});
              }));
-    return object.json;
+    return object;
   };
   Object uniform;
   uniform("values", table.uniform)("orders", table.orders)("order", table.order)(
       "constants", table.constants)("constant", table.constant)("rate_orders", table.rate_orders)(
       "rate_constants", table.rate_constants);
   return document()("error", to_string(table.kind))("norm", table.norm)("parts", table.parts)(
-             "method", of_method(table.method))(
-             "component", table.component.empty() ? Json() : Json(table.component))("N", table.N)(
-             "M", table.M)("rows", each(table.rows, row))("uniform", uniform.json)
-      .json;
+      "method", of_method(table.method))(
+      "component", table.component.empty() ? Json() : Json(table.component))("N", table.N)(
+      "M", table.M)("rows", each(table.rows, row))("uniform", uniform);
 }
 
 Json of_info(const CheckInfo& info) {
-  return Object()("id", info.id)("claim", plain(info.claim))("source", info.source).json;
+  return Object()("id", info.id)("claim", plain(info.claim))("source", info.source);
 }
 
 Json of_check(const CheckResult& check) {
   const auto series = [](const ErrorSeries& s) {
     return Object()("name", plain(s.name))("verdict", to_string(s.verdict))(
-               "reason", plain(s.reason))(s.over_M ? "M" : "N", s.N)("errors", s.errors)(
-               "worst_at", each(s.worst_at, plain))
-        .json;
+        "reason", plain(s.reason))(s.over_M ? "M" : "N", s.N)("errors", s.errors)(
+        "worst_at", each(s.worst_at, plain));
   };
   Object result{of_info(check.info)};
   result("verdict", to_string(check.verdict))("summary", plain(check.summary))("measured",
@@ -97,23 +99,20 @@ Json of_check(const CheckResult& check) {
   if (!check.ratios.empty()) {
     result("ratios", each(check.ratios, [](const RatioSeries& s) {
              return Object()("growing", s.growing)("label", plain(s.label))("x", s.x)("ratios",
-                                                                                      s.ratios)
-                 .json;
+                                                                                      s.ratios);
            }));
   }
   if (const auto& found = check.counterexample) {
     result("counterexample", Object()("file", found->file_name)("replay", replay_command(*found))(
-                                 "study", found->study)
-                                 .json);
+                                 "study", found->study));
   }
-  return result.json;
+  return result;
 }
 
 Json of_verification(const Verification& v) {
   const auto hypothesis = [](const Hypothesis& h) {
-    return Object()("statement", plain(h.statement))("status", to_string(h.status))("detail",
-                                                                                    plain(h.detail))
-        .json;
+    return Object()("statement", plain(h.statement))("status", to_string(h.status))(
+        "detail", plain(h.detail));
   };
   const Hypotheses& h = v.hypotheses;
   Object hypotheses;
@@ -122,58 +121,49 @@ Json of_verification(const Verification& v) {
       "row_sums", hypothesis(h.row_sums))("boundary", hypothesis(h.boundary))(
       "smoothness", hypothesis(h.smoothness))("compatibility", hypothesis(h.compatibility));
   return document()("verdict", to_string(v.verdict))("seed", v.seed)("title", v.title)(
-             "solver", plain(v.solver))("methods", each(v.methods, of_method))(
-             "hypotheses", hypotheses.json)("checks", each(v.checks, of_check))(
-             "warnings", each(v.warnings, plain))
-      .json;
+      "solver", plain(v.solver))("methods", each(v.methods, of_method))("hypotheses", hypotheses)(
+      "checks", each(v.checks, of_check))("warnings", each(v.warnings, plain));
 }
 
 Json of_baseline(const BaselineCheck& check) {
   const auto cell = [](const BaselineCheck::Cell& c) {
     return Object()("row", plain(c.row))("N", std::stoul(c.column))("expected", c.expected)(
-               "actual", c.actual)("tolerance", c.tolerance)("change", !c.moved()   ? "none"
-                                                                       : c.better() ? "better"
-                                                                                    : "worse")
-        .json;
+        "actual", c.actual)("tolerance", c.tolerance)("change", !c.moved()   ? "none"
+                                                                : c.better() ? "better"
+                                                                             : "worse");
   };
   return document()("verdict", check.passed() ? "pass" : "fail")(
-             "problems", each(check.problems, plain))("cells", each(check.cells, cell))
-      .json;
+      "problems", each(check.problems, plain))("cells", each(check.cells, cell));
 }
 
 Json of_self_test(const SelfTest& test) {
   const auto specimen = [](const Specimen& s) {
     return Object()("name", s.name)("description", plain(s.description))("defective", s.defective)(
-               "verdict", to_string(s.verdict))("caught_by", s.caught_by)(
-               "message", plain(s.message))("problem", s.problem)("family", s.family)
-        .json;
+        "verdict", to_string(s.verdict))("caught_by", s.caught_by)("message", plain(s.message))(
+        "problem", s.problem)("family", s.family);
   };
   const auto misprint = [](const Misprint& m) {
     return Object()("place", m.place)("printed", plain(m.printed))("corrected", plain(m.corrected))(
-               "printed_refuted", m.printed_refuted)("corrected_supported", m.corrected_supported)(
-               "evidence", plain(m.evidence))
-        .json;
+        "printed_refuted", m.printed_refuted)("corrected_supported", m.corrected_supported)(
+        "evidence", plain(m.evidence));
   };
   return document()("verdict", test.passed() ? "pass" : "fail")(
-             "specimens", each(test.specimens, specimen))("misprints",
-                                                          each(test.misprints, misprint))
-      .json;
+      "specimens", each(test.specimens, specimen))("misprints", each(test.misprints, misprint));
 }
 
 Json of_dossier(const Dossier& dossier) {
   const auto curve = [](const Curve& c) {
-    return Object()("label", plain(c.label))("x", c.x)("y", c.y)("z", c.z).json;
+    return Object()("label", plain(c.label))("x", c.x)("y", c.y)("z", c.z);
   };
   const auto figure = [&](const Figure& f) {
-    return Object()("id", f.id)("caption", plain(f.caption))("curves", each(f.curves, curve)).json;
+    return Object()("id", f.id)("caption", plain(f.caption))("curves", each(f.curves, curve));
   };
   return Object()("title", dossier.study.title)("path", dossier.study.path)(
-             "verdict", to_string(dossier.verdict()))(
-             "verification", of_verification(dossier.verification))("tables",
-                                                                    each(dossier.tables, of_table))(
-             "published", dossier.published ? of_baseline(*dossier.published) : Json())(
-             "figures", each(dossier.figures, figure))("omissions", each(dossier.omissions, plain))
-      .json;
+      "verdict", to_string(dossier.verdict()))(
+      "verification", of_verification(dossier.verification))("tables",
+                                                             each(dossier.tables, of_table))(
+      "published", dossier.published ? of_baseline(*dossier.published) : Json())(
+      "figures", each(dossier.figures, figure))("omissions", each(dossier.omissions, plain));
 }
 
 }  // namespace
@@ -183,23 +173,8 @@ std::string error_estimate(const ReferenceValues& values) {
   for (const auto& point : values.points) {
     for (const Decimal& value : point.u) error = std::max(error, value.error);
   }
+  // Rounding to two digits takes off 5% at most, as from 1.049 to 1.0.
   return fmt::format("{:.1e}", 1.06 * error);
-}
-
-std::vector<std::string> statements_of(const std::vector<std::pair<Formula, Formula>>& sides) {
-  std::vector<std::string> lines;
-  lines.reserve(sides.size());
-  for (const auto& [left, right] : sides)
-    lines.push_back(to_string(left) + " = " + to_string(right));
-  return lines;
-}
-
-std::vector<std::size_t> time_steps_of(const Study& study) {
-  std::vector<std::size_t> steps;
-  for (const Resolution at :
-       study.system.evolves() ? study.path_of_refinement() : std::vector<Resolution>{})
-    steps.push_back(at.M);
-  return steps;
 }
 
 std::string json_text(const Study& study) {
@@ -208,19 +183,17 @@ std::string json_text(const Study& study) {
     Json values = Json::object();
     for (const auto& [name, value] : r.values) values[name] = value_of(value);
     return Object()("parameters", values)(
-               "interval",
-               each(std::vector{system.left, system.right},
-                    [&](const Formula& end) { return value_of(substitute(end, r.values)); }))
-        .json;
+        "interval", each(std::vector{system.left, system.right},
+                         [&](const Formula& end) { return value_of(substitute(end, r.values)); }));
   };
-  return finish(
-      document()("title", study.title)("unknowns", system.unknowns)(
-          "equations", statements_of(equation_sides(system)))(
-          "boundary", statements_of(boundary_sides(system)))(
-          "interval", std::vector{to_string(system.left), to_string(system.right)})("N", study.N)(
-          "M", time_steps_of(study))("initial", statements_of(initial_sides(system)))(
-          "history", statements_of(history_sides(system)))("rows", each(study.rows, row))
-          .json);
+  Object result = document();
+  result("title", study.title)("unknowns", system.unknowns)("equations", {})("boundary",
+                                                                             {});  // their places
+  result("interval", std::vector{to_string(system.left), to_string(system.right)});
+  for (const char* count : {"N", "M"}) result(count, counts_named(count, study));
+  for (const Statements& statements : statements_of(system))
+    result(statements.key.c_str(), statements.lines());
+  return finish(result("rows", each(study.rows, row)));
 }
 
 std::string json_text(const std::vector<Table>& tables) {
@@ -233,8 +206,7 @@ std::string json_text(const Solution<double>& solution, const Task& task) {
   // Straight into one string, since there may be millions of numbers.
   const Mesh& mesh = solution.mesh;
   std::string text = finish(
-      document()("unknowns", task.system.unknowns)("parameters", task.parameters)("N", task.N)
-          .json);
+      document()("unknowns", task.system.unknowns)("parameters", task.parameters)("N", task.N));
   text.erase(text.rfind("\n}"));
   text.reserve(text.size() + 25 * (solution.values.size() + 2 * mesh.nodes.size()) + 1000);
   const auto list = [&](const char* before, std::size_t count, const auto& value) {
@@ -255,37 +227,36 @@ std::string json_text(const Solution<double>& solution, const Task& task) {
 
 std::string json_text(const ReferenceValues& values) {
   const auto point = [](const ReferenceValues::At& at) {
-    return Object()("x", at.x)("u", each(at.u, [](const Decimal& d) { return d.text; })).json;
+    return Object()("x", at.x)("u", each(at.u, [](const Decimal& d) { return d.text; }));
   };
   Object result = document();
   result("unknowns", values.unknowns)("parameters", values.parameters)("digits", values.digits)(
       "derivative", values.derivative)("error_estimate", error_estimate(values));
   if (values.time) result("time", *values.time);
   if (values.certified) result("certified", true)("error_bound", error_estimate(values));
-  return finish(result("points", each(values.points, point)).json);
+  return finish(result("points", each(values.points, point)));
 }
 
 std::string json_text(const Verification& verification) {
   return finish(of_verification(verification));
 }
 std::string json_text(const std::vector<CheckInfo>& checks) {
-  return finish(document()("checks", each(checks, of_info)).json);
+  return finish(document()("checks", each(checks, of_info)));
 }
 std::string json_text(const BaselineCheck& check) { return finish(of_baseline(check)); }
 std::string json_text(const SelfTest& test) { return finish(of_self_test(test)); }
 
 std::string json_text(const Report& report) {
   return finish(document()("version", version())("verdict", to_string(report.verdict()))(
-                    "command", report.command)("studies", each(report.studies, of_dossier))(
-                    "self_test", report.self_test ? of_self_test(*report.self_test) : Json())
-                    .json);
+      "command", report.command)("studies", each(report.studies, of_dossier))(
+      "self_test", report.self_test ? of_self_test(*report.self_test) : Json()));
 }
 
 std::string json_text(
     const std::map<std::string, std::map<std::string, std::string>>& assignments) {
   Object result = document();
   for (const auto& [language, lines] : assignments) result(language.c_str(), lines);
-  return finish(result.json);
+  return finish(result);
 }
 
 }  // namespace layercheck::detail

@@ -16,11 +16,7 @@ std::string json_text(const SelfTest& test);
 std::string json_text(const Report& report);
 std::string json_text(const std::map<std::string, std::map<std::string, std::string>>& assignments);
 
-/// Equations or conditions, each as it could be typed.
-std::vector<std::string> statements_of(const std::vector<std::pair<Formula, Formula>>& sides);
-
-/// Rounded upwards to two digits, since it is a bound.
-std::vector<std::size_t> time_steps_of(const Study& study);
+/// The largest over the points, rounded upwards to two digits since it is a bound.
 std::string error_estimate(const ReferenceValues& values);
 
 }  // namespace layercheck::detail

@@ -3,8 +3,10 @@
 
 #include "grid.hpp"
 #include "json.hpp"
+#include "layercheck/internal/counts.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/positions.hpp"
+#include "layercheck/internal/statements.hpp"
 #include "markup/rich.hpp"
 
 namespace layercheck {
@@ -17,11 +19,9 @@ std::vector<Grid> grids_of(const std::vector<Table>& tables) {
   std::map<std::string, std::vector<const Table*>> by_component;
   for (const Table& table : tables) by_component[table.component].push_back(&table);
   std::vector<Grid> grids;
-  for (std::size_t k = 0; k < by_component.size(); ++k) {
-    const std::vector<const Table*>& methods = by_component.at(tables[k].component);
-    grids.push_back(methods.size() > 1 ? detail::comparison_of(methods)
-                                       : detail::grid_of(tables[k]));
-  }
+  grids.reserve(by_component.size());
+  for (std::size_t k = 0; k < by_component.size(); ++k)
+    grids.push_back(detail::grid_of(by_component.at(tables[k].component)));
   return grids;
 }
 
@@ -39,18 +39,19 @@ std::string version() { return LAYERCHECK_VERSION; }
 
 std::string write(const Study& study, Format format) {
   if (format == Format::json) return detail::json_text(study);
-  std::string text =
-      fmt::format("{}\n  {}\n  {}\n", plain(detail::printable(study.title)),
-                  fmt::join(detail::statements_of(equation_sides(study.system)), "\n  "),
-                  fmt::join(detail::statements_of(boundary_sides(study.system)), ", "));
-  if (!study.system.shifts.empty())
-    text += fmt::format("  {}, outside the domain\n",
-                        fmt::join(detail::statements_of(history_sides(study.system)), ", "));
-  if (study.system.evolves())
-    text += fmt::format("  {}, until t = {}\nM = {}\n",
-                        fmt::join(detail::statements_of(initial_sides(study.system)), ", "),
-                        to_string(study.system.duration),
-                        fmt::join(detail::time_steps_of(study), ", "));
+  std::vector<detail::Statements> all = detail::statements_of(study.system);
+  // The initial data come last, beside the time steps.
+  std::ranges::stable_partition(all,
+                                [](const auto& statements) { return statements.key != "initial"; });
+  std::string text = plain(detail::printable(study.title)) + "\n";
+  for (const detail::Statements& statements : all) {
+    if (statements.sides.empty()) continue;
+    text += fmt::format(
+        "  {}{}\n", fmt::join(statements.lines(), statements.key == "equations" ? "\n  " : ", "),
+        statements.range.empty() ? "" : ", " + statements.range);
+  }
+  if (const std::vector<std::size_t> steps = detail::counts_named("M", study); !steps.empty())
+    text += fmt::format("M = {}\n", fmt::join(steps, ", "));
   text += fmt::format("N = {}, for\n", fmt::join(study.N, ", "));
   for (const Row& row : study.rows) text += "  " + plain(study.describe(row)) + "\n";
   return text;

@@ -2,6 +2,7 @@
 
 #include "document.hpp"
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/statements.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -15,6 +16,10 @@ std::string headline(const Dossier& dossier) {
                                         : " The published table is not reproduced.";
   }
   return text;
+}
+
+void add_notes(const std::vector<std::string>& notes, Blocks& blocks) {
+  for (const std::string& note : notes) blocks.emplace_back(Paragraph{"Note: " + note});
 }
 
 /// The verdict, with the main claim and whatever failed.
@@ -33,9 +38,8 @@ void add_answer(const Dossier& dossier, Blocks& blocks) {
                               outcome, check->summary, check->summary.ends_with('.') ? "" : ".",
                               check->covers.empty() ? "" : " It covers " + check->covers + ".")});
   }
-  for (const auto* notes : {&dossier.verification.warnings, &dossier.omissions}) {
-    for (const std::string& note : *notes) blocks.emplace_back(Paragraph{"Note: " + note});
-  }
+  add_notes(dossier.verification.warnings, blocks);
+  add_notes(dossier.omissions, blocks);
 }
 
 void add_claims(const Dossier& dossier, Blocks& blocks) {
@@ -88,35 +92,42 @@ void add_users_claims(const Dossier& dossier, Blocks& blocks) {
   }
 }
 
+/// Side by side, if they are all short.
+Display compact(std::vector<std::pair<Formula, Formula>> equations) {
+  const bool are_short = std::ranges::all_of(equations, [](const auto& sides) {
+    return to_string(sides.first).size() + to_string(sides.second).size() < 40;
+  });
+  return {std::move(equations), are_short};
+}
+
+void add_statements(const Study& study, Blocks& blocks) {
+  const std::map<std::string, Block> leads{
+      {"equations", Heading{"Problem"}},
+      {"boundary", Paragraph{"with the boundary conditions"}},
+      {"initial", Paragraph{fmt::format("for `0 < t <= {}`, and the initial data",
+                                        to_string(study.system.duration))}},
+      {"history", Paragraph{"Outside the domain,"}}};
+  // Manufactured data are long, so they are shown as f1, f2, l1, l2, r1, r2, or not at all.
+  const std::map<std::string, std::string> letters{{"equations", "f"}, {"boundary", "lr"}};
+  const std::size_t m = study.system.size();
+  for (auto& [key, sides, range] : statements_of(study.system)) {
+    if (sides.empty() || (study.manufactured && !letters.contains(key))) continue;
+    for (std::size_t k = 0; k < sides.size() && study.manufactured; ++k)
+      sides[k].second = Formula::name(fmt::format("{}{}", letters.at(key).at(k / m), k % m + 1));
+    blocks.insert(blocks.end(),
+                  {leads.at(key), key == "boundary" ? compact(sides) : Display{sides}});
+  }
+}
+
 void add_problem(const Dossier& dossier, Blocks& blocks) {
   const Study& study = dossier.study;
-  Display equations{equation_sides(study.system)};
-  Display conditions{boundary_sides(study.system)};
+  add_statements(study, blocks);
   Display solution;
   for (std::size_t i = 0; i < study.exact.size(); ++i) {
     solution.equations.emplace_back(
         Formula::name(study.system.unknowns[i]),
         substitute(study.exact[i], {{"x", Formula::name(study.system.variable)}}));
-    if (!study.manufactured) continue;
-    equations.equations[i].second = Formula::name(fmt::format("f{}", i + 1));
-    conditions.equations[i].second = Formula::name(fmt::format("l{}", i + 1));
-    conditions.equations[i + study.exact.size()].second = Formula::name(fmt::format("r{}", i + 1));
   }
-  const auto mark_short = [](Display& display) {
-    display.short_ones = std::ranges::all_of(display.equations, [](const auto& sides) {
-      return to_string(sides.first).size() + to_string(sides.second).size() < 40;
-    });
-  };
-  mark_short(conditions);
-  blocks.insert(blocks.end(), {Heading{"Problem"}, equations,
-                               Paragraph{"with the boundary conditions"}, conditions});
-  if (study.system.evolves() && !study.manufactured)
-    blocks.insert(blocks.end(), {Paragraph{fmt::format("for `0 < t <= {}`, and the initial data",
-                                                       to_string(study.system.duration))},
-                                 Display{initial_sides(study.system)}});
-  if (!study.system.shifts.empty() && !study.manufactured)
-    blocks.insert(blocks.end(),
-                  {Paragraph{"Outside the domain,"}, Display{history_sides(study.system)}});
   if (!study.exact.empty()) {
     blocks.insert(
         blocks.end(),
@@ -128,9 +139,9 @@ void add_problem(const Dossier& dossier, Blocks& blocks) {
   Display parameters;
   for (const auto& [name, formula] : study.parameters)
     parameters.equations.emplace_back(Formula::name(name), formula);
-  mark_short(parameters);
+
   if (!parameters.equations.empty())
-    blocks.insert(blocks.end(), {Paragraph{"The parameters are"}, parameters});
+    blocks.insert(blocks.end(), {Paragraph{"The parameters are"}, compact(parameters.equations)});
   blocks.emplace_back(
       Paragraph{fmt::format("For {}, its class is {}.", study.describe(study.rows[0]),
                             dossier.verification.methods.at(0).layers)});
@@ -174,23 +185,17 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
   }
 }
 
-void add_published(const Dossier& dossier, Blocks& blocks) {
-  if (!dossier.published) return;
-  if (!dossier.published->cells.empty()) blocks.emplace_back(beside_published(*dossier.published));
-  for (const std::string& problem : dossier.published->problems)
-    blocks.emplace_back(Paragraph{"Note: " + problem});
-}
-
 void add_tables(const Dossier& dossier, Blocks& blocks) {
   const std::size_t start = blocks.size();
-  add_published(dossier, blocks);
+  if (const auto& published = dossier.published) {
+    if (!published->cells.empty()) blocks.emplace_back(beside_published(*published));
+    add_notes(published->problems, blocks);
+  }
   std::map<std::pair<ErrorKind, std::string>, std::vector<const Table*>> by_kind;
   for (const Table& table : dossier.tables) by_kind[{table.kind, table.norm}].push_back(&table);
   for (const auto& entry : by_kind) {
-    blocks.emplace_back(entry.second.size() > 1 ? comparison_of(entry.second)
-                                                : grid_of(*entry.second[0]));
-    for (const std::string& warning : entry.second[0]->warnings)
-      blocks.emplace_back(Paragraph{"Note: " + warning});
+    blocks.emplace_back(grid_of(entry.second));
+    add_notes(entry.second[0]->warnings, blocks);
   }
   int count = 0;
   for (const CheckResult& check : dossier.verification.checks) {
@@ -224,8 +229,7 @@ void add_properties(const Verification& verification, Blocks& blocks) {
       group = kind;
     }
     grid.body.push_back(
-        {check.info.id + (check.method.empty() ? "" : " (" + printable(check.method) + ")"),
-         Entry(check.measured.at(0).second, "{:.0f} cases"), text});
+        {label_of(check), Entry(check.measured.at(0).second, "{:.0f} cases"), text});
   }
   if (!grid.body.empty()) blocks.insert(blocks.end(), {Heading{"Property tests"}, grid});
   for (const CheckResult& check : verification.checks) {

@@ -62,8 +62,7 @@ std::string compile_pdf(const fs::path& stage) {
   } catch (const std::runtime_error& error) {
     return fmt::format(
         "there is no report.pdf, because pdflatex failed: {} Run it on report.tex to see why; it "
-        "needs the "
-        "packages booktabs, geometry, graphicx and longtable.",
+        "needs the packages booktabs, geometry, graphicx and longtable.",
         error.what());
   }
 }

@@ -5,9 +5,12 @@
 
 #include <nlohmann/json.hpp>
 
+#include "layercheck/internal/counts.hpp"
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/statements.hpp"
 #include "layercheck/limits.hpp"
 #include "published.hpp"
+#include "solvers/calls.hpp"
 
 namespace layercheck {
 
@@ -28,21 +31,15 @@ constexpr double least_rounding = 1e-11;
 /// What the numbers mean. Comments, layout and the title are free to change.
 Json identity_of(const Study& study, const Subject& subject) {
   Json identity;
-  for (const auto& [key, sides] : {std::pair{"equations", equation_sides(study.system)},
-                                   {"boundary", boundary_sides(study.system)}}) {
-    for (const auto& [left, right] : sides)
-      identity[key].push_back(to_string(left) + " = " + to_string(right));
+  // Format 1 keeps every kind of side condition under one key.
+  for (const detail::Statements& statements : detail::statements_of(study.system)) {
+    for (const std::string& typed : statements.lines())
+      identity[statements.key == "equations" ? "equations" : "boundary"].push_back(typed);
   }
-  for (const auto& sides : {initial_sides(study.system), history_sides(study.system)}) {
-    for (const auto& [left, right] : sides)
-      identity["boundary"].push_back(to_string(left) + " = " + to_string(right));
-  }
-  if (study.system.evolves()) {
-    std::vector<std::size_t> steps;
-    for (const Resolution at : study.path_of_refinement()) steps.push_back(at.M);
+  const std::vector<std::size_t> time_steps = detail::counts_named("M", study);
+  if (!time_steps.empty())
     identity["boundary"].push_back(fmt::format(
-        "t <= {}, in {} steps", to_string(study.system.duration), fmt::join(steps, ", ")));
-  }
+        "t <= {}, in {} steps", to_string(study.system.duration), fmt::join(time_steps, ", ")));
   identity["methods"] = Json::array();
   for (std::size_t k = 0; k < study.methods.size() && subject.capabilities().follows_method();
        ++k) {
@@ -56,7 +53,7 @@ Json identity_of(const Study& study, const Subject& subject) {
     }
     for (const Formula& point : choice.method.transition_points)
       text += ", through " + to_string(point);
-    if (study.system.evolves()) text += ", with " + choice.method.stepper;
+    if (!time_steps.empty()) text += ", with " + choice.method.stepper;
     identity["methods"].push_back(text);
   }
   return identity;
@@ -225,17 +222,13 @@ std::optional<ErrorMeasure> recorded_measure(const std::string& bytes) {
 
 static BaselineCheck check_file(const Study& study, const Subject& subject,
                                 const std::filesystem::path& file,
-                                const std::optional<ErrorMeasure>& kind) {
+                                const std::optional<ErrorMeasure>& asked) {
   std::string text = detail::read_bytes(file, 64 * limits::study_bytes);
-  try {
-    text = detail::decode_text(text);
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", file.string(), error.what()));
-  }
+  text = detail::in_context({file.string() + ": "}, [&] { return detail::decode_text(text); });
   try {
     if (!detail::trim(text).starts_with('{')) {
       return detail::check_published(study, subject, {text, file.string()},
-                                     kind.value_or(ErrorMeasure{}));
+                                     asked.value_or(ErrorMeasure{}));
     }
     const Json stored = Json::parse(text);
     if (const auto format = stored.at("format").get<int>(); format != 1) {
@@ -243,7 +236,7 @@ static BaselineCheck check_file(const Study& study, const Subject& subject,
           "{} has format {}, and this release reads format 1 only. Use a newer layercheck.",
           file.string(), format));
     }
-    return check_recorded(study, subject, stored, kind);
+    return check_recorded(study, subject, stored, asked);
   } catch (const Json::exception& error) {
     const std::string cause = error.what();  // after the library's own code in brackets
     throw InputError(fmt::format("{} is not a whole baseline:{}. Restore it, or record it again.",

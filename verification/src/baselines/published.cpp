@@ -50,8 +50,8 @@ class PublishedTable {
   }
 
   BaselineCheck result;
-  bool row_moved =
-      false;  ///< unlike the lines below the rows, that does not depend on the other rows
+  /// A row's cell differs. That is a failure even if rows are missing, as it is not for a maximum.
+  bool row_moved = false;
 
  private:
   /// Leaves N empty on a line that is only a title.
@@ -61,7 +61,7 @@ class PublishedTable {
     names_.clear();
     for (std::string field : split_fields(text_, separator_)) {
       // A time-dependent table has N/M over each column.
-      if (study_.system.evolves()) field = field.substr(0, field.find('/'));
+      if (!table_.M.empty()) field = field.substr(0, field.find('/'));
       if (field.starts_with("N") && field.find('=') != std::string::npos)
         field = trim(field.substr(field.find('=') + 1));
       if (const auto number = read_number(field);
@@ -145,12 +145,12 @@ class PublishedTable {
 }  // namespace
 
 BaselineCheck check_published(const Study& study, const Subject& subject, const Typed& csv,
-                              const ErrorMeasure& kind) {
+                              const ErrorMeasure& measure) {
   if (subject.capabilities().follows_method() && study.methods.size() > 1) {
     throw InputError(fmt::format(
         "{} is one table, and the study has several methods. Choose one with --method.", csv.file));
   }
-  PublishedTable table(study, make_tables(study, subject, kind)[0], csv);
+  PublishedTable table(study, make_tables(study, subject, measure)[0], csv);
   BaselineCheck& check = table.result;
   // A cell that differs is a failure, whatever else is missing.
   if (check.problems.empty() || table.row_moved) return check;

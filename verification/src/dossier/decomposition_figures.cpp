@@ -2,6 +2,7 @@
 
 #include "checks/coverage.hpp"
 #include "figures.hpp"
+#include "measure/decomposition.hpp"
 
 namespace layercheck::detail {
 
@@ -11,7 +12,11 @@ void add_decomposition_figures(Dossier& dossier, const Subject& subject) {
   if (!is_met(Need::papers_class, context)) return;
   const Row row = figure_row(study);
   const System system = normalize(study.task(row, study.N[0]).system);
-  const Decomposition s = decompose_for_figures(study, context.summary.structure.alpha.value_or(1));
+  constexpr int digits = 16;  // the layer part is drawn down to 1e-10
+  const auto [eps1, eps2] =
+      std::minmax({value_of(system.diffusion[0]), value_of(system.diffusion[1])});
+  const Decomposition s =
+      decompose(system, eps1, eps2, context.summary.structure.alpha.value_or(1), digits);
   const bool plain =
       value_of(system.left) == 0 && value_of(substitute(system.convection[0][0], {{"x", 0}})) > 0;
   const std::string x_label = plain ? "`x`" : "distance from the outflow end";
@@ -23,9 +28,7 @@ void add_decomposition_figures(Dossier& dossier, const Subject& subject) {
                          const std::function<double(double)>& f) {
     Curve result{label, style};
     for (const double at : x) {
-      if (!std::isfinite(f(at))) continue;
-      result.x.push_back(at);
-      result.y.push_back(f(at));
+      if (const double y = f(at); std::isfinite(y)) add_point(result, at, y);
     }
     return result;
   };

@@ -2,7 +2,6 @@
 
 #include "baselines/published.hpp"
 #include "figures.hpp"
-#include "layercheck/internal/process.hpp"
 #include "solvers/calls.hpp"
 
 namespace layercheck {
@@ -12,19 +11,16 @@ namespace {
 void tidy(std::vector<Figure>& figures) {
   for (Figure& figure : figures) {
     for (Curve& curve : figure.curves) {
-      const bool has_z = !curve.z.empty();
-      std::size_t kept = 0;
+      Curve kept{curve.label, curve.style};
       for (std::size_t k = 0; k < curve.x.size(); ++k) {
-        if (!std::isfinite(curve.x[k]) || !std::isfinite(curve.y[k]) ||
-            (figure.log_y && curve.y[k] <= 0) || (has_z && !std::isfinite(curve.z[k])))
+        const double z = curve.z.empty() ? 0 : curve.z[k];
+        if (!std::isfinite(curve.x[k]) || !std::isfinite(curve.y[k]) || !std::isfinite(z) ||
+            (figure.log_y && curve.y[k] <= 0))
           continue;
-        if (has_z) curve.z[kept] = curve.z[k];
-        curve.x[kept] = curve.x[k];
-        curve.y[kept++] = curve.y[k];
+        detail::add_point(kept, curve.x[k], curve.y[k]);
+        if (!curve.z.empty()) kept.z.push_back(z);
       }
-      curve.x.resize(kept);
-      curve.y.resize(kept);
-      if (has_z) curve.z.resize(kept);
+      curve = std::move(kept);
     }
     std::erase_if(figure.curves, [](const Curve& curve) { return curve.x.empty(); });
   }
@@ -55,11 +51,9 @@ Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOpt
   };
   for (const ErrorKind kind : {ErrorKind::two_mesh, ErrorKind::nodal, ErrorKind::global}) {
     attempt("The " + to_string(kind) + " table", [&] {
-      std::ranges::move(
-          make_tables(
-              study, solver,
-              ErrorMeasure{.kind = kind, .certified = options.certify && kind == ErrorKind::nodal}),
-          std::back_inserter(dossier.tables));
+      const ErrorMeasure measure{.kind = kind,
+                                 .certified = options.certify && kind == ErrorKind::nodal};
+      std::ranges::move(make_tables(study, solver, measure), std::back_inserter(dossier.tables));
     });
   }
   if (study.published) {

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include "figures.hpp"
-#include "layercheck/internal/files.hpp"
 #include "norms/norms.hpp"
 #include "study/rate.hpp"
 
@@ -12,14 +11,13 @@ Curve curve_of(const Table& table, const std::string& label) {
   return {label, Curve::Style::marked, {table.N.begin(), table.N.end()}, table.uniform};
 }
 
-/// The rate, scaled to pass just above the curve's last point.
-Curve guide(const Formula& rate, const Table& table) {
-  Curve curve{fmt::format("`{}`", to_string(rate)), Curve::Style::guide};
-  for (std::size_t k = 0; k < table.N.size(); ++k) {
-    curve.x.push_back(double(table.N[k]));
-    curve.y.push_back(1.5 * table.uniform.back() * rate_at(rate, table.resolution(k)) /
-                      rate_at(rate, table.resolution(table.N.size() - 1)));
-  }
+/// The rate, scaled to pass just above the curve's last point. Point k belongs to `resolution(k)`.
+Curve guide(const Formula& rate, const Curve& measured,
+            const std::function<Resolution(std::size_t)>& resolution) {
+  Curve curve{fmt::format("`{}`", to_string(rate)), Curve::Style::guide, measured.x};
+  const double last = rate_at(rate, resolution(measured.x.size() - 1));
+  for (std::size_t k = 0; k < measured.x.size(); ++k)
+    curve.y.push_back(1.5 * measured.y.back() * rate_at(rate, resolution(k)) / last);
   return curve;
 }
 
@@ -47,7 +45,9 @@ void add_convergence_figures(Dossier& dossier, const Subject& /*subject*/) {
     const MethodSummary& method = global[k]->method;
     if (!method.rate || rates.size() == 3 || !rates.insert(to_string(*method.rate)).second)
       continue;
-    figure.curves.push_back(guide(*method.rate, method.nodal_only ? *nodal[k] : *global[k]));
+    const Table& table = method.nodal_only ? *nodal[k] : *global[k];
+    figure.curves.push_back(guide(*method.rate, curve_of(table, ""),
+                                  [&](std::size_t c) { return table.resolution(c); }));
   }
   figure.caption += rates.empty() ? "." : ", with the claimed rate as a guide.";
   dossier.figures.push_back(figure);
@@ -61,6 +61,38 @@ void add_convergence_figures(Dossier& dossier, const Subject& /*subject*/) {
        true,
        true,
        {curve_of(*nodal[0], "true"), curve_of(*tables[ErrorKind::two_mesh][0], "two-mesh")}});
+}
+
+void add_order_figures(Dossier& dossier, const Subject& /*subject*/) {
+  for (const auto& [id, own, other, caption] :
+       {std::tuple{"space-order", "N", "M", "The largest error with that in `t` extrapolated away"},
+        {"time-order", "M", "N",
+         "The largest change from twice the time steps, in which the error in `x` cancels"}}) {
+    Figure figure{id, caption, fmt::format("`{}`", own), "error", true, true};
+    std::set<std::string> rates;
+    std::vector<Curve> guides;
+    std::size_t method = 0;
+    for (const CheckResult& check : dossier.verification.checks) {
+      if (check.info.id != id) continue;
+      const std::optional<Formula> rate =
+          part_of_rate(dossier.verification.methods.at(method++).rate, own, other);
+      const ErrorSeries* whole = nullptr;
+      for (const ErrorSeries& series : check.series)
+        whole = series.overall && !series.N.empty() ? &series : whole;
+      if (whole == nullptr) continue;
+      figure.curves.push_back({check.method.empty() ? "measured" : printable(check.method),
+                               Curve::Style::marked,
+                               {whole->N.begin(), whole->N.end()},
+                               whole->errors});
+      if (!rate || !rates.insert(to_string(*rate)).second) continue;
+      guides.push_back(guide(*rate, figure.curves.back(), [&](std::size_t k) {
+        return Resolution{whole->N[k], whole->N[k]};
+      }));
+    }
+    figure.caption += guides.empty() ? "." : ", with the claimed rate as a guide.";
+    figure.curves.insert(figure.curves.end(), guides.begin(), guides.end());
+    dossier.figures.push_back(std::move(figure));
+  }
 }
 
 void add_parameter_figure(Dossier& dossier, const Subject& subject) {
@@ -84,8 +116,7 @@ void add_parameter_figure(Dossier& dossier, const Subject& subject) {
   figure.caption += method_note(dossier);
   Curve& curve = figure.curves.emplace_back(Curve{quantity, Curve::Style::marked});
   for (const auto& [parameters, constant] : map.entries) {
-    curve.x.push_back(parameters.back());
-    curve.y.push_back(plane ? parameters[0] : constant);
+    add_point(curve, parameters.back(), plane ? parameters[0] : constant);
     if (plane) curve.z.push_back(constant);
   }
   if (plane) {

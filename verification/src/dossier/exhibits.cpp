@@ -2,6 +2,7 @@
 
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/process.hpp"
+#include "layercheck/internal/traits.hpp"
 #include "layercheck/parallel.hpp"
 #include "measure/measurement.hpp"
 #include "norms/levels.hpp"
@@ -36,6 +37,7 @@ Snapshot::Snapshot(const Study& study, const Subject& subject)
       levels.emplace_back(level.time, level.solution);
   } while (level.next());
   u = std::move(level.solution);
+  time = level.time;
 }
 
 Solution<double> Snapshot::error(const Study& study) const {
@@ -49,10 +51,11 @@ ConstantMap map_constant(const Study& study, const Subject& subject, const Metho
       std::ranges::any_of(space.axes, &Axis::is_whole))
     return {};
   const bool plane = space.axes.size() == 2;
-  const int spacing = study.system.evolves()                    ? (plane ? 6 : 2)
-                      : !plane                                  ? 1
-                      : subject.capabilities().follows_method() ? 2
-                                                                : 4;
+  // In powers of 2. The dearer the solves, the coarser the grid.
+  const int spacing = traits_of(study.system).coordinates.size() > 1 ? (plane ? 6 : 2)
+                      : !plane                                       ? 1
+                      : subject.capabilities().follows_method()      ? 2
+                                                                     : 4;
   ConstantMap map{{}, std::ldexp(1, spacing), {}};
   for (const Axis& axis : space.axes) map.names.push_back(axis.name);
   std::vector<Row> rows;
@@ -72,11 +75,8 @@ ConstantMap map_constant(const Study& study, const Subject& subject, const Metho
     try {
       const Task task = study.task(rows[k], N);
       const Computed computed = solve_cell(subject, task, study.describe(rows[k]));
-      double size = 0;
-      for (const ComponentError& error : largest_error(
-               norm, computed, study.truth(rows[k], survey_digits_for(task.system)), task.system)) {
-        size = norm.combine(size, norm.total(error).size);
-      }
+      const Reference truth = study.truth(rows[k], survey_digits_for(task.system));
+      const double size = whole_size(norm, largest_error(norm, computed, truth, task.system));
       map.entries[k].constant = size / (method.rate ? rate_at(*method.rate, task.resolution()) : 1);
     } catch (const TimedOut&) {
       throw;
@@ -87,14 +87,6 @@ ConstantMap map_constant(const Study& study, const Subject& subject, const Metho
   for_each_index(rows.size(), measure, subject.capabilities().calls_at_once);
   std::erase_if(map.entries, [](const auto& entry) { return entry.parameters.empty(); });
   return map;
-}
-
-Decomposition decompose_for_figures(const Study& study, double alpha) {
-  constexpr int digits = 16;  // the layer part is drawn down to 1e-10
-  const System system = normalize(study.task(figure_row(study), study.N[0]).system);
-  const auto [eps1, eps2] =
-      std::minmax({value_of(system.diffusion[0]), value_of(system.diffusion[1])});
-  return decompose(system, eps1, eps2, alpha, digits);
 }
 
 }  // namespace layercheck::detail

@@ -2,7 +2,6 @@
 
 // The numbers behind a report's figures.
 
-#include "measure/decomposition.hpp"
 #include "norms/regions.hpp"
 #include "search/parameter_space.hpp"
 
@@ -21,6 +20,7 @@ struct Snapshot {
   Row row;
   Task task;
   Solution<double> u;
+  double time = 0;  ///< of u
   std::vector<PlacedLayer> layers;
   /// In time, `u` is the last level, and these are some from the first to the last.
   std::vector<std::pair<double, Solution<double>>> levels;
@@ -38,8 +38,5 @@ struct ConstantMap {
 };
 
 ConstantMap map_constant(const Study& study, const Subject& subject, const MethodSummary& method);
-
-/// u = v + w at the figures' row, for a study of the paper's class.
-Decomposition decompose_for_figures(const Study& study, double alpha);
 
 }  // namespace layercheck::detail

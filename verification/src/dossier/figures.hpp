@@ -10,7 +10,7 @@ namespace layercheck::detail {
 void add_solution_figures(Dossier& dossier, const Subject& subject);
 /// u, v and w, and w under its bound; only for the paper's class.
 void add_decomposition_figures(Dossier& dossier, const Subject& subject);
-struct Snapshot;
+
 /// The solution and its error over x and t.
 void add_figures_in_time(Dossier& dossier, const Snapshot& shot, const std::string& setting);
 /// The errors in x and in t, each by itself.
@@ -21,6 +21,11 @@ void add_convergence_figures(Dossier& dossier, const Subject& subject);
 void add_claim_figures(Dossier& dossier, const Subject& subject);
 /// The error constant over one or two parameters.
 void add_parameter_figure(Dossier& dossier, const Subject& subject);
+
+inline void add_point(Curve& curve, double x, double y) {
+  curve.x.push_back(x);
+  curve.y.push_back(y);
+}
 
 /// For the caption of a figure that shows the first of several methods.
 inline std::string method_note(const Dossier& dossier) {

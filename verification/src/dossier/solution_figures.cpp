@@ -37,7 +37,7 @@ class Plots {
         setting_((study_.columns.empty() ? "" : study_.describe(shot_.row) + ", ") +
                  describe(shot_.task.resolution())) {}
 
-  void in_time() { add_figures_in_time(dossier_, shot_, setting_ + "." + method_note(dossier_)); }
+  void levels() { add_figures_in_time(dossier_, shot_, setting_ + "." + method_note(dossier_)); }
 
   void solutions() {
     const std::size_t m = shot_.u.components;
@@ -91,11 +91,8 @@ class Plots {
       if (marked)
         figure.caption += (transitions.x.empty() ? ", with transition points at " : ", ") +
                           describe(mesh.location(j));
-      for (Curve* curve : {&steps, &transitions}) {
-        if (!marked && (curve == &transitions || j % stride() != 0)) continue;
-        curve->x.push_back(double(j));
-        curve->y.push_back(mesh.steps[j]);
-      }
+      if (marked || j % stride() == 0) add_point(steps, double(j), mesh.steps[j]);
+      if (marked) add_point(transitions, double(j), mesh.steps[j]);
     }
     figure.curves = {steps, transitions};
     add(figure);
@@ -122,10 +119,9 @@ class Plots {
   }
 
   void add(Figure figure) {
-    figure.caption +=
-        "; " + setting_ +
-        (study_.system.evolves() && figure.id != "mesh" ? ", at the last time." : ".") +
-        method_note(dossier_);
+    figure.caption += "; " + setting_ +
+                      (shot_.time > 0 && figure.id != "mesh" ? ", at the last time." : ".") +
+                      method_note(dossier_);
     dossier_.figures.push_back(std::move(figure));
   }
 
@@ -137,9 +133,7 @@ class Plots {
       Curve& curve = figure.curves.emplace_back(Curve{"`" + shot_.task.system.unknowns[i] + "`"});
       for (std::size_t j = 0; j < u.mesh.nodes.size(); ++j) {
         const std::optional<double> x = abscissa(j);
-        if (!x || (j % stride() != 0 && j != u.mesh.intervals())) continue;
-        curve.x.push_back(*x);
-        curve.y.push_back(u(j, i));
+        if (x && (j % stride() == 0 || j == u.mesh.intervals())) add_point(curve, *x, u(j, i));
       }
     }
     return figure;
@@ -191,7 +185,7 @@ class Plots {
 
 void add_solution_figures(Dossier& dossier, const Subject& subject) {
   Plots plots(dossier, subject);
-  plots.in_time();
+  plots.levels();
   plots.solutions();
   plots.mesh();
   plots.error();

@@ -1,9 +1,7 @@
 #include <fmt/format.h>
 
-#include "exhibits.hpp"
 #include "figures.hpp"
 #include "measure/measurement.hpp"
-#include "study/rate.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -21,8 +19,7 @@ Figure over_x_and_t(Figure figure, const std::vector<std::pair<double, Solution<
     const std::vector<double> values = interpolate(u, mesh.nodes);
     for (std::size_t k = 0; k <= steps; ++k) {
       const std::size_t j = k * mesh.intervals() / steps;
-      curve.x.push_back(by_number ? double(j) : mesh.x(j));
-      curve.y.push_back(t);
+      add_point(curve, by_number ? double(j) : mesh.x(j), t);
       curve.z.push_back(values[j * u.components + i]);
     }
   }
@@ -61,10 +58,7 @@ void add_figures_in_time(Dossier& dossier, const Snapshot& shot, const std::stri
     for (std::size_t quarter = 0; quarter <= 4; ++quarter) {
       const auto& [t, u] = shot.levels[quarter * (shot.levels.size() - 1) / 4];
       Curve& curve = times.curves.emplace_back(Curve{fmt::format("`t = {:.3g}`", t)});
-      for (std::size_t j = 0; j < u.mesh.nodes.size(); ++j) {
-        curve.x.push_back(u.mesh.x(j));
-        curve.y.push_back(u(j, i));
-      }
+      for (std::size_t j = 0; j < u.mesh.nodes.size(); ++j) add_point(curve, u.mesh.x(j), u(j, i));
     }
     dossier.figures.push_back(std::move(times));
     dossier.figures.push_back(
@@ -78,40 +72,6 @@ void add_figures_in_time(Dossier& dossier, const Snapshot& shot, const std::stri
                 name),
             "node `j`", "`U - u`"),
         errors, i, true));
-  }
-}
-
-void add_order_figures(Dossier& dossier, const Subject& /*subject*/) {
-  for (const auto& [id, own, other, caption] :
-       {std::tuple{"space-order", "N", "M", "The largest error with that in `t` extrapolated away"},
-        {"time-order", "M", "N",
-         "The largest change from twice the time steps, in which the error in `x` cancels"}}) {
-    Figure figure{id, caption, fmt::format("`{}`", own), "error", true, true};
-    std::set<std::string> rates;
-    std::vector<Curve> guides;
-    std::size_t method = 0;
-    for (const CheckResult& check : dossier.verification.checks) {
-      if (check.info.id != id) continue;
-      const std::optional<Formula> rate =
-          part_of_rate(dossier.verification.methods.at(method++).rate, own, other);
-      const ErrorSeries* whole = nullptr;
-      for (const ErrorSeries& series : check.series)
-        whole = series.overall && !series.N.empty() ? &series : whole;
-      if (whole == nullptr) continue;
-      figure.curves.push_back({check.method.empty() ? "measured" : printable(check.method),
-                               Curve::Style::marked,
-                               {whole->N.begin(), whole->N.end()},
-                               whole->errors});
-      if (!rate || !rates.insert(to_string(*rate)).second) continue;
-      Curve& guide = guides.emplace_back(
-          Curve{"`" + to_string(*rate) + "`", Curve::Style::guide, figure.curves.back().x});
-      for (const std::size_t n : whole->N)
-        guide.y.push_back(1.5 * whole->errors.back() * rate_at(*rate, {n, n}) /
-                          rate_at(*rate, {whole->N.back(), whole->N.back()}));
-    }
-    figure.caption += guides.empty() ? "." : ", with the claimed rate as a guide.";
-    figure.curves.insert(figure.curves.end(), guides.begin(), guides.end());
-    dossier.figures.push_back(std::move(figure));
   }
 }
 

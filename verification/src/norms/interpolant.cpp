@@ -66,6 +66,16 @@ std::string between_the_nodes(std::size_t degree) {
                       "[expect] says otherwise";
 }
 
+std::vector<double> Interpolant::values(const std::vector<Point>& points) const {
+  std::vector<double> all;
+  for (const Point point : points) {
+    const Site site{point, computed.solution.mesh.step_at(point)};
+    for (std::size_t i = 0; i < computed.solution.components; ++i)
+      all.push_back(at(site, i, 0).value);
+  }
+  return all;
+}
+
 Estimate Interpolant::at(const Site& site, std::size_t i, int order, double rounding) const {
   const Solution<double>& u = computed.solution;
   const std::size_t degree = computed.degree;

@@ -34,6 +34,8 @@ class Interpolant {
       : computed(solved), printing_(printing_doubt(solved)) {}
   /// A derivative of component i. Its doubt comes from printing, and from `rounding` in each value.
   [[nodiscard]] Estimate at(const Site& site, std::size_t i, int order, double rounding = 0) const;
+  /// Of all components, laid out like Solution::values.
+  [[nodiscard]] std::vector<double> values(const std::vector<Point>& points) const;
 
   const Computed& computed;
 

@@ -16,14 +16,16 @@ bool LevelChoice::takes(double time) {
   return times.empty() || next_ > before;
 }
 
+double whole_size(const Norm& norm, const std::vector<ComponentError>& errors) {
+  double size = 0;
+  for (const ComponentError& error : errors) size = norm.combine(size, norm.total(error).size);
+  return size;
+}
+
 void keep_larger(const Norm& norm, std::vector<ComponentError>& kept,
                  const std::vector<ComponentError>& errors) {
-  const auto whole = [&](const std::vector<ComponentError>& parts) {
-    double size = 0;
-    for (const ComponentError& part : parts) size = norm.combine(size, norm.total(part).size);
-    return size;
-  };
-  if (kept.empty() || (norm.combine != global_norm.combine && whole(errors) > whole(kept)))
+  if (kept.empty() ||
+      (norm.combine != global_norm.combine && whole_size(norm, errors) > whole_size(norm, kept)))
     kept = errors;
   for (std::size_t i = 0; i < kept.size() && norm.combine == global_norm.combine; ++i) {
     for (const Region region : {Region::inside, Region::outside})

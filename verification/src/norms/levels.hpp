@@ -22,6 +22,8 @@ class LevelChoice {
 /// The initial level is given, and not computed.
 inline bool is_initial(const Computed& level) { return level.advance && level.time == 0; }
 
+/// Of all components and regions together.
+double whole_size(const Norm& norm, const std::vector<ComponentError>& errors);
 /// Keeps the larger of each part. An integral norm keeps the level whose whole is the larger.
 void keep_larger(const Norm& norm, std::vector<ComponentError>& kept,
                  const std::vector<ComponentError>& errors);

@@ -79,12 +79,7 @@ std::vector<ComponentError> everywhere(const Comparison& c) {
   const Interpolant interpolant(c.computed);
   const bool plain = c.computed.half_jumps.empty() && c.computed.degree == 1;
   const auto sample = [&](const std::vector<Point>& points) {
-    std::vector<double> errors = interpolate(u, points);
-    for (std::size_t k = 0; k < points.size() && !plain; ++k) {
-      const Site site{points[k], mesh.step_at(points[k])};
-      for (std::size_t i = 0; i < u.components; ++i)
-        errors[k * u.components + i] = interpolant.at(site, i, 0).value;
-    }
+    std::vector<double> errors = plain ? interpolate(u, points) : interpolant.values(points);
     std::ranges::transform(errors, c.truth.values(points), errors.begin(), std::minus());
     record(c, points, errors, largest);
   };

@@ -35,18 +35,18 @@ std::vector<ComponentError> root_of_squares(const Comparison& c, double power) {
   std::vector<ComponentError> sums(c.truth.size());
   for (std::size_t i = 0; i < sums.size(); ++i) {
     const Coefficient<double> diffusion = power == 0 ? 0.0 : outline_of(*c.system).diffusion[i];
-    std::array<double, 2> largest{};
+    const auto diffusion_at = [&](Point point) {
+      return diffusion.is_constant() ? diffusion.constant()
+                                     : sample(diffusion, {&point, 1}, mesh.left, mesh.right)[0];
+    };
+    std::array<double, 2> largest{};  // of the terms, by region
     for_each_site(c, [&](const Site& site, double weight) {
       if (weight == 0) return;
       const Location at = locate(site.point, mesh.left, mesh.right);
       const Region region = c.regions.of(at);
       Error& sum = sums[i].in(region);
       for (int order = 0; order <= int(power > 0); ++order) {
-        if (order == 1)
-          weight *= std::pow(std::abs(diffusion.is_constant() ? diffusion.constant()
-                                                              : sample(diffusion, {&site.point, 1},
-                                                                       mesh.left, mesh.right)[0]),
-                             power);
+        if (order == 1) weight *= std::pow(std::abs(diffusion_at(site.point)), power);
         const Estimate own = u.at(site, i, order);
         const double error = own.value - c.truth(site.point, i, order);
         const double term = weight * error * error;

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/traits.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -61,7 +62,7 @@ std::vector<std::pair<std::size_t, std::size_t>> variables_in(const std::string&
 }
 
 /// The statements of a MATLAB script, as ranges of characters without their comments.
-std::vector<std::pair<std::size_t, std::size_t>> statements_of(const std::string& text) {
+std::vector<std::pair<std::size_t, std::size_t>> matlab_statements(const std::string& text) {
   std::vector<std::pair<std::size_t, std::size_t>> ranges;
   std::size_t start = 0;
   int brackets = 0;
@@ -117,8 +118,10 @@ std::vector<std::string> split_list(const std::string& text) {
 }
 
 Call::Call(const Study& study, const char* flag) : scope_{study.rows[0].values, {}}, flag_(flag) {
-  scope_.constants["N"] = 1;
-  if (study.system.evolves()) scope_.constants[*whole_.insert("M").first] = 1;
+  for (const std::string& count : traits_of(study.system).counts) {
+    scope_.constants[count] = 1;
+    whole_.insert(count);
+  }
   if (scope_.constants.emplace("parts", 1).second) whole_.insert("parts");
   for (const auto& entry : study.rows[0].values) {
     // A parameter of the equations is a float even where it is 1; an exponent such as k is not.
@@ -237,8 +240,7 @@ void Call::add_formula(Formula formula) {
 }
 
 std::string Call::written_for(const Task& task, Language language) const {
-  Bindings values{{"N", Formula::number(double(task.N))}, {"parts", int(task.parts)}};
-  if (task.system.evolves()) values["M"] = Formula::number(double(task.M));
+  Bindings values{{"N", int(task.N)}, {"M", int(task.M)}, {"parts", int(task.parts)}};
   for (const auto& [name, value] : task.parameters) values[name] = Formula::number(value);
   const bool matlab = language == Language::matlab;
   const auto number = [&](const Formula& f) {
@@ -267,7 +269,7 @@ std::string with_inputs(const Typed& script, const std::vector<std::string>& inp
   std::size_t copied = 0;
   std::set<std::string> missing(inputs.begin(), inputs.end());
   int depth = 0;
-  for (const auto& [start, end] : statements_of(script.text)) {
+  for (const auto& [start, end] : matlab_statements(script.text)) {
     const std::string statement =
         trim(script.text.substr(std::min(start, script.text.size()), end - start));
     const std::string word(statement.begin(),

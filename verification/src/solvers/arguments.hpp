@@ -50,7 +50,7 @@ class Call {
   bool is_chain_ = false;
   Scope scope_;
   const char* flag_;
-  std::set<std::string> whole_{"N"};  // names that Python should get as integers
+  std::set<std::string> whole_;  // names that Python should get as integers
 };
 
 /// A MATLAB script in which the first top-level assignment to each input reads what is passed.

@@ -4,30 +4,12 @@
 #include <fmt/ranges.h>
 
 #include "layercheck/internal/files.hpp"
-#include "layercheck/internal/levels.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
-#include "names.hpp"
 #include "readings.hpp"
 
 namespace layercheck::detail {
 namespace {
-
-/// Its numbers at these places.
-Array entries_of(const Array& array, const std::vector<std::size_t>& places) {
-  Array part{{places.size()}};
-  for (const std::size_t place : places) {
-    part.values.push_back(array.values[place]);
-    if (!array.rests.empty()) part.rests.push_back(array.rests[place]);
-  }
-  return part;
-}
-
-std::vector<std::size_t> places_from(std::size_t first, std::size_t count, std::size_t stride = 1) {
-  std::vector<std::size_t> places(count);
-  for (std::size_t k = 0; k < count; ++k) places[k] = first + k * stride;
-  return places;
-}
 
 /// The rows of the columns with all their digits; none if those are doubles.
 std::vector<std::vector<LongNumber>> long_rows_of(const std::vector<Array>& columns) {
@@ -62,15 +44,7 @@ Computed level_from(std::vector<Array> columns, const Request& request, bool wit
   return computed;
 }
 
-Computed joined(std::vector<Computed> levels, const std::vector<double>& times,
-                const Request& request) {
-  for (std::size_t k = 0; k < levels.size(); ++k) levels[k].time = times[k];
-  Computed first = from_levels(std::move(levels), request.system, request.M);
-  require_same_steps(times, request);
-  return first;
-}
-
-/// The axes of one array with all unknowns, or of one for each.
+/// The values of all unknowns.
 struct Block {
   Array numbers;
   bool is_stacked = false;  ///< from one array for each unknown, which its shape does not show
@@ -111,6 +85,7 @@ class Results {
       : arrays_(std::move(arrays)),
         request_(request),
         system_(request.system),
+        roles_(request.roles),
         m_(system_.size()) {}
 
   Computed read() {
@@ -152,16 +127,17 @@ class Results {
                            : fmt::format("{}{}", array.shape.size() == 1 ? "1 by " : "",
                                          fmt::join(array.shape, " by ")));
     }
-    throw InputError(fmt::format(
-        "the results are {:.300}, which is not x{} and {} unknown{} at each {}. Return {} and U; "
-        "--outputs chooses among several results, and puts them in order.",
-        shapes.empty() ? "none" : fmt::to_string(fmt::join(shapes, ", then ")),
-        system_.evolves() ? ", t" : "", m_, m_ == 1 ? "" : "s",
-        system_.evolves() ? "pair of them" : "x", system_.evolves() ? "x, t" : "x"));
+    throw InputError(
+        fmt::format("the results are {0:.300}, which is not {1} and {2} unknown{3} at each {4}. "
+                    "Return {1} and U; "
+                    "--outputs chooses among several results, and puts them in order.",
+                    shapes.empty() ? "none" : fmt::to_string(fmt::join(shapes, ", then ")),
+                    fmt::to_string(fmt::join(roles_.coordinates, ", ")), m_, m_ == 1 ? "" : "s",
+                    roles_.further().empty() ? "x" : "pair of them"));
   }
 
   [[nodiscard]] bool has_named_times() const {
-    return system_.evolves() && arrays_.size() > 1 && arrays_[1].name == "t";
+    return arrays_.size() > 1 && roles_.is_further(arrays_[1].name);
   }
 
   /// Results without names are x first. If they look otherwise, the mesh is not to blame.
@@ -173,7 +149,7 @@ class Results {
       if (!arrays_[k].is_vector() || !std::ranges::is_sorted(other) ||
           !is_like_a_mesh(other, system_))
         continue;
-      const bool may_be_times = system_.evolves() && is_like_times(first, system_);
+      const bool may_be_times = is_like_times(first, system_);
       const bool swapped_counts = may_be_times && request_.N != request_.M &&
                                   first.size() == request_.M + 1 && other.size() == request_.N + 1;
       if (swapped_counts || (may_be_times && !is_like_a_mesh(first, system_)))
@@ -181,7 +157,7 @@ class Results {
             "result 1 looks like the times, and result {} like the mesh. Name the results in their "
             "order, as in --outputs 't, x, U' or --outputs 'x, t, U'.",
             k + 1));
-      if (!system_.evolves() && !is_like_a_mesh(first, system_))
+      if (roles_.further().empty() && !is_like_a_mesh(first, system_))
         throw InputError(fmt::format(
             "result 1 does not span the interval, and result {} does. Name the results in their "
             "order, as in --outputs 'U, x' or --outputs 'x, U'.",
@@ -189,45 +165,36 @@ class Results {
     }
   }
 
-  /// Whether the second result is t, and not the solution at the last time with more results after
-  /// it.
+  /// Whether the second result is t. It may also be the solution at the last time, with more
+  /// results after it, if it has as many entries as there are nodes.
   [[nodiscard]] bool has_times() const {
     if (has_named_times()) return true;
-    if (!system_.evolves() || arrays_.size() < 3 || arrays_[1].shape.size() > 1 ||
-        names_a_solution(arrays_[1].name, system_))
+    if (!roles_.is_further("t") || arrays_.size() < 3 || arrays_[1].shape.size() > 1 ||
+        roles_.names_a_solution(arrays_[1].name))
       return false;
     const std::vector<double>& second = real(1).values;
     const std::size_t nodes = arrays_[0].values.size();
     if (second.size() != nodes && second.size() + 2 != nodes) return true;
-    if (fits(2, second) || !fits(1, {})) return true;
+    if (fits(2, second) || !fits(1, {})) return true;  // the shapes tell
     const bool ascends = std::ranges::is_sorted(second) && is_like_times(second, system_);
     if (!ascends || (!fits(2, {}) && arrays_[2].unread.empty() && arrays_[2].shape.size() < 2))
       return false;
-    if (is_evenly_spaced(second) || !fits(2, {})) return true;
+    constexpr double summed_steps = 1e-6;  // of the end, in single precision too
+    const double end = value_of(system_.duration);
+    if (are_evenly_spaced(second, end, summed_steps * end) || !fits(2, {})) return true;
     throw InputError(
         "result 2 may be the times, or the solution at the last time. Name the results, as in "
         "--outputs 'x, t, U' or --outputs 'x, U'.");
-  }
-
-  [[nodiscard]] bool is_evenly_spaced(const std::vector<double>& t) const {
-    constexpr double summed_steps = 1e-6;  // of the end, in single precision too
-    const double end = value_of(system_.duration);
-    for (std::size_t k = 0; k < t.size(); ++k) {
-      const double even = t[0] + (end - t[0]) * double(k) / double(t.size() - 1);
-      if (!(std::abs(t[k] - even) <= summed_steps * end)) return false;
-    }
-    return true;
   }
 
   void require_last_time(const std::vector<double>& t) const {
     constexpr double summed_steps = 1e-4;  // of the end, in single precision too
     const double end = value_of(system_.duration);
     if (t.empty() || !(std::abs(t.back() - end) <= summed_steps * end))
-      throw InputError(
-          fmt::format("U is one time level, but t ends at {:g} and the study at {:g}. Look for a "
-                      "step too few or "
-                      "too many; if that is not the time of U, leave it out with --outputs.",
-                      t.empty() ? 0 : t.back(), end));
+      throw InputError(fmt::format(
+          "U is one time level, but t ends at {:g} and the study at {:g}. Look for a step too few "
+          "or too many; if that is not the time of U, leave it out with --outputs.",
+          t.empty() ? 0 : t.back(), end));
     require_same_steps(t, request_);
   }
 
@@ -265,55 +232,48 @@ class Results {
                fmt::format("U is {}, so that its axes may be taken in another order",
                            fmt::join(given.shape, " by ")));
     const std::size_t nodes = reading.x.size();
-    const Array x =
-        entries_of(arrays_[0], places_from((arrays_[0].values.size() - nodes) / 2, nodes));
-    std::vector<Computed> levels;
-    for (std::size_t k = 0; k < std::max<std::size_t>(t.size(), 1); ++k) {
+    const Array x = arrays_[0].entries((arrays_[0].values.size() - nodes) / 2, nodes, 1);
+    const auto level = [&, &numbers = block.numbers](std::size_t k) {
       std::vector<Array> columns{x};
       for (std::size_t i = 0; i < m_; ++i)
-        columns.push_back(entries_of(
-            block.numbers, places_from(reading.place(0, k, i), nodes, reading.strides.node)));
-      levels.push_back(level_from(std::move(columns), request_, t.empty()));
-    }
-    return t.empty() ? std::move(levels[0]) : joined(std::move(levels), t, request_);
+        columns.push_back(numbers.entries(reading.place(0, k, i), nodes, reading.strides.node));
+      return level_from(std::move(columns), request_, t.empty());
+    };
+    if (t.empty()) return level(0);
+    std::vector<Computed> levels;
+    for (std::size_t k = 0; k < t.size(); ++k) levels.emplace_back(level(k)).time = t[k];
+    return joined(std::move(levels), request_);
   }
 
   /// x, t and each unknown with one entry for every pair of x and t, as meshgrid makes them.
   [[nodiscard]] bool is_long_table() const {
-    if (!system_.evolves() || arrays_.size() < m_ + 2) return false;
+    if (!roles_.fit(m_ + 2, m_) || arrays_.size() < m_ + 2) return false;
     const auto is_alike = [&](const Array& a) {
       return a.values.size() > 1 && a.shape == arrays_[0].shape;
     };
     const auto repeats = [](const Array& a) {
-      return 2 * count_distinct(a.values) <= a.values.size();
+      std::set<double> distinct;
+      std::ranges::copy_if(a.values, std::inserter(distinct, distinct.end()),
+                           [](double v) { return !std::isnan(v); });
+      return 2 * distinct.size() <= a.values.size();
     };
     return std::ranges::all_of(std::span(arrays_).first(m_ + 2), is_alike) &&
            (repeats(arrays_[0]) || has_named_times()) && repeats(arrays_[1]);
   }
 
-  static std::size_t count_distinct(std::vector<double> values) {
-    std::erase_if(values, [](double value) { return std::isnan(value); });
-    return std::set(values.begin(), values.end()).size();
-  }
-
   Computed from_long_table(std::span<const Array> columns, bool is_x_first) {
-    std::vector<double> values;
-    for (std::size_t r = 0; r < columns[0].values.size() * m_; ++r)
-      values.push_back(columns[2 + r % m_].values[r / m_]);
-    const std::size_t t =
-        is_x_first ? 1 : column_of_times({columns[0].values, columns[1].values}, values, request_);
-    std::vector<Computed> levels;
-    std::vector<double> times;
-    for (const std::vector<std::size_t>& rows : rows_by_time(columns[t].values)) {
+    std::vector<std::vector<double>> numbers;
+    std::ranges::transform(columns, std::back_inserter(numbers), &Array::values);
+    const std::size_t t = is_x_first ? 1 : column_of_times(numbers, request_);
+    const auto level = [&](const std::vector<std::size_t>& rows) {
       if (rows.size() < 2) refuse_shapes();
       std::vector<Array> own;
       for (std::size_t c = 0; c < columns.size(); ++c) {
-        if (c != t) own.push_back(entries_of(columns[c], rows));
+        if (c != t) own.push_back(columns[c].entries(rows));
       }
-      levels.push_back(level_from(std::move(own), request_, false));
-      times.push_back(columns[t].values[rows[0]]);
-    }
-    return joined(std::move(levels), times, request_);
+      return level_from(std::move(own), request_, false);
+    };
+    return joined(numbers[t], level, request_);
   }
 
   /// A matrix that comes first is a table of x, perhaps t, and the unknowns, in columns or in rows.
@@ -321,16 +281,12 @@ class Results {
     const Array& table = arrays_[0];
     std::vector<std::vector<Array>> ways;
     std::vector<std::vector<Array>> likely;
-    for (const bool in_columns : {true, false}) {
-      const std::size_t width = table.shape[in_columns ? 1 : 0];
-      const std::size_t length = table.values.size() / std::max<std::size_t>(width, 1);
-      if (length < 2 || (width != m_ + 1 && (width != m_ + 2 || !system_.evolves())) ||
-          (request_.layout == (in_columns ? "ux" : "xu")))
+    for (const std::size_t axis : {1U, 0U}) {  // along which the coordinates and unknowns lie
+      const std::size_t width = table.shape[axis];
+      if (table.values.size() < 2 * width || !roles_.fit(width, m_) ||
+          request_.layout == (axis == 1 ? "ux" : "xu"))
         continue;
-      std::vector<Array>& columns = ways.emplace_back();
-      for (std::size_t c = 0; c < width; ++c)
-        columns.push_back(entries_of(
-            table, in_columns ? places_from(c, length, width) : places_from(c * length, length)));
+      const std::vector<Array>& columns = ways.emplace_back(table.split_along(axis));
       if (is_like_a_mesh(columns[0].values, system_) ||
           (width == m_ + 2 && is_like_a_mesh(columns[1].values, system_)))
         likely.push_back(columns);
@@ -340,12 +296,12 @@ class Results {
       return a.is_vector() && is_like_a_mesh(a.values, system_) &&
              std::ranges::none_of(ways, [&](const auto& way) { return way[0].values == a.values; });
     });
-    if (ways.empty() || (x_follows && (likely.empty() || system_.evolves()))) refuse_shapes();
+    if (ways.empty() || (x_follows && (likely.empty() || !roles_.further().empty())))
+      refuse_shapes();
     if (ways.size() > 1 && likely.size() != 1)
       throw InputError(
           fmt::format("the table is {}, so that a node may be a row or a column. Give --layout 'x, "
-                      "u' for a row, "
-                      "or --layout 'u, x'.",
+                      "u' for a row, or --layout 'u, x'.",
                       fmt::join(table.shape, " by ")));
     const std::vector<Array>& columns = ways.size() == 1 ? ways[0] : likely[0];
     return columns.size() == m_ + 1 ? level_from(columns, request_, true)
@@ -355,6 +311,7 @@ class Results {
   std::vector<Array> arrays_;
   Request& request_;
   const System& system_;
+  const Roles& roles_;
   std::size_t m_;
 };
 

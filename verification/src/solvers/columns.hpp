@@ -18,7 +18,8 @@ struct PrintedNumber {
   long double rest = 0;            ///< what `value` leaves of the decimal
   double nearest = double(value);  ///< rounded once, and not by way of `value`
 
-  /// It would double the time to read a table of doubles, which have 16 or 17 digits.
+  /// Doubles are printed with 16 or 17 digits. Finding their rests would make reading twice as
+  /// slow.
   [[nodiscard]] bool has_rest() const { return digits != 16 && digits != 17; }
   /// How far the decimal may be from what is held of it, even in two doubles.
   [[nodiscard]] double unread() const {
@@ -36,9 +37,11 @@ struct Line {
   [[noreturn]] void refuse(const std::string& cause) const;
 };
 
+using Column = std::vector<PrintedNumber>;
+
 struct Columns {
   std::vector<std::string> header;  ///< the text line just above the numbers, or empty
-  std::vector<std::vector<PrintedNumber>> values;
+  std::vector<Column> values;
   std::vector<std::size_t> lines;  ///< of each row in the text
   /// Under a header: the first line in which a column holds no number.
   std::map<std::size_t, Line> text_in;

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "calls.hpp"
 #include "layercheck/internal/files.hpp"
-#include "layercheck/internal/process.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
 #include "placeholders.hpp"
@@ -55,16 +55,17 @@ Subject command_subject(const Study& study, const std::string& command, double s
                  return files.contains(name) ? "{" + name + "}" : detail::value_for(task, name);
                }));
     }
-    const std::string context = "the command" + detail::printable(shown) + ": ";
-    detail::Output output;
-    detail::in_context<NoAnswer>(context, output.errors, [&] {
-      output = detail::run(run);
+    detail::Context context{"the command" + detail::printable(shown) + ": ", "",
+                            detail::unreadable_output};
+    std::string bytes = detail::in_context<NoAnswer>(context, [&] {
+      detail::Output output = detail::run(run);
+      context.after = output.errors;
       scratch.require_room();
-      if (used.contains("output")) output.out = read_output(files.at("output"));
+      return used.contains("output") ? read_output(files.at("output")) : std::move(output.out);
     });
-    return [context, output = std::move(output)](detail::Request& request) {
-      return detail::in_context<NoAnswer>(context, output.errors,
-                                          [&] { return detail::from_bytes(output.out, request); });
+    return [context, bytes = std::move(bytes)](detail::Request& request) {
+      return detail::in_context<NoAnswer>(context,
+                                          [&] { return detail::from_bytes(bytes, request); });
     };
   };
   subject.solve =

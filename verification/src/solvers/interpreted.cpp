@@ -57,13 +57,13 @@ std::set<std::string> unpassed_parameters(const Call& call, const Study& study) 
 }
 
 WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Study& study) {
-  const std::size_t unknowns = study.system.size() + std::size_t(study.system.evolves());
   const std::string source = read_bytes(target.file, 16 * limits::study_bytes);
   const std::vector<std::string> inputs = target.call.keywords();
   if (target.call.function.empty() && std::ranges::count(inputs, "") > 0)
     throw InputError("--inputs needs a name for each value, as in --inputs 'n=N, epsilon=eps'.");
-  const std::size_t results =
-      solver.outputs.empty() ? unknowns + 1 : split_list(solver.outputs).size();
+  const std::size_t results = solver.outputs.empty()
+                                  ? traits_of(study.system).coordinates.size() + study.system.size()
+                                  : split_list(solver.outputs).size();
 
   WorkerPlan plan{{}, worker_sources(), solver.seconds};
   plan.files.insert(
@@ -115,7 +115,7 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
   const bool may_be_keys =
       !is_script && target.file.ends_with(".py") && std::ranges::count(outputs, "x") == 0;
   if (!outputs.empty() && !may_be_keys)  // so that a mistake in it shows before any work
-    detail::order_of_outputs(outputs, study.system, is_script);
+    detail::order_of_outputs(outputs, detail::Roles(study.system), is_script);
   detail::require_distinct_cells(call.used, study, flag, "", "");
   const Language language = target.file.ends_with(".py") ? Language::python
                             : solver.worker.empty()      ? Language::matlab

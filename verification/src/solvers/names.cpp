@@ -10,49 +10,39 @@
 namespace layercheck::detail {
 namespace {
 
-/// In either case, unless the study itself tells the two apart, as an unknown T from the time t.
-bool stands_for(const std::string& name, const std::string& wanted, const System& system) {
-  const bool is_taken = std::ranges::count(system.unknowns, name) > 0 || name == system.variable ||
-                        (system.evolves() && name == "t");
-  return name == wanted || (lower_case(name) == lower_case(wanted) && !is_taken);
-}
-
 /// Puts the unknowns in the study's order. Throws if a name says otherwise than its place.
 void order_unknowns(std::vector<std::size_t>& places, const std::vector<std::string>& names,
-                    const System& system) {
-  const auto count = std::ptrdiff_t(std::min(system.size(), places.size()));
+                    const Roles& roles) {
+  const auto count = std::ptrdiff_t(std::min(roles.unknowns.size(), places.size()));
   std::vector<std::size_t> by_name;
-  for (const std::string& unknown : system.unknowns) {
+  for (const std::string& unknown : roles.unknowns) {
     const auto found = std::find_if(places.begin(), places.begin() + count, [&](std::size_t k) {
-      return stands_for(names[k], unknown, system);
+      return roles.stands_for(names[k], unknown);
     });
     if (found != places.begin() + count) by_name.push_back(*found);
   }
-  if (std::set(by_name.begin(), by_name.end()).size() == system.size())
+  if (std::set(by_name.begin(), by_name.end()).size() == roles.unknowns.size())
     std::ranges::copy(by_name, places.begin());
   for (std::size_t i = 0; i < places.size(); ++i) {
     const std::string& name = names[places[i]];
-    const bool in_place = (i < system.size() && stands_for(name, system.unknowns[i], system)) ||
-                          (i == 0 && (lower_case(name) == "u" || places.size() == 1));
-    if (names_a_solution(name, system) && !in_place)
+    const bool in_place =
+        (i < roles.unknowns.size() && roles.stands_for(name, roles.unknowns[i])) ||
+        (i == 0 && (lower_case(name) == "u" || places.size() == 1));
+    if (roles.names_a_solution(name) && !in_place)
       throw InputError(fmt::format(
           "--outputs has {} where {}. List the unknowns as {}, and write _ for another result of a "
           "function or another column.",
           printable(name),
-          i < system.size() ? system.unknowns[i] + " is expected"
-                            : printable(names[places[0]]) + " is already the solution",
-          fmt::join(system.unknowns, ", ")));
+          i < roles.unknowns.size() ? roles.unknowns[i] + " is expected"
+                                    : printable(names[places[0]]) + " is already the solution",
+          fmt::join(roles.unknowns, ", ")));
   }
-}
-
-std::string description_of(const Array& array) {
-  return array.name + (array.unread.empty() ? "" : ", which is " + array.unread);
 }
 
 /// The variables of a file.
 class Workspace {
  public:
-  Workspace(std::vector<Array> arrays, const System& system) : system_(system) {
+  Workspace(std::vector<Array> arrays, const Roles& roles) : roles_(roles) {
     const bool at_top = std::ranges::any_of(
         arrays, [](const Array& array) { return !is_field(array) && may_be_result(array); });
     for (Array& array : arrays) {
@@ -65,11 +55,13 @@ class Workspace {
   [[nodiscard]] std::vector<Array> in_order() const {
     if (std::ranges::all_of(candidates_, [](const Array& a) { return a.name.starts_with("arr_"); }))
       return by_position();
-    const Array* x = called(system_.variable) != nullptr ? called(system_.variable) : called("x");
-    const Array* t = system_.evolves() ? times() : nullptr;
+    const Array* x = called(roles_.variable) != nullptr ? called(roles_.variable) : called("x");
+    std::vector<const Array*> coordinates{x};  // null where one is missing
+    for (const std::string& name : roles_.further()) coordinates.push_back(coordinate_called(name));
     std::vector<const Array*> rest;
     for (const Array& array : candidates_) {
-      if (&array != x && &array != t && !is_schemes_matrix(array)) rest.push_back(&array);
+      if (std::ranges::count(coordinates, &array) == 0 && !is_schemes_matrix(array))
+        rest.push_back(&array);
     }
     std::vector<const Array*> solution = named_solution();
     if (solution.empty() || x == nullptr) {
@@ -80,7 +72,10 @@ class Workspace {
       solution = rest;
     }
     std::vector<Array> chosen{*x};
-    if (t != nullptr) chosen.emplace_back(*t).name = "t";
+    for (std::size_t c = 1; c < coordinates.size(); ++c) {
+      if (coordinates[c] != nullptr)
+        chosen.emplace_back(*coordinates[c]).name = roles_.coordinates[c];
+    }
     for (const Array* array : solution) chosen.push_back(*array);
     return chosen;
   }
@@ -90,42 +85,46 @@ class Workspace {
   static bool may_be_result(const Array& array) {
     return array.unread.empty() ? array.values.size() > 1 : !array.is_aside;
   }
+  /// Over one coordinate, a large square matrix is no solution.
   [[nodiscard]] bool is_schemes_matrix(const Array& array) const {
-    return !system_.evolves() && array.shape.size() == 2 && array.shape[0] == array.shape[1] &&
-           array.shape[0] > system_.size() + 1;
+    return roles_.further().empty() && array.shape.size() == 2 &&
+           array.shape[0] == array.shape[1] && array.shape[0] > roles_.unknowns.size() + 1;
   }
 
   /// One of u and U may well be the exact solution, so neither is taken for the other.
   [[nodiscard]] const Array* called(const std::string& name) const {
-    const auto alike = [&](const Array& array) { return stands_for(array.name, name, system_); };
+    const auto alike = [&](const Array& array) { return roles_.stands_for(array.name, name); };
     if (std::ranges::count_if(candidates_, alike) > 1) refuse();
     const auto found = std::ranges::find_if(candidates_, alike);
     return found == candidates_.end() ? nullptr : &*found;
   }
 
-  /// A lone number t is the time of the only level.
-  [[nodiscard]] const Array* times() const {
-    const auto exact = std::ranges::find(candidates_, "t", &Array::name);
+  /// It may be a lone number, as the time of the only level is.
+  [[nodiscard]] const Array* coordinate_called(const std::string& name) const {
+    const auto exact = std::ranges::find(candidates_, name, &Array::name);
     if (exact != candidates_.end()) return &*exact;
-    const auto lone = std::ranges::find_if(
-        others_, [](const Array& array) { return array.name == "t" && array.values.size() == 1; });
-    return called("t") != nullptr || lone == others_.end() ? called("t") : &*lone;
+    const auto lone = std::ranges::find_if(others_, [&](const Array& array) {
+      return array.name == name && array.values.size() == 1;
+    });
+    return called(name) != nullptr || lone == others_.end() ? called(name) : &*lone;
   }
 
   /// Each unknown by its name, or else U; if there are both, they must hold the same numbers.
   [[nodiscard]] std::vector<const Array*> named_solution() const {
     std::vector<const Array*> each;
     std::vector<double> numbers;
-    for (const std::string& unknown : system_.unknowns) {
+    for (const std::string& unknown : roles_.unknowns) {
       if (called(unknown) == nullptr) continue;
       each.push_back(called(unknown));
       std::ranges::copy(each.back()->values, std::back_inserter(numbers));
     }
     const Array* whole = called("U");
-    if (whole == nullptr && !each.empty() && each.size() < system_.size()) whole = called("u");
-    if (each.size() < system_.size())
+    if (whole == nullptr && !each.empty() && each.size() < roles_.unknowns.size())
+      whole = called("u");
+    if (each.size() < roles_.unknowns.size())
       return whole == nullptr ? std::vector<const Array*>{} : std::vector{whole};
-    const auto bits = [](const std::vector<double>& values) {  // in any order
+    // A checksum that ignores the order, since U may be stacked either way round.
+    const auto bits = [](const std::vector<double>& values) {
       std::uint64_t sum = 0;
       for (const double value : values) sum += std::bit_cast<std::uint64_t>(value);
       return sum;
@@ -139,7 +138,7 @@ class Workspace {
   /// No other array is taken in place of one that has the solution's name.
   void refuse_unread_solution() const {
     for (const Array& array : others_) {
-      if (!names_a_solution(array.name.substr(array.name.find('.') + 1), system_)) continue;
+      if (!roles_.names_a_solution(array.name.substr(array.name.find('.') + 1))) continue;
       if (is_field(array)) refuse();
       throw InputError(fmt::format(
           "{} is {}. Save the solution as a real array, or name another with --outputs.",
@@ -153,9 +152,7 @@ class Workspace {
   [[nodiscard]] std::vector<Array> by_position() const {
     const std::size_t count = candidates_.size();
     refuse_unread_solution();
-    if (count == 0 || (count > 2 && count != system_.size() + 1 &&
-                       !(system_.evolves() && (count == 3 || count == system_.size() + 2))))
-      refuse();
+    if (count != 1 && !roles_.fit(count, 1) && !roles_.fit(count, roles_.unknowns.size())) refuse();
     return candidates_;
   }
 
@@ -165,36 +162,23 @@ class Workspace {
     for (const std::vector<Array>* arrays : {&candidates_, &others_}) {
       for (const Array& array : *arrays) {
         if (array.values.size() > 1) real.push_back(array.name);
-        if (!array.unread.empty()) unread.push_back(description_of(array));
+        if (!array.unread.empty()) unread.push_back(array.name + ", which is " + array.unread);
       }
     }
     throw InputError(fmt::format(
         "it is ambiguous which of its real arrays ({:.200}) are the mesh and the solution.{} Save "
-        "x, and either U or {}; or name them, as in --outputs 'x, {}U'.",
+        "x, and either U or {}; or name them, as in --outputs '{}, U'.",
         real.empty() ? "none" : printable(fmt::to_string(fmt::join(real, ", "))),
         unread.empty() ? ""
                        : fmt::format(" It also holds {:.200}.",
                                      printable(fmt::to_string(fmt::join(unread, "; ")))),
-        fmt::join(system_.unknowns, ", "), system_.evolves() ? "t, " : ""));
+        fmt::join(roles_.unknowns, ", "), fmt::join(roles_.coordinates, ", ")));
   }
 
-  const System& system_;
+  const Roles& roles_;
   std::vector<Array> candidates_;
   std::vector<Array> others_;  // lone numbers, text, structs and their fields
 };
-
-/// The columns of a table, or else its rows, if there are `count` of them.
-std::vector<Array> columns_in(const Array& table, std::size_t count) {
-  if (table.shape.size() != 2 || std::ranges::count(table.shape, count) == 0) return {table};
-  const std::size_t length = table.values.size() / count;
-  std::vector<Array> columns(count, Array{{length}});
-  for (std::size_t k = 0; k < table.values.size(); ++k) {
-    Array& column = columns[table.shape[1] == count ? k % count : k / length];
-    column.values.push_back(table.values[k]);
-    if (!table.rests.empty()) column.rests.push_back(table.rests[k]);
-  }
-  return columns;
-}
 
 /// As u_h, uh, num_u and U_1_approx do at u and u1.
 bool hints_at(const std::string& name, const std::string& wanted) {
@@ -216,20 +200,46 @@ bool hints_at(const std::string& name, const std::string& wanted) {
 
 /// Whether the fields of a tuple say by themselves which is which.
 bool fields_tell(const std::vector<std::string>& fields, const Request& request) {
-  const System& system = request.system;
+  const Roles& roles = request.roles;
   if (!request.outputs.empty())
     return std::ranges::all_of(request.outputs, [&](const std::string& name) {
       return std::ranges::count(fields, name) > 0;
     });
   const auto has = [&](const std::string& wanted) {
     return std::ranges::any_of(
-        fields, [&](const std::string& name) { return stands_for(name, wanted, system); });
+        fields, [&](const std::string& name) { return roles.stands_for(name, wanted); });
   };
-  const bool has_other_times =
-      system.evolves() && !has("t") && fields.size() > system.size() + 1 &&
-      (lower_case(fields[0]).starts_with('t') || lower_case(fields[1]).starts_with('t'));
-  return (has("x") || has(system.variable)) && std::ranges::all_of(system.unknowns, has) &&
-         !has_other_times;
+  // A tuple such as (x, times, u) may hold a coordinate under another name; then its order counts.
+  const auto is_renamed = [&](const std::string& coordinate) {
+    return !has(coordinate) && fields.size() > roles.unknowns.size() + 1 &&
+           (lower_case(fields[0]).starts_with(coordinate) ||
+            lower_case(fields[1]).starts_with(coordinate));
+  };
+  return (has("x") || has(roles.variable)) && std::ranges::all_of(roles.unknowns, has) &&
+         std::ranges::none_of(roles.further(), is_renamed);
+}
+
+/// The results that --outputs lists, in the order of order_of_outputs and under its names.
+std::vector<Array> as_listed(std::vector<Array> arrays, const Request& request,
+                             bool are_variables) {
+  const std::vector<std::string>& names = request.outputs;
+  if (names.empty()) return arrays;
+  if (arrays.size() == 1 && names.size() > 1 && arrays[0].unread.empty() &&
+      arrays[0].shape.size() == 2 && std::ranges::count(arrays[0].shape, names.size()) > 0)
+    arrays = arrays[0].split_along(arrays[0].shape[1] == names.size() ? 1 : 0);
+  const std::vector<std::size_t> order = order_of_outputs(names, request.roles, are_variables);
+  const bool is_whole_table =
+      arrays.size() == 1 && names.size() == 2 && order == std::vector<std::size_t>{0, 1};
+  // A script's 'x, *U' gives more results than names.
+  if (is_whole_table || (are_variables && arrays.size() > names.size())) return arrays;
+  arrays.resize(std::max(arrays.size(), names.size()),
+                {.unread = "listed by --outputs, but missing"});
+  std::vector<Array> chosen;
+  chosen.reserve(order.size());
+  for (const std::size_t place : order) {
+    chosen.emplace_back(std::move(arrays[place])).name = names[place];
+  }
+  return chosen;
 }
 
 }  // namespace
@@ -263,12 +273,11 @@ std::vector<Array> as_returned(std::vector<Array> arrays, const Request& request
   std::ranges::transform(arrays, std::back_inserter(fields), &Array::name);
   if (!arrays[0].has_place || fields_tell(fields, request))
     return as_named(std::move(arrays), request);
-  const System& system = request.system;
-  std::vector<std::string> wanted{system.variable};
-  if (system.evolves() && fields.size() > system.size() + 1) wanted.emplace_back("t");
-  wanted.insert(wanted.end(), system.unknowns.begin(), system.unknowns.end());
-  if (request.outputs.empty() && system.size() > 1 && fields.size() > system.size() &&
-      suggest_another_order(fields, wanted))
+  const Roles& roles = request.roles;
+  const std::vector<std::string> wanted =
+      roles.titles(fields.size() > roles.unknowns.size() + 1 ? 2 : 1);
+  if (request.outputs.empty() && roles.unknowns.size() > 1 &&
+      fields.size() > roles.unknowns.size() && suggest_another_order(fields, wanted))
     throw InputError(
         fmt::format("the results are called {:.200}, which is not the order {}. Name them in their "
                     "order with --outputs.",
@@ -277,14 +286,8 @@ std::vector<Array> as_returned(std::vector<Array> arrays, const Request& request
   return as_listed(std::move(arrays), request, are_variables);
 }
 
-bool names_a_solution(const std::string& name, const System& system) {
-  return lower_case(name) == "u" || std::ranges::any_of(system.unknowns, [&](const std::string& u) {
-           return stands_for(name, u, system);
-         });
-}
-
-std::vector<std::size_t> order_of_outputs(const std::vector<std::string>& names,
-                                          const System& system, bool are_variables) {
+std::vector<std::size_t> order_of_outputs(const std::vector<std::string>& names, const Roles& roles,
+                                          bool are_variables) {
   std::vector<std::size_t> rest;
   for (std::size_t k = 0; k < names.size(); ++k) {
     if (names[k] != "_" && names[k] != "~") rest.push_back(k);
@@ -303,46 +306,27 @@ std::vector<std::size_t> order_of_outputs(const std::vector<std::string>& names,
   const auto any = [](const std::string&) { return true; };
   // In a script, a later x may well be the solution of A x = b.
   const bool by_name =
-      !are_variables || (!rest.empty() && (names_a_solution(names[rest[0]], system) ||
-                                           (system.evolves() && names[rest[0]] == "t")));
-  if (!(by_name && (take(is(system.variable)) || take(is("x")))) && !(are_variables && take(any)))
+      !are_variables || (!rest.empty() && (roles.names_a_solution(names[rest[0]]) ||
+                                           roles.is_further(names[rest[0]])));
+  if (!(by_name && (take(is(roles.variable)) || take(is("x")))) && !(are_variables && take(any)))
     throw InputError(
         "--outputs has no x. Name the results or the columns in their order, as in --outputs 'U, "
-        "_, "
-        "x'.");
-  if (system.evolves() && !take(is("t")) && rest.size() > 1 &&
-      !names_a_solution(names[rest[0]], system) && names_a_solution(names[rest[1]], system))
-    take(any);
-  order_unknowns(rest, names, system);
+        "_, x'.");
+  for (const std::string& coordinate : roles.further()) {
+    // Under any other name, it is the one result between x and the solution.
+    if (!take(is(coordinate)) && rest.size() > 1 && !roles.names_a_solution(names[rest[0]]) &&
+        roles.names_a_solution(names[rest[1]]))
+      take(any);
+  }
+  order_unknowns(rest, names, roles);
   order.insert(order.end(), rest.begin(), rest.end());
   return order;
-}
-
-std::vector<Array> as_listed(std::vector<Array> arrays, const Request& request,
-                             bool are_variables) {
-  const std::vector<std::string>& names = request.outputs;
-  if (names.empty()) return arrays;
-  if (arrays.size() == 1 && names.size() > 1 && arrays[0].unread.empty())
-    arrays = columns_in(arrays[0], names.size());
-  const std::vector<std::size_t> order = order_of_outputs(names, request.system, are_variables);
-  const bool is_whole_table =
-      arrays.size() == 1 && names.size() == 2 && order == std::vector<std::size_t>{0, 1};
-  // A script's 'x, *U' gives more results than names.
-  if (is_whole_table || (are_variables && arrays.size() > names.size())) return arrays;
-  arrays.resize(std::max(arrays.size(), names.size()),
-                {.unread = "listed by --outputs, but missing"});
-  std::vector<Array> chosen;
-  chosen.reserve(order.size());
-  for (const std::size_t place : order) {
-    chosen.emplace_back(std::move(arrays[place])).name = names[place];
-  }
-  return chosen;
 }
 
 std::vector<Array> as_named(std::vector<Array> arrays, const Request& request) {
   if (arrays.size() == 1 && arrays[0].name.empty())
     return as_listed(std::move(arrays), request, false);
-  if (request.outputs.empty()) return Workspace(std::move(arrays), request.system).in_order();
+  if (request.outputs.empty()) return Workspace(std::move(arrays), request.roles).in_order();
   const auto is_table = [](const Array& array) { return array.values.size() > 1; };
   std::vector<Array> listed;
   for (const std::string& name : request.outputs) {

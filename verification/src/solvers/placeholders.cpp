@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "layercheck/internal/counts.hpp"
+
 namespace layercheck::detail {
 
 std::string fill(const std::string& text,
@@ -28,7 +30,8 @@ std::string fill(const std::string& text,
 
 std::set<std::string> placeholders(const std::string& text, const Study& study,
                                    std::vector<std::string> known, const char* flag) {
-  if (study.system.evolves()) known.emplace_back("M");
+  const std::vector<std::string> counts = traits_of(study.system).counts;
+  known.insert(known.end(), counts.begin() + 1, counts.end());  // N is among them already
   for (const auto& entry : study.rows[0].values) known.push_back(entry.first);
   std::set<std::string> used;
   fill(text, [&](const std::string& name) {
@@ -68,7 +71,7 @@ void require_distinct_cells(const std::set<std::string>& used, const Study& stud
 
 std::string value_for(const Task& task, const std::string& name) {
   if (task.parameters.contains(name)) return fmt::format("{}", task.parameters.at(name));
-  return std::to_string(name == "N" ? task.N : name == "M" ? task.M : task.parts);
+  return std::to_string(name == "parts" ? task.parts : count_named(name, task.resolution()));
 }
 
 std::vector<std::string> split_words(const std::string& command, const char* flag) {

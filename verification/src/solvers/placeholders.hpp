@@ -2,7 +2,6 @@
 
 // What commands and saved files share: patterns with {N} and {eps} in them.
 
-#include "layercheck/internal/process.hpp"
 #include "layercheck/study.hpp"
 
 namespace layercheck::detail {
@@ -23,22 +22,6 @@ void require_distinct_cells(const std::set<std::string>& used, const Study& stud
 
 /// N or a parameter, with all its digits.
 std::string value_for(const Task& task, const std::string& name);
-
-/// Runs `action`, and puts `context` before the message of whatever it throws.
-template <class Unreadable, class Action>
-auto in_context(const std::string& context, const std::string& after, const Action& action) {
-  try {
-    return action();
-  } catch (const TimedOut& error) {
-    throw TimedOut(context + error.what());
-  } catch (const NoAnswer& error) {
-    throw NoAnswer(context + error.what() + after);
-  } catch (const WrongAnswer& error) {
-    throw WrongAnswer(context + error.what());
-  } catch (const InputError& error) {
-    throw Unreadable(context + "the output is unreadable: " + error.what() + after);
-  }
-}
 
 /// Splits as a shell would, with quotes and backslashes, and does nothing else that a shell does.
 std::vector<std::string> split_words(const std::string& command, const char* flag);

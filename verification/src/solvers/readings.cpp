@@ -8,6 +8,7 @@
 
 #include <bit>
 
+#include "layercheck/internal/levels.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
 
@@ -212,7 +213,7 @@ std::size_t first_run(const std::vector<double>& numbers) {
 }
 
 /// If the rows are all pairs of a slow and a fast column's values: the two readings of them.
-std::vector<Arrangement> readings_of_pairs(const std::array<std::vector<double>, 2>& columns,
+std::vector<Arrangement> readings_of_pairs(const std::vector<std::vector<double>>& columns,
                                            std::size_t slow, std::size_t unknowns) {
   const std::size_t rows = columns[0].size();
   const std::size_t run = first_run(columns.at(slow));
@@ -244,8 +245,16 @@ bool is_like_a_mesh(const std::vector<double>& numbers, const System& system) {
 
 bool is_like_times(const std::vector<double>& numbers, const System& system) {
   const double end = value_of(system.duration);
-  return !numbers.empty() && std::ranges::min(numbers) >= 0 &&
+  return !numbers.empty() && std::ranges::min(numbers) >= 0 && std::ranges::max(numbers) > 0 &&
          std::abs(std::ranges::max(numbers) - end) <= near_share * end;
+}
+
+bool are_evenly_spaced(const std::vector<double>& numbers, double last, double slack) {
+  const double step = (last - numbers[0]) / double(numbers.size() - 1);
+  for (std::size_t k = 0; k < numbers.size(); ++k) {
+    if (!(std::abs(numbers[k] - numbers[0] - double(k) * step) <= slack)) return false;
+  }
+  return true;
 }
 
 Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>& values,
@@ -263,13 +272,14 @@ Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>&
       misfits[r].at(k) = (Misfit(readings[r], values, request).*kinds_of_evidence.at(k).measure)();
   }
   // Nodes or times that miss their range make no solution, whatever else speaks for them.
-  const auto in_range = [](const Misfits& one) { return one[0] == 0; };
+  const auto in_range = [](const Misfits& one) { return one.front() == 0; };
   if (readings.size() > 1 && std::ranges::count_if(misfits, in_range) == 1) {
     const Arrangement& only =
         readings[std::size_t(std::ranges::find_if(misfits, in_range) - misfits.begin())];
     request.layout = only.layout;
     return only;
   }
+  // A reading wins if each other is worse, or gives the same solution. A tie shows no layout.
   for (std::size_t r = 0; r < readings.size(); ++r) {
     bool wins = true;
     bool is_tied = false;
@@ -290,8 +300,12 @@ Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>&
                                layout_flags(readings)));
 }
 
-std::size_t column_of_times(const std::array<std::vector<double>, 2>& columns,
-                            const std::vector<double>& values, Request& request) {
+std::size_t column_of_times(const std::vector<std::vector<double>>& columns, Request& request) {
+  std::vector<double> values;
+  for (std::size_t row = 0; row < columns[0].size(); ++row) {
+    for (const std::vector<double>& unknown : std::span(columns).subspan(2))
+      values.push_back(unknown[row]);
+  }
   for (const std::size_t slow : {0U, 1U}) {
     const std::vector<Arrangement> readings =
         readings_of_pairs(columns, slow, request.system.size());
@@ -305,18 +319,31 @@ std::size_t column_of_times(const std::array<std::vector<double>, 2>& columns,
   return first_run(columns[1]) > first_run(columns[0]) ? 1 : 0;
 }
 
-std::vector<std::vector<std::size_t>> rows_by_time(const std::vector<double>& times) {
+Computed joined(std::vector<Computed> levels, const Request& request, double time_noise) {
+  std::vector<double> times;
+  std::ranges::transform(levels, std::back_inserter(times), &Computed::time);
+  Computed first = from_levels(std::move(levels), request.system, request.M, time_noise);
+  require_same_steps(times, request);
+  return first;
+}
+
+Computed joined(const std::vector<double>& times,
+                const std::function<Computed(const std::vector<std::size_t>&)>& level_from_rows,
+                const Request& request, double time_noise) {
   const bool in_runs = first_run(times) > 1;  // then a time that comes again is a fault to be shown
-  std::vector<std::vector<std::size_t>> levels;
+  std::vector<std::vector<std::size_t>> rows_of_level;
   std::map<std::uint64_t, std::size_t> level_at;  // by its bits, which order NaN too
   for (std::size_t r = 0; r < times.size(); ++r) {
     if (in_runs && r > 0 && times[r] != times[r - 1]) level_at.clear();
     const auto [found, is_new] =
-        level_at.emplace(std::bit_cast<std::uint64_t>(times[r] + 0.0), levels.size());
-    if (is_new) levels.emplace_back();
-    levels[found->second].push_back(r);
+        level_at.emplace(std::bit_cast<std::uint64_t>(times[r] + 0.0), rows_of_level.size());
+    if (is_new) rows_of_level.emplace_back();
+    rows_of_level[found->second].push_back(r);
   }
-  return levels;
+  std::vector<Computed> levels;
+  for (const std::vector<std::size_t>& rows : rows_of_level)
+    levels.emplace_back(level_from_rows(rows)).time = times[rows[0]];
+  return joined(std::move(levels), request, time_noise);
 }
 
 void require_same_steps(const std::vector<double>& times, const Request& request) {
@@ -325,9 +352,7 @@ void require_same_steps(const std::vector<double>& times, const Request& request
   if (!request.is_saved || times.size() < 3) return;
   const auto gaps = double(times.size() - 1);
   const double step = (times.back() - times[0]) / gaps;
-  for (std::size_t k = 0; k < times.size(); ++k) {
-    if (!(std::abs(times[k] - times[0] - double(k) * step) <= printing * step)) return;
-  }
+  if (!are_evenly_spaced(times, times.back(), printing * step)) return;
   const double steps = value_of(request.system.duration) / step;
   const double ratio = double(request.M) / steps;  // from 2 on, these may be snapshots
   if (ratio < 2 && std::abs(ratio - std::max(std::round(ratio), 1.0)) * gaps > drift)

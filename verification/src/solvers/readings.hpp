@@ -32,11 +32,19 @@ bool is_like_a_mesh(const std::vector<double>& numbers, const System& system);
 /// Whether they lie between 0 and the last time, and come near that.
 bool is_like_times(const std::vector<double>& numbers, const System& system);
 
-/// Which of a table's first two columns is t. `values` are its other columns, row by row.
-std::size_t column_of_times(const std::array<std::vector<double>, 2>& columns,
-                            const std::vector<double>& values, Request& request);
-/// The rows of each time level, whether the table is sorted by t or by x.
-std::vector<std::vector<std::size_t>> rows_by_time(const std::vector<double>& times);
+/// Whether they go from their first to `last` in equal steps, each within `slack`.
+bool are_evenly_spaced(const std::vector<double>& numbers, double last, double slack);
+
+/// Which of a table's first two columns is t. The others hold the unknowns.
+std::size_t column_of_times(const std::vector<std::vector<double>>& columns, Request& request);
+
+/// The first of these levels, which leads to the others. Their times may be off by `time_noise`.
+Computed joined(std::vector<Computed> levels, const Request& request, double time_noise = 0);
+/// The same from a table with this column of times, whether it is sorted by t or by x.
+Computed joined(
+    const std::vector<double>& times,
+    const std::function<Computed(const std::vector<std::size_t>& rows)>& level_from_rows,
+    const Request& request, double time_noise = 0);
 
 /// Throws InputError if a file's times are equal steps, and not the request's or a selection of
 /// them.

@@ -20,14 +20,13 @@ March march(const Subject& subject, const Task& task, std::size_t M, std::size_t
   Task own = task.at({task.N, M});
   own.parts = parts;
   Computed level = solve_cell(subject, own, row);
-  std::size_t steps = level.time > 0 ? 1 : 0;
-  while (level.next()) ++steps;
+  const std::size_t steps = count_steps(level);
   return {steps, std::move(level)};
 }
 
-/// By what M times parts changes the last level, in the cut solve. That is the change from M to M
-/// times parts steps if the solver leaves them uncut, and the next such change, which is at most
-/// half as large, if it cuts them.
+/// For a solver whose levels do not show whether it cuts its time steps into p parts. Its cut solve
+/// is run with M and with p M steps. If it leaves them uncut, the last level changes as that of an
+/// uncut solve does from M to p M steps; if it cuts them, as from p M to p^2 M, which is far less.
 TimeCut time_cut_by_changes(const Subject& subject, const Task& cut, const Computed& last,
                             const Computed& in_parts, const std::string& row) {
   constexpr double margin = 2;  // the finer mesh alters a change in t by a fraction only
@@ -107,7 +106,7 @@ std::string other_saved_resolution(const Study& study, const Subject& subject) {
 }
 
 TimeCut time_cut_of(const Subject& subject, const Task& cut, const std::string& row) {
-  if (subject.capabilities().is_built_in()) return TimeCut::by_solver;
+  if (subject.capabilities().is_built_in() || !cut.system.evolves()) return TimeCut::by_solver;
   const auto [steps, whole] = march(subject, cut, cut.M, 1, row);
   const auto [cut_steps, in_parts] = march(subject, cut, cut.M, cut.parts, row);
   if (cut_steps >= cut.parts * steps) return TimeCut::by_solver;
@@ -116,8 +115,7 @@ TimeCut time_cut_of(const Subject& subject, const Task& cut, const std::string& 
     if (!shows_uncut_steps) return TimeCut::unseen;
     throw InputError(
         fmt::format("for {}: with parts = {} there are still {} time steps, so the error in t "
-                    "would cancel. Cut "
-                    "those too and give every level, or pass the solver M.",
+                    "would cancel. Cut those too and give every level, or pass the solver M.",
                     row, cut.parts, steps));
   }
   // Even M levels may be every second of a solver that cuts.

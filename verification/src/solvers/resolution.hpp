@@ -7,6 +7,13 @@
 
 namespace layercheck::detail {
 
+/// Walks to the last level, and counts the levels after t = 0.
+inline std::size_t count_steps(Computed& level) {
+  std::size_t steps = level.time > 0 ? 1 : 0;
+  while (level.next()) ++steps;
+  return steps;
+}
+
 /// Sets `remark` if the solution has other numbers of steps than the task: those in x at once, and
 /// those in t when somebody has walked its levels.
 void watch_resolution(const Subject& subject, Computed& computed, const Task& task,

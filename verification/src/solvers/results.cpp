@@ -1,33 +1,35 @@
 #include "results.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <mutex>
 #include <numeric>
 
 #include "arguments.hpp"
 #include "layercheck/internal/files.hpp"
+#include "resolution.hpp"
 
 namespace layercheck::detail {
 namespace {
 
 /// "xt" from "x, t".
-std::string letters_of_layout(const std::string& text, const System& system) {
+std::string letters_of_layout(const std::string& text, const Roles& roles) {
+  std::vector<std::string> axes = roles.coordinates;
+  axes.emplace_back("u");
   std::string letters;
+  bool is_order = true;
   for (const std::string& word : split_list(text)) {
-    const std::string letter = word == system.variable ? "x" : lower_case(word);
-    if ((letter != "x" && letter != "u" && (letter != "t" || !system.evolves())) ||
-        letters.find(letter) != std::string::npos)
-      letters = "????";
+    const std::string letter = word == roles.variable ? "x" : lower_case(word);
+    is_order = is_order && std::ranges::count(axes, letter) > 0 &&
+               letters.find(letter) == std::string::npos;
     letters += letter;
   }
-  if (letters.size() == 1 || letters.size() > 3)
-    throw InputError(fmt::format(
-        "--layout '{}' is no order of axes. List each of {} and u for the unknowns at most once, "
-        "and "
-        "two at least, as in --layout 'x, {}'.",
-        printable(text), system.evolves() ? "x, t" : "x", system.evolves() ? 't' : 'u'));
-  return letters;
+  if (is_order && letters.size() != 1) return letters;
+  throw InputError(
+      fmt::format("--layout '{}' is no order of axes. List each of {} and u for the unknowns at "
+                  "most once, and two at least, as in --layout 'x, {}'.",
+                  printable(text), fmt::join(roles.coordinates, ", "), axes[1]));
 }
 
 /// The layout of the results at another size, or "" if those do not show it either.
@@ -53,8 +55,7 @@ class StepLog {
  public:
   /// Throws InputError if a run with one level for each of its M steps came back for another M.
   void add(const Task& task, Computed level) {
-    std::size_t steps = level.time > 0 ? 1 : 0;
-    while (level.next()) ++steps;
+    const std::size_t steps = count_steps(level);
     const Run run{task.M, steps,
                   std::reduce(level.solution.values.begin(), level.solution.values.end())};
     const std::lock_guard lock(mutex_);
@@ -92,7 +93,7 @@ std::function<Computed(const Task&)> solver_from(std::function<Reader(const Task
     StepLog steps;
   };
   return [run = std::move(run), outputs = split_list(format.outputs),
-          layout = letters_of_layout(format.layout, system), free,
+          layout = letters_of_layout(format.layout, Roles(system)), free,
           seen = std::make_shared<Memory>()](const Task& task) {
     const Reader read = run(task);
     Request request{task.system, task.N * task.parts, task.M * task.parts, outputs, layout};

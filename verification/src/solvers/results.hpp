@@ -4,6 +4,7 @@
 
 #include "array.hpp"
 #include "layercheck/outside.hpp"
+#include "roles.hpp"
 
 namespace layercheck::detail {
 
@@ -13,11 +14,12 @@ struct Request {
   std::size_t N, M;                       ///< with `parts` counted in
   std::vector<std::string> outputs = {};  ///< the items of --outputs
   /// The letters x, t and u, in the order of a matrix's axes or a table's columns, as far as that
-  /// is known. Arrangement fills it in.
+  /// is known. `settle` fills it in.
   std::string layout = {};
   bool is_saved = false;  ///< a file, which may come from another run than its name says
   /// The layout that the solver shows at another size, or "". It may cost a run.
   std::function<std::string()> ask_solver = {};
+  Roles roles = Roles(system);
 };
 
 /// From x, perhaps t, and U in any of the usual shapes, or from one table. Later arrays are

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "calls.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/outside.hpp"
@@ -45,8 +46,8 @@ Subject results_subject(const Study& study, const std::string& pattern,
     return [path](detail::Request& request) {
       const std::string bytes = detail::read_bytes(path, limits::solver_output_bytes);
       request.is_saved = true;
-      return detail::in_context<InputError>(detail::printable(path) + ": ", "",
-                                            [&] { return detail::from_bytes(bytes, request); });
+      return detail::in_context({detail::printable(path) + ": ", "", detail::unreadable_output},
+                                [&] { return detail::from_bytes(bytes, request); });
     };
   };
   subject.solve = detail::solver_from(open, study.system, format, {});

@@ -8,6 +8,7 @@
 #include "layercheck/internal/notation.hpp"
 #include "layercheck/internal/parts.hpp"
 #include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/traits.hpp"
 #include "sweep.hpp"
 
 namespace layercheck::detail {
@@ -52,12 +53,13 @@ class ClaimReader {
  public:
   ClaimReader(const ClaimText& text, const System& system, const Scope& scope, Claim& claim)
       : system_(system),
-        own_(scope),
+        study_scope_(scope),
         scope_(scope),
         notation_(notation_of(scope, system.unknowns)),
+        counts_(traits_of(system).counts),
         claim_(claim) {
-    for (const char* name : {"N", "h", "C"}) scope_.constants[name] = 1;
-    if (system.evolves()) scope_.constants["M"] = 1;
+    for (const char* name : {"h", "C"}) scope_.constants[name] = 1;
+    for (const std::string& name : counts_) scope_.constants[name] = 1;
     for (const auto& entry : text.defaults) {
       if (!is_taken(entry.first)) scope_.functions.insert(entry);
     }
@@ -72,8 +74,8 @@ class ClaimReader {
 
   Formula read(const Typed& source) {
     source_ = source;
-    return checked(
-        parse_sides(own_.in_time ? with_subscripts_inside(source) : source, notation_, 1)[0]);
+    return checked(parse_sides(study_scope_.in_time ? with_subscripts_inside(source) : source,
+                               notation_, 1)[0]);
   }
 
  private:
@@ -92,12 +94,12 @@ class ClaimReader {
     return unknown_of(name) < system_.size();
   }
   [[nodiscard]] bool is_taken(const std::string& name) const {
-    return is_unknown(name) || own_.constants.contains(name) || own_.functions.contains(name);
+    return is_unknown(name) || study_scope_.constants.contains(name) ||
+           study_scope_.functions.contains(name);
   }
 
   Formula add(Symbol symbol) {
-    if (symbol.kind != Kind::x && !(own_.in_time && symbol.name == "t"))
-      scope_.constants.emplace(symbol.name, 1);
+    if (symbol.kind != Kind::x && symbol.kind != Kind::t) scope_.constants.emplace(symbol.name, 1);
     Formula name = Formula::name(symbol.name);
     if (std::ranges::count(claim_.symbols, symbol.name, &Symbol::name) == 0)
       claim_.symbols.push_back(std::move(symbol));
@@ -108,8 +110,8 @@ class ClaimReader {
     const Formula replaced = resolve(f, 0);
     Formula result = with_names_checked(replaced, source_, scope_);
     for (const std::string& name : layercheck::names_in(result)) {
-      if (own_.constants.contains(name) || (own_.in_time && name == "t"))
-        add({Kind::parameter, name});
+      if (study_scope_.constants.contains(name)) add({Kind::parameter, name});
+      if (study_scope_.in_time && name == "t") add({Kind::t, name});
     }
     return result;
   }
@@ -118,7 +120,7 @@ class ClaimReader {
   [[nodiscard]] std::optional<std::pair<std::size_t, Orders>> derivative_named(
       std::string name) const {
     Orders orders;
-    if (!is_unknown(name) && (!own_.in_time || is_taken(name))) return std::nullopt;
+    if (!is_unknown(name) && (!study_scope_.in_time || is_taken(name))) return std::nullopt;
     while (!is_unknown(name)) {
       const std::size_t mark = name.rfind('_');
       if (mark == std::string::npos || mark + 1 == name.size()) return std::nullopt;
@@ -136,7 +138,7 @@ class ClaimReader {
   void require_defined(const Formula& at, Field part) {
     if (!is_decomposed_by_pieces(system_) || !defined_.insert(part).second) return;
     try {
-      require_part(substitute(system_, own_.constants), part == Field::reduced);
+      require_part(substitute(system_, study_scope_.constants), part == Field::reduced);
     } catch (const InputError& error) {
       const std::string text = error.what();
       const std::size_t stop = text.rfind(". ");
@@ -153,6 +155,7 @@ class ClaimReader {
     if (orders.t > 0 && (which == Field::computed || which == Field::error))
       fail(at, "the computed solution has time levels, and no derivative in t",
            "Bound its values, or its derivatives in " + notation_.variable + ".");
+    // Only a linear problem in one piece has a problem of its own for the layer part.
     if (which == Field::layer && (!system_.is_linear() || is_decomposed_by_pieces(system_)))
       return field(at, Field::solution, unknown, orders) -
              field(at, Field::smooth, unknown, orders);
@@ -171,16 +174,13 @@ class ClaimReader {
       fail(f.arguments()[1], fmt::format("a norm is taken over {} or t", notation_.variable),
            fmt::format("Write {0}(...) or {0}(..., t), and choose a range with where.", f.text()));
     const Formula operand = checked(f.arguments()[0]);
-    bool keeps_x = false;
     for (std::size_t k = 0; k < claim_.symbols.size() && along == "t"; ++k) {
-      const Symbol& symbol = claim_.symbols[k];
-      if (symbol.over_time && claim_.holds(operand, k))
+      if (claim_.symbols[k].over_time && claim_.holds(operand, k))
         fail(f, "this norm over t holds another", "Move the inner one out, as a factor.");
-      keeps_x = keeps_x || (symbol.varies_in_x() && operand.depends_on(symbol.name));
     }
     Formula name = enclose(f, kind, operand);
     claim_.symbols.back().over_time = along == "t";
-    claim_.symbols.back().keeps_x = keeps_x;
+    claim_.symbols.back().keeps_x = along == "t" && claim_.names(operand, &Symbol::varies_in_x);
     return name;
   }
 
@@ -206,11 +206,9 @@ class ClaimReader {
     Formula value = field(f, which, named->first, {named->second.x + order, named->second.t});
     const Formula point = f.arguments().empty() ? Formula::name("x") : checked(f.arguments()[0]);
     if (point.op() == Op::name && point.text() == "x") return value;
-    for (const Symbol& symbol : claim_.symbols) {
-      if (symbol.varies_in_x() && point.depends_on(symbol.name))
-        fail(f, "this point is not fixed",
-             fmt::format("Write {0}, {0}(0) for a value, or {0}*(...) for a product.", f.text()));
-    }
+    if (claim_.names(point, &Symbol::varies_in_x))
+      fail(f, "this point is not fixed",
+           fmt::format("Write {0}, {0}(0) for a value, or {0}*(...) for a product.", f.text()));
     return enclose(f, Kind::value_at, value, point);
   }
 
@@ -239,9 +237,9 @@ class ClaimReader {
     if (name == "C" && is_taken(name))
       fail(f, "in a claim C is the free constant", "Rename the unknown.");
     if (derivative_named(name)) return of_unknown(f, Field::solution, order);
-    if (name == "h" || name == "N" || (own_.in_time && name == "M"))
-      add({name == "h" ? Kind::step : Kind::intervals, name});
-    if (is_taken(name) && (f.arguments().empty() || own_.functions.contains(name)))
+    if (name == "h") add({Kind::step, name});
+    if (std::ranges::count(counts_, name) > 0) add({Kind::count, name});
+    if (is_taken(name) && (f.arguments().empty() || study_scope_.functions.contains(name)))
       return std::nullopt;
     if (!fields_.contains(name) && !norms.contains(name)) {
       if (!f.arguments().empty() && !scope_.functions.contains(name) &&
@@ -276,12 +274,13 @@ class ClaimReader {
   }
 
   const System& system_;
-  const Scope& own_;
-  Scope scope_;
+  const Scope& study_scope_;
+  Scope scope_;  // with the names that only claims have
   Notation notation_;
+  std::vector<std::string> counts_;
   Claim& claim_;
   Typed source_;
-  std::set<Field> defined_;
+  std::set<Field> defined_;  // the parts that are known to exist
   std::map<std::string, Field> fields_{
       {"reduced", Field::reduced},       {"smooth", Field::smooth},     {"layer", Field::layer},
       {"correction", Field::correction}, {"computed", Field::computed}, {"error", Field::error}};
@@ -327,9 +326,8 @@ void separate_times(Claim& claim, const Filter& bound, const Typed& where) {
     return claim.varies_in_time(c.left - c.right);
   };
   const auto in_t_alone = [&](const Filter::Comparison& c) {
-    return std::ranges::none_of(claim.symbols, [&](const Symbol& s) {
-      return (s.varies_in_x() || s.has_operand()) && (c.left - c.right).depends_on(s.name);
-    });
+    return !claim.names(c.left - c.right,
+                        [](const Symbol& s) { return s.varies_in_x() || s.has_operand(); });
   };
   for (std::vector<Filter::Comparison>& all : claim.where.alternatives) {
     std::ranges::copy_if(all, std::back_inserter(claim.during), in_time);
@@ -349,17 +347,16 @@ void separate_times(Claim& claim, const Filter& bound, const Typed& where) {
 }  // namespace
 
 bool Claim::varies_in_time(const Formula& f) const {
-  return f.depends_on("t") || std::ranges::any_of(symbols, [&](const Symbol& s) {
-           return f.depends_on(s.name) && !s.over_time &&
-                  (s.kind == Symbol::Kind::field || s.kind == Symbol::Kind::step ||
-                   varies_in_time(s.operand + s.point));
-         });
+  return names(f, [&](const Symbol& s) {
+    return s.kind == Symbol::Kind::t ||
+           (!s.over_time && (s.kind == Symbol::Kind::field || s.kind == Symbol::Kind::step ||
+                             varies_in_time(s.operand + s.point)));
+  });
 }
 
 bool Claim::holds(const Formula& f, std::size_t k) const {
-  return f.depends_on(symbols[k].name) || std::ranges::any_of(symbols, [&](const Symbol& s) {
-           return s.has_operand() && f.depends_on(s.name) && holds(s.operand + s.point, k);
-         });
+  return names(f,
+               [&](const Symbol& s) { return &s == &symbols[k] || holds(s.operand + s.point, k); });
 }
 
 Claim read_claim(const ClaimText& text, const System& system, const Scope& scope) {
@@ -384,9 +381,8 @@ Claim read_claim(const ClaimText& text, const System& system, const Scope& scope
   Bindings typical = scope.constants;
   typical["x"] =
       substitute(system.left + (system.right - system.left) * Formula::number(0.382), typical);
-  typical["N"] = 1024;
-  if (system.evolves()) typical["M"] = 1024;
-  for (const Symbol& symbol : claim.symbols) typical.emplace(symbol.name, Formula::number(0.5));
+  for (const Symbol& symbol : claim.symbols)
+    typical.emplace(symbol.name, Formula::number(symbol.kind == Symbol::Kind::count ? 1024 : 0.5));
   for (const Filter::Comparison& comparison : bound.alternatives[0])
     claim.inequalities.push_back(solved_for_constant(comparison, text.bound, typical));
   return claim;

@@ -11,15 +11,16 @@ enum class Field : std::uint8_t { solution, reduced, smooth, layer, correction, 
 
 /// What a name in a claim's formulas stands for.
 struct Symbol {
-  enum class Kind : std::uint8_t { x, step, intervals, parameter, field, value_at, max, l2, l1 };
+  /// `step` is h, and `count` is N or M. The last three are norms.
+  enum class Kind : std::uint8_t { x, t, step, count, parameter, field, value_at, max, l2, l1 };
   Kind kind = Kind::x;
   std::string name;
   Field field = Field::solution;
   std::size_t unknown = 0;
-  int order = 0;
-  Formula operand = 0;  ///< of a norm, or of a value at a point; it uses only earlier symbols
-  Formula point = 0;
-  int time_order = 0;
+  int order = 0;           ///< of a field's derivative in x
+  Formula operand = 0;     ///< of a norm, or of a value at a point; it uses only earlier symbols
+  Formula point = 0;       ///< of such a value
+  int time_order = 0;      ///< of a field's derivative in t
   bool over_time = false;  ///< a norm over t
   bool keeps_x = false;    ///< such a norm, of something that varies in x
 
@@ -56,6 +57,13 @@ struct Claim {
   [[nodiscard]] bool has_norm_over_time() const {
     return std::ranges::any_of(symbols, &Symbol::over_time);
   }
+  /// Whether a formula names a symbol of that sort, outside the operands of others.
+  template <class Sort>
+  [[nodiscard]] bool names(const Formula& f, Sort is_of_sort) const {
+    return std::ranges::any_of(symbols, [&](const Symbol& s) {
+      return f.depends_on(s.name) && std::invoke(is_of_sort, s);
+    });
+  }
   /// Whether a formula in the symbols changes with t, in a time-dependent problem.
   [[nodiscard]] bool varies_in_time(const Formula& f) const;
   /// Whether it holds symbol k, at any depth.
@@ -65,10 +73,12 @@ struct Claim {
     return std::ranges::any_of(symbols, &Symbol::needs_solver);
   }
   [[nodiscard]] bool uses_N() const {
-    return needs_solver() ||
-           std::ranges::count(symbols, Symbol::Kind::intervals, &Symbol::kind) > 0;
+    return needs_solver() || std::ranges::count(symbols, Symbol::Kind::count, &Symbol::kind) > 0;
   }
 };
+
+/// Whether a comparison holds, given its left side less its right.
+bool satisfies(const Filter::Comparison& c, double difference, bool counts_as_zero);
 
 struct ClaimText {
   Typed bound;

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <map>
 
+#include "layercheck/formula.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/unicode.hpp"
 
@@ -246,6 +247,18 @@ bool Value::boolean() const {
 
 std::vector<Value> Value::one_or_many() const {
   return kind == Kind::list ? items : std::vector{*this};
+}
+
+std::vector<Value> Value::all(const std::string& name) const {
+  return find(name) != nullptr ? find(name)->one_or_many() : std::vector<Value>{};
+}
+
+Value Value::with_canonical_keys() const {
+  Value table = *this;
+  for (Value& item : table.items) {
+    if (const std::string name = canonical_name(item.key.text); !name.empty()) item.key.text = name;
+  }
+  return table;
 }
 
 Value parse_document(const std::string& text, const std::string& path) {

@@ -27,6 +27,10 @@ struct Value {
   [[nodiscard]] bool boolean() const;
   /// The items of a list, or else the value itself.
   [[nodiscard]] std::vector<Value> one_or_many() const;
+  /// Those of the value under this key; none if there is no such key.
+  [[nodiscard]] std::vector<Value> all(const std::string& name) const;
+  /// The same table, with each key that is a name in its ASCII spelling.
+  [[nodiscard]] Value with_canonical_keys() const;
 };
 
 /// `text` is UTF-8. Curly quotes, the Unicode minus and Greek keys are accepted as they are meant.

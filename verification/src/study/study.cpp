@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "claim.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/results.hpp"
@@ -61,15 +62,19 @@ void refuse_negative_diffusion(const System& system, const Bindings& values) {
 
 }  // namespace
 
+bool detail::satisfies(const Filter::Comparison& c, double difference, bool counts_as_zero) {
+  if (counts_as_zero) return c.relation != "!=" && c.relation.ends_with('=');
+  return c.relation == "!=" || (c.relation[0] == '<' && difference < 0) ||
+         (c.relation[0] == '>' && difference > 0);
+}
+
 bool Filter::accepts(const Bindings& values) const {
   const auto holds = [&](const Comparison& c) {
     const double difference = value_of(substitute(c.left - c.right, values));
     // 10^-2 and 0.01 may differ in their 230th digit.
     const bool equal =
         std::abs(difference) <= 1e-200 * std::abs(value_of(substitute(c.left, values)));
-    if (equal) return c.relation != "!=" && c.relation.ends_with('=');
-    return c.relation == "!=" || (c.relation[0] == '<' && difference < 0) ||
-           (c.relation[0] == '>' && difference > 0);
+    return detail::satisfies(c, difference, equal);
   };
   return alternatives.empty() || std::ranges::any_of(alternatives, [&](const auto& all) {
            return std::ranges::all_of(all, holds);
@@ -81,7 +86,7 @@ Resolution Study::resolution(std::size_t intervals) const {
   const auto by_formula = [&](std::size_t n) {
     return value_of(substitute(*time_steps, {{"N", Formula::number(double(n))}}));
   };
-  double power = 1;
+  double power = 1;  // with which M grows in N, at the end of the sweep
   if (time_steps) power = std::log2(by_formula(2 * N.back()) / by_formula(N.back()));
   if (!time_steps && paired_time_steps.size() > 1) {
     const auto last = paired_time_steps.rbegin();
@@ -165,9 +170,10 @@ Reference Study::truth(const Row& row, int digits) const {
   solution.reserve(exact.size());
   for (const Formula& formula : exact) solution.push_back(substitute(formula, row.values));
   try {
-    if (bound.evolves()) digits = std::min(digits, 8);
+    const bool in_time = bound.evolves();
+    if (in_time) digits = std::min(digits, 8);
     if (solution.empty())
-      return bound.evolves() ? solve_in_time(bound, digits, false) : solve_reference(bound, digits);
+      return in_time ? solve_in_time(bound, digits, false) : solve_reference(bound, digits);
     (manufactured ? check_smooth : check_exact)(bound, solution);
     return interpolate_exact(bound, solution, digits);
   } catch (const InputError& error) {

@@ -2,6 +2,7 @@
 
 // The cells of one row of a table.
 
+#include "layercheck/certificate.hpp"
 #include "layercheck/table.hpp"
 
 namespace layercheck::detail {
@@ -15,6 +16,14 @@ struct CellErrors {
   std::vector<Range> enclosures = {};  ///< of the errors, if they are certified
   std::string other_resolution = {};   ///< a remark, if the solver's is not the column's
 };
+
+/// Whether it is taken against the true solution, and not against a finer solve.
+inline bool is_true_error(ErrorKind kind) {
+  return kind == ErrorKind::nodal || kind == ErrorKind::global;
+}
+
+/// The largest nodal errors, each with a rigorous enclosure. Throws NoAnswer if there can be none.
+CellErrors certified_errors(const Computed& computed, const Certificate& certificate);
 
 /// One for each N. `truth` is computed when it is needed, and kept for the row's other methods.
 std::vector<CellErrors> measure_row(const Study& study, const Subject& subject, const Row& row,

@@ -6,12 +6,12 @@
 #include <numeric>
 
 #include "cells.hpp"
+#include "layercheck/internal/counts.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"
 #include "norms/norms.hpp"
-#include "solvers/calls.hpp"
 #include "study/rate.hpp"
 
 namespace layercheck {
@@ -19,22 +19,9 @@ namespace {
 
 constexpr double visible_share = 1e-3;  // cells are shown with four digits
 
-struct KindEntry {
-  ErrorKind kind;
-  std::string_view name;
-  bool is_true = false;
-};
-
-constexpr auto error_kinds = std::to_array<KindEntry>({
-    {ErrorKind::two_mesh, "two-mesh"},
-    {ErrorKind::bisected, "bisected"},
-    {ErrorKind::nodal, "nodal", true},
-    {ErrorKind::global, "global", true},
-    {ErrorKind::refined, "refined"},
-});
-
-const KindEntry& entry_of(ErrorKind kind) {
-  return *std::ranges::find(error_kinds, kind, &KindEntry::kind);
+/// In the order of ErrorKind.
+std::vector<std::string> error_names() {
+  return {"two-mesh", "bisected", "nodal", "global", "refined"};
 }
 
 void add_uniform_rows(Table& table) {
@@ -50,7 +37,7 @@ void add_uniform_rows(Table& table) {
         table.rows, [&](const Table::Line& row) { return row.floors[k] < table.uniform[k]; });
     return clear ? table.uniform[k] : std::nan("");
   };
-  table.order = std::numeric_limits<double>::quiet_NaN();
+  table.order = std::nan("");
   for (std::size_t k = 0; k + 1 < count; ++k) {
     table.orders.push_back(std::log(shown(k) / shown(k + 1)) /
                            std::log(double(table.N[k + 1]) / double(table.N[k])));
@@ -60,9 +47,8 @@ void add_uniform_rows(Table& table) {
   const double share = table.is_true_error() ? 1 : 1 - std::pow(double(table.parts), -table.order);
   table.constant = std::nan("");
   for (std::size_t k = 0; k < count; ++k) {
-    table.constants.push_back(share > 0
-                                  ? shown(k) * std::pow(double(table.N[k]), table.order) / share
-                                  : std::numeric_limits<double>::quiet_NaN());
+    table.constants.push_back(
+        share > 0 ? shown(k) * std::pow(double(table.N[k]), table.order) / share : std::nan(""));
     table.constant = std::fmax(table.constant, table.constants[k]);
   }
   if (!table.method.rate) return;
@@ -79,7 +65,7 @@ void add_uniform_rows(Table& table) {
 /// A difference takes a second, finer solve, which must keep the limits too.
 void check_finest_solves(const Study& study, const Subject& subject, const ErrorMeasure& measure) {
   for (const Resolution at : study.path_of_refinement()) {
-    const Resolution fine = entry_of(measure.kind).is_true ? at
+    const Resolution fine = detail::is_true_error(measure.kind) ? at
                             : measure.kind == ErrorKind::two_mesh
                                 ? at.times(2)
                                 : Resolution{at.N * measure.parts, at.M * measure.parts};
@@ -87,9 +73,9 @@ void check_finest_solves(const Study& study, const Subject& subject, const Error
       if (value <= limit) return;
       throw InputError(fmt::format(
           "{}: for {}, a {} table also solves with {}, where {} is above the limit of {}. Use a "
-          "smaller N{}, or --error nodal.",
+          "smaller {}, or --error nodal.",
           study.path, detail::describe(at), to_string(measure.kind), detail::describe(fine), name,
-          limit, at.M > 0 ? " or M" : ""));
+          limit, fmt::join(detail::traits_of(study.system).counts, " or ")));
     };
     require("N", fine.N, 2 * limits::intervals);  // as make_mesh allows
     require("M", fine.M, limits::time_steps);
@@ -102,21 +88,80 @@ void check_finest_solves(const Study& study, const Subject& subject, const Error
   }
 }
 
+/// A warning, if the digits of the solution spoil this value of a cell; else "".
+std::string warning_of_digits(const detail::CellErrors& cell, double value) {
+  const bool lost = value <= cell.floor && cell.floor > 0;
+  if (lost ? !cell.remark.empty() : cell.printing <= visible_share * value + cell.rounding)
+    return "";
+  if (cell.printing > cell.rounding)
+    return fmt::format(
+        "the solver's output has too few digits for this table: printing alone may move a cell of "
+        "`{:.3e}` by `{:.1e}`. Print x and u with 17 significant digits. If they have those, move "
+        "a thin layer to x = 0.",
+        value, cell.printing);
+  return fmt::format(
+      "some cells are below `{:.1e}`, which is the least that the digits of the solution can show, "
+      "so they give no order. Smaller errors need more digits, and --error nodal or refined.",
+      cell.floor);
+}
+
+using CellsByRow = std::vector<std::vector<detail::CellErrors>>;
+
+/// Gives the table's rows their values, over `count` components from `first` on, and its warnings.
+void fill_in(Table& table, const CellsByRow& cells, std::size_t first, std::size_t count,
+             const Study& study) {
+  const auto combine = detail::norm_named(table.norm).combine;
+  bool warned = false;
+  std::string other_resolution;  // one remark serves for all: the first with the most sentences
+  table.rounding.resize(table.N.size());
+  for (std::size_t r = 0; r < cells.size(); ++r) {
+    Table::Line& line = table.rows[r];
+    for (std::size_t k = 0; k < table.N.size(); ++k) {
+      const detail::CellErrors& cell = cells[r][k];
+      const auto errors = std::span(cell.errors).subspan(first, count);
+      const double value = std::accumulate(errors.begin(), errors.end(), 0.0, combine);
+      if (!std::isfinite(value + cell.floor))
+        throw NoAnswer(
+            fmt::format("for {}, {}: the error is too large for a double. Look for an instability.",
+                        study.describe(study.rows[r]), detail::describe(table.resolution(k))));
+      line.values.push_back(value);
+      line.floors.push_back(cell.floor);
+      table.rounding[k] = std::max(table.rounding[k], cell.rounding);
+      if (!cell.enclosures.empty()) {
+        const auto ranges = std::span(cell.enclosures).subspan(first, count);
+        line.enclosures.push_back({std::ranges::max(ranges, {}, &Range::least).least,
+                                   std::ranges::max(ranges, {}, &Range::greatest).greatest});
+      }
+      if (!cell.remark.empty() && table.warnings.empty()) table.warnings.push_back(cell.remark);
+      if (std::ranges::count(cell.other_resolution, '.') >
+          std::ranges::count(other_resolution, '.'))
+        other_resolution = cell.other_resolution;
+      const std::string warning = warning_of_digits(cell, value);
+      if (!warning.empty() && !std::exchange(warned, true)) table.warnings.push_back(warning);
+    }
+  }
+  add_uniform_rows(table);
+  if (table.order <= 0 && table.uniform.back() > table.rounding.back()) {
+    table.warnings.emplace_back(
+        "the largest values do not fall at every step, so this table shows no uniform "
+        "convergence. The command verify looks for the cause.");
+  }
+  if (!other_resolution.empty()) table.warnings.push_back(other_resolution);
+}
+
 }  // namespace
 
-std::string to_string(ErrorKind kind) { return std::string(entry_of(kind).name); }
+std::string to_string(ErrorKind kind) { return error_names().at(std::size_t(kind)); }
 
 ErrorKind parse_error_kind(const std::string& name) {
-  std::vector<std::string> names;
-  for (const KindEntry& entry : error_kinds) {
-    if (entry.name == name) return entry.kind;
-    names.emplace_back(entry.name);
-  }
+  const std::vector<std::string> names = error_names();
+  if (const auto found = std::ranges::find(names, name); found != names.end())
+    return ErrorKind(found - names.begin());
   throw InputError(fmt::format("unknown error \"{}\". {}Choose from {}.", name,
                                did_you_mean(name, names), fmt::join(names, ", ")));
 }
 
-bool Table::is_true_error() const { return entry_of(kind).is_true; }
+bool Table::is_true_error() const { return detail::is_true_error(kind); }
 
 ErrorMeasure ErrorMeasure::completed(const Study& study) const {
   if (!norm.empty() && &detail::norm_named(norm) != &detail::global_norm &&
@@ -146,10 +191,9 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject, Error
 
 std::vector<Table> make_tables(const Study& study, const Subject& subject,
                                const ErrorMeasure& asked, bool by_component) {
-  using detail::CellErrors;
   const ErrorMeasure measure = asked.completed(study);
   const ErrorKind kind = measure.kind;
-  const detail::Norm& norm = detail::norm_named(measure.norm);
+
   if ((kind == ErrorKind::bisected || kind == ErrorKind::refined) &&
       (!subject.capabilities().takes("parts") || study.rows[0].values.contains("parts")) &&
       !subject.capabilities().is_built_in()) {
@@ -160,9 +204,15 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
   }
   check_finest_solves(study, subject, measure);
   const std::size_t methods = subject.capabilities().follows_method() ? study.methods.size() : 1;
-  const std::size_t parts = by_component ? study.system.size() : 1;
-  std::vector cells(methods, std::vector<std::vector<CellErrors>>(study.rows.size()));
-  std::vector<std::map<std::string, double>> parameters(study.rows.size());
+  std::vector cells(methods, CellsByRow(study.rows.size()));
+  Table blank;
+  blank.kind = kind;
+  blank.norm = measure.norm;
+  blank.parts = measure.parts;
+  blank.columns = study.columns;
+  blank.N = study.N;
+  blank.M = detail::counts_named("M", study);
+  blank.rows.resize(study.rows.size());
   detail::begin_stage(to_string(kind) + " table");
   detail::for_each_index(
       study.rows.size(),
@@ -170,7 +220,7 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
         std::optional<Reference> truth;
         for (std::size_t method = 0; method < methods; ++method) {
           const Task task = study.task(study.rows[r], study.N[0], method);
-          parameters[r] = task.parameters;
+          blank.rows[r] = {study.rows[r].labels, task.parameters, {}};
           cells[method][r] =
               detail::measure_row(study, subject, study.rows[r], task, measure, truth);
         }
@@ -178,80 +228,19 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
       subject.capabilities().calls_at_once);
 
   std::vector<Table> tables;
-  for (std::size_t index = 0; index < methods * parts; ++index) {
-    Table& table = tables.emplace_back();
-    table.kind = kind;
-    table.method = summarize(study, subject, index / parts);
-    table.norm = measure.norm;
-    table.parts = measure.parts;
-    if (table.norm != table.method.norm)
-      table.method.rate.reset();  // it is claimed in another norm
-    if (table.norm != "max" && !subject.capabilities().follows_method() && table.method.degree == 1)
-      table.warnings.push_back(
+  for (std::size_t method = 0; method < methods; ++method) {
+    Table whole = blank;
+    whole.method = summarize(study, subject, method);
+    if (whole.norm != whole.method.norm) whole.method.rate.reset();  // it is claimed in another
+    if (whole.norm != "max" && !subject.capabilities().follows_method() && whole.method.degree == 1)
+      whole.warnings.emplace_back(
           "these are the norms of a linear interpolant. For a solver of higher degree, give its "
           "values inside each element, and `degree` under [expect].");
-    bool warned = false;
-    std::vector<std::string> other_resolutions;
-    if (by_component) table.component = study.system.unknowns[index % parts];
-    table.columns = study.columns;
-    table.N = study.N;
-    for (const Resolution at :
-         study.system.evolves() ? study.path_of_refinement() : std::vector<Resolution>{})
-      table.M.push_back(at.M);
-    table.rounding.resize(study.N.size());
-    for (std::size_t r = 0; r < study.rows.size(); ++r) {
-      Table::Line& line =
-          table.rows.emplace_back(Table::Line{study.rows[r].labels, parameters[r], {}});
-      for (const CellErrors& cell : cells[index / parts][r]) {
-        double& rounding = table.rounding[line.values.size()];
-        rounding = std::max(rounding, cell.rounding);
-        line.values.push_back(by_component ? cell.errors[index % parts]
-                                           : std::accumulate(cell.errors.begin(), cell.errors.end(),
-                                                             0.0, norm.combine));
-        line.floors.push_back(cell.floor);
-        if (!std::isfinite(line.values.back() + cell.floor))
-          throw NoAnswer(fmt::format(
-              "for {}, {}: the error is too large for a double. Look for an instability.",
-              study.describe(study.rows[r]),
-              detail::describe(table.resolution(line.values.size() - 1))));
-        if (!cell.enclosures.empty()) {
-          const auto parts_shown = by_component
-                                       ? std::span(cell.enclosures).subspan(index % parts, 1)
-                                       : std::span(cell.enclosures);
-          line.enclosures.push_back({std::ranges::max(parts_shown, {}, &Range::least).least,
-                                     std::ranges::max(parts_shown, {}, &Range::greatest).greatest});
-        }
-        if (!cell.remark.empty() && table.warnings.empty()) table.warnings.push_back(cell.remark);
-        if (!cell.other_resolution.empty()) other_resolutions.push_back(cell.other_resolution);
-        const bool lost = line.values.back() <= cell.floor && cell.floor > 0;
-        if ((lost && !cell.remark.empty()) ||
-            (!lost && cell.printing <= visible_share * line.values.back() + cell.rounding) ||
-            std::exchange(warned, true))
-          continue;
-        table.warnings.push_back(
-            cell.printing > cell.rounding
-                ? fmt::format(
-                      "the solver's output has too few digits for this table: printing "
-                      "alone may move a cell of `{:.3e}` by `{:.1e}`. Print x and u with "
-                      "17 significant digits. If they have those, move a thin layer to x = 0.",
-                      line.values.back(), cell.printing)
-                : fmt::format("some cells are below `{:.1e}`, which is the least that the digits "
-                              "of the solution can show, so they give no order. Smaller errors "
-                              "need more digits, and --error nodal or refined.",
-                              cell.floor));
-      }
+    const std::size_t together = by_component ? 1 : study.system.size();
+    for (std::size_t first = 0; first < study.system.size(); first += together) {
+      if (by_component) whole.component = study.system.unknowns[first];
+      fill_in(tables.emplace_back(whole), cells[method], first, together, study);
     }
-    add_uniform_rows(table);
-    if (table.order <= 0 && table.uniform.back() > table.rounding.back()) {
-      table.warnings.emplace_back(
-          "the largest values do not fall at every step, so this table shows no uniform "
-          "convergence. The command verify looks for the cause.");
-    }
-    // One remark serves for all; it is the first of those with the most sentences.
-    if (!other_resolutions.empty())
-      table.warnings.push_back(std::ranges::max(
-          other_resolutions, {},
-          [](const std::string& remark) { return std::ranges::count(remark, '.'); }));
   }
   return tables;
 }

@@ -82,6 +82,22 @@ TEST(Table, ShowsTheOrdersOfTheBetterMethods) {
   EXPECT_NEAR(central.rate_orders.back(), 1, 0.03);
 }
 
+TEST(Table, TakesNoOrderFromTheLastBitsOfFloatsInTime) {
+  const Study study =
+      parse_study(example_text("gallery/transport.toml"), "", {"N=16,32", "eps=0.01"});
+  // From N to 2N it changes by two units of a float's last place, and then by one.
+  const Subject floats = callable_subject([](const Task& task) {
+    std::vector<std::vector<double>> rows;
+    for (const double t : {0.0, 0.5, 1.0}) {
+      for (int j = 0; j <= 16; ++j) rows.push_back({t, j / 16.0, 1 + 0x1p-17 / double(task.N)});
+    }
+    return rows;
+  });
+  const Table table = make_tables(study, floats, ErrorKind::two_mesh).at(0);
+  EXPECT_THAT(table.rows[0].values, testing::ElementsAre(0x1p-22, 0x1p-23));
+  EXPECT_TRUE(std::isnan(table.order));
+}
+
 TEST(Table, WarnsWhenItShowsNoConvergence) {
   EXPECT_THAT(table_of(paper({}, "shishkin", "uniform")).warnings,
               testing::ElementsAre(HasSubstr("do not fall")));

@@ -23,8 +23,8 @@ const Fields::Known& Fields::at(const Row& row) {
 Patchwork Fields::compute(const Row& row, Field field, int digits) {
   const System& system = at(row).task.system;
   if (field == Field::solution)
-    return Patchwork(study.exact.empty() && !system.evolves() ? solve_reference(system, digits)
-                                                              : study.truth(row, digits));
+    return Patchwork(study.exact.empty() && !has_few_digits ? solve_reference(system, digits)
+                                                            : study.truth(row, digits));
   try {
     if ((field == Field::reduced || field == Field::smooth) && is_decomposed_by_pieces(system)) {
       const auto whole = [&](int wanted) { return solution(row, wanted); };
@@ -45,7 +45,7 @@ Patchwork Fields::compute(const Row& row, Field field, int digits) {
 }
 
 Patchwork Fields::get(const Row& row, Field field, int digits) {
-  if (study.system.evolves()) digits = 7;  // more cost seconds for each row
+  if (has_few_digits) digits = 7;
   auto& references = entry_of(row).references;
   if (references.contains(field) && references.at(field).first >= digits)
     return references.at(field).second;

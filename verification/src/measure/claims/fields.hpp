@@ -19,7 +19,7 @@ struct NoReference : NoAnswer {
 /// Different rows may be asked for from different threads.
 class Fields {
  public:
-  explicit Fields(const Study& of) : study(of) {}
+  explicit Fields(const Study& of) : study(of), has_few_digits(of.system.evolves()) {}
 
   struct Known {
     Task task;  ///< of the first method
@@ -33,6 +33,8 @@ class Fields {
   }
 
   const Study& study;
+  /// References in time cost seconds for each row beyond a few digits, so they get no more.
+  bool has_few_digits;
   /// Digits that will be asked for sooner or later, so that they are computed at once.
   std::function<int(const Row&, Field)> foreseen = [](const Row&, Field) { return 0; };
 

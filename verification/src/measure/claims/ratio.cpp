@@ -17,16 +17,18 @@ Observation largest_ratio(const Ratio& ratio, Fields& fields, const Case& one, i
   if (ratio.claim.has_norm_over_time() &&
       !ratio.prepare(timeline.emplace(ratio.claim, fields, one.row, one.at, levels)))
     return {};
+  const std::vector<double> times = LevelChoice(system, even_shares).times;
+  const bool once = times.empty() || ratio.timeless;
   Observation found;
   double largest_seen = 0;
   const auto measure = [&](double time, const Computed* level) {
     Scene scene(ratio.claim, fields, one.row, one.at, level, time);
     const Observation now = ratio.measure(scene, timeline ? &*timeline : nullptr, least_digits,
                                           one.to_far_end, largest_seen);
-    system.evolves() && !ratio.timeless ? merge_time(found, now, time) : void(found = now);
+    once ? void(found = now) : merge_time(found, now, time);
   };
   const double end = value_of(system.duration);
-  if (!system.evolves() || ratio.timeless) {
+  if (once) {
     measure(end, levels.empty() ? nullptr : &levels.back());
   } else if (!levels.empty()) {
     for (const Computed& level : levels) {
@@ -37,7 +39,7 @@ Observation largest_ratio(const Ratio& ratio, Fields& fields, const Case& one, i
     measure(one.time * end, nullptr);
     return found;
   } else {
-    for (const double time : LevelChoice(system, even_shares).times) measure(time, nullptr);
+    for (const double time : times) measure(time, nullptr);
   }
   if (levels.empty()) note_hidden_peak(found, largest_seen);
   return found;
@@ -82,21 +84,17 @@ Observation observe_ratio(const Ratio& ratio, Fields& fields, const Subject& sub
 
 }  // namespace
 
-Terms terms_of(const Claim& claim, const Study& study) {
+Terms terms_of(const Claim& claim, const Study& /*study*/) {
   Terms terms{claim.where};
-  const auto in_time = [&](const Symbol& s) {
-    return study.system.evolves() && (s.name == "t" || s.name == "M");
+  // Of a case, the filter is told only the parameters and N.
+  const auto is_untold = [](const Symbol& s) {
+    return s.kind != Symbol::Kind::parameter && s.name != "N";
   };
-  for (auto& all : terms.where.alternatives) {
-    std::erase_if(all, [&](const Filter::Comparison& c) {
-      return std::ranges::any_of(claim.symbols, [&](const Symbol& s) {
-        return (s.varies_in_x() || s.has_operand() || in_time(s)) &&
-               (c.left - c.right).depends_on(s.name);
-      });
-    });
-  }
+  for (auto& all : terms.where.alternatives)
+    std::erase_if(
+        all, [&](const Filter::Comparison& c) { return claim.names(c.left - c.right, is_untold); });
   for (const Symbol& symbol : claim.symbols) {
-    if (symbol.kind == Symbol::Kind::parameter && !in_time(symbol)) terms.names.insert(symbol.name);
+    if (symbol.kind == Symbol::Kind::parameter) terms.names.insert(symbol.name);
   }
   return terms;
 }
@@ -111,7 +109,7 @@ Observable observable_of(const Ratio& ratio, Fields& fields, const Subject& subj
   observable.look_closer = [&, method](const Case& one, const Observation& first) {
     return observe_ratio(ratio, fields, subject, method, one, first.digits + 20);
   };
-  if (!fields.study.system.evolves()) observable.far_zone = outer_zone;
+  if (!fields.has_few_digits) observable.far_zone = outer_zone;
   return observable;
 }
 

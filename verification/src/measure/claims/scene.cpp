@@ -4,7 +4,6 @@
 
 #include <numeric>
 
-#include "layercheck/internal/evaluation.hpp"
 #include "layercheck/internal/propagation.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/limits.hpp"
@@ -19,6 +18,10 @@ constexpr double real_rounding = 0.01;      // of the solver's bound; see pivote
 
 Field reference_of(const Symbol& symbol) {
   return symbol.field == Field::error ? Field::solution : symbol.field;
+}
+/// The expansion's problem has the reduced solution first, and then the correction.
+std::size_t component_of(const Symbol& symbol, const System& system) {
+  return symbol.unknown + (symbol.field == Field::correction ? system.size() : 0);
 }
 bool needs_reference(const Symbol& symbol) {
   return symbol.kind == Symbol::Kind::field && symbol.field != Field::computed;
@@ -35,6 +38,14 @@ Program compiled_with_filter(const Claim& claim, std::vector<Formula> formulas, 
 }
 
 }  // namespace
+
+Bindings values_at(const Row& row, Resolution at, double time) {
+  Bindings values = row.values;
+  values.insert({{"N", Formula::number(double(at.N))},
+                 {"M", Formula::number(double(at.M))},
+                 {"t", Formula::number(time)}});
+  return values;
+}
 
 Gauge::Gauge(const Claim& claim, const std::vector<Formula>& formulas, bool with_where)
     : program(compiled_with_filter(claim, formulas, with_where)),
@@ -54,15 +65,13 @@ Scene::Scene(const Claim& of, Fields& fields, const Row& row, Resolution at,
       fields_(fields),
       row_(row),
       system_(fields.at(row).task.system),
-      values_(row.values),
+      values_(values_at(row, at, time)),
       left_(value_of(system_.left)),
       right_(value_of(system_.right)),
       time_(time),
       fixed_(of.symbols.size()),
-      inputs_(of.symbols.size()) {
-  values_["N"] = Formula::number(double(at.N));
-  if (system_.evolves())
-    values_.insert({{"M", Formula::number(double(at.M))}, {"t", Formula::number(time)}});
+      inputs_(of.symbols.size()),
+      arguments_(of.symbols.size()) {
   for (std::size_t k = 0; k < fixed_.size(); ++k) {
     const Symbol& symbol = claim.symbols[k];
     if (values_.contains(symbol.name)) fixed_[k].value = value_of(values_.at(symbol.name));
@@ -100,16 +109,16 @@ bool Scene::is_on_a_jump(const Symbol& symbol, Point point) const {
          });
 }
 
-Scene::Input Scene::reference_input(const Symbol& symbol, Point point) const {
-  const std::size_t i = symbol.unknown + (symbol.field == Field::correction ? system_.size() : 0);
+RoundedValue Scene::reference_input(const Symbol& symbol, Point point) const {
+  const std::size_t i = component_of(symbol, system_);
   RoundedValue value = part_of(symbol).at(point, i, symbol.order);
   // The layer part has its data from the smooth one.
   if (symbol.field == Field::layer)
     value.error += references_.at({Field::smooth, 0}).at(point, i, symbol.order).error;
-  return {value.value, value.error, value.rounding};
+  return value;
 }
 
-Scene::Input Scene::input(std::size_t index, const Site& site) const {
+RoundedValue Scene::input(std::size_t index, const Site& site) const {
   const Symbol& symbol = claim.symbols[index];
   if (symbol.kind == Symbol::Kind::x) {
     const double x = location(site.point).x();
@@ -142,32 +151,30 @@ Scene::Input Scene::input(std::size_t index, const Site& site) const {
     return {h, mesh_accuracy * h + 8 * unit_rounding * site.point.distance() + noise};
   }
   const Estimate own = interpolant->at(site, symbol.unknown, symbol.order, rounding_);
-  const Input truth = symbol.field == Field::error ? reference_input(symbol, site.point) : Input{};
+  const RoundedValue truth =
+      symbol.field == Field::error ? reference_input(symbol, site.point) : RoundedValue{};
   return {own.value - truth.value, own.doubt + truth.error + truth.rounding};
 }
 
-void Scene::run(const Gauge& gauge) {
-  const std::vector<Instruction>& code = gauge.program.code;
-  registers_.resize(code.size());
-  for (std::size_t k = 0; k < code.size(); ++k) {
-    const Instruction& step = code[k];
-    registers_[k] = step.op == Op::number ? gauge.program.rounded_constant(step.a)
-                    : step.op == Op::name ? inputs_[step.a].value
-                                          : perform(step, registers_[step.a], registers_[step.b]);
-  }
+const Evaluator<double>& Scene::run(const Gauge& gauge) {
+  Evaluator<double>& evaluator = evaluators_.try_emplace(&gauge, gauge.program).first->second;
+  std::ranges::transform(inputs_, arguments_.begin(), &RoundedValue::value);
+  evaluator.at(arguments_);
+  return evaluator;
 }
 
 void Scene::propagate(const Gauge& gauge, bool with_rounding, std::vector<double>& doubts) const {
   const std::vector<Instruction>& code = gauge.program.code;
+  const Evaluator<double>& ran = evaluators_.at(&gauge);
   doubts.resize(code.size());
   for (std::size_t k = 0; k < code.size(); ++k) {
     const Instruction& step = code[k];
-    double& doubt = doubts[k] = with_rounding ? unit_rounding * std::abs(registers_[k]) : 0;
+    double& doubt = doubts[k] = with_rounding ? unit_rounding * std::abs(ran.intermediate(k)) : 0;
     if (step.op == Op::name) {
       doubt = inputs_[step.a].error + (with_rounding ? inputs_[step.a].rounding : 0);
     } else if (step.op != Op::number && doubts[step.a] + doubts[step.b] != 0) {
-      doubt += propagated_error(step, registers_[step.a], registers_[step.b], registers_[k],
-                                doubts[step.a], doubts[step.b]);
+      doubt += propagated_error(step, ran.intermediate(step.a), ran.intermediate(step.b),
+                                ran.intermediate(k), doubts[step.a], doubts[step.b]);
     }
   }
 }
@@ -201,14 +208,13 @@ void Scene::redo_precisely(const Gauge& gauge, const Site& site) {
   for (const Instruction& step : gauge.program.code) {
     if (step.op != Op::name || values_.contains(claim.symbols[step.a].name)) continue;
     const Symbol& symbol = claim.symbols[step.a];
-    const std::size_t i = symbol.unknown + (symbol.field == Field::correction ? system_.size() : 0);
     // In time a reference has no more digits, and at a joint x might choose another element than
     // the one whose error was taken.
-    inputs[step.a] =
-        convert<Float115>(symbol.kind == Symbol::Kind::x ? x
-                          : needs_reference(symbol) && !symbol.needs_solver() && !evolves()
-                              ? part_of(symbol).precisely(site.point, x, i, symbol.order)
-                              : Precise(inputs_[step.a].value));
+    inputs[step.a] = convert<Float115>(
+        symbol.kind == Symbol::Kind::x ? x
+        : needs_reference(symbol) && !symbol.needs_solver() && !has_few_digits()
+            ? part_of(symbol).precisely(site.point, x, component_of(symbol, system_), symbol.order)
+            : Precise(inputs_[step.a].value));
     // A node that is meant to lie on the edge of `where` does so only to its own accuracy.
     if (inputs_[step.a].error > 0 || (gauge.filtered && symbol.kind == Symbol::Kind::x))
       doubtful.push_back(step.a);
@@ -244,9 +250,8 @@ bool Scene::admits(const Gauge& gauge) const {
     for (const Filter::Comparison& c : claim.where.alternatives[k]) {
       const auto [difference, doubt] = *next++;
       if (std::isnan(difference)) throw NoAnswer("`where` has no value at some x");
-      const bool equal = std::abs(difference) <= doubt + 1e-100 && std::isfinite(difference);
-      all = all && (equal ? c.relation != "!=" && c.relation.ends_with('=')
-                          : c.relation == "!=" || c.relation[0] == (difference < 0 ? '<' : '>'));
+      all = all && satisfies(c, difference,
+                             std::abs(difference) <= doubt + 1e-100 && std::isfinite(difference));
     }
     any = any || all;
   }
@@ -260,14 +265,15 @@ const std::vector<Estimate>& Scene::at(const Gauge& gauge, const Site& site) {
       outputs_.clear();
       return outputs_;
     }
-    Input& loaded = inputs_[step.a] = input(step.a, site);
+    RoundedValue& loaded = inputs_[step.a] = input(step.a, site);
     if (gauge.filtered && claim.symbols[step.a].kind == Symbol::Kind::x)
       loaded.rounding += edge_doubt(site);
   }
-  run(gauge);
+  const Evaluator<double>& ran = run(gauge);
   propagate(gauge, true, doubts_);
   outputs_.clear();
-  for (const std::size_t k : gauge.program.outputs) outputs_.push_back({registers_[k], doubts_[k]});
+  for (const std::size_t k : gauge.program.outputs)
+    outputs_.push_back({ran.intermediate(k), doubts_[k]});
   if (needs_precision(gauge)) redo_precisely(gauge, site);
   outputs_.resize(admits(gauge) ? gauge.count : 0);
   for (Estimate& output : outputs_) {
@@ -307,7 +313,8 @@ int Scene::digits_for(const Gauge& ratio, bool to_far_end) {
   double needed = 0;
   for (const Symbol& symbol : claim.symbols)
     order = std::max(order, needs_reference(symbol) ? symbol.order : 0);
-  const auto load_stand_ins = [&](Point point) {
+  // Each field is given a value near 1 and a tiny error, to see what the formulas make of that.
+  const auto sides_at = [&](Point point) {
     for (std::size_t k = 0; k < inputs_.size(); ++k) {
       const Symbol& symbol = claim.symbols[k];
       if (symbol.kind == Symbol::Kind::field || symbol.has_operand()) {
@@ -323,7 +330,8 @@ int Scene::digits_for(const Gauge& ratio, bool to_far_end) {
         inputs_[k] = {input(k, site_at(point)).value};
       }
     }
-    run(ratio);
+    const Evaluator<double>& ran = run(ratio);
+    return std::array{ran.output(0), ran.output(1)};
   };
   for (const End end : {End::left, End::right}) {
     if (std::ranges::count(layers, end == End::left ? 1 : -1, &PlacedLayer::direction) == 0 &&
@@ -332,14 +340,12 @@ int Scene::digits_for(const Gauge& ratio, bool to_far_end) {
     for (double s = thinnest() / 4; s < 4 * length();) {
       const double distance = std::min(std::exchange(s, s * (to_far_end ? 1.5 : 4)),
                                        length() * (to_far_end ? 0.99 : 0.25));
-      load_stand_ins({end, std::min(2 * distance, length())});
-      const std::array beyond{registers_[ratio.program.outputs[0]],
-                              registers_[ratio.program.outputs[1]]};
-      load_stand_ins({end, distance});
+      const std::array beyond = sides_at({end, std::min(2 * distance, length())});
+      const std::array sides = sides_at({end, distance});
       propagate(ratio, false, doubts_);
       const std::array doubts{doubts_[ratio.program.outputs[0]], doubts_[ratio.program.outputs[1]]};
       const std::size_t known = doubts[0] > 0 ? 1 : 0;  // the side that gives the size of both
-      const double size = std::abs(registers_[ratio.program.outputs[known]]);
+      const double size = std::abs(sides.at(known));
       const double loss = std::log10((doubts[0] + doubts[1]) / tiny / size);
       if (to_far_end && size == 0) needed = limits::digits;
       if ((to_far_end || std::abs(beyond.at(known)) > steepest * size) && std::isfinite(loss))

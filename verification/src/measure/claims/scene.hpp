@@ -4,11 +4,13 @@
 // that noise is never taken for evidence.
 
 #include "fields.hpp"
+#include "layercheck/internal/evaluation.hpp"
 #include "norms/interpolant.hpp"
 
 namespace layercheck::detail {
 
-/// Formulas in a claim's symbols, compiled once for all rows, and after them the sides of `where`.
+/// Formulas in a claim's symbols, compiled once for all rows. The program's outputs are those
+/// formulas and then, if `filtered`, the left side less the right of each comparison in `where`.
 struct Gauge {
   Gauge(const Claim& claim, const std::vector<Formula>& formulas, bool with_where);
   Program program;
@@ -24,7 +26,10 @@ inline constexpr double seen_within = 0.01;
 inline constexpr double core_widths = 4;
 inline constexpr double outer_share = 0.125;
 
-/// Of the largest parts of a formula that are linear in x.
+/// The row's values with those of N, M and t. In a steady study, M and t may be its parameters.
+Bindings values_at(const Row& row, Resolution at, double time);
+
+/// The zeros of those parts of a formula that are linear in x: where it may switch or have a kink.
 std::vector<Formula> roots_within(const Formula& f);
 
 class Scene {
@@ -36,8 +41,8 @@ class Scene {
   Scene& operator=(const Scene&) = delete;
   ~Scene();
 
-  /// The digits that show numerator over denominator, the gauge's first two formulas, wherever
-  /// they do not decay exponentially; or there too. It needs no reference.
+  /// The digits that references need for the ratio of the gauge's first two formulas to be seen.
+  /// Where those decay exponentially it need not be, unless `to_far_end`. It computes no reference.
   [[nodiscard]] int digits_for(const Gauge& ratio, bool to_far_end);
   /// Fetches the references; `at` needs them.
   void load(int digits);
@@ -58,7 +63,7 @@ class Scene {
   /// A site of another time level, whose mesh may differ.
   [[nodiscard]] Site own_site(const Site& site) const;
   [[nodiscard]] Location location(Point point) const { return locate(point, left_, right_); }
-  [[nodiscard]] bool evolves() const { return system_.evolves(); }
+  [[nodiscard]] bool has_few_digits() const { return fields_.has_few_digits; }
   [[nodiscard]] double length() const { return right_ - left_; }
   [[nodiscard]] double thinnest() const {
     return layers.empty() ? length() : std::min(layers[0].width, length());
@@ -77,18 +82,17 @@ class Scene {
   static constexpr double on_a_jump = 1e-12, beside_a_jump = 1e-9;
 
   struct Exact;
-  /// A value with the two parts of its doubt; more precise arithmetic removes the second.
-  struct Input {
-    double value = 0, error = 0, rounding = 0;
-  };
-  [[nodiscard]] Input input(std::size_t index, const Site& site) const;
-  [[nodiscard]] Input reference_input(const Symbol& symbol, Point point) const;
+  /// More precise arithmetic would remove its `rounding`, but not its `error`.
+  [[nodiscard]] RoundedValue input(std::size_t index, const Site& site) const;
+  [[nodiscard]] RoundedValue reference_input(const Symbol& symbol, Point point) const;
   [[nodiscard]] const Patchwork& part_of(const Symbol& symbol) const;
   [[nodiscard]] bool is_on_a_jump(const Symbol& symbol, Point point) const;
   [[nodiscard]] Point point_at(const Formula& x) const;
   /// How near to the edge of `where` a site must be to count as on it.
   [[nodiscard]] double edge_doubt(const Site& site) const;
-  void run(const Gauge& gauge);
+  /// Evaluates the gauge in doubles, from the inputs.
+  const Evaluator<double>& run(const Gauge& gauge);
+  /// The doubt after each instruction of that run.
   void propagate(const Gauge& gauge, bool with_rounding, std::vector<double>& doubts) const;
   [[nodiscard]] bool needs_precision(const Gauge& gauge);
   void redo_precisely(const Gauge& gauge, const Site& site);
@@ -97,14 +101,16 @@ class Scene {
   Fields& fields_;
   const Row& row_;
   const System& system_;
-  Bindings values_;  // the row's, and N
+  Bindings values_;
   double left_, right_, time_;
   double rounding_ = 0;                                    // in each computed value
   std::map<std::pair<Field, int>, Patchwork> references_;  // by the order in t too
   std::map<std::size_t, std::function<Estimate(const Site&)>> varying_;
-  std::vector<Estimate> fixed_;  // by symbol, for those that do not vary in x
-  std::vector<Input> inputs_;    // by symbol, at the present site
-  std::vector<double> registers_, doubts_, inherent_;
+  std::vector<Estimate> fixed_;       // by symbol, for those that do not vary in x
+  std::vector<RoundedValue> inputs_;  // by symbol, at the present site
+  std::map<const Gauge*, Evaluator<double>> evaluators_;
+  std::vector<double> arguments_;          // the values of the inputs
+  std::vector<double> doubts_, inherent_;  // by instruction, with rounding and without
   std::vector<Estimate> outputs_;
   std::unique_ptr<Exact> exact_;
 };

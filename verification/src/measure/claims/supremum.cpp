@@ -17,16 +17,19 @@ constexpr int most_claim_digits = 72;  // beyond, one reference takes seconds
 constexpr double unbounded_ratio = 1e6;  // over a denominator that is zero within its doubt
 constexpr double hidden_excess = 2;      // of a ratio where digits run out, over all that is seen
 
-bool uses(const Claim& claim, const Formula& f, bool (Symbol::*property)() const) {
-  return std::ranges::any_of(
-      claim.symbols, [&](const Symbol& s) { return (s.*property)() && f.depends_on(s.name); });
-}
-
 bool filter_uses(const Claim& claim, bool (Symbol::*property)() const) {
   return std::ranges::any_of(claim.where.alternatives, [&](const auto& all) {
     return std::ranges::any_of(
-        all, [&](const Filter::Comparison& c) { return uses(claim, c.left - c.right, property); });
+        all, [&](const Filter::Comparison& c) { return claim.names(c.left - c.right, property); });
   });
+}
+
+bool is_pointwise(const Claim& claim, const Formula& sides) {
+  // In a claim about norms alone, `where` says over which x they are taken.
+  const bool is_for_norms =
+      claim.names(sides, &Symbol::is_norm) && !filter_uses(claim, &Symbol::has_operand);
+  return claim.names(sides, &Symbol::varies_in_x) ||
+         (filter_uses(claim, &Symbol::varies_in_x) && !is_for_norms);
 }
 
 /// What one site shows.
@@ -38,10 +41,11 @@ struct Sighting {
   bool telling = false;  // that, or the inequality plainly holds
 };
 
-class Sweeper {
+/// Reads the ratio at sites, and keeps the peak of each zone and whatever breaks the bound.
+class PeakFinder {
  public:
-  Sweeper(Scene& scene, const Gauge& sides, const Inequality& inequality, bool by_zone,
-          Observation& result)
+  PeakFinder(Scene& scene, const Gauge& sides, const Inequality& inequality, bool by_zone,
+             Observation& result)
       : scene_(scene),
         sides_(sides),
         as_written_(inequality.constant == Inequality::Constant::none),
@@ -59,42 +63,42 @@ class Sweeper {
         return {};  // as x ln(x); points beside it tell
       throw NoAnswer("it has no value at " + describe(at));
     }
-    Sighting reading{true, 0, 0, top.value};
-    reading.seen = seen_within * top.value > top.doubt;
+    Sighting sighting{true, 0, 0, top.value};
+    sighting.seen = seen_within * top.value > top.doubt;
     if (top.value > top.doubt && bottom.value + bottom.doubt > 0)
-      reading.low = (top.value - top.doubt) / (bottom.value + bottom.doubt);
+      sighting.low = (top.value - top.doubt) / (bottom.value + bottom.doubt);
     if (!(top.value + top.doubt <= 0))
-      reading.high = bottom.value > bottom.doubt
-                         ? (top.value + top.doubt) / (bottom.value - bottom.doubt)
-                         : HUGE_VAL;
+      sighting.high = bottom.value > bottom.doubt
+                          ? (top.value + top.doubt) / (bottom.value - bottom.doubt)
+                          : HUGE_VAL;
     if (as_written_) {
       const double before = worst_excess_;
-      hold_as_written(top, bottom, sides[2], at, reading);
+      hold_as_written(top, bottom, sides[2], at, sighting);
       if (worst_excess_ > before) result_.violated_at = site.point;
-    } else if (reading.seen && bottom.value <= bottom.doubt &&
-               !(reading.low > 0 && reading.low < unbounded_ratio)) {
+    } else if (sighting.seen && bottom.value <= bottom.doubt &&
+               !(sighting.low > 0 && sighting.low < unbounded_ratio)) {
       if (result_.unbounded.empty())
         result_.unbounded = fmt::format(
             "at {} one side is `{:.3g}`, while the other is {}", describe(at), top.value,
             bottom.value < -bottom.doubt ? "of the wrong sign" : "zero or vanishingly small");
-      reading.low = 0;
-    } else if (!reading.seen && bottom.value < -bottom.doubt) {
+      sighting.low = 0;
+    } else if (!sighting.seen && bottom.value < -bottom.doubt) {
       throw NoAnswer("the factor of `C` changes its sign, as at " + describe(at) +
                      ". Split the claim with `where`");
     }
-    reading.seen = reading.seen && seen_within * bottom.value > bottom.doubt;
-    reading.telling = reading.telling || reading.seen || reading.high <= negligible_ratio;
-    record(reading, at);
-    return reading;
+    sighting.seen = sighting.seen && seen_within * bottom.value > bottom.doubt;
+    sighting.telling = sighting.telling || sighting.seen || sighting.high <= negligible_ratio;
+    record(sighting, at);
+    return sighting;
   }
 
-  void sweep(const std::vector<Point>& points, std::size_t summits) {
-    std::vector<Sighting> readings;
+  void read_along(const std::vector<Point>& points, std::size_t summits) {
+    std::vector<Sighting> sightings;
     std::vector<double> heights;
     for (const Point point : points) {
       Site site = scene_.site_at(point);
       site.is_node = point.distance() == 0 && !scene_.interpolant;
-      heights.push_back(readings.emplace_back(read(site)).low);
+      heights.push_back(sightings.emplace_back(read(site)).low);
     }
     for (const Summit& summit : climb_summits(
              points, heights, [&](Point p) { return read(scene_.site_at(p)).low; }, scene_.length(),
@@ -104,11 +108,11 @@ class Sweeper {
             "the ratio of the two sides has a pole at " + describe(scene_.location(summit.point));
     }
     for (std::size_t k = 0; k + 1 < points.size() && !scene_.interpolant; ++k) {
-      const std::size_t in = readings[k].seen ? k : k + 1;
+      const std::size_t in = sightings[k].seen ? k : k + 1;
       const std::size_t out = 2 * k + 1 - in;
-      if (readings[in].seen && !readings[out].seen &&
-          readings[out].numerator >= -readings[in].numerator &&
-          (readings[out].admitted || points[out].distance() == 0))
+      if (sightings[in].seen && !sightings[out].seen &&
+          sightings[out].numerator >= -sightings[in].numerator &&
+          (sightings[out].admitted || points[out].distance() == 0))
         follow_to_edge(points[in], points[out].distance() < points[in].distance() &&
                                        points[in].distance() < scene_.thinnest() / 64);
     }
@@ -125,8 +129,8 @@ class Sweeper {
 
  private:
   void hold_as_written(Estimate top, Estimate bottom, Estimate excess, Location at,
-                       Sighting& reading) {
-    reading.telling = excess.value + excess.doubt <= 0;
+                       Sighting& sighting) {
+    sighting.telling = excess.value + excess.doubt <= 0;
     if (!(seen_within * excess.value > excess.doubt) || excess.value <= worst_excess_) return;
     worst_excess_ = excess.value;
     const int digits =
@@ -147,18 +151,21 @@ class Sweeper {
     return outer ? outer_zone : tail ? tail_zone : middle_zone;
   }
 
-  void record(const Sighting& reading, Location at) {
-    if (!reading.telling && !scene_.layers.empty() && zone_of(at) == outer_zone && at.offset != 0)
-      result_.unseen = std::max(result_.unseen, reading.high);
-    if (reading.seen) largest_seen = std::max(largest_seen, reading.low);
+  void record(const Sighting& sighting, Location at) {
+    if (!sighting.telling && !scene_.layers.empty() && zone_of(at) == outer_zone && at.offset != 0)
+      result_.unseen = std::max(result_.unseen, sighting.high);
+    if (sighting.seen) largest_seen = std::max(largest_seen, sighting.low);
     for (const int zone :
          by_zone_ ? std::vector{whole_zone, zone_of(at)} : std::vector{whole_zone}) {
       Peak& peak = result_.zones.try_emplace(zone, Peak{.at = at}).first->second;
-      peak.seen = peak.seen || reading.telling;
-      if (reading.low > peak.value)
-        peak = {reading.low, std::min(reading.high - reading.low, reading.low),
-                at,          peak.seen,
-                0,           reading.numerator};
+      peak.seen = peak.seen || sighting.telling;
+      if (sighting.low > peak.value)
+        peak = {sighting.low,
+                std::min(sighting.high - sighting.low, sighting.low),
+                at,
+                peak.seen,
+                0,
+                sighting.numerator};
     }
   }
 
@@ -183,13 +190,13 @@ class Sweeper {
     for (int k = 2; k <= steps; ++k) {
       const double share = inward ? std::exp2(halvings * (steps - k)) : double(k) / steps;
       const double distance = std::abs(offset) * share;
-      const Sighting reading =
+      const Sighting sighting =
           distance < scene_.length()
               ? read({origin.moved(offset * share, scene_.length()).nearest(scene_.length())})
               : Sighting{};
-      if (!reading.seen) return;
-      ratios.push_back({inward ? 1 + std::log2(scene_.length() / distance) : k, reading.low,
-                        reading.high - reading.low});
+      if (!sighting.seen) return;
+      ratios.push_back({inward ? 1 + std::log2(scene_.length() / distance) : k, sighting.low,
+                        sighting.high - sighting.low});
     }
     // Toward a zero of the numerator the ratio turns, though it has not yet begun to fall.
     const auto step = [&](std::size_t k) { return ratios[k].value - ratios[k - 1].value; };
@@ -199,7 +206,7 @@ class Sweeper {
     constexpr double plain_rise = 1.5;
     constexpr double early_share = 0.25;
     const double rise = ratios.back().value / ratios[0].value;
-    if (scene_.evolves() &&
+    if (scene_.has_few_digits() &&
         (rise < plain_rise ||
          ratios[ratios.size() / 2].value < std::pow(rise, early_share) * ratios[0].value))
       return;
@@ -213,13 +220,14 @@ class Sweeper {
 
   Scene& scene_;
   const Gauge& sides_;
-  bool as_written_, by_zone_;
+  bool as_written_;  // the bound has no C
+  bool by_zone_;
   Observation& result_;
   double worst_excess_ = 0;
 };
 
 /// From both sides, unless nothing in the claim can tell them apart.
-void sweep_nodes(Sweeper& sweeper, const Claim& claim, const Computed& computed) {
+void read_nodes(PeakFinder& finder, const Claim& claim, const Computed& computed) {
   const Mesh& mesh = computed.solution.mesh;
   const bool sided =
       !computed.half_jumps.empty() || std::ranges::any_of(claim.symbols, [](const Symbol& s) {
@@ -228,8 +236,8 @@ void sweep_nodes(Sweeper& sweeper, const Claim& claim, const Computed& computed)
   for (std::size_t j = 0; j <= mesh.intervals(); j += computed.degree) {
     if ((j == 0 && computed.end_added[0]) || (j == mesh.intervals() && computed.end_added[1]))
       continue;
-    if (j < mesh.intervals()) sweeper.read({mesh.nodes[j], j, true});
-    if (j > 0 && (sided || j == mesh.intervals())) sweeper.read({mesh.nodes[j], j - 1, true});
+    if (j < mesh.intervals()) finder.read({mesh.nodes[j], j, true});
+    if (j > 0 && (sided || j == mesh.intervals())) finder.read({mesh.nodes[j], j - 1, true});
   }
 }
 
@@ -265,23 +273,17 @@ void note_hidden_peak(Observation& all, double largest_seen) {
                 "the ratio is largest at " + describe(whole->at) + ", where the digits run out";
 }
 
-// In a claim about norms alone, `where` says over which x they are taken.
 Ratio::Ratio(const Claim& of, const Inequality& which)
     : claim(of),
       inequality(which),
-      pointwise(uses(of, which.numerator - which.denominator, &Symbol::varies_in_x) ||
-                (filter_uses(of, &Symbol::varies_in_x) &&
-                 (!uses(of, which.numerator - which.denominator, &Symbol::is_norm) ||
-                  filter_uses(of, &Symbol::has_operand)))),
+      pointwise(is_pointwise(of, which.numerator - which.denominator)),
       timeless(of.has_norm_over_time() && !of.varies_in_time(which.numerator - which.denominator)),
-      at_nodes_(!of.everywhere &&
-                std::ranges::any_of(
-                    of.symbols,
-                    [&](const Symbol& s) {
-                      return (s.needs_solver() ||
-                              (s.keeps_x && uses(of, s.operand, &Symbol::needs_solver))) &&
-                             (which.numerator - which.denominator).depends_on(s.name);
-                    })),
+      at_nodes_(!of.everywhere && of.names(which.numerator - which.denominator,
+                                           [&](const Symbol& s) {
+                                             return s.needs_solver() ||
+                                                    (s.keeps_x &&
+                                                     of.names(s.operand, &Symbol::needs_solver));
+                                           })),
       sides_(of, formulas_of(which), pointwise || !filter_uses(of, &Symbol::varies_in_x)) {
   for (std::size_t k = 0; k < claim.symbols.size(); ++k) {
     const Symbol& symbol = claim.symbols[k];
@@ -346,8 +348,9 @@ bool Ratio::prepare(const Timeline& timeline) const {
 
 Observation Ratio::measure(Scene& scene, const Timeline* timeline, int least_digits,
                            bool to_far_end, double& largest_seen) const {
-  constexpr std::size_t summits =
-      6;  // a mesh gives the error a hump in every step, so two do there
+  // So many humps of the ratio are climbed. On a mesh each step has one, and they are much alike.
+  constexpr std::size_t summits = 6;
+  constexpr std::size_t summits_on_a_mesh = 2;
   Observation result;
   const int needed = digits_for(scene, to_far_end);
   if (to_far_end && needed > most_claim_digits) return result;
@@ -358,24 +361,24 @@ Observation Ratio::measure(Scene& scene, const Timeline* timeline, int least_dig
   for (const auto& entry : operands_) {
     if (!evaluate(entry.first, scene, timeline, points)) return result;
   }
-  Sweeper sweeper(scene, sides_, inequality, pointwise, result);
+  PeakFinder finder(scene, sides_, inequality, pointwise, result);
   if (!pointwise) {
-    sweeper.read(scene.site_at({End::left, scene.length() / 2}));
+    finder.read(scene.site_at({End::left, scene.length() / 2}));
   } else if (scene.interpolant && at_nodes_) {
-    sweep_nodes(sweeper, claim, scene.interpolant->computed);
+    read_nodes(finder, claim, scene.interpolant->computed);
   } else if (scene.interpolant) {
     std::vector<Point> finer;
     for (std::size_t k = 0; k + 1 < points.size(); ++k) {
       for (const double share : {1e-6, 0.25, 0.5, 0.75, 1 - 1e-6})
         finer.push_back(between(points[k], points[k + 1], share, scene.length()));
     }
-    sweeper.sweep(finer, 2);
-    if (claim.everywhere) sweep_nodes(sweeper, claim, scene.interpolant->computed);
+    finder.read_along(finer, summits_on_a_mesh);
+    if (claim.everywhere) read_nodes(finder, claim, scene.interpolant->computed);
   } else {
-    sweeper.sweep(points, summits);
+    finder.read_along(points, summits);
   }
-  sweeper.finish();
-  largest_seen = std::max(largest_seen, sweeper.largest_seen);
+  finder.finish();
+  largest_seen = std::max(largest_seen, finder.largest_seen);
   return result;
 }
 

@@ -21,9 +21,14 @@ class NodalErrors {
     }
   }
 
+  static std::size_t slots(std::size_t unknowns) { return 2 * unknowns; }
+  static std::size_t slot(std::size_t unknown, Region region) {
+    return 2 * unknown + std::size_t(region);
+  }
+
   std::vector<double> of(const Computed& level) {
     const Solution<double>& u = level.solution;
-    std::vector<double> errors(2 * u.components);
+    std::vector<double> errors(slots(u.components));
     if (!truth_) return errors;
     if (u.mesh.steps != steps_) {
       steps_ = u.mesh.steps;
@@ -31,12 +36,12 @@ class NodalErrors {
       const Regions regions(layers_, u.mesh.intervals());
       regions_.clear();
       for (std::size_t j = 0; j <= u.mesh.intervals(); ++j)
-        regions_.push_back(std::size_t(regions.of(u.mesh.location(j))));
+        regions_.push_back(regions.of(u.mesh.location(j)));
     }
     const std::vector<double> values = trace_(level.time);
     for (std::size_t j = 0, r = 0; j < regions_.size(); ++j) {
       for (std::size_t i = 0; i < u.components; ++i, ++r) {
-        double& error = errors[2 * i + regions_[j]];
+        double& error = errors[slot(i, regions_[j])];
         error = std::max(error, std::abs(u.values[r] - values[r]));
       }
     }
@@ -47,36 +52,29 @@ class NodalErrors {
   const std::vector<PlacedLayer>& layers_;
   std::optional<Reference> truth_;
   std::vector<double> steps_;
-  std::vector<std::size_t> regions_;
+  std::vector<Region> regions_;
   std::function<std::vector<double>(double)> trace_;
 };
 
-bool is_admitted(const Claim& claim, Bindings values, double time) {
-  values["t"] = Formula::number(time);
+bool is_admitted(const Claim& claim, const Bindings& values) {
   return std::ranges::all_of(claim.during, [&](const Filter::Comparison& c) {
     const double difference = value_of(substitute(c.left - c.right, values));
     if (std::isnan(difference)) throw NoAnswer("`where` has no value at some t");
-    return difference == 0 ? c.relation != "!=" && c.relation.ends_with('=')
-                           : c.relation == "!=" || c.relation[0] == (difference < 0 ? '<' : '>');
+    return satisfies(c, difference, difference == 0);
   });
 }
 
-/// They halve toward 0, lie where the claim may switch, and close in on what the solution does
-/// fast.
+/// The ends of the quadrature's panels. They halve toward t = 0, include the times at which the
+/// claim may switch, and are bisected where the solution changes fast.
 std::vector<double> panel_edges(const Claim& claim, Bindings values, const Reference& truth,
                                 double end) {
-  const std::vector<double> usual = [&] {
-    std::vector<double> times{0};
-    for (int k = earliest_halving; 1 << k > panels_in_time; --k)
-      times.push_back(std::ldexp(end, -k));
-    for (int k = 1; k <= panels_in_time; ++k) times.push_back(end * k / panels_in_time);
-    return times;
-  }();
-  std::set<double> edges(usual.begin(), usual.end());
+  std::set<double> edges{0};
+  for (int k = earliest_halving; 1 << k > panels_in_time; --k) edges.insert(std::ldexp(end, -k));
+  for (int k = 1; k <= panels_in_time; ++k) edges.insert(end * k / panels_in_time);
   std::vector<Formula> formulas;
   for (const Filter::Comparison& c : claim.during) formulas.push_back(c.left - c.right);
   for (const Symbol& symbol : claim.symbols) formulas.push_back(symbol.operand);
-  values["t"] = Formula::name("x");
+  values["t"] = Formula::name("x");  // since roots_within solves for x
   values["x"] = Formula::name("#x");
   for (const Formula& f : formulas) {
     for (const Formula& root : roots_within(substitute(f, values))) {
@@ -106,11 +104,12 @@ std::vector<double> panel_edges(const Claim& claim, Bindings values, const Refer
 std::vector<Computed> telling_levels(Computed computed, Fields& fields, const Row& row,
                                      int shares) {
   const System& system = fields.at(row).task.system;
-  if (!system.evolves()) return {std::move(computed)};
+  if (!computed.advance) return {std::move(computed)};
   LevelChoice choice(system, shares);
   NodalErrors nodal(fields, row);
   std::map<double, Computed> kept;
-  std::vector<double> largest(2 * system.size());
+  // For each slot, the largest error since the last level that was taken, and its level if later.
+  std::vector<double> largest(NodalErrors::slots(system.size()));
   std::vector<std::shared_ptr<const Computed>> peaks(largest.size());
   do {
     const std::vector<double> errors = nodal.of(computed);
@@ -135,26 +134,24 @@ Timeline::Timeline(const Claim& claim, Fields& fields, const Row& row, Resolutio
                    const std::vector<Computed>& levels)
     : at_levels_(!levels.empty()) {
   const double end = value_of(fields.at(row).task.system.duration);
-  Bindings values = row.values;
-  values["N"] = Formula::number(double(at.N));
-  values["M"] = Formula::number(double(at.M));
   const auto add = [&](double time, const Computed* level) {
     times_.push_back(time);
     scenes.push_back(std::make_unique<Scene>(claim, fields, row, at, level, time));
   };
   if (at_levels_) {
     for (const Computed& level : levels) {
-      if (is_admitted(claim, values, level.time)) add(level.time, &level);
+      if (is_admitted(claim, values_at(row, at, level.time))) add(level.time, &level);
     }
     if (levels.size() == 1)
       throw NoAnswer("a norm over `t` needs the time levels, and the solver returns only the last");
     add_trapezoids(end / double(at.M));
     return;
   }
-  const std::vector<double> edges = panel_edges(claim, values, fields.solution(row, 0), end);
+  const std::vector<double> edges =
+      panel_edges(claim, values_at(row, at, 0), fields.solution(row, 0), end);
   for (std::size_t k = 0; k + 1 < edges.size(); ++k) {
     const double width = edges[k + 1] - edges[k];
-    if (!is_admitted(claim, values, edges[k] + width / 2)) continue;
+    if (!is_admitted(claim, values_at(row, at, edges[k] + width / 2))) continue;
     // Boole's rule and Simpson's. At an edge each panel keeps to its own side.
     Panel& panel =
         panels_.emplace_back(Panel{times_.size(), {7, 32, 12, 32, 7}, {15, 0, 60, 0, 15}});
@@ -166,8 +163,9 @@ Timeline::Timeline(const Claim& claim, Fields& fields, const Row& row, Resolutio
   }
 }
 
-// Over all levels the rule is the definition. Where some were left out, the rule over two gaps at
-// once has four times the error, so the weights of `coarser` go a third of the way toward it.
+// The norm of a computed solution is defined as the trapezoidal rule over all its levels. Where
+// some were left out, the rule errs by a third of its distance from the same rule over two gaps at
+// once. So the weights of `coarser` lie a third of the way toward that one.
 void Timeline::add_trapezoids(double shortest_step) {
   for (std::size_t k = 0; k + 1 < times_.size(); k += 2) {
     const double a = (times_[k + 1] - times_[k]) / 2;
@@ -185,7 +183,7 @@ std::vector<Estimate> Timeline::values_of(const Gauge& operand, const Site& site
     values.push_back(value.empty() ? Estimate{}
                                    : Estimate{std::abs(value[0].value), value[0].doubt});
   }
-  // As u/t, which has a limit unless it rises toward 0.
+  // A formula such as u/t has no value at t = 0. The next stands in, unless they rise toward 0.
   if (values.size() > 2 && times_[0] == 0 && !std::isfinite(values[0].value) &&
       values[1].value - values[1].doubt <= (1 + seen_within) * (values[2].value + values[2].doubt))
     values[0] = values[1];

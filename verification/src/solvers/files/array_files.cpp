@@ -1,4 +1,4 @@
-#include "array_files.hpp"
+// Tells the formats of array files apart, and decodes the numbers in them.
 
 #include <zlib.h>
 
