@@ -2,7 +2,7 @@
 
 // Statements that must hold on every admissible problem, tried on random ones with RapidCheck.
 // A property derives data that meet its premise from whatever task it is given, so no case is
-// discarded, and a counterexample is nothing but a task.
+// discarded, and a counterexample is nothing but a task. It goes through every time level.
 
 #include <cstdint>
 
@@ -24,7 +24,7 @@ using Property = std::function<Finding(const Subject&, const Task&)>;
 
 namespace properties {
 
-// For problems that meet the hypotheses.
+// For problems that meet the hypotheses; they are linear, or for the second and third semilinear.
 Finding discrete_maximum_principle(const Subject& subject, const Task& task);
 Finding comparison_principle(const Subject& subject, const Task& task);
 /// Measures the norm over its bound, and requires that the bound be attained.
@@ -32,7 +32,7 @@ Finding discrete_stability(const Subject& subject, const Task& task);
 Finding m_matrix(const Subject& subject, const Task& task);
 /// For one direction of flow and Dirichlet data. Measures |W| over its barrier.
 Finding barrier_function(const Subject& subject, const Task& task);
-/// These two run the subject too: hand them reference_subject().
+/// These two are for steady problems, and run the subject too: hand them reference_subject().
 Finding continuous_maximum_principle(const Subject& subject, const Task& task);
 Finding continuous_stability(const Subject& subject, const Task& task);
 
@@ -41,7 +41,7 @@ Finding mesh_invariants(const Subject& subject, const Task& task);
 Finding linearity(const Subject& subject, const Task& task);
 Finding symmetry(const Subject& subject, const Task& task);
 Finding rounding(const Subject& subject, const Task& task);
-/// Measures the error at 8N over that at N.
+/// Measures the error at 8N over that at N, at the last time.
 Finding convergence(const Subject& subject, const Task& task);
 
 /// The reference solution at points that resolve it, in the guise of a solver.
@@ -72,6 +72,10 @@ struct Family {
   /// If not empty, half of the cases are one of these operators with random data.
   std::vector<Task> operators = {};
   bool only_operators = false;
+  /// The other cases keep the class of one of `operators`: its flow and its diffusion, and which
+  /// nonlinear terms, time derivatives, shifts, jumps and sources it has.
+  bool keeps_class = false;
+  bool only_renewed = false;  ///< no case is one of `operators` itself
 };
 
 struct Trial {

@@ -5,6 +5,7 @@
 
 #include <numeric>
 
+#include "layercheck/internal/made_problems.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 
@@ -27,22 +28,17 @@ class Builder {
   explicit Builder(const Family& family) : family_(family) {}
 
   Task operator()() {
-    const bool own = !family_.operators.empty() && (family_.only_operators || pick(2) == 1);
-    Task task = own ? family_.operators[std::size_t(pick(family_.operators.size()))] : fresh();
+    const bool own = !family_.operators.empty() && !family_.only_renewed &&
+                     (family_.only_operators || pick(2) == 1);
+    Task task = own || family_.keeps_class
+                    ? family_.operators[std::size_t(pick(family_.operators.size()))]
+                    : fresh();
     place_on(task.system);
-    for (std::size_t i = 0; i < task.system.size(); ++i) {
-      // One draw to a statement: compilers differ in the order in which they evaluate operands.
-      const Formula spikes = rough();
-      const Formula profile = shape();
-      const Formula factor = small_integer();
-      // A nonlinear problem may have no solution for other data, so its own are only disturbed.
-      const auto draw = [&](Formula& target, const Formula& random) {
-        target = task.system.is_linear() ? random : target + random / 500;
-      };
-      draw(task.system.forcing[i], small_integer() + factor * profile + spikes);
-      draw(task.system.at_left[i].data, small_integer());
-      draw(task.system.at_right[i].data, small_integer());
-    }
+    const bool renews = !own && family_.keeps_class;
+    if (renews) task = renewed(task, [&] { return weight(); });
+    // The study's own nonlinear problem may have no solution for other data.
+    if (!own || task.system.is_linear()) draw_data(task.system);
+    if (renews && !family_.pattern) fit_mesh(task);
     task.N *= std::size_t(1 + pick(std::max<std::size_t>(family_.most_N / task.N, 1)));
     if (family_.arbitrary_meshes && pick(4) == 3) scatter_nodes(task);
     return task;
@@ -50,11 +46,42 @@ class Builder {
 
  private:
   void place_on(const System& system) {
-    t_ = (Formula::name("x") - system.left) / collect_terms(system.right - system.left);
+    unit_ = unit_coordinates(system);
+    // One problem in three changes with time, since those take longer to set up.
+    if (unit_.size() > 1 && pick(3) < 2) unit_.resize(1);
+  }
+
+  void draw_data(System& system) const {
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      // One draw to a statement: compilers differ in the order in which they evaluate operands.
+      const Formula spikes = rough();
+      const Formula profile = shape();
+      const Formula factor = small_integer();
+      system.forcing[i] = small_integer() + factor * profile + spikes;
+      system.at_left[i].data = small_integer();
+      system.at_right[i].data = small_integer();
+      for (Formula* f : {&system.forcing[i], &system.at_left[i].data, &system.at_right[i].data})
+        *f = *f * weight(1);
+    }
+    for (auto* list : {&system.initial, &system.history}) {
+      for (Formula& f : *list) {
+        const Formula profile = shape();
+        f = small_integer() + profile;
+      }
+    }
+    for (PointSource& source : system.sources) source.strength = small_integer() * source.strength;
+  }
+
+  /// Between 1/3 and 1, and a function of the coordinates from the `first` on.
+  [[nodiscard]] Formula weight(std::size_t first = 0) const {
+    Formula product = 1;
+    for (std::size_t k = first; k < unit_.size(); ++k)
+      product = product / (1 + shape(k) / int(k + 3));
+    return product;
   }
 
   /// Not negative, and at most about two.
-  [[nodiscard]] Formula shape() const {
+  [[nodiscard]] Formula shape(std::size_t coordinate = 0) const {
     static const std::vector<Formula> shapes{0,
                                              parse_formula("x"),
                                              parse_formula("x^2"),
@@ -63,7 +90,7 @@ class Builder {
                                              parse_formula("exp(x) - 1"),
                                              parse_formula("1 + cos(5*x)"),
                                              parse_formula("1/(1 + x)")};
-    return substitute(shapes[std::size_t(pick(shapes.size()))], {{"x", t_}});
+    return substitute(shapes[std::size_t(pick(shapes.size()))], {{"x", unit_[coordinate]}});
   }
 
   /// A shape, on top of one of `choices` numbers of halves from `least` on.
@@ -77,7 +104,7 @@ class Builder {
     const int frequency = family_.rough_data ? pick(40) : 0;
     if (frequency < 10) return 0;
     static const Formula spikes = parse_formula("max(0, sin(k*ln((x + 1e-20)/(1 - x + 1e-20))))^8");
-    return small_integer() * substitute(spikes, {{"x", t_}, {"k", frequency}});
+    return small_integer() * substitute(spikes, {{"x", unit_[0]}, {"k", frequency}});
   }
 
   [[nodiscard]] std::vector<double> parameters(std::size_t m) const {
@@ -156,7 +183,7 @@ class Builder {
   }
 
   const Family& family_;
-  Formula t_;
+  std::vector<Formula> unit_;  // the coordinates, each from 0 to 1
 };
 
 }  // namespace

@@ -110,6 +110,7 @@ std::string to_study(const Task& task, const std::string& title) {
   std::string text = fmt::format("title = \"{}\"\n", title);
   if (task.system.variable != "x") text += fmt::format("variable = \"{}\"\n", task.system.variable);
   const auto list = [&](const char* key, const auto& sides) {
+    if (sides.empty()) return;
     text += fmt::format("{} = [\n", key);
     for (const auto& [left, right] : sides) {
       text += fmt::format("  \"{} = {}\",\n", to_string(left), to_string(right));
@@ -118,11 +119,10 @@ std::string to_study(const Task& task, const std::string& title) {
   };
   list("equations", equation_sides(task.system));
   list("boundary", boundary_sides(task.system));
-  if (!task.system.shifts.empty()) list("history", history_sides(task.system));
-  if (task.system.evolves()) {
-    list("initial", initial_sides(task.system));
-    text += fmt::format("\n[time]\nend = \"{}\"\n", to_string(task.system.duration));
-  }
+  list("history", history_sides(task.system));
+  list("initial", initial_sides(task.system));
+  const bool in_time = task.system.evolves();
+  if (in_time) text += fmt::format("\n[time]\nend = \"{}\"\n", to_string(task.system.duration));
   if (!task.system.guess.empty()) text += "\n[guess]\n";
   for (std::size_t i = 0; i < task.system.guess.size(); ++i)
     text += fmt::format(
@@ -132,11 +132,10 @@ std::string to_study(const Task& task, const std::string& title) {
   for (const auto& [name, value] : task.parameters)
     text += fmt::format("{} = \"{}\"\n", name, value);
   const Method& method = task.method;
-  text +=
-      fmt::format("\n[sweep]\nN = [{}]\n{}\n[method]\nmesh = \"{}\"\nscheme = \"{}\"\nsigma = {}\n",
-                  task.N, task.system.evolves() ? fmt::format("M = [{}]\n", task.M) : "",
-                  method.mesh, method.scheme, method.sigma);
-  if (task.system.evolves()) text += fmt::format("stepper = \"{}\"\n", method.stepper);
+  text += fmt::format(
+      "\n[sweep]\nN = [{}]\n{}\n[method]\nmesh = \"{}\"\nscheme = \"{}\"\nsigma = {}\n", task.N,
+      in_time ? fmt::format("M = [{}]\n", task.M) : "", method.mesh, method.scheme, method.sigma);
+  if (in_time) text += fmt::format("stepper = \"{}\"\n", method.stepper);
   if (method.alpha) text += fmt::format("alpha = {}\n", *method.alpha);
   if (method.beta) text += fmt::format("beta = {}\n", *method.beta);
   if (task.system.scaled_convection) text += "scaled_convection = true\n";

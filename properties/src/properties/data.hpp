@@ -1,6 +1,6 @@
 #pragma once
 
-// Changing a task's data, which is how properties meet their premises.
+// Changing a task's data, which is how properties meet their premises, and testing its solutions.
 
 #include "layercheck/properties.hpp"
 
@@ -27,14 +27,22 @@ inline Task without_sources(const Task& task) {
   return with_sources(task, [](const Formula&) { return Formula(0); });
 }
 
-/// For a nonlinear problem: slightly larger data give a larger solution; and with `stability`, one
-/// that is larger by no more than the data allow.
-Finding compare_nonlinear(const Subject& subject, const Task& task, bool stability);
+/// The task with these very nodes, where its own mesh would move with the problem.
+Task on_nodes(Task task, const Mesh& mesh);
 
-/// For a time-dependent problem: every level lies within solution_bounds.
-Finding stays_within_bounds(const Subject& subject, const Task& task);
-/// Those bounds: the data's range, with what the forcing can add to it until the end.
-Range bounds_in_time(const System& system);
+/// One solution in a sum of them.
+struct Summand {
+  Computed level;
+  double weight = 1;
+  bool reversed = false;  ///< its nodes and its unknowns both run backwards
+  bool by_size = false;   ///< its values count without their signs
+};
+
+/// Whether the sum lies in the range, at the nodes of its first part and at every time that all
+/// parts have. It may miss by the doubt of so many `solves`. The measure is its largest size
+/// over the range's; for the range 0 to 0, over that of the parts.
+Finding stays_within(const Task& task, std::vector<Summand> sum, Range range, double solves,
+                     const std::string& what);
 
 /// "`u1` at node 3, `x = 0.1`", for entry r of a solution.
 std::string describe_entry(const Task& task, const Solution<double>& solution, std::size_t r);

@@ -3,57 +3,123 @@
 #include <fmt/format.h>
 
 #include "data.hpp"
+#include "layercheck/hypotheses.hpp"
+#include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/reference.hpp"
 
-namespace layercheck {
-
-std::string detail::describe_entry(const Task& task, const Solution<double>& solution,
-                                   std::size_t r) {
-  const std::size_t j = r / solution.components;
-  return fmt::format("`{}` at node {} of {}, {},", task.system.unknowns[r % solution.components], j,
-                     solution.mesh.intervals(), describe(solution.mesh.location(j)));
-}
-
-namespace properties {
+namespace layercheck::properties {
 namespace {
 
 constexpr double near_underflow =
     1e-250;  // below this, a barrier and its solution both lose digits
+constexpr Range not_negative{0, HUGE_VAL};
 
 using detail::describe_entry;
 using detail::max_norm;
 using detail::solve_checked;
-
-Formula size_of(const Formula& f) { return f.is_zero() ? f : call(Op::abs, f); }
+using detail::stays_within;
 
 std::vector<double> on_mesh(const Formula& f, const System& system, const Mesh& mesh) {
   return detail::sample(detail::double_coefficient(f, system.left, system.right), mesh.nodes,
                         mesh.left, mesh.right);
 }
 
-Finding stays_non_negative(const Subject& subject, const Task& task, const std::string& data) {
-  Computed computed = solve_checked(subject, task);
-  double norm = 0;
-  do {
-    const std::vector<double>& values = computed.solution.values;
-    const auto r = std::size_t(std::ranges::min_element(values) - values.begin());
-    norm = std::max(norm, max_norm(values));
-    // Ours never subtracts in a plain problem, so it gets no tolerance at all there.
-    const double tolerance = subject.capabilities().follows_method() && task.system.is_plain()
-                                 ? 0
-                                 : detail::doubt(computed, r, norm);
-    if (values[r] >= -tolerance) continue;
-    return {
-        false,
-        fmt::format("with {}, {} is `{:.3g}`{}", data, describe_entry(task, computed.solution, r),
-                    values[r],
-                    task.system.evolves() ? fmt::format(" at `t = {:.4g}`", computed.time) : ""),
-        -values[r]};
-  } while (computed.next());
-  return {};
+/// A nonlinear problem has no maximum principle, but the difference of two solutions has one. So
+/// the data rise a little, and the solution must rise; with `stability`, by no more than they
+/// allow.
+Finding follows_its_data(const Subject& subject, const Task& task, bool stability) {
+  constexpr double small_share = 1e-3;  // of the solution: the hypotheses hold near it only
+  constexpr double beta_share = 0.5;    // beta is known on the range of a rough solution only
+  const Computed lower = solve_checked(subject, task);
+  const std::optional<Solution<double>> rough = detail::sketch_of(task.system)->solution;
+  const double norm = max_norm((rough ? *rough : lower.solution).values);
+  const double size = detail::two_digits(small_share * std::max(norm, small_share));
+  const Formula rise = Formula::number(size);
+  Task raised = detail::on_nodes(task, lower.solution.mesh);
+  System& system = raised.system = normalize(task.system);
+  // Beta holds this much forcing in check. In time there may be none, so stability does without.
+  const double beta = system.evolves() ? 0 : detail::examine_signs(task.system).beta.value_or(0);
+  std::vector rates(system.size(), Formula::number(detail::two_digits(beta_share * beta)));
+  for (std::size_t i = 0; i < system.inertia.size() && !stability; ++i)
+    rates[i] = -system.inertia[i] / system.duration;
+  const Formula s = (Formula::name("x") - system.left) / (system.right - system.left);
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    system.forcing[i] = system.forcing[i] - rise * rates[i] * power(call(Op::sin, 7 * s), 2);
+    Condition<Formula>& condition = i % 2 == 0 ? system.at_left[i] : system.at_right[i];
+    condition.data = condition.data + rise * condition.value[i];
+  }
+  for (auto* list : {&system.initial, &system.history}) {
+    for (Formula& f : *list) f = f + rise;
+  }
+  return stays_within(task, {{lower, -1}, {solve_checked(subject, raised)}},
+                      stability ? Range{-size, size} : not_negative, 2,
+                      fmt::format("when the data rise by up to `{:.3g}`", size));
+}
+
+/// The data's range, with what the forcing can add to it until the end. A loose bound is a bound
+/// too, so the search of intervals is short.
+Range bounds_in_time(const System& system, int halvings) {
+  const double end = value_of(system.duration);
+  const detail::NamedRanges box{{"x", {value_of(system.left), value_of(system.right)}},
+                                {"t", {0, end}}};
+  const auto widen = [&](Range& range, const Formula& f) {
+    range = {std::min(range.least, detail::minimum_over(f, box, halvings).bound),
+             std::max(range.greatest, -detail::minimum_over(-f, box, halvings).bound)};
+  };
+  Range data;
+  Range rates;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    widen(data, system.initial[i]);
+    widen(rates, system.forcing[i] / system.inertia[i]);
+    for (const auto* condition : {&system.at_left[i], &system.at_right[i]}) {
+      if (!condition->data.is_zero()) widen(data, condition->data / condition->value[i]);
+    }
+  }
+  for (const Shift& shift : system.shifts)
+    widen(data, detail::by_domain(system, shift, 0,
+                                  detail::shifted(system.history[shift.unknown], shift)));
+  for (const PointSource& source : system.sources) {
+    Range push;
+    widen(push, -source.strength);
+    data = {push.least < 0 ? -HUGE_VAL : data.least, push.greatest > 0 ? HUGE_VAL : data.greatest};
+  }
+  return {data.least + end * rates.least, data.greatest + end * rates.greatest};
+}
+
+/// Lemma 5.2: the bound holds, and is attained.
+Finding steady_stability(const Subject& subject, Task task) {
+  System& system = task.system;
+  std::ranges::fill(system.history, 0);  // the lemma does not bound it
+  const Computed computed = solve_checked(subject, task);
+  const Mesh points = bisect(computed.solution.mesh);
+  double beta = HUGE_VAL;
+  double forcing = 0;
+  double bound = 0;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    beta = std::min(beta, std::ranges::min(on_mesh(row_sum(system, i), system, points)));
+    forcing = std::max(forcing, max_norm(on_mesh(system.forcing[i], system, points)));
+    for (const auto* condition : {&system.at_left[i], &system.at_right[i]})
+      bound = std::fmax(bound, std::abs(value_of(condition->data / condition->value[i])));
+  }
+  bound = std::max(bound, forcing / beta);
+  const Finding bounded = stays_within(task, {{computed}}, {-bound, bound}, 1, "with these data");
+  if (!bounded.holds) return bounded;
+
+  // With all row sums lowered to beta, the constant 1 is a solution and equals its bound.
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    // Not as b_ii plus its row sum: no search of intervals settles a formula that cancels.
+    system.reaction[i][i] = 0;
+    system.reaction[i][i] = row_sum(system, i) - Formula::number(beta);
+  }
+  system = manufacture(system, std::vector<Formula>(system.size(), 1));
+  const Finding sharp =
+      stays_within(task, {{solve_checked(subject, task)}}, {1, 1}, 1,
+                   "the bound is not attained: where the solution is the constant 1");
+  return sharp.holds ? bounded : sharp;
 }
 
 }  // namespace
@@ -63,12 +129,17 @@ Subject reference_subject() {
   subject.name = "the reference solution";
   subject.solve = [](const Task& task) {
     const Reference reference = solve_reference(task.system, 8);
-    const double left = value_of(task.system.left);
-    const double right = value_of(task.system.right);
+    Problem<double> interval;
+    interval.left = value_of(task.system.left);
+    interval.right = value_of(task.system.right);
     std::vector<Point> points = reference.resolving_points(8);
-    const auto coincide = [&](Point a, Point b) { return gap(a, b, right - left) <= 0; };
+    const auto coincide = [&](Point a, Point b) {
+      return gap(a, b, interval.right - interval.left) <= 0;
+    };
     points.erase(std::unique(points.begin(), points.end(), coincide), points.end());
-    const Mesh mesh = mesh_through(left, right, std::move(points));
+    const bool nodes_given = task.method.transition_points.size() + 1 == task.N;
+    const Mesh mesh = nodes_given ? make_mesh(interval, task.method, task.N)
+                                  : mesh_through(interval.left, interval.right, std::move(points));
     return Computed{{mesh, reference.size(), reference.values(mesh.nodes)}, {}, {}, 1e-8};
   };
   return subject;
@@ -76,22 +147,25 @@ Subject reference_subject() {
 
 Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
   // Squares keep smooth data smooth, which the reference and other people's solvers deserve.
-  const auto square = [](const Formula& f) { return f * f; };
-  Finding finding =
-      stays_non_negative(subject, detail::with_sources(task, square), "all data squared");
+  std::vector<std::pair<Task, std::string>> cases{
+      {detail::with_sources(task, [](const Formula& f) { return f * f; }), "all data squared"}};
   // A lone unit datum leaves nothing to mask an undershoot.
-  for (const bool left : {true, false}) {
-    if (!finding.holds) break;
-    Task unit = detail::without_sources(task);
-    for (auto& condition : left ? unit.system.at_left : unit.system.at_right) condition.data = 1;
-    finding = stays_non_negative(
-        subject, unit,
-        fmt::format("data 1 at the {} end and 0 elsewhere", left ? "left" : "right"));
+  const auto lone = [&](const std::string& where) -> System& {
+    return cases.emplace_back(detail::without_sources(task), "data 1 " + where + " and 0 elsewhere")
+        .first.system;
+  };
+  for (auto& condition : lone("at the left end").at_left) condition.data = 1;
+  for (auto& condition : lone("at the right end").at_right) condition.data = 1;
+  if (!task.system.initial.empty()) std::ranges::fill(lone("at the start").initial, 1);
+  if (!task.system.history.empty()) std::ranges::fill(lone("in the history").history, 1);
+  // Ours never subtracts, so it gets no tolerance at all.
+  const double solves = subject.capabilities().follows_method() && task.system.is_plain() ? 0 : 1;
+  for (const auto& [one, data] : cases) {
+    Finding finding =
+        stays_within(one, {{solve_checked(subject, one)}}, not_negative, solves, "with " + data);
+    if (!finding.holds) return finding;
   }
-  if (!finding.holds || !task.system.evolves()) return finding;
-  Task unit = detail::without_sources(task);
-  unit.system.initial.assign(task.system.size(), 1);
-  return stays_non_negative(subject, unit, "initial data 1 and no other");
+  return {};
 }
 
 Finding continuous_maximum_principle(const Subject& subject, const Task& task) {
@@ -99,30 +173,23 @@ Finding continuous_maximum_principle(const Subject& subject, const Task& task) {
 }
 
 Finding comparison_principle(const Subject& subject, const Task& task) {
-  if (!task.system.is_linear()) return detail::compare_nonlinear(subject, task, false);
-  const Computed lower = solve_checked(subject, task);
-  const Computed upper = solve_checked(subject, detail::with_sources(task, size_of));
-  const std::vector<double> bound = interpolate(upper.solution, lower.solution.mesh.nodes);
-  const double norm = max_norm(bound);
-  for (std::size_t r = 0; r < bound.size(); ++r) {
-    const double value = lower.solution.values[r];
-    if (std::abs(value) <= bound[r] + 2 * detail::doubt(lower, r, norm)) continue;
-    return {false,
-            fmt::format("{} is `{:.6g}`, but only `{:.6g}` once all data are made non-negative",
-                        describe_entry(task, lower.solution, r), value, bound[r])};
-  }
-  return {};
+  if (!task.system.is_linear()) return follows_its_data(subject, task, false);
+  const Task larger = detail::with_sources(
+      task, [](const Formula& f) { return f.is_zero() ? f : call(Op::abs, f); });
+  return stays_within(task,
+                      {{.level = solve_checked(subject, task), .weight = -1, .by_size = true},
+                       {solve_checked(subject, larger)}},
+                      not_negative, 2, "in size, when all data are made non-negative");
 }
 
 Range solution_bounds(const System& original, const Mesh& mesh) {
-  constexpr double infinity = std::numeric_limits<double>::infinity();
-  if (original.evolves()) return detail::bounds_in_time(original);
   const System system = normalize(original);
+  if (system.evolves()) return bounds_in_time(system, 40);
   const Mesh points = bisect(mesh);  // some schemes sample between the nodes
-  Range range{infinity, -infinity};
+  Range range{HUGE_VAL, -HUGE_VAL};
   const auto include = [&](double source, double weight) {
     if (source == 0 && weight <= 0) return;
-    const double value = weight > 0 ? source / weight : std::copysign(infinity, source);
+    const double value = weight > 0 ? source / weight : std::copysign(HUGE_VAL, source);
     range = {std::min(range.least, value), std::max(range.greatest, value)};
   };
   for (std::size_t i = 0; i < system.size(); ++i) {
@@ -148,62 +215,25 @@ Range solution_bounds(const System& original, const Mesh& mesh) {
 }
 
 Finding discrete_stability(const Subject& subject, const Task& original) {
-  if (original.system.evolves()) {
-    // Without forcing the bound is sharp, and a jump at a corner excites every mode.
-    Task rough = detail::without_sources(original);
-    rough.system.initial.assign(original.system.size(), 1);
-    const Finding finding = detail::stays_within_bounds(subject, original);
-    return finding.holds ? detail::stays_within_bounds(subject, rough) : finding;
-  }
-  if (!original.system.is_linear()) return detail::compare_nonlinear(subject, original, true);
+  if (!original.system.is_linear()) return follows_its_data(subject, original, true);
   Task task = original;
   System& system = task.system = normalize(task.system);
-  // The lemma bounds neither of these.
+  // The lemma bounds no point source, and no Neumann datum.
   system.sources.clear();
-  std::ranges::fill(system.history, 0);
-  double bound = 0;
-  for (std::size_t i = 0; i < system.size(); ++i) {
-    for (auto* condition : {&system.at_left[i], &system.at_right[i]}) {
-      if (condition->value[i].is_zero()) {
-        condition->data = 0;  // the lemma bounds no Neumann datum
-      } else {
-        bound = std::max(bound, std::abs(value_of(condition->data / condition->value[i])));
-      }
+  for (auto* side : {&system.at_left, &system.at_right}) {
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      if ((*side)[i].value[i].is_zero()) (*side)[i].data = 0;
     }
   }
-  const Computed computed = solve_checked(subject, task);
-  const Mesh points = bisect(computed.solution.mesh);
-  double beta = std::numeric_limits<double>::infinity();
-  double forcing = 0;
-  for (std::size_t i = 0; i < system.size(); ++i) {
-    beta = std::min(beta, std::ranges::min(on_mesh(row_sum(system, i), system, points)));
-    forcing = std::max(forcing, max_norm(on_mesh(system.forcing[i], system, points)));
-  }
-  bound = std::max(bound, forcing / beta);
-  for (std::size_t r = 0; r < computed.solution.values.size(); ++r) {
-    const double value = computed.solution.values[r];
-    if (std::abs(value) <= bound + detail::doubt(computed, r, bound)) continue;
-    return {false, fmt::format("{} is `{:.9g}`, beyond the bound `{:.9g}`",
-                               describe_entry(task, computed.solution, r), value, bound)};
-  }
-
-  // With all row sums lowered to beta, the constant 1 is a solution and equals its bound.
-  const Formula lowered = Formula::number(beta);
-  for (std::size_t i = 0; i < system.size(); ++i) {
-    // Not as b_ii plus its row sum: no search of intervals settles a formula that cancels.
-    system.reaction[i][i] = 0;
-    system.reaction[i][i] = row_sum(system, i) - lowered;
-  }
-  system = manufacture(system, std::vector<Formula>(system.size(), 1));
-  const Computed sharp = solve_checked(subject, task);
-  for (std::size_t r = 0; r < sharp.solution.values.size(); ++r) {
-    const double value = sharp.solution.values[r];
-    if (std::abs(value - 1) <= detail::doubt(sharp, r, 1)) continue;
-    return {false, fmt::format("the bound is not attained: the solution should be the constant 1, "
-                               "but {} is `{:.12g}`",
-                               describe_entry(task, sharp.solution, r), value)};
-  }
-  return {true, "", bound > 0 ? max_norm(computed.solution.values) / bound : 0};
+  if (!system.evolves()) return steady_stability(subject, task);
+  const Finding bounded = stays_within(task, {{solve_checked(subject, task)}},
+                                       bounds_in_time(system, 4), 1, "with these data");
+  if (!bounded.holds) return bounded;
+  // Without forcing the bound is sharp, and a jump at a corner excites every mode.
+  Task rough = detail::without_sources(task);
+  std::ranges::fill(rough.system.initial, 1);
+  return stays_within(rough, {{solve_checked(subject, rough)}}, {0, 1}, 1,
+                      "with initial data 1 and no other");
 }
 
 Finding continuous_stability(const Subject& subject, const Task& task) {
@@ -243,5 +273,4 @@ Finding barrier_function(const Subject& subject, const Task& original) {
   return finding;
 }
 
-}  // namespace properties
-}  // namespace layercheck
+}  // namespace layercheck::properties

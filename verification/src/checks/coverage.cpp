@@ -4,7 +4,7 @@
 
 #include "layercheck/detail/schemes.hpp"
 #include "layercheck/internal/meshes.hpp"
-#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/traits.hpp"
 #include "study/sweep.hpp"
 
 namespace layercheck::detail {
@@ -24,24 +24,8 @@ void demand(const Hypothesis& hypothesis) {
   throw NoAnswer(text);
 }
 
-void demand_linear(const CheckContext& context) {
-  demand(context.first.system.is_linear(), "stated for linear problems");
-}
-
-bool is_semilinear(const System& system) {
-  const System linear = linearised(system);
-  for (std::size_t i = 0; i < system.size(); ++i) {
-    if (holds_unknowns(linear.diffusion[i]) ||
-        std::ranges::any_of(linear.convection[i], holds_unknowns) ||
-        holds_unknowns(system.at_left[i].nonlinear + system.at_right[i].nonlinear))
-      return false;
-  }
-  return true;
-}
-
 void demand_one_flow(const CheckContext& context) {
-  demand(!context.first.system.evolves(), "stated for steady problems");
-  demand_linear(context);
+  require({Need::steady, Need::linear}, context);
   const LayerStructure& structure = context.summary.structure;
   const double best = context.hypotheses.alpha.value_or(0);
   demand(context.hypotheses.for_stability());
@@ -54,8 +38,7 @@ void demand_one_flow(const CheckContext& context) {
 }
 
 void demand_decomposable(const CheckContext& context) {
-  demand(!context.first.system.evolves(), "stated for steady problems");
-  demand_linear(context);
+  require({Need::steady, Need::linear}, context);
   constexpr std::size_t cheap_size =
       3;  // the cost grows like the fourth power of the number of equations
   if (context.summary.structure.problem_class == ProblemClass::reaction) {
@@ -103,27 +86,20 @@ void demand(Need need, const CheckContext& context) {
   const std::string closed = "not checked: this needs the inside of the built-in solver";
   switch (need) {
     case Need::linear:
-      return demand_linear(context);
+      return demand(task.system.is_linear(), "stated for linear problems");
     case Need::steady:
       return demand(!task.system.evolves(), "stated for steady problems");
     case Need::time:
       return demand(task.system.evolves(), "stated for time-dependent problems");
-    case Need::linear_if_in_time:
+    case Need::plain:
       return demand(
-          !task.system.evolves() || (task.system.is_linear() && task.system.shifts.empty() &&
-                                     task.system.sources.empty()),
-          "in time, stated for linear problems without shifts or point sources");
-    case Need::no_shifts:
-      return demand(task.system.shifts.empty(),
-                    "not checked: shifted problems are solved in double precision only");
-    case Need::no_interior_points:
-      return demand(context.summary.structure.points.empty() && task.system.shifts.empty(),
-                    "not checked: a mesh with interior points need not be its own mirror image");
+          task.system.is_plain(),
+          "not checked: only linear steady problems without shifts are solved in 57 digits");
     case Need::certificates:
       return demand(context.options.certify, "not checked: this needs --certify");
     case Need::semilinear:
       return demand(
-          is_semilinear(task.system),
+          traits_of(task.system).semilinear,
           "stated for linear conditions, and equations that are nonlinear in the unknowns alone");
     case Need::maximum_principle:
       return demand(context.hypotheses.for_maximum_principle());
@@ -142,9 +118,6 @@ void demand(Need need, const CheckContext& context) {
       demand_one_flow(context);
       demand(task.system.size() == 2, "stated for two equations");
       return demand_decomposable(context);
-    case Need::generated_class:
-      return demand(!family_for(context).only_operators,
-                    "no problems are generated for this class or mesh");
     case Need::any_problem:
       return demand(solver.any_problem,
                     "not checked: the solver takes only the study's data; give it {problem}");
@@ -167,9 +140,6 @@ void demand(Need need, const CheckContext& context) {
       return demand_monotone(context);
     case Need::falling_error:
       return demand(!context.summary.tolerance, "the solver works to a tolerance");
-    case Need::global_error:
-      demand(context.summary.norm == "max", "the method claims its accuracy in another norm");
-      return demand(!context.summary.nodal_only, "the method claims no accuracy between the nodes");
   }
 }
 

@@ -16,9 +16,7 @@ enum class Need : std::uint8_t {
   linear,
   steady,
   time,
-  linear_if_in_time,
-  no_shifts,
-  no_interior_points,
+  plain,              ///< linear, steady and without shifts
   semilinear,         ///< linear in the derivatives, with factors that are free of the unknowns
   maximum_principle,  ///< the hypotheses on which it rests
   stability,          ///< the same, with positive row sums
@@ -27,7 +25,6 @@ enum class Need : std::uint8_t {
   one_flow,      ///< convection in one direction, Dirichlet data and all hypotheses
   decomposable,  ///< that or reaction-diffusion, with smooth data free of the diffusions
   papers_class,  ///< both of those, with two equations
-  generated_class,
   // Of the solver.
   any_problem,
   our_method,
@@ -38,7 +35,6 @@ enum class Need : std::uint8_t {
   fine_meshes,  ///< max_N does not forbid them
   // Of the claim.
   monotone,
-  global_error,
   falling_error,  ///< not a tolerance
   certificates,   ///< were asked for
 };

@@ -7,6 +7,8 @@
 namespace layercheck::detail {
 namespace {
 
+constexpr std::size_t few_steps = 8;  // in time; a fault in a step shows in the first few
+
 bool is_generated(ProblemClass kind) {
   return kind == ProblemClass::convection || kind == ProblemClass::opposed_convection ||
          kind == ProblemClass::reaction || kind == ProblemClass::mixed;
@@ -31,9 +33,10 @@ Family family_for(const CheckContext& context) {
   const Subject& subject = context.subject;
   const Task& first = context.first;
   Family result{first.method, flow_of(first.system)};
-  // Random problems have their own layers, which the study's mesh or a missing one would not fit.
-  result.only_operators = !first.system.is_plain() || has_users_mesh(first.method) ||
-                          !is_generated(context.summary.structure.problem_class);
+  // Operators that are made from the flow alone cover these classes, on the built-in meshes.
+  result.keeps_class = !first.system.is_plain() || has_users_mesh(first.method) ||
+                       !is_generated(context.summary.structure.problem_class);
+  if (result.keeps_class) result.most_N = 64;  // their solves cost more
   if (!subject.capabilities().follows_method()) {
     result.pattern = first;
     result.either_direction = false;
@@ -50,7 +53,7 @@ Family family_for(const CheckContext& context) {
   for (const auto& [level, spread] :
        {std::pair{0, 0}, {1, 20}, {5, 1}, {10, 10}, {24, 0}, {24, 29}}) {
     for (const Exponents& point : space.patterns(level, spread)) {
-      if (const auto row = space.row_at(point)) rows.push_back(*row);
+      if (const auto row = space.row_at(point); row && study.expect.search) rows.push_back(*row);
     }
   }
   for (const Row& row : rows) {
@@ -67,6 +70,7 @@ Family family_for(const CheckContext& context) {
                 ? task.N
                 : 8 * ((task.system.size() + 1) / 2);
         task.N = std::min(task.N, small);
+        task.M = std::min(task.M, few_steps);
       }
       result.operators.push_back(std::move(task));
     } catch (const InputError&) {
@@ -75,6 +79,7 @@ Family family_for(const CheckContext& context) {
       continue;
     }
   }
+  if (result.operators.empty()) result.operators = {first};
   return result;
 }
 

@@ -5,14 +5,13 @@ namespace layercheck::detail {
 const std::vector<Check>& all_checks() {
   using enum Need;
   constexpr bool any_method = false;  // of depends_on_method
-  // Without the maximum principle rounding has no bound, so the invariances need it too.
   // clang-format off
   static const std::vector<Check> list{
       {{"hypotheses", "`abs(a_i) >= alpha > 0`, `b_ij >= 0`, and row sums are at least `beta > 0`", "Section 2"},
      checks::hypotheses, {}, any_method},
       {{"continuous-maximum-principle", "non-negative data give `u >= 0`", "Lemma 3.1"},
      checks::continuous_maximum_principle, {steady, linear, maximum_principle}, any_method},
-      {{"continuous-stability", "`abs(u)` is at most the boundary data or `abs(f)/beta`", "Lemma 3.2, Corollary 1"},
+      {{"continuous-stability", "`abs(u)`, or a change in it, is at most that of the boundary data or `abs(f)/beta`", "Lemma 3.2, Corollary 1"},
      checks::continuous_stability, {steady, semilinear, stability}, any_method},
       {{"derivative-bounds", "three derivatives of `u_i` are bounded by powers of `1/eps_i`", "Theorem 3.3"},
      checks::derivative_bounds, {decomposable}, any_method},
@@ -37,23 +36,23 @@ const std::vector<Check>& all_checks() {
       {{"discrete-maximum-principle", "non-negative data give `U >= 0`", "Lemma 5.1"},
      checks::discrete_maximum_principle, {linear, any_problem, monotone}},
       {{"comparison-principle", "larger data give a larger `U`", "Lemma 5.1"},
-     checks::comparison_principle, {steady, semilinear, any_problem, monotone}},
-      {{"discrete-stability", "`abs(U)` is at most the boundary data or `abs(f)/beta`, and can equal it", "Lemma 5.2"},
-     checks::discrete_stability, {linear_if_in_time, semilinear, any_problem, monotone, stability}},
+     checks::comparison_principle, {semilinear, any_problem, monotone}},
+      {{"discrete-stability", "`abs(U)`, or a change in it, is at most what the data allow, and can equal that", "Lemma 5.2"},
+     checks::discrete_stability, {semilinear, any_problem, monotone, stability}},
       {{"barrier-function", "`abs(W) <= C*B2^N`", "Lemma 5.4"},
      checks::barrier_function, {papers_scheme, one_flow, constant_diffusion}},
       {{"linearity", "`U` is linear in the data", ""},
-     checks::linearity, {steady, linear, any_problem, falling_error, maximum_principle}},
+     checks::linearity, {linear, any_problem, falling_error}},
       {{"symmetry", "reflection and renumbering change nothing", "Section 2"},
-     checks::symmetry, {steady, no_interior_points, linear, our_method, maximum_principle}},
+     checks::symmetry, {our_method}},
       {{"rounding", "double precision agrees with 57 digits", ""},
-     checks::rounding, {steady, no_shifts, linear, our_source, maximum_principle}},
+     checks::rounding, {plain, our_source, maximum_principle}},
       {{"finite-values", "every value is finite, on a mesh that spans the interval", ""},
      checks::finite_values},
       {{"boundary-values", "`U` takes the Dirichlet data", ""},
      checks::boundary_values, {dirichlet_somewhere}},
       {{"solution-bounds", "`U` stays in the range that the maximum principle allows", "Lemma 5.1"},
-     checks::solution_bounds, {linear_if_in_time, linear, monotone}},
+     checks::solution_bounds, {linear, monotone}},
       {{"consistency", "the limit of `U` is the solution of the stated problem", ""},
      checks::consistency},
       {{"smooth-error", "`abs(V - v) <= C/N`", "Lemma 5.3"},
@@ -65,9 +64,9 @@ const std::vector<Check>& all_checks() {
       {{"uniform-convergence", "`U` converges to `u` at the expected rate, uniformly in the parameters", "Theorem 5.6"},
      checks::uniform_convergence},
       {{"manufactured-solution", "`U` converges on a problem with every term non-zero and variable", ""},
-     checks::manufactured_solution, {steady, linear, any_problem, generated_class}},
+     checks::manufactured_solution, {any_problem}},
       {{"random-problems", "the error falls on random problems of the same kind", ""},
-     checks::random_problems, {steady, linear, any_problem, generated_class, global_error, falling_error, maximum_principle, fine_meshes}},
+     checks::random_problems, {any_problem, falling_error, fine_meshes}},
       {{"certificates", "the references of the sweep are proved to have their digits", ""}, checks::certificates, {certificates}, any_method},
   };
   // clang-format on

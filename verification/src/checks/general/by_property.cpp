@@ -4,6 +4,7 @@
 
 #include "checks/checks.hpp"
 #include "layercheck/detail/schemes.hpp"
+#include "layercheck/internal/made_problems.hpp"
 
 namespace layercheck::detail::checks {
 namespace {
@@ -13,32 +14,32 @@ struct Plan {
   Property property;
   std::string measure = {};  // the name of the property's figure, if it has one
   std::size_t cases = 100;
+  std::size_t shrink_attempts = 300;
 };
 
 CheckResult run(const CheckContext& context, const Plan& plan, const Subject& subject,
                 const Family& family) {
   const bool costly = !subject.capabilities().follows_method() && &subject == &context.subject;
-  TrialOptions options{context.options.seed + fingerprint(plan.id),
-                       context.options.cases.value_or(costly ? 4
-                                                      : context.first.system.is_plain()
-                                                          ? plan.cases
-                                                          : std::min<std::size_t>(plan.cases, 20)),
-                       costly ? 40U : 300U};
+  // Operators that keep their class are slow to set up, the more so with many equations.
+  const std::size_t few = std::clamp<std::size_t>(12 / context.first.system.size(), 2, 8) /
+                          (family.only_renewed ? 2 : 1);
+  // With one seed the checks share their operators, and what is remembered of each.
+  TrialOptions options{context.options.seed,
+                       context.options.cases.value_or(costly               ? 4
+                                                      : family.keeps_class ? few
+                                                                           : plan.cases),
+                       std::min<std::size_t>(plan.shrink_attempts, costly ? 40 : 300)};
   const std::vector<Row>& rows = context.study.rows;
-  for (const std::size_t r : std::set<std::size_t>{0, rows.size() - 1}) {
-    options.first.push_back(context.study.task(rows[r], context.study.N[0], context.method));
+  // Naming the check and no random case is how a counterexample is replayed.
+  if (!family.only_renewed ||
+      (options.cases == 0 && context.options.only == std::vector{plan.id})) {
+    for (const std::size_t r : std::set<std::size_t>{0, rows.size() - 1})
+      options.first.push_back(context.study.task(rows[r], context.study.N[0], context.method));
   }
-  if (family.only_operators && family.operators.empty()) options.cases = 0;
+  if (options.first.empty()) options.cases = std::max<std::size_t>(options.cases, 1);
   const auto trial = try_property(plan.property, subject, family, options);
   CheckResult result{Verdict::pass, fmt::format("held in {} cases", trial.cases)};
   result.measured.emplace_back("cases", double(trial.cases));
-  if (!context.first.system.is_linear() && plan.id.ends_with("stability"))
-    result.info.claim =
-        "a change of the data changes the solution by at most that of the boundary data, or that "
-        "of `f` over `beta`";
-  if (context.first.system.evolves() && plan.id.ends_with("stability"))
-    result.info.claim =
-        "`U` stays within the range of its data, and of what `f` adds until the end";
   result.distribution = trial.distribution;
   if (trial.counterexample) {
     const std::string text = to_study(*trial.counterexample, "Counterexample to " + plan.id);
@@ -60,6 +61,8 @@ CheckResult run(const CheckContext& context, const Plan& plan, const Subject& su
 /// Rough data too, and any mesh at all if the scheme claims to be monotone on any.
 CheckResult run_discrete(const CheckContext& context, const Plan& plan) {
   Family family = family_for(context);
+  // Without a maximum principle, the rounding of the study's own operator has no bound.
+  if (!is_met(Need::maximum_principle, context)) family.keeps_class = family.only_renewed = true;
   family.rough_data = context.subject.capabilities().follows_method();
   family.arbitrary_meshes = context.subject.capabilities().follows_method() &&
                             scheme_kind(context.first.method.scheme).monotone;
@@ -126,14 +129,25 @@ CheckResult rounding(CheckContext& context) {
 
 CheckResult random_problems(CheckContext& context) {
   Family family = family_for(context);
-  family.operators.clear();
-  if (context.subject.capabilities().follows_method()) family.least_N = family.most_N = 256;
-  // The study's own N may be too small to show convergence; other checks say so.
-  const auto from_256 = [](const Subject& subject, Task task) {
-    while (task.N < 256) task.N *= 2;
-    return properties::convergence(subject, task);
+  const bool ours = context.subject.capabilities().follows_method();
+  // A reference to random data takes long in time. Without a maximum principle, or a claim for the
+  // whole interval, the error inside its layers need not fall. Else the solution is manufactured.
+  const bool by_reference = !family.keeps_class && is_met(Need::maximum_principle, context) &&
+                            context.summary.norm == "max" && !context.summary.nodal_only;
+  family.keeps_class = family.only_renewed = !by_reference;
+  if (by_reference) family.operators.clear();
+  if (ours) family.least_N = family.most_N = by_reference ? 256 : 0;
+  const int growth = ours ? 1 : context.study.resolution(context.first.N).growth;
+  const auto falls = [&](const Subject& subject, Task task) {
+    // The study's own N may be too small to show convergence; other checks say so.
+    while (task.N * std::max<std::size_t>(task.M, 1) < 256) task.N *= 2;
+    return by_reference ? properties::convergence(subject, task)
+                        : manufactured_convergence(subject, task, growth);
   };
-  return run(context, {"random-problems", from_256, "the error at `8*N` over that at `N`", 20},
+  // A failure takes a solve at 64*N, which in time is too slow for many attempts at shrinking.
+  return run(context,
+             {"random-problems", falls, "the error at `8*N` over that at `N`", 20,
+              by_reference ? 300U : 6U},
              context.subject, family);
 }
 

@@ -1,0 +1,35 @@
+#pragma once
+
+// Problems of a given problem's class that are made to order: an operator, and then a solution.
+
+#include "layercheck/properties.hpp"
+
+namespace layercheck::detail {
+
+/// x and, if there is time, t, each scaled to run from 0 to 1.
+std::vector<Formula> unit_coordinates(const System& system);
+
+/// An operator of the same class that has every term of it, and one stable solution for any data.
+/// Each call of `weight` gives a function with values from 1/3 to 1.
+Task renewed(Task task, const std::function<Formula()>& weight);
+
+/// Doubles N until the mesh takes it. Where no built-in mesh fits, the uniform one is chosen.
+void fit_mesh(Task& task);
+
+struct Manufactured {
+  Task task;
+  std::vector<Formula> solution;
+};
+
+/// The same operator with a known solution, which the boundary data choose. With `layers` it has
+/// one at each end where the forcing can stay bounded, and without them any mesh fits it.
+Manufactured manufactured(Task task, bool layers);
+
+/// Whether the solver's mesh is known to follow the layers of any problem.
+bool fits_layers(const Subject& subject, const Task& task);
+
+/// properties::convergence on the manufactured problem. M grows like N to the power `growth`.
+layercheck::Finding manufactured_convergence(const Subject& subject, const Task& task,
+                                             int growth = 1);
+
+}  // namespace layercheck::detail

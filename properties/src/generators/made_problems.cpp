@@ -1,0 +1,195 @@
+#include "layercheck/internal/made_problems.hpp"
+
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/jumps.hpp"
+#include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/traits.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+/// With a value for the unknowns at which the usual nonlinear terms have no zero.
+Formula without_unknowns(const Formula& f) {
+  Bindings values;
+  for (const std::string& name : names_in(f)) {
+    if (holds_unknowns(Formula::name(name))) values[name] = Formula::number(0.7);
+  }
+  return substitute(f, values);
+}
+
+/// Dirichlet, Neumann or Robin as `linear` is, but dissipative and for unknown i alone.
+Condition<Formula> renewed_condition(const Condition<Formula>& linear, std::size_t i, int outward) {
+  const auto size = [](const Formula& f) { return Formula::number(std::abs(value_of(f))); };
+  auto result = Condition<Formula>::dirichlet(linear.value.size(), i, 1);
+  result.slope[i] = outward * size(linear.slope[i]);
+  if (!result.slope[i].is_zero()) result.value[i] = size(linear.value[i]);
+  return result;
+}
+
+/// The place from 0 to 1, as a broken line. A smooth function of it keeps the flux of equation i
+/// continuous where the diffusion jumps, and has a corner at each point source.
+Formula bent_place(const System& system, std::size_t i, const std::vector<InteriorPlace>& places) {
+  const Formula x = Formula::name("x");
+  const Formula d = has_flux_interface(system, i) ? without_unknowns(system.diffusion[i]) : 1;
+  Formula line = x - system.left;
+  Formula slope = 1;
+  for (const InteriorPlace& place : places) {
+    const bool source = std::ranges::any_of(system.sources, [&](const PointSource& one) {
+      return one.equation == i && compare_points(one.at, place.x) == 0;
+    });
+    if (!source && d.is_one()) continue;
+    const Formula next = slope * (source ? 3 : 1) * limit_at(d, place.x, system.left) /
+                         limit_at(d, place.x, system.right);
+    line = line + (next - slope) * Formula(Op::max, {x - place.x, 0});
+    slope = next;
+  }
+  return line / substitute(line, {{"x", system.right}});
+}
+
+/// A layer of equation i at each end with a Dirichlet condition where the flow does not enter.
+Formula end_layers(const System& system, std::size_t i) {
+  const System typical = stand_in(system);
+  Formula sum;
+  for (const int inward : {1, -1}) {
+    const Formula& end = inward > 0 ? system.left : system.right;
+    const auto there = [&](const Formula& f) { return substitute(f, {{"x", end}}); };
+    const Formula a = inward * there(system.convection[i][i]);
+    const Formula d = there(system.diffusion[i]);
+    const Formula b = Formula::number(two_digits(-value_of(there(typical.reaction[i][i]))));
+    if (value_of(at_time(a, 0)) < 0 ||
+        !(inward > 0 ? system.at_left : system.at_right)[i].slope[i].is_zero())
+      continue;
+    // Decaying at the equation's own rate keeps the forcing bounded.
+    const Formula rate = (a + call(Op::sqrt, a * a + 4 * d * b)) / (2 * d);
+    sum = sum + call(Op::exp, -rate * (inward * (Formula::name("x") - end)));
+  }
+  return sum;
+}
+
+}  // namespace
+
+std::vector<Formula> unit_coordinates(const System& system) {
+  std::vector unit{(Formula::name("x") - system.left) / collect_terms(system.right - system.left)};
+  if (system.evolves()) unit.push_back(Formula::name("t") / system.duration);
+  return unit;
+}
+
+Task renewed(Task task, const std::function<Formula()>& weight) {
+  task.method.alpha = task.method.beta = std::nullopt;  // they belong to the study's coefficients
+  const System own = normalize(task.system);
+  const auto linear = map_equations<System>(linearised(own), without_unknowns, without_unknowns);
+  const System typical = stand_in(own);
+  const std::size_t m = own.size();
+  System& system = task.system = linear;
+  Formula jumps = 1;
+  if (!interior_of(own).points.empty()) {  // more jumps than a mesh follows make no points
+    for (const InteriorPlace& place : interior_places(own, 0).places) {
+      if (place.cause == InteriorPoint::Cause::jump)
+        jumps = jumps * call(Op::sign, Formula::name("x") - place.x);
+    }
+  }
+  // One factor for all derivatives keeps the turning points, and the directions of coupled flows.
+  const Formula speed = weight();
+  for (std::size_t i = 0; i < m; ++i) {
+    // The reaction outweighs the most that couples. Formulas that cancel would be slow to bound.
+    Formula outweighed;
+    const auto coupled = [&](const Formula& most, bool varies = true) {
+      outweighed = outweighed + most;
+      return varies ? most * weight() : most;
+    };
+    for (std::size_t k = 0; k < m; ++k) {
+      system.convection[i][k] = linear.convection[i][k] * speed;
+      if (k != i)
+        system.reaction[i][k] =
+            coupled(Formula(int(2 * k + 2)) / int(m * m), k + 2 >= i && k <= i + 2);
+    }
+    for (Shift& shift : system.shifts) {
+      if (shift.equation == i) shift.factor = shift.order == 0 ? coupled(2) : shift.factor * speed;
+    }
+    if (i < system.inertia.size()) system.inertia[i] = system.inertia[i] * weight();
+    system.at_left[i] = renewed_condition(typical.at_left[i], i, -1);
+    system.at_right[i] = renewed_condition(typical.at_right[i], i, 1);
+    system.forcing[i] = 0;
+    if (i < own.nonlinear.size()) {
+      const Formula u = unknown_symbol(i, 0);
+      const Formula bump = u * u / (2 + 2 * u * u);
+      Formula& term = system.nonlinear.emplace_back(-weight() * power(u, 3) / 2);
+      for (const std::string& name : names_in(own.nonlinear[i])) {
+        const Formula other = Formula::name(name);
+        if (!holds_unknowns(other) || name == u.text()) continue;
+        std::size_t k = 0;
+        while (k < m && name != unknown_symbol(k, 1).text()) ++k;
+        term = term + (k < m ? system.convection[i][k] * bump * other
+                             : coupled(1) * call(Op::atan, other));
+      }
+      if (holds_unknowns(own.diffusion[i])) system.diffusion[i] = linear.diffusion[i] * (1 + bump);
+      if (!own.at_left[i].nonlinear.is_zero()) system.at_left[i].nonlinear = power(u, 3);
+      if (!own.at_right[i].nonlinear.is_zero()) system.at_right[i].nonlinear = power(u, 3);
+    }
+    system.reaction[i][i] = -(4 + jumps) * weight() - outweighed;
+  }
+  return task;
+}
+
+void fit_mesh(Task& task) {
+  constexpr std::size_t enough = 1024;  // for 15 interior points, and the layers of 16 equations
+  if (has_users_mesh(task.method)) return;
+  const Problem<double> outline = outline_of(task.system);
+  if (!find_layers(outline, task.method).obstacle.empty()) task.method.mesh = "uniform";
+  for (; task.N < enough; task.N *= 2) {
+    try {
+      return void(make_mesh(outline, task.method, task.N));
+    } catch (const InputError&) {
+      continue;
+    }
+  }
+}
+
+bool fits_layers(const Subject& subject, const Task& task) {
+  const Grading grading = mesh_kind(task.method.mesh).grading;
+  return subject.capabilities().follows_method() && grading != Grading::none &&
+         grading != Grading::users;
+}
+
+Manufactured manufactured(Task task, bool layers) {
+  const System system = normalize(task.system);
+  const std::vector<InteriorPlace> places = interior_places(system, 0).places;
+  const std::vector<Formula> unit = unit_coordinates(system);
+  // The rate of a layer is known in closed form only where nothing else acts on its scale.
+  layers = layers && traits_of(system).semilinear && !is_strongly_coupled(system) &&
+           system.sources.empty() && system.in_flux_form.empty() &&
+           std::ranges::all_of(system.shifts, &Formula::is_zero, &Shift::distance);
+  std::vector<Formula> u;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    const double phase = two_digits(value_of(at_time(system.at_left[i].data, system.duration)));
+    static const Formula smooth =
+        parse_formula("cos(2*s + i + phase)*(2 - t^2)/2 + exp(s - t)/(2*i)");
+    u.push_back(substitute(smooth, {{"s", bent_place(system, i, places)},
+                                    {"t", unit.size() > 1 ? unit[1] : 0},
+                                    {"i", int(i + 1)},
+                                    {"phase", Formula::number(phase)}}) +
+                (layers ? end_layers(system, i) / 2 : 0));
+  }
+  task.system = manufacture(system, u);
+  task.system.guess.clear();
+  for (PointSource source : system.sources) {
+    // Several sources at one place share the jump of the flux.
+    const std::size_t i = source.equation;
+    const auto sharers = std::ranges::count_if(system.sources, [&](const PointSource& other) {
+      return other.equation == i && compare_points(other.at, source.at) == 0;
+    });
+    const Formula d = along(task.system, u).diffusion[i];
+    const Formula after = has_flux_interface(system, i) ? system.right : system.left;
+    source.strength =
+        (limit_at(d, source.at, after) * limit_at(derivative(u[i]), source.at, system.right) -
+         limit_at(d * derivative(u[i]), source.at, system.left)) /
+        int(sharers);
+    task.system.sources.push_back(source);
+  }
+  return {task, u};
+}
+
+}  // namespace layercheck::detail
