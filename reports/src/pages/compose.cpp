@@ -166,12 +166,11 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
   blocks.insert(
       blocks.end(),
       {Heading{"Hypotheses"},
-       Paragraph{
-           "Decided on the whole interval by interval arithmetic, in every row of the sweep. "
-           "With the diffusion positive, `a_i` is the convection of equation `i`, `b_ij` is its "
-           "factor of another unknown, and `B` is minus the matrix of reaction terms. An equation "
-           "with no convection at all is exempt from the first hypothesis. A nonlinear problem is "
-           "linearised first, over the range of its solution."},
+       Paragraph{"Decided on the whole interval by interval arithmetic, in every row of the sweep. "
+                 "With the diffusion positive, `a_i` is the convection of equation `i`, `b_ij` is "
+                 "its factor of another unknown, and `B` is minus the matrix of reaction terms. An "
+                 "equation with no convection at all is exempt from the first hypothesis. A "
+                 "nonlinear problem is linearised first, over the range of its solution."},
        grid, Heading{"Method"}});
   for (const MethodSummary& method : verification.methods) {
     blocks.emplace_back(Paragraph{fmt::format(
@@ -242,16 +241,15 @@ void add_properties(const Verification& verification, Blocks& blocks) {
 }
 
 void add_provenance(const Report& report, const Dossier* dossier, Blocks& blocks) {
-  blocks.insert(
-      blocks.end(),
-      {Heading{"Provenance"},
-       Paragraph{fmt::format("layercheck {}{}; seed {}. The built-in solver works in double "
-                             "precision. Reference solutions have 9 digits (6 in time) in the "
-                             "checks, and as many as each table and each bound needs. To "
-                             "reproduce this report:",
-                             version(), report.date.empty() ? "" : ", " + report.date,
-                             report.studies.at(0).verification.seed)},
-       Listing{report.command}});
+  blocks.insert(blocks.end(),
+                {Heading{"Provenance"},
+                 Paragraph{fmt::format(
+                     "layercheck {}{}; seed {}. The built-in solver works in double precision. "
+                     "Reference solutions have 9 digits (6 in time) in the checks, and as many as "
+                     "each table and each bound needs. To reproduce this report:",
+                     version(), report.date.empty() ? "" : ", " + report.date,
+                     report.studies.at(0).verification.seed)},
+                 Listing{report.command}});
   if (dossier == nullptr) return;
   blocks.insert(blocks.end(), {Paragraph{"The study file:"}, Listing{dossier->study.path},
                                Listing{dossier->study.text}});

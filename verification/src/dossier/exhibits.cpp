@@ -40,9 +40,9 @@ Snapshot::Snapshot(const Study& study, const Subject& subject)
   time = level.time;
 }
 
-Solution<double> Snapshot::error(const Study& study) const {
-  return {u.mesh, u.components,
-          Comparison({u}, study.truth(row, survey_digits_for(task.system)), {}).nodal_errors};
+Solution<double> Snapshot::error_of(const Solution<double>& level, double t, const Study& study) {
+  if (!truth) truth = study.truth(row, survey_digits_for(task.system));
+  return {level.mesh, level.components, Comparison({level}, truth->at_time(t), {}).nodal_errors};
 }
 
 ConstantMap map_constant(const Study& study, const Subject& subject, const MethodSummary& method) {

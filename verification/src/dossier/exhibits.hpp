@@ -14,8 +14,9 @@ std::size_t figure_N(const Study& study);
 /// One solve, at that row and N.
 struct Snapshot {
   Snapshot(const Study& study, const Subject& subject);
-  /// The computed solution less the true one.
-  [[nodiscard]] Solution<double> error(const Study& study) const;
+  /// A level less the true solution at its time.
+  [[nodiscard]] Solution<double> error_of(const Solution<double>& level, double t,
+                                          const Study& study);
 
   Row row;
   Task task;
@@ -24,6 +25,7 @@ struct Snapshot {
   std::vector<PlacedLayer> layers;
   /// In time, `u` is the last level, and these are some from the first to the last.
   std::vector<std::pair<double, Solution<double>>> levels;
+  std::optional<Reference> truth;  ///< once an error has been asked for
 };
 
 /// The error over the claimed rate, on a grid of one or two parameters.

@@ -12,7 +12,7 @@ void add_solution_figures(Dossier& dossier, const Subject& subject);
 void add_decomposition_figures(Dossier& dossier, const Subject& subject);
 
 /// The solution and its error over x and t.
-void add_figures_in_time(Dossier& dossier, const Snapshot& shot, const std::string& setting);
+void add_figures_in_time(Dossier& dossier, Snapshot& shot, const std::string& setting);
 /// The errors in x and in t, each by itself.
 void add_order_figures(Dossier& dossier, const Subject& subject);
 /// From the dossier's tables.

@@ -99,7 +99,7 @@ class Plots {
   }
 
   void error() {
-    const Solution<double> error = shot_.error(study_);
+    const Solution<double> error = shot_.error_of(shot_.u, shot_.time, study_);
     const Figure figure{"error", "The error at the nodes", "`x`", "`U - u`",
                         sides().size() == 1 && sides()[0].cause.empty()};
     add(figure.log_x ? over_distance(figure, error, sides()[0])

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include "figures.hpp"
-#include "measure/measurement.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -29,13 +28,13 @@ Figure over_x_and_t(Figure figure, const std::vector<std::pair<double, Solution<
 
 }  // namespace
 
-void add_figures_in_time(Dossier& dossier, const Snapshot& shot, const std::string& setting) {
+void add_figures_in_time(Dossier& dossier, Snapshot& shot, const std::string& setting) {
   if (shot.levels.size() < 3) return;
-  const Reference truth = dossier.study.truth(shot.row, survey_digits_for(shot.task.system));
+
   auto errors = shot.levels;
   for (auto& [t, u] : errors)
-    u.values = t > 0 ? Comparison({u}, truth.at_time(t), {}).nodal_errors
-                     : std::vector<double>(u.values.size());
+    u.values =
+        t > 0 ? shot.error_of(u, t, dossier.study).values : std::vector<double>(u.values.size());
   for (std::size_t i = 0; i < std::min(shot.u.components, most_components); ++i) {
     const std::string& name = shot.task.system.unknowns[i];
     const std::string id = shot.u.components > 1 ? "-" + name : "";

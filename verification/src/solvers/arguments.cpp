@@ -117,7 +117,8 @@ std::vector<std::string> split_list(const std::string& text) {
   return items;
 }
 
-Call::Call(const Study& study, const char* flag) : scope_{study.rows[0].values, {}}, flag_(flag) {
+Call::Call(const Study& study, Language language, const char* flag)
+    : language_(language), scope_{study.rows[0].values, {}}, flag_(flag) {
   for (const std::string& count : traits_of(study.system).counts) {
     scope_.constants[count] = 1;
     whole_.insert(count);
@@ -135,14 +136,14 @@ Call::Call(const Study& study, const char* flag) : scope_{study.rows[0].values, 
   }
 }
 
-Call Call::of_script(const std::string& inputs, const Study& study) {
-  Call call(study, "--inputs");
+Call Call::of_script(const std::string& inputs, const Study& study, Language language) {
+  Call call(study, language, "--inputs");
   call.add_arguments(inputs, true);
   return call;
 }
 
-Call Call::of_function(const std::string& text, const Study& study) {
-  Call call(study, "--function");
+Call Call::of_function(const std::string& text, const Study& study, Language language) {
+  Call call(study, language, "--function");
   std::size_t done = 0;  // the text before it is in `function`, or in pieces
   for (std::size_t open = 0; open < text.size(); ++open) {
     if (opening_of(text[open]) <= 0) continue;
@@ -199,7 +200,7 @@ void Call::add_argument(std::string item) {
       equals != std::string::npos && item[equals] == '=') {
     keyword = trim(item.substr(0, equals));
     item = trim(item.substr(equals + 1));
-    pieces_.emplace_back(Keyword{keyword});
+    if (language_ != Language::matlab) add_text(keyword + "=");
   }
   if (item.starts_with('"') || item.starts_with('\'') ||
       std::set<std::string>{"True", "False", "None", "true", "false", "[]"}.contains(item))
@@ -207,12 +208,12 @@ void Call::add_argument(std::string item) {
   if (!item.starts_with('[') || !item.ends_with(']'))
     return add_formula(read_formula({item, flag_}, scope_, false));
   const char* separator = "";
-  pieces_.emplace_back(List::opens);
+  add_text(language_ == Language::python ? "__vector__(" : "[");
   for (const std::string& part : split_list(item.substr(1, item.size() - 2))) {
     add_text(std::exchange(separator, ", "));
     add_formula(read_formula({part, flag_}, scope_, false));
   }
-  pieces_.emplace_back(List::closes);
+  add_text(language_ == Language::python ? ")" : "]");
 }
 
 bool Call::takes_values(const std::string& code) const {
@@ -239,27 +240,24 @@ void Call::add_formula(Formula formula) {
   pieces_.emplace_back(std::move(formula));
 }
 
-std::string Call::written_for(const Task& task, Language language) const {
+std::string Call::written_for(const Task& task) const {
   Bindings values{{"N", int(task.N)}, {"M", int(task.M)}, {"parts", int(task.parts)}};
   for (const auto& [name, value] : task.parameters) values[name] = Formula::number(value);
-  const bool matlab = language == Language::matlab;
+
   const auto number = [&](const Formula& f) {
     const double value = value_of(substitute(f, values));
     if (!std::isfinite(value))
       throw NoAnswer(fmt::format("the argument {} is not finite.", to_string(f)));
     const bool whole = value == std::floor(value) && std::abs(value) < 0x1p53 &&
                        std::ranges::includes(whole_, layercheck::names_in(f));
-    return whole || matlab ? fmt::format("{}", value) : fmt::format("{:#}", value);
+    return whole || language_ == Language::matlab ? fmt::format("{}", value)
+                                                  : fmt::format("{:#}", value);
   };
-  const bool python = language == Language::python;
+
   std::string text;
   for (const auto& piece : pieces_) {
     if (const auto* own = std::get_if<std::string>(&piece)) text += *own;
     if (const auto* formula = std::get_if<Formula>(&piece)) text += number(*formula);
-    if (const auto* keyword = std::get_if<Keyword>(&piece); keyword != nullptr && !matlab)
-      text += keyword->name + "=";
-    if (const auto* list = std::get_if<List>(&piece))
-      text += *list == List::opens ? (python ? "__vector__(" : "[") : (python ? ")" : "]");
   }
   return text;
 }

@@ -12,17 +12,17 @@ namespace layercheck::detail {
 std::vector<std::string> split_list(const std::string& text);
 
 /// Each argument is a formula, a list of formulas in square brackets, a quoted text or a truth
-/// value, and may follow "name=". Both constructors throw InputError.
+/// value, and may follow "name=". The call is written as Python, as MATLAB, or as other workers get
+/// it (Language::study). Both constructors throw InputError.
 class Call {
  public:
-  static Call of_script(const std::string& inputs, const Study& study);
+  static Call of_script(const std::string& inputs, const Study& study, Language language);
   /// "solve(N, eps)", or a chain such as "Layer(eps).solve(N)". Before the last brackets, an
   /// argument may be any Python, in which the study's names stand for their values.
-  static Call of_function(const std::string& text, const Study& study);
+  static Call of_function(const std::string& text, const Study& study, Language language);
 
-  /// What goes between "function(" and the last ")", with numbers for the formulas: as Python, as
-  /// MATLAB, or as other workers get them.
-  [[nodiscard]] std::string written_for(const Task& task, Language language) const;
+  /// What goes between "function(" and the last ")", with numbers for the formulas.
+  [[nodiscard]] std::string written_for(const Task& task) const;
   /// Of the last brackets; "" for an argument without a name.
   [[nodiscard]] std::vector<std::string> keywords() const { return keywords_; }
   /// Whether earlier brackets than the last take values.
@@ -32,7 +32,7 @@ class Call {
   std::set<std::string> used;  ///< of N and the parameters
 
  private:
-  Call(const Study& study, const char* flag);
+  Call(const Study& study, Language language, const char* flag);
   /// Whether it names N or a parameter, or has a power as formulas write it.
   [[nodiscard]] bool takes_values(const std::string& code) const;
   void add_arguments(const std::string& text, bool is_last);
@@ -41,11 +41,8 @@ class Call {
   void add_formula(Formula formula);
   void add_text(const std::string& text) { pieces_.emplace_back(text); }
 
-  struct Keyword {
-    std::string name;
-  };
-  enum class List : std::uint8_t { opens, closes };
-  std::vector<std::variant<std::string, Formula, Keyword, List>> pieces_;
+  Language language_;
+  std::vector<std::variant<std::string, Formula>> pieces_;
   std::vector<std::string> keywords_;
   bool is_chain_ = false;
   Scope scope_;

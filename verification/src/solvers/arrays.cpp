@@ -127,13 +127,12 @@ class Results {
                            : fmt::format("{}{}", array.shape.size() == 1 ? "1 by " : "",
                                          fmt::join(array.shape, " by ")));
     }
-    throw InputError(
-        fmt::format("the results are {0:.300}, which is not {1} and {2} unknown{3} at each {4}. "
-                    "Return {1} and U; "
-                    "--outputs chooses among several results, and puts them in order.",
-                    shapes.empty() ? "none" : fmt::to_string(fmt::join(shapes, ", then ")),
-                    fmt::to_string(fmt::join(roles_.coordinates, ", ")), m_, m_ == 1 ? "" : "s",
-                    roles_.further().empty() ? "x" : "pair of them"));
+    throw InputError(fmt::format(
+        "the results are {0:.300}, which is not {1} and {2} unknown{3} at each {4}. Return {1} and "
+        "U; --outputs chooses among several results, and puts them in order.",
+        shapes.empty() ? "none" : fmt::to_string(fmt::join(shapes, ", then ")),
+        fmt::to_string(fmt::join(roles_.coordinates, ", ")), m_, m_ == 1 ? "" : "s",
+        roles_.further().empty() ? "x" : "pair of them"));
   }
 
   [[nodiscard]] bool has_named_times() const {

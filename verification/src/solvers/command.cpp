@@ -39,17 +39,16 @@ Subject command_subject(const Study& study, const std::string& command, double s
   if (!subject.takes_any_problem) subject.inputs = used;
   const auto run_once = [words, used, seconds](const Task& task) -> detail::Reader {
     const detail::ScratchFolder scratch;
-    const std::map<std::string, std::filesystem::path> files{
-        {"output", scratch.path() / "output.csv"},
-        {"problem", scratch.path() / "problem.json"},
-        {"full_problem", scratch.path() / "problem.json"}};
+    const std::string problem = scratch.path() / "problem.json";
+    const std::map<std::string, std::string> files{
+        {"output", scratch.path() / "output.csv"}, {"problem", problem}, {"full_problem", problem}};
     if (used.contains("problem") || used.contains("full_problem"))
-      detail::write_scratch(files.at("problem"), problem_json(task));
+      detail::write_scratch(problem, problem_json(task));
     detail::Command run{{}, seconds};
     std::string shown;  // with file placeholders left in, so that messages do not vary
     for (const std::string& word : words) {
       run.words.push_back(detail::fill(word, [&](const std::string& name) {
-        return files.contains(name) ? files.at(name).string() : detail::value_for(task, name);
+        return files.contains(name) ? files.at(name) : detail::value_for(task, name);
       }));
       shown += " " + detail::shell_word(detail::fill(word, [&](const std::string& name) {
                  return files.contains(name) ? "{" + name + "}" : detail::value_for(task, name);

@@ -28,12 +28,17 @@ struct Target {
 };
 
 Target target_of(const Interpreted& solver, const Study& study) {
+  const auto language_of = [&](const std::string& file) {
+    return file.ends_with(".py")   ? Language::python
+           : solver.worker.empty() ? Language::matlab
+                                   : Language::study;
+  };
   if (solver.function.empty()) {
     if (solver.outputs.empty())
       throw InputError(
           "--script needs --outputs, the variables that hold x and the solution, as in --outputs "
           "'x, u'.");
-    return {solver.script, Call::of_script(solver.inputs, study)};
+    return {solver.script, Call::of_script(solver.inputs, study, language_of(solver.script))};
   }
   const std::string text = trim(solver.function);
   const std::size_t colon = text.find(':', text.find('.'));
@@ -42,7 +47,8 @@ Target target_of(const Interpreted& solver, const Study& study) {
     throw error_at({text, "--function"}, 0, "this is not a file and a call",
                    "Write it like 'mine.py:solve(N, eps)' or 'mine.m:mine(N, eps)'.");
   }
-  return {text.substr(0, colon), Call::of_function(trim(text.substr(colon + 1)), study)};
+  const std::string file = text.substr(0, colon);
+  return {file, Call::of_function(trim(text.substr(colon + 1)), study, language_of(file))};
 }
 
 /// Those of the equations that the call does not name.
@@ -104,7 +110,7 @@ WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Study
 
 Subject interpreted_subject(const Study& study, const Interpreted& solver) {
   const detail::Target target = detail::target_of(solver, study);
-  const char* flag = target.call.function.empty() ? "--inputs" : "--function";
+
   if (solver.worker.empty() && !target.file.ends_with(".py") && !target.file.ends_with(".m"))
     throw InputError(fmt::format(
         "{} is neither a .py nor a .m file. For another language, use --solver or --worker.",
@@ -116,13 +122,10 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
       !is_script && target.file.ends_with(".py") && std::ranges::count(outputs, "x") == 0;
   if (!outputs.empty() && !may_be_keys)  // so that a mistake in it shows before any work
     detail::order_of_outputs(outputs, detail::Roles(study.system), is_script);
-  detail::require_distinct_cells(call.used, study, flag, "", "");
-  const Language language = target.file.ends_with(".py") ? Language::python
-                            : solver.worker.empty()      ? Language::matlab
-                                                         : Language::study;
+  detail::require_distinct_cells(call.used, study, is_script ? "--inputs" : "--function", "", "");
   const auto pool = std::make_shared<detail::Pool>(
       detail::plan_for(solver, target, study),
-      [call, language](const Task& task) { return call.written_for(task, language); }, study);
+      [call](const Task& task) { return call.written_for(task); }, study);
   const auto run = [pool, is_script](const Task& task) -> detail::Reader {
     return [arrays = pool->call(task), is_script](detail::Request& request) mutable {
       return detail::from_arrays(detail::as_returned(std::move(arrays), request, is_script),
@@ -132,7 +135,7 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
   Subject subject;
   subject.solve =
       detail::solver_from(run, study.system, {solver.outputs, solver.layout}, call.used);
-  subject.name = detail::printable(target.call.function.empty() ? target.file : solver.function);
+  subject.name = detail::printable(is_script ? target.file : solver.function);
   subject.takes_any_N = call.used.contains("N");
   subject.inputs = call.used;
   for (const auto& [name, value] : {std::pair{"--function", solver.function},

@@ -60,6 +60,11 @@ void refuse_negative_diffusion(const System& system, const Bindings& values) {
   }
 }
 
+std::string in_row(const Study& study, const Row& row, const std::exception& error) {
+  return fmt::format("{}: for {}: {}", detail::printable(study.path), study.describe(row),
+                     error.what());
+}
+
 }  // namespace
 
 bool detail::satisfies(const Filter::Comparison& c, double difference, bool counts_as_zero) {
@@ -149,11 +154,9 @@ Task Study::task(const Row& row, std::size_t intervals, std::size_t method) cons
     refuse_negative_diffusion(detail::stand_in(system), row.values);
     validate(result.system);
   } catch (const InputError& error) {
-    throw InputError(
-        fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
+    throw InputError(in_row(*this, row, error));
   } catch (const NoAnswer& error) {
-    throw NoAnswer(
-        fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
+    throw NoAnswer(in_row(*this, row, error));
   }
   const auto number = [&](const Formula& f) { return value_of(substitute(f, row.values)); };
   if (choice.alpha) result.method.alpha = number(*choice.alpha);
@@ -181,8 +184,7 @@ Reference Study::truth(const Row& row, int digits) const {
                                  manufactured ? "manufactured" : "exact", describe(row),
                                  error.what()));
   } catch (const NoAnswer& error) {
-    throw NoAnswer(
-        fmt::format("{}: for {}: {}", detail::printable(path), describe(row), error.what()));
+    throw NoAnswer(in_row(*this, row, error));
   }
 }
 
