@@ -141,7 +141,7 @@ class Misfit {
       }
       add(system_.forcing[i], -1);
       if (!system_.is_linear()) add(system_.nonlinear[i], 1);
-      if (system_.evolves())
+      if (k > 0)  // there is a level before this one
         add(system_.inertia[i], (at(j, k, i) - at(j, k - 1, i)) / (time(k) - time(k - 1)));
       mean += (std::isfinite(sum / sizes) ? std::abs(sum) / sizes : 1) / double(system_.size());
     }
