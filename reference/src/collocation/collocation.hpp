@@ -10,6 +10,7 @@
 #include "elements/chebyshev.hpp"
 #include "elements/junctions.hpp"
 #include "elements/partition.hpp"
+#include "layercheck/detail/slots.hpp"
 
 namespace layercheck::detail {
 
@@ -34,8 +35,8 @@ struct Field {
 // A Field of residuals holds one equation per node, except at a joint: there the left element
 // holds the whole flux balance, and the right one the gap between the two values.
 
-/// Every node has a row: factors of u_i'', of each u_k' and of each u_k in element coordinates,
-/// and a right-hand side. The two rows at a joint add up to its flux balance.
+/// Every node has a row of terms, by TermSlots and in element coordinates.
+/// The two rows at a joint add up to its flux balance.
 template <class Real>
 struct Collocation {
   std::size_t m = 0, degree = 0, elements = 0;
@@ -51,6 +52,7 @@ struct Collocation {
   std::vector<Reach> reaches = {};
   std::vector<Real> scales = {};  ///< by which each row has been multiplied; 0 for a condition
 
+  [[nodiscard]] TermSlots terms() const { return {m}; }
   /// The place in a Field of the residual to which a row belongs.
   [[nodiscard]] std::size_t target(std::size_t e, std::size_t j, std::size_t i) const {
     return j == 0 && e > 0 ? ((e - 1) * m + i) * (degree + 1) + degree
@@ -61,10 +63,10 @@ struct Collocation {
     return (e * (degree + 1) + j) * m + i;
   }
   Real* row(std::size_t e, std::size_t j, std::size_t i) {
-    return &rows[index(e, j, i) * (2 * m + 2)];
+    return &rows[index(e, j, i) * terms().width()];
   }
   [[nodiscard]] const Real* row(std::size_t e, std::size_t j, std::size_t i) const {
-    return &rows[index(e, j, i) * (2 * m + 2)];
+    return &rows[index(e, j, i) * terms().width()];
   }
 };
 
@@ -76,24 +78,26 @@ class CollocationBuilder {
   CollocationBuilder(const System& system, const Partition& partition, std::size_t degree,
                      std::vector<Real> samples, const std::vector<Real>& conditions,
                      bool linearised = false)
-      : c_{system.size(), degree, partition.size(), std::move(samples), {}}, m_(system.size()) {
+      : c_{system.size(), degree, partition.size(), std::move(samples), {}},
+        m_(system.size()),
+        terms_{m_} {
     const Junctions junctions(system, partition);
     for (std::size_t e = 0; e < c_.elements; ++e) {
       widths_.push_back(convert<Real>(Precise(partition.points[e + 1] - partition.points[e])));
     }
     length_ = convert<double>(Precise(partition.points.back() - partition.points[0]));
-    c_.probe.resize(c_.rows.size() / (2 * m_ + 2));
+    c_.probe.resize(c_.rows.size() / terms_.width());
     if (!system.shifts.empty()) c_.scales.assign(c_.probe.size(), Real(1));
     // The order matters: the probe reads the rows as sampled, joints then weigh rows and probe
     // alike, and the conditions replace the two end rows. All three work in terms of x.
     for (std::size_t i = 0; i < m_; ++i) {
       fill_probe(i, linearised);
       for (std::size_t e = 0; e + 1 < c_.elements; ++e) join(e, i, junctions.keeps_flux[i]);
-      impose(&conditions[i * (2 * m_ + 2)], 0, 0, i);
-      impose(&conditions[(m_ + i) * (2 * m_ + 2)], c_.elements - 1, degree, i);
+      impose(&conditions[terms_.of(i, 0)], 0, 0, i);
+      impose(&conditions[terms_.of(m_ + i, 0)], c_.elements - 1, degree, i);
     }
     for (std::size_t k = 0; k < junctions.sources.size(); ++k)
-      c_.row(junctions.joints[k], 0, junctions.sources[k].equation)[2 * m_ + 1] +=
+      c_.row(junctions.joints[k], 0, junctions.sources[k].equation)[terms_.forcing()] +=
           convert<Real>(precise_value(junctions.sources[k].strength));
     to_element_coordinates();
   }
@@ -105,18 +109,18 @@ class CollocationBuilder {
   void to_element_coordinates() {
     for (std::size_t r = 0; r < c_.probe.size(); ++r) {
       const Real inverse = 1 / widths_[r / (m_ * (c_.degree + 1))];
-      Real* row = &c_.rows[r * (2 * m_ + 2)];
-      row[0] = row[0] * inverse * inverse;
-      for (std::size_t k = 1; k <= m_; ++k) row[k] *= inverse;
+      Real* row = &c_.rows[r * terms_.width()];
+      row[TermSlots::diffusion] = row[TermSlots::diffusion] * inverse * inverse;
+      for (std::size_t k = 0; k < m_; ++k) row[TermSlots::convection(k)] *= inverse;
     }
   }
 
   /// What the row yields on a function of size one that varies over the whole interval.
   double natural_size(const Real* row) const {
-    double size = std::abs(convert<double>(row[0])) / length_ / length_;
+    double size = std::abs(convert<double>(row[TermSlots::diffusion])) / length_ / length_;
     for (std::size_t k = 0; k < m_; ++k) {
-      size += std::abs(convert<double>(row[1 + k])) / length_ +
-              std::abs(convert<double>(row[1 + m_ + k]));
+      size += std::abs(convert<double>(row[TermSlots::convection(k)])) / length_ +
+              std::abs(convert<double>(row[terms_.reaction(k)]));
     }
     return size;
   }
@@ -137,17 +141,17 @@ class CollocationBuilder {
   /// diffusion rules the element to +-1 where convection does, as in eps u'' + u' at eps = 1e-15.
   void join(std::size_t e, std::size_t i, bool keeps_flux) {
     const Real* row = c_.row(e, c_.degree, i);
-    const auto d = convert<double>(row[0]);
-    const double a = convert<double>(row[1 + i]) * (d < 0 ? -1 : 1);
+    const auto d = convert<double>(row[TermSlots::diffusion]);
+    const double a = convert<double>(row[TermSlots::convection(i)]) * (d < 0 ? -1 : 1);
     double others = 0;
     for (std::size_t k = 0; k < m_; ++k)
-      others += k == i ? 0 : std::abs(convert<double>(row[1 + k]));
+      others += k == i ? 0 : std::abs(convert<double>(row[TermSlots::convection(k)]));
     const auto squared = double(c_.degree * c_.degree);
     const auto h = convert<double>(std::max(widths_[e], widths_[e + 1]));
     const double lean =
         std::abs(a) > others ? a * h / (std::abs(a) * h + std::abs(d) * squared) : 0;
-    const Real flux = row[0];
-    const Real next_flux = keeps_flux ? c_.row(e + 1, 0, i)[0] : flux;
+    const Real flux = row[TermSlots::diffusion];
+    const Real next_flux = keeps_flux ? c_.row(e + 1, 0, i)[TermSlots::diffusion] : flux;
     weigh(e, c_.degree, i, (1 - lean) / (2 * squared), -flux);
     weigh(e + 1, 0, i, (1 + lean) / (2 * squared), next_flux);
   }
@@ -155,8 +159,8 @@ class CollocationBuilder {
   void weigh(std::size_t e, std::size_t j, std::size_t i, double share, Real flux) {
     const Real weight = widths_[e] * share;
     Real* row = c_.row(e, j, i);
-    for (std::size_t k = 0; k < 2 * m_ + 2; ++k) row[k] *= weight;
-    row[1 + i] += flux;
+    for (std::size_t k = 0; k < terms_.width(); ++k) row[k] *= weight;
+    row[TermSlots::convection(i)] += flux;
     c_.probe[c_.index(e, j, i)] *= weight;
     if (!c_.scales.empty()) c_.scales[c_.index(e, j, i)] = weight;
   }
@@ -170,8 +174,8 @@ class CollocationBuilder {
       return std::abs(convert<double>(Real(a - b))) <=
              restated_within * std::abs(convert<double>(a));
     };
-    const bool restated = std::equal(condition, condition + 2 * m_ + 1, row, same);
-    std::copy_n(condition, 2 * m_ + 2, row);
+    const bool restated = std::equal(condition, condition + terms_.forcing(), row, same);
+    std::copy_n(condition, terms_.width(), row);
     if (!c_.scales.empty()) c_.scales[c_.index(e, j, i)] = 0;
     if (restated) return;
     c_.probe[c_.index(e, j, i)] = natural_size(row) * std::cos(double(i) + (j == 0 ? 0.4 : 2.3));
@@ -179,6 +183,7 @@ class CollocationBuilder {
 
   Collocation<Real> c_;
   std::size_t m_;
+  TermSlots terms_;
   std::vector<Real> widths_;
   double length_ = 0;
 };
@@ -191,7 +196,7 @@ Field<Real> right_hand_side(const Collocation<Real>& c, bool probe) {
     for (std::size_t i = 0; i < c.m; ++i) {
       for (std::size_t j = 0; j <= c.degree; ++j) {
         (j == 0 && e > 0 ? r.at(e - 1, i)[c.degree] : r.at(e, i)[j]) +=
-            probe ? c.probe[c.index(e, j, i)] : c.row(e, j, i)[2 * c.m + 1];
+            probe ? c.probe[c.index(e, j, i)] : c.row(e, j, i)[c.terms().forcing()];
       }
     }
   }
@@ -226,9 +231,10 @@ Field<Real> residual(const Collocation<Real>& c, const Field<Real>& u) {
         for (std::size_t i = 0; i < c.m; ++i) {
           const Real* row = c.row(e, j, i);
           Real& target = j == 0 && e > 0 ? r.at(e - 1, i)[n] : r.at(e, i)[j];
-          if (!is_nothing(row[1 + k])) target -= row[1 + k] * slope;
-          target -= row[1 + c.m + k] * value;
-          if (i == k) target -= row[0] * curvature;
+          if (!is_nothing(row[TermSlots::convection(k)]))
+            target -= row[TermSlots::convection(k)] * slope;
+          target -= row[c.terms().reaction(k)] * value;
+          if (i == k) target -= row[TermSlots::diffusion] * curvature;
         }
       }
     }

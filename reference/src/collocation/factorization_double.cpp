@@ -20,12 +20,13 @@ static Inverse<double> factorize_whole(const Collocation<double>& c) {
       const std::size_t j = r / c.m;
       const std::size_t i = r % c.m;
       const double* row = c.row(e, j, i);
-      entries.push_back({c.target(e, j, i), first, row[1 + c.m + k]});
+      entries.push_back({c.target(e, j, i), first, row[c.terms().reaction(k)]});
       for (std::size_t l = 1; l <= n; ++l)
-        entries.push_back({c.target(e, j, i), first + l,
-                           (i == k ? row[0] * basis.second[j * (n + 1) + l] : 0) +
-                               row[1 + k] * basis.first[j * (n + 1) + l] +
-                               (l == j ? row[1 + c.m + k] : 0)});
+        entries.push_back(
+            {c.target(e, j, i), first + l,
+             (i == k ? row[TermSlots::diffusion] * basis.second[j * (n + 1) + l] : 0) +
+                 row[TermSlots::convection(k)] * basis.first[j * (n + 1) + l] +
+                 (l == j ? row[c.terms().reaction(k)] : 0)});
     }
   }
   for (const auto& reach : c.reaches) {

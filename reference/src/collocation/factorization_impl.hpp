@@ -112,12 +112,14 @@ class Factorization {
         const Real* first = &basis.first[std::size_t(j * (n_ + 1))];
         const Real* second = &basis.second[std::size_t(j * (n_ + 1))];
         const Index q = place(i, j);
-        for (Index l = 1; l <= n_; ++l) a(q, place(i, l)) = row[0] * second[l];
+        for (Index l = 1; l <= n_; ++l) a(q, place(i, l)) = row[TermSlots::diffusion] * second[l];
         for (Index k = 0; k < m_; ++k) {
-          for (Index l = 1; l <= n_ && row[1 + k] != 0; ++l)
-            a(q, place(k, l)) += row[1 + k] * first[l];
-          a(q, place(k, 0)) = row[1 + m_ + k];
-          if (j > 0) a(q, place(k, j)) += row[1 + m_ + k];
+          const Real& convection = row[TermSlots::convection(std::size_t(k))];
+          const Real& reaction = row[c.terms().reaction(std::size_t(k))];
+          for (Index l = 1; l <= n_ && convection != 0; ++l)
+            a(q, place(k, l)) += convection * first[l];
+          a(q, place(k, 0)) = reaction;
+          if (j > 0) a(q, place(k, j)) += reaction;
         }
       }
     }

@@ -6,16 +6,10 @@
 
 #include "collocation.hpp"
 #include "elements/sampling.hpp"
+#include "elements/shifted_flow.hpp"
 #include "layercheck/internal/interior.hpp"
 
 namespace layercheck::detail {
-
-/// Such a term is convection, and joints must lean upwind for it. So it is added to the equation
-/// without its shift, and taken away again with it.
-inline bool acts_as_flow(const System& system, const Shift& shift) {
-  return shift.order == 1 &&
-         16 * std::abs(value_of(shift.distance)) < value_of(system.right - system.left);
-}
 
 /// The steady problem without its shifts, and with their history as part of the forcing.
 inline System local_part(const System& system) {
@@ -71,43 +65,78 @@ std::vector<Real> reach_weights(const Chebyshev<Real>& basis, const Real& t, int
   return weights;
 }
 
-/// `factors` are the samples of shift_factors.
+/// What the shifts read, for the nodes of some elements.
 template <class Real>
-void add_shifted_terms(Collocation<Real>& c, const System& system, const Partition& partition,
-                       const std::vector<Real>& factors) {
-  const auto& basis = Chebyshev<Real>::of_degree(c.degree);
-  const std::vector<Precise>& x = partition.points;
-  for (std::size_t s = 0; s < system.shifts.size(); ++s) {
-    const Shift& shift = system.shifts[s];
-    const Precise distance = precise_value(shift.distance);
-    const bool flow = acts_as_flow(system, shift);
-    for (std::size_t node = 0; node < c.elements * (c.degree + 1); ++node) {
-      const std::size_t e = node / (c.degree + 1);
-      const std::size_t j = node % (c.degree + 1);
-      const Real factor =
-          factors[node * system.shifts.size() + s] * c.scales[c.index(e, j, shift.equation)];
-      if (is_nothing(factor)) continue;
-      const auto add = [&](std::size_t element, const Precise& place, int sign) {
-        const Precise width = x[element + 1] - x[element];
-        const Real scale = shift.order == 1 ? Real(sign * factor / convert<Real>(width)) : factor;
-        std::vector<Real> weights =
-            reach_weights(basis, convert<Real>(Precise((place - x[element]) / width)), shift.order);
-        for (Real& weight : weights) weight *= scale;
-        c.reaches.push_back({c.target(e, j, shift.equation),
-                             (element * c.m + shift.unknown) * (c.degree + 1), std::move(weights)});
+class ShiftedTerms {
+ public:
+  /// Samples go node by node, and shift by shift. A shift reads nothing where its sample is 0.
+  ShiftedTerms(const System& system, const Partition& partition, std::size_t degree,
+               const std::vector<Real>& samples)
+      : system_(system), nodes_(degree + 1), readings_(samples.size()) {
+    const auto& basis = Chebyshev<Real>::of_degree(degree);
+    const std::vector<Precise>& x = partition.points;
+    for (std::size_t s = 0; s < system.shifts.size(); ++s) {
+      const Shift& shift = system.shifts[s];
+      const Precise distance = precise_value(shift.distance);
+      const bool flow = acts_as_flow(system, shift);
+      const auto read = [&](std::size_t e, const Precise& place, int sign) {
+        const Precise width = x[e + 1] - x[e];
+        Reading reading{
+            (e * system.size() + shift.unknown) * nodes_,
+            reach_weights(basis, convert<Real>(Precise((place - x[e]) / width)), shift.order)};
+        const Real scale = shift.order == 1 ? Real(sign / convert<Real>(width)) : Real(1);
+        for (Real& weight : reading.weights) weight *= scale;
+        return reading;
       };
-      const Precise own = x[e] + convert<Precise>(basis.nodes[j]) * (x[e + 1] - x[e]);
-      // So short a way beyond its element a polynomial still holds, and the next might lie
-      // downwind.
-      const bool within_reach = flow && abs(distance) * c.degree * c.degree < x[e + 1] - x[e];
-      add(within_reach ? e
-                       : std::size_t(std::upper_bound(x.begin() + 1, x.end() - 1, own + distance) -
-                                     x.begin()) -
-                             1,
-          own + distance, 1);
-      if (flow) add(e, own, -1);
+      for (std::size_t node = 0; node < partition.size() * nodes_; ++node) {
+        const std::size_t r = node * system.shifts.size() + s;
+        if (is_nothing(samples[r])) continue;
+        const std::size_t e = node / nodes_;
+        const Precise own = x[e] + convert<Precise>(basis.nodes[node % nodes_]) * (x[e + 1] - x[e]);
+        const double side = shift.order == 1 ? toward_own_side(node % nodes_, degree) : 0;
+        const auto after =
+            std::upper_bound(x.begin() + 1, x.end() - 1, own + distance + side * (x[e + 1] - x[e]));
+        const bool stays = flow && is_within_reach(convert<double>(distance), degree,
+                                                   convert<double>(Precise(x[e + 1] - x[e])));
+        readings_[r].push_back(
+            read(stays ? e : std::size_t(after - x.begin()) - 1, own + distance, 1));
+        if (flow) readings_[r].push_back(read(e, own, -1));
+      }
     }
   }
-}
+
+  /// For a sample that is not 0.
+  [[nodiscard]] Real value(std::size_t sample, const Field<Real>& u) const {
+    const Reading& reading = readings_[sample][0];
+    return std::inner_product(reading.weights.begin(), reading.weights.end(),
+                              &u.values[reading.first], Real(0));
+  }
+
+  /// Adds them with these factors, to equations that hold those of a flow as convection.
+  void add_to(Collocation<Real>& c, const std::vector<Real>& factors) const {
+    for (std::size_t r = 0; r < factors.size(); ++r) {
+      const std::size_t node = r / system_.shifts.size();
+      const std::size_t i = system_.shifts[r % system_.shifts.size()].equation;
+      const Real factor = factors[r] * c.scales[c.index(node / nodes_, node % nodes_, i)];
+      if (is_nothing(factor)) continue;
+      for (Reading reading : readings_[r]) {
+        for (Real& weight : reading.weights) weight *= factor;
+        c.reaches.push_back(
+            {c.target(node / nodes_, node % nodes_, i), reading.first, std::move(reading.weights)});
+      }
+    }
+  }
+
+ private:
+  struct Reading {
+    std::size_t first;  ///< in a Field
+    std::vector<Real> weights;
+  };
+
+  const System& system_;
+  std::size_t nodes_;
+  /// By sample: the shifted value and, for a flow, minus the slope at the node itself.
+  std::vector<std::vector<Reading>> readings_;
+};
 
 }  // namespace layercheck::detail

@@ -38,12 +38,8 @@ Discretiser linear_discretiser(const System& system) {
   const auto factors = std::make_shared<Sampler<Real>>(shift_factors(system), system);
   std::vector<Real> conditions;
   for (const auto* side : {&system.at_left, &system.at_right}) {
-    for (const Condition<Formula>& condition : *side) {
-      conditions.emplace_back(0);
-      for (const auto& part : {condition.slope, condition.value, {condition.data}}) {
-        for (const Formula& f : part) conditions.push_back(convert<Real>(precise_value(f)));
-      }
-    }
+    for (const Formula& f : condition_list(*side))
+      conditions.push_back(convert<Real>(precise_value(f)));
   }
   const auto at = [sampler, factors, conditions, &system](const Partition& partition,
                                                           std::size_t degree, double tolerance) {
@@ -52,9 +48,10 @@ Discretiser linear_discretiser(const System& system) {
                                  (*sampler)(partition, Chebyshev<Real>::of_degree(degree)),
                                  conditions)
             .take());
-    if (!system.shifts.empty())
-      add_shifted_terms(*equations, system, partition,
-                        (*factors)(partition, Chebyshev<Real>::of_degree(degree)));
+    if (!system.shifts.empty()) {
+      const std::vector<Real> samples = (*factors)(partition, Chebyshev<Real>::of_degree(degree));
+      ShiftedTerms<Real>(system, partition, degree, samples).add_to(*equations, samples);
+    }
     const auto correct = std::make_shared<const Corrector<Real, Factor>>(*equations);
     return Discrete{correct->probe(),
                     [=] { return refined_solution(*equations, *correct, tolerance); }};

@@ -191,6 +191,28 @@ System Pieces::stacked(const Group& group) const {
         m, [&](std::size_t k, int order) { return unknown_symbol(first + k, order); });
     if (block > 0) moved["x"] = Formula::name("x") + (cuts[piece].x - all.left);
     const auto local = [&](const Formula& f) { return substitute(branch(f, piece), moved); };
+    // A shifted value becomes another piece's unknown, a delay of that, or history.
+    std::vector<Formula> outside(m);
+    std::vector<Shift> couplings;
+    for (std::size_t s = 0; s < system.shifts.size(); ++s) {
+      const Shift& shift = system.shifts[s];
+      const std::optional<std::size_t> there = target(piece, shift);
+      Shift placed{
+          first + shift.equation, shift.unknown, shift.order, local(shift.factor), 0, shift.delay};
+      if (there)
+        placed.unknown += m * std::size_t(std::ranges::find(group, *there) - group.begin());
+      Formula& value = moved[shifted_symbol(s).text()];
+      if (!there) {
+        value = local(shifted(system.history[shift.unknown], shift));
+        outside[shift.equation] = outside[shift.equation] + placed.factor * value;
+      } else if (shift.delay.is_zero()) {
+        value = unknown_symbol(placed.unknown, shift.order);
+        couplings.push_back(placed);
+      } else {
+        value = shifted_symbol(all.shifts.size());
+        all.shifts.push_back(placed);
+      }
+    }
     for (const auto list :
          {&System::nonlinear, &System::guess, &System::inertia, &System::initial, &System::history})
       std::ranges::transform(system.*list, std::back_inserter(all.*list), local);
@@ -215,19 +237,11 @@ System Pieces::stacked(const Group& group) const {
         condition.nonlinear = local(given.nonlinear);
       }
     }
-    for (const Shift& shift : system.shifts) {
-      const std::size_t i = first + shift.equation;
-      const Formula factor = local(shift.factor);
-      if (const std::optional<std::size_t> there = target(piece, shift)) {
-        const std::size_t k =
-            m * std::size_t(std::ranges::find(group, *there) - group.begin()) + shift.unknown;
-        shift.delay.is_zero() ? couple(all, i, k, shift.order, factor)
-                              : all.shifts.push_back({i, k, shift.order, factor, 0, shift.delay});
-      } else if (const Formula term = factor * local(shifted(system.history[shift.unknown], shift));
-                 holds_unknowns(term)) {
-        all.nonlinear[i] = all.nonlinear[i] + term;
-      } else {
-        all.forcing[i] = all.forcing[i] - term;
+    for (const Shift& c : couplings) couple(all, c.equation, c.unknown, c.order, c.factor);
+    for (std::size_t i = 0; i < m; ++i) {
+      for (const Formula& term : terms_of(outside[i])) {
+        Formula& sum = (holds_unknowns(term) ? all.nonlinear : all.forcing)[first + i];
+        sum = holds_unknowns(term) ? sum + term : sum - term;
       }
     }
   }

@@ -4,8 +4,10 @@
 
 #include <set>
 
+#include "layercheck/detail/slots.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -47,18 +49,19 @@ class LocalRates {
 
   void load(const Precise& x, std::size_t i) {
     if (x != loaded_) evaluator_(convert<Float57>(loaded_ = x));
+    const TermSlots terms{m_};
     const auto slot = [&](std::size_t k) {
-      return convert<double>(evaluator_.output(i * (2 * m_ + 2) + k));
+      return convert<double>(evaluator_.output(terms.of(i, k)));
     };
-    const double sign = slot(0) < 0 ? -1 : 1;
-    d_ = sign * slot(0);
-    a_ = sign * slot(1 + i);
-    c_ = sign * slot(1 + m_ + i);
+    const double sign = slot(TermSlots::diffusion) < 0 ? -1 : 1;
+    d_ = sign * slot(TermSlots::diffusion);
+    a_ = sign * slot(TermSlots::convection(i));
+    c_ = sign * slot(terms.reaction(i));
     other_a_ = other_c_ = 0;
     for (std::size_t k = 0; k < m_; ++k) {
       if (k == i) continue;
-      other_a_ += std::abs(slot(1 + k));
-      other_c_ += std::abs(slot(1 + m_ + k));
+      other_a_ += std::abs(slot(TermSlots::convection(k)));
+      other_c_ += std::abs(slot(terms.reaction(k)));
     }
   }
 
@@ -141,17 +144,6 @@ std::vector<Precise> split_for_waves(const std::vector<Precise>& points, LocalRa
 }
 
 }  // namespace
-
-std::vector<Formula> coefficient_list(const System& system) {
-  std::vector<Formula> list;
-  for (std::size_t i = 0; i < system.size(); ++i) {
-    list.push_back(system.diffusion[i]);
-    list.insert(list.end(), system.convection[i].begin(), system.convection[i].end());
-    list.insert(list.end(), system.reaction[i].begin(), system.reaction[i].end());
-    list.push_back(system.forcing[i]);
-  }
-  return list;
-}
 
 Partition::Partition(const std::vector<Formula>& formulas, const System& system, int digits)
     : points{precise_value(system.left)} {

@@ -44,7 +44,4 @@ class Partition {
 /// Formulas with a kink at each point source, and wherever shifts carry a kink or an end.
 std::vector<Formula> interior_kinks(const System& system);
 
-/// Equation by equation: diffusion, m convections, m reactions, forcing.
-std::vector<Formula> coefficient_list(const System& system);
-
 }  // namespace layercheck::detail

@@ -1,27 +1,33 @@
 #include "galerkin.hpp"
 
+#include "elements/shifted_flow.hpp"
 #include "layercheck/internal/interior.hpp"
 
 namespace layercheck::detail {
 
-Galerkin::Galerkin(const System& system, const Trajectory& path)
-    : system_(&system),
+Galerkin::Galerkin(const Model& model, const Trajectory& path)
+    : system_(&model.system),
       path_(&path),
-      m_(system.size()),
+      m_(path.m),
       n_(path.space.size()),
-      junctions_(system, path.partition),
-      rows_(system, path.points) {
-  for (const Shift& shift : system.shifts) {
+      junctions_(model.system, path.partition),
+      rows_(model, path.points) {
+  for (const Shift& shift : system_->shifts) {
+    ShiftedPoints& shifted_points = shifts_.emplace_back(
+        ShiftedPoints{value_of(shift.delay), {path, {}}, {}, acts_as_flow(*system_, shift)});
     const double distance = value_of(shift.distance);
-    const auto rest = convert<double>(Precise(precise_value(shift.distance) - distance));
-    std::vector<Point> there;
-    std::vector<bool> inside;
-    for (const Point point : path.points) {
-      const std::optional<Point> moved = shifted(point, distance, rest, path.joints.length());
-      there.push_back(moved.value_or(point));
-      inside.push_back(moved.has_value());
+    for (const std::optional<Point> moved : shifted(path.points, shift, path.joints.length())) {
+      const std::size_t q = shifted_points.inside.size();
+      const double width = path.joints.steps[q / n_];
+      std::size_t e = q / n_;
+      if (moved && (shift.order == 0 || !is_within_reach(distance, n_ - 1, width)))
+        e = path.joints.step_at(
+            shift.order == 0
+                ? *moved
+                : moved->moved(toward_own_side(q % n_, n_ - 1) * width, path.joints.length()));
+      shifted_points.probe.add(path, moved.value_or(path.points[q]), e, shift.order);
+      shifted_points.inside.push_back(moved.has_value());
     }
-    shifts_.push_back({value_of(shift.delay), Probe(path, there), inside});
   }
 }
 
@@ -69,31 +75,48 @@ void Galerkin::linearise() {
   rows_.update();
   if (!std::exchange(stale_, false) && system_->is_linear()) return;
   conditions_ = {rows_.conditions(End::left), rows_.conditions(End::right)};
-  strengths_ = rows_.strengths();
+  strengths_.resize(system_->sources.size());
+  for (std::size_t k = 0; k < strengths_.size(); ++k) strengths_[k] = rows_.strength(k);
 }
 
 double Galerkin::flux(std::size_t q, std::size_t i) const {
   const std::size_t j = q % n_;
-  if (j == n_ - 1) return -rows_.row(i, 0)[q];
-  return j > 0 || q == 0 ? 0 : rows_.row(i, 0)[junctions_.keeps_flux[i] ? q : q - 1];
+  if (j == n_ - 1) return -rows_.term(i, TermSlots::diffusion)[q];
+  return j > 0 || q == 0
+             ? 0
+             : rows_.term(i, TermSlots::diffusion)[junctions_.keeps_flux[i] ? q : q - 1];
+}
+
+double Galerkin::convection(std::size_t q, std::size_t i, std::size_t k) const {
+  double sum = rows_.term(i, TermSlots::convection(k))[q];
+  for (std::size_t s = 0; s < shifts_.size(); ++s) {
+    const Shift& shift = system_->shifts[s];
+    if (shifts_[s].is_flow && shifts_[s].inside[q] && shift.equation == i && shift.unknown == k)
+      sum += rows_.shift_factor(s)[q];
+  }
+  return sum;
 }
 
 State Galerkin::residual(const State& u, const State& rate) {
   load(u);
   linearise();
   const std::size_t count = path_->points.size();
+  const TermSlots terms{m_};
   State r(u.size());
   std::vector<double> sums(count);
   for (std::size_t i = 0; i < m_; ++i) {
     const auto add = [&](const double* factor, const double* values) {
       for (std::size_t q = 0; q < count; ++q) sums[q] += factor[q] * values[q];
     };
-    std::transform(rows_.row(i, 2 * m_ + 1), rows_.row(i, 2 * m_ + 1) + count, sums.begin(),
-                   std::negate());
-    add(rows_.row(i, 0), rows_.state(2, i));
+    const double* forcing = rows_.term(i, terms.forcing());
+    std::transform(forcing, forcing + count, sums.begin(), std::negate());
+    add(rows_.term(i, TermSlots::diffusion), rows_.state(2, i));
     for (std::size_t k = 0; k < m_; ++k) {
-      add(rows_.row(i, 1 + k), rows_.state(1, k));
-      add(rows_.row(i, 1 + m_ + k), rows_.state(0, k));
+      add(rows_.term(i, TermSlots::convection(k)), rows_.state(1, k));
+      add(rows_.term(i, terms.reaction(k)), rows_.state(0, k));
+    }
+    for (std::size_t s = 0; s < shifts_.size(); ++s) {
+      if (system_->shifts[s].equation == i) add(rows_.shift_factor(s), rows_.shifted(s));
     }
     const double* inertia = rows_.inertia(i);
     for (std::size_t e = 0, q = 0; q < count; ++e) {
@@ -118,6 +141,7 @@ State Galerkin::residual(const State& u, const State& rate) {
 
 void Galerkin::jacobian(std::complex<double> rate, Banded<std::complex<double>>& matrix) const {
   const std::size_t count = path_->points.size();
+  const TermSlots terms{m_};
   const std::vector<double>& slopes = path_->space.slopes;
   matrix.reset((count - path_->partition.size() + 1) * m_, n_ * m_ - 1);
   for (std::size_t q = 0; q < count; ++q) {
@@ -131,12 +155,13 @@ void Galerkin::jacobian(std::complex<double> rate, Banded<std::complex<double>>&
       const Condition<double>& condition = conditions_.at(q == 0 ? 0 : 1)[i];
       matrix(r, r) += rate * weight * rows_.inertia(i)[q];
       for (std::size_t k = 0; k < m_; ++k) {
-        matrix(r, r - i + k) += at_end ? condition.value[k] : weight * rows_.row(i, 1 + m_ + k)[q];
-        const double first =
-            (at_end ? condition.slope[k]
-                    : weight * rows_.row(i, 1 + k)[q] + (k == i ? flux(q, i) : 0)) /
-            width;
-        const double second = k == i ? weight * rows_.row(i, 0)[q] / width / width : 0;
+        matrix(r, r - i + k) +=
+            at_end ? condition.value[k] : weight * rows_.term(i, terms.reaction(k))[q];
+        const double first = (at_end ? condition.slope[k]
+                                     : weight * convection(q, i, k) + (k == i ? flux(q, i) : 0)) /
+                             width;
+        const double second =
+            k == i ? weight * rows_.term(i, TermSlots::diffusion)[q] / width / width : 0;
         for (std::size_t l = 0; l < n_; ++l)
           matrix(r, (e * (n_ - 1) + l) * m_ + k) +=
               first * slopes[j * n_ + l] + second * path_->space.curvatures[j * n_ + l];

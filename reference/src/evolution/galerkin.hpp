@@ -13,12 +13,14 @@ namespace layercheck::detail {
 /// The equations at one time.
 class Galerkin {
  public:
-  Galerkin(const System& system, const Trajectory& path);
+  /// The model must outlive it.
+  Galerkin(const Model& model, const Trajectory& path);
 
   void set_time(double t);
   /// Of a state with this time derivative.
   State residual(const State& u, const State& rate);
-  /// Of the last residual, for changes that grow at a rate. Shifts are left out.
+  /// Of the last residual, for changes that grow at a rate. Shifts are left out, but for
+  /// those that act as a flow.
   void jacobian(std::complex<double> rate, Banded<std::complex<double>>& matrix) const;
 
  private:
@@ -26,6 +28,7 @@ class Galerkin {
     double delay;
     Probe probe;
     std::vector<bool> inside;
+    bool is_flow;
   };
 
   void load(const State& u);
@@ -33,6 +36,8 @@ class Galerkin {
   void linearise();
   /// The factor of u_i' in the jump of the flux; 0 inside an element.
   [[nodiscard]] double flux(std::size_t q, std::size_t i) const;
+  /// The factor of u_k' in equation i, with that of a shifted flow.
+  [[nodiscard]] double convection(std::size_t q, std::size_t i, std::size_t k) const;
 
   const System* system_;
   const Trajectory* path_;

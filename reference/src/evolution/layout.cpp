@@ -8,6 +8,7 @@
 #include "layercheck/internal/cells.hpp"
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/subject.hpp"
 
@@ -36,8 +37,8 @@ void add_data(const Formula& f, const System& system, std::vector<Formula>& data
   for (const Formula& argument : f.arguments()) add_data(argument, system, data);
   if (f.op() == Op::add || f.op() == Op::subtract || f.op() == Op::multiply || f.op() == Op::negate)
     return;
-  const Formula typical = substitute(
-      f, bind_unknowns(system.size(), [](std::size_t, int) { return Formula::number(0.7); }));
+  const Formula typical =
+      substitute(f, Model(system).bind([](const Atom&) { return Formula::number(0.7); }));
   if (is_finite_throughout(typical, system)) data.push_back(typical);
 }
 

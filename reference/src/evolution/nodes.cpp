@@ -1,6 +1,7 @@
 #include "nodes.hpp"
 
 #include <boost/math/special_functions/legendre.hpp>
+#include <boost/math/tools/roots.hpp>
 #include <map>
 #include <mutex>
 
@@ -13,15 +14,14 @@ namespace {
 /// 0, the zeros of f(2t - 1) between, and 1.
 std::vector<double> nodes_from(const std::function<double(double)>& f) {
   constexpr int cells = 4001;  // closer than any two zeros, and none of them on an edge
+  const auto g = [&](double t) { return f(2 * t - 1); };
   std::vector<double> nodes{0};
   for (int k = 1; k + 1 < cells; ++k) {
-    double low = double(k) / cells;
-    double high = double(k + 1) / cells;
-    const bool positive = f(2 * low - 1) > 0;
-    if (positive == (f(2 * high - 1) > 0)) continue;
-    for (int halving = 0; halving < 60; ++halving)
-      ((f(low + high - 1) > 0) == positive ? low : high) = (low + high) / 2;
-    nodes.push_back(low);
+    const double low = double(k) / cells;
+    const double high = double(k + 1) / cells;
+    if ((g(low) > 0) != (g(high) > 0))
+      nodes.push_back(
+          boost::math::tools::bisect(g, low, high, [](double, double) { return false; }).first);
   }
   nodes.push_back(1);
   return nodes;

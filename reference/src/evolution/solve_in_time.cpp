@@ -161,6 +161,7 @@ class TimeSolver {
     Evolution evolution{norm_};
     std::vector<double> distances;
     double carried = 0;
+    double unconverged = 0;  // both marches may leave the same, so their distance does not show it
     for (const Trajectory::Step& known : coarse_->steps) {
       repeat({known.start, known.length, known.age, {}}, *fine, stages, tolerance * norm_ / 100);
       double& worst = distances.emplace_back();
@@ -169,6 +170,7 @@ class TimeSolver {
         worst =
             std::max(worst, distance(coarse_->series(coarse_->at(t)), fine->series(fine->at(t))));
       }
+      worst += unconverged += fine->steps.back().unconverged;
       if (known.age - known.length < earliest_share * schedule_.end &&
           known.age < 4 * earliest_share * schedule_.end)
         continue;

@@ -14,10 +14,10 @@ double time_of(const Trajectory::Step& step, double node) {
 class RadauIteration {
  public:
   RadauIteration(const System& system, const Trajectory& path)
-      : basis_(path.time),
-        equations_(basis_.size() - 1, Galerkin(system, path)),
-        matrices_(basis_.modes.size()),
-        linear_(system.is_linear()) {}
+      : model_(std::make_shared<const Model>(system)),
+        basis_(path.time),
+        equations_(basis_.size() - 1, Galerkin(*model_, path)),
+        matrices_(basis_.modes.size()) {}
 
   bool operator()(Trajectory::Step& step, double tolerance) {
     constexpr int most_iterations = 30;
@@ -29,9 +29,11 @@ class RadauIteration {
     double before = HUGE_VAL;
     for (int count = 0, growths = 0; count < most_iterations && growths < 4; ++count) {
       const std::vector<State> residuals = residuals_of(step);
-      if (count == 0 || (!linear_ && count % fresh_jacobian == 1)) factor(step.length);
+      if (count == 0 || (!model_->traits.linear && count % fresh_jacobian == 1))
+        factor(step.length);
       const double change = correct(step, residuals);
       if (!std::isfinite(change)) break;
+      step.unconverged = count == 0 ? change : change * std::min(change / before, 1.0);
       if (change <= tolerance ||
           (change > before / 2 && change <= rounding * max_norm(step.states.back())))
         return true;
@@ -88,10 +90,10 @@ class RadauIteration {
     return max_norm(sizes);
   }
 
+  std::shared_ptr<const Model> model_;
   const Radau& basis_;
   std::vector<Galerkin> equations_;
   std::vector<Banded<std::complex<double>>> matrices_;
-  bool linear_;
 };
 
 }  // namespace
@@ -102,14 +104,11 @@ StageSolver radau_stages(const System& system, const Trajectory& path) {
 
 StageSolver sampled_stages(const System& system, const std::vector<Formula>& solution,
                            const Trajectory& path) {
-  System holder(system.size());
-  holder.left = system.left;
-  holder.right = system.right;
-  holder.inertia = solution;
-  return [rows = NodalRows(holder, path.points), &path](Trajectory::Step& step, double) mutable {
+  return [columns = Columns({{solution}, {}}, system, path.points), &path](Trajectory::Step& step,
+                                                                           double) mutable {
     for (std::size_t k = 1; k < step.states.size(); ++k) {
-      rows.set_time(time_of(step, path.time.nodes[k]));
-      for (std::size_t i = 0; i < path.m; ++i) path.scatter(rows.inertia(i), i, step.states[k]);
+      columns.set_time(time_of(step, path.time.nodes[k]));
+      for (std::size_t i = 0; i < path.m; ++i) path.scatter(columns.output(i), i, step.states[k]);
     }
     return std::ranges::all_of(step.states, [](const State& state) { return all_finite(state); });
   };

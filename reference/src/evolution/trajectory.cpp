@@ -67,14 +67,15 @@ Trajectory Trajectory::refined(const Partition& finer, double since) const {
 
 Probe::Probe(const Trajectory& path, const std::vector<Point>& points)
     : m_(path.m), nodes_(path.space.size()) {
+  for (const Point point : points) add(path, point, path.joints.step_at(point), 0);
+}
+
+void Probe::add(const Trajectory& path, Point point, std::size_t e, int order) {
   const Mesh& joints = path.joints;
-  for (const Point point : points) {
-    const std::size_t e = joints.step_at(point);
-    firsts_.push_back(e * (nodes_ - 1) * m_);
-    std::ranges::copy(
-        path.space.weights(gap(joints.nodes[e], point, joints.length()) / joints.steps[e]),
-        std::back_inserter(weights_));
-  }
+  firsts_.push_back(e * (nodes_ - 1) * m_);
+  const double share = gap(joints.nodes[e], point, joints.length()) / joints.steps[e];
+  for (const double weight : path.space.weights(share, order))
+    weights_.push_back(order == 0 ? weight : weight / joints.steps[e]);
 }
 
 std::vector<double> Probe::operator()(const State& state) const {

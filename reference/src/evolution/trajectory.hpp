@@ -15,6 +15,7 @@ struct Trajectory {
     double start = 0, length = 0;
     double age = 0;             ///< of its end, since the data were last not smooth
     std::vector<State> states;  ///< at the Radau nodes
+    double unconverged = 0;     ///< what their iteration has left
   };
 
   Trajectory(const Partition& elements, std::size_t components, std::size_t degree,
@@ -42,6 +43,8 @@ struct Trajectory {
 class Probe {
  public:
   Probe(const Trajectory& path, const std::vector<Point>& points);
+  /// Adds a derivative at a point, by the polynomial of element e.
+  void add(const Trajectory& path, Point point, std::size_t e, int order);
   /// Laid out like Solution::values.
   [[nodiscard]] std::vector<double> operator()(const State& state) const;
 

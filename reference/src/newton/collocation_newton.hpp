@@ -5,8 +5,10 @@
 
 #include "collocation/adapt.hpp"
 #include "collocation/fields.hpp"
+#include "collocation/shifted_terms.hpp"
 #include "elements/sampling.hpp"
 #include "layercheck/internal/newton.hpp"
+#include "layercheck/internal/nodal_rows.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/relaxation.hpp"
 
@@ -21,16 +23,27 @@ inline Seed seed_from(const Partition& partition, const Series& series) {
   };
 }
 
+/// For each shift: 1 where its point lies in the interval, and 0 elsewhere; or, with `history`, 0
+/// there and the history elsewhere.
+inline std::vector<Formula> by_shifted_point(const System& system, bool history) {
+  std::vector<Formula> list;
+  for (const Shift& shift : system.shifts)
+    list.push_back(by_domain(system, shift, int(!history),
+                             history ? shifted(system.history[shift.unknown], shift) : 0));
+  return list;
+}
+
 template <class Real>
 class CollocationNewton {
  public:
-  CollocationNewton(const System& system, const NewtonRows& rows)
-      : sampler(rows.data, system),
+  CollocationNewton(const System& system, const Tangent& tangent)
+      : sampler(tangent.compiled.data, system),
         system_(system),
+        tangent_(tangent),
         m_(system.size()),
-        count_(rows.data.size()),
-        divisors_(rows.divisors),
-        evaluators_(rows.programs.begin(), rows.programs.end()) {}
+        inside_(by_shifted_point(system, false), system),
+        history_(by_shifted_point(system, true), system),
+        evaluators_(tangent.compiled.programs.begin(), tangent.compiled.programs.end()) {}
 
   /// The easing pulls toward the seed. Nothing if there is no convergence.
   std::optional<Series> solve(const Partition& partition, std::size_t degree, const Seed& seed,
@@ -38,7 +51,13 @@ class CollocationNewton {
                               Patience patience = Patience::damping) {
     constexpr double stagnation =
         1e-7;  // a correction above it that does not shrink is no rounding
-    const std::vector<Real> data = sampler(partition, Chebyshev<Real>::of_degree(degree));
+    const auto& basis = Chebyshev<Real>::of_degree(degree);
+    Samples samples{sampler(partition, basis)};
+    if (!system_.shifts.empty()) {
+      samples.inside = inside_(partition, basis);
+      samples.history = history_(partition, basis);
+      samples.shifted.emplace(system_, partition, degree, samples.inside);
+    }
     const std::vector<double> start =
         seed(partition.nodes(Chebyshev<double>::of_degree(degree).nodes));
     Field<Real> u(partition.size(), m_, degree);
@@ -51,7 +70,7 @@ class CollocationNewton {
     const auto step_from = [&](const std::vector<Real>& values) {
       iterate.values = values;
       crossed_ = false;
-      const Collocation<Real> equations = linearise(partition, data, iterate, easing, start);
+      const Collocation<Real> equations = linearise(partition, samples, iterate, easing, start);
       if (crossed_) return NewtonStep<Real>{{}, HUGE_VAL};
       NewtonStep<Real> step{corrector_.emplace(equations)(residual(equations, iterate))};
       step.size = convert<double>(largest(step.correction));
@@ -76,15 +95,31 @@ class CollocationNewton {
   PoleGuard guard;
 
  private:
-  Collocation<Real> linearise(const Partition& partition, const std::vector<Real>& data,
+  /// At the nodes, of what does not change with the iterate.
+  struct Samples {
+    std::vector<Real> data, inside = {}, history = {};
+    std::optional<ShiftedTerms<Real>> shifted = {};
+  };
+
+  Collocation<Real> linearise(const Partition& partition, const Samples& samples,
                               const Field<Real>& u, const Easing& easing,
                               const std::vector<double>& start) {
+    const Programs& compiled = tangent_.compiled;
+    const TermSlots terms = tangent_.terms;
     const std::size_t nodes = u.nodes;
-    const std::size_t width = m_ * (2 * m_ + 2);
-    std::vector<Real> samples;
-    samples.reserve(partition.size() * nodes * width);
+    std::vector<Real> rows;
+    rows.reserve(partition.size() * nodes * terms.of(m_, 0));
     std::vector<Real> conditions;
-    std::vector<Real> inputs(count_ + 3 * m_);
+    std::vector<Real> shift_factors;
+    std::vector<Real> inputs(compiled.variables);
+    const auto state = [&](int order, std::size_t k) -> Real& {
+      return inputs[compiled.symbol(tangent_.state(order, k))];
+    };
+    const auto term = [&](std::size_t i, std::size_t slot) -> Real& {
+      return rows[rows.size() - terms.of(m_, 0) + terms.of(i, slot)];
+    };
+    std::vector<bool> flows;
+    for (const Shift& shift : system_.shifts) flows.push_back(acts_as_flow(system_, shift));
     std::vector<Real> derivatives(2 * nodes * m_);
     for (std::size_t e = 0; e < partition.size(); ++e) {
       const Real inverse =
@@ -92,42 +127,57 @@ class CollocationNewton {
       for (std::size_t k = 0; k < m_; ++k)
         Chebyshev<Real>::of_degree(nodes - 1).derivatives.apply(u.at(e, k) + 1,
                                                                 &derivatives[2 * nodes * k]);
-      for (std::size_t j = 0; j < nodes; ++j) {
-        std::copy_n(data.begin() + std::ptrdiff_t((e * nodes + j) * count_), count_,
+      for (std::size_t j = 0, node = e * nodes; j < nodes; ++j, ++node) {
+        std::copy_n(&samples.data[node * compiled.data.size()], compiled.data.size(),
                     inputs.begin());
         for (std::size_t k = 0; k < m_; ++k) {
-          inputs[count_ + k] = j == 0 ? u.at(e, k)[0] : Real(u.at(e, k)[0] + u.at(e, k)[j]);
-          inputs[count_ + m_ + k] = derivatives[2 * (nodes * k + j)] * inverse;
-          inputs[count_ + 2 * m_ + k] = derivatives[2 * (nodes * k + j) + 1] * inverse * inverse;
+          state(0, k) = j == 0 ? u.at(e, k)[0] : Real(u.at(e, k)[0] + u.at(e, k)[j]);
+          state(1, k) = derivatives[2 * (nodes * k + j)] * inverse;
+          state(2, k) = derivatives[2 * (nodes * k + j) + 1] * inverse * inverse;
         }
-        append_outputs(0, inputs, samples);
-        crossed_ = crossed_ || !guard.admits(evaluators_[0], width, divisors_);
-        const auto row = [&](std::size_t i) {
-          return &samples[samples.size() - (m_ - i) * (2 * m_ + 2)];
-        };
-        for (std::size_t i = 0; i < easing.diffusion.size(); ++i) row(i)[0] += easing.diffusion[i];
+        for (std::size_t s = 0, r = node * flows.size(); s < flows.size(); ++s, ++r)
+          inputs[compiled.symbol(tangent_.shifted(s))] =
+              samples.shifted && !is_nothing(samples.inside[r]) ? samples.shifted->value(r, u)
+                                                                : samples.history[r];
+        append_terms(Tangent::equations, inputs, rows);
+        const Evaluator<Real>& outputs = evaluators_[Tangent::equations];
+        for (std::size_t k = 0; k < tangent_.divisors.size(); ++k)
+          crossed_ = crossed_ || !guard.admits(k, outputs.output(tangent_.divisor(k)) > 0);
+        for (std::size_t s = 0, r = node * flows.size(); s < flows.size(); ++s, ++r) {
+          const Shift& shift = system_.shifts[s];
+          const Real& factor = outputs.output(tangent_.shift_factor(s));
+          shift_factors.push_back(factor * samples.inside[r]);
+          term(shift.equation, terms.forcing()) -= factor * samples.history[r];
+          if (flows[s])
+            term(shift.equation, TermSlots::convection(shift.unknown)) += shift_factors.back();
+        }
+        for (std::size_t i = 0; i < easing.diffusion.size(); ++i)
+          term(i, TermSlots::diffusion) += easing.diffusion[i];
         for (std::size_t i = 0; i < easing.pull.size(); ++i) {
-          row(i)[1 + m_ + i] -= easing.pull[i];
-          row(i)[1 + 2 * m_] -= easing.pull[i] * start[(e * nodes + j) * m_ + i];
+          term(i, terms.reaction(i)) -= easing.pull[i];
+          term(i, terms.forcing()) -= easing.pull[i] * start[node * m_ + i];
         }
-        if (e == 0 && j == 0) append_outputs(1, inputs, conditions);
+        if (node == 0) append_terms(Tangent::left_conditions, inputs, conditions);
       }
     }
-    append_outputs(2, inputs, conditions);
-    return CollocationBuilder<Real>(system_, partition, nodes - 1, std::move(samples), conditions,
-                                    true)
-        .take();
+    append_terms(Tangent::right_conditions, inputs, conditions);
+    Collocation<Real> equations =
+        CollocationBuilder<Real>(system_, partition, nodes - 1, std::move(rows), conditions, true)
+            .take();
+    if (samples.shifted) samples.shifted->add_to(equations, shift_factors);
+    return equations;
   }
 
-  void append_outputs(std::size_t program, const std::vector<Real>& inputs,
-                      std::vector<Real>& list) {
-    evaluators_[program].at(inputs);
-    for (std::size_t c = 0; c < m_ * (2 * m_ + 2); ++c)
-      list.push_back(evaluators_[program].output(c));
+  void append_terms(Tangent::Part part, const std::vector<Real>& inputs, std::vector<Real>& list) {
+    evaluators_[part].at(inputs);
+    for (std::size_t c = 0; c < tangent_.terms.of(m_, 0); ++c)
+      list.push_back(evaluators_[part].output(c));
   }
 
   const System& system_;
-  std::size_t m_, count_, divisors_;
+  const Tangent& tangent_;
+  std::size_t m_;
+  Sampler<Real> inside_, history_;
   bool crossed_ = false;
   std::vector<Evaluator<Real>> evaluators_;
   std::optional<Corrector<Real, double>> corrector_;

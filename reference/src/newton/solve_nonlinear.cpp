@@ -43,10 +43,12 @@ class NonlinearSolver {
   NonlinearSolver(const System& system, int digits)
       : system_(system),
         digits_(digits),
-        rows_(system),
-        newton_(system, rows_),
+        tangent_(Model(system), {}),
+        newton_(system, tangent_),
         features_(interior_kinks(system)) {
-    features_.insert(features_.end(), rows_.data.begin(), rows_.data.end());
+    std::ranges::copy(tangent_.compiled.data, std::back_inserter(features_));
+    for (const bool history : {false, true})
+      std::ranges::copy(by_shifted_point(system, history), std::back_inserter(features_));
   }
 
   std::optional<Reference> from_solution(const Solution<double>& start,
@@ -91,14 +93,7 @@ class NonlinearSolver {
     newton_.guard = {};
     return {Partition::for_layers(features, system_, layers, digits_),
             [this, start](const std::vector<Point>& points) {
-              std::vector<double> values(points.size() * start.size());
-              for (std::size_t i = 0; i < start.size(); ++i) {
-                const std::vector<double> one =
-                    sample(double_coefficient(start[i], system_.left, system_.right), points,
-                           value_of(system_.left), value_of(system_.right));
-                for (std::size_t j = 0; j < one.size(); ++j) values[j * start.size() + i] = one[j];
-              }
-              return values;
+              return sample_all(start, system_, points);
             }};
   }
 
@@ -121,7 +116,7 @@ class NonlinearSolver {
 
   template <class Real>
   Outcome attempt_in(const Stage& stage) {
-    CollocationNewton<Real> newton(system_, rows_);
+    CollocationNewton<Real> newton(system_, tangent_);
     Seed seed = stage.seed;
     const auto at = [&](const Partition& partition, std::size_t degree, double tolerance) {
       const std::optional<Series> series = newton.solve(partition, degree, seed, tolerance);
@@ -149,7 +144,7 @@ class NonlinearSolver {
 
   const System& system_;
   int digits_;
-  NewtonRows rows_;
+  Tangent tangent_;
   CollocationNewton<double> newton_;
   std::vector<Formula> features_;
 };

@@ -31,6 +31,9 @@ std::optional<std::vector<Real>> stream_rows(const Problem<Real>& problem, const
   return std::move(elimination).finish();
 }
 
+/// Throws NoAnswer, since a discrete system has no solution that can be computed.
+[[noreturn]] void refuse_singular();
+
 template <class Real>
 std::vector<Real> solve_rows(const Problem<Real>& problem, const Mesh& mesh,
                              const Scheme<Real>& scheme) {
@@ -41,19 +44,18 @@ std::vector<Real> solve_rows(const Problem<Real>& problem, const Mesh& mesh,
   };
   auto values = stream_rows<MonotoneElimination<Real>>(problem, mesh, scheme);
   if (!values) values = stream_rows<PivotedElimination<Real>>(problem, mesh, scheme);
-  if (!values || !finite(*values)) {
-    throw NoAnswer(
-        "the discrete system is singular or its solution overflows. Check that the boundary "
-        "conditions fix a unique solution and that every coefficient is finite.");
-  }
+  if (!values || !finite(*values)) refuse_singular();
   return std::move(*values);
 }
 
-/// Richardson's step, from the values on the bisected mesh.
+/// Richardson's step, from a solution whose first-order error is half as large. Its mesh is the
+/// same, or has each step cut into equal parts.
 template <class Real>
 void extrapolate_from(const std::vector<Real>& fine, std::size_t m, std::vector<Real>& values) {
-  for (std::size_t r = 0; r < values.size(); ++r)
-    values[r] = 2 * fine[r / m * 2 * m + r % m] - values[r];
+  const std::size_t parts = (fine.size() - m) / (values.size() - m);
+  for (std::size_t r = 0; r < values.size(); r += m) {
+    for (std::size_t i = 0; i < m; ++i) values[r + i] = 2 * fine[r * parts + i] - values[r + i];
+  }
 }
 
 template <class Real>

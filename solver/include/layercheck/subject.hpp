@@ -50,6 +50,12 @@ struct Subject {
   bool takes_nonlinear = false;
   /// The same for time, shifts, point sources and a flux that is continuous across a jump.
   bool takes_full_problem = false;
+  /// The same for nonlinear terms that hold a shifted_symbol.
+  bool takes_nonlinear_shifts = false;
+  /// Solves, and shows the matrix of each level with its time. In a nonlinear problem it is that of
+  /// Newton's last step. Where this is not set, `rows` serves.
+  std::function<void(const Task&, const std::function<void(const detail::Rows<double>&, double)>&)>
+      show_matrices = {};
 
   [[nodiscard]] Capabilities capabilities() const {
     using Insight = Capabilities::Insight;

@@ -114,6 +114,9 @@ struct Equations {
 
 /// Stands for a derivative of unknown k in a nonlinear term.
 Formula unknown_symbol(std::size_t k, int order);
+/// Stands there for the value of shift number s, if the term is nonlinear in it. That shift's own
+/// factor is then 0.
+Formula shifted_symbol(std::size_t s);
 
 using System = Equations<Formula, Formula>;
 

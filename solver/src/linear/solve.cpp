@@ -18,6 +18,13 @@ void check_solve_size(std::size_t m, std::size_t N, std::size_t bytes_per_number
       limits::solve_bytes >> 30, std::bit_floor(limits::solve_bytes / per_node / 2)));
 }
 
+void refuse_singular() {
+  throw NoAnswer(
+      "the discrete system is singular or its solution overflows. Check that the boundary "
+      "conditions and any shifted terms leave a unique solution, and that every coefficient is "
+      "finite.");
+}
+
 }  // namespace detail
 
 template Solution<double> solve(const Problem<double>&, Mesh, const std::string&);

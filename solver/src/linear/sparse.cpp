@@ -8,7 +8,7 @@
 namespace layercheck::detail {
 
 std::function<std::vector<double>(std::vector<double>)> factor_sparse(
-    std::size_t size, const std::vector<SparseEntry>& entries) {
+    std::size_t size, const std::vector<SparseEntry>& entries, bool pivoting) {
   std::vector<double> scales(size);
   for (const SparseEntry& entry : entries)
     scales[entry.row] = std::max(scales[entry.row], std::abs(entry.value));
@@ -21,7 +21,9 @@ std::function<std::vector<double>(std::vector<double>)> factor_sparse(
   const auto count = Eigen::Index(size);
   Eigen::SparseMatrix<double> matrix(count, count);
   matrix.setFromTriplets(triplets.begin(), triplets.end());
-  const auto factors = std::make_shared<const Eigen::SparseLU<Eigen::SparseMatrix<double>>>(matrix);
+  const auto factors = std::make_shared<Eigen::SparseLU<Eigen::SparseMatrix<double>>>();
+  if (!pivoting) factors->setPivotThreshold(0);
+  factors->compute(matrix);
   return [factors, scales, count](std::vector<double> b) {
     if (factors->info() != Eigen::Success) return std::vector<double>(b.size(), std::nan(""));
     for (std::size_t r = 0; r < b.size(); ++r) b[r] /= scales[r];

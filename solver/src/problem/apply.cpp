@@ -1,47 +1,22 @@
 // The operator, applied to given functions.
 
 #include "layercheck/internal/evolution.hpp"
-#include "layercheck/internal/interior.hpp"
-#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/model.hpp"
 #include "layercheck/system.hpp"
 
 namespace layercheck {
 
-static Formula at_functions(const Formula& f, const std::vector<Formula>& u) {
-  if (!detail::holds_unknowns(f)) return f;
-  return substitute(f, detail::bind_unknowns(u.size(), [&](std::size_t k, int order) {
-                      return order == 0 ? u[k] : derivative(u[k]);
-                    }));
-}
-
 Formula apply_equation(const System& system, std::size_t i, const std::vector<Formula>& u) {
-  Formula sum = at_functions(system.diffusion[i], u) * derivative(derivative(u[i]));
-  if (!system.is_linear()) sum = sum + at_functions(system.nonlinear[i], u);
-  for (std::size_t k = 0; k < system.size(); ++k) {
-    sum = sum + system.convection[i][k] * derivative(u[k]) + system.reaction[i][k] * u[k];
-  }
-  if (system.evolves()) sum = sum + system.inertia[i] * derivative(u[i], "t");
-  for (const Shift& shift : system.shifts) {
-    if (shift.equation != i) continue;
-    const Formula& own = u[shift.unknown];
-    const Formula& outside = system.history[shift.unknown];
-    const Formula value = detail::shifted(own, shift);
-    sum =
-        sum + at_functions(shift.factor, u) *
-                  (own.identity() == outside.identity()
-                       ? value
-                       : detail::by_domain(system, shift, value, detail::shifted(outside, shift)));
-  }
-  return sum;
+  const detail::Model model(system);
+  return model.at(model.left_side(model.equations[i]), u);
 }
 
 Formula apply_condition(const Condition<Formula>& condition, const Formula& end,
                         const std::vector<Formula>& u) {
-  Formula sum = at_functions(condition.nonlinear, u);
-  for (std::size_t k = 0; k < u.size(); ++k) {
-    sum = sum + condition.value[k] * u[k] + condition.slope[k] * derivative(u[k]);
-  }
-  return substitute(sum, {{"x", end}});
+  System holder(u.size());
+  holder.at_left[0] = condition;
+  const detail::Model model(holder);
+  return substitute(model.at(model.left_side(model.conditions[0][0]), u), {{"x", end}});
 }
 
 System manufacture(const System& system, const std::vector<Formula>& solution) {

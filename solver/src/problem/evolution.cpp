@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/jumps.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 
@@ -50,9 +51,9 @@ std::string consequence(const System& system, int order, End end) {
 Formula at_time(const Formula& f, const Formula& t) { return substitute(f, {{"t", t}}); }
 
 System frozen(const System& system, const Formula& t) {
-  System result = system.evolves() ? decided_at(system, t) : system;
-  for (auto* list : {&result.inertia, &result.initial, &result.history}) list->clear();
-  result.shifts.clear();
+  System result = without_shifts(system.evolves() ? decided_at(system, t) : system);
+  result.inertia.clear();
+  result.initial.clear();
   result.duration = 0;
   return system.evolves() ? substitute(result, {{"t", t}}) : result;
 }

@@ -8,9 +8,10 @@
 #include "formula/functions.hpp"
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/model.hpp"
 #include "layercheck/internal/piecewise.hpp"
 #include "layercheck/method.hpp"
-#include "stepping/solution_range.hpp"
+#include "outline/solution_range.hpp"
 
 namespace layercheck {
 namespace {
@@ -197,9 +198,11 @@ static Hypotheses examine_linear(const System& system, const Least& least) {
 
 /// A value within `vanishing` times a formula's largest counts as zero.
 static Hypotheses examine_within(const System& system, const detail::NamedRanges& ranges,
-                                 double vanishing) {
-  return examine_linear(detail::comparison_form(normalize(system)), [&](const Formula& f) {
-    if (!detail::holds_unknowns(f)) return detail::minimum_of(f, system.left, system.right);
+                                 double vanishing, const Formula& t = 0) {
+  const detail::Model model(system);
+  return examine_linear(detail::comparison_form(normalize(system)), [&](const Formula& given) {
+    if (!detail::holds_unknowns(given)) return detail::minimum_of(given, system.left, system.right);
+    const Formula f = detail::at_time(model.with_history(given), t);
     detail::Minimum least = detail::minimum_over(f, ranges);
     if (vanishing > 0 && least.bound > 0)
       least.rounding = -vanishing * detail::minimum_over(-f, ranges).value;
@@ -209,7 +212,9 @@ static Hypotheses examine_within(const System& system, const detail::NamedRanges
 
 Hypotheses detail::examine_signs(const System& system) {
   const auto at = [&](const Formula& t) {
-    return system.evolves() ? substitute(system, {{"t", t}}) : system;
+    System now = system.evolves() ? substitute(system, {{"t", t}}) : system;
+    now.history = system.history;  // which is read at other times
+    return now;
   };
   std::optional<Hypotheses> all;
   const auto add = [&](const Hypotheses& one) { all ? all->merge(one) : void(all = one); };
@@ -226,9 +231,11 @@ Hypotheses detail::examine_signs(const System& system) {
   // As the reaction of u^3 does where the solution only tends to 0.
   constexpr double vanishing = 1e-7;
   for (const auto& [t, u] : sketch->levels)
-    add(examine_within(at(Formula::number(t)), ranges_of(u), vanishing));
+    add(examine_within(at(Formula::number(t)), ranges_of(system, *sketch, u), vanishing,
+                       Formula::number(t)));
   if (all) return *all;
-  if (sketch->solution) return examine_within(system, ranges_of(*sketch->solution), vanishing);
+  if (sketch->solution)
+    return examine_within(system, ranges_of(system, *sketch, *sketch->solution), vanishing);
   Hypotheses result;
   result.damped = false;
   for (Hypothesis* one :
@@ -241,8 +248,8 @@ bool detail::may_have_several_solutions(const System& system) {
   constexpr double far = 700;  // exp(-far) is still positive
   if (system.is_linear() || system.evolves()) return false;
   NamedRanges ranges{{"x", {value_of(system.left), value_of(system.right)}}};
-  for (const auto& entry : bind_unknowns(system.size(), unknown_symbol))
-    ranges[entry.first] = {-far, far};
+  const Model model(system);
+  for (const Atom& atom : model.atoms) ranges[atom.symbol.text()] = {-far, far};
   const Hypotheses found = examine_within(system, ranges, 0);
   const bool scalar = system.size() == 1;  // whose convection may then have any sign
   return std::max({found.coupling.status, found.weak_row_sums.status, found.boundary.status,

@@ -142,6 +142,17 @@ std::optional<Point> shifted(Point point, double distance, double rest, double l
   return std::nullopt;
 }
 
+std::vector<std::optional<Point>> shifted(const std::vector<Point>& points, const Shift& shift,
+                                          double length) {
+  const double distance = value_of(shift.distance);
+  // A layer that is thinner than the rounding of the distance must land on its own mesh too.
+  const auto rest = convert<double>(Precise(precise_value(shift.distance) - distance));
+  std::vector<std::optional<Point>> moved;
+  moved.reserve(points.size());
+  for (const Point point : points) moved.push_back(shifted(point, distance, rest, length));
+  return moved;
+}
+
 Formula by_domain(const System& system, const Shift& shift, const Formula& inside,
                   const Formula& outside) {
   const Formula x = Formula::name("x");
@@ -154,15 +165,26 @@ Formula by_domain(const System& system, const Shift& shift, const Formula& insid
                                : piecewise({Formula::name("t"), "<", shift.delay, outside, value});
 }
 
-System with_shifts_folded(System system) {
-  for (const Shift& shift : system.shifts) {
-    Formula& factor =
-        (shift.order == 0 ? system.reaction : system.convection)[shift.equation][shift.unknown];
-    if (shift.delay.is_zero() && !holds_unknowns(shift.factor)) factor = factor + shift.factor;
-  }
+System without_shifts(System system) {
+  Bindings local;
+  for (std::size_t s = 0; s < system.shifts.size(); ++s)
+    local[shifted_symbol(s).text()] =
+        unknown_symbol(system.shifts[s].unknown, system.shifts[s].order);
+  for (Formula& term : system.nonlinear) term = local.empty() ? term : substitute(term, local);
   system.shifts.clear();
   system.history.clear();
   return system;
+}
+
+System with_shifts_folded(const System& system) {
+  System folded = without_shifts(system);
+  for (const auto& [i, k, order, factor, distance, delay] : system.shifts) {
+    const bool linear = !holds_unknowns(factor);
+    Formula& sum =
+        linear ? (order == 0 ? folded.reaction : folded.convection)[i][k] : folded.nonlinear[i];
+    if (delay.is_zero()) sum = sum + (linear ? factor : factor * unknown_symbol(k, order));
+  }
+  return folded;
 }
 
 }  // namespace layercheck::detail

@@ -350,9 +350,9 @@ class Reader {
            fmt::format("Write {0}, {0}({1}) or {0}({1} - 1); for a product, {0}*(...).", f.text(),
                        scope_.variable));
     } else if (!distance->is_zero() || !later->is_zero()) {
-      if (order != 0 && (order != 1 || scope_.in_time))
+      if (order != 0 && order != 1)
         fail(f, "this derivative cannot be shifted",
-             "Shift the unknown itself or, in a steady problem, its first derivative.");
+             "Shift the unknown itself, or its first derivative in x.");
       mentioned.emplace(Term{index, 0}, Factor{1, argument, f.position()});
       return nonlocal(f, {0, index, order, 1, *distance, -*later}, false);
     }

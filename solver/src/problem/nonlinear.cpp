@@ -1,62 +1,12 @@
 #include "layercheck/internal/nonlinear.hpp"
 
-#include <fmt/format.h>
-
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/model.hpp"
 #include "layercheck/internal/piecewise.hpp"
 #include "layercheck/internal/results.hpp"
 
-namespace layercheck {
-
-Formula unknown_symbol(std::size_t k, int order) {
-  return Formula::name(fmt::format("#{}{}", k, std::string(std::size_t(order), '\'')));
-}
-
-namespace detail {
-namespace {
-
-/// Moves the tangent of a nonlinear term into a row's factors, and the rest to its right side.
-void add_tangent(const Formula& term, std::vector<Formula>& value, std::vector<Formula>& slope,
-                 Formula& right) {
-  for (std::size_t k = 0; k < value.size(); ++k) {
-    for (const int order : {0, 1}) {
-      const Formula symbol = unknown_symbol(k, order);
-      const Formula factor = derivative(term, symbol.text());
-      Formula& target = (order == 0 ? value : slope)[k];
-      target = target + factor;
-      right = right + factor * symbol;
-    }
-  }
-}
-
-void find_divisors(const Formula& f, std::vector<Formula>& divisors) {
-  if (!holds_unknowns(f)) return;
-  if (f.op() == Op::divide && holds_unknowns(f.arguments()[1]))
-    divisors.push_back(f.arguments()[1]);
-  if (f.op() == Op::power && f.arguments()[1].op() == Op::negate &&
-      holds_unknowns(f.arguments()[0]))
-    divisors.push_back(f.arguments()[0]);
-  for (const Formula& argument : f.arguments()) find_divisors(argument, divisors);
-}
-
-Formula with_data_named(const Formula& f, std::vector<Formula>& data) {
-  if (!f.depends_on_x()) return f;
-  if (std::ranges::none_of(names_in(f), [](const std::string& name) {
-        return name == "t" || name[0] == '#' || name[0] == '$';
-      })) {
-    const auto place =
-        std::size_t(std::ranges::find(data, f.identity(), &Formula::identity) - data.begin());
-    if (place == data.size()) data.push_back(f);
-    return Formula::name(fmt::format("@{}", place));
-  }
-  std::vector<Formula> arguments;
-  for (const Formula& argument : f.arguments())
-    arguments.push_back(with_data_named(argument, data));
-  return {f.op(), std::move(arguments)};
-}
-
-}  // namespace
+namespace layercheck::detail {
 
 bool holds_unknowns(const Formula& f) {
   return std::ranges::any_of(names_in(f),
@@ -80,51 +30,30 @@ std::vector<Formula> terms_of(const Formula& f) {
   return terms;
 }
 
-System linearised(const System& system, bool lagged) {
-  System result = system;
-  result.nonlinear.clear();
-  result.guess.clear();
-  for (std::size_t i = 0; i < system.nonlinear.size(); ++i) {
-    result.forcing[i] = result.forcing[i] - system.nonlinear[i];
-    if (!lagged)
-      add_tangent(system.nonlinear[i] + system.diffusion[i] * unknown_symbol(i, 2),
-                  result.reaction[i], result.convection[i], result.forcing[i]);
-    for (Condition<Formula>* condition : {&result.at_left[i], &result.at_right[i]}) {
-      const Formula term = std::exchange(condition->nonlinear, 0);
-      condition->data = condition->data - term;
-      add_tangent(term, condition->value, condition->slope, condition->data);
-    }
-  }
-  return result;
+System linearised(const System& system) {
+  return system.is_linear() ? system : Model(system).linearised();
 }
 
 System along(const System& given, const std::vector<Formula>& u) {
-  // What a time derivative and the shifts add to the left is taken from the forcing.
-  System system = given;
-  System extra(given.size());
-  extra.left = given.left;
-  extra.right = given.right;
-  std::swap(extra.inertia, system.inertia);
-  std::swap(extra.shifts, system.shifts);
-  std::swap(extra.history, system.history);
-  system.initial.clear();
-  for (std::size_t i = 0; i < u.size(); ++i)
-    system.forcing[i] = system.forcing[i] - apply_equation(extra, i, u);
-  if (system.is_linear()) return system;
-  System result = substitute(system, bind_unknowns(u.size(), [&](std::size_t k, int order) {
-                               return order == 0 ? u[k] : derivative(u[k]);
-                             }));
+  const Model model(given);
+  System plain = without_shifts(given);
+  for (auto* list : {&plain.nonlinear, &plain.guess, &plain.inertia, &plain.initial}) list->clear();
   for (std::size_t i = 0; i < u.size(); ++i) {
-    result.forcing[i] = result.forcing[i] - result.nonlinear[i];
+    // What a plain problem has no place for is taken from its forcing.
+    Relation rest = model.equations[i];
+    for (std::size_t a = 0; a < model.atoms.size(); ++a) {
+      if (!model.atoms[a].shift && model.atoms[a].time_order == 0) rest.factors[a] = 0;
+    }
+    plain.forcing[i] = rest.data - model.at(model.left_side(rest), u);
+    plain.diffusion[i] = model.at(plain.diffusion[i], u);
     for (const bool left : {true, false}) {
-      Condition<Formula>& condition = (left ? result.at_left : result.at_right)[i];
-      condition.data = condition.data - substitute(std::exchange(condition.nonlinear, 0),
-                                                   {{"x", left ? result.left : result.right}});
+      Condition<Formula>& condition = (left ? plain.at_left : plain.at_right)[i];
+      condition.data =
+          condition.data - substitute(model.at(std::exchange(condition.nonlinear, 0), u),
+                                      {{"x", left ? plain.left : plain.right}});
     }
   }
-  result.nonlinear.clear();
-  result.guess.clear();
-  return result;
+  return plain;
 }
 
 System stand_in(const System& system) {
@@ -136,9 +65,10 @@ System stand_in(const System& system) {
       Formula& c = steady.reaction[i][i];
       c = c.is_zero() ? mass : mass * (1 + call(Op::abs, c / mass));
     }
-    for (const Shift& shift : system.shifts) {
-      if (!system.evolves() &&
-          (shift.order == 1 || system.reaction[shift.equation][shift.unknown].is_zero()))
+    for (Shift shift : system.shifts) {
+      shift.factor = at_time(shift.factor, system.duration);
+      if (shift.order == 1 ||
+          (!system.evolves() && system.reaction[shift.equation][shift.unknown].is_zero()))
         steady.shifts.push_back(shift);
     }
     return stand_in(with_shifts_folded(steady));
@@ -168,7 +98,8 @@ std::vector<std::vector<Formula>> starting_points(const System& system) {
 
 Balance::Balance(const System& system, const std::vector<Formula>& start) {
   const System linear =
-      substitute(linearised(system), bind_unknowns(system.size(), [&](std::size_t k, int order) {
+      substitute(linearised(with_shifts_folded(system)),
+                 bind_unknowns(system.size(), [&](std::size_t k, int order) {
                    return order == 0 ? start[k] : order == 1 ? derivative(start[k]) : 0;
                  }));
   const double length = value_of(system.right - system.left);
@@ -191,49 +122,35 @@ Balance::Balance(const System& system, const std::vector<Formula>& start) {
   }
 }
 
-NewtonRows::NewtonRows(System system, bool lagged) : data{Formula::name("x")} {
-  std::vector<std::string> shift_names;
-  for (const Shift& shift : system.shifts) {
-    const Formula term =
-        shift.factor *
-        Formula::name(shift_names.emplace_back(fmt::format("${}", shift_names.size())));
-    Formula& target = (holds_unknowns(term) ? system.nonlinear : system.forcing)[shift.equation];
-    target = holds_unknowns(term) ? target + term : target - term;
-  }
-  const System linear = linearised(system, lagged);
-  std::array<std::vector<Formula>, 4> outputs;
-  const auto add_row = [&](std::size_t part, const Formula& first,
-                           const std::vector<Formula>& slope, const std::vector<Formula>& value,
-                           const Formula& right) {
-    std::vector<Formula> row{first};
-    for (const auto* factors : {&slope, &value})
-      row.insert(row.end(), factors->begin(), factors->end());
-    row.push_back(right);
-    for (const Formula& f : row) outputs.at(part).push_back(with_data_named(f, data));
-  };
+std::vector<Formula> coefficient_list(const System& system) {
+  std::vector<Formula> list;
   for (std::size_t i = 0; i < system.size(); ++i) {
-    add_row(0, linear.diffusion[i], linear.convection[i], linear.reaction[i], linear.forcing[i]);
-    add_row(1, 0, linear.at_left[i].slope, linear.at_left[i].value, linear.at_left[i].data);
-    add_row(2, 0, linear.at_right[i].slope, linear.at_right[i].value, linear.at_right[i].data);
+    for (const auto& part :
+         {{system.diffusion[i]}, system.convection[i], system.reaction[i], {system.forcing[i]}})
+      list.insert(list.end(), part.begin(), part.end());
   }
-  std::vector<Formula> found;
-  for (const Formula& term : system.nonlinear) find_divisors(term, found);
-  for (const Formula& divisor : found) outputs[0].push_back(with_data_named(divisor, data));
-  divisors = found.size();
-  for (const Formula& f : system.inertia) outputs[0].push_back(with_data_named(f, data));
-  for (const Shift& shift : system.shifts)
-    outputs[0].push_back(with_data_named(shifted(system.history[shift.unknown], shift), data));
-  for (const PointSource& source : system.sources) outputs[3].push_back(source.strength);
-  std::vector<std::string> variables;
-  for (std::size_t k = 0; k < data.size(); ++k) variables.push_back(fmt::format("@{}", k));
-  for (const int order : {0, 1, 2}) {
-    for (std::size_t k = 0; k < system.size(); ++k)
-      variables.push_back(unknown_symbol(k, order).text());
-  }
-  if (system.evolves() || !system.shifts.empty()) variables.emplace_back("t");
-  variables.insert(variables.end(), shift_names.begin(), shift_names.end());
-  for (const std::vector<Formula>& formulas : outputs) programs.emplace_back(formulas, variables);
+  return list;
 }
 
-}  // namespace detail
-}  // namespace layercheck
+std::vector<Formula> condition_list(const std::vector<Condition<Formula>>& conditions) {
+  std::vector<Formula> list;
+  for (const Condition<Formula>& condition : conditions) {
+    list.emplace_back(0);
+    for (const auto& part : {condition.slope, condition.value, {condition.data}})
+      list.insert(list.end(), part.begin(), part.end());
+  }
+  return list;
+}
+
+std::vector<double> sample_all(const std::vector<Formula>& u, const System& system,
+                               const std::vector<Point>& points) {
+  std::vector<double> values(points.size() * u.size());
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    const std::vector<double> one = sample(double_coefficient(u[i], system.left, system.right),
+                                           points, value_of(system.left), value_of(system.right));
+    for (std::size_t j = 0; j < one.size(); ++j) values[j * u.size() + i] = one[j];
+  }
+  return values;
+}
+
+}  // namespace layercheck::detail

@@ -82,29 +82,37 @@ void take_nonlocals(LinearForm& form, const std::vector<detail::Nonlocal>& nonlo
                     const Typed& source, System& system) {
   for (std::size_t k = 0; k < nonlocals.size(); ++k) {
     const std::string name = fmt::format("${}", k);
-    Shift shift = nonlocals[k].shift;
+    const detail::Nonlocal& nonlocal = nonlocals[k];
+    // Each part of the form that could hold it, with what that part multiplies.
+    std::vector<std::pair<Formula*, Formula>> parts{{&form.constant, 1}};
+    for (auto& [term, factor] : form.terms) {
+      if (term.order == 0 || term.order == 1)
+        parts.emplace_back(&factor.formula, unknown_symbol(term.unknown, term.order));
+      else if (factor.formula.depends_on(name))
+        throw error_at(source, nonlocal.position,
+                       "this stands in the factor of the highest derivative",
+                       "Divide the equation by that factor.");
+    }
+    Shift shift = nonlocal.shift;
     shift.equation = i;
     shift.factor = 0;
     bool plain = true;
-    const auto take = [&](Formula& f, const Formula& rest) {
-      plain = plain && detail::is_affine_in(f, name);
-      shift.factor = shift.factor + derivative(f, name) * rest;
-      f = detail::without(f, name);
-    };
-    take(form.constant, 1);
-    for (auto& [term, factor] : form.terms) {
-      plain = plain && (term.order == 0 || term.order == 1 || !factor.formula.depends_on(name));
-      if (plain) take(factor.formula, unknown_symbol(term.unknown, std::max(term.order, 0)));
+    for (const auto& [part, times] : parts) {
+      plain = plain && detail::is_affine_in(*part, name);
+      if (plain) shift.factor = shift.factor + derivative(*part, name) * times;
     }
     for (const std::string& other : names_in(shift.factor))
-      plain = plain && other[0] != '$' && (other[0] != '#' || !nonlocals[k].is_source);
-    if (!plain)
-      throw error_at(source, nonlocals[k].position,
-                     nonlocals[k].is_source ? "this point source is not a plain term of the forcing"
-                                            : "the equation is nonlinear in this shifted value",
-                     "Write it as a term of its own, with a factor.");
-    if (shift.factor.is_zero()) continue;
-    if (nonlocals[k].is_source) {
+      plain = plain && other[0] != '$' && !other.starts_with(nonlocal.is_source ? "#" : "#>");
+    if (!plain && nonlocal.is_source)
+      throw error_at(source, nonlocal.position,
+                     "this point source is not a plain term of the forcing",
+                     "Write it as a term of its own, with a factor that holds no unknown.");
+    for (const auto& [part, times] : parts)
+      *part = plain ? detail::without(*part, name)
+                    : substitute(*part, {{name, shifted_symbol(system.shifts.size())}});
+    if (plain && shift.factor.is_zero()) continue;
+    if (!plain) shift.factor = 0;
+    if (nonlocal.is_source) {
       system.sources.push_back(
           {i, shift.distance, -substitute(shift.factor, {{"x", shift.distance}})});
     } else {
@@ -222,10 +230,6 @@ System read_system(const std::vector<Typed>& equations, const std::vector<Typed>
     linear = linear && system.nonlinear[i].is_zero() && system.at_left[i].nonlinear.is_zero() &&
              system.at_right[i].nonlinear.is_zero();
   for (const Shift& shift : system.shifts) linear = linear && !detail::holds_unknowns(shift.factor);
-  if (!linear && !system.shifts.empty() && !scope.in_time)
-    throw error_at(equations[system.shifts[0].equation], 0,
-                   "a steady problem cannot be both nonlinear and shifted",
-                   "Expand a small shift in a Taylor series, or verify the linearised problem.");
   if (linear) system.nonlinear.clear();
   return system;
 }

@@ -3,6 +3,7 @@
 #include "layercheck/system.hpp"
 
 #include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck {
@@ -13,6 +14,16 @@ Formula unknown(const System& system, std::size_t k, int order, std::vector<Form
   Formula result(Op::name, std::move(at), system.unknowns[k]);
   for (int n = 0; n < order; ++n) result = Formula(Op::prime, {result});
   return result;
+}
+
+/// An atom as it is typed in an equation.
+Formula typed(const System& system, const detail::Atom& atom) {
+  if (atom.time_order > 0) return Formula::name(system.unknowns[atom.unknown] + "_t");
+  if (!atom.shift) return unknown(system, atom.unknown, atom.order);
+  const Shift& shift = system.shifts[*atom.shift];
+  std::vector at{Formula::name(system.variable) + shift.distance};
+  if (system.evolves()) at.push_back(Formula::name("t") - shift.delay);
+  return unknown(system, atom.unknown, atom.order, at);
 }
 
 std::vector<std::pair<Formula, Formula>> sides_of(const System& system,
@@ -69,29 +80,17 @@ std::vector<std::pair<Formula, Formula>> equation_sides(const System& given) {
   const Formula x = Formula::name(given.variable);
   const System system =
       given.variable == "x" ? plain : substitute(plain, {{"x", Formula::name(given.variable)}});
+  const detail::Model model(system);
   std::vector<std::pair<Formula, Formula>> result;
   for (std::size_t i = 0; i < system.size(); ++i) {
-    Formula sum = detail::has_flux_interface(given, i)
-                      ? Formula(Op::prime, {system.diffusion[i] * unknown(system, i, 1)})
-                      : system.diffusion[i] * unknown(system, i, 2);
-    if (system.evolves()) sum = system.inertia[i] * Formula::name(system.unknowns[i] + "_t") + sum;
-    for (const int order : {1, 0}) {
-      const auto& factors = order == 1 ? system.convection[i] : system.reaction[i];
-      for (std::size_t k = 0; k < system.size(); ++k)
-        sum = sum + factors[k] * unknown(system, k, order);
+    detail::Relation equation = model.equations[i];
+    Bindings names = model.bind([&](const detail::Atom& atom) { return typed(system, atom); });
+    for (std::size_t a = 0; a < model.atoms.size() && detail::has_flux_interface(given, i); ++a) {
+      if (model.atoms[a].order != 2 || model.atoms[a].unknown != i) continue;
+      const Formula flux = std::exchange(equation.factors[a], 1) * unknown_symbol(i, 1);
+      names[model.atoms[a].symbol.text()] = Formula(Op::prime, {substitute(flux, names)});
     }
-    for (const Shift& shift : system.shifts) {
-      std::vector at{x + shift.distance};
-      if (system.evolves()) at.push_back(Formula::name("t") - shift.delay);
-      if (shift.equation == i)
-        sum = sum + shift.factor * unknown(system, shift.unknown, shift.order, at);
-    }
-    if (!system.is_linear()) {
-      for (const Formula& term : detail::terms_of(system.nonlinear[i])) sum = sum + term;
-      sum = substitute(sum, detail::bind_unknowns(system.size(), [&](std::size_t k, int order) {
-                         return unknown(system, k, order);
-                       }));
-    }
+    const Formula sum = substitute(model.left_side(equation), names);
     Formula forcing = system.forcing[i];
     if (!system.is_linear()) {  // its terms were gathered on the left, and read -(-2 - x)
       for (const Formula& term : detail::terms_of(std::exchange(forcing, 0)))

@@ -1,18 +1,19 @@
 #include "layercheck/internal/traits.hpp"
 
 #include "layercheck/internal/nonlinear.hpp"
+#include "linear_form.hpp"
 
 namespace layercheck::detail {
 
 static bool is_semilinear(const System& system) {
-  const System linear = linearised(system);
   for (std::size_t i = 0; i < system.size(); ++i) {
-    if (holds_unknowns(linear.diffusion[i]) ||
-        std::ranges::any_of(linear.convection[i], holds_unknowns) ||
+    if (holds_unknowns(system.diffusion[i]) || holds_slopes(system.nonlinear[i]) ||
         holds_unknowns(system.at_left[i].nonlinear + system.at_right[i].nonlinear))
       return false;
   }
-  return true;
+  return std::ranges::none_of(system.shifts, [](const Shift& shift) {
+    return shift.order == 1 && (shift.factor.is_zero() || holds_unknowns(shift.factor));
+  });
 }
 
 Traits traits_of(const System& system) {

@@ -46,6 +46,9 @@ System reflect(const System& system) {
   Bindings mirrored = detail::bind_unknowns(system.size(), [](std::size_t k, int order) {
     return order == 1 ? -unknown_symbol(k, 1) : unknown_symbol(k, order);
   });
+  for (std::size_t s = 0; s < system.shifts.size(); ++s) {
+    if (system.shifts[s].order == 1) mirrored[shifted_symbol(s).text()] = -shifted_symbol(s);
+  }
   mirrored["x"] = system.left + system.right - Formula::name("x");
   System result = substitute(system, mirrored);
   std::swap(result.at_left, result.at_right);

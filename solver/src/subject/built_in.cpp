@@ -1,10 +1,10 @@
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/levels.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/rounding.hpp"
+#include "layercheck/internal/solve_on.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/subject.hpp"
-#include "stepping/shifts.hpp"
-#include "stepping/time_stepper.hpp"
 
 namespace layercheck {
 namespace {
@@ -26,31 +26,39 @@ const Problem<double>& compiled(const System& system) {
   return problem;
 }
 
+Mesh mesh_for(const Task& task, const Problem<double>& outline) {
+  detail::check_solve_size(outline.size(), task.N * task.parts, sizeof(double));
+  Mesh mesh = make_mesh(outline, task.method, task.N);
+  return task.parts > 1 ? subdivide(mesh, task.parts) : std::move(mesh);
+}
+
+Computed solve_watched(const Task& task, const detail::MatrixWatch& watch) {
+  return detail::solve_on(task.system,
+                          mesh_for(task, detail::outline_for(task.system, task.method)),
+                          task.method, task.M * task.parts, watch);
+}
+
+/// The same scheme for a plain problem, whose rows stream through and are never all in memory.
+Computed solve_streaming(const Task& task) {
+  const Problem<double>& problem = compiled(task.system);
+  Computed computed{solve(problem, mesh_for(task, problem), task.method.scheme)};
+  const bool monotone =
+      !detail::scheme_kind(task.method.scheme).may_oscillate() && !is_strongly_coupled(task.system);
+  computed.rounding = monotone ? detail::monotone_rounding(task.N * task.parts)
+                               : detail::pivoted_rounding(task.N * task.parts);
+  return computed;
+}
+
 }  // namespace
 
 Subject built_in_subject() {
   Subject subject;
   subject.name = "the built-in solver";
   subject.solve = [](const Task& task) {
-    // Central differences need the pivoted solve; so may any scheme outside the hypotheses.
-    const Problem<double> outline =
-        task.system.is_plain() ? Problem<double>() : detail::outline_for(task.system, task.method);
-    const Problem<double>& problem = task.system.is_plain() ? compiled(task.system) : outline;
-    detail::check_solve_size(problem.size(), task.N * task.parts, sizeof(double));
-    Mesh mesh = make_mesh(problem, task.method, task.N);
-    if (task.parts > 1) mesh = subdivide(mesh, task.parts);
-    if (task.system.evolves())
-      return detail::start_in_time(task.system, mesh, task.method, task.M * task.parts);
-    Computed computed{
-        task.system.is_plain() ? solve(problem, std::move(mesh), task.method.scheme)
-        : task.system.is_linear()
-            ? detail::solve_shifted(task.system, std::move(mesh), task.method.scheme)
-            : detail::solve_nonlinear(task.system, std::move(mesh), task.method.scheme)};
-    const bool plain = !detail::scheme_kind(task.method.scheme).may_oscillate() &&
-                       !is_strongly_coupled(task.system) && task.system.is_plain();
-    computed.rounding = plain ? detail::monotone_rounding(task.N * task.parts)
-                              : detail::pivoted_rounding(task.N * task.parts);
-    return computed;
+    return task.system.is_plain() ? solve_streaming(task) : solve_watched(task, {});
+  };
+  subject.show_matrices = [](const Task& task, const detail::MatrixWatch& watch) {
+    detail::last_level(solve_watched(task, watch));
   };
   subject.rows = [](const Task& task) {
     Problem<double> problem = make_problem(detail::frozen(task.system, 0));
@@ -61,7 +69,7 @@ Subject built_in_subject() {
   };
   subject.follows_method = subject.is_built_in = true;
   subject.takes_any_problem = subject.takes_any_N = subject.takes_nonlinear =
-      subject.takes_full_problem = true;
+      subject.takes_full_problem = subject.takes_nonlinear_shifts = true;
   return subject;
 }
 

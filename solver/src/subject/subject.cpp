@@ -63,6 +63,11 @@ Computed solve_checked(const Subject& subject, const Task& task) {
         "this problem has time, a shift, a point source or a flux across a jump, and the solver "
         "would not be told. If it reads those, write {full_problem} for {problem}; in C++, set "
         "takes_full_problem.");
+  if (subject.takes_any_problem && !subject.takes_nonlinear_shifts && !task.system.is_linear() &&
+      std::ranges::any_of(task.system.shifts, [](const Shift& s) { return s.factor.is_zero(); }))
+    throw InputError(
+        "this problem is nonlinear in a shifted value, and the solver would not know its symbol. "
+        "If it reads shifted_symbol, set takes_nonlinear_shifts.");
   Computed computed = subject.solve(task);
   if (task.system.evolves() && !computed.advance) computed.time = value_of(task.system.duration);
   check_level(computed, task, subject.follows_method);

@@ -24,7 +24,13 @@ template <class Real>
 class Assembler {
  public:
   Assembler(const Problem<Real>& problem, const Mesh& mesh, const Scheme<Real>& scheme)
-      : problem_(problem), mesh_(mesh), scheme_(scheme), m_(problem.size()), negative_(m_) {
+      : problem_(problem),
+        mesh_(mesh),
+        scheme_(scheme),
+        m_(problem.size()),
+        terms_{m_},
+        slots_{m_},
+        negative_(m_) {
     constexpr double on_the_node = 1e-6;  // of a step
     for (const InteriorPoint& point : problem.interior.points) {
       const std::size_t j =
@@ -43,13 +49,16 @@ class Assembler {
     const std::size_t start = first == 0 ? 0 : first - 1;
     sample(start, std::min(first + count, last) - start + 1);
     rows.reset(count);
+    start_ = start;
+    shares_.clear();
     if (in_time) no_reaction_.resize(span_);
     const std::size_t skip = start + 1 - first;  // rows before the first interior one
     for (std::size_t i = 0; i < m_; ++i) {
-      scheme_.stencils(diffusion(i), convection(i, i),
-                       in_time ? no_reaction_.data() : reaction(i, i), h_.data(), span_ - 2,
-                       {rows.column(i, i) + skip, rows.column(i, 2 * m_ + i) + skip,
-                        &lean_[i * span_ + 1], &direction_[i * span_ + 1]});
+      scheme_.stencils(
+          diffusion(i), convection(i, i), in_time ? no_reaction_.data() : reaction(i, i), h_.data(),
+          span_ - 2,
+          {rows.column(i, RowSlots::before(i)) + skip, rows.column(i, slots_.after(i)) + skip,
+           &lean_[i * span_ + 1], &direction_[i * span_ + 1]});
     }
     for (std::size_t i = 0; i < m_; ++i) {
       interior(i, rows, skip);
@@ -58,7 +67,7 @@ class Assembler {
         const auto row = rows.row(at->first - first, i);
         if (at == interfaces_.lower_bound(at->first)) interface(i, at->first - start, row);
         if (!at->second->sources.empty())
-          row[3 * m_ + 1] -= Real(negative_[i] ? -1 : 1) * at->second->sources[i];
+          row[slots_.right()] -= Real(negative_[i] ? -1 : 1) * at->second->sources[i];
       }
       if (first == 0) boundary(i, End::left, rows.row(0, i));
       if (first + count > last) boundary(i, End::right, rows.row(count - 1, i));
@@ -69,35 +78,58 @@ class Assembler {
   /// since they were assembled.
   void renew_right_side(Rows<Real>& rows) {
     if (leaning_ || !interfaces_.empty()) return (*this)(0, span_, rows);
+    shares_.clear();
     for (std::size_t i = 0; i < m_; ++i) {
       problem_.forcing[i].evaluate(mesh_.nodes, x_, forcing(i));
       if (negative_[i]) negate(forcing(i), forcing(i), span_);
-      negate(rows.column(i, 3 * m_ + 1), forcing(i), span_);
+      negate(rows.column(i, slots_.right()), forcing(i), span_);
     }
     for (std::size_t i = 0; i < m_; ++i) {
       for (const End end : {End::left, End::right}) {
         const Entries row = rows.row(end == End::left ? 0 : span_ - 1, i);
-        row[3 * m_] = 0;
+        row[slots_.sum()] = 0;
         boundary(i, end, row);
       }
     }
   }
 
-  /// The reaction holds 1/step then. A scheme that gave way to it would lose its order on short
-  /// steps.
+  /// After the rows of all nodes: the weight that each right side gives to the forcing of each
+  /// equation at each node. A scheme treats a shifted term as it treats the forcing.
+  [[nodiscard]] std::vector<SparseEntry> forcing_weights() const {
+    std::vector<SparseEntry> weights = shares_;
+    for (std::size_t j = 1; j + 1 < span_; ++j) {
+      for (std::size_t i = 0; i < m_ && !interfaces_.contains(j); ++i) {
+        const std::size_t r = j * m_ + i;
+        const int lean = lean_[i * span_ + j];
+        const double share = (negative_[i] ? 1 : -1) * (lean == 0 ? 1 : 0.5);
+        weights.push_back({r, r, share});
+        if (lean != 0) weights.push_back({r, lean > 0 ? r + m_ : r - m_, share});
+      }
+    }
+    return weights;
+  }
+
+  /// In a time step the reaction holds 1/step. A scheme that chose its stencil by that reaction
+  /// would lose its order on short steps, so it is shown none.
   bool in_time = false;
 
  private:
   using Entries = typename Rows<Real>::template Entries<Real>;
 
-  // Each equation's samples lie together: diffusion, forcing, m convections, m reactions.
   Real* samples(std::size_t i, std::size_t slot) {
-    return &samples_[(i * (2 * m_ + 2) + slot) * capacity_];
+    return &samples_[terms_.of(i, slot) * capacity_];
   }
-  Real* diffusion(std::size_t i) { return samples(i, 0); }
-  Real* forcing(std::size_t i) { return samples(i, 1); }
-  Real* convection(std::size_t i, std::size_t k) { return samples(i, 2 + k); }
-  Real* reaction(std::size_t i, std::size_t k) { return samples(i, 2 + m_ + k); }
+  Real* diffusion(std::size_t i) { return samples(i, TermSlots::diffusion); }
+  Real* convection(std::size_t i, std::size_t k) { return samples(i, TermSlots::convection(k)); }
+  Real* reaction(std::size_t i, std::size_t k) { return samples(i, terms_.reaction(k)); }
+  Real* forcing(std::size_t i) { return samples(i, terms_.forcing()); }
+
+  /// Notes that the row of equation i at node j holds this much of equation k's forcing at node n.
+  void note_share(std::size_t j, std::size_t i, std::size_t n, std::size_t k, const Real& share) {
+    if constexpr (std::is_same_v<Real, double>)
+      shares_.push_back(
+          {(start_ + j) * m_ + i, (start_ + n) * m_ + k, negative_[k] ? -share : share});
+  }
 
   void sample(std::size_t start, std::size_t span) {
     span_ = span;
@@ -106,7 +138,7 @@ class Assembler {
     const auto points = std::span(mesh_.nodes).subspan(start, span);
     x_.resize(span);
     h_.resize(span - 1);
-    samples_.resize(m_ * (2 * m_ + 2) * capacity_);
+    samples_.resize(m_ * terms_.width() * capacity_);
     lean_.resize(m_ * span);
     direction_.resize(m_ * span);
     if constexpr (std::is_same_v<Real, double>) {
@@ -137,12 +169,12 @@ class Assembler {
   /// Adds reaction, forcing and coupled derivatives to the stencils of equation i.
   void interior(std::size_t i, Rows<Real>& rows, std::size_t skip) {
     const std::size_t count = span_ - 2;
-    Real* sum = rows.column(i, 3 * m_) + skip;
+    Real* sum = rows.column(i, slots_.sum()) + skip;
     for (std::size_t k = 0; k < m_; ++k) {
       subtract(sum, reaction(i, k) + 1, count);
-      if (k != i) std::copy_n(reaction(i, k) + 1, count, rows.column(i, m_ + k) + skip);
+      if (k != i) std::copy_n(reaction(i, k) + 1, count, rows.column(i, slots_.own(k)) + skip);
     }
-    subtract(rows.column(i, 3 * m_ + 1) + skip, forcing(i) + 1, count);
+    subtract(rows.column(i, slots_.right()) + skip, forcing(i) + 1, count);
     const int* leans = &lean_[i * span_];
     if (std::reduce(leans + 1, leans + 1 + count, 0, std::bit_or()) != 0) {
       leaning_ = true;
@@ -160,14 +192,14 @@ class Assembler {
   void average(std::size_t i, std::size_t j, Entries row) {
     const bool ahead = lean_[i * span_ + j] > 0;
     const std::size_t other = ahead ? j + 1 : j - 1;
-    row[3 * m_] = 0;
+    row[slots_.sum()] = 0;
     for (std::size_t k = 0; k < m_; ++k) {
       const Real* c = reaction(i, k);
-      if (k != i) row[m_ + k] = c[j] / 2;
-      row[(ahead ? 2 * m_ : 0) + k] += c[other] / 2;
-      row[3 * m_] -= (c[j] + c[other]) / 2;
+      if (k != i) row[slots_.own(k)] = c[j] / 2;
+      row[slots_.toward(ahead ? 1 : -1, k)] += c[other] / 2;
+      row[slots_.sum()] -= (c[j] + c[other]) / 2;
     }
-    row[3 * m_ + 1] = -(forcing(i)[j] + forcing(i)[other]) / 2;
+    row[slots_.right()] = -(forcing(i)[j] + forcing(i)[other]) / 2;
   }
 
   /// The term a_ik u_k' of equation i.
@@ -177,31 +209,31 @@ class Assembler {
     const Real* a = convection(i, k);
     const Real factor = lean == 0 ? a[j] : Real((a[j] + a[lean > 0 ? j + 1 : j - 1]) / 2);
     const Real step = direction > 0 ? h_[j] : direction < 0 ? h_[j - 1] : Real(h_[j - 1] + h_[j]);
-    row[(direction < 0 ? m_ : 2 * m_) + k] += factor / step;
-    row[(direction > 0 ? m_ : 0) + k] -= factor / step;
+    row[direction < 0 ? slots_.own(k) : slots_.after(k)] += factor / step;
+    row[direction > 0 ? slots_.own(k) : RowSlots::before(k)] -= factor / step;
   }
 
   /// The slopes, or the fluxes, on the two sides agree, but for what the other terms make of the
   /// two half steps. Those are taken at the neighbours, where the data have one value, and are left
   /// out on a step so coarse that they would spoil the weights.
   void interface(std::size_t i, std::size_t j, Entries row) {
-    for (std::size_t c = 0; c < 3 * m_ + 2; ++c) row[c] = 0;
+    for (std::size_t c = 0; c < slots_.width(); ++c) row[c] = 0;
     const bool flux = problem_.in_flux_form.contains(problem_.unknowns[i]);
     for (const int side : {-1, 1}) {
       const std::size_t n = side < 0 ? j - 1 : j + 1;
-      const std::size_t slots = side < 0 ? 0 : 2 * m_;
       const Real h = h_[std::min(j, n)];
       const Real d = diffusion(i)[flux ? n : j];
       const Real weight = d / diffusion(i)[n] * h / 2;
-      row[slots + i] = d / h;
+      row[slots_.toward(side, i)] = d / h;
       if (d / h + weight * (side * convection(i, i)[n] / h + reaction(i, i)[n]) < 0) continue;
       for (std::size_t k = 0; k < m_; ++k) {
         const Real flow = side * weight * convection(i, k)[n] / h;
-        row[slots + k] += flow + weight * reaction(i, k)[n];
-        if (k != i) row[m_ + k] -= flow;
-        row[3 * m_] -= weight * reaction(i, k)[n];
+        row[slots_.toward(side, k)] += flow + weight * reaction(i, k)[n];
+        if (k != i) row[slots_.own(k)] -= flow;
+        row[slots_.sum()] -= weight * reaction(i, k)[n];
       }
-      row[3 * m_ + 1] -= weight * forcing(i)[n];
+      row[slots_.right()] -= weight * forcing(i)[n];
+      note_share(j, i, n, i, -weight);
     }
   }
 
@@ -213,6 +245,7 @@ class Assembler {
     std::vector<Real>& value = value_ = condition.value;
     std::vector<Real>& slope = slope_ = condition.slope;  // factors of the one-sided differences
     Real data = condition.data;
+    const std::size_t noted = shares_.size();
     for (std::size_t k = 0; k < m_; ++k) {
       // For second order, u' = DU - h u''/2 with u'' taken from equation k. At an inflow end that
       // is solved for u', which suits any step; at an outflow end it needs a resolved layer.
@@ -228,27 +261,32 @@ class Assembler {
         value[l] += factor * reaction(k, l)[j];
       }
       data += factor * forcing(k)[j];
+      note_share(j, i, j, k, factor);
     }
     const bool flip = slope[i] != 0 ? slope[i] / h > 0 : value[i] < 0;
     const Real sign = flip ? -1 : 1;
+    for (std::size_t n = noted; n < shares_.size() && flip; ++n) shares_[n].value *= -1;
     for (std::size_t k = 0; k < m_; ++k) {
-      row[(left ? 2 * m_ : 0) + k] = -sign * slope[k] / h;
-      if (k != i) row[m_ + k] = -sign * (value[k] - slope[k] / h);
-      row[3 * m_] += sign * value[k];
+      row[slots_.toward(left ? 1 : -1, k)] = -sign * slope[k] / h;
+      if (k != i) row[slots_.own(k)] = -sign * (value[k] - slope[k] / h);
+      row[slots_.sum()] += sign * value[k];
     }
-    row[3 * m_ + 1] = sign * data;
+    row[slots_.right()] = sign * data;
   }
 
   const Problem<Real>& problem_;
   const Mesh& mesh_;
   const Scheme<Real>& scheme_;
   std::size_t m_;
-  std::size_t span_ = 0;
+  TermSlots terms_;
+  RowSlots slots_;
+  std::size_t start_ = 0, span_ = 0;  // of the nodes that are sampled
   std::size_t capacity_ = 0;
   bool leaning_ = false;        // some stencil has taken its data at a midpoint
   std::vector<bool> negative_;  // equations that were typed with a negative diffusion
   std::vector<Real> x_, h_, samples_, no_reaction_, value_, slope_;
   std::vector<int> lean_, direction_;
+  std::vector<SparseEntry> shares_;  // of the forcing, in the rows at the ends and at interfaces
   std::multimap<std::size_t, const InteriorPoint*> interfaces_;  // by node
 };
 

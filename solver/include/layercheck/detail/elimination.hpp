@@ -62,9 +62,12 @@ class MonotoneElimination {
   bool absorb_any(const Rows<Real>& rows) {
     const std::size_t m = m_;
     for (std::size_t i = 0; i < m; ++i) {
-      if (!none_negative(rows.column(i, 0), (3 * m + 1) * rows.nodes())) return false;
+      if (!none_negative(rows.column(i, 0), rows.slots().right() * rows.nodes())) return false;
     }
-    const std::size_t width = 2 * m + 2;  // couplings within the node, to the next, row sum, rhs
+    // A block's rows are those of RowSlots, without the weights of the node before.
+    const std::size_t width = rows.width() - m;
+    const std::size_t sum = rows.slots().sum() - m;
+    const std::size_t right = rows.slots().right() - m;
     std::vector<Real> block(m * width);
     for (std::size_t j = 0; j < rows.nodes(); ++j, ++done_) {
       for (std::size_t i = 0; i < m; ++i) {
@@ -74,15 +77,15 @@ class MonotoneElimination {
         for (std::size_t k = 0; k < m && done_ > 0; ++k) {
           if (row[k] == 0) continue;
           for (std::size_t l = 0; l < m; ++l) out[l] += row[k] * gains_[(done_ * m + k) * m + l];
-          out[2 * m] += row[k] * slack_[k];
-          out[2 * m + 1] += row[k] * values_[(done_ - 1) * m + k];
+          out[sum] += row[k] * slack_[k];
+          out[right] += row[k] * values_[(done_ - 1) * m + k];
         }
       }
       if (!reduce(block, width)) return false;
       for (std::size_t i = 0; i < m; ++i) {
         std::copy_n(&block[i * width + m], m, &gains_[((done_ + 1) * m + i) * m]);
-        slack_[i] = block[i * width + 2 * m];
-        values_[done_ * m + i] = block[i * width + 2 * m + 1];
+        slack_[i] = block[i * width + sum];
+        values_[done_ * m + i] = block[i * width + right];
       }
     }
     return true;
@@ -112,6 +115,7 @@ class MonotoneElimination {
   }
 
   /// The same for m = 2 by Cramer's rule, with the state in registers and one division a node.
+  /// Slots 0 and 1 are before, 2 and 3 own, 4 and 5 after; 6 is the sum, and 7 the right side.
   LAYERCHECK_CLONED bool absorb_pairs(const Rows<Real>& rows) {
     Real* stored = &gains_[done_ * 4];
     Real* values = &values_[done_ * 2];

@@ -15,7 +15,12 @@ template <class Real>
 class PivotedElimination {
  public:
   PivotedElimination(std::size_t m, std::size_t nodes)
-      : m_(m), width_(3 * m + 1), window_(2 * m * width_), values_(nodes * m) {
+      : m_(m),
+        slots_{m},
+        right_(slots_.weights()),
+        width_(right_ + 1),
+        window_(2 * m * width_),
+        values_(nodes * m) {
     gains_.reserve(nodes * 2 * m * m);
   }
 
@@ -47,15 +52,15 @@ class PivotedElimination {
   void load(Entries stored, std::size_t i) {
     using std::abs;
     Real* out = row(m_ + i);
-    Real diagonal = stored[3 * m_];
-    for (std::size_t c = 0; c < 3 * m_; ++c) {
+    Real diagonal = stored[slots_.sum()];
+    for (std::size_t c = 0; c < right_; ++c) {
       out[c] = -stored[c];
       diagonal += stored[c];
     }
-    out[m_ + i] += diagonal;
-    out[3 * m_] = stored[3 * m_ + 1];
+    out[slots_.own(i)] += diagonal;
+    out[right_] = stored[slots_.right()];
     Real size = 0;
-    for (std::size_t c = 0; c < 3 * m_; ++c) size = std::max<Real>(size, abs(out[c]));
+    for (std::size_t c = 0; c < right_; ++c) size = std::max<Real>(size, abs(out[c]));
     for (std::size_t c = 0; c < width_ && size > 0; ++c) out[c] /= size;
   }
 
@@ -77,8 +82,8 @@ class PivotedElimination {
       }
     }
     for (std::size_t p = 0; p < m_; ++p) {
-      gains_.insert(gains_.end(), row(p) + m_, row(p) + 3 * m_);
-      values_[(seen_ - 1) * m_ + p] = row(p)[3 * m_];
+      gains_.insert(gains_.end(), row(p) + m_, row(p) + right_);
+      values_[(seen_ - 1) * m_ + p] = row(p)[right_];
     }
     return true;
   }
@@ -88,11 +93,13 @@ class PivotedElimination {
     for (std::size_t i = 0; i < m_; ++i) {
       std::copy_n(row(m_ + i) + m_, 2 * m_, row(i));
       std::fill_n(row(i) + 2 * m_, m_, Real(0));
-      row(i)[3 * m_] = row(m_ + i)[3 * m_];
+      row(i)[right_] = row(m_ + i)[right_];
     }
   }
 
   std::size_t m_;
+  RowSlots slots_;
+  std::size_t right_;  // in a row of the window, which has the entries of three nodes before it
   std::size_t width_;
   std::size_t seen_ = 0;
   std::vector<Real> window_;

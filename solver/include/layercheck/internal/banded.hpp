@@ -53,6 +53,24 @@ class Banded {
     }
   }
 
+  /// For an M-matrix with these row sums. Each pivot is a sum of terms that are not negative, so a
+  /// right side that is not negative gives a solution that is not, even in floating point.
+  void factor_monotone(std::vector<Number> sums) {
+    for (std::size_t p = 0; p < size_; ++p) {
+      scales_[p] = 1;
+      pivots_[p] = p;
+      ends_[p] = depths_[p] = std::min(p + side_ + 1, size_);
+      Number pivot = sums[p];
+      for (std::size_t c = p + 1; c < ends_[p]; ++c) pivot -= (*this)(p, c);
+      const Number inverse = (*this)(p, p) = 1 / pivot;
+      for (std::size_t r = p + 1; r < depths_[p]; ++r) {
+        const Number share = (*this)(r, p) *= inverse;
+        for (std::size_t c = p + 1; c < ends_[p]; ++c) (*this)(r, c) -= share * (*this)(p, c);
+        sums[r] -= share * sums[p];
+      }
+    }
+  }
+
   void solve(Number* b) const {
     if (side_ == 1 && size_ > 0) return solve_tridiagonal(b);
     for (std::size_t r = 0; r < size_; ++r) b[r] *= scales_[r];

@@ -29,10 +29,15 @@ Formula shifted(const Formula& f, const Shift& shift);
 /// `inside` where the shifted point lies in the domain, and `outside` elsewhere.
 Formula by_domain(const System& system, const Shift& shift, const Formula& inside,
                   const Formula& outside);
-/// Each shifted term as if it had no shift, unless it is a delay in t alone.
-System with_shifts_folded(System system);
+/// Each shifted term as if it had no shift in x, and without those that have a delay.
+System with_shifts_folded(const System& system);
+/// Without the shifted terms. One that is nonlinear in its shifted value stays, with no shift.
+System without_shifts(System system);
 
 /// The point that lies distance + rest to the right of another; nothing outside the interval.
 std::optional<Point> shifted(Point point, double distance, double rest, double length);
+/// The same for the distance of a shift.
+std::vector<std::optional<Point>> shifted(const std::vector<Point>& points, const Shift& shift,
+                                          double length);
 
 }  // namespace layercheck::detail

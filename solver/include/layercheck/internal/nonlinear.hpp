@@ -13,9 +13,8 @@ Bindings bind_unknowns(std::size_t m,
 /// The terms of a sum, with their signs.
 std::vector<Formula> terms_of(const Formula& f);
 
-/// The linear problem that Newton's next iterate solves. Its formulas hold the present one, as
-/// unknown_symbol names it. With `lagged` it is Picard's, whose nonlinear terms are all data.
-System linearised(const System& system, bool lagged = false);
+/// As Model::linearised.
+System linearised(const System& system);
 /// A plain problem that has the solution u, at each t, if this one does.
 System along(const System& system, const std::vector<Formula>& u);
 /// A plain problem whose coefficients have the usual size, for choosing signs and scales.
@@ -23,36 +22,12 @@ System stand_in(const System& system);
 /// The guess; or else a straight line through the Dirichlet data, and then the constant 1.
 std::vector<std::vector<Formula>> starting_points(const System& system);
 
-/// A linearised problem, compiled. The variables are `data`, then m values, m slopes and m second
-/// derivatives, and where there are any, t and the shifted values. The outputs are, equation by
-/// equation: diffusion, m convections, m reactions and forcing.
-struct NewtonRows {
-  explicit NewtonRows(System system, bool lagged = false);
-  std::vector<Formula> data;  ///< x, and the parts that depend on it alone, to be sampled with care
-  /// Of the equations, the left conditions, the right ones, and the strengths of the point sources.
-  std::vector<Program> programs;
-  /// The first goes on with the divisors that hold an unknown, the inertia, and each shift's
-  /// history.
-  std::size_t divisors = 0;
-};
-
-/// Keeps an iteration from stepping over a pole, beyond which it would solve another problem.
-class PoleGuard {
- public:
-  /// Whether each divisor has the sign that it first had.
-  template <class Row>
-  bool admits(const Row& row, std::size_t first, std::size_t count) {
-    for (std::size_t k = 0; k < count; ++k) {
-      const bool positive = row.output(first + k) > 0;
-      if (k == positive_.size()) positive_.push_back(positive);
-      if (positive_[k] != positive) return false;
-    }
-    return true;
-  }
-
- private:
-  std::vector<bool> positive_;
-};
+/// The terms of each equation, or of each condition at one end, by TermSlots.
+std::vector<Formula> coefficient_list(const System& system);
+std::vector<Formula> condition_list(const std::vector<Condition<Formula>>& conditions);
+/// Functions of x at some points, laid out like Solution::values.
+std::vector<double> sample_all(const std::vector<Formula>& u, const System& system,
+                               const std::vector<Point>& points);
 
 /// For continuation: the diffusion, with its sign, that balances the other terms of each equation
 /// at the start; and the least of the problem's own diffusions in those units.

@@ -3,14 +3,16 @@
 
 #include <mutex>
 
-#include "difference_newton.hpp"
 #include "envelope.hpp"
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/rounding.hpp"
+#include "layercheck/internal/solve_on.hpp"
 #include "layercheck/subject.hpp"
-#include "time_stepper.hpp"
+#include "stepping/differences.hpp"
+#include "stepping/discrete_solver.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -58,8 +60,7 @@ std::size_t end_of_layers(const Solution<double>& u, End end) {
   return found;
 }
 
-Problem<double> linearised_outside_layers(const System& system, const Solution<double>& u,
-                                          DifferenceNewton& newton) {
+Problem<double> linearised_outside_layers(const System& system, const Solution<double>& u) {
   const std::size_t m = system.size();
   const std::size_t last = u.mesh.intervals();
   const std::size_t first_outer = end_of_layers(u, End::left);
@@ -67,13 +68,17 @@ Problem<double> linearised_outside_layers(const System& system, const Solution<d
   std::vector<double> outer(u.values.size());
   for (std::size_t r = 0; r < outer.size(); ++r)
     outer[r] = u(std::clamp(r / m, first_outer, last_outer), r % m);
-  newton.linearise(outer);
-  Problem<double> problem = newton.problem;
-  const System linear = linearised(system);
-  std::size_t next = 0;
-  const auto coefficient = [&](const Formula& f) -> Coefficient<double> {
+  const Model model(system);
+  Differences tangent(model, u.mesh, "upwind");
+  Rows<double> rows(m);
+  tangent.linearise(outer, {}, rows);
+  Problem<double> problem = tangent.problem;
+  const System linear = model.linearised();
+  const TermSlots terms{m};
+  const auto coefficient = [&](const Formula& f, std::size_t i,
+                               std::size_t slot) -> Coefficient<double> {
     const auto values = std::make_shared<const Solution<double>>(
-        Solution<double>{u.mesh, 1, newton.columns[next++]});
+        Solution<double>{u.mesh, 1, tangent.term(i, slot)});
     if (!holds_unknowns(f)) return double_coefficient(f, system.left, system.right);
     const auto range = std::ranges::minmax(values->values);
     return {[values](std::span<const Point> points, std::span<const double>, double* out) {
@@ -84,78 +89,89 @@ Problem<double> linearised_outside_layers(const System& system, const Solution<d
             }};
   };
   for (std::size_t i = 0; i < m; ++i) {
-    problem.diffusion[i] = coefficient(linear.diffusion[i]);
-    std::ranges::transform(linear.convection[i], problem.convection[i].begin(), coefficient);
-    std::ranges::transform(linear.reaction[i], problem.reaction[i].begin(), coefficient);
+    problem.diffusion[i] = coefficient(linear.diffusion[i], i, TermSlots::diffusion);
+    for (std::size_t k = 0; k < m; ++k) {
+      problem.convection[i][k] = coefficient(linear.convection[i][k], i, TermSlots::convection(k));
+      problem.reaction[i][k] = coefficient(linear.reaction[i][k], i, terms.reaction(k));
+    }
     // What a diffusion that depends on u leaves in front of u' is no flow.
-    const auto largest = [&](std::size_t slot) {
-      return max_norm(newton.columns[i * (2 * m + 2) + slot]);
-    };
-    if (holds_unknowns(system.diffusion[i]) && largest(1 + i) * u.mesh.length() <= 100 * largest(0))
+    if (holds_unknowns(system.diffusion[i]) &&
+        max_norm(tangent.term(i, TermSlots::convection(i))) * u.mesh.length() <=
+            100 * max_norm(tangent.term(i, TermSlots::diffusion)))
       problem.convection[i][i] = 0.0;
-    problem.forcing[i] = coefficient(system.forcing[i]);
+    problem.forcing[i] = coefficient(system.forcing[i], i, terms.forcing());
     if (holds_unknowns(linear.convection[i][i])) problem.interior.flow_is_exact = false;
   }
   return problem;
 }
 
-Problem<double> with_interior(Problem<double> problem, Interior interior) {
+/// One plain problem with the layers of these operators: a steady one, or those of several times.
+Problem<double> outline_from(const std::vector<Problem<double>>& operators, const System& system,
+                             Interior interior) {
+  Problem<double> problem = system.evolves() ? envelope_of(operators, system) : operators[0];
   interior.flow_is_exact = problem.interior.flow_is_exact;
   problem.interior = std::move(interior);
   return problem;
 }
 
-/// A shift that is too small to make layers of its own is taken as zero, and the others are left
-/// out.
-Sketch linear_sketch(const System& system) {
-  const Interior interior = interior_of(system);
-  const System local = interior.small_shift >= 0 ? with_shifts_folded(system) : system;
+/// A shift that is too small to make layers of its own is taken as zero. The others are data.
+System with_small_shifts_folded(const System& system, const Interior& interior) {
+  return interior.small_shift >= 0 ? with_shifts_folded(system) : system;
+}
+
+Sketch linear_sketch(const System& system, const Interior& interior) {
+  const System local = with_small_shifts_folded(system, interior);
   std::vector<Problem<double>> operators;
   for (const Formula& t :
        has_constant_operator(local) ? std::vector<Formula>{0} : sample_times(local))
     operators.push_back(make_problem(frozen(local, t)));
-  return {
-      std::nullopt,
-      with_interior(system.evolves() ? envelope_of(operators, system) : operators[0], interior)};
+  return {std::nullopt, outline_from(operators, system, interior)};
 }
 
-std::optional<Sketch> sketch_in_time(const System& system) try {
+std::optional<Sketch> sketch_in_time(const System& system, const Interior& interior) try {
   constexpr std::size_t steps = 64;
   constexpr std::size_t stride = 8;
-  System start = frozen(system, system.duration);
+  // Shifted values count as data here, however near they are. A shifted derivative is a flow.
+  const System local = std::ranges::count(system.shifts, 1, &Shift::order) > 0
+                           ? with_small_shifts_folded(system, interior)
+                           : system;
+  System start = frozen(local, system.duration);
   for (std::size_t i = 0; i < system.size(); ++i)
     start.reaction[i][i] = stand_in(system).reaction[i][i];
-  Computed level = start_in_time(system, graded_mesh(start, system.initial), {}, steps);
+  Computed level = solve_on(system, graded_mesh(start, system.initial), {}, steps);
+  const Solution<double>& u = level.solution;
   Sketch sketch;
   std::vector<Problem<double>> operators;
   for (std::size_t k = 0; k == 0 || level.next(); ++k) {
     if (k % stride != 0) continue;
-    const System steady = frozen(system, Formula::number(level.time));
-    DifferenceNewton newton(steady, level.solution.mesh, "upwind");
-    operators.push_back(linearised_outside_layers(steady, level.solution, newton));
-    sketch.levels.emplace_back(level.time, level.solution);
+    Bindings typical;
+    for (std::size_t s = 0; s < local.shifts.size(); ++s)
+      typical[shifted_symbol(s).text()] = Formula::number(
+          local.shifts[s].order == 0 ? u(u.mesh.intervals() / 2, local.shifts[s].unknown) : 0);
+    operators.push_back(linearised_outside_layers(
+        frozen(substitute(local, typical), Formula::number(level.time)), u));
+    sketch.levels.emplace_back(level.time, u);
   }
-  sketch.solution = level.solution;
-  sketch.outline = with_interior(envelope_of(operators, system), interior_of(system));
+  sketch.solution = u;
+  sketch.outline = outline_from(operators, system, interior);
   return sketch;
 } catch (const NoAnswer&) {
   return std::nullopt;
 }
 
-std::optional<Sketch> steady_sketch(const System& system) {
-  const Mesh mesh = graded_mesh(system, starting_points(system)[0]);
-  DifferenceNewton newton(system, mesh, "upwind");
-  std::optional<std::vector<double>> values = newton.solve();
-  if (!values) return std::nullopt;
-  Solution<double> u{mesh, system.size(), std::move(*values)};
-  Problem<double> outline = linearised_outside_layers(system, u, newton);
+std::optional<Sketch> steady_sketch(const System& system, const Interior& interior) {
+  Solution<double> u{graded_mesh(system, starting_points(system)[0]), system.size()};
+  if (!solve_from_afar(Model(system), u.mesh, {}, u.values)) return std::nullopt;
+  Problem<double> outline = outline_from(
+      {linearised_outside_layers(with_small_shifts_folded(system, interior), u)}, system, interior);
   return Sketch{std::move(u), std::move(outline)};
 }
 
 Sketch make_sketch(const System& system) {
-  if (system.is_linear()) return linear_sketch(system);
+  const Interior interior = interior_of(system);
+  if (system.is_linear()) return linear_sketch(system, interior);
   if (std::optional<Sketch> sketch =
-          system.evolves() ? sketch_in_time(system) : steady_sketch(system))
+          (system.evolves() ? sketch_in_time : steady_sketch)(system, interior))
     return *sketch;
   // Nothing is known of the layers, so this has a turning point, which no mesh is built for.
   System unknown(system.size());
@@ -220,12 +236,11 @@ std::vector<Solution<double>> iteration_errors(const System& system,
   std::vector<Solution<double>> errors;
   if (!sketch->solution) return errors;
   const Solution<double>& limit = *sketch->solution;
-  DifferenceNewton newton(system, limit.mesh, "upwind", lagged);
-  std::vector<double> u = newton.sampled(start);
-  for (int k = 0; k < count; ++k) {
-    const NewtonStep<double> step = newton.step_from(u);
-    if (!std::isfinite(step.size)) break;
-    std::ranges::transform(u, step.correction, u.begin(), std::plus());
+  const Model model(system);
+  DiscreteSolver solver(std::make_unique<Differences>(model, limit.mesh, "upwind", lagged),
+                        system.size());
+  std::vector<double> u = sample_all(start, system, limit.mesh.nodes);
+  for (int k = 0; k < count && solver.step(u); ++k) {
     std::ranges::transform(u, limit.values, errors.emplace_back(limit).values.begin(),
                            std::minus());
   }

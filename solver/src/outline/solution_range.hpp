@@ -7,8 +7,8 @@
 
 namespace layercheck::detail {
 
-/// Of x, and of each unknown_symbol on this solution.
-NamedRanges ranges_of(const Solution<double>& u);
+/// Of x, and of each atom on one level u of a sketch. A shifted one may read any level.
+NamedRanges ranges_of(const System& system, const Sketch& sketch, const Solution<double>& u);
 
 /// The linearisation whose signs decide the comparison principle.
 System comparison_form(const System& system);

@@ -2,7 +2,7 @@
 
 namespace layercheck::detail {
 
-NamedRanges ranges_of(const Solution<double>& u) {
+static NamedRanges local_ranges(const Solution<double>& u) {
   NamedRanges ranges{{"x", {u.mesh.left, u.mesh.right}}};
   const std::vector<double>& h = u.mesh.steps;
   for (std::size_t k = 0; k < u.components; ++k) {
@@ -14,6 +14,21 @@ NamedRanges ranges_of(const Solution<double>& u) {
       for (std::size_t j = 0; j + 1 < values.size(); ++j)
         values[j] = (values[j + 1] - values[j]) / (order == 0 ? h[j] : (h[j] + h[j + 1]) / 2);
       values.pop_back();
+    }
+  }
+  return ranges;
+}
+
+NamedRanges ranges_of(const System& system, const Sketch& sketch, const Solution<double>& u) {
+  NamedRanges ranges = local_ranges(u);
+  for (std::size_t s = 0; s < system.shifts.size(); ++s) {
+    const std::string local =
+        unknown_symbol(system.shifts[s].unknown, system.shifts[s].order).text();
+    auto& [least, greatest] = ranges[shifted_symbol(s).text()] = ranges.at(local);
+    for (const auto& level : sketch.levels) {
+      const std::pair<double, double> then = local_ranges(level.second).at(local);
+      least = std::min(least, then.first);
+      greatest = std::max(greatest, then.second);
     }
   }
   return ranges;

@@ -1,0 +1,112 @@
+#include "linear_solver.hpp"
+
+#include "layercheck/internal/rounding.hpp"
+#include "layercheck/solve.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+/// Up to this share of the row sums, far weights are iterated on: 110 passes at most, which cost
+/// half of a sparse factorisation.
+constexpr double iterated_share = 0.75;
+
+/// Whether no weight and no row sum is negative, leaving the far weights aside.
+bool has_monotone_band(const Rows<double>& rows) {
+  for (std::size_t i = 0; i < rows.components(); ++i) {
+    if (!none_negative(rows.column(i, 0), rows.slots().right() * rows.nodes())) return false;
+  }
+  return true;
+}
+
+std::vector<double> row_sums(const Rows<double>& rows) {
+  std::vector<double> sums;
+  rows.copy_slot(rows.slots().sum(), sums);
+  return sums;
+}
+
+double far_share_of(const Rows<double>& rows) {
+  if (rows.far.empty()) return 0;
+  const std::vector<double> sums = row_sums(rows);
+  std::vector<double> shares(sums.size());
+  for (const SparseEntry& entry : rows.far)
+    shares[entry.row] += std::abs(entry.value) / std::max(sums[entry.row], 0.0);
+  return max_norm(shares);
+}
+
+template <class Elimination>
+bool eliminate(const Rows<double>& rows, std::vector<double>& u) {
+  Elimination elimination(rows.components(), rows.nodes());
+  if (!elimination.absorb(rows)) return false;
+  u = std::move(elimination).finish();
+  return true;
+}
+
+std::function<std::vector<double>(std::vector<double>)> factor_whole(const Rows<double>& rows,
+                                                                     double far_share) {
+  constexpr std::size_t copies = 80;  // of a plain solve's memory, as measured with one shift
+  constexpr double summed = 1e-12;    // shares that add up to 1 may exceed it by their rounding
+  check_solve_size(rows.components(), rows.nodes() - 1, copies * sizeof(double));
+  std::vector<SparseEntry> entries;
+  rows.for_each_entry([&](std::size_t r, std::size_t c, double value) {
+    entries.push_back({r, c, value});
+  });
+  bool monotone = far_share <= 1 + summed && has_monotone_band(rows);
+  for (const SparseEntry& entry : rows.far) {
+    entries.push_back({entry.row, entry.column, -entry.value});
+    monotone = monotone && entry.value >= 0;
+  }
+  return factor_sparse(rows.nodes() * rows.components(), entries, !monotone);
+}
+
+}  // namespace
+
+void LinearSolver::solve(const Rows<double>& rows, bool same_matrix, std::vector<double>& u) {
+  if (!same_matrix) {
+    factored_ = false;
+    sparse_ = nullptr;
+    far_share_ = far_share_of(rows);
+  }
+  // Most matrices serve once, and the eliminations keep no factors.
+  if (!same_matrix && rows.far.empty()) {
+    if (!eliminate<MonotoneElimination<double>>(rows, u) &&
+        !eliminate<PivotedElimination<double>>(rows, u))
+      u.assign(u.size(), std::nan(""));
+    return;
+  }
+  if (!sparse_ && far_share_ <= iterated_share) {
+    if (!std::exchange(factored_, true)) factor_band(rows);
+    if (iterate(rows, u)) return;
+  }
+  if (!sparse_) sparse_ = factor_whole(rows, far_share_);
+  rows.copy_right_side(u);
+  u = sparse_(std::move(u));
+}
+
+void LinearSolver::factor_band(const Rows<double>& rows) {
+  band_.reset(rows.nodes() * rows.components(), 2 * rows.components() - 1);
+  rows.for_each_entry([&](std::size_t r, std::size_t c, double value) { band_(r, c) = value; });
+  has_monotone_band(rows) ? band_.factor_monotone(row_sums(rows)) : band_.factor();
+}
+
+/// Takes the far weights to the right side. If the band is an M-matrix, each pass leaves no more
+/// than `far_share_` of the error; if not, the passes may fail.
+bool LinearSolver::iterate(const Rows<double>& rows, std::vector<double>& u) {
+  constexpr double converged = 1e-14;  // of the solution, so that time steps add up to no error
+  constexpr int most_passes = 130;
+  rows.copy_right_side(rows.far.empty() ? u : right_);
+  if (rows.far.empty()) {
+    band_.solve(u.data());
+    return true;
+  }
+  for (int pass = 0; pass < most_passes; ++pass) {
+    next_ = right_;
+    for (const SparseEntry& entry : rows.far) next_[entry.row] += entry.value * u[entry.column];
+    band_.solve(next_.data());
+    std::swap(u, next_);
+    for (std::size_t r = 0; r < u.size(); ++r) next_[r] -= u[r];
+    if (far_share_ * max_norm(next_) <= converged * max_norm(u)) return true;
+  }
+  return false;
+}
+
+}  // namespace layercheck::detail

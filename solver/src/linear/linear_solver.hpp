@@ -1,0 +1,27 @@
+#pragma once
+
+#include "layercheck/internal/banded.hpp"
+#include "layercheck/internal/sparse.hpp"
+
+namespace layercheck::detail {
+
+/// Solves the systems of Newton's steps and of time steps. With an M-matrix, a right side and a
+/// guess that are not negative give a solution that is not, even in floating point.
+class LinearSolver {
+ public:
+  /// `u` comes in as a guess. With `same_matrix`, only the right side has changed since the last
+  /// call. A singular matrix gives values that are not finite.
+  void solve(const Rows<double>& rows, bool same_matrix, std::vector<double>& u);
+
+ private:
+  void factor_band(const Rows<double>& rows);
+  bool iterate(const Rows<double>& rows, std::vector<double>& u);
+
+  bool factored_ = false;
+  Banded<double> band_;
+  double far_share_ = 0;  // the most that the far weights of a row take of its sum
+  std::function<std::vector<double>(std::vector<double>)> sparse_;
+  std::vector<double> right_, next_;
+};
+
+}  // namespace layercheck::detail

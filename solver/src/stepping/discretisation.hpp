@@ -1,0 +1,63 @@
+#pragma once
+
+// All that steady solves, Newton's method, time steps and extrapolation know of a scheme.
+
+#include <deque>
+
+#include "layercheck/detail/rows.hpp"
+#include "layercheck/internal/model.hpp"
+#include "layercheck/internal/relaxation.hpp"
+#include "layercheck/method.hpp"
+
+namespace layercheck::detail {
+
+/// The time levels that are known.
+struct Past {
+  double end = 0;
+  std::size_t steps = 0;
+  std::size_t last = 0;                         ///< the number of the newest level
+  std::deque<std::vector<double>> levels = {};  ///< that one, and as many before it as are read
+
+  [[nodiscard]] double time(std::size_t level) const { return end * double(level) / double(steps); }
+  [[nodiscard]] const std::vector<double>& at(std::size_t level) const {
+    return levels[levels.size() - 1 - (last - level)];
+  }
+};
+
+/// What one solve is for.
+struct Stage {
+  const Past* past = nullptr;  ///< if it is for the next level
+  /// It is for the mean of the last level and the next, with the mean of their data.
+  bool midpoint = false;
+  Easing easing = {};
+  const std::vector<double>* start = nullptr;  ///< toward which the easing pulls
+};
+
+/// The equations of a problem at the nodes of one mesh. Values are laid out like Solution::values.
+class Discretisation {
+ public:
+  enum class Made : std::uint8_t {
+    nothing,     ///< the equations have no value there, or a pole lies on the way
+    right_side,  ///< the matrix is that of the call before
+    all,
+  };
+
+  Discretisation() = default;
+  Discretisation(const Discretisation&) = delete;
+  Discretisation& operator=(const Discretisation&) = delete;
+  virtual ~Discretisation() = default;
+
+  /// Makes the linear system whose solution is Newton's iterate after u. It is for that iterate,
+  /// and not for a correction, so that data that are not negative give a right side that is not.
+  virtual Made linearise(const std::vector<double>& u, const Stage& stage, Rows<double>& rows) = 0;
+  /// Whether that system is the same for every u.
+  [[nodiscard]] virtual bool is_linear() const = 0;
+  /// How many levels a time step reads.
+  [[nodiscard]] virtual std::size_t levels_read(const Past& past) const = 0;
+};
+
+/// The model and the mesh must outlive it.
+std::unique_ptr<Discretisation> discretise(const Model& model, const Mesh& mesh,
+                                           const Method& method);
+
+}  // namespace layercheck::detail

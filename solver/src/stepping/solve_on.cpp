@@ -1,0 +1,187 @@
+// One path for every class: extrapolation around time steps, around Newton's method, around a
+// discretisation. A step that a problem does not need is left out.
+
+#include "layercheck/internal/solve_on.hpp"
+
+#include <fmt/format.h>
+
+#include "discrete_solver.hpp"
+#include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/rounding.hpp"
+#include "layercheck/limits.hpp"
+#include "layercheck/parallel.hpp"
+#include "layercheck/solve.hpp"
+
+namespace layercheck {
+
+std::vector<std::string> stepper_names() { return {"euler", "crank-nicolson", "richardson"}; }
+
+namespace detail {
+namespace {
+
+void check_size(const Model& model, const Mesh& mesh, std::size_t levels) {
+  // Of a plain solve's memory: the tangent and the iterates, then each level and each shift.
+  const std::size_t copies = 4 + levels + 12 * model.system.shifts.size();
+  check_solve_size(model.system.size(), mesh.intervals(), copies * sizeof(double));
+}
+
+std::vector<double> solve_steady(const Model& model, const Mesh& mesh, const Method& method,
+                                 const MatrixWatch& watch) {
+  check_size(model, mesh, 0);
+  const std::size_t m = model.system.size();
+  std::optional<DiscreteSolver> solver(std::in_place, discretise(model, mesh, method), m);
+  std::vector<double> u(mesh.nodes.size() * m);
+  if (model.traits.linear) {
+    if (!solver->solve(u)) refuse_singular();
+  } else {
+    const std::shared_ptr<const Sketch> sketch = sketch_of(model.system);
+    if (sketch->solution) u = interpolate(*sketch->solution, mesh.nodes);
+    if (!sketch->solution || !solver->solve(u)) solver = solve_from_afar(model, mesh, method, u);
+  }
+  if (!solver)
+    throw NoAnswer(
+        fmt::format("Newton's method does not converge for the {} scheme with {} intervals. The "
+                    "scheme may have no solution; `reference` tells whether the problem has one. "
+                    "Try a [guess], a larger N or another scheme.",
+                    method.scheme, mesh.intervals()));
+  if (watch) watch(solver->rows, 0);
+  return u;
+}
+
+/// Implicit Euler steps. One of Crank-Nicolson is half of such a step, continued in a straight
+/// line.
+class March {
+ public:
+  March(Model model, Mesh mesh, const Method& method, std::size_t M, MatrixWatch watch)
+      : past{value_of(model.system.duration), M},
+        model_(std::move(model)),
+        mesh_(std::move(mesh)),
+        solver_(discretise(model_, mesh_, method), model_.system.size()),
+        stage_{&past, method.stepper == "crank-nicolson"},
+        kept_(std::max<std::size_t>(solver_.equations->levels_read(past), 2)),
+        watch_(std::move(watch)) {
+    check_size(model_, mesh_, kept_);
+    past.levels.push_back(sample_all(model_.system.initial, model_.system, mesh_.nodes));
+  }
+
+  void step() {
+    const std::vector<double>& last = past.levels.back();
+    std::vector<double> u = std::exchange(spare_, {});
+    if (!(predict(u) && solver_.solve(u, stage_, Patience::none)) &&
+        !solver_.solve(u = last, stage_))
+      throw NoAnswer(
+          fmt::format("the time step from t = {:g} has no solution that can be found, or it "
+                      "overflows. Use a larger M.",
+                      past.time(past.last)));
+    for (std::size_t r = 0; r < u.size() && stage_.midpoint; ++r) u[r] = 2 * u[r] - last[r];
+    past.levels.push_back(std::move(u));
+    ++past.last;
+    if (past.levels.size() > kept_) {
+      spare_ = std::move(past.levels.front());
+      past.levels.pop_front();
+    }
+    if (watch_) watch_(solver_.rows, past.time(past.last));
+  }
+
+  Past past;
+
+ private:
+  /// Continues the last two levels, if the solve iterates. That saves it a pass or two. No value
+  /// changes its sign, so that data that are not negative keep every iterate so.
+  bool predict(std::vector<double>& u) const {
+    if (past.last == 0 || (solver_.equations->is_linear() && solver_.rows.far.empty()))
+      return false;
+    const std::vector<double>& last = past.at(past.last);
+    const std::vector<double>& before = past.at(past.last - 1);
+    u.resize(last.size());
+    for (std::size_t r = 0; r < u.size(); ++r) {
+      const double ahead = last[r] + (stage_.midpoint ? 0.5 : 1) * (last[r] - before[r]);
+      u[r] = ahead * last[r] > 0 ? ahead : last[r];
+    }
+    return true;
+  }
+
+  Model model_;
+  Mesh mesh_;
+  DiscreteSolver solver_;
+  Stage stage_;
+  std::size_t kept_;
+  MatrixWatch watch_;
+  std::vector<double> spare_;  // the memory of a level that is no longer needed
+};
+
+Computed start_march(const Model& model, Mesh mesh, const Method& method, std::size_t M,
+                     const MatrixWatch& watch) {
+  const auto march = std::make_shared<March>(model, mesh, method, M, watch);
+  Computed first{{std::move(mesh), model.system.size(), march->past.levels.back()}};
+  first.advance_by([march](Computed& level) {
+    const Past& past = march->past;
+    if (past.last == past.steps) return false;
+    if (past.last % (1 + (1U << 20) / level.solution.values.size()) == 0)
+      report_steps(past.last, past.steps);
+    march->step();
+    level.solution.values = past.levels.back();
+    level.time = past.end * (double(past.last) / double(past.steps));
+    return true;
+  });
+  return first;
+}
+
+/// Richardson's extrapolation, level by level. `fine` has the bisected mesh, or twice the steps.
+Computed extrapolated(Computed coarse, Computed fine) {
+  const std::size_t m = coarse.solution.components;
+  extrapolate_from(fine.solution.values, m, coarse.solution.values);
+  if (!coarse.advance) return coarse;
+  coarse.advance_by([m, advance = coarse.advance,
+                     finer = std::make_shared<Computed>(std::move(fine))](Computed& level) {
+    if (!(*advance)(level)) return false;
+    while (finer->time < level.time) finer->next();
+    extrapolate_from(finer->solution.values, m, level.solution.values);
+    return true;
+  });
+  return coarse;
+}
+
+}  // namespace
+
+int order_of_stepper(const std::string& name) {
+  const std::vector<std::string> names = stepper_names();
+  if (std::ranges::count(names, name) > 0) return name == "euler" ? 1 : 2;
+  throw InputError(fmt::format("unknown stepper \"{}\". {}Choose from {}.", name,
+                               did_you_mean(name, names), fmt::join(names, ", ")));
+}
+
+Computed solve_on(const System& system, Mesh mesh, const Method& method, std::size_t M,
+                  const MatrixWatch& watch) {
+  const Model model(system);
+  const std::size_t N = mesh.intervals();
+  // The limits leave room for the finer solve of a two-mesh difference.
+  if (model.traits.in_time &&
+      (M == 0 || M > 4 * limits::time_steps || M * N > 8 * limits::nodes_in_time))
+    throw InputError(fmt::format("M = {} is out of range. Use 1 to {}, and N*M up to {}.", M,
+                                 limits::time_steps, limits::nodes_in_time));
+  const auto on = [&](Mesh nodes) {
+    if (!model.traits.in_time) {
+      std::vector<double> values = solve_steady(model, nodes, method, watch);
+      return Computed{{std::move(nodes), system.size(), std::move(values)}};
+    }
+    Computed own = start_march(model, nodes, method, M, watch);
+    if (order_of_stepper(method.stepper) == 1 || method.stepper == "crank-nicolson") return own;
+    return extrapolated(std::move(own), start_march(model, nodes, method, 2 * M, watch));
+  };
+  Computed computed = on(std::move(mesh));
+  if (scheme_kind(method.scheme).extrapolated) {
+    Computed fine = on(bisect(computed.solution.mesh));
+    computed = extrapolated(std::move(computed), std::move(fine));
+  }
+  computed.rounding = pivoted_rounding(N) + double(M) * 0x1p-50;
+  return computed;
+}
+
+Solution<double> solve_nonlinear(const System& system, Mesh mesh, const std::string& scheme) {
+  return solve_on(system, std::move(mesh), {.scheme = scheme}).solution;
+}
+
+}  // namespace detail
+}  // namespace layercheck
