@@ -3,58 +3,48 @@
 #include <fmt/format.h>
 
 #include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-/// One term for each unknown and derivative, and for each nonlinear summand.
-std::vector<Law::Term> named_terms(const System& system,
-                                   const std::vector<std::vector<Formula>>& by_order,
-                                   const Formula& nonlinear, const Formula& right_side, int side) {
-  const auto typed = [&](std::size_t k, int order) {
-    return Formula::name(system.unknowns[k] + std::string(std::size_t(order), '\''));
-  };
-  std::vector<Law::Term> terms{{"the right-hand side", -right_side, side}};
-  for (std::size_t order = 0; order < by_order.size(); ++order) {
-    for (std::size_t k = 0; k < system.size(); ++k)
-      terms.push_back({fmt::format("the term in `{}`", typed(k, int(order)).text()),
-                       by_order[order][k] * unknown_symbol(k, int(order)), side});
-  }
-  for (const Formula& term : terms_of(nonlinear)) {
-    const Formula shown =
-        substitute(term.op() == Op::negate ? -term : term, bind_unknowns(system.size(), typed));
-    terms.push_back({fmt::format("the term `{}`", to_string(shown)), term, side});
-  }
-  return terms;
+/// As it could be typed, with numbers for its shift.
+std::string name_of(const System& system, const Atom& atom) {
+  const std::string name =
+      system.unknowns[atom.unknown] + std::string(std::size_t(atom.order), '\'');
+  if (!atom.shift) return name;
+  const Shift& shift = system.shifts[*atom.shift];
+  const double distance = value_of(shift.distance);
+  return fmt::format(
+      "{}(x{}{})", name,
+      distance == 0 ? "" : fmt::format(" {} {:g}", distance < 0 ? '-' : '+', std::abs(distance)),
+      shift.delay.is_zero() ? "" : fmt::format(", t - {:g}", value_of(shift.delay)));
 }
 
-std::vector<Law::Term> equation_terms(const System& system, std::size_t i) {
-  std::vector<Formula> diffusion(system.size());
-  diffusion[i] = system.diffusion[i];
-  std::vector<Law::Term> terms =
-      named_terms(system, {system.reaction[i], system.convection[i], diffusion},
-                  system.is_linear() ? Formula() : system.nonlinear[i], system.forcing[i], 0);
-  if (system.evolves())
-    terms.push_back({"the time derivative", system.inertia[i] * Formula::name("rate")});
-  for (const Shift& s : system.shifts) {
-    if (s.equation != i) continue;
-    const double distance = value_of(s.distance);
+/// One term for each atom, and for each nonlinear summand.
+std::vector<Law::Term> named_terms(const Model& model, const Relation& relation, int side) {
+  const Bindings typed =
+      model.bind([&](const Atom& atom) { return Formula::name(name_of(model.system, atom)); });
+  std::vector<Law::Term> terms{{"the right-hand side", -relation.data, side}};
+  for (std::size_t a = 0; a < model.atoms.size(); ++a) {
+    const Atom& atom = model.atoms[a];
+    terms.push_back({atom.time_order > 0
+                         ? "the time derivative"
+                         : fmt::format("the term in `{}`", name_of(model.system, atom)),
+                     model.with_history(relation.factors[a] * atom.symbol), side});
+  }
+  for (const Formula& term : terms_of(relation.nonlinear)) {
+    const Formula shown = substitute(term.op() == Op::negate ? -term : term, typed);
     terms.push_back(
-        {fmt::format(
-             "the term in `{}{}(x{}{})`", system.unknowns[s.unknown], s.order > 0 ? "'" : "",
-             distance == 0 ? ""
-                           : fmt::format(" {} {:g}", distance < 0 ? '-' : '+', std::abs(distance)),
-             s.delay.is_zero() ? "" : fmt::format(", t - {:g}", value_of(s.delay))),
-         s.factor *
-             by_domain(system, s, Formula::name("shifted"), shifted(system.history[s.unknown], s)),
-         0, s});
+        {fmt::format("the term `{}`", to_string(shown)), model.with_history(term), side});
   }
   return terms;
 }
 
 /// What holds for unknown i at an end, or at a cut inside.
-std::vector<Law> conditions_at(const Instance& instance, std::size_t i, double x) {
+std::vector<Law> conditions_at(const Instance& instance, const Model& model, std::size_t i,
+                               double x) {
   const System& system = instance.task.system;
   const double left = value_of(system.left);
   const double right = value_of(system.right);
@@ -70,11 +60,8 @@ std::vector<Law> conditions_at(const Instance& instance, std::size_t i, double x
                {to_point({x, 0}, left, right)},
                reach};
   };
-  if (x == left || x == right) {
-    const Condition<Formula>& c = (x == left ? system.at_left : system.at_right)[i];
-    return {
-        law("", named_terms(system, {c.value, c.slope}, c.nonlinear, c.data, x == left ? 1 : -1))};
-  }
+  if (x == left) return {law("", named_terms(model, model.conditions[0][i], 1))};
+  if (x == right) return {law("", named_terms(model, model.conditions[1][i], -1))};
   Formula source;
   for (const PointSource& s : system.sources) {
     if (s.equation == i && value_of(s.at) == x) source = source + s.strength;
@@ -113,10 +100,11 @@ std::vector<Law> laws_of(const Instance& instance) {
         }))
       outside.push_back(to_point(at, cuts[0], cuts.back()));
   }
+  const Model model(system);
   std::vector<Law> laws;
   for (std::size_t i = 0; i < system.size(); ++i) {
     const std::string name = fmt::format("Equation {}", i + 1);
-    const std::vector<Law::Term> terms = equation_terms(system, i);
+    const std::vector<Law::Term> terms = named_terms(model, model.equations[i], 0);
     laws.push_back({Law::Kind::equation, i, name, terms, outside, length});
     for (const PlacedLayer& layer : thin) {
       laws.push_back({Law::Kind::in_a_layer,
@@ -129,7 +117,7 @@ std::vector<Law> laws_of(const Instance& instance) {
         laws.back().places.push_back(to_point(layer.at(widths), cuts[0], cuts.back()));
     }
     for (const double x : cuts)
-      std::ranges::copy(conditions_at(instance, i, x), std::back_inserter(laws));
+      std::ranges::copy(conditions_at(instance, model, i, x), std::back_inserter(laws));
   }
   for (Law& law : laws)
     std::erase_if(law.terms, [](const Law::Term& term) { return term.formula.is_zero(); });

@@ -10,13 +10,12 @@ struct Law {
   enum class Kind : std::uint8_t { equation, in_a_layer, condition };
   struct Term {
     std::string name;
-    Formula formula;  ///< of x, t, the unknown symbols, "rate" and "shifted"
+    Formula formula;  ///< of x, t, the model's atoms
     int side = 0;     ///< from which the place is approached
-    std::optional<Shift> shift = {};
   };
 
   Kind kind = Kind::equation;
-  std::size_t unknown = 0;  ///< whose time derivative is "rate"
+  std::size_t unknown = 0;
   std::string name;
   std::vector<Term> terms;
   std::vector<Point> places;

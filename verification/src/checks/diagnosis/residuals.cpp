@@ -6,6 +6,7 @@
 
 #include "laws.hpp"
 #include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/model.hpp"
 #include "layercheck/internal/precise.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
@@ -84,9 +85,9 @@ Tally tally_of(const Law& law, const Closeup& solve, double size, const Vector& 
     return error_jet(t == duration ? solve.error : solve.earlier.at(t), k, at, law.reach,
                      cuts)[std::size_t(order)];
   };
-  std::vector<std::string> names{"x", "t", "rate", "shifted"};
-  for (std::size_t r = 0; r < 3 * system.size(); ++r)
-    names.push_back(unknown_symbol(r / 3, int(r % 3)).text());
+  const std::vector<Atom> atoms = Model(system).atoms;
+  std::vector<std::string> names{"x", "t"};
+  for (const Atom& atom : atoms) names.push_back(atom.symbol.text());
   const Vector zeros(law.places.size() * times.size());
   Tally tally{zeros, {}, zeros, zeros};
   for (const Law::Term& term : law.terms) {
@@ -110,18 +111,21 @@ Tally tally_of(const Law& law, const Closeup& solve, double size, const Vector& 
         set(n, truth(time)(point, k, order), error(point, time, k, order),
             size / std::pow(law.reach, order));
       };
-      if (const double span = half_span * duration; used.contains("rate"))
-        set(2, truth(t, 1)(at, law.unknown),
-            (error(at, t + span, law.unknown, 0) - error(at, t - span, law.unknown, 0)) /
-                (2 * span),
-            size / duration);
-      if (const auto& s = term.shift) {
-        const std::optional<Point> from = shifted(at, value_of(s->distance), 0, length);
-        const double then = t - value_of(s->delay);
-        if (from && (then > 0 || !system.evolves())) set_from(3, *from, then, s->unknown, s->order);
-      }
-      for (std::size_t n = 4; n < names.size(); ++n) {
-        if (used.contains(names[n])) set_from(n, at, t, (n - 4) / 3, int((n - 4) % 3));
+      for (std::size_t n = 2; n < names.size(); ++n) {
+        const Atom& atom = atoms[n - 2];
+        const std::size_t k = atom.unknown;
+        const Shift shift = atom.shift ? system.shifts[*atom.shift] : Shift{};
+        if (!used.contains(names[n])) continue;
+        if (const double span = half_span * duration; atom.time_order > 0) {
+          set(n, truth(t, 1)(at, k),
+              (error(at, t + span, k, 0) - error(at, t - span, k, 0)) / (2 * span),
+              size / duration);
+        } else if (!atom.shift) {
+          set_from(n, at, t, k, atom.order);
+        } else if (const auto from = shifted(at, value_of(shift.distance), 0, length);
+                   from && (shift.delay.is_zero() || t > value_of(shift.delay))) {
+          set_from(n, *from, t - value_of(shift.delay), k, atom.order);
+        }
       }
       const Float57 base = evaluator.at(exact);
       const auto change = convert<double>(Float57(evaluator.at(computed) - base));
