@@ -3,7 +3,8 @@ find_package(CLI11 REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
 add_executable(layercheck_cli ${sources})
 add_executable(layercheck::cli ALIAS layercheck_cli)
-set_target_properties(layercheck_cli PROPERTIES OUTPUT_NAME layercheck EXPORT_NAME cli UNITY_BUILD ON)
+set_target_properties(layercheck_cli PROPERTIES OUTPUT_NAME layercheck EXPORT_NAME cli)
+layercheck_batch(layercheck_cli 0 "${sources}")
 # Where the Python wheel puts the libraries that it brings. The path is the same once installed: to
 # change it then, CMake would pad it with an empty entry, which means the working folder.
 set_property(TARGET layercheck_cli APPEND PROPERTY INSTALL_RPATH "$ORIGIN/libraries")

@@ -13,6 +13,13 @@ target_link_libraries(layercheck_solver
   PRIVATE $<BUILD_INTERFACE:fmt::fmt-header-only> MPFI::MPFI Threads::Threads
           $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>)
 
+# Without SLEEF, sines and exponentials are taken one at a time.
+find_library(LAYERCHECK_SLEEF sleef)
+if(LAYERCHECK_SLEEF AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND NOT LAYERCHECK_PORTABLE)
+  target_link_libraries(layercheck_solver PRIVATE ${LAYERCHECK_SLEEF})
+  target_compile_definitions(layercheck_solver PRIVATE LAYERCHECK_VECTOR_MATHS)
+endif()
+
 # Eigen's eigenvalue solver is slow to optimise, and runs on tiny matrices.
 set_source_files_properties(src/problem/coupled_layers.cpp PROPERTIES COMPILE_OPTIONS -O0)
 

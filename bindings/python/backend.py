@@ -40,7 +40,8 @@ def contents(program: Path) -> dict[str, bytes]:
     files = {f"layercheck/{p.name}": p.read_bytes() for p in PACKAGE.iterdir() if p.is_file()}
     files["layercheck/bin/layercheck"] = program.read_bytes()
     # Every Linux has the others. The program looks for these beside itself.
-    for name, path in re.findall(r"(lib(?:mpfi|mpfr|gmp)\S+) => (\S+)", output("ldd", program)):
+    linked = output("ldd", program)
+    for name, path in re.findall(r"(lib(?:mpfi|mpfr|gmp|sleef)\S+) => (\S+)", linked):
         files[f"layercheck/bin/libraries/{name}"] = Path(path).read_bytes()
     return files
 

@@ -21,7 +21,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # The -dev packages are what the static libraries link to.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot-x11 | gnuplot-qt, fonts-dejavu-core, \
-libmpfi-dev, libmpfr-dev, libgmp-dev, librapidcheck-dev, zlib1g-dev")
+libmpfi-dev, libmpfr-dev, libgmp-dev, libsleef-dev, librapidcheck-dev, zlib1g-dev")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "texlive-latex-recommended, libgtest-dev")
   include(CPack)
 endif()

@@ -1,7 +1,7 @@
 #pragma once
 
-// The true solution, by adaptive Chebyshev collocation; it shares no method with the solver.
-// It fails, and says so, on problems that are singular or have too many oscillations.
+// The true solution, by adaptive Chebyshev collocation; it shares no mesh and no scheme with the
+// solver. It fails, and says so, on problems that are singular or have too many oscillations.
 
 #include <memory>
 #include <string>

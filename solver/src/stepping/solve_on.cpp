@@ -179,9 +179,5 @@ Computed solve_on(const System& system, Mesh mesh, const Method& method, std::si
   return computed;
 }
 
-Solution<double> solve_nonlinear(const System& system, Mesh mesh, const std::string& scheme) {
-  return solve_on(system, std::move(mesh), {.scheme = scheme}).solution;
-}
-
 }  // namespace detail
 }  // namespace layercheck

@@ -20,16 +20,17 @@
 #include <sys/prctl.h>
 #endif
 
-#if defined(LAYERCHECK_GNU_LINUX) && defined(__x86_64__)
-#define LAYERCHECK_VECTOR_MATHS
+#ifdef LAYERCHECK_VECTOR_MATHS
 #include <immintrin.h>
 
-// Good to 4 units in the last place. The C library's header declares them only under -ffast-math,
-// which would also discard NaN.
+// Good to 3.5 units in the last place. SLEEF's header declares them only in a file that is compiled
+// for AVX2 throughout, and this one must run on any processor.
 extern "C" {
-__m256d sin_of_four(__m256d) __asm__("_ZGVdN4v_sin");
-__m256d cos_of_four(__m256d) __asm__("_ZGVdN4v_cos");
-__m256d exp_of_four(__m256d) __asm__("_ZGVdN4v_exp");
+// NOLINTBEGIN(readability-identifier-naming)
+__m256d Sleef_sind4_u35avx2(__m256d);
+__m256d Sleef_cosd4_u35avx2(__m256d);
+__m256d Sleef_expd4_u10avx2(__m256d);
+// NOLINTEND(readability-identifier-naming)
 }
 #endif
 
@@ -58,9 +59,9 @@ std::optional<double> quota_in(const fs::path& group) {
 /// The last few are padded, so that a value does not depend on its place in the run.
 [[gnu::target("avx2")]] void in_fours(Elementary which, const double* a, double* out,
                                       std::size_t count) {
-  const auto function = which == Elementary::sin   ? sin_of_four
-                        : which == Elementary::cos ? cos_of_four
-                                                   : exp_of_four;
+  const auto function = which == Elementary::sin   ? Sleef_sind4_u35avx2
+                        : which == Elementary::cos ? Sleef_cosd4_u35avx2
+                                                   : Sleef_expd4_u10avx2;
   std::size_t j = 0;
   for (; j + 4 <= count; j += 4) _mm256_storeu_pd(out + j, function(_mm256_loadu_pd(a + j)));
   std::array<double, 4> rest{};
@@ -120,7 +121,7 @@ int rename_without_replacing(const char* from, const char* to) {
 bool in_vectors([[maybe_unused]] Elementary function, [[maybe_unused]] const double* values,
                 [[maybe_unused]] double* out, [[maybe_unused]] std::size_t count) {
 #ifdef LAYERCHECK_VECTOR_MATHS
-  if (__builtin_cpu_supports("avx2")) {
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
     in_fours(function, values, out, count);
     return true;
   }

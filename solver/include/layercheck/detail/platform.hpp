@@ -34,7 +34,7 @@ void die_with_parent();
 int rename_without_replacing(const char* from, const char* to);
 
 enum class Elementary : char { sin, cos, exp };
-/// The function of `count` values, by the C library's vector code. False if there is none.
+/// The function of `count` values, by SLEEF's vector code. False if there is none.
 bool in_vectors(Elementary function, const double* values, double* out, std::size_t count);
 
 }  // namespace layercheck::detail::platform

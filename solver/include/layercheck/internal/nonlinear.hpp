@@ -53,9 +53,6 @@ Problem<double> outline_of(const System& system);
 /// The same, for a mesh to be built on. Throws NoAnswer if that needs layers, and none are known.
 Problem<double> outline_for(const System& system, const Method& method);
 
-/// Newton's method around the linear solve. Throws NoAnswer unless it converges.
-Solution<double> solve_nonlinear(const System& system, Mesh mesh, const std::string& scheme);
-
 /// What `count` steps from a start leave to be done, one Solution for each step; upwind, on the
 /// sketch's mesh.
 std::vector<Solution<double>> iteration_errors(const System& system,
