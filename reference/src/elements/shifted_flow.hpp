@@ -1,6 +1,6 @@
 #pragma once
 
-// Shifted derivatives, on spectral elements.
+// Short shifts, on spectral elements.
 
 #include <cmath>
 
@@ -8,11 +8,16 @@
 
 namespace layercheck::detail {
 
-/// Such a term is convection, and joints must lean upwind for it. So it is added to the equation
-/// without its shift, and taken away again with it.
-inline bool acts_as_flow(const System& system, const Shift& shift) {
-  return shift.order == 1 && shift.delay.is_zero() &&
+/// Without a delay, and so short that it leaves a smooth function much as it is.
+inline bool is_short(const System& system, const Shift& shift) {
+  return shift.delay.is_zero() &&
          16 * std::abs(value_of(shift.distance)) < value_of(system.right - system.left);
+}
+
+/// A derivative with such a shift is convection, and joints must lean upwind for it. So it is added
+/// to the equation without its shift, and taken away again with it.
+inline bool acts_as_flow(const System& system, const Shift& shift) {
+  return shift.order == 1 && is_short(system, shift);
 }
 
 /// Whether it is read from its node's own element. So short a way beyond that element its

@@ -14,7 +14,7 @@ Galerkin::Galerkin(const Model& model, const Trajectory& path)
       rows_(model, path.points) {
   for (const Shift& shift : system_->shifts) {
     ShiftedPoints& shifted_points = shifts_.emplace_back(
-        ShiftedPoints{value_of(shift.delay), {path, {}}, {}, acts_as_flow(*system_, shift)});
+        ShiftedPoints{value_of(shift.delay), {path, {}}, {}, is_short(*system_, shift)});
     const double distance = value_of(shift.distance);
     for (const std::optional<Point> moved : shifted(path.points, shift, path.joints.length())) {
       const std::size_t q = shifted_points.inside.size();
@@ -49,21 +49,13 @@ void Galerkin::load_shift(std::size_t s, const State& u) {
 }
 
 void Galerkin::load(const State& u) {
-  const auto differentiate = [&](const double* values, double width, double* out) {
-    for (std::size_t j = 0; j < n_; ++j) {
-      const double* row = &path_->space.slopes[j * n_];
-      double sum = 0;
-      for (std::size_t l = 0; l < n_; ++l) sum += row[l] * (values[l] - values[j]);
-      out[j] = sum / width;
-    }
-  };
   for (std::size_t k = 0; k < m_; ++k) {
     for (std::size_t e = 0; e < path_->partition.size(); ++e) {
       for (std::size_t j = 0; j < n_; ++j)
         rows_.state(0, k)[e * n_ + j] = u[(e * (n_ - 1) + j) * m_ + k];
       for (const int order : {1, 2})
-        differentiate(rows_.state(order - 1, k) + e * n_, path_->joints.steps[e],
-                      rows_.state(order, k) + e * n_);
+        path_->space.differentiate(rows_.state(order - 1, k) + e * n_, path_->joints.steps[e],
+                                   rows_.state(order, k) + e * n_);
     }
   }
   for (std::size_t s = 0; s < shifts_.size(); ++s) {
@@ -87,11 +79,12 @@ double Galerkin::flux(std::size_t q, std::size_t i) const {
              : rows_.term(i, TermSlots::diffusion)[junctions_.keeps_flux[i] ? q : q - 1];
 }
 
-double Galerkin::convection(std::size_t q, std::size_t i, std::size_t k) const {
-  double sum = rows_.term(i, TermSlots::convection(k))[q];
+double Galerkin::local_factor(std::size_t q, std::size_t i, std::size_t k, int order) const {
+  double sum = rows_.term(i, order == 1 ? TermSlots::convection(k) : TermSlots{m_}.reaction(k))[q];
   for (std::size_t s = 0; s < shifts_.size(); ++s) {
     const Shift& shift = system_->shifts[s];
-    if (shifts_[s].is_flow && shifts_[s].inside[q] && shift.equation == i && shift.unknown == k)
+    if (shifts_[s].is_short && shifts_[s].inside[q] && shift.equation == i && shift.unknown == k &&
+        shift.order == order)
       sum += rows_.shift_factor(s)[q];
   }
   return sum;
@@ -141,7 +134,6 @@ State Galerkin::residual(const State& u, const State& rate) {
 
 void Galerkin::jacobian(std::complex<double> rate, Banded<std::complex<double>>& matrix) const {
   const std::size_t count = path_->points.size();
-  const TermSlots terms{m_};
   const std::vector<double>& slopes = path_->space.slopes;
   matrix.reset((count - path_->partition.size() + 1) * m_, n_ * m_ - 1);
   for (std::size_t q = 0; q < count; ++q) {
@@ -155,11 +147,11 @@ void Galerkin::jacobian(std::complex<double> rate, Banded<std::complex<double>>&
       const Condition<double>& condition = conditions_.at(q == 0 ? 0 : 1)[i];
       matrix(r, r) += rate * weight * rows_.inertia(i)[q];
       for (std::size_t k = 0; k < m_; ++k) {
-        matrix(r, r - i + k) +=
-            at_end ? condition.value[k] : weight * rows_.term(i, terms.reaction(k))[q];
-        const double first = (at_end ? condition.slope[k]
-                                     : weight * convection(q, i, k) + (k == i ? flux(q, i) : 0)) /
-                             width;
+        matrix(r, r - i + k) += at_end ? condition.value[k] : weight * local_factor(q, i, k, 0);
+        const double first =
+            (at_end ? condition.slope[k]
+                    : weight * local_factor(q, i, k, 1) + (k == i ? flux(q, i) : 0)) /
+            width;
         const double second =
             k == i ? weight * rows_.term(i, TermSlots::diffusion)[q] / width / width : 0;
         for (std::size_t l = 0; l < n_; ++l)

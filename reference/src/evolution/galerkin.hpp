@@ -19,8 +19,8 @@ class Galerkin {
   void set_time(double t);
   /// Of a state with this time derivative.
   State residual(const State& u, const State& rate);
-  /// Of the last residual, for changes that grow at a rate. Shifts are left out, but for
-  /// those that act as a flow.
+  /// Of the last residual, for changes that grow at a rate. Short shifts are taken as zero, and
+  /// the others are left out.
   void jacobian(std::complex<double> rate, Banded<std::complex<double>>& matrix) const;
 
  private:
@@ -28,7 +28,7 @@ class Galerkin {
     double delay;
     Probe probe;
     std::vector<bool> inside;
-    bool is_flow;
+    bool is_short;
   };
 
   void load(const State& u);
@@ -36,8 +36,8 @@ class Galerkin {
   void linearise();
   /// The factor of u_i' in the jump of the flux; 0 inside an element.
   [[nodiscard]] double flux(std::size_t q, std::size_t i) const;
-  /// The factor of u_k' in equation i, with that of a shifted flow.
-  [[nodiscard]] double convection(std::size_t q, std::size_t i, std::size_t k) const;
+  /// The factor of u_k, or of u_k', in equation i, with those of its short shifts.
+  [[nodiscard]] double local_factor(std::size_t q, std::size_t i, std::size_t k, int order) const;
 
   const System* system_;
   const Trajectory* path_;

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "elements/chebyshev.hpp"
+#include "layercheck/detail/clones.hpp"
 #include "modes.hpp"
 
 namespace layercheck::detail {
@@ -78,11 +79,27 @@ Lobatto::Lobatto(std::size_t degree)
   for (std::size_t k = 0; k < size(); ++k) {
     quadrature.push_back(1 / (double(degree * (degree + 1)) *
                               std::pow(boost::math::legendre_p(int(degree), 2 * nodes[k] - 1), 2)));
+    for (std::size_t j = 0; j < size(); ++j) slopes_by_columns.push_back(slopes[j * size() + k]);
     std::ranges::copy(weights(nodes[k], 2), std::back_inserter(curvatures));
     for (std::size_t j = 0; j < size(); ++j) values[j] = weights(chebyshev.nodes[j])[k];
     const std::vector<double> series = chebyshev.coefficients(values.data());
     for (std::size_t j = 0; j < size(); ++j) to_chebyshev[j * size() + k] = series[j];
   }
+}
+
+/// Column by column, so that the sums do not wait for each other.
+LAYERCHECK_CLONED static void apply_slopes(const double* matrix, std::size_t n,
+                                           const double* values, double width, double* out) {
+  std::fill_n(out, n, 0);
+  for (std::size_t l = 0; l < n; ++l, matrix += n) {
+    LAYERCHECK_INDEPENDENT
+    for (std::size_t j = 0; j < n; ++j) out[j] += matrix[j] * (values[l] - values[j]);
+  }
+  for (std::size_t j = 0; j < n; ++j) out[j] /= width;
+}
+
+void Lobatto::differentiate(const double* values, double width, double* out) const {
+  apply_slopes(slopes_by_columns.data(), size(), values, width, out);
 }
 
 const Radau& Radau::with_stages(std::size_t stages) { return shared_basis<Radau>(stages); }

@@ -25,7 +25,11 @@ struct Lobatto : Lagrange {
   static const Lobatto& of_degree(std::size_t degree);
   explicit Lobatto(std::size_t degree);
 
+  /// The slopes at the nodes of an element, from the values there.
+  void differentiate(const double* values, double width, double* out) const;
+
   std::vector<double> quadrature;
+  std::vector<double> slopes_by_columns;
   std::vector<double> curvatures;    ///< the square of the differentiation matrix
   std::vector<double> to_chebyshev;  ///< by rows, from values to coefficients
 };

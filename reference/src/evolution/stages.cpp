@@ -104,8 +104,8 @@ StageSolver radau_stages(const System& system, const Trajectory& path) {
 
 StageSolver sampled_stages(const System& system, const std::vector<Formula>& solution,
                            const Trajectory& path) {
-  return [columns = Columns({{solution}, {}}, system, path.points), &path](Trajectory::Step& step,
-                                                                           double) mutable {
+  return [columns = NodalProgram({{solution}, {}}, system, path.points), &path](
+             Trajectory::Step& step, double) mutable {
     for (std::size_t k = 1; k < step.states.size(); ++k) {
       columns.set_time(time_of(step, path.time.nodes[k]));
       for (std::size_t i = 0; i < path.m; ++i) path.scatter(columns.output(i), i, step.states[k]);

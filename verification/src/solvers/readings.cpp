@@ -9,6 +9,7 @@
 #include <bit>
 
 #include "layercheck/internal/levels.hpp"
+#include "layercheck/internal/model.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
 
@@ -77,11 +78,14 @@ class Misfit {
   /// inside a layer those differences are not the solver's.
   [[nodiscard]] double in_equations() const {
     constexpr std::size_t samples = 4;  // in x, and in t
-    if (!is_sound() || !system_.shifts.empty()) return 1;
+    if (!is_sound()) return 1;
+    const Model model(system_);
+    const auto first_level =
+        std::size_t(std::ranges::max(model.atoms, {}, &Atom::time_order).time_order);
     std::vector<double> shares;
     for (const std::size_t j : spread_over(1, reading_.x.size() - 1, samples)) {
-      for (const std::size_t k : spread_over(system_.evolves() ? 1 : 0, levels(), samples))
-        shares.push_back(residual(j, k));
+      for (const std::size_t k : spread_over(first_level, levels(), samples))
+        shares.push_back(residual(model, j, k));
     }
     std::ranges::sort(shares);
     return shares.empty() ? 1 : shares[shares.size() / 2];
@@ -111,38 +115,39 @@ class Misfit {
     return std::nullopt;
   }
 
-  /// The mean over the equations; 1 where there is nothing to measure.
-  [[nodiscard]] double residual(std::size_t j, std::size_t k) const {
+  /// Central in x, and backward in t. NaN for an atom that lies at another point.
+  [[nodiscard]] double difference(const Atom& atom, std::size_t j, std::size_t k) const {
     const std::vector<double>& x = reading_.x;
+    const std::size_t i = atom.unknown;
+    if (atom.shift) return std::nan("");
+    if (atom.time_order > 0) return (at(j, k, i) - at(j, k - 1, i)) / (time(k) - time(k - 1));
+    const double before = (at(j, k, i) - at(j - 1, k, i)) / (x[j] - x[j - 1]);
+    const double after = (at(j + 1, k, i) - at(j, k, i)) / (x[j + 1] - x[j]);
+    return std::array{at(j, k, i), (before + after) / 2,
+                      2 * (after - before) / (x[j + 1] - x[j - 1])}
+        .at(std::size_t(atom.order));
+  }
+
+  /// The mean over the equations; 1 where there is nothing to measure.
+  [[nodiscard]] double residual(const Model& model, std::size_t j, std::size_t k) const {
+    if (std::ranges::any_of(
+            model.atoms, [&](const Atom& atom) { return !std::isfinite(difference(atom, j, k)); }))
+      return 1;
     Bindings here = point(j, k);
-    std::vector<std::array<double, 3>> u;  // each unknown, and two derivatives
-    for (std::size_t i = 0; i < system_.size(); ++i) {
-      const double before = (at(j, k, i) - at(j - 1, k, i)) / (x[j] - x[j - 1]);
-      const double after = (at(j + 1, k, i) - at(j, k, i)) / (x[j + 1] - x[j]);
-      u.push_back(
-          {at(j, k, i), (before + after) / 2, 2 * (after - before) / (x[j + 1] - x[j - 1])});
-      if (!std::isfinite(u[i][0] + u[i][1] + u[i][2])) return 1;
-      for (const int order : {0, 1})
-        here[unknown_symbol(i, order).text()] = Formula::number(u[i].at(std::size_t(order)));
-    }
+    here.merge(
+        model.bind([&](const Atom& atom) { return Formula::number(difference(atom, j, k)); }));
     double mean = 0;
-    for (std::size_t i = 0; i < system_.size(); ++i) {
+    for (const Relation& equation : model.equations) {
+      std::vector terms{equation.nonlinear, -equation.data};
+      for (std::size_t a = 0; a < model.atoms.size(); ++a)
+        terms.push_back(equation.factors[a] * model.atoms[a].symbol);
       double sum = 0;
       double sizes = 0;
-      const auto add = [&](const Formula& factor, double value) {
-        const double term = factor.is_zero() ? 0 : value_of(substitute(factor, here)) * value;
-        sum += term;
-        sizes += std::abs(term);
-      };
-      add(system_.diffusion[i], u[i][2]);
-      for (std::size_t other = 0; other < system_.size(); ++other) {
-        add(system_.convection[i][other], u[other][1]);
-        add(system_.reaction[i][other], u[other][0]);
+      for (const Formula& term : terms) {
+        const double value = term.is_zero() ? 0 : value_of(substitute(term, here));
+        sum += value;
+        sizes += std::abs(value);
       }
-      add(system_.forcing[i], -1);
-      if (!system_.is_linear()) add(system_.nonlinear[i], 1);
-      if (k > 0)  // there is a level before this one
-        add(system_.inertia[i], (at(j, k, i) - at(j, k - 1, i)) / (time(k) - time(k - 1)));
       mean += (std::isfinite(sum / sizes) ? std::abs(sum) / sizes : 1) / double(system_.size());
     }
     return mean;

@@ -22,9 +22,9 @@ struct Programs {
 
 /// The outputs of the first of those programs at many points. Each part of it is computed again
 /// only when its inputs change.
-class Columns {
+class NodalProgram {
  public:
-  Columns(const Programs& compiled, const System& system, const std::vector<Point>& points);
+  NodalProgram(const Programs& compiled, const System& system, const std::vector<Point>& points);
 
   void set_time(double t);
   /// To be filled before `update`.
@@ -96,7 +96,7 @@ class PoleGuard {
 };
 
 /// The tangent at some points, of which the first and the last are the ends.
-class NodalRows : public Columns {
+class NodalRows : public NodalProgram {
  public:
   NodalRows(const Model& model, const std::vector<Point>& points, bool lagged = false);
 
@@ -127,7 +127,7 @@ class NodalRows : public Columns {
  private:
   NodalRows(std::shared_ptr<const Tangent> of, const System& system,
             const std::vector<Point>& points)
-      : Columns(of->compiled, system, points), tangent(std::move(of)) {}
+      : NodalProgram(of->compiled, system, points), tangent(std::move(of)) {}
 };
 
 }  // namespace layercheck::detail

@@ -44,7 +44,8 @@ Programs::Programs(const std::vector<std::vector<Formula>>& lists,
   for (const std::vector<Formula>& list : named) programs.emplace_back(list, names);
 }
 
-Columns::Columns(const Programs& compiled, const System& system, const std::vector<Point>& points)
+NodalProgram::NodalProgram(const Programs& compiled, const System& system,
+                           const std::vector<Point>& points)
     : program_(compiled.programs[0]),
       count_(points.size()),
       time_(compiled.time()),
@@ -73,12 +74,12 @@ Columns::Columns(const Programs& compiled, const System& system, const std::vect
   run(place | time, unknown);
 }
 
-const double* Columns::of(std::size_t instruction) const {
+const double* NodalProgram::of(std::size_t instruction) const {
   const Instruction& step = program_.code[instruction];
   return &registers_[(step.op == Op::name ? program_.code.size() + step.a : instruction) * count_];
 }
 
-void Columns::run(unsigned changed, unsigned unless) {
+void NodalProgram::run(unsigned changed, unsigned unless) {
   for (std::size_t k = 0; k < inputs_.size(); ++k) {
     const Instruction& step = program_.code[k];
     if ((inputs_[k] & changed) == 0 || (inputs_[k] & unless) != 0 || step.op == Op::name) continue;
@@ -91,12 +92,12 @@ void Columns::run(unsigned changed, unsigned unless) {
   }
 }
 
-void Columns::set_time(double t) {
+void NodalProgram::set_time(double t) {
   fill(variable(time_), count_, t);
   run(time, unknown);
 }
 
-const Evaluator<double>& Columns::at_point(std::size_t program, std::size_t j) {
+const Evaluator<double>& NodalProgram::at_point(std::size_t program, std::size_t j) {
   for (std::size_t k = 0; k < at_point_.size(); ++k) at_point_[k] = variable(k)[j];
   others_[program - 1].at(at_point_);
   return others_[program - 1];
