@@ -160,18 +160,18 @@ Manufactured manufactured(Task task, bool layers) {
   const std::vector<Formula> unit = unit_coordinates(system);
   // The rate of a layer is known in closed form only where nothing else acts on its scale.
   layers = layers && traits_of(system).semilinear && !is_strongly_coupled(system) &&
-           system.sources.empty() && system.in_flux_form.empty() &&
            std::ranges::all_of(system.shifts, &Formula::is_zero, &Shift::distance);
   std::vector<Formula> u;
   for (std::size_t i = 0; i < system.size(); ++i) {
     const double phase = two_digits(value_of(at_time(system.at_left[i].data, system.duration)));
     static const Formula smooth =
         parse_formula("cos(2*s + i + phase)*(2 - t^2)/2 + exp(s - t)/(2*i)");
-    u.push_back(substitute(smooth, {{"s", bent_place(system, i, places)},
+    const Formula s = bent_place(system, i, places);
+    u.push_back(substitute(smooth, {{"s", s},
                                     {"t", unit.size() > 1 ? unit[1] : 0},
                                     {"i", int(i + 1)},
                                     {"phase", Formula::number(phase)}}) +
-                (layers ? end_layers(system, i) / 2 : 0));
+                (layers && !holds_jump(derivative(s)) ? end_layers(system, i) / 2 : 0));
   }
   task.system = manufacture(system, u);
   task.system.guess.clear();

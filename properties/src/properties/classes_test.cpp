@@ -130,6 +130,13 @@ TEST(EveryClass, ANonlinearSolverThatOverreactsByATenthIsNotStable) {
   EXPECT_FALSE(properties::discrete_stability(subject, task).holds);
 }
 
+TEST(EveryClass, NeitherAPeakBetweenTheSamplesNorASourceBetweenTheNodesIsAFault) {
+  const Task peaked{system_of({"1e-12*u'' + 0.001*u' - u = sin(3*x)"}, {"u(0) = u(1) = 0"}), {}, 8};
+  EXPECT_TRUE(properties::continuous_stability(properties::reference_subject(), peaked).holds);
+  const Task halfway = task_in("-u'' + u = dirac(x - 17/64)", {.mesh = "uniform"});
+  EXPECT_TRUE(properties::symmetry(built_in_subject(), halfway).holds);
+}
+
 TEST(MadeProblems, KeepTheirClassMeetTheHypothesesAndHaveTheStatedSolution) {
   std::vector<Task> tasks{
       task_in("-(piecewise(x < 0.3, 1, 5)*(1 + u^2)*u')' + u = dirac(x - 0.3) + dirac(x - 0.6)"),

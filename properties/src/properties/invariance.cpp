@@ -33,24 +33,31 @@ Finding linearity(const Subject& subject, const Task& task) {
                               {0, 0}, superposed_solves, "by superposition");
 }
 
-Finding symmetry(const Subject& subject, const Task& task) {
-  const Computed given = solve_checked(subject, task);
-  Task mirrored = task;
-  // Other meshes need not be their own mirror images, so they are handed over.
+Finding symmetry(const Subject& subject, const Task& given) {
+  Task task = given;
+  Task mirrored = given;
+  // A mesh that follows a rough solution, the user or interior points is mirrored by hand.
   if (!task.system.is_linear() || detail::has_users_mesh(task.method) ||
       !find_layers(detail::outline_of(task.system), task.method).points.empty()) {
-    Mesh mesh = given.solution.mesh;
+    Mesh mesh = solve_checked(subject, task).solution.mesh;
+    // A source halfway between two nodes would go to the left one both times.
+    for (const InteriorPoint& point : detail::interior_of(task.system).points)
+      mesh.nodes[std::clamp<std::size_t>(mesh.nearest_node(point.at), 1, mesh.intervals() - 1)] =
+          point.at;
+    task = detail::on_nodes(given, mesh);
     std::ranges::reverse(mesh.nodes);
     for (Point& node : mesh.nodes)
       node = Point::precisely(node.end() == End::left ? End::right : End::left, -node.offset(),
                               -node.rest());
-    mirrored = detail::on_nodes(task, mesh);
+    mirrored = detail::on_nodes(given, mesh);
   }
   std::vector<std::size_t> order(task.system.size());
   std::iota(order.rbegin(), order.rend(), 0);
   mirrored.system = renumber(reflect(task.system), order);
   return detail::stays_within(
-      task, {{given}, {.level = solve_checked(subject, mirrored), .weight = -1, .reversed = true}},
+      task,
+      {{solve_checked(subject, task)},
+       {.level = solve_checked(subject, mirrored), .weight = -1, .reversed = true}},
       {0, 0}, mirrored_solves, "after reflection and renumbering");
 }
 

@@ -106,7 +106,13 @@ Finding steady_stability(const Subject& subject, Task task) {
       bound = std::fmax(bound, std::abs(value_of(condition->data / condition->value[i])));
   }
   bound = std::max(bound, forcing / beta);
-  const Finding bounded = stays_within(task, {{computed}}, {-bound, bound}, 1, "with these data");
+  Finding bounded = stays_within(task, {{computed}}, {-bound, bound}, 1, "with these data");
+  for (std::size_t i = 0; i < system.size() && !bounded.holds; ++i) {
+    // A slow flow carries a peak of f that lies between the samples to a node.
+    const Formula ratio = call(Op::abs, system.forcing[i]) / row_sum(system, i);
+    bound = std::max(bound, -detail::minimum_of(-ratio, system.left, system.right).value);
+    bounded = stays_within(task, {{computed}}, {-bound, bound}, 1, "with these data");
+  }
   if (!bounded.holds) return bounded;
 
   // With all row sums lowered to beta, the constant 1 is a solution and equals its bound.

@@ -156,7 +156,7 @@ bool claims_monotone(const CheckContext& context, const std::string& check) {
   // Where a rate is known, the theory does without a maximum principle.
   const Task& task = context.first;
   // Crank-Nicolson, and a scheme of second order, are monotone only for some lengths of the step.
-  if (task.system.evolves())
+  if (is_met(Need::time, context))
     return task.method.stepper == "euler" && scheme_kind(task.method.scheme).order == 1;
   return !scheme_kind(task.method.scheme).may_oscillate() ||
          !known_rate(context.summary.structure.problem_class, task.system, task.method).rate;

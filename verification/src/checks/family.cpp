@@ -1,6 +1,6 @@
 // Random problems like a study's own.
 
-#include "context.hpp"
+#include "coverage.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 
@@ -34,7 +34,7 @@ Family family_for(const CheckContext& context) {
   const Task& first = context.first;
   Family result{first.method, flow_of(first.system)};
   // Operators that are made from the flow alone cover these classes, on the built-in meshes.
-  result.keeps_class = !first.system.is_plain() || has_users_mesh(first.method) ||
+  result.keeps_class = !is_met(Need::plain, context) || has_users_mesh(first.method) ||
                        !is_generated(context.summary.structure.problem_class);
   if (result.keeps_class) result.most_N = 64;  // their solves cost more
   if (!subject.capabilities().follows_method()) {
@@ -48,7 +48,7 @@ Family family_for(const CheckContext& context) {
     }
     if (result.diffusion_names.size() != first.system.size()) result.diffusion_names.clear();
   }
-  std::vector<Row> rows{study.rows.front(), study.rows[study.rows.size() / 2], study.rows.back()};
+  std::vector<Row> rows;  // the mildest first
   const ParameterSpace space(study, subject);
   for (const auto& [level, spread] :
        {std::pair{0, 0}, {1, 20}, {5, 1}, {10, 10}, {24, 0}, {24, 29}}) {
@@ -56,6 +56,7 @@ Family family_for(const CheckContext& context) {
       if (const auto row = space.row_at(point); row && study.expect.search) rows.push_back(*row);
     }
   }
+  rows.insert(rows.end(), {study.rows[0], study.rows[study.rows.size() / 2], study.rows.back()});
   for (const Row& row : rows) {
     try {
       Task task = study.task(row, study.N[0], context.method);

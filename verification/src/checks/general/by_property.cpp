@@ -5,6 +5,7 @@
 #include "checks/checks.hpp"
 #include "layercheck/detail/schemes.hpp"
 #include "layercheck/internal/made_problems.hpp"
+#include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail::checks {
 namespace {
@@ -19,7 +20,8 @@ struct Plan {
 
 CheckResult run(const CheckContext& context, const Plan& plan, const Subject& subject,
                 const Family& family) {
-  const bool costly = !subject.capabilities().follows_method() && &subject == &context.subject;
+  const bool costly =
+      !subject.capabilities().follows_method() && subject.name == context.subject.name;
   // Operators that keep their class are slow to set up, the more so with many equations.
   const std::size_t few = std::clamp<std::size_t>(12 / context.first.system.size(), 2, 8) /
                           (family.only_renewed ? 2 : 1);
@@ -61,12 +63,22 @@ CheckResult run(const CheckContext& context, const Plan& plan, const Subject& su
 /// Rough data too, and any mesh at all if the scheme claims to be monotone on any.
 CheckResult run_discrete(const CheckContext& context, const Plan& plan) {
   Family family = family_for(context);
-  // Without a maximum principle, the rounding of the study's own operator has no bound.
-  if (!is_met(Need::maximum_principle, context)) family.keeps_class = family.only_renewed = true;
   family.rough_data = context.subject.capabilities().follows_method();
   family.arbitrary_meshes = context.subject.capabilities().follows_method() &&
                             scheme_kind(context.first.method.scheme).monotone;
-  return run(context, plan, context.subject, family);
+  if (is_met(Need::maximum_principle, context)) return run(context, plan, context.subject, family);
+  // Rounding then has no bound; with a shifted derivative it grows like 1/eps. So the operators are
+  // renewed from the mildest one, and get the allowance of any pivoted solve.
+  family.operators.resize(1, context.first);
+  family.keeps_class = family.only_renewed = true;
+  family.arbitrary_meshes = false;
+  Subject pivoting = context.subject;
+  pivoting.solve = [&](const Task& task) {
+    Computed computed = context.subject.solve(task);
+    computed.allowance = outside_allowance;
+    return computed;
+  };
+  return run(context, plan, pivoting, family);
 }
 
 CheckResult run_continuous(const CheckContext& context, const Plan& plan) {

@@ -9,7 +9,7 @@ CheckResult hypotheses(CheckContext& context) {
   const Hypotheses& found = context.hypotheses;
   CheckResult result{
       Verdict::pass,
-      context.first.system.is_linear()
+      is_met(Need::linear, context)
           ? "hold on the whole interval"
           : "hold for the linearisation, on the whole interval and the range of the solution"};
   for (const Hypothesis* hypothesis : {&found.convection, &found.coupling, &found.row_sums,

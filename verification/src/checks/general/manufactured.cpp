@@ -30,12 +30,8 @@ Task with_diffusions(Task task, const Family& family, double largest, double rat
 
 /// From wide layers, where every term shows, to thin ones.
 std::vector<Task> operators_of(const CheckContext& context, const Family& family) {
-  const auto widths = [](const Task& task) {
-    const std::vector<Layer> layers = local_layers(outline_of(task.system)).layers;
-    return layers.empty() ? HUGE_VAL : layers[0].width;
-  };
   if (family.keeps_class)
-    return {std::ranges::max(family.operators, {}, widths),
+    return {family.operators[0].at(context.first.resolution()),
             context.study.task(context.study.rows.back(), context.first.N, context.method)};
   std::vector<Task> tasks;
   for (const auto& [largest, ratio] : {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}})
@@ -43,7 +39,7 @@ std::vector<Task> operators_of(const CheckContext& context, const Family& family
   return tasks;
 }
 
-Instance manufactured_instance(const Subject& subject, const Family& family, const Task& given) {
+Manufactured with_every_term(const Subject& subject, const Family& family, const Task& given) {
   const std::vector<Formula> unit = unit_coordinates(given.system);
   int count = 0;
   Task task = renewed(given, [&] {
@@ -52,8 +48,15 @@ Instance manufactured_instance(const Subject& subject, const Family& family, con
     for (const Formula& s : unit) product = product * (1 - power(s - top, 2) * 2 / 5);
     return product;
   });
-  if (subject.capabilities().follows_method()) fit_mesh(task);
-  auto [made, solution] = manufactured(task, !family.keeps_class || fits_layers(subject, task));
+  const bool ours = subject.capabilities().follows_method();
+  if (ours) fit_mesh(task);
+  Manufactured made = manufactured(task, !family.keeps_class || fits_layers(subject, task));
+  if (ours) fit_mesh(made.task);
+  return made;
+}
+
+Instance instance_of(const Manufactured& problem) {
+  const auto& [made, solution] = problem;
   std::string label;
   const System typical = stand_in(made.system);
   for (std::size_t i = 0; i < typical.size(); ++i)
@@ -73,7 +76,7 @@ Instance manufactured_instance(const Subject& subject, const Family& family, con
 
 CheckResult manufactured_solution(CheckContext& context) {
   const Family family = family_for(context);
-  const std::vector<Task> operators = operators_of(context, family);
+  std::vector<Manufactured> problems;
   // So few problems do not make a supremum, so no rate is held against them.
   Study sweep = context.study;
   sweep.expect.search = false;
@@ -83,17 +86,20 @@ CheckResult manufactured_solution(CheckContext& context) {
   sweep.columns.clear();
   sweep.sweep_variables = {"problem"};
   sweep.rows.clear();
-  for (std::size_t k = 0; k < operators.size(); ++k) sweep.rows.push_back({{{"problem", int(k)}}});
-  if (context.subject.capabilities().follows_method()) {
-    // The solution changes slowly with time.
-    sweep.time_steps = Formula::name("N") / 8;
+  std::size_t finer = 1;  // a shift may carry a corner of the solution to new interior points
+  for (const Task& task : operators_of(context, family)) {
+    sweep.rows.push_back({{{"problem", int(problems.size())}}});
+    problems.push_back(with_every_term(context.subject, family, task));
+    finer = std::max(finer, problems.back().task.N / task.N);
   }
+  for (std::size_t& N : sweep.N) N *= finer;
+  // The solution changes slowly with time, and our steps are implicit.
+  if (context.subject.capabilities().follows_method()) sweep.time_steps = Formula::name("N") / 8;
   const auto domain = std::make_shared<const Domain>(sweep, context.subject);
   const Survey survey(
       context.subject, domain, {*domain, budget_for(sweep, context.subject.capabilities())},
       [&](const Row& row) {
-        return manufactured_instance(context.subject, family,
-                                     operators.at(std::size_t(value_of(row.values.at("problem")))));
+        return instance_of(problems.at(std::size_t(value_of(row.values.at("problem")))));
       },
       {{}, &claimed_norm(context.summary), context.summary.tolerance});
   try {
