@@ -33,13 +33,9 @@ CheckResult run_check(const Check& check, CheckContext& context);
 /// An order below it is no convergence. 1/ln N has less from N = 256 on.
 inline constexpr double some_order = 0.2;
 
-class Explainer;
 /// `known_cause` gives a sentence if another check has found the cause of a failure.
 CheckResult explain_rate(const Survey& survey, std::vector<std::string>& warnings,
                          const std::function<std::string()>& known_cause = {});
-/// Corrects a verdict on a survey by what the sizes of its errors cannot tell.
-void qualify(CheckResult& result, const Survey& survey, const Explainer& words,
-             std::vector<std::string>& warnings);
 
 /// Looks for a limit other than the true solution.
 CheckResult judge_limits(const Survey& survey, bool smooth_data);

@@ -42,7 +42,7 @@ CheckContext::CheckContext(const Study& of, const Subject& solver, VerifyOptions
   for (const Row& row : study.rows)
     hypotheses.merge(examine(study.task(row, study.N[0], method).system));
   // The range of a nonlinear problem's solution, and so a hypothesis, may change in the limit.
-  if (first.system.is_linear() || first.system.evolves()) return;
+  if (!may_have_branches(first.system)) return;
   const ParameterSpace space(study, built_in_subject());
   for (const Exponents& point : space.patterns(int(thin_depth), 0)) {
     if (const std::optional<Row> row = space.row_at(point))
@@ -57,9 +57,8 @@ static void require_same_solution(const Survey& survey) {
   constexpr std::size_t most_tried = 3;
   const Resolution at = survey.evidence.levels.back();
   std::vector<const Instance*> by_error;
-  std::ranges::copy_if(survey.instances, std::back_inserter(by_error), [&](const Instance* one) {
-    return one->answered(at) != nullptr && !one->task.system.is_linear();
-  });
+  std::ranges::copy_if(survey.instances, std::back_inserter(by_error),
+                       [&](const Instance* one) { return one->answered(at) != nullptr; });
   std::ranges::stable_sort(by_error, std::greater(), [&](const Instance* one) {
     return error_of(*one->answered(at), nodal_norm).size;
   });
@@ -77,7 +76,7 @@ Search CheckContext::search_over(const Domain& domain, const Budget& budget) con
   Search search{domain, budget};
   if (options.listener && budget.solver)
     search.progress = [this, quantity = budget.growing == "M" ? "change" : "value"](
-                          const Trial& worst, double seconds_left) {
+                          const Tried& worst, double seconds_left) {
       options.listener(
           fmt::format("at {} the largest measured {} is `{:.3g}`, for {}", describe(worst.of.at),
                       quantity, worst.peak()->numerator, study.describe(worst.of.row)),
@@ -87,7 +86,7 @@ Search CheckContext::search_over(const Domain& domain, const Budget& budget) con
 }
 
 std::unique_ptr<Survey> CheckContext::survey_of(const Subject& solver, const Study& sweep,
-                                                const RateClaim& claim, const Budget& budget) {
+                                                const RateClaim& claim, Aim aim) {
   const auto make = [this](const Row& row) {
     const Task task = study.task(row, study.N[0], method);
     return make_instance(study.describe(row), task, truths_->get(row, [&] {
@@ -95,23 +94,18 @@ std::unique_ptr<Survey> CheckContext::survey_of(const Subject& solver, const Stu
     }));
   };
   const auto domain = std::make_shared<const Domain>(sweep, solver);
-  return std::make_unique<Survey>(solver, domain, search_over(*domain, budget), make, claim);
-}
-
-bool CheckContext::judges_orders_apart() const {
-  const Capabilities solver = subject.capabilities();
-  return study.system.evolves() && solver.any_resolution && solver.takes("M") && !summary.tolerance;
+  return std::make_unique<Survey>(
+      solver, domain, search_over(*domain, budget_for(sweep, solver.capabilities(), aim)), make,
+      claim);
 }
 
 const Survey& CheckContext::survey() {
   if (survey_failure_) std::rethrow_exception(survey_failure_);
   if (survey_) return *survey_;
   try {
-    Budget budget = budget_for(study, subject.capabilities());
-    if (judges_orders_apart()) budget.ladder.resize(budget.usual = budget.first);
     survey_ = survey_of(subject, study, {summary.rate, &claimed_norm(summary), summary.tolerance},
-                        budget);
-    if (!study.system.evolves()) require_same_solution(*survey_);
+                        Aim::own_rate);
+    if (may_have_branches(study.system)) require_same_solution(*survey_);
   } catch (const NoAnswer&) {
     survey_failure_ = std::current_exception();
     throw;

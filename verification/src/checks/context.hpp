@@ -35,15 +35,13 @@ class CheckContext {
   const Survey& survey();
   /// Another claim, or another solver on the resolutions of a study that must outlive the result.
   std::unique_ptr<Survey> survey_of(const Subject& solver, const Study& sweep,
-                                    const RateClaim& claim, const Budget& budget);
+                                    const RateClaim& claim, Aim aim);
   /// A search that tells the listener how it goes.
   [[nodiscard]] Search search_over(const Domain& domain, const Budget& budget) const;
   /// A check of this method, run once, whoever asks first.
   const CheckResult& result_of(const std::string& id);
   /// A sentence if the solver tends to another limit than the solution; else "".
   std::string known_cause();
-  /// Whether the orders in time and in space can each be measured, and are claimed.
-  [[nodiscard]] bool judges_orders_apart() const;
   /// The problem with its diffusions as parameters, for the paper's lemmas.
   LemmaSetting& lemma_setting();
 

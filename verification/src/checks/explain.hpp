@@ -3,7 +3,7 @@
 // The words for what a search found, as far as they are the same for every kind of claim.
 
 #include "layercheck/verify.hpp"
-#include "search/explore.hpp"
+#include "search/evidence.hpp"
 
 namespace layercheck::detail {
 
@@ -14,20 +14,22 @@ class Explainer {
             std::function<std::string(const Track&)> state)
       : evidence_(evidence), domain_(domain), names_N_(names_N), state_(std::move(state)) {}
 
-  /// With the verdict and the range; and with the summary, if that is inconclusive or a broken
-  /// solve. Whoever made the claim says why it is supported or refuted.
+  /// With the verdict and the range; and with the summary, if that is inconclusive, an offset or
+  /// a broken solve. Whoever made the claim says why it is supported or refuted.
   [[nodiscard]] CheckResult result() const;
   /// A sentence with a space before it, if the claim fails only beyond the sweep.
   [[nodiscard]] std::string beyond_the_sweep() const;
   /// What the verdict leaves out, and a reader might miss.
   [[nodiscard]] std::vector<std::string> warnings() const;
-  /// The parameters of a trial, and N.
-  [[nodiscard]] std::string name(const Trial& trial) const;
-  /// Such as "--where 'eps >= 1e-06'", to end the search at a trial.
-  [[nodiscard]] std::string where_up_to(const Trial& trial) const;
+  /// The parameters of a case, and N.
+  [[nodiscard]] std::string name(const Tried& tried) const;
 
  private:
-  [[nodiscard]] std::string excuse(const Trial& trial) const;
+  /// Such as "--where 'eps >= 1e-06'", to end the search at a case.
+  [[nodiscard]] std::string where_up_to(const Tried& tried) const;
+  [[nodiscard]] std::string more_nodes() const;
+  [[nodiscard]] std::string offset() const;
+  [[nodiscard]] std::string excuse(const Tried& tried) const;
   [[nodiscard]] std::string covers() const;
   [[nodiscard]] std::string larger_N(std::size_t factor) const;
   [[nodiscard]] std::string too_short(const Track& track) const;
@@ -46,5 +48,7 @@ std::string growth_of(const Track& track, int sign, bool falls = false);
 bool falls(const Track& track);
 /// The order of the numerator over the last step.
 double order_of(const Track& track);
+/// "of order 0.87 where `1/N` has 1.00": the rate's is over the same step.
+std::string order_beside(const Track& track, const std::optional<Formula>& rate);
 
 }  // namespace layercheck::detail

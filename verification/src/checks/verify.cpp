@@ -11,25 +11,6 @@
 
 namespace layercheck {
 namespace detail {
-namespace {
-
-/// The N that a study in time gets unasked begin too low for a mesh with many layers.
-Study with_meshable_N(Study study, const Subject& subject) {
-  if (!subject.capabilities().follows_method() ||
-      study.N != std::vector<std::size_t>{32, 64, 128, 256})
-    return study;
-  const Task task = study.task(study.rows[0], study.N[0]);
-  try {
-    make_mesh(outline_of(task.system), task.method, task.N);
-  } catch (const InputError&) {
-    study.N.erase(study.N.begin());
-  } catch (const NoAnswer&) {
-    return study;  // the checks that need a mesh will say so
-  }
-  return study;
-}
-
-}  // namespace
 
 CheckResult run_check(const Check& check, CheckContext& context) {
   begin_stage(check.info.id);
@@ -133,8 +114,7 @@ std::vector<CheckInfo> list_checks() {
 }
 
 Verification verify(const Study& given, const Subject& subject, const VerifyOptions& options) {
-  const Study study =
-      detail::within_max_N(detail::with_meshable_N(given, subject), subject.capabilities());
+  const Study study = detail::within_max_N(given, subject.capabilities());
   std::vector<std::string> ids;
   for (const detail::Check& check : detail::checks_of(study, options)) ids.push_back(check.info.id);
   for (const std::string& id : options.only) {

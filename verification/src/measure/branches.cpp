@@ -12,7 +12,7 @@ std::string other_solution(const System& system, const Solution<double>& compute
   constexpr double distinct = 1e-4;  // of the norm; nearer solutions are about to merge in a fold
   constexpr double nearer = 0.25;    // of the distance to ours
   constexpr int digits = 7;
-  if (system.is_linear() || system.evolves()) return "";
+  if (!may_have_branches(system)) return "";
   const auto distance_to = [&](const Reference& solution) {
     std::vector<double> errors = solution.values(computed.mesh.nodes);
     std::ranges::transform(errors, computed.values, errors.begin(), std::minus());

@@ -97,11 +97,9 @@ Miss bounds_miss(const Instance& instance, const Computed& computed) {
 
 void inspect_mesh(const Instance& instance, const Reference& truth, const Mesh& mesh,
                   Measurement& measured) {
-  measured.longest_step = max_norm(mesh.steps);
   for (const PlacedLayer& layer : instance.layers) {
     const std::optional<Exit> exit = exit_from(layer, mesh, truth);
-    const double doubt =
-        instance.task.system.evolves() ? clear_of_estimate * truth.error_estimate() : 0;
+    const double doubt = clear_of_estimate * truth.error_estimate();
     if (exit && exit->left_over.size > std::max(measured.tail.size, doubt))
       measured.tail = exit->left_over;
   }
@@ -182,12 +180,14 @@ const Measurement* Instance::answered(Resolution at) const {
 Instance make_instance(const std::string& label, Task task, const Reference& truth) {
   Instance instance{label, std::move(task), std::make_shared<const Reference>(truth)};
   instance.layers = place_layers(instance.task.system);
-  instance.admissible =
-      instance.task.system.is_linear() &&
-      examine_signs(instance.task.system).for_maximum_principle().status == Status::holds;
   instance.size = truth.norm();
-  if (instance.admissible && instance.task.system.evolves())
-    instance.bounds = properties::solution_bounds(instance.task.system, {});
+  const System& system = instance.task.system;
+  if (!system.is_linear()) return instance;
+  instance.admissible = examine_signs(system).for_maximum_principle().status == Status::holds;
+  if (!system.evolves())
+    instance.may_be_singular = !instance.admissible;
+  else if (instance.admissible)
+    instance.bounds = properties::solution_bounds(system, {});
   return instance;
 }
 

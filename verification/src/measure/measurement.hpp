@@ -19,8 +19,7 @@ struct Measurement : SolveFacts {
   std::map<const Norm*, std::vector<ComponentError>> errors;
   Failure failure;
   double rounding = 0;  ///< a bound, absolute
-  double longest_step = 0;
-  Error tail;  ///< the most that is left of a layer where the mesh stops resolving it
+  Error tail;           ///< the most that is left of a layer where the mesh stops resolving it
   std::vector<double> probe_errors;  ///< signed, at the instance's probes, laid out like a solution
   /// The same at earlier times, by the share of the duration, counted in 1/even_shares.
   std::map<int, std::vector<double>> earlier_probe_errors;
@@ -37,8 +36,9 @@ struct Instance {
   Task task;
   std::shared_ptr<const Reference> truth = {};
   std::vector<PlacedLayer> layers = {};
-  bool admissible = false;  ///< for the maximum principle
-  double size = 1;          ///< of the solution, or of the data where those are larger
+  bool admissible = false;       ///< for the maximum principle
+  double size = 1;               ///< of the solution, or of the data where those are larger
+  bool may_be_singular = false;  ///< at parameters nearby
 
   Row row = {};
   double depth = 0;  ///< see depth_of
@@ -64,12 +64,6 @@ inline int survey_digits_for(const System& system) { return system.evolves() ? 6
 Instance make_instance(const std::string& label, Task task, const Reference& truth);
 /// A solver's failure is recorded, not thrown, unless it is TimedOut or InputError.
 Measurement take_measurement(const Subject& subject, const Instance& instance, Resolution at);
-
-/// Whether a step has hardly shrunk while N grew fourfold, which should have quartered it.
-inline bool is_stuck(double coarser, double finer) {
-  constexpr double stuck_share = 0.75;  // under order 1/5, which no grading gives
-  return finer >= stuck_share * coarser;
-}
 
 /// Where a mesh stops resolving a layer.
 struct Exit {

@@ -48,6 +48,7 @@ Computed solve_among(const std::vector<PlacedLayer>& layers, const Subject& subj
 SolveFacts facts_of(const Computed& computed, const std::vector<PlacedLayer>& layers) {
   const Mesh& mesh = computed.solution.mesh;
   SolveFacts facts{.intervals = mesh.intervals(),
+                   .longest_step = max_norm(mesh.steps),
                    .few_digits = has_few_digits(computed),
                    .single_precision = computed.single_precision};
   double thinness = 1;

@@ -106,21 +106,26 @@ Observable StepChanges::observable(int zone) {
       found.zones = {{whole_zone, found.zones.at(zone)}};
     return found;
   };
-  return {observe, [observe](Case one, Observation found) {
-            // An error in t has order 0 in N, and ln(N)/N nearly 1. With this order a sixth of the
-            // change is from x, which costs a logarithm in M.
-            constexpr double from_x = 0.25;
-            const std::size_t N = one.at.N;
-            one.in_sweep = false;
-            while (one.at.N % 32 == 0 && 4 * one.at.N > N) one.at.N /= 2;
-            for (const auto& [which, coarse] :
-                 one.at.N < N ? observe(one).zones : std::map<int, Peak>{}) {
-              Peak& peak = found.zones.at(which);
-              if (coarse.value > peak.value * std::pow(double(N) / double(one.at.N), from_x))
-                peak.seen = false;
-            }
-            return found;
-          }};
+  return {
+      observe, [observe](Case one, Observation found) {
+        // An error in t has order 0 in N, and ln(N)/N nearly 1. With this order a sixth of the
+        // change is from x, which costs a logarithm in M.
+        constexpr double from_x = 0.25;
+        const std::size_t N = one.at.N;
+        one.in_sweep = false;
+        while (one.at.N % 32 == 0 && 4 * one.at.N > N) one.at.N /= 2;
+        for (const auto& [which, coarse] :
+             one.at.N < N ? observe(one).zones : std::map<int, Peak>{}) {
+          Peak& peak = found.zones.at(which);
+          if (coarse.value > peak.value * std::pow(double(N) / double(one.at.N), from_x))
+            peak.seen = false;
+        }
+        if (found.peak() == nullptr)
+          found.unclear =
+              "the change from twice the steps falls with `N` at a fixed `M`, so the error in x "
+              "hides that in t. Take fewer time steps for each N";
+        return found;
+      }};
 }
 
 Subject without_time_error(const Subject& solver, double order) {

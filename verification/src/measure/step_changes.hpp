@@ -17,7 +17,7 @@ class StepChanges {
 
   static constexpr int outside_layers = 0;
   /// The change in a zone is taken for the whole. Where a closer look finds that it falls with N at
-  /// a fixed M, it is an error in x, and counts as unseen.
+  /// a fixed M, it is an error in x, and counts as unseen and unclear.
   Observable observable(int zone);
 
  private:

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <boost/math/tools/minima.hpp>
+
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/parallel.hpp"
 #include "study/rate.hpp"
@@ -75,17 +77,17 @@ Error error_of(const Measurement& measured, const Part& part) {
   return sum;
 }
 
-Survey::Survey(const Subject& solver, std::shared_ptr<const Domain> over, Search search,
+Survey::Survey(const Subject& solver, std::shared_ptr<const Domain> over, const Search& search,
                MakeInstance make, RateClaim claimed)
     : subject(solver),
       domain(std::move(over)),
       make_instance(std::move(make)),
       claim(std::move(claimed)),
       parts(parts_of(domain->study.system, claim)) {
-  search.budget.far_ahead.clear();  // the orders in time and in space have checks of their own
   choose_units(search.budget);
   Observable errors{.observe = [this](const Case& one) { return observe(one); },
-                    .has_limits = !claim.tolerance};
+                    .asserts = claim.tolerance ? Asserts::tolerance : Asserts::rate,
+                    .pole_near = [this](const Case& one) { return pole_near(one); }};
   if (parts.rbegin()->second.norm == nullptr) errors.floor_zone = parts.rbegin()->first;
   evidence = explore(errors, search);
   keep_what_counts();
@@ -155,17 +157,11 @@ void Survey::choose_units(const Budget& budget) {
   relative = !claim.absolute && least > 0 && greatest > ordinary_spread * least;
 }
 
-double Survey::bound(const Trial& trial) const {
-  const Resolution at{std::size_t(trial.found.count), trial.of.at.M};
-  return claim.tolerance ? *claim.tolerance : rate_at(claim.rate.value_or(least_rate("N")), at);
-}
-
 Observation Survey::observe(const Case& one) {
   Entry& entry = entry_of(one.row);
   if (!entry.instance) return {.failure = entry.failure};
   Instance& instance = *entry.instance;
-  Trial trial{one};
-  Observation& found = trial.found;
+  Observation found;
   try {
     found.failure = measurement(instance, one.at).failure;
   } catch (const InputError& error) {
@@ -181,9 +177,9 @@ Observation Survey::observe(const Case& one) {
       is_at_the_limit_of_doubles(instance.task.system, instance.layers, one.in_sweep);
   if (measured.errors.empty()) return found;
   found.count = double(follows_N ? one.at.N : measured.intervals);
-  found.solve.crude =
-      error_of(measured, parts.at(whole_zone)).size >= visible_error * instance.size &&
-      instance.size > 0;
+  const double overall = error_of(measured, parts.at(whole_zone)).size;
+  found.solve.crude = overall >= visible_error * instance.size && instance.size > 0;
+  found.solve.accurate = !claim.rate && overall <= loosest_tolerance * instance.size;
 
   const double unit = (relative || claim.tolerance) && instance.size > 0 ? instance.size : 1;
   found.solve.rounding_reach /= unit;
@@ -194,15 +190,16 @@ Observation Survey::observe(const Case& one) {
       measured.reference / 4 +
       std::min((measured.rounding - measured.reference) / 100, 3e-3 * instance.size);
   const double floor = negligible_error * instance.size;
+  const Formula rate = claim.rate.value_or(least_rate("N"));
+  const double bound =
+      claim.tolerance ? *claim.tolerance : rate_at(rate, {std::size_t(found.count), one.at.M});
   for (const auto& [zone, part] : parts) {
     const Error error = error_of(measured, part);
     if (zone != whole_zone && (error.size == 0 || claim.tolerance)) continue;  // an empty region
     if (part.norm == nullptr && instance.depth < thin_depth - 0.5) continue;
     const double divisor =
-        unit * (part.norm != nullptr
-                    ? bound(trial)
-                    : std::pow(found.count,
-                               -tail_share * limiting_order(claim.rate.value_or(least_rate("N")))));
+        unit *
+        (part.norm != nullptr ? bound : std::pow(found.count, -tail_share * limiting_order(rate)));
     const double doubt = error.printing + noise;
     Peak& peak = found.zones[zone] = {
         error.size / divisor, doubt / divisor, error.at, error.size > clear_of_noise * doubt, 0,
@@ -218,6 +215,15 @@ Observation Survey::observe(const Case& one) {
           "{}, `{:.1e}`. {}",
           error.printing, part.name, error.size, remedy_for_digits(measured));
   }
+  if (claim.norm->is_maximum() && !measured.single_precision) {
+    constexpr double least_offset = 1e-6;  // of the solution; a term in width^2 falls along 1/N
+    for (const double error :
+         std::span(measured.probe_errors).subspan(even_probes * instance.task.system.size()))
+      found.in_layers.push_back(error / unit);
+    found.resting = std::max(least_offset * instance.size,
+                             clear_of_noise * error_of(measured, nodal_norm).printing) /
+                    unit;
+  }
   if (claim.tolerance) {
     Peak& whole = found.zones.at(whole_zone);
     whole.seen = std::abs(whole.value - 1) > whole.doubt;
@@ -227,31 +233,62 @@ Observation Survey::observe(const Case& one) {
   return found;
 }
 
+/// Near parameters at which the problem is singular its solution has a pole, and so has any error.
+std::string Survey::pole_near(const Case& one) {
+  constexpr double pole = 1e3;  // times the size two halvings away; a thinning layer gives 16
+  if (!entry_of(one.row).instance->may_be_singular) return "";
+  for (const Exponents& direction : domain->space.directions()) {
+    const auto row_at = [&](double by) {
+      return domain->space.row_of(moved(one.point, direction, by), domain->families[one.family]);
+    };
+    const auto smallness = [&](double by) {
+      try {
+        return 1 / make_instance(row_at(by)).truth->norm();
+      } catch (const std::runtime_error&) {
+        return 0.0;
+      }
+    };
+    const double around = std::min(smallness(-2), smallness(2));
+    if (!(smallness(0) < around)) continue;
+    std::uintmax_t steps = 40;
+    const auto [by, least] = boost::math::tools::brent_find_minima(smallness, -2.0, 2.0, 20, steps);
+    if (pole * least > around ||
+        !domain->case_at(moved(one.point, direction, by), one.family, one.at))
+      continue;
+    std::string values;
+    for (const Axis& axis : domain->space.axes)
+      values += fmt::format("{}`{} = {:.4g}`", values.empty() ? "" : ", ", axis.name,
+                            value_of(row_at(by).values.at(axis.name)));
+    return values;
+  }
+  return "";
+}
+
 void Survey::keep_what_counts() {
   std::map<Instance*, std::map<Resolution, Measurement>> kept;
-  for (const Trial& trial : evidence.trials) {
-    std::optional<Instance>& instance = entries_[key_of(trial.of.row)].instance;
-    if (!instance || !trial.counts() || !instance->measurements.contains(trial.of.at)) continue;
+  for (const Tried& tried : evidence.cases) {
+    std::optional<Instance>& instance = entries_[key_of(tried.of.row)].instance;
+    if (!instance || !tried.counts() || !instance->measurements.contains(tried.of.at)) continue;
     if (!kept.contains(&*instance)) instances.push_back(&*instance);
-    kept[&*instance].insert(instance->measurements.extract(trial.of.at));
-    instance->in_sweep = instance->in_sweep || trial.of.in_sweep;
+    kept[&*instance].insert(instance->measurements.extract(tried.of.at));
+    instance->in_sweep = instance->in_sweep || tried.of.in_sweep;
   }
   for (auto& [instance, measurements] : kept) instance->measurements = std::move(measurements);
 }
 
-const Instance& Survey::instance_of(const Trial& trial) const {
-  return *entries_.at(key_of(trial.of.row)).instance;
+const Instance& Survey::instance_of(const Tried& tried) const {
+  return *entries_.at(key_of(tried.of.row)).instance;
 }
 
 std::string Survey::first(Failure::Kind kind) const {
-  for (const Trial& trial : evidence.trials) {
-    if (trial.counts() && trial.found.failure.kind == kind) return trial.found.failure.text;
+  for (const Tried& tried : evidence.cases) {
+    if (tried.counts() && tried.found.failure.kind == kind) return tried.found.failure.text;
   }
   return "";
 }
 
 std::size_t Survey::solves() const {
-  return std::size_t(std::ranges::count_if(evidence.trials, &Trial::counts));
+  return std::size_t(std::ranges::count_if(evidence.cases, &Tried::counts));
 }
 
 bool Survey::is_rounding(const Instance& instance, Resolution at, Miss Measurement::*miss) const {

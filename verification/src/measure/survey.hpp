@@ -48,18 +48,16 @@ using MakeInstance = std::function<Instance(const Row&)>;
 
 class Survey {
  public:
-  Survey(const Subject& solver, std::shared_ptr<const Domain> over, Search search,
+  Survey(const Subject& solver, std::shared_ptr<const Domain> over, const Search& search,
          MakeInstance make, RateClaim claimed);
 
-  [[nodiscard]] const Instance& instance_of(const Trial& trial) const;
+  [[nodiscard]] const Instance& instance_of(const Tried& tried) const;
   /// The first failure of a kind that counts, or "".
   [[nodiscard]] std::string first(Failure::Kind kind) const;
   [[nodiscard]] std::size_t solves() const;
   /// Whether a miss is rounding: a change in the last bits of the parameters gives quite another.
   [[nodiscard]] bool is_rounding(const Instance& instance, Resolution at,
                                  Miss Measurement::*miss) const;
-  /// The divisor of the errors in the ratio.
-  [[nodiscard]] double bound(const Trial& trial) const;
 
   const Subject& subject;
   std::shared_ptr<const Domain> domain;
@@ -81,6 +79,7 @@ class Survey {
   const Measurement& measurement(Instance& instance, Resolution at);
   void choose_units(const Budget& budget);
   Observation observe(const Case& one);
+  std::string pole_near(const Case& one);
   void keep_what_counts();
 
   std::mutex mutex_;

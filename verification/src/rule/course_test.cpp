@@ -23,7 +23,7 @@ Goes in_N(const Shape& ratio, int first = 7, int last = 13) {
   return course_over(first, last, 1, [&](double depth) { return ratio(std::exp2(depth)); }).kind;
 }
 /// Of a function of the depth k, for widths 2^-k.
-Goes along_a_ray(const Shape& ratio) { return course_over(12, 52, 4, ratio).kind; }
+Goes as_layers_thin(const Shape& ratio) { return course_over(12, 52, 4, ratio).kind; }
 
 /// An error on a Shishkin mesh over its leading term.
 double next_term(double N) { return 1 / (1 + 4 * std::log(N) / N); }
@@ -34,9 +34,10 @@ TEST(Rule, AcceptsEveryWayOfLevellingOff) {
   EXPECT_EQ(in_N([](double N) { return 1 - 2 / std::log(N); }), Goes::bounded);
   EXPECT_EQ(in_N([](double N) { return 1 + 9 / std::log(N); }), Goes::bounded);
   EXPECT_EQ(in_N([](double N) { return 1 / N; }), Goes::bounded);
-  EXPECT_EQ(along_a_ray([](double k) { return 1 - 10 * std::exp2(-k / 3); }), Goes::bounded);
-  EXPECT_EQ(along_a_ray([](double k) { return 5 - 20 / k; }), Goes::bounded);
-  EXPECT_EQ(along_a_ray([](double k) { return 1.15 + 0.15 * std::sin(2.3 * k); }), Goes::bounded);
+  EXPECT_EQ(as_layers_thin([](double k) { return 1 - 10 * std::exp2(-k / 3); }), Goes::bounded);
+  EXPECT_EQ(as_layers_thin([](double k) { return 5 - 20 / k; }), Goes::bounded);
+  EXPECT_EQ(as_layers_thin([](double k) { return 1.15 + 0.15 * std::sin(2.3 * k); }),
+            Goes::bounded);
 }
 
 TEST(Rule, RefutesTheRootOfALogarithmAndAllThatGrowsFaster) {
@@ -46,14 +47,14 @@ TEST(Rule, RefutesTheRootOfALogarithmAndAllThatGrowsFaster) {
         << count;
   EXPECT_EQ(in_N([](double N) { return std::pow(N, 0.05); }), Goes::unbounded);
   EXPECT_EQ(in_N([](double N) { return 1 + N / 2000; }), Goes::unbounded);
-  EXPECT_EQ(along_a_ray([](double k) { return std::sqrt(k); }), Goes::unbounded);
-  EXPECT_EQ(along_a_ray([](double k) { return 1 + std::exp2((k - 45) / 2); }), Goes::unbounded);
+  EXPECT_EQ(as_layers_thin([](double k) { return std::sqrt(k); }), Goes::unbounded);
+  EXPECT_EQ(as_layers_thin([](double k) { return 1 + std::exp2((k - 45) / 2); }), Goes::unbounded);
 }
 
 TEST(Rule, FindsALogarithmOfTheWidthThatIsATenthOfTheRatio) {
-  EXPECT_EQ(along_a_ray([](double k) { return 0.9 + 0.1 * k / 52; }), Goes::unbounded);
-  EXPECT_EQ(along_a_ray([](double k) { return 0.95 + 0.05 * k / 52; }), Goes::unclear);
-  EXPECT_EQ(along_a_ray([](double k) { return 0.98 + 0.02 * k / 52; }), Goes::bounded);
+  EXPECT_EQ(as_layers_thin([](double k) { return 0.9 + 0.1 * k / 52; }), Goes::unbounded);
+  EXPECT_EQ(as_layers_thin([](double k) { return 0.95 + 0.05 * k / 52; }), Goes::unclear);
+  EXPECT_EQ(as_layers_thin([](double k) { return 0.98 + 0.02 * k / 52; }), Goes::bounded);
 }
 
 TEST(Rule, TellsAPowerFromLogarithms) {
@@ -75,8 +76,8 @@ TEST(Rule, IsNeverWrongWithNUpTo256) {
 }
 
 TEST(Rule, LeavesOpenWhatItCannotTell) {
-  EXPECT_EQ(along_a_ray([](double k) { return k > 50 ? 3 : 1; }), Goes::unclear);
-  EXPECT_EQ(along_a_ray([](double k) { return k > 50 ? std::nan("") : 1; }), Goes::unclear);
+  EXPECT_EQ(as_layers_thin([](double k) { return k > 50 ? 3 : 1; }), Goes::unclear);
+  EXPECT_EQ(as_layers_thin([](double k) { return k > 50 ? std::nan("") : 1; }), Goes::unclear);
   EXPECT_EQ(in_N([](double N) { return std::pow(std::log(N), 0.2); }), Goes::unclear);
   EXPECT_EQ(in_N([](double N) { return N > 5000 ? 1 : N; }), Goes::unclear);  // one lucky step
   EXPECT_EQ(in_N([](double) { return 1; }, 7, 8), Goes::too_short);
@@ -105,7 +106,7 @@ TEST(Rule, LetsNoDoubtfulReadingBlurThoseBeforeIt) {
   EXPECT_EQ(course(1), Goes::unclear);
 }
 
-// The scatter is stated, as the search measures it along a ray.
+// The scatter is stated, as the search measures it as the layers thin.
 TEST(Rule, SeldomMistakesAWobblingLogarithmForAConstantOrTheReverse) {
   std::mt19937_64 engine(1);  // NOLINT(cert-msc51-cpp)
   int wrong = 0;

@@ -46,12 +46,13 @@ Limit extrapolate(const std::vector<Vector>& errors, double floor) {
     limits.push_back(stalled ? errors[k + 2] : combine(errors[k + 2], ratio / (1 - ratio), second));
   }
   // The earliest extrapolant is the roughest, so it counts for a quarter.
-  const double disagreement = std::max(max_norm(combine(limits[2], -1, limits[1])),
-                                       max_norm(combine(limits[1], -1, limits[0])) / 4);
+  const double last_change = max_norm(combine(limits[2], -1, limits[1]));
+  const double disagreement =
+      std::max(last_change, max_norm(combine(limits[1], -1, limits[0])) / 4);
   const double size = max_norm(limits.back());
   if (size <= std::max(floor, least_share * max_norm(errors.back()))) return {Limit::Kind::zero};
   if (disagreement >= agreement * size)
-    return {.kind = Limit::Kind::zero, .doubtful = disagreement < loose_agreement * size};
+    return {.kind = Limit::Kind::zero, .doubtful = last_change < loose_agreement * size};
   return {Limit::Kind::offset, limits.back()};
 }
 

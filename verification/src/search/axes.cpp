@@ -110,37 +110,22 @@ double Axis::exponent_in(const Row& row) const {
   return kind == Kind::small || kind == Kind::negative_count ? -value : value;
 }
 
-double depth_of(const Study& study, const Row& row) {
+std::vector<double> layer_depths(const Study& study, const Row& row) {
   const System system = stand_in(study.system);
   const auto number = [&](const Formula& f) { return value_of(substitute(f, row.values)); };
-  double rate = 0;
+  const double length = number(system.right - system.left);
+  std::vector<double> depths{0};
   for (const Formula& x : {system.left, system.right}) {
     for (std::size_t i = 0; i < system.size(); ++i) {
       const auto relative = [&](const Formula& f) {
         return f.is_zero() ? 0 : std::abs(number(substitute(f / system.diffusion[i], {{"x", x}})));
       };
-      for (const Formula& a : system.convection[i]) rate = std::max(rate, relative(a));
-      rate = std::max(rate, std::sqrt(relative(system.reaction[i][i])));
-    }
-  }
-  return std::log2(std::max(rate * number(system.right - system.left), 1.0));
-}
-
-std::vector<double> layer_depths(const Study& study, const Row& row) {
-  const System system = stand_in(study.system);
-  const double length = value_of(substitute(system.right - system.left, row.values));
-  std::vector<double> depths;
-  for (const Formula& x : {system.left, system.right}) {
-    for (std::size_t i = 0; i < system.size(); ++i) {
-      const auto relative = [&](const Formula& f) {
-        return std::abs(
-            value_of(substitute(substitute(f / system.diffusion[i], {{"x", x}}), row.values)));
-      };
-      const double a = relative(system.convection[i][i]);
+      // The roots of r^2 = a r + b, to a factor 1.6.
       const double b = relative(system.reaction[i][i]);
-      const double larger = a / 2 + std::sqrt(a * a / 4 + b);
+      double larger = std::max(0.0, std::sqrt(b));
+      for (const Formula& a : system.convection[i]) larger = std::max(larger, relative(a));
       for (const double root : {larger, b / larger}) {
-        if (root * length > 1 && std::isfinite(root)) depths.push_back(std::log2(root * length));
+        if (root * length > 1) depths.push_back(std::log2(root * length));
       }
     }
   }

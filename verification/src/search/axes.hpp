@@ -24,11 +24,13 @@ struct Axis {
   [[nodiscard]] double exponent_in(const Row& row) const;
 };
 
-/// How often the interval must be halved to reach the width of the thinnest layer, roughly.
-double depth_of(const Study& study, const Row& row);
-
-/// The same for each root of each equation at each end, whether it makes a layer there or not.
+/// How often the interval must be halved to reach the width of a layer, roughly: 0, and a depth for
+/// each root of each equation at each end, whether it makes a layer there or not.
 std::vector<double> layer_depths(const Study& study, const Row& row);
+/// That of the thinnest layer.
+inline double depth_of(const Study& study, const Row& row) {
+  return std::ranges::max(layer_depths(study, row));
+}
 
 struct Axes {
   std::vector<Axis> axes;  ///< from the mildest in the first row

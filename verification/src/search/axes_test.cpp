@@ -54,9 +54,9 @@ TEST(Rays, ReachTheSameWidthHoweverTheParameterIsWritten) {
                                            {"eps^2*u'' + u' = 0", 26}}) {
     const Study study = study_of(equation, "sweep.eps = [0.1]");
     const Subject subject = passed({"eps"});
-    const auto rays = detail::fixed_lanes(
+    const auto lanes = detail::fixed_lanes(
         {study, subject}, detail::budget_for(study, subject.capabilities()), {128}, {128});
-    EXPECT_EQ(rays.at(0).steps.back().one.point, detail::Exponents{double(exponent)}) << equation;
+    EXPECT_EQ(lanes.at(0).steps.back().one.point, detail::Exponents{double(exponent)}) << equation;
   }
 }
 

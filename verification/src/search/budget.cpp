@@ -10,7 +10,7 @@ constexpr std::size_t first_N = 1500;
 constexpr std::size_t timed_first_N = 200;
 constexpr std::size_t first_M = 256;
 constexpr std::size_t furthest_N = 1U << 16;
-constexpr std::size_t enough_levels = 5;
+constexpr std::size_t enough_resolutions = 5;
 
 /// The work for one node and one step, in units of that for one linear equation.
 std::size_t weight_of(const System& system) {
@@ -43,45 +43,54 @@ Study within_max_N(Study study, const Capabilities& solver) {
   return study;
 }
 
-Budget budget_for(const Study& study, const Capabilities& solver) {
+Budget Budget::within_the_sweep() const {
+  Budget budget = *this;
+  budget.grid = budget.thinning = false;
+  budget.usual = budget.most = first;
+  return budget;
+}
+
+Budget budget_for(const Study& study, const Capabilities& solver, Aim aim) {
   const bool in_time = study.system.evolves();
-  const bool costly = in_time && weight_of(study.system) > 1;
-  Budget budget{.ladder = study.path_of_refinement(), .solver = solver};
-  std::vector<Resolution>& ladder = budget.ladder;
+  Budget budget{.resolutions = study.path_of_refinement(), .solver = solver};
+  std::vector<Resolution>& list = budget.resolutions;
+  for (; solver.any_resolution && can_halve(list[0].N); ++budget.start)
+    list.insert(list.begin(), list[0].halved());
   // Other people's solvers may be dense, or slow for other reasons.
   const std::size_t usual =
-      (solver.follows_method() ? 8 : 4) * std::max(ladder.back().N, std::size_t{2048});
-  const std::size_t least = in_time ? timed_first_N : first_N;
-  budget.first = budget.usual = ladder.size();
-  for (Resolution next = ladder.back().times(2);
+      (solver.follows_method() ? 8 : 4) * std::max(list.back().N, std::size_t{2048});
+  budget.first = budget.usual = list.size();
+  for (Resolution next = list.back().times(2);
        is_affordable(study, solver, next) &&
        next.N <= std::clamp(usual, furthest_N, 2 * furthest_N);
        next = next.times(2)) {
-    budget.first += std::size_t(ladder.back().N < least);
+    budget.first += std::size_t(list.back().N < (in_time ? timed_first_N : first_N));
     budget.usual += std::size_t(next.N <= usual);
-    ladder.push_back(next);
+    list.push_back(next);
   }
-  for (Resolution at = ladder[0]; solver.any_resolution && can_halve(at.N);)
-    budget.coarser.push_back(at = at.halved());
+  budget.most = list.size();
   // Where N is capped, coarser meshes make up the number.
-  while (ladder.size() < enough_levels && study.expect.max_N && !budget.coarser.empty()) {
-    ladder.insert(ladder.begin(), budget.coarser[0]);
-    budget.coarser.erase(budget.coarser.begin());
-    ++budget.first, ++budget.usual;
-  }
+  budget.least = budget.start;
+  while (study.expect.max_N && budget.least > 0 && budget.most - budget.least < enough_resolutions)
+    --budget.least;
+  const bool parts_M = in_time && solver.any_resolution && solver.takes("M");
+  budget.orders_apart = aim == Aim::own_rate && parts_M && !study.expect.tolerance;
+  if (budget.orders_apart) budget.usual = budget.most = budget.first;
 
-  budget.grid = budget.rays = study.expect.search;
+  const bool costly = in_time && weight_of(study.system) > 1;
+  const bool scans = !costly && aim != Aim::part;
+  budget.grid = budget.thinning = study.expect.search;
   budget.depths = in_time ? std::vector{0, 4} : std::vector{0, 4, 8, 14};
   budget.references_give_out = in_time;
-  budget.stride = in_time ? 6 : 4;
-  budget.scan = costly ? 0 : 2;  // so that no window of a factor 4 is missed
+  budget.stride = in_time ? 6 : scans ? 4 : 8;
+  budget.scan = scans ? 2 : 0;  // so that no window of a factor 4 is missed
   budget.first_reach = in_time ? 36 : 52;
   // A peak at a jump, placed to a 64th, is then within a tenth of what ln N adds in a doubling.
   budget.finest = costly ? HUGE_VAL : in_time ? 1.0 / 4 : 1.0 / 64;
   // A formula that is cut off where a step is a few widths has a peak a quarter of a halving wide.
-  budget.peak_scan = costly ? 0 : in_time ? 1 : 0.25;
-  for (std::size_t k = 0; k < enough_levels && in_time && solver.takes("M"); ++k) {
-    const std::size_t N = ladder[0].N;
+  budget.peak_scan = !scans ? 0 : in_time ? 1 : 0.25;
+  for (std::size_t k = 0; k < enough_resolutions && parts_M && aim == Aim::inequality; ++k) {
+    const std::size_t N = list[budget.least].N;
     for (const auto& [growing, at] :
          {std::pair{"M", Resolution{N << (2 * k + 1), std::size_t{4} << k}},
           {"N", {N << k, std::size_t{8} << (2 * k)}}}) {
@@ -92,13 +101,13 @@ Budget budget_for(const Study& study, const Capabilities& solver) {
 }
 
 Budget budget_for(const Study& study, bool uses_N) {
-  Budget budget{.ladder = {study.resolution(study.N[0])}};
+  Budget budget;
   // Without a solver a large N costs nothing, so they are further apart.
-  if (uses_N) budget.ladder.clear();
   for (std::size_t N = 16; N <= 1U << 25 && uses_N; N *= 8)
-    budget.ladder.push_back(study.resolution(N));
-  budget.first = budget.usual = budget.ladder.size();
-  budget.grid = budget.rays = study.expect.search;
+    budget.resolutions.push_back(study.resolution(N));
+  if (!uses_N) budget.resolutions = {study.resolution(study.N[0])};
+  budget.first = budget.usual = budget.most = budget.resolutions.size();
+  budget.grid = budget.thinning = study.expect.search;
   budget.depths = {1, 2, 3, 4};
   budget.toward_the_start = budget.references_give_out = study.system.evolves();
   return budget;
@@ -107,7 +116,7 @@ Budget budget_for(const Study& study, bool uses_N) {
 Budget budget_in_time(const Study& study, const Capabilities& solver, bool N_far_ahead) {
   constexpr std::size_t far_N = 16384;  // ln(N)/N is then a seventh of 1/M at M = 256
   // The error in t changes slowly with the parameters, so the grid will do.
-  Budget budget{.growing = "M", .solver = solver, .grid = study.expect.search, .rays = false};
+  Budget budget{.growing = "M", .solver = solver, .grid = study.expect.search, .thinning = false};
   budget.depths = N_far_ahead ? std::vector<int>{} : std::vector{0, 4, 12};
   budget.finest = HUGE_VAL;
   const auto affords = [&](std::size_t N, std::size_t M) {
@@ -119,12 +128,13 @@ Budget budget_in_time(const Study& study, const Capabilities& solver, bool N_far
     at.M = 8;
   }
   // A stiff problem shows its true order only if N grows with M, as far as can be afforded.
-  for (; budget.ladder.size() < 4 || affords(at.N, at.M); at.M *= 2) {
-    budget.first += std::size_t(budget.ladder.size() < 4 || budget.ladder.back().M < first_M);
-    budget.ladder.push_back(at);
+  std::vector<Resolution>& list = budget.resolutions;
+  for (; list.size() < 4 || affords(at.N, at.M); at.M *= 2) {
+    budget.first += std::size_t(list.size() < 4 || list.back().M < first_M);
+    list.push_back(at);
     if (!N_far_ahead && affords(2 * at.N, std::max(8 * at.M, 2 * first_M))) at.N *= 2;
   }
-  budget.usual = budget.ladder.size();
+  budget.usual = budget.most = list.size();
   return budget;
 }
 

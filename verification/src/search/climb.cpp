@@ -1,4 +1,4 @@
-// A pattern search, at all levels in step, so that their solves run side by side.
+// A pattern search, at all resolutions in step, so that their solves run side by side.
 
 #include "climb.hpp"
 
@@ -22,31 +22,32 @@ std::vector<Exponents> directions_of(const ParameterSpace& space) {
 
 }  // namespace
 
-const Trial* Climb::top(const Trials& trials, Resolution at) const {
-  return trials.highest(at, zone_, [&](const Trial& trial) {
-    return trial.depth >= range_.least && trial.depth <= range_.greatest && trial.of.time == 0;
+const Tried* Climb::top(const CaseLog& log, Resolution at) const {
+  return log.highest(at, zone_, [&](const Tried& tried) {
+    return lane_.spans(tried.depth) && tried.of.time == 0;
   });
 }
 
 /// A peak that is lost from one N to the next would look like convergence. So each is tried at the
-/// levels beside its own: where it was, and moved along with the steps.
-std::vector<Case> Climb::seeds(const Domain& domain, const std::vector<Resolution>& levels) const {
+/// resolutions beside its own: where it was, and moved along with the steps.
+std::vector<Case> Climb::seeds(const Domain& domain,
+                               const std::vector<Resolution>& resolutions) const {
   std::vector<Case> cases;
-  for (std::size_t from = 0; from < levels.size(); ++from) {
-    const auto found = summits_.find(levels[from]);
+  for (std::size_t from = 0; from < resolutions.size(); ++from) {
+    const auto found = summits_.find(resolutions[from]);
     if (found == summits_.end() || found->second.top == nullptr) continue;
     const Case& peak = found->second.top->of;
     for (const std::size_t to : {from - 1, from + 1}) {
-      if (to >= levels.size()) continue;
+      if (to >= resolutions.size()) continue;
       Case same = peak;
-      same.at = levels[to];
+      same.at = resolutions[to];
       same.in_sweep = false;
       cases.push_back(std::move(same));
       if (found->second.flat || peak.point.empty()) continue;
-      const double shift =
-          domain.space.unit() * std::round(std::log2(double(levels[to].N) / double(peak.at.N)));
+      const double shift = domain.space.unit() *
+                           std::round(std::log2(double(resolutions[to].N) / double(peak.at.N)));
       if (auto along = domain.case_at(moved(peak.point, Exponents(peak.point.size(), 1), shift),
-                                      peak.family, levels[to]))
+                                      peak.family, resolutions[to]))
         cases.push_back(std::move(*along));
     }
   }
@@ -64,20 +65,19 @@ std::optional<Case> Climb::beside(const Domain& domain, const Summit& summit,
 }
 
 /// Closes the directions in which the top is placed, and halves the step for the others.
-void Climb::narrow(Summit& summit, const Trials& trials, const Domain& domain,
-                   double finest) const {
+void Climb::narrow(Summit& summit, const CaseLog& log, const Domain& domain, double finest) const {
   const double height = summit.top->peak(zone_)->value;
   std::erase_if(summit.open, [&](const Exponents& direction) {
     std::vector<double> drops;
     bool rises_beyond = false;  // toward layers that are not thin
     for (const int side : {-1, 1}) {
       const std::optional<Case> one = beside(domain, summit, direction, side);
-      const Trial* trial = one ? trials.find(*one) : nullptr;
-      if (trial == nullptr || trial->peak(zone_) == nullptr) continue;
-      const double drop = 1 - trial->peak(zone_)->value / height;
-      if (trial->depth < range_.least && drop < 0)
+      const Tried* tried = one ? log.find(*one) : nullptr;
+      if (tried == nullptr || tried->peak(zone_) == nullptr) continue;
+      const double drop = 1 - tried->peak(zone_)->value / height;
+      if (tried->depth < lane_.range.least && drop < 0)
         rises_beyond = true;
-      else if (trial->depth <= range_.greatest)
+      else if (tried->depth <= lane_.range.greatest)
         drops.push_back(std::max(drop, 0.0));
     }
     // What still falls with the width is no part of its limit.
@@ -97,15 +97,15 @@ void Climb::narrow(Summit& summit, const Trials& trials, const Domain& domain,
   summit.moves = 0;
 }
 
-bool Climb::run(Trials& trials, const Domain& domain, const Budget& budget,
-                const std::vector<Resolution>& levels) {
-  const std::size_t before = trials.all.size();
+bool Climb::run(CaseLog& log, const Domain& domain, const Budget& budget,
+                const std::vector<Resolution>& resolutions) {
+  const std::size_t before = log.all.size();
   const bool may_move = budget.grid && budget.finest <= first_stride;
   for (bool raised = true; raised;) {
-    trials.measure(seeds(domain, levels));
+    log.measure(seeds(domain, resolutions));
     raised = false;
-    for (const Resolution at : levels) {
-      const Trial* highest = top(trials, at);
+    for (const Resolution at : resolutions) {
+      const Tried* highest = top(log, at);
       if (highest == summits_[at].top) continue;
       raised = true;
       summits_[at] = {.top = highest, .step = first_stride};
@@ -121,20 +121,20 @@ bool Climb::run(Trials& trials, const Domain& domain, const Budget& budget,
           }
         }
       }
-      trials.measure(cases);
+      log.measure(cases);
       for (auto& [at, summit] : summits_) {
         if (summit.open.empty()) continue;
-        const Trial* const from = std::exchange(summit.top, top(trials, at));
+        const Tried* const from = std::exchange(summit.top, top(log, at));
         const double gain = summit.top->peak(zone_)->value / from->peak(zone_)->value - 1;
         if (summit.top == from) {
-          narrow(summit, trials, domain, budget.finest);
+          narrow(summit, log, domain, budget.finest);
         } else if (++summit.moves > most_moves || gain < placed_within / 4) {
           summit.open.clear();
         }
       }
     }
   }
-  return trials.all.size() > before;
+  return log.all.size() > before;
 }
 
 }  // namespace layercheck::detail

@@ -67,7 +67,7 @@ TEST(Search, SetsAsideWhatTheLastBitsChangeButNotAJump) {
   const detail::Evidence evidence = explored(noisy);
   EXPECT_EQ(evidence.finding.kind, Found::supported);
   EXPECT_GT(
-      std::ranges::count(evidence.trials, detail::Trial::Excuse::rounding, &detail::Trial::excuse),
+      std::ranges::count(evidence.cases, detail::Tried::Excuse::rounding, &detail::Tried::excuse),
       0);
   EXPECT_EQ(explored([](double k, double N) { return k >= 40 ? N : 1; }).finding.kind,
             Found::growth);
@@ -81,7 +81,7 @@ TEST(Search, KeepsToTheRangeThatTheStudyGives) {
     EXPECT_EQ(explored(beyond, range).finding.kind, Found::supported) << range;
   const detail::Evidence capped = explored(beyond, "expect.max_N = 256");
   EXPECT_EQ(capped.finding.kind, Found::growth);
-  for (const detail::Trial& trial : capped.trials) EXPECT_LE(trial.of.at.N, 256);
+  for (const detail::Tried& tried : capped.cases) EXPECT_LE(tried.of.at.N, 256);
 }
 
 }  // namespace

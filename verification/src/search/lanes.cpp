@@ -31,9 +31,9 @@ void add_cases(std::vector<Case>& cases, const Domain& domain, const std::vector
 }
 
 /// A line through the sweep's mildest row, which the study and the solver are known to accept.
-class Ray {
+class Line {
  public:
-  Ray(const Domain& domain, Exponents direction) : direction_(std::move(direction)) {
+  Line(const Domain& domain, Exponents direction) : direction_(std::move(direction)) {
     const Exponents mildest = domain.sweep({})[0].point;
     for (const double exponent : mildest)
       origin_.push_back(std::max(std::ceil(exponent - 1e-9), domain.least_exponent));
@@ -57,16 +57,16 @@ class Planner {
   Planner(const Domain& domain, const Budget& budget)
       : domain_(domain), space_(domain.space), budget_(budget) {}
 
-  void add_rays(std::size_t family, Resolution coarse, Resolution fine) {
+  void add_lines(std::size_t family, Resolution coarse, Resolution fine) {
     const std::vector<Exponents> plain = space_.directions();
     for (const Exponents& direction : directions()) {
-      const Ray ray(domain_, direction);
+      const Line line(domain_, direction);
       const auto add = [&](Resolution at, double scan, double stride, bool decisive) {
-        add_lane({.growing = growing_with(space_.axes[ray.lead]),
-                  .label = label_of(direction, ray.lead, family, at),
+        add_lane({.growing = growing_with(space_.axes[line.lead]),
+                  .label = label_of(direction, line.lead, family, at),
                   .stride = stride,
                   .decisive = decisive},
-                 scan, at, [&](double e) { return domain_.case_at(ray.at(e), family, at); });
+                 scan, at, [&](double e) { return domain_.case_at(line.at(e), family, at); });
       };
       const auto place = std::ranges::find(plain, direction) - plain.begin();
       add(coarse, place < 2 || !budget_.solver ? budget_.scan : 0, budget_.stride, true);
@@ -77,7 +77,7 @@ class Planner {
     if (space_.axes.size() > 1) add_edges(family, coarse);
   }
 
-  /// For a solver that cannot be given other parameters, the sweep's rows are the only ray.
+  /// For a solver that cannot be given other parameters, the sweep's rows are the only lane.
   void follow_the_sweep(Resolution at) {
     const ParameterSpace full(domain_.study, built_in_subject());
     if (full.axes.empty()) return;
@@ -123,7 +123,7 @@ class Planner {
     add(std::move(lane));
   }
 
-  /// A ray that leaves `where` has no limit, if its parameter goes on elsewhere: the lane along
+  /// A lane that leaves `where` has no limit, if its parameter goes on elsewhere: the lane along
   /// that edge takes over from it.
   void pass_on_at_edges() {
     for (Lane& lane : lanes) {
@@ -224,7 +224,7 @@ class Planner {
     for (const auto& [name, value] :
          domain_.families.size() > 1 ? domain_.families[family] : Bindings{})
       parts.push_back(fmt::format("`{} = {:g}`", name, value_of(value)));
-    if (budget_.ladder.size() > 1) parts.push_back(fmt::format("`N = {}`", at.N));
+    if (budget_.refines()) parts.push_back(fmt::format("`N = {}`", at.N));
     return fmt::to_string(fmt::join(parts, ", "));
   }
 
@@ -233,19 +233,19 @@ class Planner {
   const Budget& budget_;
 };
 
-/// On each of the plain rays, the first point with a thin layer. Where two parameters compete, that
-/// lies far beyond any grid.
+/// On each of the plain lines, the first point with a thin layer. Where two parameters compete,
+/// that lies far beyond any grid.
 std::vector<Exponents> thin_points(const Domain& domain) {
   std::vector<Exponents> points;
   for (const Exponents& direction : domain.space.directions()) {
-    const Ray ray(domain, direction);
+    const Line line(domain, direction);
     const double step = 2 * std::ceil(domain.space.unit());
     for (double e =
              domain.least_exponent + step * std::floor(thin_depth * domain.space.unit() / step / 2);
          domain.space.depth_at(e) <= deepest_width && points.size() < 3; e += step) {
-      const std::optional<Row> row = domain.space.row_at(ray.at(e));
+      const std::optional<Row> row = domain.space.row_at(line.at(e));
       if (!row || depth_of(domain.study, *row) < thin_depth) continue;
-      points.push_back(ray.at(e));
+      points.push_back(line.at(e));
       break;
     }
   }
@@ -271,12 +271,11 @@ std::vector<Case> standing_cases(const Domain& domain, const Budget& budget, Res
     include(depth, 0);
     if (budget.peak_scan > 0) include(depth, spread_apart);
   }
-  const bool refines = budget.ladder.size() > 1;
-  if (refines) {
+  if (budget.refines()) {
     std::ranges::copy(thin_points(domain), std::back_inserter(points));
     std::ranges::copy(space.layers_apart(points), std::back_inserter(points));
   }
-  if (refines && budget.rays) {
+  if (budget.refines() && budget.thinning) {
     points.push_back(tied_to(domain, at));
     if (space.axes.size() > 1 && budget.scan > 0)
       points.push_back(space.patterns(1, int(std::lround(std::log2(double(at.N)))) - 1)[0]);
@@ -293,7 +292,7 @@ std::vector<Case> standing_cases(const Domain& domain, const Budget& budget, Res
 
 std::vector<Case> cases_near_one_step(const Domain& domain, const Budget& budget, Resolution at) {
   std::vector<Case> cases;
-  if (!budget.rays || budget.peak_scan == 0 || domain.space.axes.empty()) return cases;
+  if (!budget.thinning || budget.peak_scan == 0 || domain.space.axes.empty()) return cases;
   std::vector<Exponents> points;
   for (int k = 1; k * budget.peak_scan <= 4; ++k)
     points.push_back(moved(tied_to(domain, at), Exponents(domain.space.axes.size(), 1),
@@ -306,10 +305,10 @@ std::vector<Lane> fixed_lanes(const Domain& domain, const Budget& budget, Resolu
                               Resolution fine) {
   Planner planner(domain, budget);
   for (std::size_t family = 0; family < domain.families.size(); ++family) {
-    if (budget.rays && !domain.space.axes.empty()) planner.add_rays(family, coarse, fine);
+    if (budget.thinning && !domain.space.axes.empty()) planner.add_lines(family, coarse, fine);
   }
   planner.pass_on_at_edges();
-  if (budget.rays && !domain.space.limitation.empty()) planner.follow_the_sweep(coarse);
+  if (budget.thinning && !domain.space.limitation.empty()) planner.follow_the_sweep(coarse);
   if (budget.toward_the_start || !budget.far_ahead.empty()) planner.add_lanes_in_time(coarse);
   return std::move(planner.lanes);
 }

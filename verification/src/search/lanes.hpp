@@ -10,8 +10,7 @@ namespace layercheck::detail {
 // In halvings of the interval, down to the thinnest layer.
 inline constexpr double moderate_depth = 4.5;  ///< up to it, N = 128 puts six steps into a layer
 inline constexpr double wide_depth = 9;        ///< up to it, 2 ln N widths are 3% of the interval
-inline constexpr double thin_depth =
-    24;  ///< from it on, terms of the size of a width are below 1e-7
+inline constexpr double thin_depth = 24;       ///< from it on, terms like a width are below 1e-7
 
 struct Lane {
   struct Step {
@@ -31,6 +30,9 @@ struct Lane {
   bool bounded = false;  ///< the study's `where`, or its order of the parameters, ends it early
 
   [[nodiscard]] bool is_supremum() const { return steps.empty(); }
+  [[nodiscard]] bool spans(double depth) const {
+    return depth >= range.least && depth <= range.greatest;
+  }
   [[nodiscard]] bool thins() const { return growing != "N" && growing != "M" && growing != "1/t"; }
 };
 
@@ -42,7 +44,7 @@ std::vector<Case> cases_near_one_step(const Domain& domain, const Budget& budget
 /// The point whose thinnest layer is as wide as a uniform step.
 Exponents tied_to(const Domain& domain, Resolution at);
 
-/// Rays of the parameters at a coarse and a fine resolution, and the lanes in time.
+/// Those along which the layers thin, at a coarse and a fine resolution, and those in time.
 std::vector<Lane> fixed_lanes(const Domain& domain, const Budget& budget, Resolution coarse,
                               Resolution fine);
 /// For each family, widths that halve from 1/2 on, followed across the whole interval.

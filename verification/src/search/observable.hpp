@@ -3,6 +3,7 @@
 // What the search is told of a claim: the ratio of its two sides, in one case at a time.
 
 #include "parameter_space.hpp"
+#include "rule/extrapolate.hpp"
 
 namespace layercheck::detail {
 
@@ -55,13 +56,21 @@ struct Failure {
 /// What a solve says of its own reach, whatever is claimed of it.
 struct SolveFacts {
   std::size_t intervals = 0;
-  double first_step = 0;      ///< the largest, in widths of its layer
+  double first_step = 0;  ///< the largest, in widths of its layer
+  double longest_step = 0;
   double rounding_reach = 0;  ///< the most that rounding could do to a numerator
   bool few_digits = false;    ///< fewer were printed than a double has
   bool single_precision = false;
   bool at_limit = false;  ///< doubles can hardly hold a mesh for its layers
   bool crude = false;     ///< the error is of the size of the solution
+  bool accurate = false;  ///< no rate is claimed, and the error is as small as tolerances are
 };
+
+/// Whether a step has hardly shrunk while N grew fourfold, which should have quartered it.
+inline bool is_stuck(double coarser, double finer) {
+  constexpr double stuck_share = 0.75;  // under order 1/5, which no grading gives
+  return finer >= stuck_share * coarser;
+}
 
 struct Observation {
   std::map<int, Peak> zones = {};  ///< empty after a failure, or if `where` admits no point
@@ -74,6 +83,9 @@ struct Observation {
   Point violated_at = {};
   int digits = 0;     ///< of the references
   double unseen = 0;  ///< far from the layers the ratio may be this large, unseen
+  /// For a rate: the signed errors inside the layers, and the size at which they may rest.
+  Vector in_layers = {};
+  double resting = 0;
 
   /// Null if there is none that can be seen.
   [[nodiscard]] const Peak* peak(int zone = whole_zone) const {
@@ -82,13 +94,22 @@ struct Observation {
   }
 };
 
+enum class Asserts : std::uint8_t {
+  tolerance,   ///< only single cases can break it
+  as_written,  ///< the same, but a ratio that grows leaves it open
+  constant,    ///< the ratio is bounded
+  rate,        ///< that too, and the error tends to 0 as a mesh of about N intervals is refined
+};
+
 struct Observable {
   /// Different rows may be asked for from different threads.
   std::function<Observation(const Case&)> observe;
   /// A second look, which measures or removes the doubt in the first. Without one, the last bits of
   /// the parameters are changed: what that changes is rounding.
   std::function<Observation(const Case&, const Observation&)> look_closer = {};
-  bool has_limits = true;  ///< false of a tolerance, which only single cases can break
+  Asserts asserts = Asserts::constant;
+  /// Parameters near a case at which the problem has no unique solution, in words; or "".
+  std::function<std::string(const Case&)> pole_near = {};
   /// A zone that is a lower bound of the whole at every N, and so refutes however small it is.
   std::optional<int> floor_zone = {};
   /// The zone far from the layers, where a wrong rate of decay shows.

@@ -5,7 +5,7 @@ namespace {
 
 constexpr int full_depth = 53;  // beyond it 1 + width is 1, and formulas for meshes break down
 // Other people's solvers cost a process for each solve, and lose digits in unscaled matrices when
-// layers are very thin or parameters far apart. So their grid stops here, and only the rays go on.
+// layers are very thin or parameters far apart. So their grid stops here, and only the lanes go on.
 constexpr int outside_depth = 27;
 constexpr int outside_spread = 14;
 constexpr int largest_exponent = 300;  // its cube is still a double

@@ -4,7 +4,9 @@
 #include <fmt/ranges.h>
 
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/notation.hpp"
+#include "layercheck/internal/traits.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck::detail {
@@ -70,6 +72,16 @@ std::vector<std::size_t> read_sizes(const std::vector<Formula>& values, const Ty
                    "Use fewer.");
   }
   return {sizes.begin(), sizes.end()};
+}
+
+bool can_be_meshed(const Study& study, std::size_t N) {
+  try {
+    const Task task = study.task(study.rows[0], N);
+    make_mesh(outline_of(task.system), task.method, N);
+    return true;
+  } catch (const std::runtime_error&) {
+    return false;  // whatever needs the mesh will say why
+  }
 }
 
 }  // namespace
@@ -172,6 +184,7 @@ Sweep::Sweep(const Value& document, Study& study) {
         continue;
       } else if (item.key.text == "N") {
         study.N = read_sizes(read_values(item), item.key);
+        has_own_N_ = true;
       } else {
         axes_.push_back({declare(item), read_values(item)});
       }
@@ -273,6 +286,7 @@ void Sweep::apply_setting(const std::string& setting, Study& study) {
   }
   if (name == "N") {
     study.N = read_sizes(values, {setting, "the command line"});
+    has_own_N_ = true;
   } else if (definitions_.erase(name) > 0) {
     axes_.push_back({name, values});
   } else {
@@ -358,6 +372,10 @@ void Sweep::finish(Study& study) const {
     throw error_at(filter_, 0, "the sweep is empty: no row passes this filter",
                    "Loosen it, or change the values.");
   }
+  // The N that a study in time gets unasked begin too low for a mesh with many layers.
+  if (scope.in_time && !has_own_N_ && !can_be_meshed(study, study.N[0]) &&
+      can_be_meshed(study, study.N[1]))
+    study.N.erase(study.N.begin());
 }
 
 bool depends_on(const Study& study, const std::string& name, const std::set<std::string>& roots) {
@@ -377,9 +395,8 @@ std::set<std::string> names_in(const System& system) {
   };
   map_equations<System>(system, note, note);
   std::erase_if(names, [](const std::string& name) { return name.starts_with('#'); });
-  names.erase("x");
   names.erase("pi");
-  if (system.evolves()) names.erase("t");
+  for (const std::string& coordinate : traits_of(system).coordinates) names.erase(coordinate);
   return names;
 }
 

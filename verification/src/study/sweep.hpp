@@ -28,6 +28,7 @@ class Sweep {
   std::vector<Axis> axes_;
   std::map<std::string, Typed> definitions_;
   std::vector<std::string> declared_;  // every name, in the file's order
+  bool has_own_N_ = false;
   Typed filter_;
   std::vector<Typed> ranges_;  // further filters, from the settings
 };

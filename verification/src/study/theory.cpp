@@ -52,19 +52,20 @@ bool has_interior_rate(ProblemClass kind) {
 
 /// The proofs are for upwinding on Shishkin's mesh, with a first-order row at each interior point.
 Expectation interior_rate(const System& system, const Method& method) {
-  const bool covered = detail::scheme_kind(method.scheme).is_papers &&
-                       detail::mesh_kind(method.mesh).is_papers && system.is_linear() &&
-                       !system.evolves() && system.sources.empty();
   bool convection = false;
   for (std::size_t i = 0; i < system.size(); ++i)
     convection = convection || !system.convection[i][i].is_zero();
   const Formula N = Formula::name("N");
-  return covered ? Expectation{power(call(Op::ln, N), convection ? 2 : 1) / N, false, {}}
-                 : Expectation{};
+  return detail::scheme_kind(method.scheme).is_papers && detail::mesh_kind(method.mesh).is_papers
+             ? Expectation{power(call(Op::ln, N), convection ? 2 : 1) / N, false, {}}
+             : Expectation{};
 }
 
 Expectation rate_in_space(ProblemClass problem_class, const System& system, const Method& method) {
-  if (has_interior_rate(problem_class)) return interior_rate(system, method);
+  const bool steady_and_linear = system.is_linear() && !system.evolves();
+  if (has_interior_rate(problem_class))
+    return steady_and_linear && system.sources.empty() ? interior_rate(system, method)
+                                                       : Expectation{};
   if (problem_class == ProblemClass::turning_point) return {};
   using detail::Grading;
   const detail::SchemeKind& scheme = detail::scheme_kind(method.scheme);
@@ -74,7 +75,7 @@ Expectation rate_in_space(ProblemClass problem_class, const System& system, cons
   const bool scalar =
       convection && system.size() == 1 && has_dirichlet_conditions(system) && system.is_linear();
   const Formula N = Formula::name("N");
-  if (grading == Grading::none && scheme.fitted && scalar && !system.evolves())
+  if (grading == Grading::none && scheme.fitted && scalar && steady_and_linear)
     return {1 / N, true, {}};
   if (grading == Grading::none || grading == Grading::users) return {};
   if (problem_class == ProblemClass::strongly_coupled ||
@@ -112,15 +113,16 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
                                                                 : detail::local_layers(problem)};
   if (!task.system.is_linear() && !detail::sketch_of(task.system)->solution)
     summary.structure.obstacle = "upwinding finds no solution from which to read the layers";
-  summary.layers = (task.system.evolves() ? "time-dependent " : "") +
-                   describe_layers(summary.structure, task.system);
+  const bool in_time = task.system.evolves();
+  summary.layers =
+      (in_time ? "time-dependent " : "") + describe_layers(summary.structure, task.system);
   Expectation known;
   if (subject.capabilities().follows_method()) {
     summary.name = study.methods[method].name;
     summary.description =
         fmt::format("{} scheme on the {} mesh", detail::scheme_kind(task.method.scheme).title,
                     detail::mesh_kind(task.method.mesh).title);
-    if (task.system.evolves())
+    if (in_time)
       summary.description += task.method.stepper == "euler" ? ", implicit Euler in time"
                              : task.method.stepper == "richardson"
                                  ? ", Richardson's extrapolation in time"

@@ -23,25 +23,23 @@ class InequalityWords {
 
   [[nodiscard]] CheckResult result() const {
     CheckResult result = words.result();
-    const auto& [kind, trial, track] = evidence_.finding;
+    const Found kind = evidence_.finding.kind;
+    const Tried* tried = evidence_.finding.tried;
+    const Track& track = evidence_.finding.track;
     if (kind == Found::supported) result.summary = support();
     if (kind == Found::violated)
       result.summary =
-          fmt::format("refuted: for {}, {}", words.name(*trial), trial->found.violation);
+          fmt::format("refuted: for {}, {}", words.name(*tried), tried->found.violation);
     if (kind == Found::no_constant)
-      result.summary = fmt::format("refuted: no `C` will do; for {}, {}", words.name(*trial),
-                                   trial->found.unbounded);
-    if (kind == Found::growth) result.summary = growth(track);
+      result.summary = fmt::format("refuted: no `C` will do; for {}, {}", words.name(*tried),
+                                   tried->found.unbounded);
+    if (kind == Found::growth || kind == Found::outgrowing) result.summary = growth(track);
     if (kind == Found::explosion)
       result.summary =
           "the rates of decay differ far from the layer: as its width halves, the ratio of the two "
           "sides goes " +
           from_to(track);
-    // Without C, only a point can break it.
-    if ((kind == Found::growth || kind == Found::explosion) && constant_ == Constant::none &&
-        trial->found.violation.empty())
-      result.verdict = Verdict::inconclusive;
-    if (result.verdict == Verdict::fail && kind != Found::broken &&
+    if (result.verdict == Verdict::fail && kind != Found::broken && kind != Found::offset &&
         !words.beyond_the_sweep().empty())
       result.summary += "." + words.beyond_the_sweep();
     add_figures(result);
@@ -51,8 +49,8 @@ class InequalityWords {
   Explainer words;
 
  private:
-  [[nodiscard]] std::string place(const Trial& trial, const Peak& peak) const {
-    return words.name(trial) + (ratio_.pointwise ? ", " + describe(peak.at) : "") +
+  [[nodiscard]] std::string place(const Tried& tried, const Peak& peak) const {
+    return words.name(tried) + (ratio_.pointwise ? ", " + describe(peak.at) : "") +
            (peak.time > 0 ? fmt::format(", `t = {:.4g}`", peak.time) : "");
   }
   [[nodiscard]] double as_constant(double ratio) const {
@@ -83,7 +81,7 @@ class InequalityWords {
                        from_to(track));
   }
 
-  /// It has room if the ratio falls in N, or along every ray.
+  /// It has room if the ratio falls in N, or wherever the layers thin.
   [[nodiscard]] std::string sharpness() const {
     const auto room = [](const Track& track) {
       const std::string shape = growth_of(track, -1, true);
@@ -107,7 +105,7 @@ class InequalityWords {
   }
 
   [[nodiscard]] std::string support() const {
-    const Trial& best = *evidence_.highest();
+    const Tried& best = *evidence_.highest();
     const Peak& peak = *best.peak();
     if (peak.value == 0)
       return constant_ == Constant::none
@@ -121,7 +119,7 @@ class InequalityWords {
   }
 
   void add_figures(CheckResult& result) const {
-    if (const Trial* best = evidence_.highest();
+    if (const Tried* best = evidence_.highest();
         best != nullptr && std::isfinite(as_constant(best->peak()->value)))
       result.measured.emplace_back(constant_ == Constant::none ? "ratio" : "constant",
                                    as_constant(best->peak()->value));

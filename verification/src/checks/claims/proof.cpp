@@ -12,7 +12,7 @@ namespace {
 
 /// Exact values for x and the claim's symbols at a point; nothing if it names a derivative or a
 /// norm, or the computed solution between its nodes.
-std::optional<Bindings> exact_symbols(const Claim& claim, const Task& task, const Trial& outcome,
+std::optional<Bindings> exact_symbols(const Claim& claim, const Task& task, const Tried& outcome,
                                       const CheckContext& context) {
   const Point point = outcome.found.violated_at;
   Bindings values = outcome.of.row.values;
@@ -47,7 +47,7 @@ std::optional<Bindings> exact_symbols(const Claim& claim, const Task& task, cons
   return values;
 }
 
-std::string proof_at(const Ratio& ratio, const Trial& outcome, const CheckContext& context) {
+std::string proof_at(const Ratio& ratio, const Tried& outcome, const CheckContext& context) {
   constexpr int digits = 16;  // a claim is measured with as many, unless it has a derivative
   const Claim& claim = ratio.claim;
   const Task task = context.study.task(outcome.of.row, outcome.of.at.N, context.method);
@@ -88,7 +88,7 @@ std::string proof_at(const Ratio& ratio, const Trial& outcome, const CheckContex
 std::string proof_of_violation(const Evidence& evidence, const Ratio& ratio,
                                const CheckContext& context) {
   int left = 3;  // each takes a certificate
-  for (const Trial& outcome : evidence.trials) {
+  for (const Tried& outcome : evidence.cases) {
     if (!outcome.counts() || outcome.found.violation.empty() || left-- <= 0) continue;
     try {
       if (std::string proof = proof_at(ratio, outcome, context); !proof.empty()) return proof;

@@ -5,6 +5,7 @@
 #include "checks/checks.hpp"
 #include "explain_inequality.hpp"
 #include "layercheck/internal/files.hpp"
+#include "measure/branches.hpp"
 #include "proof.hpp"
 
 namespace layercheck::detail {
@@ -41,21 +42,19 @@ CheckResult judge_inequality(CheckContext& context, const Claim& claim,
                              const Inequality& inequality) {
   const Study& study = context.study;
   const Ratio ratio(claim, inequality);
-  const Budget budget = claim.needs_solver() ? budget_for(study, context.subject.capabilities())
-                                             : budget_for(study, claim.uses_N());
   if (const std::optional<RateClaim> rate = as_rate(claim, inequality);
       rate && !study.system.evolves()) {
-    const auto survey = context.survey_of(context.remembering_subject, study, *rate, budget);
-    CheckResult result =
-        explain_inequality(survey->evidence, *survey->domain, ratio, context.warnings);
-    qualify(result, *survey, {survey->evidence, *survey->domain, true, {}}, context.warnings);
-    return result;
+    const auto survey = context.survey_of(context.remembering_subject, study, *rate, Aim::any_rate);
+    return explain_inequality(survey->evidence, *survey->domain, ratio, context.warnings);
   }
+  const Budget budget = claim.needs_solver()
+                            ? budget_for(study, context.subject.capabilities(), Aim::inequality)
+                            : budget_for(study, claim.uses_N());
   const Domain domain(study, claim.needs_solver() ? context.subject : built_in_subject(),
                       terms_of(claim, study));
-  const Evidence evidence =
-      explore(observable_of(ratio, context.fields, context.remembering_subject, context.method),
-              context.search_over(domain, budget));
+  const Evidence evidence = explore(
+      ratio, observable_of(ratio, context.fields, context.remembering_subject, context.method),
+      context.search_over(domain, budget));
   CheckResult result = explain_inequality(evidence, domain, ratio, context.warnings);
   if (context.options.certify && result.verdict == Verdict::fail) {
     const std::string proof = proof_of_violation(evidence, ratio, context);
@@ -68,8 +67,7 @@ CheckResult judge_inequality(CheckContext& context, const Claim& claim,
 
 CheckResult judge_users_claim(CheckContext& context, const Claim& claim, const std::string& id) {
   // The survey stops at a solver that follows another solution.
-  if (claim.needs_solver() && !context.first.system.is_linear() && !context.first.system.evolves())
-    context.survey();
+  if (claim.needs_solver() && may_have_branches(context.first.system)) context.survey();
   std::vector<CheckResult> parts;
   for (const Inequality& inequality : claim.inequalities) {
     parts.push_back(judge_inequality(context, claim, inequality));

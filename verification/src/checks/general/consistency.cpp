@@ -14,9 +14,10 @@
 namespace layercheck::detail {
 namespace {
 
-using Ladder = std::vector<Resolution>;
+using Resolutions = std::vector<Resolution>;
 
-constexpr std::size_t rungs = 5;  // three extrapolants, so that two differences can be compared
+constexpr std::size_t extrapolated =
+    5;  // three extrapolants, so that two differences can be compared
 constexpr std::size_t least_top =
     1024;                               // below it, terms of higher order still spoil extrapolation
 constexpr double above_noise = 20;      // extrapolation amplifies noise up to ninefold
@@ -46,14 +47,16 @@ class Probes {
                   value_of(instance_.task.system.right));
   }
 
+  [[nodiscard]] bool is_initial() const { return share_ == 0; }
   [[nodiscard]] double time() const {
     return value_of(instance_.task.system.duration) * share_ / even_shares;
   }
 
-  [[nodiscard]] Limit limit(const Ladder& ladder, const RateClaim& claim, bool smooth_data) const {
+  [[nodiscard]] Limit limit(const Resolutions& five, const RateClaim& claim,
+                            bool smooth_data) const {
     const std::size_t m = instance_.task.system.size();
     std::vector<Vector> errors;
-    for (const Resolution at : ladder) {
+    for (const Resolution at : five) {
       const Measurement* measured = instance_.answered(at);
       if (measured == nullptr || points.empty()) return {};
       if (share_ < even_shares && !measured->earlier_probe_errors.contains(share_)) return {};
@@ -62,12 +65,12 @@ class Probes {
       Vector& error = errors.emplace_back();
       for (const std::size_t p : places_) std::copy_n(&all[p * m], m, std::back_inserter(error));
     }
-    if (in_layers_ && instance_.measurements.at(ladder[1]).first_step > resolved_step) return {};
-    double least = floor(ladder.back(), smooth_data);
+    if (in_layers_ && instance_.measurements.at(five[1]).first_step > resolved_step) return {};
+    double least = floor(five.back(), smooth_data);
     if (claim.tolerance) least = std::max(least, *claim.tolerance * instance_.size);
     // Accurate from the first N on, and no rate claimed: it may be working to a tolerance.
     if (!claim.rate && !claim.tolerance &&
-        error_of(instance_.measurements.at(ladder[0]), nodal_norm).size <=
+        error_of(instance_.measurements.at(five[0]), nodal_norm).size <=
             loosest_tolerance * instance_.size)
       return {Limit::Kind::zero};
     return extrapolate(errors, least);
@@ -110,20 +113,20 @@ class Probes {
 };
 
 /// Five N in equal ratios: the study's last five if they will do, else doublings.
-Ladder ladder_for(const Survey& survey) {
+Resolutions resolutions_for(const Survey& survey) {
   const Study& study = survey.domain->study;
   const Capabilities solver = survey.subject.capabilities();
-  Ladder ladder = study.path_of_refinement();
-  if (ladder.size() > rungs) ladder.erase(ladder.begin(), ladder.end() - rungs);
-  bool even = ladder.size() == rungs && ladder[1].N >= 2 * ladder[0].N;
-  for (std::size_t k = 2; k < ladder.size(); ++k)
-    even = even && ladder[k].N * ladder[k - 2].N == ladder[k - 1].N * ladder[k - 1].N;
-  const bool steady = ladder[0].M == 0;
-  if (even && (solver.any_resolution ? steady && ladder.back().N >= least_top && !study.expect.max_N
-                                     : steady || ladder[1].M >= 2 * ladder[0].M))
-    return ladder;
-  Resolution from = ladder[0];
-  while (from.N < (steady ? least_top >> (rungs - 1) : 32)) from = from.times(2);
+  Resolutions five = study.path_of_refinement();
+  if (five.size() > extrapolated) five.erase(five.begin(), five.end() - extrapolated);
+  bool even = five.size() == extrapolated && five[1].N >= 2 * five[0].N;
+  for (std::size_t k = 2; k < five.size(); ++k)
+    even = even && five[k].N * five[k - 2].N == five[k - 1].N * five[k - 1].N;
+  const bool steady = five[0].M == 0;
+  if (even && (solver.any_resolution ? steady && five.back().N >= least_top && !study.expect.max_N
+                                     : steady || five[1].M >= 2 * five[0].M))
+    return five;
+  Resolution from = five[0];
+  while (from.N < (steady ? least_top >> (extrapolated - 1) : 32)) from = from.times(2);
   while (from.N % 16 == 0 &&
          (from.N > (steady ? 256 : 63) || !is_affordable(study, solver, from.times(16))))
     from = from.halved();
@@ -133,29 +136,29 @@ Ladder ladder_for(const Survey& survey) {
 }
 
 /// Those resolutions that it lacks.
-void measure_on(const Ladder& ladder, const Subject& subject, Instance& instance) {
-  std::vector<std::optional<Measurement>> fresh(ladder.size());
+void measure_on(const Resolutions& five, const Subject& subject, Instance& instance) {
+  std::vector<std::optional<Measurement>> fresh(five.size());
   const auto take = [&](std::size_t k) {
-    const Resolution at = ladder.rbegin()[std::ptrdiff_t(k)];
+    const Resolution at = five.rbegin()[std::ptrdiff_t(k)];
     try {
       if (!instance.measurements.contains(at)) fresh[k] = take_measurement(subject, instance, at);
     } catch (const InputError&) {
       fresh[k].emplace();  // the mesh need not take an N of our choosing
     }
   };
-  for_each_index(ladder.size(), take, subject.capabilities().calls_at_once);
-  for (std::size_t k = 0; k < ladder.size(); ++k) {
-    if (fresh[k]) instance.measurements[ladder.rbegin()[std::ptrdiff_t(k)]] = std::move(*fresh[k]);
+  for_each_index(five.size(), take, subject.capabilities().calls_at_once);
+  for (std::size_t k = 0; k < five.size(); ++k) {
+    if (fresh[k]) instance.measurements[five.rbegin()[std::ptrdiff_t(k)]] = std::move(*fresh[k]);
   }
 }
 
 /// At the mildest parameters every term shows; at thin layers, their own terms do.
 std::vector<const Instance*> telling_instances(const Survey& survey) {
   std::vector<const Instance*> all;
-  for (const Trial& trial : survey.evidence.trials) {
-    const bool fixed = trial.standing && trial.of.at == survey.evidence.levels[0];
-    if (trial.counts() && !trial.found.zones.empty() && (fixed || trial.of.in_sweep))
-      all.push_back(&survey.instance_of(trial));
+  for (const Tried& tried : survey.evidence.cases) {
+    const bool fixed = tried.standing && tried.of.at == survey.evidence.levels[0];
+    if (tried.counts() && !tried.found.zones.empty() && (fixed || tried.of.in_sweep))
+      all.push_back(&survey.instance_of(tried));
   }
   if (all.empty()) throw NotApplicable("not checked: no solve is left to extrapolate");
   const auto widest_depth = [](const Instance* s) {
@@ -175,26 +178,27 @@ std::vector<const Instance*> telling_instances(const Survey& survey) {
   return chosen;
 }
 
-/// Whether the offset is still there on the next two ladders, as far as the solver can go.
-bool survives(const Survey& survey, Instance& instance, const Probes& probes, Ladder ladder,
-              Limit& limit, bool smooth_data) {
-  for (int look = 0; look < 2; ++look) {
-    const Resolution next = ladder.back().times(2);
-    if (!is_affordable(survey.domain->study, survey.subject.capabilities(), next)) break;
-    Ladder finer = ladder;
-    for (Resolution& rung : finer) rung = rung.times(2);
+/// What is left of a limit when all N are doubled, as far as the solver can go. An offset must
+/// return twice. A doubt is left only if no larger N can be tried at all.
+Limit at_larger_N(const Survey& survey, Instance& instance, const Probes& probes, Resolutions five,
+                  Limit limit, bool smooth_data) {
+  for (int look = 0, returns = 0;
+       limit.kind == Limit::Kind::offset ? returns < 2 : limit.doubtful && look < 2; ++look) {
+    for (Resolution& at : five) at = at.times(2);
     try {
-      measure_on(finer, survey.subject, instance);
+      if (is_affordable(survey.domain->study, survey.subject.capabilities(), five.back()))
+        measure_on(five, survey.subject, instance);
     } catch (const TimedOut&) {
       break;
     }
-    if (instance.answered(next) == nullptr) break;
-    const Limit again = probes.limit(finer, survey.claim, smooth_data);
-    if (!is_same_offset(limit, again)) return false;
-    limit = again;
-    ladder = finer;
+    if (instance.answered(five.back()) == nullptr && look == 0) return limit;
+    if (instance.answered(five.back()) == nullptr) break;
+    const Limit before = std::exchange(limit, probes.limit(five, survey.claim, smooth_data));
+    if (before.kind == Limit::Kind::offset && !is_same_offset(before, limit)) return {};
+    returns += int(before.kind == Limit::Kind::offset);
   }
-  return true;
+  limit.doubtful = false;
+  return limit;
 }
 
 CheckResult describe_offset(const Survey& survey, const Instance& instance, Resolution at,
@@ -203,9 +207,9 @@ CheckResult describe_offset(const Survey& survey, const Instance& instance, Reso
   const std::size_t m = instance.task.system.size();
   const std::size_t r = place_of_largest(error);
   // A faint offset was confirmed on finer meshes, and its cause shows best there.
-  for (int look = 0; look < 2 && at.M == 0 && instance.answered(at.times(2)) != nullptr; ++look)
+  for (int look = 0; look < 2 && instance.answered(at.times(2)) != nullptr; ++look)
     at = at.times(2);
-  const bool at_the_start = instance.task.system.evolves() && probes.time() == 0;
+  const bool at_the_start = probes.is_initial();
   std::string cause =
       at_the_start ? " Check the initial data."
                    : diagnose(survey, instance, at,
@@ -213,7 +217,7 @@ CheckResult describe_offset(const Survey& survey, const Instance& instance, Reso
                                in_layers ? "" : stopped_iteration(instance, probes.points, error)});
   if (cause.empty() && in_layers) cause = " That is inside a layer; no offset was found outside.";
   std::string place = describe(probes.location(probes.points[r / m]));
-  if (instance.task.system.evolves()) place += fmt::format(", `t = {:g}`", probes.time());
+  if (at_the_start || probes.time() > 0) place += fmt::format(", `t = {:g}`", probes.time());
   return {Verdict::fail,
           fmt::format("for {}, the error of `{}` at {} tends to `{:.3g}`, not to 0.{}",
                       instance.label, instance.task.system.unknowns[r % m], place, error[r], cause),
@@ -224,32 +228,41 @@ CheckResult describe_offset(const Survey& survey, const Instance& instance, Reso
 
 CheckResult judge_limits(const Survey& survey, bool smooth_data) {
   const Finding& finding = survey.evidence.finding;
-  if (finding.kind == Found::broken && finding.trial->of.in_sweep)
-    return {Verdict::fail, finding.trial->found.failure.text};
-  if (finding.kind == Found::failure && finding.trial->of.in_sweep)
-    throw NoAnswer(finding.trial->found.failure.text);
-  const Ladder ladder = ladder_for(survey);
+  if (finding.kind == Found::broken && finding.tried->of.in_sweep)
+    return {Verdict::fail, finding.tried->found.failure.text};
+  if (finding.kind == Found::failure && finding.tried->of.in_sweep)
+    throw NoAnswer(finding.tried->found.failure.text);
+  const Resolutions five = resolutions_for(survey);
   std::vector<Instance> instances;
   for (const Instance* chosen : telling_instances(survey))
-    measure_on(ladder, survey.subject, instances.emplace_back(*chosen));
+    measure_on(five, survey.subject, instances.emplace_back(*chosen));
   bool judged = false;
+  const Instance* in_doubt = nullptr;
   // An early fault may have decayed or flowed out by the end; the earliest time is nearest its
   // cause.
-  for (int share = ladder[0].M > 0 ? 0 : even_shares; share <= even_shares; ++share) {
+  for (int share = 0; share <= even_shares; ++share) {
     for (const bool in_layers : {false, true}) {
       for (Instance& instance : instances) {
-        const Probes probes(instance, in_layers, ladder.back().N, share);
-        Limit limit = probes.limit(ladder, survey.claim, smooth_data);
+        const Probes probes(instance, in_layers, five.back().N, share);
+        Limit limit = probes.limit(five, survey.claim, smooth_data);
         judged = judged || (share > 0 && limit.kind != Limit::Kind::irregular);
-        if (limit.kind == Limit::Kind::offset &&
-            survives(survey, instance, probes, ladder, limit, smooth_data))
-          return describe_offset(survey, instance, ladder.back(), probes, limit.error, in_layers);
+        limit = at_larger_N(survey, instance, probes, five, limit, smooth_data);
+        if (limit.doubtful) in_doubt = &instance;
+        if (limit.kind == Limit::Kind::offset)
+          return describe_offset(survey, instance, five.back(), probes, limit.error, in_layers);
       }
     }
   }
+  if (in_doubt != nullptr)
+    return {Verdict::inconclusive,
+            fmt::format("for {}, the errors up to `N = {}` may be tending to a limit other than 0. "
+                        "{} {} or beyond",
+                        in_doubt->label, five.back().N,
+                        survey.domain->study.expect.max_N ? "Raise --max-N to" : "Extend N to",
+                        4 * five.back().N)};
   if (!judged) throw NotApplicable("not checked: the errors are too irregular in N to extrapolate");
   return {Verdict::pass, fmt::format("errors extrapolated from `N = {}` to {} show no offset",
-                                     ladder.front().N, ladder.back().N)};
+                                     five.front().N, five.back().N)};
 }
 
 CheckResult checks::consistency(CheckContext& context) {

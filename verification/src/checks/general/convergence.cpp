@@ -41,6 +41,30 @@ bool falls_at_the_nodes(const Track& track) {
   return first == nullptr || last == nullptr || first->numerator > 4 * last->numerator;
 }
 
+/// A warning if a part has stopped falling, far below the rest; else "".
+std::string resting_part(const Survey& survey) {
+  for (const Track& track : survey.evidence.tracks) {
+    if (track.lane->is_supremum() && track.course.kind == Course::Kind::unbounded &&
+        order_of(track) < some_order && track.worst.back()->looked_closer)
+      return fmt::format(
+          "the {} rests near `{:.1e}` for {}, far below the rest. A tolerance in the solver does "
+          "that; tighten it before using larger N.",
+          survey.parts.at(track.zone).name, track.last().numerator,
+          survey.instance_of(*track.worst.back()).label);
+  }
+  return "";
+}
+
+/// For a sum of terms in N and M, whose order along the sweep is not clean.
+std::pair<Verdict, std::string> by_its_terms(CheckContext& context) {
+  const CheckResult& time = context.result_of("time-order");
+  const CheckResult& space = context.result_of("space-order");
+  const Verdict verdict = overall_verdict({time, space});
+  return {verdict, verdict == Verdict::pass   ? "supported by the orders in time and in space"
+                   : space.verdict == verdict ? "in space: " + space.summary
+                                              : "in time: " + time.summary};
+}
+
 class RateWords {
  public:
   RateWords(const Survey& survey, std::function<std::string()> known_cause)
@@ -57,11 +81,11 @@ class RateWords {
     const Finding& finding = evidence_.finding;
     if (!main_.worst.empty())
       result.measured = {{"order", order_of(main_)}, {"error", main_.last().numerator}};
-    if (finding.kind == Found::supported) support(result);
+    if (finding.supports()) support(result);
     if (finding.kind == Found::violated)
       result.summary =
-          fmt::format("refuted: {}; worst at {}.{}{}", against_tolerance(*finding.trial),
-                      words.name(*finding.trial), cause_at(*finding.trial, *finding.trial->peak()),
+          fmt::format("refuted: {}; worst at {}.{}{}", against_tolerance(*finding.tried),
+                      words.name(*finding.tried), cause_at(*finding.tried, *finding.tried->peak()),
                       words.beyond_the_sweep());
     if (finding.kind == Found::growth) result.summary = refutation(finding.track);
     add_series(result);
@@ -85,7 +109,7 @@ class RateWords {
   }
 
   [[nodiscard]] std::string state_of(const Track& track) const {
-    const Trial& last = *track.worst.back();
+    const Tried& last = *track.worst.back();
     if (!track.lane->is_supremum()) {
       const std::size_t from =
           track.worst.size() - 1 -
@@ -95,35 +119,28 @@ class RateWords {
                          survey_.instance_of(*track.worst[from]).label, track.last().numerator,
                          survey_.instance_of(last).label);
     }
-    const double order = order_of(track);
-    std::string text =
-        fmt::format("the error is `{:.3g}` at {}, of order {:.2f}", track.last().numerator,
-                    describe(last.of.at), std::abs(order) < 0.005 ? 0.0 : order);  // not "-0.00"
-    if (claim_.rate && track.worst.size() > 1)
-      text += fmt::format(" where `{}` has {:.2f}", to_string(*claim_.rate),
-                          std::log2(survey_.bound(*track.worst.rbegin()[1]) / survey_.bound(last)) /
-                              (track.depths.back() - track.depths.rbegin()[1]));
-    return text;
+    return fmt::format("the error is `{:.3g}` at {}, {}", track.last().numerator,
+                       describe(last.of.at), order_beside(track, claim_.rate));
   }
 
-  [[nodiscard]] std::string against_tolerance(const Trial& worst) const {
+  [[nodiscard]] std::string against_tolerance(const Tried& worst) const {
     return fmt::format(
         "the error is at most `{:.2g}` of the solution, where the tolerance is `{:g}`",
         worst.peak()->numerator, *claim_.tolerance);
   }
 
-  [[nodiscard]] std::string cause_at(const Trial& trial, const Peak& peak) const {
+  [[nodiscard]] std::string cause_at(const Tried& tried, const Peak& peak) const {
     if (std::string known = known_cause_ ? known_cause_() : ""; !known.empty()) return known;
-    const Instance& instance = survey_.instance_of(trial);
-    return diagnose(survey_, instance, trial.of.at,
+    const Instance& instance = survey_.instance_of(tried);
+    return diagnose(survey_, instance, tried.of.at,
                     {peak.numerator * (survey_.relative || claim_.tolerance ? instance.size : 1),
                      claim_.order(), claim_.nodal_only()});
   }
 
   /// A mesh that scales with its layer keeps its first step, counted in widths.
-  [[nodiscard]] std::string coarsening_along(const Track& ray) const {
-    const double before = ray.worst[ray.worst.size() / 2]->found.solve.first_step;
-    const double last = ray.worst.back()->found.solve.first_step;
+  [[nodiscard]] std::string coarsening_along(const Track& track) const {
+    const double before = track.worst[track.worst.size() / 2]->found.solve.first_step;
+    const double last = track.worst.back()->found.solve.first_step;
     if (claim_.nodal_only() || last <= 1.25 * before || last >= coarse_step.greatest) return "";
     return fmt::format(
         " The mesh does not scale with the layer: its first step grows from {:.2g} to {:.2g} "
@@ -132,7 +149,7 @@ class RateWords {
   }
 
   [[nodiscard]] std::string refutation(const Track& track) const {
-    const Trial& worst = *track.worst.back();
+    const Tried& worst = *track.worst.back();
     if (!track.lane->is_supremum()) {
       const std::string coarsening = coarsening_along(track);
       return fmt::format("not uniform: the {} grows{} as the layers thin: {}.{}{}", name_of(track),
@@ -143,7 +160,7 @@ class RateWords {
     std::string advice = cause_at(worst, track.last());
     // Behind an error that does not fall, the fault is plainest where it is of the solution's size.
     const auto crude = std::ranges::find_if(
-        main_.worst, [](const Trial* trial) { return trial->found.solve.crude; });
+        main_.worst, [](const Tried* tried) { return tried->found.solve.crude; });
     if (advice.empty() && order_of(track) <= some_order && crude != main_.worst.end() &&
         *crude != &worst)
       advice = cause_at(**crude, *(*crude)->peak());
@@ -161,7 +178,7 @@ class RateWords {
   }
 
   void support(CheckResult& result) const {
-    const Trial& highest = *evidence_.highest();
+    const Tried& highest = *evidence_.highest();
     const bool exact = highest.peak()->value == 0;
     result.summary =
         fmt::format("supported{}: {}",
@@ -260,7 +277,9 @@ CheckResult explain_rate(const Survey& survey, std::vector<std::string>& warning
   const RateWords rate(survey, known_cause);
   CheckResult result = rate.result();
   std::ranges::copy(rate.words.warnings(), std::back_inserter(warnings));
-  qualify(result, survey, rate.words, warnings);
+  if (const std::string resting = resting_part(survey);
+      !resting.empty() && result.verdict == Verdict::pass && !survey.claim.tolerance)
+    warnings.push_back(resting);
   return result;
 }
 
@@ -269,18 +288,8 @@ CheckResult checks::uniform_convergence(CheckContext& context) {
   const Survey& survey = context.survey();
   CheckResult result =
       explain_rate(survey, context.warnings, [&] { return context.known_cause(); });
-  // A sum of terms in N and M has no clean order, and is bounded if each of them is.
-  if (const Finding& finding = survey.evidence.finding;
-      context.judges_orders_apart() && finding.track.lane != nullptr &&
-      finding.track.lane->is_supremum() && !(finding.refutes() && finding.track.course.is_power)) {
-    const CheckResult& time = context.result_of("time-order");
-    const CheckResult& space = context.result_of("space-order");
-    result.verdict = overall_verdict({time, space});
-    result.summary = result.verdict == Verdict::pass
-                         ? "supported by the orders in time and in space"
-                     : space.verdict == result.verdict ? "in space: " + space.summary
-                                                       : "in time: " + time.summary;
-  }
+  if (survey.evidence.finding.kind == Found::mixed)
+    std::tie(result.verdict, result.summary) = by_its_terms(context);
   if (method.norm != "max" && !context.subject.capabilities().follows_method())
     result.covers += "; " + between_the_nodes(method.degree);
   result.info.claim = fmt::format(

@@ -212,6 +212,38 @@ TEST(Convergence, FindsAStallThatLiesUnderTheError) {
   }
 }
 
+TEST(Convergence, DoesNotPassAnOffsetThatOnlyLargerNCouldConfirm) {
+  const auto verdict = [](double offset, const std::string& rest) {
+    const Subject subject = subject_of([offset](double eps, std::size_t N) {
+      Nodal rows = upwind_solution(eps, N);
+      // The term of second order spoils the first extrapolant, from N = 16 to 64.
+      for (auto& row : rows)
+        row[1] = closed_form(eps, row[0]) +
+                 row[0] * (1 - row[0]) * (offset + 0.2 / double(N) + 0.4 / double(N * N));
+      return rows;
+    });
+    return check_of(outflow_study(first_order + rest), "consistency", subject).verdict;
+  };
+  EXPECT_EQ(verdict(0, "expect.max_N = 256"), Verdict::pass);
+  EXPECT_EQ(verdict(2e-4, "expect.max_N = 256"), Verdict::inconclusive);
+  EXPECT_EQ(verdict(2e-4, ""), Verdict::fail);
+}
+
+TEST(Convergence, DoesNotRefuteAConstantThatGrowsWithTheFineRegion) {
+  // The rate is proven. Layers of width 0.003 have a fine region of 6%, which still grows.
+  const auto verdict = [](const std::string& mesh) {
+    return check_of(parse_study("equations = [\"-eps*u'' + exp(x)*u = 0\"]\n"
+                                "boundary = ['u(0) = 1', 'u(1) = 0.01']\n"
+                                "sweep = {eps = [1e-5], N = [32, 64, 128, 256, 512]}\n"
+                                "expect = {rate = '1/N^2', search = false}\nmethod.mesh = " +
+                                mesh),
+                    "uniform-convergence")
+        .verdict;
+  };
+  EXPECT_NE(verdict("'bakhvalov-shishkin'"), Verdict::fail);
+  EXPECT_EQ(verdict("'shishkin'"), Verdict::fail);  // it lacks ln(N)^2 at that same width
+}
+
 TEST(Convergence, DoesNotPassAMeshWithAStepThatNeverShrinks) {
   const Subject gap = subject_of([](double eps, std::size_t N) {
     Nodal rows = upwind_solution(eps, N);
@@ -309,6 +341,20 @@ TEST(Convergence, RecognisesSinglePrecision) {
   });
   expect(outcome_of(outflow_study(second_order), single), Verdict::inconclusive,
          "single-precision");
+}
+
+TEST(Convergence, DropsNoNThatWasTyped) {
+  // The mesh for nine pieces needs 64 intervals.
+  const std::string text = R"-(
+equations = ["u_t - eps*u_xx + u = sign(sin(9*pi*x))"]
+boundary = ["u(0, t) = 0", "u(1, t) = 0"]
+initial = ["u(x, 0) = 0"]
+time.end = 1
+sweep.eps = [1e-6]
+)-";
+  EXPECT_THAT(parse_study(text).N, testing::ElementsAre(64, 128, 256));
+  EXPECT_THROW(check_of(parse_study(text + "sweep.N = [32, 64, 128, 256]"), "finite-values"),
+               InputError);
 }
 
 TEST(Convergence, ClaimsNoRateForRoughData) {

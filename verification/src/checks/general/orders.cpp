@@ -15,7 +15,7 @@ constexpr double hidden_order = 0.2;
 /// If a solver cannot be given M, a term can be vouched for only if it leads along the path.
 /// Throws unless the solver can.
 void require_own_M(const CheckContext& context, const std::string& own, const std::string& other) {
-  if (context.judges_orders_apart()) return;
+  if (budget_for(context.study, context.subject.capabilities(), Aim::own_rate).orders_apart) return;
   const std::vector<Resolution> path = context.study.path_of_refinement();
   const std::optional<Formula> term = part_of_rate(context.summary.rate, own, other);
   const auto order = [&](const Formula& rate) {
@@ -34,14 +34,9 @@ void require_own_M(const CheckContext& context, const std::string& own, const st
 CheckResult explain_changes(const Evidence& evidence, const Domain& domain,
                             const std::optional<Formula>& rate) {
   const auto state_of = [&](const Track& track) {
-    const Resolution at = track.worst.back()->of.at;
-    const double order = order_of(track);
-    return fmt::format(
-        "the change from twice the steps is `{:.3g}` at `M = {}`, of order {:.2f}{}",
-        track.last().numerator, at.M, std::abs(order) < 0.005 ? 0.0 : order,
-        rate ? fmt::format(" where `{}` has {:.2f}", to_string(*rate),
-                           std::log2(rate_at(*rate, {at.N, at.M / 2}) / rate_at(*rate, at)))
-             : "");
+    return fmt::format("the change from twice the steps is `{:.3g}` at `M = {}`, {}",
+                       track.last().numerator, track.worst.back()->of.at.M,
+                       order_beside(track, rate));
   };
   CheckResult result = Explainer(evidence, domain, true, state_of).result();
   const Finding& finding = evidence.finding;
@@ -59,7 +54,7 @@ CheckResult explain_changes(const Evidence& evidence, const Domain& domain,
     series.worst_at.push_back(
         fmt::format("{}, `N = {}`", domain.study.describe(one.row), one.at.N));
   }
-  if (finding.kind == Found::supported || finding.kind == Found::growth)
+  if (finding.supports() || finding.kind == Found::growth)
     result.summary = fmt::format("{}: {}; worst at {}", finding.refutes() ? "refuted" : "supported",
                                  series.reason, series.worst_at.back());
   if (finding.kind == Found::growth && order_of(track) > some_order)
@@ -73,9 +68,8 @@ CheckResult explain_changes(const Evidence& evidence, const Domain& domain,
 }
 
 bool holds_error_in_x(const Evidence& evidence) {
-  return std::ranges::any_of(evidence.trials, [](const Trial& trial) {
-    return trial.looked_closer && !trial.found.zones.empty() && trial.peak() == nullptr;
-  });
+  return std::ranges::any_of(evidence.cases,
+                             [](const Tried& t) { return !t.found.unclear.empty(); });
 }
 
 /// With enough time steps that what extrapolation leaves falls as fast as the error in x should.
@@ -114,16 +108,10 @@ CheckResult checks::time_order(CheckContext& context) {
 
   const Evidence outside = explore_with(changes.observable(StepChanges::outside_layers), false);
   CheckResult result = explain_changes(outside, domain, rate);
-  if (holds_error_in_x(outside) && result.verdict != Verdict::fail) {
-    result.verdict = Verdict::inconclusive;
-    result.summary =
-        "the change from twice the steps falls with `N` at a fixed `M`, so the error in x hides "
-        "that in t. Take fewer time steps for each N";
-  }
   if (result.verdict == Verdict::pass) {
     // Inside the thinnest layer, as long as N can stay far ahead. So few steps tell only a power.
     Observable thinnest = changes.observable(whole_zone);
-    const Row& row = std::ranges::max_element(outside.trials, {}, &Trial::depth)->of.row;
+    const Row& row = std::ranges::max_element(outside.cases, {}, &Tried::depth)->of.row;
     thinnest.observe = [&, all = thinnest.observe](const Case& one) {
       return key_of(one.row) == key_of(row) ? all(one) : Observation{};
     };
@@ -155,10 +143,7 @@ CheckResult checks::space_order(CheckContext& context) {
   const Subject subject = without_time_error(context.subject, order);
   const auto judge_with = [&](double order_left) {
     const Study sweep = with_enough_steps(context.study, order_left, claim.order());
-    // The search along the sweep's own path has scanned for windows and peaks.
-    Budget budget = budget_for(sweep, subject.capabilities());
-    budget.scan = budget.peak_scan = 0;
-    CheckResult found = explain_rate(*context.survey_of(subject, sweep, claim, budget),
+    CheckResult found = explain_rate(*context.survey_of(subject, sweep, claim, Aim::part),
                                      context.warnings, [&] { return context.known_cause(); });
     if (!claim.rate)
       found.info.claim = "with the error in `t` extrapolated away, `U` converges in `N`";

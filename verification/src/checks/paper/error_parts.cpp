@@ -16,17 +16,14 @@ CheckResult part_error(CheckContext& context, bool smooth) {
     return make_instance(context.study.describe(row), task,
                          smooth ? v : solve_reference(task.system, survey_digits));
   };
-  // The whole error has been followed into every corner, so its parts need no scan for peaks.
-  Budget budget = budget_for(context.study, context.subject.capabilities());
-  budget.scan = budget.peak_scan = 0;
-  budget.stride = 8;
   const auto domain = std::make_shared<const Domain>(context.study, context.subject);
-  return explain_rate({context.subject,
-                       domain,
-                       {*domain, budget},
-                       make_problem_for,
-                       {parse_formula(smooth ? "1/N" : "ln(N)/N"), &nodal_norm}},
-                      context.warnings);
+  return explain_rate(
+      {context.subject,
+       domain,
+       {*domain, budget_for(context.study, context.subject.capabilities(), Aim::part)},
+       make_problem_for,
+       {parse_formula(smooth ? "1/N" : "ln(N)/N"), &nodal_norm}},
+      context.warnings);
 }
 
 }  // namespace

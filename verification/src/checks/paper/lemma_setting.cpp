@@ -88,9 +88,9 @@ CheckResult LemmaSetting::judge(const std::vector<Lemma>& lemmas) {
   for (const Lemma& lemma : lemmas) {
     const Claim claim = read_claim({{lemma.bound}, {lemma.where}, {}, true}, study.system, scope);
     const Ratio ratio(claim, claim.inequalities[0]);
-    const CheckResult one = explain_inequality(
-        explore(observable_of(ratio, fields, none, 0), {domain, budget_for(study, false), lanes}),
-        domain, ratio, warnings);
+    const CheckResult one = explain_inequality(explore(ratio, observable_of(ratio, fields, none, 0),
+                                                       {domain, budget_for(study, false), lanes}),
+                                               domain, ratio, warnings);
     const double constant = one.measured.empty() ? std::nan("") : one.measured[0].second;
     result.measured.emplace_back("`C` for " + lemma.name, constant);
     constants.push_back(fmt::format("`{:.3g}` for {}", constant, lemma.name));

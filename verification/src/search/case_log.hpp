@@ -8,8 +8,9 @@
 
 namespace layercheck::detail {
 
-struct Trial {
-  /// Why a trial is left out of the verdict.
+/// A case, with what it showed.
+struct Tried {
+  /// Why a case is left out of the verdict.
   enum class Excuse : std::uint8_t {
     none,
     no_reference,
@@ -32,36 +33,49 @@ struct Trial {
   }
 };
 
-class Trials {
+/// The one with the largest ratio, or null.
+const Tried* highest_of(const std::deque<Tried>& cases);
+
+class CaseLog {
  public:
-  Trials(const Observable& observable, const Domain& domain, const Budget& budget)
+  CaseLog(const Observable& observable, const Domain& domain, const Budget& budget)
       : observable_(observable), domain_(domain), budget_(budget) {}
 
   /// Observes those that are new. A time-out within the sweep is thrown.
-  std::vector<Trial*> measure(const std::vector<Case>& cases);
+  std::vector<Tried*> measure(const std::vector<Case>& cases);
   /// False if each has had its second look already.
-  bool look_closer(const std::vector<const Trial*>& trials);
+  bool look_closer(const std::vector<const Tried*>& cases);
   /// Null unless it has been measured.
-  [[nodiscard]] const Trial* find(const Case& one) const;
+  [[nodiscard]] const Tried* find(const Case& one) const;
   /// The one with the surely largest peak at a resolution, of those that are wanted; or null.
-  [[nodiscard]] const Trial* highest(Resolution at, int zone = whole_zone,
-                                     const std::function<bool(const Trial&)>& wanted = {}) const;
+  [[nodiscard]] const Tried* highest(Resolution at, int zone = whole_zone,
+                                     const std::function<bool(const Tried&)>& wanted = {}) const;
+  /// Its value, or 0.
+  [[nodiscard]] double largest_at(Resolution at) const {
+    const Tried* top = highest(at);
+    return top != nullptr ? top->peak()->value : 0;
+  }
+  /// Null if none is wanted.
+  [[nodiscard]] const Tried* first(const std::function<bool(const Tried&)>& wanted) const {
+    const auto found = std::ranges::find_if(all, wanted);
+    return found == all.end() ? nullptr : &*found;
+  }
 
-  std::deque<Trial> all;  ///< as they were measured; they never move
+  std::deque<Tried> all = {};  ///< as they were measured; they never move
 
  private:
   using Key = std::tuple<std::string, Resolution, bool, double>;
 
-  void for_each_by_row(const std::vector<Trial*>& trials,
-                       const std::function<void(Trial&)>& work) const;
-  void measure_rounding(Trial& trial) const;
-  [[nodiscard]] Trial::Excuse excuse_for(const Trial& trial) const;
-  [[nodiscard]] bool is_beyond_range(const Trial& refused) const;
+  void for_each_by_row(const std::vector<Tried*>& cases,
+                       const std::function<void(Tried&)>& work) const;
+  void measure_rounding(Tried& tried) const;
+  [[nodiscard]] Tried::Excuse excuse_for(const Tried& tried) const;
+  [[nodiscard]] bool is_beyond_range(const Tried& refused) const;
 
   const Observable& observable_;
   const Domain& domain_;
   const Budget& budget_;
-  std::map<Key, Trial*> known_;
+  std::map<Key, Tried*> known_;
 };
 
 }  // namespace layercheck::detail
