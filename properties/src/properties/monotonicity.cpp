@@ -165,7 +165,7 @@ Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
   if (!task.system.initial.empty()) std::ranges::fill(lone("at the start").initial, 1);
   if (!task.system.history.empty()) std::ranges::fill(lone("in the history").history, 1);
   // Ours never subtracts, so it gets no tolerance at all.
-  const double solves = subject.capabilities().follows_method() && task.system.is_plain() ? 0 : 1;
+  const double solves = subject.capabilities().follows_method() ? 0 : 1;
   for (const auto& [one, data] : cases) {
     Finding finding =
         stays_within(one, {{solve_checked(subject, one)}}, not_negative, solves, "with " + data);

@@ -32,7 +32,7 @@ const std::vector<Check>& all_checks() {
       {{"mesh-invariants", "the mesh is ordered, fills the interval and has the stated steps", "Section 4"},
      checks::mesh_invariants, {our_method}},
       {{"m-matrix", "the scheme's matrix is an M-matrix", ""},
-     checks::m_matrix, {steady, linear, matrix, monotone}},
+     checks::m_matrix, {semilinear, matrix, monotone}},
       {{"discrete-maximum-principle", "non-negative data give `U >= 0`", "Lemma 5.1"},
      checks::discrete_maximum_principle, {linear, any_problem, monotone}},
       {{"comparison-principle", "larger data give a larger `U`", "Lemma 5.1"},

@@ -10,7 +10,7 @@
 namespace layercheck::detail {
 
 Computed solve_cell(const Subject& subject, const Task& task, const std::string& row) {
-  const Context cell{fmt::format("for {}, {}: ", row, describe(task.resolution()))};
+  const CallContext cell{fmt::format("for {}, {}: ", row, describe(task.resolution()))};
   Computed computed = in_context(cell, [&] { return solve_checked(subject, task); });
   watch_levels(computed, [cell](Computed& level, const std::function<bool(Computed&)>& advance) {
     return in_context(cell, [&] { return advance(level); });

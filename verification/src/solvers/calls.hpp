@@ -6,7 +6,7 @@
 namespace layercheck::detail {
 
 /// What is put around the message of an error.
-struct Context {
+struct CallContext {
   std::string before;
   std::string after = {};      ///< the solver's stderr, which may explain why it gave no answer
   std::string bad_input = {};  ///< follows `before` in an InputError
@@ -14,7 +14,7 @@ struct Context {
 
 /// Runs `action`, and rethrows its errors in that context; an InputError becomes a BadInput.
 template <class BadInput = InputError, class Action>
-auto in_context(const Context& context, const Action& action) {
+auto in_context(const CallContext& context, const Action& action) {
   try {
     return action();
   } catch (const TimedOut& error) {

@@ -54,7 +54,7 @@ Subject command_subject(const Study& study, const std::string& command, double s
                  return files.contains(name) ? "{" + name + "}" : detail::value_for(task, name);
                }));
     }
-    detail::Context context{"the command" + detail::printable(shown) + ": ", "",
+    detail::CallContext context{"the command" + detail::printable(shown) + ": ", "",
                             detail::unreadable_output};
     std::string bytes = detail::in_context<NoAnswer>(context, [&] {
       detail::Output output = detail::run(run);
