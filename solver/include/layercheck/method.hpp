@@ -2,6 +2,7 @@
 
 // The choice of mesh and scheme, and the layers that a mesh is fitted to.
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,6 +10,10 @@
 #include "layercheck/problem.hpp"
 
 namespace layercheck {
+
+namespace detail {
+struct TypedScheme;
+}  // namespace detail
 
 struct Method {
   std::string mesh = "shishkin";
@@ -23,6 +28,14 @@ struct Method {
   /// For the mesh "custom", instead: node j is this formula of t = j/N and N.
   std::optional<Formula> mesh_function = {};
   std::string stepper = "euler";  ///< in a time-dependent problem
+  /// For the schemes "stencil" and "weak": the formulas that a study has typed.
+  std::shared_ptr<const detail::TypedScheme> typed = {};
+  /// The order that Richardson's extrapolation cancels in each variable; 0 for none.
+  struct Extrapolation {
+    double x = 0, t = 0;
+  } extrapolate = {};
+  /// For the mesh "equidistributed": a formula of x and the unknown_symbols.
+  std::optional<Formula> monitor = {};
 };
 
 enum class ProblemClass : std::uint8_t {

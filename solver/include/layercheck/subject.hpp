@@ -11,6 +11,10 @@
 
 namespace layercheck {
 
+namespace detail {
+class Form;
+}  // namespace detail
+
 /// What a solver accepts. Checks ask this, and nothing else about a solver.
 struct Capabilities {
   /// How much of the solver is open to us; each level includes those before it.
@@ -56,6 +60,9 @@ struct Subject {
   /// Newton's last step. Where this is not set, `rows` serves.
   std::function<void(const Task&, const std::function<void(const detail::Rows<double>&, double)>&)>
       show_matrices = {};
+  /// If it takes any problem and this is set: only problems that differ from the study's in its
+  /// named functions and its data.
+  std::shared_ptr<const detail::Form> form = {};
 
   [[nodiscard]] Capabilities capabilities() const {
     using Insight = Capabilities::Insight;
