@@ -4,6 +4,7 @@
 
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/results.hpp"
+#include "layercheck/internal/typed_methods.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "starter.hpp"
@@ -29,7 +30,16 @@ ExitCode init(const Options& o) {
 }
 
 ExitCode show(const Options& o) {
-  deliver(o, write(load(o, o.studies.at(0)), format_of(o)));
+  const Study study = load(o, o.studies.at(0));
+  std::string text = write(study, format_of(o));
+  for (std::size_t k = 0; k < study.methods.size(); ++k) {
+    for (const detail::RowExpansion& row : detail::expansions_of(study, k)) {
+      const std::string whose =
+          study.methods.size() > 1 ? "In " + printable(study.methods[k].name) + ", " : "Expanded, ";
+      if (format_of(o) == Format::text) text += plain(whose + row.text) + ".\n";
+    }
+  }
+  deliver(o, text);
   return done;
 }
 

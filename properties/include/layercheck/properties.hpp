@@ -76,6 +76,8 @@ struct Family {
   /// nonlinear terms, time derivatives, shifts, jumps and sources it has.
   bool keeps_class = false;
   bool only_renewed = false;  ///< no case is one of `operators` itself
+  /// If set, they differ from those operators only where this lets them.
+  std::shared_ptr<const detail::Form> form = {};
 };
 
 struct Trial {

@@ -35,9 +35,13 @@ class Builder {
                     : fresh();
     place_on(task.system);
     const bool renews = !own && family_.keeps_class;
-    if (renews) task = renewed(task, [&] { return weight(); });
+    if (renews)
+      task = renewed(
+          task, [&] { return weight(); }, family_.form.get());
     // The study's own nonlinear problem may have no solution for other data.
-    if (!own || task.system.is_linear()) draw_data(task.system);
+    const bool any_data = task.system.is_linear() ||
+                          (!own && (!family_.form || !may_have_several_solutions(task.system)));
+    if (any_data) draw_data(task.system);
     if (renews && !family_.pattern) fit_mesh(task);
     task.N *= std::size_t(1 + pick(std::max<std::size_t>(family_.most_N / task.N, 1)));
     if (family_.arbitrary_meshes && pick(4) == 3) scatter_nodes(task);

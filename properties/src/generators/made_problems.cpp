@@ -1,6 +1,7 @@
 #include "layercheck/internal/made_problems.hpp"
 
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/form.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/jumps.hpp"
 #include "layercheck/internal/meshes.hpp"
@@ -77,7 +78,7 @@ std::vector<Formula> unit_coordinates(const System& system) {
   return unit;
 }
 
-Task renewed(Task task, const std::function<Formula()>& weight) {
+Task renewed(Task task, const std::function<Formula()>& weight, const Form* form) {
   task.method.alpha = task.method.beta = std::nullopt;  // they belong to the study's coefficients
   const System own = normalize(task.system);
   const auto linear = map_equations<System>(linearised(own), without_unknowns, without_unknowns);
@@ -131,6 +132,7 @@ Task renewed(Task task, const std::function<Formula()>& weight) {
     }
     system.reaction[i][i] = -(4 + jumps) * weight() - outweighed;
   }
+  if (form != nullptr) system = form->nearest(own, system);
   return task;
 }
 

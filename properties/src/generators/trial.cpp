@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "generators.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/parallel.hpp"
 
 namespace layercheck {
@@ -117,7 +118,14 @@ std::string to_study(const Task& task, const std::string& title) {
     }
     text += "]\n";
   };
-  list("equations", equation_sides(task.system));
+  // A typed scheme finds its functions in the equations as the study has named them.
+  const detail::TypedScheme* typed = task.method.typed.get();
+  if (typed != nullptr && typed->takes_data) {
+    text += fmt::format("equations = [\n  '''{} ''',\n]\n",
+                        fmt::join(typed->form->equations, " ''',\n  '''"));
+  } else {
+    list("equations", equation_sides(task.system));
+  }
   list("boundary", boundary_sides(task.system));
   list("history", history_sides(task.system));
   list("initial", initial_sides(task.system));
@@ -128,14 +136,26 @@ std::string to_study(const Task& task, const std::string& title) {
     text += fmt::format(
         "{} = \"{}\"\n", task.system.unknowns[i],
         to_string(substitute(task.system.guess[i], {{"x", Formula::name(task.system.variable)}})));
-  if (!task.parameters.empty()) text += "\n[parameters]\n";
-  for (const auto& [name, value] : task.parameters)
-    text += fmt::format("{} = \"{}\"\n", name, value);
+  Bindings names =
+      typed != nullptr ? typed->form->functions_in(task.system, typed->constants) : Bindings{};
+  for (const auto& [name, value] : task.parameters) names.emplace(name, Formula::number(value));
+  if (!names.empty()) text += "\n[parameters]\n";
+  for (const auto& [name, value] : names)
+    text += fmt::format("{} = \"{}\"\n", name,
+                        to_string(substitute(value, {{"x", Formula::name(task.system.variable)}})));
   const Method& method = task.method;
   text += fmt::format(
-      "\n[sweep]\nN = [{}]\n{}\n[method]\nmesh = \"{}\"\nscheme = \"{}\"\nsigma = {}\n", task.N,
-      in_time ? fmt::format("M = [{}]\n", task.M) : "", method.mesh, method.scheme, method.sigma);
-  if (in_time) text += fmt::format("stepper = \"{}\"\n", method.stepper);
+      "\n[sweep]\nN = [{}]\n{}\n[method]\nmesh = \"{}\"\n{}sigma = {}\n", task.N,
+      in_time ? fmt::format("M = [{}]\n", task.M) : "", method.mesh,
+      typed != nullptr ? to_toml(typed->text) : fmt::format("scheme = \"{}\"\n", method.scheme),
+      method.sigma);
+  if (method.extrapolate.x > 0)
+    text += fmt::format("extrapolate.{} = {}\n", task.system.variable, method.extrapolate.x);
+  if (method.extrapolate.t > 0) text += fmt::format("extrapolate.t = {}\n", method.extrapolate.t);
+  if (method.monitor)
+    text += fmt::format("monitor = \"{}\"\n", detail::monitor_text(*method.monitor, task.system));
+  if (in_time && (typed == nullptr || !typed->names_levels))
+    text += fmt::format("stepper = \"{}\"\n", method.stepper);
   if (method.alpha) text += fmt::format("alpha = {}\n", *method.alpha);
   if (method.beta) text += fmt::format("beta = {}\n", *method.beta);
   if (task.system.scaled_convection) text += "scaled_convection = true\n";

@@ -6,18 +6,26 @@
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 
 namespace layercheck::detail {
 
 Task on_nodes(Task task, const Mesh& mesh) {
   // Forty digits hold a point, which is the sum of two doubles.
   const auto in_full = [](double x) { return parse_formula(fmt::format("{:.40g}", x)); };
-  task.method = {.mesh = users_mesh, .scheme = task.method.scheme, .stepper = task.method.stepper};
-  task.N = mesh.intervals();
-  for (const Point node : std::span(mesh.nodes).subspan(1, task.N - 1))
+  task.method = {.mesh = users_mesh,
+                 .scheme = task.method.scheme,
+                 .stepper = task.method.stepper,
+                 .typed = task.method.typed,
+                 .extrapolate = task.method.extrapolate};
+  const std::size_t degree = degree_of(task.method);
+  task.N = mesh.intervals() / degree;
+  for (std::size_t j = 1; j < task.N; ++j) {
+    const Point node = mesh.nodes[j * degree];
     task.method.transition_points.push_back(
         Formula::number(node.end() == End::left ? mesh.left : mesh.right) + in_full(node.offset()) +
         in_full(node.rest()));
+  }
   return task;
 }
 

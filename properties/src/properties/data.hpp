@@ -2,6 +2,7 @@
 
 // Changing a task's data, which is how properties meet their premises, and testing its solutions.
 
+#include "layercheck/internal/made_problems.hpp"
 #include "layercheck/properties.hpp"
 
 namespace layercheck::detail {
@@ -26,9 +27,6 @@ Task with_sources(Task task, Map map) {
 inline Task without_sources(const Task& task) {
   return with_sources(task, [](const Formula&) { return Formula(0); });
 }
-
-/// The task with these very nodes, where its own mesh would move with the problem.
-Task on_nodes(Task task, const Mesh& mesh);
 
 /// One solution in a sum of them.
 struct Summand {

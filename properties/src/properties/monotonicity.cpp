@@ -113,7 +113,9 @@ Finding steady_stability(const Subject& subject, Task task) {
     bound = std::max(bound, -detail::minimum_of(-ratio, system.left, system.right).value);
     bounded = stays_within(task, {{computed}}, {-bound, bound}, 1, "with these data");
   }
-  if (!bounded.holds) return bounded;
+  if (!bounded.holds || subject.form ||
+      (task.method.typed && subject.capabilities().follows_method()))
+    return bounded;
 
   // With all row sums lowered to beta, the constant 1 is a solution and equals its bound.
   for (std::size_t i = 0; i < system.size(); ++i) {
@@ -165,7 +167,7 @@ Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
   if (!task.system.initial.empty()) std::ranges::fill(lone("at the start").initial, 1);
   if (!task.system.history.empty()) std::ranges::fill(lone("in the history").history, 1);
   // Ours never subtracts, so it gets no tolerance at all.
-  const double solves = subject.capabilities().follows_method() ? 0 : 1;
+  const double solves = subject.capabilities().follows_method() && !task.method.typed ? 0 : 1;
   for (const auto& [one, data] : cases) {
     Finding finding =
         stays_within(one, {{solve_checked(subject, one)}}, not_negative, solves, "with " + data);

@@ -6,6 +6,7 @@
 
 #include "layercheck/internal/counts.hpp"
 #include "layercheck/internal/statements.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -177,6 +178,21 @@ std::string error_estimate(const ReferenceValues& values) {
   return fmt::format("{:.1e}", 1.06 * error);
 }
 
+std::vector<std::string> scheme_lines(const TypedScheme& scheme) {
+  std::vector<std::string> lines;
+  std::size_t count = 0;
+  for (const SchemeLine& line : lines_of(scheme)) {
+    const std::string sides = to_string(line.left) + " = " + to_string(line.right);
+    lines.push_back(line.is_definition ? "with " + sides
+                    : !scheme.text.weak.empty()
+                        ? "integrand: " + to_string(line.left)
+                        : "row " + std::to_string(++count) +
+                              (line.remark.empty() ? "" : ", " + plain(line.remark)) + ": " +
+                              sides);
+  }
+  return lines;
+}
+
 std::string json_text(const Study& study) {
   const System& system = study.system;
   const auto row = [&](const Row& r) {
@@ -193,7 +209,11 @@ std::string json_text(const Study& study) {
   for (const char* count : {"N", "M"}) result(count, counts_named(count, study));
   for (const Statements& statements : statements_of(system))
     result(statements.key.c_str(), statements.lines());
-  return finish(result("rows", each(study.rows, row)));
+  Json schemes = Json::object();
+  for (const MethodChoice& choice : study.methods) {
+    if (choice.method.typed) schemes[choice.name] = scheme_lines(*choice.method.typed);
+  }
+  return finish(result("rows", each(study.rows, row))("schemes", schemes));
 }
 
 std::string json_text(const std::vector<Table>& tables) {

@@ -19,4 +19,7 @@ std::string json_text(const std::map<std::string, std::map<std::string, std::str
 /// The largest over the points, rounded upwards to two digits since it is a bound.
 std::string error_estimate(const ReferenceValues& values);
 
+/// The definitions and the rows, in plain text.
+std::vector<std::string> scheme_lines(const TypedScheme& scheme);
+
 }  // namespace layercheck::detail

@@ -7,6 +7,7 @@
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/positions.hpp"
 #include "layercheck/internal/statements.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 #include "markup/rich.hpp"
 
 namespace layercheck {
@@ -33,6 +34,24 @@ std::string headline_of(const Table& table) {
       std::isfinite(table.constant) ? fmt::format(", C* = {:.4f}", table.constant) : "");
 }
 
+std::string latex_statements(const Study& study, const std::vector<detail::Statements>& all) {
+  std::string text;
+  const auto add = [&](const Formula& left, const Formula& right, const std::string& remark) {
+    text += detail::typeset_display(left, right, detail::Markup::latex) +
+            (remark.empty() ? "" : "\\quad " + detail::render(remark, detail::Markup::latex)) +
+            "\\par\n";
+  };
+  for (const detail::Statements& statements : all) {
+    for (const auto& [left, right] : statements.sides) add(left, right, "");
+  }
+  for (const MethodChoice& choice : study.methods) {
+    if (!choice.method.typed) continue;
+    for (const detail::SchemeLine& line : lines_of(*choice.method.typed))
+      add(line.left, line.right, line.remark);
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string version() { return LAYERCHECK_VERSION; }
@@ -40,6 +59,7 @@ std::string version() { return LAYERCHECK_VERSION; }
 std::string write(const Study& study, Format format) {
   if (format == Format::json) return detail::json_text(study);
   std::vector<detail::Statements> all = detail::statements_of(study.system);
+  if (format == Format::latex) return latex_statements(study, all);
   // The initial data come last, beside the time steps.
   std::ranges::stable_partition(all,
                                 [](const auto& statements) { return statements.key != "initial"; });
@@ -54,6 +74,12 @@ std::string write(const Study& study, Format format) {
     text += fmt::format("M = {}\n", fmt::join(steps, ", "));
   text += fmt::format("N = {}, for\n", fmt::join(study.N, ", "));
   for (const Row& row : study.rows) text += "  " + plain(study.describe(row)) + "\n";
+  for (const MethodChoice& choice : study.methods) {
+    if (!choice.method.typed) continue;
+    text += plain(detail::printable(choice.name)) + ":\n";
+    for (const std::string& line : detail::scheme_lines(*choice.method.typed))
+      text += "  " + line + "\n";
+  }
   return text;
 }
 

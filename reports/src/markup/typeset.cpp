@@ -109,6 +109,10 @@ class Typesetter {
   [[nodiscard]] Binding binding(const Formula& f) const {
     if (f.op() == Op::add || f.op() == Op::subtract || f.op() == Op::negate) return sum;
     if (f.op() == Op::multiply || (f.op() == Op::divide && !display_)) return product;
+    if (f.op() == Op::name &&
+        ((f.text().ends_with('[') && f.arguments().size() > 1) ||
+         (f.text().size() == 2 && f.text()[0] == 'D' && !f.arguments().empty())))
+      return factor;
     const bool has_exponent = f.op() == Op::number && f.text().find('e') != std::string::npos;
     return has_exponent || f.op() == Op::power || f.op() == Op::exp || f.op() == Op::prime ||
                    f.op() == Op::divide
@@ -150,6 +154,19 @@ class Typesetter {
     return fill(indices ? n_.letter : n_.word, escape(text, markup_));
   }
 
+  /// The node below and the level above, as papers print them.
+  [[nodiscard]] std::string indexed(const Formula& f, int primes) const {
+    const Typesetter small(markup_, false);
+    std::span indices(f.arguments());
+    const std::string stem = f.text().substr(0, f.text().size() - 1);
+    std::string base =
+        stem.empty() ? bracketed(bare(indices[0])) : name(Formula::name(stem), primes);
+    indices = indices.subspan(stem.empty() ? 1 : 0);
+    if (markup_ == Markup::latex) base = "{" + base + "}";
+    const std::string lowered = fill(n_.subscript, base, small(indices[0]));
+    return indices.size() == 1 ? lowered : above(lowered, small(indices[1]));
+  }
+
   [[nodiscard]] std::string name(const Formula& f, int primes) const {
     if (f.op() == Op::prime) return name(f.arguments()[0], primes + 1);
     if (f.text().starts_with("norm_") && !f.arguments().empty()) {
@@ -157,7 +174,18 @@ class Typesetter {
                   f.text() == "norm_max" ? tight("\\infty", "∞")
                                          : fill(n_.digits, f.text().substr(f.text().size() - 1)));
     }
+    if (f.op() == Op::name && f.text().ends_with('[')) return indexed(f, primes);
+    static const std::map<std::string, std::string> differences{
+        {"Dp", "+"}, {"Dm", "-"}, {"D0", "0"}, {"D2", "2"}};
     std::string result;
+    if (f.op() == Op::name && differences.contains(f.text()) && f.arguments().size() == 1) {
+      const std::string& mark = differences.at(f.text());
+      return above(letters(mark == "2" ? "delta" : "D"),
+                   tight(mark.c_str(), mark == "-" ? "−" : mark.c_str())) +
+             (*this)(f.arguments()[0], f.arguments()[0].op() == Op::name ? factor : atom);
+    }
+    if (f.op() == Op::name && f.text() == "dt" && f.arguments().empty())
+      return letters("Delta") + letters("t");
     if (f.op() == Op::name) {
       const std::string text = f.text() == "dirac" ? "delta" : f.text();
       const std::size_t cut = std::min(text.find('_'), text.find_last_not_of("0123456789") + 1);

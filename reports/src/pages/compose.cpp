@@ -3,6 +3,7 @@
 #include "document.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/statements.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -147,7 +148,29 @@ void add_problem(const Dossier& dossier, Blocks& blocks) {
                             dossier.verification.methods.at(0).layers)});
 }
 
-void add_hypotheses_and_method(const Verification& verification, Blocks& blocks) {
+void add_scheme(const TypedScheme& scheme, Blocks& blocks) {
+  Display definitions;
+  std::size_t count = 0;
+  for (const SchemeLine& line : lines_of(scheme)) {
+    if (line.is_definition) {
+      definitions.equations.emplace_back(line.left, line.right);
+      continue;
+    }
+    blocks.insert(blocks.end(),
+                  {Paragraph{scheme.text.weak.empty()
+                                 ? fmt::format("Row {}{}{}:", ++count,
+                                               line.remark.empty() ? "" : ", ", line.remark)
+                             : count++ == 0 ? "For all test functions, the integral over the "
+                                              "elements of the left side vanishes:"
+                                            : "and so does that of"},
+                   Display{{{line.left, line.right}}}});
+  }
+  if (!definitions.equations.empty())
+    blocks.insert(blocks.end(), {Paragraph{"Here"}, compact(definitions.equations)});
+}
+
+void add_hypotheses_and_method(const Study& study, const Verification& verification,
+                               Blocks& blocks) {
   const Hypotheses& h = verification.hypotheses;
   Grid grid{"hypotheses", "", {"Hypothesis", "Status", "Detail"}};
   grid.widths = {0.42, 0.14, 0.44};
@@ -181,6 +204,9 @@ void add_hypotheses_and_method(const Verification& verification, Blocks& blocks)
                                        : method.norm == "max" ? ""
                                                               : ", in the " + method.norm + " norm")
                          : "No rate is known, so any clearly positive order passes.")});
+    const auto choice = std::ranges::find(study.methods, method.name, &MethodChoice::name);
+    if (choice != study.methods.end() && choice->method.typed)
+      add_scheme(*choice->method.typed, blocks);
   }
 }
 
@@ -269,7 +295,7 @@ Page study_page(const Report& report, const Dossier& dossier, const std::string&
   add_users_claims(dossier, page.blocks);
   if (!lead.figures.empty()) page.blocks.insert(page.blocks.end(), {Heading{"Convergence"}, lead});
   add_claims(dossier, page.blocks);
-  add_hypotheses_and_method(dossier.verification, page.blocks);
+  add_hypotheses_and_method(dossier.study, dossier.verification, page.blocks);
   add_tables(dossier, page.blocks);
 
   if (!gallery.figures.empty())

@@ -20,7 +20,6 @@ inline constexpr std::size_t claims = 200;
 inline constexpr std::size_t degree = 12;
 inline constexpr std::size_t parts = 64;
 inline constexpr std::size_t stencil_rows = 200;
-inline constexpr std::size_t stencil_levels = 8;
 inline constexpr std::size_t formula_length = 20000;
 inline constexpr std::size_t formula_nesting = 100;
 inline constexpr std::size_t formula_depth = 1000;

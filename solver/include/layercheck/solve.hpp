@@ -16,6 +16,9 @@ namespace detail {
 /// Throws InputError if the solve would exceed the memory limit.
 void check_solve_size(std::size_t m, std::size_t N, std::size_t bytes_per_number);
 
+/// Whether the functions here can follow the method.
+bool streams(const Method& method);
+
 template <class Elimination, class Real>
 std::optional<std::vector<Real>> stream_rows(const Problem<Real>& problem, const Mesh& mesh,
                                              const Scheme<Real>& scheme) {
@@ -48,13 +51,16 @@ std::vector<Real> solve_rows(const Problem<Real>& problem, const Mesh& mesh,
   return std::move(*values);
 }
 
-/// Richardson's step, from a solution whose first-order error is half as large. Its mesh is the
-/// same, or has each step cut into equal parts.
+/// Richardson's step, from a solution whose steps are half as long, for an error of this order. Its
+/// mesh is the same, or has each step cut into equal parts.
 template <class Real>
-void extrapolate_from(const std::vector<Real>& fine, std::size_t m, std::vector<Real>& values) {
+void extrapolate_from(const std::vector<Real>& fine, std::size_t m, std::vector<Real>& values,
+                      double order = 1) {
+  const double gain = std::exp2(order);
   const std::size_t parts = (fine.size() - m) / (values.size() - m);
   for (std::size_t r = 0; r < values.size(); r += m) {
-    for (std::size_t i = 0; i < m; ++i) values[r + i] = 2 * fine[r * parts + i] - values[r + i];
+    for (std::size_t i = 0; i < m; ++i)
+      values[r + i] = (gain * fine[r * parts + i] - values[r + i]) / (gain - 1);
   }
 }
 
@@ -96,6 +102,10 @@ Solution<Real> solve(const Problem<Real>& problem, Mesh mesh,
 template <class Real>
 Solution<Real> solve(const Problem<Real>& problem, std::size_t N, const Method& method = {}) {
   detail::check_solve_size(problem.size(), N, sizeof(Real));
+  if (!detail::streams(method))
+    throw InputError(
+        "this method has a typed scheme, an extrapolation or a mesh that adapts. Solve it with "
+        "built_in_subject().");
   if constexpr (std::is_same_v<Real, double>) {
     return solve(problem, make_mesh(problem, method, N), method.scheme);
   } else {

@@ -14,6 +14,7 @@ using Kind = Token::Kind;
 
 // Each piece is up to four of the chained operations that a formula may have.
 constexpr std::size_t most_cases = 200;
+constexpr std::size_t most_indices = 3;
 
 class Parser {
  public:
@@ -149,9 +150,22 @@ class Parser {
     return result;
   }
 
+  /// After a factor, a square bracket is another factor unless it begins as an index does.
+  [[nodiscard]] bool begins_index(std::size_t open, bool after_factor) const {
+    const bool counter = line_.is(open + 1, "i") || line_.is(open + 1, "n") ||
+                         line_.is(open + 1, "N") ||
+                         (line_.is_number(open + 1) && line_.is_any(open + 2, "],"));
+    return line_.notation.indexed && line_.is(open, "[") && (counter || !after_factor);
+  }
+
   Formula postfix() {
     const std::size_t first = at_;
     Formula result = atom();
+    if (line_.closes(at_ - 1) && begins_index(at_, true)) {
+      std::vector<Formula> items = bracketed(most_indices);
+      items.insert(items.begin(), result);
+      result = node(Op::name, std::move(items), line_[first], "[");
+    }
     while (line_.differentiates(at_)) {
       const Token& mark = next();
       if (mark.text == "'") {
@@ -222,11 +236,14 @@ class Parser {
     const std::size_t name = at_++;
     std::vector<const Token*> primes;
     while (is("'")) primes.push_back(&next());
+    const bool indexed = begins_index(at_, !line_.varies(name));
     Formula result(Op::name,
-                   detail::takes_argument(line_, name, at_)
-                       ? bracketed(line_.notation.in_time ? 2 : 1)
+                   indexed ? bracketed(most_indices)
+                   : detail::takes_argument(line_, name, at_)
+                       ? bracketed(std::max<std::size_t>(line_.notation.most_arguments,
+                                                         line_.notation.in_time ? 2 : 1))
                        : std::vector<Formula>{},
-                   line_.text(name), line_[name].position);
+                   line_.text(name) + (indexed ? "[" : ""), line_[name].position);
     for (const Token* prime : primes) result = node(Op::prime, {result}, *prime);
     return result;
   }
@@ -339,7 +356,9 @@ std::vector<Formula> detail::parse_sides(const Typed& source, const Notation& no
 }
 
 Formula detail::parse_as_typed(const Typed& source) {
-  const Notation notation = names_kept(source, true);
+  Notation notation = names_kept(source, true);
+  notation.indexed = true;
+  notation.most_arguments = 2;
   // Which of these are derivatives or values at a point depends on what the names stand for.
   const TokenLine line{source, notation, tokenize(source)};
   for (std::size_t k = 0; k < line.tokens.size(); ++k) {

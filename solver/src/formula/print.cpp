@@ -76,9 +76,18 @@ class Printer {
   [[nodiscard]] std::string name(const Formula& f, const std::string& primes) const {
     if (f.op() == Op::prime) return name(f.arguments()[0], primes + "'");
     if (f.op() != Op::name) return "(" + print(f) + ")" + primes;
-    if (!f.arguments().empty())
-      return f.text() + primes + "(" + print(f.arguments()[0]) +
-             (f.arguments().size() > 1 ? ", " + print(f.arguments()[1]) : "") + ")";
+    if (!f.arguments().empty()) {
+      const bool indexed = f.text().ends_with('[');
+      const bool of_bracket = f.text() == "[";
+      const Formula& first = f.arguments()[0];
+      std::string list;
+      for (std::size_t k = of_bracket ? 1 : 0; k < f.arguments().size(); ++k)
+        list += (list.empty() ? "" : ", ") + print(f.arguments()[k]);
+      if (!indexed) return f.text() + primes + "(" + list + ")";
+      std::erase(list, ' ');
+      return (of_bracket ? print(first, atom) : f.text().substr(0, f.text().size() - 1)) + primes +
+             "[" + list + "]";
+    }
     if (f.text() == "pi" && language_ == Language::c) return "3.14159265358979323846";
     if (f.text() == "pi" && language_ == Language::fortran) return "acos(-1d0)";
     return f.text() + primes;

@@ -72,8 +72,14 @@ class Compiler {
   Constants constants;
 
  private:
-  [[nodiscard]] bool varies(const Formula& f) const {
-    return std::ranges::any_of(variables_, [&](const auto& name) { return f.depends_on(name); });
+  bool varies(const Formula& f) {
+    if (f.op() == Op::name && std::ranges::count(variables_, f.text()) > 0) return true;
+    if (f.arguments().empty()) return false;
+    if (const auto known = varying_.find(f.identity()); known != varying_.end())
+      return known->second;
+    const bool found =
+        std::ranges::any_of(f.arguments(), [&](const Formula& g) { return varies(g); });
+    return varying_[f.identity()] = found;
   }
 
   std::size_t constant(const Precise& value) {
@@ -86,6 +92,7 @@ class Compiler {
   const std::vector<std::string>& variables_;
   Folder folder_;
   std::unordered_map<const void*, std::size_t> seen_;
+  std::unordered_map<const void*, bool> varying_;
   std::map<std::tuple<Op, std::size_t, std::size_t>, std::size_t> shared_;
 };
 

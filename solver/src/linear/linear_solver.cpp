@@ -41,6 +41,15 @@ bool eliminate(const Rows<double>& rows, std::vector<double>& u) {
   return true;
 }
 
+/// The diagonals on each side that hold all far weights; 0 if a band that wide would be slow.
+std::size_t reach_of(const Rows<double>& rows) {
+  constexpr std::size_t widest = 16;  // nodes
+  std::size_t reach = 2 * rows.components() - 1;
+  for (const SparseEntry& entry : rows.far)
+    reach = std::max(reach, std::max(entry.row, entry.column) - std::min(entry.row, entry.column));
+  return reach <= widest * rows.components() ? reach : 0;
+}
+
 std::function<std::vector<double>(std::vector<double>)> factor_whole(const Rows<double>& rows,
                                                                      double far_share) {
   constexpr std::size_t copies = 80;  // of a plain solve's memory, as measured with one shift
@@ -60,32 +69,72 @@ std::function<std::vector<double>(std::vector<double>)> factor_whole(const Rows<
 
 }  // namespace
 
-void LinearSolver::solve(const Rows<double>& rows, bool same_matrix, std::vector<double>& u) {
+void LinearSolver::solve(const Rows<double>& rows, bool same_matrix, std::vector<double>& u,
+                         const std::vector<double>& whole_sums) {
   if (!same_matrix) {
     factored_ = false;
     sparse_ = nullptr;
-    far_share_ = far_share_of(rows);
+    wide_ = whole_sums.empty() || rows.far.empty() ? 0 : reach_of(rows);
+    far_share_ = wide_ > 0 ? 0 : far_share_of(rows);
   }
   // Most matrices serve once, and the eliminations keep no factors.
   if (!same_matrix && rows.far.empty()) {
-    if (!eliminate<MonotoneElimination<double>>(rows, u) &&
-        !eliminate<PivotedElimination<double>>(rows, u))
-      u.assign(u.size(), std::nan(""));
-    return;
+    if (eliminate<MonotoneElimination<double>>(rows, u)) return;
+    if (whole_sums.empty()) {
+      if (!eliminate<PivotedElimination<double>>(rows, u)) u.assign(u.size(), std::nan(""));
+      return;
+    }
   }
+  rows.copy_right_side(right_);
+  apply(rows, u);
+  if (!whole_sums.empty() && (wide_ > 0 || sparse_ || !monotone_)) refine(rows, whole_sums, u);
+}
+
+void LinearSolver::apply(const Rows<double>& rows, std::vector<double>& u) {
   if (!sparse_ && far_share_ <= iterated_share) {
     if (!std::exchange(factored_, true)) factor_band(rows);
     if (iterate(rows, u)) return;
   }
   if (!sparse_) sparse_ = factor_whole(rows, far_share_);
-  rows.copy_right_side(u);
-  u = sparse_(std::move(u));
+  u = sparse_(right_);
+}
+
+/// The residual is taken from differences, so it does not lose the row's sum beside its weights.
+/// Corrections that do not shrink show a matrix that is singular to working precision.
+void LinearSolver::refine(const Rows<double>& rows, const std::vector<double>& whole_sums,
+                          std::vector<double>& u) {
+  constexpr double converged = 1e-8;  // the next correction is about its square
+  constexpr int most_passes = 12;
+  const std::size_t m = rows.components();
+  std::vector<double> correction;
+  for (int pass = 0; pass < most_passes; ++pass) {
+    rows.copy_right_side(right_);
+    for (std::size_t r = 0; r < u.size(); ++r) right_[r] -= whole_sums[r] * u[r];
+    for (std::size_t i = 0; i < m; ++i) {
+      for (std::size_t slot = 0; slot < rows.slots().weights(); ++slot) {
+        const double* weights = rows.column(i, slot);
+        for (std::size_t j = slot < m ? 1 : 0; j + (slot < 2 * m ? 0 : 1) < rows.nodes(); ++j)
+          right_[j * m + i] -= weights[j] * (u[j * m + i] - u[j * m + slot - m]);
+      }
+    }
+    for (const auto& [r, column, weight] : rows.far) right_[r] -= weight * (u[r] - u[column]);
+    correction.assign(u.size(), 0);
+    apply(rows, correction);
+    for (std::size_t r = 0; r < u.size(); ++r) u[r] += correction[r];
+    if (!(max_norm(correction) > converged * max_norm(u))) return;
+  }
+  u.assign(u.size(), std::nan(""));
 }
 
 void LinearSolver::factor_band(const Rows<double>& rows) {
-  band_.reset(rows.nodes() * rows.components(), 2 * rows.components() - 1);
+  const std::size_t m = rows.components();
+  if (wide_ > 0) check_solve_size(1, rows.nodes() * m, (wide_ + 4) * sizeof(double));
+  band_.reset(rows.nodes() * m, wide_ > 0 ? wide_ : 2 * m - 1);
   rows.for_each_entry([&](std::size_t r, std::size_t c, double value) { band_(r, c) = value; });
-  has_monotone_band(rows) ? band_.factor_monotone(row_sums(rows)) : band_.factor();
+  for (std::size_t k = 0; k < rows.far.size() && wide_ > 0; ++k)
+    band_(rows.far[k].row, rows.far[k].column) -= rows.far[k].value;
+  monotone_ = wide_ == 0 && has_monotone_band(rows);
+  monotone_ ? band_.factor_monotone(row_sums(rows)) : band_.factor();
 }
 
 /// Takes the far weights to the right side. If the band is an M-matrix, each pass leaves no more
@@ -93,8 +142,8 @@ void LinearSolver::factor_band(const Rows<double>& rows) {
 bool LinearSolver::iterate(const Rows<double>& rows, std::vector<double>& u) {
   constexpr double converged = 1e-14;  // of the solution, so that time steps add up to no error
   constexpr int most_passes = 130;
-  rows.copy_right_side(rows.far.empty() ? u : right_);
-  if (rows.far.empty()) {
+  if (rows.far.empty() || wide_ > 0) {
+    std::swap(u, right_);
     band_.solve(u.data());
     return true;
   }

@@ -4,6 +4,7 @@
 
 #include <bit>
 
+#include "layercheck/internal/meshes.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck {
@@ -16,6 +17,10 @@ void check_solve_size(std::size_t m, std::size_t N, std::size_t bytes_per_number
   throw InputError(fmt::format(
       "{} equations on {} intervals exceed the limit of {} GiB for one solve. Use N <= {}.", m, N,
       limits::solve_bytes >> 30, std::bit_floor(limits::solve_bytes / per_node / 2)));
+}
+
+bool streams(const Method& method) {
+  return !method.typed && method.extrapolate.x == 0 && method.mesh != adaptive_mesh;
 }
 
 void refuse_singular() {

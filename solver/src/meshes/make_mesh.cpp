@@ -27,6 +27,8 @@ std::vector<const MeshKind*> mesh_kinds() {
 }
 
 const MeshKind& mesh_kind(const std::string& name) {
+  static const MeshKind adaptive{adaptive_mesh, adaptive_mesh, Grading::none, uniform_mesh};
+  if (name == adaptive_mesh) return adaptive;
   for (const MeshKind* kind : mesh_kinds()) {
     if (kind->name == name) return *kind;
   }

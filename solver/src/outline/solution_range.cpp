@@ -25,6 +25,24 @@ NamedRanges ranges_of(const System& system, const Sketch& sketch, const Solution
     const std::string local =
         unknown_symbol(system.shifts[s].unknown, system.shifts[s].order).text();
     auto& [least, greatest] = ranges[shifted_symbol(s).text()] = ranges.at(local);
+    const Shift& shift = system.shifts[s];
+    const auto strip = [](const Formula& end, const Formula& by) {
+      return std::minmax({value_of(end), value_of(end + by)});
+    };
+    const std::pair inside(value_of(system.left), value_of(system.right));
+    const std::pair beside =
+        strip(value_of(shift.distance) < 0 ? system.left : system.right, shift.distance);
+    const std::pair before = strip(0, -shift.delay);
+    const Formula history = shift.order == 1 ? derivative(system.history[shift.unknown])
+                                             : system.history[shift.unknown];
+    const NamedRanges outside{
+        {"x", shift.delay.is_zero() ? beside
+              : shift.distance.is_zero()
+                  ? inside
+                  : std::minmax({inside.first, inside.second, beside.first, beside.second})},
+        {"t", {before.first, shift.distance.is_zero() ? 0 : value_of(system.duration)}}};
+    least = std::min(least, minimum_over(history, outside).value);
+    greatest = std::max(greatest, -minimum_over(-history, outside).value);
     for (const auto& level : sketch.levels) {
       const std::pair<double, double> then = local_ranges(level.second).at(local);
       least = std::min(least, then.first);

@@ -198,11 +198,9 @@ static Hypotheses examine_linear(const System& system, const Least& least) {
 
 /// A value within `vanishing` times a formula's largest counts as zero.
 static Hypotheses examine_within(const System& system, const detail::NamedRanges& ranges,
-                                 double vanishing, const Formula& t = 0) {
-  const detail::Model model(system);
-  return examine_linear(detail::comparison_form(normalize(system)), [&](const Formula& given) {
-    if (!detail::holds_unknowns(given)) return detail::minimum_of(given, system.left, system.right);
-    const Formula f = detail::at_time(model.with_history(given), t);
+                                 double vanishing) {
+  return examine_linear(detail::comparison_form(normalize(system)), [&](const Formula& f) {
+    if (!detail::holds_unknowns(f)) return detail::minimum_of(f, system.left, system.right);
     detail::Minimum least = detail::minimum_over(f, ranges);
     if (vanishing > 0 && least.bound > 0)
       least.rounding = -vanishing * detail::minimum_over(-f, ranges).value;
@@ -231,8 +229,7 @@ Hypotheses detail::examine_signs(const System& system) {
   // As the reaction of u^3 does where the solution only tends to 0.
   constexpr double vanishing = 1e-7;
   for (const auto& [t, u] : sketch->levels)
-    add(examine_within(at(Formula::number(t)), ranges_of(system, *sketch, u), vanishing,
-                       Formula::number(t)));
+    add(examine_within(at(Formula::number(t)), ranges_of(system, *sketch, u), vanishing));
   if (all) return *all;
   if (sketch->solution)
     return examine_within(system, ranges_of(system, *sketch, *sketch->solution), vanishing);

@@ -14,9 +14,7 @@ Formula unknown_symbol(std::size_t k, int order) {
 Formula shifted_symbol(std::size_t s) { return Formula::name(fmt::format("#>{}", s)); }
 
 namespace detail {
-namespace {
 
-/// Where a system keeps the factor of an atom in equation i; null if it has no such term.
 Formula* factor_in(System& system, std::size_t i, const Atom& atom) {
   if (atom.shift)
     return system.shifts[*atom.shift].equation == i ? &system.shifts[*atom.shift].factor : nullptr;
@@ -24,6 +22,8 @@ Formula* factor_in(System& system, std::size_t i, const Atom& atom) {
     return &(atom.order == 1 ? system.convection : system.reaction)[i][atom.unknown];
   return atom.unknown == i ? &(atom.order == 2 ? system.diffusion : system.inertia)[i] : nullptr;
 }
+
+namespace {
 
 Formula* factor_in(Condition<Formula>& condition, const Atom& atom) {
   if (atom.shift || atom.time_order > 0 || atom.order > 1) return nullptr;

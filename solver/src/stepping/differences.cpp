@@ -4,6 +4,7 @@
 #include "layercheck/internal/jumps.hpp"
 #include "layercheck/internal/precise.hpp"
 #include "layercheck/internal/rounding.hpp"
+#include "layercheck/solve.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -30,11 +31,6 @@ Problem<double> frame_of(const System& system, const Mesh& mesh) {
 }
 
 }  // namespace
-
-std::unique_ptr<Discretisation> discretise(const Model& model, const Mesh& mesh,
-                                           const Method& method) {
-  return std::make_unique<Differences>(model, mesh, method.scheme);
-}
 
 Differences::Differences(const Model& model, const Mesh& mesh, const std::string& scheme,
                          bool lagged)
@@ -86,7 +82,9 @@ Differences::Differences(const Model& model, const Mesh& mesh, const std::string
   }
 }
 
-std::size_t Differences::levels_read(const Past& past) const {
+void Differences::refuse_singular(const Rows<double>& /*rows*/) const { detail::refuse_singular(); }
+
+std::size_t Differences::levels_read(const Past& past) {
   std::size_t count = 1;
   for (const ShiftedTerm& shift : shifts_) {
     const double steps = shift.delay / past.end * double(past.steps);

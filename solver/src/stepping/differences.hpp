@@ -18,7 +18,11 @@ class Differences final : public Discretisation {
 
   Made linearise(const std::vector<double>& u, const Stage& stage, Rows<double>& rows) override;
   [[nodiscard]] bool is_linear() const override { return model_.traits.linear; }
-  [[nodiscard]] std::size_t levels_read(const Past& past) const override;
+  [[nodiscard]] std::size_t levels_read(const Past& past) override;
+  [[nodiscard]] double scale_of(std::size_t r) const override {
+    return assembler_.is_interface(r / terms_.m) ? 0 : 1;
+  }
+  [[noreturn]] void refuse_singular(const Rows<double>& rows) const override;
 
   /// The last tangent: a term of equation i at the nodes, by TermSlots.
   std::vector<double>& term(std::size_t i, std::size_t slot) {

@@ -8,7 +8,7 @@ namespace layercheck::detail {
 bool DiscreteSolver::step(std::vector<double>& u, const Stage& stage) {
   const Discretisation::Made made = equations->linearise(u, stage, rows);
   if (made == Discretisation::Made::nothing) return false;
-  linear_.solve(rows, made == Discretisation::Made::right_side, u);
+  linear_.solve(rows, made == Discretisation::Made::right_side, u, equations->whole_sums);
   return all_finite(u);
 }
 

@@ -53,11 +53,24 @@ class Discretisation {
   /// Whether that system is the same for every u.
   [[nodiscard]] virtual bool is_linear() const = 0;
   /// How many levels a time step reads.
-  [[nodiscard]] virtual std::size_t levels_read(const Past& past) const = 0;
+  [[nodiscard]] virtual std::size_t levels_read(const Past& past) = 0;
+  /// The positive factor that gives interior row r the size of its equation; 0 for an interface.
+  /// Throws NoAnswer if it has none.
+  [[nodiscard]] virtual double scale_of(std::size_t r) const = 0;
+  /// Throws NoAnswer, since these rows have no solution that can be computed.
+  [[noreturn]] virtual void refuse_singular(const Rows<double>& rows) const = 0;
+
+  /// If not empty, the sum of each row with its far weights, without their rounding. A solution is
+  /// then refined, unless the matrix is an M-matrix.
+  std::vector<double> whole_sums;
 };
 
 /// The model and the mesh must outlive it.
 std::unique_ptr<Discretisation> discretise(const Model& model, const Mesh& mesh,
-                                           const Method& method);
+                                           const Method& method, std::size_t M = 0);
+/// Whether its time steps are Stages for the midpoint. A typed scheme holds its own steps.
+inline bool steps_midway(const Method& method) {
+  return method.stepper == "crank-nicolson" && !method.typed;
+}
 
 }  // namespace layercheck::detail

@@ -9,6 +9,7 @@
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/rounding.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"
@@ -32,19 +33,22 @@ std::vector<double> solve_steady(const Model& model, const Mesh& mesh, const Met
   const std::size_t m = model.system.size();
   std::optional<DiscreteSolver> solver(std::in_place, discretise(model, mesh, method), m);
   std::vector<double> u(mesh.nodes.size() * m);
-  if (model.traits.linear) {
-    if (!solver->solve(u)) refuse_singular();
+  if (solver->equations->is_linear()) {
+    if (!solver->solve(u)) solver->equations->refuse_singular(solver->rows);
   } else {
-    const std::shared_ptr<const Sketch> sketch = sketch_of(model.system);
-    if (sketch->solution) u = interpolate(*sketch->solution, mesh.nodes);
-    if (!sketch->solution || !solver->solve(u)) solver = solve_from_afar(model, mesh, method, u);
+    // A scheme with a limiter is nonlinear for a linear problem too.
+    const std::optional<Solution<double>> rough = model.traits.linear
+                                                      ? solve_on(model.system, mesh, {}).solution
+                                                      : sketch_of(model.system)->solution;
+    if (rough) u = interpolate(*rough, mesh.nodes);
+    if (!rough || !solver->solve(u)) solver = solve_from_afar(model, mesh, method, u);
   }
   if (!solver)
     throw NoAnswer(
         fmt::format("Newton's method does not converge for the {} scheme with {} intervals. The "
                     "scheme may have no solution; `reference` tells whether the problem has one. "
                     "Try a [guess], a larger N or another scheme.",
-                    method.scheme, mesh.intervals()));
+                    kind_of(method).title, mesh.intervals()));
   if (watch) watch(solver->rows, 0);
   return u;
 }
@@ -57,8 +61,8 @@ class March {
       : past{value_of(model.system.duration), M},
         model_(std::move(model)),
         mesh_(std::move(mesh)),
-        solver_(discretise(model_, mesh_, method), model_.system.size()),
-        stage_{&past, method.stepper == "crank-nicolson"},
+        solver_(discretise(model_, mesh_, method, M), model_.system.size()),
+        stage_{&past, steps_midway(method)},
         kept_(std::max<std::size_t>(solver_.equations->levels_read(past), 2)),
         watch_(std::move(watch)) {
     check_size(model_, mesh_, kept_);
@@ -69,11 +73,14 @@ class March {
     const std::vector<double>& last = past.levels.back();
     std::vector<double> u = std::exchange(spare_, {});
     if (!(predict(u) && solver_.solve(u, stage_, Patience::none)) &&
-        !solver_.solve(u = last, stage_))
+        !solver_.solve(u = last, stage_)) {
+      if (past.last == 0 && solver_.equations->is_linear())
+        solver_.equations->refuse_singular(solver_.rows);
       throw NoAnswer(
           fmt::format("the time step from t = {:g} has no solution that can be found, or it "
                       "overflows. Use a larger M.",
                       past.time(past.last)));
+    }
     for (std::size_t r = 0; r < u.size() && stage_.midpoint; ++r) u[r] = 2 * u[r] - last[r];
     past.levels.push_back(std::move(u));
     ++past.last;
@@ -128,16 +135,17 @@ Computed start_march(const Model& model, Mesh mesh, const Method& method, std::s
   return first;
 }
 
-/// Richardson's extrapolation, level by level. `fine` has the bisected mesh, or twice the steps.
-Computed extrapolated(Computed coarse, Computed fine) {
+/// Richardson's extrapolation, level by level. `fine` has the bisected mesh, twice the steps, or
+/// both.
+Computed extrapolated(Computed coarse, Computed fine, double order = 1) {
   const std::size_t m = coarse.solution.components;
-  extrapolate_from(fine.solution.values, m, coarse.solution.values);
+  extrapolate_from(fine.solution.values, m, coarse.solution.values, order);
   if (!coarse.advance) return coarse;
-  coarse.advance_by([m, advance = coarse.advance,
+  coarse.advance_by([m, order, advance = coarse.advance,
                      finer = std::make_shared<Computed>(std::move(fine))](Computed& level) {
     if (!(*advance)(level)) return false;
     while (finer->time < level.time) finer->next();
-    extrapolate_from(finer->solution.values, m, level.solution.values);
+    extrapolate_from(finer->solution.values, m, level.solution.values, order);
     return true;
   });
   return coarse;
@@ -161,21 +169,31 @@ Computed solve_on(const System& system, Mesh mesh, const Method& method, std::si
       (M == 0 || M > 4 * limits::time_steps || M * N > 8 * limits::nodes_in_time))
     throw InputError(fmt::format("M = {} is out of range. Use 1 to {}, and N*M up to {}.", M,
                                  limits::time_steps, limits::nodes_in_time));
-  const auto on = [&](Mesh nodes) {
-    if (!model.traits.in_time) {
-      std::vector<double> values = solve_steady(model, nodes, method, watch);
-      return Computed{{std::move(nodes), system.size(), std::move(values)}};
-    }
-    Computed own = start_march(model, nodes, method, M, watch);
-    if (order_of_stepper(method.stepper) == 1 || method.stepper == "crank-nicolson") return own;
-    return extrapolated(std::move(own), start_march(model, nodes, method, 2 * M, watch));
+  const std::size_t degree = degree_of(method);
+  using Solve = std::function<Computed(const Mesh&, std::size_t)>;
+  Solve solve = [&](const Mesh& nodes, std::size_t steps) {
+    if (model.traits.in_time) return start_march(model, nodes, method, steps, watch);
+    return Computed{{nodes, system.size(), solve_steady(model, nodes, method, watch)}};
   };
-  Computed computed = on(std::move(mesh));
-  if (scheme_kind(method.scheme).extrapolated) {
-    Computed fine = on(bisect(computed.solution.mesh));
-    computed = extrapolated(std::move(computed), std::move(fine));
-  }
-  computed.rounding = pivoted_rounding(N) + double(M) * 0x1p-50;
+  const auto extrapolate = [&](double order, bool in_x, bool in_t) {
+    if (order == 0) return;
+    solve = [=, inner = solve](const Mesh& nodes, std::size_t steps) {
+      Computed coarse = inner(nodes, steps);
+      return extrapolated(std::move(coarse),
+                          inner(in_x ? bisect(nodes) : nodes, in_t ? 2 * steps : steps), order);
+    };
+  };
+  if (model.traits.in_time && order_of_stepper(method.stepper) == 2 &&
+      method.stepper != "crank-nicolson")
+    extrapolate(1, false, true);
+  if (!method.typed && scheme_kind(method.scheme).extrapolated) extrapolate(1, true, false);
+  // Equal orders are cancelled at once, from N and M both doubled, as papers do.
+  const bool at_once = method.extrapolate.x == method.extrapolate.t;
+  extrapolate(method.extrapolate.t, at_once, true);
+  if (!at_once) extrapolate(method.extrapolate.x, true, false);
+  Computed computed = solve(degree > 1 ? subdivide(mesh, degree) : std::move(mesh), M);
+  computed.degree = degree;
+  computed.rounding = pivoted_rounding(N * degree) + double(M) * 0x1p-50;
   return computed;
 }
 

@@ -1,10 +1,12 @@
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/levels.hpp"
+#include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/internal/solve_on.hpp"
 #include "layercheck/solve.hpp"
 #include "layercheck/subject.hpp"
+#include "stepping/equidistribute.hpp"
 
 namespace layercheck {
 namespace {
@@ -29,13 +31,21 @@ const Problem<double>& compiled(const System& system) {
 Mesh mesh_for(const Task& task, const Problem<double>& outline) {
   detail::check_solve_size(outline.size(), task.N * task.parts, sizeof(double));
   Mesh mesh = make_mesh(outline, task.method, task.N);
+  if (task.method.mesh == detail::adaptive_mesh) {
+    Method single = task.method;
+    single.extrapolate = {};
+    mesh = detail::equidistributed(task.system, single, std::move(mesh), [&](const Mesh& trial) {
+      return detail::solve_on(task.system, trial, single, task.M);
+    });
+  }
   return task.parts > 1 ? subdivide(mesh, task.parts) : std::move(mesh);
 }
 
 Computed solve_watched(const Task& task, const detail::MatrixWatch& watch) {
-  return detail::solve_on(task.system,
-                          mesh_for(task, detail::outline_for(task.system, task.method)),
-                          task.method, task.M * task.parts, watch);
+  Mesh mesh =
+      mesh_for(task, task.system.is_plain() ? compiled(task.system)
+                                            : detail::outline_for(task.system, task.method));
+  return detail::solve_on(task.system, std::move(mesh), task.method, task.M * task.parts, watch);
 }
 
 /// The same scheme for a plain problem, whose rows stream through and are never all in memory.
@@ -51,16 +61,28 @@ Computed solve_streaming(const Task& task) {
 
 }  // namespace
 
+Mesh detail::starting_mesh(const Task& task) {
+  return make_mesh(outline_for(task.system, task.method), task.method, task.N);
+}
+
 Subject built_in_subject() {
   Subject subject;
   subject.name = "the built-in solver";
   subject.solve = [](const Task& task) {
-    return task.system.is_plain() ? solve_streaming(task) : solve_watched(task, {});
+    return task.system.is_plain() && detail::streams(task.method) ? solve_streaming(task)
+                                                                  : solve_watched(task, {});
   };
   subject.show_matrices = [](const Task& task, const detail::MatrixWatch& watch) {
     detail::last_level(solve_watched(task, watch));
   };
   subject.rows = [](const Task& task) {
+    if (!detail::streams(task.method)) {
+      std::optional<detail::Rows<double>> first;
+      solve_watched(task, [&](const detail::Rows<double>& rows, double) {
+        first = first.value_or(rows);
+      }).next();
+      return first.value();
+    }
     Problem<double> problem = make_problem(detail::frozen(task.system, 0));
     problem.interior = detail::interior_of(task.system);
     return detail::assemble(problem,

@@ -8,6 +8,7 @@
 #include "layercheck/internal/counts.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/statements.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/limits.hpp"
 #include "published.hpp"
 #include "solvers/calls.hpp"
@@ -54,6 +55,18 @@ Json identity_of(const Study& study, const Subject& subject) {
     for (const Formula& point : choice.method.transition_points)
       text += ", through " + to_string(point);
     if (!time_steps.empty()) text += ", with " + choice.method.stepper;
+    if (choice.method.monitor)
+      text += ", for " + detail::monitor_text(*choice.method.monitor, study.system);
+    if (const auto [x, t] = choice.method.extrapolate; x + t > 0)
+      text += fmt::format(", extrapolated from orders {} and {}", x, t);
+    if (const auto& typed = choice.method.typed) {
+      for (const detail::SchemeLine& line : lines_of(*typed)) {
+        std::string remark = line.remark;
+        std::erase(remark, ' ');
+        text += fmt::format("; {} = {} {}", to_string(line.left), to_string(line.right), remark);
+      }
+      text += fmt::format("; degree {}", typed->text.degree);
+    }
     identity["methods"].push_back(text);
   }
   return identity;

@@ -59,6 +59,7 @@ CheckResult crossing_points(CheckContext& context);
 CheckResult layer_splitting(CheckContext& context);
 CheckResult layer_pattern(CheckContext& context);
 
+CheckResult expansion(CheckContext& context);
 CheckResult mesh_invariants(CheckContext& context);
 CheckResult m_matrix(CheckContext& context);
 CheckResult discrete_maximum_principle(CheckContext& context);

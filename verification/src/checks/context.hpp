@@ -6,6 +6,7 @@
 #include <mutex>
 #include <variant>
 
+#include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/properties.hpp"
 #include "layercheck/verify.hpp"
 #include "measure/claims/fields.hpp"
@@ -44,6 +45,15 @@ class CheckContext {
   std::string known_cause();
   /// The problem with its diffusions as parameters, for the paper's lemmas.
   LemmaSetting& lemma_setting();
+
+  /// The scheme under test, if it is a typed one.
+  [[nodiscard]] const TypedScheme* typed() const {
+    return subject.capabilities().is_built_in() ? first.method.typed.get() : nullptr;
+  }
+  /// Set if the solver takes other problems only as far as this lets it.
+  [[nodiscard]] std::shared_ptr<const Form> form() const {
+    return typed() != nullptr ? typed()->form : subject.form;
+  }
 
   const Study& study;
   const Subject& subject;

@@ -2,9 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "layercheck/detail/schemes.hpp"
 #include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/traits.hpp"
+#include "layercheck/solve.hpp"
 #include "study/sweep.hpp"
 
 namespace layercheck::detail {
@@ -66,7 +67,7 @@ void demand_monotone(const CheckContext& context) {
   const std::optional<bool> stated = context.study.expect.monotone;
   demand(stated.value_or(true), "the study says that the scheme is not monotone");
   demand(!context.subject.capabilities().follows_method() || stated ||
-             (!scheme_kind(context.first.method.scheme).extrapolated &&
+             (!kind_of(context.first.method).extrapolated &&
               context.first.method.stepper != "richardson"),
          "an extrapolated solution has no maximum principle");
   demand(context.hypotheses.for_maximum_principle());
@@ -83,6 +84,7 @@ bool fixes_a_value(const System& system) {
 void demand(Need need, const CheckContext& context) {
   const Capabilities solver = context.subject.capabilities();
   const Task& task = context.first;
+  const TypedScheme* typed = context.typed();
   const std::string closed = "not checked: this needs the inside of the built-in solver";
   switch (need) {
     case Need::linear:
@@ -123,12 +125,25 @@ void demand(Need need, const CheckContext& context) {
                     "not checked: the solver takes only the study's data; give it {problem}");
     case Need::our_method:
       return demand(solver.follows_method(), closed);
+    case Need::any_solution:
+      demand(typed == nullptr || typed->takes_data,
+             "not checked: the scheme has data of its own. Name the forcing under [parameters], "
+             "use that name in every row, and leave ends and history to the study");
+      return demand(
+          context.form() == nullptr || !may_have_several_solutions(task.system),
+          "not checked: with other data, these nonlinear terms may give several solutions");
+    case Need::listed_method:
+      return demand(streams(task.method),
+                    "not checked: this is for the built-in schemes, on a mesh that does not adapt");
+    case Need::typed_scheme:
+      return demand(typed != nullptr, "stated for a typed scheme");
     case Need::our_source:
       return demand(solver.is_built_in(), closed);
     case Need::matrix:
       return demand(solver.shows_matrix, "not checked: this needs the solver's matrix");
     case Need::papers_scheme:
-      return demand(solver.follows_method() && scheme_kind(task.method.scheme).is_papers,
+      return demand(solver.follows_method() && kind_of(task.method).is_papers &&
+                        task.method.mesh != adaptive_mesh,
                     "stated for the built-in upwind scheme");
     case Need::papers_mesh:
       return demand(mesh_kind(task.method.mesh).is_papers, "stated for the Shishkin mesh");
@@ -152,13 +167,13 @@ void require(const std::vector<Need>& needs, const CheckContext& context) {
 bool claims_monotone(const CheckContext& context, const std::string& check) {
   if (context.study.expect.monotone || std::ranges::count(context.options.only, check) > 0)
     return true;
-  if (!context.subject.capabilities().follows_method()) return false;
+  if (!context.subject.capabilities().follows_method() || context.typed() != nullptr) return false;
   // Where a rate is known, the theory does without a maximum principle.
   const Task& task = context.first;
   // Crank-Nicolson, and a scheme of second order, are monotone only for some lengths of the step.
   if (is_met(Need::time, context))
-    return task.method.stepper == "euler" && scheme_kind(task.method.scheme).order == 1;
-  return !scheme_kind(task.method.scheme).may_oscillate() ||
+    return task.method.stepper == "euler" && kind_of(task.method).order == 1;
+  return !kind_of(task.method).may_oscillate() ||
          !known_rate(context.summary.structure.problem_class, task.system, task.method).rate;
 }
 

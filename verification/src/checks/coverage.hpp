@@ -27,7 +27,10 @@ enum class Need : std::uint8_t {
   papers_class,  ///< both of those, with two equations
   // Of the solver.
   any_problem,
+  any_solution,  ///< it follows the forcing and the data that a manufactured solution brings
   our_method,
+  listed_method,  ///< a built-in scheme, on a mesh that does not adapt
+  typed_scheme,
   our_source,
   matrix,
   papers_scheme,

@@ -278,15 +278,16 @@ CheckResult Explainer::result() const {
   if (finding.kind == Found::broken)
     result.summary = finding.tried->found.failure.text + beyond_the_sweep();
   if (finding.kind == Found::offset)
-    result.summary = "not uniform: " + offset() + beyond_the_sweep();
+    result.summary = "not uniform: " + offset() + known_cause() + beyond_the_sweep();
   if (result.verdict == Verdict::inconclusive) result.summary = open_question();
   return result;
 }
 
 std::string Explainer::beyond_the_sweep() const {
-  return evidence_.holds_in_sweep ? " The rows of the sweep itself are fine: --no-search keeps to "
-                                    "them, and --where to a range."
-                                  : "";
+  return evidence_.holds_in_sweep && known_cause().empty()
+             ? " The rows of the sweep itself are fine: --no-search keeps to "
+               "them, and --where to a range."
+             : "";
 }
 
 std::vector<std::string> Explainer::warnings() const {

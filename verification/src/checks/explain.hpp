@@ -19,6 +19,8 @@ class Explainer {
   [[nodiscard]] CheckResult result() const;
   /// A sentence with a space before it, if the claim fails only beyond the sweep.
   [[nodiscard]] std::string beyond_the_sweep() const;
+  /// A sentence if another check has found the cause, which then is in the sweep's rows too.
+  std::function<std::string()> known_cause = [] { return ""; };
   /// What the verdict leaves out, and a reader might miss.
   [[nodiscard]] std::vector<std::string> warnings() const;
   /// The parameters of a case, and N.

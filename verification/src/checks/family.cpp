@@ -33,10 +33,15 @@ Family family_for(const CheckContext& context) {
   const Subject& subject = context.subject;
   const Task& first = context.first;
   Family result{first.method, flow_of(first.system)};
+  result.form = context.form();
   // Operators that are made from the flow alone cover these classes, on the built-in meshes.
-  result.keeps_class = !is_met(Need::plain, context) || has_users_mesh(first.method) ||
+  result.keeps_class = result.form || first.method.mesh == adaptive_mesh ||
+                       !is_met(Need::plain, context) || has_users_mesh(first.method) ||
                        !is_generated(context.summary.structure.problem_class);
   if (result.keeps_class) result.most_N = 64;  // their solves cost more
+  // A typed scheme may name any node or level, and may be stable for the study's steps alone.
+  const TypedScheme* typed = context.typed();
+  if (typed != nullptr) result.most_N = 0;
   if (!subject.capabilities().follows_method()) {
     result.pattern = first;
     result.either_direction = false;
@@ -66,12 +71,12 @@ Family family_for(const CheckContext& context) {
       if (subject.capabilities().follows_method()) {
         const Problem<double> problem = outline_of(task.system);
         static_cast<void>(make_mesh(problem, task.method, task.N));
-        const std::size_t small =
-            has_users_mesh(task.method) || !find_layers(problem, task.method).points.empty()
-                ? task.N
-                : 8 * ((task.system.size() + 1) / 2);
+        const std::size_t small = typed != nullptr || has_users_mesh(task.method) ||
+                                          !find_layers(problem, task.method).points.empty()
+                                      ? task.N
+                                      : 8 * ((task.system.size() + 1) / 2);
         task.N = std::min(task.N, small);
-        task.M = std::min(task.M, few_steps);
+        if (typed == nullptr || !typed->names_levels) task.M = std::min(task.M, few_steps);
       }
       result.operators.push_back(std::move(task));
     } catch (const InputError&) {

@@ -146,6 +146,8 @@ Verification verify(const Study& given, const Subject& subject, const VerifyOpti
       const Problem<double> problem =
           detail::outline_for(context.first.system, context.first.method);
       for (const std::size_t N : study.N) make_mesh(problem, context.first.method, N);
+      if (context.typed() != nullptr)
+        context.result_of("expansion");  // nor is a row that leaves it
     }
     verification.methods.push_back(context.summary);
     if (const Hypothesis& corners = context.hypotheses.compatibility;

@@ -52,6 +52,15 @@ SolveFacts facts_of(const Computed& computed, const std::vector<PlacedLayer>& la
                    .few_digits = has_few_digits(computed),
                    .single_precision = computed.single_precision};
   double thinness = 1;
+  const auto is_inside = [](const PlacedLayer& layer) { return !layer.cause.empty(); };
+  facts.on_the_points =
+      std::ranges::any_of(layers, is_inside) &&
+      std::ranges::all_of(layers, [&](const PlacedLayer& layer) {
+        const Point point = to_point(layer.at(0), mesh.left, mesh.right);
+        const std::size_t j = mesh.nearest_node(point);
+        return !is_inside(layer) || std::abs(gap(mesh.nodes[j], point, mesh.length())) <=
+                                        1e-6 * mesh.steps[std::min(j, mesh.intervals() - 1)];
+      });
   for (const PlacedLayer& layer : layers) {
     const std::vector<double> steps = steps_through(layer, mesh);
     if (!steps.empty()) facts.first_step = std::max(facts.first_step, steps[0] / layer.width);

@@ -61,9 +61,10 @@ struct SolveFacts {
   double rounding_reach = 0;  ///< the most that rounding could do to a numerator
   bool few_digits = false;    ///< fewer were printed than a double has
   bool single_precision = false;
-  bool at_limit = false;  ///< doubles can hardly hold a mesh for its layers
-  bool crude = false;     ///< the error is of the size of the solution
-  bool accurate = false;  ///< no rate is claimed, and the error is as small as tolerances are
+  bool at_limit = false;       ///< doubles can hardly hold a mesh for its layers
+  bool crude = false;          ///< the error is of the size of the solution
+  bool on_the_points = false;  ///< there are interior points, and each is a node
+  bool accurate = false;       ///< no rate is claimed, and the error is as small as tolerances are
 };
 
 /// Whether a step has hardly shrunk while N grew fourfold, which should have quartered it.

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <boost/algorithm/string/replace.hpp>
-
+#include "layercheck/internal/comparisons.hpp"
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/model.hpp"
+#include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/notation.hpp"
 #include "layercheck/internal/parts.hpp"
 #include "layercheck/internal/piecewise.hpp"
@@ -68,6 +70,7 @@ class ClaimReader {
         if (!is_taken(entry.first)) notation_.numbers.insert(entry.first);
       }
     }
+    notation_.most_arguments = 2;
     add({Symbol::Kind::x, "x"});
     if (!text.with_expansion) fields_.erase("correction");
   }
@@ -109,11 +112,15 @@ class ClaimReader {
   Formula checked(const Formula& f) {
     const Formula replaced = resolve(f, 0);
     Formula result = with_names_checked(replaced, source_, scope_);
-    for (const std::string& name : layercheck::names_in(result)) {
+    note_names(result);
+    return result;
+  }
+
+  void note_names(const Formula& f) {
+    for (const std::string& name : layercheck::names_in(f)) {
       if (study_scope_.constants.contains(name)) add({Kind::parameter, name});
       if (study_scope_.in_time && name == "t") add({Kind::t, name});
     }
-    return result;
   }
 
   /// The unknown and the orders in a name such as u, u_t or u_xxt.
@@ -170,10 +177,15 @@ class ClaimReader {
 
   Formula norm(const Formula& f, Kind kind) {
     const std::string along = f.arguments().size() > 1 ? to_string(f.arguments()[1]) : "x";
-    if (along != "x" && along != "t")
+    if (along != "x" && (along != "t" || !study_scope_.in_time))
       fail(f.arguments()[1], fmt::format("a norm is taken over {} or t", notation_.variable),
            fmt::format("Write {0}(...) or {0}(..., t), and choose a range with where.", f.text()));
     const Formula operand = checked(f.arguments()[0]);
+    for (std::size_t k = 0; k < claim_.symbols.size() && (along == "t" || kind != Kind::max); ++k) {
+      if (claim_.symbols[k].kind == Kind::scheme && claim_.holds(operand, k))
+        fail(f, "a scheme has values at the nodes of one level only",
+             "Bound it at each node, or take norm_max over x.");
+    }
     for (std::size_t k = 0; k < claim_.symbols.size() && along == "t"; ++k) {
       if (claim_.symbols[k].over_time && claim_.holds(operand, k))
         fail(f, "this norm over t holds another", "Move the inner one out, as a factor.");
@@ -200,7 +212,7 @@ class ClaimReader {
     if (!named)
       fail(f, "an unknown is needed here",
            fmt::format("Write it like error({0}) or layer({0})'.", system_.unknowns[0]));
-    if (f.arguments().size() > 1 && to_string(f.arguments()[1]) != "t")
+    if (f.arguments().size() > 1 && (to_string(f.arguments()[1]) != "t" || !study_scope_.in_time))
       fail(f, "a claim is about one time at once",
            "Write t here, and choose the times with where.");
     Formula value = field(f, which, named->first, {named->second.x + order, named->second.t});
@@ -212,16 +224,80 @@ class ClaimReader {
     return enclose(f, Kind::value_at, value, point);
   }
 
-  Formula total_derivative(const Formula& at, const Formula& f) {
-    Formula sum = derivative(f);
+  Formula total_derivative(const Formula& at, const Formula& f, Orders by = {1, 0}) {
+    Formula sum = derivative(f, by.x > 0 ? "x" : "t");
     for (const Symbol& symbol : std::vector(claim_.symbols)) {
-      if (symbol.keeps_x && f.depends_on(symbol.name))
-        fail(at, "a norm has no derivative", "Put the primes inside it.");
+      if ((symbol.keeps_x || symbol.kind == Kind::scheme) && f.depends_on(symbol.name))
+        fail(at, symbol.keeps_x ? "a norm has no derivative" : "a scheme has no derivative",
+             "Put the primes inside it.");
       if (symbol.kind == Kind::field && f.depends_on(symbol.name))
-        sum = sum + derivative(f, symbol.name) * field(at, symbol.field, symbol.unknown,
-                                                       {symbol.order + 1, symbol.time_order});
+        sum = sum +
+              derivative(f, symbol.name) * field(at, symbol.field, symbol.unknown,
+                                                 {symbol.order + by.x, symbol.time_order + by.t});
     }
     return sum;
+  }
+
+  /// The left side of equation i for the functions w, less that for 0. Outside the domain w is 0.
+  Formula differential_operator(const Formula& at, std::size_t i, const std::vector<Formula>& w) {
+    const Model model(system_);
+    const Formula side = model.left_side(model.equations[i]);
+    const Bindings atoms = model.bind([&](const Atom& atom) -> Formula {
+      if (!side.depends_on(atom.symbol.text())) return 0;
+      Formula value = w[atom.unknown];
+      if (atom.shift && claim_.names(value, [](const Symbol& s) {
+            return s.kind == Kind::field || s.kind == Kind::step;
+          }))
+        fail(at, "the equation would shift a solution or one of its parts, which a claim cannot",
+             "Apply it to a formula of x, or bound scheme(...).");
+      if (atom.shift)
+        return by_domain(system_, system_.shifts[*atom.shift],
+                         shifted(value, system_.shifts[*atom.shift]), 0);
+      for (int k = 0; k < atom.order; ++k) value = total_derivative(at, value);
+      return atom.time_order > 0 ? total_derivative(at, value, {0, 1}) : value;
+    });
+    const Formula result =
+        substitute(side, atoms) -
+        substitute(model.equations[i].nonlinear, model.bind([](const Atom&) { return 0; }));
+    note_names(result);
+    return result;
+  }
+
+  /// scheme(w) or truncation(w). In a system, w stands for each unknown in turn.
+  Formula applied(const Formula& f) {
+    const Formula w = checked(f.arguments()[0]);
+    std::set<std::size_t> named;
+    std::vector<Symbol> fields;
+    for (const Symbol& symbol : claim_.symbols) {
+      if (!w.depends_on(symbol.name)) continue;
+      if (symbol.has_operand() || symbol.kind == Kind::scheme || symbol.kind == Kind::step ||
+          (study_scope_.in_time && symbol.needs_solver()))
+        fail(f, "a scheme cannot be applied to this",
+             "Apply it to a formula of the coordinates, the solution and its parts; move norms and "
+             "h out of it.");
+      if (symbol.kind == Kind::field) named.insert(fields.emplace_back(symbol).unknown);
+    }
+    if (w.depends_on("C")) fail(f, "C stands inside this term", "Make C a factor of it.");
+    const std::size_t i = f.arguments().size() > 1 ? unknown_of(f.arguments()[1].text())
+                          : named.size() == 1      ? *named.begin()
+                          : system_.size() == 1    ? 0
+                                                   : system_.size();
+    if (i >= system_.size() || named.size() > 1)
+      fail(f, "ambiguous: it is not clear whose equation this is",
+           fmt::format("Name one unknown, as in {0}(layer({1})) or {0}(exp(-x), {1}).", f.text(),
+                       system_.unknowns[0]));
+    Symbol symbol{.kind = Kind::scheme, .unknown = i};
+    for (std::size_t k = 0; k < system_.size(); ++k) {
+      Bindings own;
+      for (const Symbol& one : fields)
+        own[one.name] = field(f, one.field, k, {one.order, one.time_order});
+      symbol.slopes.push_back(
+          total_derivative(f, symbol.applied_to.emplace_back(substitute(w, own))));
+      symbol.operand = symbol.operand + symbol.applied_to[k] + symbol.slopes[k];
+    }
+    symbol.name = fmt::format("#{}", claim_.symbols.size());
+    const Formula name = add(symbol);
+    return f.text() == "scheme" ? name : name - differential_operator(f, i, symbol.applied_to);
   }
 
   /// Nothing if the name has no meaning of its own in a claim.
@@ -241,12 +317,20 @@ class ClaimReader {
     if (std::ranges::count(counts_, name) > 0) add({Kind::count, name});
     if (is_taken(name) && (f.arguments().empty() || study_scope_.functions.contains(name)))
       return std::nullopt;
+    if ((name == "scheme" || name == "truncation") && !f.arguments().empty()) {
+      if (order > 0) fail(f, "a scheme has no derivative", "Put the primes inside it.");
+      return applied(f);
+    }
+    if (f.arguments().size() > 1 && !study_scope_.in_time)
+      fail(f.arguments()[1], "there is one argument too many",
+           "A second one is the time, and needs initial data.");
     if (!fields_.contains(name) && !norms.contains(name)) {
       if (!f.arguments().empty() && !scope_.functions.contains(name) &&
           !scope_.constants.contains(name) && name != "e")
         fail(f, fmt::format("unknown function \"{}\"", name),
              did_you_mean(name, function_names()) +
-                 "Claims also have computed, error, reduced, smooth, layer, norm_max, norm_l2 and "
+                 "Claims also have computed, error, reduced, smooth, layer, scheme, truncation, "
+                 "norm_max, norm_l2 and "
                  "norm_l1.");
       return std::nullopt;
     }
@@ -305,21 +389,6 @@ Inequality solved_for_constant(const Filter::Comparison& c, const Typed& source,
   return {rest, factor, Inequality::Constant::upper};
 }
 
-std::string quoted_comparisons(std::string text) {
-  for (const auto& [from, to] : {std::pair{"`", "'"},
-                                 {"≤", "<="},
-                                 {"≥", ">="},
-                                 {"==", "="},
-                                 {"&&", " and "},
-                                 {"||", " or "},
-                                 {"\n", " "},
-                                 {"  ", " "},
-                                 {" and ", "` and `"},
-                                 {" or ", "` or `"}})
-    boost::replace_all(text, from, to);
-  return "`" + trim(text) + "`";
-}
-
 /// With a norm over t, what `where` says of t is about that norm.
 void separate_times(Claim& claim, const Filter& bound, const Typed& where) {
   const auto in_time = [&](const Filter::Comparison& c) {
@@ -349,8 +418,9 @@ void separate_times(Claim& claim, const Filter& bound, const Typed& where) {
 bool Claim::varies_in_time(const Formula& f) const {
   return names(f, [&](const Symbol& s) {
     return s.kind == Symbol::Kind::t ||
-           (!s.over_time && (s.kind == Symbol::Kind::field || s.kind == Symbol::Kind::step ||
-                             varies_in_time(s.operand + s.point)));
+           (!s.over_time &&
+            (s.kind == Symbol::Kind::field || s.kind == Symbol::Kind::step ||
+             s.kind == Symbol::Kind::scheme || varies_in_time(s.operand + s.point)));
   });
 }
 

@@ -12,7 +12,19 @@ enum class Field : std::uint8_t { solution, reduced, smooth, layer, correction, 
 /// What a name in a claim's formulas stands for.
 struct Symbol {
   /// `step` is h, and `count` is N or M. The last three are norms.
-  enum class Kind : std::uint8_t { x, t, step, count, parameter, field, value_at, max, l2, l1 };
+  enum class Kind : std::uint8_t {
+    x,
+    t,
+    step,
+    count,
+    parameter,
+    field,
+    scheme,
+    value_at,
+    max,
+    l2,
+    l1
+  };
   Kind kind = Kind::x;
   std::string name;
   Field field = Field::solution;
@@ -23,16 +35,20 @@ struct Symbol {
   int time_order = 0;      ///< of a field's derivative in t
   bool over_time = false;  ///< a norm over t
   bool keeps_x = false;    ///< such a norm, of something that varies in x
+  /// For the scheme of that unknown's equation: a function for each unknown, and its derivative.
+  /// `operand` is then the sum of them all.
+  std::vector<Formula> applied_to = {}, slopes = {};
 
   [[nodiscard]] bool is_norm() const {
     return kind == Kind::max || kind == Kind::l2 || kind == Kind::l1;
   }
   [[nodiscard]] bool has_operand() const { return is_norm() || kind == Kind::value_at; }
   [[nodiscard]] bool varies_in_x() const {
-    return kind == Kind::x || kind == Kind::step || kind == Kind::field || keeps_x;
+    return kind == Kind::x || kind == Kind::step || kind == Kind::field || kind == Kind::scheme ||
+           keeps_x;
   }
   [[nodiscard]] bool needs_solver() const {
-    return kind == Kind::step ||
+    return kind == Kind::step || kind == Kind::scheme ||
            (kind == Kind::field && (field == Field::computed || field == Field::error));
   }
 };

@@ -5,6 +5,7 @@
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/notation.hpp"
 #include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/internal/warnings.hpp"
 #include "layercheck/limits.hpp"
 #include "sections.hpp"
@@ -78,10 +79,11 @@ std::vector<std::string> misplaced_settings(const Study& study) {
   for (const Formula& formula : study.exact) used.merge(names_in(formula));
   for (const auto& entry : study.parameters) used.merge(names_in(entry.second));
   for (const MethodChoice& choice : study.methods) {
-    for (const auto& formula :
-         {choice.alpha, choice.beta, choice.sigma, choice.method.mesh_function}) {
+    for (const auto& formula : {choice.alpha, choice.beta, choice.sigma,
+                                choice.method.mesh_function, choice.method.monitor}) {
       used.merge(names_in(formula.value_or(0)));
     }
+    if (choice.method.typed) used.merge(parameters_in(*choice.method.typed));
     for (const Formula& point : choice.method.transition_points) used.merge(names_in(point));
   }
   for (const auto& claim : study.claims) {
@@ -204,8 +206,9 @@ Study parse_study(const std::string& bytes, const std::string& path,
   if (study.manufactured) study.system = manufacture(study.system, study.exact);
 
   std::optional<bool> scaled;
-  for (const Value& table : document.all("method")) read_methods(table, sweep.scope, study, scaled);
-  if (study.methods.empty()) read_methods(Value{}, sweep.scope, study, scaled);
+  const detail::StatedProblem stated{equations, boundary, sweep.scope};
+  for (const Value& table : document.all("method")) read_methods(table, stated, study, scaled);
+  if (study.methods.empty()) read_methods(Value{}, stated, study, scaled);
   if (const Value* table = document.find("expect")) read_expectation(*table, study);
   if (const Value* table = document.find("figures")) read_figures(*table, sweep.scope, study);
   for (const Value& table : document.all("claim")) read_claim_table(table, sweep.scope, study);

@@ -7,13 +7,11 @@
 
 #include "claim.hpp"
 #include "layercheck/internal/files.hpp"
-#include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/traits.hpp"
 #include "layercheck/limits.hpp"
 #include "rate.hpp"
 
 namespace layercheck::detail {
-namespace {
 
 Scope with(Scope scope, const std::vector<std::string>& names) {
   for (const std::string& name : names) scope.constants[name] = 1;
@@ -37,89 +35,6 @@ std::vector<std::string> choices(const Value* value, const std::string& kind,
   }
   if (names.empty()) value->fail("this list is empty", "Name at least one " + kind + ".");
   return names;
-}
-
-void read_own_mesh(const Value& table, const Scope& scope, Method& method) {
-  const Value* points = table.find("transition_points");
-  const Value* function = table.find("mesh_function");
-  for (const Value& item : table.all("transition_points")) {
-    method.transition_points.push_back(read_formula(item.formula(), with(scope, {"N"}), false));
-  }
-  if (function != nullptr) {
-    if (points != nullptr)
-      function->fail("two descriptions of the mesh", "Keep this or transition_points.");
-    if (scope.constants.contains("t"))
-      function->fail("t is also a parameter", "Rename the parameter.");
-    Scope inner = with(scope, {"N", "t"});
-    inner.in_time = false;
-    inner.variable = "x";  // here t is j/N, whatever the variable is called
-    method.mesh_function = read_formula(function->formula(), inner, false);
-  }
-  if (const Value* shares = table.find("shares")) {
-    if (points == nullptr)
-      shares->fail("shares without transition_points", "Give both or neither.");
-    for (const Value& item : shares->one_or_many()) {
-      method.shares.push_back(read_count(item.formula(), 1, limits::intervals, "a share"));
-    }
-  }
-}
-
-}  // namespace
-
-void read_methods(const Value& table, const Scope& scope, Study& study,
-                  std::optional<bool>& scaled) {
-  table.allow_keys({"name", "mesh", "scheme", "alpha", "beta", "sigma", "transition_points",
-                    "shares", "mesh_function", "scaled_convection", "stepper"});
-  MethodChoice choice;
-  for (const auto& [key, target] :
-       {std::pair{"alpha", &choice.alpha}, {"beta", &choice.beta}, {"sigma", &choice.sigma}}) {
-    const Value* value = table.find(key);
-    if (value == nullptr) continue;
-    const Formula formula = read_formula(value->formula(), scope, false);
-    const double typical = value_of(substitute(formula, scope.constants));
-    if (!(typical > 0) || std::isinf(typical))
-      value->fail(fmt::format("{} is {}", key, typical), "It must be positive.");
-    *target = formula;
-  }
-  read_own_mesh(table, scope, choice.method);
-  if (const Value* flag = table.find("scaled_convection")) scaled = flag->boolean();
-  const bool own = table.find("transition_points") != nullptr || choice.method.mesh_function;
-  const auto meshes =
-      choices(table.find("mesh"), "mesh", mesh_names(), own ? users_mesh : Method{}.mesh);
-  const auto schemes = choices(table.find("scheme"), "scheme", scheme_names(), Method{}.scheme);
-  if (own != (std::ranges::count(meshes, users_mesh) > 0)) {
-    table.find("mesh")->fail(
-        own ? "this mesh would ignore the one that is described here"
-            : "the custom mesh is not described",
-        "Use mesh = \"custom\" together with transition_points or mesh_function.");
-  }
-  const auto steppers =
-      choices(table.find("stepper"), "stepper", stepper_names(), Method{}.stepper);
-  if (table.find("stepper") != nullptr && !scope.in_time)
-    table.find("stepper")->fail("a steady problem has no stepper",
-                                "Remove it, or add initial data.");
-  const Value* name = table.find("name");
-  for (const std::string& mesh : meshes) {
-    for (std::size_t n = 0; n < schemes.size() * steppers.size(); ++n) {
-      const std::string& scheme = schemes[n / steppers.size()];
-      choice.method.stepper = steppers[n % steppers.size()];
-      choice.method.mesh = mesh;
-      choice.method.scheme = scheme;
-      choice.name = name != nullptr ? name->string()
-                                    : scheme + " on " + mesh +
-                                          (scope.in_time ? " with " + choice.method.stepper : "");
-      const std::string stem = choice.name;
-      for (int k = 2; std::ranges::count(study.methods, choice.name, &MethodChoice::name) > 0;
-           ++k) {
-        choice.name = fmt::format("{} ({})", stem, k);
-      }
-      study.methods.push_back(choice);
-      if (study.methods.size() > limits::sweep_columns) {
-        table.fail(fmt::format("more than the limit of {} methods", limits::sweep_columns),
-                   "Use fewer.");
-      }
-    }
-  }
 }
 
 void read_expectation(const Value& table, Study& study) {

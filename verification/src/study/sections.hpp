@@ -6,8 +6,20 @@
 
 namespace layercheck::detail {
 
+struct StatedProblem {
+  const std::vector<Typed>&equations, &boundary;
+  const Scope& scope;
+};
+
+/// The scope with further constants.
+Scope with(Scope scope, const std::vector<std::string>& names);
+/// One or several of the `known` names, in any case and with any dashes.
+std::vector<std::string> choices(const Value* value, const std::string& kind,
+                                 const std::vector<std::string>& known,
+                                 const std::string& fallback);
+
 /// A [method] may stand for several. It sets `scaled` if it has the key scaled_convection.
-void read_methods(const Value& table, const Scope& scope, Study& study,
+void read_methods(const Value& table, const StatedProblem& stated, Study& study,
                   std::optional<bool>& scaled);
 void read_expectation(const Value& table, Study& study);
 void read_claim_table(const Value& table, const Scope& scope, Study& study);

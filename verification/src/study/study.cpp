@@ -7,6 +7,7 @@
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/results.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 
 namespace layercheck {
 namespace {
@@ -163,7 +164,14 @@ Task Study::task(const Row& row, std::size_t intervals, std::size_t method) cons
   if (choice.beta) result.method.beta = number(*choice.beta);
   if (choice.sigma) result.method.sigma = number(*choice.sigma);
   for (Formula& point : result.method.transition_points) point = substitute(point, row.values);
-  if (auto& function = result.method.mesh_function) function = substitute(*function, row.values);
+  for (auto* formula : {&result.method.mesh_function, &result.method.monitor}) {
+    if (*formula) *formula = substitute(**formula, row.values);
+  }
+  if (choice.method.typed) {
+    detail::TypedScheme bound = *choice.method.typed;
+    bound.constants = row.values;
+    result.method.typed = std::make_shared<const detail::TypedScheme>(std::move(bound));
+  }
   return result;
 }
 

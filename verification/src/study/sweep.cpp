@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "layercheck/internal/comparisons.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/notation.hpp"
 #include "layercheck/internal/traits.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck::detail {
@@ -87,32 +89,11 @@ bool can_be_meshed(const Study& study, std::size_t N) {
 }  // namespace
 
 Filter read_comparisons(const Typed& source, const std::function<Formula(const Typed&)>& read) {
-  static const std::vector<std::pair<std::string, std::string>> words{
-      {"<=", "<="},  {">=", ">="},   {"==", "="}, {"!=", "!="}, {"≤", "<="},
-      {"≥", ">="},   {"<", "<"},     {">", ">"},  {"=", "="},   {" and ", "and"},
-      {"&&", "and"}, {" or ", "or"}, {"||", "or"}};
-  Filter filter{{{}}};
-  std::optional<Filter::Comparison> open;
-  std::size_t start = 0;
-  std::ptrdiff_t brackets = 0;  // inside them a comparison belongs to piecewise
-  for (std::size_t k = 0; k <= source.text.size(); ++k) {
-    if (k < source.text.size()) brackets += int(source.text[k] == '(') - int(source.text[k] == ')');
-    if (brackets > 0 && k < source.text.size() &&
-        source.text.find("piecewise") != std::string::npos)
-      continue;
-    const auto word = std::ranges::find_if(
-        words, [&](const auto& w) { return source.text.compare(k, w.first.size(), w.first) == 0; });
-    if (word == words.end() && k < source.text.size()) continue;
-    const std::string meaning = word == words.end() ? "and" : word->second;
-    const Formula operand = read(
-        {source.text.substr(start, k - start), source.file, source.line, source.column + start});
-    const bool joins = meaning == "and" || meaning == "or";
-    if (open) filter.alternatives.back().push_back({open->left, open->relation, operand});
-    if (!open && joins)
-      throw error_at(source, start, "this is not a comparison", "Write it like \"eps1 <= eps2\".");
-    open = joins ? std::nullopt : std::optional(Filter::Comparison{operand, meaning, 0});
-    if (meaning == "or") filter.alternatives.emplace_back();
-    if (word != words.end()) k = (start = k + word->first.size()) - 1;
+  Filter filter;
+  for (const std::vector<Compared>& all : split_comparisons(source, read)) {
+    filter.alternatives.emplace_back();
+    for (const auto& [left, relation, right] : all)
+      filter.alternatives.back().push_back({left, relation, right});
   }
   return filter;
 }
@@ -327,6 +308,10 @@ void Sweep::define(const std::string& name, std::vector<std::string>& chain, Stu
 
 void Sweep::finish(Study& study) const {
   const std::set<std::string> used = names_in(study.system);
+  std::set<std::string> of_schemes;
+  for (const MethodChoice& choice : study.methods) {
+    if (choice.method.typed) of_schemes.merge(parameters_in(*choice.method.typed));
+  }
   for (const Resolution at :
        scope.in_time ? study.path_of_refinement() : std::vector<Resolution>{}) {
     if (at.M >= 1 && at.M <= limits::time_steps && at.N * at.M <= limits::nodes_in_time) continue;
@@ -342,7 +327,10 @@ void Sweep::finish(Study& study) const {
     const bool matters = std::ranges::any_of(
         used, [&](const std::string& name) { return depends_on(study, name, {axis.name}); });
     // --set can leave a sweep variable with nothing to do.
-    if (!matters && !study.settings.empty() && study.where.alternatives.empty())
+    if (!matters && !study.settings.empty() && study.where.alternatives.empty() &&
+        std::ranges::none_of(of_schemes, [&](const std::string& name) {
+          return depends_on(study, name, {axis.name});
+        }))
       axis.values.resize(1);
     if (axis.values.size() > 1 && !matters) study.columns.push_back(axis.name);
     swept.insert(axis.name);

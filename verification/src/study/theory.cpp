@@ -4,11 +4,11 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "layercheck/detail/schemes.hpp"
 #include "layercheck/hypotheses.hpp"
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/study.hpp"
 #include "rate.hpp"
 
@@ -45,6 +45,28 @@ std::string describe_layers(const LayerStructure& structure, const System& syste
   return text;
 }
 
+std::string describe_method(const Task& task) {
+  const Method& method = task.method;
+  const bool weak = method.typed && !method.typed->text.weak.empty();
+  std::string text = fmt::format(
+      "{} on the {} mesh",
+      weak ? fmt::format("typed weak form with elements of degree {}", detail::degree_of(method))
+      : method.typed ? "typed stencil"
+                     : fmt::format("{} scheme", detail::kind_of(method).title),
+      detail::mesh_kind(method.mesh).title);
+  if (method.monitor) text += " for `" + detail::monitor_text(*method.monitor, task.system) + "`";
+  if (task.M > 0 && !(method.typed && method.typed->names_levels))
+    text += method.stepper == "euler"        ? ", implicit Euler in time"
+            : method.stepper == "richardson" ? ", Richardson's extrapolation in time"
+                                             : ", Crank-Nicolson in time";
+  for (const auto& [variable, order] :
+       {std::pair{task.system.variable, method.extrapolate.x}, {"t", method.extrapolate.t}}) {
+    if (order > 0)
+      text += fmt::format(", order {:g} in `{}` cancelled by extrapolation", order, variable);
+  }
+  return text;
+}
+
 bool has_interior_rate(ProblemClass kind) {
   return kind == ProblemClass::discontinuous || kind == ProblemClass::shifted ||
          kind == ProblemClass::twin_layers;
@@ -56,26 +78,28 @@ Expectation interior_rate(const System& system, const Method& method) {
   for (std::size_t i = 0; i < system.size(); ++i)
     convection = convection || !system.convection[i][i].is_zero();
   const Formula N = Formula::name("N");
-  return detail::scheme_kind(method.scheme).is_papers && detail::mesh_kind(method.mesh).is_papers
+  return detail::kind_of(method).is_papers && detail::mesh_kind(method.mesh).is_papers
              ? Expectation{power(call(Op::ln, N), convection ? 2 : 1) / N, false, {}}
              : Expectation{};
 }
 
 Expectation rate_in_space(ProblemClass problem_class, const System& system, const Method& method) {
   const bool steady_and_linear = system.is_linear() && !system.evolves();
+  if (detail::kind_of(method).order == 0) return {};
   if (has_interior_rate(problem_class))
     return steady_and_linear && system.sources.empty() ? interior_rate(system, method)
                                                        : Expectation{};
   if (problem_class == ProblemClass::turning_point) return {};
   using detail::Grading;
-  const detail::SchemeKind& scheme = detail::scheme_kind(method.scheme);
+  const detail::SchemeKind scheme = detail::kind_of(method);
   const Grading grading = detail::mesh_kind(method.mesh).grading;
   const bool reaction = problem_class == ProblemClass::reaction;
   const bool convection = problem_class == ProblemClass::convection;
   const bool scalar =
       convection && system.size() == 1 && has_dirichlet_conditions(system) && system.is_linear();
   const Formula N = Formula::name("N");
-  if (grading == Grading::none && scheme.fitted && scalar && steady_and_linear)
+  if (method.mesh != detail::adaptive_mesh && grading == Grading::none && scheme.fitted && scalar &&
+      steady_and_linear)
     return {1 / N, true, {}};
   if (grading == Grading::none || grading == Grading::users) return {};
   if (problem_class == ProblemClass::strongly_coupled ||
@@ -95,9 +119,10 @@ Expectation rate_in_space(ProblemClass problem_class, const System& system, cons
 Expectation known_rate(ProblemClass problem_class, const System& system, const Method& method) {
   Expectation known = rate_in_space(problem_class, system, method);
   if (!known.rate || !system.evolves()) return known;
-  const int order = detail::order_of_stepper(method.stepper);
+  int order = detail::order_of_stepper(method.stepper);
+  if (method.extrapolate.t > 0 && (order++ != 1 || method.extrapolate.t != 1)) return {};
   const bool second_order_flow =
-      problem_class != ProblemClass::reaction && detail::scheme_kind(method.scheme).order == 2;
+      problem_class != ProblemClass::reaction && detail::kind_of(method).order == 2;
   if (detail::compatibility_of(system).matched <
       (order == 2 || second_order_flow ? detail::Compatibility::full : 2))
     return {};
@@ -119,18 +144,12 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
   Expectation known;
   if (subject.capabilities().follows_method()) {
     summary.name = study.methods[method].name;
-    summary.description =
-        fmt::format("{} scheme on the {} mesh", detail::scheme_kind(task.method.scheme).title,
-                    detail::mesh_kind(task.method.mesh).title);
-    if (in_time)
-      summary.description += task.method.stepper == "euler" ? ", implicit Euler in time"
-                             : task.method.stepper == "richardson"
-                                 ? ", Richardson's extrapolation in time"
-                                 : ", Crank-Nicolson in time";
+    summary.description = describe_method(task);
     for (const auto& [name, value] : {std::pair{"alpha", summary.structure.alpha},
                                       {"beta", summary.structure.beta},
                                       {"sigma", std::optional(task.method.sigma)}}) {
-      if (value) summary.description += fmt::format(", `{} = {:.6g}`", name, *value);
+      if (value && task.method.mesh != detail::adaptive_mesh)
+        summary.description += fmt::format(", `{} = {:.6g}`", name, *value);
     }
     known = known_rate(summary.structure.problem_class, task.system, task.method);
     const auto admissible = [&] {
@@ -146,7 +165,8 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
   }
   summary.rate = study.expect.rate ? study.expect.rate : known.rate;
   summary.norm = study.expect.norm;
-  if (!subject.capabilities().follows_method()) summary.degree = study.expect.degree;
+  summary.degree = subject.capabilities().follows_method() ? detail::degree_of(task.method)
+                                                           : study.expect.degree;
   // No interpolant has an order above its degree plus one, so a higher claim can only mean the
   // nodes.
   constexpr double above_the_degree = 1.2;

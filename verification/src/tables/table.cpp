@@ -8,6 +8,7 @@
 #include "cells.hpp"
 #include "layercheck/internal/counts.hpp"
 #include "layercheck/internal/results.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"
@@ -82,7 +83,7 @@ void check_finest_solves(const Study& study, const Subject& subject, const Error
     require("N times M", fine.N * fine.M, limits::nodes_in_time);
     for (const MethodChoice& choice : study.methods) {
       if (!subject.capabilities().is_built_in()) break;
-      const bool bisects = detail::scheme_kind(choice.method.scheme).extrapolated;
+      const bool bisects = detail::kind_of(choice.method).extrapolated;
       detail::check_solve_size(study.system.size(), fine.N * (bisects ? 2 : 1), sizeof(double));
     }
   }

@@ -10,8 +10,12 @@ namespace layercheck::detail {
 std::vector<Formula> unit_coordinates(const System& system);
 
 /// An operator of the same class that has every term of it, and one stable solution for any data.
-/// Each call of `weight` gives a function with values from 1/3 to 1.
-Task renewed(Task task, const std::function<Formula()>& weight);
+/// Each call of `weight` gives a function with values from 1/3 to 1. With a `form`, only the terms
+/// that it frees are renewed.
+Task renewed(Task task, const std::function<Formula()>& weight, const Form* form = nullptr);
+
+/// The task with these very nodes, where its own mesh would move with the problem.
+Task on_nodes(Task task, const Mesh& mesh);
 
 /// Doubles N until the mesh takes it. Where no built-in mesh fits, the uniform one is chosen.
 void fit_mesh(Task& task);

@@ -109,6 +109,8 @@ class Assembler {
     return weights;
   }
 
+  [[nodiscard]] bool is_interface(std::size_t node) const { return interfaces_.contains(node); }
+
   /// In a time step the reaction holds 1/step. A scheme that chose its stencil by that reaction
   /// would lose its order on short steps, so it is shown none.
   bool in_time = false;

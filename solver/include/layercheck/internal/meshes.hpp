@@ -30,6 +30,10 @@ const MeshKind& mesh_kind(const std::string& name);
 /// The name of the mesh that takes transition points or a mesh function.
 inline constexpr const char* users_mesh = "custom";
 
+/// The name of the mesh that is iterated with the solution. It is none of the mesh_names, since
+/// make_mesh can give only its uniform start.
+inline constexpr const char* adaptive_mesh = "equidistributed";
+
 inline bool has_users_mesh(const Method& method) {
   return mesh_kind(method.mesh).grading == Grading::users;
 }

@@ -53,4 +53,7 @@ struct Model {
   std::array<std::vector<Relation>, 2> conditions;  ///< by End
 };
 
+/// Where a system keeps the factor of an atom in equation i; null if it has no such term.
+Formula* factor_in(System& system, std::size_t i, const Atom& atom);
+
 }  // namespace layercheck::detail

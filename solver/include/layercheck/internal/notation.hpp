@@ -14,6 +14,10 @@ struct Notation {
   bool in_time = false;  ///< a name may take t as a second argument
   /// What the names stand for, spelled as in a parsed formula. This tells mu(1 + x) from u(1 + x).
   std::set<std::string> numbers = {}, functions = {}, unknowns = {};
+  /// A name may have indices, as in u[i+1, n]. It is then parsed as the name "u[" with those as its
+  /// arguments, and a bracket such as Dp(u)[i+1] as the name "[" with itself as the first.
+  bool indexed = false;
+  std::size_t most_arguments = 1;  ///< of a name, in a steady study
 
   /// Between the typed name and the one in a parsed formula, either way.
   [[nodiscard]] std::string swapped(const std::string& name) const {

@@ -14,4 +14,7 @@ using MatrixWatch = std::function<void(const Rows<double>&, double)>;
 Computed solve_on(const System& system, Mesh mesh, const Method& method, std::size_t M = 0,
                   const MatrixWatch& watch = {});
 
+/// The mesh for a task's N, before any step is cut. One that adapts is still uniform.
+Mesh starting_mesh(const Task& task);
+
 }  // namespace layercheck::detail

@@ -34,7 +34,8 @@ std::optional<Bindings> exact_symbols(const Claim& claim, const Task& task, cons
                                          : task.system.right) +
                 exactly(at.offset()) + exactly(at.rest());
   for (const Symbol& symbol : claim.symbols) {
-    if (symbol.has_operand() || symbol.kind == Symbol::Kind::step || symbol.order > 0)
+    if (symbol.has_operand() || symbol.kind == Symbol::Kind::step ||
+        symbol.kind == Symbol::Kind::scheme || symbol.order > 0)
       return std::nullopt;
     if (symbol.kind != Symbol::Kind::field) continue;
     if (symbol.field != Field::solution && !symbol.needs_solver()) return std::nullopt;

@@ -51,7 +51,7 @@ CheckResult judge_inequality(CheckContext& context, const Claim& claim,
                             ? budget_for(study, context.subject.capabilities(), Aim::inequality)
                             : budget_for(study, claim.uses_N());
   const Domain domain(study, claim.needs_solver() ? context.subject : built_in_subject(),
-                      terms_of(claim, study));
+                      terms_of(claim));
   const Evidence evidence = explore(
       ratio, observable_of(ratio, context.fields, context.remembering_subject, context.method),
       context.search_over(domain, budget));
@@ -116,8 +116,12 @@ std::vector<Check> checks_of(const Study& study, const VerifyOptions& options) {
   // These say nothing, not even that they do not apply, where nobody could expect them.
   std::erase_if(list, [&](const Check& check) {
     const auto needs = [&](Need need) { return std::ranges::count(check.needs, need) > 0; };
-    const bool absent = (needs(Need::time) && !study.system.evolves()) ||
-                        (needs(Need::certificates) && !options.certify);
+    const bool absent =
+        (needs(Need::time) && !study.system.evolves()) ||
+        (needs(Need::typed_scheme) &&
+         std::ranges::none_of(
+             study.methods, [](const MethodChoice& one) { return one.method.typed != nullptr; })) ||
+        (needs(Need::certificates) && !options.certify);
     return absent && std::ranges::count(options.only, check.info.id) == 0;
   });
   for (std::size_t k = 0; k < study.claims.size(); ++k) {
@@ -126,7 +130,9 @@ std::vector<Check> checks_of(const Study& study, const VerifyOptions& options) {
     list.push_back(
         {{id, (claim->name.empty() ? "" : claim->name + ": ") + claim->statement, ""},
          [claim, id](CheckContext& context) { return judge_users_claim(context, *claim, id); },
-         {},
+         std::ranges::count(claim->symbols, Symbol::Kind::scheme, &Symbol::kind) > 0
+             ? std::vector{Need::our_source}
+             : std::vector<Need>{},
          claim->needs_solver()});
   }
   return list;

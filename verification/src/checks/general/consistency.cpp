@@ -90,7 +90,10 @@ class Probes {
     for (const ComponentError& error : finest.errors.at(&nodal_norm))
       least = std::max(
           {least, above_noise * error.in(region).printing, drifting_tail * error.inside.size});
-    if (!smooth_data) least = std::max(least, rough_steps * instance_.size / double(at.N));
+    // With a node on each jump, only a corner can be misplaced, which costs the square of that.
+    if (!smooth_data)
+      least = std::max(least, instance_.size * std::pow(rough_steps / double(at.N),
+                                                        finest.on_the_points && at.M == 0 ? 2 : 1));
     for (const PlacedLayer& layer :
          instance_.moderate() ? std::vector<PlacedLayer>{} : instance_.layers) {
       // Until the steps resolve a layer's width, a scheme may drop terms of that size.

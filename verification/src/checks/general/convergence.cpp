@@ -74,7 +74,9 @@ class RateWords {
         evidence_(survey.evidence),
         claim_(survey.claim),
         main_(*evidence_.main()),
-        known_cause_(std::move(known_cause)) {}
+        known_cause_(std::move(known_cause)) {
+    if (known_cause_) words.known_cause = known_cause_;
+  }
 
   [[nodiscard]] CheckResult result() const {
     CheckResult result = words.result();

@@ -42,12 +42,15 @@ std::vector<Task> operators_of(const CheckContext& context, const Family& family
 Manufactured with_every_term(const Subject& subject, const Family& family, const Task& given) {
   const std::vector<Formula> unit = unit_coordinates(given.system);
   int count = 0;
-  Task task = renewed(given, [&] {
-    Formula product = 1;
-    const Formula top = Formula(++count % 7) / 6;
-    for (const Formula& s : unit) product = product * (1 - power(s - top, 2) * 2 / 5);
-    return product;
-  });
+  Task task = renewed(
+      given,
+      [&] {
+        Formula product = 1;
+        const Formula top = Formula(++count % 7) / 6;
+        for (const Formula& s : unit) product = product * (1 - power(s - top, 2) * 2 / 5);
+        return product;
+      },
+      family.form.get());
   const bool ours = subject.capabilities().follows_method();
   if (ours) fit_mesh(task);
   Manufactured made = manufactured(task, !family.keeps_class || fits_layers(subject, task));
@@ -93,8 +96,10 @@ CheckResult manufactured_solution(CheckContext& context) {
     finer = std::max(finer, problems.back().task.N / task.N);
   }
   for (std::size_t& N : sweep.N) N *= finer;
-  // The solution changes slowly with time, and our steps are implicit.
-  if (context.subject.capabilities().follows_method()) sweep.time_steps = Formula::name("N") / 8;
+  // The solution changes slowly with time, and our steppers are implicit.
+  if (context.subject.capabilities().follows_method() &&
+      (context.typed() == nullptr || !context.typed()->names_levels))
+    sweep.time_steps = Formula::name("N") / 8;
   const auto domain = std::make_shared<const Domain>(sweep, context.subject);
   const Survey survey(
       context.subject, domain, {*domain, budget_for(sweep, context.subject.capabilities())},

@@ -11,7 +11,7 @@ constexpr int shares_in_a_norm = 64;  // the trapezoidal rule then has t^8 to 0.
 
 /// The largest ratio over x and t. `levels` is empty unless the claim needs the solver.
 Observation largest_ratio(const Ratio& ratio, Fields& fields, const Case& one, int least_digits,
-                          const std::vector<Computed>& levels) {
+                          const std::vector<Computed>& levels, const Task* task) {
   const System& system = fields.at(one.row).task.system;
   std::optional<Timeline> timeline;
   if (ratio.claim.has_norm_over_time() &&
@@ -23,6 +23,7 @@ Observation largest_ratio(const Ratio& ratio, Fields& fields, const Case& one, i
   double largest_seen = 0;
   const auto measure = [&](double time, const Computed* level) {
     Scene scene(ratio.claim, fields, one.row, one.at, level, time);
+    scene.task = task;
     const Observation now = ratio.measure(scene, timeline ? &*timeline : nullptr, least_digits,
                                           one.to_far_end, largest_seen);
     once ? void(found = now) : merge_time(found, now, time);
@@ -53,16 +54,19 @@ Observation observe_ratio(const Ratio& ratio, Fields& fields, const Subject& sub
   try {
     const auto& [task, layers] = fields.at(one.row);
     std::vector<Computed> levels;
+    std::optional<Task> solved;
     if (ratio.claim.needs_solver()) {
       stage = Kind::refused;
       facts.at_limit = is_at_the_limit_of_doubles(task.system, layers, one.in_sweep);
       levels = telling_levels(
-          solve_among(layers, subject, fields.study.task(one.row, one.at.N, method).at(one.at),
+          solve_among(layers, subject,
+                      solved.emplace(fields.study.task(one.row, one.at.N, method).at(one.at)),
                       fields.study.describe(one.row)),
           fields, one.row, ratio.claim.has_norm_over_time() ? shares_in_a_norm : even_shares);
     }
     stage = Kind::undefined;
-    Observation found = largest_ratio(ratio, fields, one, least_digits, levels);
+    Observation found =
+        largest_ratio(ratio, fields, one, least_digits, levels, solved ? &*solved : nullptr);
     if (levels.empty()) return found;
     found.solve = facts_of(levels.back(), layers);
     if (std::ranges::any_of(ratio.claim.symbols, [](const Symbol& s) { return s.order > 0; }))
@@ -84,7 +88,7 @@ Observation observe_ratio(const Ratio& ratio, Fields& fields, const Subject& sub
 
 }  // namespace
 
-Terms terms_of(const Claim& claim, const Study& /*study*/) {
+Terms terms_of(const Claim& claim) {
   Terms terms{claim.where};
   // Of a case, the filter is told only the parameters and N.
   const auto is_untold = [](const Symbol& s) {

@@ -8,7 +8,7 @@
 namespace layercheck::detail {
 
 /// The part of `where` that needs no x, and the parameters that the claim mentions.
-Terms terms_of(const Claim& claim, const Study& study);
+Terms terms_of(const Claim& claim);
 
 /// All three must outlive the result.
 Observable observable_of(const Ratio& ratio, Fields& fields, const Subject& subject,

@@ -87,6 +87,17 @@ Scene::Scene(const Claim& of, Fields& fields, const Row& row, Resolution at,
 
 Scene::~Scene() = default;
 
+std::unique_ptr<Scene> Scene::at_time(double time) const {
+  return std::make_unique<Scene>(claim, fields_, row_, task->resolution(), &interpolant->computed,
+                                 time);
+}
+
+std::optional<Estimate> Scene::nodal_input(std::size_t index, Point point) const {
+  const Mesh& mesh = interpolant->computed.solution.mesh;
+  const std::size_t j = mesh.nearest_node(point);
+  return gap(mesh.nodes[j], point, length()) == 0 ? nodal_.at(index)[j] : std::nullopt;
+}
+
 void Scene::load(int digits) {
   for (const Symbol& symbol : claim.symbols) {
     if (!needs_reference(symbol)) continue;
@@ -124,9 +135,10 @@ RoundedValue Scene::input(std::size_t index, const Site& site) const {
     const double x = location(site.point).x();
     return {x, 0, unit_rounding * (std::abs(x) + site.point.distance())};
   }
-  if (symbol.keeps_x) {
-    const Estimate norm = varying_.at(index)(site);
-    return {norm.value, norm.doubt};
+  if (symbol.keeps_x || nodal_.contains(index)) {
+    const Estimate given =
+        symbol.keeps_x ? varying_.at(index)(site) : *nodal_input(index, site.point);
+    return {given.value, given.doubt};
   }
   if (!symbol.varies_in_x())
     return {fixed_[index].value, fixed_[index].doubt,
@@ -261,7 +273,8 @@ bool Scene::admits(const Gauge& gauge) const {
 const std::vector<Estimate>& Scene::at(const Gauge& gauge, const Site& site) {
   for (const Instruction& step : gauge.program.code) {
     if (step.op != Op::name) continue;
-    if (is_on_a_jump(claim.symbols[step.a], site.point)) {
+    if (is_on_a_jump(claim.symbols[step.a], site.point) ||
+        (nodal_.contains(step.a) && !nodal_input(step.a, site.point))) {
       outputs_.clear();
       return outputs_;
     }
@@ -317,11 +330,11 @@ int Scene::digits_for(const Gauge& ratio, bool to_far_end) {
   const auto sides_at = [&](Point point) {
     for (std::size_t k = 0; k < inputs_.size(); ++k) {
       const Symbol& symbol = claim.symbols[k];
-      if (symbol.kind == Symbol::Kind::field || symbol.has_operand()) {
+      if (symbol.kind == Symbol::Kind::field || symbol.kind == Symbol::Kind::scheme ||
+          symbol.has_operand()) {
         int own = symbol.order;
         for (const Symbol& inner : claim.symbols)
-          own = std::max(
-              own, symbol.has_operand() && symbol.operand.depends_on(inner.name) ? inner.order : 0);
+          own = std::max(own, symbol.operand.depends_on(inner.name) ? inner.order : 0);
         inputs_[k] = {
             1 + double(k) / 8,
             tiny * std::pow(symbol.is_norm() ? thinnest() : std::max(point.distance(), thinnest()),

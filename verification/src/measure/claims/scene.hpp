@@ -52,6 +52,12 @@ class Scene {
   void set(std::size_t symbol, std::function<Estimate(const Site&)> values) {
     varying_[symbol] = std::move(values);
   }
+  /// The same for a scheme, which has a value at some nodes and nowhere else.
+  void set_at_nodes(std::size_t symbol, std::vector<std::optional<Estimate>> values) {
+    nodal_[symbol] = std::move(values);
+  }
+  /// With the same mesh, and not yet loaded.
+  [[nodiscard]] std::unique_ptr<Scene> at_time(double time) const;
 
   /// The gauge's formulas; none if `where` excludes the site, or a part jumps there. Valid until
   /// the next call.
@@ -74,6 +80,7 @@ class Scene {
   const Claim& claim;
   const std::vector<PlacedLayer>& layers;
   std::optional<Interpolant> interpolant;
+  const Task* task = nullptr;  ///< that was solved, if the claim needs the solver
 
  private:
   static constexpr double mesh_accuracy = 1e-13;  // of a node's distance from its end, or of a step
@@ -87,6 +94,7 @@ class Scene {
   [[nodiscard]] RoundedValue reference_input(const Symbol& symbol, Point point) const;
   [[nodiscard]] const Patchwork& part_of(const Symbol& symbol) const;
   [[nodiscard]] bool is_on_a_jump(const Symbol& symbol, Point point) const;
+  [[nodiscard]] std::optional<Estimate> nodal_input(std::size_t index, Point point) const;
   [[nodiscard]] Point point_at(const Formula& x) const;
   /// How near to the edge of `where` a site must be to count as on it.
   [[nodiscard]] double edge_doubt(const Site& site) const;
@@ -106,6 +114,7 @@ class Scene {
   double rounding_ = 0;                                    // in each computed value
   std::map<std::pair<Field, int>, Patchwork> references_;  // by the order in t too
   std::map<std::size_t, std::function<Estimate(const Site&)>> varying_;
+  std::map<std::size_t, std::vector<std::optional<Estimate>>> nodal_;
   std::vector<Estimate> fixed_;       // by symbol, for those that do not vary in x
   std::vector<RoundedValue> inputs_;  // by symbol, at the present site
   std::map<const Gauge*, Evaluator<double>> evaluators_;

@@ -10,9 +10,10 @@
 namespace layercheck::detail {
 namespace {
 
-constexpr int digits_for_decay = 14;   // 25 widths of a layer, over which a rate 0.1% off shows
-constexpr int digits_for_errors = 13;  // the rounding of a solve is larger
-constexpr int most_claim_digits = 72;  // beyond, one reference takes seconds
+constexpr int digits_for_decay = 14;       // 25 widths of a layer, over which a rate 0.1% off shows
+constexpr int digits_for_errors = 13;      // the rounding of a solve is larger
+constexpr int digits_for_differences = 6;  // which a scheme loses at N = 1000
+constexpr int most_claim_digits = 72;      // beyond, one reference takes seconds
 
 constexpr double unbounded_ratio = 1e6;  // over a denominator that is zero within its doubt
 constexpr double hidden_excess = 2;      // of a ratio where digits run out, over all that is seen
@@ -187,6 +188,7 @@ class PeakFinder {
     }
     if (!inward && std::abs(offset) < least_widths * scene_.thinnest()) return;
     std::vector<Reading> ratios;
+    double numerator = HUGE_VAL;
     for (int k = 2; k <= steps; ++k) {
       const double share = inward ? std::exp2(halvings * (steps - k)) : double(k) / steps;
       const double distance = std::abs(offset) * share;
@@ -194,7 +196,10 @@ class PeakFinder {
           distance < scene_.length()
               ? read({origin.moved(offset * share, scene_.length()).nearest(scene_.length())})
               : Sighting{};
-      if (!sighting.seen) return;
+      // Rates of decay can differ only where the measured side decays.
+      if (!sighting.seen ||
+          (!inward && sighting.numerator > std::exchange(numerator, sighting.numerator)))
+        return;
       ratios.push_back({inward ? 1 + std::log2(scene_.length() / distance) : k, sighting.low,
                         sighting.high - sighting.low});
     }
@@ -287,6 +292,7 @@ Ratio::Ratio(const Claim& of, const Inequality& which)
       sides_(of, formulas_of(which), pointwise || !filter_uses(of, &Symbol::varies_in_x)) {
   for (std::size_t k = 0; k < claim.symbols.size(); ++k) {
     const Symbol& symbol = claim.symbols[k];
+    if (symbol.kind == Symbol::Kind::scheme) schemes_.try_emplace(k, claim, symbol);
     if (symbol.has_operand())
       operands_.try_emplace(k, claim, std::vector{symbol.operand},
                             symbol.is_norm() && !symbol.over_time && !sides_.filtered);
@@ -306,6 +312,7 @@ int Ratio::digits_for(Scene& scene, bool to_far_end) const {
       digits = std::max(digits, digits_for_decay);
     if (symbol.field == Field::error) digits = std::max(digits, digits_for_errors);
   }
+  if (!schemes_.empty()) digits += digits_for_differences;
   return std::max(digits, 9);  // up to which a reference is computed in doubles
 }
 
@@ -358,8 +365,10 @@ Observation Ratio::measure(Scene& scene, const Timeline* timeline, int least_dig
   scene.load(result.digits);
   const std::vector<Point> points =
       at_nodes_ && operands_.empty() ? std::vector<Point>{} : scene.points();
-  for (const auto& entry : operands_) {
-    if (!evaluate(entry.first, scene, timeline, points)) return result;
+  for (std::size_t k = 0; k < claim.symbols.size(); ++k) {
+    if (schemes_.contains(k))
+      scene.set_at_nodes(k, schemes_.at(k).at_nodes(scene, *scene.task, result.digits));
+    if (operands_.contains(k) && !evaluate(k, scene, timeline, points)) return result;
   }
   PeakFinder finder(scene, sides_, inequality, pointwise, result);
   if (!pointwise) {

@@ -2,6 +2,7 @@
 
 // The largest ratio of the two sides of an inequality over x, for one row and one N.
 
+#include "applied.hpp"
 #include "timeline.hpp"
 
 namespace layercheck::detail {
@@ -44,6 +45,7 @@ class Ratio {
   bool at_nodes_;
   Gauge sides_;
   std::map<std::size_t, Gauge> operands_;
+  std::map<std::size_t, AppliedScheme> schemes_;
 };
 
 }  // namespace layercheck::detail

@@ -1,0 +1,145 @@
+#include "layercheck/internal/form.hpp"
+
+#include "layercheck/internal/model.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/piecewise.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+/// A factor of an atom, or after those the forcing.
+const Formula& term_of(const Model& model, std::size_t i, std::size_t atom) {
+  const Relation& equation = model.equations[i];
+  return atom < model.atoms.size() ? equation.factors[atom] : equation.data;
+}
+
+/// c, if the term is c times the probe, which is `mark` times `shape`.
+std::optional<Formula> constant_factor(const Formula& term, const std::string& mark,
+                                       const Formula& shape, const Scope& scope) {
+  if (holds_unknowns(term) || !is_affine_in(term, mark) || !without(term, mark).is_zero())
+    return std::nullopt;
+  const Formula ratio = derivative(term, mark) / shape;
+  const auto at = [&](double x, double t) {
+    Bindings place{{"x", Formula::number(x)}};
+    if (scope.in_time) place["t"] = Formula::number(t);
+    return substitute(ratio, place);
+  };
+  const Formula factor = collect_terms(at(0, 0));
+  for (const Formula& elsewhere : {at(0.37, 0), at(0.81, 0.59)}) {
+    if (!(std::abs(value_of(substitute(elsewhere / factor - 1, scope.constants))) < 1e-100))
+      return std::nullopt;
+  }
+  return factor;
+}
+
+}  // namespace
+
+int diffusion_sign(const System& system, std::size_t i) {
+  const Formula& d = system.diffusion[i];
+  Bindings typical;
+  for (const std::string& name : names_in(d)) {
+    if (name != "pi") typical[name] = Formula::number(0.7);
+  }
+  typical["t"] = 0;
+  typical["x"] = (system.left + system.right) / 2;
+  return value_of(substitute(d, typical)) < 0 ? -1 : 1;
+}
+
+Form::Form(const std::vector<Typed>& typed, const std::vector<Typed>& boundary, const Scope& scope,
+           const std::set<std::string>& names)
+    : functions_(scope.functions) {
+  for (const Typed& equation : typed) equations.push_back(equation.text);
+  const Model own(substitute(read_system(typed, boundary, scope), scope.constants));
+  atoms_ = own.atoms.size();
+  for (std::size_t i = 0; i < typed.size(); ++i) signs_.push_back(diffusion_sign(own.system, i));
+
+  // The equations are read again with a probe for the name, which no derivative of it resembles.
+  const std::string mark = "%";
+  const Formula shape = 1 + power(Formula::name("x"), 2) + (scope.in_time ? Formula::name("t") : 0);
+  for (const std::string& name : names) {
+    Scope probing = scope;
+    probing.constants.erase(name);
+    probing.functions[name] = Formula::name(mark) * shape;
+    std::optional<Model> model;
+    try {
+      model.emplace(read_system(typed, boundary, probing));
+    } catch (const InputError&) {
+      continue;  // it stands where only a number can
+    }
+    std::vector<Place> places;
+    bool plain = model->atoms.size() == atoms_;
+    for (std::size_t i = 0; i < typed.size() && plain; ++i) {
+      plain = !model->equations[i].nonlinear.depends_on(mark);
+      for (std::size_t a = 0; a <= atoms_ && plain; ++a) {
+        const Formula& term = term_of(*model, i, a);
+        if (!term.depends_on(mark)) continue;
+        const std::optional<Formula> factor = constant_factor(term, mark, shape, scope);
+        plain = factor &&
+                (scope.constants.contains(name)
+                     ? a == atoms_ && names_in(*factor).empty()
+                     : a == atoms_ || (own.atoms[a].order < 2 && own.atoms[a].time_order == 0));
+        if (plain) places.push_back({i, a, *factor});
+      }
+    }
+    if (plain && places.size() == 1) free_[name] = places[0];
+  }
+}
+
+int Form::sign_in(const System& system, std::size_t i) const {
+  return signs_[i] * diffusion_sign(system, i);
+}
+
+Bindings Form::functions_in(const System& system, const Bindings& constants) const {
+  Bindings functions;
+  for (const auto& [name, formula] : functions_) {
+    if (!free_.contains(name)) functions[name] = substitute(formula, constants);
+  }
+  const Model model(system);
+  for (const auto& [name, place] : free_)
+    functions[name] = sign_in(system, place.equation) * term_of(model, place.equation, place.atom) /
+                      substitute(place.factor, constants);
+  return functions;
+}
+
+bool Form::frees_the_forcing() const {
+  return std::ranges::count_if(free_, [&](const auto& entry) {
+           return entry.second.atom == atoms_;
+         }) == std::ssize(signs_);
+}
+
+System Form::nearest(const System& own, const System& other) const {
+  const Model wanted(normalize(other));
+  Model model(normalize(own));
+  const auto is_free_term = [&](std::size_t i, std::size_t a) {
+    return std::ranges::any_of(free_, [&](const auto& entry) {
+      return entry.second.equation == i && entry.second.atom == a;
+    });
+  };
+  for (std::size_t i = 0; i < signs_.size(); ++i) {
+    // The reaction outweighs the couplings, so those change together or not at all. A nonlinear
+    // term may be what does the outweighing.
+    bool all_free = model.equations[i].nonlinear.is_zero();
+    for (std::size_t a = 0; a < atoms_; ++a) {
+      const Atom& atom = model.atoms[a];
+      const bool is_own = !atom.shift && atom.unknown == i;
+      if (atom.order == 0 && atom.time_order == 0 && (is_own || !term_of(model, i, a).is_zero()))
+        all_free = all_free && is_free_term(i, a);
+    }
+    for (std::size_t a = 0; a < atoms_; ++a) {
+      if (is_free_term(i, a) && (all_free || model.atoms[a].order > 0))
+        *factor_in(model.system, i, model.atoms[a]) = term_of(wanted, i, a);
+    }
+  }
+  System& system = model.system;
+  system.forcing = wanted.system.forcing;
+  system.initial = wanted.system.initial;
+  system.history = wanted.system.history;
+  system.sources = wanted.system.sources;
+  for (std::size_t i = 0; i < signs_.size(); ++i) {
+    system.at_left[i].data = wanted.system.at_left[i].data;
+    system.at_right[i].data = wanted.system.at_right[i].data;
+  }
+  return system;
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,15 @@
+#include "differences.hpp"
+#include "typed/element_rows.hpp"
+#include "typed/stencil_rows.hpp"
+
+namespace layercheck::detail {
+
+std::unique_ptr<Discretisation> discretise(const Model& model, const Mesh& mesh,
+                                           const Method& method, std::size_t M) {
+  if (!method.typed) return std::make_unique<Differences>(model, mesh, method.scheme);
+  if (method.typed->text.weak.empty())
+    return std::make_unique<StencilRows>(model, mesh, *method.typed, M);
+  return std::make_unique<ElementRows>(model, mesh, *method.typed, M);
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,213 @@
+#include "local_view.hpp"
+
+#include "layercheck/internal/interior.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+/// The place of node i + halves/2, in steps. Unequal ones follow no pattern that a row could use.
+Precise steps_to(int halves, bool unequal) {
+  if (halves % 2 != 0) return (steps_to(halves - 1, unequal) + steps_to(halves + 1, unequal)) / 2;
+  const int k = halves / 2;
+  return Precise(k) + (unequal ? 0.2 * (std::sin(1.7 * k + 0.5) - std::sin(0.5)) : 0);
+}
+
+}  // namespace
+
+Precise LocalPolynomial::at(const Precise& x, const Precise& t, int order, int time_order) const {
+  Precise sum =
+      x > 0 && time_order == 0 && order < 2 ? kink * (order == 0 ? x : Precise(1)) : Precise(0);
+  std::array<Precise, x_terms> xs{1};
+  std::array<Precise, t_terms> ts{1};
+  for (std::size_t k = 1; k < x_terms; ++k) xs.at(k) = xs.at(k - 1) * x;
+  for (std::size_t k = 1; k < t_terms; ++k) ts.at(k) = ts.at(k - 1) * t;
+  for (const auto& [powers, factor] : terms) {
+    const auto [a, b] = powers;
+    if (a < order || b < time_order) continue;
+    int falling = time_order > 0 ? b : 1;
+    for (int k = 0; k < order; ++k) falling *= a - k;
+    sum += factor * falling * xs.at(std::size_t(a - order)) * ts.at(std::size_t(b - time_order));
+  }
+  return sum;
+}
+
+LocalView::LocalView(const TypedScheme& scheme, const std::vector<Leaf>& leaves, const Model& of,
+                     RowUse use, const Precise& x, const Precise& t)
+    : model(of),
+      x0(x),
+      t0(t),
+      scheme_(scheme),
+      leaves_(leaves),
+      use_(use),
+      functions_(functions_of(scheme, of.system)),
+      left_(precise_value(of.system.left)),
+      right_(precise_value(of.system.right)),
+      duration_(precise_value(of.system.duration)) {
+  const System& system = model.system;
+  for (std::size_t k = 0; k < system.size(); ++k) origins.push_back({k});
+  for (const Shift& shift : system.shifts) {
+    Origin origin{shift.unknown, precise_value(shift.distance), precise_value(shift.delay)};
+    const Origin& nearest = origins[nearest_origin(shift.unknown, origin.distance, -origin.delay)];
+    if (nearest.distance == origin.distance && nearest.delay == origin.delay) continue;
+    const auto number = [](const Formula& f) { return Formula::number(value_of(f)); };
+    origin.arguments =
+        "(" + to_string(Formula::name(system.variable) + number(shift.distance)) +
+        (model.traits.in_time ? ", " + to_string(Formula::name("t") - number(shift.delay)) : "") +
+        ")";
+    origins.push_back(origin);
+  }
+  std::vector sizes{Precise(right_ - left_), duration_};
+  for (const auto& entry : scheme.constants) sizes.push_back(abs(precise_value(entry.second)));
+  for (const Formula& d : system.diffusion)
+    sizes.push_back(abs(evaluate(d, [&](const std::string& name) {
+      return name == "x" ? x0 : name == "t" ? t0 : Precise(0.7);
+    })));
+  for (const Precise& size : sizes) {
+    if (size > 0) scale = std::min({scale, size, Precise(1 / size)});
+  }
+}
+
+Precise LocalView::evaluate(const Formula& f,
+                            const std::function<Precise(const std::string&)>& value_named) {
+  auto found = compiled_.find(f.identity());
+  if (found == compiled_.end()) {
+    std::set<std::string> all = names_in(f);
+    all.erase("pi");
+    const std::vector<std::string> names(all.begin(), all.end());
+    found =
+        compiled_.emplace(f.identity(), Compiled{f, names, Evaluator<Precise>(Program({f}, names))})
+            .first;
+  }
+  std::vector<Precise> values;
+  for (const std::string& name : found->second.names) values.push_back(value_named(name));
+  return found->second.evaluator.at(values);
+}
+
+Precise LocalView::function_at(const Formula& f, const Precise& x, const Precise& t) {
+  return evaluate(
+      f, [&](const std::string& name) -> Precise { return name == "x" ? x0 + x : t0 + t; });
+}
+
+const Formula& LocalView::derived(const Formula& f, int order) {
+  if (order == 0) return f;
+  const std::pair key(f.identity(), order);
+  if (!derivatives_.contains(key)) derivatives_.emplace(key, derivative(derived(f, order - 1)));
+  return derivatives_.at(key);
+}
+
+std::size_t LocalView::nearest_origin(std::size_t unknown, const Precise& x,
+                                      const Precise& t) const {
+  const auto miss = [&](const Origin& origin) -> Precise {
+    return origin.unknown != unknown ? Precise(HUGE_VAL)
+                                     : abs(x - origin.distance) + abs(t + origin.delay);
+  };
+  return std::size_t(std::ranges::min_element(origins, {}, miss) - origins.begin());
+}
+
+/// A distance that stays as the steps shrink, as the real mesh has it, and the half steps from
+/// there.
+std::pair<Precise, int> LocalView::split(const Index& index, bool in_time) const {
+  if (index.is_near()) return {0, index.halves};
+  const std::size_t N = use_.mesh.intervals();
+  Bindings counts = scheme_.constants;
+  counts["N"] = int(N);
+  if (use_.M > 0) counts.insert({{"M", int(use_.M)}, {"dt", model.system.duration / int(use_.M)}});
+  const Precise far = precise_value(substitute(index.far, counts));
+  if (in_time) return {far * duration_ / use_.M - (index.absolute ? t0 : 0), index.halves};
+  const double nodes = convert<double>(far) + (index.absolute ? 0 : double(use_.node));
+  if (!std::isfinite(nodes)) return {far, 0};
+  const auto node = std::size_t(std::clamp(nodes, 0.0, double(N)));
+  if (index.absolute && pinned) return {0, index.halves + 2 * (int(node) - int(use_.node))};
+  Precise distance = use_.mesh.nodes[node].x(left_, right_) -
+                     (index.absolute ? x0 : use_.mesh.nodes[use_.node].x(left_, right_));
+  for (const Origin& origin : origins) {
+    if (abs(distance - origin.distance) < 1e-9 * abs(distance)) distance = origin.distance;
+  }
+  return {distance, index.halves};
+}
+
+Precise LocalView::leaf_value(const Leaf& leaf, const LocalFunctions& u, const LocalSteps& steps,
+                              const Precise& node) {
+  using enum Leaf::Kind;
+  if (leaf.kind == constant) {
+    if (leaf.name == "N") return (right_ - left_) / steps.h;
+    if (model.traits.in_time && (leaf.name == "M" || leaf.name == "dt"))
+      return leaf.name == "M" ? duration_ / steps.dt : steps.dt;
+    return function_at(scheme_.constants.at(leaf.name), 0, 0);
+  }
+  const auto [far, halves] = split(leaf.x, false);
+  const auto [earlier, half_levels] = split(leaf.t, true);
+  const Precise dx = leaf.x.place ? value(*leaf.x.place, u, steps, node) - x0
+                                  : node + far + steps.h * steps_to(halves, steps.unequal);
+  const Precise dt = leaf.t.place ? value(*leaf.t.place, u, steps, node) - t0
+                                  : earlier + steps.dt * half_levels / 2;
+  switch (leaf.kind) {
+    case node_number:
+      return (x0 + dx - left_) / steps.h;
+    case level_number:
+      return (t0 + dt) / steps.dt;
+    case x:
+      return x0 + dx;
+    case t:
+      return t0 + dt;
+    case function:
+      return function_at(derived(functions_.at(leaf.name), leaf.order), dx, dt);
+    case unknown:
+      break;
+    default:
+      return steps.h * (steps_to(halves, steps.unequal) - steps_to(halves - 2, steps.unequal));
+  }
+  const bool outside =
+      (!leaf.x.is_near() && !pinned && (x0 + dx < left_ || x0 + dx > right_)) || t0 + dt < 0;
+  if (outside && !model.system.history.empty())
+    return function_at(derived(model.system.history[leaf.unknown], leaf.order), dx, dt);
+  const std::size_t k = nearest_origin(leaf.unknown, dx, dt);
+  return u[k].at(dx - origins[k].distance, dt + origins[k].delay, leaf.order);
+}
+
+Precise LocalView::value(const Formula& f, const LocalFunctions& u, const LocalSteps& steps,
+                         const Precise& node) {
+  return evaluate(f, [&](const std::string& name) {
+    return leaf_value(*std::ranges::find(leaves_, name, &Leaf::symbol), u, steps, node);
+  });
+}
+
+Precise LocalView::target(Target which, std::size_t i, const LocalFunctions& u, const Precise& x,
+                          const Precise& t) {
+  const System& system = model.system;
+  const auto named = [&](const Precise& at) {
+    return [&, at](const std::string& name) -> Precise {
+      if (name == "x" || name == "t") return name == "x" ? x0 + at : t0 + t;
+      const Atom& atom =
+          *std::ranges::find(model.atoms, name, [](const Atom& a) { return a.symbol.text(); });
+      const Shift shift = atom.shift ? system.shifts[*atom.shift] : Shift{};
+      const std::size_t k = atom.shift
+                                ? nearest_origin(atom.unknown, function_at(shift.distance, 0, 0),
+                                                 -function_at(shift.delay, 0, 0))
+                                : atom.unknown;
+      return u[k].at(at, t, atom.order, atom.time_order);
+    };
+  };
+  if (which == Target::interface) {
+    const Precise beside = 1e-100 * scale;
+    const Formula& d = system.diffusion[i];
+    Precise jump = evaluate(d, named(has_flux_interface(system, i) ? beside : Precise(-beside))) *
+                       u[i].at(beside, 0, 1) -
+                   evaluate(d, named(-beside)) * u[i].at(-beside, 0, 1);
+    for (const PointSource& source : system.sources) {
+      if (source.equation == i && abs(precise_value(source.at) - x0) < beside)
+        jump -= function_at(source.strength, 0, 0);
+    }
+    return jump;
+  }
+  if (!targets_.contains({which, i})) {
+    const Relation& relation = which == Target::equation
+                                   ? model.equations[i]
+                                   : model.conditions.at(std::size_t(which) - 1)[i];
+    targets_[{which, i}] = model.with_history(model.left_side(relation)) - relation.data;
+  }
+  return evaluate(targets_.at({which, i}), named(x));
+}
+
+}  // namespace layercheck::detail

@@ -1,0 +1,58 @@
+#pragma once
+
+// What the discretisations of a stencil and of a weak form share.
+
+#include "leaf_values.hpp"
+
+namespace layercheck::detail {
+
+/// Each row is given the sign in which its diffusion is that of an M-matrix.
+class TypedRows : public Discretisation {
+ public:
+  [[nodiscard]] bool is_linear() const override { return linear_; }
+  [[nodiscard]] std::size_t levels_read(const Past& /*past*/) override {
+    return values_.levels_read();
+  }
+  [[nodiscard]] double scale_of(std::size_t r) const override;
+  [[noreturn]] void refuse_singular(const Rows<double>& rows) const override;
+
+ protected:
+  TypedRows(const Model& model, const Mesh& mesh, const TypedScheme& scheme, std::size_t M,
+            std::vector<ElementPoint> points = {});
+
+  [[nodiscard]] const CompiledRow& compiled(std::size_t row) const;
+  /// Begins a call of linearise. False if the matrix of the last one still holds.
+  bool begin(const std::vector<double>& u, const Stage& stage, bool same_rows, Rows<double>& rows);
+  /// A row at some sites: its tangent, or its right side alone if the matrix holds. Null if a
+  /// nonlinear row has no value there.
+  const WideProgram* evaluate(std::size_t row, std::size_t first, std::size_t count);
+  /// Adds to the entry of row r for that column, which must be counted in the row's sum apart.
+  void add_entry(Rows<double>& rows, std::size_t r, std::size_t column, double entry) const;
+  void add_to_row(Rows<double>& rows, std::size_t r, double sum, double right);
+  /// The study's condition, with a one-sided difference for a slope.
+  void put_condition(Rows<double>& rows, End end, std::size_t i, const std::vector<double>& u);
+  /// For an interior row that is `scale` times its equation.
+  void ease(Rows<double>& rows, std::size_t r, double scale, const Stage& stage);
+  Made finish(Rows<double>& rows);
+  [[noreturn]] void refuse(std::size_t row, const Unreadable& fault) const;
+  /// The typed row behind row r of the matrix, if it is one.
+  [[nodiscard]] virtual std::optional<std::size_t> source_of(std::size_t r) const = 0;
+
+  const Model& model_;
+  const Mesh& mesh_;
+  const TypedScheme& scheme_;
+  const LoweredScheme& lowered_;
+  std::size_t m_;
+  LeafValues values_;
+  bool linear_;
+  bool renews_matrix_ = true;  // in this call
+
+ private:
+  std::vector<std::array<std::optional<WideProgram>, 2>> programs_;  // by row: tangent, right side
+  Evaluator<double> conditions_;
+  bool fixed_ = true;  // no weight changes with time
+  bool assembled_ = false;
+  double time_ = 0;
+};
+
+}  // namespace layercheck::detail

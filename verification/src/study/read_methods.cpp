@@ -1,0 +1,206 @@
+// The tables [method] and [[method]].
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
+#include "layercheck/limits.hpp"
+#include "sections.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+void read_own_mesh(const Value& table, const Scope& scope, Method& method) {
+  const Value* points = table.find("transition_points");
+  const Value* function = table.find("mesh_function");
+  for (const Value& item : table.all("transition_points")) {
+    method.transition_points.push_back(read_formula(item.formula(), with(scope, {"N"}), false));
+  }
+  if (function != nullptr) {
+    if (points != nullptr)
+      function->fail("two descriptions of the mesh", "Keep this or transition_points.");
+    if (scope.constants.contains("t"))
+      function->fail("t is also a parameter", "Rename the parameter.");
+    Scope inner = with(scope, {"N", "t"});
+    inner.in_time = false;
+    inner.variable = "x";  // here t is j/N, whatever the variable is called
+    method.mesh_function = read_formula(function->formula(), inner, false);
+  }
+  if (const Value* shares = table.find("shares")) {
+    if (points == nullptr)
+      shares->fail("shares without transition_points", "Give both or neither.");
+    for (const Value& item : shares->one_or_many()) {
+      method.shares.push_back(read_count(item.formula(), 1, limits::intervals, "a share"));
+    }
+  }
+}
+
+SchemeText::Row stencil_row(const Value& item) {
+  if (item.kind != Value::Kind::table) return {item.formula()};
+  item.allow_keys({"row", "when", "unknown"});
+  if (item.find("row") == nullptr)
+    item.fail("this has no row", R"(Write { when = "i == 0", row = "..." }.)");
+  const auto optional = [&](const char* key) {
+    const Value* value = item.find(key);
+    if (value != nullptr && value->formula().text.empty())
+      value->fail("this is empty", "Fill it in, or leave it out.");
+    return value != nullptr ? value->formula() : Typed{};
+  };
+  return {item.find("row")->formula(), optional("when"), optional("unknown")};
+}
+
+/// Nothing unless the table types a scheme.
+std::optional<SchemeText> scheme_text(const Value& table, const Scope& scope) {
+  const Value* stencil = table.find("stencil");
+  const Value* weak = table.find("weak");
+  const Value* typed = stencil != nullptr ? stencil : weak;
+  if (typed != nullptr &&
+      (table.find("scheme") != nullptr || (stencil != nullptr && weak != nullptr)))
+    typed->fail("this method has two schemes",
+                "Keep one of scheme, stencil and weak; to compare them, give each a [[method]].");
+  if (table.find("define") != nullptr && typed == nullptr)
+    table.find("define")->fail("there is no stencil or weak form to use this",
+                               "Add one, or move it to [parameters].");
+  if (table.find("degree") != nullptr && weak == nullptr)
+    table.find("degree")->fail("only a weak form has a degree here",
+                               "For a solver of your own, give it under [expect].");
+  if (typed == nullptr) return std::nullopt;
+  const std::vector<Value> items = typed->one_or_many();
+  if (items.empty() || items.size() > limits::stencil_rows)
+    typed->fail(items.empty() ? "this list is empty" : "this list is too long",
+                fmt::format("Give 1 to {} entries.", limits::stencil_rows));
+  SchemeText text;
+  for (const Value& item : items)
+    stencil != nullptr ? text.stencil.push_back(stencil_row(item))
+                       : text.weak.push_back(item.formula());
+  if (const Value* degree = table.find("degree"))
+    text.degree = read_count(degree->formula(), 1, limits::degree, "degree");
+  if (const Value* defines = table.find("define")) {
+    defines->require_table();
+    if (defines->items.size() > limits::parameters)
+      defines->fail(fmt::format("more than the limit of {} definitions", limits::parameters),
+                    "Use fewer.");
+    for (const Value& item : defines->items) text.defines.emplace_back(item.key, item.formula());
+  }
+  // The mesh's own constants may stand in the rows, where they are given.
+  for (const std::string name : {"alpha", "beta", "sigma"}) {
+    const auto named = [&](const auto& entry) { return canonical_name(entry.first.text) == name; };
+    if (const Value* value = table.find(name);
+        value != nullptr && std::ranges::none_of(text.defines, named) &&
+        !scope.constants.contains(name) && !scope.functions.contains(name))
+      text.defines.emplace_back(value->key, value->formula());
+  }
+  return text;
+}
+
+Method::Extrapolation read_extrapolation(const Value& table, const Scope& scope) {
+  constexpr double highest = 16;
+  if (table.kind != Value::Kind::table || table.items.empty())
+    table.fail("this does not say which order to cancel",
+               fmt::format("Write extrapolate = {{ {} = 1 }}.", scope.variable));
+  table.allow_keys(scope.in_time ? std::vector<std::string>{scope.variable, "t"}
+                                 : std::vector{scope.variable});
+  Method::Extrapolation orders;
+  for (const Value& item : table.items) {
+    const double order = value_of(read_formula(item.formula(), {}, false));
+    if (!(order >= 0.25 && order <= highest))
+      item.fail("this is no order that can be cancelled",
+                "Give the order of the scheme itself, from 1/4 to 16.");
+    (item.key.text == scope.variable ? orders.x : orders.t) = order;
+  }
+  return orders;
+}
+
+/// All but the lists of meshes, schemes and steppers.
+MethodChoice read_common(const Value& table, const Scope& scope, const Study& study) {
+  MethodChoice choice;
+  for (const auto& [key, target] :
+       {std::pair{"alpha", &choice.alpha}, {"beta", &choice.beta}, {"sigma", &choice.sigma}}) {
+    const Value* value = table.find(key);
+    if (value == nullptr) continue;
+    const Formula formula = read_formula(value->formula(), scope, false);
+    const double typical = value_of(substitute(formula, scope.constants));
+    if (!(typical > 0) || std::isinf(typical))
+      value->fail(fmt::format("{} is {}", key, typical), "It must be positive.");
+    *target = formula;
+  }
+  read_own_mesh(table, scope, choice.method);
+  if (const Value* orders = table.find("extrapolate"))
+    choice.method.extrapolate = read_extrapolation(*orders, scope);
+  if (const Value* monitor = table.find("monitor"))
+    choice.method.monitor = read_monitor(monitor->formula(), study.system, scope);
+  return choice;
+}
+
+std::vector<std::string> read_meshes(const Value& table, const Method& method) {
+  const bool own = table.find("transition_points") != nullptr || method.mesh_function;
+  std::vector<std::string> known = mesh_names();
+  known.emplace_back(adaptive_mesh);
+  std::vector<std::string> meshes = choices(table.find("mesh"), "mesh", known,
+                                            own              ? users_mesh
+                                            : method.monitor ? adaptive_mesh
+                                                             : Method{}.mesh);
+  if (own != (std::ranges::count(meshes, users_mesh) > 0)) {
+    table.find("mesh")->fail(
+        own ? "this mesh would ignore the one that is described here"
+            : "the custom mesh is not described",
+        "Use mesh = \"custom\" together with transition_points or mesh_function.");
+  }
+  if (method.monitor && std::ranges::count(meshes, adaptive_mesh) == 0)
+    table.find("monitor")->fail("this method's mesh would ignore the monitor",
+                                "Use mesh = \"equidistributed\".");
+  return meshes;
+}
+
+}  // namespace
+
+void read_methods(const Value& table, const StatedProblem& stated, Study& study,
+                  std::optional<bool>& scaled) {
+  const Scope& scope = stated.scope;
+  table.allow_keys({"name", "mesh", "scheme", "alpha", "beta", "sigma", "transition_points",
+                    "shares", "mesh_function", "scaled_convection", "stepper", "stencil", "weak",
+                    "define", "degree", "extrapolate", "monitor"});
+  MethodChoice choice = read_common(table, scope, study);
+  Method& method = choice.method;
+  if (const Value* flag = table.find("scaled_convection")) scaled = flag->boolean();
+  const auto meshes = read_meshes(table, method);
+  const std::optional<SchemeText> text = scheme_text(table, scope);
+  const auto schemes = choices(table.find("scheme"), "scheme", scheme_names(),
+                               !text                ? Method{}.scheme
+                               : text->weak.empty() ? "stencil"
+                                                    : "weak");
+  const Value* stepper = table.find("stepper");
+  const auto steppers = choices(stepper, "stepper", stepper_names(), Method{}.stepper);
+  if (stepper != nullptr && !scope.in_time)
+    stepper->fail("a steady problem has no stepper", "Remove it, or add initial data.");
+  const Value* name = table.find("name");
+  for (const std::string& mesh : meshes) {
+    for (std::size_t n = 0; n < schemes.size() * steppers.size(); ++n) {
+      method.mesh = mesh;
+      method.scheme = schemes[n / steppers.size()];
+      method.stepper = steppers[n % steppers.size()];
+      if (text)
+        method.typed = std::make_shared<const TypedScheme>(read_scheme(
+            *text, {stated.equations, stated.boundary, scope, study.system, method.stepper}));
+      const bool own_steps = method.typed && method.typed->names_levels;
+      if (own_steps && stepper != nullptr)
+        stepper->fail("the stencil names its own time levels",
+                      "Remove the stepper; for Richardson's, write extrapolate = { t = 1 }.");
+      choice.name = name != nullptr
+                        ? name->string()
+                        : method.scheme + " on " + mesh +
+                              (scope.in_time && !own_steps ? " with " + method.stepper : "") +
+                              (table.find("extrapolate") != nullptr ? ", extrapolated" : "");
+      const std::string stem = choice.name;
+      for (int k = 2; std::ranges::count(study.methods, choice.name, &MethodChoice::name) > 0; ++k)
+        choice.name = fmt::format("{} ({})", stem, k);
+      study.methods.push_back(choice);
+      if (study.methods.size() > limits::sweep_columns)
+        table.fail(fmt::format("more than the limit of {} methods", limits::sweep_columns),
+                   "Use fewer.");
+    }
+  }
+}
+
+}  // namespace layercheck::detail
