@@ -83,6 +83,7 @@ class Printer {
       std::string list;
       for (std::size_t k = of_bracket ? 1 : 0; k < f.arguments().size(); ++k)
         list += (list.empty() ? "" : ", ") + print(f.arguments()[k]);
+      if (f.text() == "test") return "test(" + list + ")" + primes;
       if (!indexed) return f.text() + primes + "(" + list + ")";
       std::erase(list, ' ');
       return (of_bracket ? print(first, atom) : f.text().substr(0, f.text().size() - 1)) + primes +

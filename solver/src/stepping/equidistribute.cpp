@@ -142,19 +142,17 @@ std::string monitor_text(const Formula& monitor, const System& system) {
 
 Mesh equidistributed(const System& system, const Method& method, Mesh mesh,
                      const std::function<Computed(const Mesh&)>& solve) {
-  constexpr double settled =
-      1 + 1e-5;  // the largest mass over the mean; errors then keep four digits
+  constexpr double settled = 1 + 1e-4;  // the largest mass over the mean
   constexpr double proven_below = 2;  // any bound will do for the theory, and this is the usual one
   constexpr int most_passes = 200;
-  constexpr int most_without_gain = 12;
+  // In thin layers the last node swings to and fro for ever, and then the best mesh is kept.
+  constexpr int most_without_gain = 20;
   Formula squares = 1;
   for (std::size_t k = 0; k < system.size(); ++k)
     squares = squares + power(unknown_symbol(k, 1), 2);
   const std::size_t N = mesh.intervals();
   Monitor monitor(method.monitor.value_or(call(Op::sqrt, squares)), system.size(), N);
   std::pair best{HUGE_VAL, mesh};
-  double stride = 1;
-  double last = HUGE_VAL;
   for (int pass = 0, idle = 0; pass < most_passes && idle < most_without_gain; ++pass) {
     Computed level = solve(mesh);
     std::vector<double> masses(N);
@@ -170,14 +168,9 @@ Mesh equidistributed(const System& system, const Method& method, Mesh mesh,
           describe(mesh.location(std::size_t(bad - masses.begin())))));
     const double ratio =
         std::ranges::max(masses) * double(N) / std::accumulate(masses.begin(), masses.end(), 0.0);
-    idle = ratio > proven_below || ratio - 1 < 0.95 * (best.first - 1) ? 0 : idle + 1;
+    idle = best.first > proven_below || ratio - 1 < 0.95 * (best.first - 1) ? 0 : idle + 1;
     if (ratio < best.first) best = {ratio, mesh};
     if (ratio <= settled) break;
-    // Nodes at the edge of a layer may swing to and fro, and then take shorter strides.
-    stride = ratio >= std::exchange(last, ratio) && ratio < std::sqrt(double(N))
-                 ? std::max(stride / 2, 1.0 / 16)
-                 : std::min(1.2 * stride, 1.0);
-    for (double& mass : masses) mass = stride == 1 ? mass : std::pow(mass, stride);
     mesh = with_equal_masses(mesh, masses);
     if (mesh.intervals() != N || !(std::ranges::min(mesh.steps) > 0)) break;
   }

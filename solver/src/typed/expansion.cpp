@@ -270,9 +270,13 @@ class Expander {
     if (apart) result = {result.status, result.text, gauge.in_x(false), 0, gauge.in_t()};
     result.text += ", to order ";
     if (apart)
-      result.text +=
-          order_text(result.time_order, OrderGauge::highest_seen_time_order) + " in `t` and ";
+      result.text += order_text(result.time_order, OrderGauge::highest_seen_time_order) +
+                     " in `t`, and in `" + model_.system.variable + "` to order ";
     result.text += order_text(result.order, OrderGauge::highest_seen_order) + " on equal steps";
+    if (std::ranges::any_of(row.own.leaves, [&](std::size_t k) {
+          return lowered_.leaves[k].kind == Leaf::Kind::even_step;
+        }))
+      return result;
     const Match unequal = match(view, local, {Aim::equation, row.unknown, growth_, true});
     if (unequal.holds())
       result.unequal_order = apart ? gauge.in_x(true) : gauge.jointly(growth_, true);
@@ -280,7 +284,7 @@ class Expander {
       result.text += " and " + order_text(result.unequal_order, OrderGauge::highest_seen_order) +
                      " on unequal ones";
     } else if (!usage.on_unequal_steps) {
-      result.text += "; it is not on unequal ones, where it is not used";
+      result.text += "; on unequal ones it is neither consistent nor used";
     } else {
       // Some conservative schemes are like that, and converge all the same.
       result.status = Status::doubtful;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/clones.hpp"
 #include "layercheck/internal/precise.hpp"
 #include "layercheck/internal/results.hpp"
 
@@ -14,6 +15,19 @@ std::pair<double, double> in_two_parts(const Formula& constant) {
   const Precise value = precise_value(constant);
   const auto high = convert<double>(value);
   return {high, std::isfinite(high) ? convert<double>(Precise(value - high)) : 0};
+}
+
+LAYERCHECK_CLONED void fill_places(const Point* points, std::size_t count,
+                                   std::pair<double, double> left, std::pair<double, double> right,
+                                   double* high, double* low) {
+  LAYERCHECK_INDEPENDENT
+  for (std::size_t j = 0; j < count; ++j) {
+    const bool from_right = std::copysign(1.0, points[j].offset()) < 0;
+    const auto [sum, error] = exact_sum(from_right ? right.first : left.first, points[j].offset());
+    const double rest = error + ((from_right ? right.second : left.second) + points[j].rest());
+    high[j] = sum + rest;
+    low[j] = rest - (high[j] - sum);
+  }
 }
 
 Formula differentiated(Formula f, int order) {
@@ -151,6 +165,14 @@ std::size_t LeafValues::position(std::size_t leaf, std::size_t site, std::size_t
           (system_.history.empty() ? "" : " A value like u(x[i] - 1) is read from the history.")};
 }
 
+std::size_t LeafValues::run_from(std::size_t leaf, std::size_t first, std::size_t count,
+                                 std::size_t least) const {
+  const std::size_t start = position(leaf, first, 2 * least, 2 * last_);
+  if (!leaves_[leaf].x.absolute && start + 2 * (count - 1) > 2 * last_)
+    static_cast<void>(position(leaf, first + (2 * last_ - start) / 2 + 1, 0, 2 * last_));
+  return start / 2;
+}
+
 Point LeafValues::point_of(std::size_t leaf, std::size_t site) const {
   if (!points_.empty()) return points_[site].point;
   const std::size_t at = position(leaf, site, 0, 2 * last_);
@@ -158,9 +180,9 @@ Point LeafValues::point_of(std::size_t leaf, std::size_t site) const {
 }
 
 LeafValues::Wide LeafValues::x_of(Point point) const {
-  const Wide end = point.end() == End::left ? left_ : right_;
-  const auto [sum, error] = exact_sum(end.first, point.offset());
-  return exact_sum(sum, error + (end.second + point.rest()));
+  Wide x;
+  fill_places(&point, 1, left_, right_, &x.first, &x.second);
+  return x;
 }
 
 std::optional<Point> LeafValues::point_at(Wide x) const {
@@ -262,9 +284,8 @@ void LeafValues::fill_unknown(std::size_t k, std::size_t first, std::size_t coun
   }
   const std::vector<double>& level = leaf.is_live() ? *u_ : past_->at(std::size_t(then));
   if (points_.empty()) {
-    const std::size_t start = column_of(k, first);
-    const std::size_t stride =
-        count > 1 ? (column_of(k, first + count - 1) - start) / (count - 1) : 0;
+    const std::size_t start = run_from(k, first, count, 0) * m_ + leaf.unknown;
+    const std::size_t stride = leaf.x.absolute ? 0 : m_;
     for (std::size_t j = 0; j < count; ++j) high[j] = level[start + j * stride];
     return;
   }
@@ -315,9 +336,8 @@ void LeafValues::fill_function(std::size_t k, std::size_t first, std::size_t cou
   if (column.in_time && std::exchange(column.time, time) != time) column.in_time->set_time(time);
   const double* values = column.in_time ? column.in_time->output(0) : column.values.data();
   if (!points_.empty()) return void(std::copy_n(values + first, count, high));
-  const std::size_t start = position(k, first, 0, 2 * last_) / 2;
-  const bool moves = position(k, first + count - 1, 0, 2 * last_) / 2 > start;
-  moves ? std::copy_n(values + start, count, high) : std::fill_n(high, count, values[start]);
+  const double* start = values + run_from(k, first, count, 0);
+  leaf.x.absolute ? std::fill_n(high, count, *start) : std::copy_n(start, count, high);
 }
 
 void LeafValues::fill(std::size_t k, std::size_t first, std::size_t count, double* high,
@@ -344,14 +364,19 @@ void LeafValues::fill(std::size_t k, std::size_t first, std::size_t count, doubl
     case t:
       return void(std::fill_n(high, count, when(k) * (leaf.kind == t ? step_ : 1)));
     case x:
+      if (points_.empty() && leaf.x.is_near() && state.x_halves % 2 == 0) {
+        const Point* nodes = &mesh_.nodes[run_from(k, first, count, 0)];
+        return fill_places(nodes, count, left_, right_, high, low);
+      }
       for (std::size_t j = 0; j < count; ++j)
         std::tie(high[j], low[j]) = x_of(point_of(k, first + j));
       return;
     case step:
       if (!points_.empty())
         return each([&](std::size_t site) { return element_length(points_[site].element); });
-      return each(
-          [&](std::size_t site) { return mesh_.steps[position(k, site, 2, 2 * last_) / 2 - 1]; });
+      if (leaf.x.absolute)
+        return void(std::fill_n(high, count, mesh_.steps[run_from(k, first, 1, 1) - 1]));
+      return void(std::copy_n(&mesh_.steps[run_from(k, first, count, 1) - 1], count, high));
     case least_step:
       return each([&](std::size_t site) { return both_steps(site).first; });
     case even_step:

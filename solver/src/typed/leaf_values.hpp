@@ -81,6 +81,10 @@ class LeafValues {
   /// In half steps from the left end. Throws Unreadable beyond these bounds.
   [[nodiscard]] std::size_t position(std::size_t leaf, std::size_t site, std::size_t least,
                                      std::size_t most) const;
+  /// The node, or the step with the midpoint, that the first of some sites reads. All must read one
+  /// from `least` on.
+  [[nodiscard]] std::size_t run_from(std::size_t leaf, std::size_t first, std::size_t count,
+                                     std::size_t least) const;
   [[nodiscard]] Point point_of(std::size_t leaf, std::size_t site) const;
   [[nodiscard]] Wide x_of(Point point) const;
   [[nodiscard]] std::optional<Point> point_at(Wide x) const;

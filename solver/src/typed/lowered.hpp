@@ -98,6 +98,7 @@ struct TypedRow {
 struct LoweredScheme {
   std::vector<Leaf> leaves;  ///< the variables of every program
   std::map<std::size_t, std::pair<std::optional<Program>, std::optional<Program>>> places;  // x, t
+  Bindings written_out;  ///< functions of x and t that the rows spell out
   std::vector<TypedRow> rows;
   std::vector<SchemeLine> lines;
   std::vector<int> slope_signs;  ///< in the study's conditions, left and right for each unknown

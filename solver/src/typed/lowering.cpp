@@ -94,6 +94,16 @@ std::vector<Formula> Lowering::parse(const Typed& source, std::size_t sides) con
   return parse_sides(source, notation_, sides);
 }
 
+std::vector<Formula> Lowering::as_typed(const Typed& source, std::size_t sides) const {
+  Notation notation = notation_;
+  notation.own_names.insert({"coth", "sech", "csch"});
+  try {
+    return parse_sides(source, notation, sides);
+  } catch (const InputError&) {
+    return parse(source, sides);
+  }
+}
+
 void Lowering::fail(const Formula& at, const std::string& cause, const std::string& remedy) const {
   throw error_at(source_, at.position(), cause, remedy);
 }
@@ -200,6 +210,24 @@ Formula Lowering::lower_plain(const Formula& f, const Frame& frame) {
   return substitute(f, bindings);
 }
 
+/// The formula in bare x and t, if it holds nothing but numbers, x[i] and t[n].
+std::optional<Formula> Lowering::of_coordinates(const Formula& f) const {
+  if (f.op() == Op::number || (f.text() == "pi" && f.arguments().empty())) return f;
+  if (f.op() == Op::name || f.op() == Op::prime) {
+    const std::string spelled = to_string(f);
+    if (spelled == "x" || spelled == "x[i]") return Formula::name("x");
+    if (scope_.in_time && spelled == "t") return f;
+    return std::nullopt;
+  }
+  std::vector<Formula> arguments;
+  for (const Formula& argument : f.arguments()) {
+    const std::optional<Formula> plain = of_coordinates(argument);
+    if (!plain) return std::nullopt;
+    arguments.push_back(*plain);
+  }
+  return Formula(f.op(), std::move(arguments));
+}
+
 Formula Lowering::walk(const Formula& f, const Frame& frame) {
   if (++work_ > most_work)
     fail(f, "this is too long once its differences and definitions are written out",
@@ -217,6 +245,14 @@ Formula Lowering::walk(const Formula& f, const Frame& frame) {
     Formula result = walk(*inner, frame);
     for (int k = 0; k < order; ++k) result = total_derivative(f, result);
     return result;
+  }
+  if (const std::optional<Formula> plain =
+          function_name(f.op()).empty() || switches(f.op()) || in_argument_ ? std::nullopt
+                                                                            : of_coordinates(f);
+      plain && (plain->depends_on_x() || plain->depends_on("t"))) {
+    const std::string name = "(" + to_string(*plain) + ")";
+    written_out[name] = *plain;
+    return leaf({Leaf::Kind::function, name, 0, 0, frame.x, frame.t});
   }
   std::vector<Formula> arguments;
   for (const Formula& argument : f.arguments()) arguments.push_back(walk(argument, frame));
@@ -248,6 +284,7 @@ Formula Lowering::defined(const Formula& f, const std::string& name,
     fail(f, fmt::format("the definitions are cyclic: {} -> {}", fmt::join(chain_, " -> "), name),
          "Give one of them a value of its own.");
   chain_.push_back(name);
+  used_definitions.insert(name);
   const Typed outer = std::exchange(source_, definitions_.at(name).source);
   Formula result = read(definitions_.at(name).parsed);
   source_ = outer;
@@ -324,7 +361,9 @@ Frame Lowering::placed(const Formula& f, const Frame& frame) {
     fail(f, "there is one argument too many", "Give the place, and in time the time.");
   Frame result = frame;
   for (std::size_t k = 0; k < f.arguments().size(); ++k) {
+    const bool outer = std::exchange(in_argument_, true);
     const Formula place = walk(f.arguments()[k], frame);
+    in_argument_ = outer;
     bool is_time = k == 1;
     bool has_x = false;
     replaced(place, [&](const Leaf& one) -> std::optional<Formula> {

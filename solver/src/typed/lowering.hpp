@@ -18,6 +18,8 @@ class Lowering {
   Lowering(const SchemeText& text, const System& system, const Scope& scope, const Form& form);
 
   [[nodiscard]] std::vector<Formula> parse(const Typed& source, std::size_t sides) const;
+  /// The same for a reader, to whom coth(q) is not 1/tanh(q).
+  [[nodiscard]] std::vector<Formula> as_typed(const Typed& source, std::size_t sides) const;
   /// Throws InputError, with the place in `source`.
   Formula lower(const Formula& parsed, const Typed& source, const Frame& frame = {});
   /// The same for a formula of the study's system, whose names are known to be right.
@@ -31,6 +33,8 @@ class Lowering {
   Formula replaced(const Formula& f, const std::function<std::optional<Formula>(Leaf)>& by);
 
   std::vector<Leaf> leaves;
+  std::set<std::string> used_definitions;
+  Bindings written_out;  ///< parts such as exp(x), which are sampled as named functions are
   bool named_a_level = false, named_a_rate = false;
 
  private:
@@ -47,6 +51,7 @@ class Lowering {
   [[nodiscard]] std::optional<std::size_t> unknown_named(std::string name) const;
   [[nodiscard]] std::string spelling(const Leaf& one) const;
 
+  [[nodiscard]] std::optional<Formula> of_coordinates(const Formula& f) const;
   Formula walk(const Formula& f, const Frame& frame);
   Formula named(const Formula& f, int order, const Frame& frame);
   Formula defined(const Formula& f, const std::string& name,
@@ -70,6 +75,7 @@ class Lowering {
   std::vector<std::string> chain_;              // of the definitions that are being read
   Typed source_;
   std::size_t work_ = 0;
+  bool in_argument_ = false;
 };
 
 }  // namespace layercheck::detail

@@ -47,18 +47,19 @@ class SchemeReader {
         typical_(substitute(system_, setting.scope.constants)) {}
 
   TypedScheme read() {
-    for (const auto& [key, formula] : text_.defines) {
-      const Formula parsed = lowering_.parse(formula, 1)[0];
-      lowered_->lines.push_back({Formula::name(canonical_name(key.text)), parsed, "", true});
-    }
     lowered_->is_weak = !text_.weak.empty();
     // The stepper needs to know what the rows name, and so they are read twice.
     const auto read_rows = [&](const Frame& frame) {
       return lowered_->is_weak ? weak_rows(frame) : stencil_rows(frame);
     };
     drafts_ = read_rows({});
-    for (const auto& [key, formula] : text_.defines)
-      lowering_.lower(lowering_.parse(formula, 1)[0], formula);
+    for (const auto& [key, formula] : text_.defines) {
+      if (const std::string name = canonical_name(key.text);
+          lowering_.used_definitions.contains(name))
+        lowered_->lines.push_back(
+            {Formula::name(name), lowering_.as_typed(formula, 1)[0], "", true});
+    }
+    lowered_->written_out = lowering_.written_out;
     scheme_.text = text_;
     scheme_.names_levels = lowering_.named_a_level;
     scheme_.constants = setting_.scope.constants;
@@ -163,7 +164,8 @@ class SchemeReader {
           system_.size() > 1 ? "for `" + system_.unknowns[draft.unknown] + "`" : "";
       if (!row.when.text.empty())
         remark += (remark.empty() ? "where " : ", where ") + quoted_comparisons(row.when.text);
-      if (drafts_.empty()) lowered_->lines.push_back({sides[0], sides[1], remark});
+      const std::vector<Formula> shown = lowering_.as_typed(row.row, 2);
+      if (drafts_.empty()) lowered_->lines.push_back({shown[0], shown[1], remark});
     }
     for (std::size_t i = 0; i < system_.size(); ++i) {
       if (std::ranges::count(drafts, i, &Draft::unknown) == 0)
@@ -184,7 +186,9 @@ class SchemeReader {
                                       : 2);
       const Formula whole = sides.size() == 1 ? sides[0] : sides[0] - sides[1];
       integrand = integrand + lowering_.lower(whole, source, frame);
-      if (drafts_.empty()) lowered_->lines.push_back({whole, 0, ""});
+      if (drafts_.empty())
+        lowered_->lines.push_back(
+            {sides.size() == 1 ? lowering_.as_typed(source, 1)[0] : whole, 0, ""});
     }
     const Typed& source = text_.weak[0];
     const auto is_test = [](const Leaf& leaf) { return leaf.kind == LeafKind::test; };
@@ -217,7 +221,8 @@ class SchemeReader {
   [[nodiscard]] std::set<std::string> names_in_every_row() const {
     std::set<std::string> names;
     for (const Leaf& leaf : lowering_.leaves) {
-      if (leaf.kind == LeafKind::function) names.insert(leaf.name);
+      if (leaf.kind == LeafKind::function && !lowering_.written_out.contains(leaf.name))
+        names.insert(leaf.name);
     }
     for (std::size_t i = 0; i < system_.size() && !lowered_->is_weak; ++i) {
       std::vector<std::set<std::string>> by_row;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/detail/clones.hpp"
+
 namespace layercheck::detail {
 namespace {
 
@@ -21,6 +23,11 @@ std::optional<bool> all_hold(const Conjunction& all, WideProgram& program, std::
       return false;
   }
   return known ? std::optional(true) : std::nullopt;
+}
+
+LAYERCHECK_CLONED void add_signed(double* sums, double factor, const float* signs,
+                                  const double* values, std::size_t count) {
+  for (std::size_t j = 0; j < count; ++j) sums[j] += factor * signs[j] * values[j];
 }
 
 }  // namespace
@@ -43,8 +50,11 @@ void StencilRows::choose_among(std::size_t k, std::size_t first, std::size_t cou
   const TypedRow& row = lowered_.rows[k];
   const auto is_end = [&](std::size_t j) { return j == 0 || j == mesh_.intervals(); };
   const auto choice = [&](std::size_t j) -> std::uint8_t& { return chosen_[j * m_ + row.unknown]; };
-  for (std::size_t j = first; j < first + count && row.when.empty(); ++j) {
-    if (choice(j) == no_row && !is_end(j)) choice(j) = std::uint8_t(k);
+  if (row.when.empty()) {
+    std::uint8_t* const choices = &choice(0);
+    const std::size_t end = std::min(first + count, mesh_.intervals()) * m_;
+    for (std::size_t r = std::max<std::size_t>(first, 1) * m_, m = m_; r < end; r += m)
+      choices[r] = std::min(choices[r], std::uint8_t(k));
   }
   for (std::size_t a = 0; a < row.when.size(); ++a) {
     when_[k][a].run(count, values_.filler(first, count, true));
@@ -99,46 +109,73 @@ void StencilRows::require_own_unknown(std::size_t k, std::size_t j) const {
                     : "Add the missing term, or correct the indices."});
 }
 
+void StencilRows::choose_signs(std::size_t k, std::size_t first, std::size_t count,
+                               const WideProgram& program) {
+  const TypedRow& row = lowered_.rows[k];
+  const std::vector<std::size_t>& live = compiled(k).live;
+  float* signs = &signs_[row.unknown * mesh_.nodes.size() + first];
+  std::fill_n(signs, count, float(row.orientation));
+  for (std::size_t j = 0; j < count && row.orientation == 0; ++j) {
+    double diagonal = program.value(CompiledRow::sum)[j];
+    for (std::size_t w = 0; w < live.size(); ++w) {
+      if (!lowered_.leaves[live[w]].is_placed() &&
+          values_.column_of(live[w], first + j) != (first + j) * m_ + row.unknown)
+        diagonal -= program.value(CompiledRow::first_weight + w)[j];
+    }
+    signs[j] = diagonal < 0 ? -1 : 1;
+  }
+}
+
+/// Of one leaf, in the rows of unknown i at a run of nodes.
+void StencilRows::add_weights(std::size_t leaf, std::size_t i, std::size_t first, std::size_t count,
+                              const double* weights, Rows<double>& rows) {
+  const Leaf& read = lowered_.leaves[leaf];
+  const float* signs = &signs_[i * mesh_.nodes.size() + first];
+  if (read.is_placed()) {
+    values_.place(leaf, first, count);
+    for (std::size_t j = 0; j < count; ++j) {
+      const std::size_t r = (first + j) * m_ + i;
+      const double weight = signs[j] * weights[j];
+      entries_.clear();
+      add_to_row(rows, r, 0, -weight * values_.read(leaf, first + j, entries_));
+      for (const SparseEntry& entry : entries_) {
+        add_entry(rows, r, entry.column, weight * entry.value);
+        add_to_row(rows, r, weight * entry.value, 0);
+      }
+    }
+    return;
+  }
+  const std::size_t slot = values_.column_of(leaf, first) + m_ - first * m_;
+  if (slot < 3 * m_ && slot != m_ + i &&
+      values_.column_of(leaf, first + count - 1) + m_ == slot + (first + count - 1) * m_)
+    return add_signed(rows.column(i, slot) + first, -1, signs, weights, count);
+  for (std::size_t j = 0; j < count; ++j)
+    add_entry(rows, (first + j) * m_ + i, values_.column_of(leaf, first + j),
+              signs[j] * weights[j]);
+}
+
 bool StencilRows::add_run(std::size_t k, std::size_t first, std::size_t count, const Stage& stage,
                           Rows<double>& rows) {
   const TypedRow& row = lowered_.rows[k];
-  const std::vector<std::size_t>& live = compiled(k).live;
+  const std::size_t i = row.unknown;
   if (renews_matrix_) require_own_unknown(k, first);
   const WideProgram* program = evaluate(k, first, count);
   if (program == nullptr) return false;
-  for (const std::size_t leaf : live) {
-    if (lowered_.leaves[leaf].is_placed()) values_.place(leaf, first, count);
-  }
-  const bool eased = !stage.easing.diffusion.empty() || !stage.easing.pull.empty();
-  for (std::size_t j = first; j < first + count; ++j) {
-    const std::size_t r = j * m_ + row.unknown;
-    double right = program->value(CompiledRow::right)[j - first];
-    if (!renews_matrix_) {
-      add_to_row(rows, r, 0, signs_[r] * right);
-      continue;
-    }
-    double sum = program->value(CompiledRow::sum)[j - first];
-    entries_.clear();
-    for (std::size_t w = 0; w < live.size(); ++w) {
-      const double weight = program->value(CompiledRow::first_weight + w)[j - first];
-      if (!lowered_.leaves[live[w]].is_placed()) {
-        entries_.push_back({r, values_.column_of(live[w], j), weight});
-        continue;
-      }
-      std::size_t e = entries_.size();
-      right -= weight * values_.read(live[w], j, entries_);
-      for (; e < entries_.size(); ++e) sum += entries_[e].value *= weight;
-    }
-    double diagonal = sum;
-    for (const SparseEntry& entry : entries_) diagonal -= entry.column == r ? 0 : entry.value;
-    const double sign = signs_[r] =
-        (row.orientation != 0 ? row.orientation : diagonal) < 0 ? -1 : 1;
-    for (const SparseEntry& entry : entries_) add_entry(rows, r, entry.column, sign * entry.value);
-    add_to_row(rows, r, sign * sum, sign * right);
-    if (eased && row.orientation != 0 && j > 0 && j < mesh_.intervals())
-      ease(rows, r, row.factor * whole_power((mesh_.steps[j - 1] + mesh_.steps[j]) / 2, row.power),
-           stage);
-  }
+  if (renews_matrix_) choose_signs(k, first, count, *program);
+  const float* signs = &signs_[i * mesh_.nodes.size() + first];
+  add_signed(rows.column(i, rows.slots().right()) + first, 1, signs,
+             program->value(CompiledRow::right), count);
+  if (!renews_matrix_) return true;
+  const double* sums = program->value(CompiledRow::sum);
+  add_signed(rows.column(i, rows.slots().sum()) + first, 1, signs, sums, count);
+  for (std::size_t j = 0; j < count; ++j) whole_sums[(first + j) * m_ + i] = signs[j] * sums[j];
+  const std::vector<std::size_t>& live = compiled(k).live;
+  for (std::size_t w = 0; w < live.size(); ++w)
+    add_weights(live[w], i, first, count, program->value(CompiledRow::first_weight + w), rows);
+  for (std::size_t j = std::max<std::size_t>(first, 1);
+       j < std::min(first + count, mesh_.intervals()) && stage.start != nullptr; ++j)
+    ease(rows, j * m_ + i,
+         row.factor * whole_power((mesh_.steps[j - 1] + mesh_.steps[j]) / 2, row.power), stage);
   return true;
 }
 

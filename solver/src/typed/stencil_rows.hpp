@@ -23,13 +23,17 @@ class StencilRows final : public TypedRows {
   bool choose();
   void choose_among(std::size_t row, std::size_t first, std::size_t count);
   void require_own_unknown(std::size_t row, std::size_t j) const;
+  void choose_signs(std::size_t row, std::size_t first, std::size_t count,
+                    const WideProgram& program);
+  void add_weights(std::size_t leaf, std::size_t i, std::size_t first, std::size_t count,
+                   const double* weights, Rows<double>& rows);
   bool add_run(std::size_t row, std::size_t first, std::size_t count, const Stage& stage,
                Rows<double>& rows);
 
   std::vector<std::vector<WideProgram>> when_;  // by row and alternative
   bool choice_changes_ = false;
   std::vector<std::uint8_t> chosen_;  // laid out like the values
-  std::vector<signed char> signs_;    // the same, by which each row is multiplied
+  std::vector<float> signs_;          // of the rows, one unknown after the other
   std::vector<SparseEntry> entries_;
 };
 

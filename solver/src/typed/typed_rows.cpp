@@ -190,6 +190,7 @@ Discretisation::Made TypedRows::finish(Rows<double>& rows) {
     double* after = rows.column(i, rows.slots().after(i));
     double* sums = rows.column(i, rows.slots().sum());
     for (std::size_t j = 0; j < rows.nodes(); ++j) {
+      if (std::min({before[j], after[j], whole_sums[j * m_ + i]}) >= 0) continue;
       const double size = std::abs(before[j]) + std::abs(after[j]);
       for (double* weight : {before + j, after + j})
         *weight = *weight < 0 && *weight >= -lost_weight * size ? 0 : *weight;

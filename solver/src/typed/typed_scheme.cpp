@@ -22,11 +22,11 @@ std::string toml_string(const std::string& text) {
 Bindings functions_of(const TypedScheme& scheme, const System& system) {
   Bindings named = scheme.form->functions_in(system, scheme.constants);
   named.insert(scheme.constants.begin(), scheme.constants.end());
+  named.insert(scheme.lowered->written_out.begin(), scheme.lowered->written_out.end());
   for (std::size_t i = 0; i < system.size(); ++i) {
     const int sign = scheme.form->sign_in(system, i);
     named[name_of(Supplied::forcing, i)] = sign * system.forcing[i];
-    if (i < system.inertia.size())
-      named[name_of(Supplied::inertia, i)] = sign * system.inertia[i];
+    if (i < system.inertia.size()) named[name_of(Supplied::inertia, i)] = sign * system.inertia[i];
     for (const std::size_t end : {0U, 1U}) {
       if (scheme.lowered->slope_signs.size() <= 2 * i + end) continue;
       const Condition<Formula>& condition = (end == 0 ? system.at_left : system.at_right)[i];

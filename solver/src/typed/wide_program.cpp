@@ -39,6 +39,8 @@ struct Pair {
 
 [[gnu::always_inline]] inline Pair minus(Pair a, Pair b) { return plus(a, {-b.high, -b.low}); }
 
+[[gnu::always_inline]] inline Pair negated(Pair a, Pair /*unused*/) { return {-a.high, -a.low}; }
+
 [[gnu::always_inline]] inline Pair times(Pair a, Pair b) {
   const double product = a.high * b.high;
   return joined(product,
@@ -77,8 +79,7 @@ Pair exactly(const Instruction& step, Pair a, Pair b) {
     return step.exponent < 0 ? over({1, 0}, result) : result;
   }
   if (step.op == Op::sign) return {a.high > 0 ? 1 : a.high < 0 ? -1 : a.high, 0};
-  if (step.op == Op::negate || step.op == Op::abs)
-    return step.op == Op::negate || a.high < 0 ? Pair{-a.high, -a.low} : a;
+  if (step.op == Op::abs) return a.high < 0 ? negated(a, a) : a;
   const bool less = a.high < b.high || (a.high == b.high && a.low < b.low);
   return std::isnan(a.high) || (!std::isnan(b.high) && less == (step.op == Op::min)) ? a : b;
 }
@@ -146,6 +147,7 @@ void WideProgram::execute(std::size_t k, bool disturbed) {
   if (step.op == Op::subtract) return for_lanes<minus>(a, b, out, count_);
   if (step.op == Op::multiply) return for_lanes<times>(a, b, out, count_);
   if (step.op == Op::divide) return for_lanes<over>(a, b, out, count_);
+  if (step.op == Op::negate) return for_lanes<negated>(a, a, out, count_);
   if (step.exponent == 2) return for_lanes<times>(a, a, out, count_);
   // Each function is disturbed by another amount, so that two of them do not cancel.
   const long double share = disturbed ? (k % 2 == 0 ? 1 : -1) * double(4 + k % 5) *

@@ -137,6 +137,8 @@ void demand(Need need, const CheckContext& context) {
                     "not checked: this is for the built-in schemes, on a mesh that does not adapt");
     case Need::typed_scheme:
       return demand(typed != nullptr, "stated for a typed scheme");
+    case Need::untyped:
+      return demand(typed == nullptr, "a typed scheme is as linear as its rows are");
     case Need::our_source:
       return demand(solver.is_built_in(), closed);
     case Need::matrix:

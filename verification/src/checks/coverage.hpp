@@ -31,6 +31,7 @@ enum class Need : std::uint8_t {
   our_method,
   listed_method,  ///< a built-in scheme, on a mesh that does not adapt
   typed_scheme,
+  untyped,
   our_source,
   matrix,
   papers_scheme,

@@ -44,7 +44,7 @@ const std::vector<Check>& all_checks() {
       {{"barrier-function", "`abs(W) <= C*B2^N`", "Lemma 5.4"},
      checks::barrier_function, {papers_scheme, one_flow, constant_diffusion}},
       {{"linearity", "`U` is linear in the data", ""},
-     checks::linearity, {linear, any_problem, falling_error}},
+     checks::linearity, {linear, any_problem, untyped, falling_error}},
       {{"symmetry", "reflection and renumbering change nothing", "Section 2"},
      checks::symmetry, {our_method, listed_method}},
       {{"rounding", "double precision agrees with 57 digits", ""},

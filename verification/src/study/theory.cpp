@@ -59,11 +59,9 @@ std::string describe_method(const Task& task) {
     text += method.stepper == "euler"        ? ", implicit Euler in time"
             : method.stepper == "richardson" ? ", Richardson's extrapolation in time"
                                              : ", Crank-Nicolson in time";
-  for (const auto& [variable, order] :
-       {std::pair{task.system.variable, method.extrapolate.x}, {"t", method.extrapolate.t}}) {
-    if (order > 0)
-      text += fmt::format(", order {:g} in `{}` cancelled by extrapolation", order, variable);
-  }
+  const auto [x, t] = method.extrapolate;
+  if (x > 0) text += fmt::format(", extrapolated from order {:g} in `{}`", x, task.system.variable);
+  if (t > 0) text += fmt::format("{} order {:g} in `t`", x > 0 ? " and" : ", extrapolated from", t);
   return text;
 }
 
