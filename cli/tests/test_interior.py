@@ -98,6 +98,30 @@ class Verdicts(Case):
         checks = self.checks(study, "--only=claim-1,claim-2", code=1)
         self.assertEqual([c["verdict"] for c in checks.values()], ["pass", "fail"])
 
+    def test_a_small_offset_is_not_excused_by_a_jump_that_has_its_node(self):
+        study = self.study(["-u'' + u = piecewise(x < 0.5, 0, 1)"], ["u(0) = u(1) = 0"],
+                           "[method]", 'mesh = "uniform"', 'stencil = """-D2(u) + u = '
+                           'heaviside(x - 0.5) + offset"""', "[parameters]", "offset = 0")
+        for offset, code in (("0", 0), ("1e-4", 1)):
+            self.checks(study, "--only=consistency", f"--set=offset={offset}", code=code)
+
+    def test_the_factor_of_a_shifted_value_is_taken_on_its_range(self):
+        for history, verdict in (("0.5", "pass"), ("2", "not-applicable")):  # cos(2) < 0
+            study = self.study(["0.01*u'' - 3*u + sin(u(x - 1)) = -x"],
+                               ["u(0) = 0.5", "u(2) = 0.2"], f'history = ["u(x) = {history}"]')
+            found = self.checks(study, "--only=m-matrix", code=None)
+            self.assertEqual(found["m-matrix"]["verdict"], verdict)
+
+    def test_a_jump_excuses_no_offset_that_larger_N_show(self):
+        study = self.study(["-u'' = 2*sign(x - 0.5)"], ["u(0) = 1", "u(1) = 1"])
+        (self.folder / "s.py").write_text(
+            "def solve(N, offset):\n    x = [j / N for j in range(N + 1)]\n"
+            "    return x, [1 + (s - .5) * (.5 - abs(s - .5)) + s * (1 - s) * (N**-2 + offset)"
+            " for s in x]\n")
+        for offset, code in (("0", 0), ("8e-6", 1)):  # a quarter of it is below (4/2048)^2
+            self.checks(study, "--only=consistency", f"--function=s.py:solve(N, {offset})",
+                        code=code)
+
     def test_the_full_problem_holds_the_shift(self):
         study = str(GALLERY / "unit-delay.toml")
         self.run_program("table", study, "--solver", "cp {problem} p.json", code=2)

@@ -66,14 +66,19 @@ class Probes {
       for (const std::size_t p : places_) std::copy_n(&all[p * m], m, std::back_inserter(error));
     }
     if (in_layers_ && instance_.measurements.at(five[1]).first_step > resolved_step) return {};
-    double least = floor(five.back(), smooth_data);
-    if (claim.tolerance) least = std::max(least, *claim.tolerance * instance_.size);
+    const double tolerated = claim.tolerance.value_or(0) * instance_.size;
     // Accurate from the first N on, and no rate claimed: it may be working to a tolerance.
     if (!claim.rate && !claim.tolerance &&
         error_of(instance_.measurements.at(five[0]), nodal_norm).size <=
             loosest_tolerance * instance_.size)
       return {Limit::Kind::zero};
-    return extrapolate(errors, least);
+    Limit found = extrapolate(errors, std::max(floor(five.back(), smooth_data), tolerated));
+    // What a misplaced corner excuses falls fast with N, so a larger N tells the two apart.
+    if (!smooth_data && instance_.measurements.at(five.back()).on_the_points &&
+        extrapolate(errors, std::max(floor(five.back(), true), tolerated)).kind ==
+            Limit::Kind::offset)
+      found.doubtful = found.doubtful || found.kind != Limit::Kind::offset;
+    return found;
   }
 
   std::vector<Point> points;
