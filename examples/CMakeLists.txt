@@ -11,6 +11,7 @@ foreach(study IN LISTS studies)
 endforeach()
 
 layercheck_add_study(baseline/table1 paper/example1.toml BASELINE paper/table1.csv)
+layercheck_add_study(baseline/table1-typed schemes/upwind-system.toml BASELINE paper/table1.csv)
 foreach(name example1 example2 example3)
   layercheck_add_study(baseline/${name} paper/${name}.toml BASELINE baselines/${name}.json)
 endforeach()

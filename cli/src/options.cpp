@@ -169,7 +169,7 @@ class Parser {
 
     CLI::App* sub = command("show", "Print a study as it was read", "  layercheck show study.toml");
     with_study(sub);
-    with_output(sub, {"text", "json"});
+    with_output(sub, {"text", "json", "latex"});
 
     sub = command("solve", "Print the discrete solution",
                   "  layercheck solve study.toml -N 256 --set eps=1e-6");

@@ -58,6 +58,13 @@ class Claims(Case):
 
 class InTime(Claims):
     # Values have seven digits. A derivative or a quadrature leaves three at least.
+    # u_tt solves the same problem with a bounded forcing. Far from the layer, u_xtt rises out of
+    # the reference's noise.
+    def test_a_ratio_that_rises_where_nothing_decays_is_no_wrong_rate_of_decay(self):
+        problem = (["u_t - eps*u_xx - (1 + x)*u_x + 2*u = sin(2*t)^3*(1 + x^2)"], ENDS_IN_TIME,
+                   *FROM_REST, "sweep.eps = [1e-2, 1e-7]")
+        self.assert_verdicts(problem, ["abs(u_xtt) <= C/eps"], [])
+
     def test_mixed_derivatives_in_every_spelling(self):
         slope = "3*t^2*pi*cos(pi*x)"
         self.assert_equal_to(SINE, {

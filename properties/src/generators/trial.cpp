@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "generators.hpp"
+#include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/parallel.hpp"
 
@@ -152,7 +153,9 @@ std::string to_study(const Task& task, const std::string& title) {
   if (method.extrapolate.x > 0)
     text += fmt::format("extrapolate.{} = {}\n", task.system.variable, method.extrapolate.x);
   if (method.extrapolate.t > 0) text += fmt::format("extrapolate.t = {}\n", method.extrapolate.t);
-  if (method.monitor)
+  if (method.mesh == detail::adaptive_mesh)
+    text += fmt::format("monitor_ratio = {}\n", method.monitor_ratio);
+  if (method.monitor && method.mesh == detail::adaptive_mesh)
     text += fmt::format("monitor = \"{}\"\n", detail::monitor_text(*method.monitor, task.system));
   if (in_time && (typed == nullptr || !typed->names_levels))
     text += fmt::format("stepper = \"{}\"\n", method.stepper);

@@ -139,7 +139,7 @@ TEST(Properties, CentralDifferencesShrinkToASmallCounterexample) {
     const Task task = trial.counterexample.value_or(Task{System(), {}});
     EXPECT_EQ(task.system.size(), 1);
     EXPECT_EQ(task.N, 8);
-    EXPECT_THAT(trial.detail, HasSubstr("at node"));
+    EXPECT_THAT(trial.detail, testing::ContainsRegex("at node|in the row at"));
   }
 }
 

@@ -36,6 +36,8 @@ struct Method {
   } extrapolate = {};
   /// For the mesh "equidistributed": a formula of x and the unknown_symbols.
   std::optional<Formula> monitor = {};
+  /// Its iteration ends once no step holds more than so many times the mean of the monitor.
+  double monitor_ratio = 1.0001;
 };
 
 enum class ProblemClass : std::uint8_t {

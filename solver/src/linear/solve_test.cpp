@@ -99,6 +99,19 @@ TEST(Solve, RoundingAtAMillionNodesStaysBelowTenToTheMinusTen) {
   EXPECT_LT(error, 1e-10);
 }
 
+// With h = 0.0024 the central weight of the node before is 0, whatever rounding makes of it.
+TEST(Solve, TheHybridSchemeSwitchesAlikeInEveryNumberType) {
+  const System system = system_of({"0.0018*u'' + 1.5*u' - u = 0"}, {"u(0) = 1", "u(1) = 0"});
+  const Mesh mesh =
+      make_mesh(make_problem(system),
+                {.mesh = "custom",
+                 .transition_points = {parse_formula("0.0032"), parse_formula("0.0056"),
+                                       parse_formula("0.5")}},
+                4);
+  EXPECT_NEAR(solve(make_problem(system), mesh, "hybrid")(2, 0),
+              double(solve(make_problem<long double>(system), mesh, "hybrid")(2, 0)), 1e-14);
+}
+
 TEST(Solve, RefusesASingularSystem) {
   const auto problem = make_problem(system_of({"u'' = 1"}, {"u'(0) = 0", "u'(1) = 0"}));
   EXPECT_THAT(refusal<NoAnswer>([&] { solve(problem, 16); }), HasSubstr("singular"));

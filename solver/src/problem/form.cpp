@@ -18,14 +18,14 @@ std::optional<Formula> constant_factor(const Formula& term, const std::string& m
                                        const Formula& shape, const Scope& scope) {
   if (holds_unknowns(term) || !is_affine_in(term, mark) || !without(term, mark).is_zero())
     return std::nullopt;
-  const Formula ratio = derivative(term, mark) / shape;
-  const auto at = [&](double x, double t) {
+  const Formula slope = derivative(term, mark);
+  const auto at = [&](const Formula& f, double x, double t) {
     Bindings place{{"x", Formula::number(x)}};
     if (scope.in_time) place["t"] = Formula::number(t);
-    return substitute(ratio, place);
+    return substitute(f, place);
   };
-  const Formula factor = collect_terms(at(0, 0));
-  for (const Formula& elsewhere : {at(0.37, 0), at(0.81, 0.59)}) {
+  const Formula factor = collect_terms(at(slope, 0, 0));  // where the shape is 1
+  for (const Formula& elsewhere : {at(slope / shape, 0.37, 0), at(slope / shape, 0.81, 0.59)}) {
     if (!(std::abs(value_of(substitute(elsewhere / factor - 1, scope.constants))) < 1e-100))
       return std::nullopt;
   }
@@ -55,7 +55,8 @@ Form::Form(const std::vector<Typed>& typed, const std::vector<Typed>& boundary, 
 
   // The equations are read again with a probe for the name, which no derivative of it resembles.
   const std::string mark = "%";
-  const Formula shape = 1 + power(Formula::name("x"), 2) + (scope.in_time ? Formula::name("t") : 0);
+  const Formula shape =
+      1 + Formula::name("x") * Formula::name("x") + (scope.in_time ? Formula::name("t") : 0);
   for (const std::string& name : names) {
     Scope probing = scope;
     probing.constants.erase(name);

@@ -142,7 +142,6 @@ std::string monitor_text(const Formula& monitor, const System& system) {
 
 Mesh equidistributed(const System& system, const Method& method, Mesh mesh,
                      const std::function<Computed(const Mesh&)>& solve) {
-  constexpr double settled = 1 + 1e-4;  // the largest mass over the mean
   constexpr double proven_below = 2;  // any bound will do for the theory, and this is the usual one
   constexpr int most_passes = 200;
   // In thin layers the last node swings to and fro for ever, and then the best mesh is kept.
@@ -170,7 +169,7 @@ Mesh equidistributed(const System& system, const Method& method, Mesh mesh,
         std::ranges::max(masses) * double(N) / std::accumulate(masses.begin(), masses.end(), 0.0);
     idle = best.first > proven_below || ratio - 1 < 0.95 * (best.first - 1) ? 0 : idle + 1;
     if (ratio < best.first) best = {ratio, mesh};
-    if (ratio <= settled) break;
+    if (ratio <= method.monitor_ratio) return mesh;
     mesh = with_equal_masses(mesh, masses);
     if (mesh.intervals() != N || !(std::ranges::min(mesh.steps) > 0)) break;
   }

@@ -161,7 +161,7 @@ std::size_t LeafValues::position(std::size_t leaf, std::size_t site, std::size_t
   if (at >= least && at <= most) return at;
   throw Unreadable{
       site, fmt::format("leaves the mesh: it reads {}", leaves_[leaf].spelled),
-      std::string("Put a row for that node before it, with `when`.") +
+      std::string("Put a row for that node before it, with the key when.") +
           (system_.history.empty() ? "" : " A value like u(x[i] - 1) is read from the history.")};
 }
 
@@ -238,7 +238,7 @@ double LeafValues::read(std::size_t k, std::size_t site, std::vector<SparseEntry
                      fmt::format("leaves the mesh: it reads {}, {}", leaf.spelled,
                                  point ? "before the first level" : "outside the interval"),
                      point ? "Put a row for that level before it, with when = \"n == 1\"."
-                           : "Put a row for that node before it, with `when`."};
+                           : "Put a row for that node before it, with the key when."};
   }
   const auto before = std::size_t(then);
   double known = 0;

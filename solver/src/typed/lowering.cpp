@@ -117,8 +117,9 @@ void Lowering::refuse_name(const Formula& f, const std::string& name) const {
   if (!f.arguments().empty()) std::ranges::copy(function_names(), std::back_inserter(known));
   if (!weak_) std::ranges::copy(difference_names(), std::back_inserter(known));
   fail(f, fmt::format("unknown name \"{}\"", notation_.swapped(name)),
-       name == "dirac" ? std::string(weak_ ? "Leave it out; the equation's point sources are added."
-                                           : "Give a point source a row of its own, with `when`.")
+       name == "dirac"
+           ? std::string(weak_ ? "Leave it out; the equation's point sources are added."
+                               : "Give a point source a row of its own, with the key when.")
        : name == "dt" || name == "n" || name == "t" || name.ends_with("_t")
            ? "This problem is steady. Correct it, or add initial data."
            : did_you_mean(name, known) + "Correct it, or add it to define or to [parameters].");
@@ -327,7 +328,7 @@ Index Lowering::index(const Formula& typed, const std::string& counter, Index fr
          counter == "i" ? "Write it like u[i+1], u[i - N/2] or u[0]." : "Write it like u[i, n-1].");
   if (slope.is_zero()) from = {.absolute = true};
   double halves = from.halves;
-  for (const Formula& term : terms_of(collect_terms(without(whole, "$")))) {
+  for (const Formula& term : terms_of(without(whole, "$"))) {
     if (names_in(term).empty()) {
       halves += 2 * value_of(term);
     } else {
@@ -338,7 +339,6 @@ Index Lowering::index(const Formula& typed, const std::string& counter, Index fr
     fail(typed, "an index must be whole, or half way between two, and at most 1000 away",
          "For another point, write it like a(x[i] + h[i+1]/3).");
   from.halves = int(halves);
-  from.far = collect_terms(from.far);
   return from;
 }
 

@@ -157,7 +157,8 @@ class SchemeReader {
           row.row, unknown_of(row), lowering_.lower(Formula(Op::subtract, sides), row.row, frame)});
       if (!row.when.text.empty()) read_when(row.when, draft);
       if (covered.contains(draft.unknown) && std::ranges::count(draft.pins, true) == 0)
-        throw error_at(row.row, 0, "no node can take this row, since an earlier one has no `when`",
+        throw error_at(row.row, 0,
+                       "no node can take this row, since an earlier one has no condition",
                        "Put that one last.");
       if (row.when.text.empty()) covered.insert(draft.unknown);
       std::string remark =

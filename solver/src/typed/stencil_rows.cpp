@@ -66,10 +66,11 @@ void StencilRows::choose_among(std::size_t k, std::size_t first, std::size_t cou
       try {
         when_[k][a].run(1, values_.filler(j, 1));
       } catch (const Unreadable& fault) {
-        refuse(k, {j, "has a `when` that " + fault.cause,
+        refuse(k, {j, "has a condition that " + fault.cause,
                    "Rule that node out first, as in i > 1 and ..."});
       }
-      if (linear_) refuse(k, {j, "has a `when` without a value", "Look for a division by zero."});
+      if (linear_)
+        refuse(k, {j, "has a condition without a value", "Look for a division by zero."});
       when_[k][a].run(count, values_.filler(first, count, true));
     }
   }
@@ -88,10 +89,11 @@ bool StencilRows::choose() {
     if (chosen_[r] != no_row) continue;
     const auto last =
         std::ranges::find(lowered_.rows.rbegin(), lowered_.rows.rend(), r % m_, &TypedRow::unknown);
-    throw error_at(last->source, 0,
-                   fmt::format("at {}, no row holds for {}", values_.describe(r / m_),
-                               model_.system.unknowns[r % m_]),
-                   "Widen a `when`, or leave it out of the last row, which then holds elsewhere.");
+    throw error_at(
+        last->source, 0,
+        fmt::format("at {}, no row holds for {}", values_.describe(r / m_),
+                    model_.system.unknowns[r % m_]),
+        "Widen a condition, or leave it out of the last row, which then holds elsewhere.");
   }
   return chosen_ == before;
 }
@@ -105,7 +107,7 @@ void StencilRows::require_own_unknown(std::size_t k, std::size_t j) const {
   }
   const std::string& u = model_.system.unknowns[row.unknown];
   refuse(k, {j, fmt::format("lacks its own unknown {}[i{}]", u, model_.traits.in_time ? ", n" : ""),
-             m_ > 1 ? "Add the missing term, or correct its key `unknown`."
+             m_ > 1 ? "Add the missing term, or correct the key unknown."
                     : "Add the missing term, or correct the indices."});
 }
 

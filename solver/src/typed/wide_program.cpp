@@ -94,10 +94,14 @@ Pair nearly(const Instruction& step, Pair a, Pair b, long double share) {
   };
   const long double x = widened(a) * (1 - share / 2);
   const bool small = std::abs(a.high) < 0.5;
-  if (step.op == Op::exp && small) return plus({1, 0}, narrowed(std::expm1(x)));
+  // The sum has 106 bits: beside 1, q = 1e-16 leaves no room for q^2/2.
+  const auto one_plus = [&](long double rest) {
+    return plus({1, double(share) * 0x1p-42}, narrowed(rest));
+  };
+  if (step.op == Op::exp && small) return one_plus(std::expm1(x));
   if ((step.op == Op::cosh || step.op == Op::cos) && small) {
     const long double half = step.op == Op::cos ? std::sin(x / 2) : std::sinh(x / 2);
-    return plus({1, 0}, narrowed((step.op == Op::cos ? -2 : 2) * half * half));
+    return one_plus((step.op == Op::cos ? -2 : 2) * half * half);
   }
   if (step.op == Op::ln && std::abs(a.high - 1) < 0.5)
     return narrowed(std::log1p(widened(minus(a, {1, 0})) * (1 - share / 2)));

@@ -57,6 +57,8 @@ Json identity_of(const Study& study, const Subject& subject) {
     if (!time_steps.empty()) text += ", with " + choice.method.stepper;
     if (choice.method.monitor)
       text += ", for " + detail::monitor_text(*choice.method.monitor, study.system);
+    if (choice.method.monitor_ratio != Method{}.monitor_ratio)
+      text += fmt::format(", to a ratio of {}", choice.method.monitor_ratio);
     if (const auto [x, t] = choice.method.extrapolate; x + t > 0)
       text += fmt::format(", extrapolated from orders {} and {}", x, t);
     if (const auto& typed = choice.method.typed) {

@@ -130,6 +130,12 @@ MethodChoice read_common(const Value& table, const Scope& scope, const Study& st
     choice.method.extrapolate = read_extrapolation(*orders, scope);
   if (const Value* monitor = table.find("monitor"))
     choice.method.monitor = read_monitor(monitor->formula(), study.system, scope);
+  if (const Value* ratio = table.find("monitor_ratio")) {
+    choice.method.monitor_ratio = value_of(read_formula(ratio->formula(), {}, false));
+    if (!(choice.method.monitor_ratio > 1 && choice.method.monitor_ratio <= 100))
+      ratio->fail("this ratio must lie above 1, and at most at 100",
+                  "It is the C0 of papers, such as 2 or 1.2.");
+  }
   return choice;
 }
 
@@ -147,9 +153,11 @@ std::vector<std::string> read_meshes(const Value& table, const Method& method) {
             : "the custom mesh is not described",
         "Use mesh = \"custom\" together with transition_points or mesh_function.");
   }
-  if (method.monitor && std::ranges::count(meshes, adaptive_mesh) == 0)
-    table.find("monitor")->fail("this method's mesh would ignore the monitor",
-                                "Use mesh = \"equidistributed\".");
+  for (const char* key : {"monitor", "monitor_ratio"}) {
+    if (table.find(key) != nullptr && std::ranges::count(meshes, adaptive_mesh) == 0)
+      table.find(key)->fail("this method's mesh would ignore it",
+                            "Use mesh = \"equidistributed\".");
+  }
   return meshes;
 }
 
@@ -160,7 +168,7 @@ void read_methods(const Value& table, const StatedProblem& stated, Study& study,
   const Scope& scope = stated.scope;
   table.allow_keys({"name", "mesh", "scheme", "alpha", "beta", "sigma", "transition_points",
                     "shares", "mesh_function", "scaled_convection", "stepper", "stencil", "weak",
-                    "define", "degree", "extrapolate", "monitor"});
+                    "define", "degree", "extrapolate", "monitor", "monitor_ratio"});
   MethodChoice choice = read_common(table, scope, study);
   Method& method = choice.method;
   if (const Value* flag = table.find("scaled_convection")) scaled = flag->boolean();

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "layercheck/detail/pages.hpp"
 #include "layercheck/detail/slots.hpp"
 
 namespace layercheck::detail {
@@ -36,6 +37,7 @@ class Rows {
   void reset(std::size_t count) {
     nodes_ = count;
     data_.clear();
+    if (data_.capacity() < count * m_ * width()) reserve_large(data_, count * m_ * width());
     data_.resize(count * m_ * width());
   }
 
