@@ -8,7 +8,7 @@ namespace detail {
 std::vector<SeededSolver> seeded_solvers() {
   std::vector<SeededSolver> solvers = system_specimens();
   for (const auto more :
-       {scalar_specimens, nonlinear_specimens, time_specimens, interior_specimens})
+       {scalar_specimens, nonlinear_specimens, time_specimens, interior_specimens, typed_specimens})
     std::ranges::move(more(), std::back_inserter(solvers));
   return solvers;
 }
@@ -27,6 +27,7 @@ std::vector<Specimen> verify_specimens(const std::vector<SeededSolver>& solvers)
         {"finite-values", "boundary-values", "consistency", "uniform-convergence"}};
     if (study.system.evolves())
       options.only.insert(options.only.end(), {"time-order", "space-order"});
+    if (study.methods[0].method.typed) options.only.emplace_back("expansion");
     if (study.expect.monotone)
       options.only.insert(options.only.end(), {"discrete-maximum-principle", "solution-bounds"});
     CheckContext context(study, seeded.subject, options, 0, truths.at(seeded.problem));

@@ -18,6 +18,8 @@ std::vector<SeededSolver> scalar_specimens();
 std::vector<SeededSolver> nonlinear_specimens();
 std::vector<SeededSolver> time_specimens();
 std::vector<SeededSolver> interior_specimens();
+/// Stencils and weak forms, which the built-in solver follows.
+std::vector<SeededSolver> typed_specimens();
 std::vector<SeededSolver> seeded_solvers();
 
 /// Verifies each as if it were somebody else's.
