@@ -281,6 +281,26 @@ def compare_in_time() -> None:
     )
 
 
+def compare_typed() -> None:
+    schemes = Path(STUDY).parents[1] / "schemes"
+    typed = str(schemes / "upwind-system.toml")
+    ours, built_in, numpy = race(
+        51, partial(run, "table", typed), partial(run, "table", STUDY), peers.two_mesh_table
+    )
+    row(
+        "The process `table` with upwinding typed",
+        f"{ours / built_in:.1f} times the built-in scheme's time, and {ours / numpy:.2f} of NumPy's",
+    )
+    sizes = (2**16, 2**20)
+    times = race(5, *(partial(run, "table", typed, "--set=k=8", f"-N{N}") for N in sizes))
+    row(
+        "The same for one row, N = 2^16 and 2^20",
+        " and ".join(f"{t / (3 * N) * 1e9:.0f}" for t, N in zip(times, sizes)) + " ns a node",
+    )
+    took = race(5, partial(run, "verify", str(schemes / "hybrid.toml")))[0]
+    row("`verify` on a typed hybrid scheme", f"{took:.2f} s")
+
+
 def compare_shifts() -> None:
     study = str(Path(STUDY).parents[1] / "gallery/unit-delay.toml")
     solves = {N: partial(run, "solve", study, "--set=eps=1e-8", f"-N{N}") for N in (2**16, 2**19)}
@@ -303,6 +323,7 @@ if __name__ == "__main__":
     compare_workers()
     compare_nonlinear()
     compare_in_time()
+    compare_typed()
     compare_shifts()
     compare_certificate()
     compare_program()

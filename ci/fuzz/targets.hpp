@@ -2,6 +2,7 @@
 
 // What the fuzzers run. Any input may be refused; none may crash, hang or throw anything else.
 
+#include "layercheck/internal/expansion.hpp"
 #include "layercheck/internal/levels.hpp"
 #include "layercheck/outside.hpp"
 
@@ -34,6 +35,10 @@ inline void study(const std::string& bytes) {
     const Study read = parse_study(bytes);
     equation_sides(read.system);
     static_cast<void>(read.path_of_refinement());
+    if (!read.methods[0].method.typed || read.system.size() > 2) return;
+    const Task task = read.task(read.rows[0], 16).at({16, read.resolution(16).M > 0 ? 4U : 0U});
+    detail::expand_scheme({task}, task, 1);
+    detail::last_level(built_in_subject().solve(task));
   });
 }
 
