@@ -289,7 +289,7 @@ def compare_typed() -> None:
     )
     row(
         "The process `table` with upwinding typed",
-        f"{ours / built_in:.1f} times the built-in scheme's time, and {ours / numpy:.2f} of NumPy's",
+        f"{ours / built_in:.1f} times the built-in scheme's time, {ours / numpy:.2f} of NumPy's",
     )
     sizes = (2**16, 2**20)
     times = race(5, *(partial(run, "table", typed, "--set=k=8", f"-N{N}") for N in sizes))

@@ -113,11 +113,11 @@ class Verdicts(Case):
             self.assertEqual(found["m-matrix"]["verdict"], verdict)
 
     def test_a_jump_excuses_no_offset_that_larger_N_show(self):
-        study = self.study(["-u'' = 2*sign(x - 0.5)"], ["u(0) = 1", "u(1) = 1"])
+        study = self.study(["u''/400 - u = -sign(x - 0.5)"], ZERO, "expect.rate = 'N^-2'")
         (self.folder / "s.py").write_text(
-            "def solve(N, offset):\n    x = [j / N for j in range(N + 1)]\n"
-            "    return x, [1 + (s - .5) * (.5 - abs(s - .5)) + s * (1 - s) * (N**-2 + offset)"
-            " for s in x]\n")
+            "from math import *\ndef solve(N, offset):\n    x = [j / N for j in range(N + 1)]\n"
+            "    return x, [copysign(1 - cosh(20 * abs(s - .5) - 5) / cosh(5), s - .5)"
+            " + s * (1 - s) * (N**-2 + offset) for s in x]\n")
         for offset, code in (("0", 0), ("8e-6", 1)):  # a quarter of it is below (4/2048)^2
             self.checks(study, "--only=consistency", f"--function=s.py:solve(N, {offset})",
                         code=code)

@@ -349,6 +349,14 @@ class Input(Case):
             result = self.run_program("table", self.study(equations, ZERO, *lines), code=2)
             self.assertIn(words, result.stderr)
 
+    def test_an_explicit_scheme_is_never_given_fewer_steps_than_its_study_gives(self):
+        study = self.study(
+            ["u_t - 0.05*u_xx + u = t^3"], ZERO, *FROM_ZERO,
+            "sweep = { N = [16, 32, 64, 128], M = 'N^2/8' }", "expect.rate = 'N^-2 + 1/M'",
+            "method.mesh = 'uniform'", "method.stencil = "
+            "'(u[i, n] - u[i, n-1])/dt - 0.05*D2(u[i, n-1]) + u[i, n-1] = t[n-1]^3'")
+        self.checks(study, "--only=time-order", code=0)
+
     def test_a_steady_study_keeps_its_own_t_and_M(self):
         study = self.study(["u'' = t*M"], ["u(0) = u(1) = 0"], "parameters = {t = 2, M = 4}")
         self.assert_values(study, {"0.5": -1}, 1e-15)

@@ -123,7 +123,9 @@ Budget budget_in_time(const Study& study, const Capabilities& solver, bool N_far
     return is_affordable(study, solver, {N, 2 * M});
   };
   Resolution at = study.resolution(study.N[0]);
-  if (N_far_ahead) {
+  // A study whose M grows like N^2 may have an explicit method, which needs those steps.
+  const bool may_be_explicit = at.growth > 1;
+  if (N_far_ahead && !may_be_explicit) {
     while (at.N < far_N && affords(2 * at.N, first_M / 4)) at.N *= 2;
     at.M = 8;
   }
@@ -132,7 +134,9 @@ Budget budget_in_time(const Study& study, const Capabilities& solver, bool N_far
   for (; list.size() < 4 || affords(at.N, at.M); at.M *= 2) {
     budget.first += std::size_t(list.size() < 4 || list.back().M < first_M);
     list.push_back(at);
-    if (!N_far_ahead && affords(2 * at.N, std::max(8 * at.M, 2 * first_M))) at.N *= 2;
+    if (!N_far_ahead && affords(2 * at.N, std::max(8 * at.M, 2 * first_M)) &&
+        (!may_be_explicit || study.resolution(2 * at.N).M <= 2 * at.M))
+      at.N *= 2;
   }
   budget.usual = budget.most = list.size();
   return budget;

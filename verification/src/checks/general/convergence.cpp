@@ -196,7 +196,9 @@ class RateWords {
       constexpr double surprising_order = 0.5;  // no correct method beat its own claim by 0.3
       result.measured.emplace_back("constant", highest.peak()->value);
       result.summary += fmt::format("; `C = {:.3g}`", highest.peak()->value);
-      if (order_of(main_) > limiting_order(*claim_.rate) + surprising_order && !exact)
+      if (order_of(main_) >
+              main_.worst.back()->of.at.growth * limiting_order(*claim_.rate) + surprising_order &&
+          !exact)
         result.summary += "; that is faster than claimed";
     } else if (!claim_.tolerance && !exact) {
       if (const std::string rate = supported_rate(survey_); !rate.empty())
