@@ -208,6 +208,17 @@ class Expander {
            (model_.traits.in_time ? fmt::format(", `t = {:.4g}`", convert<double>(view.t0)) : "");
   }
 
+  /// The expansion has only u, its derivatives and the right side to name.
+  [[nodiscard]] std::string hidden_terms() const {
+    return std::string(model_.system.shifts.empty()
+                           ? ""
+                           : ". Shifted values are expanded into those terms, so look at their "
+                             "places and factors first") +
+           (model_.system.is_linear() ? ""
+                                      : ". Nonlinear terms are linearised into those, so a fault "
+                                        "in one shows both in `u` and on the right side");
+  }
+
   RowExpansion at_a_point(const TypedRow& row, const Sighted& at) {
     LocalView view = view_at(at);
     view.pinned = true;
@@ -251,9 +262,9 @@ class Expander {
         model_.system.size() > 1 ? "the equation of `" + model_.system.unknowns[row.unknown] + "`"
                                  : "the equation";
     if (!equal.holds())
-      return {
-          severity(row, equal, *usage.ordinary),
-          fmt::format("is not consistent with {}: {}", equation, faults_of(equal, where(view)))};
+      return {severity(row, equal, *usage.ordinary),
+              fmt::format("is not consistent with {}: {}{}", equation,
+                          faults_of(equal, where(view)), hidden_terms())};
 
     OrderGauge gauge(view, local, row.unknown);
     RowExpansion result{Status::consistent, "is consistent with " + equation,

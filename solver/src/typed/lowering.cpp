@@ -120,6 +120,7 @@ void Lowering::refuse_name(const Formula& f, const std::string& name) const {
        name == "dirac"
            ? std::string(weak_ ? "Leave it out; the equation's point sources are added."
                                : "Give a point source a row of its own, with the key when.")
+       : name.ends_with("_i") ? "Write the index in brackets, as in u[i]."
        : name == "dt" || name == "n" || name == "t" || name.ends_with("_t")
            ? "This problem is steady. Correct it, or add initial data."
            : did_you_mean(name, known) + "Correct it, or add it to define or to [parameters].");
@@ -311,7 +312,7 @@ Formula Lowering::in_counts(const Formula& f, const std::string& counter) {
     fail(
         f,
         "this cannot stand in " + std::string(counter == "i" ? "a node's" : "a level's") + " index",
-        scope_.in_time ? "Write the node first and the level second, as in u[i+1, n-1]; for a "
+        scope_.in_time ? "Call the node i and the level n, as in u[i+1, n-1]; for a "
                          "product, put * before the bracket."
                        : "Write it like u[i+1] or u[i - N/2]; for a product, put * before the "
                          "bracket.");

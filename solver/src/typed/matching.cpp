@@ -140,7 +140,7 @@ Match match(LocalView& view, const LocalRow& row, const MatchRequest& request) {
     return abs(found[k] / factor - wanted[k]) <=
            agreeing * std::max<Precise>(abs(wanted[k]), view.scale);
   };
-  // The row's scale is the one that most terms agree on. In doubt it is the equation's own.
+  // The row's scale is the equation's own if a term has that; else what most terms agree on.
   std::optional<std::size_t> best;
   std::pair<std::size_t, bool> most;
   for (std::size_t k = wanted.size(); k-- > 0;) {
@@ -148,7 +148,7 @@ Match match(LocalView& view, const LocalRow& row, const MatchRequest& request) {
     const Precise factor = found[k] / wanted[k];
     std::pair<std::size_t, bool> merit{0, abs(abs(factor) - 1) <= agreeing};
     for (std::size_t n = 0; n < wanted.size(); ++n) merit.first += std::size_t(is_right(n, factor));
-    if (best && merit <= most) continue;
+    if (best && std::tie(merit.second, merit.first) <= std::tie(most.second, most.first)) continue;
     best = k;
     most = merit;
   }
