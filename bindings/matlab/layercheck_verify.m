@@ -1,8 +1,8 @@
 function result = layercheck_verify(study, solver, formulas, varargin)
 % LAYERCHECK_VERIFY  Verifies a solver, [x, U] = solver(N, eps), on a study file.
 %   LAYERCHECK_VERIFY(STUDY, @solver) prints the verdict. The solver's arguments must be named N
-%   and like the study's parameters. RESULT = LAYERCHECK_VERIFY(...) returns the program's JSON as a
-%   struct instead; RESULT.verdict is 'pass', 'fail' or 'inconclusive'.
+%   and like the study's parameters or named functions. RESULT = LAYERCHECK_VERIFY(...) returns the
+%   program's JSON as a struct instead; RESULT.verdict is 'pass', 'fail' or 'inconclusive'.
 %   Every call starts with the global variables and the path as they are now.
 %
 %   LAYERCHECK_VERIFY(STUDY, @solver, 'N, 1/eps') gives the arguments as formulas. Further inputs
@@ -13,13 +13,11 @@ cleanup = onCleanup(@() remove(folder));
 text = func2str(solver);
 file = '';
 if text(1) ~= '@'
-  file = which(text);
+  file = file_of(text);
 end
 [~, name, extension] = fileparts(file);
-if text(1) ~= '@' && exist(text) == 103  % Octave's code for a function that was typed in
-  no_file();
-end
-if nargin < 3 || isempty(formulas)
+varargin = cellfun(@char, varargin, 'UniformOutput', false);  % MATLAB's "text" is no char
+if nargin < 3 || isempty(char(formulas))
   formulas = signature(text, file);
 end
 if ~strcmp([name extension], [text '.m']) || ~isempty(who('global'))
@@ -41,7 +39,7 @@ folders = strsplit(path(), pathsep());
 own = folders(~strncmp(folders, matlabroot(), numel(matlabroot())));
 output = fullfile(folder, 'output');
 words = [{'env', [variable '=' strjoin(own, pathsep())], program, 'verify', char(study), ...
-          '--function', sprintf('%s:%s(%s)', file, name, formulas), ...
+          '--function', sprintf('%s:%s(%s)', file, name, char(formulas)), ...
           '--interpreter', interpreter, '-o', output}, varargin];
 if nargout > 0
   words = [words, {'--format', 'json'}];
@@ -57,6 +55,14 @@ else
   if ~isempty(who('global'))
     fprintf('The solver was given these global variables: %s.\n', strjoin(who('global')', ', '));
   end
+end
+end
+
+function layercheck_file = file_of(layercheck_name)
+% `which` finds a variable first, so none here may have a solver's name.
+layercheck_file = which(layercheck_name);
+if exist(layercheck_name) == 103  % Octave's code for a function that was typed in
+  no_file();
 end
 end
 

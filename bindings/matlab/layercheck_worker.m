@@ -12,36 +12,38 @@ if hides(pwd(), home, list)
   cd(home);
 end
 start = pwd();
-if isempty(name)
-  addpath([folder 'script'], home, [folder 'silent']);
-else
-  addpath(home, [folder 'silent']);
-end
+layercheck_silence(folder);
+addpath([folder 'script'], home);
 searched = '';
 remembers = false;
 while wait_for_request(folder)
   try
     if isempty(name)
-      results = run_script();
+      run_script();
+      [kind, names, results] = kept_variables();
     else
       [results, count] = run_function(name, count);
+      [kind, names, results] = chosen(results);
+    end
+    if ~isempty(kind)
+      put([folder kind], sprintf('%s\n', names{:}), 'uchar');
     end
     put([folder 'result'], encode(results), 'double');
   catch failure
     put([folder 'error'], explain(failure, folder), 'uchar');
   end
   % Nothing of one call may reach the next. The slower remedies are for code that needs them.
-  reach = [home pathsep() pwd() pathsep() path()];
-  if ~strcmp(reach, searched)
-    code = users_code(reach, folder, list);
-    remembers = remembers || mentions(code, {'persistent'});
-    if mentions(code, {'setenv', 'putenv', 'setappdata', 'userdata'})
-      put([folder 'replies'], '!', 'uchar');  % only a new interpreter is rid of these
-      return
-    end
-    searched = reach;
+  mark = fopen([folder 'changed'], 'r');
+  if mark >= 0
+    put([folder 'replies'], '!', 'uchar');  % only a new interpreter is rid of that
+    return
   end
   put([folder 'replies'], '.', 'uchar');
+  reach = [home pathsep() pwd() pathsep() path()];
+  if ~strcmp(reach, searched)
+    remembers = remembers || any_is_persistent(reach, folder, list);
+    searched = reach;
+  end
   if remembers
     clear('functions');
   end
@@ -75,33 +77,27 @@ clear('global');
 evalin('base', 'clear(''-regexp'', ''.'')');
 end
 
-function code = users_code(reach, ours, list)
-% The text of every file in reach, but ours and the interpreter's. The first two folders are the user's,
-% and the path names them again.
+function found = any_is_persistent(reach, ours, list)
+% Of the files in reach, but ours and the interpreter's. The first two folders are the user's, and
+% the path names them again.
 folders = regexp(reach, pathsep(), 'split');
 system = [matlabroot() '/'];
 skipped = strncmp(folders, system, numel(system)) | strncmp(folders, ours, numel(ours) - 1);
 skipped = skipped | strcmp(folders, '.') | strcmp(folders, folders{1}) | strcmp(folders, folders{2});
 skipped(1:2) = [false, strcmp(folders{1}, folders{2})];
-code = {};
+found = false;
 for folder = folders(~skipped)
   for pattern = {'/*.m', '/private/*.m', '/+*/*.m', '/@*/*.m'}
     files = list([folder{1} pattern{1}]);
-    for k = find(~strcmp({files.name}, 'layercheck_worker.m'))
+    for k = find(~strncmp({files.name}, 'layercheck_', 11))
       file = fopen([files(k).folder '/' files(k).name], 'r');
       if file >= 0
-        code{end + 1} = lower(char(min(fread(file, Inf, 'uchar')', 127)));
+        code = char(min(fread(file, Inf, 'uchar')', 127));
+        found = found || ~isempty(regexp(code, '(^|[\n;,])\s*persistent\s', 'once'));
         fclose(file);
       end
     end
   end
-end
-end
-
-function found = mentions(code, words)
-found = false;
-for word = words
-  found = found || ~all(cellfun('isempty', strfind(code, word{1})));
 end
 end
 
@@ -112,6 +108,9 @@ fclose(file);
 end
 
 function put(path, data, type)
+if ischar(data) && ~exist('OCTAVE_VERSION', 'builtin')
+  data = unicode2native(data, 'UTF-8');
+end
 file = fopen(path, 'w');
 fwrite(file, data, type);
 fclose(file);
@@ -121,15 +120,20 @@ function [results, count] = run_function(name, count)
 % A function with varargout does not say how many results it has, so it is asked for fewer and fewer.
 counts = count;
 if nargout(name) >= 0
-  counts = max(min(count, nargout(name)), 1);
+  counts = min(count, nargout(name));
 elseif isempty(layercheck_setting('outputs'))
   counts = [count, min(count - 1, 3):-1:2];
 end
-values = eval(['{' layercheck_setting('arguments') '}']);
-for count = counts
-  results = cell(1, count);
+values = arguments_now();
+for wanted = counts
+  results = cell(1, wanted);
   try
-    [results{:}] = feval(name, values{:});
+    if wanted == 0
+      feval(name, values{:});
+    else
+      [results{:}] = feval(name, values{:});
+    end
+    count = max(wanted, 1);
     return
   catch failure
   end
@@ -137,7 +141,11 @@ end
 rethrow(failure);
 end
 
-function layercheck_results = run_script()
+function layercheck_values = arguments_now()
+layercheck_values = eval(['{' layercheck_setting('arguments') '}']);
+end
+
+function run_script()
 try
   layercheck_script;
 catch layercheck_failure
@@ -145,7 +153,62 @@ catch layercheck_failure
     rethrow(layercheck_failure);
   end
 end
-layercheck_results = eval(['{' layercheck_setting('outputs') '}']);
+if isempty(layercheck_setting('variables'))  % else the script is a function, and has kept them
+  layercheck_keep();
+end
+end
+
+function [kind, names, values] = kept_variables()
+global layercheck_kept
+if isempty(layercheck_kept)
+  error('layercheck:outputs', 'it ended before its variables could be read. Use return, not exit.');
+elseif ~isempty(layercheck_kept.failure)
+  error('layercheck:outputs', '%s', layercheck_kept.failure);
+end
+kind = 'listed';
+names = layercheck_kept.names;
+values = layercheck_kept.values;
+if ~isempty(names)
+  kind = 'keys';
+  [names, values] = with_fields(names, values);
+end
+end
+
+function [names, values] = with_fields(names, values)
+% A struct's or an object's, as a.b.
+for k = 1:numel(values)
+  if (isstruct(values{k}) || isobject(values{k})) && isscalar(values{k}) ...
+      && ~isa(values{k}, 'layercheck_nothing')
+    for field = reshape(fieldnames(values{k}), 1, [])
+      names{end + 1} = [names{k} '.' field{1}];
+      values{end + 1} = values{k}.(field{1});
+    end
+  end
+end
+end
+
+function [kind, names, results] = chosen(results)
+% A function's results by their places or, for a struct, by their names; or else its variables.
+kind = '';
+names = {};
+variables = layercheck_setting('variables');
+is_record = numel(results) == 1 && (isstruct(results{1}) || isobject(results{1}));
+if ~isempty(variables)
+  listed = regexp(layercheck_setting('outputs'), '\s*,\s*', 'split');
+  is_table = numel(results) == 1 && ~isvector(results{1}) && any(size(results{1}) == numel(listed));
+  are_arrays = numel(results) == numel(listed) ...
+      && all(cellfun(@isnumeric, results) & (cellfun(@numel, results) > 1 | strcmp(listed, 't')));
+  has_fields = is_record && all(ismember(listed, fieldnames(results{1})));
+  if strcmp(variables, 'first') || ~(is_table || are_arrays || has_fields)
+    [kind, names, results] = kept_variables();
+    return
+  end
+end
+if is_record && isscalar(results{1})
+  kind = 'keys';
+  [names, results] = with_fields({''}, results);
+  [names, results] = with_fields(regexprep(names(2:end), '^\.', ''), results(2:end));
+end
 end
 
 function data = encode(results)
@@ -171,13 +234,22 @@ end
 
 function text = explain(failure, folder)
 text = failure.message;
-script = [folder 'script/layercheck_script.m'];
+own = layercheck_setting('file');
+copies = {[folder 'script/layercheck_script.m'], [folder 'script/layercheck_function.m']};
+shown = {own, own};
+if ~isempty(layercheck_setting('code'))
+  shown{1} = '--code';
+end
 for k = 1:numel(failure.stack)
-  file = strrep(failure.stack(k).file, script, layercheck_setting('file'));
-  file = strrep(file, [folder 'script'], fileparts(layercheck_setting('file')));
-  if failure.stack(k).line > 0 && ~isempty(file) && ~strncmp(file, folder, numel(folder))
+  file = strrep(strrep(failure.stack(k).file, copies{1}, shown{1}), copies{2}, own);
+  file = strrep(file, [folder 'script'], fileparts(own));
+  is_ours = strncmp(file, folder, numel(folder)) || (k > 1 && strcmp(failure.stack(k).name, ...
+      'layercheck_script') && ~isempty(layercheck_setting('variables')));
+  if failure.stack(k).line > 0 && ~isempty(file) && ~is_ours
     text = sprintf('%s\n  File "%s", line %d', text, file, failure.stack(k).line);
   end
 end
-text = strrep(text, script, layercheck_setting('file'));
+text = strrep(strrep(text, copies{1}, shown{1}), copies{2}, own);
+[~, name] = fileparts(own);
+text = strrep(text, 'layercheck_function', name);
 end

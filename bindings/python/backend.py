@@ -37,7 +37,8 @@ def build_program() -> Path:
 
 
 def contents(program: Path) -> dict[str, bytes]:
-    files = {f"layercheck/{p.name}": p.read_bytes() for p in PACKAGE.iterdir() if p.is_file()}
+    sources = [p for p in PACKAGE.rglob("*") if p.is_file() and p.suffix != ".pyc"]
+    files = {p.relative_to(PACKAGE.parent).as_posix(): p.read_bytes() for p in sources}
     files["layercheck/bin/layercheck"] = program.read_bytes()
     # Every Linux has the others. The program looks for these beside itself.
     linked = output("ldd", program)

@@ -31,7 +31,9 @@ bool could_name(const std::string& pattern, const std::string& file) {
 
 void protect_inputs(const Options& o) {
   std::vector<std::string> inputs = o.studies;
-  inputs.insert(inputs.end(), {o.file, o.script, o.function.substr(0, o.function.rfind(':'))});
+  inputs.insert(inputs.end(),
+                {o.file, o.script, o.function.substr(0, o.function.find(':', o.function.find('.'))),
+                 o.code.substr(0, o.code.find(':', o.code.find('.')))});
   std::ranges::copy(detail::split(o.solver, ' '), std::back_inserter(inputs));
   std::error_code unknown;
   const bool same_file = !o.output.empty() && !o.junit.empty() && !o.output.starts_with("/dev/") &&
@@ -58,7 +60,7 @@ Study load(const Options& o, const std::string& path) {
   if (o.max_N > 0) study.expect.max_N = o.max_N;
   study.expect.search = study.expect.search && !o.no_search;
   // A parameter that no formula uses may be meant for the user's solver.
-  const bool built_in = (o.solver + o.results + o.function + o.script).empty();
+  const bool built_in = (o.solver + o.results + o.function + o.script + o.code).empty();
   for (const std::string& warning : built_in ? study.warnings : detail::warnings_of_reading(study))
     note("warning: " + warning);
   if (o.method.empty()) return study;
@@ -84,9 +86,9 @@ Study load_checked(const Options& o) {
 }
 
 Subject subject_of(const Options& o, const Study& study) {
-  if (!o.function.empty() || !o.script.empty())
+  if (!(o.function + o.script + o.code).empty())
     return interpreted_subject(study, {o.function, o.script, o.inputs, o.outputs, o.interpreter,
-                                       o.timeout, o.worker, o.layout});
+                                       o.timeout, o.worker, o.layout, o.code, o.until});
   if (!o.interpreter.empty() || !o.worker.empty())
     throw InputError(
         "--interpreter and --worker belong to --function or --script. Give one of those.");

@@ -7,7 +7,6 @@
 #include "layercheck/internal/typed_methods.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/parallel.hpp"
-#include "starter.hpp"
 #include "terminal.hpp"
 
 namespace layercheck::cli {
@@ -15,19 +14,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using detail::printable;
-
-ExitCode init(const Options& o) {
-  const std::string path = o.file.empty() ? "study.toml" : o.file;
-  const std::string flags = o.script.empty() ? "" : flags_for_solver(o.script);
-  detail::write_atomically(path, starter_study, false);
-  const std::string next = "layercheck verify " + detail::shell_word(path);
-  note(printable(
-      fmt::format("Wrote {}. Edit it, then run{}:{}", path,
-                  flags.find('?') == std::string::npos ? "" : " this, with each ? filled in",
-                  flags.empty() ? " " + next : "")));
-  if (!flags.empty()) print(next + " " + flags + "\n");
-  return done;
-}
 
 ExitCode show(const Options& o) {
   const Study study = load(o, o.studies.at(0));

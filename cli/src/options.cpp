@@ -113,13 +113,23 @@ class Parser {
                         "Your Python or MATLAB function, as 'mine.py:solve(N, eps)'")
             ->check(filled)
             ->excludes(solver, results);
-    CLI::Option* script = sub->add_option("--script", o.script, "Your Python or MATLAB script")
-                              ->check(filled)
-                              ->excludes(solver, results, function);
+    CLI::Option* script =
+        sub->add_option("--script", o.script, "Your Python or MATLAB script, or notebook")
+            ->check(filled)
+            ->excludes(solver, results, function);
     sub->add_option("--inputs", o.inputs, "The script's variables to set, as 'n=N, epsilon=eps'")
         ->needs(script);
+    sub->add_option("--until", o.until,
+                    "End the script after this line, or a notebook after this cell")
+        ->transform(whole_decimal())
+        ->check(CLI::Range(1, 1 << 24))
+        ->needs(script);
+    sub->add_option("--code", o.code,
+                    "Statements that use your file, as 'fem.py:m = Model(eps); x, U = m.solve(N)'")
+        ->check(filled)
+        ->excludes(solver, results, function, script);
     sub->add_option("--outputs", o.outputs,
-                    "A script's or a file's variables, as 'x, u'; or a function's results or a "
+                    "Variables, keys or fields, as 'x, u'; or a function's results or a "
                     "table's columns, in their order");
     sub->add_option("--layout", o.layout,
                     "The axes of U in their order, as 'x, t'; u is for the unknowns");
@@ -164,8 +174,11 @@ class Parser {
     CLI::App* init = command("init", "Write a commented study to start from",
                              "  layercheck init study.toml\n  layercheck init --for mine.m");
     init->add_option("FILE", o.file, "Where to write it (default: study.toml); never overwritten");
-    init->add_option("--for", o.script,
-                     "Also print the command that verifies this Python or MATLAB solver");
+    init->add_option(
+        "--for", o.script,
+        "Run this Python or MATLAB solver on small meshes, and print the command that verifies it");
+    init->add_option("--interpreter", o.interpreter,
+                     "For it. Default: python3; matlab if present, else octave-cli");
 
     CLI::App* sub = command("show", "Print a study as it was read", "  layercheck show study.toml");
     with_study(sub);

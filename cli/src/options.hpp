@@ -24,7 +24,8 @@ struct Options {
   int derivative = 0;
   bool components = false, reduced = false, list = false, self_test = false, no_pdf = false;
   bool verbose = false;
-  std::string function, script, inputs, outputs, interpreter, worker, layout;
+  std::string function, script, inputs, outputs, interpreter, worker, layout, code;
+  std::size_t until = 0;
   std::string norm, time;
   bool certify = false;
   std::size_t parts = 0;

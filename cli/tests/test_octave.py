@@ -49,6 +49,55 @@ U = x.^2 + 1/(first*count);
 end
 """
 
+    solve = "x = (0:n)/n; u = x.^2 + e/n;"
+    loops = [
+        f"for e = [0.1 0.2]\nfor k = 1:3, n = 2^k; {solve} E(k) = e; end\nend\nE(3)",
+        f"n = 2; e = 1; while n < 99\n{solve}\nn = 2*n; end",
+        f"for n = [2 4], e = 1; {solve} w = u; u = 0; end; u = w;",
+        f"n = 3; e = 3; w = 0; {solve} for n = 0:3, w = w + n; end; assert(w == 6);",
+        f"function mine\nn = input('n'); e = 1; input('go', 's'); {solve}\nfunction other\nn = 1;",
+    ]
+    overwriting = f"n = 4;\ne = 1;\n{solve} % it\nu = 0*x;\n"
+    head = f"= mine(n, e)\n{solve}"
+    kept = [
+        (f"function mine(n, e)\n{solve}\nreturn\nend", "--function", "mine(N, eps)", "x, u"),
+        (f"function r {head} r = 1;", "--function", "mine(N, eps)", "x, u"),
+        (f"function [u, r] {head} r = u;", "--function", "mine(N, eps)", "x, u"),
+        (f"function r {head} r.g = x; r.w = u;", "--function", "mine(N, eps)", "g, w"),
+        (f"function r {head} r.x = x; r.u = u;", "--function", "mine(N, eps)"),
+        ("function [x, u] = mine(x, o, g)\nu = g(x) + o.e;", "--function",
+         "mine((0:N)'/N, struct('e', eps/N), @(N) N.^2)"),
+        (f"function u {head}", "--code", "x = (0:N)/N; U = mine(N, eps);"),
+    ]
+    unnamed = [
+        f"function [u, r, x] = mine(small, points)\nn = points - 1; e = small; r = 1; {solve}",
+        f"ep = 1; for k = 1:3\nn = 2^k; e = ep; {solve} y = x'; exact = x.^2; end",
+    ]
+    general = """function [x, U] = mine(N, ep, a, b, f)
+tau = min(0.5, 2*ep*log(N)); x = [(0:N/2)*tau, N/2*tau + (1:N/2)*(1 - tau)]'*2/N;
+h = diff(x); s = x(2:N); lo = 2*ep./h(1:N-1)./(h(1:N-1) + h(2:N));
+up = (2*ep./(h(1:N-1) + h(2:N)) + a(s))./h(2:N); d = lo + up + b(s);
+A = speye(N + 1) - sparse([2:N, 2:N], [1:N-1, 3:N+1], [lo./d; up./d], N + 1, N + 1);
+U = A\\[1; f(s)./d; -1];
+"""
+
+    def test_whatever_draws_does_nothing_and_the_users_own_mesh_is_found(self):
+        (self.folder / "lib").mkdir()
+        self.put("lib/mesh.m", "function x = mesh(n)\nx = (0:n)/n;\nend\n")
+        self.put("notes.m", "% setenv and UserData\n")
+        self.put(self.file, "addpath('lib'); n = 1; e = 1; [x, y] = meshgrid(mesh(n), 1);\n"
+                 "u = x.^2 + e/n; surf(x, y, u); shading interp; fill(x, u, 'r'); quiver(x, u);\n"
+                 "h(2) = errorbar(x, u, u); F(1) = getframe; c = colorbar; c.Label.String = 'a';\n"
+                 "p = c.Position; p(3) = 2*p(3); waitbar(0); lighting gouraud; nexttile;\n"
+                 "f = fopen('pids', 'a'); fprintf(f, '%d ', getpid()); fclose(f);\n")
+        self.assert_is_passed_its_arguments(*SCRIPT, "-j1")
+        self.assertEqual(len(set((self.folder / "pids").read_text().split())), 2)  # one audits
+
+    def test_a_solver_may_be_called_solver(self):
+        self.put("solver.m", "function [x, U] = solver(N, eps)\nx = (0:N)/N; U = x.^2;\nend\n")
+        done = self.octave("layercheck_verify('s.toml', @solver, '', '--only', 'finite-values')")
+        self.assertIn("Verdict: pass", done.stdout, done.stderr)
+
     def octave(self, code):
         words = ["octave-cli", "--path", EXAMPLES.parent / "bindings/matlab", "--eval", code]
         return subprocess.run(words, cwd=self.folder, capture_output=True, text=True)
@@ -99,11 +148,6 @@ end
         self.assertFalse((self.folder / "out/out").exists())
         self.put(self.file, script + "exit(4)\n")
         self.assertIn("exits with status 4", self.refusal(*SCRIPT, "-j1"))
-
-    def test_init_refuses_a_function_without_arguments(self):
-        self.put(self.file, "% notes\nfunction mine\nN = 8;\nend\n" + FIRST)
-        refusal = self.run_program("init", "a.toml", "--for", self.file, code=2)
-        self.assertIn("takes no arguments", refusal.stderr)
 
     def test_the_callers_global_variables_reach_the_solver(self):
         self.put(self.file, FUNCTION.format("global shift; U = x.^2 + sum(shift);"))

@@ -68,8 +68,22 @@ class Package(Case):
 
     def test_a_right_solver_passes_and_a_wrong_one_fails(self):
         layercheck.assert_converges(LAYER, example_solver("", ""))
-        with self.assertRaisesRegex(AssertionError, "fail +consistency"):
+        with self.assertRaisesRegex(AssertionError, "^fail consistency"):
             layercheck.assert_converges(LAYER, example_solver("upper + 2", "upper + 2.1"))
+
+    def test_a_failure_shows_the_traceback_once_and_names_keywords(self):
+        with self.assertRaises((AssertionError, layercheck.NoAnswer)) as raised:
+            layercheck.assert_converges(LAYER, lambda N, eps: 1 / 0)
+        self.assertEqual(str(raised.exception).count("test_python.py"), 1, raised.exception)
+        with self.assertRaisesRegex(layercheck.InputError, "as in outputs='U, x'"):
+            layercheck.table(SQUARE, solver=lambda N, eps: ([3, 4, 5], [0, 0.5, 1]))
+
+    def test_a_solver_is_handed_the_named_functions(self):
+        study = layercheck.Study(equations=["u'' = 2"], boundary=["u(0) = 0", "u(1) = 1"],
+                                 parameters={"g": "x^2 + max(x, 0)*(1 - x)"}, sweep={"N": [4]})
+        x = np.linspace(0, 1, 5)
+        table = layercheck.table(study, "nodal", lambda N, g: (x, g(x)))
+        np.testing.assert_allclose(table.values, 0.25)
 
     def test_a_range_that_the_solver_refuses_is_a_warning(self):
         right = example_solver("", "")

@@ -1,8 +1,8 @@
 """Verifies numerical methods for singularly perturbed boundary value problems.
 
-A study is a file's path or a `Study`. A solver is a function of N and the study's parameters, by
-their names, that returns x and U; `outputs` and `layout` describe other results, as the flags of
-those names do. Other keyword arguments fix parameters, as --set does.
+A study is a file's path or a `Study`. A solver is a function that returns x and U. It is given N,
+and the study's parameters and named functions, by their names. `outputs` and `layout` describe
+other results, as the flags of those names do. Other keyword arguments fix parameters.
 """
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .hosting import Solver, flags_for
-from .program import Error, InputError, NoAnswer, WrongAnswer, run
+from .program import Error, InputError, NoAnswer, WrongAnswer, in_keywords, run
 from .results import Array, Table, VerdictWarning, Verification
 from .study import Study, StudyLike, as_file, toml
 
@@ -64,7 +64,7 @@ def _inputs(
             return
         shown = run("show", *words)
         known = ["N", *(["M"] if shown["M"] else []), *shown["rows"][0]["parameters"], "parts"]
-        with flags_for(solver, known) as flags:
+        with flags_for(solver, known, shown["functions"]) as flags:
             yield words + flags
 
 
@@ -91,7 +91,7 @@ def verify(
         flags += _flags(where=where, **{"max-N": max_N}) + ([] if search else ["--no-search"])
         result = Verification(run("verify", *words, *flags))
     # pytest shows nothing of a test that passes but its warnings.
-    for text in result.warnings:
+    for text in map(in_keywords, result.warnings):
         if not text.startswith("not checked"):
             warnings.warn(text, VerdictWarning, stacklevel=2)
     return result

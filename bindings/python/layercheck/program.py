@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -32,6 +33,29 @@ def location() -> str:
     return str(own) if own.exists() else os.environ.get("LAYERCHECK", "layercheck")
 
 
+FLAGS = [
+    (r"--no-search", "search=False"),
+    (r"--set[ =](\w+=)", r"\1"),
+    (r"--set\b", "a keyword argument"),
+    (r"--max-N\b", "--max_N"),
+    (r"--(KEYWORDS) ('[^']*'|[\d.]*\d\b)", r"\1=\2"),
+    (r"--error (two-mesh|bisected|refined|nodal|global)", r"error='\1'"),
+    (r"--(KEYWORDS)\b", r"\1="),
+    (r"(?<!\S)-([NM]) (\d+(,\d+)*)", r"\1=[\2]"),
+    (r"(?<!\S)-j ?1\b", "jobs=1"),
+    (r"--function", "the solver's signature"),
+    (r"\S*relay\.py:", ""),
+]
+KEYWORDS = "outputs|layout|where|max_N|timeout|only|seed|jobs|error|norm|parts|method|digits"
+
+
+def in_keywords(text: str) -> str:
+    """A message of the program, with the package's keyword arguments in place of its flags."""
+    for pattern, replacement in FLAGS:
+        text = re.sub(pattern.replace("KEYWORDS", KEYWORDS), replacement, text)
+    return text
+
+
 def run(*words: str) -> Any:
     """The JSON that a command prints. Its warnings, unless they are in there, are issued."""
     pipe = subprocess.PIPE
@@ -45,11 +69,11 @@ def run(*words: str) -> Any:
             raise
     if not out:
         kind = {1: WrongAnswer, 2: InputError, 3: NoAnswer}.get(child.returncode, Error)
-        raise kind(errors.strip() or f"layercheck exited with {child.returncode}")
+        raise kind(in_keywords(errors.strip()) or f"layercheck exited with {child.returncode}")
     document = json.loads(out)
     for line in [] if "warnings" in document else errors.splitlines():
         if line.startswith("warning: "):
-            warnings.warn(line.removeprefix("warning: "), stacklevel=3)
+            warnings.warn(in_keywords(line.removeprefix("warning: ")), stacklevel=3)
     return document
 
 

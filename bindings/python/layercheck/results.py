@@ -1,6 +1,7 @@
 """Results as Python objects, which display as text and, in Jupyter, as HTML."""
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from html import escape
 from typing import Any, Literal
@@ -8,7 +9,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .program import in_keywords
+
 Array = NDArray[np.float64]
+TRACEBACK = r'(\s+File "[^"]*", line \d+, in \S+(\n {4}.*[^.\n])?)+'
 
 
 def html_table(caption: str, rows: Sequence[Sequence[str]], align: str) -> str:
@@ -40,13 +44,33 @@ class Verification:
         return self.verdict == "pass"
 
     def _rows(self) -> list[list[str]]:
-        rows = []
-        for name, check in self.checks.items():
-            if check["verdict"] == "not-applicable":
-                continue
-            covers = f" Covers {check['covers']}." if "covers" in check else ""
-            rows.append([check["verdict"], name, check["summary"].rstrip(".") + "." + covers])
-        return rows + [["warning", "", warning] for warning in self.warnings]
+        """The gravest first. Checks that say the same, as after one exception, share a row."""
+        rows: dict[tuple[str, str], list[str]] = {}
+        for verdict in ("fail", "inconclusive", "pass"):
+            for name, check in self.checks.items():
+                covers = f" Covers {check['covers']}." if "covers" in check else ""
+                if check["verdict"] == verdict:
+                    text = in_keywords(check["summary"].rstrip(".") + "." + covers)
+                    rows.setdefault((verdict, text), []).append(name)
+        lines = [[verdict, ", ".join(names), text] for (verdict, text), names in rows.items()]
+        lines += [["warning", "", in_keywords(warning)] for warning in self.warnings]
+        shown: set[str] = set()
+
+        def unless_shown(match: re.Match[str]) -> str:
+            return "" if match[0] in shown else match[0]
+
+        for line in lines:
+            line[2] = re.sub(TRACEBACK, unless_shown, line[2])
+            shown.update(m[0] for m in re.finditer(TRACEBACK, line[2]))
+        return lines
+
+    def __str__(self) -> str:
+        """Unless it passed: what did not, and nothing else. An assertion shows this."""
+        if self:
+            return repr(self)
+        rows = [row for row in self._rows() if row[0] in ("fail", "inconclusive")]
+        lines = (f"{verdict} {name}: {summary}" for verdict, name, summary in rows)
+        return "\n".join([*lines, f"Verdict: {self.verdict}"])
 
     def __repr__(self) -> str:
         lines = (f"{verdict:12} {name}: {summary}" for verdict, name, summary in self._rows())

@@ -5,6 +5,7 @@
 
 #include <numeric>
 
+#include "layercheck/internal/form.hpp"
 #include "layercheck/internal/made_problems.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
@@ -41,7 +42,10 @@ class Builder {
     // The study's own nonlinear problem may have no solution for other data.
     const bool any_data = task.system.is_linear() ||
                           (!own && (!family_.form || !may_have_several_solutions(task.system)));
+    const System before = task.system;
     if (any_data) draw_data(task.system);
+    if (family_.form && family_.form->keeps_data)
+      task.system = family_.form->with_forcing(before, task.system);
     if (renews && !family_.pattern) fit_mesh(task);
     task.N *= std::size_t(1 + pick(std::max<std::size_t>(family_.most_N / task.N, 1)));
     if (family_.arbitrary_meshes && pick(4) == 3) scatter_nodes(task);

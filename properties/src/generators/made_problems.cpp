@@ -70,6 +70,28 @@ Formula end_layers(const System& system, std::size_t i) {
   return sum;
 }
 
+/// By how much u falls short of the condition of unknown i at an end.
+Formula miss_at(const System& system, std::size_t i, End end, const Formula& u) {
+  const Condition<Formula>& c = (end == End::left ? system.at_left : system.at_right)[i];
+  return c.data - substitute(c.value[i] * u + c.slope[i] * derivative(u),
+                             {{"x", end == End::left ? system.left : system.right}});
+}
+
+/// Hermite's cubics mend each end, and leave the other alone.
+Formula with_own_data(const System& system, std::size_t i, Formula u) {
+  if (i < system.initial.size()) u = u - at_time(u, 0) + system.initial[i];
+  const Formula length = system.right - system.left;
+  for (const End end : {End::left, End::right}) {
+    const bool left = end == End::left;
+    const Condition<Formula>& c = (left ? system.at_left : system.at_right)[i];
+    const Formula x = Formula::name("x") - (left ? system.left : system.right);
+    const Formula s = (left ? x : -x) / length;
+    u = u + miss_at(system, i, end, u) * power(1 - s, 2) *
+                (c.value[i].is_zero() ? x / c.slope[i] : (1 + 2 * s) / c.value[i]);
+  }
+  return u;
+}
+
 }  // namespace
 
 std::vector<Formula> unit_coordinates(const System& system) {
@@ -156,7 +178,29 @@ bool fits_layers(const Subject& subject, const Task& task) {
          grading != Grading::users;
 }
 
-Manufactured manufactured(Task task, bool layers) {
+bool keeps_data(const Subject& subject) { return subject.form && subject.form->keeps_data; }
+
+bool can_keep_data(const System& system) {
+  if (!system.history.empty() || !interior_of(system).points.empty()) return false;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    for (const End end : {End::left, End::right}) {
+      const Condition<Formula>& c = (end == End::left ? system.at_left : system.at_right)[i];
+      for (std::size_t k = 0; k < system.size(); ++k) {
+        if (k != i && !(c.value[k].is_zero() && c.slope[k].is_zero())) return false;
+      }
+      constexpr double compatible = 1e-12;  // closer, and no error of a scheme shows the gap
+      if (!c.nonlinear.is_zero() ||
+          (i < system.initial.size() &&
+           (holds_jump(derivative(system.initial[i])) ||
+            !(std::abs(value_of(at_time(miss_at(system, i, end, system.initial[i]), 0))) <=
+              compatible))))
+        return false;
+    }
+  }
+  return true;
+}
+
+Manufactured manufactured(const Subject& subject, Task task, bool layers) {
   const System system = normalize(task.system);
   const std::vector<InteriorPlace> places = interior_places(system, 0).places;
   const std::vector<Formula> unit = unit_coordinates(system);
@@ -174,6 +218,7 @@ Manufactured manufactured(Task task, bool layers) {
                                     {"i", int(i + 1)},
                                     {"phase", Formula::number(phase)}}) +
                 (layers && !holds_jump(derivative(s)) ? end_layers(system, i) / 2 : 0));
+    if (keeps_data(subject)) u.back() = with_own_data(system, i, u.back());
   }
   task.system = manufacture(system, u);
   task.system.guess.clear();

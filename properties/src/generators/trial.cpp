@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "generators.hpp"
+#include "layercheck/internal/made_problems.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/parallel.hpp"
@@ -109,6 +110,10 @@ Trial try_property(const Property& property, const Subject& subject, const Famil
 }
 
 std::string to_study(const Task& task, const std::string& title) {
+  return detail::to_study(task, title, nullptr);
+}
+
+std::string detail::to_study(const Task& task, const std::string& title, const Form* form) {
   std::string text = fmt::format("title = \"{}\"\n", title);
   if (task.system.variable != "x") text += fmt::format("variable = \"{}\"\n", task.system.variable);
   const auto list = [&](const char* key, const auto& sides) {
@@ -121,9 +126,10 @@ std::string to_study(const Task& task, const std::string& title) {
   };
   // A typed scheme finds its functions in the equations as the study has named them.
   const detail::TypedScheme* typed = task.method.typed.get();
-  if (typed != nullptr && typed->takes_data) {
-    text += fmt::format("equations = [\n  '''{} ''',\n]\n",
-                        fmt::join(typed->form->equations, " ''',\n  '''"));
+  if (typed != nullptr) form = typed->form.get();
+  if (form != nullptr && (typed == nullptr || typed->takes_data)) {
+    text +=
+        fmt::format("equations = [\n  '''{} ''',\n]\n", fmt::join(form->equations, " ''',\n  '''"));
   } else {
     list("equations", equation_sides(task.system));
   }
@@ -137,9 +143,17 @@ std::string to_study(const Task& task, const std::string& title) {
     text += fmt::format(
         "{} = \"{}\"\n", task.system.unknowns[i],
         to_string(substitute(task.system.guess[i], {{"x", Formula::name(task.system.variable)}})));
-  Bindings names =
-      typed != nullptr ? typed->form->functions_in(task.system, typed->constants) : Bindings{};
+  Bindings names;
   for (const auto& [name, value] : task.parameters) names.emplace(name, Formula::number(value));
+  if (form != nullptr) {
+    for (const auto& [name, f] :
+         form->functions_in(task.system, typed != nullptr ? typed->constants : names)) {
+      // A solver that is handed a function gets one again.
+      names[name] = form->keeps_data && form->is_free(name) && !f.depends_on_x()
+                        ? Formula(Op::add, {f, Formula(Op::multiply, {0, Formula::name("x")})})
+                        : f;
+    }
+  }
   if (!names.empty()) text += "\n[parameters]\n";
   for (const auto& [name, value] : names)
     text += fmt::format("{} = \"{}\"\n", name,

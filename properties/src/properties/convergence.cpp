@@ -51,7 +51,7 @@ Finding error_falls(const Subject& subject, const Task& task, const Reference& r
 }  // namespace
 
 Finding manufactured_convergence(const Subject& subject, const Task& task, int growth) {
-  auto [made, solution] = manufactured(task, fits_layers(subject, task));
+  auto [made, solution] = manufactured(subject, task, fits_layers(subject, task));
   if (subject.capabilities().follows_method()) fit_mesh(made);
   for (Formula& f : solution) f = at_time(f, task.system.duration);
   Finding finding = error_falls(

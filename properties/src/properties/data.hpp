@@ -7,14 +7,15 @@
 
 namespace layercheck::detail {
 
-/// The task, normalized, with `map` applied to its sources: minus each forcing, and each
-/// boundary, initial or earlier value. Non-negative sources are the premise of the maximum
-/// principle.
+/// The task, normalized, with `map` applied to the sources that the solver takes: minus each
+/// forcing, and each boundary, initial or earlier value. Non-negative sources are the premise of
+/// the maximum principle.
 template <class Map>
-Task with_sources(Task task, Map map) {
+Task with_sources(const Subject& subject, Task task, Map map) {
   task.system = normalize(task.system);
+  for (Formula& f : task.system.forcing) f = -map(-f);
+  if (keeps_data(subject)) return task;
   for (std::size_t i = 0; i < task.system.size(); ++i) {
-    task.system.forcing[i] = -map(-task.system.forcing[i]);
     task.system.at_left[i].data = map(task.system.at_left[i].data);
     task.system.at_right[i].data = map(task.system.at_right[i].data);
   }
@@ -24,8 +25,8 @@ Task with_sources(Task task, Map map) {
   return task;
 }
 
-inline Task without_sources(const Task& task) {
-  return with_sources(task, [](const Formula&) { return Formula(0); });
+inline Task without_sources(const Subject& subject, const Task& task) {
+  return with_sources(subject, task, [](const Formula&) { return Formula(0); });
 }
 
 /// One solution in a sum of them.

@@ -25,12 +25,14 @@ Finding linearity(const Subject& subject, const Task& task) {
   const auto one = [](const Formula& f) {
     return detail::holds_jump(f) ? 1 + Formula(Op::multiply, {0, f}) : Formula(1);
   };
-  const Task mixed = detail::with_sources(task, [](const Formula& f) { return 3 - 2 * f; });
-  return detail::stays_within(task,
-                              {{solve_checked(subject, mixed)},
-                               {solve_checked(subject, detail::with_sources(task, one)), -3},
-                               {solve_checked(subject, task), 2}},
-                              {0, 0}, superposed_solves, "by superposition");
+  const Task mixed =
+      detail::with_sources(subject, task, [](const Formula& f) { return 3 - 2 * f; });
+  return detail::stays_within(
+      task,
+      {{solve_checked(subject, mixed)},
+       {solve_checked(subject, detail::with_sources(subject, task, one)), -3},
+       {solve_checked(subject, task), 2}},
+      {0, 0}, superposed_solves, "by superposition");
 }
 
 Finding symmetry(const Subject& subject, const Task& given) {

@@ -4,6 +4,7 @@
 
 #include "data.hpp"
 #include "layercheck/hypotheses.hpp"
+#include "layercheck/internal/form.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/nonlinear.hpp"
@@ -19,6 +20,7 @@ constexpr double near_underflow =
 constexpr Range not_negative{0, HUGE_VAL};
 
 using detail::describe_entry;
+using detail::keeps_data;
 using detail::max_norm;
 using detail::solve_checked;
 using detail::stays_within;
@@ -44,7 +46,7 @@ Finding follows_its_data(const Subject& subject, const Task& task, bool stabilit
   // Beta holds this much forcing in check. In time there may be none, so stability does without.
   const double beta = system.evolves() ? 0 : detail::examine_signs(task.system).beta.value_or(0);
   std::vector rates(system.size(), Formula::number(detail::two_digits(beta_share * beta)));
-  for (std::size_t i = 0; i < system.inertia.size() && !stability; ++i)
+  for (std::size_t i = 0; i < system.inertia.size() && (!stability || keeps_data(subject)); ++i)
     rates[i] = -system.inertia[i] / system.duration;
   const Formula s = (Formula::name("x") - system.left) / (system.right - system.left);
   for (std::size_t i = 0; i < system.size(); ++i) {
@@ -55,6 +57,7 @@ Finding follows_its_data(const Subject& subject, const Task& task, bool stabilit
   for (auto* list : {&system.initial, &system.history}) {
     for (Formula& f : *list) f = f + rise;
   }
+  if (keeps_data(subject)) system = subject.form->with_forcing(normalize(task.system), system);
   return stays_within(task, {{lower, -1}, {solve_checked(subject, raised)}},
                       stability ? Range{-size, size} : not_negative, 2,
                       fmt::format("when the data rise by up to `{:.3g}`", size));
@@ -88,6 +91,16 @@ Range bounds_in_time(const System& system, int halvings) {
     data = {push.least < 0 ? -HUGE_VAL : data.least, push.greatest > 0 ? HUGE_VAL : data.greatest};
   }
   return {data.least + end * rates.least, data.greatest + end * rates.greatest};
+}
+
+/// For a solver whose conditions stay, the data cannot be made to have one sign. `hull` widens
+/// their range to the statement that is tested.
+template <class Hull>
+Finding within_own_data(const Subject& subject, const Task& task, Hull hull,
+                        const std::string& what) {
+  const Computed computed = solve_checked(subject, task);
+  return stays_within(task, {{computed}},
+                      hull(solution_bounds(task.system, computed.solution.mesh)), 1, what);
 }
 
 /// Lemma 5.2: the bound holds, and is attained.
@@ -154,12 +167,26 @@ Subject reference_subject() {
 }
 
 Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
+  for (const int sign : keeps_data(subject) ? std::vector{0, 1, -1} : std::vector<int>{}) {
+    Finding finding = within_own_data(
+        subject,
+        detail::with_sources(subject, task, [&](const Formula& f) { return sign * f * f; }),
+        [&](Range range) {
+          return Range{sign < 0 ? -HUGE_VAL : std::min(range.least, 0.0),
+                       sign > 0 ? HUGE_VAL : std::max(range.greatest, 0.0)};
+        },
+        sign == 0 ? "without forcing" : "with a forcing of one sign");
+    if (!finding.holds || sign < 0) return finding;
+  }
   // Squares keep smooth data smooth, which the reference and other people's solvers deserve.
   std::vector<std::pair<Task, std::string>> cases{
-      {detail::with_sources(task, [](const Formula& f) { return f * f; }), "all data squared"}};
+      {detail::with_sources(subject, task, [](const Formula& f) { return f * f; }),
+       "all data squared"}};
   // A lone unit datum leaves nothing to mask an undershoot.
   const auto lone = [&](const std::string& where) -> System& {
-    return cases.emplace_back(detail::without_sources(task), "data 1 " + where + " and 0 elsewhere")
+    return cases
+        .emplace_back(detail::without_sources(subject, task),
+                      "data 1 " + where + " and 0 elsewhere")
         .first.system;
   };
   for (auto& condition : lone("at the left end").at_left) condition.data = 1;
@@ -181,9 +208,10 @@ Finding continuous_maximum_principle(const Subject& subject, const Task& task) {
 }
 
 Finding comparison_principle(const Subject& subject, const Task& task) {
-  if (!task.system.is_linear()) return follows_its_data(subject, task, false);
+  if (!task.system.is_linear() || keeps_data(subject))
+    return follows_its_data(subject, task, false);
   const Task larger = detail::with_sources(
-      task, [](const Formula& f) { return f.is_zero() ? f : call(Op::abs, f); });
+      subject, task, [](const Formula& f) { return f.is_zero() ? f : call(Op::abs, f); });
   return stays_within(task,
                       {{.level = solve_checked(subject, task), .weight = -1, .by_size = true},
                        {solve_checked(subject, larger)}},
@@ -223,7 +251,8 @@ Range solution_bounds(const System& original, const Mesh& mesh) {
 }
 
 Finding discrete_stability(const Subject& subject, const Task& original) {
-  if (!original.system.is_linear()) return follows_its_data(subject, original, true);
+  if (!original.system.is_linear() || keeps_data(subject))
+    return follows_its_data(subject, original, true);
   Task task = original;
   System& system = task.system = normalize(task.system);
   // The lemma bounds no point source, and no Neumann datum.
@@ -238,7 +267,7 @@ Finding discrete_stability(const Subject& subject, const Task& original) {
                                        bounds_in_time(system, 4), 1, "with these data");
   if (!bounded.holds) return bounded;
   // Without forcing the bound is sharp, and a jump at a corner excites every mode.
-  Task rough = detail::without_sources(task);
+  Task rough = detail::without_sources(subject, task);
   std::ranges::fill(rough.system.initial, 1);
   return stays_within(rough, {{solve_checked(subject, rough)}}, {0, 1}, 1,
                       "with initial data 1 and no other");

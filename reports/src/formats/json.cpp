@@ -213,7 +213,9 @@ std::string json_text(const Study& study) {
   for (const MethodChoice& choice : study.methods) {
     if (choice.method.typed) schemes[choice.name] = scheme_lines(*choice.method.typed);
   }
-  return finish(result("rows", each(study.rows, row))("schemes", schemes));
+  Json functions = Json::object();
+  for (const auto& [name, formula] : study.functions) functions[name] = to_string(formula);
+  return finish(result("rows", each(study.rows, row))("schemes", schemes)("functions", functions));
 }
 
 std::string json_text(const std::vector<Table>& tables) {

@@ -1,5 +1,6 @@
 #include "layercheck/internal/form.hpp"
 
+#include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/piecewise.hpp"
@@ -108,6 +109,26 @@ bool Form::frees_the_forcing() const {
          }) == std::ssize(signs_);
 }
 
+bool Form::follows_time(std::size_t equation, std::size_t atom) const {
+  return std::ranges::any_of(free_, [&](const auto& entry) {
+    return entry.second.equation == equation && entry.second.atom == atom &&
+           functions_.at(entry.first).depends_on("t");
+  });
+}
+
+bool Form::forcing_follows_time() const {
+  for (std::size_t i = 0; i < signs_.size(); ++i) {
+    if (!follows_time(i, atoms_)) return false;
+  }
+  return true;
+}
+
+System Form::with_forcing(System own, const System& other) const {
+  for (std::size_t i = 0; i < signs_.size(); ++i)
+    own.forcing[i] = follows_time(i, atoms_) ? other.forcing[i] : at_time(other.forcing[i], 0);
+  return own;
+}
+
 System Form::nearest(const System& own, const System& other) const {
   const Model wanted(normalize(other));
   Model model(normalize(own));
@@ -128,10 +149,14 @@ System Form::nearest(const System& own, const System& other) const {
     }
     for (std::size_t a = 0; a < atoms_; ++a) {
       if (is_free_term(i, a) && (all_free || model.atoms[a].order > 0))
-        *factor_in(model.system, i, model.atoms[a]) = term_of(wanted, i, a);
+        *factor_in(model.system, i, model.atoms[a]) =
+            !keeps_data          ? term_of(wanted, i, a)
+            : follows_time(i, a) ? term_of(model, i, a) + term_of(wanted, i, a) / 4
+                                 : term_of(model, i, a) + at_time(term_of(wanted, i, a), 0) / 4;
     }
   }
   System& system = model.system;
+  if (keeps_data) return with_forcing(system, wanted.system);
   system.forcing = wanted.system.forcing;
   system.initial = wanted.system.initial;
   system.history = wanted.system.history;

@@ -26,6 +26,8 @@ struct Interpreted {
   double seconds = 120;
   std::string worker = {};  ///< a command that serves the calls in place of our own workers
   std::string layout = {};
+  std::string code = {};  ///< "fem.py:m = Model(eps); m.solve(N)", in place of function or script
+  std::size_t until = 0;  ///< the line of a script, or the cell of a notebook, after which it ends
 };
 /// Keeps one interpreter alive for each call that runs at once, until the last copy of the result
 /// goes.

@@ -81,8 +81,12 @@ struct Study {
   /// The number of time steps: this formula of N or, without it, these for the N of a list.
   std::optional<Formula> time_steps = Formula::name("N");
   std::map<std::size_t, std::size_t> paired_time_steps;
-  /// Where the named functions stand in the equations.
-  std::shared_ptr<const detail::Form> form;
+  /// The parameters that depend on x or t.
+  Bindings functions;
+  /// The problems of a solver that is `passed` some of those, and looks at all of the `sampled`.
+  std::function<std::shared_ptr<const detail::Form>(const std::set<std::string>& passed,
+                                                    const std::set<std::string>& sampled)>
+      form_for;
 
   /// With the time steps that go with N, if there is time.
   [[nodiscard]] Resolution resolution(std::size_t intervals) const;

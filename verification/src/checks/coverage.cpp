@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/internal/form.hpp"
+#include "layercheck/internal/made_problems.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/traits.hpp"
@@ -10,6 +12,16 @@
 
 namespace layercheck::detail {
 namespace {
+
+/// Initial data with a parameter may hold a layer, which would make the forcing unbounded.
+bool can_follow_a_solution(const CheckContext& context) {
+  const std::vector<Formula>& initial = context.study.system.initial;
+  return can_keep_data(normalize(context.first.system)) &&
+         (initial.empty() || context.subject.form->forcing_follows_time()) &&
+         std::ranges::all_of(initial, [](const Formula& f) {
+           return std::ranges::includes(std::set<std::string>{"pi", "x"}, layercheck::names_in(f));
+         });
+}
 
 constexpr double accuracy_of_alpha = 1e-12;  // the best alpha is a lower bound, good to 13 digits
 
@@ -122,13 +134,18 @@ void demand(Need need, const CheckContext& context) {
       return demand_decomposable(context);
     case Need::any_problem:
       return demand(solver.any_problem,
-                    "not checked: the solver takes only the study's data; give it {problem}");
+                    "not checked: the solver takes only the study's data; give it {problem}, or "
+                    "the forcing and the coefficients as named functions");
     case Need::our_method:
       return demand(solver.follows_method(), closed);
     case Need::any_solution:
       demand(typed == nullptr || typed->takes_data,
              "not checked: the scheme has data of its own. Name the forcing under [parameters], "
              "use that name in every row, and leave ends and history to the study");
+      demand(
+          !keeps_data(context.subject) || can_follow_a_solution(context),
+          "not checked: the solver keeps its own conditions, initial data and history, and no "
+          "smooth solution was found to meet them. In time, its forcing must be a function of t");
       return demand(
           context.form() == nullptr || !may_have_several_solutions(task.system),
           "not checked: with other data, these nonlinear terms may give several solutions");

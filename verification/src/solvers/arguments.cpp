@@ -3,122 +3,52 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <ranges>
+#include <regex>
+
+#include "layercheck/internal/code.hpp"
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/form.hpp"
 #include "layercheck/internal/traits.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-bool is_word_character(char c) {
-  return c == '_' || (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+/// A vectorised callable of x, of t or of both, as `own` is, that computes `f`.
+std::string callable(const std::string& name, const Formula& own, const Formula& f,
+                     const System& system, Language language) {
+  const std::string code = to_code(safe_in_doubles(f, system.left, system.right), language);
+  const std::string variables =
+      std::string(own.depends_on_x() ? "x" : "") + (own.depends_on("t") ? "t" : "");
+  if (language == Language::python)
+    return fmt::format("__function__('{}', '{}', '{}')", name, code, variables);
+  if (variables == "x") return fmt::format("(@(x, varargin) ({}) + zeros(size(x)))", code);
+  if (variables == "xt") return fmt::format("(@(x, t) ({}) + zeros(size(x + t)))", code);
+  return fmt::format("(@(varargin) feval(@(t) ({}) + zeros(size(t)), varargin{{end}}))", code);
 }
 
-/// The end of the text that a quote at `start` opens.
-std::size_t closing_quote(const std::string& text, std::size_t start) {
-  return std::min(text.find_first_of(std::string{text[start], '\n'}, start + 1), text.size());
-}
-
-/// +1 for a bracket that opens, and -1 for one that closes.
-int opening_of(char c) {
-  return int(c == '(' || c == '[' || c == '{') - int(c == ')' || c == ']' || c == '}');
-}
-
-/// The place of the bracket that closes the one at `start`, or the end of the text.
-std::size_t closing_bracket(const std::string& text, std::size_t start) {
-  int depth = 0;
-  for (std::size_t k = start; k < text.size(); ++k) {
-    depth += opening_of(text[k]);
-    if (depth == 0) return k;
-    if (text[k] == '"' || text[k] == '\'') k = closing_quote(text, k);
-  }
-  return text.size();
-}
-
-/// The first ^ outside quotes.
-std::size_t caret_in(const std::string& code) {
-  std::size_t k = code.find_first_of("^'\"");
-  while (k != std::string::npos && code[k] != '^')
-    k = code.find_first_of("^'\"", closing_quote(code, k) + 1);
-  return k;
-}
-
-/// The ranges of Python code that are variables with one of these names, and neither attributes nor
-/// keywords.
-std::vector<std::pair<std::size_t, std::size_t>> variables_in(const std::string& code,
-                                                              const Bindings& names) {
-  const auto in_word = [](char c) { return is_word_character(c) || (c & 0x80) != 0; };
-  std::vector<std::pair<std::size_t, std::size_t>> ranges;
-  for (std::size_t k = 0, end = 1; k < code.size(); k = end++) {
-    if (code[k] == '"' || code[k] == '\'') end = closing_quote(code, k) + 1;
-    if (!in_word(code[k])) continue;
-    while (end < code.size() && in_word(code[end])) ++end;
-    const std::string after = trim(code.substr(end));
-    if (names.contains(canonical_name(code.substr(k, end - k))) &&
-        !trim(code.substr(0, k)).ends_with('.') &&
-        (!after.starts_with('=') || after.starts_with("==")))
-      ranges.emplace_back(k, end);
-  }
-  return ranges;
-}
-
-/// The statements of a MATLAB script, as ranges of characters without their comments.
-std::vector<std::pair<std::size_t, std::size_t>> matlab_statements(const std::string& text) {
-  std::vector<std::pair<std::size_t, std::size_t>> ranges;
-  std::size_t start = 0;
-  int brackets = 0;
-  const auto line_end = [&](std::size_t from) {
-    return std::min(text.find('\n', from), text.size());
-  };
-  for (std::size_t k = 0; k <= text.size(); ++k) {
-    const char c = k < text.size() ? text[k] : '\n';
-    const bool transposes =
-        k > 0 && (is_word_character(text[k - 1]) ||
-                  std::string_view(")]}.'").find(text[k - 1]) != std::string_view::npos);
-    if (c == '"' || (c == '\'' && !transposes)) {
-      k = closing_quote(text, k);
-    } else if (c == '.' && text.compare(k, 3, "...") == 0) {
-      k = line_end(k);
-    } else if (c == '%' || c == '#') {
-      if (brackets == 0) ranges.emplace_back(start, k);
-      const bool block = trim(text.substr(k + 1, line_end(k) - k - 1)) == "{";
-      k = line_end(block ? text.find(std::string{c, '}'}, k) : k);
-      if (brackets == 0) start = k + 1;
-    } else if (brackets == 0 && (c == '\n' || c == ';' || c == ',')) {
-      ranges.emplace_back(std::exchange(start, k + 1), k);
-    } else {
-      brackets = std::max(brackets + opening_of(c), 0);
-    }
-  }
-  return ranges;
-}
-
-/// +1 if a statement that begins with this word opens a block, and -1 if it closes one.
-int nesting_of(const std::string& word) {
-  static const std::set<std::string> opening{"if",     "for", "parfor",   "while",
-                                             "switch", "try", "function", "do"};
-  static const std::set<std::string> closing{
-      "end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction", "until"};
-  return int(opening.contains(word)) - int(closing.contains(word));
+/// Whether a Python file may define the name at its top level.
+bool defines(const std::string& source, const std::string& name) {
+  return std::ranges::any_of(
+      statements_in(source, Language::python), [&](const CodeStatement& one) {
+        const std::vector<Mention> words = mentions_in(one.text);
+        if (one.word == "import" || one.word == "from")
+          return one.text.ends_with('*') || std::ranges::count(words, name, &Mention::name) > 0;
+        if (one.start > 0 && source[one.start - 1] != '\n') return false;
+        return one.word == "def" || one.word == "class" ? words.size() > 1 && words[1].name == name
+                                                        : one.assigns(name);
+      });
 }
 
 }  // namespace
 
-std::vector<std::string> split_list(const std::string& text) {
-  std::vector<std::string> items;
-  int brackets = 0;
-  for (std::size_t k = 0, start = 0; k <= text.size() && !trim(text).empty(); ++k) {
-    const char c = k < text.size() ? text[k] : ',';
-    if (c == '"' || c == '\'') k = std::min(closing_quote(text, k), text.size() - 1);
-    brackets += opening_of(c);
-    if (c == ',' && (brackets == 0 || k == text.size()))
-      items.push_back(trim(text.substr(start, k - start)));
-    if (c == ',' && brackets == 0) start = k + 1;
-  }
-  return items;
-}
-
-Call::Call(const Study& study, Language language, const char* flag)
-    : language_(language), scope_{study.rows[0].values, {}}, flag_(flag) {
+Call::Call(const Setting& setting, const char* flag)
+    : language_(setting.language),
+      source_(setting.source),
+      scope_{setting.study.rows[0].values, {}},
+      functions_(language_ == Language::study ? Bindings{} : setting.study.functions),
+      flag_(flag) {
+  const Study& study = setting.study;
   for (const std::string& count : traits_of(study.system).counts) {
     scope_.constants[count] = 1;
     whole_.insert(count);
@@ -136,14 +66,35 @@ Call::Call(const Study& study, Language language, const char* flag)
   }
 }
 
-Call Call::of_script(const std::string& inputs, const Study& study, Language language) {
-  Call call(study, language, "--inputs");
+Call Call::of_script(const std::string& inputs, const Setting& setting) {
+  Call call(setting, "--inputs");
   call.add_arguments(inputs, true);
+  call.finish(setting.study);
   return call;
 }
 
-Call Call::of_function(const std::string& text, const Study& study, Language language) {
-  Call call(study, language, "--function");
+Call Call::of_code(const std::string& statements, const Setting& setting) {
+  Call call(setting, "--code");
+  call.code = statements;
+  call.refuse_caret(statements);
+  std::set<std::string> own;
+  for (const CodeStatement& statement : statements_in(statements, setting.language)) {
+    for (const Mention& mention :
+         mentions_in(statement.assigned.empty() ? statement.text : statement.value)) {
+      if (!call.is_of_the_study(mention) || !own.insert(mention.name).second) continue;
+      call.add_text(call.keywords_.empty() ? "" : ", ");
+      if (setting.language != Language::matlab) call.add_text(mention.name + "=");
+      call.keywords_.push_back(mention.name);
+      call.add_name(mention);
+    }
+    own.insert(statement.assigned.begin(), statement.assigned.end());
+  }
+  call.finish(setting.study);
+  return call;
+}
+
+Call Call::of_function(const std::string& text, const Setting& setting) {
+  Call call(setting, "--function");
   std::size_t done = 0;  // the text before it is in `function`, or in pieces
   for (std::size_t open = 0; open < text.size(); ++open) {
     if (opening_of(text[open]) <= 0) continue;
@@ -171,7 +122,13 @@ Call Call::of_function(const std::string& text, const Study& study, Language lan
   if (done + 1 != text.size())
     throw error_at({text, "--function"}, text.size() - 1, "this bracket was never opened",
                    "Remove it.");
+  call.finish(setting.study);
   return call;
+}
+
+void Call::finish(const Study& study) {
+  if (!passed_.empty()) form = study.form_for(passed_, sampled_);
+  source_.clear();
 }
 
 void Call::add_arguments(const std::string& text, bool is_last) {
@@ -179,32 +136,34 @@ void Call::add_arguments(const std::string& text, bool is_last) {
   keywords_.clear();
   for (const std::string& item : split_list(text)) {
     add_text(std::exchange(separator, ", "));
-    if (!is_last && !takes_values(item)) {
-      add_python(item);
-      continue;
-    }
-    const auto before = std::ssize(pieces_);
-    try {
-      add_argument(item);
-    } catch (const InputError&) {
-      if (is_last) throw;
-      pieces_.erase(pieces_.begin() + before, pieces_.end());
-      add_python(item);
-    }
+    is_last || takes_values(item) ? add_argument(item) : add_code(item);
   }
 }
 
 void Call::add_argument(std::string item) {
   std::string& keyword = keywords_.emplace_back();
-  if (const std::size_t equals = item.find_first_of("='\"([{");
-      equals != std::string::npos && item[equals] == '=') {
+  if (const std::size_t equals = item.find_first_of("='\"([{:<>!~");
+      equals != std::string::npos && item[equals] == '=' && item[equals + 1] != '=') {
     keyword = trim(item.substr(0, equals));
     item = trim(item.substr(equals + 1));
     if (language_ != Language::matlab) add_text(keyword + "=");
   }
-  if (item.starts_with('"') || item.starts_with('\'') ||
+  const bool is_text =
+      (item.starts_with('"') || item.starts_with('\'')) && mentions_in(item).empty();
+  if (is_text ||
       std::set<std::string>{"True", "False", "None", "true", "false", "[]"}.contains(item))
     return add_text(item);
+  const auto before = std::ssize(pieces_);
+  try {
+    add_formulas(item);
+  } catch (const InputError&) {
+    if (language_ == Language::study || is_meant_as_formula(item)) throw;
+    pieces_.erase(pieces_.begin() + before, pieces_.end());
+    add_code(item);
+  }
+}
+
+void Call::add_formulas(const std::string& item) {
   if (!item.starts_with('[') || !item.ends_with(']'))
     return add_formula(read_formula({item, flag_}, scope_, false));
   const char* separator = "";
@@ -216,22 +175,73 @@ void Call::add_argument(std::string item) {
   add_text(language_ == Language::python ? ")" : "]");
 }
 
-bool Call::takes_values(const std::string& code) const {
-  return caret_in(code) != std::string::npos || !variables_in(code, scope_.constants).empty();
+/// A slip in plain arithmetic is ours to name, before any interpreter starts.
+bool Call::is_meant_as_formula(const std::string& item) const {
+  const std::vector<Mention> words = mentions_in(item);
+  const auto is_foreign = [&](const Mention& word) {
+    return functions_.contains(canonical_name(word.name)) ||
+           (!is_of_the_study(word) &&
+            (word.after.starts_with('(') || word.after.starts_with('.') ||
+             (language_ == Language::python && defines(source_, word.name))));
+  };
+  return item.find_first_of("@[]{}:'\",%\\") == std::string::npos &&
+         item.find("//") == std::string::npos && std::ranges::none_of(words, is_foreign) &&
+         (words.empty() ||
+          !std::ranges::all_of(words, [&](const Mention& word) { return is_of_the_study(word); }));
 }
 
-void Call::add_python(const std::string& code) {
-  if (caret_in(code) != std::string::npos)
-    throw error_at({code, flag_}, caret_in(code), "this argument is Python, where ^ is no power",
-                   "Write **.");
-  std::size_t done = 0;
-  for (const auto& [start, end] : variables_in(code, scope_.constants)) {
-    add_text(code.substr(done, start - done) + "(");
-    add_formula(Formula::name(canonical_name(code.substr(start, end - start))));
-    add_text(")");
-    done = end;
+bool Call::is_of_the_study(const Mention& mention) const {
+  const std::string name = canonical_name(mention.name);
+  return scope_.constants.contains(name) || functions_.contains(name);
+}
+
+bool Call::takes_values(const std::string& text) const {
+  return without_quoted(text).find('^') != std::string::npos ||
+         std::ranges::any_of(mentions_in(text),
+                             [&](const Mention& word) { return is_of_the_study(word); });
+}
+
+void Call::refuse_caret(const std::string& text) const {
+  const std::size_t caret = without_quoted(text).find('^');
+  if (language_ == Language::python && caret != std::string::npos)
+    throw error_at({text, flag_}, caret, "this is Python, where ^ is no power", "Write **.");
+}
+
+void Call::add_code(const std::string& text) {
+  refuse_caret(text);
+  std::vector<Mention> words = mentions_in(text);
+  std::erase_if(words, [&](const Mention& word) { return !is_of_the_study(word); });
+  if (language_ == Language::matlab) {
+    // MATLAB indexes no bracket, so the values get their names.
+    std::map<std::string, Mention> distinct;
+    for (const Mention& word : words) distinct.emplace(word.name, word);
+    add_text(fmt::format("feval(@({}) {}", fmt::join(std::views::keys(distinct), ", "), text));
+    for (const auto& entry : distinct) {
+      add_text(", ");
+      add_name(entry.second);
+    }
+    return add_text(")");
   }
-  add_text(code.substr(done));
+  std::size_t done = 0;
+  for (const Mention& word : words) {
+    add_text(text.substr(done, word.start - done) + "(");
+    add_name(word);
+    add_text(")");
+    done = word.end();
+  }
+  add_text(text.substr(done));
+}
+
+void Call::add_name(const Mention& mention) {
+  const std::string name = canonical_name(mention.name);
+  if (!functions_.contains(name)) return add_formula(Formula::name(name));
+  pieces_.emplace_back(Function{name});
+  passed_.insert(name);
+  static const std::regex at_one_point(R"(^\([-\d., ]*\))");
+  if (!std::regex_search(mention.after, at_one_point)) sampled_.insert(name);
+  for (const std::string& parameter : layercheck::names_in(functions_.at(name))) {
+    if (scope_.constants.contains(parameter)) used.insert(parameter);
+  }
 }
 
 void Call::add_formula(Formula formula) {
@@ -254,40 +264,16 @@ std::string Call::written_for(const Task& task) const {
                                                   : fmt::format("{:#}", value);
   };
 
+  const Bindings functions = form ? form->functions_in(task.system, values) : Bindings{};
   std::string text;
   for (const auto& piece : pieces_) {
+    if (const auto* named = std::get_if<Function>(&piece))
+      text += callable(named->name, functions_.at(named->name), functions.at(named->name),
+                       task.system, language_);
     if (const auto* own = std::get_if<std::string>(&piece)) text += *own;
     if (const auto* formula = std::get_if<Formula>(&piece)) text += number(*formula);
   }
   return text;
-}
-
-std::string with_inputs(const Typed& script, const std::vector<std::string>& inputs) {
-  std::string result;
-  std::size_t copied = 0;
-  std::set<std::string> missing(inputs.begin(), inputs.end());
-  int depth = 0;
-  for (const auto& [start, end] : matlab_statements(script.text)) {
-    const std::string statement =
-        trim(script.text.substr(std::min(start, script.text.size()), end - start));
-    const std::string word(statement.begin(),
-                           std::ranges::find_if_not(statement, is_word_character));
-    depth += nesting_of(word);
-    const std::string rest = trim(statement.substr(word.size()));
-    if (depth != 0 || !rest.starts_with('=') || rest.starts_with("==") || missing.erase(word) == 0)
-      continue;
-    result += fmt::format("{} {} = layercheck_setting('arguments', {})",
-                          script.text.substr(copied, start - copied), word,
-                          std::ranges::find(inputs, word) - inputs.begin() + 1);
-    for (auto breaks = std::ranges::count(statement, '\n'); breaks > 0; --breaks)
-      result += " ...\n";
-    copied = end;
-  }
-  if (missing.empty()) return result + script.text.substr(copied);
-  throw InputError(
-      fmt::format("{} has no top-level assignment to {}. Correct --inputs; for a file that begins "
-                  "with \"function\", use --function.",
-                  script.file, fmt::join(missing, " or ")));
 }
 
 }  // namespace layercheck::detail

@@ -16,7 +16,8 @@ struct Array {
   std::string name = {};           ///< in a file that holds several; "a.b" for a field of a
   std::string unread = {};         ///< what it is, if it is no real array: "a complex array"
   bool is_aside = false;           ///< of a type in which nobody keeps a solution, such as text
-  bool has_place = false;  ///< a field of a tuple, whose order counts if the names say nothing
+  bool has_place = false;    ///< a field of a tuple, whose order counts if the names say nothing
+  bool is_variable = false;  ///< the value of an item of --outputs, which is then no label
 
   [[nodiscard]] bool is_vector() const { return shape.size() == 1 && !values.empty(); }
 

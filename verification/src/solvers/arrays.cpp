@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <numeric>
+
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
@@ -30,13 +32,38 @@ std::vector<std::vector<LongNumber>> long_rows_of(const std::vector<Array>& colu
   return rows;
 }
 
+/// Whether the nodes are numbered as elements number theirs. A mesh whose fine part overshoots is
+/// not: it goes back in one run of several steps, and is left to be refused.
+bool are_shuffled(const std::vector<double>& x) {
+  std::array<std::size_t, 2> steps{}, runs{};  // that fall, and that rise
+  for (std::size_t j = 1, last = 2; j < x.size(); ++j) {
+    if (x[j] == x[j - 1]) continue;
+    const auto way = std::size_t(x[j] > x[j - 1]);
+    ++steps.at(way);
+    runs.at(way) += std::size_t(std::exchange(last, way) != way);
+  }
+  return all_finite(x) && std::min(steps[0], steps[1]) > 0 &&
+         (runs[0] + runs[1] > 3 || std::min(steps[0], steps[1]) == 1);
+}
+
+/// The places of the nodes, from left to right.
+std::vector<std::size_t> order_of_nodes(const std::vector<double>& x) {
+  std::vector<std::size_t> order(x.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (are_shuffled(x)) {
+    std::ranges::stable_sort(order, {}, [&](std::size_t j) { return x[j]; });
+  } else if (x.front() > x.back()) {
+    std::ranges::reverse(order);
+  }
+  return order;
+}
+
 /// From x and each unknown, as vectors of one length.
 Computed level_from(std::vector<Array> columns, const Request& request, bool with_long_rows) {
-  const bool descends = columns[0].values.front() > columns[0].values.back();
+  const std::vector<std::size_t> order = order_of_nodes(columns[0].values);
   std::vector<std::vector<double>> rows(columns[0].values.size());
   for (Array& column : columns) {
-    if (descends) std::ranges::reverse(column.values);
-    if (descends) std::ranges::reverse(column.rests);
+    column = column.entries(order);
     for (std::size_t j = 0; j < rows.size(); ++j) rows[j].push_back(column.values[j]);
   }
   Computed computed = from_rows(rows, request.system, request.N);
@@ -94,7 +121,7 @@ class Results {
     if (real(0).shape.size() == 2) return from_one_table();
     if (!real(0).is_vector()) refuse_shapes();
     refuse_another_order();
-    if (!has_times()) return from_grid(1, {});
+    if (!has_times()) return from_grid(1, implied_times());
     const std::vector<double>& t = real(1).values;
     if (t.size() > 1 && fits(2, t)) return from_grid(2, t);
     Computed last = from_grid(2, {});
@@ -139,15 +166,21 @@ class Results {
     return arrays_.size() > 1 && roles_.is_further(arrays_[1].name);
   }
 
-  /// Results without names are x first. If they look otherwise, the mesh is not to blame.
+  /// If the first result does not look like x, the mesh is not to blame.
   void refuse_another_order() const {
-    if (!arrays_[0].name.empty() && !arrays_[0].name.starts_with("arr_")) return;
+    const bool is_named = !arrays_[0].name.empty() && !arrays_[0].name.starts_with("arr_");
     const std::vector<double>& first = arrays_[0].values;
     for (std::size_t k = 1; k < arrays_.size(); ++k) {
       const std::vector<double>& other = arrays_[k].values;
       if (!arrays_[k].is_vector() || !std::ranges::is_sorted(other) ||
           !is_like_a_mesh(other, system_))
         continue;
+      if (is_named && !roles_.is_further(arrays_[k].name) && !is_like_a_mesh(first, system_))
+        throw InputError(fmt::format(
+            "the results look swapped: {} does not span the interval, and {} does. Correct the "
+            "order in --outputs.",
+            printable(arrays_[0].name), printable(arrays_[k].name)));
+      if (is_named) continue;
       const bool may_be_times = is_like_times(first, system_);
       const bool swapped_counts = may_be_times && request_.N != request_.M &&
                                   first.size() == request_.M + 1 && other.size() == request_.N + 1;
@@ -158,10 +191,29 @@ class Results {
             k + 1));
       if (roles_.further().empty() && !is_like_a_mesh(first, system_))
         throw InputError(fmt::format(
-            "result 1 does not span the interval, and result {} does. Name the results in their "
-            "order, as in --outputs 'U, x' or --outputs 'x, U'.",
+            "the results look swapped: result 1 does not span the interval, and result {} does. "
+            "Name the results in their order, as in --outputs 'U, x' or --outputs 'x, U'.",
             k + 1));
+      if (roles_.further().empty() && k == 1 && are_swapped(first, other))
+        throw InputError(
+            "the results look swapped: result 1 takes the boundary data, and result 2 ascends "
+            "through the interval. Name them in their order, as in --outputs 'U, x'.");
     }
+  }
+
+  /// A solution from 1 to 0 spans the unit interval too. Beyond its layer it is flat, which
+  /// a mesh is not.
+  [[nodiscard]] bool are_swapped(const std::vector<double>& u, const std::vector<double>& x) const {
+    const auto ascends = [](const std::vector<double>& v) {
+      return std::ranges::adjacent_find(v, std::greater_equal()) == v.end();
+    };
+    const double bound = 0x1p-52 * max_norm(u);
+    const auto is_flat = [&](double a, double b) { return std::abs(a - b) <= bound; };
+    return ascends(x) && x.front() == value_of(system_.left) &&
+           x.back() == value_of(system_.right) &&
+           u.front() == dirichlet_datum(system_, End::left, 0, 0) &&
+           u.back() == dirichlet_datum(system_, End::right, 0, 0) &&
+           std::ranges::adjacent_find(u, is_flat) != u.end() && !ascends(u);
   }
 
   /// Whether the second result is t. It may also be the solution at the last time, with more
@@ -184,6 +236,24 @@ class Results {
     throw InputError(
         "result 2 may be the times, or the solution at the last time. Name the results, as in "
         "--outputs 'x, t, U' or --outputs 'x, U'.");
+  }
+
+  /// Equal steps, if U holds several levels and nothing gives their times.
+  [[nodiscard]] std::vector<double> implied_times() const {
+    if (!roles_.is_further("t") || arrays_.size() < 2 || fits(1, {})) return {};
+    for (const std::size_t levels : arrays_[1].shape) {
+      std::vector<double> t(levels);
+      for (std::size_t n = 0; n < levels; ++n)
+        t[n] = value_of(system_.duration) * (double(n) / double(levels - 1));
+      if (!fits(1, t)) continue;
+      if (levels == request_.M)
+        throw InputError(fmt::format(
+            "U has {0} levels for M = {0} steps, and no times, so the first or the last may be "
+            "missing. Pass M + 1 if that argument counts levels, or give the times in --outputs.",
+            levels));
+      return t;
+    }
+    return {};
   }
 
   void require_last_time(const std::vector<double>& t) const {
@@ -240,7 +310,18 @@ class Results {
     };
     if (t.empty()) return level(0);
     std::vector<Computed> levels;
-    for (std::size_t k = 0; k < t.size(); ++k) levels.emplace_back(level(k)).time = t[k];
+    const std::vector<std::size_t> order = order_of_nodes(x.values);
+    const auto on_the_same_mesh = [&, &numbers = block.numbers](Computed next, std::size_t k) {
+      for (std::size_t r = 0; r < next.solution.values.size(); ++r)
+        next.solution.values[r] = numbers.values[reading.place(order[r / m_], k, r % m_)];
+      estimate_rounding(next, request_.N);
+      return next;
+    };
+    for (std::size_t k = 0; k < t.size(); ++k) {
+      const bool is_plain = k > 0 && !levels.back().single_precision;
+      levels.push_back(is_plain ? on_the_same_mesh(levels.back(), k) : level(k));
+      levels.back().time = t[k];
+    }
     return joined(std::move(levels), request_);
   }
 

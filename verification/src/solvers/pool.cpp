@@ -93,7 +93,9 @@ void Pool::audit(Member& member, const Task& first, const Parameters& other) con
     if (another != resolutions_.end()) member.worker->call(write_(second.at(*another)));
     if (!member.worker->is_ready()) return;
     const std::vector<Array> used = member.worker->call(write_(second));
-    Worker fresh(plan_);
+    if (plan_.reloads) member.worker->reload();
+    if (!plan_.reloads) member.worker = std::make_unique<Worker>(plan_);
+    Worker& fresh = *member.worker;
     if (std::ranges::equal(fresh.call(write_(second)), used, are_alike) &&
         (!fresh.is_ready() ||
          std::ranges::equal(fresh.call(write_(first)), member.first_result, are_alike)))

@@ -138,11 +138,16 @@ void Worker::await_reply() {
   ready_ = reply != '!';
 }
 
+void Worker::reload() {
+  if (::write(requests_.number(), "r", 1) != 1) ready_ = false;
+}
+
 std::vector<Array> Worker::call(const std::string& arguments) {
   throw_if_stopping();
   const std::filesystem::path& folder = folder_.path();
   folder_.require_room();  // before this makes room, and hides that another worker had none
-  for (const char* name : {"result", "keys", "fields"}) std::filesystem::remove(folder / name);
+  for (const char* name : {"result", "keys", "fields", "listed"})
+    std::filesystem::remove(folder / name);
   if (std::exchange(called_, true)) {  // before that, they may tell why it could not start
     std::filesystem::remove(folder / "error");
     std::filesystem::resize_file(folder / "stderr", 0);
@@ -158,6 +163,8 @@ std::vector<Array> Worker::call(const std::string& arguments) {
   if (!std::filesystem::exists(folder / "result")) throw NoAnswer("it ended without a result.");
   std::vector<Array> arrays =
       decode_arrays(read_bytes(folder / "result", limits::solver_output_bytes));
+  const bool are_variables = std::filesystem::exists(folder / "listed");
+  for (Array& array : arrays) array.is_variable = are_variables;
   for (const std::string kind : {"keys", "fields"}) {
     if (!std::filesystem::exists(folder / kind)) continue;
     const std::vector<std::string> names =

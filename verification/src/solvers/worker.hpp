@@ -20,6 +20,7 @@ struct WorkerPlan {
   double seconds = 120;  ///< for each call
   /// Symbolic links in that folder, beside some of the files, and what each leads to.
   std::map<std::string, std::filesystem::path> links = {};
+  bool reloads = false;  ///< on the byte r, as good as a new interpreter would
 };
 
 class Worker {
@@ -31,6 +32,8 @@ class Worker {
 
   /// Throws NoAnswer with the solver's own error, or if the interpreter ends; TimedOut if it hangs.
   std::vector<Array> call(const std::string& arguments);
+  /// Only if its plan says that it can.
+  void reload();
   /// False once a call has ended without a reply, or the worker has asked to be replaced.
   [[nodiscard]] bool is_ready() const { return ready_; }
 

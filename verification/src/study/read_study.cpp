@@ -2,6 +2,7 @@
 
 #include "claim.hpp"
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/form.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/notation.hpp"
 #include "layercheck/internal/piecewise.hpp"
@@ -160,6 +161,37 @@ bool convection_scales(const Study& study) {
   return false;
 }
 
+void note_functions(const Value& document, const detail::StatedProblem& stated, Study& study) {
+  std::vector<Typed> data = stated.boundary;
+  for (const char* key : {"initial", "history"}) {
+    if (document.find(key) != nullptr)
+      std::ranges::copy(statements(document, key, ""), std::back_inserter(data));
+  }
+  study.functions = stated.scope.functions;
+  study.form_for = [equations = stated.equations, boundary = stated.boundary, scope = stated.scope,
+                    data, unknowns = study.system.unknowns](const std::set<std::string>& passed,
+                                                            std::set<std::string> free) {
+    const auto names_of = [&](const std::vector<Typed>& lines) {
+      std::set<std::string> names;
+      for (const Typed& line : lines)
+        names.merge(detail::typed_names(line, detail::notation_of(scope, unknowns)));
+      return names;
+    };
+    const std::set<std::string> in_data = names_of(data);
+    const std::set<std::string> in_equations = names_of(equations);
+    // Any other function may be the derivative of one, or the solution, and would not follow.
+    const bool is_closed = std::ranges::all_of(passed, [&](const std::string& name) {
+      return in_data.contains(name) || in_equations.contains(name);
+    });
+    std::erase_if(free, [&](const std::string& name) {
+      return !is_closed || in_data.contains(name) || !scope.functions.at(name).depends_on_x();
+    });
+    auto form = std::make_shared<detail::Form>(equations, boundary, scope, free);
+    form->keeps_data = true;
+    return form;
+  };
+}
+
 }  // namespace
 
 std::vector<std::string> detail::warnings_of_reading(const Study& study) {
@@ -207,6 +239,7 @@ Study parse_study(const std::string& bytes, const std::string& path,
 
   std::optional<bool> scaled;
   const detail::StatedProblem stated{equations, boundary, sweep.scope};
+  note_functions(document, stated, study);
   for (const Value& table : document.all("method")) read_methods(table, stated, study, scaled);
   if (study.methods.empty()) read_methods(Value{}, stated, study, scaled);
   if (const Value* table = document.find("expect")) read_expectation(*table, study);

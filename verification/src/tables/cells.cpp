@@ -45,6 +45,7 @@ std::vector<double> two_mesh_differences(const Computed& coarse, const Computed&
 /// Sets what rounding does to the errors of one level. Long numbers and enclosures bring a floor.
 void add_rounding(CellErrors& cell, const Computed& level) {
   const double size = max_norm(level.solution.values);
+  cell.is_printed = !level.value_noise.empty() && !level.single_precision;
   cell.rounding = cell.floor > 0 && cell.enclosures.empty() ? cell.floor : level.rounding * size;
   if (cell.floor == 0)
     cell.floor = std::max(cell.printing,
@@ -246,6 +247,7 @@ class RowOfCells {
       now = refined_differences(level, fine, measure_.parts, label_);
     }
     add_rounding(now, level);
+    cell.is_printed = now.is_printed;
     std::ranges::transform(cell.errors, now.errors, cell.errors.begin(), global_norm.combine);
     for (const auto part : {&CellErrors::printing, &CellErrors::rounding, &CellErrors::floor})
       cell.*part = std::max(cell.*part, now.*part);

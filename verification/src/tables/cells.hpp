@@ -15,6 +15,7 @@ struct CellErrors {
   std::string remark = {};
   std::vector<Range> enclosures = {};  ///< of the errors, if they are certified
   std::string other_resolution = {};   ///< a remark, if the solver's is not the column's
+  bool is_printed = false;             ///< the solver's numbers came as text
 };
 
 /// Whether it is taken against the true solution, and not against a finer solve.

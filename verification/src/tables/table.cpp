@@ -94,6 +94,12 @@ std::string warning_of_digits(const detail::CellErrors& cell, double value) {
   const bool lost = value <= cell.floor && cell.floor > 0;
   if (lost ? !cell.remark.empty() : cell.printing <= visible_share * value + cell.rounding)
     return "";
+  if (cell.printing > cell.rounding && !cell.is_printed)
+    return fmt::format(
+        "the solver's numbers cannot place the nodes well enough for this table: that alone may "
+        "move a cell of "
+        "`{:.3e}` by `{:.1e}`. Move the thin layer to x = 0, or leave it out.",
+        value, cell.printing);
   if (cell.printing > cell.rounding)
     return fmt::format(
         "the solver's output has too few digits for this table: printing alone may move a cell of "

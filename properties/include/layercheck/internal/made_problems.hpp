@@ -27,7 +27,15 @@ struct Manufactured {
 
 /// The same operator with a known solution, which the boundary data choose. With `layers` it has
 /// one at each end where the forcing can stay bounded, and without them any mesh fits it.
-Manufactured manufactured(Task task, bool layers);
+Manufactured manufactured(const Subject& subject, Task task, bool layers);
+
+/// Whether the solver takes other functions in the equations, and no other data.
+bool keeps_data(const Subject& subject);
+/// Whether a smooth solution can be bent to meet the conditions and the initial data as they are.
+bool can_keep_data(const System& system);
+
+/// As the other to_study, with the equations and their functions as `form` has them.
+std::string to_study(const Task& task, const std::string& title, const Form* form);
 
 /// Whether the solver's mesh is known to follow the layers of any problem.
 bool fits_layers(const Subject& subject, const Task& task);

@@ -25,7 +25,14 @@ class Form {
   /// data of `other`.
   [[nodiscard]] System nearest(const System& own, const System& other) const;
 
+  /// `own` with the forcing of `other`, as far as its named function can follow.
+  [[nodiscard]] System with_forcing(System own, const System& other) const;
+  [[nodiscard]] bool forcing_follows_time() const;
+
   std::vector<std::string> equations;  ///< as they were typed
+  /// The solver is handed the functions alone. So the conditions, the history and the sources stay,
+  /// a function gains no variable, and no coefficient falls below a bound that its mesh may hold.
+  bool keeps_data = false;
 
  private:
   struct Place {
@@ -33,6 +40,8 @@ class Form {
     std::size_t atom = 0;  ///< among the model's; one more for the forcing
     Formula factor;
   };
+
+  [[nodiscard]] bool follows_time(std::size_t equation, std::size_t atom) const;
 
   std::map<std::string, Place> free_;
   Bindings functions_;

@@ -28,7 +28,8 @@ std::string own_failure(const CheckContext& context, const Plan& plan, const Sub
   const ParameterSpace space(study, subject);
   const auto finding_at = [&](const std::optional<Row>& row) {
     try {
-      return row ? plan.property(subject, study.task(*row, study.N[0], context.method)) : layercheck::Finding{};
+      return row ? plan.property(subject, study.task(*row, study.N[0], context.method))
+                 : layercheck::Finding{};
     } catch (const std::runtime_error&) {
       return layercheck::Finding{};
     }
@@ -94,7 +95,8 @@ CheckResult run(const CheckContext& context, const Plan& plan, const Subject& su
   result.measured.emplace_back("cases", double(trial.cases));
   result.distribution = trial.distribution;
   if (trial.counterexample) {
-    const std::string text = to_study(*trial.counterexample, "Counterexample to " + plan.id);
+    const std::string text =
+        to_study(*trial.counterexample, "Counterexample to " + plan.id, context.form().get());
     const std::size_t m = trial.counterexample->system.size();
     result.verdict = Verdict::fail;
     result.summary = fmt::format("{} (counterexample: {} equation{}, after {} shrinks)",

@@ -53,7 +53,8 @@ Manufactured with_every_term(const Subject& subject, const Family& family, const
       family.form.get());
   const bool ours = subject.capabilities().follows_method();
   if (ours) fit_mesh(task);
-  Manufactured made = manufactured(task, !family.keeps_class || fits_layers(subject, task));
+  Manufactured made =
+      manufactured(subject, task, !family.keeps_class || fits_layers(subject, task));
   if (ours) fit_mesh(made.task);
   return made;
 }

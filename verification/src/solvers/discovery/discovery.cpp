@@ -1,0 +1,428 @@
+#include "layercheck/internal/discovery.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "layercheck/internal/files.hpp"
+#include "layercheck/internal/rounding.hpp"
+#include "solvers/interpreted.hpp"
+#include "solvers/source_text.hpp"
+#include "ways.hpp"
+
+namespace layercheck::detail {
+namespace {
+
+using Arrays = std::vector<Array>;
+
+constexpr double seconds_for_a_trial = 20;
+constexpr std::size_t most_ways = 8;
+constexpr int few_intervals = 16;  // and twice that: meshes of four or eight pieces take both
+constexpr int few_steps = 24;      // so that the two axes differ in length
+
+bool is_axis(const Array& a) {
+  return a.is_vector() && a.values.size() > 4 && all_finite(a.values) &&
+         std::ranges::adjacent_find(a.values, std::greater_equal()) == a.values.end();
+}
+
+bool is_result(const Array& a) { return a.name.starts_with('#'); }
+
+const Array* named_like(const Arrays& arrays, const Array& one) {
+  const auto found = std::ranges::find(arrays, one.name, &Array::name);
+  return found == arrays.end() ? nullptr : &*found;
+}
+
+bool has_doubled(std::size_t before, std::size_t after) {
+  return 2 * after > 3 * before && 2 * after < 5 * before;
+}
+
+bool differ(const Arrays& a, const Arrays& b) {
+  return std::ranges::any_of(a, [&](const Array& one) {
+    return named_like(b, one) != nullptr && named_like(b, one)->values != one.values;
+  });
+}
+
+/// The formula of `count` that a knob needs, if its value v gave so many points.
+std::string count_from(const std::string& count, double v, std::size_t points) {
+  const auto excess = std::lround(v) + 1 - std::lround(double(points));
+  return std::abs(excess) != 1 ? count : fmt::format("{} {} 1", count, excess > 0 ? '+' : '-');
+}
+
+class Prober {
+ public:
+  Prober(Way way, std::string interpreter)
+      : way_(std::move(way)), interpreter_(std::move(interpreter)) {}
+
+  /// Whether some knob refines a mesh on which there is a solution.
+  bool probe() {
+    start();
+    for (Knob* knob : counts()) {
+      if (mesh_ == nullptr && !is_of_time(*knob) && !refines_a_mesh(*knob)) continue;
+      if (mesh_ != nullptr && knob != intervals_ && steps_ == nullptr) find_steps(*knob);
+    }
+    for (Knob* knob : counts()) {
+      if (mesh_ != nullptr && steps_ == nullptr && is_of_time(*knob)) find_steps(*knob);
+    }
+    return mesh_ != nullptr && find_solution();
+  }
+
+  /// Without a run that showed a mesh, by the names alone.
+  Discovery result() {
+    for (Knob& knob : way_.knobs) {
+      const Hint hint = hint_of(knob.name);
+      if (intervals_ == nullptr && hint == Hint::intervals) intervals_ = &knob, in_N_ = "N";
+      if (mesh_ == nullptr && knob.is_required && hint == Hint::steps) steps_ = &knob, in_M_ = "M";
+    }
+    found_.in_time = found_.in_time || steps_ != nullptr;
+    std::vector<std::string> kept;
+    for (Knob& knob : way_.knobs) {
+      if (&knob == intervals_ || &knob == steps_) {
+        knob.text = &knob == steps_ ? in_M_ : in_N_;
+      } else if (&knob == eps_) {
+        knob.text = hint_of(knob.name) == Hint::inverse_eps ? "1/eps" : "eps";
+      } else if (knob.is_required) {
+        give_parameter(knob);
+      } else {
+        knob.text.clear();
+        if (knob.value) kept.push_back(fmt::format("{} = {:g}", knob.name, *knob.value));
+      }
+    }
+    if (intervals_ == nullptr && way_.calls.empty())
+      way_.knobs.push_back({.name = "?", .text = "N"});
+    found_.solver = way_.spelled();
+    found_.solver.outputs = mesh_ == nullptr && way_.calls.size() != 1 ? "?, ?" : outputs_;
+    found_.solver.interpreter = interpreter_;
+    found_.flags = flags_for(found_.solver);
+    if (mesh_ == nullptr)
+      found_.notes.push_back(fmt::format(
+          "No run showed a mesh that grows with an input, so this command follows the names alone. "
+          "A ? stands for the variable of the intervals, of the mesh, or of the solution.{}",
+          failure.empty() ? "" : " The first error was: " + failure));
+    if (eps_ == nullptr)
+      found_.notes.emplace_back("No input was found for eps. If there is one, add it to the call.");
+    if (!kept.empty())
+      found_.notes.push_back(
+          fmt::format("It keeps its own {:.300}; the study must agree with that.",
+                      fmt::to_string(fmt::join(kept, ", "))));
+    return found_;
+  }
+
+  std::string failure;
+
+ private:
+  static bool is_of_time(const Knob& knob) {
+    return hint_of(knob.name) == Hint::step_in_t ||
+           (hint_of(knob.name) == Hint::steps && lower_case(knob.name) != "m");
+  }
+  static bool is_step(const Knob& knob) {
+    return hint_of(knob.name) == Hint::step_in_x || hint_of(knob.name) == Hint::step_in_t;
+  }
+
+  [[nodiscard]] std::string text_for(const Knob& knob, const std::string& count) const {
+    if (hint_of(knob.name) == Hint::mesh)
+      return fmt::format("{}linspace(0, 1, {} + 1)",
+                         way_.file.ends_with(".m") ? "" : "__import__('numpy').", count);
+    return is_step(knob) ? "1/" + count : count;
+  }
+
+  void start() {
+    for (const Hint wanted : {Hint::eps, Hint::inverse_eps, Hint::second_eps}) {
+      for (Knob& knob : way_.knobs) {
+        if (eps_ == nullptr && hint_of(knob.name) == wanted && !knob.is_called) eps_ = &knob;
+      }
+    }
+    for (Knob& knob : way_.knobs) {
+      const Hint hint = hint_of(knob.name);
+      if (&knob == eps_) knob.text = hint == Hint::inverse_eps ? "10.5" : "0.1";
+      if (&knob == eps_ || !knob.is_required) continue;
+      const bool counts_x =
+          hint == Hint::intervals || hint == Hint::step_in_x || hint == Hint::mesh;
+      const bool counts_t = hint == Hint::steps || hint == Hint::step_in_t;
+      // Of `a, b` and the like, the first is the left end.
+      const bool is_left =
+          hint == Hint::left_end || (knob.name == "a" && !knob.is_called &&
+                                     std::ranges::count(way_.knobs, "b", &Knob::name) > 0);
+      knob.text = counts_x || counts_t
+                      ? text_for(knob, std::to_string(counts_x ? few_intervals : few_steps))
+                  : knob.is_called ? "g"
+                  : is_left        ? "0"
+                                   : "1";
+    }
+  }
+
+  /// What may count intervals or steps. A small number may be an exponent, and is not raised.
+  std::vector<Knob*> counts() {
+    const auto rank = [&](const Knob& knob) {
+      const Hint hint = hint_of(knob.name);
+      const bool is_large = knob.value >= 8 && *knob.value == std::floor(*knob.value);
+      if (&knob == eps_ || knob.is_called) return 0;
+      if (hint == Hint::intervals || hint == Hint::steps)
+        return is_large || knob.is_required ? 4 : knob.value ? 1 : 3;
+      if (is_step(knob) || (hint == Hint::mesh && knob.is_required)) return 2;
+      return int(hint == Hint::none && (is_large || knob.is_required));
+    };
+    std::vector<Knob*> list;
+    for (Knob& knob : way_.knobs) {
+      if (rank(knob) > 0) list.push_back(&knob);
+    }
+    std::ranges::stable_sort(list, std::greater(), [&](const Knob* knob) {
+      return 2 * rank(*knob) + int(hint_of(knob->name) == Hint::intervals);
+    });
+    list.resize(std::min(list.size(), most_ways));
+    return list;
+  }
+
+  Arrays run() {
+    static const Study study = parse_study(
+        "equations = [\"u'' = g\"]\nboundary = [\"u(0) = u(1) = 0\"]\nparameters.g = \"1 + x\"",
+        "");
+    Interpreted solver = way_.spelled();
+    solver.outputs = "*";
+    solver.interpreter = interpreter_;
+    solver.seconds = seconds_for_a_trial;
+    try {
+      if (!solver.code.empty())
+        solver.code += "; r = dict(enumerate(r)) if type(r) is tuple else r";
+      Arrays arrays = run_once(study, solver);
+      for (std::size_t k = 0, all = arrays.size(); k < way_.results.size(); ++k) {
+        for (std::size_t n = 0; n < all; ++n) {
+          if (arrays[n].name == way_.results[k])
+            arrays.emplace_back(Array(arrays[n])).name = fmt::format("#{}", k + 1);
+        }
+      }
+      return arrays;
+    } catch (const std::runtime_error& error) {
+      if (failure.empty()) failure = error.what();
+      return {};
+    }
+  }
+
+  Arrays run_with(Knob& knob, const std::string& text) {
+    const std::string before = std::exchange(knob.text, text);
+    Arrays arrays = run();
+    knob.text = before;
+    return arrays;
+  }
+
+  /// Of the ascending vectors that doubled, the likeliest.
+  static const Array* doubled_axis(const Arrays& coarse, const Arrays& fine, Hint wanted) {
+    const Array* best = nullptr;
+    int most = -1;
+    for (const Array& one : coarse) {
+      const Array* other = named_like(fine, one);
+      if (other == nullptr || !is_axis(one) ||
+          !has_doubled(one.values.size(), other->values.size()))
+        continue;
+      const double length = one.values.back() - one.values.front();
+      const double moved = std::abs(other->values.back() - one.values.back());
+      const bool is_named = std::ranges::any_of(coarse, [&](const Array& same) {
+        return same.values == one.values && hint_of(same.name) == wanted;
+      });
+      const int merit = 8 * int(is_named) + 4 * int(moved < 1e-9 * length) +
+                        2 * int(is_result(one)) + int(hint_of(one.name) == wanted);
+      const bool is_other = wanted == Hint::mesh && hint_of(one.name) == Hint::times;
+      if (moved < length / 4 && !is_other && merit > most) best = &one, most = merit;
+    }
+    return best;
+  }
+
+  bool refines_a_mesh(Knob& knob) {
+    coarse_ = run_with(knob, text_for(knob, std::to_string(few_intervals)));
+    if (coarse_.empty()) return false;
+    fine_ = run_with(knob, text_for(knob, std::to_string(2 * few_intervals)));
+    mesh_ = doubled_axis(coarse_, fine_, Hint::mesh);
+    if (mesh_ == nullptr) return false;
+    intervals_ = &knob;
+    knob.text = text_for(knob, std::to_string(few_intervals));
+    const std::vector<double>& x = mesh_->values;
+    const std::vector<double>& finer = named_like(fine_, *mesh_)->values;
+    // Nodes that leave out the ends come nearer to them.
+    const bool has_ends = x.front() == finer.front();
+    const auto end = [&](double at, double nearer) {
+      return has_ends ? std::round(at * 1e9) / 1e9 : std::round(20 * (2 * nearer - at)) / 20;
+    };
+    found_.left = end(x.front(), finer.front()) + 0.0;
+    found_.right = end(x.back(), finer.back());
+    in_N_ = is_step(knob) ? fmt::format("{}/N", found_.right - found_.left)
+            : hint_of(knob.name) == Hint::mesh || !has_ends
+                ? text_for(knob, "N")
+                : count_from("N", few_intervals, x.size());
+    return true;
+  }
+
+  void find_steps(Knob& knob) {
+    const Arrays few = run_with(knob, text_for(knob, std::to_string(few_steps)));
+    const Arrays more = run_with(knob, text_for(knob, std::to_string(2 * few_steps)));
+    const Array* same = named_like(more, *mesh_);
+    if (same == nullptr || same->values != mesh_->values) return;
+    const Array* t = doubled_axis(few, more, Hint::times);
+    const bool is_named =
+        is_of_time(knob) || (hint_of(knob.name) == Hint::steps && knob.value != 1);
+    // With a fixed step, more steps end later; then their number is not ours to choose.
+    const bool lengthens = std::ranges::any_of(few, [&](const Array& one) {
+      const Array* other = named_like(more, one);
+      return is_axis(one) && other != nullptr && hint_of(one.name) == Hint::times &&
+             other->values.back() > 1.5 * one.values.back();
+    });
+    if (lengthens || (t == nullptr && !(is_named && differ(few, more)))) return;
+    steps_ = &knob;
+    knob.text = text_for(knob, std::to_string(few_steps));
+    for (const Knob& other : way_.knobs) {
+      if (hint_of(other.name) == Hint::end_time && other.value) found_.end = *other.value;
+    }
+    if (t != nullptr) found_.end = std::round(t->values.back() * 1e9) / 1e9;
+    in_M_ = is_step(knob)                       ? fmt::format("{}/M", found_.end)
+            : t != nullptr && t->values[0] == 0 ? count_from("M", few_steps, t->values.size())
+                                                : "M";
+    const std::string name = mesh_->name;
+    coarse_ = few;
+    fine_ = run_with(*intervals_, text_for(*intervals_, std::to_string(2 * few_intervals)));
+    mesh_ = &*std::ranges::find(coarse_, name, &Array::name);
+    if (t != nullptr) times_ = named_like(coarse_, *t);
+  }
+
+  /// It lies on the mesh, keeps its size when that is refined, and changes with eps.
+  [[nodiscard]] int merit_as_solution(const Array& a, const Arrays& other_eps) const {
+    const Array* finer = named_like(fine_, a);
+    const std::size_t nodes = mesh_->values.size();
+    const auto on_mesh =
+        std::ranges::count_if(a.shape, [&](auto n) { return n == nodes || n + 2 == nodes; });
+    if (finer == nullptr || on_mesh == 0 || a.values == mesh_->values || &a == times_ ||
+        (on_mesh > 1 && times_ == nullptr))
+      return 0;
+    const double ratio = max_norm(finer->values) / max_norm(a.values);
+    const Array* changed = named_like(other_eps, a);
+    const bool is_like_one =
+        ratio > 0.6 && ratio < 1.6 && (changed == nullptr || changed->values != a.values);
+    const auto has_hint = [&](Hint hint) {
+      return std::ranges::any_of(coarse_, [&](const Array& same) {
+        return same.values == a.values && hint_of(same.name) == hint;
+      });
+    };
+    if (!is_like_one && !is_result(a)) return 0;
+    return 1 + 32 * int(is_like_one) + 16 * int(is_result(a)) + 8 * int(has_hint(Hint::solution)) +
+           4 * int(!has_hint(Hint::no_solution)) + 2 * int(std::ranges::count(a.shape, nodes) > 0);
+  }
+
+  bool find_solution() {
+    Arrays other_eps = eps_ == nullptr ? Arrays{} : run_with(*eps_, "0.0625");
+    for (Knob& knob : way_.knobs) {
+      const bool is_small =
+          knob.is_required ? knob.text == "1" : knob.value > 0 && knob.value <= 0.1;
+      if (eps_ != nullptr || !is_small || hint_of(knob.name) != Hint::none) continue;
+      if (Arrays other = run_with(knob, "0.0625"); differ(coarse_, other)) {
+        eps_ = &knob;
+        other_eps = std::move(other);
+        found_.notes.push_back(
+            fmt::format("{} is taken for eps, as the first small number that "
+                        "changes the result.",
+                        knob.name));
+      }
+    }
+    for (const Array& one : coarse_) {
+      if (times_ == nullptr && is_axis(one) && hint_of(one.name) == Hint::times) times_ = &one;
+    }
+    std::vector<const Array*> best;
+    int most = 1;
+    for (const Array& one : coarse_) {
+      const int merit = merit_as_solution(one, other_eps);
+      if (merit > most) best.clear(), most = merit;
+      const auto is_same = [&](const Array* other) { return other->values == one.values; };
+      if (merit == most && std::ranges::none_of(best, is_same)) best.push_back(&one);
+    }
+    if (best.empty()) return mesh_ = nullptr, false;
+    if (times_ != nullptr) found_.end = std::round(times_->values.back() * 1e9) / 1e9;
+    found_.in_time =
+        times_ != nullptr || (best[0]->shape.size() == 2 && std::ranges::min(best[0]->shape) > 8);
+    if (best[0]->shape.size() < 2) times_ = nullptr;
+    name_outputs(best);
+    return true;
+  }
+
+  /// A result by its key, or by a variable that holds the same.
+  [[nodiscard]] std::string variable_for(const Array& a) const {
+    const bool is_placed =
+        is_result(a) && a.name.find_first_not_of("#0123456789") == std::string::npos;
+    if (!is_placed) return a.name.substr(is_result(a) ? 1 : 0);
+    for (const Array& same : coarse_) {
+      if (!is_result(same) && same.values == a.values) return same.name;
+    }
+    return "?";
+  }
+
+  void name_outputs(const std::vector<const Array*>& solutions) {
+    std::vector<std::pair<const Array*, std::string>> wanted{{mesh_, "x"}, {solutions[0], "U"}};
+    if (times_ != nullptr) wanted.insert(wanted.begin() + 1, {times_, "t"});
+    std::vector<std::string> names;
+    std::vector<std::string> labels;
+    bool are_placed = true;
+    bool in_order = true;
+    for (auto& [array, label] : wanted) {
+      for (const Array& same : coarse_) {
+        if (is_result(same) && !is_result(*array) && same.values == array->values) array = &same;
+      }
+      names.push_back(variable_for(*array));
+      const auto place =
+          std::size_t(is_result(*array) ? std::strtol(&array->name[1], nullptr, 10) : 0);
+      are_placed = are_placed && place > 0;
+      in_order = in_order && place == names.size();
+      labels.resize(std::max(labels.size(), place), "_");
+      if (place > 0) labels[place - 1] = label;
+    }
+    if (solutions.size() > 1) {
+      std::vector<std::string> others;
+      for (const Array* one : solutions) others.push_back(variable_for(*one));
+      found_.notes.push_back(
+          fmt::format("Each of {} may be the solution. {}", fmt::join(others, ", "),
+                      are_placed ? "The first is read; a system reads them in turn."
+                                 : "Put the right one, or each unknown, for the ?."));
+      names.back() = "?";
+    }
+    if (!in_order) outputs_ = fmt::to_string(fmt::join(are_placed ? labels : names, ", "));
+  }
+
+  void give_parameter(Knob& knob) {
+    const Hint hint = hint_of(knob.name);
+    if (hint == Hint::end_time || hint == Hint::left_end || knob.text == "0") return;
+    std::string name = canonical_name(knob.name);
+    try {
+      parse_study(fmt::format("equations = [\"u'' = 1\"]\nboundary = [\"u(0) = u(1) = 0\"]\n"
+                              "parameters = {{ eps = 1, k = 1, M = 1, t = 1, {} = 1 }}",
+                              name),
+                  "");
+    } catch (const InputError&) {
+      name += "0";  // the study has a use for that name
+    }
+    if (std::ranges::count(found_.parameters, name, &std::pair<std::string, std::string>::first) ==
+        0)
+      found_.parameters.emplace_back(name, knob.is_called ? "1 + x" : "1");
+    knob.text = name;
+  }
+
+  Way way_;
+  std::string interpreter_;
+  Knob *intervals_ = nullptr, *steps_ = nullptr, *eps_ = nullptr;
+  std::string in_N_, in_M_, outputs_;
+  Arrays coarse_, fine_;
+  const Array *mesh_ = nullptr, *times_ = nullptr;  // in coarse_
+  Discovery found_;
+};
+
+}  // namespace
+
+Discovery discover_solver(const std::string& path, const std::string& interpreter) {
+  std::vector<Way> ways = ways_to_run(path);
+  if (ways.empty() || ways[0].knobs.empty())
+    throw InputError(fmt::format(
+        "{} has no function with arguments, and sets no number. Give the file in which N is set.",
+        printable(path)));
+  ways.resize(std::min(ways.size(), most_ways));
+  std::optional<Discovery> by_names;
+  for (const Way& way : ways) {
+    Prober prober(way, interpreter);
+    if (prober.probe()) return prober.result();
+    if (!by_names) by_names = prober.result();
+  }
+  return *by_names;
+}
+
+}  // namespace layercheck::detail
