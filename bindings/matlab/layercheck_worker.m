@@ -242,7 +242,12 @@ if ~isempty(layercheck_setting('code'))
 end
 for k = 1:numel(failure.stack)
   file = strrep(strrep(failure.stack(k).file, copies{1}, shown{1}), copies{2}, own);
-  file = strrep(file, [folder 'script'], fileparts(own));
+  if strncmp(file, [folder 'script'], numel(folder) + 6)
+    file = strrep(file, [folder 'script'], fileparts(own));
+    if ~exist(file, 'file')
+      file = own;  % a function that the script defines
+    end
+  end
   is_ours = strncmp(file, folder, numel(folder)) || (k > 1 && strcmp(failure.stack(k).name, ...
       'layercheck_script') && ~isempty(layercheck_setting('variables')));
   if failure.stack(k).line > 0 && ~isempty(file) && ~is_ours

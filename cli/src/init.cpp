@@ -33,10 +33,10 @@ constexpr const char* starter_study = R"toml(title = "My problem"
 # Type the equations as they stand in your paper. They may be nonlinear, or have shifts.
 {start}
 [parameters]              # numbers, formulas of other parameters, or functions of x
-eps = "10^-k"
+eps = {eps}
 {parameters}
 [sweep]
-k = {{ from = 1, to = 8 }}  # or a list; several variables give their Cartesian product
+{sweeps}k = {{ from = 1, to = 8 }}  # or a list; several variables give their Cartesian product
 {counts}
 # where = "eps <= 0.01"   # an optional filter
 
@@ -60,6 +60,8 @@ std::string starter_for(const detail::Discovery& found) {
                               fmt::format("{} = \"{}\"", name, value));
   return fmt::format(
       starter_study, fmt::arg("parameters", parameters),
+      fmt::arg("eps", found.has_eps ? "\"10^-k\"" : "1"),
+      fmt::arg("sweeps", found.has_eps ? "" : "# "),
       fmt::arg("start", fmt::format(fmt::runtime(found.in_time ? start_in_time : steady_start),
                                     found.left, found.right, found.end)),
       fmt::arg("counts",

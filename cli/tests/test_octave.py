@@ -55,6 +55,8 @@ end
         f"n = 2; e = 1; while n < 99\n{solve}\nn = 2*n; end",
         f"for n = [2 4], e = 1; {solve} w = u; u = 0; end; u = w;",
         f"n = 3; e = 3; w = 0; {solve} for n = 0:3, w = w + n; end; assert(w == 6);",
+        "clear all; n = 1; e = 1; [x, u] = g(n, e);\n"
+        f"function [x, u] = g(n, e)\n{solve}\nend",
         f"function mine\nn = input('n'); e = 1; input('go', 's'); {solve}\nfunction other\nn = 1;",
     ]
     overwriting = f"n = 4;\ne = 1;\n{solve} % it\nu = 0*x;\n"

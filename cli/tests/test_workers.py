@@ -165,6 +165,8 @@ def solve(N, Pe):
     ]
     unnamed = [
         f"def go(small, points):\n n, e = points - 1, small; {solve}; return u, 1, x",
+        f"def f(n, e): {solve}; return x, u\n"
+        "def g(n): x = [j / n for j in range(n + 1)]; return x, [s * s for s in x]",
         f"class A:\n def __init__(z, nu): z.e = nu\n def mesh(z, h): z.n = round(1 / h)\n"
         f" def run(z): n, e = z.n, z.e; {solve}; z.g, z.w = x, u",
     ]
@@ -253,6 +255,7 @@ def mine(N, eps, a, b, f):
             ("return x, [[v] for v in u]", ()),
             ("return x[::-1], u[::-1]", ()),
             ("return x, u[1:-1]", ()),
+            ("return [-x[1], *x, 1 + x[1]], [9, *u, 9]", ()),
             ("return u, None, x", ("--outputs", "U, _, x")),
         ]:
             with self.subTest(body):

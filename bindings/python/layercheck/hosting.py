@@ -24,6 +24,10 @@ from .program import InputError
 from .worker import calls, folder, quiet, serving, state
 
 Solver = Callable[..., Any]
+STATEFUL = (
+    "the solver may keep state between calls, and JAX forbids a fresh copy of this process. Remove "
+    "its caches and global variables, or verify it before JAX is first used."
+)
 
 
 def arguments_of(solver: Solver, known: Collection[str], functions: Collection[str]) -> str:
@@ -99,32 +103,35 @@ def host(listener: socket.socket, solver: Solver, parent: int) -> None:
         link.close()
 
 
-def serve_in_thread(link: socket.socket, solver: Solver, turn: threading.Lock) -> None:
+def serve_in_thread(link: socket.socket, watch: state.Watch, turn: threading.Lock) -> None:
     folder.OWN.folder = folder_from(link)
-    call = calls.function_call("solver", {"solver": solver})
+    call = calls.function_call("solver", {"solver": watch.roots})
     with link, contextlib.suppress(OSError), open(folder.path("requests"), "rb", 0) as requests:
         while requests.read(1):
             with turn, open(os.devnull, "w") as nowhere, contextlib.redirect_stdout(nowhere):
-                watch, asked = state.Watch(solver), sys.stdin
+                asked = sys.stdin
                 serving.answer(call)
                 sys.stdin = asked
-                if watch.first is not None and watch.has_changed():
-                    folder.put("error", "it changes its variables, and JAX forbids a fresh copy of "
-                               "this process. Keep no state between calls.")
+                if watch.has_changed():
+                    watch.first = None  # and so it stays
+                    folder.put("error", STATEFUL)
             folder.put("replies", ".")
 
 
 @contextlib.contextmanager
 def hosted(listener: socket.socket, solver: Solver) -> Iterator[None]:
-    def host_in_threads(turn: threading.Lock) -> None:
+    def host_in_threads(watch: state.Watch, turn: threading.Lock) -> None:
         with contextlib.suppress(OSError):
             while True:
-                task = (listener.accept()[0], solver, turn)
+                task = (listener.accept()[0], watch, turn)
                 threading.Thread(target=serve_in_thread, args=task, daemon=True).start()
 
     # Once JAX has started its threads, it hangs in a copy of the process.
     if getattr(sys.modules.get("jax._src.xla_bridge"), "_backends", None):
-        threading.Thread(target=host_in_threads, args=[threading.Lock()], daemon=True).start()
+        shared = (state.Watch(solver), threading.Lock())
+        if shared[0].first is None:
+            raise InputError(STATEFUL)
+        threading.Thread(target=host_in_threads, args=shared, daemon=True).start()
         try:
             yield
         finally:

@@ -155,7 +155,7 @@ TEST(MadeProblems, KeepTheirClassMeetTheHypothesesAndHaveTheStatedSolution) {
     if (!detail::holds_unknowns(task.system.diffusion[0])) {
       EXPECT_EQ(detail::examine_signs(made.system).for_stability().status, Status::holds);
     }
-    const detail::Manufactured known = detail::manufactured(made, true);
+    const detail::Manufactured known = detail::manufactured(built_in_subject(), made, true);
     EXPECT_NO_THROW(check_exact(known.task.system, known.solution));
   }
 }

@@ -140,7 +140,7 @@ System Form::nearest(const System& own, const System& other) const {
   for (std::size_t i = 0; i < signs_.size(); ++i) {
     // The reaction outweighs the couplings, so those change together or not at all. A nonlinear
     // term may be what does the outweighing.
-    bool all_free = model.equations[i].nonlinear.is_zero();
+    bool all_free = keeps_data || model.equations[i].nonlinear.is_zero();
     for (std::size_t a = 0; a < atoms_; ++a) {
       const Atom& atom = model.atoms[a];
       const bool is_own = !atom.shift && atom.unknown == i;
@@ -148,7 +148,8 @@ System Form::nearest(const System& own, const System& other) const {
         all_free = all_free && is_free_term(i, a);
     }
     for (std::size_t a = 0; a < atoms_; ++a) {
-      if (is_free_term(i, a) && (all_free || model.atoms[a].order > 0))
+      const bool adds_reaction = keeps_data && !model.atoms[a].shift && model.atoms[a].unknown == i;
+      if (is_free_term(i, a) && (all_free || model.atoms[a].order > 0 || adds_reaction))
         *factor_in(model.system, i, model.atoms[a]) =
             !keeps_data          ? term_of(wanted, i, a)
             : follows_time(i, a) ? term_of(model, i, a) + term_of(wanted, i, a) / 4

@@ -46,8 +46,8 @@ bool are_shuffled(const std::vector<double>& x) {
          (runs[0] + runs[1] > 3 || std::min(steps[0], steps[1]) == 1);
 }
 
-/// The places of the nodes, from left to right.
-std::vector<std::size_t> order_of_nodes(const std::vector<double>& x) {
+/// The places of the nodes from left to right, without a ghost that mirrors one in an end.
+std::vector<std::size_t> order_of_nodes(const std::vector<double>& x, const System& system) {
   std::vector<std::size_t> order(x.size());
   std::iota(order.begin(), order.end(), 0);
   if (are_shuffled(x)) {
@@ -55,13 +55,24 @@ std::vector<std::size_t> order_of_nodes(const std::vector<double>& x) {
   } else if (x.front() > x.back()) {
     std::ranges::reverse(order);
   }
+  for (const int inward : {1, -1}) {
+    const double end = value_of(inward > 0 ? system.left : system.right);
+    const auto inside = [&](std::size_t k) {
+      return inward * (x[order[inward > 0 ? k : order.size() - 1 - k]] - end);
+    };
+    const auto mirrors = [&](std::size_t k) {
+      return std::abs(inside(0) + inside(k)) < 1e-6 * inside(k);
+    };
+    if (order.size() > 4 && (mirrors(1) || (mirrors(2) && std::abs(inside(1)) < 1e-6 * inside(2))))
+      order.erase(inward > 0 ? order.begin() : order.end() - 1);
+  }
   return order;
 }
 
 /// From x and each unknown, as vectors of one length.
 Computed level_from(std::vector<Array> columns, const Request& request, bool with_long_rows) {
-  const std::vector<std::size_t> order = order_of_nodes(columns[0].values);
-  std::vector<std::vector<double>> rows(columns[0].values.size());
+  const std::vector<std::size_t> order = order_of_nodes(columns[0].values, request.system);
+  std::vector<std::vector<double>> rows(order.size());
   for (Array& column : columns) {
     column = column.entries(order);
     for (std::size_t j = 0; j < rows.size(); ++j) rows[j].push_back(column.values[j]);
@@ -310,7 +321,7 @@ class Results {
     };
     if (t.empty()) return level(0);
     std::vector<Computed> levels;
-    const std::vector<std::size_t> order = order_of_nodes(x.values);
+    const std::vector<std::size_t> order = order_of_nodes(x.values, system_);
     const auto on_the_same_mesh = [&, &numbers = block.numbers](Computed next, std::size_t k) {
       for (std::size_t r = 0; r < next.solution.values.size(); ++r)
         next.solution.values[r] = numbers.values[reading.place(order[r / m_], k, r % m_)];

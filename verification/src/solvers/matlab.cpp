@@ -124,6 +124,14 @@ void start_in_matlab(WorkerPlan& plan, const Typed& source, const Call& call,
   const std::string stem = std::filesystem::path(plan.files.at("file")).stem().string();
   plan.files["script/layercheck_script.m"] = "";
   if (call.function.empty()) plan.files["variables"] = "";
+  // In private/ they come before the files of the working folder, as local functions do.
+  const bool is_private =
+      call.function.empty() &&
+      !std::filesystem::is_directory(std::filesystem::path(plan.files.at("file")).parent_path() /
+                                     "private");
+  const std::map<std::string, std::string> locals = file.local_functions();
+  for (const auto& [name, text] : locals)
+    plan.files[fmt::format("script/{}{}.m", is_private ? "private/" : "", name)] = text;
   if (!call.code.empty()) {
     std::string& script = plan.files["script/layercheck_script.m"];
     for (std::size_t k = 0; k < inputs.size(); ++k)
@@ -131,12 +139,14 @@ void start_in_matlab(WorkerPlan& plan, const Typed& source, const Call& call,
     script += call.code + "\n";
   } else if (call.function.empty()) {
     add_script(plan, file, call, solver);
-  } else if (call.function != stem || call.is_chain() ||
+  } else if ((call.function != stem && !locals.contains(call.function)) || call.is_chain() ||
              std::ranges::count(inputs, "") < std::ssize(inputs)) {
     throw InputError(fmt::format(
         "MATLAB calls the function in {} by the file's name, and its arguments by their places. "
         "Write {}(N, ...), or use --code.",
         source.file, printable(stem)));
+  } else if (locals.contains(call.function)) {
+    plan.files["variables"] = "";
   } else {
     show_variables(plan, file, solver.outputs);
   }

@@ -144,6 +144,20 @@ void MatlabFile::give_inputs(const std::vector<std::string>& inputs,
   }
 }
 
+std::map<std::string, std::string> MatlabFile::local_functions() const {
+  std::map<std::string, std::string> files;
+  for (const CodeStatement& header : all_) {
+    if (is_function() || header.word != "function" || !header.blocks.empty() ||
+        header.closer >= all_.size())
+      continue;
+    const std::string name = header.text.substr(0, header.text.find('('));
+    files[mentions_in(name).back().name] =
+        std::string(header.line - 1, '\n') +
+        source_.text.substr(header.start, all_[header.closer].end - header.start) + "\n";
+  }
+  return files;
+}
+
 std::string MatlabFile::copy() const {
   std::map<std::size_t, std::string> before = before_;
   std::map<std::size_t, std::string> in_place = in_place_;
@@ -166,6 +180,7 @@ std::string MatlabFile::copy() const {
   const auto lines_of = [](const std::string& text) { return std::ranges::count(text, '\n'); };
   std::string result;
   std::size_t copied = 0;
+  const CodeStatement* last = until_ > 0 ? body().back() : nullptr;
   for (std::size_t k = 0; k < all_.size(); ++k) {
     result += source_.text.substr(copied, all_[k].start - copied);
     if (before.contains(k)) result += before[k] + (all_[k].word == "function" ? "\n" : " ");
@@ -175,6 +190,10 @@ std::string MatlabFile::copy() const {
     for (auto breaks = lines_of(own) - lines_of(text); breaks > 0; --breaks) result += " ...\n";
     if (after_.contains(k)) result += after_.at(k);
     copied = all_[k].end;
+    // What follows the end of a script need not even parse.
+    if (until_ > 0 && !is_function() && &all_[k] == last && all_[k].blocks.empty() &&
+        all_[k].closer >= all_.size())
+      return result + "\n";
   }
   return result + source_.text.substr(copied) + "\n" + before[all_.size()] + "\n";
 }

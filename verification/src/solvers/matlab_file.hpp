@@ -29,6 +29,9 @@ class MatlabFile {
   void give_inputs(const std::vector<std::string>& inputs, const std::set<std::string>& outputs);
   /// A function is called layercheck_function there, and keeps its variables whenever it ends.
   [[nodiscard]] std::string copy() const;
+  /// Those that a script defines, by their names, each as a file. Octave would not find one that
+  /// follows its use.
+  [[nodiscard]] std::map<std::string, std::string> local_functions() const;
 
  private:
   [[nodiscard]] std::vector<std::size_t> loops_around(const CodeStatement& statement) const;

@@ -102,15 +102,25 @@ def function_call(name: str, scope: Scope, unpassed: str = "") -> Call:
     return call
 
 
-def inputs_from(arguments: str, scope: Scope) -> Scope:
-    return dict(eval(f"(lambda **named: named)({arguments})", {**scope, **HELPERS}))
+class Inputs:
+    """Each is evaluated where it is used, so that it may name what the script has imported."""
+
+    def __init__(self, arguments: str, scope: Scope) -> None:
+        call = ast.parse(f"inputs({arguments})", mode="eval").body
+        assert isinstance(call, ast.Call)
+        self.values = {str(named.arg): ast.Expression(named.value) for named in call.keywords}
+        self.scope = scope
+
+    def __getitem__(self, name: str) -> Any:
+        return eval(compile(self.values[name], "<string>", "eval"), {**self.scope, **HELPERS})
 
 
 def code_call(code: str, scope: Scope) -> Call:
     compiled = compile(code, "--code", "exec")
 
     def call(arguments: str) -> Any:
-        names = {**scope, **inputs_from(arguments, {})}
+        inputs = Inputs(arguments, {})
+        names = {**scope, **{name: inputs[name] for name in inputs.values}}
         exec(compiled, names)
         # An x or a U of the file's own is left from a demonstration.
         return evaluated({n: v for n, v in names.items() if scope.get(n, names) is not v}, scope)
@@ -145,7 +155,7 @@ def run_script(code: types.CodeType, scope: Scope, arguments: str) -> Variables 
         results.append(outputs())  # now, since the script may catch the exception and go on
         raise Stop
 
-    scope.update(__layercheck__=inputs_from(arguments, {}), __stop__=stop)
+    scope.update(__layercheck__=Inputs(arguments, scope), __stop__=stop)
     scope.update(__watch__=lambda: frames.append(sys._getframe(1)))
     try:
         with contextlib.suppress(Stop):

@@ -39,7 +39,7 @@ def read_tree(file: str) -> ast.Module:
         raise ValueError(f"{file} is no notebook. Save it again from Jupyter.") from None
     if not language.lower().startswith("python"):
         raise ValueError(f"{file} is a notebook in {language}. Export it as a script.")
-    tree = ast.parse("from IPython import get_ipython\nfrom IPython.display import display")
+    tree = ast.parse("")
     for number, text in enumerate(map(cell_source, code), 1):
         name = f"{file}, cell {number}"
         linecache.cache[name] = (len(text), None, text.splitlines(True), name)

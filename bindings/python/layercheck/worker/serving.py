@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import ast
+import builtins
 import linecache
 import mmap
 import os
@@ -14,7 +15,7 @@ from typing import Any
 from .calls import Call, code_call, function_call, load_module, script_call
 from .folder import path, put, setting
 from .loading import CELL, import_ahead, read_tree, set_path
-from .quiet import NoPlots, press_enter
+from .quiet import NoPlots, Sink, press_enter
 from .state import Names, Unseen, Watch
 
 IDLE, BUSY, RELOAD, ENDED = range(4)
@@ -119,6 +120,7 @@ def main() -> None:
     press_enter()
     file = setting("file")
     sys.argv = [file]
+    vars(builtins).update(display=Sink(), get_ipython=Sink())  # a notebook, or its export, has them
     try:
         tree = read_tree(file)
         package = set_path(tree, file)

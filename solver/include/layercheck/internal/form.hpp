@@ -33,6 +33,7 @@ class Form {
   /// The solver is handed the functions alone. So the conditions, the history and the sources stay,
   /// a function gains no variable, and no coefficient falls below a bound that its mesh may hold.
   bool keeps_data = false;
+  std::vector<std::string> unvaried;  ///< what such a solver is handed, and is not free
 
  private:
   struct Place {

@@ -9,7 +9,7 @@ namespace layercheck::detail {
 struct Discovery {
   Interpreted solver;  ///< with "?" for what is left to fill in
   std::string flags;
-  bool in_time = false;
+  bool in_time = false, has_eps = true;
   double left = 0, right = 1, end = 1;
   /// What the call needs of the study beside eps, each with a value to start from.
   std::vector<std::pair<std::string, std::string>> parameters;

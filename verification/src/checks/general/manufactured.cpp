@@ -1,8 +1,10 @@
 // The study's own problem may lack a term that the solver gets wrong. This one lacks none.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "checks/checks.hpp"
+#include "layercheck/internal/form.hpp"
 #include "layercheck/internal/made_problems.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 
@@ -80,6 +82,10 @@ Instance instance_of(const Manufactured& problem) {
 
 CheckResult manufactured_solution(CheckContext& context) {
   const Family family = family_for(context);
+  if (family.form && !family.form->unvaried.empty())
+    context.warnings.push_back(fmt::format(
+        "not checked: other functions for {}, since none is the factor of one term alone.",
+        fmt::join(family.form->unvaried, ", ")));
   std::vector<Manufactured> problems;
   // So few problems do not make a supremum, so no rate is held against them.
   Study sweep = context.study;

@@ -62,18 +62,31 @@ class Prober {
     for (Knob* knob : counts()) {
       if (mesh_ != nullptr && steps_ == nullptr && is_of_time(*knob)) find_steps(*knob);
     }
-    return mesh_ != nullptr && find_solution();
+    return (mesh_ != nullptr && find_solution()) || gives_values_alone();
   }
+
+  /// Its values at a node do not change with N, as those of a formula do not.
+  bool seems_exact = false;
 
   /// Without a run that showed a mesh, by the names alone.
   Discovery result() {
     for (Knob& knob : way_.knobs) {
       const Hint hint = hint_of(knob.name);
-      if (intervals_ == nullptr && hint == Hint::intervals) intervals_ = &knob, in_N_ = "N";
-      if (mesh_ == nullptr && knob.is_required && hint == Hint::steps) steps_ = &knob, in_M_ = "M";
+      if (intervals_ == nullptr &&
+          (hint == Hint::intervals || (hint == Hint::step_in_x && knob.is_required))) {
+        intervals_ = &knob;
+        in_N_ = text_for(knob, "N");
+      }
+      if (mesh_ == nullptr && knob.is_required &&
+          (hint == Hint::steps || hint == Hint::step_in_t)) {
+        steps_ = &knob;
+        in_M_ = text_for(knob, "M");
+      }
     }
+    found_.has_eps = eps_ != nullptr;
     found_.in_time = found_.in_time || steps_ != nullptr;
     std::vector<std::string> kept;
+    tried_ = way_.knobs;
     for (Knob& knob : way_.knobs) {
       if (&knob == intervals_ || &knob == steps_) {
         knob.text = &knob == steps_ ? in_M_ : in_N_;
@@ -91,8 +104,13 @@ class Prober {
     found_.solver = way_.spelled();
     found_.solver.outputs = mesh_ == nullptr && way_.calls.size() != 1 ? "?, ?" : outputs_;
     found_.solver.interpreter = interpreter_;
+    if (lacks_mesh_) add_uniform_mesh();
+    if (seems_exact)
+      found_.notes.emplace_back(
+          "Its values at a node do not change with N. Check that they are the solver's, and no "
+          "formula's.");
     found_.flags = flags_for(found_.solver);
-    if (mesh_ == nullptr)
+    if (mesh_ == nullptr && !lacks_mesh_)
       found_.notes.push_back(fmt::format(
           "No run showed a mesh that grows with an input, so this command follows the names alone. "
           "A ? stands for the variable of the intervals, of the mesh, or of the solution.{}",
@@ -144,6 +162,7 @@ class Prober {
       knob.text = counts_x || counts_t
                       ? text_for(knob, std::to_string(counts_x ? few_intervals : few_steps))
                   : knob.is_called ? "g"
+                  : knob.is_pair   ? "[0, 1]"
                   : is_left        ? "0"
                                    : "1";
     }
@@ -154,7 +173,7 @@ class Prober {
     const auto rank = [&](const Knob& knob) {
       const Hint hint = hint_of(knob.name);
       const bool is_large = knob.value >= 8 && *knob.value == std::floor(*knob.value);
-      if (&knob == eps_ || knob.is_called) return 0;
+      if (&knob == eps_ || knob.is_called || knob.is_pair) return 0;
       if (hint == Hint::intervals || hint == Hint::steps)
         return is_large || knob.is_required ? 4 : knob.value ? 1 : 3;
       if (is_step(knob) || (hint == Hint::mesh && knob.is_required)) return 2;
@@ -220,7 +239,12 @@ class Prober {
       const int merit = 8 * int(is_named) + 4 * int(moved < 1e-9 * length) +
                         2 * int(is_result(one)) + int(hint_of(one.name) == wanted);
       const bool is_other = wanted == Hint::mesh && hint_of(one.name) == Hint::times;
-      if (moved < length / 4 && !is_other && merit > most) best = &one, most = merit;
+      // Only a mesh that leaves out its ends has ends that move, and then by less than a step.
+      if (moved > (is_named || is_result(one) ? length / 8 : 1e-9 * length) || is_other ||
+          merit <= most)
+        continue;
+      best = &one;
+      most = merit;
     }
     return best;
   }
@@ -242,10 +266,11 @@ class Prober {
     };
     found_.left = end(x.front(), finer.front()) + 0.0;
     found_.right = end(x.back(), finer.back());
+    const bool are_centres = std::abs(x[0] - found_.left) < 0.75 * (x[1] - x[0]);
     in_N_ = is_step(knob) ? fmt::format("{}/N", found_.right - found_.left)
-            : hint_of(knob.name) == Hint::mesh || !has_ends
+            : hint_of(knob.name) == Hint::mesh || (!has_ends && are_centres)
                 ? text_for(knob, "N")
-                : count_from("N", few_intervals, x.size());
+                : count_from("N", few_intervals, x.size() + (has_ends ? 0 : 2));
     return true;
   }
 
@@ -280,44 +305,47 @@ class Prober {
     if (t != nullptr) times_ = named_like(coarse_, *t);
   }
 
-  /// It lies on the mesh, keeps its size when that is refined, and changes with eps.
+  [[nodiscard]] bool is_formula(const Array& a, const Array& finer) const {
+    const std::vector<double>& x = named_like(fine_, *mesh_)->values;
+    bool same = a.is_vector() && 2 * a.values.size() == finer.values.size() + 1 &&
+                x.size() == finer.values.size();
+    for (std::size_t j = 0; j < a.values.size() && same; ++j)
+      same = std::abs(a.values[j] - finer.values[2 * j]) <= 1e-13 * max_norm(a.values);
+    return same;
+  }
+
+  /// It lies on the mesh, and keeps its size but not its values when that is refined.
   [[nodiscard]] int merit_as_solution(const Array& a, const Arrays& other_eps) const {
     const Array* finer = named_like(fine_, a);
     const std::size_t nodes = mesh_->values.size();
     const auto on_mesh =
         std::ranges::count_if(a.shape, [&](auto n) { return n == nodes || n + 2 == nodes; });
+    const bool is_grid =
+        a.shape.size() > 1 && all_finite(a.values) &&
+        std::set(a.values.begin(), a.values.end()).size() <= std::ranges::max(a.shape);
     if (finer == nullptr || on_mesh == 0 || a.values == mesh_->values || &a == times_ ||
         (on_mesh > 1 && times_ == nullptr))
       return 0;
     const double ratio = max_norm(finer->values) / max_norm(a.values);
+    const bool is_like_one = ratio > 0.6 && ratio < 1.6 && !is_grid;
     const Array* changed = named_like(other_eps, a);
-    const bool is_like_one =
-        ratio > 0.6 && ratio < 1.6 && (changed == nullptr || changed->values != a.values);
     const auto has_hint = [&](Hint hint) {
       return std::ranges::any_of(coarse_, [&](const Array& same) {
         return same.values == a.values && hint_of(same.name) == hint;
       });
     };
     if (!is_like_one && !is_result(a)) return 0;
-    return 1 + 32 * int(is_like_one) + 16 * int(is_result(a)) + 8 * int(has_hint(Hint::solution)) +
-           4 * int(!has_hint(Hint::no_solution)) + 2 * int(std::ranges::count(a.shape, nodes) > 0);
+    int merit = 1;
+    for (const bool sign :
+         {is_like_one, !is_formula(a, *finer), is_result(a), !has_hint(Hint::no_solution),
+          has_hint(Hint::solution), changed != nullptr && changed->values != a.values,
+          std::ranges::count(a.shape, nodes) > 0})
+      merit = 2 * merit + int(sign);
+    return merit;
   }
 
   bool find_solution() {
-    Arrays other_eps = eps_ == nullptr ? Arrays{} : run_with(*eps_, "0.0625");
-    for (Knob& knob : way_.knobs) {
-      const bool is_small =
-          knob.is_required ? knob.text == "1" : knob.value > 0 && knob.value <= 0.1;
-      if (eps_ != nullptr || !is_small || hint_of(knob.name) != Hint::none) continue;
-      if (Arrays other = run_with(knob, "0.0625"); differ(coarse_, other)) {
-        eps_ = &knob;
-        other_eps = std::move(other);
-        found_.notes.push_back(
-            fmt::format("{} is taken for eps, as the first small number that "
-                        "changes the result.",
-                        knob.name));
-      }
-    }
+    const Arrays other_eps = eps_ == nullptr ? Arrays{} : run_with(*eps_, "0.0625");
     for (const Array& one : coarse_) {
       if (times_ == nullptr && is_axis(one) && hint_of(one.name) == Hint::times) times_ = &one;
     }
@@ -325,17 +353,89 @@ class Prober {
     int most = 1;
     for (const Array& one : coarse_) {
       const int merit = merit_as_solution(one, other_eps);
-      if (merit > most) best.clear(), most = merit;
+      if (merit > most) best.clear();
+      most = std::max(most, merit);
       const auto is_same = [&](const Array* other) { return other->values == one.values; };
       if (merit == most && std::ranges::none_of(best, is_same)) best.push_back(&one);
     }
-    if (best.empty()) return mesh_ = nullptr, false;
+    if (best.empty()) {
+      mesh_ = nullptr;
+      return false;
+    }
+    seems_exact = is_formula(*best[0], *named_like(fine_, *best[0]));
+    if (max_norm(best[0]->values) > 0) find_eps(*best[0], other_eps);
     if (times_ != nullptr) found_.end = std::round(times_->values.back() * 1e9) / 1e9;
     found_.in_time =
         times_ != nullptr || (best[0]->shape.size() == 2 && std::ranges::min(best[0]->shape) > 8);
     if (best[0]->shape.size() < 2) times_ = nullptr;
     name_outputs(best);
     return true;
+  }
+
+  /// It changes the solution, and neither its shape nor the ends of the mesh or the times.
+  void find_eps(const Array& solution, const Arrays& other_eps) {
+    const auto keeps_the_ends = [&](const Arrays& other) {
+      return std::ranges::all_of(std::array{mesh_, times_}, [&](const Array* axis) {
+        const Array* same = axis == nullptr ? nullptr : named_like(other, *axis);
+        return same == nullptr || (same->values.size() == axis->values.size() &&
+                                   std::abs(same->values.back() - axis->values.back()) < 0.1);
+      });
+    };
+    const auto matters = [&](const Arrays& other) {
+      const Array* same = named_like(other, solution);
+      return same != nullptr && same->shape == solution.shape && same->values != solution.values &&
+             keeps_the_ends(other);
+    };
+    if (eps_ != nullptr && (other_eps.empty() || matters(other_eps))) return;
+    const Knob* named = std::exchange(eps_, nullptr);
+    for (Knob& knob : way_.knobs) {
+      const Hint hint = hint_of(knob.name);
+      const bool is_named = hint == Hint::eps || hint == Hint::second_eps;
+      // An argument called a or alpha is an end or a datum.
+      const bool is_small = knob.is_required
+                                ? knob.text == "1" && knob.name.size() > 4 && knob.name != "alpha"
+                                : knob.value > 0 && knob.value <= 0.1;
+      if (&knob == named || knob.is_called || !(is_named || (hint == Hint::none && is_small)) ||
+          !matters(run_with(knob, "0.0625")))
+        continue;
+      eps_ = &knob;
+      if (!is_named)
+        found_.notes.push_back(
+            fmt::format("{} is taken for eps, as the first small number that changes the solution.",
+                        knob.name));
+      return;
+    }
+  }
+
+  /// A function may give its values and no mesh.
+  bool gives_values_alone() {
+    for (Knob* knob :
+         way_.calls.size() == 1 && steps_ == nullptr ? counts() : std::vector<Knob*>{}) {
+      if (hint_of(knob->name) != Hint::intervals && hint_of(knob->name) != Hint::step_in_x)
+        continue;
+      const Arrays coarse = run_with(*knob, text_for(*knob, std::to_string(few_intervals)));
+      const auto first = std::ranges::find(coarse, "#1", &Array::name);
+      if (first == coarse.end() || !first->is_vector() ||
+          std::abs(std::ssize(first->values) - few_intervals) > 2)
+        continue;
+      intervals_ = knob;
+      in_N_ = is_step(*knob) || first->values.size() < few_intervals
+                  ? text_for(*knob, "N")
+                  : count_from("N", few_intervals, first->values.size());
+      return lacks_mesh_ = true;
+    }
+    return false;
+  }
+
+  void add_uniform_mesh() {
+    Interpreted& solver = found_.solver;
+    solver.code = fmt::format("{}:U = {}; x = {}", way_.file,
+                              std::exchange(solver.function, "").substr(way_.file.size() + 1),
+                              text_for({"x"}, "N"));
+    solver.outputs = "x, U";
+    found_.notes.emplace_back(
+        "It gives no mesh, so this command supplies a uniform one from 0 to 1. Correct that if it "
+        "is another.");
   }
 
   /// A result by its key, or by a variable that holds the same.
@@ -380,9 +480,21 @@ class Prober {
     if (!in_order) outputs_ = fmt::to_string(fmt::join(are_placed ? labels : names, ", "));
   }
 
+  bool moves_an_end(Knob& knob) {
+    if (mesh_ == nullptr || knob.text != "1") return false;
+    const Way spelled = way_;
+    std::ranges::copy(tried_, way_.knobs.begin());
+    const Arrays other = run_with(knob, "2");
+    std::ranges::copy(spelled.knobs, way_.knobs.begin());
+    return named_like(other, *mesh_) != nullptr &&
+           named_like(other, *mesh_)->values.back() != mesh_->values.back();
+  }
+
   void give_parameter(Knob& knob) {
     const Hint hint = hint_of(knob.name);
-    if (hint == Hint::end_time || hint == Hint::left_end || knob.text == "0") return;
+    if (hint == Hint::end_time || hint == Hint::left_end || knob.text == "0" || knob.is_pair ||
+        moves_an_end(knob))
+      return;
     std::string name = canonical_name(knob.name);
     try {
       parse_study(fmt::format("equations = [\"u'' = 1\"]\nboundary = [\"u(0) = u(1) = 0\"]\n"
@@ -404,6 +516,8 @@ class Prober {
   std::string in_N_, in_M_, outputs_;
   Arrays coarse_, fine_;
   const Array *mesh_ = nullptr, *times_ = nullptr;  // in coarse_
+  std::vector<Knob> tried_;                         // with the numbers of the trials
+  bool lacks_mesh_ = false;
   Discovery found_;
 };
 
@@ -416,13 +530,14 @@ Discovery discover_solver(const std::string& path, const std::string& interprete
         "{} has no function with arguments, and sets no number. Give the file in which N is set.",
         printable(path)));
   ways.resize(std::min(ways.size(), most_ways));
-  std::optional<Discovery> by_names;
+  std::optional<Discovery> exact, by_names;
   for (const Way& way : ways) {
     Prober prober(way, interpreter);
-    if (prober.probe()) return prober.result();
-    if (!by_names) by_names = prober.result();
+    const bool solves = prober.probe();
+    if (solves && !prober.seems_exact) return prober.result();
+    if (std::optional<Discovery>& kept = solves ? exact : by_names; !kept) kept = prober.result();
   }
-  return *by_names;
+  return exact ? *exact : by_names.value_or(Discovery{});
 }
 
 }  // namespace layercheck::detail

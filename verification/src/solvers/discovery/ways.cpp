@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <nlohmann/json.hpp>
+#include <regex>
 
 #include "layercheck/internal/files.hpp"
 #include "layercheck/limits.hpp"
@@ -25,7 +26,7 @@ std::optional<double> plain_number(std::string text) {
 bool takes_a_count(const Way& way) {
   return std::ranges::any_of(way.knobs, [](const Knob& knob) {
     const Hint hint = hint_of(knob.name);
-    return hint == Hint::intervals || hint == Hint::step_in_x || hint == Hint::mesh;
+    return hint == Hint::intervals || hint == Hint::step_in_x;
   });
 }
 
@@ -41,20 +42,26 @@ Way as_script(const std::string& path, const std::vector<const CodeStatement*>& 
       const Hint hint = hint_of(name);
       if (std::ranges::count(way.knobs, name, &Knob::name) == 0 &&
           (value || hint == Hint::intervals || hint == Hint::steps || hint == Hint::eps ||
-           hint == Hint::inverse_eps))
+           hint == Hint::inverse_eps || hint == Hint::second_eps))
         way.knobs.push_back({name, value});
     }
   }
   return way;
 }
 
-/// A MATLAB vector is indexed as a function is called, but not at x.
-bool is_called(const std::string& name, const std::string& text, bool is_python) {
-  return std::ranges::any_of(mentions_in(text), [&](const Mention& word) {
-    const std::vector<Mention> inside = mentions_in(word.after);
-    return word.name == name && word.after.starts_with('(') &&
-           (is_python || (!inside.empty() && hint_of(inside[0].name) == Hint::mesh));
-  });
+/// A MATLAB vector is indexed as a function is called, but the argument of a function is no number.
+Knob argument(const std::string& name, const std::string& text, bool is_python) {
+  Knob knob{name, {}, true};
+  for (const Mention& word : mentions_in(text)) {
+    if (word.name != name || word.after.size() < 3 || opening_of(word.after[0]) <= 0) continue;
+    const bool by_number = std::isdigit(static_cast<unsigned char>(word.after[1])) != 0 &&
+                           opening_of(word.after[2]) < 0;
+    knob.is_called = knob.is_called || (word.after[0] == '(' && (is_python || !by_number));
+    knob.is_pair = knob.is_pair || by_number;
+  }
+  if (hint_of(name) == Hint::mesh) return {name, {}, true};
+  knob.is_pair = knob.is_pair && !knob.is_called;
+  return knob;
 }
 
 struct Definition {
@@ -81,9 +88,9 @@ std::vector<Definition> definitions_in(const std::string& text,
       if (name.empty() || std::exchange(is_self, false) ||
           name.find_first_of("*/#") != std::string::npos)
         continue;
-      definition.arguments.push_back(
-          {name, equals == std::string::npos ? std::nullopt : plain_number(item.substr(equals + 1)),
-           equals == std::string::npos, is_called(name, text, true)});
+      Knob& knob = definition.arguments.emplace_back(argument(name, text, true));
+      knob.is_required = equals == std::string::npos;
+      if (!knob.is_required) knob.value = plain_number(item.substr(equals + 1));
     }
   }
   return found;
@@ -144,7 +151,9 @@ std::vector<Way> python_ways(const std::string& path, const std::string& text) {
   // The main function tends to come last.
   for (const Definition& one : std::views::reverse(definitions)) {
     if (one.name == "__init__") add_class(path, definitions, one, ways);
-    if (one.owner.empty() && !one.arguments.empty())
+    const bool is_aside =
+        hint_of(one.name) == Hint::no_solution || one.name.find("plot") != std::string::npos;
+    if (one.owner.empty() && !one.arguments.empty() && (!is_aside || solves(one.name)))
       ways.push_back({path, {one.name}, one.arguments});
   }
   std::ranges::stable_partition(ways, [](const Way& way) { return solves(way.calls.back()); });
@@ -185,7 +194,12 @@ Hint hint_of(const std::string& name) {
   for (const auto& [hint, names] : spellings) {
     if (names.find(" " + word + " ") != std::string::npos) return hint;
   }
-  for (const char* part : {"ex", "true", "ana", "err", "ref", "old", "prev", "rhs", "init"}) {
+  if (static const std::regex counts("n[x]?(\\d|s|vals?|values|list|vec)");
+      std::regex_match(word, counts))
+    return Hint::intervals;
+  if (static const std::regex steps("nt\\d"); std::regex_match(word, steps)) return Hint::steps;
+  for (const char* part :
+       {"exa", "uex", "yex", "true", "ana", "err", "ref", "old", "prev", "rhs", "init"}) {
     if (word.find(part) != std::string::npos && word.find("next") == std::string::npos)
       return Hint::no_solution;
   }
@@ -218,7 +232,7 @@ std::vector<Way> ways_to_run(const std::string& path) {
   if (file.arguments().empty()) return {as_script(path, file.body())};
   Way way{path, {std::filesystem::path(path).stem().string()}, {}, file.results()};
   for (const std::string& name : file.arguments()) {
-    if (name != "varargin") way.knobs.push_back({name, {}, true, is_called(name, text, false)});
+    if (name != "varargin") way.knobs.push_back(argument(name, text, false));
   }
   return {way};
 }

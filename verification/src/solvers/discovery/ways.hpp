@@ -33,6 +33,7 @@ struct Knob {
   std::optional<double> value = {};  ///< if the file gives it a plain number
   bool is_required = false;
   bool is_called = false;
+  bool is_pair = false;   ///< it is indexed by numbers, as an interval is
   std::size_t call = 0;   ///< whose argument it is
   std::string text = {};  ///< what it is given; nothing leaves it alone
 };
