@@ -2,7 +2,9 @@
 
 // What the fuzzers run. Any input may be refused; none may crash, hang or throw anything else.
 
+#include "baselines/audit.hpp"
 #include "layercheck/internal/expansion.hpp"
+#include "layercheck/internal/files.hpp"
 #include "layercheck/internal/levels.hpp"
 #include "layercheck/outside.hpp"
 
@@ -40,6 +42,21 @@ inline void study(const std::string& bytes) {
     detail::expand_scheme({task}, task, 1);
     detail::last_level(built_in_subject().solve(task));
   });
+}
+
+inline void table(const std::string& bytes) {
+  static const std::array studies{
+      parse_study("equations = [\"eps*u'' + mu*u' = 1\"]\nboundary = [\"u(0) = u(1) = 0\"]\n"
+                  "sweep = { eps = [1, 0.1], mu = [1, 2], N = [4, 8] }"),
+      parse_study("equations = ['u_t = eps*u_xx + t']\nboundary = ['u(0, t) = u(1, t) = 0']\n"
+                  "initial = ['u(x, 0) = 0']\ntime.end = 1\nsweep = { eps = [1], N = [4, 8] }")};
+  for (const Study& read : studies) {
+    tolerating_refusals([&] {
+      const detail::PrintedTable printed =
+          detail::read_printed_table({detail::decode_text(bytes)}, read, {"mine"});
+      detail::inconsistencies_of(printed, detail::order_rule_of(printed));
+    });
+  }
 }
 
 inline void output(const std::string& bytes) {

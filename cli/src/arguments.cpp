@@ -31,10 +31,12 @@ bool could_name(const std::string& pattern, const std::string& file) {
 
 void protect_inputs(const Options& o) {
   std::vector<std::string> inputs = o.studies;
-  inputs.insert(inputs.end(),
-                {o.file, o.script, o.function.substr(0, o.function.find(':', o.function.find('.'))),
-                 o.code.substr(0, o.code.find(':', o.code.find('.')))});
-  std::ranges::copy(detail::split(o.solver, ' '), std::back_inserter(inputs));
+  inputs.insert(inputs.end(), {o.file, o.script});
+  for (const SolverFlags& flags : o.solvers) {
+    const std::string call = flags("function") + flags("code");
+    inputs.insert(inputs.end(), {flags("script"), call.substr(0, call.find(':', call.find('.')))});
+    std::ranges::copy(detail::split(flags("solver"), ' '), std::back_inserter(inputs));
+  }
   std::error_code unknown;
   const bool same_file = !o.output.empty() && !o.junit.empty() && !o.output.starts_with("/dev/") &&
                          (fs::weakly_canonical(fs::absolute(o.output), unknown) ==
@@ -48,7 +50,9 @@ void protect_inputs(const Options& o) {
       return fs::equivalent(input, output, ignored);
     };
     if (std::ranges::any_of(inputs, same) ||
-        (!o.results.empty() && could_name(o.results, output))) {
+        std::ranges::any_of(o.solvers, [&](const SolverFlags& flags) {
+          return flags.contains("results") && could_name(flags("results"), output);
+        })) {
       throw InputError(fmt::format("{} is an input, and would be overwritten. Choose another name.",
                                    printable(output)));
     }
@@ -60,7 +64,7 @@ Study load(const Options& o, const std::string& path) {
   if (o.max_N > 0) study.expect.max_N = o.max_N;
   study.expect.search = study.expect.search && !o.no_search;
   // A parameter that no formula uses may be meant for the user's solver.
-  const bool built_in = (o.solver + o.results + o.function + o.script + o.code).empty();
+  const bool built_in = o.solvers.empty();
   for (const std::string& warning : built_in ? study.warnings : detail::warnings_of_reading(study))
     note("warning: " + warning);
   if (o.method.empty()) return study;
@@ -85,20 +89,45 @@ Study load_checked(const Options& o) {
   return study;
 }
 
-Subject subject_of(const Options& o, const Study& study) {
-  if (!(o.function + o.script + o.code).empty())
-    return interpreted_subject(study, {o.function, o.script, o.inputs, o.outputs, o.interpreter,
-                                       o.timeout, o.worker, o.layout, o.code, o.until});
-  if (!o.interpreter.empty() || !o.worker.empty())
+static Subject subject_of(const SolverFlags& flags, const Study& study, double timeout) {
+  if ((flags.contains("inputs") || flags.contains("until")) && !flags.contains("script"))
+    throw InputError("--inputs and --until belong to --script. Give that before them.");
+  if (flags.contains("interpreter") && flags.contains("worker"))
+    throw InputError("--interpreter excludes --worker. Keep one.");
+  if (!(flags("function") + flags("script") + flags("code")).empty())
+    return interpreted_subject(
+        study, {flags("function"), flags("script"), flags("inputs"), flags("outputs"),
+                flags("interpreter"), timeout, flags("worker"), flags("layout"), flags("code"),
+                flags.contains("until") ? std::stoul(flags("until")) : 0});
+  if (flags.contains("interpreter") || flags.contains("worker"))
     throw InputError(
         "--interpreter and --worker belong to --function or --script. Give one of those.");
-  if (!o.solver.empty()) return command_subject(study, o.solver, o.timeout, {o.outputs, o.layout});
-  if (!o.results.empty()) return results_subject(study, o.results, {o.outputs, o.layout});
-  if (!o.outputs.empty() || !o.layout.empty())
-    throw InputError(
-        "--outputs and --layout describe your own solver's results. Give --function, --script, "
-        "--solver or --results.");
-  return built_in_subject();
+  const ResultFormat format{flags("outputs"), flags("layout")};
+  if (flags.contains("solver")) return command_subject(study, flags("solver"), timeout, format);
+  if (flags.contains("results")) return results_subject(study, flags("results"), format);
+  throw InputError(
+      "--outputs, --layout and --label describe your own solver. Give --function, --script, "
+      "--code, "
+      "--solver or --results.");
+}
+
+std::vector<Subject> subjects_of(const Options& o, const Study& study) {
+  std::vector<Subject> subjects;
+  std::set<std::string> names;
+  for (const MethodChoice& choice : o.with_built_in ? study.methods : std::vector<MethodChoice>{})
+    names.insert(choice.name);
+  for (const SolverFlags& flags : o.solvers) {
+    Subject& subject = subjects.emplace_back(subject_of(flags, study, o.timeout));
+    if (flags.contains("label")) {
+      subject.name = printable(flags("label"));
+      subject.flags += " --label " + detail::shell_word(flags("label"));
+    }
+    if (!names.insert(subject.name).second)
+      throw InputError(
+          fmt::format("two solvers are called {}. Give each its own --label.", subject.name));
+  }
+  if (subjects.empty() || o.with_built_in) subjects.push_back(built_in_subject());
+  return subjects;
 }
 
 void note_row(const Study& study) {

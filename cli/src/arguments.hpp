@@ -13,7 +13,8 @@ void protect_inputs(const Options& o);
 Study load(const Options& o, const std::string& path);
 /// The first study, with a warning if its closed form does not solve it.
 Study load_checked(const Options& o);
-Subject subject_of(const Options& o, const Study& study);
+/// The solvers that the flags name, or else the built-in one.
+std::vector<Subject> subjects_of(const Options& o, const Study& study);
 std::optional<ErrorMeasure> measure_of(const Options& o);
 VerifyOptions verify_options(const Options& o, const Study& study);
 /// That of --time, or else the last.

@@ -60,11 +60,21 @@ ExitCode solve(const Options& o) {
 
 ExitCode table(const Options& o) {
   const Study study = load_checked(o);
-  const std::vector<Table> tables = make_tables(
-      study, subject_of(o, study), measure_of(o).value_or(ErrorMeasure{}), o.components);
+  std::vector<Table> tables;
+  for (const Subject& subject : subjects_of(o, study))
+    std::ranges::move(
+        make_tables(study, subject, measure_of(o).value_or(ErrorMeasure{}), o.components),
+        std::back_inserter(tables));
+  std::set<std::string> said;
   for (const Table& one : tables) {
-    if (format_of(o) == Format::csv) note("Method: " + one.method.description + ".");
-    for (const std::string& warning : one.warnings) note("warning: " + warning);
+    const std::string whose =
+        o.solvers.size() + std::size_t(o.with_built_in) > 1 ? one.method.name + ": " : "";
+    if (const std::string method = "Method: " + one.method.description + ".";
+        format_of(o) == Format::csv && said.insert(method).second)
+      note(method);
+    for (const std::string& warning : one.warnings) {
+      if (said.insert(whose + warning).second) note("warning: " + whose + warning);
+    }
   }
   deliver(o, write(tables, format_of(o)));
   return done;
@@ -107,7 +117,7 @@ ExitCode verify(const Options& o) {
   if (o.studies.empty()) throw InputError("verify needs a study file, or --list.");
   const Study study = load(o, o.studies[0]);
   Verification verification =
-      layercheck::verify(study, subject_of(o, study), verify_options(o, study));
+      layercheck::verify(study, subjects_of(o, study), verify_options(o, study));
   save_counterexamples(o, verification);
   const bool on_screen = format_of(o) == Format::text && o.output.empty();
   for (const std::string& warning : verification.warnings) {
@@ -128,11 +138,10 @@ ExitCode verify(const Options& o) {
 
 ExitCode baseline(const Options& o) {
   const Study study = load_checked(o);
-  const Subject subject = subject_of(o, study);
+  const std::vector<Subject> subjects = subjects_of(o, study);
   const std::optional<ErrorMeasure> measure = measure_of(o);
   if (o.action == "check") {
-    const BaselineCheck check = measure ? check_baseline(study, subject, o.file, *measure)
-                                        : check_baseline(study, subject, o.file);
+    const BaselineCheck check = check_baseline(study, subjects, o.file, measure);
     if (!o.junit.empty()) detail::write_atomically(o.junit, write_junit(check, study.title));
     deliver(o, write(check, format_of(o)));
     if (!check.passed() && (format_of(o) == Format::csv || format_of(o) == Format::latex)) {
@@ -140,6 +149,8 @@ ExitCode baseline(const Options& o) {
     }
     return check.passed() ? done : failed;
   }
+  if (subjects.size() > 1)
+    throw InputError("a baseline is of one solver. Record each in its own --file.");
   const std::string earlier =
       fs::is_regular_file(o.file) ? detail::read_bytes(o.file, 64 * limits::study_bytes) : "";
   if (!earlier.empty() && !is_recorded_baseline(earlier)) {
@@ -148,7 +159,7 @@ ExitCode baseline(const Options& o) {
         printable(o.file)));
   }
   const ErrorMeasure chosen = measure.value_or(recorded_measure(earlier).value_or(ErrorMeasure{}));
-  detail::write_atomically(o.file, record_baseline(study, subject, chosen));
+  detail::write_atomically(o.file, record_baseline(study, subjects[0], chosen));
   note(fmt::format("Recorded the {} table in {}.", to_string(chosen.kind), printable(o.file)));
   return done;
 }

@@ -36,6 +36,28 @@ CLI::Validator finite_decimal() {
           ""};
 }
 
+constexpr std::array<std::pair<const char*, const char*>, 12> solver_flags{
+    {{"solver", "Your solver's command, with {N}, {parameter}, {output} or {problem}"},
+     {"results", "Your solver's saved files, with {N} and {parameter}"},
+     {"function", "Your Python or MATLAB function, as 'mine.py:solve(N, eps)'"},
+     {"script", "Your Python or MATLAB script, or notebook"},
+     {"code", "Statements that use your file, as 'fem.py:m = Model(eps); x, U = m.solve(N)'"},
+     {"label",
+      "A name for the solver. Those five flags may be repeated, each before its own others"},
+     {"inputs", "The script's variables to set, as 'n=N, epsilon=eps'"},
+     {"until", "End the script after this line, or a notebook after this cell"},
+     {"outputs",
+      "Variables, keys or fields, as 'x, u'; or a function's results or a table's columns, in "
+      "their order"},
+     {"layout", "The axes of U in their order, as 'x, t'; u is for the unknowns"},
+     {"interpreter", "Default: python3; matlab if present, else octave-cli"},
+     {"worker", "The command of a worker for another language"}}};
+
+bool is_solver(std::string_view flag) {
+  return std::any_of(solver_flags.begin(), solver_flags.begin() + 5,
+                     [&](const auto& entry) { return flag == entry.first; });
+}
+
 class Parser {
  public:
   explicit Parser(const std::string& version)
@@ -66,11 +88,34 @@ class Parser {
     return names;
   }
 
+  /// Each flag belongs to the solver before it. With one solver, the order is free.
+  void gather_solvers() {
+    std::map<std::string, std::size_t> seen;
+    bool has_solver = false;
+    for (const CLI::Option* option : app.get_subcommands().at(0)->parse_order()) {
+      const std::string name = option->get_single_name();
+      if (seen[name] >= solver_values[name].size()) continue;
+      if (o.solvers.empty() || (is_solver(name) && std::exchange(has_solver, true)))
+        o.solvers.emplace_back();
+      if (o.solvers.size() > 1 && !is_solver(first_flag_))
+        throw CLI::ValidationError(
+            "--" + first_flag_, "with several solvers, put this after the one that it belongs to.");
+      if (first_flag_.empty()) first_flag_ = name;
+      has_solver = has_solver || is_solver(name);
+      if (!o.solvers.back().emplace(name, solver_values[name][seen[name]++]).second)
+        throw CLI::ValidationError("--" + name, "one solver has this twice. Keep one.");
+    }
+  }
+
   CLI::App app;
   Options o;
   std::string intervals, steps;  // -N and -M, which become settings
+  std::vector<std::string> layout;
 
  private:
+  std::map<std::string, std::vector<std::string>> solver_values;
+  std::string first_flag_;
+
   CLI::App* command(const char* name, const char* description, const char* examples) {
     CLI::App* sub = app.add_subcommand(name, description);
     sub->footer(std::string("Every command also takes -j,--jobs.\n\nExamples:\n") + examples);
@@ -100,43 +145,14 @@ class Parser {
   void with_solver(CLI::App* sub) {
     const CLI::Validator filled(
         [](const std::string& text) { return text.empty() ? "it is empty" : ""; }, "");
-    CLI::Option* solver =
-        sub->add_option("--solver", o.solver,
-                        "Your solver's command, with {N}, {parameter}, {output} or {problem}")
-            ->check(filled);
-    CLI::Option* results = sub->add_option("--results", o.results,
-                                           "Your solver's saved files, with {N} and {parameter}")
-                               ->check(filled)
-                               ->excludes(solver);
-    CLI::Option* function =
-        sub->add_option("--function", o.function,
-                        "Your Python or MATLAB function, as 'mine.py:solve(N, eps)'")
-            ->check(filled)
-            ->excludes(solver, results);
-    CLI::Option* script =
-        sub->add_option("--script", o.script, "Your Python or MATLAB script, or notebook")
-            ->check(filled)
-            ->excludes(solver, results, function);
-    sub->add_option("--inputs", o.inputs, "The script's variables to set, as 'n=N, epsilon=eps'")
-        ->needs(script);
-    sub->add_option("--until", o.until,
-                    "End the script after this line, or a notebook after this cell")
-        ->transform(whole_decimal())
-        ->check(CLI::Range(1, 1 << 24))
-        ->needs(script);
-    sub->add_option("--code", o.code,
-                    "Statements that use your file, as 'fem.py:m = Model(eps); x, U = m.solve(N)'")
-        ->check(filled)
-        ->excludes(solver, results, function, script);
-    sub->add_option("--outputs", o.outputs,
-                    "Variables, keys or fields, as 'x, u'; or a function's results or a "
-                    "table's columns, in their order");
-    sub->add_option("--layout", o.layout,
-                    "The axes of U in their order, as 'x, t'; u is for the unknowns");
-    CLI::Option* interpreter = sub->add_option(
-        "--interpreter", o.interpreter, "Default: python3; matlab if present, else octave-cli");
-    sub->add_option("--worker", o.worker, "The command of a worker for another language")
-        ->excludes(interpreter);
+    for (const auto& [name, help] : solver_flags) {
+      CLI::Option* option =
+          repeatable(sub, ("--" + std::string(name)).c_str(), solver_values[name], help);
+      if (is_solver(name) || std::string_view(name) == "label") option->check(filled);
+      if (std::string_view(name) == "until")
+        option->transform(whole_decimal())->check(CLI::Range(1, 1 << 24));
+    }
+    sub->add_flag("--with-built-in", o.with_built_in, "Add the study's methods to your solvers");
     sub->add_option("--timeout", o.timeout, "Seconds for one run of your solver (default: 120)")
         ->check(finite_decimal())
         ->check(CLI::Range(1e-3, 1e9));
@@ -151,6 +167,24 @@ class Parser {
                     "Into which each step of a refined mesh is cut (default: 2)")
         ->transform(whole_decimal())
         ->check(CLI::Range(2, 64));
+  }
+
+  void with_layout(CLI::App* sub) {
+    for (const auto& [key, help] :
+         {std::pair{"orders", "each: an order for every error; last: in the last column too"},
+          {"significant", "Digits in a cell (default: 4)"},
+          {"split", "One table for each value of this parameter"},
+          {"refine", "x or t: refine that alone, and keep the other at its finest"},
+          {"header", "M or dt: give that a line of its own beside N"}}) {
+      sub->add_option_function<std::string>(
+          "--" + std::string(key),
+          [this, key = std::string(key)](const std::string& value) {
+            layout.push_back("tables." + key + "=" + value);
+          },
+          help);
+    }
+    sub->add_flag_callback(
+        "--transpose", [this] { layout.emplace_back("tables.transpose=true"); }, "N down the side");
   }
 
   void with_checks(CLI::App* sub) {
@@ -197,6 +231,7 @@ class Parser {
     with_measure(sub, "two-mesh");
     sub->add_flag("--certify", o.certify, "Enclose each true nodal error rigorously");
     sub->add_flag("--components", o.components, "One table for each unknown");
+    with_layout(sub);
     with_solver(sub);
     with_output(sub);
 
@@ -246,8 +281,8 @@ class Parser {
         ->required()
         ->check(CLI::IsMember({"record", "check"}));
     with_study(sub);
-    sub->add_option("--file", o.file, "The baseline, or a published table as CSV")->required();
-    with_measure(sub, "the file's, else two-mesh");
+    sub->add_option("--file", o.file, "The baseline, or a table as it was printed")->required();
+    with_measure(sub, "the file's, or the one that matches; to record, two-mesh");
     sub->add_option("--junit", o.junit, "Also write JUnit XML to this file");
     with_solver(sub);
     with_output(sub);
@@ -257,9 +292,9 @@ class Parser {
     with_study(sub, true);
     sub->add_option("-o,--output", o.output, "The report's folder")->required();
     with_checks(sub);
+    with_layout(sub);
     with_solver(sub);
-    sub->add_option("--published", o.file,
-                    "A printed table of the first study, as CSV, to set beside ours")
+    sub->add_option("--published", o.file, "A printed table of the first study, to set beside ours")
         ->check(CLI::ExistingFile);
     sub->add_flag("--selftest", o.self_test, "Add the seeded defects and the paper's misprints");
     sub->add_flag("--no-pdf", o.no_pdf, "Do not run pdflatex");
@@ -275,6 +310,7 @@ std::variant<Options, ExitCode> parse_options(int argc, char** argv, const std::
   Parser parser(version);
   try {
     parser.app.parse(argc, argv);
+    parser.gather_solvers();
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() != 0 && argc > 1 && argv[1][0] != '-' &&
         parser.app.get_subcommands().empty()) {
@@ -299,6 +335,7 @@ std::variant<Options, ExitCode> parse_options(int argc, char** argv, const std::
   }
   if (!parser.intervals.empty()) parser.o.settings.push_back("N=" + parser.intervals);
   if (!parser.steps.empty()) parser.o.settings.push_back("M=" + parser.steps);
+  std::ranges::copy(parser.layout, std::back_inserter(parser.o.settings));
   for (const std::string& range : parser.o.where) parser.o.settings.push_back("where=" + range);
   parser.o.command = parser.app.get_subcommands().at(0)->get_name();
   return parser.o;

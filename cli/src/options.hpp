@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <variant>
@@ -10,11 +11,18 @@ namespace layercheck::cli {
 
 enum ExitCode : std::uint8_t { done = 0, failed = 1, bad_input = 2, no_answer = 3 };
 
+/// One solver's flags, by their names without the dashes.
+struct SolverFlags : std::map<std::string, std::string> {
+  [[nodiscard]] std::string operator()(const std::string& name) const {
+    return contains(name) ? at(name) : "";
+  }
+};
+
 struct Options {
   std::string command;
   std::vector<std::string> studies;
   std::vector<std::string> settings, at, only, languages;
-  std::string format, output, error, method, solver, results, junit, file, action;
+  std::string format, output, error, method, junit, file, action;
   std::string counterexamples;
   std::size_t jobs = 0;
   std::uint64_t seed = 1;
@@ -24,8 +32,9 @@ struct Options {
   int derivative = 0;
   bool components = false, reduced = false, list = false, self_test = false, no_pdf = false;
   bool verbose = false;
-  std::string function, script, inputs, outputs, interpreter, worker, layout, code;
-  std::size_t until = 0;
+  std::vector<SolverFlags> solvers;
+  bool with_built_in = false;
+  std::string script, interpreter;  ///< of init
   std::string norm, time;
   bool certify = false;
   std::size_t parts = 0;

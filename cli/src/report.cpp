@@ -12,7 +12,7 @@ namespace layercheck::cli {
 namespace {
 
 /// Without --jobs and the folder's name, which do not change the report.
-std::string report_command(const Options& o, const Subject& subject) {
+std::string report_command(const Options& o, const std::vector<Subject>& subjects) {
   std::string text = "layercheck report";
   for (const std::string& path : o.studies) text += " " + detail::shell_word(path);
   const auto flag = [&](const char* name, const std::string& value) {
@@ -21,7 +21,8 @@ std::string report_command(const Options& o, const Subject& subject) {
   for (const std::string& setting : o.settings) flag("--set", setting);
   flag("--method", o.method);
   flag("--published", o.file);
-  if (!subject.flags.empty()) text += " " + subject.flags;
+  for (const Subject& subject : subjects) text += subject.flags.empty() ? "" : " " + subject.flags;
+  if (o.with_built_in) text += " --with-built-in";
   flag("--only", fmt::to_string(fmt::join(o.only, ",")));
   flag("--cases", o.cases ? std::to_string(*o.cases) : "");
   flag("--seed", std::to_string(o.seed));
@@ -53,10 +54,10 @@ ExitCode report(const Options& o) {
   require_report_folder(o.output);
   Report result{{}, {}, "", report_date(), !o.no_pdf};
   for (const Study& study : studies) {
-    const Subject subject = subject_of(o, study);
-    result.command = report_command(o, subject);
+    const std::vector<Subject> subjects = subjects_of(o, study);
+    result.command = report_command(o, subjects);
     const Dossier& dossier =
-        result.studies.emplace_back(make_dossier(study, subject, verify_options(o, study)));
+        result.studies.emplace_back(make_dossier(study, subjects, verify_options(o, study)));
     note(fmt::format("{}: {}", detail::printable(study.path), to_string(dossier.verdict())));
     for (const auto* warnings : {&dossier.verification.warnings, &dossier.omissions}) {
       for (const std::string& warning : *warnings) note("warning: " + warning);

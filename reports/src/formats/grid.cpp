@@ -22,10 +22,11 @@ std::string shown(const Entry& entry, Markup markup) {
   return text;
 }
 
-/// The header, the body and the footer, all of one width.
-Lines lines_of(const Grid& grid, const std::function<std::string(const Entry&)>& show) {
+Lines lines_with(const Grid& grid, const std::function<std::string(const Entry&)>& show) {
   Lines lines(1);
   for (const std::string& title : grid.header) lines[0].push_back(show(title));
+  lines.resize(grid.head_lines());
+  for (const std::string& title : grid.subheader) lines[1].push_back(show(title));
   for (const auto* part : {&grid.body, &grid.footer}) {
     for (const std::vector<Entry>& row : *part) {
       std::ranges::transform(row, std::back_inserter(lines.emplace_back()), show);
@@ -33,10 +34,6 @@ Lines lines_of(const Grid& grid, const std::function<std::string(const Entry&)>&
     }
   }
   return lines;
-}
-
-Lines lines_of(const Grid& grid, Markup markup) {
-  return lines_of(grid, [&](const Entry& entry) { return shown(entry, markup); });
 }
 
 std::string as_text(const Grid& grid) {
@@ -57,7 +54,8 @@ std::string as_text(const Grid& grid) {
           (c < grid.labels || !grid.widths.empty() ? lines[r][c] + padding : padding + lines[r][c]);
       rule += std::string(widths[c] + (c > 0 ? 2 : 0), '-');
     }
-    if (r == 1 || r == grid.body.size() + 1) text += rule.substr(0, 120) + "\n";
+    if (r == grid.head_lines() || r == grid.body.size() + grid.head_lines())
+      text += rule.substr(0, 120) + "\n";
     text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
   }
   return text;
@@ -78,81 +76,16 @@ std::string as_csv(const Grid& grid) {
   const auto field = [](const Entry& e) {
     return e.number ? fmt::format("{}", *e.number) : csv_field(plain(e.text));
   };
-  for (const auto& line : lines_of(grid, field)) text += fmt::format("{}\n", fmt::join(line, ","));
+  for (const auto& line : lines_with(grid, field))
+    text += fmt::format("{}\n", fmt::join(line, ","));
   return text;
 }
 
-std::string latex_of_sentences(const Grid& grid, const Lines& lines) {
-  std::string columns;
-  for (const double share : grid.widths) {
-    columns += fmt::format("p{{\\dimexpr{:.2f}\\linewidth-2\\tabcolsep\\relax}}", share);
-  }
-  const auto row = [](std::vector<std::string> line) {
-    for (std::string& cell : line) {
-      if (cell == "fail" || cell == "inconclusive") cell = "\\textbf{" + cell + "}";
-    }
-    return fmt::format("\\raggedright {}\\tabularnewline", fmt::join(line, " & \\raggedright "));
-  };
-  std::string text = fmt::format(
-      "% Needs booktabs and "
-      "longtable.\n\\begin{{longtable}}{{{}}}\n\\toprule\n{}\n\\midrule\n\\endhead\n",
-      columns, row(lines[0]));
-  for (std::size_t r = 1; r < lines.size(); ++r) text += row(lines[r]) + "\\addlinespace[3pt]\n";
-  return text + "\\bottomrule\n\\end{longtable}\n";
-}
-
-/// The label columns and columns first to last, for lines top to bottom.
-std::string latex_block(const Grid& grid, const Lines& lines, std::size_t first, std::size_t last,
-                        std::size_t top, std::size_t bottom) {
-  const auto row = [&](std::size_t r) {
-    std::vector<std::string> cells(lines[r].begin(),
-                                   lines[r].begin() + std::ptrdiff_t(grid.labels));
-    cells.insert(cells.end(), lines[r].begin() + std::ptrdiff_t(first),
-                 lines[r].begin() + std::ptrdiff_t(last));
-    const bool blank = std::all_of(cells.begin() + std::ptrdiff_t(grid.labels), cells.end(),
-                                   [](const std::string& cell) { return cell.empty(); });
-    return blank ? "" : fmt::format("{} \\\\\n", fmt::join(cells, " & "));
-  };
-  std::string text =
-      fmt::format("\\begingroup\\setbox0=\\hbox{{%\n\\begin{{tabular}}{{{}{}}}\n\\toprule\n",
-                  std::string(grid.labels, 'l'), std::string(last - first, 'r'));
-  if (!grid.spanner.empty()) {
-    text += fmt::format("{}\\multicolumn{{{}}}{{c}}{{{}}} \\\\\n\\cmidrule(l){{{}-{}}}\n",
-                        std::string(grid.labels, '&'), last - first,
-                        render(grid.spanner, Markup::latex), grid.labels + 1,
-                        grid.labels + last - first);
-  }
-  text += row(0);
-  for (std::size_t r = top; r < bottom; ++r)
-    text += (r == top || r == grid.body.size() + 1 ? "\\midrule\n" : "") + row(r);
-  return text +
-         "\\bottomrule\n\\end{tabular}}%\n\\leavevmode\\ifdim\\wd0>"
-         "\\linewidth\\ifdefined\\resizebox"
-         "\\resizebox{\\linewidth}{!}{\\box0}\\fi\\fi\\box0\\endgroup\n";
-}
-
-std::string as_latex(const Grid& grid) {
-  const Lines lines = lines_of(grid, Markup::latex);
-  if (!grid.widths.empty()) return latex_of_sentences(grid, lines);
-  // What would not be legible on one page, even scaled down, is continued below.
-  const std::size_t values = grid.header.size() - grid.labels;
-  const std::size_t across = values <= 10 ? 10 : 6;
-  constexpr std::size_t down = 42;
-  std::vector<std::string> blocks;
-  for (std::size_t first = grid.labels; first < grid.header.size(); first += across) {
-    for (std::size_t top = 1; top < lines.size(); top += down) {
-      blocks.push_back(latex_block(grid, lines, first, std::min(first + across, grid.header.size()),
-                                   top, std::min(top + down, lines.size())));
-    }
-  }
-  std::string caption = plain(grid.caption);
-  std::ranges::replace(caption, '\n', ' ');
-  return fmt::format(
-      "% {}\n% Needs booktabs; with graphicx, a wide table is scaled to the line.\n{}", caption,
-      fmt::join(blocks, "\\par\\medskip\n"));
-}
-
 }  // namespace
+
+Lines lines_of(const Grid& grid, Markup markup) {
+  return lines_with(grid, [&](const Entry& entry) { return shown(entry, markup); });
+}
 
 Entry::Entry(double value, const char* format)
     : text(std::isfinite(value) ? fmt::format(fmt::runtime(format), value) : "") {
@@ -183,15 +116,15 @@ std::string html_grid(const Grid& grid) {
         grid.header.size() - grid.labels, render(grid.spanner, Markup::html));
   }
   for (std::size_t r = 0; r < lines.size(); ++r) {
-    if (r == 1) text += "</thead><tbody>\n";
-    text += r == grid.body.size() + 1 ? "<tr class=\"rule\">" : "<tr>";
+    if (r == grid.head_lines()) text += "</thead><tbody>\n";
+    text += r == grid.body.size() + grid.head_lines() ? "<tr class=\"rule\">" : "<tr>";
     for (std::size_t c = 0; c < lines[r].size(); ++c) {
       const std::string& cell = lines[r][c];
       const bool verdict = cell == "pass" || cell == "fail" || cell == "inconclusive";
       const std::string width = r == 0 && !grid.widths.empty()
                                     ? fmt::format(" style=\"width:{:.0f}%\"", 100 * grid.widths[c])
                                     : "";
-      text += fmt::format("<{0}{1}{2}>{3}</{0}>", r == 0 ? "th" : "td",
+      text += fmt::format("<{0}{1}{2}>{3}</{0}>", r < grid.head_lines() ? "th" : "td",
                           verdict           ? " class=\"" + cell + "\""
                           : c < grid.labels ? " class=\"label\""
                                             : "",
@@ -205,7 +138,7 @@ std::string html_grid(const Grid& grid) {
 std::string write_grid(const Grid& grid, Format format) {
   return (format == Format::csv        ? as_csv
           : format == Format::markdown ? as_markdown
-          : format == Format::latex    ? as_latex
+          : format == Format::latex    ? latex_grid
                                        : as_text)(grid);
 }
 

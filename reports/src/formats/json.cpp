@@ -58,7 +58,8 @@ Json of_method(const MethodSummary& method) {
 Json of_table(const Table& table) {
   const auto row = [](const Table::Line& line) {
     Object object;
-    object("parameters", line.parameters)("values", line.values)("floors", line.floors);
+    object("parameters", line.parameters)("values", line.values)("floors", line.floors)(
+        "orders", line.orders);
     if (!line.enclosures.empty())
       object("enclosures", each(line.enclosures, [](const Range& range) {
                // The shortest decimal of a double may lie on either side of it.
@@ -74,11 +75,13 @@ Json of_table(const Table& table) {
   return document()("error", to_string(table.kind))("norm", table.norm)("parts", table.parts)(
       "method", of_method(table.method))(
       "component", table.component.empty() ? Json() : Json(table.component))("N", table.N)(
-      "M", table.M)("rows", each(table.rows, row))("uniform", uniform);
+      "M", table.M)("part", table.part.empty() ? Json() : Json(table.part))(
+      "rows", each(table.rows, row))("uniform", uniform);
 }
 
 Json of_info(const CheckInfo& info) {
-  return Object()("id", info.id)("claim", plain(info.claim))("source", info.source);
+  return Object()("id", info.id)("claim", plain(info.claim))("source", info.source)(
+      "name", plain(info.name));
 }
 
 Json of_check(const CheckResult& check) {
@@ -131,10 +134,14 @@ Json of_baseline(const BaselineCheck& check) {
     return Object()("row", plain(c.row))("N", std::stoul(c.column))("expected", c.expected)(
         "actual", c.actual)("tolerance", c.tolerance)("change", !c.moved()   ? "none"
                                                                 : c.better() ? "better"
-                                                                             : "worse");
+                                                                             : "worse")(
+        "true_error", or_null(c.true_error));
   };
   return document()("verdict", check.passed() ? "pass" : "fail")(
-      "problems", each(check.problems, plain))("cells", each(check.cells, cell));
+      "problems", each(check.problems, plain))("cells", each(check.cells, cell))(
+      "reading", plain(check.reading))("error", check.measure
+                                                    ? Json(to_string(check.measure->kind))
+                                                    : Json())("notes", each(check.notes, plain));
 }
 
 Json of_self_test(const SelfTest& test) {

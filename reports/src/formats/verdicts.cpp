@@ -99,11 +99,7 @@ std::string xml(const std::string& text) { return detail::escape(text, Markup::h
 std::string write(const Verification& verification, Format format, bool colour) {
   if (format == Format::json) return detail::json_text(verification);
   if (format == Format::text) return as_text(verification, colour, false);
-  detail::Grid grid = detail::claims_of(verification, true);
-  for (auto row : detail::claims_of(verification, false).body) {
-    row.insert(row.begin() + 2, to_string(Verdict::not_applicable));
-    grid.body.push_back(row);
-  }
+  const detail::Grid grid = detail::claims_of(verification, false);
   if (format != Format::markdown) return detail::write_grid(grid, format);
   std::string text = fmt::format("## {}: {}\n\n{}; seed {}.\n\n{}",
                                  detail::escape(verification.title, Markup::markdown),
@@ -122,15 +118,27 @@ std::string write(const BaselineCheck& check, Format format) {
   if (format == Format::json) return detail::json_text(check);
   if (format == Format::csv || format == Format::latex)
     return detail::write_grid(detail::beside_published(check), format);
+  const auto shown = [&](const std::string& line) {
+    return detail::render(line, format == Format::text ? Markup::plain : Markup::markdown);
+  };
+  const bool is_printed = !check.reading.empty();
   std::string text;
-  for (const std::string& line : detail::findings_of(check)) {
-    text += "- " + detail::render(line, format == Format::text ? Markup::plain : Markup::markdown) +
-            "\n";
+  if (is_printed) {
+    detail::Grid grid = detail::beside_published(check);
+    grid.caption = check.reading;
+    text = detail::write_grid(grid, format) + "\n";
   }
-  return text + fmt::format("{}Verdict: {} ({} of {} cells moved)\n", text.empty() ? "" : "\n",
+  std::vector<std::string> findings = detail::findings_of(check);
+  if (constexpr std::size_t most = 12; is_printed && findings.size() > most + check.problems.size())
+    findings = check.problems;  // the table above marks the cells
+  for (const std::string& line : findings) text += "- " + shown(line) + "\n";
+  for (const std::string& line : check.notes) text += "Note: " + shown(line) + "\n";
+  return text + fmt::format("{}Verdict: {} ({} of {} cells {}{})\n",
+                            findings.empty() && check.notes.empty() ? "" : "\n",
                             check.passed() ? "pass" : "fail",
                             std::ranges::count_if(check.cells, &BaselineCheck::Cell::moved),
-                            check.cells.size());
+                            check.cells.size(), is_printed ? "differ" : "moved",
+                            is_printed && !check.problems.empty() ? "; see the list above" : "");
 }
 
 std::string write_junit(const Verification& verification) {

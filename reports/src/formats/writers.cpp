@@ -16,22 +16,12 @@ namespace {
 using detail::Grid;
 using detail::write_grid;
 
-std::vector<Grid> grids_of(const std::vector<Table>& tables) {
-  std::map<std::string, std::vector<const Table*>> by_component;
-  for (const Table& table : tables) by_component[table.component].push_back(&table);
-  std::vector<Grid> grids;
-  grids.reserve(by_component.size());
-  for (std::size_t k = 0; k < by_component.size(); ++k)
-    grids.push_back(detail::grid_of(by_component.at(tables[k].component)));
-  return grids;
-}
-
 /// Where the order is not positive, a two-mesh table has no constant.
 std::string headline_of(const Table& table) {
   if (!std::isfinite(table.order)) return "";
   return fmt::format(
       "\np* = {:.4f}{}\n", table.order,
-      std::isfinite(table.constant) ? fmt::format(", C* = {:.4f}", table.constant) : "");
+      std::isfinite(table.constant) ? fmt::format(", C* = {:#.5g}", table.constant) : "");
 }
 
 std::string latex_statements(const Study& study, const std::vector<detail::Statements>& all) {
@@ -85,27 +75,35 @@ std::string write(const Study& study, Format format) {
 
 std::string write(const std::vector<Table>& tables, Format format) {
   if (format == Format::json) return detail::json_text(tables);
-  std::vector<Grid> grids = grids_of(tables);
-  if (format == Format::csv && grids.size() > 1) {
-    Grid all{"", "", grids[0].header};
-    all.header.insert(all.header.begin(), "component");
-    for (std::size_t k = 0; k < grids.size(); ++k) {
-      for (const auto* part : {&grids[k].body, &grids[k].footer}) {
-        for (const auto& row : *part)
-          all.body.emplace_back(row).insert(all.body.back().begin(), tables[k].component);
-      }
-    }
-    grids = {all};
-  }
+  const auto groups = detail::comparable(tables);
   std::vector<std::string> parts;
-  for (Grid& grid : grids) {
+  for (const std::vector<const Table*>& group : groups) {
+    const Table& table = *group[0];
+    Grid grid = detail::grid_of(group);
     if (format == Format::text)
       grid.caption += "\nProblem, in the first row: " + tables[0].method.layers + ".";
     // On a terminal the two headline numbers read better as a sentence.
-    const bool headline = format == Format::text && grid.footer.size() > 2;
+    const bool headline =
+        format == Format::text && !grid.footer.empty() && grid.footer.back()[0].text == "`C*`";
     if (headline) grid.footer.resize(grid.footer.size() - 2);
-    const Table& table = tables[parts.size()];
-    parts.push_back(write_grid(grid, format) + (headline ? headline_of(table) : ""));
+    // CSV has no caption to tell the tables apart.
+    const std::string line = format != Format::csv || table.part.empty() ? "" : table.part + "\n";
+    if (format == Format::csv && !table.component.empty() &&
+        tables[0].component != tables.back().component) {
+      grid.header.insert(grid.header.begin(), "component");
+      if (!grid.subheader.empty()) grid.subheader.insert(grid.subheader.begin(), "");
+      for (auto* rows : {&grid.body, &grid.footer}) {
+        for (auto& row : *rows) row.insert(row.begin(), table.component);
+      }
+    }
+    std::string text = write_grid(grid, format);
+    // The components of one CSV file share its header.
+    if (format == Format::csv && line.empty() && !parts.empty()) {
+      for (std::size_t k = 0; k < grid.head_lines(); ++k) text.erase(0, text.find('\n') + 1);
+      parts.back() += text;
+    } else {
+      parts.push_back(line + text + (headline ? headline_of(table) : ""));
+    }
   }
   return fmt::to_string(fmt::join(parts, "\n"));
 }

@@ -2,8 +2,6 @@
 
 #include "document.hpp"
 #include "layercheck/internal/files.hpp"
-#include "layercheck/internal/statements.hpp"
-#include "layercheck/internal/typed_scheme.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -26,43 +24,38 @@ void add_notes(const std::vector<std::string>& notes, Blocks& blocks) {
 /// The verdict, with the main claim and whatever failed.
 void add_answer(const Dossier& dossier, Blocks& blocks) {
   blocks.emplace_back(Banner{dossier.verdict(), headline(dossier)});
-  std::set<std::string> said;
-  for (const CheckResult* check : by_importance(dossier.verification)) {
-    if ((check->verdict != Verdict::fail && check->info.id != "uniform-convergence") ||
-        !said.insert(check->summary).second)
-      continue;
-    const char* outcome = std::array{"passes", "fails", "is inconclusive", "does not apply"}.at(
-        std::size_t(check->verdict));
-    blocks.emplace_back(
-        Paragraph{fmt::format("The check {}{} {}; {}{}{}", check->info.id,
-                              check->method.empty() ? "" : " of " + printable(check->method),
-                              outcome, check->summary, check->summary.ends_with('.') ? "" : ".",
-                              check->covers.empty() ? "" : " It covers " + check->covers + ".")});
-  }
-  add_notes(dossier.verification.warnings, blocks);
+  for (const std::string& sentence : conclusions(dossier.verification))
+    blocks.emplace_back(Paragraph{sentence});
+  std::vector<std::string> warnings = dossier.verification.warnings;
+  std::erase_if(warnings, [](const std::string& text) { return text.starts_with("not checked"); });
+  add_notes(warnings, blocks);
   add_notes(dossier.omissions, blocks);
 }
 
-void add_claims(const Dossier& dossier, Blocks& blocks) {
-  for (const bool applicable : {true, false}) {
-    Grid grid = claims_of(dossier.verification, applicable);
-    if (grid.body.empty()) continue;
-    blocks.emplace_back(Heading{applicable ? "Checks" : "Checks that did not apply"});
-    if (applicable) {
-      blocks.emplace_back(Paragraph{
-          std::string(
-              "A pass means that the numerical evidence supports the claim; it is not a proof.") +
-          (std::ranges::any_of(dossier.verification.checks, &CheckResult::certified)
-               ? " Certified are only the table of true errors at the nodes, the bound of the "
-                 "check certificates, and each claim that is called proved false; all other "
-                 "figures are estimates."
-               : "") +
-          (dossier.verification.of_papers_class
-               ? " The sections, lemmas and theorems are those of Kalaiselvan, Miller and Sigamani."
-               : "")});
-    }
+void add_claims(const Verification& verification, Blocks& blocks) {
+  const std::size_t idle = verification.count(Verdict::not_applicable);
+  blocks.insert(
+      blocks.end(),
+      {Heading{"Checks"},
+       Paragraph{
+           std::string(
+               "A pass means that the numerical evidence supports the claim; it is not a proof.") +
+           (std::ranges::any_of(verification.checks, &CheckResult::certified)
+                ? " Certified are only the table of true errors at the nodes, the bound of the "
+                  "check certificates, and each claim that is called proved false; all other "
+                  "figures are estimates."
+                : "") +
+           (verification.of_papers_class ? " The sections, lemmas and theorems are those of "
+                                           "Kalaiselvan, Miller and Sigamani."
+                                         : "") +
+           (idle == 0 ? ""
+                      : fmt::format(" {} further check{} did not apply; results.json says why.",
+                                    idle, idle == 1 ? "" : "s"))}});
+  if (Grid grid = claims_of(verification, true); !grid.body.empty())
     blocks.emplace_back(std::move(grid));
-  }
+  std::vector<std::string> gaps = verification.warnings;
+  std::erase_if(gaps, [](const std::string& text) { return !text.starts_with("not checked"); });
+  add_notes(gaps, blocks);
 }
 
 void add_users_claims(const Dossier& dossier, Blocks& blocks) {
@@ -70,9 +63,9 @@ void add_users_claims(const Dossier& dossier, Blocks& blocks) {
   std::set<std::string> ids;
   for (const CheckResult& first : checks) {
     if (!is_users_claim(first) || !ids.insert(first.info.id).second) continue;
-    blocks.insert(blocks.end(),
-                  {Heading{"Claim " + first.info.id.substr(first.info.id.find('-') + 1)},
-                   Paragraph{first.info.claim}});
+    blocks.insert(blocks.end(), {Heading{name_of(first)},
+                                 Paragraph{first.info.claim.substr(
+                                     first.info.name.empty() ? 0 : first.info.name.size() + 2)}});
     for (const CheckResult& check : checks) {
       if (check.info.id != first.info.id) continue;
       std::string text =
@@ -93,84 +86,7 @@ void add_users_claims(const Dossier& dossier, Blocks& blocks) {
   }
 }
 
-/// Side by side, if they are all short.
-Display compact(std::vector<std::pair<Formula, Formula>> equations) {
-  const bool are_short = std::ranges::all_of(equations, [](const auto& sides) {
-    return to_string(sides.first).size() + to_string(sides.second).size() < 40;
-  });
-  return {std::move(equations), are_short};
-}
-
-void add_statements(const Study& study, Blocks& blocks) {
-  const std::map<std::string, Block> leads{
-      {"equations", Heading{"Problem"}},
-      {"boundary", Paragraph{"with the boundary conditions"}},
-      {"initial", Paragraph{fmt::format("for `0 < t <= {}`, and the initial data",
-                                        to_string(study.system.duration))}},
-      {"history", Paragraph{"Outside the domain,"}}};
-  // Manufactured data are long, so they are shown as f1, f2, l1, l2, r1, r2, or not at all.
-  const std::map<std::string, std::string> letters{{"equations", "f"}, {"boundary", "lr"}};
-  const std::size_t m = study.system.size();
-  for (auto& [key, sides, range] : statements_of(study.system)) {
-    if (sides.empty() || (study.manufactured && !letters.contains(key))) continue;
-    for (std::size_t k = 0; k < sides.size() && study.manufactured; ++k)
-      sides[k].second = Formula::name(fmt::format("{}{}", letters.at(key).at(k / m), k % m + 1));
-    blocks.insert(blocks.end(),
-                  {leads.at(key), key == "boundary" ? compact(sides) : Display{sides}});
-  }
-}
-
-void add_problem(const Dossier& dossier, Blocks& blocks) {
-  const Study& study = dossier.study;
-  add_statements(study, blocks);
-  Display solution;
-  for (std::size_t i = 0; i < study.exact.size(); ++i) {
-    solution.equations.emplace_back(
-        Formula::name(study.system.unknowns[i]),
-        substitute(study.exact[i], {{"x", Formula::name(study.system.variable)}}));
-  }
-  if (!study.exact.empty()) {
-    blocks.insert(
-        blocks.end(),
-        {Paragraph{study.manufactured
-                       ? "The right-hand sides and boundary data are manufactured from the solution"
-                       : "Its solution, checked against the equations, is"},
-         solution});
-  }
-  Display parameters;
-  for (const auto& [name, formula] : study.parameters)
-    parameters.equations.emplace_back(Formula::name(name), formula);
-
-  if (!parameters.equations.empty())
-    blocks.insert(blocks.end(), {Paragraph{"The parameters are"}, compact(parameters.equations)});
-  blocks.emplace_back(
-      Paragraph{fmt::format("For {}, its class is {}.", study.describe(study.rows[0]),
-                            dossier.verification.methods.at(0).layers)});
-}
-
-void add_scheme(const TypedScheme& scheme, Blocks& blocks) {
-  Display definitions;
-  std::size_t count = 0;
-  for (const SchemeLine& line : lines_of(scheme)) {
-    if (line.is_definition) {
-      definitions.equations.emplace_back(line.left, line.right);
-      continue;
-    }
-    blocks.insert(blocks.end(),
-                  {Paragraph{scheme.text.weak.empty()
-                                 ? fmt::format("Row {}{}{}:", ++count,
-                                               line.remark.empty() ? "" : ", ", line.remark)
-                             : count++ == 0 ? "For all test functions, the integral over the "
-                                              "elements of the left side vanishes:"
-                                            : "and so does that of"},
-                   Display{{{line.left, line.right}}}});
-  }
-  if (!definitions.equations.empty())
-    blocks.insert(blocks.end(), {Paragraph{"Here"}, compact(definitions.equations)});
-}
-
-void add_hypotheses_and_method(const Study& study, const Verification& verification,
-                               Blocks& blocks) {
+void add_hypotheses(const Verification& verification, Blocks& blocks) {
   const Hypotheses& h = verification.hypotheses;
   Grid grid{"hypotheses", "", {"Hypothesis", "Status", "Detail"}};
   grid.widths = {0.42, 0.14, 0.44};
@@ -194,20 +110,7 @@ void add_hypotheses_and_method(const Study& study, const Verification& verificat
                  "its factor of another unknown, and `B` is minus the matrix of reaction terms. An "
                  "equation with no convection at all is exempt from the first hypothesis. A "
                  "nonlinear problem is linearised first, over the range of its solution."},
-       grid, Heading{"Method"}});
-  for (const MethodSummary& method : verification.methods) {
-    blocks.emplace_back(Paragraph{fmt::format(
-        "Solver: {}. {}", method.description,
-        method.tolerance ? fmt::format("Its tolerance is `{:g}`.", *method.tolerance)
-        : method.rate    ? fmt::format("The expected rate is `{}`{}.", to_string(*method.rate),
-                                    method.nodal_only      ? ", at the nodes"
-                                       : method.norm == "max" ? ""
-                                                              : ", in the " + method.norm + " norm")
-                         : "No rate is known, so any clearly positive order passes.")});
-    const auto choice = std::ranges::find(study.methods, method.name, &MethodChoice::name);
-    if (choice != study.methods.end() && choice->method.typed)
-      add_scheme(*choice->method.typed, blocks);
-  }
+       grid});
 }
 
 void add_tables(const Dossier& dossier, Blocks& blocks) {
@@ -215,12 +118,14 @@ void add_tables(const Dossier& dossier, Blocks& blocks) {
   if (const auto& published = dossier.published) {
     if (!published->cells.empty()) blocks.emplace_back(beside_published(*published));
     add_notes(published->problems, blocks);
+    add_notes(published->notes, blocks);
   }
-  std::map<std::pair<ErrorKind, std::string>, std::vector<const Table*>> by_kind;
-  for (const Table& table : dossier.tables) by_kind[{table.kind, table.norm}].push_back(&table);
-  for (const auto& entry : by_kind) {
-    blocks.emplace_back(grid_of(entry.second));
-    add_notes(entry.second[0]->warnings, blocks);
+  std::map<std::string, int> parts;
+  for (const std::vector<const Table*>& group : comparable(dossier.tables)) {
+    Grid grid = grid_of(group);
+    if (!group[0]->part.empty()) grid.id += fmt::format("-{}", ++parts[grid.id]);
+    blocks.emplace_back(std::move(grid));
+    add_notes(group[0]->warnings, blocks);
   }
   int count = 0;
   for (const CheckResult& check : dossier.verification.checks) {
@@ -284,19 +189,22 @@ void add_provenance(const Report& report, const Dossier* dossier, Blocks& blocks
 Page study_page(const Report& report, const Dossier& dossier, const std::string& folder) {
   Page page{dossier.study.title, folder, {}, &dossier};
   add_answer(dossier, page.blocks);
-  add_problem(dossier, page.blocks);
+  std::ranges::move(problem_and_method(dossier), std::back_inserter(page.blocks));
   Gallery lead;
   Gallery gallery;
   for (const Figure& figure : dossier.figures) {
     if (!figure.id.starts_with("claim-"))
-      (figure.id == "convergence" || figure.id.ends_with("-order") ? lead : gallery)
+      (figure.id == "convergence" || figure.id == "error-by-parameter" ||
+               figure.id.ends_with("-order")
+           ? lead
+           : gallery)
           .figures.push_back(&figure);
   }
   add_users_claims(dossier, page.blocks);
   if (!lead.figures.empty()) page.blocks.insert(page.blocks.end(), {Heading{"Convergence"}, lead});
-  add_claims(dossier, page.blocks);
-  add_hypotheses_and_method(dossier.study, dossier.verification, page.blocks);
   add_tables(dossier, page.blocks);
+  add_claims(dossier.verification, page.blocks);
+  add_hypotheses(dossier.verification, page.blocks);
 
   if (!gallery.figures.empty())
     page.blocks.insert(page.blocks.end(), {Heading{"Figures"}, gallery});

@@ -53,6 +53,14 @@ std::vector<Page> compose(const Report& report);
 std::string html_page(const Page& page, bool has_pdf);
 std::string latex_document(const std::vector<Page>& pages);
 
+std::string latex_display(const Display& display);
+std::string latex_section(const Dossier& dossier);
+
+/// As running text. A heading stands where a paragraph ends.
+std::vector<Block> problem_and_method(const Dossier& dossier);
+/// A sentence on the main claim, on each of the study's own, and on whatever did not pass.
+std::vector<std::string> conclusions(const Verification& verification);
+
 /// The study's own words, then ours.
 std::string full_caption(const Figure& figure);
 

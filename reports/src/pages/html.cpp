@@ -116,10 +116,11 @@ std::string html_page(const Page& page, bool has_pdf) {
       "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
       "<meta name=\"viewport\" content=\"width=device-width, "
       "initial-scale=1\">\n<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n"
-      "<nav>{2}{3}<a href=\"{4}report.tex\">LaTeX</a> <a "
+      "<nav>{2}{3}<a href=\"{4}report.tex\">LaTeX</a> {5}<a "
       "href=\"{4}results.json\">JSON</a></nav>\n<h1>{0}</h1>\n",
       literal(page.title), style, up.empty() ? "" : "<a href=\"../index.html\">Overview</a> ",
-      has_pdf ? "<a href=\"" + up + "report.pdf\">PDF</a> " : "", up);
+      has_pdf ? "<a href=\"" + up + "report.pdf\">PDF</a> " : "", up,
+      page.dossier != nullptr ? "<a href=\"section.tex\">Section for a manuscript</a> " : "");
   for (const Block& block : page.blocks)
     text += std::visit([](const auto& content) { return html(content); }, block);
   return text + "</body>\n</html>\n";

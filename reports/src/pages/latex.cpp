@@ -37,15 +37,7 @@ struct Writer {
                        to_string(banner.verdict), in_latex(banner.text));
   }
 
-  std::string operator()(const Display& display) const {
-    std::string text = "\\begin{quote}\\raggedright\\lineskiplimit=3pt \\lineskip=3pt\n";
-    for (const auto& [left, right] : display.equations) {
-      text += display.short_ones
-                  ? "\\mbox{" + typeset_display(left, right, Markup::latex) + "}\\qquad\n"
-                  : typeset_display(left, right, Markup::latex) + "\\par\n";
-    }
-    return text + "\\end{quote}\n";
-  }
+  std::string operator()(const Display& display) const { return latex_display(display); }
 
   std::string operator()(const Listing& listing) const {
     std::string text = "\\begin{quote}\\footnotesize\\ttfamily\\raggedright\\parskip=0pt\n";
@@ -108,6 +100,16 @@ bool is_excerpt(const Page& page, std::size_t k) {
 }
 
 }  // namespace
+
+std::string latex_display(const Display& display) {
+  std::string text = "\\begin{quote}\\raggedright\\lineskiplimit=3pt \\lineskip=3pt\n";
+  for (const auto& [left, right] : display.equations) {
+    text += display.short_ones
+                ? "\\mbox{" + typeset_display(left, right, Markup::latex) + "}\\qquad\n"
+                : typeset_display(left, right, Markup::latex) + "\\par\n";
+  }
+  return text + "\\end{quote}\n";
+}
 
 std::string latex_document(const std::vector<Page>& pages) {
   std::string text = preamble;

@@ -35,6 +35,7 @@ void write_parts(const std::vector<Page>& pages, const fs::path& stage) {
       put(folder / "tables" / (grid->id + ".csv"), write_grid(*grid, Format::csv));
     }
     if (page.dossier == nullptr) continue;
+    put(folder / "section.tex", detail::latex_section(*page.dossier));
     fs::create_directories(folder / "figures");
     for (const Figure& figure : page.dossier->figures)
       figures.emplace_back(&figure, folder / "figures");

@@ -97,6 +97,7 @@ std::string style_of(const Curve& curve, std::size_t k, std::size_t guides) {
       fmt::format("lw 1.6 dt {}", dashes.at((k + k / dashes.size()) % dashes.size()));
   const std::string marker = fmt::format("pt {} ps marker", markers.at(k % markers.size()));
   if (curve.style == Curve::Style::points) return "points lc rgb '#000000' pt 7 ps marker";
+  if (curve.style == Curve::Style::ticks) return "points lc rgb '#0072B2' pt '|'";
   const bool marked = curve.style == Curve::Style::marked;
   return (marked ? "linespoints " : "lines ") + colour + " " + line + (marked ? " " + marker : "");
 }

@@ -8,7 +8,7 @@
 namespace layercheck {
 
 struct Curve {
-  enum class Style : std::uint8_t { line, marked, points, guide };
+  enum class Style : std::uint8_t { line, marked, points, guide, ticks };
   std::string label;
   Style style = Style::line;
   std::vector<double> x = {}, y = {};
@@ -42,5 +42,8 @@ struct Dossier {
 };
 
 Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOptions& options = {});
+/// Tables and convergence figures compare them all; the other figures show the first.
+Dossier make_dossier(const Study& study, const std::vector<Subject>& subjects,
+                     const VerifyOptions& options = {});
 
 }  // namespace layercheck

@@ -60,6 +60,19 @@ namespace detail {
 struct Claim;
 }
 
+/// How tables are laid out; docs/tables.md describes each choice.
+struct TableLayout {
+  std::string orders = "uniform";  ///< "each": of every row too; "last": and in the last column
+  bool transpose = false;          ///< N runs down the side
+  int significant = 4;
+  std::string split = {};   ///< the parameter for whose values there is one table each
+  std::string refine = {};  ///< "x" or "t", if that alone is refined
+  std::string header = {};  ///< "M" or "dt", if that has a line of its own beside N
+  std::string error = {};   ///< the kind that a report's section shows
+  /// If they are given apart from the sweep: the columns' N and M. An N of 0 is the sweep's last.
+  std::vector<Resolution> columns = {};
+};
+
 struct Study {
   std::string path, text, title;
   std::vector<std::string> settings;  ///< the "name=value" overrides it was read with
@@ -87,6 +100,7 @@ struct Study {
   std::function<std::shared_ptr<const detail::Form>(const std::set<std::string>& passed,
                                                     const std::set<std::string>& sampled)>
       form_for;
+  TableLayout tables;
 
   /// With the time steps that go with N, if there is time.
   [[nodiscard]] Resolution resolution(std::size_t intervals) const;

@@ -32,6 +32,7 @@ struct Table {
     std::vector<double> values;          ///< one for each N
     std::vector<double> floors = {};     ///< a value below its floor may be due to the digits alone
     std::vector<Range> enclosures = {};  ///< of the values, if they are certified
+    std::vector<double> orders = {};     ///< from each value to the next
   };
   ErrorKind kind = ErrorKind::two_mesh;
   MethodSummary method;
@@ -53,6 +54,14 @@ struct Table {
   std::string norm = "max";
   std::size_t parts = 2;       ///< of a bisected or refined mesh
   std::vector<std::size_t> M;  ///< beside each N, in a time-dependent study
+  TableLayout layout;
+  std::string part;     ///< "mu = 2^-4", if the layout has split it from the other rows
+  double duration = 0;  ///< of the time
+
+  /// That in which orders are taken: M if t alone is refined, and else N.
+  [[nodiscard]] std::size_t count(std::size_t column) const {
+    return layout.refine == "t" ? M[column] : N[column];
+  }
 
   [[nodiscard]] Resolution resolution(std::size_t column) const {
     return {N[column], M.empty() ? 0 : M[column]};
@@ -61,7 +70,9 @@ struct Table {
   [[nodiscard]] bool is_true_error() const;
 };
 
-/// One table for each method, or for each method and unknown. Throws WrongAnswer at a NaN.
+/// One table for each method, or for each method and unknown, in the layout of the study, which may
+/// split each. With orders in the last column, there are as many orders as values. Throws
+/// WrongAnswer at a NaN.
 std::vector<Table> make_tables(const Study& study, const Subject& subject, ErrorKind kind,
                                bool by_component = false);
 std::vector<Table> make_tables(const Study& study, const Subject& subject,

@@ -40,7 +40,8 @@ std::string replay_command(const Counterexample& counterexample);
 
 struct CheckInfo {
   std::string id, claim;
-  std::string source;  ///< where the paper states it, if it does
+  std::string source;     ///< where the paper states it, if it does
+  std::string name = {};  ///< what the study calls its own claim
 };
 
 struct CheckResult {
@@ -87,5 +88,8 @@ std::vector<CheckInfo> list_checks();
 
 /// Fails if any check fails; passes only if every check that applies passes, and one does.
 Verification verify(const Study& study, const Subject& subject, const VerifyOptions& options = {});
+/// Several solvers in one verdict, as several methods are.
+Verification verify(const Study& study, const std::vector<Subject>& subjects,
+                    const VerifyOptions& options = {});
 
 }  // namespace layercheck

@@ -74,6 +74,12 @@ Json identity_of(const Study& study, const Subject& subject) {
   return identity;
 }
 
+/// A baseline is not about how its tables are shown.
+std::vector<Table> plain_tables(Study study, const Subject& subject, const ErrorMeasure& measure) {
+  study.tables = {};
+  return make_tables(study, subject, measure);
+}
+
 std::string line(const Json& value) {
   return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
@@ -156,7 +162,7 @@ BaselineCheck check_recorded(const Study& study, const Subject& subject, const J
     result.problems.push_back(fmt::format("the study has changed: its {} were {} and are now {}",
                                           key, detail::printable(line(then)), line(now)));
   }
-  const std::vector<Table> tables = make_tables(study, subject, recorded);
+  const std::vector<Table> tables = plain_tables(study, subject, recorded);
   if (tables.size() != stored.at("tables").size())
     result.problems.emplace_back("the number of methods has changed");
   for (std::size_t t = 0; t < std::min(tables.size(), stored["tables"].size()); ++t) {
@@ -188,7 +194,7 @@ std::string record_baseline(const Study& study, const Subject& subject,
       to_string(full.kind), more,
       fmt::join(detail::split(identity_of(study, subject).dump(2), '\n'), "\n  "));
   std::vector<std::string> blocks;
-  for (const Table& table : make_tables(study, subject, full)) {
+  for (const Table& table : plain_tables(study, subject, full)) {
     std::vector<double> absolute;
     for (std::size_t k = 0; k < table.N.size(); ++k) {
       absolute.push_back(std::min(roundings * table.rounding[k],
@@ -235,15 +241,16 @@ std::optional<ErrorMeasure> recorded_measure(const std::string& bytes) {
   return measure;
 }
 
-static BaselineCheck check_file(const Study& study, const Subject& subject,
-                                const std::filesystem::path& file,
-                                const std::optional<ErrorMeasure>& asked) {
+BaselineCheck check_baseline(const Study& study, const std::vector<Subject>& subjects,
+                             const std::filesystem::path& file,
+                             const std::optional<ErrorMeasure>& asked) {
   std::string text = detail::read_bytes(file, 64 * limits::study_bytes);
   text = detail::in_context({file.string() + ": "}, [&] { return detail::decode_text(text); });
   try {
-    if (!detail::trim(text).starts_with('{')) {
-      return detail::check_published(study, subject, {text, file.string()},
-                                     asked.value_or(ErrorMeasure{}));
+    // LaTeX may begin with a brace too.
+    if (const std::string start = detail::trim(text);
+        !start.starts_with('{') || start.starts_with("{\\")) {
+      return detail::check_published(study, subjects, {text, file.string()}, asked);
     }
     const Json stored = Json::parse(text);
     if (const auto format = stored.at("format").get<int>(); format != 1) {
@@ -251,7 +258,9 @@ static BaselineCheck check_file(const Study& study, const Subject& subject,
           "{} has format {}, and this release reads format 1 only. Use a newer layercheck.",
           file.string(), format));
     }
-    return check_recorded(study, subject, stored, asked);
+    if (subjects.size() != 1)
+      throw InputError("a recorded baseline is of one solver. Check each against its own --file.");
+    return check_recorded(study, subjects[0], stored, asked);
   } catch (const Json::exception& error) {
     const std::string cause = error.what();  // after the library's own code in brackets
     throw InputError(fmt::format("{} is not a whole baseline:{}. Restore it, or record it again.",
@@ -264,12 +273,13 @@ static BaselineCheck check_file(const Study& study, const Subject& subject,
 
 BaselineCheck check_baseline(const Study& study, const Subject& subject,
                              const std::filesystem::path& file, std::optional<ErrorKind> kind) {
-  return check_file(study, subject, file, kind ? std::optional(ErrorMeasure{*kind}) : std::nullopt);
+  return check_baseline(study, std::vector{subject}, file,
+                        kind ? std::optional(ErrorMeasure{*kind}) : std::nullopt);
 }
 
 BaselineCheck check_baseline(const Study& study, const Subject& subject,
                              const std::filesystem::path& file, const ErrorMeasure& measure) {
-  return check_file(study, subject, file, measure);
+  return check_baseline(study, std::vector{subject}, file, std::optional(measure));
 }
 
 }  // namespace layercheck

@@ -59,7 +59,7 @@ TEST(Baseline, HoldsAPublishedTableToItsLastDigit) {
   for (const char* missing : {"NaN", "", "0"})
     EXPECT_THAT(refusal([&] { against(paper(), edited(printed, "4.725E-02", missing)); }),
                 HasSubstr("is missing or not a number"));
-  EXPECT_THAT(refusal([&] { against(paper(), edited(printed, "5^-4,", "#")); }),
+  EXPECT_THAT(refusal([&] { against(paper(), edited(printed, "5^-4,", "5^-3,")); }),
               HasSubstr("cannot be matched"));
 }
 

@@ -3,165 +3,330 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "audit.hpp"
 #include "layercheck/internal/files.hpp"
-#include "solvers/columns.hpp"
+#include "layercheck/internal/results.hpp"
+#include "layercheck/internal/shown_tables.hpp"
+#include "solvers/calls.hpp"
+#include "tables/cells.hpp"
+#include "tables/summary.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-constexpr double label_rounding = 1e-5;  // labels are printed to six digits
+// A cell that is printed with all its digits may move by this share, as a recorded one may.
+constexpr double least_tolerance = 1e-6;
 
-/// One unit of the last digit: authors truncate as often as they round.
-double last_unit(const PrintedNumber& number) {
-  if (!number.has_exponent || number.value == 0) return std::pow(10.0, -number.decimals);
-  return std::pow(
-      10.0, std::floor(std::log10(std::abs(double(number.value))) + 1e-12) + 1 - number.digits);
-}
-
-class PublishedTable {
+/// The printed table beside ours, for one kind of error.
+class SideBySide {
  public:
-  PublishedTable(const Study& study, Table table, const Typed& csv)
-      : study_(study), table_(std::move(table)), file_(csv.file), seen_(study.rows.size()) {
-    for (const std::string& raw : split(csv.text, '\n')) {
-      ++line_;
-      text_ = trim(raw);
-      if (text_.find_first_not_of(",;\t\"") == std::string::npos || text_.starts_with('#'))
-        continue;
-      if (N_.empty()) {
-        read_header();
-      } else {
-        read_row(split_fields(text_, separator_));
+  SideBySide(const Study& study, const std::vector<Subject>& subjects, const PrintedTable& printed,
+             const OrderRule& rule, const ErrorMeasure& measure)
+      : printed_(printed), rule_(rule), columns_(printed.columns) {
+    std::set<std::size_t> rows;
+    bool by_component = false;
+    for (const PrintedSeries& series : printed.series) {
+      rows.insert(series.rows.begin(), series.rows.end());
+      by_component = by_component || !series.component.empty();
+      if (series.orders.contains(printed.columns.back()) &&
+          columns_.size() == printed.columns.size() &&
+          rule.start(series, columns_.size()) == std::ssize(columns_))
+        columns_.push_back(finer_than(columns_.back(), {.refine = printed.refine}));
+    }
+    rows_.assign(rows.begin(), rows.end());
+    Study part = study;
+    part.rows.clear();
+    for (const std::size_t r : rows_) part.rows.push_back(study.rows[r]);
+    part.tables = {.refine = printed.refine, .columns = columns_};
+    for (const Subject& subject : subjects) {
+      for (const bool apart : by_component ? std::vector{false, true} : std::vector{false}) {
+        for (Table& table : make_tables(part, subject, measure, apart))
+          tables_[table.component].push_back(std::move(table));
       }
     }
-    if (N_.empty()) {
-      throw InputError(
-          fmt::format("{} has no header. Begin with the parameters' names and the "
-                      "values of N, as in eps,128,256.",
-                      file_));
-    }
-    for (std::size_t r = 0; r < seen_.size(); ++r) {
-      if (!seen_[r])
-        result.problems.push_back("the table has no row for " + study.describe(study.rows[r]));
-    }
-    if (N_ != table_.N) {
-      result.problems.push_back(fmt::format("the table has N = {} and the study N = {}",
-                                            fmt::join(N_, ", "), fmt::join(table_.N, ", ")));
-    }
+    check.measure = measure;
+    for (const PrintedSeries& series : printed.series)
+      series.holds_errors() ? compare_errors(series) : compare_summary(series);
+    pattern = pattern_of(errors_);
   }
 
-  BaselineCheck result;
+  /// Our errors for that series, in the printed columns.
+  [[nodiscard]] std::vector<double> values_of(const PrintedSeries& series) const {
+    const Table& table = tables_.at(series.component).at(series.method);
+    const auto largest = [&](const std::vector<std::size_t>& rows) {
+      std::vector<double> most(columns_.size());
+      for (const std::size_t r : rows) {
+        const std::vector<double>& own =
+            table.rows[std::size_t(std::ranges::find(rows_, r) - rows_.begin())].values;
+        for (std::size_t k = 0; k < most.size(); ++k) most[k] = std::max(most[k], own[k]);
+      }
+      return most;
+    };
+    // A table that shows only some of the study's rows may have taken its maxima over those.
+    std::vector<std::size_t> shown;
+    for (const PrintedSeries& row : printed_.series) {
+      if (row.kind == PrintedSeries::Kind::row && std::ranges::count(series.rows, row.rows[0]) > 0)
+        shown.push_back(row.rows[0]);
+    }
+    const auto misses = [&](const std::vector<double>& ours) {
+      std::size_t count = 0;
+      for (std::size_t k = 0; k < printed_.columns.size(); ++k) {
+        const auto cell = series.values.find(columns_[k]);
+        count += std::size_t(cell != series.values.end() &&
+                             !(std::abs(cell->second.value - ours[k]) <= cell->second.unit));
+      }
+      return count;
+    };
+    const std::vector<double> all = largest(series.rows);
+    return !printed_.is_elided && !shown.empty() && misses(largest(shown)) < misses(all)
+               ? largest(shown)
+               : all;
+  }
+
+  [[nodiscard]] std::string column_name(std::size_t k) const {
+    return printed_.refine == "t" ? fmt::format("{}/{}", columns_[k].N, columns_[k].M)
+                                  : std::to_string(columns_[k].N);
+  }
+
+  BaselineCheck check;
+  Pattern pattern;
   /// A row's cell differs. That is a failure even if rows are missing, as it is not for a maximum.
   bool row_moved = false;
 
  private:
-  /// Leaves N empty on a line that is only a title.
-  void read_header() {
-    const auto found = text_.find_first_of(";\t");
-    separator_ = found == std::string::npos ? ',' : text_[found];
-    names_.clear();
-    for (std::string field : split_fields(text_, separator_)) {
-      // A time-dependent table has N/M over each column.
-      if (!table_.M.empty()) field = field.substr(0, field.find('/'));
-      if (field.starts_with("N") && field.find('=') != std::string::npos)
-        field = trim(field.substr(field.find('=') + 1));
-      if (const auto number = read_number(field);
-          number && number->value >= 2 && number->value < 1e9) {
-        N_.push_back(std::size_t(number->value));
-      } else if (N_.empty()) {
-        names_.push_back(canonical_name(field));
-      }
+  void compare_errors(const PrintedSeries& series) {
+    const std::vector<double> ours = values_of(series);
+    for (std::size_t k = 0; k < printed_.columns.size(); ++k) {
+      if (!series.values.contains(columns_[k])) continue;
+      const Word& word = series.values.at(columns_[k]);
+      const BaselineCheck::Cell& cell = check.cells.emplace_back(BaselineCheck::Cell{
+          series.label, column_name(k), word.text, word.value, ours[k],
+          word.is_bound ? word.value : std::max(word.unit, least_tolerance * word.value)});
+      const bool is_row = series.kind == PrintedSeries::Kind::row;
+      if (is_row || printed_.series[0].kind != PrintedSeries::Kind::row) errors_.push_back(cell);
+      row_moved = row_moved || (is_row && cell.moved());
     }
-    for (const std::string& name : names_) {
-      if (N_.empty() || name.empty() || study_.rows[0].values.contains(name)) continue;
-      throw error_at({text_, file_, line_}, 0, fmt::format("the study has no parameter {}", name),
-                     "Name the columns as the study does.");
-    }
-  }
-
-  void read_row(const std::vector<std::string>& fields) {
-    const std::map<std::string, std::vector<double>> summaries{
-        {"D^N", table_.uniform},     {"E^N", table_.uniform},       {"p^N", table_.orders},
-        {"C_p^N", table_.constants}, {"p*", {table_.order}},        {"C*", {table_.constant}},
-        {"q^N", table_.rate_orders}, {"C^N", table_.rate_constants}};
-    if (fields.empty()) return;
-    if (const auto summary = summaries.find(fields[0]); summary != summaries.end()) {
-      return compare(fields, "`" + fields[0] + "`", summary->second,
-                     fields[0][0] == 'p' || fields[0][0] == 'q');
-    }
-    for (std::size_t r = 0; r < seen_.size(); ++r) {
-      if (seen_[r] || !matches(fields, table_.rows[r])) continue;
-      seen_[r] = true;
-      const auto before = std::ssize(result.cells);
-      compare(fields, study_.describe(study_.rows[r]), table_.rows[r].values, false);
-      row_moved = row_moved || std::any_of(result.cells.begin() + before, result.cells.end(),
-                                           std::mem_fn(&BaselineCheck::Cell::moved));
-      return;
-    }
-    result.problems.push_back(fmt::format("the study has no row for line {} of the table", line_));
-  }
-
-  [[nodiscard]] bool matches(const std::vector<std::string>& fields, const Table::Line& row) const {
-    for (std::size_t c = 0; c < names_.size(); ++c) {
-      if (names_[c].empty()) continue;
-      if (c >= fields.size()) return false;
-      const auto number = read_number(fields[c]);
-      const double printed = number ? double(number->value)
-                                    : value_of(read_formula({fields[c], file_, line_}, {}, false));
-
-      if (!(std::abs(printed - row.parameters.at(names_[c])) <= label_rounding * std::abs(printed)))
-        return false;
-    }
-    return true;
-  }
-
-  void compare(const std::vector<std::string>& fields, const std::string& label,
-               const std::vector<double>& ours, bool is_order) {
-    for (std::size_t k = 0; k < ours.size(); ++k) {
-      const auto column = std::size_t(std::ranges::find(N_, table_.N[k]) - N_.begin());
-      if (column == N_.size()) continue;
-      const std::size_t c = names_.size() + column;
-      const auto number = c < fields.size() ? read_number(fields[c]) : std::nullopt;
-      // One digit, or a placeholder 0, would match nearly anything.
-      if (!number || !std::isfinite(number->value) || number->digits < 2) {
-        result.problems.push_back(fmt::format(
-            "the table's cell for {}, `N = {}` is missing or not a number", label, table_.N[k]));
+    for (std::size_t k = 0; k < printed_.columns.size(); ++k) {
+      if (!series.orders.contains(columns_[k])) continue;
+      const auto first = std::size_t(rule_.start(series, k));
+      if (first >= columns_.size()) {
+        check.notes = {
+            "the orders in the first column come from a coarser mesh, and were not checked."};
         continue;
       }
-      result.cells.push_back({label, std::to_string(table_.N[k]), fields[c], double(number->value),
-                              ours[k], last_unit(*number), is_order});
+      // It may have been worked out from the rounded errors.
+      const Word& word = series.orders.at(columns_[k]);
+      const auto error = series.values.find(columns_[first]);
+      const double share =
+          error == series.values.end() ? 0 : error->second.unit / error->second.value;
+      const auto order = [&](double factor) {
+        return rule_(factor * ours[first], ours[first + 1], columns_[first], columns_[first + 1]);
+      };
+      const double slack = std::max(own_order(printed_, series, k, rule_).slack,
+                                    order(1 + 2 * std::max(share, least_tolerance)) - order(1));
+      check.cells.push_back({series.label + ", order", column_name(k), word.text, word.value,
+                             order(1), word.unit + slack, true});
     }
   }
 
-  const Study& study_;
-  Table table_;
-  std::string file_, text_;
-  std::size_t line_ = 0;
-  char separator_ = ',';
-  std::vector<std::string> names_;
-  std::vector<std::size_t> N_;
-  std::vector<bool> seen_;
+  void compare_summary(const PrintedSeries& series) {
+    const auto maxima = std::ranges::find_if(printed_.series, [&](const PrintedSeries& other) {
+      return other.kind == PrintedSeries::Kind::maximum &&
+             std::tie(other.rows, other.method, other.component) ==
+                 std::tie(series.rows, series.method, series.component);
+    });
+    Table ours = tables_.at(series.component).at(series.method);
+    ours.rows = {{{},
+                  {},
+                  values_of(maxima == printed_.series.end() ? series : *maxima),
+                  std::vector<double>(columns_.size())}};
+    Table own = ours;
+    std::vector<double> units;
+    bool is_printed = maxima != printed_.series.end();
+    for (std::size_t k = 0; k < columns_.size(); ++k) {
+      const bool has_cell = maxima != printed_.series.end() &&
+                            maxima->values.contains(columns_[k]) &&
+                            !maxima->values.at(columns_[k]).is_bound;
+      if (has_cell) own.rows[0].values[k] = maxima->values.at(columns_[k]).value;
+      units.push_back(std::max(has_cell ? maxima->values.at(columns_[k]).unit : 0,
+                               least_tolerance * ours.rows[0].values[k]));
+      is_printed = is_printed && has_cell;
+    }
+    const std::vector<Derived> expected = summary_from(printed_, series, ours, units);
+    const std::vector<Derived> derived = summary_from(printed_, series, own, units);
+    const bool is_single = series.kind >= PrintedSeries::Kind::least_order;
+    for (const auto& [at, word] : series.values) {
+      const auto k =
+          is_single ? 0 : std::size_t(std::ranges::find(columns_, at) - columns_.begin());
+      if (k >= printed_.columns.size()) continue;
+      const Derived our = k < expected.size() ? expected[k] : Derived{};
+      check.cells.push_back({series.label, column_name(k), word.text, word.value, our.value,
+                             word.unit + our.slack,
+                             series.kind == PrintedSeries::Kind::least_order ||
+                                 series.kind == PrintedSeries::Kind::rate_orders});
+      if (is_printed && k < derived.size() &&
+          std::abs(word.value - derived[k].value) > word.unit + derived[k].slack)
+        check.problems.push_back(fmt::format(
+            "{}{}: {} does not follow from the table's own maxima, which give {:.5g}", series.label,
+            is_single ? "" : ", " + describe(at), word.text, derived[k].value));
+    }
+  }
+
+  const PrintedTable& printed_;
+  const OrderRule& rule_;
+  std::vector<Resolution> columns_;  // the printed ones, and one more if the last has an order
+  std::vector<std::size_t> rows_;
+  std::map<std::string, std::vector<Table>> tables_;  // by component, and then by method
+  std::vector<BaselineCheck::Cell> errors_;
 };
+
+/// The first and the last row alone, which tell the kinds of error apart at little cost.
+PrintedTable sample_of(PrintedTable table) {
+  const auto is_other = [](const PrintedSeries& series) {
+    return series.kind != PrintedSeries::Kind::row;
+  };
+  if (!std::ranges::all_of(table.series, is_other)) std::erase_if(table.series, is_other);
+  if (table.series.size() > 2) table.series = {table.series.front(), table.series.back()};
+  for (PrintedSeries& series : table.series) series.orders.clear();
+  return table;
+}
+
+/// Those that may match, the likeliest first.
+std::vector<ErrorMeasure> likely_measures(const Study& study, const std::vector<Subject>& subjects,
+                                          const PrintedTable& printed, const OrderRule& rule) {
+  std::vector<ErrorMeasure> all{
+      {ErrorKind::two_mesh}, {ErrorKind::nodal}, {ErrorKind::bisected}, {ErrorKind::global}};
+  if (printed.parts > 0) all.insert(all.begin(), {ErrorKind::refined, "", printed.parts});
+  for (const std::string& norm : norm_names()) {
+    if (norm != study.expect.norm) all.push_back({ErrorKind::global, norm});
+  }
+  const PrintedTable sample = sample_of(printed);
+  std::vector<std::pair<double, ErrorMeasure>> ranked;
+  std::exception_ptr first_refusal;
+  for (const ErrorMeasure& measure : all) {
+    // The norms are the last resort.
+    if (!measure.norm.empty() &&
+        std::ranges::any_of(ranked, [](const auto& one) { return one.first > 0.4; }))
+      break;
+    try {
+      ranked.emplace_back(SideBySide(study, subjects, sample, rule, measure).pattern.likeness,
+                          measure);
+      if (ranked.back().first == 1 && measure.kind != ErrorKind::nodal)
+        break;  // global may equal that
+    } catch (const TimedOut&) {
+      throw;
+    } catch (const InputError&) {  // this solver or this problem has no such errors
+      if (!first_refusal) first_refusal = std::current_exception();
+    } catch (const NoAnswer&) {
+      if (!first_refusal) first_refusal = std::current_exception();
+    }
+  }
+  if (ranked.empty() ||
+      (first_refusal && ranked[0].second.kind != ErrorKind::two_mesh &&
+       std::ranges::none_of(ranked, [](const auto& one) { return one.first > 0.4; })))
+    std::rethrow_exception(first_refusal);
+  std::ranges::stable_sort(ranked, std::greater(), [](const auto& one) { return one.first; });
+  std::vector<ErrorMeasure> likely;
+  for (const auto& [likeness, measure] : ranked) {
+    if (likeness == ranked[0].first) likely.push_back(measure);
+  }
+  return likely;
+}
+
+std::string reading_of(const PrintedTable& printed, const Study& study, const OrderRule& rule,
+                       const ErrorMeasure& measure, const char* choice) {
+  std::set<std::size_t> rows;
+  bool has_orders = false;
+  for (const PrintedSeries& series : printed.series) {
+    if (series.kind == PrintedSeries::Kind::row) rows.insert(series.rows[0]);
+    has_orders = has_orders || !series.orders.empty();
+  }
+  return fmt::format("Read with N {}: {} at {} resolution{}{}{}. It is compared with {}{}.",
+                     printed.runs_down ? "down the side" : "across",
+                     rows.empty()
+                         ? "the maxima"
+                         : fmt::format("{} of the study's {} rows", rows.size(), study.rows.size()),
+                     printed.columns.size(), printed.columns.size() == 1 ? "" : "s",
+                     printed.refine.empty() ? "" : " in `" + printed.refine + "` alone",
+                     has_orders ? ", with " + rule.text() : "",
+                     name_of_errors(measure.kind, measure.completed(study).norm, measure.parts,
+                                    study.expect.degree),
+                     choice);
+}
+
+/// A difference only stands in for the error, and may be far from it.
+void add_true_errors(const Study& study, const std::vector<Subject>& subjects, PrintedTable printed,
+                     const OrderRule& rule, BaselineCheck& check) try {
+  for (PrintedSeries& series : printed.series) series.orders.clear();
+  std::erase_if(printed.series, std::not_fn(&PrintedSeries::holds_errors));
+  Range ratios{HUGE_VAL, 0};
+  for (const BaselineCheck::Cell& truth :
+       SideBySide(study, subjects, printed, rule, {ErrorKind::nodal}).check.cells) {
+    for (BaselineCheck::Cell& cell : check.cells) {
+      if (cell.row != truth.row || cell.column != truth.column) continue;
+      cell.true_error = truth.actual;
+      ratios = {std::fmin(ratios.least, truth.actual / cell.actual),
+                std::fmax(ratios.greatest, truth.actual / cell.actual)};
+    }
+  }
+  if (ratios.least <= ratios.greatest)
+    check.notes.push_back(
+        fmt::format("the true errors at the nodes are {:.3g} to {:.3g} times our differences.",
+                    ratios.least, ratios.greatest));
+} catch (const std::runtime_error& error) {
+  check.notes.push_back(
+      fmt::format("there are no true errors beside the differences: {}", error.what()));
+}
 
 }  // namespace
 
-BaselineCheck check_published(const Study& study, const Subject& subject, const Typed& csv,
-                              const ErrorMeasure& measure) {
-  if (subject.capabilities().follows_method() && study.methods.size() > 1) {
-    throw InputError(fmt::format(
-        "{} is one table, and the study has several methods. Choose one with --method.", csv.file));
+BaselineCheck check_published(const Study& study, const std::vector<Subject>& given,
+                              const Typed& source, const std::optional<ErrorMeasure>& measure) {
+  std::vector<Subject> subjects;
+  std::vector<std::string> methods;
+  for (const Subject& subject : given) {
+    subjects.push_back(remembering(subject));
+    if (!subject.capabilities().follows_method()) methods.push_back(subject.name);
+    for (std::size_t k = 0; k < study.methods.size() && subject.capabilities().follows_method();
+         ++k)
+      methods.push_back(study.methods[k].name);
   }
-  PublishedTable table(study, make_tables(study, subject, measure)[0], csv);
-  BaselineCheck& check = table.result;
+  const PrintedTable printed = read_printed_table(source, study, methods);
+  const OrderRule rule = order_rule_of(printed);
+  std::optional<SideBySide> best;
+  if (!printed.columns.empty()) {
+    for (const ErrorMeasure& one :
+         measure ? std::vector{*measure} : likely_measures(study, subjects, printed, rule)) {
+      if (best && best->check.passed()) break;
+      SideBySide next(study, subjects, printed, rule, one);
+      if (!best || next.pattern.likeness > best->pattern.likeness || next.check.passed())
+        best.emplace(std::move(next));
+    }
+  }
   // A cell that differs is a failure, whatever else is missing.
-  if (check.problems.empty() || table.row_moved) return check;
-  constexpr std::size_t most_shown = 4;
-  const std::size_t count = check.problems.size();
-  check.problems.resize(std::min(count, most_shown));
-  throw Unmatched(
-      fmt::format("{} cannot be matched to {}: {}{}. Give both the same rows and N; --set and -N "
-                  "choose the study's.",
-                  csv.file, printable(study.path), fmt::join(check.problems, "; "),
-                  count > most_shown ? fmt::format("; and {} more", count - most_shown) : ""));
+  if (!best || (!printed.problems.empty() && !best->row_moved)) {
+    constexpr std::size_t most_shown = 4;
+    const std::size_t count = printed.problems.size();
+    throw Unmatched(fmt::format(
+        "{} cannot be matched to {}: {}{}. Give the study the table's rows and N, with --set and "
+        "-N.",
+        source.file, printable(study.path),
+        count == 0 ? "it holds no numbers"
+                   : fmt::to_string(fmt::join(
+                         std::span(printed.problems).first(std::min(count, most_shown)), "; ")),
+        count > most_shown ? fmt::format("; and {} more", count - most_shown) : ""));
+  }
+  BaselineCheck check = std::move(best->check);
+  for (const auto& list : {inconsistencies_of(printed, rule), printed.problems})
+    check.problems.insert(check.problems.end(), list.begin(), list.end());
+  const ErrorMeasure chosen = check.measure.value_or(ErrorMeasure{});
+  check.reading = reading_of(printed, study, rule, chosen,
+                             measure                      ? ""
+                             : best->pattern.text.empty() ? ", the kind that matches"
+                                                          : ", the nearest of all kinds");
+  if (!best->pattern.text.empty()) check.notes.push_back(best->pattern.text);
+  if (!is_true_error(chosen.kind)) add_true_errors(study, subjects, printed, rule, check);
+  return check;
 }
 
 }  // namespace layercheck::detail

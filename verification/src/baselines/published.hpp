@@ -1,17 +1,12 @@
 #pragma once
 
-#include "layercheck/baseline.hpp"
+#include "printed_table.hpp"
 
 namespace layercheck::detail {
 
-/// The table and the study are not about the same cells.
-struct Unmatched : InputError {
-  using InputError::InputError;
-};
-
-/// Compares with a table as printed: a header of parameter names and values of N, a line for
-/// each row, and optionally the lines D^N, p^N and C_p^N.
-BaselineCheck check_published(const Study& study, const Subject& subject, const Typed& csv,
-                              const ErrorMeasure& measure);
+/// Compares with a table as it was printed, and that with itself. Without a measure, the one that
+/// matches best is taken.
+BaselineCheck check_published(const Study& study, const std::vector<Subject>& subjects,
+                              const Typed& source, const std::optional<ErrorMeasure>& measure);
 
 }  // namespace layercheck::detail

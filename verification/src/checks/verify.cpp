@@ -69,7 +69,7 @@ void run_checks(CheckContext& context, Verification& verification) {
           std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
       result.info = {check.info.id,
                      result.info.claim.empty() ? check.info.claim : result.info.claim,
-                     check.info.source};
+                     check.info.source, check.info.name};
       if (several && check.depends_on_method) result.method = context.summary.name;
       if (context.options.listener && result.verdict != Verdict::not_applicable)
         context.options.listener(
@@ -160,6 +160,31 @@ Verification verify(const Study& given, const Subject& subject, const VerifyOpti
   }
   verification.verdict = detail::overall_verdict(verification.checks);
   return verification;
+}
+
+Verification verify(const Study& study, const std::vector<Subject>& subjects,
+                    const VerifyOptions& options) {
+  if (subjects.size() == 1) return verify(study, subjects[0], options);
+  Verification all;
+  for (const Subject& subject : subjects) {
+    Verification one = verify(study, subject, options);
+    for (CheckResult& check : one.checks) {
+      if (check.method.empty()) check.method = one.methods[0].name;
+    }
+    if (all.methods.empty()) {
+      all = std::move(one);
+      continue;
+    }
+    all.solver += ", " + one.solver;
+    std::ranges::move(one.methods, std::back_inserter(all.methods));
+    std::ranges::move(one.checks, std::back_inserter(all.checks));
+    for (const std::string& warning : one.warnings) {
+      if (std::ranges::count(all.warnings, warning) == 0) all.warnings.push_back(warning);
+    }
+    // A solver to which nothing applied has not passed.
+    if (all.verdict != Verdict::fail && one.verdict != Verdict::pass) all.verdict = one.verdict;
+  }
+  return all;
 }
 
 }  // namespace layercheck

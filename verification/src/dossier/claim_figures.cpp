@@ -23,12 +23,14 @@ void add_claim_figures(Dossier& dossier, const Subject& /*subject*/) {
         std::ranges::copy_if(curve.y, std::back_inserter(all), [](double y) { return y > 0; });
       if (all.empty()) continue;
       figure.id = fmt::format("{}-ratio-{}", check.info.id, ++repeats[check.info.id]);
-      figure.caption =
-          fmt::format("The largest ratio of the two sides of {}{}, against {}{}.", check.info.id,
-                      check.method.empty() ? "" : " for " + printable(check.method), figure.x_label,
-                      figure.curves.size() == 1 && figure.curves[0].label != "whole interval"
-                          ? "; " + figure.curves[0].label
-                          : "");
+      figure.caption = fmt::format(
+          "The largest ratio of the two sides of {}{}, against {}{}.",
+          check.info.name.empty() ? "claim " + check.info.id.substr(check.info.id.find('-') + 1)
+                                  : check.info.name,
+          check.method.empty() ? "" : " for " + printable(check.method), figure.x_label,
+          figure.curves.size() == 1 && figure.curves[0].label != "whole interval"
+              ? "; " + figure.curves[0].label
+              : "");
       figure.y_label = "ratio";
       figure.log_x = true;
       // On a linear axis a logarithm is a straight line, and a constant cannot be taken for one.

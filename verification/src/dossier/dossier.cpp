@@ -36,8 +36,15 @@ Verdict Dossier::verdict() const {
 }
 
 Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOptions& options) {
-  Dossier dossier{study, verify(study, subject, options), {}, {}, {}, {}};
-  const Subject solver = detail::remembering(subject);
+  return make_dossier(study, std::vector{subject}, options);
+}
+
+Dossier make_dossier(const Study& study, const std::vector<Subject>& subjects,
+                     const VerifyOptions& options) {
+  Dossier dossier{study, verify(study, subjects, options), {}, {}, {}, {}};
+  std::vector<Subject> solvers;
+  std::ranges::transform(subjects, std::back_inserter(solvers), detail::remembering);
+  const Subject& solver = solvers.at(0);
   bool hung = false;
   const auto attempt = [&](const std::string& what, const std::function<void()>& make) {
     try {
@@ -53,16 +60,20 @@ Dossier make_dossier(const Study& study, const Subject& subject, const VerifyOpt
     attempt("The " + to_string(kind) + " table", [&] {
       const ErrorMeasure measure{.kind = kind,
                                  .certified = options.certify && kind == ErrorKind::nodal};
-      std::ranges::move(make_tables(study, solver, measure), std::back_inserter(dossier.tables));
+      std::vector<Table> tables;
+      for (const Subject& one : solvers)
+        std::ranges::move(make_tables(study, one, measure), std::back_inserter(tables));
+      std::ranges::move(tables, std::back_inserter(dossier.tables));
     });
   }
   if (study.published) {
     attempt("The comparison with the published table",
-            [&] { dossier.published = check_baseline(study, solver, *study.published); });
+            [&] { dossier.published = check_baseline(study, solvers, *study.published, {}); });
   }
-  for (const auto add : {detail::add_solution_figures, detail::add_convergence_figures,
-                         detail::add_order_figures, detail::add_parameter_figure,
-                         detail::add_decomposition_figures, detail::add_claim_figures}) {
+  for (const auto add :
+       {detail::add_solution_figures, detail::add_convergence_figures, detail::add_figures_by_row,
+        detail::add_order_figures, detail::add_parameter_figure, detail::add_decomposition_figures,
+        detail::add_claim_figures}) {
     attempt("A figure", [&] { add(dossier, solver); });
   }
   tidy(dossier.figures);

@@ -17,6 +17,8 @@ void add_figures_in_time(Dossier& dossier, Snapshot& shot, const std::string& se
 void add_order_figures(Dossier& dossier, const Subject& subject);
 /// From the dossier's tables.
 void add_convergence_figures(Dossier& dossier, const Subject& subject);
+/// For several rows of the sweep: the error against N, and the nodes of the mesh.
+void add_figures_by_row(Dossier& dossier, const Subject& subject);
 /// The ratios on which the verdicts on the study's own claims rest.
 void add_claim_figures(Dossier& dossier, const Subject& subject);
 /// The error constant over one or two parameters.

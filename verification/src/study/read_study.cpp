@@ -188,6 +188,8 @@ void note_functions(const Value& document, const detail::StatedProblem& stated, 
     });
     auto form = std::make_shared<detail::Form>(equations, boundary, scope, free);
     form->keeps_data = true;
+    std::ranges::copy_if(passed, std::back_inserter(form->unvaried),
+                         [&](const std::string& name) { return !form->is_free(name); });
     return form;
   };
 }
@@ -209,7 +211,7 @@ Study parse_study(const std::string& bytes, const std::string& path,
   const Value document = detail::parse_document(study.text, path);
   document.allow_keys({"format", "title", "variable", "equations", "boundary", "parameters",
                        "sweep", "method", "expect", "exact", "manufactured", "figures", "claim",
-                       "guess", "initial", "time", "history"});
+                       "guess", "initial", "time", "history", "tables"});
   if (const Value* format = document.find("format");
       format != nullptr && format->formula().text != "1") {
     format->fail("this release reads format 1 only", "Use a newer layercheck.");
@@ -218,6 +220,7 @@ Study parse_study(const std::string& bytes, const std::string& path,
   study.title = title != nullptr ? title->string() : std::filesystem::path(path).stem().string();
   const auto equations = statements(document, "equations", R"("eps*u'' + u' = 1")");
   const auto boundary = statements(document, "boundary", R"-("u(0) = 0", "u(1) = 0")-");
+  read_layout(document, study);
   const detail::Sweep sweep(document, study);
   study.system = read_system(equations, boundary, sweep.scope);
   read_initial_and_history(document, sweep.scope, study.system);
@@ -246,6 +249,7 @@ Study parse_study(const std::string& bytes, const std::string& path,
   if (const Value* table = document.find("figures")) read_figures(*table, sweep.scope, study);
   for (const Value& table : document.all("claim")) read_claim_table(table, sweep.scope, study);
   sweep.finish(study);
+  check_layout(document, study);
   check_rows(boundary, sweep.scope, study);
   study.system.scaled_convection = scaled ? *scaled : convection_scales(study);
   study.warnings = misplaced_settings(study);

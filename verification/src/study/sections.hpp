@@ -23,6 +23,10 @@ void read_methods(const Value& table, const StatedProblem& stated, Study& study,
                   std::optional<bool>& scaled);
 void read_expectation(const Value& table, Study& study);
 void read_claim_table(const Value& table, const Scope& scope, Study& study);
+/// Before the sweep, whose M it may set free; and once the rows are known.
+void read_layout(const Value& document, Study& study);
+void check_layout(const Value& document, const Study& study);
+bool is_layout_setting(const std::string& setting);
 void read_figures(const Value& table, const Scope& scope, Study& study);
 
 }  // namespace layercheck::detail

@@ -10,6 +10,7 @@
 #include "layercheck/internal/traits.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/limits.hpp"
+#include "sections.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -187,7 +188,7 @@ Sweep::Sweep(const Value& document, Study& study) {
            setting.find('=') != std::string::npos;
   };
   for (const std::string& setting : study.settings) {
-    if (!sets_M(setting)) apply_setting(setting, study);
+    if (!sets_M(setting) && !is_layout_setting(setting)) apply_setting(setting, study);
   }
   for (const std::string& setting : study.settings) {
     if (!sets_M(setting)) continue;
@@ -227,14 +228,22 @@ Sweep::Sweep(const Value& document, Study& study) {
 void Sweep::read_time_steps(const std::vector<Typed>& items, const std::vector<std::size_t>& sizes,
                             Study& study) const {
   study.paired_time_steps.clear();
+  study.tables.columns.clear();
   if (items.size() == 1) {
     study.time_steps = read_formula(items[0], {{{"N", 1}}, {}}, false);
+    return;
+  }
+  if (items.size() != sizes.size() && !items.empty() && study.tables.refine == "t") {
+    std::set<std::size_t> steps;
+    for (const Typed& item : items) steps.insert(read_count(item, 1, limits::time_steps, "M"));
+    for (const std::size_t M : steps) study.tables.columns.push_back({0, M});
+    study.time_steps = Formula::name("N") * int(*steps.rbegin()) / int(std::ranges::max(sizes));
     return;
   }
   if (items.size() != sizes.size())
     throw error_at(items.empty() ? Typed{"M", "--set"} : items[0], 0,
                    fmt::format("there are {} values of M for {} of N", items.size(), sizes.size()),
-                   "Give one M for each N, or a formula of N.");
+                   "Give one M for each N, or a formula of N; or add --refine t.");
   study.time_steps.reset();
   for (std::size_t k = 0; k < items.size(); ++k)
     study.paired_time_steps[sizes[k]] = read_count(items[k], 1, limits::time_steps, "M");

@@ -146,7 +146,7 @@ class RowOfCells {
         task_(task),
         measure_(measure),
         label_(study.describe(row)),
-        path_(study.path_of_refinement()),
+        path_(columns_of(study)),
         cells_(path_.size()) {}
 
   std::vector<CellErrors> measure(std::optional<Reference>& truth) && {
@@ -179,7 +179,8 @@ class RowOfCells {
           chains, [&](const Chain& c) { return c.tasks.back().resolution() == path_[k]; });
       if (chain == chains.end()) chain = chains.insert(chain, Chain{{task_.at(path_[k])}});
       chain->columns.push_back(k);
-      Task& finer = chain->tasks.emplace_back(task_.at(path_[k].times(two_mesh ? 2 : 1)));
+      Task& finer = chain->tasks.emplace_back(
+          task_.at(two_mesh ? finer_than(path_[k], study_.tables) : path_[k]));
       if (!two_mesh) finer.parts = measure_.parts;
     }
     const TimeCut cut = two_mesh
@@ -327,6 +328,25 @@ class RowOfCells {
 };
 
 }  // namespace
+
+Resolution finer_than(Resolution at, const TableLayout& layout) {
+  if (layout.refine.empty()) return at.times(2);
+  return layout.refine == "t" ? Resolution{at.N, 2 * at.M} : Resolution{2 * at.N, at.M};
+}
+
+std::vector<Resolution> columns_of(const Study& study) {
+  const TableLayout& layout = study.tables;
+  const Resolution finest = study.resolution(study.N.back());
+  std::vector<Resolution> columns =
+      layout.columns.empty() ? study.path_of_refinement() : layout.columns;
+  for (Resolution& at : columns) {
+    if (at.N == 0 || (layout.refine == "t" && layout.columns.empty())) at.N = finest.N;
+    if (layout.refine == "x" && layout.columns.empty()) at.M = finest.M;
+  }
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  if (layout.orders == "last") columns.push_back(finer_than(columns.back(), layout));
+  return columns;
+}
 
 std::vector<CellErrors> measure_row(const Study& study, const Subject& subject, const Row& row,
                                     const Task& task, const ErrorMeasure& measure,

@@ -18,6 +18,11 @@ struct CellErrors {
   bool is_printed = false;             ///< the solver's numbers came as text
 };
 
+/// The resolutions of a table, by the study's layout. One more gives the last its order.
+std::vector<Resolution> columns_of(const Study& study);
+/// That from which a two-mesh difference is taken.
+Resolution finer_than(Resolution at, const TableLayout& layout);
+
 /// Whether it is taken against the true solution, and not against a finer solve.
 inline bool is_true_error(ErrorKind kind) {
   return kind == ErrorKind::nodal || kind == ErrorKind::global;

@@ -13,7 +13,7 @@
 #include "layercheck/parallel.hpp"
 #include "layercheck/solve.hpp"
 #include "norms/norms.hpp"
-#include "study/rate.hpp"
+#include "summary.hpp"
 
 namespace layercheck {
 namespace {
@@ -25,50 +25,12 @@ std::vector<std::string> error_names() {
   return {"two-mesh", "bisected", "nodal", "global", "refined"};
 }
 
-void add_uniform_rows(Table& table) {
-  const std::size_t count = table.N.size();
-  table.uniform.assign(count, 0);
-  for (const Table::Line& row : table.rows) {
-    for (std::size_t k = 0; k < count; ++k)
-      table.uniform[k] = std::max(table.uniform[k], row.values[k]);
-  }
-  // A maximum is known only if no cell that could reach it is lost in its digits.
-  const auto shown = [&](std::size_t k) {
-    const bool clear = std::ranges::all_of(
-        table.rows, [&](const Table::Line& row) { return row.floors[k] < table.uniform[k]; });
-    return clear ? table.uniform[k] : std::nan("");
-  };
-  table.order = std::nan("");
-  for (std::size_t k = 0; k + 1 < count; ++k) {
-    table.orders.push_back(std::log(shown(k) / shown(k + 1)) /
-                           std::log(double(table.N[k + 1]) / double(table.N[k])));
-    table.order = std::fmin(table.order, table.orders[k]);
-  }
-  // A two-mesh difference is that fraction of the error; a true error needs no correction.
-  const double share = table.is_true_error() ? 1 : 1 - std::pow(double(table.parts), -table.order);
-  table.constant = std::nan("");
-  for (std::size_t k = 0; k < count; ++k) {
-    table.constants.push_back(
-        share > 0 ? shown(k) * std::pow(double(table.N[k]), table.order) / share : std::nan(""));
-    table.constant = std::fmax(table.constant, table.constants[k]);
-  }
-  if (!table.method.rate) return;
-  std::vector<double> rate;
-  for (std::size_t k = 0; k < count; ++k) {
-    rate.push_back(detail::rate_at(*table.method.rate, table.resolution(k)));
-    table.rate_constants.push_back(shown(k) / rate[k]);
-    if (k == 0) continue;
-    table.rate_orders.push_back(std::log(shown(k - 1) / shown(k)) /
-                                std::log(rate[k - 1] / rate[k]));
-  }
-}
-
 /// A difference takes a second, finer solve, which must keep the limits too.
 void check_finest_solves(const Study& study, const Subject& subject, const ErrorMeasure& measure) {
-  for (const Resolution at : study.path_of_refinement()) {
+  for (const Resolution at : detail::columns_of(study)) {
     const Resolution fine = detail::is_true_error(measure.kind) ? at
                             : measure.kind == ErrorKind::two_mesh
-                                ? at.times(2)
+                                ? detail::finer_than(at, study.tables)
                                 : Resolution{at.N * measure.parts, at.M * measure.parts};
     const auto require = [&](const char* name, std::size_t value, std::size_t limit) {
       if (value <= limit) return;
@@ -97,8 +59,7 @@ std::string warning_of_digits(const detail::CellErrors& cell, double value) {
   if (cell.printing > cell.rounding && !cell.is_printed)
     return fmt::format(
         "the solver's numbers cannot place the nodes well enough for this table: that alone may "
-        "move a cell of "
-        "`{:.3e}` by `{:.1e}`. Move the thin layer to x = 0, or leave it out.",
+        "move a cell of `{:.3e}` by `{:.1e}`. Move the thin layer to x = 0, or leave it out.",
         value, cell.printing);
   if (cell.printing > cell.rounding)
     return fmt::format(
@@ -147,13 +108,20 @@ void fill_in(Table& table, const CellsByRow& cells, std::size_t first, std::size
       if (!warning.empty() && !std::exchange(warned, true)) table.warnings.push_back(warning);
     }
   }
-  add_uniform_rows(table);
+  if (!other_resolution.empty()) table.warnings.push_back(other_resolution);
+}
+
+void finish(Table& table) {
+  detail::add_summary(table);
   if (table.order <= 0 && table.uniform.back() > table.rounding.back()) {
     table.warnings.emplace_back(
-        "the largest values do not fall at every step, so this table shows no uniform "
-        "convergence. The command verify looks for the cause.");
+        table.layout.refine.empty()
+            ? "the largest values do not fall at every step, so this table shows no uniform "
+              "convergence. The command verify looks for the cause."
+            : "the largest values do not fall at every step. The error in the other variable may "
+              "hide this one; give that more steps, or use --error two-mesh.");
   }
-  if (!other_resolution.empty()) table.warnings.push_back(other_resolution);
+  if (table.layout.orders == "last") detail::drop_last_column(table);
 }
 
 }  // namespace
@@ -209,6 +177,13 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
                     "Pass it {{parts}}, or the argument parts; or use two-mesh, nodal or global.",
                     to_string(kind)));
   }
+  if (!study.tables.refine.empty() && (kind == ErrorKind::bisected || kind == ErrorKind::refined))
+    throw InputError(
+        fmt::format("--error {} cuts the steps in x and in t together. With --refine, "
+                    "use two-mesh, nodal or global.",
+                    to_string(kind)));
+  if (!study.tables.refine.empty() && !subject.capabilities().takes("M"))
+    throw InputError("--refine needs a solver that is given N and M apart. Pass it M.");
   check_finest_solves(study, subject, measure);
   const std::size_t methods = subject.capabilities().follows_method() ? study.methods.size() : 1;
   std::vector cells(methods, CellsByRow(study.rows.size()));
@@ -217,8 +192,12 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
   blank.norm = measure.norm;
   blank.parts = measure.parts;
   blank.columns = study.columns;
-  blank.N = study.N;
-  blank.M = detail::counts_named("M", study);
+  blank.layout = study.tables;
+  for (const Resolution at : detail::columns_of(study)) {
+    blank.N.push_back(at.N);
+    if (at.M > 0) blank.M.push_back(at.M);
+  }
+  blank.duration = value_of(substitute(study.system.duration, study.rows[0].values));
   blank.rows.resize(study.rows.size());
   detail::begin_stage(to_string(kind) + " table");
   detail::for_each_index(
@@ -238,7 +217,8 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
   for (std::size_t method = 0; method < methods; ++method) {
     Table whole = blank;
     whole.method = summarize(study, subject, method);
-    if (whole.norm != whole.method.norm) whole.method.rate.reset();  // it is claimed in another
+    // It is claimed in another norm, or for N and M together.
+    if (whole.norm != whole.method.norm || !whole.layout.refine.empty()) whole.method.rate.reset();
     if (whole.norm != "max" && !subject.capabilities().follows_method() && whole.method.degree == 1)
       whole.warnings.emplace_back(
           "these are the norms of a linear interpolant. For a solver of higher degree, give its "
@@ -246,7 +226,9 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
     const std::size_t together = by_component ? 1 : study.system.size();
     for (std::size_t first = 0; first < study.system.size(); first += together) {
       if (by_component) whole.component = study.system.unknowns[first];
-      fill_in(tables.emplace_back(whole), cells[method], first, together, study);
+      Table filled = whole;
+      fill_in(filled, cells[method], first, together, study);
+      for (Table& part : detail::parts_of(filled)) finish(tables.emplace_back(std::move(part)));
     }
   }
   return tables;

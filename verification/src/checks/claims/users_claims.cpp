@@ -128,7 +128,7 @@ std::vector<Check> checks_of(const Study& study, const VerifyOptions& options) {
     const std::shared_ptr<const Claim> claim = study.claims[k];
     const std::string id = fmt::format("claim-{}", k + 1);
     list.push_back(
-        {{id, (claim->name.empty() ? "" : claim->name + ": ") + claim->statement, ""},
+        {{id, (claim->name.empty() ? "" : claim->name + ": ") + claim->statement, "", claim->name},
          [claim, id](CheckContext& context) { return judge_users_claim(context, *claim, id); },
          std::ranges::count(claim->symbols, Symbol::Kind::scheme, &Symbol::kind) > 0
              ? std::vector{Need::our_source}
