@@ -30,6 +30,11 @@ std::vector<double> on_mesh(const Formula& f, const System& system, const Mesh& 
                         mesh.left, mesh.right);
 }
 
+/// Whether the data cannot be scaled or split, so that only a change in them has a known effect.
+bool only_changes_tell(const Subject& subject, const Task& task) {
+  return !task.system.is_linear() || keeps_data(subject);
+}
+
 /// A nonlinear problem has no maximum principle, but the difference of two solutions has one. So
 /// the data rise a little, and the solution must rise; with `stability`, by no more than they
 /// allow.
@@ -208,8 +213,7 @@ Finding continuous_maximum_principle(const Subject& subject, const Task& task) {
 }
 
 Finding comparison_principle(const Subject& subject, const Task& task) {
-  if (!task.system.is_linear() || keeps_data(subject))
-    return follows_its_data(subject, task, false);
+  if (only_changes_tell(subject, task)) return follows_its_data(subject, task, false);
   const Task larger = detail::with_sources(
       subject, task, [](const Formula& f) { return f.is_zero() ? f : call(Op::abs, f); });
   return stays_within(task,
@@ -251,8 +255,7 @@ Range solution_bounds(const System& original, const Mesh& mesh) {
 }
 
 Finding discrete_stability(const Subject& subject, const Task& original) {
-  if (!original.system.is_linear() || keeps_data(subject))
-    return follows_its_data(subject, original, true);
+  if (only_changes_tell(subject, original)) return follows_its_data(subject, original, true);
   Task task = original;
   System& system = task.system = normalize(task.system);
   // The lemma bounds no point source, and no Neumann datum.

@@ -29,6 +29,7 @@ struct Grid {
   std::vector<double> widths = {};
   std::vector<std::string> subheader = {};  ///< a second line, or empty
   std::set<std::size_t> attached = {};      ///< columns that stay beside the one before
+  double line_width = 345;                  ///< in points, as in the class article
 
   [[nodiscard]] std::size_t head_lines() const { return subheader.empty() ? 1 : 2; }
 };

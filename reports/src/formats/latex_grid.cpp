@@ -10,8 +10,8 @@
 namespace layercheck::detail {
 namespace {
 
-// In points: the line of the class article, and a digit and a gap in its small type.
-constexpr double line_width = 345, digit_width = 4.7, column_gap = 8;
+// In points: a digit and a gap in small type.
+constexpr double digit_width = 4.7, column_gap = 8;
 constexpr std::size_t lines_on_a_page = 42;
 
 using Lines = std::vector<std::vector<std::string>>;
@@ -31,7 +31,8 @@ std::string latex_of_sentences(const Grid& grid, const Lines& lines) {
       "% Needs booktabs and "
       "longtable.\n\\begin{{longtable}}{{{}}}\n\\toprule\n{}\n\\midrule\n\\endhead\n",
       columns, row(lines[0]));
-  for (std::size_t r = 1; r < lines.size(); ++r) text += row(lines[r]) + "\\addlinespace[3pt]\n";
+  for (std::size_t r = 1; r < lines.size(); ++r)
+    text += row(lines[r]) + (r + 1 < lines.size() ? "\\addlinespace[3pt]\n" : "*\n");
   return text + "\\bottomrule\n\\end{longtable}\n";
 }
 
@@ -61,7 +62,7 @@ std::vector<std::size_t> column_breaks(const Grid& grid) {
     breaks.push_back(widths.size());
     return breaks;
   };
-  double room = line_width + column_gap;  // there is no gap at the outer edges
+  double room = grid.line_width + column_gap;  // there is no gap at the outer edges
   const std::size_t fewest = breaks_for(room).size();
   while (room > 0 && breaks_for(room - column_gap).size() == fewest) room -= column_gap;
   return breaks_for(room);

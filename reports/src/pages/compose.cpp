@@ -137,6 +137,7 @@ void add_tables(const Dossier& dossier, Blocks& blocks) {
         "The largest errors over all parameters that were examined, on which the verdict rests{}.",
         check.method.empty() ? "" : ": " + printable(check.method));
     grid.spanner = "Number of mesh intervals `N`";
+    grid.line_width = 480;  // the report's own; no manuscript takes this table
     blocks.emplace_back(grid);
   }
   if (blocks.size() > start)

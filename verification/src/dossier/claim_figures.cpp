@@ -26,7 +26,7 @@ void add_claim_figures(Dossier& dossier, const Subject& /*subject*/) {
       figure.caption = fmt::format(
           "The largest ratio of the two sides of {}{}, against {}{}.",
           check.info.name.empty() ? "claim " + check.info.id.substr(check.info.id.find('-') + 1)
-                                  : check.info.name,
+                                  : "“" + check.info.name + "”",
           check.method.empty() ? "" : " for " + printable(check.method), figure.x_label,
           figure.curves.size() == 1 && figure.curves[0].label != "whole interval"
               ? "; " + figure.curves[0].label

@@ -25,9 +25,12 @@ std::vector<Specimen> verify_specimens(const std::vector<SeededSolver>& solvers)
     // What can be asked of anybody's solver. Naming a check of monotonicity would claim it.
     VerifyOptions options{
         {"finite-values", "boundary-values", "consistency", "uniform-convergence"}};
-    if (study.system.evolves())
-      options.only.insert(options.only.end(), {"time-order", "space-order"});
-    if (study.methods[0].method.typed) options.only.emplace_back("expansion");
+    for (const detail::Check& check : detail::checks_of(study, options)) {
+      const std::string& id =
+          check.info.id;  // these are there only for studies that have a use for them
+      if (id == "time-order" || id == "space-order" || id == "expansion")
+        options.only.push_back(id);
+    }
     if (study.expect.monotone)
       options.only.insert(options.only.end(), {"discrete-maximum-principle", "solution-bounds"});
     CheckContext context(study, seeded.subject, options, 0, truths.at(seeded.problem));

@@ -14,6 +14,7 @@ std::string problem_json(const Task& task) {
     return detail::safe_in_doubles(f, task.system.left, task.system.right);
   };
   const auto system = detail::map_equations<System>(normalize(task.system), safe, std::identity());
+  const bool in_time = system.evolves();
   const auto each = [](const auto& items, auto convert) {
     Json list = Json::array();
     for (const auto& item : items) list.push_back(convert(item));
@@ -21,7 +22,7 @@ std::string problem_json(const Task& task) {
   };
   const auto condition = [&](const Condition<Formula>& c) {
     // What depends on t is given as code.
-    if (system.evolves()) return Json();
+    if (in_time) return Json();
     return Json{{"value", each(c.value, value_of)},
                 {"slope", each(c.slope, value_of)},
                 {"data", value_of(c.data)}};
@@ -40,7 +41,7 @@ std::string problem_json(const Task& task) {
   if (full) document["format"] = 2;
   for (std::size_t i = 0; i < system.size() && full; ++i)
     document["flux"].push_back(detail::has_flux_interface(task.system, i));
-  if (system.evolves()) document.update({{"M", task.M}, {"end", value_of(system.duration)}});
+  if (in_time) document.update({{"M", task.M}, {"end", value_of(system.duration)}});
   for (const auto& [name, language] : {std::pair{"python", Language::python},
                                        {"matlab", Language::matlab},
                                        {"c", Language::c},

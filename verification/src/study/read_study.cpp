@@ -9,6 +9,7 @@
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/internal/warnings.hpp"
 #include "layercheck/limits.hpp"
+#include "measure/branches.hpp"
 #include "sections.hpp"
 #include "sweep.hpp"
 
@@ -232,7 +233,7 @@ Study parse_study(const std::string& bytes, const std::string& path,
   if (exact != nullptr || manufactured != nullptr)
     study.exact = read_solution(exact != nullptr ? *exact : *manufactured, sweep.scope, study);
   study.manufactured = manufactured != nullptr;
-  const bool needs_guess = !study.system.is_linear() && !study.system.evolves();
+  const bool needs_guess = detail::may_have_branches(study.system);
   const Value* guess = document.find("guess");
   if (guess != nullptr && !needs_guess)
     guess->fail("a linear or time-dependent problem needs no guess", "Remove it.");

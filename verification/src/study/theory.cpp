@@ -8,6 +8,7 @@
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/traits.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/study.hpp"
 #include "rate.hpp"
@@ -82,7 +83,8 @@ Expectation interior_rate(const System& system, const Method& method) {
 }
 
 Expectation rate_in_space(ProblemClass problem_class, const System& system, const Method& method) {
-  const bool steady_and_linear = system.is_linear() && !system.evolves();
+  const detail::Traits traits = detail::traits_of(system);
+  const bool steady_and_linear = traits.linear && !traits.in_time;
   if (detail::kind_of(method).order == 0) return {};
   if (has_interior_rate(problem_class))
     return steady_and_linear && system.sources.empty() ? interior_rate(system, method)
@@ -94,7 +96,7 @@ Expectation rate_in_space(ProblemClass problem_class, const System& system, cons
   const bool reaction = problem_class == ProblemClass::reaction;
   const bool convection = problem_class == ProblemClass::convection;
   const bool scalar =
-      convection && system.size() == 1 && has_dirichlet_conditions(system) && system.is_linear();
+      convection && system.size() == 1 && has_dirichlet_conditions(system) && traits.linear;
   const Formula N = Formula::name("N");
   if (method.mesh != detail::adaptive_mesh && grading == Grading::none && scheme.fitted && scalar &&
       steady_and_linear)

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "checks/coverage.hpp"
 #include "layercheck/certificate.hpp"
 #include "layercheck/internal/positions.hpp"
 #include "layercheck/internal/results.hpp"
@@ -53,7 +54,7 @@ std::string proof_at(const Ratio& ratio, const Tried& outcome, const CheckContex
   const Claim& claim = ratio.claim;
   const Task task = context.study.task(outcome.of.row, outcome.of.at.N, context.method);
   const std::optional<Bindings> values =
-      task.system.evolves() ? std::nullopt : exact_symbols(claim, task, outcome, context);
+      is_met(Need::steady, context) ? exact_symbols(claim, task, outcome, context) : std::nullopt;
   if (!values) return "";
   const Certificate certificate = certify(task.system, digits);
   const Point point = outcome.found.violated_at;

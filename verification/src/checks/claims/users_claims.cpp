@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "checks/checks.hpp"
+#include "checks/coverage.hpp"
 #include "explain_inequality.hpp"
 #include "layercheck/internal/files.hpp"
 #include "measure/branches.hpp"
@@ -43,7 +44,7 @@ CheckResult judge_inequality(CheckContext& context, const Claim& claim,
   const Study& study = context.study;
   const Ratio ratio(claim, inequality);
   if (const std::optional<RateClaim> rate = as_rate(claim, inequality);
-      rate && !study.system.evolves()) {
+      rate && is_met(Need::steady, context)) {
     const auto survey = context.survey_of(context.remembering_subject, study, *rate, Aim::any_rate);
     return explain_inequality(survey->evidence, *survey->domain, ratio, context.warnings);
   }
@@ -88,7 +89,7 @@ CheckResult judge_users_claim(CheckContext& context, const Claim& claim, const s
                        });
   if (claim.needs_solver() && between && !context.subject.capabilities().follows_method())
     result.covers += "; " + between_the_nodes(context.summary.degree);
-  if (context.first.system.evolves() &&
+  if (is_met(Need::time, context) &&
       std::ranges::any_of(claim.inequalities, [&](const Inequality& one) {
         return claim.varies_in_time(one.numerator - one.denominator);
       }))

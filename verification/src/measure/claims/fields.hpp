@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "layercheck/internal/parts.hpp"
+#include "measure/measurement.hpp"
 #include "norms/regions.hpp"
 #include "search/observable.hpp"
 #include "study/claim.hpp"
@@ -19,7 +20,8 @@ struct NoReference : NoAnswer {
 /// Different rows may be asked for from different threads.
 class Fields {
  public:
-  explicit Fields(const Study& of) : study(of), has_few_digits(of.system.evolves()) {}
+  explicit Fields(const Study& of)
+      : study(of), has_few_digits(survey_digits_for(of.system) < survey_digits) {}
 
   struct Known {
     Task task;  ///< of the first method
