@@ -175,6 +175,18 @@ class Commands(Case):
             self.assertEqual(result.returncode, 3)
             self.assertIn(text, result.stderr)
 
+    def test_fractional_derivatives_and_infinite_intervals_are_refused_by_name(self):
+        for equation, end, words in [
+            ("u'' + D^0.5 u = 1", "1", "fractional derivative"),
+            ("u'' + caputo(u, 0.5) = 1", "1", "fractional derivative"),
+            ("u'' - u = 1", "inf", "interval is infinite"),
+            ("u'' - u = 1", "∞", "interval is infinite"),
+        ]:
+            study = self.study([equation], ["u(0) = 0", f"u({end}) = 0"])
+            self.assertIn(words, self.run_program("show", study, code=2).stderr)
+        self.run_program("show", self.study(["u'' = D^0.5"], ["u(0) = u(inf) = 0"],
+                                            "parameters = { D = 2, inf = 9 }"))
+
     def test_long_work_shows_progress_on_a_terminal(self):
         screen, terminal = pty.openpty()
         subprocess.run(

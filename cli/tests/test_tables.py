@@ -142,6 +142,21 @@ class Read(Tables):
                 f"{lines}\\hline\\end{{tabular}}\\end{{table}}")
         self.assertIn("0 of 10", self.audit(text))
 
+    def test_parameters_may_stand_beside_N_and_costs_are_left_out(self):
+        lines = [f"{eps if N == 8 else ''},{N},{error(eps, N):.2e},0.{N}"
+                 for eps in (1, 0.1) for N in SIZES]
+        self.assertIn("0 of 6", self.audit("\n".join(["eps,N,error,CPU", *lines])))
+        self.assertIn("were not checked", self.audit(self.printed() + "CPU (s) 0.1 0.2 0.4"))
+        scaled = self.printed(lambda value: f"{100 * value:.3f}")
+        self.audit("Table 1: errors (× 10−2)\n" + scaled)
+
+    def test_nothing_that_is_printed_goes_unchecked(self):
+        for line in ("Computed order of uniform convergence, p* = 0.5", "order 2 2",
+                     "The error constant = 7.95",
+                     f"order --{order(0.01, 8):.2f} {order(0.01, 16):.2f}"):
+            self.audit("".join(self.printed().splitlines(True)[::3]) + line, code=1)
+        self.assertIn("label", self.audit(self.printed() + "other 0.1 0.2 0.4", code=2))
+
     def test_the_kind_that_matches_is_named(self):
         self.assertIn("true errors at the nodes, the kind that matches", self.audit(self.printed()))
         differences = self.printed(value=lambda eps, N: error(eps, N) - error(eps, 2 * N))

@@ -266,8 +266,8 @@ Finding discrete_stability(const Subject& subject, const Task& original) {
     }
   }
   if (!system.evolves()) return steady_stability(subject, task);
-  const Finding bounded = stays_within(task, {{solve_checked(subject, task)}},
-                                       bounds_in_time(system, 4), 1, "with these data");
+  Finding bounded = stays_within(task, {{solve_checked(subject, task)}}, bounds_in_time(system, 4),
+                                 1, "with these data");
   if (!bounded.holds) return bounded;
   // Without forcing the bound is sharp, and a jump at a corner excites every mode.
   Task rough = detail::without_sources(subject, task);

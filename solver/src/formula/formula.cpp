@@ -71,13 +71,14 @@ bool Formula::is_zero() const {
 }
 
 std::string_view function_name(Op op) {
-  const auto* found = std::ranges::find(detail::functions, op, &detail::Function::op);
-  return found == detail::functions.end() ? "" : found->name;
+  const auto* found = std::ranges::find(detail::known_functions, op, &detail::Function::op);
+  return found == detail::known_functions.end() ? "" : found->name;
 }
 
 std::vector<std::string> function_names() {
   std::vector<std::string> names{"log"};
-  for (const detail::Function& function : detail::functions) names.emplace_back(function.name);
+  for (const detail::Function& function : detail::known_functions)
+    names.emplace_back(function.name);
   return names;
 }
 

@@ -16,23 +16,23 @@ struct Function {
   bool switches = false;  ///< between two smooth branches, and so has a kink or a jump
 };
 
-inline constexpr auto functions = std::to_array<Function>({{Op::exp, "exp"},
-                                                           {Op::ln, "ln"},
-                                                           {Op::log10, "log10"},
-                                                           {Op::sqrt, "sqrt"},
-                                                           {Op::abs, "abs", true},
-                                                           {Op::sin, "sin"},
-                                                           {Op::cos, "cos"},
-                                                           {Op::tan, "tan"},
-                                                           {Op::sinh, "sinh"},
-                                                           {Op::cosh, "cosh"},
-                                                           {Op::tanh, "tanh"},
-                                                           {Op::atan, "atan"},
-                                                           {Op::erf, "erf"},
-                                                           {Op::erfc, "erfc"},
-                                                           {Op::min, "min", true},
-                                                           {Op::max, "max", true},
-                                                           {Op::sign, "sign", true}});
+inline constexpr auto known_functions = std::to_array<Function>({{Op::exp, "exp"},
+                                                                 {Op::ln, "ln"},
+                                                                 {Op::log10, "log10"},
+                                                                 {Op::sqrt, "sqrt"},
+                                                                 {Op::abs, "abs", true},
+                                                                 {Op::sin, "sin"},
+                                                                 {Op::cos, "cos"},
+                                                                 {Op::tan, "tan"},
+                                                                 {Op::sinh, "sinh"},
+                                                                 {Op::cosh, "cosh"},
+                                                                 {Op::tanh, "tanh"},
+                                                                 {Op::atan, "atan"},
+                                                                 {Op::erf, "erf"},
+                                                                 {Op::erfc, "erfc"},
+                                                                 {Op::min, "min", true},
+                                                                 {Op::max, "max", true},
+                                                                 {Op::sign, "sign", true}});
 
 /// A name for one of those, or for a simple formula of it.
 struct Spelling {
@@ -55,7 +55,7 @@ inline constexpr auto further_spellings =
 
 inline std::optional<Spelling> function_spelled(std::string_view name, bool is_own) {
   if (name == "log") return Spelling{"log", Op::ln};
-  for (const Function& function : functions) {
+  for (const Function& function : known_functions) {
     if (function.name == name) return Spelling{function.name, function.op};
   }
   const auto* found = std::ranges::find(further_spellings, name, &Spelling::name);
@@ -63,7 +63,7 @@ inline std::optional<Spelling> function_spelled(std::string_view name, bool is_o
 }
 
 inline bool switches(Op op) {
-  return std::ranges::any_of(functions,
+  return std::ranges::any_of(known_functions,
                              [&](const Function& f) { return f.op == op && f.switches; });
 }
 

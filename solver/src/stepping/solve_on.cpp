@@ -72,8 +72,9 @@ class March {
   void step() {
     const std::vector<double>& last = past.levels.back();
     std::vector<double> u = std::exchange(spare_, {});
-    if (!(predict(u) && solver_.solve(u, stage_, Patience::none)) &&
-        !solver_.solve(u = last, stage_)) {
+    const bool as_predicted = predict(u) && solver_.solve(u, stage_, Patience::none);
+    if (!as_predicted) u = last;
+    if (!as_predicted && !solver_.solve(u, stage_)) {
       if (past.last == 0 && solver_.equations->is_linear())
         solver_.equations->refuse_singular(solver_.rows);
       throw NoAnswer(

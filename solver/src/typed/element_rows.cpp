@@ -13,11 +13,11 @@ constexpr int highest_element_order = 7;
 std::vector<std::pair<double, double>> element_rule(std::size_t degree) {
   const int count = int(degree) + 3;
   std::vector<std::pair<double, double>> rule;
-  for (const double zero : boost::math::legendre_p_zeros<double>(count)) {
+  for (const double root : boost::math::legendre_p_zeros<double>(count)) {
     const double weight =
-        1 / ((1 - zero * zero) * std::pow(boost::math::legendre_p_prime(count, zero), 2));
-    rule.emplace_back((1 + zero) / 2, weight);
-    if (zero != 0) rule.emplace_back((1 - zero) / 2, weight);
+        1 / ((1 - root * root) * std::pow(boost::math::legendre_p_prime(count, root), 2));
+    rule.emplace_back((1 + root) / 2, weight);
+    if (root != 0) rule.emplace_back((1 - root) / 2, weight);
   }
   return rule;
 }

@@ -15,19 +15,18 @@ Precise steps_to(int halves, bool unequal) {
 
 }  // namespace
 
-Precise LocalPolynomial::at(const Precise& x, const Precise& t, int order, int time_order) const {
-  Precise sum =
-      x > 0 && time_order == 0 && order < 2 ? kink * (order == 0 ? x : Precise(1)) : Precise(0);
+Precise LocalPolynomial::at(const Precise& x, const Precise& t, int order, int in_t) const {
+  Precise sum = x > 0 && in_t == 0 && order < 2 ? kink * (order == 0 ? x : Precise(1)) : Precise(0);
   std::array<Precise, x_terms> xs{1};
   std::array<Precise, t_terms> ts{1};
   for (std::size_t k = 1; k < x_terms; ++k) xs.at(k) = xs.at(k - 1) * x;
   for (std::size_t k = 1; k < t_terms; ++k) ts.at(k) = ts.at(k - 1) * t;
   for (const auto& [powers, factor] : terms) {
     const auto [a, b] = powers;
-    if (a < order || b < time_order) continue;
-    int falling = time_order > 0 ? b : 1;
+    if (a < order || b < in_t) continue;
+    int falling = in_t > 0 ? b : 1;
     for (int k = 0; k < order; ++k) falling *= a - k;
-    sum += factor * falling * xs.at(std::size_t(a - order)) * ts.at(std::size_t(b - time_order));
+    sum += factor * falling * xs.at(std::size_t(a - order)) * ts.at(std::size_t(b - in_t));
   }
   return sum;
 }

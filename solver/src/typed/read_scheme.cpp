@@ -307,7 +307,7 @@ class SchemeReader {
 
   /// A function of the problem, at the time at which the stepper takes data.
   Formula in_the_step(Supplied what, std::size_t k) {
-    const Formula now = lowering_.supplied(what, k, {});
+    Formula now = lowering_.supplied(what, k, {});
     if (setting_.stepper != "crank-nicolson" || !setting_.scope.in_time || scheme_.names_levels)
       return now;
     return (now + lowering_.supplied(what, k, {.t = {-2}})) / 2;

@@ -33,14 +33,15 @@ bool is_order_word(const Word& word) {
 
 std::optional<SeriesKind> title_in(const Word& word) {
   static const std::vector<std::pair<std::regex, SeriesKind>> titles{
-      {std::regex(R"([pP]\*)"), SeriesKind::least_order},
-      {std::regex(R"(C(p\*?)?\*|\*Cp\*?)"), SeriesKind::constant},
+      {std::regex(R"([pP]\*|convergence)"), SeriesKind::least_order},
+      {std::regex(R"(C(p\*?)?\*|\*Cp\*?|constant)"), SeriesKind::constant},
       {std::regex(R"(Cp\*?N|CNp\*?|Cp)"), SeriesKind::constants},
       {std::regex("qN"), SeriesKind::rate_orders},
       {std::regex("CN"), SeriesKind::rate_constants},
       {std::regex(R"([eEDG](N|M|dt|eps|ε|μ|mu|max|unif\w*)*|[Mm]ax\w*|[Uu]niform|[Ee]rrors?)"),
        SeriesKind::maximum}};
   if (word.kind != Word::Kind::text && word.name.empty()) return {};
+  if (word.text == "convergence" || word.text == "constant") return {};  // only before an =
   for (const auto& [pattern, kind] : titles) {
     if (std::regex_match(squeezed(word.name.empty() ? word.text : word.name), pattern)) return kind;
   }
@@ -53,6 +54,16 @@ std::string count_called(const std::string& name) {
   if (name == "M" || name == "m" || name == "Nt" || name == "N_t" || name == "K") return "M";
   if (name == "dt" || name == "tau" || name == "τ") return "dt";
   return name == "h" || name == "dx" ? "h" : name == "N=M" || name == "M=N" ? "N" : "";
+}
+
+bool is_cost_word(const Word& word) {
+  static const std::regex pattern(R"((cpu|time|sec|iter).*)", std::regex::icase);
+  return word.kind == Word::Kind::text && std::regex_match(word.text, pattern);
+}
+
+bool is_count_word(const Word& word) {
+  return !count_called(word.name.empty() ? word.text : word.name).empty() ||
+         lower_case(word.text).starts_with("step");
 }
 
 /// An error has a size and digits that no order has.
@@ -90,7 +101,8 @@ class PrintedReader {
       throw Unmatched(
           fmt::format("{} holds no table that fits {}: no line begins or ends with one of its N, "
                       "which are {}. Copy "
-                      "the header too, give one row to a line, and choose the study's N with -N.",
+                      "the header too, with one row to a line as pdftotext -layout gives it, and "
+                      "choose the study's N with -N.",
                       source_.file, printable(study_.path), fmt::join(study_.N, ", ")));
     if (std::ranges::any_of(guessed_, [&](std::size_t r) { return !taken_.contains(r); }))
       throw Unmatched(
@@ -212,10 +224,24 @@ class PrintedReader {
     table_.is_elided = table_.is_elided || dots > 0;
     const auto numbers = std::ranges::count_if(words, &Word::is_bare_number);
     if (dots > 0 && numbers == 0) return;
-    if (is_prose(words)) return read_context(words);
+    note_scale(words);
+    if (is_prose(words) ||
+        (numbers == 0 && words.back().is_number() && title_in(words.back()) > SeriesKind::maximum))
+      return read_context(words);
+    if (!down_ && !columns_.empty() && numbers > 0 && std::ranges::any_of(words, is_cost_word) &&
+        std::ranges::none_of(
+            words, [](const Word& word) { return title_in(word) || is_count_word(word); })) {
+      table_.has_costs = true;
+      return;
+    }
     std::size_t first = 0;
     if (const std::vector<Resolution> header = as_header(words, first); !header.empty())
       return read_header(words, header, first);
+    const auto sets_a_count = [&](const Word& word) { return is_count(word.name); };
+    if (!columns_.empty() && !down_ && std::ranges::count_if(words, sets_a_count) > 1)
+      refuse(
+          "these are no counts or steps of the study",
+          "A step must divide the interval or the time, and they must shrink from left to right.");
     if (!columns_.empty() && !down_ && (numbers > 0 || title_in(words[0]))) {
       if (numbers > 0 || words[0].is_number()) read_across(words);
       return;
@@ -225,13 +251,41 @@ class PrintedReader {
           return w.is_bare_number() && w.digits > 2 && w.unit < 1;
         }) > 1)
       refuse("these numbers stand under no header of N, and begin with no N of the study",
-             fmt::format("Copy the header too, or choose the study's N with -N; they are {}.",
+             fmt::format("Keep each row on one line, as pdftotext -layout does; or choose the "
+                         "study's N with -N. They are {}.",
                          fmt::join(study_.N, ", ")));
-    if (down_) end_block();
     if (std::ranges::count_if(words, [](const Word& w) { return !w.name.empty(); }) == 1 &&
         numbers == 0 && counts_in(words).empty())
       return read_context(words);
+    if (down_) end_block();
     above_.push_back(words);
+  }
+
+  /// "Error (x 10^-3)". Authors write either sign.
+  void note_scale(const Words& words) {
+    static const std::regex factor(R"(.*(^|\()[x*] ?10\^-?(\d\d?)\)?)");
+    for (std::size_t k = 0; k < words.size(); ++k) {
+      const std::string text =
+          (k > 0 && (words[k - 1].text == "x" || words[k - 1].text == "*") ? "*" : "") +
+          words[k].text;
+      if (std::smatch found; std::regex_match(text, found, factor))
+        scale_ = std::pow(10, -std::stod(found[2]));
+    }
+  }
+
+  /// p* and C*, which often end a sentence.
+  void read_headline(const Words& words) {
+    for (const Word& word : words) {
+      const std::optional<SeriesKind> title = word.is_number() ? title_in(word) : std::nullopt;
+      if (!(title > SeriesKind::maximum) || table_.series.empty() ||
+          table_.series[0].values.empty())
+        continue;
+      const std::vector<Resolution> own =
+          std::exchange(columns_, {table_.series[0].values.begin()->first});
+      add_series({.title = title == SeriesKind::least_order ? title : SeriesKind::constant}, {word},
+                 {});
+      columns_ = own;
+    }
   }
 
   /// A caption or a remark: more words than numbers, and no two numbers in a row.
@@ -253,7 +307,8 @@ class PrintedReader {
   }
 
   void read_context(const Words& words) {
-    if (down_) end_block();
+    end_group();
+    read_headline(words);
     for (std::size_t k = 0; k < words.size(); ++k) {
       const Word& word = words[k];
       const std::string name = parameter_named(word.name);
@@ -341,12 +396,7 @@ class PrintedReader {
   }
 
   void read_across(const Words& words) {
-    if (!words[0].name.empty() && title_in(words[0])) {  // p* = 0.79, C* = 0.75
-      for (const Word& word : words) {
-        if (word.is_number() && title_in(word)) add_series({.title = title_in(word)}, {word}, {});
-      }
-      return;
-    }
+    if (!words[0].name.empty() && title_in(words[0])) return read_headline(words);
     const auto split = words.begin() + std::ptrdiff_t(count_labels(words));
     Words values(split, words.end());
     const std::size_t n = columns_.size();
@@ -357,7 +407,14 @@ class PrintedReader {
     for (const Word& word : std::span(words.begin(), split)) {
       add_to(heading, word);
       if (word.is_bare_number()) bare.push_back(word);
+      if (word.is_bare_number() && word.second && label_names().size() > 1) {  // (2^4, 2^8)
+        bare.back().second.reset();
+        bare.push_back({Word::Kind::number, "", 0, "", *word.second});
+      }
     }
+    if (bare.size() == 2 && label_names().size() == 1 && line_->has_cells &&
+        bare[0].cell == bare[1].cell)
+      return add_range(heading, bare, values);
     const std::vector<std::string> names = label_names();
     if (bare.size() > names.size())
       refuse(
@@ -365,6 +422,13 @@ class PrintedReader {
           "Name the columns of the parameters as the study does, and sweep over each.");
     const bool is_plain =
         bare.empty() && heading.labels.empty() && !heading.title && !heading.method;
+    if (const auto other = std::find_if(
+            words.begin(), split,
+            [&](const Word& w) { return w.kind == Word::Kind::text && names_among({w}).empty(); });
+        is_plain && other != split && heading.component.empty() &&
+        std::none_of(words.begin(), split, is_order_word))
+      refuse(fmt::format("the label {} is no parameter, method or order", printable(other->text)),
+             "Call the row as the study does, or order, or max; or leave it out.");
     if (std::any_of(words.begin(), split, is_order_word) ||
         (is_plain && last_ && std::ranges::none_of(values, is_like_an_error) &&
          !(names.empty() && values.size() == n && study_.rows.size() > 1)))
@@ -398,6 +462,23 @@ class PrintedReader {
     add_series(heading, errors, orders);
   }
 
+  /// A row such as "1e-4 to 1e-8" stands for all between.
+  void add_range(SeriesHead heading, const Words& ends, Words values) {
+    const std::string name = label_names()[0];
+    const auto [least, most] = std::minmax(ends[0].value, ends[1].value);
+    values.resize(columns_.size(), {Word::Kind::blank});
+    std::set<double> inside{least, most};
+    for (const Row& row : study_.rows) {
+      if (const double value = value_of(row.values.at(name));
+          value > least * (1 + label_rounding) && value < most * (1 - label_rounding))
+        inside.insert(value);
+    }
+    for (const double value : inside) {
+      heading.labels = {{name, {Word::Kind::number, "", 0, "", value}}};
+      add_series(heading, values, {});
+    }
+  }
+
   void add_orders(const SeriesHead& heading, const Words& orders, bool is_titled) {
     // Below rows that have no orders of their own, it is the order of their maximum.
     const bool of_maximum =
@@ -418,7 +499,10 @@ class PrintedReader {
              "Put a dash where an order is missing.");
     series.orders_float = orders.size() < columns_.size() && orders[0].is_number();
     for (std::size_t k = 0; k < orders.size(); ++k) {
-      if (orders[k].is_number()) series.orders[completed(columns_[k])] = orders[k];
+      if (orders[k].is_number()) {
+        Word& order = series.orders[completed(columns_[k])] = orders[k];
+        order.unit = std::min(order.unit, 0.5);  // nobody truncates 1.99 to 1
+      }
       if (orders[k].kind == Word::Kind::text)
         table_.problems.push_back(fmt::format("the order {} on line {} is not a number",
                                               printable(orders[k].text), line_->number));
@@ -427,8 +511,47 @@ class PrintedReader {
     rows_without_orders_ = 0;
   }
 
+  /// The parameters that stand before N in the line. Those go, and so do the cells of costs.
+  std::map<std::string, Word> take_side_labels(Words& words) {
+    std::vector<std::string> names;
+    std::size_t cell_of_N = 0;
+    for (const Words& line : above_) {
+      const auto count = std::ranges::find_if(
+          line, [&](const Word& word) { return word.name.empty() && is_count(word.text); });
+      if (count != line.end() &&
+          std::none_of(count, line.end(), std::mem_fn(&Word::is_bare_number))) {
+        names = names_among(Words(line.begin(), count));
+        cell_of_N = count->cell;
+      }
+      for (const Word& cost : line) {
+        if (line_->has_cells && cost.cell > 0 && is_cost_word(cost))
+          table_.has_costs =
+              std::erase_if(words, [&](const Word& word) { return word.cell == cost.cell; }) > 0;
+      }
+    }
+    const auto is_N = [&](const Word& word) {
+      Resolution at;
+      return line_->has_cells && cell_of_N > 0 ? word.cell >= cell_of_N
+                                               : set_count(at, "N", word) && is_known(at);
+    };
+    const auto end = std::ranges::find_if(words, is_N);
+    std::map<std::string, Word> labels;
+    std::size_t k = line_->has_cells
+                        ? 0
+                        : names.size() - std::min(names.size(), std::size_t(end - words.begin()));
+    for (auto word = words.begin(); end != words.end() && word != end; ++word, ++k) {
+      const std::string name =
+          word->name.empty() && k < names.size() ? names[k] : parameter_named(word->name);
+      if (word->kind != Word::Kind::blank && (!word->is_number() || name.empty())) return {};
+      if (word->is_number()) labels[name] = *word;
+    }
+    if (end != words.end()) words.erase(words.begin(), end);
+    return labels;
+  }
+
   /// A line that begins with its resolution, or holds the orders under such a line.
-  bool read_down(const Words& words) {
+  bool read_down(Words words) {
+    const auto beside = take_side_labels(words);
     std::vector<std::string> counts;
     for (const Words& line : above_) {
       for (const std::string& name : counts_in(line)) {
@@ -447,13 +570,17 @@ class PrintedReader {
       std::ranges::copy_if(words, std::back_inserter(orders), [](const Word& w) {
         return w.is_number() || (w.kind == Word::Kind::blank && !w.text.empty());
       });
-      if (orders.size() != headings_.size())
+      if (orders.size() != headings_.size() || columns_.empty())
         refuse("these numbers have no N before them, and are not one order for each column",
                "Begin the line with its N.");
       for (std::size_t g = 0; g < orders.size(); ++g) down_orders_[g].back() = orders[g];
       return true;
     }
     if (!down_) begin_down();
+    for (const auto& [name, word] : beside) {
+      if (!side_.contains(name) || side_.at(name).value != word.value) end_group();
+      side_[name] = word;
+    }
     columns_.push_back(at);
     add_down(Words(words.begin() + std::ptrdiff_t(used), words.end()));
     return true;
@@ -541,9 +668,20 @@ class PrintedReader {
     down_ = table_.runs_down = true;
   }
 
+  /// Of lines that run down. The header holds for the next too.
+  void end_group() {
+    if (!down_) return;
+    for (std::size_t g = 0; g < headings_.size() && !columns_.empty(); ++g) {
+      SeriesHead heading = headings_[g];
+      heading.labels.insert(heading.labels.begin(), side_.begin(), side_.end());
+      add_series(heading, std::exchange(down_values_[g], {}), std::exchange(down_orders_[g], {}));
+    }
+    columns_.clear();
+  }
+
   void end_block() {
-    for (std::size_t g = 0; g < headings_.size(); ++g)
-      add_series(headings_[g], down_values_[g], down_orders_[g]);
+    end_group();
+    side_.clear();
     headings_.clear();
     columns_.clear();
     above_.clear();
@@ -608,6 +746,16 @@ class PrintedReader {
         series.rows = {fitting[k]};
       taken_.insert(series.rows.begin(), series.rows.end());
     }
+    // A block of orders may follow the block of errors, under the same labels.
+    if (!values.empty() && is_taken() && scale_ == 1 &&
+        std::ranges::none_of(values, [](const Word& word) {
+          return word.text.find_first_of("eE") != std::string::npos;
+        })) {
+      PrintedSeries& errors = *std::ranges::find_if(table_.series, is_same);
+      if (errors.orders.empty() &&
+          errors.values.begin()->second.text.find_first_of("eE") != std::string::npos)
+        return set_orders(errors, values);
+    }
     if (series.rows.empty())
       table_.problems.push_back(
           fmt::format("the study has no row for line {} of the table", line_->number));
@@ -629,8 +777,15 @@ class PrintedReader {
 
   void add_value(PrintedSeries& series, Resolution at, const Word& word) {
     // One digit, or a placeholder 0, would match nearly anything.
-    if (word.is_number() && (word.digits >= 2 || word.is_bound || word.unit < 0.01)) {
-      series.values[at] = word;
+    if (word.is_number() &&
+        (word.digits >= 2 || word.is_bound || !series.holds_errors() || word.unit < 0.01)) {
+      Word& value = series.values[at] = word;
+      if (series.holds_errors() && scale_ != 1 &&
+          word.text.find_first_of("eE") == std::string::npos) {
+        value.value *= scale_;
+        value.unit *= scale_;
+        value.text += fmt::format("e{:.0f}", std::log10(scale_));
+      }
     } else if (word.kind != Word::Kind::blank || (word.text.empty() && series.holds_errors())) {
       table_.problems.push_back(fmt::format(
           "the table's cell for {}, `N = {}` is missing or not a number", series.label, at.N));
@@ -695,12 +850,14 @@ class PrintedReader {
   std::map<std::string, Word> context_;
   std::string component_;
   Resolution fixed_;
+  double scale_ = 1;
   // The block at hand.
   std::vector<Words> above_;
   std::vector<Resolution> columns_;
   std::vector<std::string> names_;
   std::size_t first_cell_ = 0, rows_without_orders_ = 0;
   Words bare_;
+  std::map<std::string, Word> side_;
   std::optional<std::size_t> last_;
   bool has_orders_ = false, down_ = false;
   std::vector<SeriesHead> headings_;

@@ -39,7 +39,8 @@ struct PrintedTable {
   std::vector<Resolution> columns;  ///< ascending
   std::string refine;
   bool runs_down = false, is_elided = false;
-  std::size_t parts = 0;  ///< if its caption tells
+  bool has_costs = false;  ///< times or iterations, which are not checked
+  std::size_t parts = 0;   ///< if its caption tells
   std::vector<std::string>
       problems;  ///< what it has and the study has not, and cells that are no numbers
 };

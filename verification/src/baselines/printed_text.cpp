@@ -13,8 +13,8 @@
 namespace layercheck::detail {
 namespace {
 
-constexpr std::size_t longest_line = 4000;  // std::regex takes stack in proportion
-constexpr std::size_t most_lines = 20000;
+constexpr std::size_t longest_row = 4000;  // std::regex takes stack in proportion
+constexpr std::size_t most_rows = 20000;
 constexpr char method_mark = '\x01';
 
 using Rewrites = std::vector<std::pair<std::regex, const char*>>;
@@ -56,6 +56,7 @@ std::string without_latex(const std::string& cell) {
        " "},
       {std::regex(R"(\\rule(\[[^\]]*\])?\{[^{}]*\}\{[^{}]*\}|^\s*\[[^\]]*(pt|ex|em|mm|cm)\])"),
        " "},
+      {std::regex(R"(\\(begin|end)\{[^{}]*\}(\[[^\]]*\])?)"), " "},
       {std::regex(R"(\\multirow(\[.\])?\{[^{}]*\}(\{[^{}]*\}|\*))"), ""},
       {std::regex(R"(\\(diagbox|backslashbox)\{([^{}]*)\}\{)"), "$2 "},
       {std::regex(R"(\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\})"), "$1/$2"},
@@ -77,7 +78,10 @@ std::string without_latex(const std::string& cell) {
 std::string joined_up(const std::string& text) {
   static const Rewrites rewrites{
       {std::regex(R"(\*\*(?=[\w`$])(.*?[\w`$)])\*\*(?!\d))"), "$1"},
-      {std::regex(R"([`$"{}]|\\)"), " "},
+      {std::regex(R"(<sup>)"), "^"},
+      {std::regex(R"(</?(sub|sup|b|i|em|strong)>)"), ""},
+      {std::regex(R"([`$"{}]|\\|<br ?/?>)"), " "},
+      {std::regex(R"(--(?=\d))"), "-"},
       {std::regex(R"(\s+([\^_]))"), "$1"},
       {std::regex(R"(\^\s*\(\s*([-+]?)\s*(\d+)\s*\))"), "^$1$2"},
       {std::regex(R"(\^\s*([-+]?)\s*(\d))"), "^$1$2"},
@@ -85,7 +89,7 @@ std::string joined_up(const std::string& text) {
       {std::regex(R"((\d)\s?([eE])\s?([-+])\s?(\d))"), "$1$2$3$4"},
       {std::regex(R"((\.\d+)\s?\(\s*([-+]\s?\d{1,3}|0)\s*\))"), "$1e$2"},
       {std::regex(R"((\.\d+)([-+]\d{1,2})(?![\d.]))"), "$1e$2"},
-      {std::regex(R"((^|[\s=(,])(\d{1,2})\s?-\s?(\d{1,3})(?![\d.]))"), "$1$2^-$3"},
+      {std::regex(R"((^|[\s=(,*])(\d{1,2})\s?-\s?(\d{1,3})(?![\d.]))"), "$1$2^-$3"},
       {std::regex(R"(\(\s*(\d[\d^]*)\s*[,;]\s*([\d./^-]+)\s*\))"), "$1/$2"},
       {std::regex(R"(\s*=\s*)"), "="},
       {std::regex(R"(\s*/\s*)"), "/"},
@@ -121,6 +125,9 @@ Word word_from(std::string text, std::size_t cell) {
     return {Word::Kind::method, text, cell, "", double(std::atoi(text.c_str() + 1))};
   if (only(".:") && text.size() > 1) return {Word::Kind::ellipsis, text, cell};
   if (only("-*.") || lower_case(text) == "n/a") return {Word::Kind::blank, text, cell};
+  // The brackets around a pair of labels.
+  if (text.size() > 1 && text[0] == '(' && text.find(')') == std::string::npos) text.erase(0, 1);
+  if (text.size() > 1 && text.back() == ')' && text.find('(') == std::string::npos) text.pop_back();
   while (text.size() > 1 && (text.back() == ':' || text.back() == '.')) text.pop_back();
   if (text.size() > 2 && opening_of(text[0]) > 0 && closing_bracket(text, 0) + 1 == text.size())
     text = text.substr(1, text.size() - 2);
@@ -131,7 +138,9 @@ Word word_from(std::string text, std::size_t cell) {
   }
   word.is_bound = text.starts_with('<');
   text.erase(0, word.is_bound ? 1 : 0);
-  const std::size_t slash = text.starts_with("1/") ? std::string::npos : text.find('/');
+  // 32/16 is a pair of counts; 1/16 and 0.1/4 are steps.
+  const std::size_t slash =
+      text.starts_with("1/") || text.starts_with("0") ? std::string::npos : text.find('/');
   if (slash != std::string::npos) word.second = constant_in(text.substr(slash + 1));
   if (word.second) text.erase(slash);
   if (const auto number = text.empty() ? std::nullopt : read_number(text);
@@ -156,16 +165,16 @@ class Splitter {
 
   std::vector<PrintedLine> lines() && {
     const std::vector<std::string> raw = split(source_.text, '\n');
-    if (raw.size() > most_lines)
-      throw InputError(fmt::format("{} has more than {} lines. Give the table alone.", source_.file,
-                                   most_lines));
+    if (raw.size() > most_rows)
+      throw InputError(
+          fmt::format("{} has more than {} lines. Give the table alone.", source_.file, most_rows));
     const bool is_latex = source_.text.find('&') != std::string::npos &&
                           (source_.text.find("\\\\") != std::string::npos ||
                            source_.text.find("\\tabularnewline") != std::string::npos);
     for (std::size_t k = 0; k < raw.size(); ++k) {
       number_ = k + 1;
       const std::string line = in_ascii(raw[k]);
-      if (line.size() + row_.size() > longest_line)
+      if (line.size() + row_.size() > longest_row)
         throw error_at({line.substr(0, 60), source_.file, number_}, 0,
                        "this line is too long for a table's", "Give one row to a line.");
       is_latex ? add_latex(line) : add_plain(line);
@@ -178,7 +187,9 @@ class Splitter {
   void add(const std::string& text, const std::vector<std::string>& cells) {
     PrintedLine line{number_, trim(text), {}, cells.size() > 1};
     for (std::size_t c = 0; c < cells.size(); ++c) {
-      std::string cell = joined_up(with_methods_marked(cells[c]));
+      std::string cell = with_methods_marked(cells[c]);
+      if (cell.find('$') != std::string::npos) cell = without_latex(cell);  // in Markdown
+      cell = joined_up(cell);
       std::ranges::replace_if(
           cell, [](char s) { return s == ',' || s == ';' || s == '\t' || s == '|'; }, ' ');
       const std::size_t before = line.words.size();

@@ -324,6 +324,8 @@ BaselineCheck check_published(const Study& study, const std::vector<Subject>& gi
                              measure                      ? ""
                              : best->pattern.text.empty() ? ", the kind that matches"
                                                           : ", the nearest of all kinds");
+  if (printed.has_costs)
+    check.notes.emplace_back("its times and counts of iterations were not checked.");
   if (!best->pattern.text.empty()) check.notes.push_back(best->pattern.text);
   if (!is_true_error(chosen.kind)) add_true_errors(study, subjects, printed, rule, check);
   return check;

@@ -31,9 +31,9 @@ void add_cases(std::vector<Case>& cases, const Domain& domain, const std::vector
 }
 
 /// A line through the sweep's mildest row, which the study and the solver are known to accept.
-class Line {
+class ParameterLine {
  public:
-  Line(const Domain& domain, Exponents direction) : direction_(std::move(direction)) {
+  ParameterLine(const Domain& domain, Exponents direction) : direction_(std::move(direction)) {
     const Exponents mildest = domain.sweep({})[0].point;
     for (const double exponent : mildest)
       origin_.push_back(std::max(std::ceil(exponent - 1e-9), domain.least_exponent));
@@ -60,7 +60,7 @@ class Planner {
   void add_lines(std::size_t family, Resolution coarse, Resolution fine) {
     const std::vector<Exponents> plain = space_.directions();
     for (const Exponents& direction : directions()) {
-      const Line line(domain_, direction);
+      const ParameterLine line(domain_, direction);
       const auto add = [&](Resolution at, double scan, double stride, bool decisive) {
         add_lane({.growing = growing_with(space_.axes[line.lead]),
                   .label = label_of(direction, line.lead, family, at),
@@ -238,7 +238,7 @@ class Planner {
 std::vector<Exponents> thin_points(const Domain& domain) {
   std::vector<Exponents> points;
   for (const Exponents& direction : domain.space.directions()) {
-    const Line line(domain, direction);
+    const ParameterLine line(domain, direction);
     const double step = 2 * std::ceil(domain.space.unit());
     for (double e =
              domain.least_exponent + step * std::floor(thin_depth * domain.space.unit() / step / 2);

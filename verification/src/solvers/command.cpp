@@ -55,7 +55,7 @@ Subject command_subject(const Study& study, const std::string& command, double s
                }));
     }
     detail::CallContext context{"the command" + detail::printable(shown) + ": ", "",
-                            detail::unreadable_output};
+                                detail::unreadable_output};
     std::string bytes = detail::in_context<NoAnswer>(context, [&] {
       detail::Output output = detail::run(run);
       context.after = output.errors;

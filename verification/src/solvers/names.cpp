@@ -267,9 +267,9 @@ bool suggest_another_order(const std::vector<std::string>& names,
 
 std::vector<Array> as_returned(std::vector<Array> arrays, const Request& request,
                                bool are_variables) {
+  are_variables = are_variables || (!arrays.empty() && arrays[0].is_variable);
   if (arrays.empty() || arrays[0].name.empty())
-    return as_listed(std::move(arrays), request,
-                     are_variables || (!arrays.empty() && arrays[0].is_variable));
+    return as_listed(std::move(arrays), request, are_variables);
   std::vector<std::string> fields;
   std::ranges::transform(arrays, std::back_inserter(fields), &Array::name);
   if (!arrays[0].has_place || fields_tell(fields, request))

@@ -256,7 +256,7 @@ class ClaimReader {
       for (int k = 0; k < atom.order; ++k) value = total_derivative(at, value);
       return atom.time_order > 0 ? total_derivative(at, value, {0, 1}) : value;
     });
-    const Formula result =
+    Formula result =
         substitute(side, atoms) -
         substitute(model.equations[i].nonlinear, model.bind([](const Atom&) { return 0; }));
     note_names(result);

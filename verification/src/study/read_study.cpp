@@ -223,7 +223,12 @@ Study parse_study(const std::string& bytes, const std::string& path,
   const auto boundary = statements(document, "boundary", R"-("u(0) = 0", "u(1) = 0")-");
   read_layout(document, study);
   const detail::Sweep sweep(document, study);
-  study.system = read_system(equations, boundary, sweep.scope);
+  try {
+    study.system = read_system(equations, boundary, sweep.scope);
+  } catch (const InputError&) {
+    detail::refuse_out_of_reach(equations, boundary);
+    throw;
+  }
   read_initial_and_history(document, sweep.scope, study.system);
 
   const Value* exact = document.find("exact");

@@ -11,8 +11,7 @@ namespace {
 
 /// As it could be typed, with numbers for its shift.
 std::string name_of(const System& system, const Atom& atom) {
-  const std::string name =
-      system.unknowns[atom.unknown] + std::string(std::size_t(atom.order), '\'');
+  std::string name = system.unknowns[atom.unknown] + std::string(std::size_t(atom.order), '\'');
   if (!atom.shift) return name;
   const Shift& shift = system.shifts[*atom.shift];
   const double distance = value_of(shift.distance);

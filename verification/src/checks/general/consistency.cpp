@@ -16,7 +16,7 @@ namespace {
 
 using Resolutions = std::vector<Resolution>;
 
-constexpr std::size_t extrapolated =
+constexpr std::size_t resolutions_needed =
     5;  // three extrapolants, so that two differences can be compared
 constexpr std::size_t least_top =
     1024;                               // below it, terms of higher order still spoil extrapolation
@@ -125,8 +125,8 @@ Resolutions resolutions_for(const Survey& survey) {
   const Study& study = survey.domain->study;
   const Capabilities solver = survey.subject.capabilities();
   Resolutions five = study.path_of_refinement();
-  if (five.size() > extrapolated) five.erase(five.begin(), five.end() - extrapolated);
-  bool even = five.size() == extrapolated && five[1].N >= 2 * five[0].N;
+  if (five.size() > resolutions_needed) five.erase(five.begin(), five.end() - resolutions_needed);
+  bool even = five.size() == resolutions_needed && five[1].N >= 2 * five[0].N;
   for (std::size_t k = 2; k < five.size(); ++k)
     even = even && five[k].N * five[k - 2].N == five[k - 1].N * five[k - 1].N;
   const bool steady = five[0].M == 0;
@@ -134,7 +134,7 @@ Resolutions resolutions_for(const Survey& survey) {
                                      : steady || five[1].M >= 2 * five[0].M))
     return five;
   Resolution from = five[0];
-  while (from.N < (steady ? least_top >> (extrapolated - 1) : 32)) from = from.times(2);
+  while (from.N < (steady ? least_top >> (resolutions_needed - 1) : 32)) from = from.times(2);
   while (from.N % 16 == 0 &&
          (from.N > (steady ? 256 : 63) || !is_affordable(study, solver, from.times(16))))
     from = from.halved();

@@ -16,8 +16,8 @@ using Arrays = std::vector<Array>;
 
 constexpr double seconds_for_a_trial = 20;
 constexpr std::size_t most_ways = 8;
-constexpr int few_intervals = 16;  // and twice that: meshes of four or eight pieces take both
-constexpr int few_steps = 24;      // so that the two axes differ in length
+constexpr int trial_intervals = 16;  // and twice that: meshes of four or eight pieces take both
+constexpr int trial_steps = 24;      // so that the two axes differ in length
 
 bool is_axis(const Array& a) {
   return a.is_vector() && a.values.size() > 4 && all_finite(a.values) &&
@@ -67,6 +67,8 @@ class Prober {
 
   /// Its values at a node do not change with N, as those of a formula do not.
   bool seems_exact = false;
+  /// A variable that was set for its name, and is not eps. The trials were spoilt by that.
+  std::string mistaken;
 
   /// Without a run that showed a mesh, by the names alone.
   Discovery result() {
@@ -92,6 +94,11 @@ class Prober {
         knob.text = &knob == steps_ ? in_M_ : in_N_;
       } else if (&knob == eps_) {
         knob.text = hint_of(knob.name) == Hint::inverse_eps ? "1/eps" : "eps";
+      } else if (knob.is_required && is_step(knob)) {
+        knob.text = hint_of(knob.name) == Hint::step_in_x
+                        ? fmt::format("{}/N", found_.right - found_.left)
+                        : fmt::format("{}/M", found_.end);
+        found_.in_time = found_.in_time || hint_of(knob.name) == Hint::step_in_t;
       } else if (knob.is_required) {
         give_parameter(knob);
       } else {
@@ -160,7 +167,7 @@ class Prober {
           hint == Hint::left_end || (knob.name == "a" && !knob.is_called &&
                                      std::ranges::count(way_.knobs, "b", &Knob::name) > 0);
       knob.text = counts_x || counts_t
-                      ? text_for(knob, std::to_string(counts_x ? few_intervals : few_steps))
+                      ? text_for(knob, std::to_string(counts_x ? trial_intervals : trial_steps))
                   : knob.is_called ? "g"
                   : knob.is_pair   ? "[0, 1]"
                   : is_left        ? "0"
@@ -250,13 +257,13 @@ class Prober {
   }
 
   bool refines_a_mesh(Knob& knob) {
-    coarse_ = run_with(knob, text_for(knob, std::to_string(few_intervals)));
+    coarse_ = run_with(knob, text_for(knob, std::to_string(trial_intervals)));
     if (coarse_.empty()) return false;
-    fine_ = run_with(knob, text_for(knob, std::to_string(2 * few_intervals)));
+    fine_ = run_with(knob, text_for(knob, std::to_string(2 * trial_intervals)));
     mesh_ = doubled_axis(coarse_, fine_, Hint::mesh);
     if (mesh_ == nullptr) return false;
     intervals_ = &knob;
-    knob.text = text_for(knob, std::to_string(few_intervals));
+    knob.text = text_for(knob, std::to_string(trial_intervals));
     const std::vector<double>& x = mesh_->values;
     const std::vector<double>& finer = named_like(fine_, *mesh_)->values;
     // Nodes that leave out the ends come nearer to them.
@@ -270,13 +277,13 @@ class Prober {
     in_N_ = is_step(knob) ? fmt::format("{}/N", found_.right - found_.left)
             : hint_of(knob.name) == Hint::mesh || (!has_ends && are_centres)
                 ? text_for(knob, "N")
-                : count_from("N", few_intervals, x.size() + (has_ends ? 0 : 2));
+                : count_from("N", trial_intervals, x.size() + (has_ends ? 0 : 2));
     return true;
   }
 
   void find_steps(Knob& knob) {
-    const Arrays few = run_with(knob, text_for(knob, std::to_string(few_steps)));
-    const Arrays more = run_with(knob, text_for(knob, std::to_string(2 * few_steps)));
+    const Arrays few = run_with(knob, text_for(knob, std::to_string(trial_steps)));
+    const Arrays more = run_with(knob, text_for(knob, std::to_string(2 * trial_steps)));
     const Array* same = named_like(more, *mesh_);
     if (same == nullptr || same->values != mesh_->values) return;
     const Array* t = doubled_axis(few, more, Hint::times);
@@ -290,17 +297,17 @@ class Prober {
     });
     if (lengthens || (t == nullptr && !(is_named && differ(few, more)))) return;
     steps_ = &knob;
-    knob.text = text_for(knob, std::to_string(few_steps));
+    knob.text = text_for(knob, std::to_string(trial_steps));
     for (const Knob& other : way_.knobs) {
       if (hint_of(other.name) == Hint::end_time && other.value) found_.end = *other.value;
     }
     if (t != nullptr) found_.end = std::round(t->values.back() * 1e9) / 1e9;
     in_M_ = is_step(knob)                       ? fmt::format("{}/M", found_.end)
-            : t != nullptr && t->values[0] == 0 ? count_from("M", few_steps, t->values.size())
+            : t != nullptr && t->values[0] == 0 ? count_from("M", trial_steps, t->values.size())
                                                 : "M";
     const std::string name = mesh_->name;
     coarse_ = few;
-    fine_ = run_with(*intervals_, text_for(*intervals_, std::to_string(2 * few_intervals)));
+    fine_ = run_with(*intervals_, text_for(*intervals_, std::to_string(2 * trial_intervals)));
     mesh_ = &*std::ranges::find(coarse_, name, &Array::name);
     if (t != nullptr) times_ = named_like(coarse_, *t);
   }
@@ -388,6 +395,7 @@ class Prober {
     };
     if (eps_ != nullptr && (other_eps.empty() || matters(other_eps))) return;
     const Knob* named = std::exchange(eps_, nullptr);
+    if (named != nullptr && !named->is_required) mistaken = named->name;
     for (Knob& knob : way_.knobs) {
       const Hint hint = hint_of(knob.name);
       const bool is_named = hint == Hint::eps || hint == Hint::second_eps;
@@ -413,15 +421,15 @@ class Prober {
          way_.calls.size() == 1 && steps_ == nullptr ? counts() : std::vector<Knob*>{}) {
       if (hint_of(knob->name) != Hint::intervals && hint_of(knob->name) != Hint::step_in_x)
         continue;
-      const Arrays coarse = run_with(*knob, text_for(*knob, std::to_string(few_intervals)));
+      const Arrays coarse = run_with(*knob, text_for(*knob, std::to_string(trial_intervals)));
       const auto first = std::ranges::find(coarse, "#1", &Array::name);
       if (first == coarse.end() || !first->is_vector() ||
-          std::abs(std::ssize(first->values) - few_intervals) > 2)
+          std::abs(std::ssize(first->values) - trial_intervals) > 2)
         continue;
       intervals_ = knob;
-      in_N_ = is_step(*knob) || first->values.size() < few_intervals
+      in_N_ = is_step(*knob) || first->values.size() < trial_intervals
                   ? text_for(*knob, "N")
-                  : count_from("N", few_intervals, first->values.size());
+                  : count_from("N", trial_intervals, first->values.size());
       return lacks_mesh_ = true;
     }
     return false;
@@ -531,9 +539,14 @@ Discovery discover_solver(const std::string& path, const std::string& interprete
         printable(path)));
   ways.resize(std::min(ways.size(), most_ways));
   std::optional<Discovery> exact, by_names;
-  for (const Way& way : ways) {
-    Prober prober(way, interpreter);
+  for (std::size_t k = 0; k < ways.size(); ++k) {
+    Prober prober(ways[k], interpreter);
     const bool solves = prober.probe();
+    if (std::erase_if(ways[k].knobs,
+                      [&](const Knob& knob) { return knob.name == prober.mistaken; }) > 0) {
+      --k;
+      continue;
+    }
     if (solves && !prober.seems_exact) return prober.result();
     if (std::optional<Discovery>& kept = solves ? exact : by_names; !kept) kept = prober.result();
   }

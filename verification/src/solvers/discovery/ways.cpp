@@ -232,7 +232,10 @@ std::vector<Way> ways_to_run(const std::string& path) {
   if (file.arguments().empty()) return {as_script(path, file.body())};
   Way way{path, {std::filesystem::path(path).stem().string()}, {}, file.results()};
   for (const std::string& name : file.arguments()) {
-    if (name != "varargin") way.knobs.push_back(argument(name, text, false));
+    if (name == "varargin") continue;
+    Knob& knob = way.knobs.emplace_back(argument(name, text, false));
+    // A function may go on to use the name for a vector of its own.
+    if (std::ranges::count(file.body(), name, &CodeStatement::changed) > 0) knob = {name, {}, true};
   }
   return {way};
 }
