@@ -20,7 +20,7 @@ import numpy as np
 
 import peers
 
-FOLDER, STUDY = sys.argv[1:3]
+FOLDER, STUDY, RELEASED = sys.argv[1:4]
 PROGRAM = f"{FOLDER}/layercheck"
 MINUTE = 60.0
 # malloc then keeps what is freed, so our solver meets no page faults; dgbsv never does.
@@ -36,6 +36,23 @@ def solve(N, eps):
     return result
 if __name__ == "__main__":
     numpy.savetxt(sys.stdout, numpy.transpose(solve(int(sys.argv[1]), float(sys.argv[2]))))
+""",
+    "stepping.py": """import time, numpy as np
+from scipy.linalg import solve_banded
+def solve(N, M, eps):
+    start, tau = time.process_time(), min(0.5, 2 * eps * np.log(N))
+    x = np.interp(np.arange(N + 1) / N, [0, 0.5, 1], [0, 1 - tau, 1])
+    h, s, t = np.diff(x), x[1:-1], np.linspace(0, 1, M + 1)
+    lower = (2 * eps / (h[:-1] + h[1:]) + 2 - s * s) / h[:-1]
+    upper = 2 * eps / (h[:-1] + h[1:]) / h[1:]
+    d, U = lower + upper + s + M, np.zeros((M + 1, N + 1))
+    bands = np.array([np.roll(-upper / d, 1), d / d, np.roll(-lower / d, -1)])
+    for n in range(1, M + 1):
+        f = 10 * t[n] ** 2 * np.exp(-t[n]) * s * (1 - s)
+        U[n, 1:-1] = solve_banded((1, 1), bands, (M * U[n - 1, 1:-1] + f) / d)
+    with open("HERE/times", "a") as log:
+        print(time.process_time() - start, file=log)
+    return x, t, U
 """,
     "timed.m": """function [x, U] = timed(N, epsilon)
 if ~exist('shishkin'), addpath('SOLVERS'); end
@@ -240,6 +257,36 @@ def compare_workers() -> None:
             )
 
 
+def busy_seconds() -> float:
+    """Of the whole machine, since nobody waits for the last copies of a worker."""
+    return sum(map(int, Path("/proc/stat").read_text().split()[1:4])) / 100
+
+
+def compare_overhead() -> None:
+    """The CPU time that verify spends outside a Python function, beside release 0.2.0."""
+    examples = Path(STUDY).resolve().parents[1]
+    with tempfile.TemporaryDirectory() as name:
+        run("init", f"{name}/study.toml")
+        for file, text in TIMED.items():
+            text = text.replace("SOLVERS", str(examples / "solvers")).replace("HERE", name)
+            Path(name, file).write_text(text)
+        for kind, study, call in (
+            ("steady", f"{name}/study.toml", "timed.py:solve(N, eps)"),
+            ("in time", str(examples / "gallery/transport.toml"), "stepping.py:solve(N, M, eps)"),
+        ):
+            def outside(program: str) -> float:
+                Path(name, "times").write_text("")
+                before = busy_seconds()
+                output(program, "verify", study, f"--function={name}/{call}",
+                       "--interpreter=/usr/bin/python3")
+                own = sum(map(float, Path(name, "times").read_text().split()))
+                return busy_seconds() - before - own
+
+            ours, theirs = np.median([[outside(PROGRAM), outside(RELEASED)] for _ in range(3)], 0)
+            row(f"CPU time of `verify` outside a Python function, {kind}",
+                f"{ours / theirs:.2f} of that of release 0.2.0 ({ours:.2f} and {theirs:.2f} s)")
+
+
 def compare_nonlinear() -> None:
     """Our process less its start-up, against solve_bvp at its loosest tolerance for 8 digits."""
     points = np.array([1e-4, 0.25, 1 / 3, 0.5, 0.745, 0.99])
@@ -321,6 +368,7 @@ def compare_certificate() -> None:
 if __name__ == "__main__":
     print("| What | Measured |\n|---|---|")
     compare_workers()
+    compare_overhead()
     compare_nonlinear()
     compare_in_time()
     compare_typed()

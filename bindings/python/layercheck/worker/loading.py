@@ -113,9 +113,13 @@ def import_ahead(tree: ast.Module, only_libraries: bool) -> None:
     files = [*folder.glob("*.py"), *folder.glob("*/__init__.py"), *folder.glob("*.ipynb")]
     wary = only_libraries or any(map(may_change_path, files))
     imports = imports_of(tree)
+    # Those of its helpers too, which lie beside it or in a folder that it names.
+    texts = [n.value for n in ast.walk(tree) if isinstance(n, ast.Constant)]
+    places = [folder, *(text for text in texts if isinstance(text, str) and os.path.isdir(text))]
     for _, module, _ in list(imports) if only_libraries else []:
-        with contextlib.suppress(OSError, SyntaxError, ValueError):  # those of its helpers too
-            imports += imports_of(read_tree(str(folder / f"{module.replace('.', '/')}.py")))
+        for place in places:
+            with contextlib.suppress(OSError, SyntaxError, ValueError):
+                imports += imports_of(read_tree(f"{place}/{module.replace('.', '/')}.py"))
     for dots, module, members in imports:
         top = module.partition(".")[0]
         is_own = dots or any(
