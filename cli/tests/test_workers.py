@@ -148,6 +148,7 @@ def solve(N, Pe):
         f"n, e = 2, 1\nwhile n < 99:\n {solve}\n n *= 2",
         f"for k, n in enumerate([2, 4]):\n e = 1; {solve}; w = u; u = 0\nu = w",
         f"n = 3\ne = 3\nw = 0\n{solve}\nfor n in range(4): w += n\nassert w == 6",
+        f"n = e = w = 3\n{solve}\nassert w == 3",
         f"def main():\n n = int(input() or 4); e = 1; input(); {solve}\nmain()",
     ]
     overwriting = f"n = 4\ne = 1\n{solve}\nu = [0 for s in x]\n"

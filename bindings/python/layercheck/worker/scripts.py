@@ -93,15 +93,10 @@ def give_input(name: str, places: list[Place]) -> list[Loop]:
         passed = statement(f"{name} = __layercheck__[{name!r}]", node)
         if isinstance(node, ast.For):
             node.body.insert(0, passed)
-        else:
-            at = place.body.index(node) if node in place.body else -1
-            alone = all(isinstance(t, ast.Name) for t in targets_of(node))
-            if alone and at >= 0:  # n = nx = 10 names one number twice
-                passed.targets += [t for t in targets_of(node)]  # type: ignore[attr-defined]
-                node.value = ast.copy_location(ast.Constant(0), node)  # type: ignore[attr-defined]
-                if isinstance(node, ast.AugAssign):
-                    place.body[at] = ast.copy_location(ast.Pass(), node)
-            place.body.insert(at + 1, passed)
+        elif [type(target) for target in targets_of(node)] == [ast.Name]:
+            place.body[place.body.index(node)] = passed
+        else:  # it assigns other names too
+            place.body.insert(place.body.index(node) + 1, passed)
     return swept
 
 
