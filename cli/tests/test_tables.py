@@ -151,7 +151,7 @@ class Read(Tables):
         self.audit("Table 1: errors (× 10−2)\n" + scaled)
 
     def test_nothing_that_is_printed_goes_unchecked(self):
-        for line in ("Computed order of uniform convergence, p* = 0.5", "order 2 2",
+        for line in ("Computed order of uniform convergence, p* = 0.5", "order 3 3",
                      "The error constant = 7.95",
                      f"order --{order(0.01, 8):.2f} {order(0.01, 16):.2f}"):
             self.audit("".join(self.printed().splitlines(True)[::3]) + line, code=1)

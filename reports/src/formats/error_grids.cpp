@@ -139,8 +139,10 @@ class Layout {
       grid.caption += fmt::format("{}, with their orders in `1/{}`.",
                                   with_rows ? "" : ", largest over the sweep",
                                   first_.layout.refine == "t" ? "M" : "N");
-      for (const Table* table : tables_)
-        grid.caption += fmt::format(" {}: {}.", method_of(*table), table->method.description);
+      for (const Table* table : tables_) {
+        if (table->method.name != table->method.description)
+          grid.caption += fmt::format(" {}: {}.", method_of(*table), table->method.description);
+      }
     }
     if (is_certified(first_))
       grid.caption +=

@@ -128,11 +128,13 @@ void add_methods(const Dossier& dossier, Blocks& blocks) {
     const auto choice = std::ranges::find(study.methods, method.name, &MethodChoice::name);
     const bool is_typed = choice != study.methods.end() && choice->method.typed;
     std::string text =
-        methods.size() > 1 && method.name != method.description
-            ? fmt::format("The method called {} is {}.", printable(method.name), method.description)
-            : fmt::format("The method is {}.", method.description);
-    if (const std::size_t typed = text.find(" is typed "); typed != std::string::npos)
-      text.replace(typed, 10, " is the following ");
+        method.name == method.description
+            ? fmt::format("The solver is called {}.", method.name)
+            : fmt::format("The method{} is the {}.",
+                          methods.size() > 1 ? " called " + printable(method.name) : "",
+                          method.description);
+    if (const std::size_t typed = text.find(" is the typed "); typed != std::string::npos)
+      text.replace(typed, 14, " is the following ");
     if (const std::size_t constants = text.find("mesh, `"); constants != std::string::npos)
       text.insert(constants + 6, "with ");
     if (method.tolerance) text += fmt::format(" Its tolerance is `{:g}`.", *method.tolerance);

@@ -15,7 +15,8 @@ constexpr const char* opening =
     R"tex(% For \input in any class. It needs \usepackage{graphicx}, and looks better with booktabs.
 \providecommand{\CurrentFilePath}{}
 \providecommand{\layercheckfolder}{\ifx\CurrentFilePath\empty\else\CurrentFilePath/\fi}
-\providecommand{\toprule}{\hline}\providecommand{\midrule}{\hline}\providecommand{\bottomrule}{\hline}
+\providecommand{\toprule}{\hline\noalign{\vskip2pt}}\providecommand{\bottomrule}{\hline}
+\providecommand{\midrule}{\hline\noalign{\vskip2pt}}
 \ifdefined\cmidrule\else\def\cmidrule(#1){\cline}\fi
 
 \section{Numerical experiments}
@@ -30,9 +31,10 @@ std::string definition_of(const Table& table, const Study& study) {
   const std::string& refine = table.layout.refine;
   const std::string where = in_time ? "all nodes and time levels" : "all nodes";
   const std::string truth =
-      !study.exact.empty() ? "the exact solution"
-                           : "a reference solution, which is computed by spectral elements to more "
-                             "digits than the tables show";
+      !study.exact.empty()
+          ? "the exact solution"
+          : std::string("a reference solution, which is computed by spectral elements") +
+                (table.warnings.empty() ? " to more digits than the tables show" : "");
   const std::string cell =
       !table.is_true_error()
           ? fmt::format(
@@ -125,7 +127,12 @@ std::string latex_section(const Dossier& dossier) {
               ? "Table~\\ref{" + tables.back() + "}, continued.}"
               : set_in_latex(grid.caption) + "}\\label{" + tables.back() + "}",
           page);
-    for (const Table* table : group) findings += findings_in(*table, group.size() > 1);
+    for (const Table* table : group) {
+      findings += findings_in(*table, group.size() > 1);
+      for (const std::string& warning : table->warnings) {
+        if (findings.find(warning) == std::string::npos) findings += "Note that " + warning + " ";
+      }
+    }
   }
   std::vector<std::string> figures;
   std::vector<std::string> shown;
