@@ -3,6 +3,8 @@
 #include "commands.hpp"
 #include "layercheck/certificate.hpp"
 #include "layercheck/decomposition.hpp"
+#include "layercheck/internal/evaluation.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/other_solutions.hpp"
 #include "layercheck/internal/printed.hpp"
 #include "terminal.hpp"
@@ -41,7 +43,9 @@ ExitCode reference(const Options& o) {
         "not certified: certificates cover the values of the full problem, and neither derivatives "
         "nor the reduced one.");
   const bool in_time = task.system.evolves();
-  const int digits = o.digits.value_or(in_time ? 6 : 30);
+  const int digits = o.digits.value_or(in_time                                 ? 6
+                                       : detail::has_dense_kernel(task.system) ? 12
+                                                                               : 30);
   const double time = time_of(o, row, task.system);
   const std::optional<Certificate> certificate =
       o.certify ? std::optional(certify(task.system, digits)) : std::nullopt;
@@ -51,9 +55,11 @@ ExitCode reference(const Options& o) {
                                       : solve_reference(system, digits);
   if (const std::string which = detail::which_solution(task.system, truth); !which.empty())
     note("Note: " + which);
-  ReferenceValues values{study.system.unknowns, task.parameters, digits, o.derivative};
+  ReferenceValues values{study.system.shown_unknowns(), task.parameters, digits, o.derivative};
   if (in_time) values.time = time;
   values.certified = o.certify;
+  for (const Decimal& value : detail::constants_of(truth, system))
+    values.constants[system.unknowns[system.shown() + values.constants.size()]] = value;
   for (const Formula& x : points) {
     auto [text, u] = certificate
                          ? detail::printed_point(*certificate, task.system, x, digits)

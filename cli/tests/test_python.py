@@ -118,7 +118,7 @@ class Package(Case):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             layercheck.table(SQUARE, "nodal", lambda N, eps: ([0, 0.5, 1], [0, N * eps, 1]))
-        self.assertIn("do not fall", str(caught[0].message))
+        self.assertIn("do not fall", " ".join(str(one.message) for one in caught))
 
     def test_a_hanging_callable_is_ended(self):
         def solve(N, eps):

@@ -9,6 +9,7 @@
 #include "layercheck/internal/made_problems.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -70,12 +71,16 @@ class Builder {
       system.at_right[i].data = small_integer();
       for (Formula* f : {&system.forcing[i], &system.at_left[i].data, &system.at_right[i].data})
         *f = *f * weight(1);
+      if (!is_typed(system, i)) system.forcing[i] = 0;
+      for (Condition<Formula>* condition : {&system.at_left[i], &system.at_right[i]})
+        condition->data = condition->absent ? 0 : condition->data;
     }
     for (auto* list : {&system.initial, &system.history}) {
       for (Formula& f : *list) {
         const Formula profile = shape();
         f = small_integer() + profile;
       }
+      if (!list->empty()) *list = with_helpers(system, *list);
     }
     for (PointSource& source : system.sources) source.strength = small_integer() * source.strength;
   }
@@ -209,7 +214,7 @@ std::vector<std::string> labels_of(const Task& task) {
   std::vector<std::string> labels{fmt::format("equations: {}", m)};
   const LayerStructure structure = find_layers(detail::outline_of(task.system), task.method);
   std::vector<double> eps;
-  const System typical = stand_in(task.system);
+  const System typical = scales_of(task.system);
   for (const Formula& d : typical.diffusion) {
     eps.push_back(std::abs(value_of(substitute(d, {{"x", task.system.left}}))));
   }

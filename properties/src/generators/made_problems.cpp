@@ -2,10 +2,12 @@
 
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/form.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/jumps.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
 #include "layercheck/internal/traits.hpp"
 
@@ -84,12 +86,38 @@ Formula with_own_data(const System& system, std::size_t i, Formula u) {
   for (const End end : {End::left, End::right}) {
     const bool left = end == End::left;
     const Condition<Formula>& c = (left ? system.at_left : system.at_right)[i];
+    if (c.absent) continue;
     const Formula x = Formula::name("x") - (left ? system.left : system.right);
     const Formula s = (left ? x : -x) / length;
     u = u + miss_at(system, i, end, u) * power(1 - s, 2) *
                 (c.value[i].is_zero() ? x / c.slope[i] : (1 + 2 * s) / c.value[i]);
   }
   return u;
+}
+
+/// With its tangent in place of each density.
+System with_linear_densities(System system) {
+  for (Functional& f : system.functionals) {
+    const Formula density = std::exchange(f.density, 0);
+    for (const std::string& name : names_in(density)) {
+      if (name.starts_with('#'))
+        f.density = f.density + without_unknowns(derivative(density, name)) * Formula::name(name);
+    }
+  }
+  return system;
+}
+
+/// No signs are known that keep such a problem well posed, so its own terms change by a fifth at
+/// most.
+System slightly_changed(System system, const std::function<Formula()>& weight) {
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    for (auto* row : {&system.convection[i], &system.reaction[i]}) {
+      const Formula factor = is_typed(system, i) ? (2 + weight()) / 3 : 1;
+      for (Formula& f : *row) f = f * factor;
+    }
+    system.forcing[i] = 0;
+  }
+  return system;
 }
 
 }  // namespace
@@ -103,10 +131,16 @@ std::vector<Formula> unit_coordinates(const System& system) {
 Task renewed(Task task, const std::function<Formula()>& weight, const Form* form) {
   task.method.alpha = task.method.beta = std::nullopt;  // they belong to the study's coefficients
   const System own = normalize(task.system);
-  const auto linear = map_equations<System>(linearised(own), without_unknowns, without_unknowns);
+  const System linear = with_linear_densities(
+      map_equations<System>(linearised(own), without_unknowns, without_unknowns));
   const System typical = stand_in(own);
   const std::size_t m = own.size();
   System& system = task.system = linear;
+  if (!own.helpers.empty() || singular_end_of(own)) {
+    system = form != nullptr ? form->nearest(own, slightly_changed(linear, weight))
+                             : slightly_changed(linear, weight);
+    return task;
+  }
   Formula jumps = 1;
   if (!interior_of(own).points.empty()) {  // more jumps than a mesh follows make no points
     for (const InteriorPlace& place : interior_places(own, 0).places) {
@@ -133,8 +167,10 @@ Task renewed(Task task, const std::function<Formula()>& weight, const Form* form
       if (shift.equation == i) shift.factor = shift.order == 0 ? coupled(2) : shift.factor * speed;
     }
     if (i < system.inertia.size()) system.inertia[i] = system.inertia[i] * weight();
-    system.at_left[i] = renewed_condition(typical.at_left[i], i, -1);
-    system.at_right[i] = renewed_condition(typical.at_right[i], i, 1);
+    if (is_local_condition(own, End::left, i))
+      system.at_left[i] = renewed_condition(typical.at_left[i], i, -1);
+    if (is_local_condition(own, End::right, i))
+      system.at_right[i] = renewed_condition(typical.at_right[i], i, 1);
     system.forcing[i] = 0;
     if (i < own.nonlinear.size()) {
       const Formula u = unknown_symbol(i, 0);
@@ -181,10 +217,13 @@ bool fits_layers(const Subject& subject, const Task& task) {
 bool keeps_data(const Subject& subject) { return subject.form && subject.form->keeps_data; }
 
 bool can_keep_data(const System& system) {
-  if (!system.history.empty() || !interior_of(system).points.empty()) return false;
+  if (!system.history.empty() || !interior_of(system).points.empty() || !system.helpers.empty())
+    return false;
   for (std::size_t i = 0; i < system.size(); ++i) {
     for (const End end : {End::left, End::right}) {
       const Condition<Formula>& c = (end == End::left ? system.at_left : system.at_right)[i];
+      if (c.absent) continue;
+      if (!is_local_condition(system, end, i)) return false;
       for (std::size_t k = 0; k < system.size(); ++k) {
         if (k != i && !(c.value[k].is_zero() && c.slope[k].is_zero())) return false;
       }
@@ -205,22 +244,28 @@ Manufactured manufactured(const Subject& subject, Task task, bool layers) {
   const std::vector<InteriorPlace> places = interior_places(system, 0).places;
   const std::vector<Formula> unit = unit_coordinates(system);
   // The rate of a layer is known in closed form only where nothing else acts on its scale.
-  layers = layers && traits_of(system).semilinear && !is_strongly_coupled(system) &&
+  const std::optional<End> centre = singular_end_of(system);
+  layers = layers && system.is_two_point() && !centre && traits_of(system).semilinear &&
+           !is_strongly_coupled(system) &&
            std::ranges::all_of(system.shifts, &Formula::is_zero, &Shift::distance);
   std::vector<Formula> u;
   for (std::size_t i = 0; i < system.size(); ++i) {
     const double phase = two_digits(value_of(at_time(system.at_left[i].data, system.duration)));
     static const Formula smooth =
         parse_formula("cos(2*s + i + phase)*(2 - t^2)/2 + exp(s - t)/(2*i)");
-    const Formula s = bent_place(system, i, places);
+    Formula s = owner_of(system, i) < system.shown() ? bent_place(system, i, places) : 0;
+    if (centre) s = power(centre == End::left ? s : 1 - s, 2);
     u.push_back(substitute(smooth, {{"s", s},
                                     {"t", unit.size() > 1 ? unit[1] : 0},
                                     {"i", int(i + 1)},
                                     {"phase", Formula::number(phase)}}) +
                 (layers && !holds_jump(derivative(s)) ? end_layers(system, i) / 2 : 0));
+    // A term u/x^2 allows no value at the centre.
+    if (centre && conditions_at(system, *centre)[i].slope[i].is_zero()) u.back() = s * u.back();
     if (keeps_data(subject)) u.back() = with_own_data(system, i, u.back());
   }
-  task.system = manufacture(system, u);
+  u = with_helpers(system, u);
+  task.system = with_data_summed(manufacture(system, u));
   task.system.guess.clear();
   for (PointSource source : system.sources) {
     // Several sources at one place share the jump of the flux.

@@ -7,6 +7,7 @@
 #include "generators.hpp"
 #include "layercheck/internal/made_problems.hpp"
 #include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/parallel.hpp"
 
@@ -116,6 +117,14 @@ std::string to_study(const Task& task, const std::string& title) {
 std::string detail::to_study(const Task& task, const std::string& title, const Form* form) {
   std::string text = fmt::format("title = \"{}\"\n", title);
   if (task.system.variable != "x") text += fmt::format("variable = \"{}\"\n", task.system.variable);
+  if (!task.system.is_two_point())
+    text += fmt::format("interval = [\"{}\", \"{}\"]\n", to_string(task.system.left),
+                        to_string(task.system.right));
+  if (const std::size_t sought = sought_in(task.system); sought > task.system.shown())
+    text += fmt::format(
+        "constants = [\"{}\"]\n",
+        fmt::join(std::span(task.system.unknowns).first(sought).subspan(task.system.shown()),
+                  "\", \""));
   const auto list = [&](const char* key, const auto& sides) {
     if (sides.empty()) return;
     text += fmt::format("{} = [\n", key);
@@ -139,7 +148,7 @@ std::string detail::to_study(const Task& task, const std::string& title, const F
   const bool in_time = task.system.evolves();
   if (in_time) text += fmt::format("\n[time]\nend = \"{}\"\n", to_string(task.system.duration));
   if (!task.system.guess.empty()) text += "\n[guess]\n";
-  for (std::size_t i = 0; i < task.system.guess.size(); ++i)
+  for (std::size_t i = 0; i < std::min(task.system.guess.size(), sought_in(task.system)); ++i)
     text += fmt::format(
         "{} = \"{}\"\n", task.system.unknowns[i],
         to_string(substitute(task.system.guess[i], {{"x", Formula::name(task.system.variable)}})));

@@ -43,6 +43,10 @@ System in_standard_form(const System& given) {
   if (!given.is_linear() || needs_full_problem(given))
     uncertified(
         "certificates cover linear steady problems without shifts, point sources or interfaces");
+  if (!given.is_two_point())
+    uncertified(
+        "certificates cover problems of second order, without integrals and with conditions at "
+        "single ends");
   if (is_strongly_coupled(given))
     uncertified(
         "an equation holds the derivative of another unknown, so there is no comparison principle");

@@ -17,6 +17,20 @@ bool affordable(bool in_double, std::size_t elements, std::size_t unknowns_each)
                    : double(elements) * n * n * n < 6e8;
 }
 
+/// With a dense kernel, a few seconds.
+bool affords_dense(const Discretiser& problem, std::size_t nodes) {
+  return nodes <= (problem.in_double() ? 5000 : 2500);
+}
+
+/// Where the polynomials do not follow a kernel, the solution's tails would not tell.
+bool mark_rough_kernel(const Series& probe, double tolerance, std::vector<bool>& marked) {
+  constexpr double gain_of_integration = 1e3;  // a rule of degree n misses the next term by 1/n^3
+  marked.clear();
+  for (const double roughness : probe.roughness)
+    marked.push_back(roughness > gain_of_integration * tolerance);
+  return std::ranges::count(marked, true) > 0;
+}
+
 /// Whether the working precision is too short to place points in the narrowest element.
 bool outgrows(const Discretiser& problem, const Partition& partition, std::size_t initial_size,
               int digits) {
@@ -72,9 +86,12 @@ Outcome attempt(const Discretiser& problem, Partition partition, Plan plan) {
     if (!affordable(problem.factored_in_double, partition.size(),
                     problem.size * checking_degree(degree)))
       return Setback::cost;
+    if (problem.is_dense && !affords_dense(problem, partition.size() * checking_degree(degree)))
+      return Setback::cost;
     if (outgrows(problem, partition, initial_size, aimed)) return Setback::precision;
 
     const Discrete low = problem.at(partition, degree, tolerance / rounding_below_tails);
+    if (mark_rough_kernel(low.probe, tolerance, marked)) continue;
     if (!std::isfinite(low.probe.norm)) return Setback::conditioning;
     if (low.probe.mark_unresolved(probe_tolerance, marked)) continue;
     if (is_nearly_singular(low.probe, plan)) return Setback::conditioning;

@@ -36,6 +36,7 @@ struct Discretiser {
   std::function<bool(const Partition&, int digits)> suffices;
   /// A solve ends at a correction of `tolerance` times the solution.
   std::function<Discrete(const Partition&, std::size_t degree, double tolerance)> at;
+  bool is_dense = false;
 
   [[nodiscard]] bool in_double() const { return digits == std::numeric_limits<double>::digits10; }
 };

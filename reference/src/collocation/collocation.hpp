@@ -11,6 +11,7 @@
 #include "elements/junctions.hpp"
 #include "elements/partition.hpp"
 #include "layercheck/detail/slots.hpp"
+#include "layercheck/internal/orders.hpp"
 
 namespace layercheck::detail {
 
@@ -51,6 +52,9 @@ struct Collocation {
   };
   std::vector<Reach> reaches = {};
   std::vector<Real> scales = {};  ///< by which each row has been multiplied; 0 for a condition
+  /// If set, it takes the terms of the functionals, for some unknowns, from a Field of residuals.
+  std::function<void(const Field<Real>&, Field<Real>&)> far_terms = {};
+  std::vector<double> roughness = {};  ///< of their kernels, by element
 
   [[nodiscard]] TermSlots terms() const { return {m}; }
   /// The place in a Field of the residual to which a row belongs.
@@ -87,14 +91,16 @@ class CollocationBuilder {
     }
     length_ = convert<double>(Precise(partition.points.back() - partition.points[0]));
     c_.probe.resize(c_.rows.size() / terms_.width());
-    if (!system.shifts.empty()) c_.scales.assign(c_.probe.size(), Real(1));
+    if (!system.shifts.empty() || !system.functionals.empty())
+      c_.scales.assign(c_.probe.size(), Real(1));
     // The order matters: the probe reads the rows as sampled, joints then weigh rows and probe
     // alike, and the conditions replace the two end rows. All three work in terms of x.
     for (std::size_t i = 0; i < m_; ++i) {
       fill_probe(i, linearised);
-      for (std::size_t e = 0; e + 1 < c_.elements; ++e) join(e, i, junctions.keeps_flux[i]);
-      impose(&conditions[terms_.of(i, 0)], 0, 0, i);
-      impose(&conditions[terms_.of(m_ + i, 0)], c_.elements - 1, degree, i);
+      const int upwind = int(system.at_left[i].absent) - int(system.at_right[i].absent);
+      for (std::size_t e = 0; e + 1 < c_.elements; ++e) join(e, i, junctions.keeps_flux[i], upwind);
+      if (upwind <= 0) impose(&conditions[terms_.of(i, 0)], 0, 0, i);
+      if (upwind >= 0) impose(&conditions[terms_.of(m_ + i, 0)], c_.elements - 1, degree, i);
     }
     for (std::size_t k = 0; k < junctions.sources.size(); ++k)
       c_.row(junctions.joints[k], 0, junctions.sources[k].equation)[terms_.forcing()] +=
@@ -139,7 +145,8 @@ class CollocationBuilder {
 
   /// 1 / (2 degree^2) is about the quadrature weight of an end node. `lean` runs from 0 where
   /// diffusion rules the element to +-1 where convection does, as in eps u'' + u' at eps = 1e-15.
-  void join(std::size_t e, std::size_t i, bool keeps_flux) {
+  /// An equation of first order has its `upwind` side from its condition.
+  void join(std::size_t e, std::size_t i, bool keeps_flux, int upwind) {
     const Real* row = c_.row(e, c_.degree, i);
     const auto d = convert<double>(row[TermSlots::diffusion]);
     const double a = convert<double>(row[TermSlots::convection(i)]) * (d < 0 ? -1 : 1);
@@ -148,8 +155,9 @@ class CollocationBuilder {
       others += k == i ? 0 : std::abs(convert<double>(row[TermSlots::convection(k)]));
     const auto squared = double(c_.degree * c_.degree);
     const auto h = convert<double>(std::max(widths_[e], widths_[e + 1]));
-    const double lean =
-        std::abs(a) > others ? a * h / (std::abs(a) * h + std::abs(d) * squared) : 0;
+    const double lean = upwind != 0            ? upwind
+                        : std::abs(a) > others ? a * h / (std::abs(a) * h + std::abs(d) * squared)
+                                               : 0;
     const Real flux = row[TermSlots::diffusion];
     const Real next_flux = keeps_flux ? c_.row(e + 1, 0, i)[TermSlots::diffusion] : flux;
     weigh(e, c_.degree, i, (1 - lean) / (2 * squared), -flux);
@@ -243,6 +251,7 @@ Field<Real> residual(const Collocation<Real>& c, const Field<Real>& u) {
     for (std::size_t l = 0; l <= n; ++l)
       r.values[reach.target] -= reach.weights[l] * u.values[reach.first + l];
   }
+  if (c.far_terms) c.far_terms(u, r);
   return r;
 }
 

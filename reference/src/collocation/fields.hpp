@@ -4,6 +4,7 @@
 
 #include "elements/series.hpp"
 #include "factorization.hpp"
+#include "layercheck/internal/gmres.hpp"
 
 namespace layercheck::detail {
 
@@ -27,17 +28,27 @@ Real largest(const std::vector<Real>& values) {
   return size;
 }
 
+/// The same among the first `sought` components of the values of a Field like this one.
 template <class Real>
-Series to_series(const Field<Real>& u) {
+double largest_sought(std::vector<Real> values, const Field<Real>& like, std::size_t sought) {
+  for (std::size_t k = 0; k < values.size() && sought < like.m; ++k)
+    values[k] *= int(k / like.nodes % like.m < sought);
+  return convert<double>(largest(values));
+}
+
+template <class Real>
+Series to_series(const Field<Real>& u, const Components& components) {
   const auto& basis = Chebyshev<Real>::of_degree(u.nodes - 1);
   Series series{u.m, {}};
+  series.components = components;
   for (auto first = u.values.begin(); first != u.values.end(); first += std::ptrdiff_t(u.nodes)) {
     std::vector<Real> values(first, first + std::ptrdiff_t(u.nodes));
     const Real base = std::exchange(values[0], 0);
     std::vector<Real> c = basis.coefficients(values.data());
     c[0] += base;
     for (Real& value : values) value += base;
-    series.norm = std::max(series.norm, convert<double>(largest(values)));
+    if (series.is_sought(series.coefficients.size()))
+      series.norm = std::max(series.norm, convert<double>(largest(values)));
     series.append(c);
   }
   return series;
@@ -54,10 +65,17 @@ class Corrector {
                  convert_all<Factor>(equations.rows),
                  convert_all<Factor>(equations.probe),
                  rounded_reaches(equations)},
-        inverse_(factorize(rounded_)) {}
+        inverse_(factorize(rounded_)),
+        roughness_(equations.roughness) {
+    if constexpr (std::is_same_v<Factor, double>) {
+      if (equations.far_terms) include(equations.far_terms);
+    }
+  }
 
-  [[nodiscard]] Series probe() const {
-    return to_series(inverse_(right_hand_side(rounded_, true)));
+  [[nodiscard]] Series probe(const Components& components) const {
+    Series series = to_series(inverse_(right_hand_side(rounded_, true)), components);
+    series.roughness = roughness_;
+    return series;
   }
 
   [[nodiscard]] std::vector<Real> operator()(const Field<Real>& residual) const {
@@ -73,6 +91,23 @@ class Corrector {
   }
 
  private:
+  void include(const std::function<void(const Field<Real>&, Field<Real>&)>& far_terms) {
+    inverse_ = [near = inverse_, far_terms](const Field<double>& residual) {
+      Field<double> u = near(residual);
+      u.values = solve_beside(u.values, [&](const std::vector<double>& v) {
+        Field<Real> given(v.size() / u.m / u.nodes, u.m, u.nodes - 1);
+        Field<Real> terms = given;
+        given.values = convert_all<Real>(v);
+        far_terms(given, terms);
+        Field<double> rounded = residual;
+        for (std::size_t k = 0; k < v.size(); ++k)
+          rounded.values[k] = -convert<double>(terms.values[k]);
+        return near(rounded).values;
+      });
+      return u;
+    };
+  }
+
   static auto rounded_reaches(const Collocation<Real>& equations) {
     std::vector<typename Collocation<Factor>::Reach> reaches;
     for (const auto& reach : equations.reaches)
@@ -82,13 +117,16 @@ class Corrector {
 
   Collocation<Factor> rounded_;
   Inverse<Factor> inverse_;
+  std::vector<double> roughness_;
 };
 
 /// The series of a solution whose last correction was `change`. Throws NoAnswer at an extreme size.
 template <class Real>
-Series finished_series(const Field<Real>& u, double change) {
-  Series series = to_series(u);
-  if (series.norm > 1e200 || (series.norm < 1e-180 && largest(u.values) > 0))
+Series finished_series(const Field<Real>& u, double change, const Components& components) {
+  Series series = to_series(u, components);
+  if (series.norm > 1e200 ||
+      (series.norm < 1e-180 &&
+       (series.norm > 0 || (components.sought >= u.m && largest(u.values) > 0))))
     throw NoAnswer(
         "accuracy not reached: the solution's size is outside 1e-180 to 1e200. Rescale the "
         "unknowns.");

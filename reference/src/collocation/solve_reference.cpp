@@ -7,6 +7,8 @@
 #include "adapt.hpp"
 #include "elements/sampling.hpp"
 #include "fields.hpp"
+#include "functional_terms.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/other_solutions.hpp"
 #include "shifted_terms.hpp"
@@ -18,17 +20,19 @@ namespace {
 /// Until the correction is below `tolerance` times the solution, or stops shrinking.
 template <class Real, class Factor>
 Series refined_solution(const Collocation<Real>& equations, const Corrector<Real, Factor>& correct,
-                        double tolerance) {
+                        double tolerance, const Components& components) {
   Field<Real> u(equations.elements, equations.m, equations.degree);
   double change = std::numeric_limits<double>::infinity();
   for (int iteration = 0; iteration < 100; ++iteration) {
     const std::vector<Real> step =
         correct(iteration == 0 ? right_hand_side(equations, false) : residual(equations, u));
     for (std::size_t k = 0; k < step.size(); ++k) u.values[k] += step[k];
-    const double before = std::exchange(change, convert<double>(largest(step)));
-    if (!(change > tolerance * convert<double>(largest(u.values)) && change < before / 4)) break;
+    const double before = std::exchange(change, largest_sought(step, u, components.sought));
+    if (!(change > tolerance * largest_sought(u.values, u, components.sought) &&
+          change < before / 4))
+      break;
   }
-  return finished_series(u, change);
+  return finished_series(u, change, components);
 }
 
 template <class Real, class Factor>
@@ -52,15 +56,20 @@ Discretiser linear_discretiser(const System& system) {
       const std::vector<Real> samples = (*factors)(partition, Chebyshev<Real>::of_degree(degree));
       ShiftedTerms<Real>(system, partition, degree, samples).add_to(*equations, samples);
     }
+    if (!system.functionals.empty()) add_linear_functionals(*equations, system, partition);
     const auto correct = std::make_shared<const Corrector<Real, Factor>>(*equations);
-    return Discrete{correct->probe(),
-                    [=] { return refined_solution(*equations, *correct, tolerance); }};
+    return Discrete{correct->probe(Components(system)), [=, &system] {
+                      return refined_solution(*equations, *correct, tolerance, Components(system));
+                    }};
   };
-  return {system.size(), std::numeric_limits<Real>::digits10, std::is_same_v<Factor, double>,
+  return {system.size(),
+          std::numeric_limits<Real>::digits10,
+          std::is_same_v<Factor, double>,
           [sampler](const Partition& partition, int digits) {
             return sampler->suffices(partition, digits);
           },
-          at};
+          at,
+          has_dense_kernel(system)};
 }
 
 /// Tries each working precision in turn.
@@ -73,11 +82,13 @@ Outcome attempt_plan(const System& system, Plan plan) {
     if (plan.digits <= digits_in_double)
       makers.insert(makers.begin(), linear_discretiser<double, double>);
   }
-  // Shifted equations are factored in double precision only.
-  if (plan.extra > 0 && !system.shifts.empty()) return Setback::conditioning;
+  // Equations with far terms are factored in double precision only.
+  if (plan.extra > 0 && !(system.shifts.empty() && system.functionals.empty()))
+    return Setback::conditioning;
   std::vector<Formula> features = interior_kinks(system);
   std::ranges::copy(local_part(system).forcing, std::back_inserter(features));
   std::ranges::copy(shift_factors(system), std::back_inserter(features));
+  std::ranges::copy(functional_features(system), std::back_inserter(features));
   const Partition partition =
       Partition::for_system(stand_in(system), plan.digits + plan.extra, features);
   for (const auto make : makers) {
@@ -103,9 +114,10 @@ Reference solve_reference(const System& system, int digits) {
                     reached.error_estimate() / reached.norm()));
   }
   if (!system.is_linear()) return detail::solve_nonlinear_reference(system, digits);
+  const System ready = detail::ready_to_solve(system);
   bool ill_conditioned = false;
   for (const int extra : {0, 20, 50}) {
-    const auto outcome = detail::attempt_plan(system, {digits, extra});
+    const auto outcome = detail::attempt_plan(ready, {digits, extra});
     if (const auto* reference = std::get_if<Reference>(&outcome)) return *reference;
     if (std::get<Setback>(outcome) != Setback::conditioning) {
       throw NoAnswer(fmt::format(

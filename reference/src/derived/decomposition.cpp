@@ -8,6 +8,7 @@
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/limits.hpp"
 #include "pieces.hpp"
 
@@ -61,6 +62,7 @@ static System smooth_nonlinear_problem(const System& system, const System& equat
 }
 
 static void refuse_other_classes(const System& system) {
+  detail::require_two_point(system, "reduced or decomposed");
   if (detail::needs_full_problem(system))
     throw InputError(
         "a problem with time, shifts, point sources or interfaces is not reduced or decomposed. "

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/nonlinear.hpp"
@@ -17,16 +18,18 @@ constexpr double accepted_residual = 1e-13;
 constexpr double accepted_jump = 10 * accepted_residual;  // two such pieces meet, with their slopes
 
 template <class Real>
-Series interpolant(Sampler<Real>& sampler, const Partition& partition, std::size_t m,
-                   std::size_t degree) {
+Series interpolant(Sampler<Real>& sampler, const Partition& partition, const System& system,
+                   std::size_t m, std::size_t degree) {
   const auto& basis = Chebyshev<Real>::of_degree(degree);
   const std::vector<Real> samples = sampler(partition, basis);
   Series series{m, {}};
+  if (!system.helpers.empty()) series.components = Components(system);
   std::vector<Real> values(degree + 1);
   for (std::size_t piece = 0; piece < partition.size() * m; ++piece) {
     for (std::size_t j = 0; j <= degree; ++j) {
       values[j] = samples[(piece / m * (degree + 1) + j) * m + piece % m];
-      series.norm = std::max(series.norm, std::abs(convert<double>(values[j])));
+      if (series.is_sought(piece))
+        series.norm = std::max(series.norm, std::abs(convert<double>(values[j])));
     }
     series.append(basis.coefficients(values.data()));
   }
@@ -44,11 +47,11 @@ std::optional<Reference> approximate(const System& system, const std::vector<For
   const double target = target_error(digits);
   std::vector<bool> marked;
   for (int round = 0; round < 100 && partition.size() < most; ++round, partition.refine(marked)) {
-    const Series coarse = interpolant(sampler, partition, solution.size(), degree);
+    const Series coarse = interpolant(sampler, partition, system, solution.size(), degree);
     if (coarse.mark_unresolved(target / 200, marked)) continue;
     Reference result = make_reference(
         partition, coarse,
-        interpolant(sampler, partition, solution.size(), checking_degree(degree)), digits);
+        interpolant(sampler, partition, system, solution.size(), checking_degree(degree)), digits);
     if (result.error_estimate() <= target * result.norm()) return result;
     break;
   }
@@ -92,15 +95,15 @@ void check_equation(const System& system, std::size_t i, const std::vector<Formu
       "the closed form does not satisfy equation {}: the residual is {:.3g} at x = {:.6g}, where "
       "the terms are of size {:.3g}. Correct the formula or the forcing; [manufactured] derives "
       "the forcing for you.",
-      i + 1, convert<double>(worst.residual), convert<double>(worst.x),
+      owner_of(system, i) + 1, convert<double>(worst.residual), convert<double>(worst.x),
       convert<double>(worst.size)));
 }
 
 }  // namespace
 }  // namespace detail
 
-Reference interpolate_exact(const System& system, const std::vector<Formula>& solution,
-                            int digits) {
+Reference interpolate_exact(const System& system, const std::vector<Formula>& given, int digits) {
+  const std::vector<Formula> solution = detail::with_helpers(system, given);
   detail::check_digits(digits);
   if (system.evolves()) return solve_in_time(system, digits, false, solution);
   const detail::Partition partition(solution, system, digits);
@@ -145,7 +148,8 @@ static bool joins_up(const System& system, const std::vector<Formula>& solution,
              detail::accepted_jump * (1 + std::abs(beside(solution[i], 1)));
 }
 
-void check_smooth(const System& system, const std::vector<Formula>& solution) {
+void check_smooth(const System& system, const std::vector<Formula>& given) {
+  const std::vector<Formula> solution = detail::with_helpers(system, given);
   if (system.evolves()) return at_each_time(system, solution, check_smooth);
   for (std::size_t i = 0; i < solution.size(); ++i) {
     if (const auto x = detail::singular_point(solution[i], system.left, system.right)) {
@@ -184,7 +188,34 @@ static void check_initial(const System& system, const std::vector<Formula>& solu
   }
 }
 
-void check_exact(const System& given, const std::vector<Formula>& solution) {
+/// The integral of a layer has no formula, and so there is no residual to look at.
+static void check_against_reference(System system, const std::vector<Formula>& solution) {
+  if (!system.is_linear() && !system.evolves()) system.guess = solution;
+  const Reference truth =
+      system.evolves() ? solve_in_time(system, 7, false) : solve_reference(system, 9);
+  const std::vector<Point> points = truth.resolving_points(3);
+  const std::size_t m = detail::sought_in(system);
+  for (const double share : system.evolves() ? std::vector{0.382, 1.0} : std::vector{1.0}) {
+    const Formula t = Formula::number(share) * system.duration;
+    const Reference then = truth.at_time(value_of(t));
+    for (std::size_t i = 0; i < m; ++i) {
+      const std::vector<double> values =
+          detail::sample_all({detail::at_time(solution[i], t)}, system, points);
+      for (std::size_t j = 0; j < points.size(); ++j) {
+        const double miss = values[j] - then(points[j], i);
+        if (std::abs(miss) <= 2 * truth.error_estimate() + 1e-10 * truth.norm()) continue;
+        throw InputError(fmt::format(
+            "the closed form does not satisfy the problem: {} is off by {:.3g} at x = {:.6g}. "
+            "Correct the formula or the data; [manufactured] derives those for you.",
+            system.unknowns[i], miss, points[j].x(value_of(system.left), value_of(system.right))));
+      }
+    }
+  }
+}
+
+void check_exact(const System& given, const std::vector<Formula>& stated) {
+  const std::vector<Formula> solution = detail::with_helpers(given, stated);
+  if (detail::has_integrals(given)) return check_against_reference(given, solution);
   if (given.evolves()) {
     check_initial(given, solution);
     System local = detail::along(given, solution);
@@ -199,15 +230,16 @@ void check_exact(const System& given, const std::vector<Formula>& solution) {
   double size = 0;
   for (std::size_t i = 0; i < system.size(); ++i) {
     detail::check_equation(system, i, solution, partition);
-    detail::Evaluator<detail::Float57> u(detail::Program({solution[i]}));
+    detail::Evaluator<detail::Float57> u(detail::Program({solution[detail::owner_of(system, i)]}));
     for (const detail::Precise& x : partition.points) {
       size =
           std::max(size, std::abs(detail::convert<double>(u(detail::convert<detail::Float57>(x)))));
     }
   }
-  const auto sides = boundary_sides(given);
-  for (std::size_t c = 0; c < sides.size(); ++c) {
+  for (std::size_t c = 0; c < 2 * system.size(); ++c) {
     const bool left = c < system.size();
+    const auto sides =
+        detail::condition_sides(given, left ? End::left : End::right, c % system.size());
     const Condition<Formula>& condition =
         left ? system.at_left[c] : system.at_right[c - system.size()];
     const Formula got = apply_condition(condition, left ? system.left : system.right, solution);
@@ -217,7 +249,7 @@ void check_exact(const System& given, const std::vector<Formula>& solution) {
     throw InputError(fmt::format(
         "the closed form does not satisfy the boundary condition {} = {:g}: the residual is "
         "{:.3g}. Correct the formula or the condition.",
-        to_string(sides[c].first), value_of(sides[c].second), residual));
+        to_string(sides.first), value_of(sides.second), residual));
   }
 }
 

@@ -8,6 +8,7 @@
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -18,7 +19,11 @@ constexpr double most_radians = 1e5;
 class LocalRates {
  public:
   explicit LocalRates(const System& system)
-      : m_(system.size()), evaluator_(Program(without_forcing(system))) {}
+      : m_(system.size()),
+        program_(without_forcing(system)),
+        evaluator_(program_),
+        left_(precise_value(system.left)),
+        right_(precise_value(system.right)) {}
 
   /// The fastest decay of equation i in `direction` (+1 or -1) from x.
   double decay(const Precise& x, std::size_t i, int direction) {
@@ -51,7 +56,9 @@ class LocalRates {
     if (x != loaded_) evaluator_(convert<Float57>(loaded_ = x));
     const TermSlots terms{m_};
     const auto slot = [&](std::size_t k) {
-      return convert<double>(evaluator_.output(terms.of(i, k)));
+      const Float57& value = evaluator_.output(terms.of(i, k));
+      return isnan(value) ? convert<double>(limit_of(program_, terms.of(i, k), x, left_, right_))
+                          : convert<double>(value);
     };
     const double sign = slot(TermSlots::diffusion) < 0 ? -1 : 1;
     d_ = sign * slot(TermSlots::diffusion);
@@ -66,7 +73,9 @@ class LocalRates {
   }
 
   std::size_t m_;
+  Program program_;
   Evaluator<Float57> evaluator_;
+  Precise left_, right_;
   Precise loaded_ = std::numeric_limits<double>::infinity();
   double d_ = 0, a_ = 0, c_ = 0, other_a_ = 0, other_c_ = 0;
 };
@@ -180,7 +189,9 @@ Partition Partition::for_system(const System& system, int digits, std::vector<Fo
   Partition partition(formulas, system, digits);
   std::vector<Precise> origins = turning_points(system, digits);
   origins.insert(origins.end(), partition.kinks_.begin(), partition.kinks_.end());
-  origins.insert(origins.end(), {partition.points.front(), partition.points.back()});
+  const std::optional<End> centre = singular_end_of(system);
+  if (centre != End::left) origins.push_back(partition.points.front());
+  if (centre != End::right) origins.push_back(partition.points.back());
 
   LocalRates rates(system);
   partition.adopt(layer_points(system, rates, origins, partition.points, digits));

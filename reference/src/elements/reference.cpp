@@ -17,7 +17,7 @@ struct Reference::Data {
     std::array<std::vector<double>, 5> series;  // of the value and four derivatives
     std::array<double, 5> error{}, rounding{};
   };
-  std::size_t m = 0;
+  std::size_t m = 0, shown = 0;
   int digits = 0;
   double norm = 0, error = 0;
   std::vector<Precise> points;
@@ -96,7 +96,7 @@ std::string spell(const Precise& value, int place, bool positional) {
 
 double Series::tail(std::size_t element) const {
   double size = 0;
-  for (std::size_t i = 0; i < m; ++i) {
+  for (std::size_t i = 0; i < std::min(m, components.sought); ++i) {
     const std::vector<double>& c = coefficients[element * m + i];
     for (std::size_t k = c.size() - 3; k < c.size(); ++k) {
       size = std::max(size, std::abs(c[k]));
@@ -120,7 +120,7 @@ double distance(const Series& coarse, const Series& fine) {
   for (std::size_t p = 0; p < fine.coefficients.size(); ++p) {
     const double size = total(difference(coarse, fine, p));
     if (!std::isfinite(size)) return std::numeric_limits<double>::infinity();
-    worst = std::max(worst, size);
+    if (fine.is_sought(p)) worst = std::max(worst, size);
   }
   return worst;
 }
@@ -133,7 +133,7 @@ void check_digits(int digits) {
 
 RoundedValue rounded_value(const Reference& reference, Point point, std::size_t i, int derivative) {
   const auto [e, s] = reference.data().locate(point);
-  const Reference::Data::Piece& piece = reference.data().pieces.at(e * reference.size() + i);
+  const Reference::Data::Piece& piece = reference.data().pieces.at(e * reference.data().m + i);
   const auto k = std::size_t(derivative);
   return {sum_series(piece.series.at(k), s), piece.error.at(k), piece.rounding.at(k)};
 }
@@ -143,7 +143,8 @@ const std::vector<Precise>& joints_of(const Reference& reference) {
 }
 
 std::vector<Precise> series_of(const Reference& reference, std::size_t element, std::size_t i) {
-  const Reference::Data::Piece& piece = reference.data().pieces.at(element * reference.size() + i);
+  const Reference::Data::Piece& piece =
+      reference.data().pieces.at(element * reference.data().m + i);
   return piece.exact.empty() ? std::vector<Precise>(piece.series[0].begin(), piece.series[0].end())
                              : piece.exact;
 }
@@ -157,6 +158,19 @@ Reference printed_to(const Reference& reference, int digits) {
   auto data = std::make_shared<Reference::Data>(reference.data());
   data->digits = digits;
   return Reference(std::move(data));
+}
+
+Reference with_helpers_shown(const Reference& reference) {
+  if (reference.size() == reference.data().m) return reference;
+  auto data = std::make_shared<Reference::Data>(reference.data());
+  data->shown = data->m;
+  return Reference(std::move(data));
+}
+
+std::vector<Decimal> constants_of(const Reference& reference, const System& system) {
+  const std::vector<Decimal> all = with_helpers_shown(reference).decimals(system.left);
+  return {all.begin() + std::ptrdiff_t(system.shown()),
+          all.begin() + std::ptrdiff_t(sought_in(system))};
 }
 
 Reference with_evolution(const Reference& last, Evolution evolution) {
@@ -180,6 +194,7 @@ Reference make_reference(const Partition& partition, const Series& coarse, Serie
                          double safety) {
   auto data = std::make_shared<Reference::Data>();
   data->m = fine.m;
+  data->shown = std::min(fine.m, fine.components.shown);
   data->digits = digits;
   data->norm = fine.norm;
   data->error = safety * (distance(coarse, fine) + fine.rounding);
@@ -217,7 +232,7 @@ Reference make_reference(const Partition& partition, const Series& coarse, Serie
 
 }  // namespace detail
 
-std::size_t Reference::size() const { return data_->m; }
+std::size_t Reference::size() const { return data_->shown; }
 std::size_t Reference::elements() const { return data_->widths.size(); }
 std::size_t Reference::degree() const { return data_->pieces[0].series[1].size() - 1; }
 Reference Reference::at_time(double t, int derivative) const {
@@ -229,11 +244,12 @@ double Reference::error_estimate() const { return data_->error; }
 
 double Reference::operator()(Point point, std::size_t i, int derivative) const {
   const auto [e, s] = data_->locate(point);
-  return detail::sum_series(data_->pieces.at(e * size() + i).series.at(std::size_t(derivative)), s);
+  return detail::sum_series(data_->pieces.at(e * data_->m + i).series.at(std::size_t(derivative)),
+                            s);
 }
 
 double Reference::error_at(Point point, std::size_t i, int derivative) const {
-  const Data::Piece& piece = data_->pieces.at(data_->locate(point).first * size() + i);
+  const Data::Piece& piece = data_->pieces.at(data_->locate(point).first * data_->m + i);
   const auto k = std::size_t(derivative);
   return piece.error.at(k) + piece.rounding.at(k);
 }
@@ -264,7 +280,7 @@ std::vector<double> Reference::values(const std::vector<Point>& points) const {
       s[count] = place.second;
     }
     for (std::size_t i = 0; i < size(); ++i) {
-      const auto sums = sum_together(data_->pieces[e * size() + i].series[0], s);
+      const auto sums = sum_together(data_->pieces[e * data_->m + i].series[0], s);
       for (std::size_t p = 0; p < count; ++p) result[(first + p) * size() + i] = sums[p];
     }
   }
@@ -285,7 +301,7 @@ std::vector<Decimal> Reference::decimals(const Formula& x, int derivative) const
   const std::size_t e = data_->element_at(at);
   std::vector<Decimal> result;
   for (std::size_t i = 0; i < size(); ++i) {
-    const Data::Piece& piece = data_->pieces[e * size() + i];
+    const Data::Piece& piece = data_->pieces[e * data_->m + i];
     const Precise value = detail::precise_value(*this, at, i, derivative);
     const double error = derivative == 0 ? data_->error : piece.error.at(std::size_t(derivative));
     const double size = std::max(norm(), derivative == 0 ? 0 : std::abs(convert<double>(value)));

@@ -31,7 +31,13 @@ class Sampler {
       const Real last = may_jump(e + 1) ? b - nudge : b;
       for (const Real& t : basis.nodes) {
         evaluator_(t == 0 ? first : t == 1 ? last : Real(a + t * (b - a)));
-        for (std::size_t k = 0; k < count_; ++k) values.push_back(evaluator_.output(k));
+        const std::vector<Precise>& x = partition.points;
+        for (std::size_t k = 0; k < count_; ++k)
+          values.push_back(isfinite(evaluator_.output(k))
+                               ? evaluator_.output(k)
+                               : convert<Real>(limit_of(
+                                     program_, k, x[e] + convert<Precise>(t) * (x[e + 1] - x[e]),
+                                     x.front(), x.back())));
       }
     }
     return values;

@@ -1,9 +1,17 @@
 #pragma once
 
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/reference.hpp"
 #include "partition.hpp"
 
 namespace layercheck::detail {
+
+/// How many of the unknowns a result shows, and of how many the accuracy is sought.
+struct Components {
+  Components() = default;
+  explicit Components(const System& system) : shown(system.shown()), sought(sought_in(system)) {}
+  std::size_t shown = SIZE_MAX, sought = SIZE_MAX;
+};
 
 /// Chebyshev coefficients, element by element and component by component.
 struct Series {
@@ -13,6 +21,10 @@ struct Series {
   double rounding = 0;  ///< an estimate of the rounding error in the values
 
   std::vector<std::vector<Precise>> exact = {};  ///< the same in full; empty if they are doubles
+  Components components = {};
+  std::vector<double> roughness = {};  ///< of kernels, by element; empty if there is none
+
+  [[nodiscard]] bool is_sought(std::size_t piece) const { return piece % m < components.sought; }
 
   template <class Real>
   void append(const std::vector<Real>& piece) {
@@ -40,6 +52,9 @@ inline constexpr double smooth_safety = 10;
 /// `fine` as a Reference, with its error estimated from its distance to `coarse`.
 Reference make_reference(const Partition& partition, const Series& coarse, Series fine, int digits,
                          double safety = smooth_safety);
+
+/// The same, with the helpers shown too.
+Reference with_helpers_shown(const Reference& reference);
 
 /// The same, with decimals that end at so many digits.
 Reference printed_to(const Reference& reference, int digits);

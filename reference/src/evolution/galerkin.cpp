@@ -12,6 +12,17 @@ Galerkin::Galerkin(const Model& model, const Trajectory& path)
       n_(path.space.size()),
       junctions_(model.system, path.partition),
       rows_(model, path.points) {
+  if (!system_->functionals.empty()) {
+    Cells<double> cells{path.space.nodes,
+                        path.space.quadrature,
+                        n_,
+                        path.joints.steps,
+                        std::vector<double>(path.points.size()),
+                        path.points,
+                        locator_of(path.joints, *system_)};
+    positions(path.points, path.joints.left, path.joints.right, cells.x.data());
+    far_.emplace(*system_, std::move(cells));
+  }
   for (const Shift& shift : system_->shifts) {
     ShiftedPoints& shifted_points = shifts_.emplace_back(
         ShiftedPoints{value_of(shift.delay), {path, {}}, {}, is_short(*system_, shift)});
@@ -64,7 +75,9 @@ void Galerkin::load(const State& u) {
 }
 
 void Galerkin::linearise() {
+  if (far_) far_->load(t_, rows_);
   rows_.update();
+  if (far_) far_->take_factors(rows_);
   if (!std::exchange(stale_, false) && system_->is_linear()) return;
   conditions_ = {rows_.conditions(End::left), rows_.conditions(End::right)};
   strengths_.resize(system_->sources.size());
@@ -88,6 +101,33 @@ double Galerkin::local_factor(std::size_t q, std::size_t i, std::size_t k, int o
       sum += rows_.shift_factor(s)[q];
   }
   return sum;
+}
+
+bool Galerkin::holds_condition(std::size_t q, std::size_t i) const {
+  return q == 0 ? !system_->at_left[i].absent
+                : q + 1 == path_->points.size() && !system_->at_right[i].absent;
+}
+
+void Galerkin::add_term(State& r, const Functional& f, std::size_t q, double amount) const {
+  const double weight = f.site != Functional::Site::equation ? 1
+                        : holds_condition(q, f.relation)
+                            ? 0
+                            : path_->space.quadrature[q % n_] * path_->joints.steps[q / n_];
+  r[(q - q / n_) * m_ + f.relation] += weight * amount;
+}
+
+State Galerkin::far_product(const State& change) const {
+  const auto state = [&](int order, std::size_t k, std::size_t q) {
+    const double* values = &change[q / n_ * (n_ - 1) * m_ + k];
+    double slope = 0;
+    for (std::size_t l = 1; l < n_ && order == 1; ++l)
+      slope += path_->space.slopes[q % n_ * n_ + l] * (values[l * m_] - values[0]);
+    return order == 0 ? values[q % n_ * m_] : slope / path_->joints.steps[q / n_];
+  };
+  State product(change.size());
+  if (far_)
+    far_->for_each_change(state, std::bind_front(&Galerkin::add_term, this, std::ref(product)));
+  return product;
 }
 
 State Galerkin::residual(const State& u, const State& rate) {
@@ -120,6 +160,7 @@ State Galerkin::residual(const State& u, const State& rate) {
                                (sums[q] + inertia[q] * rate[(q - e) * m_ + i]);
     }
     for (const std::size_t q : {std::size_t{0}, count - 1}) {
+      if (!holds_condition(q, i)) continue;
       const Condition<double>& condition = conditions_.at(q == 0 ? 0 : 1)[i];
       double& miss = r[(q - q / n_) * m_ + i] = -condition.data;
       for (std::size_t k = 0; k < m_; ++k)
@@ -129,6 +170,7 @@ State Galerkin::residual(const State& u, const State& rate) {
   }
   for (std::size_t k = 0; k < strengths_.size(); ++k)
     r[junctions_.joints[k] * (n_ - 1) * m_ + junctions_.sources[k].equation] -= strengths_[k];
+  if (far_) far_->for_each_value(std::bind_front(&Galerkin::add_term, this, std::ref(r)));
   return r;
 }
 
@@ -140,9 +182,9 @@ void Galerkin::jacobian(std::complex<double> rate, Banded<std::complex<double>>&
     const std::size_t e = q / n_;
     const std::size_t j = q % n_;
     const double width = path_->joints.steps[e];
-    const bool at_end = q == 0 || q + 1 == count;
-    const double weight = at_end ? 0 : path_->space.quadrature[j] * width;
     for (std::size_t i = 0; i < m_; ++i) {
+      const bool at_end = holds_condition(q, i);
+      const double weight = at_end ? 0 : path_->space.quadrature[j] * width;
       const std::size_t r = (q - e) * m_ + i;
       const Condition<double>& condition = conditions_.at(q == 0 ? 0 : 1)[i];
       matrix(r, r) += rate * weight * rows_.inertia(i)[q];

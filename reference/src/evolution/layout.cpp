@@ -7,6 +7,7 @@
 
 #include "layercheck/internal/cells.hpp"
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
@@ -69,6 +70,7 @@ std::vector<Formula> data_of(const System& system, const std::vector<Formula>& k
   present.guess.clear();
   map_equations<System>(present, note, note);
   std::ranges::for_each(known, note);
+  std::ranges::for_each(functional_features(ready_to_solve(system)), note);
   for (const Shift& shift : system.shifts)
     std::ranges::for_each(histories_read(system, shift), note);
   return data;

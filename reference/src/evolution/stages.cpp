@@ -1,6 +1,8 @@
 #include "stages.hpp"
 
 #include "galerkin.hpp"
+#include "layercheck/internal/functionals.hpp"
+#include "layercheck/internal/gmres.hpp"
 #include "layercheck/internal/rounding.hpp"
 
 namespace layercheck::detail {
@@ -14,7 +16,7 @@ double time_of(const Trajectory::Step& step, double node) {
 class RadauIteration {
  public:
   RadauIteration(const System& system, const Trajectory& path)
-      : model_(std::make_shared<const Model>(system)),
+      : model_(std::make_shared<const Model>(ready_to_solve(system))),
         basis_(path.time),
         equations_(basis_.size() - 1, Galerkin(*model_, path)),
         matrices_(basis_.modes.size()) {}
@@ -64,6 +66,22 @@ class RadauIteration {
     }
   }
 
+  void solve_mode(std::size_t k, std::vector<std::complex<double>>& part) const {
+    matrices_[k].solve(part.data());
+    if (model_->system.functionals.empty()) return;
+    part = solve_beside(part, [&](std::vector<std::complex<double>> v) {
+      std::array<State, 2> parts;
+      for (const std::complex<double> value : v) {
+        parts[0].push_back(value.real());
+        parts[1].push_back(value.imag());
+      }
+      for (State& one : parts) one = equations_[equations_.size() / 2].far_product(one);
+      for (std::size_t r = 0; r < v.size(); ++r) v[r] = {parts[0][r], parts[1][r]};
+      matrices_[k].solve(v.data());
+      return v;
+    });
+  }
+
   /// Returns the size of the correction.
   double correct(Trajectory::Step& step, const std::vector<State>& residuals) {
     std::vector<State> changes(residuals.size(), State(residuals[0].size()));
@@ -74,7 +92,7 @@ class RadauIteration {
         for (std::size_t r = 0; r < part.size(); ++r)
           part[r] += mode.from_stages[l] * residuals[l][r];
       }
-      matrices_[k].solve(part.data());
+      solve_mode(k, part);
       for (std::size_t l = 0; l < residuals.size(); ++l) {
         for (std::size_t r = 0; r < part.size(); ++r)
           changes[l][r] +=

@@ -5,6 +5,7 @@
 
 #include "collocation/adapt.hpp"
 #include "collocation/fields.hpp"
+#include "collocation/functional_terms.hpp"
 #include "collocation/shifted_terms.hpp"
 #include "elements/sampling.hpp"
 #include "layercheck/internal/newton.hpp"
@@ -18,9 +19,8 @@ namespace layercheck::detail {
 using Seed = std::function<std::vector<double>(const std::vector<Point>&)>;
 
 inline Seed seed_from(const Partition& partition, const Series& series) {
-  return [known = make_reference(partition, series, series, 1)](const std::vector<Point>& points) {
-    return known.values(points);
-  };
+  return [known = with_helpers_shown(make_reference(partition, series, series, 1))](
+             const std::vector<Point>& points) { return known.values(points); };
 }
 
 /// For each shift: 1 where its point lies in the interval, and 0 elsewhere; or, with `history`, 0
@@ -41,6 +41,7 @@ class CollocationNewton {
         system_(system),
         tangent_(tangent),
         m_(system.size()),
+        components_(system),
         inside_(by_shifted_point(system, false), system),
         history_(by_shifted_point(system, true), system),
         evaluators_(tangent.compiled.programs.begin(), tangent.compiled.programs.end()) {}
@@ -58,6 +59,8 @@ class CollocationNewton {
       samples.history = history_(partition, basis);
       samples.shifted.emplace(system_, partition, degree, samples.inside);
     }
+    if (!system_.functionals.empty())
+      samples.far.emplace(system_, cells_of<Real>(partition, degree, system_));
     const std::vector<double> start =
         seed(partition.nodes(Chebyshev<double>::of_degree(degree).nodes));
     Field<Real> u(partition.size(), m_, degree);
@@ -73,22 +76,22 @@ class CollocationNewton {
       const Collocation<Real> equations = linearise(partition, samples, iterate, easing, start);
       if (crossed_) return NewtonStep<Real>{{}, HUGE_VAL};
       NewtonStep<Real> step{corrector_.emplace(equations)(residual(equations, iterate))};
-      step.size = convert<double>(largest(step.correction));
+      step.size = largest_sought(step.correction, iterate, components_.sought);
       if (unit == 0)
-        unit = std::max({convert<double>(largest(values)), std::min(step.size, 1.0),
-                         std::numeric_limits<double>::min()});
+        unit = std::max({largest_sought(values, iterate, components_.sought),
+                         std::min(step.size, 1.0), std::numeric_limits<double>::min()});
       step.size /= unit;
       return step;
     };
     const std::optional<double> change =
         iterate_newton(u.values, step_from, tolerance, stagnation, patience);
     if (!change) return std::nullopt;
-    return finished_series(u, *change * unit);
+    return finished_series(u, *change * unit, components_);
   }
 
   /// Of the last linearisation.
   [[nodiscard]] Series probe() const {
-    return corrector_ ? corrector_->probe() : Series{m_, {}, HUGE_VAL};
+    return corrector_ ? corrector_->probe(components_) : Series{m_, {}, HUGE_VAL};
   }
 
   Sampler<Real> sampler;
@@ -99,6 +102,7 @@ class CollocationNewton {
   struct Samples {
     std::vector<Real> data, inside = {}, history = {};
     std::optional<ShiftedTerms<Real>> shifted = {};
+    std::optional<FarTerms<Real>> far = {};
   };
 
   Collocation<Real> linearise(const Partition& partition, const Samples& samples,
@@ -118,6 +122,8 @@ class CollocationNewton {
     const auto term = [&](std::size_t i, std::size_t slot) -> Real& {
       return rows[rows.size() - terms.of(m_, 0) + terms.of(i, slot)];
     };
+    std::optional<FarTerms<Real>> far = samples.far;
+    if (far) far->set(0, FieldState<Real>(u, widths_of<Real>(partition)));
     std::vector<bool> flows;
     for (const Shift& shift : system_.shifts) flows.push_back(acts_as_flow(system_, shift));
     std::vector<Real> derivatives(2 * nodes * m_);
@@ -139,8 +145,12 @@ class CollocationNewton {
           inputs[compiled.symbol(tangent_.shifted(s))] =
               samples.shifted && !is_nothing(samples.inside[r]) ? samples.shifted->value(r, u)
                                                                 : samples.history[r];
+        for (std::size_t f = 0; far && f < system_.functionals.size(); ++f)
+          inputs[compiled.symbol(tangent_.functional(f))] = far->value(f, node);
         append_terms(Tangent::equations, inputs, rows);
         const Evaluator<Real>& outputs = evaluators_[Tangent::equations];
+        for (std::size_t f = 0; far && f < system_.functionals.size(); ++f)
+          far->factors(f).push_back(outputs.output(tangent_.functional_factor(f)));
         for (std::size_t k = 0; k < tangent_.divisors.size(); ++k)
           crossed_ = crossed_ || !guard.admits(k, outputs.output(tangent_.divisor(k)) > 0);
         for (std::size_t s = 0, r = node * flows.size(); s < flows.size(); ++s, ++r) {
@@ -152,7 +162,7 @@ class CollocationNewton {
             term(shift.equation, TermSlots::convection(shift.unknown)) += shift_factors.back();
         }
         for (std::size_t i = 0; i < easing.diffusion.size(); ++i)
-          term(i, TermSlots::diffusion) += easing.diffusion[i];
+          term(i, highest_slot(system_, i)) += easing.diffusion[i];
         for (std::size_t i = 0; i < easing.pull.size(); ++i) {
           term(i, terms.reaction(i)) -= easing.pull[i];
           term(i, terms.forcing()) -= easing.pull[i] * start[node * m_ + i];
@@ -165,6 +175,7 @@ class CollocationNewton {
         CollocationBuilder<Real>(system_, partition, nodes - 1, std::move(rows), conditions, true)
             .take();
     if (samples.shifted) samples.shifted->add_to(equations, shift_factors);
+    if (far) add_functionals(equations, std::move(*far), partition);
     return equations;
   }
 
@@ -177,6 +188,7 @@ class CollocationNewton {
   const System& system_;
   const Tangent& tangent_;
   std::size_t m_;
+  Components components_;
   Sampler<Real> inside_, history_;
   bool crossed_ = false;
   std::vector<Evaluator<Real>> evaluators_;

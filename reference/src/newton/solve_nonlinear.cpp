@@ -6,6 +6,7 @@
 #include <fmt/ranges.h>
 
 #include "collocation_newton.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/other_solutions.hpp"
 
 namespace layercheck::detail {
@@ -31,7 +32,7 @@ bool mark_rough_slopes(const Partition& partition, const Series& series,
   for (std::size_t e = 0; e < partition.size(); ++e) {
     double rise = series.norm *
                   convert<double>(Precise(partition.points[e + 1] - partition.points[e])) / length;
-    for (std::size_t i = 0; i < series.m; ++i)
+    for (std::size_t i = 0; series.is_sought(i) && i < series.m; ++i)
       rise = std::max(rise, std::abs(series.coefficients[e * series.m + i][1]));
     marked[e] = series.tail(e) > std::max(path_tolerance * rise / path_degree, noise * series.norm);
   }
@@ -41,11 +42,12 @@ bool mark_rough_slopes(const Partition& partition, const Series& series,
 class NonlinearSolver {
  public:
   NonlinearSolver(const System& system, int digits)
-      : system_(system),
+      : system_(ready_to_solve(system)),
         digits_(digits),
-        tangent_(Model(system), {}),
-        newton_(system, tangent_),
+        tangent_(Model(system_), {}),
+        newton_(system_, tangent_),
         features_(interior_kinks(system)) {
+    std::ranges::copy(functional_features(system_), std::back_inserter(features_));
     std::ranges::copy(tangent_.compiled.data, std::back_inserter(features_));
     for (const bool history : {false, true})
       std::ranges::copy(by_shifted_point(system, history), std::back_inserter(features_));
@@ -127,7 +129,8 @@ class NonlinearSolver {
     const auto suffices = [&](const Partition& partition, int digits) {
       return newton.sampler.suffices(partition, digits);
     };
-    return attempt({system_.size(), std::numeric_limits<Real>::digits10, true, suffices, at},
+    return attempt({system_.size(), std::numeric_limits<Real>::digits10, true, suffices, at,
+                    has_dense_kernel(system_)},
                    stage.partition, {digits_, 0});
   }
 
@@ -142,7 +145,7 @@ class NonlinearSolver {
     return outcome.index() == 0 ? std::optional(std::get<Reference>(outcome)) : std::nullopt;
   }
 
-  const System& system_;
+  System system_;
   int digits_;
   Tangent tangent_;
   CollocationNewton<double> newton_;
@@ -151,7 +154,8 @@ class NonlinearSolver {
 
 /// None where the outline has a layer that no end holds.
 std::optional<std::vector<Layer>> end_layers(const System& system) {
-  if (std::ranges::any_of(system.diffusion, &Formula::is_zero) || !sketch_of(system)->solution)
+  if ((!system.lacks_diffusion && std::ranges::any_of(system.diffusion, &Formula::is_zero)) ||
+      !sketch_of(system)->solution)
     return std::nullopt;
   try {
     const LayerStructure structure = local_layers(outline_of(system));
@@ -203,15 +207,24 @@ std::optional<Reference> solution_near(const System& system, const Solution<doub
                                        int digits) {
   // Its layers are not known, so the elements are graded to both ends as far as its mesh is.
   const std::vector<double>& h = start.mesh.steps;
+  // Nor are its helpers, which are taken from the solution that is followed.
+  Solution<double> whole = start;
+  if (!system.helpers.empty()) {
+    const std::optional<Solution<double>> rough = sketch_of(system)->solution;
+    if (!rough) return std::nullopt;
+    whole = {start.mesh, system.size(), interpolate(*rough, start.mesh.nodes)};
+    for (std::size_t r = 0; r < start.values.size(); ++r)
+      whole.values[r / start.components * system.size() + r % start.components] = start.values[r];
+  }
   return NonlinearSolver(system, digits)
-      .from_solution(start, {{End::left, 8 * h.front()}, {End::right, 8 * h.back()}});
+      .from_solution(whole, {{End::left, 8 * h.front()}, {End::right, 8 * h.back()}});
 }
 
 std::string values_in_the_middle(const System& system, const Reference& solution) {
   const double half = value_of(system.right - system.left) / 2;
   std::vector<std::string> parts;
   parts.reserve(system.size());
-  for (std::size_t i = 0; i < system.size(); ++i)
+  for (std::size_t i = 0; i < system.shown(); ++i)
     parts.push_back(fmt::format("`{}({:g}) = {:.6g}`", system.unknowns[i],
                                 value_of(system.left) + half, solution({End::left, half}, i)));
   return fmt::to_string(fmt::join(parts, ", "));

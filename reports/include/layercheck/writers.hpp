@@ -23,7 +23,8 @@ struct ReferenceValues {
   int derivative = 0;
   std::vector<At> points = {};
   std::optional<double> time = {};
-  bool certified = false;  ///< the errors of the decimals are proved bounds
+  bool certified = false;                         ///< the errors of the decimals are proved bounds
+  std::map<std::string, Decimal> constants = {};  ///< the unknown ones
 };
 
 /// Its equations, conditions and rows.

@@ -8,6 +8,8 @@
 #include "json.hpp"
 #include "layercheck/internal/code.hpp"
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/writers.hpp"
 
 namespace layercheck {
@@ -42,11 +44,22 @@ using Assignments = std::vector<std::pair<std::string, Formula>>;
 
 Assignments assignments_of(const System& system) {
   Assignments result;
-  for (std::size_t i = 0; i < system.size(); ++i)
-    result.emplace_back(fmt::format("f{}", i + 1), system.forcing[i]);
+  if (std::ranges::any_of(system.functionals,
+                          [](const Functional& f) { return !detail::holds_unknowns(f.density); }))
+    throw InputError(
+        "the data hold an integral, which has no formula. `layercheck show` prints it.");
+  for (std::size_t i = 0; i < system.shown(); ++i)
+    result.emplace_back(fmt::format("f{}", i + 1),
+                        system.forcing[detail::typed_equation(system, i)]);
+  // Where a condition is no one unknown's, it goes by its place among those that `show` prints.
+  const auto conditions = boundary_sides(system);
+  for (std::size_t c = 0; c < conditions.size() && !system.is_two_point(); ++c)
+    result.emplace_back(fmt::format("condition{}", c + 1), conditions[c].second);
   for (std::size_t i = 0; i < system.size(); ++i) {
-    result.emplace_back("left_" + system.unknowns[i], system.at_left[i].data);
-    result.emplace_back("right_" + system.unknowns[i], system.at_right[i].data);
+    if (system.is_two_point()) {
+      result.emplace_back("left_" + system.unknowns[i], system.at_left[i].data);
+      result.emplace_back("right_" + system.unknowns[i], system.at_right[i].data);
+    }
     if (i < system.initial.size())
       result.emplace_back("initial_" + system.unknowns[i], system.initial[i]);
   }

@@ -210,8 +210,8 @@ std::string json_text(const Study& study) {
                          [&](const Formula& end) { return value_of(substitute(end, r.values)); }));
   };
   Object result = document();
-  result("title", study.title)("unknowns", system.unknowns)("equations", {})("boundary",
-                                                                             {});  // their places
+  result("title", study.title)("unknowns", system.shown_unknowns())("equations", {})(
+      "boundary", {});  // their places
   result("interval", std::vector{to_string(system.left), to_string(system.right)});
   for (const char* count : {"N", "M"}) result(count, counts_named(count, study));
   for (const Statements& statements : statements_of(system))
@@ -234,8 +234,8 @@ std::string json_text(const std::vector<Table>& tables) {
 std::string json_text(const Solution<double>& solution, const Task& task) {
   // Straight into one string, since there may be millions of numbers.
   const Mesh& mesh = solution.mesh;
-  std::string text = finish(
-      document()("unknowns", task.system.unknowns)("parameters", task.parameters)("N", task.N));
+  std::string text = finish(document()("unknowns", task.system.shown_unknowns())(
+      "parameters", task.parameters)("N", task.N));
   text.erase(text.rfind("\n}"));
   text.reserve(text.size() + 25 * (solution.values.size() + 2 * mesh.nodes.size()) + 1000);
   const auto list = [&](const char* before, std::size_t count, const auto& value) {
@@ -262,6 +262,9 @@ std::string json_text(const ReferenceValues& values) {
   result("unknowns", values.unknowns)("parameters", values.parameters)("digits", values.digits)(
       "derivative", values.derivative)("error_estimate", error_estimate(values));
   if (values.time) result("time", *values.time);
+  Json constants = Json::object();
+  for (const auto& [name, value] : values.constants) constants[name] = value.text;
+  if (!constants.empty()) result("constants", constants);
   if (values.certified) result("certified", true)("error_bound", error_estimate(values));
   return finish(result("points", each(values.points, point)));
 }

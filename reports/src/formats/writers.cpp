@@ -116,7 +116,8 @@ std::string write(const Solution<double>& solution, const Task& task, Format for
   };
   if (format != Format::csv) {
     Grid grid{"", "", {"`x`"}};
-    for (const std::string& name : task.system.unknowns) grid.header.push_back("`" + name + "`");
+    for (const std::string& name : task.system.shown_unknowns())
+      grid.header.push_back("`" + name + "`");
     for (std::size_t j = 0; j < mesh.nodes.size(); ++j) {
       grid.body.push_back({"`" + x_text(j) + "`"});
       for (std::size_t i = 0; i < solution.components; ++i)
@@ -125,7 +126,7 @@ std::string write(const Solution<double>& solution, const Task& task, Format for
     return write_grid(grid, format);
   }
   // Straight into one string, since there may be millions of rows.
-  std::string text = fmt::format("x,{}\n", fmt::join(task.system.unknowns, ","));
+  std::string text = fmt::format("x,{}\n", fmt::join(task.system.shown_unknowns(), ","));
   text.reserve(text.size() + 25 * (solution.values.size() + mesh.nodes.size()));
   for (std::size_t j = 0; j < mesh.nodes.size(); ++j) {
     text += x_text(j);
@@ -147,9 +148,12 @@ std::string write(const ReferenceValues& values, Format format) {
   for (const std::string& name : values.unknowns) {
     grid.header.push_back("`" + name + std::string(std::size_t(values.derivative), '\'') + "`");
   }
+  for (const auto& entry : values.constants) grid.header.push_back("`" + entry.first + "`");
   for (const auto& point : values.points) {
     grid.body.push_back({"`" + point.x + "`"});
     for (const Decimal& value : point.u) grid.body.back().emplace_back("`" + value.text + "`");
+    for (const auto& entry : values.constants)
+      grid.body.back().emplace_back("`" + entry.second.text + "`");
   }
   return write_grid(grid, format);
 }

@@ -109,6 +109,7 @@ class Typesetter {
   [[nodiscard]] Binding binding(const Formula& f) const {
     if (f.op() == Op::add || f.op() == Op::subtract || f.op() == Op::negate) return sum;
     if (f.op() == Op::multiply || (f.op() == Op::divide && !display_)) return product;
+    if (f.op() == Op::name && f.arguments().size() == 4) return product;
     if (f.op() == Op::name &&
         ((f.text().ends_with('[') && f.arguments().size() > 1) ||
          (f.text().size() == 2 && f.text()[0] == 'D' && !f.arguments().empty())))
@@ -167,7 +168,25 @@ class Typesetter {
     return indices.size() == 1 ? lowered : above(lowered, small(indices[1]));
   }
 
+  /// integral(g, s, a, b) and sum(g, j, a, b).
+  [[nodiscard]] std::string accumulated(const Formula& f) const {
+    const Typesetter small(markup_, false);
+    const std::vector<Formula>& parts = f.arguments();
+    const bool is_sum = f.text() == "sum";
+    const std::string sign = markup_ == Markup::latex  ? (is_sum ? "\\sum" : "\\int")
+                             : markup_ == Markup::html ? (is_sum ? "<mo>∑</mo>" : "<mo>∫</mo>")
+                                                       : (is_sum ? "∑" : "∫");
+    const std::string from = (is_sum ? small(parts[1]) + symbol("=") : "") + small(parts[2]);
+    const std::string head =
+        markup_ == Markup::html ? fmt::format("<msubsup>{}<mrow>{}</mrow><mrow>{}</mrow></msubsup>",
+                                              sign, from, small(parts[3]))
+                                : above(fill(n_.subscript, sign, from), small(parts[3]));
+    return head + (*this)(parts[0], product) +
+           (is_sum ? "" : n_.space + letters("d") + small(parts[1]));
+  }
+
   [[nodiscard]] std::string name(const Formula& f, int primes) const {
+    if (f.op() == Op::name && f.arguments().size() == 4) return accumulated(f);
     if (f.op() == Op::prime) return name(f.arguments()[0], primes + 1);
     if (f.text().starts_with("norm_") && !f.arguments().empty()) {
       return fill(n_.subscript, fill(n_.norm, bare(f.arguments()[0])),

@@ -43,7 +43,7 @@ void add_statements(const Study& study, Blocks& blocks) {
       {"history", Paragraph{"Outside the domain,"}}};
   // Manufactured data are long, so they are shown as f1, f2, l1, l2, r1, r2, or not at all.
   const std::map<std::string, std::string> letters{{"equations", "f"}, {"boundary", "lr"}};
-  const std::size_t m = study.system.size();
+  const std::size_t m = study.system.shown();
   for (auto& [key, sides, range] : statements_of(study.system)) {
     if (sides.empty() || (study.manufactured && !letters.contains(key))) continue;
     for (std::size_t k = 0; k < sides.size() && study.manufactured; ++k)

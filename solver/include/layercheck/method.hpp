@@ -52,6 +52,10 @@ enum class ProblemClass : std::uint8_t {
   shifted,
   twin_layers,    ///< a turning point from which the flow runs to both ends
   turning_point,  ///< one toward which it runs, so that a layer or a cusp stands there
+  first_order,    ///< some equation has no diffusion
+  higher_order,   ///< or a higher derivative than the second
+  singular_end,
+  degenerate,  ///< the flow vanishes at an end, or has a multiple zero
 };
 
 /// Decays like exp(-distance / width).
@@ -62,7 +66,7 @@ struct Layer {
   /// If set, it stands at this one of the interior points, and `end` is the end of the piece that
   /// it decays into.
   std::optional<std::size_t> point = {};
-  double cusp = 0;  ///< if positive, it goes like (distance + width)^cusp instead
+  double cusp = 0;  ///< if not 0, it goes like (distance + width)^cusp instead
 };
 
 struct LayerStructure {

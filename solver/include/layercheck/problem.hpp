@@ -72,18 +72,22 @@ std::vector<double> sample(const Coefficient<double>& coefficient, std::span<con
 Interior interior_of(const System& system);
 
 /// The same equations with `function` applied to each coefficient and `number` to each constant.
-template <class To, class From, class MapFunction, class MapNumber>
-To map_equations(const From& from, MapFunction function, MapNumber number) {
+/// `inner` is for the limits of functionals, and for what stands under them.
+template <class To, class From, class MapFunction, class MapNumber, class MapInner = std::identity>
+To map_equations(const From& from, MapFunction function, MapNumber number, MapInner inner = {}) {
   // Naming every field makes a new one a compile error here, until it is mapped too.
   const auto& [unknowns, left, right, diffusion, convection, reaction, forcing, at_left, at_right,
                scaled_convection, variable, nonlinear, guess, in_flux_form, inertia, initial,
-               duration, shifts, history, sources, interior] = from;
+               duration, shifts, history, sources, interior, functionals, helpers,
+               lacks_diffusion] = from;
   const std::size_t m = from.size();
   To to(m);
   to.unknowns = unknowns;
   to.scaled_convection = scaled_convection;
   to.variable = variable;
   to.in_flux_form = in_flux_form;
+  to.helpers = helpers;
+  to.lacks_diffusion = lacks_diffusion;
   constexpr bool keeps_formulas = std::is_same_v<To, System> && std::is_same_v<From, System>;
   if constexpr (keeps_formulas) {
     std::ranges::transform(nonlinear, std::back_inserter(to.nonlinear), function);
@@ -97,10 +101,14 @@ To map_equations(const From& from, MapFunction function, MapNumber number) {
                            number(s.delay)});
     for (const PointSource& s : sources)
       to.sources.push_back({s.equation, number(s.at), number(s.strength)});
-  } else if (!from.is_plain()) {
+    for (const Functional& f : functionals)
+      to.functionals.push_back(
+          {f.site, f.relation, function(f.factor), inner(f.density), inner(f.from),
+           f.to ? std::optional<Formula>(inner(*f.to)) : std::nullopt, inner(f.kernel)});
+  } else if (std::is_same_v<From, System> && !from.is_plain()) {
     throw InputError(
-        "a Problem is linear, steady and without shifts, and this problem is not. Solve it with "
-        "built_in_subject().");
+        "a Problem is linear, steady, of second order and without shifts or integrals, and this "
+        "problem is not. Solve it with built_in_subject().");
   }
   to.interior = interior;
   to.left = number(left);
@@ -109,6 +117,7 @@ To map_equations(const From& from, MapFunction function, MapNumber number) {
     std::ranges::transform(source.value, target.value.begin(), number);
     std::ranges::transform(source.slope, target.slope.begin(), number);
     target.data = number(source.data);
+    target.absent = source.absent;
     if constexpr (keeps_formulas) target.nonlinear = number(source.nonlinear);
   };
   for (std::size_t i = 0; i < m; ++i) {

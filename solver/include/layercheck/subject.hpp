@@ -63,6 +63,8 @@ struct Subject {
   /// If it takes any problem and this is set: only problems that differ from the study's in its
   /// named functions and its data.
   std::shared_ptr<const detail::Form> form = {};
+  /// If it takes any problem: it reads helpers, functionals and absent conditions too.
+  bool takes_any_order = false;
 
   [[nodiscard]] Capabilities capabilities() const {
     using Insight = Capabilities::Insight;

@@ -1,7 +1,9 @@
 #pragma once
 
-// A second-order system whose coefficients are formulas.
+// A system of order two at most, whose coefficients are formulas. Higher orders are written as one.
 
+#include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,6 +19,7 @@ struct Condition {
   std::vector<Number> slope;
   Number data = {};
   Formula nonlinear = 0;  ///< further terms on the left, as in Equations
+  bool absent = false;    ///< the equation has no diffusion, and holds at this end too
 
   /// u_i = data, in a system of m equations.
   static Condition dirichlet(std::size_t m, std::size_t i, const Number& data) {
@@ -31,6 +34,27 @@ struct Shift {
   std::size_t equation = 0, unknown = 0;
   int order = 0;
   Formula factor = 1, distance = 0, delay = 0;
+};
+
+/// factor times an integral, or times a value at a fixed point, on the left of an equation or of a
+/// condition.
+struct Functional {
+  enum class Site : std::uint8_t { left, right, equation };
+  Site site = Site::equation;
+  std::size_t relation = 0;  ///< the number of that equation or condition
+  Formula factor = 1;
+  /// Of the unknown_symbols and x, which runs through the integral; the equation's own x is the
+  /// outer_symbol.
+  Formula density = 0;
+  Formula from = 0;                ///< a constant, or x
+  std::optional<Formula> to = {};  ///< the same; without it, this is the density at `from`
+  Formula kernel = 1;              ///< a further factor under the integral, without unknowns
+};
+
+/// An unknown that results do not show: a derivative of another, or an unknown constant.
+struct Helper {
+  std::size_t of = 0;
+  int order = 0;  ///< 0 for a constant
 };
 
 /// strength * dirac(x - at), in the forcing of an equation.
@@ -52,6 +76,9 @@ struct Interior {
   std::vector<InteriorPoint> points = {};  ///< ascending; turning points are found later
   double small_shift = -1;    ///< if not negative, the largest of shifts that were taken as zero
   bool flow_is_exact = true;  ///< its zeros are the problem's, and not a rough solution's
+  std::optional<End> singular_end = {};
+  /// By End: the width of a layer that the flow of a rough solution makes at some times only, or 0.
+  std::array<double, 2> passing_layers = {};
 };
 
 /// Equation i reads
@@ -105,11 +132,28 @@ struct Equations {
   std::vector<Formula> history = {};  ///< each unknown outside the domain, if there are shifts
   std::vector<PointSource> sources = {};
   Interior interior = {};  ///< filled in by make_problem
+  std::vector<Functional> functionals = {};
+  /// The last unknowns, constants first. With w for u'', the equation of u says so, and the one
+  /// that was typed is that of w.
+  std::vector<Helper> helpers = {};
+  bool lacks_diffusion = false;  ///< some equation is of lower order than two
+
+  /// The number of unknowns in a result.
+  [[nodiscard]] std::size_t shown() const { return size() - helpers.size(); }
+  [[nodiscard]] std::vector<std::string> shown_unknowns() const {
+    return {unknowns.begin(), unknowns.begin() + std::ptrdiff_t(shown())};
+  }
+  /// Of second order, without integrals, and with a condition on each unknown at each end alone.
+  [[nodiscard]] bool is_two_point() const {
+    return functionals.empty() && helpers.empty() && !lacks_diffusion;
+  }
 
   [[nodiscard]] bool is_linear() const { return nonlinear.empty(); }
   [[nodiscard]] bool evolves() const { return !inertia.empty(); }
-  /// Linear, steady and without shifts, as a Problem is.
-  [[nodiscard]] bool is_plain() const { return is_linear() && !evolves() && shifts.empty(); }
+  /// Linear, steady, two-point and without shifts, as a Problem is.
+  [[nodiscard]] bool is_plain() const {
+    return is_linear() && !evolves() && shifts.empty() && is_two_point();
+  }
 };
 
 /// Stands for a derivative of unknown k in a nonlinear term.
@@ -117,6 +161,10 @@ Formula unknown_symbol(std::size_t k, int order);
 /// Stands there for the value of shift number s, if the term is nonlinear in it. That shift's own
 /// factor is then 0.
 Formula shifted_symbol(std::size_t s);
+/// The same for a functional.
+Formula functional_symbol(std::size_t f);
+/// Under an integral, the x of the equation.
+Formula outer_symbol();
 
 using System = Equations<Formula, Formula>;
 
@@ -126,6 +174,8 @@ struct Scope {
   Bindings functions;          ///< formulas of x, used as `a` or `a(x)`
   std::string variable = "x";  ///< as it is typed
   bool in_time = false;        ///< t is the time, and u_t a derivative
+  std::vector<std::string> unknown_constants = {};
+  std::vector<Formula> interval = {};  ///< its two ends; empty if the conditions show them
 };
 
 /// Parses a formula, checks its names and writes out the scope's functions.

@@ -159,7 +159,19 @@ Singularity search_singularity(const Formula& f, const Formula& from, const Form
 }  // namespace
 
 Minimum minimum_of(const Formula& f, const Formula& left, const Formula& right) {
-  if (f.depends_on_x()) return remembered(f, left, right, branch_and_bound);
+  if (f.depends_on_x()) {
+    Minimum least = remembered(f, left, right, branch_and_bound);
+    if (std::isfinite(least.bound) && std::isfinite(least.value)) return least;
+    const Punctures punctures = punctures_of({f}, left, right);
+    for (std::size_t k = 0; k < punctures.pieces.size(); ++k) {
+      const Minimum part =
+          remembered(f, punctures.pieces[k].first, punctures.pieces[k].second, branch_and_bound);
+      const double bound = k == 0 ? part.bound : std::min(least.bound, part.bound);
+      if (k == 0 || part.value < least.value) least = part;
+      least.bound = bound;
+    }
+    return least;
+  }
   const double value = value_of(f);
   return {value, value, value_of(left), 0};
 }
@@ -171,7 +183,15 @@ Singularity find_singularity(const Formula& f, const Formula& left, const Formul
 }
 
 std::optional<double> singular_point(const Formula& f, const Formula& left, const Formula& right) {
-  const Singularity result = find_singularity(f, left, right);
+  Singularity result = find_singularity(f, left, right);
+  if (result.status == Singularity::Status::found && f.depends_on_x()) {
+    const Punctures punctures = punctures_of({f}, left, right);
+    if (!punctures.poles.empty()) return punctures.poles[0];
+    for (const auto& [from, to] : punctures.pieces) {
+      result = find_singularity(f, from, to);
+      if (result.status != Singularity::Status::none) break;
+    }
+  }
   if (result.status == Singularity::Status::undecided) {
     throw NoAnswer(
         fmt::format("cannot tell whether {:.200} has a pole: the search gave up near x = {:.6g}. "

@@ -115,7 +115,8 @@ std::optional<double> find_kink(const Formula& f, const Formula& left, const For
   constexpr int digits = 4;  // a kink is found at any number of digits, and few are quick
   Scanner scanner({f}, precise_value(right - left), digits);
   scanner.stop_at_kink = true;
-  scanner.scan(precise_value(left), precise_value(right));
+  for (const auto& [from, to] : punctures_of({f}, left, right).pieces)
+    scanner.scan(precise_value(from), precise_value(to));
   return scanner.first_kink;
 }
 
@@ -127,7 +128,8 @@ std::vector<Breakpoint> find_features(const std::vector<Formula>& formulas, cons
   const Precise a = precise_value(left);
   const Precise b = precise_value(right);
   Scanner scanner(varying, b - a, digits);
-  scanner.scan(a, b);
+  for (const auto& [from, to] : punctures_of(varying, left, right).pieces)
+    scanner.scan(precise_value(from), precise_value(to));
   return std::move(scanner.found);
 }
 

@@ -224,10 +224,13 @@ TokenLine in_standard_notation(const Typed& source, const Notation& notation) {
 Notation notation_of(const Scope& scope, const std::vector<std::string>& unknowns) {
   Notation notation{scope.variable, {unknowns.begin(), unknowns.end()}, scope.in_time};
   for (const auto& entry : scope.constants) notation.numbers.insert(entry.first);
+  notation.numbers.insert(scope.unknown_constants.begin(), scope.unknown_constants.end());
   for (const auto& entry : scope.functions) notation.functions.insert(entry.first);
   for (const auto* names : {&notation.numbers, &notation.functions})
     notation.own_names.insert(names->begin(), names->end());
-  for (const std::string& name : unknowns) notation.unknowns.insert(notation.swapped(name));
+  for (const std::string& name : unknowns) {
+    if (!notation.numbers.contains(name)) notation.unknowns.insert(notation.swapped(name));
+  }
   return notation;
 }
 

@@ -234,6 +234,8 @@ class Parser {
         (!line_.is_own(at_) || std::ranges::any_of(line_.tokens, compares)))
       return pieces();
     const std::size_t name = at_++;
+    if ((line_.is(name, "integral") || line_.is(name, "sum")) && is("(") && !line_.is_own(name))
+      return {Op::name, bracketed(4), line_.text(name), line_[name].position};
     std::vector<const Token*> primes;
     while (is("'")) primes.push_back(&next());
     const bool indexed = begins_index(at_, !line_.varies(name));
@@ -359,6 +361,8 @@ Formula detail::parse_as_typed(const Typed& source) {
   Notation notation = names_kept(source, true);
   notation.indexed = true;
   notation.most_arguments = 2;
+  notation.own_names.erase("integral");
+  notation.own_names.erase("sum");
   // Which of these are derivatives or values at a point depends on what the names stand for.
   const TokenLine line{source, notation, tokenize(source)};
   for (std::size_t k = 0; k < line.tokens.size(); ++k) {

@@ -41,6 +41,16 @@ bool eliminate(const Rows<double>& rows, std::vector<double>& u) {
   return true;
 }
 
+/// As a sum over nodes makes, which would fill a sparse factorisation.
+bool has_long_row(const Rows<double>& rows) {
+  constexpr std::size_t longest = 32;
+  for (std::size_t k = longest; k < rows.far.size(); ++k) {
+    if (rows.far[k].row == rows.far[k - longest].row && rows.far[k].row == rows.far[k - 1].row)
+      return true;
+  }
+  return false;
+}
+
 /// The diagonals on each side that hold all far weights; 0 if a band that wide would be slow.
 std::size_t reach_of(const Rows<double>& rows) {
   constexpr std::size_t widest = 16;  // nodes
@@ -70,7 +80,7 @@ std::function<std::vector<double>(std::vector<double>)> factor_whole(const Rows<
 }  // namespace
 
 void LinearSolver::solve(const Rows<double>& rows, bool same_matrix, std::vector<double>& u,
-                         const std::vector<double>& whole_sums) {
+                         const std::vector<double>& whole_sums, const FarProduct& far_terms) {
   if (!same_matrix) {
     factored_ = false;
     sparse_ = nullptr;
@@ -78,7 +88,7 @@ void LinearSolver::solve(const Rows<double>& rows, bool same_matrix, std::vector
     far_share_ = wide_ > 0 ? 0 : far_share_of(rows);
   }
   // Most matrices serve once, and the eliminations keep no factors.
-  if (!same_matrix && rows.far.empty()) {
+  if (!same_matrix && rows.far.empty() && !far_terms) {
     if (eliminate<MonotoneElimination<double>>(rows, u)) return;
     if (whole_sums.empty()) {
       if (!eliminate<PivotedElimination<double>>(rows, u)) u.assign(u.size(), std::nan(""));
@@ -87,16 +97,40 @@ void LinearSolver::solve(const Rows<double>& rows, bool same_matrix, std::vector
   }
   rows.copy_right_side(right_);
   apply(rows, u);
+  if (far_terms) {
+    u = solve_beside(u, [&](const std::vector<double>& v) {
+      right_ = far_terms(v);
+      std::vector<double> image(v.size());
+      apply(rows, image);
+      return image;
+    });
+    return;
+  }
   if (!whole_sums.empty() && (wide_ > 0 || sparse_ || !monotone_)) refine(rows, whole_sums, u);
 }
 
 void LinearSolver::apply(const Rows<double>& rows, std::vector<double>& u) {
+  if (!sparse_ && wide_ == 0 && has_long_row(rows) && solve_by_krylov(rows, u)) return;
   if (!sparse_ && far_share_ <= iterated_share) {
     if (!std::exchange(factored_, true)) factor_band(rows);
     if (iterate(rows, u)) return;
   }
   if (!sparse_) sparse_ = factor_whole(rows, far_share_);
   u = sparse_(right_);
+}
+
+bool LinearSolver::solve_by_krylov(const Rows<double>& rows, std::vector<double>& u) {
+  if (!std::exchange(factored_, true)) factor_band(rows);
+  next_ = right_;
+  band_.solve(next_.data());
+  next_ = solve_beside(next_, [&](const std::vector<double>& v) {
+    std::vector<double> image(v.size());
+    for (const SparseEntry& entry : rows.far) image[entry.row] -= entry.value * v[entry.column];
+    band_.solve(image.data());
+    return image;
+  });
+  if (all_finite(next_)) u = next_;
+  return all_finite(next_);
 }
 
 /// The residual is taken from differences, so it does not lose the row's sum beside its weights.

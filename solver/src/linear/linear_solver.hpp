@@ -1,6 +1,7 @@
 #pragma once
 
 #include "layercheck/internal/banded.hpp"
+#include "layercheck/internal/gmres.hpp"
 #include "layercheck/internal/sparse.hpp"
 
 namespace layercheck::detail {
@@ -13,13 +14,14 @@ class LinearSolver {
   /// call. A singular matrix gives values that are not finite. Given the `whole_sums` of a
   /// Discretisation, a solution that is pivoted for is refined until it is as good as any other.
   void solve(const Rows<double>& rows, bool same_matrix, std::vector<double>& u,
-             const std::vector<double>& whole_sums = {});
+             const std::vector<double>& whole_sums = {}, const FarProduct& far_terms = {});
 
  private:
   void factor_band(const Rows<double>& rows);
   /// These two solve for `right_`.
   void apply(const Rows<double>& rows, std::vector<double>& u);
   bool iterate(const Rows<double>& rows, std::vector<double>& u);
+  bool solve_by_krylov(const Rows<double>& rows, std::vector<double>& u);
   void refine(const Rows<double>& rows, const std::vector<double>& whole_sums,
               std::vector<double>& u);
 

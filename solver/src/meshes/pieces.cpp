@@ -14,16 +14,19 @@ namespace {
 /// Half of the steps are equal in (distance + width)^power, as in [Liseikin 2001], with half of the
 /// cusp's power. They reach a quarter of the way at most, and the others are uniform.
 Mesh cusp_mesh(const MeshRequest& request, const Layer& layer) {
-  const double power = std::min(layer.cusp / 2, 1.0);
-  const double rise = std::expm1(power * std::log1p(request.length() / layer.width));
+  const double power = std::clamp(layer.cusp / 2, -1.0, 1.0);
+  const double rise =
+      power > 0
+          ? std::expm1(power * std::log1p(request.length() / layer.width)) * std::pow(0.25, power)
+          : std::expm1(power * std::log1p(request.length() / 4 / layer.width));
+  const double joint =
+      power > 0 ? layer.width * std::expm1(std::log1p(rise) / power) : request.length() / 4;
   std::vector<Point> nodes;
   for (std::size_t j = 0; j < request.N; ++j) {
     const double share = double(j) / double(request.N);
     const double graded =
-        layer.width *
-        std::expm1(std::log1p(std::min(2 * share, 1.0) * rise * std::pow(0.25, power)) / power);
-    const double joint = layer.width * std::expm1(std::log1p(rise * std::pow(0.25, power)) / power);
-    nodes.push_back(Point(layer.end, share <= 0.5
+        layer.width * std::expm1(std::log1p(std::min(2 * share, 1.0) * rise) / power);
+    nodes.push_back(Point(layer.end, share < 0.5
                                          ? graded
                                          : joint + (2 * share - 1) * (request.length() - joint))
                         .nearest(request.length()));
@@ -52,10 +55,13 @@ Mesh fitted_mesh(const MeshRequest& request, Mesh (*build)(const MeshRequest&)) 
   if (!structure.obstacle.empty()) {
     throw InputError(fmt::format(
         "no built-in mesh fits this problem: {}. Under [method], give transition_points or a "
-        "mesh_function of your own, or choose mesh = \"uniform\".",
+        "mesh_function of your own, or choose mesh = \"equidistributed\" or \"uniform\".",
         structure.obstacle));
   }
-  if (structure.points.empty())
+  const auto is_power = [](const std::vector<Layer>& layers) {
+    return layers.size() == 1 && layers[0].cusp != 0;
+  };
+  if (structure.points.empty() && !is_power(structure.layers))
     return build({request.problem, request.method, request.N, structure.layers});
 
   const std::vector<Point> corners = corners_of(structure.points);
@@ -73,9 +79,7 @@ Mesh fitted_mesh(const MeshRequest& request, Mesh (*build)(const MeshRequest&)) 
       return layer.end == End::left ? (layer.point ? *layer.point + 1 : 0) == p
                                     : layer.point.value_or(lengths.size() - 1) == p;
     });
-    const Mesh piece = own.layers.size() == 1 && own.layers[0].cusp > 0
-                           ? cusp_mesh(own, own.layers[0])
-                           : build(own);
+    const Mesh piece = is_power(own.layers) ? cusp_mesh(own, own.layers[0]) : build(own);
     if (p > 0) mesh.transitions.push_back(mesh.nodes.size());
     for (const std::size_t j : piece.transitions) mesh.transitions.push_back(mesh.nodes.size() + j);
     for (const Point node : std::span(piece.nodes).first(piece.intervals()))

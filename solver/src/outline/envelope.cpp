@@ -28,6 +28,24 @@ Coefficient<double> picked(const Coefficient<double>& a, const Coefficient<doubl
 
 }  // namespace
 
+std::array<double, 2> passing_layers(const std::vector<Problem<double>>& operators) {
+  constexpr double formed = 0.2;  // of its greatest rate; a layer that is wider has not formed yet
+  std::array<double, 2> widths{};
+  for (const End end : {End::left, End::right}) {
+    const std::vector<Point> point{{end, 0}};
+    std::vector<double> rates;
+    for (const Problem<double>& then : operators)
+      rates.push_back((end == End::left ? 1 : -1) *
+                      sample(then.convection[0][0], point, then.left, then.right)[0] /
+                      sample(then.diffusion[0], point, then.left, then.right)[0]);
+    double& width = widths.at(std::size_t(end));
+    for (const double rate : rates) {
+      if (rate > 0 && rate >= formed * std::ranges::max(rates)) width = std::max(width, 1 / rate);
+    }
+  }
+  return widths;
+}
+
 Problem<double> envelope_of(const std::vector<Problem<double>>& operators, const System& system) {
   Problem<double> result = operators.back();
   for (std::size_t i = 0; i < system.size(); ++i) {

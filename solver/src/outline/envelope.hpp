@@ -8,4 +8,7 @@ namespace layercheck::detail {
 /// operator at several times.
 Problem<double> envelope_of(const std::vector<Problem<double>>& operators, const System& system);
 
+/// As Interior has them, for the first equation.
+std::array<double, 2> passing_layers(const std::vector<Problem<double>>& operators);
+
 }  // namespace layercheck::detail

@@ -5,6 +5,7 @@
 
 #include "envelope.hpp"
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
@@ -68,7 +69,7 @@ Problem<double> linearised_outside_layers(const System& system, const Solution<d
   std::vector<double> outer(u.values.size());
   for (std::size_t r = 0; r < outer.size(); ++r)
     outer[r] = u(std::clamp(r / m, first_outer, last_outer), r % m);
-  const Model model(system);
+  const Model model(ready_to_solve(system));
   Differences tangent(model, u.mesh, "upwind");
   Rows<double> rows(m);
   tangent.linearise(outer, {}, rows);
@@ -110,6 +111,8 @@ Problem<double> outline_from(const std::vector<Problem<double>>& operators, cons
                              Interior interior) {
   Problem<double> problem = system.evolves() ? envelope_of(operators, system) : operators[0];
   interior.flow_is_exact = problem.interior.flow_is_exact;
+  if (!interior.flow_is_exact && system.evolves())
+    interior.passing_layers = passing_layers(operators);
   problem.interior = std::move(interior);
   return problem;
 }
@@ -119,12 +122,23 @@ System with_small_shifts_folded(const System& system, const Interior& interior) 
   return interior.small_shift >= 0 ? with_shifts_folded(system) : system;
 }
 
+/// Of a linear steady system, the terms that decide its layers.
+Problem<double> local_problem(const System& system) {
+  System plain = without_functionals(system);
+  plain.helpers.clear();
+  plain.lacks_diffusion = false;
+  Problem<double> problem = make_problem(plain);
+  problem.helpers = system.helpers;
+  problem.lacks_diffusion = system.lacks_diffusion;
+  return problem;
+}
+
 Sketch linear_sketch(const System& system, const Interior& interior) {
   const System local = with_small_shifts_folded(system, interior);
   std::vector<Problem<double>> operators;
   for (const Formula& t :
        has_constant_operator(local) ? std::vector<Formula>{0} : sample_times(local))
-    operators.push_back(make_problem(frozen(local, t)));
+    operators.push_back(local_problem(frozen(local, t)));
   return {std::nullopt, outline_from(operators, system, interior)};
 }
 
@@ -161,7 +175,7 @@ std::optional<Sketch> sketch_in_time(const System& system, const Interior& inter
 
 std::optional<Sketch> steady_sketch(const System& system, const Interior& interior) {
   Solution<double> u{graded_mesh(system, starting_points(system)[0]), system.size()};
-  if (!solve_from_afar(Model(system), u.mesh, {}, u.values)) return std::nullopt;
+  if (!solve_from_afar(Model(ready_to_solve(system)), u.mesh, {}, u.values)) return std::nullopt;
   Problem<double> outline = outline_from(
       {linearised_outside_layers(with_small_shifts_folded(system, interior), u)}, system, interior);
   return Sketch{std::move(u), std::move(outline)};
@@ -178,7 +192,7 @@ Sketch make_sketch(const System& system) {
   unknown.unknowns = system.unknowns;
   unknown.left = system.left;
   unknown.right = system.right;
-  unknown.diffusion = stand_in(system).diffusion;
+  unknown.diffusion = scales_of(system).diffusion;
   for (std::size_t i = 0; i < system.size(); ++i)
     unknown.convection[i][i] = 2 * Formula::name("x") - system.left - system.right;
   Problem<double> outline = make_problem(unknown);
@@ -199,11 +213,13 @@ std::shared_ptr<const Sketch> sketch_of(const System& system) {
     key += std::to_string(s.equation) + "," + std::to_string(s.unknown) + "," +
            std::to_string(s.order) + ";";
   for (const PointSource& s : system.sources) key += std::to_string(s.equation) + ";";
+  for (const Functional& f : system.functionals)
+    key += std::to_string(int(f.site)) + "," + std::to_string(f.relation) + (f.to ? ":" : ";");
   const auto note = [&](const Formula& f) {
     key += to_string(f) + ";";
     return f;
   };
-  map_equations<System>(system, note, note);
+  map_equations<System>(system, note, note, note);
   {
     const std::lock_guard lock(mutex);
     if (const auto found = known.find(key); found != known.end()) return found->second;
@@ -234,11 +250,10 @@ std::vector<Solution<double>> iteration_errors(const System& system,
                                                int count) {
   const std::shared_ptr<const Sketch> sketch = sketch_of(system);
   std::vector<Solution<double>> errors;
-  if (!sketch->solution) return errors;
+  if (!sketch->solution || !system.is_two_point()) return errors;
   const Solution<double>& limit = *sketch->solution;
   const Model model(system);
-  DiscreteSolver solver(std::make_unique<Differences>(model, limit.mesh, "upwind", lagged),
-                        system.size());
+  DiscreteSolver solver(std::make_unique<Differences>(model, limit.mesh, "upwind", lagged), system);
   std::vector<double> u = sample_all(start, system, limit.mesh.nodes);
   for (int k = 0; k < count && solver.step(u); ++k) {
     std::ranges::transform(u, limit.values, errors.emplace_back(limit).values.begin(),

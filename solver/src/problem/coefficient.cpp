@@ -66,7 +66,7 @@ class Compiled {
       if (values[i] == target) perform_all(step, values[step.a], values[step.b], target, n);
     }
     if (values[program_.outputs[0]] != out) std::copy_n(values[program_.outputs[0]], n, out);
-    if (!delicate_ && all_finite({out, n})) return;
+    if (!delicate_ && all_finite({out, n}) && !has_small_divisor(values, n)) return;
 
     std::optional<Evaluator<Float57>> wide;
     std::optional<Evaluator<long double>> extended;
@@ -87,8 +87,23 @@ class Compiled {
         continue;
       }
       if (!wide) wide = fallback();
-      out[j] = convert<double>((*wide)(points[j].x(ends_[0], ends_[1])));
+      const Float57& value = (*wide)(points[j].x(ends_[0], ends_[1]));
+      out[j] = convert<double>(value);
+      if (isfinite(value)) continue;
+      const Precise left = precise_value(left_);
+      const Precise right = precise_value(right_);
+      out[j] = convert<double>(limit_of(program_, 0, points[j].x(left, right), left, right));
     }
+  }
+
+  /// As in (1 - cos(x))/x^2.
+  [[nodiscard]] bool has_small_divisor(const std::vector<const double*>& values,
+                                       std::size_t n) const {
+    return std::ranges::any_of(program_.code, [&](const Instruction& step) {
+      return step.op == Op::divide && program_.code[step.b].op != Op::number &&
+             std::any_of(values[step.b], values[step.b] + n,
+                         [](double b) { return std::abs(b) < 1 / ordinary_size; });
+    });
   }
 
   double error_bound(const std::vector<const double*>& values, std::size_t j,

@@ -4,7 +4,9 @@
 
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/jumps.hpp"
+#include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -65,7 +67,7 @@ std::vector<Formula> sample_times(const System& system) {
     varies = varies || f.depends_on("t");
     return f;
   };
-  if (system.evolves()) map_equations<System>(system, note, note);
+  if (system.evolves()) map_equations<System>(system, note, note, note);
   std::vector<Formula> times{0};
   for (int k = 1; k <= parts && varies; ++k) times.push_back(system.duration * k / parts);
   return times;
@@ -75,7 +77,8 @@ bool has_constant_operator(const System& system) {
   const auto constant = [](const std::vector<Formula>& list) {
     return std::ranges::none_of(list, [](const Formula& f) { return f.depends_on("t"); });
   };
-  bool all = system.is_linear() && constant(system.diffusion) && constant(system.inertia);
+  bool all = system.is_linear() && system.functionals.empty() && constant(system.diffusion) &&
+             constant(system.inertia);
   for (std::size_t i = 0; i < system.size(); ++i) {
     all = all && constant(system.convection[i]) && constant(system.reaction[i]);
     for (const auto* side : {&system.at_left, &system.at_right})
@@ -95,17 +98,18 @@ Compatibility compatibility_of(const System& given) {
     for (const Formula& f : {system.initial[i], system.at_left[i].data, system.at_right[i].data})
       size = std::fmax(size, std::abs(value_of(substitute(f, within))));
   }
-  const auto sides = boundary_sides(system);
+  const Model model(system);
   for (int order = 0; order < Compatibility::full; ++order) {
     const std::vector<Formula> u = taylor_start(system, order + 1);
-    for (std::size_t c = 0; c < sides.size(); ++c) {
+    for (std::size_t c = 0; c < 2 * system.size(); ++c) {
       const End end = c < system.size() ? End::left : End::right;
       const Condition<Formula>& condition =
           (end == End::left ? system.at_left : system.at_right)[c % system.size()];
       const Formula& x = end == End::left ? system.left : system.right;
+      if (condition.absent) continue;
       std::vector<Formula> beside = u;
       for (Formula& f : beside) f = decided_at(f, "x", x, system.left + system.right - x);
-      Formula miss = apply_condition(condition, x, beside) - condition.data;
+      Formula miss = model.condition_at(end, c % system.size(), beside) - condition.data;
       for (int k = 0; k < order; ++k) miss = derivative(miss, "t");
       const double gap = value_of(at_time(miss, 0));
       if (std::abs(gap) <= compatible_within * size + 1e-150) continue;

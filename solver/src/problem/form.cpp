@@ -35,24 +35,15 @@ std::optional<Formula> constant_factor(const Formula& term, const std::string& m
 
 }  // namespace
 
-int diffusion_sign(const System& system, std::size_t i) {
-  const Formula& d = system.diffusion[i];
-  Bindings typical;
-  for (const std::string& name : names_in(d)) {
-    if (name != "pi") typical[name] = Formula::number(0.7);
-  }
-  typical["t"] = 0;
-  typical["x"] = (system.left + system.right) / 2;
-  return value_of(substitute(d, typical)) < 0 ? -1 : 1;
-}
-
 Form::Form(const std::vector<Typed>& typed, const std::vector<Typed>& boundary, const Scope& scope,
            const std::set<std::string>& names)
     : functions_(scope.functions) {
   for (const Typed& equation : typed) equations.push_back(equation.text);
   const Model own(substitute(read_system(typed, boundary, scope), scope.constants));
   atoms_ = own.atoms.size();
-  for (std::size_t i = 0; i < typed.size(); ++i) signs_.push_back(diffusion_sign(own.system, i));
+  typed_ = typed.size();
+  for (std::size_t i = 0; i < own.system.size(); ++i)
+    signs_.push_back(diffusion_sign(own.system, i));
 
   // The equations are read again with a probe for the name, which no derivative of it resembles.
   const std::string mark = "%";
@@ -69,8 +60,11 @@ Form::Form(const std::vector<Typed>& typed, const std::vector<Typed>& boundary, 
       continue;  // it stands where only a number can
     }
     std::vector<Place> places;
-    bool plain = model->atoms.size() == atoms_;
-    for (std::size_t i = 0; i < typed.size() && plain; ++i) {
+    bool plain = model->atoms.size() == atoms_ &&
+                 std::ranges::none_of(model->system.functionals, [&](const Functional& f) {
+                   return f.density.depends_on(mark);
+                 });
+    for (std::size_t i = 0; i < signs_.size() && plain; ++i) {
       plain = !model->equations[i].nonlinear.depends_on(mark);
       for (std::size_t a = 0; a <= atoms_ && plain; ++a) {
         const Formula& term = term_of(*model, i, a);
@@ -79,7 +73,8 @@ Form::Form(const std::vector<Typed>& typed, const std::vector<Typed>& boundary, 
         plain = factor &&
                 (scope.constants.contains(name)
                      ? a == atoms_ && names_in(*factor).empty()
-                     : a == atoms_ || (own.atoms[a].order < 2 && own.atoms[a].time_order == 0));
+                     : a == atoms_ || (own.atoms[a].order < order_of(own.system, i) &&
+                                       own.atoms[a].time_order == 0 && !own.atoms[a].functional));
         if (plain) places.push_back({i, a, *factor});
       }
     }
@@ -106,7 +101,7 @@ Bindings Form::functions_in(const System& system, const Bindings& constants) con
 bool Form::frees_the_forcing() const {
   return std::ranges::count_if(free_, [&](const auto& entry) {
            return entry.second.atom == atoms_;
-         }) == std::ssize(signs_);
+         }) == std::ptrdiff_t(typed_);
 }
 
 bool Form::follows_time(std::size_t equation, std::size_t atom) const {

@@ -9,6 +9,7 @@
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/model.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
 #include "layercheck/method.hpp"
 #include "outline/solution_range.hpp"
@@ -48,6 +49,7 @@ void examine_conditions(const System& system, std::size_t i, const Least& least,
                         Hypothesis& hypothesis) {
   for (const int outward : {-1, 1}) {
     const Condition<Formula>& condition = outward < 0 ? system.at_left[i] : system.at_right[i];
+    if (condition.absent) continue;
     bool fine =
         least(outward * condition.slope[i]).bound >= 0 && least(condition.value[i]).bound >= 0;
     for (std::size_t k = 0; k < system.size(); ++k) {
@@ -120,6 +122,8 @@ Hypotheses examine(const System& system) {
   const std::vector<Formula> times = detail::sample_times(system);
   System data = detail::frozen(system, times.back());
   data.guess.insert(data.guess.end(), system.initial.begin(), system.initial.end());
+  if (const std::optional<End> centre = detail::singular_end_of(data))
+    data = detail::away_from_singular_end(data, *centre);
   detail::map_equations<System>(data, inspect, std::identity());
   const std::vector<InteriorPoint> points = detail::interior_of(system).points;
   if (!points.empty())
@@ -175,8 +179,8 @@ static Hypotheses examine_linear(const System& system, const Least& least) {
               least(shift.factor), false);
     }
     const detail::Minimum sum = least(row_sum(system, i));
-    const bool anchored =
-        !system.at_left[i].value[i].is_zero() && !system.at_right[i].value[i].is_zero();
+    const bool anchored = (system.at_left[i].absent || !system.at_left[i].value[i].is_zero()) &&
+                          (system.at_right[i].absent || !system.at_right[i].value[i].is_zero());
     // A time derivative does what a positive row sum does.
     require(result.row_sums, "the row sum of " + name, sum, !system.evolves());
     require(result.weak_row_sums, "the row sum of " + name, sum,
@@ -208,7 +212,21 @@ static Hypotheses examine_within(const System& system, const detail::NamedRanges
   });
 }
 
+/// Those of a problem for which no maximum principle is stated.
+static Hypotheses beyond_the_theory(const std::string& detail) {
+  Hypotheses result;
+  result.damped = false;
+  worsen(result.coupling, Status::violated, detail);
+  return result;
+}
+
 Hypotheses detail::examine_signs(const System& system) {
+  if (!system.helpers.empty())
+    return beyond_the_theory(
+        "the problem has a higher order, two conditions at one end, or an unknown constant");
+  if (singular_end_of(system)) return beyond_the_theory("the problem has a singular end");
+  if (!system.functionals.empty())
+    return beyond_the_theory("the problem has an integral, or a condition at several points");
   const auto at = [&](const Formula& t) {
     System now = system.evolves() ? substitute(system, {{"t", t}}) : system;
     now.history = system.history;  // which is read at other times
@@ -244,6 +262,8 @@ Hypotheses detail::examine_signs(const System& system) {
 bool detail::may_have_several_solutions(const System& system) {
   constexpr double far = 700;  // exp(-far) is still positive
   if (system.is_linear() || system.evolves()) return false;
+  if (is_initial_value_problem(system)) return false;
+  if (!system.helpers.empty() || !system.functionals.empty()) return true;
   NamedRanges ranges{{"x", {value_of(system.left), value_of(system.right)}}};
   const Model model(system);
   for (const Atom& atom : model.atoms) ranges[atom.symbol.text()] = {-far, far};

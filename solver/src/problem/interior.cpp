@@ -3,6 +3,7 @@
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
 #include "layercheck/internal/precise.hpp"
 
@@ -88,7 +89,7 @@ Interior interior_of(const System& system) {
   } catch (const NoAnswer&) {
     return {};  // too many jumps to find
   }
-  Interior interior;
+  Interior interior{.singular_end = singular_end_of(system)};
   for (const Shift& shift : system.shifts) {
     const double distance = std::abs(value_of(shift.distance));
     if (!found.all_carried || (distance == 0 && shift.delay.is_zero()))

@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/internal/rounding.hpp"
+
 namespace layercheck::detail {
 namespace {
 
@@ -69,17 +71,17 @@ struct Flow {
   const Problem<double>& problem;
 };
 
-/// The zeros of the convection, if all are simple and inside; otherwise none.
-std::vector<double> simple_zeros(const Flow& flow) {
+std::vector<double> sampled_flow(const Flow& flow) {
   const Mesh grid =
       piecewise_uniform_mesh(flow.problem.left, flow.problem.right, corners_of({}), {flow_samples});
-  const std::vector<double> a =
-      sample(flow.problem.convection[0][0], grid.nodes, grid.left, grid.right);
-  const double step = grid.steps[0];
+  return sample(flow.problem.convection[0][0], grid.nodes, grid.left, grid.right);
+}
+
+std::vector<double> sign_changes(const Flow& flow) {
+  const std::vector<double> a = sampled_flow(flow);
+  const double step = flow.length() / flow_samples;
   std::vector<double> zeros;
-  double largest = 0;
   for (std::size_t j = 0; j < flow_samples; ++j) {
-    largest = std::max(largest, std::abs(a[j]));
     if ((a[j] > 0) == (a[j + 1] > 0)) continue;
     double low = double(j) * step;
     double high = low + step;
@@ -88,7 +90,15 @@ std::vector<double> simple_zeros(const Flow& flow) {
           (low + high) / 2;
     zeros.push_back(a[j] == 0 ? low : high);
   }
-  const double least_slope = simple_slope * largest / flow.length();
+  return zeros;
+}
+
+/// The zeros of the convection, if all are simple and inside; otherwise none.
+std::vector<double> simple_zeros(const Flow& flow) {
+  const std::vector<double> a = sampled_flow(flow);
+  const std::vector<double> zeros = sign_changes(flow);
+  const double step = flow.length() / flow_samples;
+  const double least_slope = simple_slope * max_norm(a) / flow.length();
   for (std::size_t j = 0; j <= flow_samples; ++j) {
     double distance = flow.length();
     for (const double root : zeros)
@@ -142,11 +152,118 @@ std::optional<LayerStructure> turning_layers(const Problem<double>& problem, boo
   return result;
 }
 
+/// The least w for which exp(-distance/w) bounds the decay that the local roots give, from one
+/// e-fold on. Nothing if that does not come within the room.
+std::optional<double> width_from(const Flow& flow, double origin, int direction, double room) {
+  constexpr double followed = 20;  // e-folds; Shishkin's mesh leaves the rest to its coarse steps
+  constexpr double growth = 1.2;
+  double width = 0;
+  double decay = 0;
+  for (double s = 1e-3 * flow.d(origin) / (1 + std::abs(flow.a(origin)) + std::abs(flow.b(origin)));
+       s < room && decay < followed; s *= growth) {
+    const double x = origin + direction * s;
+    decay +=
+        (growth - 1) * s * decay_root(flow.d(x), direction * flow.a(x), std::max(flow.b(x), 0.0));
+    if (decay >= 1) width = std::max(width, growth * s / decay);
+  }
+  return width > 0 ? std::optional(width) : std::nullopt;
+}
+
+/// For a flow that vanishes at an end, or to a higher order [Linss 2010, section 3.5].
+std::optional<LayerStructure> degenerate_layers(const Problem<double>& problem,
+                                                const Interior& interior) {
+  const Flow flow{problem};
+  const double length = flow.length();
+  const double step = length / flow_samples;
+  double speed = 0;
+  double least_b = HUGE_VAL;
+  for (std::size_t j = 0; j <= flow_samples; j += 4) {
+    speed = std::max(speed, std::abs(flow.a(double(j) * step)));
+    least_b = std::min(least_b, flow.b(double(j) * step));
+  }
+  const double at_rest =
+      (interior.flow_is_exact ? 1e-12 : 0.02) * speed;  // a rough solution is no better
+  if (speed == 0 || (interior.flow_is_exact && least_b < 0)) return std::nullopt;
+  LayerStructure result{ProblemClass::degenerate};
+  std::vector<double> stops{0};
+  for (const double s : sign_changes(flow)) {
+    if (s < step || s > length - step ||
+        std::abs(flow.a(std::max(s - 64 * step, 0.0)) - flow.a(std::min(s + 64 * step, length))) <=
+            at_rest)
+      continue;
+    // The place of a shock hangs on the solution, and flow away from a point needs a reaction.
+    if (flow.a(s + step) > 0 ? !interior.flow_is_exact : !(flow.b(s) > 1e-12 * speed / length))
+      return std::nullopt;
+    stops.push_back(s);
+  }
+  stops.push_back(length);
+  for (std::size_t p = 0; p + 1 < stops.size(); ++p) {
+    const double room = (stops[p + 1] - stops[p]) / 2;
+    std::vector<Layer> layers;
+    for (const End end : {End::left, End::right}) {
+      const int inward = end == End::left ? 1 : -1;
+      const double origin = stops[end == End::left ? p : p + 1];
+      const bool inside = origin > 0 && origin < length;
+      const double toward =
+          inward * flow.a(origin + inward * step);  // positive if it runs to the origin
+      if (toward < 0 && (inside || std::abs(flow.a(origin)) > at_rest)) continue;
+      const bool simple = std::abs(toward) > simple_slope * speed / flow_samples &&
+                          std::abs(2 * toward / flow.a(origin + inward * 2 * step)) > 0.9;
+      if (simple && (inside || toward < 0) && flow.b(origin) > 0 && interior.flow_is_exact) {
+        layers.push_back({end,
+                          std::sqrt(2 * flow.d(origin) * step / std::abs(toward)),
+                          0,
+                          {},
+                          flow.b(origin) * step / toward});
+      } else if (const std::optional<double> width = width_from(flow, origin, inward, room)) {
+        layers.push_back({end, *width, 0});
+        const double passing = inside ? 0 : interior.passing_layers.at(std::size_t(end));
+        if (passing > 0 && 4 * passing < *width) layers.push_back({end, passing, 0});
+      }
+    }
+    // A mesh for a power takes a piece by itself.
+    const std::size_t first = result.points.size();
+    if (layers.size() > 1 &&
+        std::ranges::any_of(layers, [](const Layer& layer) { return layer.cusp != 0; }))
+      result.points.push_back({Point(End::left, stops[p] + room), Reason::turning});
+    for (Layer& layer : layers) {
+      if (layer.end == End::left ? p > 0 : p + 2 < stops.size())
+        layer.point = layer.end == End::left ? first - 1 : result.points.size();
+      result.layers.push_back(layer);
+    }
+    if (p + 2 < stops.size())
+      result.points.push_back({Point(End::left, stops[p + 1]), Reason::turning});
+  }
+  return result;
+}
+
 LayerStructure with_turning_points(const Problem<double>& problem, const EndLayers& end_layers,
-                                   bool exact_flow, bool local) {
+                                   const Interior& interior, bool local) {
   LayerStructure result = end_layers(problem);
-  if (result.obstacle.empty() || problem.size() > 1 || !exact_flow) return result;
-  return turning_layers(problem, local).value_or(result);
+  if (result.obstacle.empty() || problem.size() > 1 || problem.lacks_diffusion) return result;
+  if (const std::optional<LayerStructure> simple =
+          interior.flow_is_exact ? turning_layers(problem, local) : std::nullopt)
+    return *simple;
+  return degenerate_layers(problem, interior).value_or(result);
+}
+
+/// The pole of u'/x makes no layer, so the quarter of the piece beside it is left out.
+LayerStructure beside_singular_end(const Problem<double>& problem, Point from, Point to, End end,
+                                   const EndLayers& end_layers) {
+  const double length = problem.right - problem.left;
+  const double quarter = gap(from, to, length) / 4;
+  LayerStructure result =
+      end_layers(end == End::left ? piece_of(problem, from.moved(quarter, length), to)
+                                  : piece_of(problem, from, to.moved(-quarter, length)));
+  result.alpha.reset();
+  return result;
+}
+
+/// It keeps that name, whatever interior points it has.
+bool has_own_class(ProblemClass kind) {
+  using enum ProblemClass;
+  return kind == turning_point || kind == strongly_coupled || kind == degenerate ||
+         kind == singular_end;
 }
 
 void widen_for_shift(LayerStructure& structure, double shift) {
@@ -183,10 +300,13 @@ LayerStructure layers_by_pieces(const Problem<double>& problem, const EndLayers&
   for (std::size_t p = 0; p + 1 < corners.size(); ++p) {
     const bool last = p + 2 == corners.size();
     const LayerStructure piece =
-        interior.points.empty()
-            ? with_turning_points(problem, end_layers, interior.flow_is_exact, local)
+        interior.singular_end && (interior.singular_end == End::left ? p == 0 : last)
+            ? beside_singular_end(problem, corners[p], corners[p + 1], *interior.singular_end,
+                                  end_layers)
+        : interior.points.empty()
+            ? with_turning_points(problem, end_layers, interior, local)
             : with_turning_points(piece_of(problem, corners[p], corners[p + 1]), end_layers,
-                                  interior.flow_is_exact, local);
+                                  interior, local);
     const std::size_t first = result.points.size();
     for (const InteriorPoint& point : piece.points)
       result.points.push_back({corners[p].moved(point.at.distance(), length), point.cause});
@@ -202,13 +322,10 @@ LayerStructure layers_by_pieces(const Problem<double>& problem, const EndLayers&
     lower_to(result.alpha, piece.alpha);
     lower_to(result.beta, piece.beta);
     if (result.obstacle.empty()) result.obstacle = piece.obstacle;
-    if (p == 0 || piece.problem_class == ProblemClass::turning_point ||
-        piece.problem_class == ProblemClass::strongly_coupled)
-      result.problem_class = piece.problem_class;
+    if (p == 0 || has_own_class(piece.problem_class)) result.problem_class = piece.problem_class;
   }
-  const bool own_class = result.problem_class == ProblemClass::turning_point ||
-                         result.problem_class == ProblemClass::strongly_coupled;
-  if (!interior.points.empty() && !own_class)
+  if (interior.singular_end) result.problem_class = ProblemClass::singular_end;
+  if (!interior.points.empty() && !has_own_class(result.problem_class))
     result.problem_class =
         std::ranges::count(interior.points, Reason::shift, &InteriorPoint::cause) > 0
             ? ProblemClass::shifted

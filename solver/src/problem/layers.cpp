@@ -8,10 +8,12 @@
 #include "coupled_layers.hpp"
 #include "interior_layers.hpp"
 #include "layercheck/method.hpp"
+#include "root_layers.hpp"
 
 namespace layercheck {
 namespace {
 
+using detail::decay_root;
 using detail::margin;
 
 constexpr double mild = 10;  // a decay rate, per length, at which there is no layer to speak of
@@ -20,12 +22,6 @@ constexpr double mild = 10;  // a decay rate, per length, at which there is no l
 // coarse steps resolve it from N = 64 on; papers' examples stay below 10.
 constexpr double resolved_inflow = 32;
 constexpr double e_folds = 40;  // a layer is followed until it is below the rounding of a double
-
-/// The positive root r of d r^2 - a r - b = 0, without cancellation.
-double decay_root(double d, double a, double b) {
-  const double root = std::sqrt(a * a + 4 * d * b);
-  return a > 0 ? (a + root) / (2 * d) : b > 0 ? 2 * b / (root - a) : 0;
-}
 
 /// One equation on a grid of points, with its sign chosen so that its diffusion is positive.
 class Equation {
@@ -204,6 +200,7 @@ LayerStructure weakly_coupled_layers(const Problem<double>& problem, const Metho
 LayerStructure sorted_layers(const Problem<double>& problem, const Method& method,
                              bool always_local) {
   const auto end_layers = [&](const Problem<double>& piece) {
+    if (piece.lacks_diffusion || !piece.helpers.empty()) return detail::root_layers(piece, method);
     return is_strongly_coupled(piece) ? detail::coupled_layers(piece, method)
                                       : weakly_coupled_layers(piece, method, always_local);
   };
@@ -241,6 +238,10 @@ std::string to_string(ProblemClass problem_class) {
     case ProblemClass::shifted: return "differential-difference";
     case ProblemClass::twin_layers: return "turning-point with twin layers";
     case ProblemClass::turning_point: return "turning-point with an interior layer";
+    case ProblemClass::first_order: return "first-order";
+    case ProblemClass::higher_order: return "higher-order";
+    case ProblemClass::singular_end: return "singular-end";
+    case ProblemClass::degenerate: return "boundary or multiple turning-point";
     case ProblemClass::unclassified: break;
   }
   // clang-format on

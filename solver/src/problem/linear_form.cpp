@@ -114,14 +114,33 @@ class Reader {
   }
 
   [[nodiscard]] Formula flattened(const Formula& at, const LinearForm& form) const {
-    if (holds_second_derivative(form))
-      fail(at, "this term is nonlinear in a second derivative",
+    if (context_.links != nullptr && holds_second_derivative(form))
+      fail(at, "this term is nonlinear in a second derivative, or in the highest one",
            "Solve the equation for that derivative.");
     refuse_time_derivative(at, form);
-    Formula sum = form.constant;
-    for (const auto& [term, factor] : form.terms)
-      sum = sum + factor.formula * unknown_symbol(term.unknown, term.order);
-    return sum;
+    return sum_of(form);
+  }
+
+  [[nodiscard]] bool is_constant(std::size_t k) const {
+    return k < context_.unknowns.size() &&
+           std::ranges::count(scope_.unknown_constants, context_.unknowns[k]) > 0;
+  }
+
+  /// The same derivative, of the helper that stands for it.
+  [[nodiscard]] Term lowered(Term term) const {
+    while (context_.links != nullptr) {
+      const Link& link = (*context_.links)[term.unknown];
+      if (!link.next || term.order < link.order) break;
+      term = {*link.next, term.order - link.order, term.at};
+    }
+    return term;
+  }
+
+  void add_derivative(LinearForm& form, const Term& of, const Factor& factor) const {
+    if (is_constant(of.unknown) || factor.formula.is_zero()) return;
+    const Term term = lowered({of.unknown, of.order + 1});
+    mentioned.emplace(term, factor);
+    add(form, term, factor);
   }
 
   void refuse_time_derivative(const Formula& at, const LinearForm& form) const {
@@ -146,11 +165,13 @@ class Reader {
   /// The chain rule, for the unknowns that stand in `g`, which multiplies `rest`.
   void add_inner_derivatives(const Formula& place, const Formula& g, const Formula& rest,
                              LinearForm& form) const {
-    for (std::size_t k = 0; k < context_.unknowns.size(); ++k) {
-      for (const int order : {0, 1}) {
+    if (!holds_unknowns(g)) return;
+    for (std::size_t k = 0;
+         k < (context_.links != nullptr ? context_.links->size() : context_.unknowns.size()); ++k) {
+      for (int order = 0; order <= limits::order; ++order) {
         const Formula factor = derivative(g, unknown_symbol(k, order).text()) * rest;
-        add(form, {k, order + 1},
-            {factor, Formula::name("x"), place.position(), times({}, factor)});
+        add_derivative(form, {k, order},
+                       {factor, Formula::name("x"), place.position(), times({}, factor)});
       }
     }
   }
@@ -171,7 +192,8 @@ class Reader {
 
   [[nodiscard]] LinearForm primed(const Formula& f, int order) const {
     if (f.op() == Op::prime) {
-      if (order == 4) fail(f, "too many primes", "Only equations of second order are supported.");
+      if (order == limits::order)
+        fail(f, "too many primes", "The highest order is four; write it as a system.");
       return primed(f.arguments()[0], order + 1);
     }
     if (f.op() == Op::name) return name(f, order);
@@ -186,11 +208,11 @@ class Reader {
         // The factor of u' may jump: the flux is then continuous there.
         add(next, term,
             {derivative_at(f, factor.formula, term.order == 1), factor.argument, factor.position});
-        add(next, {term.unknown, term.order + 1},
-            {factor.formula,
-             factor.argument,
-             factor.position,
-             {term.order == 1, term.order == 1 && holds_jump(factor.formula)}});
+        add_derivative(next, term,
+                       {factor.formula,
+                        factor.argument,
+                        factor.position,
+                        {term.order == 1, term.order == 1 && holds_jump(factor.formula)}});
         add_inner_derivatives(f, factor.formula, unknown_symbol(term.unknown, term.order), next);
       }
       add_inner_derivatives(f, form.constant, 1, next);
@@ -237,7 +259,7 @@ class Reader {
           place, "this differentiates a jump",
           "Only the factor p of a flux (p*u')' may jump. For a point source write dirac(x - 0.5).");
     if (holds_nonlocals(g))
-      fail(place, "this differentiates a shift or a point source",
+      fail(place, "this differentiates a shift, an integral or a point source",
            "Write the derivative of a shift as u'(x - 1).");
     return derivative(g);
   }
@@ -267,6 +289,7 @@ class Reader {
       if (u != unknowns.end()) return unknown(f, std::size_t(u - unknowns.begin()), time_order);
     }
     if (text == "dirac" && !defined && has_argument && order == 0) return source(f);
+    if (text == "integral" && !defined && has_argument && order == 0) return integral(f);
     if (scope_.in_time && text == "t" && order == 0 && !has_argument) {
       if (!context_.allow_x) fail(f, "t has no value here", "Use a constant.");
       return {{}, f};
@@ -309,13 +332,40 @@ class Reader {
   }
 
   [[nodiscard]] LinearForm nonlocal(const Formula& f, const Shift& shift, bool is_source) const {
-    if (context_.nonlocals == nullptr)
+    if (context_.in_integral)
+      fail(f, "a shift or a point source stands under an integral",
+           "Change the variable of integration, or take it out.");
+    if (context_.nonlocals == nullptr || context_.points != nullptr)
       fail(f, "a point source belongs in an equation", "Write it there.");
-    if (context_.nonlocals->size() == limits::shifts)
+    if (std::ranges::count_if(*context_.nonlocals, [](const Nonlocal& one) {
+          return !one.functional;
+        }) == limits::shifts)
       fail(f, fmt::format("more than the limit of {} shifts and point sources", limits::shifts),
            "Use fewer.");
     context_.nonlocals->push_back({shift, is_source, f.position()});
     return {{}, Formula::name(fmt::format("${}", context_.nonlocals->size() - 1))};
+  }
+
+  [[nodiscard]] LinearForm functional(const Formula& f, const Functional& made) const {
+    if (context_.nonlocals->size() >= limits::functionals)
+      fail(f, fmt::format("more than the limit of {} integrals and points", limits::functionals),
+           "Use fewer.");
+    context_.nonlocals->push_back({{}, false, f.position(), made});
+    return {{}, Formula::name(fmt::format("${}", context_.nonlocals->size() - 1))};
+  }
+
+  [[nodiscard]] LinearForm integral(const Formula& f) const {
+    if (context_.nonlocals == nullptr || context_.in_integral)
+      fail(f, "an integral cannot stand here",
+           "Write it in an equation or a condition, and not under another.");
+    const Functional made = read_integral(f, context_, mentioned);
+    for (const Formula& limit : {made.from, made.to.value_or(0)}) {
+      if (context_.points == nullptr) break;
+      if (limit.depends_on_x())
+        fail(f, "in a condition, an integral has fixed limits", "Give two numbers.");
+      mentioned.emplace(Term{SIZE_MAX, 0, point_number(f, limit)}, Factor{1, limit, f.position()});
+    }
+    return functional(f, made);
   }
 
   [[nodiscard]] LinearForm source(const Formula& f) const {
@@ -329,13 +379,20 @@ class Reader {
   }
 
   [[nodiscard]] LinearForm unknown(const Formula& f, std::size_t index, int order) const {
+    if (is_constant(index)) {
+      if (order != 0 || !f.arguments().empty())
+        fail(f, f.text() + " is a constant, and takes no prime and no argument",
+             "For a product, write " + f.text() + "*(...).");
+      mentioned.emplace(Term{index, 0, at_no_point}, Factor{1, 0, f.position()});
+      return {{{{index, 0, context_.home}, {1, 0, f.position()}}}, 0};
+    }
     const std::optional<Formula> later =
         f.arguments().size() == 2 ? offset_from("t", argument_of(f, 1)) : Formula(0);
     if (!later || (context_.points != nullptr && !later->is_zero()))
       fail(f, "the second argument must be t",
            context_.points != nullptr ? "Write u(0, t); initial data go under initial."
                                       : "Write u(x, t), or u(x, t - 1) for a delay.");
-    Term term{index, order};
+    Term term = lowered({index, order});
     const Formula argument = f.arguments().empty() ? Formula::name("x") : argument_of(f);
     if (context_.points != nullptr) {
       if (argument.depends_on_x()) {
@@ -343,6 +400,12 @@ class Reader {
              fmt::format("Give the end in brackets, as in {}(0).", f.text()));
       }
       term.at = point_number(f, argument);
+      if (context_.links != nullptr && term.order > 1)
+        fail(f, "a boundary condition with a second derivative, or with the equation's highest",
+             "Use the equation to express it through the unknowns and their lower derivatives.");
+      if (context_.links != nullptr && term.at != context_.home)
+        return functional(f,
+                          {.density = unknown_symbol(term.unknown, term.order), .from = argument});
     } else if (const std::optional<Formula> distance = offset_from("x", argument); !distance) {
       fail(f,
            fmt::format("in an equation, {0} can be taken at {1}, or at {1} plus a constant, only",
@@ -350,11 +413,11 @@ class Reader {
            fmt::format("Write {0}, {0}({1}) or {0}({1} - 1); for a product, {0}*(...).", f.text(),
                        scope_.variable));
     } else if (!distance->is_zero() || !later->is_zero()) {
-      if (order != 0 && order != 1)
+      if (order == time_order || (context_.links != nullptr && term.order > 1))
         fail(f, "this derivative cannot be shifted",
              "Shift the unknown itself, or its first derivative in x.");
       mentioned.emplace(Term{index, 0}, Factor{1, argument, f.position()});
-      return nonlocal(f, {0, index, order, 1, *distance, -*later}, false);
+      return nonlocal(f, {0, term.unknown, term.order, 1, *distance, -*later}, false);
     }
     mentioned.emplace(term, Factor{1, argument, f.position()});
     return {{{term, {1, argument, f.position()}}}, 0};
@@ -371,8 +434,8 @@ class Reader {
     const std::string spelled = to_string(point);
     if (std::ranges::none_of(points, [&](const Formula& p) { return to_string(p) == spelled; }))
       points.push_back(point);
-    if (points.size() > 2 * limits::equations + 2)
-      fail(f, "the conditions name too many points", "Use the two ends only.");
+    if (points.size() > limits::functionals)
+      fail(f, "the conditions name too many points", "Use fewer.");
     const auto same = [&](const Formula& other) {
       return compare_points(substitute(other, scope_.constants), value) == 0;
     };
@@ -384,6 +447,13 @@ class Reader {
 };
 
 }  // namespace
+
+Formula sum_of(const LinearForm& form) {
+  Formula sum = form.constant;
+  for (const auto& [term, factor] : form.terms)
+    sum = sum + factor.formula * unknown_symbol(term.unknown, term.order);
+  return sum;
+}
 
 bool holds_slopes(const Formula& f) {
   return std::ranges::any_of(names_in(f), [](const std::string& name) {

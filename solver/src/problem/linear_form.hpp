@@ -8,6 +8,8 @@
 namespace layercheck::detail {
 
 inline constexpr int time_order = -1;
+// In place of a point's number: an unknown constant, and an unknown under an integral.
+inline constexpr std::size_t at_no_point = SIZE_MAX, at_all_points = SIZE_MAX - 1;
 
 /// A derivative of an unknown, taken at x or (in a boundary condition) at a point.
 struct Term {
@@ -43,11 +45,20 @@ struct LinearForm {
   std::map<Term, Factor> mentioned = {};  ///< every unknown as it was typed
 };
 
-/// A shifted unknown, or dirac(x - distance). A form holds number k as the constant $k.
+/// A shifted unknown, dirac(x - distance), or a functional. A form holds number k as the constant
+/// $k.
 struct Nonlocal {
   Shift shift;
   bool is_source = false;
   std::size_t position = 0;
+  std::optional<Functional> functional = {};
+};
+
+/// One of the unknowns of order two at most, as which an unknown of any order is written.
+struct Link {
+  int order = 2;
+  std::array<bool, 2> has_condition = {true, true};  ///< by End
+  std::optional<std::size_t> next = {};              ///< the helper for that derivative
 };
 
 struct Context {
@@ -57,7 +68,14 @@ struct Context {
   bool allow_x = true;
   std::vector<Formula>* points = nullptr;      ///< set in a condition; each spelling is listed once
   std::vector<Nonlocal>* nonlocals = nullptr;  ///< set where they are allowed
+  /// For each unknown of the system. Until they are chosen, any order may stand anywhere.
+  const std::vector<Link>* links = nullptr;
+  std::size_t home = 0;  ///< the point at which a condition stands, once there are links
+  bool in_integral = false;
 };
+
+/// The sum of a form's terms.
+Formula sum_of(const LinearForm& form);
 
 /// Throws InputError at an unknown name.
 LinearForm linear_form(const Formula& formula, const Context& context);
@@ -68,8 +86,17 @@ Formula take_nonlinear(LinearForm& form);
 /// Whether it holds the first derivative of an unknown, which jumps where a flux or a source is.
 bool holds_slopes(const Formula& f);
 
-/// Fills in the ends and the conditions of a system that has its unknowns, as they are typed.
-void read_boundary(const std::vector<Typed>& boundary, const Typed& place, const Scope& scope,
-                   System& system);
+/// Takes nonlocal number k out of a form, and returns its factor. If it is no plain term, it stays
+/// under the name `symbol`, and there is no factor.
+std::optional<Formula> take_nonlocal(LinearForm& form, std::size_t k, const Nonlocal& nonlocal,
+                                     const Formula& symbol, const Typed& source);
+
+/// Moves the functionals of one relation out of its form.
+void take_functionals(LinearForm& form, const std::vector<Nonlocal>& nonlocals, const Typed& source,
+                      Functional::Site site, std::size_t i, System& system);
+
+/// Adds the unknowns under it to `mentioned`.
+Functional read_integral(const Formula& f, const Context& context,
+                         std::map<Term, Factor>& mentioned);
 
 }  // namespace layercheck::detail

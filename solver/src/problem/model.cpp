@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 
 namespace layercheck {
 
@@ -13,9 +15,19 @@ Formula unknown_symbol(std::size_t k, int order) {
 
 Formula shifted_symbol(std::size_t s) { return Formula::name(fmt::format("#>{}", s)); }
 
+Formula functional_symbol(std::size_t f) { return Formula::name(fmt::format("#@{}", f)); }
+
+Formula outer_symbol() { return Formula::name("@x"); }
+
 namespace detail {
 
+static Formula* factor_of(Functional& functional, Functional::Site site, std::size_t i) {
+  return functional.site == site && functional.relation == i ? &functional.factor : nullptr;
+}
+
 Formula* factor_in(System& system, std::size_t i, const Atom& atom) {
+  if (atom.functional)
+    return factor_of(system.functionals[*atom.functional], Functional::Site::equation, i);
   if (atom.shift)
     return system.shifts[*atom.shift].equation == i ? &system.shifts[*atom.shift].factor : nullptr;
   if (atom.time_order == 0 && atom.order < 2)
@@ -25,7 +37,9 @@ Formula* factor_in(System& system, std::size_t i, const Atom& atom) {
 
 namespace {
 
-Formula* factor_in(Condition<Formula>& condition, const Atom& atom) {
+Formula* factor_at(System& system, End end, std::size_t i, const Atom& atom) {
+  if (atom.functional) return factor_of(system.functionals[*atom.functional], site_of(end), i);
+  Condition<Formula>& condition = conditions_at(system, end)[i];
   if (atom.shift || atom.time_order > 0 || atom.order > 1) return nullptr;
   return &(atom.order == 1 ? condition.slope : condition.value)[atom.unknown];
 }
@@ -40,6 +54,8 @@ std::vector<Atom> atoms_of(const System& system) {
   }
   for (std::size_t s = 0; s < system.shifts.size(); ++s)
     atoms.push_back({shifted_symbol(s), system.shifts[s].unknown, system.shifts[s].order, 0, s});
+  for (std::size_t f = 0; f < system.functionals.size(); ++f)
+    atoms.push_back({.symbol = functional_symbol(f), .functional = f});
   return atoms;
 }
 
@@ -58,7 +74,7 @@ Model::Model(System stated)
     for (const std::size_t end : {0U, 1U}) {
       Condition<Formula>& condition = (end == 0 ? system.at_left : system.at_right)[i];
       conditions.at(end).push_back(
-          {factors([&](const Atom& atom) { return factor_in(condition, atom); }),
+          {factors([&](const Atom& atom) { return factor_at(system, End(end), i, atom); }),
            condition.nonlinear, condition.data});
     }
   }
@@ -103,8 +119,9 @@ System Model::linearised(bool lagged) const {
     for (const std::size_t end : {0U, 1U}) {
       Condition<Formula>& condition = (end == 0 ? result.at_left : result.at_right)[i];
       condition.nonlinear = 0;
-      condition.data = store(tangent(conditions.at(end)[i]),
-                             [&](const Atom& atom) { return factor_in(condition, atom); });
+      condition.data = store(tangent(conditions.at(end)[i]), [&](const Atom& atom) {
+        return factor_at(result, End(end), i, atom);
+      });
     }
   }
   return result;
@@ -116,10 +133,16 @@ Bindings Model::bind(const std::function<Formula(const Atom&)>& value) const {
   return bindings;
 }
 
-Formula Model::at(const Formula& f, const std::vector<Formula>& u) const {
+Formula Model::at(const Formula& f, const std::vector<Formula>& given) const {
+  const std::vector<Formula> u = with_helpers(system, given);
   const std::set<std::string> names = names_in(f);
   return substitute(f, bind([&](const Atom& atom) -> Formula {
                       if (!names.contains(atom.symbol.text())) return 0;
+                      if (atom.functional) {
+                        Functional known = system.functionals[*atom.functional];
+                        known.density = at(known.density, u);
+                        return summed(known);
+                      }
                       Formula value = u[atom.unknown];
                       if (atom.shift) {
                         const Shift& shift = system.shifts[*atom.shift];
@@ -132,6 +155,11 @@ Formula Model::at(const Formula& f, const std::vector<Formula>& u) const {
                       for (int n = 0; n < atom.order; ++n) value = derivative(value);
                       return atom.time_order > 0 ? derivative(value, "t") : value;
                     }));
+}
+
+Formula Model::condition_at(End end, std::size_t i, const std::vector<Formula>& u) const {
+  return substitute(at(left_side(conditions.at(std::size_t(end))[i]), u),
+                    {{"x", end == End::left ? system.left : system.right}});
 }
 
 Formula Model::with_history(const Formula& f) const {

@@ -33,6 +33,7 @@ Programs compile_tangent(const Model& model, const std::vector<Formula>& divisor
   std::ranges::copy(linear.inertia, std::back_inserter(outputs));
   for (const Shift& shift : linear.shifts) outputs.push_back(shift.factor);
   std::ranges::copy(divisors, std::back_inserter(outputs));
+  for (const Functional& f : linear.functionals) outputs.push_back(f.factor);
   std::ranges::copy(extras, std::back_inserter(outputs));
   for (const PointSource& source : linear.sources)
     parts[Tangent::strengths].push_back(source.strength);
@@ -41,6 +42,8 @@ Programs compile_tangent(const Model& model, const std::vector<Formula>& divisor
     for (std::size_t k = 0; k < linear.size(); ++k) symbols.push_back(unknown_symbol(k, order));
   }
   for (std::size_t s = 0; s < linear.shifts.size(); ++s) symbols.push_back(shifted_symbol(s));
+  for (std::size_t f = 0; f < linear.functionals.size(); ++f)
+    symbols.push_back(functional_symbol(f));
   return {parts, symbols};
 }
 
@@ -59,7 +62,8 @@ Tangent::Tangent(const Model& model, const std::vector<Formula>& extras, bool la
       divisors(divisors_of(model)),
       compiled(compile_tangent(model, divisors, extras, lagged)),
       inertias_(model.system.inertia.size()),
-      shifts_(model.system.shifts.size()) {}
+      shifts_(model.system.shifts.size()),
+      functionals_(model.system.functionals.size()) {}
 
 NodalRows::NodalRows(const Model& model, const std::vector<Point>& points, bool lagged)
     : NodalRows(std::make_shared<const Tangent>(model, shifted_histories(model.system), lagged),

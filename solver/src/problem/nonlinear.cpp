@@ -1,8 +1,10 @@
 #include "layercheck/internal/nonlinear.hpp"
 
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/model.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
 #include "layercheck/internal/results.hpp"
 
@@ -37,26 +39,31 @@ System linearised(const System& system) {
 System along(const System& given, const std::vector<Formula>& u) {
   const Model model(given);
   System plain = without_shifts(given);
+  plain.functionals.clear();
   for (auto* list : {&plain.nonlinear, &plain.guess, &plain.inertia, &plain.initial}) list->clear();
-  for (std::size_t i = 0; i < u.size(); ++i) {
+  for (std::size_t i = 0; i < given.size(); ++i) {
     // What a plain problem has no place for is taken from its forcing.
     Relation rest = model.equations[i];
     for (std::size_t a = 0; a < model.atoms.size(); ++a) {
-      if (!model.atoms[a].shift && model.atoms[a].time_order == 0) rest.factors[a] = 0;
+      if (model.atoms[a].is_local() && model.atoms[a].time_order == 0) rest.factors[a] = 0;
     }
     plain.forcing[i] = rest.data - model.at(model.left_side(rest), u);
     plain.diffusion[i] = model.at(plain.diffusion[i], u);
     for (const bool left : {true, false}) {
       Condition<Formula>& condition = (left ? plain.at_left : plain.at_right)[i];
-      condition.data =
-          condition.data - substitute(model.at(std::exchange(condition.nonlinear, 0), u),
-                                      {{"x", left ? plain.left : plain.right}});
+      Relation far = model.conditions.at(left ? 0 : 1)[i];
+      for (std::size_t a = 0; a < model.atoms.size(); ++a)
+        far.factors[a] = model.atoms[a].is_local() ? 0 : far.factors[a];
+      condition.nonlinear = 0;
+      condition.data = condition.data - substitute(model.at(model.left_side(far), u),
+                                                   {{"x", left ? plain.left : plain.right}});
     }
   }
   return plain;
 }
 
 System stand_in(const System& system) {
+  if (!system.functionals.empty()) return stand_in(without_functionals(system));
   if (system.evolves() || !system.shifts.empty()) {
     System steady = frozen(system, system.duration);
     for (std::size_t i = 0; i < system.inertia.size(); ++i) {
@@ -93,26 +100,33 @@ std::vector<std::vector<Formula>> starting_points(const System& system) {
     const double first = left.value_or(right.value_or(0));
     line.push_back(Formula::number(first) + Formula::number(right.value_or(first) - first) * share);
   }
-  return {line, std::vector<Formula>(system.size(), 1)};
+  return {with_helpers(system, line), with_helpers(system, std::vector<Formula>(system.size(), 1))};
 }
 
 Balance::Balance(const System& system, const std::vector<Formula>& start) {
   const System linear =
-      substitute(linearised(with_shifts_folded(system)),
+      substitute(linearised(with_shifts_folded(without_functionals(system))),
                  bind_unknowns(system.size(), [&](std::size_t k, int order) {
                    return order == 0 ? start[k] : order == 1 ? derivative(start[k]) : 0;
                  }));
   const double length = value_of(system.right - system.left);
   for (std::size_t i = 0; i < system.size(); ++i) {
-    const Formula a = linear.convection[i][i];
+    if (!is_typed(system, i)) {
+      diffusion.push_back(0);
+      continue;
+    }
+    // In an equation of first order, the factor of the slope has the part of the diffusion.
+    const Formula &a = linear.convection[i][i], &c = linear.reaction[i][i];
     Evaluator<long double> terms(
-        Program({linear.diffusion[i], a, linear.reaction[i][i], system.forcing[i]}));
+        Program(order_of(system, i) == 2 ? std::vector{linear.diffusion[i], a, c, system.forcing[i]}
+                                         : std::vector<Formula>{a, c, 0, system.forcing[i]}));
     double size = 0;
     double own = HUGE_VAL;
     for (const double share : {0.0, 0.382, 0.764, 1.0}) {
       const auto d = double(terms(value_of(system.left) + share * length));
       const auto term = [&](std::size_t k) { return std::abs(double(terms.output(k))); };
-      size = std::fmax(size, term(0) + length * term(1) + length * length * (term(2) + term(3)));
+      const double sum = term(0) + length * term(1) + length * length * (term(2) + term(3));
+      if (std::isfinite(sum)) size = std::max(size, sum);
       if (d != 0 && std::abs(d) < std::abs(own)) own = d;
     }
     // Terms that vanish at the start, as u^3 does, will not stay so.

@@ -4,6 +4,7 @@
 
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/notation.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/limits.hpp"
 
 namespace layercheck {
@@ -23,7 +24,7 @@ std::vector<Formula> read_values(const std::vector<Typed>& statements, const Sys
       const auto i = std::size_t(std::ranges::find(system.unknowns, notation.swapped(side.text())) -
                                  system.unknowns.begin());
       const std::vector<Formula>& at = side.arguments();
-      const bool fits = side.op() == Op::name && i < system.size() &&
+      const bool fits = side.op() == Op::name && i < system.shown() &&
                         (at.empty() || to_string(at[0]) == "x") &&
                         (at.size() < 2 || (as_history ? to_string(at[1]) == "t" : at[1].is_zero()));
       if (!fits)
@@ -36,8 +37,10 @@ std::vector<Formula> read_values(const std::vector<Typed>& statements, const Sys
     }
   }
   std::vector<Formula> result;
-  for (std::size_t i = 0; i < system.size(); ++i) {
-    const bool needed = !as_history || std::ranges::count(system.shifts, i, &Shift::unknown) > 0;
+  for (std::size_t i = 0; i < system.shown(); ++i) {
+    const bool needed = !as_history || std::ranges::any_of(system.shifts, [&](const Shift& shift) {
+      return detail::owner_of(system, shift.unknown) == i;
+    });
     if (!values[i] && needed)
       throw error_at(
           {"", statements.at(0).file, statements[0].line}, 0,
@@ -46,7 +49,7 @@ std::vector<Formula> read_values(const std::vector<Typed>& statements, const Sys
           "Add " + example(i) + " to the list.");
     result.push_back(values[i].value_or(0));
   }
-  return result;
+  return detail::with_helpers(system, result);
 }
 
 }  // namespace layercheck

@@ -5,19 +5,49 @@
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 
 namespace layercheck {
 namespace {
 
 Formula unknown(const System& system, std::size_t k, int order, std::vector<Formula> at = {}) {
+  if (k >= system.shown()) {
+    const Helper& helper = system.helpers[k - system.shown()];
+    return helper.order == 0 ? Formula::name(system.unknowns[k])
+                             : unknown(system, helper.of, order + helper.order, at);
+  }
   if (system.evolves() && at.size() == 1) at.push_back(Formula::name("t"));
   Formula result(Op::name, std::move(at), system.unknowns[k]);
   for (int n = 0; n < order; ++n) result = Formula(Op::prime, {result});
   return result;
 }
 
+/// s, unless the study uses that name.
+Formula dummy_for(const System& system, const Functional& functional) {
+  for (std::string name = "s";; name += "s") {
+    if (name != system.variable && std::ranges::count(system.unknowns, name) == 0 &&
+        !functional.density.depends_on(name))
+      return Formula::name(name);
+  }
+}
+
+Formula typed(const System& system, const Functional& functional) {
+  const Formula x = Formula::name(system.variable);
+  const Formula s = functional.to ? dummy_for(system, functional) : functional.from;
+  Bindings names = detail::bind_unknowns(
+      system.size(), [&](std::size_t k, int order) { return unknown(system, k, order, {s}); });
+  names.insert({{"x", s}, {outer_symbol().text(), x}});
+  const Formula inner = substitute(functional.kernel * functional.density, names);
+  if (!functional.to) return inner;
+  return {
+      Op::name,
+      {inner, s, substitute(functional.from, {{"x", x}}), substitute(*functional.to, {{"x", x}})},
+      "integral"};
+}
+
 /// An atom as it is typed in an equation.
 Formula typed(const System& system, const detail::Atom& atom) {
+  if (atom.functional) return typed(system, system.functionals[*atom.functional]);
   if (atom.time_order > 0) return Formula::name(system.unknowns[atom.unknown] + "_t");
   if (!atom.shift) return unknown(system, atom.unknown, atom.order);
   const Shift& shift = system.shifts[*atom.shift];
@@ -33,7 +63,7 @@ std::vector<std::pair<Formula, Formula>> sides_of(const System& system,
   std::vector<Formula> at{x};
   at.insert(at.end(), time.begin(), time.end());
   std::vector<std::pair<Formula, Formula>> result;
-  for (std::size_t i = 0; i < values.size(); ++i)
+  for (std::size_t i = 0; i < std::min(values.size(), system.shown()); ++i)
     result.emplace_back(unknown(system, i, 0, at), substitute(values[i], {{"x", x}}));
   return result;
 }
@@ -49,6 +79,7 @@ std::vector<std::pair<Formula, Formula>> history_sides(const System& system) {
 }
 
 bool has_dirichlet_conditions(const System& system) {
+  if (!system.is_two_point()) return false;
   for (const auto* side : {&system.at_left, &system.at_right}) {
     for (std::size_t i = 0; i < system.size(); ++i) {
       for (std::size_t k = 0; k < system.size(); ++k) {
@@ -78,11 +109,12 @@ std::vector<std::pair<Formula, Formula>> equation_sides(const System& given) {
     plain.nonlinear[i] = collect_terms(given.nonlinear[i] - slope * unknown_symbol(i, 1));
   }
   const Formula x = Formula::name(given.variable);
-  const System system =
-      given.variable == "x" ? plain : substitute(plain, {{"x", Formula::name(given.variable)}});
+  const auto renamed = [&](const Formula& f) { return substitute(f, {{"x", x}}); };
+  const auto system = detail::map_equations<System>(plain, renamed, renamed);
   const detail::Model model(system);
   std::vector<std::pair<Formula, Formula>> result;
-  for (std::size_t i = 0; i < system.size(); ++i) {
+  for (std::size_t k = 0; k < system.shown(); ++k) {
+    const std::size_t i = detail::typed_equation(system, k);
     detail::Relation equation = model.equations[i];
     Bindings names = model.bind([&](const detail::Atom& atom) { return typed(system, atom); });
     for (std::size_t a = 0; a < model.atoms.size() && detail::has_flux_interface(given, i); ++a) {
@@ -105,21 +137,30 @@ std::vector<std::pair<Formula, Formula>> equation_sides(const System& given) {
   return result;
 }
 
+std::pair<Formula, Formula> detail::condition_sides(const System& system, End end, std::size_t i) {
+  const Condition<Formula>& condition = conditions_at(system, end)[i];
+  const Formula& x = end == End::left ? system.left : system.right;
+  Bindings names = bind_unknowns(
+      system.size(), [&](std::size_t k, int order) { return unknown(system, k, order, {x}); });
+  Formula sum;
+  for (std::size_t k = 0; k < system.size(); ++k)
+    sum =
+        sum + condition.value[k] * unknown_symbol(k, 0) + condition.slope[k] * unknown_symbol(k, 1);
+  for (std::size_t f = 0; f < system.functionals.size(); ++f) {
+    const Functional& functional = system.functionals[f];
+    if (functional.site != site_of(end) || functional.relation != i) continue;
+    names[functional_symbol(f).text()] = typed(system, functional);
+    sum = sum + functional.factor * functional_symbol(f);
+  }
+  return {substitute(sum + condition.nonlinear, names), condition.data};
+}
+
 std::vector<std::pair<Formula, Formula>> boundary_sides(const System& system) {
   std::vector<std::pair<Formula, Formula>> result;
-  for (const bool left : {true, false}) {
-    const Formula& end = left ? system.left : system.right;
-    for (const Condition<Formula>& condition : left ? system.at_left : system.at_right) {
-      Formula sum;
-      for (std::size_t k = 0; k < system.size(); ++k) {
-        sum = sum + condition.value[k] * unknown(system, k, 0, {end}) +
-              condition.slope[k] * unknown(system, k, 1, {end});
-      }
-      sum = sum + substitute(condition.nonlinear,
-                             detail::bind_unknowns(system.size(), [&](std::size_t k, int order) {
-                               return unknown(system, k, order, {end});
-                             }));
-      result.emplace_back(sum, condition.data);
+  for (const End end : {End::left, End::right}) {
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      if (!detail::conditions_at(system, end)[i].absent)
+        result.push_back(detail::condition_sides(system, end, i));
     }
   }
   return result;

@@ -23,7 +23,8 @@ Traits traits_of(const System& system) {
                 .linear = system.is_linear(),
                 .semilinear = system.is_linear() || is_semilinear(system),
                 .shifted = !system.shifts.empty(),
-                .has_sources = !system.sources.empty()};
+                .has_sources = !system.sources.empty(),
+                .two_point = system.is_two_point()};
   if (traits.in_time) {
     traits.coordinates.emplace_back("t");
     traits.counts.emplace_back("M");

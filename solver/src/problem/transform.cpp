@@ -1,6 +1,8 @@
 // The same problem, written another way.
 
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/problem.hpp"
 #include "layercheck/system.hpp"
 
@@ -8,7 +10,7 @@ namespace layercheck {
 
 System substitute(const System& system, const Bindings& bindings) {
   const auto bind = [&](const Formula& f) { return substitute(f, bindings); };
-  return detail::map_equations<System>(system, bind, bind);
+  return detail::map_equations<System>(system, bind, bind, bind);
 }
 
 System normalize(System system) {
@@ -17,9 +19,14 @@ System normalize(System system) {
     for (Formula& f : second) f = -f;
     rhs = -rhs;
   };
+  const auto negate_functionals = [&](Functional::Site site, std::size_t i) {
+    for (Functional& f : system.functionals)
+      f.factor = f.site == site && f.relation == i ? -f.factor : f.factor;
+  };
   const System typical = detail::stand_in(system);
   for (std::size_t i = 0; i < system.size(); ++i) {
-    if (value_of(substitute(typical.diffusion[i], {{"x", system.left}})) < 0) {
+    if (detail::diffusion_sign(system, i) < 0) {
+      negate_functionals(Functional::Site::equation, i);
       system.diffusion[i] = -system.diffusion[i];
       negate(system.convection[i], system.reaction[i], system.forcing[i]);
       if (!system.is_linear()) system.nonlinear[i] = -system.nonlinear[i];
@@ -36,6 +43,7 @@ System normalize(System system) {
       if ((value != 0 ? value : outward * value_of(linear.slope[i])) < 0) {
         negate(condition.value, condition.slope, condition.data);
         condition.nonlinear = -condition.nonlinear;
+        negate_functionals(detail::site_of(outward < 0 ? End::left : End::right), i);
       }
     }
   }
@@ -43,6 +51,7 @@ System normalize(System system) {
 }
 
 System reflect(const System& system) {
+  detail::require_two_point(system, "reflected");
   Bindings mirrored = detail::bind_unknowns(system.size(), [](std::size_t k, int order) {
     return order == 1 ? -unknown_symbol(k, 1) : unknown_symbol(k, order);
   });
@@ -66,6 +75,7 @@ System reflect(const System& system) {
 }
 
 System renumber(const System& system, const std::vector<std::size_t>& order) {
+  detail::require_two_point(system, "renumbered");
   const auto permute = [&](auto& items) {
     const auto old = items;
     for (std::size_t i = 0; i < order.size(); ++i) items[i] = old[order[i]];

@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/jumps.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
 #include "layercheck/internal/precise.hpp"
 #include "layercheck/limits.hpp"
@@ -34,12 +36,15 @@ void refuse_huge_angles(const Formula& f, const System& system) {
 }
 
 void validate_diffusion(const System& system, std::size_t i) {
-  const Formula& d = system.diffusion[i];
+  const bool second = detail::order_of(system, i) == 2;
+  const Formula& d = second ? system.diffusion[i] : system.convection[i][i];
   const detail::Minimum low = detail::minimum_of(d, system.left, system.right);
   const detail::Minimum high = detail::minimum_of(-d, system.left, system.right);
   const detail::Minimum& nearest = low.value > high.value ? low : high;
   if (nearest.value >= limits::smallest_diffusion && nearest.bound > 0) return;
-  const std::string subject = fmt::format("the diffusion, the factor of {}'',", system.unknowns[i]);
+  const std::string subject =
+      second ? fmt::format("the diffusion, the factor of {}'',", system.unknowns[i])
+             : fmt::format("the factor of {}'", system.unknowns[i]);
   if (nearest.value > 0 && nearest.bound > 0) {
     throw InputError(fmt::format("{} is {:.3g}, below the limit of {:g}. Use a larger parameter.",
                                  subject, nearest.value, limits::smallest_diffusion));
@@ -99,7 +104,7 @@ void validate_pieces(const System& system) {
 
 }  // namespace
 
-static void validate_steady(const System& system) {
+static void validate_steady(const System& system, bool in_time) {
   const double length = value_of(system.right - system.left);
   if (!(length > 0) || !std::isfinite(length)) {
     throw InputError(fmt::format("the interval from {:g} to {:g} is empty. Correct its ends.",
@@ -131,7 +136,11 @@ static void validate_steady(const System& system) {
   };
   detail::map_equations<System>(system, function, number);
   for (std::size_t i = 0; i < system.size(); ++i) {
-    if (!detail::holds_unknowns(system.diffusion[i])) validate_diffusion(system, i);
+    const bool second = detail::order_of(system, i) == 2;
+    if (second ? !detail::holds_unknowns(system.diffusion[i])
+               : !in_time && (system.is_linear() ||
+                              !system.nonlinear[i].depends_on(unknown_symbol(i, 1).text())))
+      validate_diffusion(system, i);
   }
   for (const PointSource& source : system.sources) {
     refuse_source_on_jump(system, source);
@@ -145,19 +154,63 @@ static void validate_steady(const System& system) {
 
 static void validate_inertia(const System& system, const Formula& t) {
   if (!system.evolves()) return;
-  const System typical = detail::stand_in(system);
+  const std::optional<End> centre = detail::singular_end_of(system);
   for (std::size_t i = 0; i < system.inertia.size(); ++i) {
-    const Formula against =
-        -call(Op::sign, detail::limit_at(typical.diffusion[i], system.left, system.right));
     const Formula inertia = detail::decided_at(system.inertia[i], "t", t, system.duration / 2);
-    if (detail::minimum_of(int(value_of(against)) * detail::at_time(inertia, t), system.left,
-                           system.right)
+    const Formula gap = (system.right - system.left) / 1024;  // x^2*u_t vanishes at a singular end
+    if (detail::minimum_of(-detail::diffusion_sign(system, i) * detail::at_time(inertia, t),
+                           system.left + (centre == End::left ? gap : 0),
+                           system.right - (centre == End::right ? gap : 0))
             .value > 0)
       continue;
     throw InputError(fmt::format(
         "the factors of {0}_t and {0}'' must have opposite signs on one side of the equation, and "
         "neither may vanish; otherwise time runs backward. Write it like {0}_t - eps*{0}_xx = f.",
         system.unknowns[i]));
+  }
+}
+
+/// A kernel is looked at along some lines, on which it must be finite and continuous.
+static void validate_kernel(const Functional& f, const System& system) {
+  const Formula to = f.to.value_or(0);
+  for (const char* share : {"0", "0.382", "1"}) {
+    const Bindings there{{"x", system.left + parse_formula(share) * (system.right - system.left)}};
+    const std::vector limits{substitute(f.from, there), substitute(to, there)};
+    const Formula line = substitute(f.kernel, {{outer_symbol().text(), there.at("x")}});
+    if (value_of(limits[0] - limits[1]) == 0) continue;
+    if (detail::holds_jump(line))
+      throw InputError(
+          "the kernel of an integral jumps. Write an integral for each side of the jump.");
+    if (const auto s = detail::singular_point(line, {Op::min, limits}, {Op::max, limits}))
+      throw InputError(
+          fmt::format("the kernel of an integral is not finite at {} = {:.6g}, s = {:.6g}. "
+                      "Singular kernels, like those of fractional derivatives, are not taken.",
+                      system.variable, value_of(there.at("x")), *s));
+  }
+}
+
+static void validate_functionals(const System& system) {
+  const std::function<void(const Formula&)> finite = [&](const Formula& f) {
+    if (detail::holds_unknowns(f)) return void(std::ranges::for_each(f.arguments(), finite));
+    if (const auto s = detail::singular_point(f, system.left, system.right))
+      throw InputError(
+          fmt::format("under an integral, {:.200} is not finite at x = {:.10g}. It must be so on "
+                      "the whole interval.",
+                      to_string(f), *s));
+  };
+  for (const Functional& f : detail::ready_to_solve(system).functionals) {
+    for (const Formula& x : {f.from, f.to.value_or(f.from)}) {
+      if (x.depends_on_x() || (detail::compare_points(x, system.left) >= 0 &&
+                               detail::compare_points(x, system.right) <= 0))
+        continue;
+      throw InputError(
+          fmt::format("{} {:g} lies outside the interval from {:g} to {:g}. Correct it, or give "
+                      "both ends under interval.",
+                      f.to ? "an integral's limit" : "a condition's point", value_of(x),
+                      value_of(system.left), value_of(system.right)));
+    }
+    finite(f.density);
+    if (!f.kernel.is_one()) validate_kernel(f, system);
   }
 }
 
@@ -173,7 +226,10 @@ static void validate_at(const System& system, const Formula& t) {
     if (!detail::holds_unknowns(shift.factor))
       steady.guess.push_back(detail::at_time(shift.factor, t));
   }
-  validate_steady(steady);
+  const std::optional<End> centre = detail::singular_end_of(steady);
+  validate_steady(centre ? detail::away_from_singular_end(steady, *centre) : steady,
+                  system.evolves());
+  validate_functionals(steady);
 }
 
 void validate(const System& system) {
@@ -185,6 +241,8 @@ void validate(const System& system) {
       (!system.shifts.empty() && system.history.size() != system.size()))
     throw InputError("initial data or history are missing. Give them for each unknown.");
   validate_pieces(system);
+  static_cast<void>(
+      detail::has_dense_kernel(system));  // which refuses a kernel that changes with time
   for (const Formula& t : detail::sample_times(system)) {
     validate_at(detail::decided_at(system, t), t);
     validate_inertia(system, t);

@@ -2,6 +2,7 @@
 
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/jumps.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/precise.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/solve.hpp"
@@ -27,6 +28,12 @@ Problem<double> frame_of(const System& system, const Mesh& mesh) {
   problem.scaled_convection = system.scaled_convection;
   problem.in_flux_form = system.in_flux_form;
   problem.interior = interior_of(system);
+  problem.helpers = system.helpers;
+  problem.lacks_diffusion = system.lacks_diffusion;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    problem.at_left[i].absent = system.at_left[i].absent;
+    problem.at_right[i].absent = system.at_right[i].absent;
+  }
   return problem;
 }
 
@@ -48,6 +55,10 @@ Differences::Differences(const Model& model, const Mesh& mesh, const std::string
       constant_(model.traits.in_time && has_constant_operator(model.system)) {
   const System& system = model.system;
   assembler_.in_time = model.traits.in_time;
+  for (std::size_t i = 0; i < terms_.m && system.lacks_diffusion; ++i)
+    assembler_.first_order_signs.push_back(order_of(system, i) == 1 ? diffusion_sign(system, i)
+                                                                    : 0);
+  if (!system.functionals.empty()) far_.emplace_back(system, cells_of(mesh, system));
   for (const Shift& shift : system.shifts) {
     shifts_.push_back({{shift, mesh, terms_.m}, value_of(shift.delay)});
     constant_ = constant_ && !shift.factor.depends_on("t");
@@ -123,7 +134,9 @@ void Differences::take_upwind_slopes(const std::vector<double>& u) {
     const double* diffusion = tangent_.term(k, TermSlots::diffusion);
     double* slopes = tangent_.state(1, k);
     for (std::size_t j = 1; j < mesh_.intervals(); ++j) {
-      const double flow = convection[j] * std::copysign(1.0, diffusion[j]);
+      const double flow =
+          convection[j] * (order_of(model_.system, k) == 1 ? assembler_.first_order_signs[k]
+                                                           : std::copysign(1.0, diffusion[j]));
       const std::size_t step = flow > 0 ? j : j - 1;
       if (flow != 0) slopes[j] = (u[(step + 1) * m + k] - u[step * m + k]) / mesh_.steps[step];
     }
@@ -163,13 +176,15 @@ void Differences::load_shift(std::size_t s, const std::vector<double>& u, const 
 
 /// Fills the columns and the problem with the tangent at u, for the data of one level.
 bool Differences::sample(const std::vector<double>& u, const Stage& stage, std::size_t level) {
-  if (const Past* past = stage.past)
-    tangent_.set_time(std::clamp(past->time(level), inset_, past->end - inset_));
+  const Past* past = stage.past;
+  const double t = past != nullptr ? std::clamp(past->time(level), inset_, past->end - inset_) : 0;
+  if (past != nullptr) tangent_.set_time(t);
   const auto update = [&] {
     for (std::size_t s = 0; s < shifts_.size(); ++s) load_shift(s, u, stage, level);
     tangent_.update();
   };
   if (!is_linear()) load_state(u);
+  if (!far_.empty()) far_[0].load(t, tangent_);
   // Which way is upwind depends on the tangent, so that is taken twice.
   if (!model_.traits.semilinear) update();
   if (!is_linear() && (scheme_.order == 1 || scheme_.extrapolated)) take_upwind_slopes(u);
@@ -188,6 +203,14 @@ bool Differences::sample(const std::vector<double>& u, const Stage& stage, std::
   }
   problem.at_left = tangent_.conditions(End::left, std::move(problem.at_left));
   problem.at_right = tangent_.conditions(End::right, std::move(problem.at_right));
+  if (!far_.empty()) {
+    far_[0].take_factors(tangent_);
+    far_[0].for_each_rest([&](const Functional& f, std::size_t j, double rest) {
+      (f.site == Functional::Site::equation
+           ? term(f.relation, terms_.forcing())[j]
+           : conditions_at(problem, End(f.site))[f.relation].data) -= rest;
+    });
+  }
   for (InteriorPoint& point : problem.interior.points) std::ranges::fill(point.sources, 0);
   for (std::size_t k = 0; k < source_points_.size(); ++k)
     problem.interior.points[source_points_[k]].sources[model_.system.sources[k].equation] +=
@@ -199,6 +222,7 @@ bool Differences::sample_midpoint(const std::vector<double>& u, const Stage& sta
   const Past& past = *stage.past;
   if (!sample(u, stage, past.last)) return false;
   earlier_columns_ = columns_;
+  if (!far_.empty()) far_ = {far_[0], far_[0]};
   const std::array conditions{problem.at_left, problem.at_right};
   const Interior interior = problem.interior;
   if (!sample(u, stage, past.last + 1)) return false;
@@ -212,7 +236,7 @@ bool Differences::sample_midpoint(const std::vector<double>& u, const Stage& sta
       Condition<double>& now = (end == 0 ? problem.at_left : problem.at_right)[i];
       const Condition<double>& before = conditions.at(end)[i];
       double data = before.data;
-      if (max_norm(now.slope) == 0 && linear) {
+      if (max_norm(now.slope) == 0 && linear && is_local_condition(model_.system, End(end), i)) {
         // The new level takes a Dirichlet datum, whether or not the old one did.
         data = std::inner_product(now.value.begin(), now.value.end(),
                                   &past.at(past.last)[end * mesh_.intervals() * terms_.m], 0.0);
@@ -251,6 +275,26 @@ void Differences::set_far_weights(Rows<double>& rows) {
   }
 }
 
+/// A scheme treats a functional as it treats the data beside it.
+void Differences::set_far_terms() {
+  far_terms = [this, shares = assembler_.forcing_weights()](const std::vector<double>& v) {
+    const std::size_t m = terms_.m;
+    std::vector<double> beside(v.size());
+    std::vector<double> sums(v.size());
+    for (const FarTerms<double>& level : far_) {
+      level.for_each_change(
+          NodalState{mesh_, m, v}, [&](const Functional& f, std::size_t j, double change) {
+            const bool in_equation = f.site == Functional::Site::equation;
+            (in_equation ? beside : sums)[j * m + f.relation] +=
+                (in_equation ? 1 : assembler_.condition_sign(End(f.site), f.relation)) * change /
+                double(far_.size());
+          });
+    }
+    for (const SparseEntry& share : shares) sums[share.row] += share.value * beside[share.column];
+    return sums;
+  };
+}
+
 Discretisation::Made Differences::linearise(const std::vector<double>& u, const Stage& stage,
                                             Rows<double>& rows) {
   const Past* past = stage.past;
@@ -263,7 +307,7 @@ Discretisation::Made Differences::linearise(const std::vector<double>& u, const 
   for (std::size_t i = 0; i < stage.easing.pull.size(); ++i)
     add_inertia(i, -stage.easing.pull[i], std::vector<double>(mesh_.nodes.size(), 1), *stage.start);
   for (std::size_t i = 0; i < stage.easing.diffusion.size(); ++i) {
-    for (double& d : term(i, TermSlots::diffusion)) d += stage.easing.diffusion[i];
+    for (double& d : term(i, highest_slot(model_.system, i))) d += stage.easing.diffusion[i];
   }
   if (!is_linear() &&
       !std::ranges::all_of(columns_, [](const auto& column) { return all_finite(column); }))
@@ -274,6 +318,7 @@ Discretisation::Made Differences::linearise(const std::vector<double>& u, const 
   }
   assembler_(0, mesh_.nodes.size(), rows);
   set_far_weights(rows);
+  if (!far_.empty()) set_far_terms();
   return Made::all;
 }
 

@@ -7,6 +7,7 @@
 #include "discretisation.hpp"
 #include "layercheck/detail/assembly.hpp"
 #include "layercheck/internal/nodal_rows.hpp"
+#include "nodal_functionals.hpp"
 #include "shifts.hpp"
 
 namespace layercheck::detail {
@@ -41,6 +42,7 @@ class Differences final : public Discretisation {
   void add_inertia(std::size_t i, double rate, const std::vector<double>& inertia,
                    const std::vector<double>& from);
   void set_far_weights(Rows<double>& rows);
+  void set_far_terms();
 
   struct ShiftedTerm {
     ShiftedNodes nodes;
@@ -59,6 +61,7 @@ class Differences final : public Discretisation {
   std::vector<ShiftedTerm> shifts_;
   std::vector<std::size_t> source_points_;  // among the interior points
   Assembler<double> assembler_;
+  std::vector<FarTerms<double>> far_;  // of each level that a stage reads, if there are functionals
   PoleGuard guard_;
   double inset_;   // of the first and the last time, where data that jump there take their limit
   bool constant_;  // the matrix is the same in every step

@@ -14,6 +14,10 @@ DiscreteOperator discrete_operator(const Task& task, const Mesh& mesh, std::size
         "it");
   if (degree_of(method) > 1)
     throw NoAnswer("the rows of higher elements are no operator at a node. Use degree = 1");
+  if (!task.system.helpers.empty() || !task.system.functionals.empty())
+    throw NoAnswer(
+        "the scheme's operator is known only for orders one and two, without integrals, unknown "
+        "constants or conditions at several points");
   const Model model(task.system);
   const std::size_t m = task.system.size();
   DiscreteOperator result{.midway = level > 0 && steps_midway(method)};

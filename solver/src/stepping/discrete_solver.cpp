@@ -8,8 +8,18 @@ namespace layercheck::detail {
 bool DiscreteSolver::step(std::vector<double>& u, const Stage& stage) {
   const Discretisation::Made made = equations->linearise(u, stage, rows);
   if (made == Discretisation::Made::nothing) return false;
-  linear_.solve(rows, made == Discretisation::Made::right_side, u, equations->whole_sums);
+  linear_.solve(rows, made == Discretisation::Made::right_side, u, equations->whole_sums,
+                equations->far_terms);
   return all_finite(u);
+}
+
+/// A derivative that is a helper may be far larger than the solution, and so may its rounding.
+double DiscreteSolver::size_of(const std::vector<double>& values) const {
+  if (sought_ == rows.components()) return max_norm(values);
+  double size = 0;
+  for (std::size_t r = 0; r < values.size(); ++r)
+    size = std::max(size, r % rows.components() < sought_ ? std::abs(values[r]) : 0);
+  return size;
 }
 
 bool DiscreteSolver::solve(std::vector<double>& u, const Stage& stage, Patience patience) {
@@ -24,9 +34,9 @@ bool DiscreteSolver::solve(std::vector<double>& u, const Stage& stage, Patience 
       if (!step(newton.correction, stage)) return newton;
       if (unit == 0)
         unit = std::max(
-            {max_norm(from), max_norm(newton.correction), std::numeric_limits<double>::min()});
+            {size_of(from), size_of(newton.correction), std::numeric_limits<double>::min()});
       std::ranges::transform(newton.correction, from, newton.correction.begin(), std::minus());
-      newton.size = max_norm(newton.correction) / unit;
+      newton.size = size_of(newton.correction) / unit;
       return newton;
     };
     const std::size_t N = u.size() / rows.components() - 1;
@@ -35,7 +45,7 @@ bool DiscreteSolver::solve(std::vector<double>& u, const Stage& stage, Patience 
                                                      : monotone_rounding(N);
     if (!iterate_newton(u, step_from, tolerance, 100 * pivoted_rounding(N), patience)) return false;
     // A first step that overshoots sets too large a unit for the tolerance.
-    if (eased || unit <= 10 * max_norm(u) || max_norm(u) == 0) break;
+    if (eased || unit <= 10 * size_of(u) || size_of(u) == 0) break;
   }
   return true;
 }
@@ -45,7 +55,7 @@ std::optional<DiscreteSolver> solve_from_afar(const Model& model, const Mesh& me
   const System& system = model.system;
   std::optional<DiscreteSolver> solver;
   const auto begin_at = [&](const std::vector<Formula>& start) {
-    solver.emplace(discretise(model, mesh, method), system.size());  // which knows no pole yet
+    solver.emplace(discretise(model, mesh, method), system);  // which knows no pole yet
     return sample_all(start, system, mesh.nodes);
   };
   const auto solve = [&](const std::vector<double>& from, Easing easing, Patience patience) {

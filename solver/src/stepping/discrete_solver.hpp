@@ -4,14 +4,15 @@
 
 #include "discretisation.hpp"
 #include "layercheck/internal/newton.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "linear/linear_solver.hpp"
 
 namespace layercheck::detail {
 
 class DiscreteSolver {
  public:
-  DiscreteSolver(std::unique_ptr<Discretisation> of, std::size_t components)
-      : equations(std::move(of)), rows(components) {}
+  DiscreteSolver(std::unique_ptr<Discretisation> of, const System& system)
+      : equations(std::move(of)), rows(system.size()), sought_(sought_in(system)) {}
 
   /// Replaces u by the next iterate. False if there is none.
   bool step(std::vector<double>& u, const Stage& stage = {});
@@ -23,6 +24,9 @@ class DiscreteSolver {
   Rows<double> rows;  ///< of the last step
 
  private:
+  [[nodiscard]] double size_of(const std::vector<double>& values) const;
+
+  std::size_t sought_;
   LinearSolver linear_;
 };
 

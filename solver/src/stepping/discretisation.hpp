@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "layercheck/detail/rows.hpp"
+#include "layercheck/internal/gmres.hpp"
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/relaxation.hpp"
 #include "layercheck/method.hpp"
@@ -63,6 +64,8 @@ class Discretisation {
   /// If not empty, the sum of each row with its far weights, without their rounding. A solution is
   /// then refined, unless the matrix is an M-matrix.
   std::vector<double> whole_sums;
+  /// If set, the terms of the last linear system that its rows leave out: those of functionals.
+  FarProduct far_terms;
 };
 
 /// The model and the mesh must outlive it.

@@ -94,7 +94,7 @@ Formula with_symbols(const Formula& f, int order, const System& system, const No
     return with_symbols(f.arguments()[0], order + 1, system, notation, checked, integrals);
   const auto k = std::size_t(std::ranges::find(system.unknowns, notation.swapped(f.text())) -
                              system.unknowns.begin());
-  if (f.op() == Op::name && k < system.size() && f.arguments().empty())
+  if (f.op() == Op::name && k < system.shown() && f.arguments().empty())
     return unknown_symbol(k, order);
   std::vector<Formula> arguments;
   for (const Formula& argument : f.arguments())
@@ -147,10 +147,10 @@ Mesh equidistributed(const System& system, const Method& method, Mesh mesh,
   // In thin layers the last node swings to and fro for ever, and then the best mesh is kept.
   constexpr int most_without_gain = 20;
   Formula squares = 1;
-  for (std::size_t k = 0; k < system.size(); ++k)
+  for (std::size_t k = 0; k < system.shown(); ++k)
     squares = squares + power(unknown_symbol(k, 1), 2);
   const std::size_t N = mesh.intervals();
-  Monitor monitor(method.monitor.value_or(call(Op::sqrt, squares)), system.size(), N);
+  Monitor monitor(method.monitor.value_or(call(Op::sqrt, squares)), system.shown(), N);
   std::pair best{HUGE_VAL, mesh};
   for (int pass = 0, idle = 0; pass < most_passes && idle < most_without_gain; ++pass) {
     Computed level = solve(mesh);

@@ -7,6 +7,7 @@
 
 #include "discrete_solver.hpp"
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
@@ -23,23 +24,30 @@ namespace {
 
 void check_size(const Model& model, const Mesh& mesh, std::size_t levels) {
   // Of a plain solve's memory: the tangent and the iterates, then each level and each shift.
-  const std::size_t copies = 4 + levels + 12 * model.system.shifts.size();
+  const std::size_t copies =
+      4 + levels + 12 * model.system.shifts.size() + 4 * model.system.functionals.size();
   check_solve_size(model.system.size(), mesh.intervals(), copies * sizeof(double));
+  if (mesh.intervals() > limits::dense_intervals && has_dense_kernel(model.system))
+    throw InputError(
+        fmt::format("a kernel that is no sum of products makes a dense matrix, and {} intervals "
+                    "are above its limit of {}. Use a smaller N.",
+                    mesh.intervals(), limits::dense_intervals));
 }
 
-std::vector<double> solve_steady(const Model& model, const Mesh& mesh, const Method& method,
-                                 const MatrixWatch& watch) {
+std::vector<double> solve_steady(const Model& model, const System& stated, const Mesh& mesh,
+                                 const Method& method, const MatrixWatch& watch) {
   check_size(model, mesh, 0);
   const std::size_t m = model.system.size();
-  std::optional<DiscreteSolver> solver(std::in_place, discretise(model, mesh, method), m);
+  std::optional<DiscreteSolver> solver(std::in_place, discretise(model, mesh, method),
+                                       model.system);
   std::vector<double> u(mesh.nodes.size() * m);
   if (solver->equations->is_linear()) {
     if (!solver->solve(u)) solver->equations->refuse_singular(solver->rows);
   } else {
     // A scheme with a limiter is nonlinear for a linear problem too.
-    const std::optional<Solution<double>> rough = model.traits.linear
-                                                      ? solve_on(model.system, mesh, {}).solution
-                                                      : sketch_of(model.system)->solution;
+    const std::optional<Solution<double>> rough =
+        model.traits.linear ? Solution<double>{mesh, m, solve_steady(model, stated, mesh, {}, {})}
+                            : sketch_of(stated)->solution;
     if (rough) u = interpolate(*rough, mesh.nodes);
     if (!rough || !solver->solve(u)) solver = solve_from_afar(model, mesh, method, u);
   }
@@ -53,6 +61,13 @@ std::vector<double> solve_steady(const Model& model, const Mesh& mesh, const Met
   return u;
 }
 
+std::vector<double> shown_part(std::vector<double> values, const System& system) {
+  if (system.helpers.empty()) return values;
+  std::size_t r = 0;
+  std::erase_if(values, [&](double) { return r++ % system.size() >= system.shown(); });
+  return values;
+}
+
 /// Implicit Euler steps. One of Crank-Nicolson is half of such a step, continued in a straight
 /// line.
 class March {
@@ -61,7 +76,7 @@ class March {
       : past{value_of(model.system.duration), M},
         model_(std::move(model)),
         mesh_(std::move(mesh)),
-        solver_(discretise(model_, mesh_, method, M), model_.system.size()),
+        solver_(discretise(model_, mesh_, method, M), model_.system),
         stage_{&past, steps_midway(method)},
         kept_(std::max<std::size_t>(solver_.equations->levels_read(past), 2)),
         watch_(std::move(watch)) {
@@ -163,7 +178,7 @@ int order_of_stepper(const std::string& name) {
 
 Computed solve_on(const System& system, Mesh mesh, const Method& method, std::size_t M,
                   const MatrixWatch& watch) {
-  const Model model(system);
+  const Model model(ready_to_solve(system));
   const std::size_t N = mesh.intervals();
   // The limits leave room for the finer solve of a two-mesh difference.
   if (model.traits.in_time &&
@@ -174,7 +189,8 @@ Computed solve_on(const System& system, Mesh mesh, const Method& method, std::si
   using Solve = std::function<Computed(const Mesh&, std::size_t)>;
   Solve solve = [&](const Mesh& nodes, std::size_t steps) {
     if (model.traits.in_time) return start_march(model, nodes, method, steps, watch);
-    return Computed{{nodes, system.size(), solve_steady(model, nodes, method, watch)}};
+    return Computed{{nodes, system.shown(),
+                     shown_part(solve_steady(model, system, nodes, method, watch), system)}};
   };
   const auto extrapolate = [&](double order, bool in_x, bool in_t) {
     if (order == 0) return;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/subject.hpp"
 
@@ -119,7 +120,9 @@ void add_missing_end(Computed& computed, const System& system, End end) {
 }  // namespace
 
 std::optional<double> dirichlet_datum(const System& system, End end, std::size_t i, double time) {
-  for (const Condition<Formula>& condition : end == End::left ? system.at_left : system.at_right) {
+  for (std::size_t c = 0; c < system.size(); ++c) {
+    const Condition<Formula>& condition = conditions_at(system, end)[c];
+    if (!is_local_condition(system, end, c)) continue;
     const auto zeros = std::ranges::count_if(condition.value, &Formula::is_zero) +
                        std::ranges::count_if(condition.slope, &Formula::is_zero);
     if (condition.nonlinear.is_zero() && !condition.value[i].is_zero() &&

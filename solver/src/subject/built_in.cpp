@@ -76,7 +76,7 @@ Subject built_in_subject() {
     detail::last_level(solve_watched(task, watch));
   };
   subject.rows = [](const Task& task) {
-    if (!detail::streams(task.method)) {
+    if (!detail::streams(task.method) || !task.system.is_two_point()) {
       std::optional<detail::Rows<double>> first;
       solve_watched(task, [&](const detail::Rows<double>& rows, double) {
         first = first.value_or(rows);
@@ -91,7 +91,7 @@ Subject built_in_subject() {
   };
   subject.follows_method = subject.is_built_in = true;
   subject.takes_any_problem = subject.takes_any_N = subject.takes_nonlinear =
-      subject.takes_full_problem = subject.takes_nonlinear_shifts = true;
+      subject.takes_full_problem = subject.takes_nonlinear_shifts = subject.takes_any_order = true;
   return subject;
 }
 

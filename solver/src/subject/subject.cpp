@@ -68,6 +68,13 @@ Computed solve_checked(const Subject& subject, const Task& task) {
     throw InputError(
         "this problem is nonlinear in a shifted value, and the solver would not know its symbol. "
         "If it reads shifted_symbol, set takes_nonlinear_shifts.");
+  if (subject.takes_any_problem && !subject.takes_any_order && !subject.form &&
+      !task.system.is_two_point())
+    throw InputError(
+        "this problem has another order than two, an integral, a condition at several points or an "
+        "unknown constant, and the solver would "
+        "not be told. Pass it N, the parameters and the named functions in place of {problem}; in "
+        "C++, set takes_any_order.");
   Computed computed = subject.solve(task);
   if (task.system.evolves() && !computed.advance) computed.time = value_of(task.system.duration);
   check_level(computed, task, subject.follows_method);

@@ -180,11 +180,19 @@ class Expander {
       if (usage.ordinary && place >= 2 && !has_flux_interface(model_.system, row.unknown) &&
           places_[place - 2].cause != InteriorPoint::Cause::source)
         continue;
+      // An end without a condition of its own is no special place, and neither is a point of a
+      // first-order equation.
+      if (place < 2 ? !is_local_condition(model_.system, End(place), row.unknown)
+                    : order_of(model_.system, row.unknown) == 1)
+        continue;
       sighted.place = place;
       const RowExpansion there = at_a_point(row, sighted);
       result.text += (result.text.empty() ? "" : "; it ") + there.text;
       result.status = std::max(result.status, there.status);
     }
+    if (result.text.empty()) result.text = "stands at a single point, and was not expanded";
+    if (usage.ordinary && result.status == Status::consistent && !lowered_.sums.empty())
+      result.text += ", leaving its sums aside";
     result.text = name + " " + result.text;
     return result;
   }

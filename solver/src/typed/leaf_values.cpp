@@ -70,6 +70,7 @@ std::vector<double> lagrange_basis(std::size_t degree, int order, double share) 
 LeafValues::LeafValues(const TypedScheme& scheme, const System& system, const Mesh& mesh,
                        std::size_t M, std::vector<ElementPoint> points)
     : leaves_(scheme.lowered->leaves),
+      sums_(scheme.lowered->sums),
       system_(system),
       mesh_(mesh),
       m_(system.size()),
@@ -110,6 +111,19 @@ void LeafValues::set_up(std::size_t k, const Bindings& counts, const Bindings& f
                       far / 2, M_ > 0 ? " and M" : ""));
     *halves = index->halves + std::llround(far);
   }
+  if (leaf.kind == Leaf::Kind::node_sum) {
+    const NodeSum& sum = sums_[leaf.unknown];
+    state.term.emplace(sum.program.value());
+    for (const Index* limit : {&sum.from, &sum.to}) {
+      const double far = value_of(substitute(limit->far, counts));
+      if (!(std::abs(far - std::round(far)) < 1e-9 && std::abs(far) < 1e15))
+        throw InputError(
+            fmt::format("in the scheme, a sum ends between two nodes, since {} is {:g}. Choose N "
+                        "so that it is whole.",
+                        to_string(limit->far), far));
+      state.limits.at(limit == &sum.to ? 1 : 0) = limit->halves / 2 + std::llround(far);
+    }
+  }
   if (leaf.kind == Leaf::Kind::constant) state.formula = counts.at(leaf.name);
   if (leaf.kind == Leaf::Kind::function)
     state.formula = differentiated(functions.at(leaf.name), leaf.order);
@@ -129,8 +143,9 @@ void LeafValues::begin(const Past* past, const std::vector<double>& u) {
 
 bool LeafValues::changes(std::size_t leaf) const {
   const Leaf::Kind kind = leaves_[leaf].kind;
-  return kind == Leaf::Kind::unknown || kind == Leaf::Kind::t || kind == Leaf::Kind::level_number ||
-         states_[leaf].holds_t || (leaves_[leaf].x.place && M_ > 0);
+  return kind == Leaf::Kind::unknown || kind == Leaf::Kind::node_sum || kind == Leaf::Kind::t ||
+         kind == Leaf::Kind::level_number || states_[leaf].holds_t ||
+         (leaves_[leaf].x.place && M_ > 0);
 }
 
 std::size_t LeafValues::levels_read() {
@@ -221,8 +236,40 @@ double LeafValues::anywhere(std::size_t leaf, Wide x, double time) {
   return double(state.anywhere->at(at));
 }
 
+/// Linearised about the present iterate.
+double LeafValues::read_sum(std::size_t k, std::size_t site, std::vector<SparseEntry>& weights) {
+  const NodeSum& sum = sums_[leaves_[k].unknown];
+  WideProgram& term = states_[k].term.value();
+  const std::ptrdiff_t from = states_[k].limits[0] + (sum.from.absolute ? 0 : std::ptrdiff_t(site));
+  const std::ptrdiff_t to = states_[k].limits[1] + (sum.to.absolute ? 0 : std::ptrdiff_t(site));
+  if (from > to) return 0;
+  if (from < 0 || to > std::ptrdiff_t(last_))
+    throw Unreadable{site,
+                     fmt::format("leaves the mesh: a sum runs from node {} to node {}", from, to),
+                     "Keep its limits between 0 and N."};
+  double known = 0;
+  const std::shared_ptr<void> leave(nullptr, [this](void*) { outer_.reset(); });
+  outer_ = site;
+  for (auto first = std::size_t(from); first <= std::size_t(to); first += WideProgram::batch) {
+    const std::size_t count = std::min(WideProgram::batch, std::size_t(to) + 1 - first);
+    term.run(count, filler(first, count));
+    for (std::size_t j = 0; j < count; ++j) {
+      if (!std::isfinite(term.value(0)[j])) term.redo(j);
+      known += term.value(0)[j];
+      for (std::size_t w = 0; w < sum.live.size(); ++w) {
+        const std::size_t column =
+            column_of(sum.live[w], leaves_[sum.live[w]].x.summed ? first + j : site);
+        known -= weights.emplace_back(SparseEntry{0, column, term.value(1 + w)[j]}).value *
+                 (*u_)[column];
+      }
+    }
+  }
+  return known;
+}
+
 double LeafValues::read(std::size_t k, std::size_t site, std::vector<SparseEntry>& weights) {
   const Leaf& leaf = leaves_[k];
+  if (leaf.kind == Leaf::Kind::node_sum) return read_sum(k, site, weights);
   const State& state = states_[k];
   const double then = state.constant.first;
   const std::optional<Point> point =
@@ -275,10 +322,11 @@ void LeafValues::fill_unknown(std::size_t k, std::size_t first, std::size_t coun
   place(k, first, count);
   const double then = states_[k].constant.first;
   if (leaf.is_placed() || then < 0 || (!leaf.is_live() && then >= double(level_))) {
+    std::vector<SparseEntry> weights;
     for (std::size_t j = 0; j < count; ++j) {
-      weights_.clear();
-      high[j] = read(k, first + j, weights_);
-      for (const SparseEntry& entry : weights_) high[j] += entry.value * (*u_)[entry.column];
+      weights.clear();
+      high[j] = read(k, first + j, weights);
+      for (const SparseEntry& entry : weights) high[j] += entry.value * (*u_)[entry.column];
     }
     return;
   }
@@ -396,6 +444,11 @@ void LeafValues::fill(std::size_t k, std::size_t first, std::size_t count, doubl
 WideProgram::Fill LeafValues::filler(std::size_t first, std::size_t count, bool lenient) {
   return [this, first, count, lenient](std::size_t leaf, double* high, double* low) {
     try {
+      if (outer_ && !leaves_[leaf].x.summed && !leaves_[leaf].x.place) {
+        fill(leaf, *outer_, 1, high, low);
+        for (double* part : {high, low}) std::fill_n(part, count, *part);
+        return;
+      }
       fill(leaf, first, count, high, low);
     } catch (const Unreadable&) {
       if (!lenient) throw;

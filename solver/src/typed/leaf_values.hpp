@@ -69,7 +69,9 @@ class LeafValues {
     bool is_constant = false, holds_t = false;
     Column* column = nullptr;
     std::optional<Evaluator<long double>> anywhere;
-    std::optional<WideProgram> x_place, t_place;
+    std::optional<WideProgram> x_place, t_place, term;
+    std::array<std::ptrdiff_t, 2> limits =
+        {};                 // of a sum, in nodes from the site or from the left end
     std::size_t first = 0;  // of the sites that were last placed
     std::vector<Wide> places;
   };
@@ -91,8 +93,10 @@ class LeafValues {
   /// In time steps from the start.
   double when(std::size_t leaf);
   double anywhere(std::size_t leaf, Wide x, double time);
+  double read_sum(std::size_t leaf, std::size_t site, std::vector<SparseEntry>& weights);
 
   const std::vector<Leaf>& leaves_;
+  const std::vector<NodeSum>& sums_;
   const System& system_;
   const Mesh& mesh_;
   std::size_t m_, degree_, last_, M_;
@@ -104,7 +108,7 @@ class LeafValues {
   const Past* past_ = nullptr;
   const std::vector<double>* u_ = nullptr;
   std::size_t level_ = 0;
-  std::vector<SparseEntry> weights_;
+  std::optional<std::size_t> outer_;  // within a sum, the site of its row
 };
 
 }  // namespace layercheck::detail

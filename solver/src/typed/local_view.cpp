@@ -129,6 +129,7 @@ std::pair<Precise, int> LocalView::split(const Index& index, bool in_time) const
 Precise LocalView::leaf_value(const Leaf& leaf, const LocalFunctions& u, const LocalSteps& steps,
                               const Precise& node) {
   using enum Leaf::Kind;
+  if (leaf.kind == node_sum) return 0;  // as are the functionals that it stands for
   if (leaf.kind == constant) {
     if (leaf.name == "N") return (right_ - left_) / steps.h;
     if (model.traits.in_time && (leaf.name == "M" || leaf.name == "dt"))
@@ -180,6 +181,7 @@ Precise LocalView::target(Target which, std::size_t i, const LocalFunctions& u, 
       if (name == "x" || name == "t") return name == "x" ? x0 + at : t0 + t;
       const Atom& atom =
           *std::ranges::find(model.atoms, name, [](const Atom& a) { return a.symbol.text(); });
+      if (atom.functional) return 0;
       const Shift shift = atom.shift ? system.shifts[*atom.shift] : Shift{};
       const std::size_t k = atom.shift
                                 ? nearest_origin(atom.unknown, function_at(shift.distance, 0, 0),

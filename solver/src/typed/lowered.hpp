@@ -14,8 +14,9 @@ struct Index {
   Formula far = 0;        ///< more of the offset, as a formula of N, M, dt and the parameters
   bool absolute = false;  ///< it counts from the first node or level instead
   std::optional<Formula> place = {};  ///< instead of all that: the coordinate, in other leaves
+  bool summed = false;                ///< it counts from the node that runs through a sum
 
-  [[nodiscard]] bool is_near() const { return far.is_zero() && !absolute && !place; }
+  [[nodiscard]] bool is_near() const { return far.is_zero() && !absolute && !place && !summed; }
   [[nodiscard]] bool is_own() const { return is_near() && halves == 0; }
 };
 
@@ -32,6 +33,7 @@ struct Leaf {
     function,
     unknown,
     test,
+    node_sum,  ///< over nodes; `unknown` is its number, and `order` is 1 if it is live
   };
   Kind kind = Kind::constant;
   std::string name = {};  ///< of a constant or a function
@@ -41,8 +43,10 @@ struct Leaf {
   std::string spelled = {};  ///< as it could be typed
 
   /// Whether it may read the values that are solved for.
-  [[nodiscard]] bool is_live() const { return kind == Kind::unknown && (t.is_own() || t.place); }
-  [[nodiscard]] bool is_placed() const { return x.place || t.place; }
+  [[nodiscard]] bool is_live() const {
+    return kind == Kind::node_sum ? order > 0 : kind == Kind::unknown && (t.is_own() || t.place);
+  }
+  [[nodiscard]] bool is_placed() const { return x.place || t.place || kind == Kind::node_sum; }
   /// Its name in formulas. That of a live one counts for holds_unknowns.
   [[nodiscard]] std::string symbol() const { return (is_live() ? "#" : "@") + spelled; }
 };
@@ -95,11 +99,19 @@ struct TypedRow {
   [[nodiscard]] bool has_unit_scale() const { return std::abs(factor) == 1 && power == 0; }
 };
 
+struct NodeSum {
+  Index from, to;
+  Formula term;
+  std::vector<std::size_t> live = {};
+  std::optional<Program> program = {};  ///< the term, and its derivative in each live leaf
+};
+
 struct LoweredScheme {
   std::vector<Leaf> leaves;  ///< the variables of every program
   std::map<std::size_t, std::pair<std::optional<Program>, std::optional<Program>>> places;  // x, t
   Bindings written_out;  ///< functions of x and t that the rows spell out
   std::vector<TypedRow> rows;
+  std::vector<NodeSum> sums;
   std::vector<SchemeLine> lines;
   std::vector<int> slope_signs;  ///< in the study's conditions, left and right for each unknown
   bool is_weak = false;

@@ -5,6 +5,7 @@
 
 #include "formula/functions.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
 
 namespace layercheck::detail {
@@ -31,8 +32,8 @@ Index stepped(Index index, int halves) {
 std::string index_text(const Index& index, const std::string& counter) {
   const int size = std::abs(index.halves);
   const Formula near = size % 2 == 0 ? Formula(size / 2) : Formula(size) / 2;
-  std::string text = to_string((index.absolute ? 0 : Formula::name(counter)) + index.far +
-                               (index.halves < 0 ? -near : near));
+  std::string text = to_string((index.absolute ? 0 : Formula::name(index.summed ? "j" : counter)) +
+                               index.far + (index.halves < 0 ? -near : near));
   std::erase(text, ' ');
   return text;
 }
@@ -62,7 +63,7 @@ Lowering::Lowering(const SchemeText& text, const System& system, const Scope& sc
       weak_(!text.weak.empty()),
       notation_(notation_of(scope, system.unknowns)) {
   notation_.indexed = true;
-  for (const std::string& name : system.unknowns) {
+  for (const std::string& name : system.shown_unknowns()) {
     if (!is_studys(capitalised(name))) notation_.unknowns.insert(capitalised(name));
   }
   for (const char* name : {"i", "n", "h", "N", "M", "dt"}) {
@@ -132,7 +133,8 @@ bool Lowering::is_studys(const std::string& name) const {
 }
 
 std::optional<std::size_t> Lowering::unknown_named(std::string name) const {
-  if (!notation_.unknowns.contains(name)) return std::nullopt;
+  if (!notation_.unknowns.contains(name) && std::ranges::count(scope_.unknown_constants, name) == 0)
+    return std::nullopt;
   name = notation_.swapped(name);
   auto found = std::ranges::find(system_.unknowns, name);
   if (found == system_.unknowns.end())
@@ -144,7 +146,7 @@ std::string Lowering::spelling(const Leaf& one) const {
   using enum Leaf::Kind;
   const std::string node = index_text(one.x, "i");
   const std::string level = index_text(one.t, "n");
-  if (one.kind == constant) return one.name;
+  if (one.kind == constant || one.kind == Leaf::Kind::node_sum) return one.name;
   if (one.kind == node_number || one.kind == level_number)
     return one.kind == node_number ? node : level;
   if (one.kind == t) return "t[" + level + "]";
@@ -302,6 +304,7 @@ Formula Lowering::in_counts(const Formula& f, const std::string& counter) {
     if (definitions_.contains(name))
       return defined(f, name, [&](const Formula& g) { return in_counts(g, counter); });
     if (name == counter) return Formula::name("$");
+    if (name == summed_ && counter == "i") return Formula::name("$j");
     if (name == "N" || (scope_.in_time && (name == "M" || name == "dt"))) return f;
     if (scope_.constants.contains(name) && name != "i" && name != "n") {
       leaf({Leaf::Kind::constant, name});
@@ -322,7 +325,14 @@ Formula Lowering::in_counts(const Formula& f, const std::string& counter) {
 }
 
 Index Lowering::index(const Formula& typed, const std::string& counter, Index from) {
-  const Formula whole = in_counts(typed, counter);
+  Formula whole = in_counts(typed, counter);
+  if (whole.depends_on("$j")) {
+    if (whole.depends_on("$"))
+      fail(typed, "this index holds both nodes of a sum",
+           "For a convolution, write K(x[i] - x[j])*u[j].");
+    whole = substitute(whole, {{"$j", Formula::name("$")}});
+    from = {.summed = true};
+  }
   const Formula slope = collect_terms(derivative(whole, "$"));
   if (!is_affine_in(whole, "$") || !(slope.is_one() || slope.is_zero()))
     fail(typed, fmt::format("an index must be {0} plus an offset, or free of {0}", counter),
@@ -397,6 +407,14 @@ Formula Lowering::difference(const Formula& f, const Frame& frame) {
          : f.arguments().size() != 1 ? f.text() + " takes one argument"
                                      : "this difference would be taken between two nodes",
          weak_ ? "Write u' for the slope." : "Write it like Dp(u) or Dp(a[i-1/2]*Dm(u)).");
+  // In an equation of fourth order, the second difference is an unknown of its own.
+  if (const std::optional<std::size_t> k = f.arguments()[0].arguments().empty()
+                                               ? unknown_named(f.arguments()[0].text())
+                                               : std::nullopt;
+      k && f.text() == "D2" && order_of(system_, *k) == 2) {
+    if (const std::optional<std::size_t> helper = helper_for(*k, 2))
+      return leaf({Leaf::Kind::unknown, "", *helper, 0, frame.x, frame.t});
+  }
   const auto at = [&](int k) {
     Frame there = frame;
     there.x = stepped(frame.x, 2 * k);
@@ -412,9 +430,45 @@ Formula Lowering::difference(const Formula& f, const Frame& frame) {
   return 2 / (h(0) + h(1)) * ((at(1) - own) / h(1) - (own - at(-1)) / h(0));
 }
 
+Formula Lowering::summation(const Formula& f, const Frame& frame) {
+  const std::vector<Formula>& given = f.arguments();
+  if (weak_ || !summed_.empty() || in_argument_ || given.size() != 4 || given[1].op() != Op::name ||
+      !given[1].arguments().empty())
+    fail(f, "a sum takes a term, a name for its node, and the first and the last node",
+         "Write it in a stencil, and in no other sum, like sum(h[j]*u[j], j, 1, i).");
+  const std::string& name = given[1].text();
+  if (is_studys(name) || definitions_.contains(name) || notation_.numbers.contains(name) ||
+      name == "x")
+    fail(given[1], "this name has another meaning", "Choose another, such as j.");
+  NodeSum made{index(given[2], "i", frame.x), index(given[3], "i", frame.x)};
+  if (made.from.halves % 2 != 0 || made.to.halves % 2 != 0)
+    fail(f, "a sum must run from a node to a node", "Write whole limits.");
+  summed_ = name;
+  made.term = walk(given[0], frame);
+  summed_.clear();
+  replaced(made.term, [&](const Leaf& one) -> std::optional<Formula> {
+    if (one.kind == Leaf::Kind::unknown && one.is_placed())
+      fail(f, "in a sum, an unknown must be taken at a node", "Write it like u[j].");
+    return std::nullopt;
+  });
+  sums.push_back(made);
+  return leaf({Leaf::Kind::node_sum, fmt::format("sum {}", sums.size()), sums.size() - 1,
+               int(holds_unknowns(made.term))});
+}
+
+std::optional<std::size_t> Lowering::helper_for(std::size_t k, int order) const {
+  for (std::size_t i = system_.shown(); i < system_.size(); ++i) {
+    if (owner_of(system_, i) == k && system_.helpers[i - system_.shown()].order == order) return i;
+  }
+  return std::nullopt;
+}
+
 /// Between two nodes or two levels, it is their mean.
 Formula Lowering::unknown(const Use& use, std::size_t k) {
-  if (use.order > 0)
+  if (const std::optional<std::size_t> helper =
+          use.order > 0 ? helper_for(k, use.order) : std::nullopt)
+    k = *helper;
+  else if (use.order > 0)
     fail(use.at, "a stencil has no derivative of an unknown",
          "Write Dp(u), Dm(u), D0(u) or D2(u).");
   const bool is_rate = use.name.ends_with("_t") && !unknown_named(use.name);
@@ -470,6 +524,9 @@ Formula Lowering::named(const Formula& f, int order, const Frame& frame) {
   const std::string& name = use.name;
   if (use.called && !is_studys(name) && order == 0) {
     if (difference_names().contains(name)) return difference(f, frame);
+    if (name == "sum" && !definitions_.contains(name)) return summation(f, frame);
+    if (name == "integral" && !definitions_.contains(name))
+      fail(f, "a scheme has no integral", "Write its quadrature, like sum(h[j]*u[j], j, 1, i).");
     if (name == "test" && weak_) {
       const Formula of = walk(arguments[0], {});
       if (arguments.size() > 1 || !holds_unknowns(of) || of.op() != Op::name ||
@@ -480,6 +537,8 @@ Formula Lowering::named(const Formula& f, int order, const Frame& frame) {
       return leaf(one);
     }
   }
+  if (name == summed_ && arguments.empty())
+    return leaf({.kind = Leaf::Kind::node_number, .x = {.summed = true}});
   // A function of t alone may go by its level alone, as t does.
   const bool by_level =
       indexed && scope_.in_time && arguments.size() == 1 &&

@@ -33,6 +33,7 @@ class Lowering {
   Formula replaced(const Formula& f, const std::function<std::optional<Formula>(Leaf)>& by);
 
   std::vector<Leaf> leaves;
+  std::vector<NodeSum> sums;
   std::set<std::string> used_definitions;
   Bindings written_out;  ///< parts such as exp(x), which are sampled as named functions are
   bool named_a_level = false, named_a_rate = false;
@@ -59,6 +60,8 @@ class Lowering {
   Formula unknown(const Use& use, std::size_t k);
   std::optional<Formula> of_the_mesh(const Use& use);
   Formula difference(const Formula& f, const Frame& frame);
+  Formula summation(const Formula& f, const Frame& frame);
+  [[nodiscard]] std::optional<std::size_t> helper_for(std::size_t k, int order) const;
   Formula total_derivative(const Formula& at, const Formula& f);
   Frame moved(std::span<const Formula> indices, Frame frame);
   Frame placed(const Formula& f, const Frame& frame);
@@ -74,6 +77,7 @@ class Lowering {
   std::map<std::string, std::size_t> numbers_;  // of the leaves, by symbol
   std::vector<std::string> chain_;              // of the definitions that are being read
   Typed source_;
+  std::string summed_;  // the name of the node that runs through a sum, within one
   std::size_t work_ = 0;
   bool in_argument_ = false;
 };

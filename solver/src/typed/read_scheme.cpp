@@ -92,7 +92,11 @@ class SchemeReader {
   }
 
   [[nodiscard]] std::vector<Leaf> leaves_in(const Formula& f) const {
-    const std::set<std::string> names = names_in(f);
+    std::set<std::string> names = names_in(f);
+    for (const Leaf& leaf : lowering_.leaves) {
+      if (leaf.kind == LeafKind::node_sum && names.contains(leaf.symbol()))
+        names.merge(names_in(lowering_.sums[leaf.unknown].term));
+    }
     std::vector<Leaf> found;
     std::ranges::copy_if(lowering_.leaves, std::back_inserter(found),
                          [&](const Leaf& leaf) { return names.contains(leaf.symbol()); });
@@ -101,14 +105,15 @@ class SchemeReader {
 
   [[nodiscard]] std::size_t unknown_of(const SchemeText::Row& row) const {
     const auto found = std::ranges::find(system_.unknowns, canonical_name(row.unknown.text));
-    if (found != system_.unknowns.end()) return std::size_t(found - system_.unknowns.begin());
-    if (row.unknown.text.empty() && system_.size() == 1) return 0;
+    if (const auto k = std::size_t(found - system_.unknowns.begin()); k < system_.shown())
+      return typed_equation(system_, k);
+    if (row.unknown.text.empty() && system_.shown() == 1) return typed_equation(system_, 0);
     if (row.unknown.text.empty())
       throw error_at(
           row.row, 0, "in a system, a row must say whose it is",
           fmt::format(R"(Write {{ unknown = "{}", row = "..." }}.)", system_.unknowns[0]));
     throw error_at(row.unknown, 0, "this is no unknown",
-                   fmt::format("Choose from {}.", fmt::join(system_.unknowns, ", ")));
+                   fmt::format("Choose from {}.", fmt::join(system_.shown_unknowns(), ", ")));
   }
 
   /// How far the rounding of the mesh and of the data can move a difference.
@@ -161,15 +166,16 @@ class SchemeReader {
                        "no node can take this row, since an earlier one has no condition",
                        "Put that one last.");
       if (row.when.text.empty()) covered.insert(draft.unknown);
-      std::string remark =
-          system_.size() > 1 ? "for `" + system_.unknowns[draft.unknown] + "`" : "";
+      std::string remark = system_.shown() > 1
+                               ? "for `" + system_.unknowns[owner_of(system_, draft.unknown)] + "`"
+                               : "";
       if (!row.when.text.empty())
         remark += (remark.empty() ? "where " : ", where ") + quoted_comparisons(row.when.text);
       const std::vector<Formula> shown = lowering_.as_typed(row.row, 2);
       if (drafts_.empty()) lowered_->lines.push_back({shown[0], shown[1], remark});
     }
     for (std::size_t i = 0; i < system_.size(); ++i) {
-      if (std::ranges::count(drafts, i, &Draft::unknown) == 0)
+      if (is_typed(system_, i) && std::ranges::count(drafts, i, &Draft::unknown) == 0)
         throw error_at(text_.stencil.back().row, 0, "there is no row for " + system_.unknowns[i],
                        "Give each unknown at least one.");
     }
@@ -244,6 +250,7 @@ class SchemeReader {
 
   /// How each row is related to its equation, as far as its terms agree on that.
   void find_scales() {
+    if (!system_.helpers.empty()) return;
     widen_exponent_range();
     const Model model(typical_);
     const Mesh mesh = piecewise_uniform_mesh(value_of(typical_.left), value_of(typical_.right),
@@ -432,7 +439,9 @@ class SchemeReader {
   }
 
   void compile() {
-    const auto is_value = [](const Leaf& leaf) { return leaf.kind == LeafKind::unknown; };
+    const auto is_value = [](const Leaf& leaf) {
+      return leaf.kind >= LeafKind::unknown && leaf.kind != LeafKind::test;
+    };
     std::vector<std::optional<Formula>> with_nodal_data;
     for (const Draft& draft : drafts_) {
       Formula& f = with_nodal_data.emplace_back().emplace(draft.residual);
@@ -469,6 +478,15 @@ class SchemeReader {
       for (std::size_t a = 0; a < draft.when.size(); ++a)
         row.when.push_back(
             {draft.when[a].first, compile_with(draft.when[a].second, leaves), draft.pins[a]});
+    }
+    for (NodeSum& sum : lowered_->sums = lowering_.sums) {
+      std::vector outputs{sum.term};
+      for (const std::size_t k : leaves_read(compile_with(outputs, leaves))) {
+        if (!leaves[k].is_live()) continue;
+        sum.live.push_back(k);
+        outputs.push_back(derivative(sum.term, leaves[k].symbol()));
+      }
+      sum.program = compile_with(outputs, leaves);
     }
     for (std::size_t k = 0; k < leaves.size(); ++k) {
       if (leaves[k].x.place) lowered_->places[k].first = compile_with({*leaves[k].x.place}, leaves);

@@ -48,12 +48,12 @@ StencilRows::StencilRows(const Model& model, const Mesh& mesh, const TypedScheme
 /// Gives this row to those of the nodes that have none yet, and at which it holds.
 void StencilRows::choose_among(std::size_t k, std::size_t first, std::size_t count) {
   const TypedRow& row = lowered_.rows[k];
-  const auto is_end = [&](std::size_t j) { return j == 0 || j == mesh_.intervals(); };
+  const auto is_end = [&](std::size_t j) { return has_condition(j, row.unknown); };
   const auto choice = [&](std::size_t j) -> std::uint8_t& { return chosen_[j * m_ + row.unknown]; };
   if (row.when.empty()) {
     std::uint8_t* const choices = &choice(0);
-    const std::size_t end = std::min(first + count, mesh_.intervals()) * m_;
-    for (std::size_t r = std::max<std::size_t>(first, 1) * m_, m = m_; r < end; r += m)
+    const std::size_t end = (first + count - std::size_t(is_end(first + count - 1))) * m_;
+    for (std::size_t r = (first + std::size_t(is_end(first))) * m_, m = m_; r < end; r += m)
       choices[r] = std::min(choices[r], std::uint8_t(k));
   }
   for (std::size_t a = 0; a < row.when.size(); ++a) {
@@ -85,8 +85,9 @@ bool StencilRows::choose() {
     for (std::size_t k = 0; k < lowered_.rows.size(); ++k)
       choose_among(k, first, std::min(WideProgram::batch, nodes - first));
   }
-  for (std::size_t r = m_; r + m_ < chosen_.size(); ++r) {
-    if (chosen_[r] != no_row) continue;
+  for (std::size_t r = 0; r < chosen_.size(); ++r) {
+    if (chosen_[r] != no_row || has_condition(r / m_, r % m_) || !is_typed(model_.system, r % m_))
+      continue;
     const auto last =
         std::ranges::find(lowered_.rows.rbegin(), lowered_.rows.rend(), r % m_, &TypedRow::unknown);
     throw error_at(
@@ -102,13 +103,19 @@ void StencilRows::require_own_unknown(std::size_t k, std::size_t j) const {
   const TypedRow& row = lowered_.rows[k];
   for (const std::size_t leaf : row.own.leaves) {
     const Leaf& one = lowered_.leaves[leaf];
+    // A condition that a row spells out may be for any unknown.
+    if (one.is_live() && !model_.system.is_two_point() && has_condition(j, row.unknown)) return;
     if (one.is_live() && !one.is_placed() && values_.column_of(leaf, j) == j * m_ + row.unknown)
       return;
   }
   const std::string& u = model_.system.unknowns[row.unknown];
   refuse(k, {j, fmt::format("lacks its own unknown {}[i{}]", u, model_.traits.in_time ? ", n" : ""),
-             m_ > 1 ? "Add the missing term, or correct the key unknown."
-                    : "Add the missing term, or correct the indices."});
+             row.unknown >= model_.system.shown()
+                 ? fmt::format("In a stencil, {0} is an unknown of its own, whose row is added. "
+                               "Write the highest difference like D2({0}) or Dm({0}).",
+                               u)
+             : m_ > 1 ? "Add the missing term, or correct the key unknown."
+                      : "Add the missing term, or correct the indices."});
 }
 
 void StencilRows::choose_signs(std::size_t k, std::size_t first, std::size_t count,
@@ -191,7 +198,8 @@ Discretisation::Made StencilRows::linearise(const std::vector<double>& u, const 
     for (std::size_t first = 0, count = 1; first < nodes; first += std::exchange(count, 1)) {
       const std::uint8_t k = chosen_[first * m_ + i];
       if (k == no_row) {
-        put_condition(rows, first == 0 ? End::left : End::right, i, u);
+        has_condition(first, i) ? put_condition(rows, first == 0 ? End::left : End::right, i, u)
+                                : put_link(rows, first, i);
         continue;
       }
       while (count < WideProgram::batch && first + count < nodes &&

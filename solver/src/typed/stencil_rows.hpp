@@ -19,6 +19,11 @@ class StencilRows final : public TypedRows {
  private:
   static constexpr std::uint8_t no_row = 255;
 
+  /// Whether the study has a condition for unknown i at node j.
+  [[nodiscard]] bool has_condition(std::size_t j, std::size_t i) const {
+    return j == 0 ? !model_.system.at_left[i].absent
+                  : j == mesh_.intervals() && !model_.system.at_right[i].absent;
+  }
   /// True if every node keeps its row.
   bool choose();
   void choose_among(std::size_t row, std::size_t first, std::size_t count);

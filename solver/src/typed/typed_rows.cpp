@@ -2,15 +2,17 @@
 
 #include <fmt/format.h>
 
+#include "compile_row.hpp"
 #include "layercheck/internal/banded.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/results.hpp"
+#include "layercheck/limits.hpp"
 
 namespace layercheck::detail {
 namespace {
 
-/// The tangents of the conditions at the left end and then at the right, by TermSlots. The
-/// variables are t, the values and the slopes.
+/// The tangents of the conditions at the left end and then at the right, by TermSlots, and the
+/// factors of the functionals. The variables are t, the values, the slopes and the functionals.
 Program compile_conditions(const Model& model) {
   const System linear = model.traits.linear ? model.system : model.linearised();
   std::vector<Formula> terms = condition_list(linear.at_left);
@@ -20,7 +22,21 @@ Program compile_conditions(const Model& model) {
     for (std::size_t k = 0; k < linear.size(); ++k)
       names.push_back(unknown_symbol(k, order).text());
   }
+  for (std::size_t f = 0; f < linear.functionals.size(); ++f) {
+    names.push_back(functional_symbol(f).text());
+    terms.push_back(linear.functionals[f].site == Functional::Site::equation
+                        ? 0
+                        : linear.functionals[f].factor);
+  }
   return Program(terms, names);
+}
+
+System with_conditions_alone(System system) {
+  for (Functional& f : system.functionals) {
+    if (f.site == Functional::Site::equation)
+      f = {.site = Functional::Site::left, .factor = 0, .from = system.left};
+  }
+  return system;
 }
 
 bool conditions_change(const Model& model) {
@@ -51,7 +67,25 @@ TypedRows::TypedRows(const Model& model, const Mesh& mesh, const TypedScheme& sc
                                   })),
       programs_(lowered_.rows.size()),
       conditions_(compile_conditions(model)),
-      fixed_(model.traits.in_time && !conditions_change(model)) {
+      of_conditions_(with_conditions_alone(model.system)),
+      fixed_(model.traits.in_time && !conditions_change(model) &&
+             model.system.functionals.empty()) {
+  if (std::ranges::any_of(model.system.functionals, [](const Functional& f) {
+        return f.site != Functional::Site::equation;
+      })) {
+    linear_ = linear_ && model.traits.linear;
+    far_.emplace(of_conditions_, cells_of(mesh, model.system));
+    far_terms = [this](const std::vector<double>& v) {
+      std::vector<double> sums(v.size());
+      far_->for_each_change(
+          NodalState{mesh_, m_, v}, [&](const Functional& f, std::size_t j, double change) {
+            sums[j * m_ + f.relation] +=
+                signs_of_conditions_[std::size_t(f.site) * m_ + f.relation] * change;
+          });
+      return sums;
+    };
+  }
+  for (const NodeSum& sum : lowered_.sums) linear_ = linear_ && is_linear_row(sum.term);
   const auto is_live = [&](std::size_t k) { return lowered_.leaves[k].is_live(); };
   for (std::size_t k = 0; k < lowered_.rows.size(); ++k) {
     const CompiledRow& row = compiled(k);
@@ -72,6 +106,10 @@ const CompiledRow& TypedRows::compiled(std::size_t row) const {
 bool TypedRows::begin(const std::vector<double>& u, const Stage& stage, bool same_rows,
                       Rows<double>& rows) {
   time_ = stage.past != nullptr ? stage.past->time(stage.past->last + 1) : 0;
+  signs_of_conditions_.assign(2 * m_, 0);
+  if (far_) far_->set(time_, NodalState{mesh_, m_, u});
+  for (std::size_t f = 0; far_ && f < of_conditions_.functionals.size(); ++f)
+    far_->factors(f).assign(mesh_.nodes.size(), 0);
   renews_matrix_ = !(fixed_ && assembled_ && same_rows);
   if (renews_matrix_) {
     rows.reset(mesh_.nodes.size());
@@ -124,6 +162,11 @@ void TypedRows::add_entry(Rows<double>& rows, std::size_t r, std::size_t column,
   if (const std::size_t slot = column + m_ - j * m_; slot < 3 * m_) {
     row[slot] -= entry;
   } else {
+    if (rows.far.size() == limits::far_weights)
+      throw InputError(
+          fmt::format("the sums of this scheme make a dense matrix, and N = {} is too large for "
+                      "that. Use at most 4096.",
+                      mesh_.intervals()));
     rows.far.push_back({r, column, -entry});
     row[rows.slots().sum()] -= entry;
   }
@@ -147,6 +190,8 @@ void TypedRows::put_condition(Rows<double>& rows, End end, std::size_t i,
   std::vector<double> state{time_};
   for (std::size_t k = 0; k < m_; ++k) state.push_back(u[own + k]);
   for (std::size_t k = 0; k < m_; ++k) state.push_back((u[inner + k] - u[own + k]) / h);
+  for (std::size_t f = 0; f < of_conditions_.functionals.size(); ++f)
+    state.push_back(far_ ? far_->value(f, 0) : 0);
   conditions_.at(state);
   const TermSlots terms{m_};
   const auto term = [&](std::size_t slot) {
@@ -162,6 +207,31 @@ void TypedRows::put_condition(Rows<double>& rows, End end, std::size_t i,
     sum += sign * term(terms.reaction(k));
   }
   add_to_row(rows, own + i, sum, sign * term(terms.forcing()));
+  signs_of_conditions_[std::size_t(end) * m_ + i] = sign;
+  for (std::size_t f = 0; far_ && f < of_conditions_.functionals.size(); ++f) {
+    const Functional& functional = of_conditions_.functionals[f];
+    if (functional.site == site_of(end) && functional.relation == i)
+      far_->factors(f)[own / m_] = conditions_.output(terms.of(2 * m_, f));
+  }
+}
+
+void TypedRows::put_link(Rows<double>& rows, std::size_t j, std::size_t i) {
+  const System& system = model_.system;
+  const std::size_t r = j * m_ + i;
+  const std::vector<double>& h = mesh_.steps;
+  int sign = -1;  // of the derivative
+  if (order_of(system, i) == 2) {
+    add_entry(rows, r, r - m_, -2 / (h[j - 1] + h[j]) / h[j - 1]);
+    add_entry(rows, r, r + m_, -2 / (h[j - 1] + h[j]) / h[j]);
+  } else {
+    sign = system.at_left[i].absent ? -1 : 1;
+    add_entry(rows, r, sign > 0 ? r - m_ : r + m_, -1 / h[sign > 0 ? j - 1 : j]);
+  }
+  for (std::size_t k = 0; k < m_; ++k) {
+    if (system.reaction[i][k].is_zero()) continue;
+    add_entry(rows, r, j * m_ + k, -sign);
+    add_to_row(rows, r, -sign, 0);
+  }
 }
 
 void TypedRows::ease(Rows<double>& rows, std::size_t r, double scale, const Stage& stage) {
@@ -185,6 +255,11 @@ Discretisation::Made TypedRows::finish(Rows<double>& rows) {
   const double lost_sum = 2e-14 / double(mesh_.intervals());
   assembled_ = true;
   if (!renews_matrix_) return Made::right_side;
+  if (far_)
+    far_->for_each_rest([&](const Functional& f, std::size_t j, double rest) {
+      add_to_row(rows, j * m_ + f.relation, 0,
+                 -signs_of_conditions_[std::size_t(f.site) * m_ + f.relation] * rest);
+    });
   for (std::size_t i = 0; i < m_; ++i) {
     double* before = rows.column(i, RowSlots::before(i));
     double* after = rows.column(i, rows.slots().after(i));

@@ -3,6 +3,7 @@
 // What the discretisations of a stencil and of a weak form share.
 
 #include "leaf_values.hpp"
+#include "stepping/nodal_functionals.hpp"
 
 namespace layercheck::detail {
 
@@ -31,6 +32,8 @@ class TypedRows : public Discretisation {
   void add_to_row(Rows<double>& rows, std::size_t r, double sum, double right);
   /// The study's condition, with a one-sided difference for a slope.
   void put_condition(Rows<double>& rows, End end, std::size_t i, const std::vector<double>& u);
+  /// The row at node j of an equation that only says what a helper stands for.
+  void put_link(Rows<double>& rows, std::size_t j, std::size_t i);
   /// For an interior row that is `scale` times its equation.
   void ease(Rows<double>& rows, std::size_t r, double scale, const Stage& stage);
   Made finish(Rows<double>& rows);
@@ -50,7 +53,10 @@ class TypedRows : public Discretisation {
  private:
   std::vector<std::array<std::optional<WideProgram>, 2>> programs_;  // by row: tangent, right side
   Evaluator<double> conditions_;
-  bool fixed_ = true;  // no weight changes with time
+  System of_conditions_;  // with their functionals alone, as a scheme has sums for the others
+  std::optional<FarTerms<double>> far_;
+  std::vector<double> signs_of_conditions_;  // by end and unknown; 0 where a typed row holds
+  bool fixed_ = true;                        // no weight changes with time
   bool assembled_ = false;
   double time_ = 0;
 };

@@ -20,6 +20,9 @@ struct MethodChoice {
   std::string name;
   Method method;
   std::optional<Formula> alpha, beta, sigma;
+  bool names_mesh = true;
+  std::string obstacle =
+      {};  ///< why no built-in mesh fits, if the mesh is equidistributed for that
 };
 
 struct Expectation {

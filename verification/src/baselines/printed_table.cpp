@@ -322,7 +322,7 @@ class PrintedReader {
           context_[name] = word;
       }
       if (is_count(word.name) && in_time_) set_count(fixed_, "", word);
-      if (k > 0 && words[k - 1].text == "in" && study_.system.size() > 1 &&
+      if (k > 0 && words[k - 1].text == "in" && study_.system.shown() > 1 &&
           std::ranges::count(study_.system.unknowns, squeezed(word.text)) > 0)
         component_ = squeezed(word.text);
       if (k > 1 && words[k - 2].text == "cut" && word.is_bare_number() && word.value >= 2 &&
@@ -388,7 +388,7 @@ class PrintedReader {
     if (word.kind == Word::Kind::method) heading.method = std::size_t(word.value);
     if (word.is_number() && !word.name.empty() && !parameter_named(word.name).empty())
       heading.labels.emplace_back(parameter_named(word.name), word);
-    else if (word.kind == Word::Kind::text && study_.system.size() > 1 &&
+    else if (word.kind == Word::Kind::text && study_.system.shown() > 1 &&
              std::ranges::count(study_.system.unknowns, squeezed(word.text)) > 0)
       heading.component = squeezed(word.text);
     else if (!heading.title)

@@ -6,6 +6,7 @@
 #include "layercheck/internal/made_problems.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/traits.hpp"
 #include "layercheck/solve.hpp"
 #include "study/sweep.hpp"
@@ -38,7 +39,7 @@ void demand(const Hypothesis& hypothesis) {
 }
 
 void demand_one_flow(const CheckContext& context) {
-  require({Need::steady, Need::linear}, context);
+  require({Need::steady, Need::linear, Need::two_point}, context);
   const LayerStructure& structure = context.summary.structure;
   const double best = context.hypotheses.alpha.value_or(0);
   demand(context.hypotheses.for_stability());
@@ -51,7 +52,7 @@ void demand_one_flow(const CheckContext& context) {
 }
 
 void demand_decomposable(const CheckContext& context) {
-  require({Need::steady, Need::linear}, context);
+  require({Need::steady, Need::linear, Need::two_point}, context);
   constexpr std::size_t cheap_size =
       3;  // the cost grows like the fourth power of the number of equations
   if (context.summary.structure.problem_class == ProblemClass::reaction) {
@@ -86,11 +87,17 @@ void demand_monotone(const CheckContext& context) {
 }
 
 bool fixes_a_value(const System& system) {
-  const auto without_slope = [](const Condition<Formula>& condition) {
-    return condition.nonlinear.is_zero() && std::ranges::all_of(condition.slope, &Formula::is_zero);
-  };
-  return std::ranges::any_of(system.at_left, without_slope) ||
-         std::ranges::any_of(system.at_right, without_slope);
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    for (const End end : {End::left, End::right}) {
+      const Condition<Formula>& condition = conditions_at(system, end)[i];
+      if (is_local_condition(system, end, i) && condition.nonlinear.is_zero() &&
+          std::ranges::all_of(condition.slope, &Formula::is_zero) &&
+          std::ranges::all_of(std::span(condition.value).subspan(system.shown()),
+                              &Formula::is_zero))
+        return true;
+    }
+  }
+  return false;
 }
 
 void demand(Need need, const CheckContext& context) {
@@ -109,6 +116,13 @@ void demand(Need need, const CheckContext& context) {
       return demand(
           task.system.is_plain(),
           "not checked: only linear steady problems without shifts are solved in 57 digits");
+    case Need::two_point:
+      return demand(
+          task.system.is_two_point(),
+          "stated for second order, without integrals and with conditions at single ends");
+    case Need::without_helpers:
+      return demand(task.system.helpers.empty(),
+                    "not checked: rows are not expanded for higher orders and unknown constants");
     case Need::certificates:
       return demand(context.options.certify, "not checked: this needs --certify");
     case Need::semilinear:

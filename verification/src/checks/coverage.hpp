@@ -16,7 +16,9 @@ enum class Need : std::uint8_t {
   linear,
   steady,
   time,
-  plain,              ///< linear, steady and without shifts
+  plain,      ///< linear, steady and without shifts
+  two_point,  ///< of second order, without integrals, and with conditions at single ends
+  without_helpers,
   semilinear,         ///< linear in the derivatives, with factors that are free of the unknowns
   maximum_principle,  ///< the hypotheses on which it rests
   stability,          ///< the same, with positive row sums

@@ -149,6 +149,11 @@ Verification verify(const Study& given, const Subject& subject, const VerifyOpti
       if (context.typed() != nullptr)
         context.result_of("expansion");  // nor is a row that leaves it
     }
+    if (const std::string& obstacle = study.methods[method].obstacle;
+        !obstacle.empty() && subject.capabilities().follows_method())
+      verification.warnings.push_back(
+          "no built-in mesh fits: " + obstacle +
+          ". The mesh is equidistributed instead, and no rate is known for it.");
     verification.methods.push_back(context.summary);
     if (const Hypothesis& corners = context.hypotheses.compatibility;
         method == 0 && corners.status != Status::holds)

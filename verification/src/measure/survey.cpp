@@ -28,7 +28,7 @@ std::map<int, Part> parts_of(const System& system, const RateClaim& claim) {
     add({std::string(nodal_norm.name), &nodal_norm, {}, claim.component});
   }
   for (const Norm* norm : norms) {
-    for (std::size_t i = 0; i < system.size(); ++i) {
+    for (std::size_t i = 0; i < system.shown(); ++i) {
       for (const Region region : {Region::inside, Region::outside}) {
         if (claim.component.value_or(i) == i)
           add({fmt::format("{} of `{}` {} the layers", norm->name, system.unknowns[i],
@@ -37,7 +37,7 @@ std::map<int, Part> parts_of(const System& system, const RateClaim& claim) {
       }
     }
   }
-  if (claim.norm == &global_norm && (!claim.component || system.size() == 1))
+  if (claim.norm == &global_norm && (!claim.component || system.shown() == 1))
     add({"layer left over where the fine mesh ends"});
   return parts;
 }
@@ -48,7 +48,7 @@ double size_from_forcing(const System& system) {
   double size = 0;
   for (const Formula& x : {system.left, (system.left + system.right) / 2, system.right}) {
     const auto at = [&](const Formula& f) { return std::abs(value_of(substitute(f, {{"x", x}}))); };
-    for (std::size_t i = 0; i < system.size(); ++i) {
+    for (std::size_t i = 0; i < system.shown(); ++i) {
       const double resistance = at(system.diffusion[i]) / (length * length) +
                                 at(system.convection[i][i]) / length + at(system.reaction[i][i]);
       size = std::max(size, at(system.forcing[i]) / resistance);
@@ -218,7 +218,7 @@ Observation Survey::observe(const Case& one) {
   if (claim.norm->is_maximum() && !measured.single_precision) {
     constexpr double least_offset = 1e-6;  // of the solution; a term in width^2 falls along 1/N
     for (const double error :
-         std::span(measured.probe_errors).subspan(even_probes * instance.task.system.size()))
+         std::span(measured.probe_errors).subspan(even_probes * instance.task.system.shown()))
       found.in_layers.push_back(error / unit);
     found.resting = std::max(least_offset * instance.size,
                              clear_of_noise * error_of(measured, nodal_norm).printing) /

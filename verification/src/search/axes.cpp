@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "study/sweep.hpp"
 
 namespace layercheck::detail {
@@ -63,7 +64,7 @@ Names parameters_in(const Study& study, const Formula& f) {
 /// The small parameters of the diffusions, and those of a convection that scales. Without any, a
 /// name of extreme size that thins the layers, as in u'' + Pe u' or u'' - u/eps.
 std::vector<Axis> axes_of_equations(const Study& study) {
-  const System system = stand_in(study.system);
+  const System system = scales_of(study.system);
   Names diffusive;
   Names convective;
   Names all;
@@ -111,7 +112,7 @@ double Axis::exponent_in(const Row& row) const {
 }
 
 std::vector<double> layer_depths(const Study& study, const Row& row) {
-  const System system = stand_in(study.system);
+  const System system = scales_of(study.system);
   const auto number = [&](const Formula& f) { return value_of(substitute(f, row.values)); };
   const double length = number(system.right - system.left);
   std::vector<double> depths{0};
@@ -125,7 +126,7 @@ std::vector<double> layer_depths(const Study& study, const Row& row) {
       double larger = std::max(0.0, std::sqrt(b));
       for (const Formula& a : system.convection[i]) larger = std::max(larger, relative(a));
       for (const double root : {larger, b / larger}) {
-        if (root * length > 1) depths.push_back(std::log2(root * length));
+        if (root * length > 1 && std::isfinite(root)) depths.push_back(std::log2(root * length));
       }
     }
   }

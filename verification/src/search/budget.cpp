@@ -2,12 +2,17 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/internal/functionals.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
+
 namespace layercheck::detail {
 namespace {
 
 // Defects hide under the errors of a coarse mesh, so even a first look goes so far.
 constexpr std::size_t first_N = 1500;
 constexpr std::size_t timed_first_N = 200;
+constexpr std::size_t dense_first_N = 500, dense_N = 2048;
+constexpr std::size_t dense_steps = 4;  // that cost as much as setting the matrix up
 constexpr std::size_t first_M = 256;
 constexpr std::size_t furthest_N = 1U << 16;
 constexpr std::size_t enough_resolutions = 5;
@@ -15,6 +20,18 @@ constexpr std::size_t enough_resolutions = 5;
 /// The work for one node and one step, in units of that for one linear equation.
 std::size_t weight_of(const System& system) {
   return system.size() * (system.is_linear() ? 1 : 2) * (system.shifts.empty() ? 1 : 2);
+}
+
+/// Whether a solve takes N^2 operations or more. Other people's do for any integral.
+bool is_dense(const Study& study, const Capabilities& solver) {
+  if (!has_integrals(study.system)) return false;
+  const bool in_equation = std::ranges::count(study.system.functionals, Functional::Site::equation,
+                                              &Functional::site) > 0;
+  const bool typed = std::ranges::any_of(
+      study.methods, [](const MethodChoice& choice) { return bool(choice.method.typed); });
+  return !solver.follows_method() || typed
+             ? in_equation
+             : has_dense_kernel(substitute(study.system, study.rows[0].values));
 }
 
 /// Meshes take multiples of 8, if they take the N that was halved.
@@ -26,6 +43,9 @@ bool is_affordable(const Study& study, const Capabilities& solver, Resolution at
   // Ours then takes a fifth of a second, and another has a million values to hand over.
   const std::size_t most =
       solver.follows_method() ? (1U << 22) / weight_of(study.system) : 1U << 20;
+  if (at.N * at.N * std::max<std::size_t>(at.M / dense_steps, 1) > dense_N * dense_N &&
+      is_dense(study, solver))
+    return false;
   return solver.any_resolution && at.N <= study.expect.max_N.value_or(at.N) && at.N * at.M <= most;
 }
 
@@ -64,7 +84,9 @@ Budget budget_for(const Study& study, const Capabilities& solver, Aim aim) {
        is_affordable(study, solver, next) &&
        next.N <= std::clamp(usual, furthest_N, 2 * furthest_N);
        next = next.times(2)) {
-    budget.first += std::size_t(list.back().N < (in_time ? timed_first_N : first_N));
+    budget.first += std::size_t(list.back().N < (in_time                   ? timed_first_N
+                                                 : is_dense(study, solver) ? dense_first_N
+                                                                           : first_N));
     budget.usual += std::size_t(next.N <= usual);
     list.push_back(next);
   }

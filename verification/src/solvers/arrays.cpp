@@ -124,7 +124,7 @@ class Results {
         request_(request),
         system_(request.system),
         roles_(request.roles),
-        m_(system_.size()) {}
+        m_(system_.shown()) {}
 
   Computed read() {
     if (is_long_table())

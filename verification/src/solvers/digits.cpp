@@ -165,7 +165,7 @@ void take_decimal_nodes(const Column& x, const System& system, Computed& compute
 
 Computed from_printed(const std::vector<Column>& columns, const std::vector<std::size_t>& lines,
                       const System& system) {
-  const std::size_t m = system.size();
+  const std::size_t m = system.shown();
   const std::span unknowns = std::span(columns).subspan(1);
   Computed computed{{{}, m, std::vector<double>(lines.size() * m)},
                     std::vector<double>(lines.size() * m)};

@@ -86,9 +86,9 @@ WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Study
   const std::vector<std::string> inputs = target.call.keywords();
   if (target.call.function.empty() && std::ranges::count(inputs, "") > 0)
     throw InputError("--inputs needs a name for each value, as in --inputs 'n=N, epsilon=eps'.");
-  const std::size_t results = solver.outputs.empty()
-                                  ? traits_of(study.system).coordinates.size() + study.system.size()
-                                  : split_list(solver.outputs).size();
+  const std::size_t results =
+      solver.outputs.empty() ? traits_of(study.system).coordinates.size() + study.system.shown()
+                             : split_list(solver.outputs).size();
 
   // Labels of a function's results include x, and are names.
   const std::vector<std::string> listed = split_list(solver.outputs);

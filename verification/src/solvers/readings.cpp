@@ -55,7 +55,7 @@ class Misfit {
     const std::vector<double>& x = reading_.x;
     const bool starts_at_0 = !reading_.t.empty() && reading_.t[0] == 0;
     std::vector<double> misses;
-    for (std::size_t i = 0; i < system_.size(); ++i) {
+    for (std::size_t i = 0; i < system_.shown(); ++i) {
       for (const std::size_t j : spread_over(1, starts_at_0 ? x.size() - 1 : 0, samples))
         misses.push_back(at(j, 0, i) - value_of(substitute(system_.initial[i], point(j, 0))));
       for (const std::size_t j : {std::size_t{0}, x.size() - 1}) {
@@ -148,7 +148,7 @@ class Misfit {
         sum += value;
         sizes += std::abs(value);
       }
-      mean += (std::isfinite(sum / sizes) ? std::abs(sum) / sizes : 1) / double(system_.size());
+      mean += (std::isfinite(sum / sizes) ? std::abs(sum) / sizes : 1) / double(system_.shown());
     }
     return mean;
   }
@@ -292,7 +292,7 @@ Arrangement settle(std::vector<Arrangement> readings, const std::vector<double>&
       if (other == r || (something_favours(misfits[r], misfits[other]) &&
                          !something_favours(misfits[other], misfits[r])))
         continue;
-      wins = is_tied = give_the_same(readings[r], readings[other], values, request.system.size());
+      wins = is_tied = give_the_same(readings[r], readings[other], values, request.system.shown());
     }
     if (wins && !is_tied) request.layout = readings[r].layout;
     if (wins) return readings[r];
@@ -313,7 +313,7 @@ std::size_t column_of_times(const std::vector<std::vector<double>>& columns, Req
   }
   for (const std::size_t slow : {0U, 1U}) {
     const std::vector<Arrangement> readings =
-        readings_of_pairs(columns, slow, request.system.size());
+        readings_of_pairs(columns, slow, request.system.shown());
     if (!readings.empty())
       return settle(readings, values, request, "either of the first two columns may be t")
           .layout.find('t');

@@ -13,7 +13,7 @@ struct Roles {
   explicit Roles(const System& system)
       : coordinates(traits_of(system).coordinates),
         variable(system.variable),
-        unknowns(system.unknowns) {}
+        unknowns(system.shown_unknowns()) {}
 
   /// The coordinates after x. Results may leave out t, and then hold the last time alone.
   [[nodiscard]] std::span<const std::string> further() const {

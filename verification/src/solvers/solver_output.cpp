@@ -33,7 +33,7 @@ void drop_column_numbers(Columns& table) {
 std::vector<std::size_t> arrange(const Columns& table, const System& system) {
   const bool renamed = std::ranges::count(table.header, system.variable) > 0;
   std::vector<std::string> wanted{renamed ? system.variable : "x"};
-  wanted.insert(wanted.end(), system.unknowns.begin(), system.unknowns.end());
+  std::ranges::copy(system.shown_unknowns(), std::back_inserter(wanted));
   std::vector<std::size_t> found;
   bool in_place = true;
   for (std::size_t k = 0; k < wanted.size(); ++k) {
@@ -155,7 +155,7 @@ std::optional<std::size_t> time_column(const Columns& table, Request& request) {
   const bool named = std::ranges::any_of(header, [&](const std::string& name) {
     return simplified(name) == simplified(system.variable);
   });
-  if (named || table.values.size() != system.size() + 2) return std::nullopt;
+  if (named || table.values.size() != system.shown() + 2) return std::nullopt;
   std::vector<std::vector<double>> numbers;
   std::ranges::transform(table.values, std::back_inserter(numbers), doubles_in);
   return column_of_times(numbers, request);
@@ -223,7 +223,7 @@ Computed from_bytes(const std::string& bytes, Request& request) {
   };
   if (auto arrays = read_array_file(bytes))
     return whole(from_arrays(as_named(std::move(*arrays), request), request));
-  Columns table = read_columns(decode_text(bytes), system.size() + 1, system.variable);
+  Columns table = read_columns(decode_text(bytes), system.shown() + 1, system.variable);
   if (!request.outputs.empty()) name_columns(table, request);
   const std::optional<std::size_t> column = time_column(table, request);
   if (!column) return whole(from_table(std::move(table), system, request.N));

@@ -8,6 +8,7 @@
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/notation.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/parts.hpp"
 #include "layercheck/internal/piecewise.hpp"
 #include "layercheck/internal/traits.hpp"
@@ -94,7 +95,7 @@ class ClaimReader {
                        system_.unknowns.begin());
   }
   [[nodiscard]] bool is_unknown(const std::string& name) const {
-    return unknown_of(name) < system_.size();
+    return unknown_of(name) < system_.shown();
   }
   [[nodiscard]] bool is_taken(const std::string& name) const {
     return is_unknown(name) || study_scope_.constants.contains(name) ||
@@ -145,6 +146,7 @@ class ClaimReader {
   void require_defined(const Formula& at, Field part) {
     if (!is_decomposed_by_pieces(system_) || !defined_.insert(part).second) return;
     try {
+      require_two_point(system_, "reduced or decomposed");
       require_part(substitute(system_, study_scope_.constants), part == Field::reduced);
     } catch (const InputError& error) {
       const std::string text = error.what();
@@ -163,6 +165,7 @@ class ClaimReader {
       fail(at, "the computed solution has time levels, and no derivative in t",
            "Bound its values, or its derivatives in " + notation_.variable + ".");
     // Only a linear problem in one piece has a problem of its own for the layer part.
+    if (which == Field::layer && !system_.is_two_point()) require_defined(at, which);
     if (which == Field::layer && (!system_.is_linear() || is_decomposed_by_pieces(system_)))
       return field(at, Field::solution, unknown, orders) -
              field(at, Field::smooth, unknown, orders);
@@ -280,14 +283,14 @@ class ClaimReader {
     if (w.depends_on("C")) fail(f, "C stands inside this term", "Make C a factor of it.");
     const std::size_t i = f.arguments().size() > 1 ? unknown_of(f.arguments()[1].text())
                           : named.size() == 1      ? *named.begin()
-                          : system_.size() == 1    ? 0
-                                                   : system_.size();
-    if (i >= system_.size() || named.size() > 1)
+                          : system_.shown() == 1   ? 0
+                                                   : system_.shown();
+    if (i >= system_.shown() || named.size() > 1)
       fail(f, "ambiguous: it is not clear whose equation this is",
            fmt::format("Name one unknown, as in {0}(layer({1})) or {0}(exp(-x), {1}).", f.text(),
                        system_.unknowns[0]));
     Symbol symbol{.kind = Kind::scheme, .unknown = i};
-    for (std::size_t k = 0; k < system_.size(); ++k) {
+    for (std::size_t k = 0; k < system_.shown(); ++k) {
       Bindings own;
       for (const Symbol& one : fields)
         own[one.name] = field(f, one.field, k, {one.order, one.time_order});

@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/meshes.hpp"
+#include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/limits.hpp"
 #include "sections.hpp"
@@ -161,7 +164,53 @@ std::vector<std::string> read_meshes(const Value& table, const Method& method) {
   return meshes;
 }
 
+void refuse_untypable(const Value& table, const SchemeText& text, const Study& study) {
+  if (!text.weak.empty() && !study.system.is_two_point())
+    table.find("weak")->fail(
+        "a weak form is taken for second order only, without integrals and with conditions at "
+        "single ends",
+        "Type a stencil.");
+  if (study.manufactured && has_integrals(study.system))
+    table.fail("the manufactured forcing holds an integral, which a typed scheme cannot read",
+               "Work the forcing out, and give the solution under [exact].");
+}
+
+/// Why no built-in mesh fits some row, or "".
+std::string obstacle_in(const Study& study, std::size_t method) {
+  for (const std::size_t r : std::set<std::size_t>{0, study.rows.size() - 1}) {
+    try {
+      const Task task = study.task(study.rows[r], study.N[0], method);
+      const std::string obstacle =
+          find_layers(outline_for(task.system, task.method), task.method).obstacle;
+      if (!obstacle.empty()) return obstacle;
+    } catch (const std::runtime_error&) {
+      break;  // whatever needs the mesh will say why
+    }
+  }
+  return "";
+}
+
 }  // namespace
+
+void fall_back_on_adaptive_meshes(const Scope& scope, Study& study) {
+  const System typical = stand_in(study.system);
+  for (std::size_t k = 0; k < study.methods.size(); ++k) {
+    MethodChoice& choice = study.methods[k];
+    if (choice.names_mesh || (choice.obstacle = obstacle_in(study, k)).empty()) continue;
+    const std::string usual = " on " + std::exchange(choice.method.mesh, adaptive_mesh);
+    if (const std::size_t at = choice.name.find(usual); at != std::string::npos)
+      choice.name.replace(at, usual.size(), std::string(" on ") + adaptive_mesh);
+    // The arc length leaves a reaction layer's foot to the coarse steps.
+    std::vector<std::string> bends;
+    for (std::size_t i = 0; i < typical.shown(); ++i) {
+      if (typical.convection[i][i].is_zero())
+        bends.push_back("sqrt(abs(" + typical.unknowns[i] + "''))");
+    }
+    if (bends.size() == typical.shown())
+      choice.method.monitor =
+          read_monitor({fmt::format("1 + {}", fmt::join(bends, " + "))}, study.system, scope);
+  }
+}
 
 void read_methods(const Value& table, const StatedProblem& stated, Study& study,
                   std::optional<bool>& scaled) {
@@ -178,6 +227,14 @@ void read_methods(const Value& table, const StatedProblem& stated, Study& study,
                                !text                ? Method{}.scheme
                                : text->weak.empty() ? "stencil"
                                                     : "weak");
+  if (text) refuse_untypable(table, *text, study);
+  for (const std::string& scheme : schemes) {
+    if (!text && study.system.lacks_diffusion && scheme != "upwind" && scheme != "richardson")
+      table.find("scheme")->fail(
+          "this scheme is for equations of even order with conditions at both ends",
+          "Choose upwind or richardson, or type a stencil.");
+  }
+  choice.names_mesh = table.find("mesh") != nullptr || meshes[0] != Method{}.mesh;
   const Value* stepper = table.find("stepper");
   const auto steppers = choices(stepper, "stepper", stepper_names(), Method{}.stepper);
   if (stepper != nullptr && !scope.in_time)

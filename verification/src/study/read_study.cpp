@@ -5,6 +5,7 @@
 #include "layercheck/internal/form.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/notation.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/internal/warnings.hpp"
@@ -65,14 +66,17 @@ void read_initial_and_history(const Value& document, const Scope& scope, System&
 std::vector<Formula> read_solution(const Value& typed, const Scope& scope, const Study& study) {
   const Value table = typed.with_canonical_keys();
   std::vector<Formula> solution;
-  table.allow_keys(study.system.unknowns);
-  for (const std::string& unknown : study.system.unknowns) {
+  std::vector<std::string> sought = study.system.unknowns;
+  sought.resize(detail::sought_in(study.system));
+  table.allow_keys(sought);
+  for (const std::string& unknown : sought) {
     const Value* formula = table.find(unknown);
     if (formula == nullptr)
       table.fail("there is no formula for " + unknown, "Give one for each unknown.");
-    solution.push_back(read_formula(formula->formula(), scope, true));
+    solution.push_back(
+        read_formula(formula->formula(), scope, solution.size() < study.system.shown()));
   }
-  return solution;
+  return detail::with_helpers(study.system, solution);
 }
 
 /// A setting under the wrong heading is a valid parameter, and would change nothing in silence.
@@ -139,6 +143,7 @@ void check_rows(const std::vector<Typed>& boundary, const Scope& scope, const St
 
 /// Whether some convection becomes small or large with the parameters.
 bool convection_scales(const Study& study) {
+  if (study.system.lacks_diffusion || !study.system.helpers.empty()) return false;
   const System system = detail::stand_in(study.system);
   for (std::size_t i = 0; i < system.size(); ++i) {
     std::set<std::string> names = names_in(system.convection[i][i]);
@@ -210,9 +215,10 @@ Study parse_study(const std::string& bytes, const std::string& path,
   study.settings = settings;
   study.text = detail::decode_text(bytes);
   const Value document = detail::parse_document(study.text, path);
-  document.allow_keys({"format", "title", "variable", "equations", "boundary", "parameters",
-                       "sweep", "method", "expect", "exact", "manufactured", "figures", "claim",
-                       "guess", "initial", "time", "history", "tables"});
+  document.allow_keys({"format",       "title",   "variable", "equations", "boundary",
+                       "parameters",   "sweep",   "method",   "expect",    "exact",
+                       "manufactured", "figures", "claim",    "guess",     "initial",
+                       "time",         "history", "tables",   "interval",  "constants"});
   if (const Value* format = document.find("format");
       format != nullptr && format->formula().text != "1") {
     format->fail("this release reads format 1 only", "Use a newer layercheck.");

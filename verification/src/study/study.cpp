@@ -6,6 +6,7 @@
 #include "claim.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 
@@ -152,7 +153,8 @@ Task Study::task(const Row& row, std::size_t intervals, std::size_t method) cons
       throw InputError(
           fmt::format("the parameter {} is not a finite number. Correct its formula.", name));
     }
-    refuse_negative_diffusion(detail::stand_in(system), row.values);
+    refuse_negative_diffusion(
+        system.evolves() ? detail::stand_in(system) : detail::scales_of(system), row.values);
     validate(result.system);
   } catch (const InputError& error) {
     throw InputError(in_row(*this, row, error));

@@ -77,6 +77,17 @@ std::vector<std::size_t> read_sizes(const std::vector<Formula>& values, const Ty
   return {sizes.begin(), sizes.end()};
 }
 
+void read_interval(const Value& ends, Scope& scope) {
+  std::vector<Formula> interval;
+  for (const Value& item : ends.one_or_many())
+    interval.push_back(read_formula(item.formula(), scope, false));
+  const double length =
+      interval.size() == 2 ? value_of(substitute(interval[1] - interval[0], scope.constants)) : 0;
+  if (!(length > 0) || std::isinf(length))
+    ends.fail("this is no finite interval", "Give its left end and its right one, as in [0, 1].");
+  scope.interval = interval;
+}
+
 bool can_be_meshed(const Study& study, std::size_t N) {
   try {
     const Task task = study.task(study.rows[0], N);
@@ -207,6 +218,9 @@ Sweep::Sweep(const Value& document, Study& study) {
     std::vector<std::string> chain;
     define(name, chain, study);
   }
+  for (const Value& item : document.all("constants"))
+    scope.unknown_constants.push_back(declare({.key = item.formula()}));
+  if (const Value* interval = document.find("interval")) read_interval(*interval, scope);
   if (!filter_.text.empty())
     study.where = read_comparisons(
         filter_, [&](const Typed& operand) { return read_formula(operand, scope, false); });
@@ -369,6 +383,11 @@ void Sweep::finish(Study& study) const {
     throw error_at(filter_, 0, "the sweep is empty: no row passes this filter",
                    "Loosen it, or change the values.");
   }
+  if (!has_own_N_ && !scope.in_time &&
+      std::ranges::count(study.system.functionals, Functional::Site::equation, &Functional::site) >
+          0)
+    study.N = {32, 64, 128, 256, 512};  // as for a dense matrix
+  fall_back_on_adaptive_meshes(scope, study);
   // The N that a study in time gets unasked begin too low for a mesh with many layers.
   if (scope.in_time && !has_own_N_ && !can_be_meshed(study, study.N[0]) &&
       can_be_meshed(study, study.N[1]))
@@ -390,7 +409,7 @@ std::set<std::string> names_in(const System& system) {
     names.merge(layercheck::names_in(f));
     return f;
   };
-  map_equations<System>(system, note, note);
+  map_equations<System>(system, note, note, note);
   std::erase_if(names, [](const std::string& name) { return name.starts_with('#'); });
   names.erase("pi");
   for (const std::string& coordinate : traits_of(system).coordinates) names.erase(coordinate);

@@ -6,6 +6,7 @@
 
 #include "layercheck/hypotheses.hpp"
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/traits.hpp"
@@ -23,9 +24,11 @@ std::string describe_layers(const LayerStructure& structure, const System& syste
                        const std::string& place) {
     std::vector<std::string> widths;
     for (const Layer& layer : structure.layers) {
-      const std::string width =
-          fmt::format("`{:.3g}` (`{}`{})", layer.width, system.unknowns[layer.equation],
-                      layer.cusp > 0 ? fmt::format(", a cusp of power {:.3g}", layer.cusp) : "");
+      const std::string width = fmt::format(
+          "`{:.3g}` (`{}`{})", layer.width, system.unknowns[layer.equation],
+          layer.cusp != 0
+              ? fmt::format(", a {} of power {:.3g}", layer.cusp > 0 ? "cusp" : "decay", layer.cusp)
+              : "");
       if (stands_here(layer) && (!layer.point || std::ranges::count(widths, width) == 0))
         widths.push_back(width);
     }
@@ -82,24 +85,44 @@ Expectation interior_rate(const System& system, const Method& method) {
              : Expectation{};
 }
 
+/// What is proved for other orders, integrals and nonlocal conditions is for upwinding on
+/// Shishkin's mesh. An integral leaves reaction-diffusion its second order.
+Expectation rate_beyond_two_points(ProblemClass kind, const System& system, const Method& method) {
+  if (!detail::kind_of(method).is_papers || !detail::mesh_kind(method.mesh).is_papers) return {};
+  const bool plain_layers = kind == ProblemClass::convection || kind == ProblemClass::reaction ||
+                            kind == ProblemClass::first_order ||
+                            (kind == ProblemClass::higher_order && system.shown() == 1);
+  if (!plain_layers && !(has_interior_rate(kind) && system.lacks_diffusion && !system.evolves()))
+    return {};
+  const bool at_single_ends = std::ranges::all_of(
+      system.functionals, [](const Functional& f) { return f.site == Functional::Site::equation; });
+  const Formula N = Formula::name("N");
+  return {power(call(Op::ln, N) / N, kind == ProblemClass::reaction && at_single_ends ? 2 : 1),
+          false,
+          {}};
+}
+
 Expectation rate_in_space(ProblemClass problem_class, const System& system, const Method& method) {
   const detail::Traits traits = detail::traits_of(system);
   const bool steady_and_linear = traits.linear && !traits.in_time;
   if (detail::kind_of(method).order == 0) return {};
+  if (!traits.two_point) return rate_beyond_two_points(problem_class, system, method);
   if (has_interior_rate(problem_class))
     return steady_and_linear && system.sources.empty() ? interior_rate(system, method)
                                                        : Expectation{};
-  if (problem_class == ProblemClass::turning_point) return {};
+  if (problem_class == ProblemClass::turning_point || problem_class == ProblemClass::degenerate ||
+      problem_class == ProblemClass::singular_end)
+    return {};
   using detail::Grading;
   const detail::SchemeKind scheme = detail::kind_of(method);
   const Grading grading = detail::mesh_kind(method.mesh).grading;
   const bool reaction = problem_class == ProblemClass::reaction;
   const bool convection = problem_class == ProblemClass::convection;
-  const bool scalar =
-      convection && system.size() == 1 && has_dirichlet_conditions(system) && traits.linear;
+  const bool single = system.size() == 1 && has_dirichlet_conditions(system) && traits.linear;
+  const bool scalar = convection && single;
   const Formula N = Formula::name("N");
-  if (method.mesh != detail::adaptive_mesh && grading == Grading::none && scheme.fitted && scalar &&
-      steady_and_linear)
+  if (method.mesh != detail::adaptive_mesh && grading == Grading::none && scheme.fitted &&
+      (scalar || (reaction && single && scheme.fits_reaction)) && steady_and_linear)
     return {1 / N, true, {}};
   if (grading == Grading::none || grading == Grading::users) return {};
   if (problem_class == ProblemClass::strongly_coupled ||
@@ -139,12 +162,19 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
   if (!task.system.is_linear() && !detail::sketch_of(task.system)->solution)
     summary.structure.obstacle = "upwinding finds no solution from which to read the layers";
   const bool in_time = task.system.evolves();
-  summary.layers =
-      (in_time ? "time-dependent " : "") + describe_layers(summary.structure, task.system);
+  const std::vector<Functional>& far = task.system.functionals;
+  const bool integro = std::ranges::count(far, Functional::Site::equation, &Functional::site) > 0;
+  summary.layers = std::string(in_time ? "time-dependent " : "") +
+                   (integro       ? "integro-differential "
+                    : far.empty() ? ""
+                                  : "nonlocal ") +
+                   describe_layers(summary.structure, task.system);
   Expectation known;
   if (subject.capabilities().follows_method()) {
     summary.name = study.methods[method].name;
     summary.description = describe_method(task);
+    if (!study.methods[method].obstacle.empty())
+      summary.description += ", since no built-in mesh fits";
     for (const auto& [name, value] : {std::pair{"alpha", summary.structure.alpha},
                                       {"beta", summary.structure.beta},
                                       {"sigma", std::optional(task.method.sigma)}}) {
@@ -156,7 +186,10 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
       Hypotheses hypotheses = examine(task.system);
       if (summary.structure.problem_class == ProblemClass::two_parameter)
         hypotheses.convection = {};
-      return hypotheses.for_maximum_principle().status == Status::holds &&
+      // One equation with helpers or functionals is taken to be stable, as its theorems assume.
+      const bool assumed =
+          task.system.shown() == 1 && (task.system.size() > 1 || !task.system.functionals.empty());
+      return (assumed || hypotheses.for_maximum_principle().status == Status::holds) &&
              (hypotheses.smoothness.status == Status::holds ||
               has_interior_rate(summary.structure.problem_class));
     };

@@ -46,7 +46,7 @@ void check_finest_solves(const Study& study, const Subject& subject, const Error
     for (const MethodChoice& choice : study.methods) {
       if (!subject.capabilities().is_built_in()) break;
       const bool bisects = detail::kind_of(choice.method).extrapolated;
-      detail::check_solve_size(study.system.size(), fine.N * (bisects ? 2 : 1), sizeof(double));
+      detail::check_solve_size(study.system.shown(), fine.N * (bisects ? 2 : 1), sizeof(double));
     }
   }
 }
@@ -223,8 +223,8 @@ std::vector<Table> make_tables(const Study& study, const Subject& subject,
       whole.warnings.emplace_back(
           "these are the norms of a linear interpolant. For a solver of higher degree, give its "
           "values inside each element, and `degree` under [expect].");
-    const std::size_t together = by_component ? 1 : study.system.size();
-    for (std::size_t first = 0; first < study.system.size(); first += together) {
+    const std::size_t together = by_component ? 1 : study.system.shown();
+    for (std::size_t first = 0; first < study.system.shown(); first += together) {
       if (by_component) whole.component = study.system.unknowns[first];
       Table filled = whole;
       fill_in(filled, cells[method], first, together, study);

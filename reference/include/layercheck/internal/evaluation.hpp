@@ -24,4 +24,7 @@ std::vector<Precise> series_of(const Reference& reference, std::size_t element, 
 std::function<std::vector<double>(double)> trace_of(const Reference& reference,
                                                     const std::vector<Point>& points);
 
+/// The unknown constants of its system.
+std::vector<Decimal> constants_of(const Reference& reference, const System& system);
+
 }  // namespace layercheck::detail

@@ -30,7 +30,8 @@ class Assembler {
         m_(problem.size()),
         terms_{m_},
         slots_{m_},
-        negative_(m_) {
+        negative_(m_),
+        condition_signs_(2 * m_) {
     constexpr double on_the_node = 1e-6;  // of a step
     for (const InteriorPoint& point : problem.interior.points) {
       const std::size_t j =
@@ -54,11 +55,12 @@ class Assembler {
     if (in_time) no_reaction_.resize(span_);
     const std::size_t skip = start + 1 - first;  // rows before the first interior one
     for (std::size_t i = 0; i < m_; ++i) {
-      scheme_.stencils(
-          diffusion(i), convection(i, i), in_time ? no_reaction_.data() : reaction(i, i), h_.data(),
-          span_ - 2,
-          {rows.column(i, RowSlots::before(i)) + skip, rows.column(i, slots_.after(i)) + skip,
-           &lean_[i * span_ + 1], &direction_[i * span_ + 1]});
+      (is_first_order(i) ? schemes<Real>[0] : scheme_)
+          .stencils(
+              diffusion(i), convection(i, i), in_time ? no_reaction_.data() : reaction(i, i),
+              h_.data(), span_ - 2,
+              {rows.column(i, RowSlots::before(i)) + skip, rows.column(i, slots_.after(i)) + skip,
+               &lean_[i * span_ + 1], &direction_[i * span_ + 1]});
     }
     for (std::size_t i = 0; i < m_; ++i) {
       interior(i, rows, skip);
@@ -111,12 +113,23 @@ class Assembler {
 
   [[nodiscard]] bool is_interface(std::size_t node) const { return interfaces_.contains(node); }
 
+  /// The weight that the row of a condition gives to its data.
+  [[nodiscard]] int condition_sign(End end, std::size_t i) const {
+    return condition_signs_[std::size_t(end) * m_ + i];
+  }
+
+  /// For each equation of first order, which is upwinded, its diffusion_sign; for the others 0.
+  std::vector<int> first_order_signs;
   /// In a time step the reaction holds 1/step. A scheme that chose its stencil by that reaction
   /// would lose its order on short steps, so it is shown none.
   bool in_time = false;
 
  private:
   using Entries = typename Rows<Real>::template Entries<Real>;
+
+  [[nodiscard]] bool is_first_order(std::size_t i) const {
+    return i < first_order_signs.size() && first_order_signs[i] != 0;
+  }
 
   Real* samples(std::size_t i, std::size_t slot) {
     return &samples_[terms_.of(i, slot) * capacity_];
@@ -156,7 +169,8 @@ class Assembler {
       const auto take = [&](const Coefficient<Real>& f, Real* out) {
         if (f.is_constant() && !fresh) return;
         f.evaluate(points, x_, out);
-        if (out == diffusion(i)) negative_[i] = out[0] < 0;
+        if (out == diffusion(i))
+          negative_[i] = is_first_order(i) ? first_order_signs[i] < 0 : out[span / 2] < 0;
         if (negative_[i]) negate(out, out, span);
       };
       take(problem_.diffusion[i], diffusion(i));
@@ -207,7 +221,10 @@ class Assembler {
   /// The term a_ik u_k' of equation i.
   void couple(std::size_t i, std::size_t k, std::size_t j, Entries row) {
     const int lean = lean_[i * span_ + j];
-    const int direction = lean != 0 ? lean : direction_[k * span_ + j];
+    const int direction =
+        lean != 0
+            ? lean
+            : direction_[(is_first_order(i) && direction_[i * span_ + j] != 0 ? i : k) * span_ + j];
     const Real* a = convection(i, k);
     const Real factor = lean == 0 ? a[j] : Real((a[j] + a[lean > 0 ? j + 1 : j - 1]) / 2);
     const Real step = direction > 0 ? h_[j] : direction < 0 ? h_[j - 1] : Real(h_[j - 1] + h_[j]);
@@ -215,10 +232,25 @@ class Assembler {
     row[direction > 0 ? slots_.own(k) : RowSlots::before(k)] -= factor / step;
   }
 
+  /// An equation of first order, with the difference toward one side and the data of node n.
+  void one_sided(std::size_t i, std::size_t j, int side, std::size_t n, Entries row) {
+    for (std::size_t c = 0; c < slots_.width(); ++c) row[c] = 0;
+    for (std::size_t k = 0; k < m_; ++k) {
+      const Real flow = side * convection(i, k)[n] / h_[side < 0 ? j - 1 : j];
+      row[slots_.toward(side, k)] = flow;
+      if (k != i) row[slots_.own(k)] = reaction(i, k)[n] - flow;
+      row[slots_.sum()] -= reaction(i, k)[n];
+    }
+    row[slots_.right()] = -forcing(i)[n];
+    note_share(j, i, n, i, -1);
+  }
+
   /// The slopes, or the fluxes, on the two sides agree, but for what the other terms make of the
   /// two half steps. Those are taken at the neighbours, where the data have one value, and are left
   /// out on a step so coarse that they would spoil the weights.
   void interface(std::size_t i, std::size_t j, Entries row) {
+    if (const bool ahead = convection(i, i)[j] > 0; is_first_order(i))
+      return one_sided(i, j, ahead ? 1 : -1, ahead ? j + 1 : j - 1, row);
     for (std::size_t c = 0; c < slots_.width(); ++c) row[c] = 0;
     const bool flux = problem_.in_flux_form.contains(problem_.unknowns[i]);
     for (const int side : {-1, 1}) {
@@ -243,6 +275,7 @@ class Assembler {
     const bool left = end == End::left;
     const Condition<Real>& condition = left ? problem_.at_left[i] : problem_.at_right[i];
     const std::size_t j = left ? 0 : span_ - 1;
+    if (condition.absent) return one_sided(i, j, left ? 1 : -1, j, row);
     const Real h = left ? h_.front() : Real(-h_.back());
     std::vector<Real>& value = value_ = condition.value;
     std::vector<Real>& slope = slope_ = condition.slope;  // factors of the one-sided differences
@@ -253,7 +286,7 @@ class Assembler {
       // is solved for u', which suits any step; at an outflow end it needs a resolved layer.
       const Real peclet = convection(k, k)[j] * h / (2 * diffusion(k)[j]);
       const bool second_order = peclet == 0 || (scheme_.order == 2 && !scheme_.extrapolated);
-      if (condition.slope[k] == 0 || !second_order || peclet > 1) continue;
+      if (condition.slope[k] == 0 || !second_order || diffusion(k)[j] == 0 || peclet > 1) continue;
       const Real damping = peclet < 0 ? Real(1 / (1 - peclet)) : Real(1);
       const Real factor = damping * condition.slope[k] * h / (2 * diffusion(k)[j]);
       slope[k] = (slope[k] - condition.slope[k]) +
@@ -266,7 +299,7 @@ class Assembler {
       note_share(j, i, j, k, factor);
     }
     const bool flip = slope[i] != 0 ? slope[i] / h > 0 : value[i] < 0;
-    const Real sign = flip ? -1 : 1;
+    const Real sign = condition_signs_[std::size_t(end) * m_ + i] = flip ? -1 : 1;
     for (std::size_t n = noted; n < shares_.size() && flip; ++n) shares_[n].value *= -1;
     for (std::size_t k = 0; k < m_; ++k) {
       row[slots_.toward(left ? 1 : -1, k)] = -sign * slope[k] / h;
@@ -286,6 +319,7 @@ class Assembler {
   std::size_t capacity_ = 0;
   bool leaning_ = false;        // some stencil has taken its data at a midpoint
   std::vector<bool> negative_;  // equations that were typed with a negative diffusion
+  std::vector<int> condition_signs_;
   std::vector<Real> x_, h_, samples_, no_reaction_, value_, slope_;
   std::vector<int> lean_, direction_;
   std::vector<SparseEntry> shares_;  // of the forcing, in the rows at the ends and at interfaces

@@ -10,6 +10,7 @@
 #include "layercheck/detail/clones.hpp"
 #include "layercheck/detail/schemes/central.hpp"
 #include "layercheck/detail/schemes/fitted.hpp"
+#include "layercheck/detail/schemes/fitted_reaction.hpp"
 #include "layercheck/detail/schemes/hybrid.hpp"
 #include "layercheck/detail/schemes/richardson.hpp"
 #include "layercheck/detail/schemes/upwind.hpp"
@@ -30,7 +31,7 @@ LAYERCHECK_CLONED void fill_stencils(const Real* d, const Real* a, const Real* c
   LAYERCHECK_INDEPENDENT
   for (std::size_t j = 1; j <= count; ++j) {
     const Stencil<Real> stencil =
-        Rule({d[j], a[j - 1], a[j], a[j + 1], h[j - 1], h[j], c[j - 1], c[j + 1]});
+        Rule({d[j], a[j - 1], a[j], a[j + 1], h[j - 1], h[j], c[j - 1], c[j + 1], c[j]});
     out.lower[j - 1] = stencil.lower;
     out.upper[j - 1] = stencil.upper;
     out.lean[j - 1] = stencil.lean;

@@ -3,7 +3,7 @@
 // Where a study's named functions stand in its equations. A scheme or a solver that is handed
 // those functions solves every problem that differs from the study's in them alone.
 
-#include "layercheck/system.hpp"
+#include "layercheck/internal/orders.hpp"
 
 namespace layercheck::detail {
 
@@ -47,10 +47,7 @@ class Form {
   std::map<std::string, Place> free_;
   Bindings functions_;
   std::vector<int> signs_;  // of the diffusions
-  std::size_t atoms_ = 0;
+  std::size_t atoms_ = 0, typed_ = 0;
 };
-
-/// Of the diffusion of equation i. Every constant must have been substituted.
-int diffusion_sign(const System& system, std::size_t i);
 
 }  // namespace layercheck::detail

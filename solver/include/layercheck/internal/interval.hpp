@@ -38,7 +38,17 @@ struct Singularity {
 };
 
 Singularity find_singularity(const Formula& f, const Formula& left, const Formula& right);
-/// The point, if there is one. Throws NoAnswer if a pole can be neither found nor ruled out.
+/// The places where it is not finite, as far as they are ends or short decimals, and either have
+/// limits or lie at an end. The search for others leaves out a little of the interval around each.
+struct Punctures {
+  std::vector<std::pair<Formula, Formula>> pieces;  ///< what is left of the interval
+  std::vector<double> poles = {};                   ///< among those places
+};
+Punctures punctures_of(const std::vector<Formula>& formulas, const Formula& left,
+                       const Formula& right);
+
+/// A point at which it has no finite limit, if there is one. Throws NoAnswer if a pole can be
+/// neither found nor ruled out.
 std::optional<double> singular_point(const Formula& f, const Formula& left, const Formula& right);
 
 /// A corner or a jump of f inside the interval. Throws NoAnswer as find_features does.

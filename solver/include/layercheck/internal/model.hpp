@@ -11,13 +11,17 @@
 
 namespace layercheck::detail {
 
-/// A value or a derivative of one unknown, at the point itself or at a shifted one.
+/// A value or a derivative of one unknown, at the point itself or at a shifted one; or a
+/// functional.
 struct Atom {
   Formula symbol;  ///< its name in formulas
   std::size_t unknown = 0;
   int order = 0;  ///< in x
   int time_order = 0;
   std::optional<std::size_t> shift = {};  ///< among the system's shifts
+  std::optional<std::size_t> functional = {};
+
+  [[nodiscard]] bool is_local() const { return !shift && !functional; }
 };
 
 /// The sum of factors[a] times atom a, plus `nonlinear`, equals `data`. A factor may hold atoms
@@ -40,14 +44,16 @@ struct Model {
 
   /// A value for each atom.
   [[nodiscard]] Bindings bind(const std::function<Formula(const Atom&)>& value) const;
-  /// The formula for the functions u.
+  /// The formula for the functions u. An integral is a Gauss sum, which suits smooth ones.
   [[nodiscard]] Formula at(const Formula& f, const std::vector<Formula>& u) const;
+  /// The left side of condition i at an end, for the functions u.
+  [[nodiscard]] Formula condition_at(End end, std::size_t i, const std::vector<Formula>& u) const;
   /// The formula with the history in place of each shifted atom whose point is outside the domain.
   [[nodiscard]] Formula with_history(const Formula& f) const;
 
   System system;
   Traits traits;
-  /// In the order in which an equation is printed: u_t, u'', u' and u, then the shifted ones.
+  /// In the order in which an equation is printed: u_t, u'', u' and u, then shifts and functionals.
   std::vector<Atom> atoms;
   std::vector<Relation> equations;
   std::array<std::vector<Relation>, 2> conditions;  ///< by End

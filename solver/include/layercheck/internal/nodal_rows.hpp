@@ -52,7 +52,7 @@ class NodalProgram {
 };
 
 /// The linearised problem, compiled. Its symbols are the values of the unknowns, their first and
-/// their second derivatives, and the shifted values.
+/// their second derivatives, the shifted values and the functionals.
 class Tangent {
  public:
   /// The equations and the conditions give their terms by TermSlots, and the point sources their
@@ -67,19 +67,25 @@ class Tangent {
     return std::size_t(order) * terms.m + k;
   }
   [[nodiscard]] std::size_t shifted(std::size_t s) const { return state(3, s); }
+  [[nodiscard]] std::size_t functional(std::size_t f) const { return shifted(shifts_) + f; }
 
   // Among the outputs of the equations, after their terms.
   [[nodiscard]] std::size_t inertia(std::size_t i) const { return terms.of(terms.m, i); }
   [[nodiscard]] std::size_t shift_factor(std::size_t s) const { return inertia(inertias_) + s; }
   [[nodiscard]] std::size_t divisor(std::size_t k) const { return shift_factor(shifts_) + k; }
-  [[nodiscard]] std::size_t extra(std::size_t k) const { return divisor(divisors.size()) + k; }
+  [[nodiscard]] std::size_t functional_factor(std::size_t f) const {
+    return divisor(divisors.size()) + f;
+  }
+  [[nodiscard]] std::size_t extra(std::size_t k) const {
+    return functional_factor(functionals_) + k;
+  }
 
   TermSlots terms;
   std::vector<Formula> divisors;  ///< that hold an unknown
   Programs compiled;
 
  private:
-  std::size_t inertias_, shifts_;
+  std::size_t inertias_, shifts_, functionals_;
 };
 
 /// Keeps an iteration from stepping over a pole, beyond which it would solve another problem.
@@ -103,6 +109,7 @@ class NodalRows : public NodalProgram {
   /// To be filled before `update`: a derivative of unknown k, and the value of shift s.
   double* state(int order, std::size_t k) { return symbol(tangent->state(order, k)); }
   double* shifted(std::size_t s) { return symbol(tangent->shifted(s)); }
+  double* functional(std::size_t f) { return symbol(tangent->functional(f)); }
 
   /// Of equation i, by TermSlots.
   [[nodiscard]] const double* term(std::size_t i, std::size_t slot) const {

@@ -29,6 +29,11 @@ void widen_exponent_range();
 
 Precise precise_value(const Formula& constant);
 
+/// For an output that is not finite at x: its limit there, if it has one. A pole at an end, where a
+/// condition stands in for the equation, counts as 0.
+Precise limit_of(const Program& program, std::size_t output, const Precise& x, const Precise& left,
+                 const Precise& right);
+
 template <class To, class From>
 To convert(const From& value) {
   if constexpr (std::is_same_v<To, From> || std::is_same_v<From, double>) {

@@ -15,9 +15,10 @@ struct Traits {
   bool semilinear = true;
   bool shifted = false;  ///< in x or in t
   bool has_sources = false;
+  bool two_point = true;  ///< as Equations::is_two_point
 
-  /// Linear, steady and without shifts, as a Problem is.
-  [[nodiscard]] bool is_plain() const { return linear && !in_time && !shifted; }
+  /// Linear, steady, two-point and without shifts, as a Problem is.
+  [[nodiscard]] bool is_plain() const { return linear && !in_time && !shifted && two_point; }
 };
 
 Traits traits_of(const System& system);

@@ -81,7 +81,8 @@ std::string diagnose(const Survey& survey, const Instance& instance, Resolution 
                          max_norm(interpolate(solve.computed.solution, middle)) <
                              max_norm(interpolate(solve.error, middle)) / 2;
     const bool fits = !unmet.terms.empty() || !symptom.stopped.empty();
-    const bool plain_rows = !needs_full_problem(instance.task.system) && solve.computed.degree == 1;
+    const bool plain_rows = instance.task.system.is_two_point() &&
+                            !needs_full_problem(instance.task.system) && solve.computed.degree == 1;
     const std::vector<std::function<std::string()>> findings{
         [&] { return fits || symptom.nodal_only ? "" : unresolved_layer(survey, solve, symptom); },
         [&] { return fits ? "" : oscillation(solve); },

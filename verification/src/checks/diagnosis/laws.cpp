@@ -59,6 +59,9 @@ std::vector<Law> conditions_at(const Instance& instance, const Model& model, std
                {to_point({x, 0}, left, right)},
                reach};
   };
+  if ((x == left && system.at_left[i].absent) || (x == right && system.at_right[i].absent) ||
+      (x != left && x != right && system.diffusion[i].is_zero()))
+    return {};
   if (x == left) return {law("", named_terms(model, model.conditions[0][i], 1))};
   if (x == right) return {law("", named_terms(model, model.conditions[1][i], -1))};
   Formula source;
@@ -86,6 +89,8 @@ Vector cuts_of(const System& system) {
 std::vector<Law> laws_of(const Instance& instance) {
   constexpr double layer_ends = 20;  // widths; beyond the transition points of the usual meshes
   const System& system = instance.task.system;
+  if (!system.helpers.empty() || !system.functionals.empty())
+    return {};  // a result does not show them
   const Vector cuts = cuts_of(system);
   const double length = cuts.back() - cuts[0];
   const double spacing = length / (even_probes + 1);

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "checks/checks.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/made_problems.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/results.hpp"
@@ -223,6 +224,11 @@ CheckResult random_problems(CheckContext& context) {
   const auto falls = [&](const Subject& subject, Task task) {
     // The study's own N may be too small to show convergence; other checks say so.
     while (task.N * std::max<std::size_t>(task.M, 1) < 256) task.N *= 2;
+    // The last look is at 64 times this, which a dense matrix must allow.
+    while (task.N > 32 && task.N % 16 == 0 &&
+           !is_affordable(context.study, subject.capabilities(), {64 * task.N}) &&
+           has_integrals(task.system))
+      task.N /= 2;
     return by_reference ? properties::convergence(subject, task)
                         : manufactured_convergence(subject, task, growth);
   };

@@ -54,7 +54,7 @@ class Probes {
 
   [[nodiscard]] Limit limit(const Resolutions& five, const RateClaim& claim,
                             bool smooth_data) const {
-    const std::size_t m = instance_.task.system.size();
+    const std::size_t m = instance_.task.system.shown();
     std::vector<Vector> errors;
     for (const Resolution at : five) {
       const Measurement* measured = instance_.answered(at);
@@ -212,7 +212,7 @@ Limit at_larger_N(const Survey& survey, Instance& instance, const Probes& probes
 CheckResult describe_offset(const Survey& survey, const Instance& instance, Resolution at,
                             const Probes& probes, const Vector& error, bool in_layers) {
   const RateClaim& claim = survey.claim;
-  const std::size_t m = instance.task.system.size();
+  const std::size_t m = instance.task.system.shown();
   const std::size_t r = place_of_largest(error);
   // A faint offset was confirmed on finer meshes, and its cause shows best there.
   for (int look = 0; look < 2 && instance.answered(at.times(2)) != nullptr; ++look)

@@ -62,7 +62,7 @@ std::vector<std::optional<Estimate>> AppliedScheme::at_nodes(Scene& scene, const
   constexpr double weight_rounding = 0x1p-50;
   const Computed& computed = scene.interpolant->computed;
   const Mesh& mesh = computed.solution.mesh;
-  const std::size_t m = task.system.size();
+  const std::size_t m = task.system.shown();
   const double step = task.M > 0 ? value_of(task.system.duration) / double(task.M) : 1;
   const auto level = std::size_t(std::llround(computed.time / step));
   std::map<std::size_t, Sampled> levels{{level, sample(scene, true)}};

@@ -21,7 +21,7 @@ Field reference_of(const Symbol& symbol) {
 }
 /// The expansion's problem has the reduced solution first, and then the correction.
 std::size_t component_of(const Symbol& symbol, const System& system) {
-  return symbol.unknown + (symbol.field == Field::correction ? system.size() : 0);
+  return symbol.unknown + (symbol.field == Field::correction ? system.shown() : 0);
 }
 bool needs_reference(const Symbol& symbol) {
   return symbol.kind == Symbol::Kind::field && symbol.field != Field::computed;

@@ -109,7 +109,7 @@ std::vector<Computed> telling_levels(Computed computed, Fields& fields, const Ro
   NodalErrors nodal(fields, row);
   std::map<double, Computed> kept;
   // For each slot, the largest error since the last level that was taken, and its level if later.
-  std::vector<double> largest(NodalErrors::slots(system.size()));
+  std::vector<double> largest(NodalErrors::slots(system.shown()));
   std::vector<std::shared_ptr<const Computed>> peaks(largest.size());
   do {
     const std::vector<double> errors = nodal.of(computed);

@@ -12,6 +12,7 @@ struct Local {
   Real a_before, a, a_after;
   Real h_before, h_after;
   Real c_before, c_after;  ///< the factor of u at the neighbours
+  Real c = 0;
 };
 
 /// d u'' + a u' becomes lower (U[j-1] - U[j]) + upper (U[j+1] - U[j]).
@@ -33,6 +34,7 @@ struct SchemeKind {
   bool extrapolated = false;      ///< twice the solution on the bisected mesh, less the solution
   bool fitted = false;            ///< exact in the layer, so that a uniform mesh may serve
   bool is_papers = false;         ///< the paper's lemmas speak of it
+  bool fits_reaction = false;
 
   /// Then it needs the pivoted solve, and few rates are proven for it.
   [[nodiscard]] constexpr bool may_oscillate() const { return !monotone && !extrapolated; }
