@@ -42,7 +42,7 @@ eps = {eps}
 
 [method]                  # all optional; lists compare several methods
 mesh = "shishkin"         # shishkin | uniform | bakhvalov | bakhvalov-shishkin | custom
-scheme = "upwind"         # upwind | central | hybrid | fitted | richardson; or type a stencil
+scheme = "upwind"         # upwind | central | hybrid | fitted | fitted-reaction | richardson; or a stencil
 # alpha = 0.99            # default: 0.99 times the least convection
 # sigma = 2
 

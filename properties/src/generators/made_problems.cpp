@@ -58,7 +58,9 @@ Formula end_layers(const System& system, std::size_t i) {
   Formula sum;
   for (const int inward : {1, -1}) {
     const Formula& end = inward > 0 ? system.left : system.right;
-    const auto there = [&](const Formula& f) { return substitute(f, {{"x", end}}); };
+    const auto there = [&](const Formula& f) {
+      return limit_at(f, end, (system.left + system.right) / 2);
+    };
     const Formula a = inward * there(system.convection[i][i]);
     const Formula d = there(system.diffusion[i]);
     const Formula b = Formula::number(two_digits(-value_of(there(typical.reaction[i][i]))));
@@ -166,6 +168,8 @@ Task renewed(Task task, const std::function<Formula()>& weight, const Form* form
     for (Shift& shift : system.shifts) {
       if (shift.equation == i) shift.factor = shift.order == 0 ? coupled(2) : shift.factor * speed;
     }
+    if (const Formula far = weights_in(linear, Functional::Site::equation, i); !far.is_zero())
+      outweighed = outweighed + Formula(Op::max, {far, 0});
     if (i < system.inertia.size()) system.inertia[i] = system.inertia[i] * weight();
     if (is_local_condition(own, End::left, i))
       system.at_left[i] = renewed_condition(typical.at_left[i], i, -1);

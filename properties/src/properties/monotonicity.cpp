@@ -5,9 +5,11 @@
 #include "data.hpp"
 #include "layercheck/hypotheses.hpp"
 #include "layercheck/internal/form.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/reference.hpp"
@@ -57,7 +59,8 @@ Finding follows_its_data(const Subject& subject, const Task& task, bool stabilit
   for (std::size_t i = 0; i < system.size(); ++i) {
     system.forcing[i] = system.forcing[i] - rise * rates[i] * power(call(Op::sin, 7 * s), 2);
     Condition<Formula>& condition = i % 2 == 0 ? system.at_left[i] : system.at_right[i];
-    condition.data = condition.data + rise * condition.value[i];
+    condition.data =
+        condition.data + rise * detail::firm_value(system, i % 2 == 0 ? End::left : End::right, i);
   }
   for (auto* list : {&system.initial, &system.history}) {
     for (Formula& f : *list) f = f + rise;
@@ -83,8 +86,9 @@ Range bounds_in_time(const System& system, int halvings) {
   for (std::size_t i = 0; i < system.size(); ++i) {
     widen(data, system.initial[i]);
     widen(rates, system.forcing[i] / system.inertia[i]);
-    for (const auto* condition : {&system.at_left[i], &system.at_right[i]}) {
-      if (!condition->data.is_zero()) widen(data, condition->data / condition->value[i]);
+    for (const End end_x : {End::left, End::right}) {
+      const Formula& datum = detail::conditions_at(system, end_x)[i].data;
+      if (!datum.is_zero()) widen(data, datum / detail::firm_value(system, end_x, i));
     }
   }
   for (const Shift& shift : system.shifts)
@@ -120,8 +124,9 @@ Finding steady_stability(const Subject& subject, Task task) {
   for (std::size_t i = 0; i < system.size(); ++i) {
     beta = std::min(beta, std::ranges::min(on_mesh(row_sum(system, i), system, points)));
     forcing = std::max(forcing, max_norm(on_mesh(system.forcing[i], system, points)));
-    for (const auto* condition : {&system.at_left[i], &system.at_right[i]})
-      bound = std::fmax(bound, std::abs(value_of(condition->data / condition->value[i])));
+    for (const End end : {End::left, End::right})
+      bound = std::fmax(bound, std::abs(value_of(detail::conditions_at(system, end)[i].data /
+                                                 detail::firm_value(system, end, i))));
   }
   bound = std::max(bound, forcing / beta);
   Finding bounded = stays_within(task, {{computed}}, {-bound, bound}, 1, "with these data");
@@ -131,7 +136,7 @@ Finding steady_stability(const Subject& subject, Task task) {
     bound = std::max(bound, -detail::minimum_of(-ratio, system.left, system.right).value);
     bounded = stays_within(task, {{computed}}, {-bound, bound}, 1, "with these data");
   }
-  if (!bounded.holds || subject.form ||
+  if (!bounded.holds || subject.form || !system.functionals.empty() ||
       (task.method.typed && subject.capabilities().follows_method()))
     return bounded;
 
@@ -198,8 +203,11 @@ Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
   for (auto& condition : lone("at the right end").at_right) condition.data = 1;
   if (!task.system.initial.empty()) std::ranges::fill(lone("at the start").initial, 1);
   if (!task.system.history.empty()) std::ranges::fill(lone("in the history").history, 1);
-  // Ours never subtracts, so it gets no tolerance at all.
-  const double solves = subject.capabilities().follows_method() && !task.method.typed ? 0 : 1;
+  // Without functionals ours never subtracts, so it gets no tolerance at all.
+  const double solves = subject.capabilities().follows_method() && !task.method.typed &&
+                                task.system.functionals.empty()
+                            ? 0
+                            : 1;
   for (const auto& [one, data] : cases) {
     Finding finding =
         stays_within(one, {{solve_checked(subject, one)}}, not_negative, solves, "with " + data);
@@ -233,13 +241,14 @@ Range solution_bounds(const System& original, const Mesh& mesh) {
     range = {std::min(range.least, value), std::max(range.greatest, value)};
   };
   for (std::size_t i = 0; i < system.size(); ++i) {
-    for (const auto* condition : {&system.at_left[i], &system.at_right[i]}) {
-      include(value_of(condition->data), value_of(condition->value[i]));
-    }
+    for (const End end : {End::left, End::right})
+      include(value_of(detail::conditions_at(system, end)[i].data),
+              value_of(detail::firm_value(system, end, i)));
     const std::vector<double> f = on_mesh(system.forcing[i], system, points);
     const std::vector<double> sum = on_mesh(row_sum(system, i), system, points);
     for (std::size_t j = 0; j < f.size(); ++j) include(-f[j], sum[j]);
   }
+  if (!system.functionals.empty()) include(0, 1);  // their weights are bounds, and may be less
   for (const PointSource& source : system.sources) include(-value_of(source.strength), 0);
   for (const Shift& shift : system.shifts) {
     const Formula& end = value_of(shift.distance) < 0 ? system.left : system.right;

@@ -93,14 +93,19 @@ class CollocationBuilder {
     c_.probe.resize(c_.rows.size() / terms_.width());
     if (!system.shifts.empty() || !system.functionals.empty())
       c_.scales.assign(c_.probe.size(), Real(1));
+    const std::optional<End> centre = singular_end_of(system);
     // The order matters: the probe reads the rows as sampled, joints then weigh rows and probe
     // alike, and the conditions replace the two end rows. All three work in terms of x.
     for (std::size_t i = 0; i < m_; ++i) {
       fill_probe(i, linearised);
+      if (centre) fade_probe(i, *centre);
       const int upwind = int(system.at_left[i].absent) - int(system.at_right[i].absent);
       for (std::size_t e = 0; e + 1 < c_.elements; ++e) join(e, i, junctions.keeps_flux[i], upwind);
       if (upwind <= 0) impose(&conditions[terms_.of(i, 0)], 0, 0, i);
       if (upwind >= 0) impose(&conditions[terms_.of(m_ + i, 0)], c_.elements - 1, degree, i);
+      if (centre)
+        c_.probe[centre == End::left ? c_.index(0, 0, i) : c_.index(c_.elements - 1, degree, i)] =
+            0;
     }
     for (std::size_t k = 0; k < junctions.sources.size(); ++k)
       c_.row(junctions.joints[k], 0, junctions.sources[k].equation)[terms_.forcing()] +=
@@ -141,6 +146,22 @@ class CollocationBuilder {
       size += natural_size(c_.row(e, 0, i)) * convert<double>(widths_[e]) / length_;
     for (std::size_t r = i; r < c_.probe.size(); r += m_)
       c_.probe[r] = size * std::sin(double(i) + 0.7);
+  }
+
+  /// At a singular end, only data that vanish there have a smooth solution.
+  void fade_probe(std::size_t i, End centre) {
+    const Real far = c_.row(centre == End::left ? c_.elements - 1 : 0,
+                            centre == End::left ? c_.degree : 0, i)[TermSlots::diffusion];
+    double start = 0;
+    for (std::size_t e = 0; e < c_.elements; start += convert<double>(widths_[e++])) {
+      for (std::size_t j = 0; j <= c_.degree && far != 0; ++j) {
+        const double share = (start + Chebyshev<double>::of_degree(c_.degree).nodes[j] *
+                                          convert<double>(widths_[e])) /
+                             length_;
+        c_.probe[c_.index(e, j, i)] *= c_.row(e, j, i)[TermSlots::diffusion] / far *
+                                       std::pow(centre == End::left ? share : 1 - share, 2);
+      }
+    }
   }
 
   /// 1 / (2 degree^2) is about the quadrature weight of an end node. `lean` runs from 0 where

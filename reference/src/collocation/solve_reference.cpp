@@ -114,7 +114,7 @@ Reference solve_reference(const System& system, int digits) {
                     reached.error_estimate() / reached.norm()));
   }
   if (!system.is_linear()) return detail::solve_nonlinear_reference(system, digits);
-  const System ready = detail::ready_to_solve(system);
+  const System ready = detail::ready_to_solve(detail::with_helpers_scaled(system));
   bool ill_conditioned = false;
   for (const int extra : {0, 20, 50}) {
     const auto outcome = detail::attempt_plan(ready, {digits, extra});

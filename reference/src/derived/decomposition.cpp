@@ -7,6 +7,7 @@
 #include "layercheck/internal/evaluation.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/jumps.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/limits.hpp"
@@ -15,8 +16,6 @@
 namespace layercheck {
 namespace {
 
-Formula at(const Formula& f, const Formula& x) { return substitute(f, {{"x", x}}); }
-
 void require_linear(const System& system) {
   if (!system.is_linear())
     throw InputError(
@@ -24,12 +23,15 @@ void require_linear(const System& system) {
         "smooth part from the solution.");
 }
 
-/// Equation i without its second derivative, as a condition at x.
-Condition<Formula> equation_at(const System& system, std::size_t i, const Formula& x) {
-  Condition<Formula> condition{system.reaction[i], system.convection[i], at(system.forcing[i], x)};
-  if (!system.is_linear()) condition.nonlinear = at(system.nonlinear[i], x);
-  for (Formula& f : condition.value) f = at(f, x);
-  for (Formula& f : condition.slope) f = at(f, x);
+/// Equation i without its second derivative, as a condition at an end.
+Condition<Formula> equation_at(const System& system, std::size_t i, const Formula& end) {
+  const auto at = [&](const Formula& f) {
+    return detail::limit_at(f, end, (system.left + system.right) / 2);
+  };
+  Condition<Formula> condition{system.reaction[i], system.convection[i], at(system.forcing[i])};
+  if (!system.is_linear()) condition.nonlinear = at(system.nonlinear[i]);
+  for (Formula& f : condition.value) f = at(f);
+  for (Formula& f : condition.slope) f = at(f);
   return condition;
 }
 
@@ -181,7 +183,8 @@ System layer_problem(const System& system, const Reference& smooth) {
         if (!condition.slope[k].is_zero())
           condition.data = condition.data - condition.slope[k] * at_end(k, 1);
       }
-      const double a = value_of(at(oriented.convection[i][i], end));
+      const double a = value_of(
+          detail::limit_at(oriented.convection[i][i], end, (system.left + system.right) / 2));
       if (left ? a < 0 : a > 0) condition.data = 0;  // v meets the inflow condition exactly
     }
   }

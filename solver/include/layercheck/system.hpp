@@ -46,7 +46,7 @@ struct Functional {
   /// Of the unknown_symbols and x, which runs through the integral; the equation's own x is the
   /// outer_symbol.
   Formula density = 0;
-  Formula from = 0;                ///< a constant, or x
+  Formula from = 0;                ///< a constant, or x plus one
   std::optional<Formula> to = {};  ///< the same; without it, this is the density at `from`
   Formula kernel = 1;              ///< a further factor under the integral, without unknowns
 };

@@ -150,10 +150,20 @@ class Parser {
     return result;
   }
 
+  /// Whether a token is the j of some sum(..., j, 1, i) in the line.
+  [[nodiscard]] bool is_summed(std::size_t k) const {
+    for (std::size_t mark = 0; mark < line_.tokens.size() && line_.is_name(k); ++mark) {
+      if (line_.is(mark, ",") && line_.is(mark + 1, line_.text(k)) && line_.is(mark + 2, ","))
+        return true;
+    }
+    return false;
+  }
+
   /// After a factor, a square bracket is another factor unless it begins as an index does.
   [[nodiscard]] bool begins_index(std::size_t open, bool after_factor) const {
     const bool counter = line_.is(open + 1, "i") || line_.is(open + 1, "n") ||
-                         line_.is(open + 1, "N") ||
+                         line_.is(open + 1, "N") || is_summed(open + 1) ||
+                         (line_.is(open + 1, "j") && !line_.is_own(open + 1)) ||
                          (line_.is_number(open + 1) && line_.is_any(open + 2, "],"));
     return line_.notation.indexed && line_.is(open, "[") && (counter || !after_factor);
   }

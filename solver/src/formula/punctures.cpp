@@ -16,17 +16,20 @@ constexpr std::size_t most_punctures = 8;
 
 /// Nothing unless it settles, on both sides alike.
 std::optional<Precise> settled_value(const Program& program, std::size_t output, const Precise& x,
-                                     const Precise& left, const Precise& right) {
+                                     const Precise& left, const Precise& right,
+                                     double nearest = very_near, double further = less_near) {
   constexpr double settled = 1e-20;
   Evaluator<Precise> f(program);
   std::vector<Precise> values;
-  for (const double share : {very_near, -very_near, less_near, -less_near}) {
+  for (const double share : {nearest, -nearest, further, -further}) {
     const Precise beside = x + share * (right - left);
     if (beside < left || beside > right) continue;
     f(beside);
     values.push_back(f.output(output));
     if (!(abs(values.back() - values[0]) <= settled * (abs(values[0]) + settled)))
-      return std::nullopt;
+      // A second derivative of such a quotient cancels twice as many digits.
+      return nearest == very_near ? settled_value(program, output, x, left, right, 1e-30, 1e-25)
+                                  : std::nullopt;
   }
   return values.at(0);
 }

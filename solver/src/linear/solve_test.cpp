@@ -71,6 +71,20 @@ TEST(Solve, MirrorImageAndOverallSignChangeNothing) {
   }
 }
 
+TEST(Solve, TheSchemeFittedToReactionIsExactForConstantCoefficients) {
+  // The roots are -200 and 50.
+  const System system =
+      system_of({"1e-4*u'' + 0.015*u' - u = -1"}, {"u(0) = 2 + exp(-50)", "u(1) = 2 + exp(-200)"});
+  for (const char* mesh : {"uniform", "shishkin"}) {
+    const auto solution =
+        solve(make_problem(system), 32, {.mesh = mesh, .scheme = "fitted-reaction"});
+    EXPECT_LT(nodal_error(solution,
+                          [](double x) { return 1 + std::exp(-200 * x) + std::exp(50 * (x - 1)); }),
+              1e-12)
+        << mesh;  // N^2 roundings
+  }
+}
+
 TEST(Solve, EverySchemeIsExactOnALinearSolutionOfAFullyCoupledSystem) {
   const System system =
       manufacture(system_of({"0.01u'' + 2u' + 0.5v' - 3u + v - w = 0",
@@ -79,6 +93,7 @@ TEST(Solve, EverySchemeIsExactOnALinearSolutionOfAFullyCoupledSystem) {
                              "v(3) + w'(3) = 0", "2w'(3) + w(3) = 0"}),
                   {parse_formula("2x + 1"), parse_formula("3 - x"), parse_formula("x/2")});
   for (const std::string& scheme : scheme_names()) {
+    if (scheme == "fitted-reaction") continue;  // it gives that up for a second exponential
     const auto solution = solve(make_problem(system), 96, {.scheme = scheme});
     EXPECT_LT(nodal_error(solution, [](double x) { return 2 * x + 1; }), 1e-10)
         << scheme;  // N^2 roundings

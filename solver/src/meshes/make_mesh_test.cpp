@@ -27,7 +27,7 @@ TEST(Mesh, NamesTheNearestValidN) {
 
 TEST(Mesh, SaysWhenNoBuiltInMeshFitsAndTakesTheUsers) {
   const auto problem =
-      make_problem(system_of({"1e-6*u'' + x^3*u' = 0"}, {"u(-1) = 0", "u(1) = 1"}));
+      make_problem(system_of({"1e-6*u'' - x^3*u' = 0"}, {"u(-1) = 0", "u(1) = 1"}));
   EXPECT_THAT(refusal([&] { make_mesh(problem, {}, 64); }), HasSubstr("turning point"));
   Method method{"custom"};
   method.transition_points = {parse_formula("-1/N"), parse_formula("1 - 1e-20")};

@@ -14,19 +14,16 @@ namespace {
 /// Half of the steps are equal in (distance + width)^power, as in [Liseikin 2001], with half of the
 /// cusp's power. They reach a quarter of the way at most, and the others are uniform.
 Mesh cusp_mesh(const MeshRequest& request, const Layer& layer) {
-  const double power = std::clamp(layer.cusp / 2, -1.0, 1.0);
-  const double rise =
-      power > 0
-          ? std::expm1(power * std::log1p(request.length() / layer.width)) * std::pow(0.25, power)
-          : std::expm1(power * std::log1p(request.length() / 4 / layer.width));
-  const double joint =
-      power > 0 ? layer.width * std::expm1(std::log1p(rise) / power) : request.length() / 4;
+  const double power = std::min(layer.cusp / 2, 1.0);
+  const double rise = std::expm1(power * std::log1p(request.length() / layer.width));
   std::vector<Point> nodes;
   for (std::size_t j = 0; j < request.N; ++j) {
     const double share = double(j) / double(request.N);
     const double graded =
-        layer.width * std::expm1(std::log1p(std::min(2 * share, 1.0) * rise) / power);
-    nodes.push_back(Point(layer.end, share < 0.5
+        layer.width *
+        std::expm1(std::log1p(std::min(2 * share, 1.0) * rise * std::pow(0.25, power)) / power);
+    const double joint = layer.width * std::expm1(std::log1p(rise * std::pow(0.25, power)) / power);
+    nodes.push_back(Point(layer.end, share <= 0.5
                                          ? graded
                                          : joint + (2 * share - 1) * (request.length() - joint))
                         .nearest(request.length()));
@@ -34,6 +31,30 @@ Mesh cusp_mesh(const MeshRequest& request, const Layer& layer) {
   nodes.emplace_back(layer.end == End::left ? End::right : End::left, 0);
   if (layer.end == End::right) std::ranges::reverse(nodes);
   return mesh_through(0, request.length(), std::move(nodes));
+}
+
+/// For a layer that decays like a power: equal steps in the mean of the distance, and of
+/// (distance + width)^power with half of the layer's own.
+Mesh decay_mesh(const MeshRequest& request, const Layer& layer) {
+  const double power = std::max(layer.cusp / 2, -1.0);
+  const double length = request.length();
+  const auto fall = [&](double s) { return std::expm1(power * std::log1p(s / layer.width)); };
+  std::vector<Point> nodes;
+  double s = 0;
+  for (std::size_t j = 0; j < request.N; ++j) {
+    // The sum is concave, so Newton's method rises monotonically from the last node.
+    for (int iteration = 0; iteration < 1000; ++iteration) {
+      const double missing =
+          2 * double(j) / double(request.N) - s / length - fall(s) / fall(length);
+      if (missing < 1e-15) break;
+      s += missing / (1 / length + power * std::pow(1 + s / layer.width, power - 1) / layer.width /
+                                       fall(length));
+    }
+    nodes.push_back(Point(layer.end, s).nearest(length));
+  }
+  nodes.emplace_back(layer.end == End::left ? End::right : End::left, 0);
+  if (layer.end == End::right) std::ranges::reverse(nodes);
+  return mesh_through(0, length, std::move(nodes));
 }
 
 /// Into how many parts of the whole each piece's steps go: a power of two, so that doubling N
@@ -79,7 +100,9 @@ Mesh fitted_mesh(const MeshRequest& request, Mesh (*build)(const MeshRequest&)) 
       return layer.end == End::left ? (layer.point ? *layer.point + 1 : 0) == p
                                     : layer.point.value_or(lengths.size() - 1) == p;
     });
-    const Mesh piece = is_power(own.layers) ? cusp_mesh(own, own.layers[0]) : build(own);
+    const Mesh piece = is_power(own.layers)
+                           ? (own.layers[0].cusp > 0 ? cusp_mesh : decay_mesh)(own, own.layers[0])
+                           : build(own);
     if (p > 0) mesh.transitions.push_back(mesh.nodes.size());
     for (const std::size_t j : piece.transitions) mesh.transitions.push_back(mesh.nodes.size() + j);
     for (const Point node : std::span(piece.nodes).first(piece.intervals()))

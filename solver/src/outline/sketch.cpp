@@ -27,7 +27,13 @@ Mesh graded_mesh(const System& system, const std::vector<Formula>& start) {
   const double left = value_of(system.left);
   const double right = value_of(system.right);
   const double length = right - left;
-  const double least = Balance(system, start).least;
+  double least = Balance(system, start).least;
+  // Slopes that a condition compares must not be taken on steps far below the layer's width.
+  const System linear = linearised(system);
+  if (!system.functionals.empty() && std::ranges::all_of(linear.convection, [](const auto& row) {
+        return std::ranges::all_of(row, &Formula::is_zero);
+      }))
+    least = std::sqrt(least);
   std::vector<Point> nodes;
   for (double s = 0; s < length * (0.5 - longest_step / 4);) {
     nodes.emplace_back(End::left, s);

@@ -27,7 +27,7 @@ System manufacture(const System& system, const std::vector<Formula>& given) {
   const std::vector<Formula> solution = detail::with_helpers(system, given);
   System result = system;
   result.sources.clear();
-  if (!system.shifts.empty()) result.history = solution;
+  if (detail::reads_history(system)) result.history = solution;
   if (system.evolves()) result.initial.resize(system.size());
   // The integral of a layer has no formula, so it stays an integral, of data alone.
   const detail::Model model(result);
@@ -74,11 +74,7 @@ Formula row_sum(const System& system, std::size_t i) {
   for (const Formula& c : system.reaction[i]) sum = sum - c;
   for (const Shift& shift : system.shifts)
     sum = sum - (shift.equation == i && shift.order == 0 ? shift.factor : 0);
-  sum = collect_terms(sum);
-  for (const Functional& f : system.functionals) {
-    if (f.site == Functional::Site::equation && f.relation == i) sum = sum - detail::weight_of(f);
-  }
-  return sum;
+  return collect_terms(sum) - detail::weights_in(system, Functional::Site::equation, i);
 }
 
 }  // namespace layercheck

@@ -5,6 +5,8 @@
 #include <boost/math/quadrature/gauss.hpp>
 
 #include "formula/functions.hpp"
+#include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
@@ -92,6 +94,38 @@ class Separator {
   const System& system_;
 };
 
+bool moves_out(const Formula& limit) {
+  return limit.depends_on_x() && !collect_terms(limit - Formula::name("x")).is_zero();
+}
+
+/// The functional itself, whose limits a quadrature keeps to the interval, and what lies beyond
+/// that: integrals of the history, moved onto the interval. Each comes with its factor.
+std::vector<std::pair<Functional, Formula>> with_parts_outside(const Functional& whole,
+                                                               const System& system) {
+  const Formula x = Formula::name("x");
+  std::vector<std::pair<Functional, Formula>> parts{{whole, 1}};
+  for (const auto& [limit, sign] : {std::pair{whole.from, 1}, {whole.to.value_or(0), -1}}) {
+    if (!moves_out(limit)) continue;
+    const Formula offset = collect_terms(limit - x);
+    if (std::abs(value_of(offset / (system.right - system.left))) > 1)
+      throw InputError(
+          "a limit of an integral lies further from its equation's point than the interval is "
+          "long. Use a longer interval.");
+    const bool behind = value_of(offset) < 0;
+    const Formula& end = behind ? system.left : system.right;
+    const Bindings moved{{"x", {behind ? Op::min : Op::max, {x + offset, end}}}};
+    const Bindings history = bind_unknowns(system.size(), [&](std::size_t k, int order) {
+      const Formula f = k < system.history.size() ? system.history[k] : 0;
+      return order == 0 ? f : derivative(f);
+    });
+    parts.emplace_back(
+        Functional{whole.site, whole.relation, whole.factor,
+                   substitute(substitute(whole.density, history), moved), x, end - offset},
+        piecewise({x, behind ? "<" : ">", end - offset, sign, 0}));
+  }
+  return parts;
+}
+
 Products products_of(const Functional& functional, const System& system) {
   if (const std::optional<Products> terms =
           Separator(system)(functional.kernel * functional.density))
@@ -102,6 +136,20 @@ Products products_of(const Functional& functional, const System& system) {
       system.variable));
 }
 
+/// Roughly the greatest rate at which the solutions of equation i can change at an end.
+Formula steepest_rate(const System& system, std::size_t i) {
+  const System scales = scales_of(system);
+  double rate = 0;
+  for (const Formula& x : {system.left, system.right}) {
+    const auto relative = [&](const Formula& f) {
+      return std::abs(value_of(substitute(f / scales.diffusion[i], {{"x", x}})));
+    };
+    rate = std::fmax(
+        rate, relative(scales.convection[i][i]) + std::sqrt(relative(scales.reaction[i][i])));
+  }
+  return Formula::number(rate);
+}
+
 /// GMRES is preconditioned by the problem without its functionals, which must be well posed too.
 void anchor_conditions(System& system) {
   for (const End end : {End::left, End::right}) {
@@ -110,9 +158,16 @@ void anchor_conditions(System& system) {
       if (condition.absent || is_local_condition(system, end, i) || !condition.value[i].is_zero())
         continue;
       const bool left = end == End::left;
-      condition.value[i] = condition.slope[i].is_zero() ? 1
-                                                        : (left ? -1 : 1) * condition.slope[i] /
-                                                              (system.right - system.left);
+      // The slope in a layer at the other end must not outweigh the anchor.
+      const bool joins_slopes = std::ranges::any_of(system.functionals, [&](const Functional& f) {
+        return f.site == site_of(end) && f.relation == i && !f.to &&
+               f.density.depends_on(unknown_symbol(i, 1).text()) &&
+               compare_points(f.from, left ? system.right : system.left) == 0;
+      });
+      const Formula rate =
+          1 / (system.right - system.left) + (joins_slopes ? steepest_rate(system, i) : 0);
+      condition.value[i] =
+          condition.slope[i].is_zero() ? 1 : (left ? -1 : 1) * condition.slope[i] * rate;
       system.functionals.push_back({site_of(end), i, -condition.value[i], unknown_symbol(i, 0),
                                     left ? system.left : system.right});
     }
@@ -138,13 +193,16 @@ System ready_to_solve(const System& given) {
   Bindings symbols;
   for (std::size_t f = 0; f < given.functionals.size(); ++f) {
     Formula& sum = symbols[functional_symbol(f).text()];
-    for (const Product& term : products_of(given.functionals[f], given)) {
-      const Formula outer = substitute(term.outer, {{outer_symbol().text(), Formula::name("x")}});
-      sum = sum + outer * functional_symbol(system.functionals.size());
-      Functional& part = system.functionals.emplace_back(given.functionals[f]);
-      part.factor = part.factor * outer;
-      part.kernel = term.kernel;
-      part.density = term.density;
+    for (const auto& [piece, share] : with_parts_outside(given.functionals[f], given)) {
+      for (const Product& term : products_of(piece, given)) {
+        const Formula outer =
+            share * substitute(term.outer, {{outer_symbol().text(), Formula::name("x")}});
+        sum = sum + outer * functional_symbol(system.functionals.size());
+        Functional& part = system.functionals.emplace_back(piece);
+        part.factor = part.factor * outer;
+        part.kernel = term.kernel;
+        part.density = term.density;
+      }
     }
   }
   system = with_symbols_bound(system, symbols);
@@ -156,6 +214,30 @@ bool has_dense_kernel(const System& system) {
   return std::ranges::any_of(system.functionals, [&](const Functional& f) {
     return std::ranges::any_of(products_of(f, system), is_dense);
   });
+}
+
+bool reads_history(const System& system, std::size_t k) {
+  const auto holds_it = [&](const Formula& density) {
+    for (std::size_t l = 0; l < system.size(); ++l) {
+      if (owner_of(system, l) == k && (density.depends_on(unknown_symbol(l, 0).text()) ||
+                                       density.depends_on(unknown_symbol(l, 1).text())))
+        return true;
+    }
+    return false;
+  };
+  return std::ranges::any_of(
+             system.shifts,
+             [&](const Shift& shift) { return owner_of(system, shift.unknown) == k; }) ||
+         std::ranges::any_of(system.functionals, [&](const Functional& f) {
+           return (moves_out(f.from) || moves_out(f.to.value_or(0))) && holds_it(f.density);
+         });
+}
+
+bool reads_history(const System& system) {
+  for (std::size_t k = 0; k < system.shown(); ++k) {
+    if (reads_history(system, k)) return true;
+  }
+  return false;
 }
 
 bool has_integrals(const System& system) {
@@ -210,13 +292,40 @@ Formula summed(const Functional& functional) {
   return whole;
 }
 
-Formula weight_of(Functional functional) {
-  Bindings ones;
-  for (const std::string& name : names_in(functional.density)) {
-    if (name.starts_with('#')) ones[name] = int(!name.ends_with('\''));
+std::optional<Formula> weight_of(const Functional& functional, const System& system) {
+  constexpr int halvings = 40;  // a loose bound is a bound too
+  const std::pair interval(value_of(system.left), value_of(system.right));
+  const NamedRanges box{
+      {"x", interval}, {outer_symbol().text(), interval}, {"t", {0, value_of(system.duration)}}};
+  Formula rest = functional.density;
+  double most = 0;
+  for (std::size_t k = 0; k < system.size(); ++k) {
+    const std::string symbol = unknown_symbol(k, 0).text();
+    if (!rest.depends_on(symbol)) continue;
+    const Formula weight = functional.kernel * derivative(rest, symbol);
+    if (holds_unknowns(weight) || most != 0) return std::nullopt;
+    const double least = minimum_over(weight, box, halvings).bound;
+    const double greatest = -minimum_over(-weight, box, halvings).bound;
+    if (!(least * greatest >= 0) || std::isinf(greatest - least)) return std::nullopt;
+    most = greatest > 0 ? greatest : least;
+    rest = without(rest, symbol);
   }
-  functional.density = substitute(functional.density, ones);
-  return functional.factor * summed(functional);
+  const bool stays_inside =
+      !functional.to || (!moves_out(functional.from) && !moves_out(*functional.to));
+  if (!rest.is_zero() || !stays_inside) return std::nullopt;
+  return functional.factor * Formula::number(most) *
+         (functional.to ? *functional.to - functional.from : 1);
+}
+
+Formula weights_in(const System& system, Functional::Site site, std::size_t i) {
+  Formula sum;
+  for (const Functional& f : system.functionals)
+    sum = sum + (f.site == site && f.relation == i ? weight_of(f, system).value_or(0) : 0);
+  return sum;
+}
+
+Formula firm_value(const System& system, End end, std::size_t i) {
+  return conditions_at(system, end)[i].value[i] + weights_in(system, site_of(end), i);
 }
 
 System with_data_summed(System system) {

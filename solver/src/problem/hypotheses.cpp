@@ -7,6 +7,7 @@
 
 #include "formula/functions.hpp"
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/orders.hpp"
@@ -54,6 +55,12 @@ void examine_conditions(const System& system, std::size_t i, const Least& least,
         least(outward * condition.slope[i]).bound >= 0 && least(condition.value[i]).bound >= 0;
     for (std::size_t k = 0; k < system.size(); ++k) {
       fine = fine && (k == i || (condition.value[k].is_zero() && condition.slope[k].is_zero()));
+    }
+    const End end = outward < 0 ? End::left : End::right;
+    for (const Functional& f : system.functionals) {
+      if (f.site == detail::site_of(end) && f.relation == i)
+        fine = fine && least(-detail::weight_of(f, system).value_or(0)).bound >= 0 &&
+               least(detail::firm_value(system, end, i)).bound > 0;
     }
     if (fine) continue;
     worsen(hypothesis, Status::violated,
@@ -178,6 +185,11 @@ static Hypotheses examine_linear(const System& system, const Least& least) {
       require(result.coupling, "the factor of a shifted value in the equation of " + name,
               least(shift.factor), false);
     }
+    for (const Functional& f : system.functionals) {
+      if (f.site == Functional::Site::equation && f.relation == i)
+        require(result.coupling, "the weight of an integral in the equation of " + name,
+                least(detail::weight_of(f, system).value_or(0)), false);
+    }
     const detail::Minimum sum = least(row_sum(system, i));
     const bool anchored = (system.at_left[i].absent || !system.at_left[i].value[i].is_zero()) &&
                           (system.at_right[i].absent || !system.at_right[i].value[i].is_zero());
@@ -225,8 +237,12 @@ Hypotheses detail::examine_signs(const System& system) {
     return beyond_the_theory(
         "the problem has a higher order, two conditions at one end, or an unknown constant");
   if (singular_end_of(system)) return beyond_the_theory("the problem has a singular end");
-  if (!system.functionals.empty())
-    return beyond_the_theory("the problem has an integral, or a condition at several points");
+  if (!std::ranges::all_of(system.functionals, [&](const Functional& f) {
+        return system.is_linear() && weight_of(f, system);
+      }))
+    return beyond_the_theory(
+        "an integral, or a condition at several points, is no sum of values with weights of one "
+        "sign");
   const auto at = [&](const Formula& t) {
     System now = system.evolves() ? substitute(system, {{"t", t}}) : system;
     now.history = system.history;  // which is read at other times

@@ -156,20 +156,34 @@ std::optional<LayerStructure> turning_layers(const Problem<double>& problem, boo
 /// e-fold on. Nothing if that does not come within the room.
 std::optional<double> width_from(const Flow& flow, double origin, int direction, double room) {
   constexpr double followed = 20;  // e-folds; Shishkin's mesh leaves the rest to its coarse steps
-  constexpr double growth = 1.2;
+  constexpr double growth = 1.05;
   double width = 0;
   double decay = 0;
   for (double s = 1e-3 * flow.d(origin) / (1 + std::abs(flow.a(origin)) + std::abs(flow.b(origin)));
        s < room && decay < followed; s *= growth) {
     const double x = origin + direction * s;
-    decay +=
-        (growth - 1) * s * decay_root(flow.d(x), direction * flow.a(x), std::max(flow.b(x), 0.0));
-    if (decay >= 1) width = std::max(width, growth * s / decay);
+    const double rate = decay_root(flow.d(x), direction * flow.a(x), std::max(flow.b(x), 0.0));
+    const double before = std::exchange(decay, decay + (growth - 1) * s * rate);
+    // The first e-fold is placed between the samples, or the width would jitter with the
+    // parameters.
+    if (decay >= 1)
+      width = std::max(width, before < 1 ? s + (1 - before) / rate : growth * s / decay);
   }
   return width > 0 ? std::optional(width) : std::nullopt;
 }
 
-/// For a flow that vanishes at an end, or to a higher order [Linss 2010, section 3.5].
+/// A zero of the reaction between the samples shows as a dip.
+bool damps_inside(const Flow& flow) {
+  const double step = flow.length() / flow_samples;
+  for (std::size_t j = 2; j + 1 < flow_samples; ++j) {
+    const double s = double(j) * step;
+    if (!(flow.b(s) > 0.75 * std::min(flow.b(s - step), flow.b(s + step)))) return false;
+  }
+  return true;
+}
+
+/// For a flow or a reaction that vanishes at an end, or a flow that does to a higher order [Linss
+/// 2010, section 3.5].
 std::optional<LayerStructure> degenerate_layers(const Problem<double>& problem,
                                                 const Interior& interior) {
   const Flow flow{problem};
@@ -183,7 +197,8 @@ std::optional<LayerStructure> degenerate_layers(const Problem<double>& problem,
   }
   const double at_rest =
       (interior.flow_is_exact ? 1e-12 : 0.02) * speed;  // a rough solution is no better
-  if (speed == 0 || (interior.flow_is_exact && least_b < 0)) return std::nullopt;
+  if ((speed == 0 && !damps_inside(flow)) || (interior.flow_is_exact && least_b < 0))
+    return std::nullopt;
   LayerStructure result{ProblemClass::degenerate};
   std::vector<double> stops{0};
   for (const double s : sign_changes(flow)) {

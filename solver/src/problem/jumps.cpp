@@ -9,6 +9,11 @@ namespace {
 
 constexpr double just_inside = 1e-70;  // of the length; 230 digits still hold its cube
 
+bool is_bare_number(const Formula& f) {
+  return std::ranges::all_of(names_in(f),
+                             [](const std::string& name) { return name == "pi" || name == "e"; });
+}
+
 class JumpDecider {
  public:
   JumpDecider(const std::string& name, const Formula& end, const Formula& other)
@@ -31,16 +36,12 @@ class JumpDecider {
 
  private:
   [[nodiscard]] bool jumps_at_the_end(const Formula& sign) const {
-    const auto is_constant = [](const Formula& f) {
-      return std::ranges::all_of(
-          names_in(f), [](const std::string& name) { return name == "pi" || name == "e"; });
-    };
     // At one time, sign(x*t) jumps at every x, and so at this one; sign(x - t) does not.
     const Formula argument =
         name_ == "x" ? sign.arguments()[0]
                      : substitute(sign.arguments()[0], {{"x", Formula::number(0.38196601125)}});
     const Formula inside = substitute(argument, {{name_, inside_}});
-    if (inside.identity() == argument.identity() || !is_constant(inside)) return false;
+    if (inside.identity() == argument.identity() || !is_bare_number(inside)) return false;
     // Rounding leaves sin(pi) either sign, so a zero is told by its size.
     return std::abs(value_of(substitute(argument, {{name_, end_}}) / inside)) < 0.5;
   }
@@ -58,7 +59,10 @@ Formula decided_at(const Formula& f, const std::string& name, const Formula& end
 }
 
 Formula limit_at(const Formula& f, const Formula& end, const Formula& other) {
-  return substitute(decided_at(f, "x", end, other), {{"x", end}});
+  const Formula there = substitute(decided_at(f, "x", end, other), {{"x", end}});
+  if (!f.depends_on_x() || !is_bare_number(there) || !std::isnan(value_of(there))) return there;
+  return substitute(
+      f, {{"x", end + Formula::number(just_inside) * (other - end)}});  // as sin(x)/x needs
 }
 
 System decided_at(const System& system, const Formula& t) {

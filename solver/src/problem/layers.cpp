@@ -241,7 +241,7 @@ std::string to_string(ProblemClass problem_class) {
     case ProblemClass::first_order: return "first-order";
     case ProblemClass::higher_order: return "higher-order";
     case ProblemClass::singular_end: return "singular-end";
-    case ProblemClass::degenerate: return "boundary or multiple turning-point";
+    case ProblemClass::degenerate: return "degenerate turning-point";
     case ProblemClass::unclassified: break;
   }
   // clang-format on

@@ -52,8 +52,15 @@ TEST(Layers, AreLocalForTheChecksWhereAMeshUsesTheLeastConvection) {
   expect_layer(detail::local_layers(problem).layers.at(0), End::left, 1e-9);
 }
 
-TEST(Layers, AreNotGuessedAtAMultipleTurningPoint) {
+TEST(Layers, AtAMultipleTurningPointAreAsWideAsTheirFirstFall) {
   const LayerStructure found = layers_of("1e-6*u'' + (x - 0.5)^3*u' = 0");
+  ASSERT_EQ(found.layers.size(), 2);
+  // The slope is exp(-s^4/(4 eps)), and the decay is summed in steps of 5%.
+  EXPECT_NEAR(found.layers[0].width / std::pow(4e-6, 0.25), 1, 0.05);
+}
+
+TEST(Layers, AreNotGuessedWhereTheFlowPartsWithoutAReaction) {
+  const LayerStructure found = layers_of("1e-6*u'' - (x - 0.5)^3*u' = 0");
   EXPECT_EQ(found.problem_class, ProblemClass::unclassified);
   EXPECT_THAT(found.obstacle, HasSubstr("turning point"));
 }

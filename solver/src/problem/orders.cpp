@@ -38,8 +38,10 @@ bool is_initial_value_problem(const System& system) {
          std::ranges::all_of(system.shifts,
                              [](const Shift& shift) { return value_of(shift.distance) <= 0; }) &&
          std::ranges::all_of(system.functionals, [&](const Functional& f) {
-           return f.to && f.to->depends_on_x() && !f.from.depends_on_x() &&
-                  value_of(f.from - system.left) == 0;
+           const auto looks_back = [&](const Formula& limit) {
+             return value_of(substitute(limit, {{"x", system.left}}) - system.left) <= 0;
+           };
+           return f.to && looks_back(f.from) && looks_back(*f.to);
          });
 }
 
@@ -67,6 +69,48 @@ std::vector<Formula> with_helpers(const System& system, std::vector<Formula> u) 
     for (int n = 0; n < helper.order; ++n) u[k] = derivative(u[k]);
   }
   return u;
+}
+
+System with_helpers_scaled(System system) {
+  const auto size = [&](const Formula& f) {
+    return std::abs(value_of(substitute(
+        f, {{"x", system.left + (system.right - system.left) * Formula::number(0.382)}})));
+  };
+  const auto order = [&](std::size_t k) {
+    return double(system.helpers[k - system.shown()].order);
+  };
+  std::map<std::size_t, Formula> scales;
+  for (std::size_t k = sought_in(system); k < system.size() && system.is_linear(); ++k) {
+    const std::size_t owner = owner_of(system, k);
+    const std::size_t typed = typed_equation(system, owner);
+    double others = size(system.diffusion[typed]);
+    for (std::size_t l = 0; l < system.size(); ++l) {
+      if (owner_of(system, l) == owner)
+        others +=
+            size(system.convection[typed][l]) + (l == owner ? 0 : size(system.reaction[typed][l]));
+    }
+    const double scale = std::pow(size(system.reaction[typed][owner]) / others,
+                                  order(k) / (order(typed) + order_of(system, typed)));
+    if (scale > 1) scales[k] = Formula::number(scale);
+  }
+  for (const auto& [k, scale] : scales) {
+    const auto multiply = [factor = scale](Formula& f) { f = factor * f; };
+    multiply(system.diffusion[k]);
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      for (auto* row :
+           {&system.convection[i], &system.reaction[i], &system.at_left[i].value,
+            &system.at_left[i].slope, &system.at_right[i].value, &system.at_right[i].slope})
+        multiply((*row)[k]);
+    }
+    for (Shift& shift : system.shifts)
+      shift.factor = shift.unknown == k ? scale * shift.factor : shift.factor;
+    if (!system.history.empty()) system.history[k] = system.history[k] / scale;
+    for (Functional& f : system.functionals) {
+      for (const Formula& symbol : {unknown_symbol(k, 0), unknown_symbol(k, 1)})
+        f.density = substitute(f.density, {{symbol.text(), scale * symbol}});
+    }
+  }
+  return system;
 }
 
 System scales_of(const System& given) {

@@ -194,14 +194,14 @@ std::vector<std::array<int, 2>> BoundaryReader::share_out(const std::vector<Dema
       if (!one.integrates && one.points == std::set{outermost(end)}) one.end = end;
     }
   }
-  if (wishes.size() != stated_.size()) {
-    // Where it is plain which one is missing or spare, `assign` says so.
-    if (std::ranges::all_of(demands,
-                            [](const Demand& demand) { return demand.ends.size() == 2; }) &&
-        std::ranges::all_of(stated_, [](const Stated& one) { return one.end.has_value(); }))
-      return std::vector(demands.size(), std::array{1, 1});
-    refuse_count(demands);
-  }
+  // Equations of second order stay as they are if each end has one condition for each. If one is
+  // missing or spare, `assign` says which.
+  if (std::ranges::all_of(demands, [](const Demand& demand) { return demand.ends.size() == 2; }) &&
+      std::ranges::all_of(stated_, [](const Stated& one) { return one.end.has_value(); }) &&
+      (wishes.size() != stated_.size() ||
+       std::ranges::count(stated_, End::left, &Stated::end) == std::ssize(demands)))
+    return std::vector(demands.size(), std::array{1, 1});
+  if (wishes.size() != stated_.size()) refuse_count(demands);
   // From the best reasons for giving a condition to an unknown, to none.
   enum Reason : std::uint8_t {
     its_own_there,

@@ -62,13 +62,16 @@ Functional read_integral(const Formula& f, const Context& context,
            "Choose another name.");
   const auto limit = [&](const Formula& typed) {
     const Formula value = linear_form(typed, {context.source, scope}).constant;
-    if ((value.depends_on_x() && (value.op() != Op::name || dummy == "x")) ||
+    if ((value.depends_on_x() &&
+         (collect_terms(value - Formula::name("x")).depends_on_x() || dummy == "x")) ||
         (scope.in_time && value.depends_on("t")))
-      refuse(typed,
-             fmt::format("a limit must be a constant or {0}, and then the variable of integration "
-                         "cannot be {0}",
-                         scope.variable),
-             fmt::format("Write it like integral(u(s), s, 0, {}).", scope.variable));
+      refuse(
+          typed,
+          fmt::format(
+              "a limit must be a constant, or {0} plus one, and then the variable of integration "
+              "cannot be {0}",
+              scope.variable),
+          fmt::format("Write it like integral(u(s), s, 0, {}).", scope.variable));
     return value;
   };
   Functional made{.from = limit(given[2]), .to = limit(given[3])};

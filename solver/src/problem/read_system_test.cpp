@@ -26,7 +26,7 @@ TEST(System, NamesEachKindOfMistake) {
       {"u = sin(u'')", ends, "nonlinear in a second derivative"},
       {"esp*u'' = 1", ends, "Did you mean \"eps\""},
       {"eps(x)*u'' = 1", ends, "Write eps*(...)"},
-      {"u' = 1", ends, "no second derivative"},
+      {"u' = 1", ends, "too many conditions"},
       {"eps*d2u + u' = 1", ends, "with primes"},
       {"u''(t) = 1", ends, "add variable = "},
       {"u'' + ((2 + sign(x - 0.5))*u)' = 1", ends, "differentiates a jump"},
@@ -46,15 +46,12 @@ TEST(System, NamesEachKindOfMistake) {
       {"(1 + u'^2)*u'' = dirac(x - 0.5)", ends, "holds a first derivative"},
       {"u'' = cosx", ends, "cos(x)"},
       {"u'' = H(x - 0.5)", ends, "heaviside"},
-      {"u'' = 1", {"u(0) = 0", "2*u(1) - u(1 - 1e-18) = 0"}, "two points"},
-      {"u'' = 1", {"u(0) = 0", "2*u(1) = u(1 - exp(-1e9))"}, "two points"},
       {"u'' = 1", {"u(1) = 0", "u(1 + 1e-18) = 0"}, "round to the double"},
       {"u'' = u = 1", ends, "Only conditions may be chained"},
       {"u'' + u(x - 1) = 1", ends, "history are missing"},
       {"u'' + v' = 1", ends, "no equation of its own"},
       {"u'' = 1", {"u(0) = 0"}, "missing boundary condition"},
       {"u'' = 1", {"u(0) = 0", "u'(0) = 0", "u(1) = 0"}, "too many"},
-      {"u'' = 1", {"u(0) = u(1)", "u(1) = 0"}, "two points"},
       {"(eps - 1)*u'' = 1", ends, "is zero"},
       {"(x - 0.5)*u'' = 1", ends, "changes sign"},
       {"u'' = 1/(x - 0.25)", ends, "pole or is undefined at x = 0.25"}};
@@ -157,6 +154,11 @@ TEST(ReadSystem, TakesAnotherVariableOnlyIfItIsDeclared) {
                 read_system({{"u'' = x"}}, {{"u(0) = u(1) = 0"}}, {{}, {}, "s"});
               }),
               HasSubstr("is s, not x"));
+}
+
+TEST(ReadSystem, KeepsApartPointsThatDoublesWouldJoin) {
+  for (const char* condition : {"2*u(1) - u(1 - 1e-18) = 0", "2*u(1) = u(1 - exp(-1e9))"})
+    EXPECT_FALSE(system_of({"u'' = 1"}, {"u(0) = 0", condition}).is_two_point()) << condition;
 }
 
 TEST(ReadSystem, TakesTwoConditionsOnOneUnknownButNotOneTwice) {

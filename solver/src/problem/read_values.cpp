@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/notation.hpp"
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/limits.hpp"
@@ -38,9 +39,7 @@ std::vector<Formula> read_values(const std::vector<Typed>& statements, const Sys
   }
   std::vector<Formula> result;
   for (std::size_t i = 0; i < system.shown(); ++i) {
-    const bool needed = !as_history || std::ranges::any_of(system.shifts, [&](const Shift& shift) {
-      return detail::owner_of(system, shift.unknown) == i;
-    });
+    const bool needed = !as_history || detail::reads_history(system, i);
     if (!values[i] && needed)
       throw error_at(
           {"", statements.at(0).file, statements[0].line}, 0,

@@ -175,7 +175,10 @@ static void validate_kernel(const Functional& f, const System& system) {
   const Formula to = f.to.value_or(0);
   for (const char* share : {"0", "0.382", "1"}) {
     const Bindings there{{"x", system.left + parse_formula(share) * (system.right - system.left)}};
-    const std::vector limits{substitute(f.from, there), substitute(to, there)};
+    const auto inside = [&](const Formula& x) {
+      return Formula(Op::max, {system.left, {Op::min, {substitute(x, there), system.right}}});
+    };
+    const std::vector limits{inside(f.from), inside(to)};
     const Formula line = substitute(f.kernel, {{outer_symbol().text(), there.at("x")}});
     if (value_of(limits[0] - limits[1]) == 0) continue;
     if (detail::holds_jump(line))
@@ -229,7 +232,8 @@ static void validate_at(const System& system, const Formula& t) {
   const std::optional<End> centre = detail::singular_end_of(steady);
   validate_steady(centre ? detail::away_from_singular_end(steady, *centre) : steady,
                   system.evolves());
-  validate_functionals(steady);
+  if (!system.functionals.empty())
+    validate_functionals(system.evolves() ? substitute(system, {{"t", t}}) : system);
 }
 
 void validate(const System& system) {
@@ -238,7 +242,7 @@ void validate(const System& system) {
     throw InputError(fmt::format("the time ends at {:g}. Give a positive end under [time].",
                                  value_of(system.duration)));
   if (system.initial.size() != system.inertia.size() ||
-      (!system.shifts.empty() && system.history.size() != system.size()))
+      (detail::reads_history(system) && system.history.size() != system.size()))
     throw InputError("initial data or history are missing. Give them for each unknown.");
   validate_pieces(system);
   static_cast<void>(

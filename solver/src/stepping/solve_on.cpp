@@ -89,7 +89,7 @@ class March {
     std::vector<double> u = std::exchange(spare_, {});
     const bool as_predicted = predict(u) && solver_.solve(u, stage_, Patience::none);
     if (!as_predicted) u = last;
-    if (!as_predicted && !solver_.solve(u, stage_)) {
+    if (!as_predicted && !solver_.solve(u, stage_) && !relax_to_next(u)) {
       if (past.last == 0 && solver_.equations->is_linear())
         solver_.equations->refuse_singular(solver_.rows);
       throw NoAnswer(
@@ -110,6 +110,22 @@ class March {
   Past past;
 
  private:
+  /// For a step in which a layer forms, so that the last level is no start for Newton's method.
+  bool relax_to_next(std::vector<double>& u) {
+    if (solver_.equations->is_linear()) return false;
+    std::vector<double> unit;
+    for (std::size_t i = 0; i < model_.system.size(); ++i)
+      unit.push_back(diffusion_sign(model_.system, i) / past.time(1));
+    const auto found = relax(past.levels.back(), [&](const std::vector<double>& from, double pull) {
+      std::vector<double> next = from;
+      return solver_.solve(next, {&past, stage_.midpoint, {.pull = scaled_by(pull, unit)}, &from})
+                 ? std::optional(next)
+                 : std::nullopt;
+    });
+    u = found.value_or(u);
+    return found.has_value();
+  }
+
   /// Continues the last two levels, if the solve iterates. That saves it a pass or two. No value
   /// changes its sign, so that data that are not negative keep every iterate so.
   bool predict(std::vector<double>& u) const {
@@ -178,7 +194,7 @@ int order_of_stepper(const std::string& name) {
 
 Computed solve_on(const System& system, Mesh mesh, const Method& method, std::size_t M,
                   const MatrixWatch& watch) {
-  const Model model(ready_to_solve(system));
+  const Model model(ready_to_solve(method.typed ? system : with_helpers_scaled(system)));
   const std::size_t N = mesh.intervals();
   // The limits leave room for the finer solve of a two-mesh difference.
   if (model.traits.in_time &&

@@ -173,6 +173,8 @@ void demand(Need need, const CheckContext& context) {
     case Need::our_source:
       return demand(solver.is_built_in(), closed);
     case Need::matrix:
+      demand(task.system.functionals.empty(),
+             "not checked: integrals and conditions at several points stand apart from the matrix");
       return demand(solver.shows_matrix, "not checked: this needs the solver's matrix");
     case Need::papers_scheme:
       return demand(solver.follows_method() && kind_of(task.method).is_papers &&

@@ -192,23 +192,13 @@ std::string obstacle_in(const Study& study, std::size_t method) {
 
 }  // namespace
 
-void fall_back_on_adaptive_meshes(const Scope& scope, Study& study) {
-  const System typical = stand_in(study.system);
+void fall_back_on_adaptive_meshes(Study& study) {
   for (std::size_t k = 0; k < study.methods.size(); ++k) {
     MethodChoice& choice = study.methods[k];
     if (choice.names_mesh || (choice.obstacle = obstacle_in(study, k)).empty()) continue;
     const std::string usual = " on " + std::exchange(choice.method.mesh, adaptive_mesh);
     if (const std::size_t at = choice.name.find(usual); at != std::string::npos)
       choice.name.replace(at, usual.size(), std::string(" on ") + adaptive_mesh);
-    // The arc length leaves a reaction layer's foot to the coarse steps.
-    std::vector<std::string> bends;
-    for (std::size_t i = 0; i < typical.shown(); ++i) {
-      if (typical.convection[i][i].is_zero())
-        bends.push_back("sqrt(abs(" + typical.unknowns[i] + "''))");
-    }
-    if (bends.size() == typical.shown())
-      choice.method.monitor =
-          read_monitor({fmt::format("1 + {}", fmt::join(bends, " + "))}, study.system, scope);
   }
 }
 

@@ -3,6 +3,7 @@
 #include "claim.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/form.hpp"
+#include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/notation.hpp"
 #include "layercheck/internal/orders.hpp"
@@ -47,11 +48,13 @@ void read_initial_and_history(const Value& document, const Scope& scope, System&
     system.duration = read_formula(time->find("end")->formula(), scope, false);
   }
   const Value* history = document.find("history");
-  const bool shifted = !system.shifts.empty();
+  const bool shifted = detail::reads_history(system);
   if (history != nullptr && !shifted)
     history->fail("no equation has a shift", "Remove this, or write one like u(x - 1).");
   if (history == nullptr && shifted && document.find("manufactured") == nullptr) {
-    const std::string& u = system.unknowns[system.shifts[0].unknown];
+    std::size_t k = 0;
+    while (!detail::reads_history(system, k)) ++k;
+    const std::string& u = system.unknowns[k];
     document.find("equations")
         ->fail(fmt::format("{} is shifted, but has no history", u),
                fmt::format("Add history = [\"{0}({1}{2}) = 0\"] for its values outside the domain; "

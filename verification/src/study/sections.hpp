@@ -22,7 +22,7 @@ std::vector<std::string> choices(const Value* value, const std::string& kind,
 void read_methods(const Value& table, const StatedProblem& stated, Study& study,
                   std::optional<bool>& scaled);
 /// For the methods that name no mesh, if no built-in one fits. The study must have its rows.
-void fall_back_on_adaptive_meshes(const Scope& scope, Study& study);
+void fall_back_on_adaptive_meshes(Study& study);
 void read_expectation(const Value& table, Study& study);
 void read_claim_table(const Value& table, const Scope& scope, Study& study);
 /// Before the sweep, whose M it may set free; and once the rows are known.

@@ -387,7 +387,7 @@ void Sweep::finish(Study& study) const {
       std::ranges::count(study.system.functionals, Functional::Site::equation, &Functional::site) >
           0)
     study.N = {32, 64, 128, 256, 512};  // as for a dense matrix
-  fall_back_on_adaptive_meshes(scope, study);
+  fall_back_on_adaptive_meshes(study);
   // The N that a study in time gets unasked begin too low for a mesh with many layers.
   if (scope.in_time && !has_own_N_ && !can_be_meshed(study, study.N[0]) &&
       can_be_meshed(study, study.N[1]))

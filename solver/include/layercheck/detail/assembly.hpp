@@ -198,9 +198,28 @@ class Assembler {
         if (leans[j] != 0) average(i, j, rows.row(skip + j - 1, i));
       }
     }
+    if (is_first_order(i)) take_links_upwind(i, rows, skip);
     for (std::size_t k = 0; k < m_; ++k) {
       if (k == i || problem_.convection[i][k].is_zero()) continue;
       for (std::size_t j = 1; j <= count; ++j) couple(i, k, j, rows.row(skip + j - 1, i));
+    }
+  }
+
+  /// In u' = w, w is taken on the side of the step from which the typed equation's flow comes. At
+  /// the foot of a layer it is of the size of 1/eps on the other, which a long step must not
+  /// multiply.
+  void take_links_upwind(std::size_t i, Rows<Real>& rows, std::size_t skip) {
+    const std::size_t shown = problem_.shown();
+    const std::size_t owner = i < shown ? i : problem_.helpers[i - shown].of;
+    std::size_t typed = i;
+    for (std::size_t k = shown; k < m_; ++k)
+      typed = problem_.helpers[k - shown].of == owner ? k : typed;
+    for (std::size_t j = 1; j + 1 < span_ && !is_first_order(typed); ++j) {
+      const int side = direction_[i * span_ + j];
+      const Entries row = rows.row(skip + j - 1, i);
+      for (std::size_t k = shown; k < m_ && side == direction_[typed * span_ + j]; ++k) {
+        if (k != i) std::swap(row[slots_.own(k)], row[slots_.toward(side, k)]);
+      }
     }
   }
 

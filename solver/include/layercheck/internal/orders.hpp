@@ -49,6 +49,10 @@ std::size_t sought_in(const System& system);
 /// A function for every unknown, from those of the first ones. A missing constant is 0.
 std::vector<Formula> with_helpers(const System& system, std::vector<Formula> u);
 
+/// The same linear problem, with each derivative that is a helper divided by its likely size. In
+/// eps u'''' + u = 1 that of u'' is eps^(-1/2), beside which a solve would lose u.
+System with_helpers_scaled(System system);
+
 /// A steady linear system of second order with the same scales: those of its layers, and of its
 /// small parameters.
 System scales_of(const System& system);

@@ -42,15 +42,16 @@ class Quadrature {
     if (!f.to) {
       const auto [cell, share] = c.locate(f.from);
       rows_.push_back({cell * c.stride, lagrange(share)});
+    } else if (!f.kernel.is_one() && in_long_doubles()) {
+      quicker_ = std::make_shared<const Quadrature<long double>>(f, system, rounded_cells());
+      roughness = quicker_->roughness;
     } else if (!f.kernel.is_one()) {
       fill_dense(f, *f.to, system);
     } else {
-      // Limits that move are measured from the left end, and the running sum adds the rest.
-      running_ = int(f.to->depends_on_x()) - int(f.from.depends_on_x());
+      // Limits that move are measured from the left end, and a running sum adds the rest.
       rows_.push_back(row_between({fixed_place(f.from), fixed_place(*f.to)}, nullptr, {}));
-      for (std::size_t j = 0; j < n_ && running_ != 0; ++j) {
-        partial_.emplace_back(n_);
-        add_part(0, 0, c.shares[j], 1, {}, partial_.back().data());
+      for (const auto& [limit, sign] : {std::pair{f.from, -1}, {*f.to, 1}}) {
+        if (limit.depends_on_x()) add_moving(places_of(limit), sign);
       }
     }
     tables_.clear();
@@ -58,7 +59,7 @@ class Quadrature {
 
   /// The nodes whose densities count, from the first to past the last.
   [[nodiscard]] std::pair<std::size_t, std::size_t> support() const {
-    return rows_.size() > 1 || running_ != 0
+    return rows_.size() != 1 || !moving_.empty()
                ? std::pair(std::size_t{0}, cells_->x.size())
                : std::pair(rows_[0].first, rows_[0].first + rows_[0].weights.size());
   }
@@ -67,16 +68,22 @@ class Quadrature {
   [[nodiscard]] std::vector<Real> operator()(const std::vector<Real>& density) const {
     const Cells<Real>& c = *cells_;
     std::vector<Real> values;
+    if (quicker_) return converted<Real>((*quicker_)(converted<long double>(density)));
     values.reserve(rows_.size());
     for (const Row& row : rows_) values.push_back(dot(row.weights, density.data() + row.first));
-    if (running_ == 0) return values;
-    Real sum = values[0];
-    values.resize(c.x.size());
-    for (std::size_t cell = 0; cell < c.widths.size(); ++cell) {
-      const std::size_t first = cell * c.stride;
-      for (std::size_t j = 0; j < n_; ++j)
-        values[first + j] = sum + running_ * c.widths[cell] * dot(partial_[j], &density[first]);
-      sum = values[first + n_ - 1];
+    if (moving_.empty()) return values;
+    std::vector<Real> sums(1);
+    for (std::size_t cell = 0; cell < c.widths.size(); ++cell)
+      sums.push_back(sums.back() + c.widths[cell] * dot(c.weights, &density[cell * c.stride]));
+    values.resize(c.x.size(), Real(values[0]));
+    for (const Moving& limit : moving_) {
+      for (std::size_t node = 0; node < values.size(); ++node) {
+        const std::size_t cell = limit.cells[node];
+        Real sum = sums[cell];
+        for (std::size_t l = 0; l < n_; ++l)
+          sum += limit.weights[node * n_ + l] * density[cell * c.stride + l];
+        values[node] += limit.sign * sum;
+      }
     }
     return values;
   }
@@ -89,10 +96,70 @@ class Quadrature {
     std::size_t first = 0;
     std::vector<Real> weights = {};
   };
+  /// For each node: the cell that holds a limit, and the weights from its start up to that.
+  struct Moving {
+    int sign;
+    std::vector<std::size_t> cells = {};
+    std::vector<Real> weights = {};
+  };
   using Kernel = std::function<Real(const Real& s)>;
+
+  /// A degree that serves for 14 digits at most needs no more than their 19, and they are a hundred
+  /// times faster than MPFR.
+  [[nodiscard]] bool in_long_doubles() const {
+    constexpr std::size_t most_nodes = 28;
+    return !std::is_floating_point_v<Real> && n_ <= most_nodes &&
+           std::numeric_limits<long double>::digits10 >= 18;
+  }
+  template <class To, class From>
+  static std::vector<To> converted(const std::vector<From>& values) {
+    std::vector<To> result;
+    result.reserve(values.size());
+    for (const From& value : values) result.push_back(static_cast<To>(value));
+    return result;
+  }
+  [[nodiscard]] std::shared_ptr<const Cells<long double>> rounded_cells() const {
+    const Cells<Real>& c = *cells_;
+    return std::make_shared<const Cells<long double>>(Cells<long double>{
+        converted<long double>(c.shares),
+        converted<long double>(c.weights),
+        c.stride,
+        converted<long double>(c.widths),
+        converted<long double>(c.x),
+        {},
+        [locate = c.locate](const Formula& x) {
+          return std::pair(locate(x).first, static_cast<long double>(locate(x).second));
+        }});
+  }
 
   [[nodiscard]] Place fixed_place(const Formula& x) const {
     return x.depends_on_x() ? Place{0, 0} : cells_->locate(x);
+  }
+
+  /// Of a limit, for each node. It stops at the ends.
+  [[nodiscard]] std::vector<Place> places_of(const Formula& limit) const {
+    const Cells<Real>& c = *cells_;
+    if (!limit.depends_on_x()) return std::vector(c.x.size(), c.locate(limit));
+    const Real offset = constant_as<Real>(collect_terms(limit - Formula::name("x")));
+    std::vector<Place> places;
+    for (std::size_t node = 0, cell = 0; node < c.x.size(); ++node) {
+      const Real x = c.x[node] + offset;
+      while (cell + 1 < c.widths.size() && c.x[(cell + 1) * c.stride] < x) ++cell;
+      places.push_back(
+          offset == 0
+              ? c.place_of(node)
+              : Place{cell, std::clamp<Real>((x - c.x[cell * c.stride]) / c.widths[cell], 0, 1)});
+    }
+    return places;
+  }
+
+  void add_moving(const std::vector<Place>& places, int sign) {
+    Moving& limit = moving_.emplace_back(Moving{sign, {}, std::vector<Real>(places.size() * n_)});
+    for (const auto& [cell, share] : places) {
+      if (share > 0)
+        add_part(cell, 0, share, cells_->widths[cell], {}, &limit.weights[limit.cells.size() * n_]);
+      limit.cells.push_back(cell);
+    }
   }
 
   /// Four sums, so that one addition need not wait for another.
@@ -123,6 +190,7 @@ class Quadrature {
   void add_part(std::size_t cell, const Real& from, const Real& to, const Real& width,
                 const Kernel& kernel, Real* weights) {
     const Cells<Real>& c = *cells_;
+    if (tables_.size() > 4 * n_) tables_.clear();  // only those of the nodes come again
     std::vector<std::vector<Real>>& table = tables_[{from, to}];
     for (std::size_t q = 0; q < n_; ++q) {
       const Real share = from + (to - from) * c.shares[q];
@@ -182,8 +250,8 @@ class Quadrature {
     Evaluator<Real> anywhere(Program({kernel}, {"x", "t"}));
     const std::function<const Real*(const Real&, std::size_t, std::size_t)> along =
         kernel_rows(kernel, system);
-    const Place start = fixed_place(f.from);
-    const Place end = fixed_place(to);
+    const std::vector<Place> starts = places_of(f.from);
+    const std::vector<Place> ends = places_of(to);
     const bool kinks =
         std::ranges::any_of(Program({kernel}, {"x", "t"}).code, [](const Instruction& step) {
           return step.op == Op::abs || step.op == Op::min || step.op == Op::max;
@@ -191,7 +259,7 @@ class Quadrature {
     roughness.resize(n_ > 2 ? c.widths.size() : 0);
     for (std::size_t node = 0; node < c.x.size(); ++node) {
       const Place own = c.place_of(node);
-      std::vector places{f.from.depends_on_x() ? own : start, to.depends_on_x() ? own : end};
+      std::vector places{starts[node], ends[node]};
       const auto [low, high] = std::ranges::minmax(places);
       if (kinks && low < own && own < high) places.insert(places.begin() + 1, own);
       const Real* values = along(c.x[node], low.first * c.stride, high.first * c.stride + n_);
@@ -232,11 +300,11 @@ class Quadrature {
   }
 
   std::shared_ptr<const Cells<Real>> cells_;
+  std::shared_ptr<const Quadrature<long double>> quicker_;
   std::size_t n_;
   std::vector<Real> barycentric_;
   std::vector<Row> rows_;  // one, or one for each node
-  int running_ = 0;  // the sign with which the integral from the left end to the node is added
-  std::vector<std::vector<Real>> partial_;  // from the start of a cell to each of its nodes
+  std::vector<Moving> moving_;
   std::map<std::pair<Real, Real>, std::vector<std::vector<Real>>> tables_;
 };
 

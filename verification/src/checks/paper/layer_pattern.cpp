@@ -4,6 +4,7 @@
 
 #include "checks/checks.hpp"
 #include "layercheck/decomposition.hpp"
+#include "layercheck/internal/jumps.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -21,7 +22,7 @@ CheckResult judge_pattern(const Decomposition& s) {
   const System& system = s.system;
   const Reference reduced = solve_reference(reduced_problem(system), survey_digits);
   const auto at_left = [&](const Formula& f) {
-    return value_of(substitute(f, {{"x", system.left}}));
+    return value_of(limit_at(f, system.left, system.right));
   };
   const auto jump = [&](std::size_t i) {
     return value_of(system.at_left[i].data / system.at_left[i].value[i]) -
