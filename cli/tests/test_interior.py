@@ -83,11 +83,13 @@ class Verdicts(Case):
 
     def test_no_mesh_is_offered_where_none_fits(self):
         for equation, lines in [
-            ("eps*u'' + (x - 0.5)^3*u' - u = 1", []),
-            ("eps*u'' + x*u' - u = 1", []),
+            ("eps*u'' + (x - 0.5)*u' + u/2 = 1", []),
             ("-eps*u'' + 2*u - u(x - 0.05) = 1", ["history = ['u(x) = 0']"]),
         ]:
             study = self.study([equation], ZERO, *lines, "sweep.eps = [1e-8]")
+            self.assertIn("no built-in mesh fits", self.run_program("solve", study).stderr)
+            study = self.study([equation], ZERO, *lines, "sweep.eps = [1e-8]",
+                               "method.mesh = 'shishkin'")
             self.assertIn("no built-in mesh fits", self.run_program("solve", study, code=2).stderr)
 
     def test_claims_see_a_layer_inside(self):

@@ -20,6 +20,7 @@ std::vector<SeededSolver> time_specimens();
 std::vector<SeededSolver> interior_specimens();
 /// Stencils and weak forms, which the built-in solver follows.
 std::vector<SeededSolver> typed_specimens();
+std::vector<SeededSolver> order_specimens();
 std::vector<SeededSolver> seeded_solvers();
 
 /// Verifies each as if it were somebody else's.
