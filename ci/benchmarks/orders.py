@@ -27,15 +27,18 @@ Curve = Callable[[Any], Any]
 def collocated(rates: Any, ends: Any, size: int, width: float, **more: Any) -> Curve:
     near = np.geomspace(width / 10, 0.49, 60)
     x = np.concatenate([[0], near, 1 - near[::-1], [1]])
-    found = solve_bvp(rates, ends, x, np.zeros((size, x.size)), tol=TOLERANCE, max_nodes=10**5,
-                      **more)
-    return lambda at: found.sol(at)[0]
+    found = solve_bvp(rates, ends, x, np.full((size, x.size), 0.5), tol=TOLERANCE,
+                      max_nodes=10**5, **more)
+    return lambda at: found.sol(at)[0] if found.success else math.nan
 
 
 def fourth_order() -> Curve:
     root = math.sqrt(EPS)
-    return collocated(lambda x, y: np.array([y[1], y[2], y[3] / root, (4 * y[2] - y[0] + 1) / root]),
-                      lambda a, b: [a[0] - 1, b[0] - 1, a[2] + 1, b[2] + 1], 4, root)
+
+    def rates(x: Any, y: Any) -> Any:
+        return np.array([y[1], y[2], y[3] / root, (4 * y[2] - y[0] + 1) / root])
+
+    return collocated(rates, lambda a, b: [a[0] - 1, b[0] - 1, a[2] + 1, b[2] + 1], 4, root)
 
 
 def third_order() -> Curve:
@@ -50,7 +53,7 @@ def unknown_constant() -> Curve:
     def rates(x: Any, y: Any, p: Any) -> Any:
         return -(2 * y - np.exp(-y) + x**2 + p[0] + np.tanh(p[0] + x)) / EPS
 
-    return collocated(rates, lambda a, b, p: [a[0] - 1, b[0]], 1, EPS, p=[0.0])
+    return collocated(rates, lambda a, b, p: [a[0] - 1, b[0]], 1, EPS, p=[-0.5])
 
 
 def periodic() -> Curve:
@@ -98,7 +101,7 @@ def main() -> None:
         if name in peers:
             theirs, curve = timed(peers[name])
             gap = abs(curve(0.3) - float(json.loads(text)["points"][0]["u"][0]))
-            beside = f"{theirs / own:.1f} | {gap:.0e}"
+            beside = f"{theirs / own:.1f} | {gap:.0e}" if gap < 1e-6 else "SciPy fails | "
         print(f"| `{name}` | {verdict:.1f} | {1000 * own:.0f} | {beside} |", flush=True)
 
 

@@ -84,9 +84,9 @@ void add_problem(const Dossier& dossier, Blocks& blocks) {
   std::string layers = dossier.verification.methods.at(0).layers;
   const std::size_t mark = std::min(layers.find(';'), layers.size());
   blocks.emplace_back(Paragraph{
-      fmt::format("{}his is a {} problem{}.",
+      fmt::format("{}his is {} {} problem{}.",
                   study.columns.empty() ? "T" : "For " + study.describe(study.rows[0]) + ", t",
-                  layers.substr(0, mark),
+                  layers.find_first_of("aeiou") == 0 ? "an" : "a", layers.substr(0, mark),
                   layers.compare(mark, 7, "; layer") == 0 ? ", with" + layers.substr(mark + 1)
                                                           : layers.substr(mark))});
 }

@@ -149,6 +149,11 @@ Singularity search_singularity(const Formula& f, const Formula& from, const Form
   const Program program({f});
   const Float57 left = rough_value(from);
   const Float57 right = rough_value(to);
+  // The usual case, which would take 170 halvings. Beside a jump the value at an end does not
+  // count.
+  if (std::ranges::count(program.code, Op::sign, &Instruction::op) == 0 &&
+      !isfinite(Evaluator<Float57>(program)(left)))
+    return {Status::found, convert<double>(left)};
   const Singularity first = search(program, left, right, true);
   if (first.status == Status::none || first.status == Status::found) return first;
   // A radicand that touches zero can use up the boxes before a pole further on is reached.

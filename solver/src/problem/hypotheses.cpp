@@ -228,7 +228,9 @@ static Hypotheses examine_within(const System& system, const detail::NamedRanges
 static Hypotheses beyond_the_theory(const std::string& detail) {
   Hypotheses result;
   result.damped = false;
-  worsen(result.coupling, Status::violated, detail);
+  for (Hypothesis* each : {&result.convection, &result.coupling, &result.row_sums,
+                           &result.weak_row_sums, &result.boundary})
+    worsen(*each, Status::violated, detail);
   return result;
 }
 

@@ -2,6 +2,8 @@
 
 #include "layercheck/system.hpp"
 
+#include <map>
+
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
@@ -54,6 +56,25 @@ Formula typed(const System& system, const detail::Atom& atom) {
   std::vector at{Formula::name(system.variable) + shift.distance};
   if (system.evolves()) at.push_back(Formula::name("t") - shift.delay);
   return unknown(system, atom.unknown, atom.order, at);
+}
+
+/// The left side. Helpers would put u'' of a fourth-order equation after u.
+Formula highest_first(const detail::Model& model, detail::Relation equation) {
+  const System& system = model.system;
+  std::multimap<int, Formula, std::greater<>> derivatives;
+  for (std::size_t a = 0; a < model.atoms.size() && !system.helpers.empty(); ++a) {
+    const detail::Atom& atom = model.atoms[a];
+    const bool helper = atom.unknown >= system.shown();
+    const int order =
+        atom.order + (helper ? system.helpers[atom.unknown - system.shown()].order : 0);
+    if (atom.is_local() && order > 0)
+      derivatives.emplace(order, std::exchange(equation.factors[a], 0) * atom.symbol);
+  }
+  if (derivatives.empty()) return model.left_side(equation);
+  Formula sum;
+  for (const auto& entry : derivatives) sum = sum + entry.second;
+  for (const Formula& term : detail::terms_of(model.left_side(equation))) sum = sum + term;
+  return sum;
 }
 
 std::vector<std::pair<Formula, Formula>> sides_of(const System& system,
@@ -122,7 +143,7 @@ std::vector<std::pair<Formula, Formula>> equation_sides(const System& given) {
       const Formula flux = std::exchange(equation.factors[a], 1) * unknown_symbol(i, 1);
       names[model.atoms[a].symbol.text()] = Formula(Op::prime, {substitute(flux, names)});
     }
-    const Formula sum = substitute(model.left_side(equation), names);
+    const Formula sum = substitute(highest_first(model, equation), names);
     Formula forcing = system.forcing[i];
     if (!system.is_linear()) {  // its terms were gathered on the left, and read -(-2 - x)
       for (const Formula& term : detail::terms_of(std::exchange(forcing, 0)))

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <set>
+
 #include "checks/checks.hpp"
 
 namespace layercheck::detail {
@@ -12,9 +14,10 @@ CheckResult hypotheses(CheckContext& context) {
       is_met(Need::linear, context)
           ? "hold on the whole interval"
           : "hold for the linearisation, on the whole interval and the range of the solution"};
+  std::set<std::string> said;
   for (const Hypothesis* hypothesis : {&found.convection, &found.coupling, &found.row_sums,
                                        &found.boundary, &found.smoothness, &found.compatibility}) {
-    if (hypothesis->status == Status::holds) continue;
+    if (hypothesis->status == Status::holds || !said.insert(hypothesis->detail).second) continue;
     result.summary = (result.verdict == Verdict::pass ? "" : result.summary + "; ") +
                      fmt::format("{}: {}", to_string(hypothesis->status), hypothesis->detail);
     const bool violated =
