@@ -13,6 +13,25 @@ UNIT = "interval = [0, 1]"
 SWEEP = "sweep.eps = [1e-1, 1e-5]"
 ZEROS = ["u(0) = u(1) = 0"]
 START = ['initial = ["u(x, 0) = 0"]', "time.end = 1"]
+SOLVERS = """
+import numpy as np
+from scipy.linalg import solve_banded
+
+def euler(N):
+    x = np.linspace(0, 1, N + 1)
+    return x, np.cumsum(x) / x.sum()
+
+def fredholm(N, eps, share):
+    tau = min(0.25, 2 * eps * np.log(N))
+    x = np.interp(np.arange(N + 1) / N, [0, 0.25, 0.75, 1], [0, tau, 1 - tau, 1])
+    h = np.diff(x)
+    below, above = (-2 * eps**2 / (h[:-1] + h[1:]) / step for step in (h[:-1], h[1:]))
+    y = x[1:-1]
+    band = [np.roll(above, 1), 2 + y - below - above, np.roll(below, -1)]
+    p, q = solve_banded((1, 1), band, np.c_[np.exp(y), y / 2]).T
+    w = share * h[:-1] + (1 - share) * h[1:]
+    return x, np.r_[0, p - q * (w @ p) / (1 + w @ q), 0]
+"""
 
 
 class Values(Case):
@@ -86,6 +105,18 @@ class Values(Case):
                                f"exact.u = '{exact}'")
             self.run_program("table", study, "--error=nodal", code=code)
 
+    def test_a_closed_form_is_taken_by_its_limit_at_a_singular_end(self):
+        for wrong, code in (("", 0), (" + x*(1 - x)", 2)):
+            study = self.study(["eps^2*(u'' + 2/x*u') = u"], ["u'(0) = 0", "u(1) = 1"], SWEEP,
+                               f"exact.u = 'sinh(x/eps)/(x*sinh(1/eps)){wrong}'")
+            self.run_program("table", study, "--set=N=32,64", code=code)
+
+    def test_a_steep_formula_may_tend_to_zero_where_it_has_no_value(self):
+        study = self.study(["eps*u'' + u' = 1 + (1 - exp(-x))/x*(u - x - exp(-x/eps))"],
+                           ["u(0) = u(1) = 1"], "sweep.eps = [1e-9]")
+        result = self.json("reference", study, "--at=0.5", "--digits=12")
+        self.assertAlmostEqual(float(result["points"][0]["u"][0]), 0.5, places=11)
+
 
 class Refusals(Case):
     def test_an_ill_posed_problem_is_refused_by_its_cause(self):
@@ -146,6 +177,33 @@ class Verdicts(Case):
             with self.subTest(name):
                 self.typed(name, row, rate)
                 self.typed(name, row.replace(*misprint), rate, code=1)
+
+    def test_a_function_returns_no_helpers_and_its_quadrature_is_judged(self):
+        (self.folder / "solvers.py").write_text(SOLVERS)
+        constant = self.study(["u' = c*x"], ["u(0) = 0", "u(1) = 1"], 'constants = ["c"]')
+        self.run_program("verify", constant, "--function=solvers.py:euler(N)")
+        study = self.study(["-eps^2*u'' + (2 + x)*u + integral(x*u(s), s, 0, 1)/2 = exp(x)"], ZEROS,
+                           SWEEP, "expect.rate = '(ln(N)/N)^2'")
+        for share, code in ((0.5, 0), (1, 1)):  # the trapezoidal rule, and rectangles
+            self.run_program("verify", study, "--only=uniform-convergence", code=code,
+                             *[f"--function=solvers.py:fredholm(N, eps, {share})"])
+
+    def test_an_error_that_is_largest_at_the_edge_of_the_search_is_not_uniform(self):
+        # The solution has a layer of width eps^(1/4), and the mesh one of eps^(1/2).
+        study = self.study(["eps*u'' + x^3*u' - u = (-3*x^2 - 1)*exp(-x^4/(4*eps)) - 1"],
+                           ["u(-1) = u(1) = 1 + exp(-1/(4*eps))"], SWEEP)
+        self.assertIn("not uniform", self.run_program(
+            "verify", study, "--only=uniform-convergence", code=1).stdout)
+
+    def test_the_built_in_method_converges_where_helpers_are_large(self):
+        for equation, boundary in [
+            ("eps*u'' + 2*u' + integral((x - s)*u'(s), s, 0, x) = -x", ["u(0) = 1", "eps*u'(0) = -2"]),
+            ("eps^2*u'''' - (1 + x)*u'' + u^3 = 1", ["u(0) = u'(0) = u''(1) = u'''(1) = 0"]),
+        ]:
+            with self.subTest(equation):
+                study = self.study([equation], boundary, UNIT, "sweep.eps = [1e-2, 1e-8]")
+                check = self.checks(study, "--only=uniform-convergence", "--no-search", code=0)
+                self.assertLess(check["uniform-convergence"]["measured"]["error"], 0.01)
 
     def test_a_rate_that_is_too_high_fails(self):
         for name, rate in (("third-order", "ln(N)^2/N^2"), ("delayed-start", "1/N"),

@@ -242,8 +242,14 @@ void check_exact(const System& given, const std::vector<Formula>& stated) {
         detail::condition_sides(given, left ? End::left : End::right, c % system.size());
     const Condition<Formula>& condition =
         left ? system.at_left[c] : system.at_right[c - system.size()];
-    const Formula got = apply_condition(condition, left ? system.left : system.right, solution);
-    const double residual = value_of(got - condition.data);
+    const auto residual_at = [&](double inside) {
+      const Formula step = Formula::number(inside) * (system.right - system.left);
+      return value_of(
+          apply_condition(condition, left ? system.left + step : system.right - step, solution) -
+          condition.data);
+    };
+    constexpr double just_inside = 1e-60;  // where sinh(x)/x has a value
+    const double residual = std::isnan(residual_at(0)) ? residual_at(just_inside) : residual_at(0);
     const double scale = std::abs(value_of(condition.data)) + size + 1e-150;
     if (std::abs(residual) <= detail::accepted_residual * scale) continue;
     throw InputError(fmt::format(

@@ -41,7 +41,7 @@ Edge edge_of(const Piecewise& typed, bool subject_left) {
 }
 
 /// The sign of a's bound less b's, if it is the same for all values of the parameters.
-std::optional<int> order_of(const Edge& a, const Edge& b) {
+std::optional<int> edge_order(const Edge& a, const Edge& b) {
   if (a.subject_key != b.subject_key) return std::nullopt;
   if (a.bound_key == b.bound_key) return 0;
   if (!a.value || !b.value) return std::nullopt;
@@ -156,9 +156,9 @@ class CaseReader {
       std::erase_if(rest, [&](const Branch* branch) {
         const Edge* from = side_of(*branch, false);
         const bool follows =
-            ends[k] == nullptr || from == nullptr || order_of(*from, *ends[k]).value_or(1) <= 0;
+            ends[k] == nullptr || from == nullptr || edge_order(*from, *ends[k]).value_or(1) <= 0;
         // Branches that reach further down would make `start` a false lowest edge.
-        if (!follows || (start != nullptr && (from == nullptr || order_of(*from, *start) == -1)))
+        if (!follows || (start != nullptr && (from == nullptr || edge_order(*from, *start) == -1)))
           return false;
         ends.push_back(side_of(*branch, true));
         return true;
@@ -178,7 +178,7 @@ class CaseReader {
     };
     for (const Edge& edge : edges_) {
       if (edge.upper && !edge.value) include(edge.bound);
-      if (edge.upper && edge.value && (number == nullptr || order_of(edge, *number) == 1))
+      if (edge.upper && edge.value && (number == nullptr || edge_order(edge, *number) == 1))
         number = &edge;
     }
     if (number != nullptr) include(number->bound);
@@ -187,7 +187,7 @@ class CaseReader {
 
   /// Whether `edge` holds, if that follows from whether `known` does.
   [[nodiscard]] std::optional<bool> decided(const Edge& edge, const Edge& known, bool holds) const {
-    const std::optional<int> order = order_of(edge, known);
+    const std::optional<int> order = edge_order(edge, known);
     const bool below = known.upper == holds;  // the subject lies below the known bound
     if (!order || *order == (below ? -1 : 1)) return std::nullopt;
     const bool verdict = edge.upper == below;

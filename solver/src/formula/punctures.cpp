@@ -19,19 +19,31 @@ std::optional<Precise> settled_value(const Program& program, std::size_t output,
                                      const Precise& left, const Precise& right,
                                      double nearest = very_near, double further = less_near) {
   constexpr double settled = 1e-20;
+  constexpr double vanishing = 1e-4;  // a multiple of the distance falls by 1e-5 or more
   Evaluator<Precise> f(program);
-  std::vector<Precise> values;
-  for (const double share : {nearest, -nearest, further, -further}) {
-    const Precise beside = x + share * (right - left);
-    if (beside < left || beside > right) continue;
-    f(beside);
-    values.push_back(f.output(output));
-    if (!(abs(values.back() - values[0]) <= settled * (abs(values[0]) + settled)))
-      // A second derivative of such a quotient cancels twice as many digits.
-      return nearest == very_near ? settled_value(program, output, x, left, right, 1e-30, 1e-25)
-                                  : std::nullopt;
-  }
-  return values.at(0);
+  const auto beside = [&](double share) {
+    std::vector<Precise> values;
+    for (const Precise& point : {x + share * (right - left), x - share * (right - left)}) {
+      if (point < left || point > right) continue;
+      f(point);
+      values.push_back(f.output(output));
+    }
+    return values;
+  };
+  const std::vector<Precise> close = beside(nearest);
+  const std::vector<Precise> apart = beside(further);
+  const auto agrees = [&](const Precise& value) {
+    return abs(value - close.at(0)) <= settled * (abs(close[0]) + settled);
+  };
+  if (std::ranges::all_of(close, agrees) && std::ranges::all_of(apart, agrees)) return close.at(0);
+  // A value of exactly 0 may be all that cancellation has left.
+  const auto vanishes = [&](const Precise& value) {
+    return value != 0 && abs(value) < vanishing * abs(apart.at(0)) && isfinite(apart[0]);
+  };
+  if (std::ranges::all_of(close, vanishes)) return Precise(0);
+  // A second derivative of such a quotient cancels twice as many digits.
+  return nearest == very_near ? settled_value(program, output, x, left, right, 1e-30, 1e-25)
+                              : std::nullopt;
 }
 
 bool may_lack_a_value(const Formula& f) {

@@ -30,7 +30,8 @@ Mesh graded_mesh(const System& system, const std::vector<Formula>& start) {
   double least = Balance(system, start).least;
   // Slopes that a condition compares must not be taken on steps far below the layer's width.
   const System linear = linearised(system);
-  if (!system.functionals.empty() && std::ranges::all_of(linear.convection, [](const auto& row) {
+  if (!(system.functionals.empty() && system.helpers.empty()) &&
+      std::ranges::all_of(linear.convection, [](const auto& row) {
         return std::ranges::all_of(row, &Formula::is_zero);
       }))
     least = std::sqrt(least);

@@ -34,7 +34,7 @@ class Separator {
   std::optional<Products> operator()(const Formula& f) const {
     if (!holds_outer(f)) return Products{{1, 1, f}};
     if (!f.depends_on_x() && !holds_unknowns(f)) return Products{{f}};
-    const std::optional<Products> terms =
+    std::optional<Products> terms =
         f.op() == Op::exp ? of_exponential(f.arguments()[0]) : of_operands(f);
     if (holds_unknowns(f)) return terms;
     if (terms && terms->size() <= most_products &&

@@ -59,7 +59,7 @@ Formula decided_at(const Formula& f, const std::string& name, const Formula& end
 }
 
 Formula limit_at(const Formula& f, const Formula& end, const Formula& other) {
-  const Formula there = substitute(decided_at(f, "x", end, other), {{"x", end}});
+  Formula there = substitute(decided_at(f, "x", end, other), {{"x", end}});
   if (!f.depends_on_x() || !is_bare_number(there) || !std::isnan(value_of(there))) return there;
   return substitute(
       f, {{"x", end + Formula::number(just_inside) * (other - end)}});  // as sin(x)/x needs

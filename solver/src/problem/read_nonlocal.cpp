@@ -61,7 +61,7 @@ Functional read_integral(const Formula& f, const Context& context,
     refuse(given[1], "the variable of integration has another meaning in this study",
            "Choose another name.");
   const auto limit = [&](const Formula& typed) {
-    const Formula value = linear_form(typed, {context.source, scope}).constant;
+    Formula value = linear_form(typed, {context.source, scope}).constant;
     if ((value.depends_on_x() &&
          (collect_terms(value - Formula::name("x")).depends_on_x() || dummy == "x")) ||
         (scope.in_time && value.depends_on("t")))

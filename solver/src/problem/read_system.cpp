@@ -107,10 +107,24 @@ class SystemReader {
     system.right = right;
     for (std::size_t k = 0; k < m_; ++k) read_equation(k, system);
     conditions.read_into(system, links_);
+    integrate_slopes_as_differences(system);
     return system;
   }
 
  private:
+  /// A helper u' is of size 1/eps at the edge of a layer, where a quadrature would multiply it by
+  /// the long step that follows. Differences of u add up without that.
+  void integrate_slopes_as_differences(System& system) const {
+    Bindings slopes;
+    for (std::size_t i = 0; i < links_.size(); ++i) {
+      if (const std::optional<std::size_t> next = links_[i].next; next && links_[i].order == 1)
+        slopes[unknown_symbol(*next, 0).text()] = unknown_symbol(i, 1);
+    }
+    for (Functional& f : system.functionals) {
+      if (f.to) f.density = substitute(f.density, slopes);
+    }
+  }
+
   [[nodiscard]] LinearForm form_of(std::size_t i, std::vector<detail::Nonlocal>& nonlocals,
                                    const std::vector<detail::Link>* links) const {
     LinearForm form = detail::linear_form(

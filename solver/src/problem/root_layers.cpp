@@ -131,7 +131,8 @@ LayerStructure root_layers(const Problem<double>& problem, const Method& method)
     throw InputError(
         "alpha and beta have no meaning for the layers of this problem. Give sigma or "
         "transition_points under [method].");
-  LayerStructure result{chained ? ProblemClass::higher_order : ProblemClass::first_order};
+  const bool higher = chained || (problem.shown() == 1 && !alone);  // a constant adds an order
+  LayerStructure result{higher ? ProblemClass::higher_order : ProblemClass::first_order};
   std::vector<double> leading;
   const std::size_t unknown = stiffest_unknown(problem, leading);
   for (std::size_t k = 0; k < roots[0].size(); ++k) {

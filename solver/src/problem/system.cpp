@@ -39,7 +39,7 @@ Formula typed(const System& system, const Functional& functional) {
   Bindings names = detail::bind_unknowns(
       system.size(), [&](std::size_t k, int order) { return unknown(system, k, order, {s}); });
   names.insert({{"x", s}, {outer_symbol().text(), x}});
-  const Formula inner = substitute(functional.kernel * functional.density, names);
+  Formula inner = substitute(functional.kernel * functional.density, names);
   if (!functional.to) return inner;
   return {
       Op::name,

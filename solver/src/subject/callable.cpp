@@ -12,7 +12,7 @@ Computed detail::from_rows(const std::vector<std::vector<double>>& rows, const S
                            std::size_t N) {
   const double left = value_of(system.left);
   const double right = value_of(system.right);
-  const std::size_t m = system.size();
+  const std::size_t m = system.shown();
   std::vector<Point> nodes;
   Computed computed{{{}, m, {}}};
   for (const std::vector<double>& row : rows) {
@@ -44,7 +44,7 @@ Computed detail::from_rows(const std::vector<std::vector<double>>& rows, const S
 Computed detail::from_rows(const std::vector<std::vector<double>>& rows, const System& system,
                            std::size_t N, std::size_t M) {
   const auto has_time = [&](const std::vector<double>& row) {
-    return row.size() == system.size() + 2;
+    return row.size() == system.shown() + 2;
   };
   if (!system.evolves() || rows.empty() || !std::ranges::all_of(rows, has_time))
     return from_rows(rows, system, N);

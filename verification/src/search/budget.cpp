@@ -11,7 +11,7 @@ namespace {
 // Defects hide under the errors of a coarse mesh, so even a first look goes so far.
 constexpr std::size_t first_N = 1500;
 constexpr std::size_t timed_first_N = 200;
-constexpr std::size_t dense_first_N = 500, dense_N = 2048;
+constexpr std::size_t dense_scanned_N = 512, dense_N = 2048;
 constexpr std::size_t dense_steps = 4;  // that cost as much as setting the matrix up
 constexpr std::size_t first_M = 256;
 constexpr std::size_t furthest_N = 1U << 16;
@@ -84,13 +84,12 @@ Budget budget_for(const Study& study, const Capabilities& solver, Aim aim) {
        is_affordable(study, solver, next) &&
        next.N <= std::clamp(usual, furthest_N, 2 * furthest_N);
        next = next.times(2)) {
-    budget.first += std::size_t(list.back().N < (in_time                   ? timed_first_N
-                                                 : is_dense(study, solver) ? dense_first_N
-                                                                           : first_N));
+    budget.first += std::size_t(list.back().N < (in_time ? timed_first_N : first_N));
     budget.usual += std::size_t(next.N <= usual);
     list.push_back(next);
   }
   budget.most = list.size();
+  if (is_dense(study, solver)) budget.scanned_N = dense_scanned_N;
   // Where N is capped, coarser meshes make up the number.
   budget.least = budget.start;
   while (study.expect.max_N && budget.least > 0 && budget.most - budget.least < enough_resolutions)

@@ -22,12 +22,13 @@ struct Budget {
   bool grid = true;                         ///< false for the sweep's rows alone
   bool thinning = true;                     ///< there are lanes along which the layers thin
   // In halvings of a layer's width.
-  std::vector<int> depths = {};  ///< of the grid
-  double stride = 6;             ///< of a lane
-  double scan = 6;               ///< between its first points, which look for a window; or 0
-  double first_reach = 37;       ///< of a lane, unless that leaves a doubt
-  double finest = 1;             ///< to which a peak is placed
-  double peak_scan = 0;          ///< between widths from 1/N to 1/(16N) at the finest N; or 0
+  std::vector<int> depths = {};      ///< of the grid
+  double stride = 6;                 ///< of a lane
+  double scan = 6;                   ///< between its first points, which look for a window; or 0
+  double first_reach = 37;           ///< of a lane, unless that leaves a doubt
+  double finest = 1;                 ///< to which a peak is placed
+  double peak_scan = 0;              ///< between widths from 1/N to 1/(16N) at the finest N; or 0
+  std::size_t scanned_N = SIZE_MAX;  ///< the largest of the first look at which lanes are followed
   /// Sequences of resolutions with N or M far ahead, since a sum hides its smaller term.
   std::map<std::string, std::vector<Resolution>> far_ahead = {};
   bool orders_apart = false;         ///< the terms in N and in M have searches of their own

@@ -117,10 +117,12 @@ class Explorer : Inquiry {
     // Coarser meshes change their kind as the layers thin.
     const Resolution coarse = *std::ranges::find_if(reached_.begin(), reached_.end() - 1,
                                                     [](Resolution at) { return at.N >= 64; });
+    scanned_ = *std::ranges::find_if(reached_.rbegin(), reached_.rend() - 1,
+                                     [&](Resolution at) { return at.N <= budget.scanned_N; });
     for (const std::vector<Lane>& list :
-         {search_.lanes, fixed_lanes(domain, budget, coarse, reached_.back())})
+         {search_.lanes, fixed_lanes(domain, budget, coarse, scanned_)})
       evidence.lanes.insert(evidence.lanes.begin(), list.begin(), list.end());
-    std::vector<Case> cases = cases_near_one_step(domain, budget, reached_.back());
+    std::vector<Case> cases = cases_near_one_step(domain, budget, scanned_);
     for (const Lane& lane : evidence.lanes) {
       for (std::size_t k = 0; k < lane.first_look; ++k) cases.push_back(lane.steps[k].one);
     }
@@ -143,6 +145,26 @@ class Explorer : Inquiry {
                               .label = "moderate parameters",
                               .range = {-HUGE_VAL, moderate_depth},
                               .decisive = false});
+  }
+
+  /// An error that is largest at the thinnest layers tried may be larger beyond them. At a smaller
+  /// N it may have levelled off at the size of the solution, so the lanes are followed again.
+  bool follow_to_the_edge() {
+    const Resolution at = reached_.back();
+    const Tried* top = log.highest(at);
+    if (at <= scanned_ || top == nullptr || top->standing || !budget.solver ||
+        top->of.point.empty() ||
+        domain.space.depth_at(std::ranges::max(top->of.point)) < budget.first_reach)
+      return false;
+    const Resolution before = std::exchange(scanned_, at);
+    for (const Lane& lane : fixed_lanes(domain, budget, before, at)) {
+      if (!lane.thins() || lane.steps[0].one.at != at) continue;
+      std::vector<Case> cases;
+      for (const Lane::Step& step : lane.steps) cases.push_back(step.one);
+      log.measure(cases);
+      evidence.lanes.push_front(lane);
+    }
+    return true;
   }
 
   bool climb(const Lane& lane, int zone) {
@@ -205,7 +227,8 @@ class Explorer : Inquiry {
                           (track->is_decisive() && (!track->lane->bounded || found == Found::wide));
       if (open.supports() && blocks) open = {found, last, *track};
     }
-    if (!climbed && climb(all, whole_zone)) return std::nullopt;
+    if ((!climbed && climb(all, whole_zone)) || (open.supports() && follow_to_the_edge()))
+      return std::nullopt;
     return open;
   }
 
@@ -271,6 +294,7 @@ class Explorer : Inquiry {
 
   const Search& search_;
   std::vector<Resolution>& reached_ = evidence.levels;
+  Resolution scanned_;  // the finest at which lanes have been followed
   std::size_t low_ = budget.start, high_ = budget.start;  // the budget's resolutions, so far
 };
 

@@ -180,7 +180,7 @@ std::string obstacle_in(const Study& study, std::size_t method) {
   for (const std::size_t r : std::set<std::size_t>{0, study.rows.size() - 1}) {
     try {
       const Task task = study.task(study.rows[r], study.N[0], method);
-      const std::string obstacle =
+      std::string obstacle =
           find_layers(outline_for(task.system, task.method), task.method).obstacle;
       if (!obstacle.empty()) return obstacle;
     } catch (const std::runtime_error&) {
@@ -195,7 +195,9 @@ std::string obstacle_in(const Study& study, std::size_t method) {
 void fall_back_on_adaptive_meshes(Study& study) {
   for (std::size_t k = 0; k < study.methods.size(); ++k) {
     MethodChoice& choice = study.methods[k];
-    if (choice.names_mesh || (choice.obstacle = obstacle_in(study, k)).empty()) continue;
+    if (choice.names_mesh) continue;
+    choice.obstacle = obstacle_in(study, k);
+    if (choice.obstacle.empty()) continue;
     const std::string usual = " on " + std::exchange(choice.method.mesh, adaptive_mesh);
     if (const std::size_t at = choice.name.find(usual); at != std::string::npos)
       choice.name.replace(at, usual.size(), std::string(" on ") + adaptive_mesh);

@@ -36,7 +36,9 @@ std::vector<Task> operators_of(const CheckContext& context, const Family& family
     return {family.operators[0].at(context.first.resolution()),
             context.study.task(context.study.rows.back(), context.first.N, context.method)};
   std::vector<Task> tasks;
-  for (const auto& [largest, ratio] : {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {1e-8, 0.5}})
+  // The last layer is 1e-8 wide. One that the steps are just reaching has no steady order.
+  const double thin = std::ranges::count(family.flow, 0) == std::ssize(family.flow) ? 1e-16 : 1e-8;
+  for (const auto& [largest, ratio] : {std::pair{1.0, 0.5}, {1e-2, 0.1}, {1e-5, 1e-3}, {thin, 0.5}})
     tasks.push_back(with_diffusions(context.first, family, largest, ratio));
   return tasks;
 }
