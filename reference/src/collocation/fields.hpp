@@ -94,16 +94,19 @@ class Corrector {
   void include(const std::function<void(const Field<Real>&, Field<Real>&)>& far_terms) {
     inverse_ = [near = inverse_, far_terms](const Field<double>& residual) {
       Field<double> u = near(residual);
-      u.values = solve_beside(u.values, [&](const std::vector<double>& v) {
-        Field<Real> given(v.size() / u.m / u.nodes, u.m, u.nodes - 1);
-        Field<Real> terms = given;
-        given.values = convert_all<Real>(v);
-        far_terms(given, terms);
-        Field<double> rounded = residual;
-        for (std::size_t k = 0; k < v.size(); ++k)
-          rounded.values[k] = -convert<double>(terms.values[k]);
-        return near(rounded).values;
-      });
+      u.values = solve_beside(
+          u.values,
+          [&](const std::vector<double>& v) {
+            Field<Real> given(v.size() / u.m / u.nodes, u.m, u.nodes - 1);
+            Field<Real> terms = given;
+            given.values = convert_all<Real>(v);
+            far_terms(given, terms);
+            Field<double> rounded = residual;
+            for (std::size_t k = 0; k < v.size(); ++k)
+              rounded.values[k] = -convert<double>(terms.values[k]);
+            return near(rounded).values;
+          },
+          u.m, u.nodes);
       return u;
     };
   }

@@ -98,12 +98,15 @@ void LinearSolver::solve(const Rows<double>& rows, bool same_matrix, std::vector
   rows.copy_right_side(right_);
   apply(rows, u);
   if (far_terms) {
-    u = solve_beside(u, [&](const std::vector<double>& v) {
-      right_ = far_terms(v);
-      std::vector<double> image(v.size());
-      apply(rows, image);
-      return image;
-    });
+    u = solve_beside(
+        u,
+        [&](const std::vector<double>& v) {
+          right_ = far_terms(v);
+          std::vector<double> image(v.size());
+          apply(rows, image);
+          return image;
+        },
+        rows.components());
     return;
   }
   if (!whole_sums.empty() && (wide_ > 0 || sparse_ || !monotone_)) refine(rows, whole_sums, u);

@@ -2,6 +2,7 @@
 
 // GMRES [Saad and Schultz 1986], for a matrix that has been factored but for a few far terms.
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <functional>
@@ -91,6 +92,31 @@ std::vector<Number> solve_beside(std::vector<Number> b, const Far& far) {
     krylov::add(x, size * share, basis[k]);
   }
   return x;
+}
+
+/// For m unknowns that take turns in runs of values. One of size 1/eps would hide the errors of the
+/// others, so where their sizes lie far apart, each is measured by its own.
+template <class Far>
+std::vector<double> solve_beside(std::vector<double> b, const Far& far, std::size_t m,
+                                 std::size_t run = 1) {
+  constexpr double far_apart = 1e3, absent = 1e-60;
+  std::vector<double> x = solve_beside(b, far);
+  std::vector<double> sizes(m);
+  for (std::size_t r = 0; r < x.size(); ++r)
+    sizes[r / run % m] = std::max({sizes[r / run % m], std::abs(x[r]), std::abs(b[r])});
+  const double largest = std::ranges::max(sizes);
+  for (double& size : sizes) size = size > absent * largest ? size / largest : 1;
+  if (far_apart * std::ranges::min(sizes) > 1) return x;
+  const auto scaled = [&](std::vector<double> v, bool back) {
+    for (std::size_t r = 0; r < v.size(); ++r)
+      v[r] = back ? v[r] * sizes[r / run % m] : v[r] / sizes[r / run % m];
+    return v;
+  };
+  return scaled(solve_beside(scaled(std::move(b), false),
+                             [&](const std::vector<double>& v) {
+                               return scaled(far(scaled(v, true)), false);
+                             }),
+                true);
 }
 
 }  // namespace layercheck::detail
