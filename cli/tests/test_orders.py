@@ -14,23 +14,27 @@ SWEEP = "sweep.eps = [1e-1, 1e-5]"
 ZEROS = ["u(0) = u(1) = 0"]
 START = ['initial = ["u(x, 0) = 0"]', "time.end = 1"]
 SOLVERS = """
-import numpy as np
-from scipy.linalg import solve_banded
+from math import exp, log
 
 def euler(N):
-    x = np.linspace(0, 1, N + 1)
-    return x, np.cumsum(x) / x.sum()
+    return [j / N for j in range(N + 1)], [j * (j + 1) / (N * (N + 1)) for j in range(N + 1)]
 
 def fredholm(N, eps, share):
-    tau = min(0.25, 2 * eps * np.log(N))
-    x = np.interp(np.arange(N + 1) / N, [0, 0.25, 0.75, 1], [0, tau, 1 - tau, 1])
-    h = np.diff(x)
-    below, above = (-2 * eps**2 / (h[:-1] + h[1:]) / step for step in (h[:-1], h[1:]))
-    y = x[1:-1]
-    band = [np.roll(above, 1), 2 + y - below - above, np.roll(below, -1)]
-    p, q = solve_banded((1, 1), band, np.c_[np.exp(y), y / 2]).T
-    w = share * h[:-1] + (1 - share) * h[1:]
-    return x, np.r_[0, p - q * (w @ p) / (1 + w @ q), 0]
+    tau = min(0.25, 2 * eps * log(N))
+    x = [4 * s * tau if s < 0.25 else tau + (2 * s - 0.5) * (1 - 2 * tau) if s < 0.75
+         else 1 - 4 * (1 - s) * tau for s in (j / N for j in range(N + 1))]
+    h = [b - a for a, b in zip(x, x[1:])]
+    def solve(f):
+        c, u = [0] * N, [0] * (N + 1)
+        for j in range(1, N):
+            below, above = (2 * eps**2 / (h[j - 1] + h[j]) / step for step in h[j - 1:j + 1])
+            pivot = 2 + x[j] + above + below * (1 - c[j - 1])
+            c[j], u[j] = above / pivot, (f(x[j]) + below * u[j - 1]) / pivot
+        for j in range(N - 1, 0, -1):
+            u[j] += c[j] * u[j + 1]
+        return u, sum((share * h[j - 1] + (1 - share) * h[j]) * u[j] for j in range(1, N))
+    (p, of_p), (q, of_q) = solve(exp), solve(lambda s: s / 2)
+    return x, [a - b * of_p / (1 + of_q) for a, b in zip(p, q)]
 """
 
 
@@ -185,8 +189,8 @@ class Verdicts(Case):
         study = self.study(["-eps^2*u'' + (2 + x)*u + integral(x*u(s), s, 0, 1)/2 = exp(x)"], ZEROS,
                            SWEEP, "expect.rate = '(ln(N)/N)^2'")
         for share, code in ((0.5, 0), (1, 1)):  # the trapezoidal rule, and rectangles
-            self.run_program("verify", study, "--only=uniform-convergence", code=code,
-                             *[f"--function=solvers.py:fredholm(N, eps, {share})"])
+            self.run_program("verify", study, f"--function=solvers.py:fredholm(N, eps, {share})",
+                             "--only=uniform-convergence", code=code)
 
     def test_an_error_that_is_largest_at_the_edge_of_the_search_is_not_uniform(self):
         # The solution has a layer of width eps^(1/4), and the mesh one of eps^(1/2).
@@ -197,12 +201,13 @@ class Verdicts(Case):
 
     def test_the_built_in_method_converges_where_helpers_are_large(self):
         for equation, boundary in [
-            ("eps*u'' + 2*u' + integral((x - s)*u'(s), s, 0, x) = -x", ["u(0) = 1", "eps*u'(0) = -2"]),
+            ("eps*u'' + 2*u' + integral((x - s)*u'(s), s, 0, x) = -x",
+             ["u(0) = 1", "eps*u'(0) = -2"]),
             ("eps^2*u'''' - (1 + x)*u'' + u^3 = 1", ["u(0) = u'(0) = u''(1) = u'''(1) = 0"]),
         ]:
             with self.subTest(equation):
                 study = self.study([equation], boundary, UNIT, "sweep.eps = [1e-2, 1e-8]")
-                check = self.checks(study, "--only=uniform-convergence", "--no-search", code=0)
+                check = self.checks(study, "--only=uniform-convergence", code=0)
                 self.assertLess(check["uniform-convergence"]["measured"]["error"], 0.01)
 
     def test_a_rate_that_is_too_high_fails(self):
