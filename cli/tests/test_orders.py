@@ -109,6 +109,13 @@ class Values(Case):
                                f"exact.u = '{exact}'")
             self.run_program("table", study, "--error=nodal", code=code)
 
+    def test_forcing_says_which_condition_is_which(self):
+        study = self.study(["u'''' = 1"], ZEROS + ["u''(0) = u''(1) = 0"],
+                           "manufactured.u = '3 + x^2'")
+        text = self.run_program("forcing", study).stdout
+        self.assertIn("# condition2 is u''(0)\n", text)
+        self.assertIn("condition2 = 2.0\n", text)
+
     def test_a_closed_form_is_taken_by_its_limit_at_a_singular_end(self):
         for wrong, code in (("", 0), (" + x*(1 - x)", 2)):
             study = self.study(["eps^2*(u'' + 2/x*u') = u"], ["u'(0) = 0", "u(1) = 1"], SWEEP,
@@ -159,7 +166,7 @@ class Verdicts(Case):
     def typed(self, name, stencil, rate, code=0):
         study = self.copy(GALLERY / f"{name}.toml", "s.toml",
                           ("[sweep]", f"[method]\nstencil = {stencil}\n[expect]\nrate = '{rate}'\n"
-                                      "[sweep]"))
+                                      f"max_N = {512 if name == 'volterra' else 2**16}\n[sweep]"))
         return self.checks(study, code=code)
 
     def test_typed_schemes_pass_and_their_misprints_fail(self):

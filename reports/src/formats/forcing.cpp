@@ -104,12 +104,15 @@ std::string write_forcing(const System& system, const std::vector<Language>& lan
   std::map<std::string, std::map<std::string, std::string>> all;
   std::string text;
   const Assignments assignments = assignments_of(system);
+  const auto conditions = boundary_sides(system);
   for (const Language language : languages) {
     const char* comment = std::array{"#", "//", "#", "%", "!"}.at(std::size_t(language));
     text += fmt::format(
         "{}{} {}: f<i> is what remains on the right of equation i once all unknowns are on the "
         "left\n",
         text.empty() ? "" : "\n", comment, language_name(language));
+    for (std::size_t c = 0; c < conditions.size() && !system.is_two_point(); ++c)
+      text += fmt::format("{} condition{} is {}\n", comment, c + 1, to_string(conditions[c].first));
     const SafeNames safe = safe_names(assignments, system.variable, language);
     const auto note = [&](const std::string& typed, const std::string& printed) {
       if (typed == printed) return;
