@@ -220,9 +220,9 @@ Page overview(const Report& report, const std::vector<Page>& studies) {
   for (const Page& study : studies)
     contents.links.push_back({study.folder + "index.html", study.title, study.dossier->verdict(),
                               headline(*study.dossier)});
-  std::string text = fmt::format("Studies passed: {} of {}.",
-                                 std::ranges::count(contents.links, Verdict::pass, &Link::verdict),
-                                 studies.size());
+  std::string text = fmt::format(
+      "Studies passed: {} of {}.",
+      std::ranges::count(contents.links, Verdict::pass, &ContentsLink::verdict), studies.size());
   if (report.self_test) {
     const auto& specimens = report.self_test->specimens;
     text += fmt::format(" Seeded defects caught: {}. Correct variations accepted: {}.",

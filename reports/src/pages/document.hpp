@@ -30,13 +30,13 @@ struct Gallery {
   std::vector<const Figure*> figures;
   std::string folder;  ///< of the study, from the page
 };
-struct Link {
+struct ContentsLink {
   std::string target, title;
   Verdict verdict;
   std::string text;
 };
 struct Contents {
-  std::vector<Link> links;
+  std::vector<ContentsLink> links;
 };
 using Block = std::variant<Heading, Banner, Paragraph, Display, Listing, Grid, Gallery, Contents>;
 

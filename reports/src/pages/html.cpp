@@ -99,7 +99,7 @@ std::string html(const Contents& contents) {
       "<table "
       "class=\"sentences\"><thead><tr><th>Study</th><th>Verdict</th><th>Summary</th></tr></"
       "thead><tbody>\n";
-  for (const Link& link : contents.links) {
+  for (const ContentsLink& link : contents.links) {
     text += fmt::format(
         "<tr><td class=\"label\"><a href=\"{0}\">{1}</a></td><td "
         "class=\"{2}\">{2}</td><td>{3}</td></tr>\n",

@@ -69,7 +69,7 @@ struct Writer {
   std::string operator()(const Contents& contents) const {
     Grid grid{"", "", {"Study", "Verdict", "Summary"}};
     grid.widths = {0.38, 0.14, 0.48};
-    for (const Link& link : contents.links)
+    for (const ContentsLink& link : contents.links)
       grid.body.push_back({printable(link.title), to_string(link.verdict), link.text});
     return write_grid(grid, Format::latex);
   }

@@ -143,11 +143,11 @@ class ClaimReader {
     return std::pair(unknown_of(name), orders);
   }
 
-  void require_defined(const Formula& at, Field part) {
+  void require_defined(const Formula& at, ClaimField part) {
     if (!is_decomposed_by_pieces(system_) || !defined_.insert(part).second) return;
     try {
       require_two_point(system_, "reduced or decomposed");
-      require_part(substitute(system_, study_scope_.constants), part == Field::reduced);
+      require_part(substitute(system_, study_scope_.constants), part == ClaimField::reduced);
     } catch (const InputError& error) {
       const std::string text = error.what();
       const std::size_t stop = text.rfind(". ");
@@ -158,18 +158,18 @@ class ClaimReader {
     }
   }
 
-  Formula field(const Formula& at, Field which, std::size_t unknown, Orders orders) {
+  Formula field(const Formula& at, ClaimField which, std::size_t unknown, Orders orders) {
     if (std::max(orders.x, orders.t) > highest_order)
       fail(at, "this derivative is above the fourth", "Use the equation to lower it.");
-    if (orders.t > 0 && (which == Field::computed || which == Field::error))
+    if (orders.t > 0 && (which == ClaimField::computed || which == ClaimField::error))
       fail(at, "the computed solution has time levels, and no derivative in t",
            "Bound its values, or its derivatives in " + notation_.variable + ".");
     // Only a linear problem in one piece has a problem of its own for the layer part.
-    if (which == Field::layer && !system_.is_two_point()) require_defined(at, which);
-    if (which == Field::layer && (!system_.is_linear() || is_decomposed_by_pieces(system_)))
-      return field(at, Field::solution, unknown, orders) -
-             field(at, Field::smooth, unknown, orders);
-    if (which == Field::reduced || which == Field::smooth) require_defined(at, which);
+    if (which == ClaimField::layer && !system_.is_two_point()) require_defined(at, which);
+    if (which == ClaimField::layer && (!system_.is_linear() || is_decomposed_by_pieces(system_)))
+      return field(at, ClaimField::solution, unknown, orders) -
+             field(at, ClaimField::smooth, unknown, orders);
+    if (which == ClaimField::reduced || which == ClaimField::smooth) require_defined(at, which);
     return add({.kind = Kind::field,
                 .name = fmt::format("#{}.{}.{}.{}", int(which), unknown, orders.x, orders.t),
                 .field = which,
@@ -209,7 +209,7 @@ class ClaimReader {
   }
 
   /// u'' or u''(0), as the given field has it.
-  Formula of_unknown(const Formula& f, Field which, int order) {
+  Formula of_unknown(const Formula& f, ClaimField which, int order) {
     if (f.op() == Op::prime) return of_unknown(f.arguments()[0], which, order + 1);
     const auto named = f.op() == Op::name ? derivative_named(f.text()) : std::nullopt;
     if (!named)
@@ -315,7 +315,7 @@ class ClaimReader {
            "Rename the study's own.");
     if (name == "C" && is_taken(name))
       fail(f, "in a claim C is the free constant", "Rename the unknown.");
-    if (derivative_named(name)) return of_unknown(f, Field::solution, order);
+    if (derivative_named(name)) return of_unknown(f, ClaimField::solution, order);
     if (name == "h") add({Kind::step, name});
     if (std::ranges::count(counts_, name) > 0) add({Kind::count, name});
     if (is_taken(name) && (f.arguments().empty() || study_scope_.functions.contains(name)))
@@ -367,10 +367,11 @@ class ClaimReader {
   std::vector<std::string> counts_;
   Claim& claim_;
   Typed source_;
-  std::set<Field> defined_;  // the parts that are known to exist
-  std::map<std::string, Field> fields_{
-      {"reduced", Field::reduced},       {"smooth", Field::smooth},     {"layer", Field::layer},
-      {"correction", Field::correction}, {"computed", Field::computed}, {"error", Field::error}};
+  std::set<ClaimField> defined_;  // the parts that are known to exist
+  std::map<std::string, ClaimField> fields_{
+      {"reduced", ClaimField::reduced},   {"smooth", ClaimField::smooth},
+      {"layer", ClaimField::layer},       {"correction", ClaimField::correction},
+      {"computed", ClaimField::computed}, {"error", ClaimField::error}};
 };
 
 Inequality solved_for_constant(const Filter::Comparison& c, const Typed& source,

@@ -7,7 +7,15 @@
 namespace layercheck::detail {
 
 /// A function of x that a claim can name. `correction` is y1 in v = y0 + eps y1 + ...
-enum class Field : std::uint8_t { solution, reduced, smooth, layer, correction, computed, error };
+enum class ClaimField : std::uint8_t {
+  solution,
+  reduced,
+  smooth,
+  layer,
+  correction,
+  computed,
+  error
+};
 
 /// What a name in a claim's formulas stands for.
 struct Symbol {
@@ -27,7 +35,7 @@ struct Symbol {
   };
   Kind kind = Kind::x;
   std::string name;
-  Field field = Field::solution;
+  ClaimField field = ClaimField::solution;
   std::size_t unknown = 0;
   int order = 0;           ///< of a field's derivative in x
   Formula operand = 0;     ///< of a norm, or of a value at a point; it uses only earlier symbols
@@ -49,7 +57,7 @@ struct Symbol {
   }
   [[nodiscard]] bool needs_solver() const {
     return kind == Kind::step || kind == Kind::scheme ||
-           (kind == Kind::field && (field == Field::computed || field == Field::error));
+           (kind == Kind::field && (field == ClaimField::computed || field == ClaimField::error));
   }
 };
 

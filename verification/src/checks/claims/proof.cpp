@@ -39,12 +39,12 @@ std::optional<Bindings> exact_symbols(const Claim& claim, const Task& task, cons
         symbol.kind == Symbol::Kind::scheme || symbol.order > 0)
       return std::nullopt;
     if (symbol.kind != Symbol::Kind::field) continue;
-    if (symbol.field != Field::solution && !symbol.needs_solver()) return std::nullopt;
+    if (symbol.field != ClaimField::solution && !symbol.needs_solver()) return std::nullopt;
     const Formula truth = unknown_symbol(symbol.unknown, 0);
     values[symbol.name] =
-        symbol.field == Field::solution
+        symbol.field == ClaimField::solution
             ? truth
-            : exactly(u(j, symbol.unknown)) - (symbol.field == Field::error ? truth : 0);
+            : exactly(u(j, symbol.unknown)) - (symbol.field == ClaimField::error ? truth : 0);
   }
   return values;
 }

@@ -25,8 +25,8 @@ std::optional<RateClaim> as_rate(const Claim& claim, const Inequality& inequalit
   const Symbol* outer = symbol_in(inequality.numerator);
   const Symbol* error = outer != nullptr && outer->is_norm() ? symbol_in(outer->operand) : outer;
   if (inequality.constant != Inequality::Constant::upper || !claim.where.alternatives.empty() ||
-      names != std::set<std::string>{"N"} || error == nullptr || error->field != Field::error ||
-      error->order > 0 || outer->kind == Symbol::Kind::l1 ||
+      names != std::set<std::string>{"N"} || error == nullptr ||
+      error->field != ClaimField::error || error->order > 0 || outer->kind == Symbol::Kind::l1 ||
       (outer == error && inequality.numerator.op() != Op::abs) ||
       !(rate_at(inequality.denominator, {2}) > 0 && limiting_order(inequality.denominator) > 0))
     return std::nullopt;

@@ -63,14 +63,14 @@ LemmaSetting::LemmaSetting(const CheckContext& context)
     }
   }
   // v'' is bounded, and the third derivative of w is as small as the widest layer makes it.
-  fields.foreseen = [this](const Row& row, Field field) {
+  fields.foreseen = [this](const Row& row, ClaimField field) {
     const auto decades = [&](const std::string& name) {
       return -std::log10(value_of(row.values.at(name))) / (reaction ? 2 : 1);
     };
     const double apart = decades("eps1") - decades(study.columns.back());
     const int for_layer = std::max(11 + int(3 * apart), 14);
-    return field == Field::layer ? for_layer
-           : field == Field::smooth
+    return field == ClaimField::layer ? for_layer
+           : field == ClaimField::smooth
                ? std::max(for_layer + 1,
                           10 + int(std::lround(2 * decades("eps1") + std::min(apart, 4.0))))
                : 0;

@@ -20,23 +20,24 @@ const Fields::Known& Fields::at(const Row& row) {
   return known.emplace(Known{std::move(task), std::move(layers)});
 }
 
-Patchwork Fields::compute(const Row& row, Field field, int digits) {
+Patchwork Fields::compute(const Row& row, ClaimField field, int digits) {
   const System& system = at(row).task.system;
-  if (field == Field::solution)
+  if (field == ClaimField::solution)
     return Patchwork(study.exact.empty() && !has_few_digits ? solve_reference(system, digits)
                                                             : study.truth(row, digits));
   try {
-    if ((field == Field::reduced || field == Field::smooth) && is_decomposed_by_pieces(system)) {
+    if ((field == ClaimField::reduced || field == ClaimField::smooth) &&
+        is_decomposed_by_pieces(system)) {
       const auto whole = [&](int wanted) { return solution(row, wanted); };
-      const auto reduced = [&] { return get(row, Field::reduced, digits); };
-      return field == Field::reduced ? reduced_part(system, whole, digits)
-                                     : smooth_part(system, whole, reduced, digits);
+      const auto reduced = [&] { return get(row, ClaimField::reduced, digits); };
+      return field == ClaimField::reduced ? reduced_part(system, whole, digits)
+                                          : smooth_part(system, whole, reduced, digits);
     }
     return Patchwork(solve_reference(
-        field == Field::reduced  ? reduced_problem(system)
-        : field == Field::smooth ? smooth_problem(system)
-        : field == Field::layer
-            ? layer_problem(system, get(row, Field::smooth, digits).segments[0].reference)
+        field == ClaimField::reduced  ? reduced_problem(system)
+        : field == ClaimField::smooth ? smooth_problem(system)
+        : field == ClaimField::layer
+            ? layer_problem(system, get(row, ClaimField::smooth, digits).segments[0].reference)
             : expansion_problem(system),
         digits));
   } catch (const InputError& error) {
@@ -44,7 +45,7 @@ Patchwork Fields::compute(const Row& row, Field field, int digits) {
   }
 }
 
-Patchwork Fields::get(const Row& row, Field field, int digits) {
+Patchwork Fields::get(const Row& row, ClaimField field, int digits) {
   if (has_few_digits) digits = 7;
   auto& references = entry_of(row).references;
   if (references.contains(field) && references.at(field).first >= digits)

@@ -29,24 +29,24 @@ class Fields {
   };
   const Known& at(const Row& row);
   /// With at least these digits. Throws NoReference.
-  Patchwork get(const Row& row, Field field, int digits);
+  Patchwork get(const Row& row, ClaimField field, int digits);
   Reference solution(const Row& row, int digits) {
-    return get(row, Field::solution, digits).segments[0].reference;
+    return get(row, ClaimField::solution, digits).segments[0].reference;
   }
 
   const Study& study;
   /// References in time cost seconds for each row beyond a few digits, so they get no more.
   bool has_few_digits;
   /// Digits that will be asked for sooner or later, so that they are computed at once.
-  std::function<int(const Row&, Field)> foreseen = [](const Row&, Field) { return 0; };
+  std::function<int(const Row&, ClaimField)> foreseen = [](const Row&, ClaimField) { return 0; };
 
  private:
   struct Entry {
     std::optional<Known> known;
-    std::map<Field, std::pair<int, Patchwork>> references;
+    std::map<ClaimField, std::pair<int, Patchwork>> references;
   };
   Entry& entry_of(const Row& row);
-  Patchwork compute(const Row& row, Field field, int digits);
+  Patchwork compute(const Row& row, ClaimField field, int digits);
 
   std::mutex mutex_;
   std::map<std::string, Entry> entries_;

@@ -16,15 +16,15 @@ constexpr double underflow_doubt = 1e-250;  // so that a ratio of two underflows
 constexpr double wanted_accuracy = 1e-5;    // a growth must exceed it a hundredfold to count
 constexpr double real_rounding = 0.01;      // of the solver's bound; see pivoted_rounding
 
-Field reference_of(const Symbol& symbol) {
-  return symbol.field == Field::error ? Field::solution : symbol.field;
+ClaimField reference_of(const Symbol& symbol) {
+  return symbol.field == ClaimField::error ? ClaimField::solution : symbol.field;
 }
 /// The expansion's problem has the reduced solution first, and then the correction.
 std::size_t component_of(const Symbol& symbol, const System& system) {
-  return symbol.unknown + (symbol.field == Field::correction ? system.shown() : 0);
+  return symbol.unknown + (symbol.field == ClaimField::correction ? system.shown() : 0);
 }
 bool needs_reference(const Symbol& symbol) {
-  return symbol.kind == Symbol::Kind::field && symbol.field != Field::computed;
+  return symbol.kind == Symbol::Kind::field && symbol.field != ClaimField::computed;
 }
 
 Program compiled_with_filter(const Claim& claim, std::vector<Formula> formulas, bool with_where) {
@@ -105,8 +105,9 @@ void Scene::load(int digits) {
     references_.insert_or_assign(key,
                                  fields_.get(row_, key.first, digits).at_time(time_, key.second));
   }
-  if (references_.contains({Field::layer, 0}))
-    references_.insert_or_assign({Field::smooth, 0}, fields_.get(row_, Field::smooth, digits));
+  if (references_.contains({ClaimField::layer, 0}))
+    references_.insert_or_assign({ClaimField::smooth, 0},
+                                 fields_.get(row_, ClaimField::smooth, digits));
 }
 
 const Patchwork& Scene::part_of(const Symbol& symbol) const {
@@ -114,7 +115,7 @@ const Patchwork& Scene::part_of(const Symbol& symbol) const {
 }
 
 bool Scene::is_on_a_jump(const Symbol& symbol, Point point) const {
-  return (symbol.field == Field::reduced || symbol.field == Field::smooth) &&
+  return (symbol.field == ClaimField::reduced || symbol.field == ClaimField::smooth) &&
          std::ranges::any_of(part_of(symbol).jumps, [&](Point jump) {
            return std::abs(gap(jump, point, length())) <= on_a_jump * thinnest();
          });
@@ -124,8 +125,8 @@ RoundedValue Scene::reference_input(const Symbol& symbol, Point point) const {
   const std::size_t i = component_of(symbol, system_);
   RoundedValue value = part_of(symbol).at(point, i, symbol.order);
   // The layer part has its data from the smooth one.
-  if (symbol.field == Field::layer)
-    value.error += references_.at({Field::smooth, 0}).at(point, i, symbol.order).error;
+  if (symbol.field == ClaimField::layer)
+    value.error += references_.at({ClaimField::smooth, 0}).at(point, i, symbol.order).error;
   return value;
 }
 
@@ -164,7 +165,7 @@ RoundedValue Scene::input(std::size_t index, const Site& site) const {
   }
   const Estimate own = interpolant->at(site, symbol.unknown, symbol.order, rounding_);
   const RoundedValue truth =
-      symbol.field == Field::error ? reference_input(symbol, site.point) : RoundedValue{};
+      symbol.field == ClaimField::error ? reference_input(symbol, site.point) : RoundedValue{};
   return {own.value - truth.value, own.doubt + truth.error + truth.rounding};
 }
 

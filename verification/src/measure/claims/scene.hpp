@@ -111,8 +111,8 @@ class Scene {
   const System& system_;
   Bindings values_;
   double left_, right_, time_;
-  double rounding_ = 0;                                    // in each computed value
-  std::map<std::pair<Field, int>, Patchwork> references_;  // by the order in t too
+  double rounding_ = 0;                                         // in each computed value
+  std::map<std::pair<ClaimField, int>, Patchwork> references_;  // by the order in t too
   std::map<std::size_t, std::function<Estimate(const Site&)>> varying_;
   std::map<std::size_t, std::vector<std::optional<Estimate>>> nodal_;
   std::vector<Estimate> fixed_;       // by symbol, for those that do not vary in x

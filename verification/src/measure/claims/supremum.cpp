@@ -307,10 +307,10 @@ int Ratio::digits_for(Scene& scene, bool to_far_end) const {
       std::ranges::none_of(claim.symbols, [](const Symbol& s) { return s.order > 0; });
   int digits = scene.digits_for(sides_, to_far_end) - (plain && !to_far_end ? 7 : 0);
   for (const Symbol& symbol : claim.symbols) {
-    if ((symbol.field == Field::layer || symbol.field == Field::smooth) &&
+    if ((symbol.field == ClaimField::layer || symbol.field == ClaimField::smooth) &&
         inequality.constant != Inequality::Constant::none)
       digits = std::max(digits, digits_for_decay);
-    if (symbol.field == Field::error) digits = std::max(digits, digits_for_errors);
+    if (symbol.field == ClaimField::error) digits = std::max(digits, digits_for_errors);
   }
   if (!schemes_.empty()) digits += digits_for_differences;
   return std::max(digits, 9);  // up to which a reference is computed in doubles
