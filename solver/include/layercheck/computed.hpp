@@ -16,6 +16,10 @@ struct LongNumber {
   double noise = 0;
 };
 
+namespace detail {
+struct Triangulation;
+}  // namespace detail
+
 struct Computed {
   Solution<double> solution;
   /// How far printing may have moved each value and each node; empty for numbers in memory.
@@ -41,6 +45,11 @@ struct Computed {
   double time = 0;
   /// How far each of somebody else's nodes may lie from its Point: 0 if x is known to the last bit.
   std::vector<double> position_doubt = {};
+  /// On a rectangle: what position_noise and end_added are for x.
+  std::vector<double> y_noise = {};
+  std::array<bool, 2> y_end_added = {};
+  /// If set, the solution is linear on each of these, and not bilinear on each cell.
+  std::shared_ptr<const detail::Triangulation> triangles = {};
 
   bool next() {
     const auto step = advance;  // which may replace itself

@@ -6,6 +6,7 @@
 namespace layercheck::limits {
 
 inline constexpr std::size_t intervals = std::size_t{1} << 24;
+inline constexpr std::size_t plane_intervals = 1024;  // on a rectangle, times the unknowns
 inline constexpr std::size_t time_steps = std::size_t{1} << 22;
 inline constexpr std::size_t nodes_in_time = std::size_t{1} << 30;  // N times M
 inline constexpr std::size_t shifts = 16;

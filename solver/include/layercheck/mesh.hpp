@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <utility>
@@ -117,7 +118,15 @@ struct Mesh {
   std::vector<Point> nodes;              ///< N + 1, ascending
   std::vector<double> steps;             ///< steps[j] joins nodes j and j + 1
   std::vector<std::size_t> transitions;  ///< the nodes that are transition points
+  /// On a rectangle: the mesh along y. All else is about x, and the node at the i-th x and the j-th
+  /// y is number i * line() + j.
+  std::shared_ptr<const Mesh> y = {};
 
+  /// The number of nodes that share one x.
+  [[nodiscard]] std::size_t line() const { return y ? y->nodes.size() : 1; }
+  [[nodiscard]] std::size_t node_count() const { return nodes.size() * line(); }
+  /// 0 for x, and 1 for y.
+  [[nodiscard]] const Mesh& along(std::size_t axis) const { return axis == 0 ? *this : *y; }
   [[nodiscard]] std::size_t intervals() const { return steps.size(); }
   [[nodiscard]] double length() const { return right - left; }
   [[nodiscard]] double x(std::size_t j) const { return nodes[j].x(left, right); }
@@ -133,6 +142,7 @@ struct Mesh {
 Mesh piecewise_uniform_mesh(double left, double right, const std::vector<Point>& corners,
                             const std::vector<std::size_t>& counts);
 Mesh mesh_through(double left, double right, std::vector<Point> nodes);
+Mesh tensor_product(Mesh x, Mesh y);
 Mesh bisect(const Mesh& mesh);
 /// Every step cut into equal parts.
 Mesh subdivide(const Mesh& mesh, std::size_t parts);
@@ -158,7 +168,8 @@ void positions(std::span<const Point> points, double left, double right, double*
 
 bool all_finite(std::span<const double> values);
 
-/// The piecewise-linear interpolant at ascending points, laid out like Solution::values.
+/// The piecewise-linear interpolant at ascending points, laid out like Solution::values. On a
+/// rectangle those are values of x, and each gets a whole line of values.
 std::vector<double> interpolate(const Solution<double>& solution, const std::vector<Point>& points);
 
 }  // namespace layercheck

@@ -38,6 +38,12 @@ struct Method {
   std::optional<Formula> monitor = {};
   /// Its iteration ends once no step holds more than so many times the mean of the monitor.
   double monitor_ratio = 1.0001;
+  /// On a rectangle: empty, or the methods whose meshes lie along x and along y.
+  std::vector<Method> by_direction = {};
+
+  [[nodiscard]] const Method& along(std::size_t axis) const {
+    return by_direction.empty() ? *this : by_direction.at(axis);
+  }
 };
 
 enum class ProblemClass : std::uint8_t {
@@ -55,7 +61,8 @@ enum class ProblemClass : std::uint8_t {
   first_order,    ///< some equation has no diffusion
   higher_order,   ///< or a higher derivative than the second
   singular_end,
-  degenerate,  ///< the flow vanishes at an end, or has a multiple zero
+  degenerate,      ///< the flow vanishes at an end, or has a multiple zero
+  characteristic,  ///< on a rectangle, the flow runs along two of the sides
 };
 
 /// Decays like exp(-distance / width).
@@ -66,7 +73,8 @@ struct Layer {
   /// If set, it stands at this one of the interior points, and `end` is the end of the piece that
   /// it decays into.
   std::optional<std::size_t> point = {};
-  double cusp = 0;  ///< if not 0, it goes like (distance + width)^cusp instead
+  double cusp = 0;       ///< if not 0, it goes like (distance + width)^cusp instead
+  std::size_t axis = 0;  ///< across which it decays: 0 for x, and 1 for y
 };
 
 struct LayerStructure {
@@ -75,7 +83,7 @@ struct LayerStructure {
   std::optional<double> alpha;
   std::optional<double> beta;
   std::string obstacle;                    ///< why no built-in mesh fits; empty if one does
-  std::vector<InteriorPoint> points = {};  ///< ascending
+  std::vector<InteriorPoint> points = {};  ///< ascending; on a rectangle those of x, then of y
 };
 
 LayerStructure find_layers(const Problem<double>& problem, const Method& method = {});

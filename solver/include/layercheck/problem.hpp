@@ -78,8 +78,8 @@ To map_equations(const From& from, MapFunction function, MapNumber number, MapIn
   // Naming every field makes a new one a compile error here, until it is mapped too.
   const auto& [unknowns, left, right, diffusion, convection, reaction, forcing, at_left, at_right,
                scaled_convection, variable, nonlinear, guess, in_flux_form, inertia, initial,
-               duration, shifts, history, sources, interior, functionals, helpers,
-               lacks_diffusion] = from;
+               duration, shifts, history, sources, interior, functionals, helpers, lacks_diffusion,
+               along_y] = from;
   const std::size_t m = from.size();
   To to(m);
   to.unknowns = unknowns;
@@ -105,10 +105,22 @@ To map_equations(const From& from, MapFunction function, MapNumber number, MapIn
       to.functionals.push_back(
           {f.site, f.relation, function(f.factor), inner(f.density), inner(f.from),
            f.to ? std::optional<Formula>(inner(*f.to)) : std::nullopt, inner(f.kernel)});
+    to.along_y = along_y;
+    if (along_y) {
+      AlongY& y = *to.along_y;
+      y.bottom = number(y.bottom);
+      y.top = number(y.top);
+      for (std::size_t i = 0; i < m; ++i) {
+        for (Formula* f : {&y.diffusion[i], &y.convection[i]}) *f = function(*f);
+        for (Condition<Formula>* c : {&y.at_bottom[i], &y.at_top[i]}) {
+          for (Formula* f : {&c->value[i], &c->slope[i], &c->data}) *f = number(*f);
+        }
+      }
+    }
   } else if (std::is_same_v<From, System> && !from.is_plain()) {
     throw InputError(
-        "a Problem is linear, steady, of second order and without shifts or integrals, and this "
-        "problem is not. Solve it with built_in_subject().");
+        "a Problem is linear, steady, on an interval, of second order and without shifts or "
+        "integrals, and this problem is not. Solve it with built_in_subject().");
   }
   to.interior = interior;
   to.left = number(left);

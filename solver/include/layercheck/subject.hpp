@@ -65,6 +65,8 @@ struct Subject {
   std::shared_ptr<const detail::Form> form = {};
   /// If it takes any problem: it reads helpers, functionals and absent conditions too.
   bool takes_any_order = false;
+  /// The same for what a problem on a rectangle has along y.
+  bool takes_rectangles = false;
 
   [[nodiscard]] Capabilities capabilities() const {
     using Insight = Capabilities::Insight;
@@ -78,7 +80,8 @@ struct Subject {
 Subject built_in_subject();
 
 /// A callable that returns one row {x, u1, u2, ...} per node, with x ascending. In time, the rows
-/// are {t, x, u1, u2, ...}, level by level, or those of the last time alone.
+/// are {t, x, u1, u2, ...}, level by level, or those of the last time alone. On a rectangle y
+/// follows x, and the rows of a level may come in any order.
 using NodalSolver = std::function<std::vector<std::vector<double>>(const Task&)>;
 
 /// A solver that reads N and the parameters from its task. If it reads the system too, set

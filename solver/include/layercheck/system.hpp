@@ -81,6 +81,15 @@ struct Interior {
   std::array<double, 2> passing_layers = {};
 };
 
+/// What a problem on a rectangle has along y. Equation i has diffusion[i] u_i,yy +
+/// convection[i] u_i,y on its left too, and any formula may hold y. On all four sides, a slope is
+/// the derivative across the side.
+struct AlongY {
+  Formula bottom = 0, top = 1;
+  std::vector<Formula> diffusion = {}, convection = {};
+  std::vector<Condition<Formula>> at_bottom = {}, at_top = {};
+};
+
 /// Equation i reads
 ///   diffusion[i] u_i'' + sum_k (convection[i][k] u_k' + reaction[i][k] u_k) = forcing[i],
 /// with the signs as typed. Condition i at each end involves u_i, where that can be
@@ -136,16 +145,19 @@ struct Equations {
   /// The last unknowns, constants first. With w for u'', the equation of u says so, and the one
   /// that was typed is that of w.
   std::vector<Helper> helpers = {};
-  bool lacks_diffusion = false;  ///< some equation is of lower order than two
+  bool lacks_diffusion = false;        ///< some equation is of lower order than two
+  std::optional<AlongY> along_y = {};  ///< on a rectangle
 
+  [[nodiscard]] bool is_planar() const { return along_y.has_value(); }
   /// The number of unknowns in a result.
   [[nodiscard]] std::size_t shown() const { return size() - helpers.size(); }
   [[nodiscard]] std::vector<std::string> shown_unknowns() const {
     return {unknowns.begin(), unknowns.begin() + std::ptrdiff_t(shown())};
   }
-  /// Of second order, without integrals, and with a condition on each unknown at each end alone.
+  /// On an interval, of second order, without integrals, and with a condition on each unknown at
+  /// each end alone.
   [[nodiscard]] bool is_two_point() const {
-    return functionals.empty() && helpers.empty() && !lacks_diffusion;
+    return functionals.empty() && helpers.empty() && !lacks_diffusion && !along_y;
   }
 
   [[nodiscard]] bool is_linear() const { return nonlinear.empty(); }
@@ -176,6 +188,7 @@ struct Scope {
   bool in_time = false;        ///< t is the time, and u_t a derivative
   std::vector<std::string> unknown_constants = {};
   std::vector<Formula> interval = {};  ///< its two ends; empty if the conditions show them
+  bool planar = false;                 ///< y is a second coordinate, and u_y a derivative
 };
 
 /// Parses a formula, checks its names and writes out the scope's functions.

@@ -23,12 +23,13 @@ bool is_letter(char32_t c) { return (c >= U'a' && c <= U'z') || (c >= U'A' && c 
 
 const std::map<char32_t, std::string>& letter_names() {
   static const std::map<char32_t, std::string> names{
-      {U'ε', "eps"},  {U'ϵ', "eps"},   {U'ɛ', "eps"},   {U'𝜀', "eps"},   {U'𝜖', "eps"},
-      {U'π', "pi"},   {U'𝜋', "pi"},    {U'μ', "mu"},    {U'µ', "mu"},    {U'α', "alpha"},
-      {U'β', "beta"}, {U'γ', "gamma"}, {U'δ', "delta"}, {U'κ', "kappa"}, {U'λ', "lambda"},
-      {U'ν', "nu"},   {U'ρ', "rho"},   {U'σ', "sigma"}, {U'τ', "tau"},   {U'φ', "phi"},
-      {U'ψ', "psi"},  {U'ω', "omega"}, {U'θ', "theta"}, {U'η', "eta"},   {U'√', "sqrt"},
-      {U'ξ', "xi"},   {U'ζ', "zeta"},  {U'χ', "chi"},   {U'ϕ', "phi"},   {U'ϑ', "theta"}};
+      {U'ε', "eps"},     {U'ϵ', "eps"},    {U'ɛ', "eps"},   {U'𝜀', "eps"},   {U'𝜖', "eps"},
+      {U'π', "pi"},      {U'𝜋', "pi"},     {U'μ', "mu"},    {U'µ', "mu"},    {U'α', "alpha"},
+      {U'β', "beta"},    {U'γ', "gamma"},  {U'δ', "delta"}, {U'κ', "kappa"}, {U'λ', "lambda"},
+      {U'ν', "nu"},      {U'ρ', "rho"},    {U'σ', "sigma"}, {U'τ', "tau"},   {U'φ', "phi"},
+      {U'ψ', "psi"},     {U'ω', "omega"},  {U'θ', "theta"}, {U'η', "eta"},   {U'√', "sqrt"},
+      {U'ξ', "xi"},      {U'ζ', "zeta"},   {U'χ', "chi"},   {U'ϕ', "phi"},   {U'ϑ', "theta"},
+      {U'Δ', "laplace"}, {U'∆', "laplace"}};
   return names;
 }
 

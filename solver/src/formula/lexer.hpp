@@ -13,6 +13,7 @@ struct Token {
   std::string text;  ///< in ASCII; for a superscript, the signed exponent
   std::size_t position;
   bool spaced = false;  ///< a space stands before it
+  bool in_y = false;    ///< a prime that stands for a derivative in y
 };
 
 bool is_space(char32_t c);

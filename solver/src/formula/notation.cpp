@@ -76,9 +76,11 @@ std::optional<Differential> differential_at(const TokenLine& line, std::size_t k
 /// Replaces the tokens from k up to d.end by the derivative. Without an operand, it is an operator.
 void put_derivative(TokenLine& line, std::size_t k, Differential d, const std::string& variable) {
   const Notation& notation = line.notation;
-  if (variable != notation.variable && !(variable == "t" && notation.in_time)) {
+  const bool in_y = variable == "y" && notation.planar;
+  if (variable != notation.variable && !(variable == "t" && notation.in_time) && !in_y) {
     line.fail(k, fmt::format("this is a derivative in {}, which is not a variable here", variable),
-              notation.variable != "x" || notation.in_time
+              notation.planar ? std::string("A rectangle has x and y; a time needs initial data.")
+              : notation.variable != "x" || notation.in_time
                   ? fmt::format("The independent variable is {}.", notation.variable)
               : variable == "t"
                   ? "For a time-dependent problem add initial = [\"u(x, 0) = ...\"]; if t is the "
@@ -93,8 +95,8 @@ void put_derivative(TokenLine& line, std::size_t k, Differential d, const std::s
   }
   const bool named = d.of[0].kind == Token::Kind::name;
   const auto after = named ? d.of.begin() + 1 : d.of.end();
-  if (variable == notation.variable) {
-    d.of.insert(after, d.order, {Token::Kind::symbol, "'", d.of.back().position});
+  if (variable == notation.variable || in_y) {
+    d.of.insert(after, d.order, {Token::Kind::symbol, "'", d.of.back().position, false, in_y});
   } else if (const std::string subscript = "_" + std::string(d.order, 't'); named) {
     d.of[0].text += subscript;
   } else {
@@ -108,10 +110,11 @@ void rewrite_quotients(TokenLine& line) {
   for (std::size_t k = line.tokens.size(); k-- > 0;) {
     if (line.is(k, "∂") && line.text(k + 1).starts_with('_')) {
       const std::string subscript = line.text(k + 1).substr(1);
-      const std::string variable = repeats(subscript, line.notation.variable) > 0
-                                       ? line.notation.variable
-                                   : repeats(subscript, "t") > 0 ? "t"
-                                                                 : subscript;
+      const std::string variable =
+          repeats(subscript, line.notation.variable) > 0        ? line.notation.variable
+          : repeats(subscript, "t") > 0                         ? "t"
+          : repeats(subscript, "y") > 0 && line.notation.planar ? "y"
+                                                                : subscript;
       if (variable.empty()) continue;
       Differential d{.end = k + 2};
       d.order = repeats(subscript, variable) * std::max<std::size_t>(line.whole_power(d.end), 1);
@@ -138,14 +141,42 @@ void rewrite_subscripts(TokenLine& line) {
   for (Token token : line.tokens) {
     std::size_t order = 0;
     const std::size_t mark = token.text.rfind('_');
-    if (mark != std::string::npos && !line.notation.own_names.contains(token.text))
-      order = repeats(std::string_view(token.text).substr(mark + 1), line.notation.variable);
+    const std::string subscript = mark == std::string::npos ? "" : token.text.substr(mark + 1);
+    if (!line.notation.own_names.contains(token.text))
+      order = line.notation.planar && subscript.find_first_not_of("xy") == std::string::npos
+                  ? subscript.size()
+                  : repeats(subscript, line.notation.variable);
     if (order > 0) token.text.resize(mark);
     if (token.kind == Token::Kind::name) token.text = line.notation.swapped(token.text);
     if (order == 0 || !token.text.empty()) tokens.push_back(token);
-    tokens.insert(tokens.end(), order, {Token::Kind::symbol, "'", token.position});
+    for (std::size_t k = 0; k < order; ++k)
+      tokens.push_back({Token::Kind::symbol, "'", token.position, false,
+                        line.notation.planar && subscript[k] == 'y'});
   }
   line.tokens = std::move(tokens);
+}
+
+/// laplace(u) and Δu are (u_xx + u_yy).
+void rewrite_laplacians(TokenLine& line) {
+  constexpr std::size_t most_tokens = 100000;  // each nested one doubles them
+  for (std::size_t k = line.tokens.size(); k-- > 0 && line.tokens.size() < most_tokens;) {
+    if (!line.is(k, "laplace") || line.is_own(k)) continue;
+    Differential d{.end = k + 1};
+    take_operand(line, d, true);
+    if (d.of.empty()) line.fail(k, "this applies to nothing", "Write laplace(u).");
+    if (d.of.size() == 3 && line.is_name(k + 2)) d.of = {line[k + 2]};
+    const auto symbol = [&](const char* text, bool in_y = false) {
+      return Token{Token::Kind::symbol, text, line[k].position, false, in_y};
+    };
+    std::vector<Token> sum;
+    for (const bool in_y : {false, true}) {
+      sum.push_back(symbol(in_y ? "+" : "("));
+      sum.insert(sum.end(), d.of.begin(), d.of.end());
+      sum.insert(sum.end(), 2, symbol("'", in_y));
+    }
+    sum.push_back(symbol(")"));
+    splice(line, k, d.end, sum);
+  }
 }
 
 /// The last token before k that is not a prime.
@@ -212,6 +243,12 @@ void rewrite_power_at_point(TokenLine& line, std::size_t k) {
 
 TokenLine in_standard_notation(const Typed& source, const Notation& notation) {
   TokenLine line{source, notation, tokenize(source)};
+  for (std::size_t k = 0; k < line.tokens.size() && notation.planar; ++k) {
+    if (line.is(k, "'"))
+      line.fail(k, "ambiguous: on a rectangle a prime could be a derivative in x or in y",
+                "Write u_x or u_y.");
+  }
+  if (notation.planar) rewrite_laplacians(line);
   rewrite_quotients(line);
   rewrite_subscripts(line);
   for (std::size_t k = 0; k < line.tokens.size(); ++k) {
@@ -223,6 +260,7 @@ TokenLine in_standard_notation(const Typed& source, const Notation& notation) {
 
 Notation notation_of(const Scope& scope, const std::vector<std::string>& unknowns) {
   Notation notation{scope.variable, {unknowns.begin(), unknowns.end()}, scope.in_time};
+  notation.planar = scope.planar;
   for (const auto& entry : scope.constants) notation.numbers.insert(entry.first);
   notation.numbers.insert(scope.unknown_constants.begin(), scope.unknown_constants.end());
   for (const auto& entry : scope.functions) notation.functions.insert(entry.first);
@@ -254,7 +292,7 @@ void add_unknowns(const std::vector<Typed>& equations, Notation& notation) {
   for (const Typed& source : equations) trial.unknowns.merge(typed_names(source, notation));
   std::erase_if(trial.unknowns, [&](const std::string& name) {
     return notation.numbers.contains(name) || notation.functions.contains(name) || name == "x" ||
-           name == "pi" || (name == "t" && notation.in_time);
+           name == "pi" || (name == "t" && notation.in_time) || (name == "y" && notation.planar);
   });
   const std::set<std::string> free = trial.unknowns;
   trial.unknowns.erase("e");

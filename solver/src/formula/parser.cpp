@@ -71,6 +71,9 @@ class Parser {
     while (line_.is(open - 1, "'")) --open;
     if (line_.function(open - 1)) return line_.text(open - 1) + " takes one argument.";
     if (!line_.is_name(open - 1)) return "A bracket holds one formula.";
+    if (line_.notation.planar)
+      return line_.notation.in_time ? "A name takes x, y and t, and nothing more."
+                                    : "A name takes x and y; a time needs initial data.";
     if (line_.notation.in_time) return "A name takes a place and a time, and nothing more.";
     return line_.is(at_ + 1, "t") ? "A second argument is the time, and needs initial data: add "
                                     "initial = [\"u(x, 0) = ...\"] and end under [time]."
@@ -161,10 +164,11 @@ class Parser {
 
   /// After a factor, a square bracket is another factor unless it begins as an index does.
   [[nodiscard]] bool begins_index(std::size_t open, bool after_factor) const {
-    const bool counter = line_.is(open + 1, "i") || line_.is(open + 1, "n") ||
-                         line_.is(open + 1, "N") || is_summed(open + 1) ||
-                         (line_.is(open + 1, "j") && !line_.is_own(open + 1)) ||
-                         (line_.is_number(open + 1) && line_.is_any(open + 2, "],"));
+    const bool counter =
+        line_.is(open + 1, "i") || line_.is(open + 1, "n") || line_.is(open + 1, "N") ||
+        is_summed(open + 1) ||
+        (line_.is(open + 1, "j") && (line_.notation.planar || !line_.is_own(open + 1))) ||
+        (line_.is_number(open + 1) && line_.is_any(open + 2, "],"));
     return line_.notation.indexed && line_.is(open, "[") && (counter || !after_factor);
   }
 
@@ -179,7 +183,7 @@ class Parser {
     while (line_.differentiates(at_)) {
       const Token& mark = next();
       if (mark.text == "'") {
-        result = node(Op::prime, {result}, mark);
+        result = node(Op::prime, {result}, mark, mark.in_y ? "y" : "");
       } else if (result.op() == Op::name && line_.notation.unknowns.contains(result.text())) {
         result = node(Op::name, result.arguments(), line_[first], result.text() + mark.text);
       } else {
@@ -244,7 +248,10 @@ class Parser {
         (!line_.is_own(at_) || std::ranges::any_of(line_.tokens, compares)))
       return pieces();
     const std::size_t name = at_++;
-    if ((line_.is(name, "integral") || line_.is(name, "sum")) && is("(") && !line_.is_own(name))
+    const bool is_difference = line_.notation.planar && line_.notation.indexed &&
+                               line_.text(name).size() == 2 && line_.text(name)[0] == 'D';
+    if ((line_.is(name, "integral") || line_.is(name, "sum") || is_difference) && is("(") &&
+        !line_.is_own(name))
       return {Op::name, bracketed(4), line_.text(name), line_[name].position};
     std::vector<const Token*> primes;
     while (is("'")) primes.push_back(&next());
@@ -253,10 +260,12 @@ class Parser {
                    indexed ? bracketed(most_indices)
                    : detail::takes_argument(line_, name, at_)
                        ? bracketed(std::max<std::size_t>(line_.notation.most_arguments,
-                                                         line_.notation.in_time ? 2 : 1))
+                                                         1U + unsigned(line_.notation.in_time) +
+                                                             unsigned(line_.notation.planar)))
                        : std::vector<Formula>{},
                    line_.text(name) + (indexed ? "[" : ""), line_[name].position);
-    for (const Token* prime : primes) result = node(Op::prime, {result}, *prime);
+    for (const Token* prime : primes)
+      result = node(Op::prime, {result}, *prime, prime->in_y ? "y" : "");
     return result;
   }
 

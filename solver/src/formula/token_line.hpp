@@ -41,7 +41,7 @@ struct TokenLine {
 
   [[nodiscard]] bool is_own(std::size_t k) const { return notation.own_names.contains(text(k)); }
   [[nodiscard]] bool is_variable(std::size_t k) const {
-    return is(k, "x") || (notation.in_time && is(k, "t"));
+    return is(k, "x") || (notation.in_time && is(k, "t")) || (notation.planar && is(k, "y"));
   }
   [[nodiscard]] bool is_rate(std::size_t k) const {
     return text(k).ends_with("_t") && !is_own(k) &&

@@ -75,6 +75,11 @@ Mesh mesh_through(double left, double right, std::vector<Point> nodes) {
   return mesh;
 }
 
+Mesh tensor_product(Mesh x, Mesh y) {
+  x.y = std::make_shared<const Mesh>(std::move(y));
+  return x;
+}
+
 Mesh bisect(const Mesh& mesh) { return subdivide(mesh, 2); }
 
 Mesh subdivide(const Mesh& mesh, std::size_t parts) {
@@ -89,6 +94,7 @@ Mesh subdivide(const Mesh& mesh, std::size_t parts) {
   }
   fine.nodes.push_back(mesh.nodes.back());
   for (std::size_t& index : fine.transitions) index *= parts;
+  if (mesh.y) fine.y = std::make_shared<const Mesh>(subdivide(*mesh.y, parts));
   return fine;
 }
 

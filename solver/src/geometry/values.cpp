@@ -34,7 +34,7 @@ void for_each_place(const Mesh& mesh, const std::vector<Point>& points, const Vi
 /// Writes one value for each unknown, and returns the place after them.
 inline double* blend_ends(const Solution<double>& solution, std::size_t step, double share,
                           double* out) {
-  const std::size_t m = solution.components;
+  const std::size_t m = solution.components * solution.mesh.line();
   const double* u = &solution.values[step * m];
   for (std::size_t i = 0; i < m; ++i) *out++ = (1 - share) * u[i] + share * u[m + i];
   return out;
@@ -46,7 +46,7 @@ bool all_finite(std::span<const double> values) { return top_carry(values) == 0;
 
 std::vector<double> interpolate(const Solution<double>& solution,
                                 const std::vector<Point>& points) {
-  std::vector<double> result(points.size() * solution.components);
+  std::vector<double> result(points.size() * solution.components * solution.mesh.line());
   double* out = result.data();
   for_each_place(solution.mesh, points, [&](std::size_t step, double share) {
     out = blend_ends(solution, step, share, out);
@@ -58,10 +58,30 @@ namespace detail {
 
 bool same_steps(const Mesh& a, const Mesh& b) {
   return a.steps.size() == b.steps.size() &&
-         std::memcmp(a.steps.data(), b.steps.data(), a.steps.size() * sizeof(double)) == 0;
+         std::memcmp(a.steps.data(), b.steps.data(), a.steps.size() * sizeof(double)) == 0 &&
+         (a.y == b.y || (a.y && b.y && same_steps(*a.y, *b.y)));
+}
+
+std::vector<double> values_on(const Solution<double>& u, const Mesh& onto) {
+  std::vector<double> lines = interpolate(u, onto.nodes);
+  if (!u.mesh.y) return lines;
+  const std::size_t m = u.components;
+  std::vector<std::pair<std::size_t, double>> places;
+  for_each_place(*u.mesh.y, onto.y->nodes,
+                 [&](std::size_t step, double share) { places.emplace_back(step, share); });
+  std::vector<double> values;
+  values.reserve(onto.node_count() * m);
+  for (std::size_t first = 0; first < lines.size(); first += u.mesh.line() * m) {
+    for (const auto& [step, share] : places) {
+      for (std::size_t r = first + step * m; r < first + (step + 1) * m; ++r)
+        values.push_back((1 - share) * lines[r] + share * lines[r + m]);
+    }
+  }
+  return values;
 }
 
 const std::vector<double>& Interpolator::operator()(const Solution<double>& u, const Mesh& onto) {
+  if (u.mesh.y) return values_ = values_on(u, onto);
   if (!same_steps(from_, u.mesh) || !same_steps(to_, onto)) {
     from_ = u.mesh;
     to_ = onto;

@@ -112,6 +112,23 @@ void LinearSolver::solve(const Rows<double>& rows, bool same_matrix, std::vector
   if (!whole_sums.empty() && (wide_ > 0 || sparse_ || !monotone_)) refine(rows, whole_sums, u);
 }
 
+void LinearSolver::solve_on_grid(const Rows<double>& rows, bool same_matrix, std::size_t line,
+                                 std::vector<double>& u) {
+  if (!same_matrix) {
+    grid_.reset();  // so that two sets of factors are never in memory
+    std::vector<GridEntry<double>> entries;
+    entries.reserve(rows.nodes() * rows.components() * (2 + rows.components()) + rows.far.size());
+    const auto put = [&](std::size_t r, std::size_t c, double value) {
+      entries.push_back({std::uint32_t(r), std::uint32_t(c), value});
+    };
+    rows.for_each_entry(put);
+    for (const SparseEntry& entry : rows.far) put(entry.row, entry.column, -entry.value);
+    grid_.emplace(GridShape{{rows.nodes() / line, line}, rows.components()}, std::move(entries));
+  }
+  rows.copy_right_side(u);
+  grid_->solve(u);
+}
+
 void LinearSolver::apply(const Rows<double>& rows, std::vector<double>& u) {
   if (!sparse_ && wide_ == 0 && has_long_row(rows) && solve_by_krylov(rows, u)) return;
   if (!sparse_ && far_share_ <= iterated_share) {

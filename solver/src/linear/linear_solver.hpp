@@ -1,6 +1,7 @@
 #pragma once
 
 #include "layercheck/internal/banded.hpp"
+#include "layercheck/internal/dissection.hpp"
 #include "layercheck/internal/gmres.hpp"
 #include "layercheck/internal/sparse.hpp"
 
@@ -15,6 +16,9 @@ class LinearSolver {
   /// Discretisation, a solution that is pivoted for is refined until it is as good as any other.
   void solve(const Rows<double>& rows, bool same_matrix, std::vector<double>& u,
              const std::vector<double>& whole_sums = {}, const FarProduct& far_terms = {});
+  /// The same for the nodes of a rectangle, in lines of this length.
+  void solve_on_grid(const Rows<double>& rows, bool same_matrix, std::size_t line,
+                     std::vector<double>& u);
 
  private:
   void factor_band(const Rows<double>& rows);
@@ -30,6 +34,7 @@ class LinearSolver {
   Banded<double> band_;
   double far_share_ = 0;  // the most that the far weights of a row take of its sum
   std::function<std::vector<double>(std::vector<double>)> sparse_;
+  std::optional<Dissection<double>> grid_;
   std::vector<double> right_, next_;
 };
 

@@ -9,6 +9,7 @@
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/internal/solve_on.hpp"
 #include "layercheck/subject.hpp"
@@ -231,7 +232,8 @@ std::shared_ptr<const Sketch> sketch_of(const System& system) {
     const std::lock_guard lock(mutex);
     if (const auto found = known.find(key); found != known.end()) return found->second;
   }
-  auto sketch = std::make_shared<const Sketch>(make_sketch(system));
+  auto sketch = std::make_shared<const Sketch>(system.is_planar() ? plane_sketch(system)
+                                                                  : make_sketch(system));
   const std::lock_guard lock(mutex);
   if (known.size() > most_remembered) known.clear();
   return known[key] = std::move(sketch);

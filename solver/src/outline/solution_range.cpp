@@ -52,6 +52,21 @@ NamedRanges ranges_of(const System& system, const Sketch& sketch, const Solution
   return ranges;
 }
 
+NamedRanges ranges_of_values(const Sketch& sketch) {
+  NamedRanges ranges;
+  const auto add = [&](const Solution<double>& u) {
+    for (std::size_t k = 0; k < u.components; ++k) {
+      auto& [least, greatest] =
+          ranges.try_emplace(unknown_symbol(k, 0).text(), u(0, k), u(0, k)).first->second;
+      for (std::size_t j = 0; j < u.mesh.node_count(); ++j)
+        std::tie(least, greatest) = std::minmax({least, greatest, u(j, k)});
+    }
+  };
+  add(*sketch.solution);
+  for (const auto& level : sketch.levels) add(level.second);
+  return ranges;
+}
+
 System comparison_form(const System& system) {
   System linear = linearised(system);
   // A term a(u) u' is a derivative. In one equation it then keeps the order of solutions whatever

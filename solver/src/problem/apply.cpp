@@ -6,6 +6,7 @@
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/system.hpp"
 
 namespace layercheck {
@@ -65,6 +66,10 @@ System manufacture(const System& system, const std::vector<Formula>& given) {
         data_for(model.conditions[0][i], result.at_left[i].nonlinear, system.left);
     result.at_right[i].data =
         data_for(model.conditions[1][i], result.at_right[i].nonlinear, system.right);
+    if (!system.is_planar()) continue;
+    for (const detail::Side side : {detail::Side::bottom, detail::Side::top})
+      detail::conditions_on(result, side)[i].data =
+          detail::condition_for(system, side, i, solution);
   }
   return result;
 }

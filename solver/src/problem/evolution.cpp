@@ -7,28 +7,13 @@
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
+#include "layercheck/internal/plane.hpp"
 
 namespace layercheck::detail {
 namespace {
 
 // Of the size of the data. Constants that were typed with 13 digits agree.
 constexpr double compatible_within = 1e-12;
-
-/// The first terms of the solution's Taylor series in t, from the initial data and the equations.
-std::vector<Formula> taylor_start(const System& system, int terms) {
-  const Formula t = Formula::name("t");
-  std::vector<Formula> u = system.initial;
-  for (int order = 1; order < terms; ++order) {
-    std::vector<Formula> next = u;
-    for (std::size_t i = 0; i < u.size(); ++i) {
-      Formula rate = (system.forcing[i] - apply_equation(system, i, u)) / system.inertia[i];
-      if (order == 2) rate = derivative(rate, "t") / 2;
-      next[i] = u[i] + at_time(rate, 0) * power(t, order);
-    }
-    u = next;
-  }
-  return u;
-}
 
 std::string consequence(const System& system, int order, End end) {
   if (order == 0)
@@ -49,6 +34,21 @@ std::string consequence(const System& system, int order, End end) {
 }
 
 }  // namespace
+
+std::vector<Formula> taylor_start(const System& system, int terms) {
+  const Formula t = Formula::name("t");
+  std::vector<Formula> u = system.initial;
+  for (int order = 1; order < terms; ++order) {
+    std::vector<Formula> next = u;
+    for (std::size_t i = 0; i < u.size(); ++i) {
+      Formula rate = (system.forcing[i] - apply_equation(system, i, u)) / system.inertia[i];
+      if (order == 2) rate = derivative(rate, "t") / 2;
+      next[i] = u[i] + at_time(rate, 0) * power(t, order);
+    }
+    u = next;
+  }
+  return u;
+}
 
 Formula at_time(const Formula& f, const Formula& t) { return substitute(f, {{"t", t}}); }
 
@@ -84,10 +84,18 @@ bool has_constant_operator(const System& system) {
     for (const auto* side : {&system.at_left, &system.at_right})
       all = all && constant((*side)[i].value) && constant((*side)[i].slope);
   }
+  if (const auto& y = system.along_y) {
+    all = all && constant(y->diffusion) && constant(y->convection);
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      for (const auto* side : {&y->at_bottom, &y->at_top})
+        all = all && constant((*side)[i].value) && constant((*side)[i].slope);
+    }
+  }
   return all;
 }
 
 Compatibility compatibility_of(const System& given) {
+  if (given.is_planar()) return plane_compatibility(given);
   if (!given.evolves()) return {};
   const System system = decided_at(given, 0);
   double size = 0;

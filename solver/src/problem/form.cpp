@@ -4,6 +4,7 @@
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/plane.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -22,6 +23,7 @@ std::optional<Formula> constant_factor(const Formula& term, const std::string& m
   const Formula slope = derivative(term, mark);
   const auto at = [&](const Formula& f, double x, double t) {
     Bindings place{{"x", Formula::number(x)}};
+    if (scope.planar) place["y"] = Formula::number(0.7 * t + x / 3);
     if (scope.in_time) place["t"] = Formula::number(t);
     return substitute(f, place);
   };
@@ -47,8 +49,9 @@ Form::Form(const std::vector<Typed>& typed, const std::vector<Typed>& boundary, 
 
   // The equations are read again with a probe for the name, which no derivative of it resembles.
   const std::string mark = "%";
-  const Formula shape =
-      1 + Formula::name("x") * Formula::name("x") + (scope.in_time ? Formula::name("t") : 0);
+  const Formula shape = 1 + Formula::name("x") * Formula::name("x") +
+                        (scope.in_time ? Formula::name("t") : 0) +
+                        (scope.planar ? power(Formula::name("y"), 2) : 0);
   for (const std::string& name : names) {
     Scope probing = scope;
     probing.constants.erase(name);
@@ -73,8 +76,9 @@ Form::Form(const std::vector<Typed>& typed, const std::vector<Typed>& boundary, 
         plain = factor &&
                 (scope.constants.contains(name)
                      ? a == atoms_ && names_in(*factor).empty()
-                     : a == atoms_ || (own.atoms[a].order < order_of(own.system, i) &&
-                                       own.atoms[a].time_order == 0 && !own.atoms[a].functional));
+                     : a == atoms_ ||
+                           (own.atoms[a].order + own.atoms[a].y_order < order_of(own.system, i) &&
+                            own.atoms[a].time_order == 0 && !own.atoms[a].functional));
         if (plain) places.push_back({i, a, *factor});
       }
     }
@@ -139,12 +143,14 @@ System Form::nearest(const System& own, const System& other) const {
     for (std::size_t a = 0; a < atoms_; ++a) {
       const Atom& atom = model.atoms[a];
       const bool is_own = !atom.shift && atom.unknown == i;
-      if (atom.order == 0 && atom.time_order == 0 && (is_own || !term_of(model, i, a).is_zero()))
+      if (atom.order + atom.y_order == 0 && atom.time_order == 0 &&
+          (is_own || !term_of(model, i, a).is_zero()))
         all_free = all_free && is_free_term(i, a);
     }
     for (std::size_t a = 0; a < atoms_; ++a) {
       const bool adds_reaction = keeps_data && !model.atoms[a].shift && model.atoms[a].unknown == i;
-      if (is_free_term(i, a) && (all_free || model.atoms[a].order > 0 || adds_reaction))
+      if (is_free_term(i, a) &&
+          (all_free || model.atoms[a].order + model.atoms[a].y_order > 0 || adds_reaction))
         *factor_in(model.system, i, model.atoms[a]) =
             !keeps_data          ? term_of(wanted, i, a)
             : follows_time(i, a) ? term_of(model, i, a) + term_of(wanted, i, a) / 4
@@ -158,8 +164,8 @@ System Form::nearest(const System& own, const System& other) const {
   system.history = wanted.system.history;
   system.sources = wanted.system.sources;
   for (std::size_t i = 0; i < signs_.size(); ++i) {
-    system.at_left[i].data = wanted.system.at_left[i].data;
-    system.at_right[i].data = wanted.system.at_right[i].data;
+    for (const Side side : sides_of(system))
+      conditions_on(system, side)[i].data = conditions_on(wanted.system, side)[i].data;
   }
   return system;
 }

@@ -12,6 +12,7 @@
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/method.hpp"
 #include "outline/solution_range.hpp"
 
@@ -39,8 +40,10 @@ void require(Hypothesis& hypothesis, const std::string& what, const detail::Mini
                        least.value));
   } else {
     const double value = std::abs(least.value) <= least.rounding ? 0 : least.value;
-    worsen(hypothesis, Status::violated,
-           fmt::format("{} is `{:.6g}` at `x = {:.9g}`", what, value, least.x));
+    worsen(
+        hypothesis, Status::violated,
+        fmt::format("{} is `{:.6g}` {}", what, value,
+                    std::isnan(least.x) ? "somewhere" : fmt::format("at `x = {:.9g}`", least.x)));
   }
 }
 
@@ -120,8 +123,7 @@ void Hypotheses::merge(const Hypotheses& other) {
   if (row_sums.status != Status::holds) beta.reset();
 }
 
-Hypotheses examine(const System& system) {
-  Hypotheses result = detail::examine_signs(system);
+static void examine_data(const System& system, Hypotheses& result) {
   const auto inspect = [&](const Formula& f) {
     examine_smoothness(f, system, result.smoothness);
     return f;
@@ -137,6 +139,21 @@ Hypotheses examine(const System& system) {
     worsen(result.smoothness, Status::violated,
            fmt::format("there is {} at `x = {:.9g}`", to_string(points[0].cause),
                        points[0].at.x(value_of(system.left), value_of(system.right))));
+}
+
+Hypotheses examine(const System& system) {
+  Hypotheses result = detail::examine_signs(system);
+  if (system.is_planar()) {
+    result.compatibility.statement = "the data are compatible at the corners";
+    for (const std::size_t axis : {0U, 1U}) {
+      const bool smooth = result.smoothness.status == Status::holds;
+      examine_data(detail::section_with_sides(system, axis), result);
+      if (smooth && axis == 1)
+        result.smoothness.detail = detail::said_of_y(result.smoothness.detail);
+    }
+  } else {
+    examine_data(system, result);
+  }
   if (const detail::Compatibility corners = detail::compatibility_of(system);
       corners.matched < detail::Compatibility::full)
     worsen(result.compatibility, Status::violated, corners.detail);
@@ -160,7 +177,7 @@ static Hypotheses examine_linear(const System& system, const Least& least) {
       // The sign that prevails is the one it is meant to have.
       const auto at = [&](const Formula& x) { return value_of(substitute(a, {{"x", x}})); };
       const bool forward =
-          detail::holds_unknowns(a)
+          detail::holds_unknowns(a) || std::isnan(low.x)
               ? low.value >= high.value
               : at(system.left) + at((system.left + system.right) / 2) + at(system.right) >= 0;
       require(result.convection,
@@ -234,7 +251,43 @@ static Hypotheses beyond_the_theory(const std::string& detail) {
   return result;
 }
 
+/// Along each axis in turn, with the other coordinate as one more name that has a range.
+static Hypotheses examine_plane(const System& system, const detail::NamedRanges& of_unknowns) {
+  constexpr int halvings =
+      200;  // coefficients are rarely within 0.1% of a bound unless they meet it
+  const System linear = detail::linearised(normalize(system));
+  std::array<Hypotheses, 2> along;
+  for (const std::size_t axis : {0U, 1U}) {
+    detail::NamedRanges ranges = of_unknowns;
+    for (const std::size_t k : {0U, 1U}) {
+      const auto [low, high] = detail::extent_of(system, k);
+      ranges[k == axis ? "x" : "y"] = {value_of(low), value_of(high)};
+    }
+    if (system.evolves()) ranges["t"] = {0, value_of(system.duration)};
+    along.at(axis) = examine_linear(detail::turned(linear, axis), [&](const Formula& f) {
+      detail::Minimum least = detail::minimum_over(f, ranges, halvings);
+      least.x = std::nan("");
+      return least;
+    });
+    for (Hypothesis* one : {&along.at(axis).convection, &along.at(axis).boundary})
+      one->detail = axis == 1 ? detail::said_of_y(one->detail) : one->detail;
+  }
+  // Without reaction, one direction that leads to a fixed value will do.
+  const Hypothesis weak = *std::ranges::min({&along[0].weak_row_sums, &along[1].weak_row_sums}, {},
+                                            &Hypothesis::status);
+  along[0].merge(along[1]);
+  along[0].weak_row_sums = weak;
+  return along[0];
+}
+
 Hypotheses detail::examine_signs(const System& system) {
+  if (system.is_planar()) {
+    if (system.is_linear()) return examine_plane(system, {});
+    const std::shared_ptr<const Sketch> sketch = sketch_of(system);
+    if (!sketch->solution)
+      return beyond_the_theory("upwinding finds no solution on whose range to decide this");
+    return examine_plane(system, ranges_of_values(*sketch));
+  }
   if (!system.helpers.empty())
     return beyond_the_theory(
         "the problem has a higher order, two conditions at one end, or an unknown constant");
@@ -285,7 +338,8 @@ bool detail::may_have_several_solutions(const System& system) {
   NamedRanges ranges{{"x", {value_of(system.left), value_of(system.right)}}};
   const Model model(system);
   for (const Atom& atom : model.atoms) ranges[atom.symbol.text()] = {-far, far};
-  const Hypotheses found = examine_within(system, ranges, 0);
+  const Hypotheses found =
+      system.is_planar() ? examine_plane(system, ranges) : examine_within(system, ranges, 0);
   const bool scalar = system.size() == 1;  // whose convection may then have any sign
   return std::max({found.coupling.status, found.weak_row_sums.status, found.boundary.status,
                    scalar ? Status::holds : found.convection.status}) != Status::holds;

@@ -242,6 +242,7 @@ std::string to_string(ProblemClass problem_class) {
     case ProblemClass::higher_order: return "higher-order";
     case ProblemClass::singular_end: return "singular-end";
     case ProblemClass::degenerate: return "degenerate turning-point";
+    case ProblemClass::characteristic: return "convection-diffusion with characteristic layers";
     case ProblemClass::unclassified: break;
   }
   // clang-format on

@@ -6,6 +6,7 @@
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
+#include "layercheck/internal/plane.hpp"
 
 namespace layercheck {
 
@@ -30,6 +31,10 @@ Formula* factor_in(System& system, std::size_t i, const Atom& atom) {
     return factor_of(system.functionals[*atom.functional], Functional::Site::equation, i);
   if (atom.shift)
     return system.shifts[*atom.shift].equation == i ? &system.shifts[*atom.shift].factor : nullptr;
+  if (atom.y_order > 0)
+    return atom.unknown == i
+               ? &(atom.y_order == 2 ? system.along_y->diffusion : system.along_y->convection)[i]
+               : nullptr;
   if (atom.time_order == 0 && atom.order < 2)
     return &(atom.order == 1 ? system.convection : system.reaction)[i][atom.unknown];
   return atom.unknown == i ? &(atom.order == 2 ? system.diffusion : system.inertia)[i] : nullptr;
@@ -40,7 +45,7 @@ namespace {
 Formula* factor_at(System& system, End end, std::size_t i, const Atom& atom) {
   if (atom.functional) return factor_of(system.functionals[*atom.functional], site_of(end), i);
   Condition<Formula>& condition = conditions_at(system, end)[i];
-  if (atom.shift || atom.time_order > 0 || atom.order > 1) return nullptr;
+  if (atom.shift || atom.time_order > 0 || atom.order > 1 || atom.y_order > 0) return nullptr;
   return &(atom.order == 1 ? condition.slope : condition.value)[atom.unknown];
 }
 
@@ -51,6 +56,8 @@ std::vector<Atom> atoms_of(const System& system) {
   for (const int order : {2, 1, 0}) {
     for (std::size_t k = 0; k < system.size(); ++k)
       atoms.push_back({unknown_symbol(k, order), k, order});
+    for (std::size_t k = 0; k < system.size() && system.is_planar() && order > 0; ++k)
+      atoms.push_back({.symbol = partial_symbol(k, {0, order}), .unknown = k, .y_order = order});
   }
   for (std::size_t s = 0; s < system.shifts.size(); ++s)
     atoms.push_back({shifted_symbol(s), system.shifts[s].unknown, system.shifts[s].order, 0, s});
@@ -153,6 +160,7 @@ Formula Model::at(const Formula& f, const std::vector<Formula>& given) const {
                                                shifted(outside, shift));
                       }
                       for (int n = 0; n < atom.order; ++n) value = derivative(value);
+                      for (int n = 0; n < atom.y_order; ++n) value = derivative(value, "y");
                       return atom.time_order > 0 ? derivative(value, "t") : value;
                     }));
 }

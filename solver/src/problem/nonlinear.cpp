@@ -2,10 +2,12 @@
 
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/functionals.hpp"
+#include "layercheck/internal/grid_program.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/results.hpp"
 
 namespace layercheck::detail {
@@ -63,6 +65,7 @@ System along(const System& given, const std::vector<Formula>& u) {
 }
 
 System stand_in(const System& system) {
+  if (system.is_planar()) return stand_in(section(system, 0));
   if (!system.functionals.empty()) return stand_in(without_functionals(system));
   if (system.evolves() || !system.shifts.empty()) {
     System steady = frozen(system, system.duration);
@@ -92,6 +95,7 @@ System stand_in(const System& system) {
 
 std::vector<std::vector<Formula>> starting_points(const System& system) {
   if (!system.guess.empty()) return {system.guess};
+  if (system.is_planar()) return starting_points(section(system, 0));
   std::vector<Formula> line;
   const Formula share = (Formula::name("x") - system.left) / (system.right - system.left);
   for (std::size_t i = 0; i < system.size(); ++i) {
@@ -104,6 +108,13 @@ std::vector<std::vector<Formula>> starting_points(const System& system) {
 }
 
 Balance::Balance(const System& system, const std::vector<Formula>& start) {
+  if (system.is_planar()) {
+    System guessed = system;
+    guessed.guess = start;
+    const System line = section(guessed, 0);
+    *this = Balance(line, line.guess);
+    return;
+  }
   const System linear =
       substitute(linearised(with_shifts_folded(without_functionals(system))),
                  bind_unknowns(system.size(), [&](std::size_t k, int order) {
@@ -165,6 +176,14 @@ std::vector<double> sample_all(const std::vector<Formula>& u, const System& syst
     for (std::size_t j = 0; j < one.size(); ++j) values[j * u.size() + i] = one[j];
   }
   return values;
+}
+
+std::vector<double> sample_all(const std::vector<Formula>& u, const System& system,
+                               const Mesh& mesh, double t) {
+  if (mesh.y) return GridProgram(u, system, {mesh.nodes, mesh.y->nodes}).everywhere(t);
+  std::vector<Formula> now = u;
+  for (Formula& f : now) f = system.evolves() ? at_time(f, Formula::number(t)) : f;
+  return sample_all(now, system, mesh.nodes);
 }
 
 }  // namespace layercheck::detail

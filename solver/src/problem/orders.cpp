@@ -1,6 +1,7 @@
 #include "layercheck/internal/orders.hpp"
 
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/plane.hpp"
 
 namespace layercheck::detail {
 
@@ -24,6 +25,7 @@ int diffusion_sign(const System& system, std::size_t i) {
     }
     typical["t"] = system.duration * Formula::number(0.382);
     typical["x"] = system.left + (system.right - system.left) * Formula::number(0.382);
+    if (system.is_planar()) typical["y"] = inner_place(system, 1);
     return value_of(substitute(f, typical)) < 0 ? -1 : 1;
   };
   if (order_of(system, i) == 2) return sign_of(system.diffusion[i]);
@@ -114,6 +116,25 @@ System with_helpers_scaled(System system) {
 }
 
 System scales_of(const System& given) {
+  if (given.is_planar()) {
+    // The equations along x, and then those along y.
+    System both(2 * given.size());
+    for (std::size_t k = 0; k < both.size(); ++k) {
+      const System line = stand_in(section(given, k / given.size()));
+      const std::size_t i = k % given.size();
+      const auto on_x = [&](const Formula& f) {
+        return k < given.size() ? f : substitute(f, {{"x", inner_place(given, 1)}});
+      };
+      both.unknowns[k] = given.unknowns[i];
+      both.diffusion[k] = on_x(line.diffusion[i]);
+      both.convection[k][k] = on_x(line.convection[i][i]);
+      both.reaction[k][k] = on_x(line.reaction[i][i]);
+    }
+    both.left = given.left;
+    both.right = given.right;
+    both.scaled_convection = given.scaled_convection;
+    return both;
+  }
   System system = stand_in(given);
   for (std::size_t i = 0; i < system.size(); ++i) {
     if (order_of(given, i) == 1) {  // as the equation of the unknown's integral
@@ -130,9 +151,9 @@ System scales_of(const System& given) {
 
 void require_two_point(const System& system, const std::string& treated) {
   if (system.is_two_point()) return;
-  throw InputError(
-      "a problem is " + treated +
-      " only if it is of second order, has no integral, and has its conditions at single ends.");
+  throw InputError("a problem is " + treated +
+                   " only if it lies on an interval, is of second order, has no integral, and has "
+                   "its conditions at single ends.");
 }
 
 }  // namespace layercheck::detail

@@ -19,7 +19,7 @@ struct TypedCondition {
   std::vector<std::size_t> functionals = {};  // among the system's
 };
 
-struct Side {
+struct EndOfInterval {
   Formula x;
   std::vector<TypedCondition> conditions = {};
   std::vector<bool> open = {};  // the unknowns that take a condition here
@@ -27,7 +27,7 @@ struct Side {
 
 /// Gives condition c a slot that it involves, displacing others if need be. There is a slot for
 /// each unknown, or for each value and each slope.
-bool match(const Side& side, std::size_t c, std::vector<std::size_t>& owner,
+bool match(const EndOfInterval& side, std::size_t c, std::vector<std::size_t>& owner,
            std::vector<bool>& tried) {
   const Condition<Formula>& condition = side.conditions[c].condition;
   const std::size_t m = condition.value.size();
@@ -48,7 +48,7 @@ bool match(const Side& side, std::size_t c, std::vector<std::size_t>& owner,
   return false;
 }
 
-void assign(const Side& side, End which, const Typed& place, System& system) {
+void assign(const EndOfInterval& side, End which, const Typed& place, System& system) {
   const std::size_t m = system.size();
   const auto room = std::size_t(std::ranges::count(side.open, true));
   const std::string end = fmt::format("{} = {}", system.variable, to_string(side.x));
@@ -240,10 +240,10 @@ std::vector<std::array<int, 2>> BoundaryReader::share_out(const std::vector<Dema
 }
 
 void BoundaryReader::read_into(System& system, const std::vector<Link>& links) {
-  std::array<Side, 2> sides{Side{system.left}, Side{system.right}};
+  std::array<EndOfInterval, 2> sides{EndOfInterval{system.left}, EndOfInterval{system.right}};
   for (const Stated& one : stated_) {
     const End end = one.end.value_or(End::left);
-    Side& side = sides.at(std::size_t(end));
+    EndOfInterval& side = sides.at(std::size_t(end));
     std::vector<Nonlocal> nonlocals;
     LinearForm form = linear_form(one.difference, {*one.source, scope_, unknowns_, true, &points,
                                                    &nonlocals, &links, outermost(end)});
@@ -267,7 +267,7 @@ void BoundaryReader::read_into(System& system, const std::vector<Link>& links) {
     }
   }
   for (const End end : {End::left, End::right}) {
-    Side& side = sides.at(std::size_t(end));
+    EndOfInterval& side = sides.at(std::size_t(end));
     for (const Link& link : links) side.open.push_back(link.has_condition.at(std::size_t(end)));
     assign(side, end, place_, system);
   }

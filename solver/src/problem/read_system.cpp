@@ -7,6 +7,7 @@
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
 #include "layercheck/limits.hpp"
+#include "plane/read_plane.hpp"
 #include "read_boundary.hpp"
 
 namespace layercheck {
@@ -370,13 +371,14 @@ class SystemReader {
 }  // namespace
 
 Formula detail::with_names_checked(const Formula& parsed, const Typed& source, const Scope& scope) {
-  return linear_form(parsed, {source, scope}).constant;
+  return scope.planar ? plane_formula(parsed, source, scope, true)
+                      : linear_form(parsed, {source, scope}).constant;
 }
 
 Formula read_formula(const Typed& source, const Scope& scope, bool allow_x) {
-  return detail::linear_form(detail::parse_sides(source, detail::notation_of(scope), 1)[0],
-                             {source, scope, {}, allow_x})
-      .constant;
+  const Formula parsed = detail::parse_sides(source, detail::notation_of(scope), 1)[0];
+  return scope.planar ? detail::plane_formula(parsed, source, scope, allow_x)
+                      : detail::linear_form(parsed, {source, scope, {}, allow_x}).constant;
 }
 
 System read_system(const std::vector<Typed>& equations, const std::vector<Typed>& boundary,
@@ -387,6 +389,7 @@ System read_system(const std::vector<Typed>& equations, const std::vector<Typed>
                    fmt::format("more than the limit of {} equations", limits::equations),
                    "Verify a smaller system of the same kind.");
   }
+  if (scope.planar) return detail::read_plane(equations, boundary, scope);
   if (scope.in_time && !scope.unknown_constants.empty())
     throw error_at(equations[0], 0, "a time-dependent problem has no unknown constants",
                    "Remove them, or the initial data.");

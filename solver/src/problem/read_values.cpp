@@ -13,7 +13,10 @@ namespace layercheck {
 std::vector<Formula> read_values(const std::vector<Typed>& statements, const System& system,
                                  const Scope& scope, bool as_history) {
   const detail::Notation notation = detail::notation_of(scope, system.unknowns);
-  const std::string arguments = scope.variable + (!as_history ? ", 0" : scope.in_time ? ", t" : "");
+  const std::string arguments = scope.variable + (scope.planar ? ", y" : "") +
+                                (!as_history     ? ", 0"
+                                 : scope.in_time ? ", t"
+                                                 : "");
   const auto example = [&](std::size_t i) {
     return fmt::format("\"{}({}) = 0\"", system.unknowns[i], arguments);
   };
@@ -24,8 +27,11 @@ std::vector<Formula> read_values(const std::vector<Typed>& statements, const Sys
     for (const Formula& side : std::span(sides).first(sides.size() - 1)) {
       const auto i = std::size_t(std::ranges::find(system.unknowns, notation.swapped(side.text())) -
                                  system.unknowns.begin());
-      const std::vector<Formula>& at = side.arguments();
+      std::vector<Formula> at = side.arguments();
+      const bool has_y = scope.planar && at.size() > 1 && to_string(at[1]) == "y";
+      if (has_y) at.erase(at.begin() + 1);
       const bool fits = side.op() == Op::name && i < system.shown() &&
+                        (has_y || !scope.planar || at.empty()) &&
                         (at.empty() || to_string(at[0]) == "x") &&
                         (at.size() < 2 || (as_history ? to_string(at[1]) == "t" : at[1].is_zero()));
       if (!fits)

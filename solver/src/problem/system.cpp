@@ -8,6 +8,7 @@
 #include "layercheck/internal/model.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
+#include "layercheck/internal/plane.hpp"
 
 namespace layercheck {
 namespace {
@@ -51,6 +52,8 @@ Formula typed(const System& system, const Functional& functional) {
 Formula typed(const System& system, const detail::Atom& atom) {
   if (atom.functional) return typed(system, system.functionals[*atom.functional]);
   if (atom.time_order > 0) return Formula::name(system.unknowns[atom.unknown] + "_t");
+  if (system.is_planar())
+    return detail::typed_partial(system, atom.unknown, {atom.order, atom.y_order});
   if (!atom.shift) return unknown(system, atom.unknown, atom.order);
   const Shift& shift = system.shifts[*atom.shift];
   std::vector at{Formula::name(system.variable) + shift.distance};
@@ -82,6 +85,7 @@ std::vector<std::pair<Formula, Formula>> sides_of(const System& system,
                                                   const std::vector<Formula>& time) {
   const Formula x = Formula::name(system.variable);
   std::vector<Formula> at{x};
+  if (system.is_planar()) at.push_back(Formula::name("y"));
   at.insert(at.end(), time.begin(), time.end());
   std::vector<std::pair<Formula, Formula>> result;
   for (std::size_t i = 0; i < std::min(values.size(), system.shown()); ++i)
@@ -177,6 +181,7 @@ std::pair<Formula, Formula> detail::condition_sides(const System& system, End en
 }
 
 std::vector<std::pair<Formula, Formula>> boundary_sides(const System& system) {
+  if (system.is_planar()) return detail::conditions_as_typed(system);
   std::vector<std::pair<Formula, Formula>> result;
   for (const End end : {End::left, End::right}) {
     for (std::size_t i = 0; i < system.size(); ++i) {

@@ -24,7 +24,9 @@ Traits traits_of(const System& system) {
                 .semilinear = system.is_linear() || is_semilinear(system),
                 .shifted = !system.shifts.empty(),
                 .has_sources = !system.sources.empty(),
-                .two_point = system.is_two_point()};
+                .two_point = system.is_two_point(),
+                .planar = system.is_planar()};
+  if (traits.planar) traits.coordinates.emplace_back("y");
   if (traits.in_time) {
     traits.coordinates.emplace_back("t");
     traits.counts.emplace_back("M");

@@ -3,6 +3,7 @@
 #include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/problem.hpp"
 #include "layercheck/system.hpp"
 
@@ -23,10 +24,14 @@ System normalize(System system) {
     for (Functional& f : system.functionals)
       f.factor = f.site == site && f.relation == i ? -f.factor : f.factor;
   };
-  const System typical = detail::stand_in(system);
+  std::vector typical{detail::stand_in(system)};
+  if (system.is_planar()) typical.push_back(detail::stand_in(detail::section(system, 1)));
   for (std::size_t i = 0; i < system.size(); ++i) {
     if (detail::diffusion_sign(system, i) < 0) {
       negate_functionals(Functional::Site::equation, i);
+      if (auto& y = system.along_y) {
+        for (Formula* f : {&y->diffusion[i], &y->convection[i]}) *f = -*f;
+      }
       system.diffusion[i] = -system.diffusion[i];
       negate(system.convection[i], system.reaction[i], system.forcing[i]);
       if (!system.is_linear()) system.nonlinear[i] = -system.nonlinear[i];
@@ -36,9 +41,11 @@ System normalize(System system) {
       for (PointSource& source : system.sources)
         source.strength = source.equation == i ? -source.strength : source.strength;
     }
-    for (const int outward : {-1, 1}) {
-      Condition<Formula>& condition = outward < 0 ? system.at_left[i] : system.at_right[i];
-      const Condition<Formula>& linear = outward < 0 ? typical.at_left[i] : typical.at_right[i];
+    for (const detail::Side side : detail::sides_of(system)) {
+      const int outward = detail::outward_of(side);
+      Condition<Formula>& condition = detail::conditions_on(system, side)[i];
+      const Condition<Formula>& linear =
+          detail::conditions_at(typical.at(detail::axis_of(side)), detail::end_of(side))[i];
       const double value = value_of(linear.value[i]);
       if ((value != 0 ? value : outward * value_of(linear.slope[i])) < 0) {
         negate(condition.value, condition.slope, condition.data);

@@ -72,6 +72,8 @@ std::string other_variable(const Formula& f, const Context& context) {
     return "";
   if (lacks_unknowns && !has_x && twice != 0 && !(twice == 't' && scope.in_time))
     return declare_variable(twice);
+  if (scope.planar && subscript != "t")
+    return "Derivatives are taken in x and y, or once in t; a third dimension is out of reach. ";
   if (subscript == "t") return scope.in_time ? "" : add_time;
   return fmt::format("Derivatives are taken in {}{} only. ", scope.variable,
                      scope.in_time ? ", or once in t," : "");
@@ -103,6 +105,7 @@ void refuse_unknown_name(const Formula& f, const Context& context) {
   for (const auto& entry : scope.constants) known.push_back(entry.first);
   for (const auto& entry : scope.functions) known.push_back(entry.first);
   known.insert(known.end(), {"x", "pi"});
+  if (scope.planar) known.emplace_back("y");
   if (scope.in_time) known.emplace_back("t");
   std::string hint = glued(f.text(), known);
   if (hint.empty()) hint = foreign_notation(f, context);

@@ -10,6 +10,7 @@
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/precise.hpp"
 #include "layercheck/limits.hpp"
 #include "layercheck/problem.hpp"
@@ -244,6 +245,7 @@ void validate(const System& system) {
   if (system.initial.size() != system.inertia.size() ||
       (detail::reads_history(system) && system.history.size() != system.size()))
     throw InputError("initial data or history are missing. Give them for each unknown.");
+  if (system.is_planar()) return detail::validate_plane(system);
   validate_pieces(system);
   static_cast<void>(
       detail::has_dense_kernel(system));  // which refuses a kernel that changes with time

@@ -8,8 +8,12 @@ namespace layercheck::detail {
 bool DiscreteSolver::step(std::vector<double>& u, const Stage& stage) {
   const Discretisation::Made made = equations->linearise(u, stage, rows);
   if (made == Discretisation::Made::nothing) return false;
-  linear_.solve(rows, made == Discretisation::Made::right_side, u, equations->whole_sums,
-                equations->far_terms);
+  const bool same_matrix = made == Discretisation::Made::right_side;
+  if (equations->line > 0) {
+    linear_.solve_on_grid(rows, same_matrix, equations->line, u);
+  } else {
+    linear_.solve(rows, same_matrix, u, equations->whole_sums, equations->far_terms);
+  }
   return all_finite(u);
 }
 
@@ -39,9 +43,11 @@ bool DiscreteSolver::solve(std::vector<double>& u, const Stage& stage, Patience 
       newton.size = size_of(newton.correction) / unit;
       return newton;
     };
-    const std::size_t N = u.size() / rows.components() - 1;
+    const std::size_t N =
+        (equations->line > 0 ? equations->line : u.size() / rows.components()) - 1;
     const double tolerance = eased                   ? on_the_way
                              : stage.past != nullptr ? in_a_step
+                             : equations->line > 0   ? pivoted_rounding(N)
                                                      : monotone_rounding(N);
     if (!iterate_newton(u, step_from, tolerance, 100 * pivoted_rounding(N), patience)) return false;
     // A first step that overshoots sets too large a unit for the tolerance.
@@ -56,7 +62,7 @@ std::optional<DiscreteSolver> solve_from_afar(const Model& model, const Mesh& me
   std::optional<DiscreteSolver> solver;
   const auto begin_at = [&](const std::vector<Formula>& start) {
     solver.emplace(discretise(model, mesh, method), system);  // which knows no pole yet
-    return sample_all(start, system, mesh.nodes);
+    return sample_all(start, system, mesh);
   };
   const auto solve = [&](const std::vector<double>& from, Easing easing, Patience patience) {
     std::vector<double> next = from;

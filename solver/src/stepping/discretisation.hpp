@@ -66,6 +66,9 @@ class Discretisation {
   std::vector<double> whole_sums;
   /// If set, the terms of the last linear system that its rows leave out: those of functionals.
   FarProduct far_terms;
+  /// On a rectangle: the nodes on each line of one x. The other lines are reached by far weights,
+  /// and `whole_sums` is empty.
+  std::size_t line = 0;
 };
 
 /// The model and the mesh must outlive it.

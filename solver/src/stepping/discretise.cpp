@@ -1,4 +1,5 @@
 #include "differences.hpp"
+#include "plane/plane_differences.hpp"
 #include "typed/element_rows.hpp"
 #include "typed/stencil_rows.hpp"
 
@@ -6,6 +7,7 @@ namespace layercheck::detail {
 
 std::unique_ptr<Discretisation> discretise(const Model& model, const Mesh& mesh,
                                            const Method& method, std::size_t M) {
+  if (mesh.y) return std::make_unique<PlaneDifferences>(model, mesh, method.scheme);
   if (!method.typed) return std::make_unique<Differences>(model, mesh, method.scheme);
   if (method.typed->text.weak.empty())
     return std::make_unique<StencilRows>(model, mesh, *method.typed, M);

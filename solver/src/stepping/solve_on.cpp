@@ -8,7 +8,9 @@
 #include "discrete_solver.hpp"
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/functionals.hpp"
+#include "layercheck/internal/interpolator.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/limits.hpp"
@@ -23,6 +25,7 @@ namespace detail {
 namespace {
 
 void check_size(const Model& model, const Mesh& mesh, std::size_t levels) {
+  if (mesh.y) return check_plane_size(model.system, std::max(mesh.intervals(), mesh.line() - 1));
   // Of a plain solve's memory: the tangent and the iterates, then each level and each shift.
   const std::size_t copies =
       4 + levels + 12 * model.system.shifts.size() + 4 * model.system.functionals.size();
@@ -34,21 +37,44 @@ void check_size(const Model& model, const Mesh& mesh, std::size_t levels) {
                     mesh.intervals(), limits::dense_intervals));
 }
 
+/// Every fourth node, and the last.
+Mesh thinned(const Mesh& mesh) {
+  std::vector<Point> nodes;
+  for (std::size_t j = 0; j < mesh.intervals(); j += 4) nodes.push_back(mesh.nodes[j]);
+  nodes.push_back(mesh.nodes.back());
+  const Mesh thin = mesh_through(mesh.left, mesh.right, std::move(nodes));
+  return mesh.y ? tensor_product(thin, thinned(*mesh.y)) : thin;
+}
+
+std::vector<double> solve_steady(const Model& model, const System& stated, const Mesh& mesh,
+                                 const Method& method, const MatrixWatch& watch);
+
+/// From which Newton's method may start.
+std::optional<Solution<double>> rough_solution(const Model& model, const System& stated,
+                                               const Mesh& mesh) {
+  constexpr std::size_t coarsest = 48;  // on a rectangle; up to it a continuation is cheap
+  const auto upwind_on = [&](const Mesh& nodes) {
+    return Solution<double>{nodes, model.system.size(), solve_steady(model, stated, nodes, {}, {})};
+  };
+  // A scheme with a limiter is nonlinear for a linear problem too.
+  if (model.traits.linear) return upwind_on(mesh);
+  if (!mesh.y) return sketch_of(stated)->solution;
+  if (mesh.intervals() <= coarsest) return std::nullopt;
+  return upwind_on(thinned(mesh));
+}
+
 std::vector<double> solve_steady(const Model& model, const System& stated, const Mesh& mesh,
                                  const Method& method, const MatrixWatch& watch) {
   check_size(model, mesh, 0);
   const std::size_t m = model.system.size();
   std::optional<DiscreteSolver> solver(std::in_place, discretise(model, mesh, method),
                                        model.system);
-  std::vector<double> u(mesh.nodes.size() * m);
+  std::vector<double> u(mesh.node_count() * m);
   if (solver->equations->is_linear()) {
     if (!solver->solve(u)) solver->equations->refuse_singular(solver->rows);
   } else {
-    // A scheme with a limiter is nonlinear for a linear problem too.
-    const std::optional<Solution<double>> rough =
-        model.traits.linear ? Solution<double>{mesh, m, solve_steady(model, stated, mesh, {}, {})}
-                            : sketch_of(stated)->solution;
-    if (rough) u = interpolate(*rough, mesh.nodes);
+    const std::optional<Solution<double>> rough = rough_solution(model, stated, mesh);
+    if (rough) u = values_on(*rough, mesh);
     if (!rough || !solver->solve(u)) solver = solve_from_afar(model, mesh, method, u);
   }
   if (!solver)
@@ -81,7 +107,7 @@ class March {
         kept_(std::max<std::size_t>(solver_.equations->levels_read(past), 2)),
         watch_(std::move(watch)) {
     check_size(model_, mesh_, kept_);
-    past.levels.push_back(sample_all(model_.system.initial, model_.system, mesh_.nodes));
+    past.levels.push_back(sample_all(model_.system.initial, model_.system, mesh_));
   }
 
   void step() {
@@ -167,17 +193,21 @@ Computed start_march(const Model& model, Mesh mesh, const Method& method, std::s
   return first;
 }
 
+void extrapolate_level(const Solution<double>& fine, Solution<double>& coarse, double order) {
+  extrapolate_from(coarse.mesh.y ? values_on(fine, coarse.mesh) : fine.values, coarse.components,
+                   coarse.values, order);
+}
+
 /// Richardson's extrapolation, level by level. `fine` has the bisected mesh, twice the steps, or
 /// both.
 Computed extrapolated(Computed coarse, Computed fine, double order = 1) {
-  const std::size_t m = coarse.solution.components;
-  extrapolate_from(fine.solution.values, m, coarse.solution.values, order);
+  extrapolate_level(fine.solution, coarse.solution, order);
   if (!coarse.advance) return coarse;
-  coarse.advance_by([m, order, advance = coarse.advance,
+  coarse.advance_by([order, advance = coarse.advance,
                      finer = std::make_shared<Computed>(std::move(fine))](Computed& level) {
     if (!(*advance)(level)) return false;
     while (finer->time < level.time) finer->next();
-    extrapolate_from(finer->solution.values, m, level.solution.values, order);
+    extrapolate_level(finer->solution, level.solution, order);
     return true;
   });
   return coarse;
@@ -194,7 +224,9 @@ int order_of_stepper(const std::string& name) {
 
 Computed solve_on(const System& system, Mesh mesh, const Method& method, std::size_t M,
                   const MatrixWatch& watch) {
-  const Model model(ready_to_solve(method.typed ? system : with_helpers_scaled(system)));
+  const Model model(system.is_planar()
+                        ? system
+                        : ready_to_solve(method.typed ? system : with_helpers_scaled(system)));
   const std::size_t N = mesh.intervals();
   // The limits leave room for the finer solve of a two-mesh difference.
   if (model.traits.in_time &&

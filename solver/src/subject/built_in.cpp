@@ -2,6 +2,7 @@
 #include "layercheck/internal/levels.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/internal/solve_on.hpp"
 #include "layercheck/solve.hpp"
@@ -42,9 +43,12 @@ Mesh mesh_for(const Task& task, const Problem<double>& outline) {
 }
 
 Computed solve_watched(const Task& task, const detail::MatrixWatch& watch) {
+  if (task.system.is_planar()) detail::check_plane_size(task.system, task.N * task.parts);
   Mesh mesh =
-      mesh_for(task, task.system.is_plain() ? compiled(task.system)
-                                            : detail::outline_for(task.system, task.method));
+      task.system.is_planar()
+          ? subdivide(detail::starting_mesh(task), task.parts)
+          : mesh_for(task, task.system.is_plain() ? compiled(task.system)
+                                                  : detail::outline_for(task.system, task.method));
   return detail::solve_on(task.system, std::move(mesh), task.method, task.M * task.parts, watch);
 }
 
@@ -62,6 +66,7 @@ Computed solve_streaming(const Task& task) {
 }  // namespace
 
 Mesh detail::starting_mesh(const Task& task) {
+  if (task.system.is_planar()) return plane_mesh(task.system, task.method, task.N);
   return make_mesh(outline_for(task.system, task.method), task.method, task.N);
 }
 
@@ -91,7 +96,8 @@ Subject built_in_subject() {
   };
   subject.follows_method = subject.is_built_in = true;
   subject.takes_any_problem = subject.takes_any_N = subject.takes_nonlinear =
-      subject.takes_full_problem = subject.takes_nonlinear_shifts = subject.takes_any_order = true;
+      subject.takes_full_problem = subject.takes_nonlinear_shifts = subject.takes_any_order =
+          subject.takes_rectangles = true;
   return subject;
 }
 

@@ -75,7 +75,7 @@ const Computed* LevelCursor::at(double time) {
   if ((time - before_.time) * (after_.time - time) > std::pow(widest_gap * step_ / 2, 2))
     return nullptr;
   between_ = after_;
-  const std::vector<double> earlier = interpolate(before_.solution, after_.solution.mesh.nodes);
+  const std::vector<double> earlier = detail::values_on(before_.solution, after_.solution.mesh);
   const double share = (after_.time - time) / (after_.time - before_.time);
   for (std::size_t r = 0; r < earlier.size(); ++r)
     between_.solution.values[r] += share * (earlier[r] - after_.solution.values[r]);

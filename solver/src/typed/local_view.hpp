@@ -14,7 +14,7 @@ struct LocalPolynomial {
 
   /// Of its derivative of those orders.
   [[nodiscard]] Precise at(const Precise& x, const Precise& t, int order = 0,
-                           int time_order = 0) const;
+                           int in_time = 0) const;
 
   std::map<std::pair<int, int>, Precise> terms;  ///< by the powers of x and t
   Precise kink = 0;                              ///< more slope, to the right of the point

@@ -6,7 +6,10 @@ namespace layercheck::detail {
 
 bool same_steps(const Mesh& a, const Mesh& b);
 
-/// `interpolate` for many time levels: it locates the nodes anew only when a mesh has moved.
+/// The linear or bilinear interpolant at the nodes of another mesh.
+std::vector<double> values_on(const Solution<double>& u, const Mesh& onto);
+
+/// `values_on` for many time levels: it locates the nodes anew only when a mesh has moved.
 class Interpolator {
  public:
   /// Valid until the next call.

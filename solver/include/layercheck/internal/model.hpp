@@ -20,6 +20,7 @@ struct Atom {
   int time_order = 0;
   std::optional<std::size_t> shift = {};  ///< among the system's shifts
   std::optional<std::size_t> functional = {};
+  int y_order = 0;
 
   [[nodiscard]] bool is_local() const { return !shift && !functional; }
 };
@@ -53,7 +54,8 @@ struct Model {
 
   System system;
   Traits traits;
-  /// In the order in which an equation is printed: u_t, u'', u' and u, then shifts and functionals.
+  /// In the order in which an equation is printed: u_t, the second derivatives, the first, u, then
+  /// shifts and functionals.
   std::vector<Atom> atoms;
   std::vector<Relation> equations;
   std::array<std::vector<Relation>, 2> conditions;  ///< by End

@@ -28,6 +28,9 @@ std::vector<Formula> condition_list(const std::vector<Condition<Formula>>& condi
 /// Functions of x at some points, laid out like Solution::values.
 std::vector<double> sample_all(const std::vector<Formula>& u, const System& system,
                                const std::vector<Point>& points);
+/// The same at the nodes of a mesh, which may lie on a rectangle.
+std::vector<double> sample_all(const std::vector<Formula>& u, const System& system,
+                               const Mesh& mesh, double t = 0);
 
 /// For continuation: the diffusion, with its sign, that balances the other terms of each equation
 /// at the start; and the least of the problem's own diffusions in those units.
@@ -43,6 +46,9 @@ struct Sketch {
   Problem<double> outline;  ///< linearised about that solution with its layers cut off
   /// In a nonlinear time-dependent problem: the solution at several times.
   std::vector<std::pair<double, Solution<double>>> levels = {};
+  /// On a rectangle: the outline along y, and why no built-in mesh fits along each axis, or "".
+  Problem<double> outline_in_y = Problem<double>();
+  std::array<std::string, 2> obstacles = {};
 };
 /// Remembered, since every solve of a problem begins here.
 std::shared_ptr<const Sketch> sketch_of(const System& system);

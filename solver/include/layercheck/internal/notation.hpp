@@ -18,6 +18,8 @@ struct Notation {
   /// arguments, and a bracket such as Dp(u)[i+1] as the name "[" with itself as the first.
   bool indexed = false;
   std::size_t most_arguments = 1;  ///< of a name, in a steady study
+  /// y is a coordinate. A derivative in it is parsed as a prime whose text is "y".
+  bool planar = false;
 
   /// Between the typed name and the one in a parsed formula, either way.
   [[nodiscard]] std::string swapped(const std::string& name) const {

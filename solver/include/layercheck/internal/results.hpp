@@ -24,8 +24,18 @@ std::optional<double> dirichlet_datum(const System& system, End end, std::size_t
 /// not ascend from one end to the other.
 Computed solve_checked(const Subject& subject, const Task& task);
 
+/// A location that on a rectangle has a second coordinate.
+struct Spot : Location {
+  Spot(Location x = {}, std::optional<Location> second = {}) : Location(x), y(second) {}
+  [[nodiscard]] const Location& along(std::size_t axis) const { return axis == 0 ? *this : *y; }
+  std::optional<Location> y;
+};
+/// Of a node, by its number among all.
+Spot spot_of(const Mesh& mesh, std::size_t node);
+
 /// "x = 0.25" or, very near its anchor, "x = 1 - 1e-12".
-std::string describe(Location at);
+std::string describe(Location at, std::string_view name = "x");
+std::string describe(const Spot& at);
 /// "`N = 64`", or "`N = 64`, `M = 32`".
 std::string describe(Resolution at);
 

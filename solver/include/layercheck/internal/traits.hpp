@@ -7,7 +7,7 @@
 namespace layercheck::detail {
 
 struct Traits {
-  std::vector<std::string> coordinates;  ///< of the solution, as formulas name them: x, then t
+  std::vector<std::string> coordinates;  ///< of the solution, as formulas name them: x, y, t
   std::vector<std::string> counts;       ///< of the steps along each: N, then M
   bool in_time = false;
   bool linear = true;
@@ -16,6 +16,7 @@ struct Traits {
   bool shifted = false;  ///< in x or in t
   bool has_sources = false;
   bool two_point = true;  ///< as Equations::is_two_point
+  bool planar = false;
 
   /// Linear, steady, two-point and without shifts, as a Problem is.
   [[nodiscard]] bool is_plain() const { return linear && !in_time && !shifted && two_point; }
