@@ -43,6 +43,12 @@ class Reference {
   /// Ascending points, `per_element` in each element, so that every layer and feature has some.
   [[nodiscard]] std::vector<Point> resolving_points(std::size_t per_element) const;
 
+  /// On a rectangle these two serve in place of the six above. The derivatives are in x and in y.
+  [[nodiscard]] double at(Point x, Point y, std::size_t i, std::array<int, 2> orders = {}) const;
+  /// The error is that of the place, which may be far below the estimate for all.
+  [[nodiscard]] std::vector<Decimal> decimals_at(const Formula& x, const Formula& y,
+                                                 std::array<int, 2> orders = {}) const;
+
   /// A time-dependent solution is its values at the end, with the norm and the estimate of all
   /// times. This gives those of another time, or a time derivative. A steady one gives itself.
   [[nodiscard]] Reference at_time(double t, int derivative = 0) const;
@@ -63,6 +69,11 @@ Reference solve_reference(const System& system, int digits);
 /// `known` is sampled in place of solving. Throws NoAnswer if not even two digits are reached.
 Reference solve_in_time(const System& system, int digits, bool patient = true,
                         const std::vector<Formula>& known = {});
+
+/// The same on a rectangle, with or without time, and with 10 digits at most. Beside a jump in the
+/// data it has none, and its estimate says so.
+Reference solve_on_rectangle(const System& system, int digits, bool patient = true,
+                             const std::vector<Formula>& known = {});
 
 /// A closed form as a Reference on the interval of `system`; check_exact it first.
 Reference interpolate_exact(const System& system, const std::vector<Formula>& solution, int digits);

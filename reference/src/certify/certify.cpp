@@ -40,6 +40,7 @@ void set_precision_for(std::size_t degree) {
 /// With the signs of the theorem: negative diffusion, away from zero, and conditions that rise with
 /// the outward slope. That the coefficients are bounded shows later, in a finite residual.
 System in_standard_form(const System& given) {
+  if (given.is_planar()) uncertified("certificates cover problems on intervals");
   if (!given.is_linear() || needs_full_problem(given))
     uncertified(
         "certificates cover linear steady problems without shifts, point sources or interfaces");

@@ -1,5 +1,6 @@
 #include "layercheck/internal/printed.hpp"
 
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/precise.hpp"
 
 namespace layercheck::detail {
@@ -34,6 +35,12 @@ PrintedPoint printed_point(const Reference& truth, const System& system, const F
   }
   point.x = at.str(digits_of_ends + spare_digits);
   return point;
+}
+
+std::string printed_coordinate(const System& system, std::size_t axis, const Formula& x) {
+  constexpr int digits = 36;  // a Point has 32
+  const auto [low, high] = extent_of(system, axis);
+  return decimal_inside(precise_value(x), precise_value(low), precise_value(high), digits);
 }
 
 PrintedPoint printed_point(const Certificate& certificate, const System& system, const Formula& x,

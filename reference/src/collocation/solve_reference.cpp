@@ -105,8 +105,9 @@ Outcome attempt_plan(const System& system, Plan plan) {
 Reference solve_reference(const System& system, int digits) {
   using detail::Setback;
   detail::check_digits(digits);
-  if (system.evolves()) {
-    Reference reached = solve_in_time(system, digits);
+  if (system.evolves() || system.is_planar()) {
+    Reference reached =
+        system.is_planar() ? solve_on_rectangle(system, digits) : solve_in_time(system, digits);
     if (reached.error_estimate() <= std::pow(10.0, -digits) * reached.norm()) return reached;
     throw NoAnswer(
         fmt::format("accuracy not reached: the error is about {:.1e} of the solution, which is "

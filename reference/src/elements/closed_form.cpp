@@ -5,6 +5,7 @@
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/on_rectangle.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "sampling.hpp"
 #include "series.hpp"
@@ -105,6 +106,7 @@ void check_equation(const System& system, std::size_t i, const std::vector<Formu
 Reference interpolate_exact(const System& system, const std::vector<Formula>& given, int digits) {
   const std::vector<Formula> solution = detail::with_helpers(system, given);
   detail::check_digits(digits);
+  if (system.is_planar()) return solve_on_rectangle(system, digits, false, solution);
   if (system.evolves()) return solve_in_time(system, digits, false, solution);
   const detail::Partition partition(solution, system, digits);
   std::optional<Reference> result;
@@ -150,6 +152,17 @@ static bool joins_up(const System& system, const std::vector<Formula>& solution,
 
 void check_smooth(const System& system, const std::vector<Formula>& given) {
   const std::vector<Formula> solution = detail::with_helpers(system, given);
+  for (std::size_t axis = 0; axis < 2 && system.is_planar(); ++axis) {
+    System with_solution = system;
+    with_solution.guess = solution;
+    const System line = detail::section(with_solution, axis);
+    try {
+      check_smooth(line, line.guess);
+    } catch (const InputError& error) {
+      throw InputError(axis == 1 ? detail::said_of_y(error.what()) : error.what());
+    }
+  }
+  if (system.is_planar()) return;
   if (system.evolves()) return at_each_time(system, solution, check_smooth);
   for (std::size_t i = 0; i < solution.size(); ++i) {
     if (const auto x = detail::singular_point(solution[i], system.left, system.right)) {
@@ -215,6 +228,10 @@ static void check_against_reference(System system, const std::vector<Formula>& s
 
 void check_exact(const System& given, const std::vector<Formula>& stated) {
   const std::vector<Formula> solution = detail::with_helpers(given, stated);
+  if (given.is_planar()) {
+    check_smooth(given, solution);
+    return detail::check_plane_solution(given, solution);
+  }
   if (detail::has_integrals(given)) return check_against_reference(given, solution);
   if (given.evolves()) {
     check_initial(given, solution);

@@ -3,7 +3,9 @@
 #include "chebyshev.hpp"
 #include "layercheck/detail/clones.hpp"
 #include "layercheck/internal/evaluation.hpp"
+#include "layercheck/internal/on_rectangle.hpp"
 #include "layercheck/limits.hpp"
+#include "plane/sheet.hpp"
 #include "series.hpp"
 
 namespace layercheck {
@@ -25,14 +27,21 @@ struct Reference::Data {
   std::vector<Piece> pieces;
   std::optional<Mesh> joints;  // only if an element is too narrow for those distances
   detail::Evolution evolution;
+  std::shared_ptr<const detail::Sheet> sheet;  // on a rectangle, in place of the pieces
+
+  void require_interval() const {
+    if (sheet) throw InputError("this solution lies on a rectangle. Use at or decimals_at.");
+  }
 
   [[nodiscard]] std::size_t element_at(const Precise& x) const {
+    require_interval();
     return std::size_t(std::upper_bound(points.begin() + 1, points.end() - 1, x) - points.begin()) -
            1;
   }
 
   /// The element that holds a point, and the point's place in it, from -1 to 1.
   [[nodiscard]] std::pair<std::size_t, double> locate(Point point, std::size_t likely = 0) const {
+    require_interval();
     if (joints) {
       const std::size_t e = joints->step_at(point);
       return {e, std::clamp(2 * gap(joints->nodes[e], point, joints->length()) / widths[e] - 1,
@@ -92,7 +101,55 @@ std::string spell(const Precise& value, int place, bool positional) {
   return fmt::format("{}{}e{}", sign, digits, exponent);
 }
 
+/// Cut off at `digits` of its size, or sooner if its error asks for that.
+Decimal as_decimal(const Precise& value, double error, double size, int digits) {
+  if (size == 0) return {"0", 0};
+  int place = int(std::floor(std::log10(size))) - digits;
+  if (error > 0) place = std::max(place, int(std::ceil(std::log10(2 * error))));
+  return {spell(value, place, size > 1e-4 && size < 1e12), error + std::pow(10.0, place) / 2};
+}
+
+void require_inside(const Precise& at, const Precise& low, const Precise& high, const char* name) {
+  const Precise slack = 1e-200 * (high - low);
+  if (at >= low - slack && at <= high + slack) return;
+  throw InputError(fmt::format(
+      "{0} = {1:g} is outside the interval, by {2:.2g}. Choose {0} from {3:g} to {4:g}.", name,
+      convert<double>(at), convert<double>(Precise(at < low ? low - at : at - high)),
+      convert<double>(low), convert<double>(high)));
+}
+
+std::array<Point, 2> point_of(const Sheet& sheet, const Formula& x, const Formula& y) {
+  std::array<Point, 2> point;
+  for (const std::size_t axis : {0U, 1U}) {
+    const Precise place = precise_value(axis == 0 ? x : y);
+    const Precise low = precise_value(sheet.grid->extents.at(axis)[0]);
+    const Precise high = precise_value(sheet.grid->extents.at(axis)[1]);
+    require_inside(place, low, high, axis_names.at(axis));
+    point.at(axis) = point_at(place, low, high);
+  }
+  return point;
+}
+
 }  // namespace
+
+double error_near(const Reference& truth, const Formula& x, const Formula& y) {
+  return sheet_of(truth).error_at(point_of(sheet_of(truth), x, y), {});
+}
+
+Reference make_reference(std::shared_ptr<const Sheet> sheet, int digits) {
+  auto data = std::make_shared<Reference::Data>();
+  data->m = data->shown = sheet->m;
+  data->digits = digits;
+  data->norm = sheet->norm;
+  data->error = std::ranges::max(sheet->errors);
+  data->sheet = std::move(sheet);
+  return Reference(std::move(data));
+}
+
+const Sheet& sheet_of(const Reference& reference) {
+  if (reference.data().sheet) return *reference.data().sheet;
+  throw InputError("this solution lies on an interval. Use its call operator, or decimals.");
+}
 
 double Series::tail(std::size_t element) const {
   double size = 0;
@@ -233,8 +290,12 @@ Reference make_reference(const Partition& partition, const Series& coarse, Serie
 }  // namespace detail
 
 std::size_t Reference::size() const { return data_->shown; }
-std::size_t Reference::elements() const { return data_->widths.size(); }
-std::size_t Reference::degree() const { return data_->pieces[0].series[1].size() - 1; }
+std::size_t Reference::elements() const {
+  return data_->sheet ? data_->sheet->errors.size() : data_->widths.size();
+}
+std::size_t Reference::degree() const {
+  return data_->sheet ? data_->sheet->grid->degree() : data_->pieces[0].series[1].size() - 1;
+}
 Reference Reference::at_time(double t, int derivative) const {
   return data_->evolution.at ? data_->evolution.at(t, derivative) : *this;
 }
@@ -290,14 +351,8 @@ std::vector<double> Reference::values(const std::vector<Point>& points) const {
 std::vector<Decimal> Reference::decimals(const Formula& x, int derivative) const {
   const std::vector<Precise>& points = data_->points;
   const Precise at = detail::precise_value(x);
-  const Precise slack = 1e-200 * (points.back() - points.front());
-  if (!(at >= points.front() - slack && at <= points.back() + slack)) {
-    throw InputError(fmt::format(
-        "x = {:g} is outside the interval, by {:.2g}. Choose x from {:g} to {:g}.",
-        convert<double>(at),
-        convert<double>(Precise(at < points.front() ? points.front() - at : at - points.back())),
-        convert<double>(points.front()), convert<double>(points.back())));
-  }
+  data_->require_interval();
+  detail::require_inside(at, points.front(), points.back(), "x");
   const std::size_t e = data_->element_at(at);
   std::vector<Decimal> result;
   for (std::size_t i = 0; i < size(); ++i) {
@@ -305,19 +360,29 @@ std::vector<Decimal> Reference::decimals(const Formula& x, int derivative) const
     const Precise value = detail::precise_value(*this, at, i, derivative);
     const double error = derivative == 0 ? data_->error : piece.error.at(std::size_t(derivative));
     const double size = std::max(norm(), derivative == 0 ? 0 : std::abs(convert<double>(value)));
-    if (size == 0) {
-      result.push_back({"0", 0});
-      continue;
-    }
-    int place = int(std::floor(std::log10(size))) - data_->digits;
-    if (error > 0) place = std::max(place, int(std::ceil(std::log10(2 * error))));
-    result.push_back({detail::spell(value, place, size > 1e-4 && size < 1e12),
-                      error + std::pow(10.0, place) / 2});
+    result.push_back(detail::as_decimal(value, error, size, data_->digits));
   }
   return result;
 }
 
+double Reference::at(Point x, Point y, std::size_t i, std::array<int, 2> orders) const {
+  return detail::sheet_of(*this).sample({{{x}, {y}}}, orders).at(i);
+}
+
+std::vector<Decimal> Reference::decimals_at(const Formula& x, const Formula& y,
+                                            std::array<int, 2> orders) const {
+  const detail::Sheet& sheet = detail::sheet_of(*this);
+  const std::array<Point, 2> point = detail::point_of(sheet, x, y);
+  std::vector<Decimal> result;
+  for (const double value : sheet.sample({{{point[0]}, {point[1]}}}, orders))
+    result.push_back(detail::as_decimal(
+        value, sheet.error_at(point, orders),
+        std::max(norm(), orders == detail::Orders{} ? 0 : std::abs(value)), data_->digits));
+  return result;
+}
+
 std::vector<Point> Reference::resolving_points(std::size_t per_element) const {
+  data_->require_interval();
   std::vector<Point> points;
   for (std::size_t e = 0; e < elements(); ++e) {
     for (std::size_t k = 0; k < per_element; ++k) {

@@ -53,6 +53,11 @@ inline constexpr double smooth_safety = 10;
 Reference make_reference(const Partition& partition, const Series& coarse, Series fine, int digits,
                          double safety = smooth_safety);
 
+struct Sheet;
+/// On a rectangle.
+Reference make_reference(std::shared_ptr<const Sheet> sheet, int digits);
+const Sheet& sheet_of(const Reference& reference);
+
 /// The same, with the helpers shown too.
 Reference with_helpers_shown(const Reference& reference);
 

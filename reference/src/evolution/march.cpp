@@ -9,7 +9,7 @@ namespace {
 
 constexpr double shortest_step = 1e-13;  // of the duration
 
-double highest_term(const Trajectory::Step& step, const Radau& basis) {
+double highest_term(const TimeSteps::Step& step, const Radau& basis) {
   State term(step.states[0].size());
   for (std::size_t k = 0; k < basis.size(); ++k) {
     for (std::size_t r = 0; r < term.size(); ++r)
@@ -19,35 +19,34 @@ double highest_term(const Trajectory::Step& step, const Radau& basis) {
   return std::ldexp(max_norm(term), 3 - 2 * int(basis.size()));
 }
 
-std::vector<double> tails_of(const Trajectory& path, const Trajectory::Step& step) {
-  std::vector<double> tails(path.partition.size());
-  for (const std::size_t k : {step.states.size() / 2, step.states.size() - 1}) {
-    const Series series = path.series(step.states[k]);
-    for (std::size_t e = 0; e < tails.size(); ++e) tails[e] = std::max(tails[e], series.tail(e));
-  }
+std::vector<double> tails_in(const TimeSteps::Step& step, const TailsOf& tails_of) {
+  std::vector<double> tails = tails_of(step.states.back());
+  std::ranges::transform(tails, tails_of(step.states[step.states.size() / 2]), tails.begin(),
+                         [](double a, double b) { return std::max(a, b); });
   return tails;
 }
 
-[[noreturn]] void refuse_work(const Trajectory& path, double t) {
+[[noreturn]] void refuse_work(std::size_t elements, double t) {
   throw NoAnswer(fmt::format(
       "accuracy not reached: by t = {:.4g} the solution needs more work than the limit, with {} "
       "elements. Many oscillations, or a thin front or pulse that moves, take that much. Use "
       "larger "
       "parameters or an earlier end.",
-      t, path.partition.size()));
+      t, elements));
 }
 
 }  // namespace
 
-Marched march(Trajectory& path, const State& start, const StageSolver& solve,
-              const Schedule& schedule, const Pace& pace) {
+Marched march(TimeSteps& path, const State& start, const StageSolver& solve,
+              const Schedule& schedule, const Pace& pace, const TailsOf& tails_of) {
+  const std::size_t elements = tails_of(start).size();
   constexpr double iteration_share = 0.01;  // of the tolerance, since steps add up
   constexpr double spatial_share = 0.1;
   if (double(start.size() * schedule.stops.size()) > pace.most_work)
-    refuse_work(path, schedule.end);
+    refuse_work(elements, schedule.end);
   const double earliest = earliest_share * schedule.end;
-  Marched result{std::vector<double>(path.partition.size()), max_norm(start)};
-  const Trajectory::Step last = path.steps.empty() ? Trajectory::Step{} : path.steps.back();
+  Marched result{std::vector<double>(elements), max_norm(start)};
+  const TimeSteps::Step last = path.steps.empty() ? TimeSteps::Step{} : path.steps.back();
   double t = last.start + last.length;
   double born = t - last.age;
   double length = path.steps.empty() ? schedule.longest_step : last.length;
@@ -55,7 +54,7 @@ Marched march(Trajectory& path, const State& start, const StageSolver& solve,
     if (t - stop > shortest_step * schedule.end) continue;
     while (stop - t > shortest_step * schedule.end) {
       result.work += double(start.size());
-      if (result.work > pace.most_work) refuse_work(path, t);
+      if (result.work > pace.most_work) refuse_work(elements, t);
       if (length < shortest_step * schedule.end / 2)
         throw NoAnswer(fmt::format(
             "accuracy not reached: near t = {:.4g} the steps shrink to nothing, and the solution "
@@ -63,7 +62,7 @@ Marched march(Trajectory& path, const State& start, const StageSolver& solve,
             "have a value. Use an earlier end, or other data.",
             t, result.norm));
       length = (stop - t) / std::ceil((stop - t) / length * (1 - 1e-9));
-      Trajectory::Step step{
+      TimeSteps::Step step{
           t, length, t + length - born,
           std::vector(path.time.size(),
                       path.steps.empty() ? start : path.steps.back().states.back())};
@@ -73,7 +72,7 @@ Marched march(Trajectory& path, const State& start, const StageSolver& solve,
       }
       result.norm = std::max(result.norm, max_norm(step.states.back()));
       const double norm = std::max(result.norm, pace.norm);
-      const std::vector<double> tails = tails_of(path, step);
+      const std::vector<double> tails = tails_in(step, tails_of);
       // What is committed in a short first step has died away by the earliest time.
       const double allowed =
           std::max(pace.tolerance * norm * std::max(std::pow(earliest / step.age, 2), 1.0),
@@ -97,6 +96,22 @@ Marched march(Trajectory& path, const State& start, const StageSolver& solve,
     if (singular) born = t;
   }
   return result;
+}
+
+void repeat_step(TimeSteps::Step step, TimeSteps& path, const State& start,
+                 const StageSolver& solve, double tolerance, int halvings) {
+  step.states.assign(path.time.size(),
+                     path.steps.empty() ? start : path.steps.back().states.back());
+  if (solve(step, tolerance)) return path.steps.push_back(std::move(step));
+  if (halvings == 0)
+    throw NoAnswer(fmt::format(
+        "accuracy not reached: the step at t = {:.4g} cannot be repeated at a higher degree. "
+        "The solution may blow up, or have a front that is not resolved. Use larger parameters "
+        "or an earlier end.",
+        step.start));
+  const double half = step.length / 2;
+  repeat_step({step.start, half, step.age - half, {}}, path, start, solve, tolerance, halvings - 1);
+  repeat_step({step.start + half, half, step.age, {}}, path, start, solve, tolerance, halvings - 1);
 }
 
 }  // namespace layercheck::detail

@@ -21,10 +21,16 @@ struct Marched {
   bool lost = false;
 };
 
+using TailsOf = std::function<std::vector<double>(const State&)>;
+
 /// Goes on from the last step of the path, or from `start`. Appends steps whose highest term in t
 /// is within the tolerance, or a tenth of the highest in x. Throws NoAnswer if they become too many
 /// or too short.
-Marched march(Trajectory& path, const State& start, const StageSolver& solve,
-              const Schedule& schedule, const Pace& pace);
+Marched march(TimeSteps& path, const State& start, const StageSolver& solve,
+              const Schedule& schedule, const Pace& pace, const TailsOf& tails_of);
+
+/// Appends a step of that length, in halves if its iteration does not converge as a whole.
+void repeat_step(TimeSteps::Step step, TimeSteps& path, const State& start,
+                 const StageSolver& solve, double tolerance, int halvings = 3);
 
 }  // namespace layercheck::detail

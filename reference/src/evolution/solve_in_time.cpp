@@ -69,13 +69,17 @@ class TimeSolver {
     return start;
   }
 
+  [[nodiscard]] Marched march_on(Trajectory& path, const Pace& pace) const {
+    return march(path, start_of(path), stages_on(path), schedule_, pace,
+                 [&](const State& state) { return path.tails(state); });
+  }
+
   [[nodiscard]] double most_work() const { return 4 * (patient_ ? patient_work : usual_work); }
 
   /// From one step to each stop. Without it, a march from rest would resolve every e-fold in the
   /// foot of a pulse.
   [[nodiscard]] double foreseen_norm() const try {
-    const std::shared_ptr<Trajectory> path = empty_path(false);
-    return march(*path, start_of(*path), stages_on(*path), schedule_, {1, most_work()}).norm;
+    return march_on(*empty_path(false), {1, most_work()}).norm;
   } catch (const NoAnswer&) {
     return 0;
   }
@@ -85,9 +89,7 @@ class TimeSolver {
   Marched march_through(double tolerance) {
     constexpr double lost_tail = 0.01;  // of the norm; it still has two digits, and is stable
     const Pace whole{4 * tolerance, most_work(), foreseen_};
-    const auto go_on = [&](const Pace& pace) {
-      return march(*coarse_, start_of(*coarse_), stages_on(*coarse_), schedule_, pace);
-    };
+    const auto go_on = [&](const Pace& pace) { return march_on(*coarse_, pace); };
     Pace wary = whole;
     if (!system_.is_linear() && known_.empty()) wary.lost_tail = lost_tail;
     coarse_ = empty_path(false);
@@ -137,33 +139,18 @@ class TimeSolver {
     }
   }
 
-  /// Appends a step, in halves if its iteration does not converge as a whole.
-  void repeat(Trajectory::Step step, Trajectory& path, const StageSolver& stages, double tolerance,
-              int halvings = 3) const {
-    step.states.assign(path.time.size(),
-                       path.steps.empty() ? start_of(path) : path.steps.back().states.back());
-    if (stages(step, tolerance)) return path.steps.push_back(std::move(step));
-    if (halvings == 0)
-      throw NoAnswer(fmt::format(
-          "accuracy not reached: the step at t = {:.4g} cannot be repeated at a higher degree. "
-          "The solution may blow up, or have a front that is not resolved. Use larger parameters "
-          "or an earlier end.",
-          step.start));
-    const double half = step.length / 2;
-    repeat({step.start, half, step.age - half, {}}, path, stages, tolerance, halvings - 1);
-    repeat({step.start + half, half, step.age, {}}, path, stages, tolerance, halvings - 1);
-  }
-
   /// Marches on the same steps with the higher degrees.
   Reference checked(double tolerance) {
     const std::shared_ptr<Trajectory> fine = empty_path(true);
     const StageSolver stages = stages_on(*fine);
+    const State start = start_of(*fine);
     Evolution evolution{norm_};
     std::vector<double> distances;
     double carried = 0;
     double unconverged = 0;  // both marches may leave the same, so their distance does not show it
     for (const Trajectory::Step& known : coarse_->steps) {
-      repeat({known.start, known.length, known.age, {}}, *fine, stages, tolerance * norm_ / 100);
+      repeat_step({known.start, known.length, known.age, {}}, *fine, start, stages,
+                  tolerance * norm_ / 100);
       double& worst = distances.emplace_back();
       for (const double share : {0.3, 0.65, 1.0}) {
         const double t = known.start + share * known.length;
@@ -222,6 +209,7 @@ Reference solve_in_time(const System& system, int digits, bool patient,
                         const std::vector<Formula>& known) {
   detail::check_digits(digits);
   if (!system.evolves()) throw InputError("this problem is steady. Use solve_reference.");
+  if (system.is_planar()) return solve_on_rectangle(system, digits, patient, known);
   digits = std::min(digits, detail::digits_in_time);
   return detail::TimeSolver(system, known, digits, patient,
                             detail::layout_of(system, known, digits))

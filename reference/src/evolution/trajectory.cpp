@@ -6,19 +6,19 @@ namespace layercheck::detail {
 
 Trajectory::Trajectory(const Partition& elements, std::size_t components, std::size_t degree,
                        std::size_t stages)
-    : partition(elements),
+    : TimeSteps{Radau::with_stages(stages)},
+      partition(elements),
       joints(elements.as_mesh()),
       m(components),
       space(Lobatto::of_degree(degree)),
-      time(Radau::with_stages(stages)),
       points(elements.nodes(space.nodes)) {}
 
-std::size_t Trajectory::step_at(double t) const {
+std::size_t TimeSteps::step_at(double t) const {
   const auto after = std::ranges::lower_bound(steps, t * (1 - 0x1p-50), {}, &Step::start);
   return std::max<std::size_t>(std::size_t(after - steps.begin()), 1) - 1;
 }
 
-State Trajectory::at(double t, int derivative) const {
+State TimeSteps::at(double t, int derivative) const {
   const Step& step = steps[step_at(t)];
   const std::vector<double> weights = time.weights((t - step.start) / step.length, derivative);
   State state(step.states[0].size());
@@ -42,6 +42,13 @@ Series Trajectory::series(const State& state) const {
     c[0] += values[0];
   }
   return result;
+}
+
+std::vector<double> Trajectory::tails(const State& state) const {
+  const Series whole = series(state);
+  std::vector<double> sizes(partition.size());
+  for (std::size_t e = 0; e < sizes.size(); ++e) sizes[e] = whole.tail(e);
+  return sizes;
 }
 
 void Trajectory::scatter(const double* values, std::size_t i, State& state) const {

@@ -10,7 +10,8 @@ namespace layercheck::detail {
 /// Values at the Lobatto nodes, node by node; elements share their ends.
 using State = std::vector<double>;
 
-struct Trajectory {
+/// The part of that which knows nothing of x.
+struct TimeSteps {
   struct Step {
     double start = 0, length = 0;
     double age = 0;             ///< of its end, since the data were last not smooth
@@ -18,13 +19,21 @@ struct Trajectory {
     double unconverged = 0;     ///< what their iteration has left
   };
 
-  Trajectory(const Partition& elements, std::size_t components, std::size_t degree,
-             std::size_t stages);
-
   /// At the end of a step, it is that step's.
   [[nodiscard]] std::size_t step_at(double t) const;
   [[nodiscard]] State at(double t, int derivative = 0) const;
+
+  const Radau& time;
+  std::vector<Step> steps = {};
+};
+
+struct Trajectory : TimeSteps {
+  Trajectory(const Partition& elements, std::size_t components, std::size_t degree,
+             std::size_t stages);
+
   [[nodiscard]] Series series(const State& state) const;
+  /// The size of the last coefficients on each element.
+  [[nodiscard]] std::vector<double> tails(const State& state) const;
   /// The same function, from time `since` on, on elements that subdivide these.
   [[nodiscard]] Trajectory refined(const Partition& finer, double since) const;
   /// From values at `points`, which has each joint twice.
@@ -34,9 +43,7 @@ struct Trajectory {
   Mesh joints;
   std::size_t m;
   const Lobatto& space;
-  const Radau& time;
   std::vector<Point> points;
-  std::vector<Step> steps;
 };
 
 /// Interpolates states at fixed points.

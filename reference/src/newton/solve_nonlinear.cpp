@@ -7,6 +7,7 @@
 
 #include "collocation_newton.hpp"
 #include "layercheck/internal/functionals.hpp"
+#include "layercheck/internal/on_rectangle.hpp"
 #include "layercheck/internal/other_solutions.hpp"
 
 namespace layercheck::detail {
@@ -205,6 +206,7 @@ Reference solve_nonlinear_reference(const System& system, int digits) {
 
 std::optional<Reference> solution_near(const System& system, const Solution<double>& start,
                                        int digits) {
+  if (system.is_planar()) return plane_solution_near(system, start);
   // Its layers are not known, so the elements are graded to both ends as far as its mesh is.
   const std::vector<double>& h = start.mesh.steps;
   // Nor are its helpers, which are taken from the solution that is followed.
@@ -224,9 +226,14 @@ std::string values_in_the_middle(const System& system, const Reference& solution
   const double half = value_of(system.right - system.left) / 2;
   std::vector<std::string> parts;
   parts.reserve(system.size());
-  for (std::size_t i = 0; i < system.shown(); ++i)
-    parts.push_back(fmt::format("`{}({:g}) = {:.6g}`", system.unknowns[i],
-                                value_of(system.left) + half, solution({End::left, half}, i)));
+  for (std::size_t i = 0; i < system.shown(); ++i) {
+    const std::optional<AlongY>& y = system.along_y;
+    const double up = y ? value_of(y->top - y->bottom) / 2 : 0;
+    parts.push_back(fmt::format(
+        "`{}({:g}{}) = {:.6g}`", system.unknowns[i], value_of(system.left) + half,
+        y ? fmt::format(", {:g}", value_of(y->bottom) + up) : "",
+        y ? solution.at({End::left, half}, {End::left, up}, i) : solution({End::left, half}, i)));
+  }
   return fmt::to_string(fmt::join(parts, ", "));
 }
 
