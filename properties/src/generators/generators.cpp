@@ -10,6 +10,7 @@
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
+#include "layercheck/internal/plane.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -49,7 +50,7 @@ class Builder {
       task.system = family_.form->with_forcing(before, task.system);
     if (renews && !family_.pattern) fit_mesh(task);
     task.N *= std::size_t(1 + pick(std::max<std::size_t>(family_.most_N / task.N, 1)));
-    if (family_.arbitrary_meshes && pick(4) == 3) scatter_nodes(task);
+    if (family_.arbitrary_meshes && !task.system.is_planar() && pick(4) == 3) scatter_nodes(task);
     return task;
   }
 
@@ -57,7 +58,7 @@ class Builder {
   void place_on(const System& system) {
     unit_ = unit_coordinates(system);
     // One problem in three changes with time, since those take longer to set up.
-    if (unit_.size() > 1 && pick(3) < 2) unit_.resize(1);
+    if (system.evolves() && pick(3) < 2) unit_.pop_back();
   }
 
   void draw_data(System& system) const {
@@ -71,6 +72,11 @@ class Builder {
       system.at_right[i].data = small_integer();
       for (Formula* f : {&system.forcing[i], &system.at_left[i].data, &system.at_right[i].data})
         *f = *f * weight(1);
+      for (const Side side : sides_of(system).subspan(2)) {
+        const Formula size = small_integer();
+        conditions_on(system, side)[i].data =
+            substitute(size * weight(), {{"y", place_of(system, side)}});
+      }
       if (!is_typed(system, i)) system.forcing[i] = 0;
       for (Condition<Formula>* condition : {&system.at_left[i], &system.at_right[i]})
         condition->data = condition->absent ? 0 : condition->data;
@@ -212,7 +218,7 @@ rc::Gen<Task> task_generator(const Family& family) {
 std::vector<std::string> labels_of(const Task& task) {
   const std::size_t m = task.system.size();
   std::vector<std::string> labels{fmt::format("equations: {}", m)};
-  const LayerStructure structure = find_layers(detail::outline_of(task.system), task.method);
+  const LayerStructure structure = layers_of(task.system, &task.method);
   std::vector<double> eps;
   const System typical = scales_of(task.system);
   for (const Formula& d : typical.diffusion) {

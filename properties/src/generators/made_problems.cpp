@@ -1,5 +1,6 @@
 #include "layercheck/internal/made_problems.hpp"
 
+#include "layercheck/hypotheses.hpp"
 #include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/form.hpp"
 #include "layercheck/internal/functionals.hpp"
@@ -9,6 +10,8 @@
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/plane.hpp"
+#include "layercheck/internal/solve_on.hpp"
 #include "layercheck/internal/traits.hpp"
 
 namespace layercheck::detail {
@@ -53,8 +56,9 @@ Formula bent_place(const System& system, std::size_t i, const std::vector<Interi
 }
 
 /// A layer of equation i at each end with a Dirichlet condition where the flow does not enter.
-Formula end_layers(const System& system, std::size_t i) {
-  const System typical = stand_in(system);
+Formula end_layers(const System& whole, std::size_t i, std::size_t axis) {
+  const System system = whole.is_planar() ? turned(whole, axis) : whole;
+  const System typical = stand_in(whole.is_planar() ? section(whole, axis) : whole);
   Formula sum;
   for (const int inward : {1, -1}) {
     const Formula& end = inward > 0 ? system.left : system.right;
@@ -64,34 +68,33 @@ Formula end_layers(const System& system, std::size_t i) {
     const Formula a = inward * there(system.convection[i][i]);
     const Formula d = there(system.diffusion[i]);
     const Formula b = Formula::number(two_digits(-value_of(there(typical.reaction[i][i]))));
-    if (value_of(at_time(a, 0)) < 0 ||
+    if (value_of(substitute(at_time(a, 0),
+                            {{"y", whole.is_planar() ? inner_place(whole, 1 - axis) : 0}})) < 0 ||
         !(inward > 0 ? system.at_left : system.at_right)[i].slope[i].is_zero())
       continue;
     // Decaying at the equation's own rate keeps the forcing bounded.
     const Formula rate = (a + call(Op::sqrt, a * a + 4 * d * b)) / (2 * d);
     sum = sum + call(Op::exp, -rate * (inward * (Formula::name("x") - end)));
   }
-  return sum;
+  return axis == 0 ? sum : substitute(sum, {{"x", Formula::name("y")}, {"y", Formula::name("x")}});
 }
 
 /// By how much u falls short of the condition of unknown i at an end.
-Formula miss_at(const System& system, std::size_t i, End end, const Formula& u) {
-  const Condition<Formula>& c = (end == End::left ? system.at_left : system.at_right)[i];
-  return c.data - substitute(c.value[i] * u + c.slope[i] * derivative(u),
-                             {{"x", end == End::left ? system.left : system.right}});
+Formula miss_at(const System& system, std::size_t i, Side side, const Formula& u) {
+  return conditions_on(system, side)[i].data -
+         condition_for(system, side, i, std::vector(system.size(), u));
 }
 
 /// Hermite's cubics mend each end, and leave the other alone.
 Formula with_own_data(const System& system, std::size_t i, Formula u) {
   if (i < system.initial.size()) u = u - at_time(u, 0) + system.initial[i];
-  const Formula length = system.right - system.left;
-  for (const End end : {End::left, End::right}) {
-    const bool left = end == End::left;
-    const Condition<Formula>& c = (left ? system.at_left : system.at_right)[i];
+  for (const Side side : sides_of(system)) {
+    const Condition<Formula>& c = conditions_on(system, side)[i];
     if (c.absent) continue;
-    const Formula x = Formula::name("x") - (left ? system.left : system.right);
-    const Formula s = (left ? x : -x) / length;
-    u = u + miss_at(system, i, end, u) * power(1 - s, 2) *
+    const auto [low, high] = extent_of(system, axis_of(side));
+    const Formula x = Formula::name(axis_names.at(axis_of(side))) - place_of(system, side);
+    const Formula s = (end_of(side) == End::left ? x : -x) / (high - low);
+    u = u + miss_at(system, i, side, u) * power(1 - s, 2) *
                 (c.value[i].is_zero() ? x / c.slope[i] : (1 + 2 * s) / c.value[i]);
   }
   return u;
@@ -126,25 +129,29 @@ System slightly_changed(System system, const std::function<Formula()>& weight) {
 
 std::vector<Formula> unit_coordinates(const System& system) {
   std::vector unit{(Formula::name("x") - system.left) / collect_terms(system.right - system.left)};
+  if (const auto& y = system.along_y)
+    unit.push_back((Formula::name("y") - y->bottom) / collect_terms(y->top - y->bottom));
   if (system.evolves()) unit.push_back(Formula::name("t") / system.duration);
   return unit;
 }
 
 Task renewed(Task task, const std::function<Formula()>& weight, const Form* form) {
   task.method.alpha = task.method.beta = std::nullopt;  // they belong to the study's coefficients
+  for (Method& one : task.method.by_direction) one.alpha = one.beta = std::nullopt;
   const System own = normalize(task.system);
   const System linear = with_linear_densities(
       map_equations<System>(linearised(own), without_unknowns, without_unknowns));
   const System typical = stand_in(own);
   const std::size_t m = own.size();
   System& system = task.system = linear;
-  if (!own.helpers.empty() || singular_end_of(own)) {
+  if (!own.helpers.empty() || (!own.is_planar() && singular_end_of(own))) {
     system = form != nullptr ? form->nearest(own, slightly_changed(linear, weight))
                              : slightly_changed(linear, weight);
     return task;
   }
   Formula jumps = 1;
-  if (!interior_of(own).points.empty()) {  // more jumps than a mesh follows make no points
+  if (!own.is_planar() &&
+      !interior_of(own).points.empty()) {  // more jumps than a mesh follows make no points
     for (const InteriorPlace& place : interior_places(own, 0).places) {
       if (place.cause == InteriorPoint::Cause::jump)
         jumps = jumps * call(Op::sign, Formula::name("x") - place.x);
@@ -175,6 +182,12 @@ Task renewed(Task task, const std::function<Formula()>& weight, const Form* form
       system.at_left[i] = renewed_condition(typical.at_left[i], i, -1);
     if (is_local_condition(own, End::right, i))
       system.at_right[i] = renewed_condition(typical.at_right[i], i, 1);
+    if (auto& y = system.along_y) {
+      const System across = stand_in(section(own, 1));
+      y->convection[i] = y->convection[i] * speed;
+      y->at_bottom[i] = renewed_condition(across.at_left[i], i, -1);
+      y->at_top[i] = renewed_condition(across.at_right[i], i, 1);
+    }
     system.forcing[i] = 0;
     if (i < own.nonlinear.size()) {
       const Formula u = unknown_symbol(i, 0);
@@ -201,11 +214,13 @@ Task renewed(Task task, const std::function<Formula()>& weight, const Form* form
 void fit_mesh(Task& task) {
   constexpr std::size_t enough = 1024;  // for 15 interior points, and the layers of 16 equations
   if (has_users_mesh(task.method)) return;
-  const Problem<double> outline = outline_of(task.system);
-  if (!find_layers(outline, task.method).obstacle.empty()) task.method.mesh = "uniform";
+  if (!layers_of(task.system, &task.method).obstacle.empty()) {
+    task.method.mesh = "uniform";
+    task.method.by_direction.clear();
+  }
   for (; task.N < enough; task.N *= 2) {
     try {
-      return void(make_mesh(outline, task.method, task.N));
+      return void(starting_mesh(task));
     } catch (const InputError&) {
       continue;
     }
@@ -213,14 +228,63 @@ void fit_mesh(Task& task) {
 }
 
 bool fits_layers(const Subject& subject, const Task& task) {
-  const Grading grading = mesh_kind(task.method.mesh).grading;
-  return subject.capabilities().follows_method() && grading != Grading::none &&
-         grading != Grading::users;
+  const auto fits = [&](std::size_t axis) {
+    const Grading grading = mesh_kind(task.method.along(axis).mesh).grading;
+    return grading != Grading::none && grading != Grading::users;
+  };
+  return subject.capabilities().follows_method() && fits(0) && fits(1);
 }
 
 bool keeps_data(const Subject& subject) { return subject.form && subject.form->keeps_data; }
 
+/// Mending one side leaves its neighbours alone only if their data agree at the corners.
+static bool can_keep_sides(const System& system) {
+  if (compatibility_of(system).matched == 0 || examine(system).smoothness.status != Status::holds)
+    return false;
+  for (std::size_t k = 0; k < 4 * system.size(); ++k) {
+    const Formula u = with_own_data(system, k / 4, 0);
+    for (const double share : {0.0, 0.382, 1.0}) {
+      Bindings there{{"t", system.duration / 3}};
+      for (const std::size_t axis : {0U, 1U}) {
+        const auto [low, high] = extent_of(system, axis);
+        there[axis_names[axis]] = low + (high - low) * Formula::number(share);
+      }
+      // A large datum may hold a layer, and a smooth solution that meets it would have a large
+      // forcing.
+      constexpr double compatible = 1e-12, ordinary = 1e3;
+      const Formula datum = conditions_on(system, Side(k % 4))[k / 4].data;
+      if (!(std::abs(value_of(substitute(miss_at(system, k / 4, Side(k % 4), u), there))) <=
+            compatible) ||
+          !(std::abs(value_of(substitute(datum + derivative(datum) + derivative(datum, "y"),
+                                         there))) <= ordinary))
+        return false;
+    }
+  }
+  return true;
+}
+
+/// A solution that no reflection and no exchange of x and y leaves as it is.
+static Manufactured manufactured_on_a_rectangle(const Subject& subject, Task task, bool layers) {
+  static const Formula smooth =
+      parse_formula("cos(2*s - r + i)*(2 - t^2)/2 + exp(s*r + r/2 - t)/(3*i)");
+  const System system = normalize(task.system);
+  const std::vector<Formula> unit = unit_coordinates(system);
+  std::vector<Formula> u;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    u.push_back(substitute(smooth, {{"s", unit[0]},
+                                    {"r", unit[1]},
+                                    {"t", unit.size() > 2 ? unit[2] : 0},
+                                    {"i", int(i + 1)}}) +
+                (layers ? (end_layers(system, i, 0) + end_layers(system, i, 1)) / 2 : 0));
+    if (keeps_data(subject)) u.back() = with_own_data(system, i, u.back());
+  }
+  task.system = manufacture(system, u);
+  task.system.guess.clear();
+  return {task, u};
+}
+
 bool can_keep_data(const System& system) {
+  if (system.is_planar()) return can_keep_sides(system);
   if (!system.history.empty() || !interior_of(system).points.empty() || !system.helpers.empty())
     return false;
   for (std::size_t i = 0; i < system.size(); ++i) {
@@ -235,8 +299,8 @@ bool can_keep_data(const System& system) {
       if (!c.nonlinear.is_zero() ||
           (i < system.initial.size() &&
            (holds_jump(derivative(system.initial[i])) ||
-            !(std::abs(value_of(at_time(miss_at(system, i, end, system.initial[i]), 0))) <=
-              compatible))))
+            !(std::abs(value_of(at_time(miss_at(system, i, side_at(0, end), system.initial[i]),
+                                        0))) <= compatible))))
         return false;
     }
   }
@@ -244,6 +308,7 @@ bool can_keep_data(const System& system) {
 }
 
 Manufactured manufactured(const Subject& subject, Task task, bool layers) {
+  if (task.system.is_planar()) return manufactured_on_a_rectangle(subject, std::move(task), layers);
   const System system = normalize(task.system);
   const std::vector<InteriorPlace> places = interior_places(system, 0).places;
   const std::vector<Formula> unit = unit_coordinates(system);
@@ -263,7 +328,7 @@ Manufactured manufactured(const Subject& subject, Task task, bool layers) {
                                     {"t", unit.size() > 1 ? unit[1] : 0},
                                     {"i", int(i + 1)},
                                     {"phase", Formula::number(phase)}}) +
-                (layers && !holds_jump(derivative(s)) ? end_layers(system, i) / 2 : 0));
+                (layers && !holds_jump(derivative(s)) ? end_layers(system, i, 0) / 2 : 0));
     // A term u/x^2 allows no value at the centre.
     if (centre && conditions_at(system, *centre)[i].slope[i].is_zero()) u.back() = s * u.back();
     if (keeps_data(subject)) u.back() = with_own_data(system, i, u.back());

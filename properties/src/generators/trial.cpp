@@ -70,6 +70,22 @@ void shrink(rc::Shrinkable<Task> current, const Property& property, const Subjec
   }
 }
 
+std::string keys_of_the_mesh(const Method& method) {
+  std::string text;
+  if (method.alpha) text += fmt::format("alpha = {}\n", *method.alpha);
+  if (method.beta) text += fmt::format("beta = {}\n", *method.beta);
+  if (method.mesh_function) {
+    text += fmt::format("mesh_function = \"{}\"\n", to_string(*method.mesh_function));
+  }
+  std::vector<std::string> points;
+  for (const Formula& point : method.transition_points)
+    points.push_back('"' + to_string(point) + '"');
+  if (!points.empty()) text += fmt::format("transition_points = [{}]\n", fmt::join(points, ", "));
+  if (!method.shares.empty())
+    text += fmt::format("shares = [{}]\n", fmt::join(method.shares, ", "));
+  return text;
+}
+
 }  // namespace
 
 std::vector<Task> generate(const Family& family, std::uint64_t seed, std::size_t count) {
@@ -117,7 +133,7 @@ std::string to_study(const Task& task, const std::string& title) {
 std::string detail::to_study(const Task& task, const std::string& title, const Form* form) {
   std::string text = fmt::format("title = \"{}\"\n", title);
   if (task.system.variable != "x") text += fmt::format("variable = \"{}\"\n", task.system.variable);
-  if (!task.system.is_two_point())
+  if (!task.system.is_two_point() && !task.system.is_planar())
     text += fmt::format("interval = [\"{}\", \"{}\"]\n", to_string(task.system.left),
                         to_string(task.system.right));
   if (const std::size_t sought = sought_in(task.system); sought > task.system.shown())
@@ -170,7 +186,8 @@ std::string detail::to_study(const Task& task, const std::string& title, const F
   const Method& method = task.method;
   text += fmt::format(
       "\n[sweep]\nN = [{}]\n{}\n[method]\nmesh = \"{}\"\n{}sigma = {}\n", task.N,
-      in_time ? fmt::format("M = [{}]\n", task.M) : "", method.mesh,
+      in_time ? fmt::format("M = [{}]\n", task.M) : "",
+      method.by_direction.empty() ? method.mesh : Method{}.mesh,
       typed != nullptr ? to_toml(typed->text) : fmt::format("scheme = \"{}\"\n", method.scheme),
       method.sigma);
   if (method.extrapolate.x > 0)
@@ -182,18 +199,12 @@ std::string detail::to_study(const Task& task, const std::string& title, const F
     text += fmt::format("monitor = \"{}\"\n", detail::monitor_text(*method.monitor, task.system));
   if (in_time && (typed == nullptr || !typed->names_levels))
     text += fmt::format("stepper = \"{}\"\n", method.stepper);
-  if (method.alpha) text += fmt::format("alpha = {}\n", *method.alpha);
-  if (method.beta) text += fmt::format("beta = {}\n", *method.beta);
   if (task.system.scaled_convection) text += "scaled_convection = true\n";
-  if (method.mesh_function) {
-    text += fmt::format("mesh_function = \"{}\"\n", to_string(*method.mesh_function));
-  }
-  std::vector<std::string> points;
-  for (const Formula& point : method.transition_points)
-    points.push_back('"' + to_string(point) + '"');
-  if (!points.empty()) text += fmt::format("transition_points = [{}]\n", fmt::join(points, ", "));
-  if (!method.shares.empty())
-    text += fmt::format("shares = [{}]\n", fmt::join(method.shares, ", "));
+  if (method.by_direction.empty()) return text + keys_of_the_mesh(method);
+  for (const std::size_t axis : {0U, 1U})
+    text += fmt::format("\n[method.{}]\nmesh = \"{}\"\nsigma = {}\n{}", axis == 0 ? 'x' : 'y',
+                        method.along(axis).mesh, method.along(axis).sigma,
+                        keys_of_the_mesh(method.along(axis)));
   return text;
 }
 

@@ -20,11 +20,20 @@ Task on_nodes(Task task, const Mesh& mesh) {
                  .extrapolate = task.method.extrapolate};
   const std::size_t degree = degree_of(task.method);
   task.N = mesh.intervals() / degree;
-  for (std::size_t j = 1; j < task.N; ++j) {
-    const Point node = mesh.nodes[j * degree];
-    task.method.transition_points.push_back(
-        Formula::number(node.end() == End::left ? mesh.left : mesh.right) + in_full(node.offset()) +
-        in_full(node.rest()));
+  const auto through = [&](const Mesh& line) {
+    Method method = task.method;
+    for (std::size_t j = degree; j < line.intervals(); j += degree) {
+      const Point node = line.nodes[j];
+      method.transition_points.push_back(
+          Formula::number(node.end() == End::left ? line.left : line.right) +
+          in_full(node.offset()) + in_full(node.rest()));
+    }
+    return method;
+  };
+  if (mesh.y) {
+    task.method.by_direction = {through(mesh), through(*mesh.y)};
+  } else {
+    task.method = through(mesh);
   }
   return task;
 }
@@ -32,7 +41,7 @@ Task on_nodes(Task task, const Mesh& mesh) {
 std::string describe_entry(const Task& task, const Solution<double>& solution, std::size_t r) {
   const std::size_t j = r / solution.components;
   return fmt::format("`{}` at node {} of {}, {},", task.system.unknowns[r % solution.components], j,
-                     solution.mesh.intervals(), describe(solution.mesh.location(j)));
+                     solution.mesh.node_count() - 1, describe(spot_of(solution.mesh, j)));
 }
 
 Finding stays_within(const Task& task, std::vector<Summand> sum, Range range, double solves,
@@ -50,7 +59,7 @@ Finding stays_within(const Task& task, std::vector<Summand> sum, Range range, do
       same_time = same_time && level.time == first.time;
       std::vector<double> values = reversed || same_steps(level.solution.mesh, u.mesh)
                                        ? level.solution.values
-                                       : interpolate(level.solution, u.mesh.nodes);
+                                       : values_on(level.solution, u.mesh);
       if (values.size() != total.size()) return {false, "the mesh changes " + what};
       if (reversed) std::ranges::reverse(values);
       norm = std::max(norm, max_norm(values));

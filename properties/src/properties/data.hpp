@@ -3,6 +3,7 @@
 // Changing a task's data, which is how properties meet their premises, and testing its solutions.
 
 #include "layercheck/internal/made_problems.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/properties.hpp"
 
 namespace layercheck::detail {
@@ -16,8 +17,10 @@ Task with_sources(const Subject& subject, Task task, Map map) {
   for (Formula& f : task.system.forcing) f = -map(-f);
   if (keeps_data(subject)) return task;
   for (std::size_t i = 0; i < task.system.size(); ++i) {
-    task.system.at_left[i].data = map(task.system.at_left[i].data);
-    task.system.at_right[i].data = map(task.system.at_right[i].data);
+    for (const Side side : sides_of(task.system)) {
+      Formula& data = conditions_on(task.system, side)[i].data;
+      data = map(data);
+    }
   }
   for (auto* list : {&task.system.initial, &task.system.history})
     std::ranges::transform(*list, list->begin(), map);

@@ -38,6 +38,23 @@ std::string describe_fault(const Subject& subject, const Task& task,
   const std::size_t j = fault.row / m;
   const auto offset = std::ptrdiff_t(fault.column / m) - std::ptrdiff_t(j);
   std::string row = m > 1 ? "the row of `" + names[fault.row % m] + "`" : "the row";
+  const std::string when = time > 0 ? fmt::format(", in the step to `t = {:.4g}`", time) : "";
+  if (task.system.is_planar()) {
+    const auto line = std::size_t(std::lround(std::sqrt(double(N + 1))));
+    const auto index = [](const char* name, std::size_t to, std::size_t from) {
+      return to == from ? name
+                        : fmt::format("{}{:+}", name, std::ptrdiff_t(to) - std::ptrdiff_t(from));
+    };
+    const std::size_t other = fault.column / m;
+    return fmt::format(
+        "{} is negative (`{:.3g}`) in {} at `i = {}`, `j = {}`, with `N = {}`{}",
+        fault.row == fault.column
+            ? "the sum of the entries"
+            : fmt::format("the weight of `{}[{}, {}]`", names[fault.column % m],
+                          index("i", other / line, j / line), index("j", other % line, j % line)),
+        fault.value, row, detail::node_name(j / line, line - 1),
+        detail::node_name(j % line, line - 1), line - 1, when);
+  }
   if (task.method.typed && subject.capabilities().is_built_in()) {
     const auto level = std::size_t(
         std::llround(time > 0 ? time / value_of(task.system.duration) * double(task.M) : 0));
@@ -49,8 +66,7 @@ std::string describe_fault(const Subject& subject, const Task& task,
                          ? "the sum of the entries"
                          : fmt::format("the weight of `{}[i{}]`", names[fault.column % m],
                                        offset == 0 ? "" : fmt::format("{:+}", offset)),
-                     fault.value, row, detail::node_name(j, N), N,
-                     time > 0 ? fmt::format(", in the step to `t = {:.4g}`", time) : "");
+                     fault.value, row, detail::node_name(j, N), N, when);
 }
 
 }  // namespace

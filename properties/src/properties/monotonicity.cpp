@@ -9,9 +9,11 @@
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/on_rectangle.hpp"
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
+#include "layercheck/internal/solve_on.hpp"
 #include "layercheck/reference.hpp"
 
 namespace layercheck::properties {
@@ -28,8 +30,22 @@ using detail::solve_checked;
 using detail::stays_within;
 
 std::vector<double> on_mesh(const Formula& f, const System& system, const Mesh& mesh) {
-  return detail::sample(detail::double_coefficient(f, system.left, system.right), mesh.nodes,
-                        mesh.left, mesh.right);
+  return detail::sample_all({f}, system, mesh);
+}
+
+/// The factor of u in a condition, less what other points may take of it.
+Formula weight_on(const System& system, detail::Side side, std::size_t i) {
+  return system.is_planar() ? detail::conditions_on(system, side)[i].value[i]
+                            : detail::firm_value(system, detail::end_of(side), i);
+}
+
+/// On an interval there is one.
+std::vector<double> on_side(const Formula& f, const System& system, const Mesh& mesh,
+                            detail::Side side) {
+  if (!mesh.y) return {value_of(f)};
+  detail::GridPoints points{mesh.nodes, mesh.y->nodes};
+  points.at(detail::axis_of(side)) = {Point(detail::end_of(side), 0)};
+  return detail::GridProgram({f}, system, points).everywhere();
 }
 
 /// Whether the data cannot be scaled or split, so that only a change in them has a known effect.
@@ -59,8 +75,7 @@ Finding follows_its_data(const Subject& subject, const Task& task, bool stabilit
   for (std::size_t i = 0; i < system.size(); ++i) {
     system.forcing[i] = system.forcing[i] - rise * rates[i] * power(call(Op::sin, 7 * s), 2);
     Condition<Formula>& condition = i % 2 == 0 ? system.at_left[i] : system.at_right[i];
-    condition.data =
-        condition.data + rise * detail::firm_value(system, i % 2 == 0 ? End::left : End::right, i);
+    condition.data = condition.data + rise * weight_on(system, detail::Side(i % 2), i);
   }
   for (auto* list : {&system.initial, &system.history}) {
     for (Formula& f : *list) f = f + rise;
@@ -75,8 +90,8 @@ Finding follows_its_data(const Subject& subject, const Task& task, bool stabilit
 /// too, so the search of intervals is short.
 Range bounds_in_time(const System& system, int halvings) {
   const double end = value_of(system.duration);
-  const detail::NamedRanges box{{"x", {value_of(system.left), value_of(system.right)}},
-                                {"t", {0, end}}};
+  detail::NamedRanges box{{"x", {value_of(system.left), value_of(system.right)}}, {"t", {0, end}}};
+  if (const auto& y = system.along_y) box["y"] = {value_of(y->bottom), value_of(y->top)};
   const auto widen = [&](Range& range, const Formula& f) {
     range = {std::min(range.least, detail::minimum_over(f, box, halvings).bound),
              std::max(range.greatest, -detail::minimum_over(-f, box, halvings).bound)};
@@ -86,9 +101,9 @@ Range bounds_in_time(const System& system, int halvings) {
   for (std::size_t i = 0; i < system.size(); ++i) {
     widen(data, system.initial[i]);
     widen(rates, system.forcing[i] / system.inertia[i]);
-    for (const End end_x : {End::left, End::right}) {
-      const Formula& datum = detail::conditions_at(system, end_x)[i].data;
-      if (!datum.is_zero()) widen(data, datum / detail::firm_value(system, end_x, i));
+    for (const detail::Side side : detail::sides_of(system)) {
+      const Formula& datum = detail::conditions_on(system, side)[i].data;
+      if (!datum.is_zero()) widen(data, datum / weight_on(system, side, i));
     }
   }
   for (const Shift& shift : system.shifts)
@@ -124,13 +139,14 @@ Finding steady_stability(const Subject& subject, Task task) {
   for (std::size_t i = 0; i < system.size(); ++i) {
     beta = std::min(beta, std::ranges::min(on_mesh(row_sum(system, i), system, points)));
     forcing = std::max(forcing, max_norm(on_mesh(system.forcing[i], system, points)));
-    for (const End end : {End::left, End::right})
-      bound = std::fmax(bound, std::abs(value_of(detail::conditions_at(system, end)[i].data /
-                                                 detail::firm_value(system, end, i))));
+    for (const detail::Side side : detail::sides_of(system))
+      bound = std::fmax(bound, max_norm(on_side(detail::conditions_on(system, side)[i].data /
+                                                    weight_on(system, side, i),
+                                                system, points, side)));
   }
   bound = std::max(bound, forcing / beta);
   Finding bounded = stays_within(task, {{computed}}, {-bound, bound}, 1, "with these data");
-  for (std::size_t i = 0; i < system.size() && !bounded.holds; ++i) {
+  for (std::size_t i = 0; i < system.size() && !bounded.holds && !system.is_planar(); ++i) {
     // A slow flow carries a peak of f that lies between the samples to a node.
     const Formula ratio = call(Op::abs, system.forcing[i]) / row_sum(system, i);
     bound = std::max(bound, -detail::minimum_of(-ratio, system.left, system.right).value);
@@ -159,6 +175,18 @@ Subject reference_subject() {
   Subject subject;
   subject.name = "the reference solution";
   subject.solve = [](const Task& task) {
+    if (task.system.is_planar()) {
+      // Its data may jump at the corners, so each value has the doubt of its own place.
+      const Reference truth = solve_on_rectangle(task.system, 4, false);
+      const bool nodes_given = task.method.along(0).transition_points.size() + 1 == task.N;
+      const Mesh mesh =
+          nodes_given ? detail::starting_mesh(task) : subdivide(detail::cells_of(truth), 3);
+      Computed computed{{mesh, truth.size(), detail::values_on(truth, mesh)}};
+      for (const double error : detail::errors_on(truth, {mesh.nodes, mesh.y->nodes}))
+        computed.value_noise.insert(computed.value_noise.end(), truth.size(), error);
+      computed.rounding = 1e-4;
+      return computed;
+    }
     const Reference reference = solve_reference(task.system, 8);
     Problem<double> interval;
     interval.left = value_of(task.system.left);
@@ -201,11 +229,16 @@ Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
   };
   for (auto& condition : lone("at the left end").at_left) condition.data = 1;
   for (auto& condition : lone("at the right end").at_right) condition.data = 1;
+  for (const detail::Side side : detail::sides_of(task.system).subspan(2)) {
+    for (auto& condition :
+         detail::conditions_on(lone("at " + detail::describe(task.system, side)), side))
+      condition.data = 1;
+  }
   if (!task.system.initial.empty()) std::ranges::fill(lone("at the start").initial, 1);
   if (!task.system.history.empty()) std::ranges::fill(lone("in the history").history, 1);
-  // Without functionals ours never subtracts, so it gets no tolerance at all.
+  // On an interval and without functionals ours never subtracts, so it gets no tolerance at all.
   const double solves = subject.capabilities().follows_method() && !task.method.typed &&
-                                task.system.functionals.empty()
+                                task.system.functionals.empty() && !task.system.is_planar()
                             ? 0
                             : 1;
   for (const auto& [one, data] : cases) {
@@ -241,9 +274,12 @@ Range solution_bounds(const System& original, const Mesh& mesh) {
     range = {std::min(range.least, value), std::max(range.greatest, value)};
   };
   for (std::size_t i = 0; i < system.size(); ++i) {
-    for (const End end : {End::left, End::right})
-      include(value_of(detail::conditions_at(system, end)[i].data),
-              value_of(detail::firm_value(system, end, i)));
+    for (const detail::Side side : detail::sides_of(system)) {
+      const std::vector<double> data =
+          on_side(detail::conditions_on(system, side)[i].data, system, points, side);
+      const std::vector<double> weights = on_side(weight_on(system, side, i), system, points, side);
+      for (std::size_t k = 0; k < data.size(); ++k) include(data[k], weights[k]);
+    }
     const std::vector<double> f = on_mesh(system.forcing[i], system, points);
     const std::vector<double> sum = on_mesh(row_sum(system, i), system, points);
     for (std::size_t j = 0; j < f.size(); ++j) include(-f[j], sum[j]);
@@ -269,9 +305,10 @@ Finding discrete_stability(const Subject& subject, const Task& original) {
   System& system = task.system = normalize(task.system);
   // The lemma bounds no point source, and no Neumann datum.
   system.sources.clear();
-  for (auto* side : {&system.at_left, &system.at_right}) {
+  for (const detail::Side side : detail::sides_of(system)) {
     for (std::size_t i = 0; i < system.size(); ++i) {
-      if ((*side)[i].value[i].is_zero()) (*side)[i].data = 0;
+      Condition<Formula>& condition = detail::conditions_on(system, side)[i];
+      if (condition.value[i].is_zero()) condition.data = 0;
     }
   }
   if (!system.evolves()) return steady_stability(subject, task);
