@@ -7,10 +7,10 @@ names = evalin('caller', 'who');
 if strcmp(outputs, '*')
   kept.names = names(~strncmp(names, 'layercheck_', 11))';
   outputs = strjoin(kept.names, ', ');
-elseif isempty(outputs) && any(strcmp(names, 't')) && any(layercheck_setting('coordinates') == 't')
-  outputs = 'x, t, U';
 elseif isempty(outputs)
-  outputs = 'x, U';
+  present = strsplit(layercheck_setting('coordinates'), ' ');
+  present = present(~strcmp(present, 't') | any(strcmp(names, 't')));
+  outputs = strjoin([present, {'U'}], ', ');
 end
 try
   kept.values = evalin('caller', ['{' outputs '}']);

@@ -23,6 +23,8 @@ struct MethodChoice {
   bool names_mesh = true;
   std::string obstacle =
       {};  ///< why no built-in mesh fits, if the mesh is equidistributed for that
+  /// On a rectangle: empty, or with the keys of [method.x] and of [method.y].
+  std::vector<MethodChoice> by_direction = {};
 };
 
 struct Expectation {

@@ -48,7 +48,7 @@ CheckContext::CheckContext(const Study& of, const Subject& solver, VerifyOptions
     if (const std::optional<Row> row = space.row_at(point))
       hypotheses.merge(examine_signs(substitute(study.system, row->values)));
   }
-  if (!study.expect.rate && first.system.is_two_point() &&
+  if (!study.expect.rate && (first.system.is_two_point() || first.system.is_planar()) &&
       hypotheses.for_maximum_principle().status != Status::holds)
     summary.rate.reset();
 }

@@ -7,6 +7,7 @@
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/traits.hpp"
 #include "layercheck/solve.hpp"
 #include "study/sweep.hpp"
@@ -20,7 +21,8 @@ bool can_follow_a_solution(const CheckContext& context) {
   return can_keep_data(normalize(context.first.system)) &&
          (initial.empty() || context.subject.form->forcing_follows_time()) &&
          std::ranges::all_of(initial, [](const Formula& f) {
-           return std::ranges::includes(std::set<std::string>{"pi", "x"}, layercheck::names_in(f));
+           return std::ranges::includes(std::set<std::string>{"pi", "x", "y"},
+                                        layercheck::names_in(f));
          });
 }
 
@@ -88,6 +90,9 @@ void demand_monotone(const CheckContext& context) {
 
 bool fixes_a_value(const System& system) {
   for (std::size_t i = 0; i < system.size(); ++i) {
+    if (system.is_planar() &&
+        (is_dirichlet(system, Side::bottom, i) || is_dirichlet(system, Side::top, i)))
+      return true;
     for (const End end : {End::left, End::right}) {
       const Condition<Formula>& condition = conditions_at(system, end)[i];
       if (is_local_condition(system, end, i) && condition.nonlinear.is_zero() &&
@@ -112,11 +117,15 @@ void demand(Need need, const CheckContext& context) {
       return demand(!task.system.evolves(), "stated for steady problems");
     case Need::time:
       return demand(task.system.evolves(), "stated for time-dependent problems");
+    case Need::interval:
+      return demand(!task.system.is_planar(), "stated for intervals");
     case Need::plain:
+      demand(Need::interval, context);
       return demand(
           task.system.is_plain(),
           "not checked: only linear steady problems without shifts are solved in 57 digits");
     case Need::two_point:
+      demand(Need::interval, context);
       return demand(
           task.system.is_two_point(),
           "stated for second order, without integrals and with conditions at single ends");
@@ -183,6 +192,8 @@ void demand(Need need, const CheckContext& context) {
     case Need::papers_mesh:
       return demand(mesh_kind(task.method.mesh).is_papers, "stated for the Shishkin mesh");
     case Need::fine_meshes:
+      demand(!task.system.is_planar(),
+             "not checked: this may need finer meshes than a rectangle can have");
       return demand(
           context.study.expect.max_N.value_or(SIZE_MAX) >= 64 * std::max<std::size_t>(task.N, 256),
           "not checked: this may need meshes finer than `max_N`");

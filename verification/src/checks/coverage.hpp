@@ -18,6 +18,7 @@ enum class Need : std::uint8_t {
   time,
   plain,      ///< linear, steady and without shifts
   two_point,  ///< of second order, without integrals, and with conditions at single ends
+  interval,
   without_helpers,
   semilinear,         ///< linear in the derivatives, with factors that are free of the unknowns
   maximum_principle,  ///< the hypotheses on which it rests

@@ -3,6 +3,8 @@
 #include "coverage.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/plane.hpp"
+#include "layercheck/internal/solve_on.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -38,7 +40,8 @@ Family family_for(const CheckContext& context) {
   result.keeps_class = result.form || first.method.mesh == adaptive_mesh ||
                        !is_met(Need::plain, context) || has_users_mesh(first.method) ||
                        !is_generated(context.summary.structure.problem_class);
-  if (result.keeps_class) result.most_N = 64;  // their solves cost more
+  if (result.keeps_class)
+    result.most_N = first.system.is_planar() ? 32 : 64;  // their solves cost more
   // A typed scheme may name any node or level, and may be stable for the study's steps alone.
   const TypedScheme* typed = context.typed();
   if (typed != nullptr) result.most_N = 0;
@@ -69,10 +72,9 @@ Family family_for(const CheckContext& context) {
           context.hypotheses.for_stability().status)
         continue;
       if (subject.capabilities().follows_method()) {
-        const Problem<double> problem = outline_of(task.system);
-        static_cast<void>(make_mesh(problem, task.method, task.N));
+        static_cast<void>(starting_mesh(task));
         const std::size_t small = typed != nullptr || has_users_mesh(task.method) ||
-                                          !find_layers(problem, task.method).points.empty()
+                                          !layers_of(task.system, &task.method).points.empty()
                                       ? task.N
                                       : 8 * ((task.system.size() + 1) / 2);
         task.N = std::min(task.N, small);

@@ -5,6 +5,7 @@
 #include "checks/checks.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/solve_on.hpp"
 #include "layercheck/internal/warnings.hpp"
 #include "layercheck/parallel.hpp"
 #include "solvers/resolution.hpp"
@@ -143,9 +144,7 @@ Verification verify(const Study& given, const Subject& subject, const VerifyOpti
         });
     // A mesh that cannot be built is bad input, not a verdict.
     if (solves && subject.capabilities().follows_method()) {
-      const Problem<double> problem =
-          detail::outline_for(context.first.system, context.first.method);
-      for (const std::size_t N : study.N) make_mesh(problem, context.first.method, N);
+      for (const std::size_t N : study.N) detail::starting_mesh(context.first.at({N}));
       if (context.typed() != nullptr)
         context.result_of("expansion");  // nor is a row that leaves it
     }

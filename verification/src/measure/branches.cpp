@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "layercheck/internal/on_rectangle.hpp"
 #include "layercheck/internal/other_solutions.hpp"
 #include "layercheck/internal/rounding.hpp"
 
@@ -14,7 +15,7 @@ std::string other_solution(const System& system, const Solution<double>& compute
   constexpr int digits = 7;
   if (!may_have_branches(system)) return "";
   const auto distance_to = [&](const Reference& solution) {
-    std::vector<double> errors = solution.values(computed.mesh.nodes);
+    std::vector<double> errors = values_on(solution, computed.mesh);
     std::ranges::transform(errors, computed.values, errors.begin(), std::minus());
     return max_norm(errors);
   };

@@ -4,6 +4,9 @@
 
 #include "layercheck/hypotheses.hpp"
 #include "layercheck/internal/evaluation.hpp"
+#include "layercheck/internal/interpolator.hpp"
+#include "layercheck/internal/on_rectangle.hpp"
+#include "layercheck/internal/piecewise.hpp"
 #include "layercheck/internal/process.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
@@ -18,6 +21,7 @@ constexpr double clear_of_estimate = 10;
 constexpr double exact_datum = 1e-11;        // of the norm: a datum typed with 12 digits is exact
 constexpr double moderate_width = 1.0 / 20;  // of the length: N = 128 puts six steps into it
 constexpr double own_decay = 0.25;           // over four widths a layer falls to 0.02
+constexpr double probed_line = 0.625;        // of a side; a node, and no line of symmetry
 constexpr double long_step = 8;  // widths; the last steps of a Bakhvalov mesh are shorter
 
 double slack(const Computed& computed) {
@@ -42,10 +46,49 @@ std::string misplaced_datum(const Instance& instance, const Reference& truth,
                      instance.task.system.unknowns[i], datum, describe(u.mesh.location(j)));
 }
 
+/// The same as inspect_boundary. Where data jump, at a corner too, a node may take either value.
+void inspect_sides(const Instance& instance, const Computed& computed, Measurement& measured) {
+  const System& system = instance.task.system;
+  const Solution<double>& u = computed.solution;
+  const double norm = instance.truth->norm();
+  const std::vector<double> printing = printing_doubt(computed);
+  for (const Side side : sides_of(system)) {
+    const std::size_t axis = axis_of(side);
+    if ((axis == 0 ? computed.end_added : computed.y_end_added).at(std::size_t(end_of(side))))
+      continue;
+    GridPoints points{u.mesh.nodes, u.mesh.y->nodes};
+    const std::size_t j = end_of(side) == End::left ? 0 : points[axis].size() - 1;
+    points[axis] = {points[axis][j]};
+    for (std::size_t i = 0; i < u.components; ++i) {
+      const Condition<Formula>& condition = conditions_on(system, side)[i];
+      if (!is_dirichlet(system, side, i)) continue;
+      measured.gives_an_end = true;
+      const std::vector<double> wanted =
+          GridProgram({condition.data / condition.value[i]}, system, points)
+              .everywhere(computed.time);
+      const bool jumps = holds_jump(substitute(condition.data, {{"y", Formula::name("x")}}));
+      for (std::size_t k = 1; k + 1 < wanted.size(); ++k) {
+        const std::size_t node = axis == 0 ? j * u.mesh.line() + k : k * u.mesh.line() + j;
+        const double miss = std::abs(u(node, i) - wanted[k]);
+        const double noise = printing[node * u.components + i] +
+                             (jumps ? std::abs(wanted[k + 1] - wanted[k - 1]) : 0);
+        if (miss <= std::max(measured.boundary.size, noise + exact_datum * norm)) continue;
+        measured.boundary = {
+            miss,
+            fmt::format("`{}` is `{:.12g}` at {}, but the condition on the side {} says `{:.12g}`",
+                        system.unknowns[i], u(node, i), describe(spot_of(u.mesh, node)),
+                        describe(system, side), wanted[k]),
+            miss <= noise + slack(computed) * norm};
+      }
+    }
+  }
+}
+
 /// Finds the Dirichlet datum that is missed by most, beyond what printing explains.
 void inspect_boundary(const Instance& instance, const Reference& truth, const Computed& computed,
                       Measurement& measured) {
   const System& system = instance.task.system;
+  if (system.is_planar()) return inspect_sides(instance, computed, measured);
   const Solution<double>& u = computed.solution;
   const double norm = instance.truth->norm();
   for (const End end : {End::left, End::right}) {
@@ -91,7 +134,7 @@ Miss bounds_miss(const Instance& instance, const Computed& computed) {
           fmt::format("`{}` is `{:.8g}` at node {}, {}, outside the range from `{:.8g}` to "
                       "`{:.8g}` that the maximum principle allows",
                       instance.task.system.unknowns[where % u.components], u.values[where], j,
-                      describe(u.mesh.location(j)), bounds.least + 0.0, bounds.greatest + 0.0),
+                      describe(spot_of(u.mesh, j)), bounds.least + 0.0, bounds.greatest + 0.0),
           false};
 }
 
@@ -108,26 +151,35 @@ void inspect_mesh(const Instance& instance, const Reference& truth, const Mesh& 
 /// The nodal error is smooth, so it can be interpolated where the solution could not.
 std::vector<double> at_probes(const Instance& instance, const Solution<double>& error) {
   std::vector<double> values;
-  for (const Point& probe : instance.probes())
-    std::ranges::copy(interpolate(error, {probe}), std::back_inserter(values));
+  const Mesh& mesh = error.mesh;
+  for (const Spot& probe : instance.probes()) {
+    Mesh one{.nodes = {to_point(probe, mesh.left, mesh.right)}};
+    if (probe.y)
+      one = tensor_product(one, {.nodes = {to_point(*probe.y, mesh.y->left, mesh.y->right)}});
+    std::ranges::copy(values_on(error, one), std::back_inserter(values));
+  }
   return values;
 }
 
 Solution<double> initial_error(const System& system, Solution<double> u) {
-  for (std::size_t i = 0; i < u.components; ++i) {
-    const std::vector<double> given =
-        sample(double_coefficient(system.initial[i], system.left, system.right), u.mesh.nodes,
-               u.mesh.left, u.mesh.right);
-    for (std::size_t j = 0; j < given.size(); ++j) u.values[j * u.components + i] -= given[j];
-  }
+  std::ranges::transform(u.values, sample_all(system.initial, system, u.mesh), u.values.begin(),
+                         std::minus());
   return u;
 }
 
 }  // namespace
 
-std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& mesh, const Reference& truth) {
+std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& whole, const Reference& truth) {
+  const Mesh& mesh = whole.along(layer.axis);
+  // On a rectangle it is followed along one line.
+  const Mesh& other = whole.along(whole.y ? 1 - layer.axis : 0);
+  const Point line(End::right, other.length() * (1 - probed_line));
+  const auto spot = [&](Location at) {
+    const Location on_line = locate(line, other.left, other.right);
+    return !whole.y ? Spot(at) : layer.axis == 0 ? Spot(at, on_line) : Spot(on_line, at);
+  };
   double distance = 0;
-  for (const double step : steps_through(layer, mesh)) {
+  for (const double step : steps_through(layer, whole)) {
     if (step < long_step * layer.width) {
       distance += step;
       continue;
@@ -136,7 +188,10 @@ std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& mesh, const 
     Exit exit{distance / layer.width, {}};
     for (std::size_t i = 0; i < truth.size(); ++i) {
       const auto u = [&](double share) {
-        return truth(to_point(layer.at(exit.widths + share * long_step), mesh.left, mesh.right), i);
+        const Point at = to_point(layer.at(exit.widths + share * long_step), mesh.left, mesh.right);
+        return !whole.y          ? truth(at, i)
+               : layer.axis == 0 ? truth.at(at, line, i)
+                                 : truth.at(line, at, i);
       };
       const auto bend = [&](double from) {
         return std::abs(u(from) - 2 * u(from + 0.5) + u(from + 1));
@@ -144,27 +199,39 @@ std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& mesh, const 
       const double size = bend(0);
       // A wider layer bends the solution too, but goes on doing so.
       if (size > exit.left_over.size && bend(0.5) < own_decay * size)
-        exit.left_over = {size, layer.at(exit.widths)};
+        exit.left_over = {size, spot(layer.at(exit.widths))};
     }
     return exit;
   }
   return std::nullopt;
 }
 
-std::vector<Point> Instance::probes() const {
-  const double length = value_of(task.system.right - task.system.left);
-  std::vector<Point> points;
+std::vector<Spot> Instance::probes() const {
+  constexpr std::size_t turn = 13;  // so that on a rectangle the even ones make a lattice
+  const System& system = task.system;
+  std::array<std::array<double, 2>, 2> ends{};
+  for (std::size_t axis = 0; axis < (system.is_planar() ? 2 : 1); ++axis)
+    ends[axis] = {value_of(extent_of(system, axis)[0]), value_of(extent_of(system, axis)[1])};
+  const auto at = [&](std::size_t axis, double share) {
+    const double length = ends[axis][1] - ends[axis][0];
+    return locate(Point(End::left, length * share).nearest(length), ends[axis][0], ends[axis][1]);
+  };
+  std::vector<Spot> spots;
   for (std::size_t k = 1; k <= even_probes; ++k) {
-    points.push_back(Point(End::left, length * double(k) / (even_probes + 1)).nearest(length));
+    spots.emplace_back(at(0, double(k) / (even_probes + 1)));
+    if (system.is_planar())
+      spots.back().y = at(1, double(k * turn % (even_probes + 1)) / (even_probes + 1));
   }
   for (const PlacedLayer& layer : layers) {
     for (const double widths : {0.5, 1.0, 2.0}) {
-      if (2 * layer.width < length / (even_probes + 1))
-        points.push_back(
-            to_point(layer.at(widths), value_of(task.system.left), value_of(task.system.right)));
+      if (2 * layer.width >= (ends[layer.axis][1] - ends[layer.axis][0]) / (even_probes + 1))
+        continue;
+      spots.push_back(!system.is_planar() ? Spot(layer.at(widths))
+                      : layer.axis == 0   ? Spot(layer.at(widths), at(1, probed_line))
+                                          : Spot(at(0, probed_line), layer.at(widths)));
     }
   }
-  return points;
+  return spots;
 }
 
 bool Instance::moderate() const {
@@ -219,6 +286,8 @@ static void measure_level(const Instance& instance, const Computed& computed, Re
       for (ComponentError& error : errors) {
         double& printing = error.in(Region::inside).printing;
         if (norm->is_maximum()) printing = std::max(printing, drift);
+        for (std::size_t k = 1; k < error.patches.size() && norm->is_maximum(); ++k)
+          error.patches[k].printing = std::max(error.patches[k].printing, drift);
       }
     }
   }
@@ -252,10 +321,11 @@ static void measure_levels(const Instance& instance, Computed level, Resolution 
       continue;
     }
     ++measured.levels;
-    if (level.solution.mesh.steps != steps)
-      trace = trace_of(*instance.truth, level.solution.mesh.nodes);
-    steps = level.solution.mesh.steps;
-    std::vector<double> errors = trace(level.time);
+    const Mesh& mesh = level.solution.mesh;
+    if (!mesh.y && mesh.steps != steps) trace = trace_of(*instance.truth, mesh.nodes);
+    steps = mesh.steps;
+    std::vector<double> errors =
+        mesh.y ? values_on(instance.truth->at_time(level.time), mesh) : trace(level.time);
     std::ranges::transform(errors, level.solution.values, errors.begin(), std::minus());
     const double size = max_norm(errors);
     const bool last = level.time == choice.times.back();

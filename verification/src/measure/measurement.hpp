@@ -49,7 +49,7 @@ struct Instance {
       {};  ///< of the maximum principle, where they do not depend on the mesh
 
   /// Evenly spaced points, then points inside each layer.
-  [[nodiscard]] std::vector<Point> probes() const;
+  [[nodiscard]] std::vector<Spot> probes() const;
   /// Whether its layers are so wide that any mesh resolves them.
   [[nodiscard]] bool moderate() const;
   /// Null unless the solver has given a usable answer there.
@@ -59,7 +59,11 @@ struct Instance {
 inline constexpr std::size_t even_probes = 31;
 inline constexpr int even_shares = 8;
 inline constexpr int survey_digits = 9;
-inline int survey_digits_for(const System& system) { return system.evolves() ? 6 : survey_digits; }
+inline int survey_digits_for(const System& system) {
+  if (system.is_planar())
+    return system.evolves() ? 4 : 6;  // their meshes are coarse, and errors large
+  return system.evolves() ? 6 : survey_digits;
+}
 
 Instance make_instance(const std::string& label, Task task, const Reference& truth);
 /// A solver's failure is recorded, not thrown, unless it is TimedOut or InputError.
@@ -70,6 +74,6 @@ struct Exit {
   double widths = 0;  ///< from the layer's anchor
   Error left_over;    ///< the size of the layer there
 };
-std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& mesh, const Reference& truth);
+std::optional<Exit> exit_from(const PlacedLayer& layer, const Mesh& whole, const Reference& truth);
 
 }  // namespace layercheck::detail

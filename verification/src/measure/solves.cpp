@@ -10,7 +10,7 @@ namespace {
 void snap_to_points(Computed& computed, const std::vector<PlacedLayer>& layers) {
   Mesh& mesh = computed.solution.mesh;
   for (const PlacedLayer& layer : layers) {
-    if (layer.cause.empty() || computed.position_noise.empty()) continue;
+    if (layer.cause.empty() || computed.position_noise.empty() || mesh.y) continue;
     const Point point = to_point(layer.at(0), mesh.left, mesh.right);
     const std::size_t j = mesh.nearest_node(point);
     const double miss = gap(mesh.nodes[j], point, mesh.length());
@@ -47,14 +47,15 @@ Computed solve_among(const std::vector<PlacedLayer>& layers, const Subject& subj
 
 SolveFacts facts_of(const Computed& computed, const std::vector<PlacedLayer>& layers) {
   const Mesh& mesh = computed.solution.mesh;
-  SolveFacts facts{.intervals = mesh.intervals(),
-                   .longest_step = max_norm(mesh.steps),
+  const Mesh& last = mesh.along(mesh.y ? 1 : 0);
+  SolveFacts facts{.intervals = std::max(mesh.intervals(), last.intervals()),
+                   .longest_step = std::max(max_norm(mesh.steps), max_norm(last.steps)),
                    .few_digits = has_few_digits(computed),
                    .single_precision = computed.single_precision};
   double thinness = 1;
   const auto is_inside = [](const PlacedLayer& layer) { return !layer.cause.empty(); };
   facts.on_the_points =
-      std::ranges::any_of(layers, is_inside) &&
+      !mesh.y && std::ranges::any_of(layers, is_inside) &&
       std::ranges::all_of(layers, [&](const PlacedLayer& layer) {
         const Point point = to_point(layer.at(0), mesh.left, mesh.right);
         const std::size_t j = mesh.nearest_node(point);

@@ -26,11 +26,12 @@ std::vector<double> finer_values(LevelCursor& finer, const Computed& level) {
 /// For each node, whether a thin layer is still above 1/N^2 of its height there.
 std::vector<bool> in_thin_layers(const std::vector<PlacedLayer>& layers, const Mesh& mesh) {
   constexpr double thin_share = 0.25;  // of the interval; most of it must be left to judge
-  std::vector<bool> inside(mesh.nodes.size());
+  std::vector<bool> inside(mesh.node_count());
   for (const PlacedLayer& layer : layers) {
     const double reach = 2 * std::log(double(mesh.steps.size())) * layer.width;
-    for (std::size_t j = 0; j < inside.size() && reach < thin_share * mesh.length(); ++j)
-      inside[j] = inside[j] || std::abs(layer.distance(mesh.location(j))) < reach;
+    for (std::size_t j = 0;
+         j < inside.size() && reach < thin_share * mesh.along(layer.axis).length(); ++j)
+      inside[j] = inside[j] || std::abs(layer.distance(spot_of(mesh, j).along(layer.axis))) < reach;
   }
   return inside;
 }

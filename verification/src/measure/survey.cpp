@@ -37,6 +37,12 @@ std::map<int, Part> parts_of(const System& system, const RateClaim& claim) {
       }
     }
   }
+  for (std::size_t patch = 1; patch < Regions::patches && system.is_planar(); ++patch)
+    add({fmt::format("{} {}", claim.norm->name, Regions::describe_patch(system, patch)),
+         claim.norm,
+         {},
+         claim.component,
+         patch});
   if (claim.norm == &global_norm && (!claim.component || system.shown() == 1))
     add({"layer left over where the fine mesh ends"});
   return parts;
@@ -71,8 +77,9 @@ Error error_of(const Measurement& measured, const Part& part) {
   const std::vector<ComponentError>& errors = measured.errors.at(part.norm);
   for (std::size_t i = 0; i < errors.size(); ++i) {
     if (part.component.value_or(i) == i)
-      sum = part.norm->together(
-          sum, part.region ? errors[i].in(*part.region) : part.norm->total(errors[i]));
+      sum = part.norm->together(sum, part.patch    ? errors[i].patches.at(*part.patch)
+                                     : part.region ? errors[i].in(*part.region)
+                                                   : part.norm->total(errors[i]));
   }
   return sum;
 }

@@ -36,6 +36,7 @@ struct Part {
   const Norm* norm = nullptr;  ///< null for the tails of the layers
   std::optional<Region> region = {};
   std::optional<std::size_t> component = {};
+  std::optional<std::size_t> patch = {};  ///< of a rectangle, in place of the region
 };
 
 Error error_of(const Measurement& measured, const Part& part);

@@ -27,6 +27,12 @@ const std::vector<std::pair<double, double>>& gauss_rule(std::size_t degree) {
   return degree + 2 <= seven.size() ? seven : fifteen;
 }
 
+const std::vector<std::pair<double, double>>& few_gauss_points(std::size_t degree) {
+  static const std::vector<std::pair<double, double>> three{
+      {0.5 - std::sqrt(0.15), 5.0 / 18}, {0.5, 4.0 / 9}, {0.5 + std::sqrt(0.15), 5.0 / 18}};
+  return degree == 1 ? three : gauss_rule(degree);
+}
+
 Point between(Point a, Point b, double share, double length) {
   const double distance = gap(a, b, length);
   if (a.dwarfs(distance) || (a.rest() != 0 && share < 0.5))
@@ -49,11 +55,22 @@ std::vector<double> printing_doubt(const Computed& computed) {
   const Solution<double>& u = computed.solution;
   std::vector<double> doubt = computed.value_noise;
   doubt.resize(u.values.size());
+  const std::size_t line = u.mesh.line() * u.components;
   for (std::size_t j = 0; j < computed.position_noise.size(); ++j) {
     const std::size_t k = std::min(j, u.mesh.intervals() - 1);
-    for (std::size_t i = 0; i < u.components; ++i) {
-      doubt[j * u.components + i] +=
-          computed.position_noise[j] * std::abs(u(k + 1, i) - u(k, i)) / u.mesh.steps[k];
+    for (std::size_t r = 0; r < line; ++r)
+      doubt[j * line + r] += computed.position_noise[j] *
+                             std::abs(u.values[(k + 1) * line + r] - u.values[k * line + r]) /
+                             u.mesh.steps[k];
+  }
+  for (std::size_t first = 0; first < doubt.size() && !computed.y_noise.empty(); first += line) {
+    for (std::size_t j = 0; j < computed.y_noise.size(); ++j) {
+      const std::size_t k = std::min(j, u.mesh.y->intervals() - 1);
+      const double* before = &u.values[first + k * u.components];
+      for (std::size_t i = 0; i < u.components; ++i)
+        doubt[first + j * u.components + i] += computed.y_noise[j] *
+                                               std::abs(before[u.components + i] - before[i]) /
+                                               u.mesh.y->steps[k];
     }
   }
   return doubt;

@@ -45,5 +45,7 @@ class Interpolant {
 
 /// Gauss points and weights on (0, 1), exact for the square of an error of this degree plus one.
 const std::vector<std::pair<double, double>>& gauss_rule(std::size_t degree);
+/// The same with three points for degree 1, since a rectangle takes their square.
+const std::vector<std::pair<double, double>>& few_gauss_points(std::size_t degree);
 
 }  // namespace layercheck::detail

@@ -30,6 +30,8 @@ void keep_larger(const Norm& norm, std::vector<ComponentError>& kept,
   for (std::size_t i = 0; i < kept.size() && norm.combine == global_norm.combine; ++i) {
     for (const Region region : {Region::inside, Region::outside})
       kept[i].in(region) = norm.together(kept[i].in(region), errors[i].in(region));
+    for (std::size_t k = 0; k < kept[i].patches.size(); ++k)
+      kept[i].patches[k] = norm.together(kept[i].patches[k], errors[i].patches[k]);
   }
 }
 

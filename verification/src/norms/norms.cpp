@@ -2,6 +2,9 @@
 
 #include <boost/math/tools/minima.hpp>
 
+#include "layercheck/internal/on_rectangle.hpp"
+#include "surface.hpp"
+
 namespace layercheck::detail {
 namespace {
 
@@ -31,6 +34,7 @@ void record(const Comparison& c, const std::vector<Point>& points,
 
 std::vector<ComponentError> at_nodes(const Comparison& c) {
   const Solution<double>& u = c.computed.solution;
+  if (u.mesh.y) return plane_nodal_errors(c);
   std::vector<ComponentError> largest(u.components);
   std::vector<double> errors = c.nodal_errors;
   for (std::size_t r = 0; r < c.computed.half_jumps.size(); ++r)
@@ -75,6 +79,7 @@ Error climb(const Comparison& c, const Interpolant& u, std::size_t i, Error peak
 std::vector<ComponentError> everywhere(const Comparison& c) {
   const Solution<double>& u = c.computed.solution;
   const Mesh& mesh = u.mesh;
+  if (mesh.y) return plane_global_errors(c);
   std::vector<ComponentError> largest = at_nodes(c);
   const Interpolant interpolant(c.computed);
   const bool plain = c.computed.half_jumps.empty() && c.computed.degree == 1;
@@ -108,6 +113,17 @@ std::vector<ComponentError> everywhere(const Comparison& c) {
 const Norm nodal_norm{"nodal error", at_nodes, larger};
 const Norm global_norm{"global error", everywhere, larger};
 
+std::vector<ComponentError> by_component(const Norm& norm, const std::vector<Error>& patches) {
+  std::vector<ComponentError> errors(patches.size() / Regions::patches);
+  for (std::size_t r = 0; r < patches.size(); ++r) {
+    ComponentError& own = errors[r % errors.size()];
+    own.patches.push_back(patches[r]);
+    Error& region = r < errors.size() ? own.outside : own.inside;
+    region = norm.together(region, patches[r]);
+  }
+  return errors;
+}
+
 bool Norm::is_maximum() const { return this == &nodal_norm || this == &global_norm; }
 
 const Norm& claimed_norm(const MethodSummary& method) {
@@ -120,7 +136,7 @@ Comparison::Comparison(const Computed& solved, const Reference& reference, Regio
       truth(reference),
       regions(std::move(where)),
       system(of),
-      nodal_errors(truth.values(solved.solution.mesh.nodes)) {
+      nodal_errors(values_on(truth, solved.solution.mesh)) {
   std::ranges::transform(solved.solution.values, nodal_errors, nodal_errors.begin(), std::minus());
 }
 

@@ -12,12 +12,13 @@ namespace layercheck::detail {
 
 struct Error {
   double size = 0;
-  Location at = {};     ///< where most of it arises
+  Spot at = {};         ///< where most of it arises
   double printing = 0;  ///< how much of it may be due to the digits of x and u
 };
 
 struct ComponentError {
   Error inside, outside;
+  std::vector<Error> patches = {};  ///< on a rectangle, as Regions numbers them
 
   Error& in(Region region) { return region == Region::inside ? inside : outside; }
   [[nodiscard]] const Error& in(Region region) const {
@@ -50,6 +51,9 @@ struct Norm {
     return together(error.inside, error.outside);
   }
 };
+
+/// From the error of each unknown in each patch, patch by patch.
+std::vector<ComponentError> by_component(const Norm& norm, const std::vector<Error>& patches);
 
 /// The largest error at a node.
 extern const Norm nodal_norm;

@@ -2,6 +2,7 @@
 
 // Where the layers are. Nothing that uses this file assumes that they lie at the ends.
 
+#include "layercheck/internal/results.hpp"
 #include "layercheck/method.hpp"
 
 namespace layercheck::detail {
@@ -14,6 +15,7 @@ struct PlacedLayer {
   std::size_t equation = 0;
   double rest = 0;         ///< what an anchor inside the interval leaves of its place
   std::string cause = {};  ///< of a layer there
+  std::size_t axis = 0;    ///< across which it decays
 
   [[nodiscard]] Location at(double widths) const {
     return {anchor, rest + direction * widths * width};
@@ -36,7 +38,15 @@ class Regions {
   Regions() = default;  ///< no layers
   Regions(std::vector<PlacedLayer> layers, std::size_t N);
 
-  [[nodiscard]] Region of(Location at) const;
+  [[nodiscard]] Region of(const Spot& at) const;
+
+  /// Along each axis a place lies in a band: of no layer, of that at the first end or the second,
+  /// or of an inner one. A patch is a pair of bands, and patch 0 is outside the layers.
+  static constexpr std::size_t bands = 4, patches = bands * bands;
+  [[nodiscard]] std::size_t band_of(std::size_t axis, Location at) const;
+  static std::size_t patch_of(std::size_t in_x, std::size_t in_y) { return in_x * bands + in_y; }
+  /// "at the side `x = 1`".
+  static std::string describe_patch(const System& system, std::size_t patch);
 
  private:
   std::vector<PlacedLayer> layers_;

@@ -6,6 +6,7 @@
 
 #include "layercheck/internal/nonlinear.hpp"
 #include "norms.hpp"
+#include "surface.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -31,6 +32,7 @@ void for_each_site(const Comparison& c, Visit visit) {
 /// The root of the integral of e^2, and of d^power e'^2 unless the power is 0.
 std::vector<ComponentError> root_of_squares(const Comparison& c, double power) {
   const Mesh& mesh = c.computed.solution.mesh;
+  if (mesh.y) return plane_root_of_squares(c, power);
   const Interpolant u(c.computed);
   std::vector<ComponentError> sums(c.truth.size());
   for (std::size_t i = 0; i < sums.size(); ++i) {
@@ -65,6 +67,7 @@ std::vector<ComponentError> root_of_squares(const Comparison& c, double power) {
 
 std::vector<ComponentError> scaled_derivative(const Comparison& c) {
   const Mesh& mesh = c.computed.solution.mesh;
+  if (mesh.y) return plane_scaled_derivative(c);
   const Interpolant u(c.computed);
   std::vector<double> widths(c.truth.size(), mesh.length());
   for (const PlacedLayer& layer : place_layers(*c.system))

@@ -2,6 +2,7 @@
 
 // What the search is told of a claim: the ratio of its two sides, in one case at a time.
 
+#include "layercheck/internal/results.hpp"
 #include "parameter_space.hpp"
 #include "rule/extrapolate.hpp"
 
@@ -30,7 +31,7 @@ inline constexpr double last_bits = 0x1p-20;
 /// The largest ratio in one zone.
 struct Peak {
   double value = 0, doubt = 0;
-  Location at = {};
+  Spot at = {};
   bool seen = false;  ///< it is clear of its doubt, or both are negligible
   double time = 0;
   double numerator = 0;

@@ -18,6 +18,14 @@ namespace {
 std::string callable(const std::string& name, const Formula& own, const Formula& f,
                      const System& system, Language language) {
   const std::string code = to_code(safe_in_doubles(f, system.left, system.right), language);
+  if (system.is_planar()) {
+    // Each takes both coordinates, so that it can be replaced by any other.
+    const bool of_time = system.evolves() && own.depends_on("t");
+    if (language == Language::python)
+      return fmt::format("__function__('{}', '{}', '{}')", name, code, of_time ? "xyt" : "xy");
+    return fmt::format("(@(x, y, {}) ({}) + zeros(size(x + y{})))", of_time ? "t" : "varargin",
+                       code, of_time ? " + t" : "");
+  }
   const std::string variables =
       std::string(own.depends_on_x() ? "x" : "") + (own.depends_on("t") ? "t" : "");
   if (language == Language::python)

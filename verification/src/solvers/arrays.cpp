@@ -8,6 +8,7 @@
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
+#include "plane_results.hpp"
 #include "readings.hpp"
 
 namespace layercheck::detail {
@@ -409,6 +410,7 @@ class Results {
 }  // namespace
 
 Computed from_arrays(std::vector<Array> arrays, Request& request) {
+  if (request.system.is_planar()) return from_plane_arrays(std::move(arrays), request);
   return Results(std::move(arrays), request).read();
 }
 

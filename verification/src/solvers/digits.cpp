@@ -183,6 +183,11 @@ Computed from_printed(const std::vector<Column>& columns, const std::vector<std:
   return computed;
 }
 
+std::vector<double> noise_of(const Column& column, bool are_places) {
+  return printing_noise(column,
+                        are_places && is_dyadic(column) ? of_doubles : digits_of_format(column));
+}
+
 double noise_of_last(const Column& column) {
   return printing_noise({column.back()}, digits_of_format(column))[0];
 }

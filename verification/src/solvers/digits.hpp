@@ -11,6 +11,8 @@ namespace layercheck::detail {
 Computed from_printed(const std::vector<Column>& columns, const std::vector<std::size_t>& lines,
                       const System& system);
 
+/// How far printing may have moved each number. Places that bisection makes are short and exact.
+std::vector<double> noise_of(const Column& column, bool are_places);
 /// How far printing may have moved the column's last number.
 double noise_of_last(const Column& column);
 

@@ -87,7 +87,8 @@ WorkerPlan plan_for(const Interpreted& solver, const Target& target, const Study
   if (target.call.function.empty() && std::ranges::count(inputs, "") > 0)
     throw InputError("--inputs needs a name for each value, as in --inputs 'n=N, epsilon=eps'.");
   const std::size_t results =
-      solver.outputs.empty() ? traits_of(study.system).coordinates.size() + study.system.shown()
+      solver.outputs.empty() ? traits_of(study.system).coordinates.size() + study.system.shown() +
+                                   std::size_t(study.system.is_planar())  // triangles
                              : split_list(solver.outputs).size();
 
   // Labels of a function's results include x, and are names.

@@ -60,7 +60,8 @@ class Workspace {
     for (const std::string& name : roles_.further()) coordinates.push_back(coordinate_called(name));
     std::vector<const Array*> rest;
     for (const Array& array : candidates_) {
-      if (std::ranges::count(coordinates, &array) == 0 && !is_schemes_matrix(array))
+      if (std::ranges::count(coordinates, &array) == 0 && !is_schemes_matrix(array) &&
+          !(roles_.is_further("y") && array.name == "triangles"))
         rest.push_back(&array);
     }
     std::vector<const Array*> solution = named_solution();
@@ -77,6 +78,8 @@ class Workspace {
         chosen.emplace_back(*coordinates[c]).name = roles_.coordinates[c];
     }
     for (const Array* array : solution) chosen.push_back(*array);
+    if (const Array* triangles = roles_.is_further("y") ? called("triangles") : nullptr)
+      chosen.push_back(*triangles);
     return chosen;
   }
 
@@ -152,7 +155,9 @@ class Workspace {
   [[nodiscard]] std::vector<Array> by_position() const {
     const std::size_t count = candidates_.size();
     refuse_unread_solution();
-    if (count != 1 && !roles_.fit(count, 1) && !roles_.fit(count, roles_.unknowns.size())) refuse();
+    if (count != 1 && !roles_.is_further("y") && !roles_.fit(count, 1) &&
+        !roles_.fit(count, roles_.unknowns.size()))
+      refuse();
     return candidates_;
   }
 
@@ -276,7 +281,7 @@ std::vector<Array> as_returned(std::vector<Array> arrays, const Request& request
     return as_named(std::move(arrays), request);
   const Roles& roles = request.roles;
   const std::vector<std::string> wanted =
-      roles.titles(fields.size() > roles.unknowns.size() + 1 ? 2 : 1);
+      roles.titles(fields.size() - std::min(fields.size() - 1, roles.unknowns.size()));
   if (request.outputs.empty() && roles.unknowns.size() > 1 &&
       fields.size() > roles.unknowns.size() && suggest_another_order(fields, wanted))
     throw InputError(
@@ -308,15 +313,21 @@ std::vector<std::size_t> order_of_outputs(const std::vector<std::string>& names,
   // In a script, a later x may well be the solution of A x = b.
   const bool by_name =
       !are_variables || (!rest.empty() && (roles.names_a_solution(names[rest[0]]) ||
-                                           roles.is_further(names[rest[0]])));
-  if (!(by_name && (take(is(roles.variable)) || take(is("x")))) && !(are_variables && take(any)))
+                                           roles.is_further(names[rest[0]]) ||
+                                           (roles.is_further("y") && names[rest[0]] == "Y")));
+  if (!(by_name &&
+        (take(is(roles.variable)) || take(is("x")) || (roles.is_further("y") && take(is("X"))))) &&
+      !(are_variables && take(any)))
     throw InputError(
         "--outputs has no x. Name the results or the columns in their order, as in --outputs 'U, "
         "_, x'.");
   for (const std::string& coordinate : roles.further()) {
     // Under any other name, it is the one result between x and the solution.
-    if (!take(is(coordinate)) && rest.size() > 1 && !roles.names_a_solution(names[rest[0]]) &&
-        roles.names_a_solution(names[rest[1]]))
+    if (!take([&](const std::string& name) {
+          return coordinate == "y" ? roles.stands_for(name, "y") : name == coordinate;
+        }) &&
+        rest.size() > 1 && !roles.names_a_solution(names[rest[0]]) &&
+        (coordinate == "y" || roles.names_a_solution(names[rest[1]])))
       take(any);
   }
   order_unknowns(rest, names, roles);

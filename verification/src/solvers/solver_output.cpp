@@ -10,6 +10,7 @@
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "names.hpp"
+#include "plane_results.hpp"
 #include "readings.hpp"
 
 namespace layercheck::detail {
@@ -223,7 +224,9 @@ Computed from_bytes(const std::string& bytes, Request& request) {
   };
   if (auto arrays = read_array_file(bytes))
     return whole(from_arrays(as_named(std::move(*arrays), request), request));
-  Columns table = read_columns(decode_text(bytes), system.shown() + 1, system.variable);
+  Columns table = read_columns(decode_text(bytes), system.shown() + (system.is_planar() ? 2 : 1),
+                               system.variable);
+  if (system.is_planar()) return from_plane_table(table, request);
   if (!request.outputs.empty()) name_columns(table, request);
   const std::optional<std::size_t> column = time_column(table, request);
   if (!column) return whole(from_table(std::move(table), system, request.N));

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "layercheck/formula.hpp"
+#include "layercheck/internal/files.hpp"
 
 namespace layercheck::detail {
 
@@ -18,9 +19,6 @@ std::string without_quoted(std::string text);
 
 /// The place of the bracket that closes the one at `start`, or the end of the text.
 std::size_t closing_bracket(const std::string& text, std::size_t start);
-
-/// Splits at the commas that are outside brackets, quotes and the head of a lambda.
-std::vector<std::string> split_list(const std::string& text);
 
 struct Mention {
   std::string name;

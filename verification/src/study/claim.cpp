@@ -11,6 +11,7 @@
 #include "layercheck/internal/orders.hpp"
 #include "layercheck/internal/parts.hpp"
 #include "layercheck/internal/piecewise.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/traits.hpp"
 #include "sweep.hpp"
 
@@ -20,8 +21,14 @@ namespace {
 constexpr int highest_order = 4;
 
 /// How often something is differentiated.
-struct Orders {
-  int x = 0, t = 0;
+struct Derivatives {
+  int x = 0, t = 0, y = 0;
+
+  [[nodiscard]] bool any() const { return x + t + y > 0; }
+  /// With one more, for this prime.
+  [[nodiscard]] Derivatives and_for(const Formula& prime) const {
+    return prime.text() == "y" ? Derivatives{x, t, y + 1} : Derivatives{x + 1, t, y};
+  }
 };
 
 /// smooth(u)_xt as smooth(u_xt), and (u_x)_t as (u_x_t). The rest keeps its place in the text.
@@ -73,6 +80,7 @@ class ClaimReader {
     }
     notation_.most_arguments = 2;
     add({Symbol::Kind::x, "x"});
+    if (scope.planar) add({.kind = Symbol::Kind::x, .name = "y", .axis = 1});
     if (!text.with_expansion) fields_.erase("correction");
   }
 
@@ -111,7 +119,7 @@ class ClaimReader {
   }
 
   Formula checked(const Formula& f) {
-    const Formula replaced = resolve(f, 0);
+    const Formula replaced = resolve(f, {});
     Formula result = with_names_checked(replaced, source_, scope_);
     note_names(result);
     return result;
@@ -125,17 +133,18 @@ class ClaimReader {
   }
 
   /// The unknown and the orders in a name such as u, u_t or u_xxt.
-  [[nodiscard]] std::optional<std::pair<std::size_t, Orders>> derivative_named(
+  [[nodiscard]] std::optional<std::pair<std::size_t, Derivatives>> derivative_named(
       std::string name) const {
-    Orders orders;
+    Derivatives orders;
     if (!is_unknown(name) && (!study_scope_.in_time || is_taken(name))) return std::nullopt;
     while (!is_unknown(name)) {
       const std::size_t mark = name.rfind('_');
       if (mark == std::string::npos || mark + 1 == name.size()) return std::nullopt;
       for (std::string_view rest = std::string_view(name).substr(mark + 1); !rest.empty();) {
         const bool in_x = rest.starts_with(notation_.variable);
-        if (!in_x && rest[0] != 't') return std::nullopt;
-        ++(in_x ? orders.x : orders.t);
+        const bool in_y = notation_.planar && rest[0] == 'y';
+        if (!in_x && !in_y && rest[0] != 't') return std::nullopt;
+        ++(in_x ? orders.x : in_y ? orders.y : orders.t);
         rest.remove_prefix(in_x ? notation_.variable.size() : 1);
       }
       name.resize(mark);
@@ -158,28 +167,37 @@ class ClaimReader {
     }
   }
 
-  Formula field(const Formula& at, ClaimField which, std::size_t unknown, Orders orders) {
-    if (std::max(orders.x, orders.t) > highest_order)
+  Formula field(const Formula& at, ClaimField which, std::size_t unknown, Derivatives orders) {
+    if (std::max(orders.x + orders.y, orders.t) > highest_order)
       fail(at, "this derivative is above the fourth", "Use the equation to lower it.");
     if (orders.t > 0 && (which == ClaimField::computed || which == ClaimField::error))
       fail(at, "the computed solution has time levels, and no derivative in t",
            "Bound its values, or its derivatives in " + notation_.variable + ".");
+    if (notation_.planar && which != ClaimField::solution && which != ClaimField::computed &&
+        which != ClaimField::error)
+      fail(at, "on a rectangle the solution is not decomposed",
+           "Bound the whole solution, or its difference from a formula.");
     // Only a linear problem in one piece has a problem of its own for the layer part.
     if (which == ClaimField::layer && !system_.is_two_point()) require_defined(at, which);
     if (which == ClaimField::layer && (!system_.is_linear() || is_decomposed_by_pieces(system_)))
       return field(at, ClaimField::solution, unknown, orders) -
              field(at, ClaimField::smooth, unknown, orders);
     if (which == ClaimField::reduced || which == ClaimField::smooth) require_defined(at, which);
-    return add({.kind = Kind::field,
-                .name = fmt::format("#{}.{}.{}.{}", int(which), unknown, orders.x, orders.t),
-                .field = which,
-                .unknown = unknown,
-                .order = orders.x,
-                .time_order = orders.t});
+    return add(
+        {.kind = Kind::field,
+         .name = fmt::format("#{}.{}.{}.{}.{}", int(which), unknown, orders.x, orders.t, orders.y),
+         .field = which,
+         .unknown = unknown,
+         .order = orders.x,
+         .time_order = orders.t,
+         .y_order = orders.y});
   }
 
   Formula norm(const Formula& f, Kind kind) {
     const std::string along = f.arguments().size() > 1 ? to_string(f.arguments()[1]) : "x";
+    if (notation_.planar && f.arguments().size() > 1)
+      fail(f.arguments()[1], "on a rectangle a norm is taken over all of it, at each time",
+           fmt::format("Write {}(...), and choose a part with where.", f.text()));
     if (along != "x" && (along != "t" || !study_scope_.in_time))
       fail(f.arguments()[1], fmt::format("a norm is taken over {} or t", notation_.variable),
            fmt::format("Write {0}(...) or {0}(..., t), and choose a range with where.", f.text()));
@@ -209,16 +227,20 @@ class ClaimReader {
   }
 
   /// u'' or u''(0), as the given field has it.
-  Formula of_unknown(const Formula& f, ClaimField which, int order) {
-    if (f.op() == Op::prime) return of_unknown(f.arguments()[0], which, order + 1);
+  Formula of_unknown(const Formula& f, ClaimField which, Derivatives order) {
+    if (f.op() == Op::prime) return of_unknown(f.arguments()[0], which, order.and_for(f));
     const auto named = f.op() == Op::name ? derivative_named(f.text()) : std::nullopt;
     if (!named)
       fail(f, "an unknown is needed here",
            fmt::format("Write it like error({0}) or layer({0})'.", system_.unknowns[0]));
-    if (f.arguments().size() > 1 && (to_string(f.arguments()[1]) != "t" || !study_scope_.in_time))
+    const std::size_t places = notation_.planar ? 2 : 1;
+    if (f.arguments().size() > places &&
+        (to_string(f.arguments()[places]) != "t" || !study_scope_.in_time))
       fail(f, "a claim is about one time at once",
            "Write t here, and choose the times with where.");
-    Formula value = field(f, which, named->first, {named->second.x + order, named->second.t});
+    Formula value = field(f, which, named->first,
+                          {named->second.x + order.x, named->second.t, named->second.y + order.y});
+    if (notation_.planar && !f.arguments().empty()) return at_a_pair(f, value);
     const Formula point = f.arguments().empty() ? Formula::name("x") : checked(f.arguments()[0]);
     if (point.op() == Op::name && point.text() == "x") return value;
     if (claim_.names(point, &Symbol::varies_in_x))
@@ -227,16 +249,30 @@ class ClaimReader {
     return enclose(f, Kind::value_at, value, point);
   }
 
-  Formula total_derivative(const Formula& at, const Formula& f, Orders by = {1, 0}) {
-    Formula sum = derivative(f, by.x > 0 ? "x" : "t");
+  Formula at_a_pair(const Formula& f, const Formula& value) {
+    if (f.arguments().size() < 2)
+      fail(f, "this lacks a coordinate", fmt::format("Write {}(x, y).", f.text()));
+    const std::array point{checked(f.arguments()[0]), checked(f.arguments()[1])};
+    if (to_string(point[0]) == "x" && to_string(point[1]) == "y") return value;
+    if (claim_.names(point[0] + point[1], &Symbol::varies_in_x))
+      fail(f, "this point is not fixed",
+           "Give two numbers; for a side or a line, write it like where = \"x = 0\".");
+    Formula name = enclose(f, Kind::value_at, value, point[0]);
+    claim_.symbols.back().y_point = point[1];
+    return name;
+  }
+
+  Formula total_derivative(const Formula& at, const Formula& f, Derivatives by = {1, 0}) {
+    Formula sum = derivative(f, by.x > 0 ? "x" : by.y > 0 ? "y" : "t");
     for (const Symbol& symbol : std::vector(claim_.symbols)) {
       if ((symbol.keeps_x || symbol.kind == Kind::scheme) && f.depends_on(symbol.name))
         fail(at, symbol.keeps_x ? "a norm has no derivative" : "a scheme has no derivative",
              "Put the primes inside it.");
       if (symbol.kind == Kind::field && f.depends_on(symbol.name))
-        sum = sum +
-              derivative(f, symbol.name) * field(at, symbol.field, symbol.unknown,
-                                                 {symbol.order + by.x, symbol.time_order + by.t});
+        sum =
+            sum + derivative(f, symbol.name) *
+                      field(at, symbol.field, symbol.unknown,
+                            {symbol.order + by.x, symbol.time_order + by.t, symbol.y_order + by.y});
     }
     return sum;
   }
@@ -304,7 +340,7 @@ class ClaimReader {
   }
 
   /// Nothing if the name has no meaning of its own in a claim.
-  std::optional<Formula> special(const Formula& f, int order) {
+  std::optional<Formula> special(const Formula& f, Derivatives order) {
     static const std::map<std::string, Kind> norms{
         {"norm_max", Kind::max}, {"norm_l2", Kind::l2}, {"norm_l1", Kind::l1}};
     const std::string& name = f.text();
@@ -316,15 +352,19 @@ class ClaimReader {
     if (name == "C" && is_taken(name))
       fail(f, "in a claim C is the free constant", "Rename the unknown.");
     if (derivative_named(name)) return of_unknown(f, ClaimField::solution, order);
+    if (notation_.planar && !is_taken(name) &&
+        (name == "h" || name == "scheme" || name == "truncation"))
+      fail(f, "on a rectangle a claim has no " + name,
+           "State the bound in N, for error(u) or computed(u).");
     if (name == "h") add({Kind::step, name});
     if (std::ranges::count(counts_, name) > 0) add({Kind::count, name});
     if (is_taken(name) && (f.arguments().empty() || study_scope_.functions.contains(name)))
       return std::nullopt;
     if ((name == "scheme" || name == "truncation") && !f.arguments().empty()) {
-      if (order > 0) fail(f, "a scheme has no derivative", "Put the primes inside it.");
+      if (order.any()) fail(f, "a scheme has no derivative", "Put the primes inside it.");
       return applied(f);
     }
-    if (f.arguments().size() > 1 && !study_scope_.in_time)
+    if (f.arguments().size() > 1 && !study_scope_.in_time && !notation_.planar)
       fail(f.arguments()[1], "there is one argument too many",
            "A second one is the time, and needs initial data.");
     if (!fields_.contains(name) && !norms.contains(name)) {
@@ -340,23 +380,25 @@ class ClaimReader {
     if (f.arguments().empty())
       fail(f, name + " needs an argument", fmt::format("Write {}({}).", name, system_.unknowns[0]));
     if (fields_.contains(name)) return of_unknown(f.arguments()[0], fields_.at(name), order);
-    if (order > 0) fail(f, "a norm has no derivative", "Put the primes inside it.");
+    if (order.any()) fail(f, "a norm has no derivative", "Put the primes inside it.");
     return norm(f, norms.at(name));
   }
 
-  Formula resolve(const Formula& f, int order) {
-    if (f.op() == Op::prime) return resolve(f.arguments()[0], order + 1);
+  Formula resolve(const Formula& f, Derivatives order) {
+    if (f.op() == Op::prime) return resolve(f.arguments()[0], order.and_for(f));
     if (f.op() == Op::name) {
       if (const std::optional<Formula> known = special(f, order)) return *known;
-    } else if (order > 0) {
+    } else if (order.any()) {
       Formula result = checked(f);
-      for (int k = 0; k < order; ++k) result = total_derivative(f, result);
+      for (int k = 0; k < order.x + order.y; ++k)
+        result = total_derivative(f, result, {int(k < order.x), 0, int(k >= order.x)});
       return result;
     }
     std::vector<Formula> arguments;
-    for (const Formula& argument : f.arguments()) arguments.push_back(resolve(argument, 0));
+    for (const Formula& argument : f.arguments()) arguments.push_back(resolve(argument, {}));
     Formula result(f.op(), std::move(arguments), f.text(), f.position());
-    for (int k = 0; k < order; ++k) result = Formula(Op::prime, {result}, "", f.position());
+    for (int k = 0; k < order.x + order.y; ++k)
+      result = Formula(Op::prime, {result}, k < order.x ? "" : "y", f.position());
     return result;
   }
 
@@ -455,6 +497,7 @@ Claim read_claim(const ClaimText& text, const System& system, const Scope& scope
   Bindings typical = scope.constants;
   typical["x"] =
       substitute(system.left + (system.right - system.left) * Formula::number(0.382), typical);
+  if (scope.planar) typical["y"] = substitute(inner_place(system, 1), typical);
   for (const Symbol& symbol : claim.symbols)
     typical.emplace(symbol.name, Formula::number(symbol.kind == Symbol::Kind::count ? 1024 : 0.5));
   for (const Filter::Comparison& comparison : bound.alternatives[0])

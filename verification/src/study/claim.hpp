@@ -46,6 +46,11 @@ struct Symbol {
   /// For the scheme of that unknown's equation: a function for each unknown, and its derivative.
   /// `operand` is then the sum of them all.
   std::vector<Formula> applied_to = {}, slopes = {};
+  std::size_t axis = 0;  ///< of a coordinate: 1 for y
+  int y_order = 0;
+  Formula y_point = 0;
+
+  [[nodiscard]] int order_along(std::size_t which) const { return which == 0 ? order : y_order; }
 
   [[nodiscard]] bool is_norm() const {
     return kind == Kind::max || kind == Kind::l2 || kind == Kind::l1;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "layercheck/internal/evolution.hpp"
+#include "layercheck/internal/grid_program.hpp"
 #include "layercheck/internal/interval.hpp"
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/parallel.hpp"
@@ -18,6 +19,16 @@ constexpr double zero_forcing = 1e-9;  // what is left of terms that cancel
 
 double largest_forcing(const Study& study, const Row& row) {
   const System given = study.task(row, study.N[0]).system;
+  if (given.is_planar()) {
+    GridPoints points;
+    for (std::size_t k = 0; k < 240; ++k) {
+      const auto [low, high] = extent_of(given, k % 2);
+      points.at(k % 2).emplace_back(End(k / 2 % 2),
+                                    std::ldexp(value_of(high - low), -1 - int(k / 4)));
+    }
+    return max_norm(
+        GridProgram(given.forcing, given, points).everywhere(0.71 * value_of(given.duration)));
+  }
   const System system = frozen(given, given.duration * Formula::number(0.71));
   const double left = value_of(system.left);
   const double right = value_of(system.right);

@@ -7,6 +7,7 @@
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/limits.hpp"
 #include "sections.hpp"
@@ -164,8 +165,46 @@ std::vector<std::string> read_meshes(const Value& table, const Method& method) {
   return meshes;
 }
 
+/// The mesh of one direction: the keys of [method.x] or [method.y], and else those of [method].
+MethodChoice read_direction(const Value& table, const char* axis, const Scope& scope,
+                            const Study& study, MethodChoice common) {
+  const Value* own = table.find(axis);
+  if (own == nullptr) return common;
+  own->allow_keys(
+      {"mesh", "alpha", "beta", "sigma", "transition_points", "shares", "mesh_function"});
+  MethodChoice choice = read_common(*own, scope, study);
+  const std::vector<std::string> meshes = read_meshes(*own, choice.method);
+  if (meshes.size() > 1)
+    own->find("mesh")->fail("a direction has one mesh",
+                            "To compare several, give each a [[method]].");
+  if (own->find("mesh") != nullptr || meshes[0] == users_mesh) {
+    common.method = choice.method;
+    common.method.mesh = meshes[0];
+  }
+  for (const auto key : {&MethodChoice::alpha, &MethodChoice::beta, &MethodChoice::sigma}) {
+    if (choice.*key) common.*key = choice.*key;
+  }
+  return common;
+}
+
+/// Returns the name of the two meshes. A method of which one is the user's counts as that.
+std::string read_directions(const Value& table, const Scope& scope, const Study& study,
+                            MethodChoice& choice) {
+  choice.by_direction.clear();
+  if (scope.planar && choice.method.mesh == adaptive_mesh)
+    table.fail("a rectangle has no equidistributed mesh",
+               "Choose another, or give transition_points.");
+  if (table.find("x") == nullptr && table.find("y") == nullptr) return choice.method.mesh;
+  choice.by_direction = {read_direction(table, "x", scope, study, choice),
+                         read_direction(table, "y", scope, study, choice)};
+  const std::string &in_x = choice.by_direction[0].method.mesh,
+                    &in_y = choice.by_direction[1].method.mesh;
+  choice.method.mesh = in_y == users_mesh ? in_y : in_x;
+  return in_x == in_y ? in_x : in_x + " by " + in_y;
+}
+
 void refuse_untypable(const Value& table, const SchemeText& text, const Study& study) {
-  if (!text.weak.empty() && !study.system.is_two_point())
+  if (!text.weak.empty() && !study.system.is_two_point() && !study.system.is_planar())
     table.find("weak")->fail(
         "a weak form is taken for second order only, without integrals and with conditions at "
         "single ends",
@@ -207,9 +246,26 @@ void fall_back_on_adaptive_meshes(Study& study) {
 void read_methods(const Value& table, const StatedProblem& stated, Study& study,
                   std::optional<bool>& scaled) {
   const Scope& scope = stated.scope;
-  table.allow_keys({"name", "mesh", "scheme", "alpha", "beta", "sigma", "transition_points",
-                    "shares", "mesh_function", "scaled_convection", "stepper", "stencil", "weak",
-                    "define", "degree", "extrapolate", "monitor", "monitor_ratio"});
+  std::vector<std::string> keys{"name",
+                                "mesh",
+                                "scheme",
+                                "alpha",
+                                "beta",
+                                "sigma",
+                                "transition_points",
+                                "shares",
+                                "mesh_function",
+                                "scaled_convection",
+                                "stepper",
+                                "stencil",
+                                "weak",
+                                "define",
+                                "degree",
+                                "extrapolate",
+                                "monitor",
+                                "monitor_ratio"};
+  if (scope.planar) keys.insert(keys.end(), axis_names.begin(), axis_names.end());
+  table.allow_keys(keys);
   MethodChoice choice = read_common(table, scope, study);
   Method& method = choice.method;
   if (const Value* flag = table.find("scaled_convection")) scaled = flag->boolean();
@@ -237,6 +293,7 @@ void read_methods(const Value& table, const StatedProblem& stated, Study& study,
       method.mesh = mesh;
       method.scheme = schemes[n / steppers.size()];
       method.stepper = steppers[n % steppers.size()];
+      const std::string mesh_name = read_directions(table, scope, study, choice);
       if (text)
         method.typed = std::make_shared<const TypedScheme>(read_scheme(
             *text, {stated.equations, stated.boundary, scope, study.system, method.stepper}));
@@ -246,7 +303,7 @@ void read_methods(const Value& table, const StatedProblem& stated, Study& study,
                       "Remove the stepper; for Richardson's, write extrapolate = { t = 1 }.");
       choice.name = name != nullptr
                         ? name->string()
-                        : method.scheme + " on " + mesh +
+                        : method.scheme + " on " + mesh_name +
                               (scope.in_time && !own_steps ? " with " + method.stepper : "") +
                               (table.find("extrapolate") != nullptr ? ", extrapolated" : "");
       const std::string stem = choice.name;

@@ -87,14 +87,16 @@ std::vector<std::string> misplaced_settings(const Study& study) {
   std::set<std::string> used = detail::names_in(study.system);
   for (const Formula& formula : study.exact) used.merge(names_in(formula));
   for (const auto& entry : study.parameters) used.merge(names_in(entry.second));
-  for (const MethodChoice& choice : study.methods) {
+  const std::function<void(const MethodChoice&)> note = [&](const MethodChoice& choice) {
     for (const auto& formula : {choice.alpha, choice.beta, choice.sigma,
                                 choice.method.mesh_function, choice.method.monitor}) {
       used.merge(names_in(formula.value_or(0)));
     }
     if (choice.method.typed) used.merge(parameters_in(*choice.method.typed));
     for (const Formula& point : choice.method.transition_points) used.merge(names_in(point));
-  }
+    for (const MethodChoice& one : choice.by_direction) note(one);
+  };
+  std::ranges::for_each(study.methods, note);
   for (const auto& claim : study.claims) {
     for (const detail::Symbol& symbol : claim->symbols) used.insert(symbol.name);
   }
@@ -129,7 +131,7 @@ void check_rows(const std::vector<Typed>& boundary, const Scope& scope, const St
   std::vector<Bindings> rows;
   rows.reserve(study.rows.size());
   for (const Row& row : study.rows) rows.push_back(row.values);
-  detail::check_ends(boundary, scope, study.system, rows);
+  if (!scope.planar) detail::check_ends(boundary, scope, study.system, rows);
   std::vector<Formula> formulas = study.exact;
   System system = study.system;
   system.history.clear();  // it lies outside the domain, and validate sees to it
@@ -147,7 +149,8 @@ void check_rows(const std::vector<Typed>& boundary, const Scope& scope, const St
 /// Whether some convection becomes small or large with the parameters.
 bool convection_scales(const Study& study) {
   if (study.system.lacks_diffusion || !study.system.helpers.empty()) return false;
-  const System system = detail::stand_in(study.system);
+  const System system =
+      study.system.is_planar() ? detail::scales_of(study.system) : detail::stand_in(study.system);
   for (std::size_t i = 0; i < system.size(); ++i) {
     std::set<std::string> names = names_in(system.convection[i][i]);
     std::erase_if(names, [](const std::string& name) { return name == "x" || name == "pi"; });
@@ -193,7 +196,8 @@ void note_functions(const Value& document, const detail::StatedProblem& stated, 
       return in_data.contains(name) || in_equations.contains(name);
     });
     std::erase_if(free, [&](const std::string& name) {
-      return !is_closed || in_data.contains(name) || !scope.functions.at(name).depends_on_x();
+      return !is_closed || in_data.contains(name) ||
+             !(scope.functions.at(name).depends_on_x() || scope.planar);
     });
     auto form = std::make_shared<detail::Form>(equations, boundary, scope, free);
     form->keeps_data = true;

@@ -30,6 +30,7 @@ void read_layout(const Value& document, Study& study);
 void check_layout(const Value& document, const Study& study);
 bool is_layout_setting(const std::string& setting);
 /// For a problem that could not be read: throws if that is for its class.
+bool lies_on_a_rectangle(const Value& document);
 void refuse_out_of_reach(const std::vector<Typed>& equations, const std::vector<Typed>& boundary);
 void read_figures(const Value& table, const Scope& scope, Study& study);
 

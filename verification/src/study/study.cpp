@@ -62,6 +62,26 @@ void refuse_negative_diffusion(const System& system, const Bindings& values) {
   }
 }
 
+Method method_for(const MethodChoice& choice, const Bindings& values) {
+  Method method = choice.method;
+  const auto number = [&](const Formula& f) { return value_of(substitute(f, values)); };
+  if (choice.alpha) method.alpha = number(*choice.alpha);
+  if (choice.beta) method.beta = number(*choice.beta);
+  if (choice.sigma) method.sigma = number(*choice.sigma);
+  for (Formula& point : method.transition_points) point = substitute(point, values);
+  for (auto* formula : {&method.mesh_function, &method.monitor}) {
+    if (*formula) *formula = substitute(**formula, values);
+  }
+  if (choice.method.typed) {
+    detail::TypedScheme bound = *choice.method.typed;
+    bound.constants = values;
+    method.typed = std::make_shared<const detail::TypedScheme>(std::move(bound));
+  }
+  for (const MethodChoice& one : choice.by_direction)
+    method.by_direction.push_back(method_for(one, values));
+  return method;
+}
+
 std::string in_row(const Study& study, const Row& row, const std::exception& error) {
   return fmt::format("{}: for {}: {}", detail::printable(study.path), study.describe(row),
                      error.what());
@@ -142,8 +162,8 @@ std::string Study::describe(const Row& row) const {
 }
 
 Task Study::task(const Row& row, std::size_t intervals, std::size_t method) const {
-  const MethodChoice& choice = methods.at(method);
-  Task result{substitute(system, row.values), choice.method, intervals};
+  Task result{substitute(system, row.values), method_for(methods.at(method), row.values),
+              intervals};
   result.degree = expect.degree;
   result.M = resolution(intervals).M;
   try {
@@ -153,26 +173,14 @@ Task Study::task(const Row& row, std::size_t intervals, std::size_t method) cons
       throw InputError(
           fmt::format("the parameter {} is not a finite number. Correct its formula.", name));
     }
-    refuse_negative_diffusion(
-        system.evolves() ? detail::stand_in(system) : detail::scales_of(system), row.values);
+    refuse_negative_diffusion(system.evolves() && !system.is_planar() ? detail::stand_in(system)
+                                                                      : detail::scales_of(system),
+                              row.values);
     validate(result.system);
   } catch (const InputError& error) {
     throw InputError(in_row(*this, row, error));
   } catch (const NoAnswer& error) {
     throw NoAnswer(in_row(*this, row, error));
-  }
-  const auto number = [&](const Formula& f) { return value_of(substitute(f, row.values)); };
-  if (choice.alpha) result.method.alpha = number(*choice.alpha);
-  if (choice.beta) result.method.beta = number(*choice.beta);
-  if (choice.sigma) result.method.sigma = number(*choice.sigma);
-  for (Formula& point : result.method.transition_points) point = substitute(point, row.values);
-  for (auto* formula : {&result.method.mesh_function, &result.method.monitor}) {
-    if (*formula) *formula = substitute(**formula, row.values);
-  }
-  if (choice.method.typed) {
-    detail::TypedScheme bound = *choice.method.typed;
-    bound.constants = row.values;
-    result.method.typed = std::make_shared<const detail::TypedScheme>(std::move(bound));
   }
   return result;
 }
@@ -185,6 +193,9 @@ Reference Study::truth(const Row& row, int digits) const {
   try {
     const bool in_time = bound.evolves();
     if (in_time) digits = std::min(digits, 8);
+    // That is about what a second gives.
+    if (bound.is_planar()) digits = std::min(digits, in_time && solution.empty() ? 5 : 8);
+    if (solution.empty() && bound.is_planar()) return solve_on_rectangle(bound, digits, false);
     if (solution.empty())
       return in_time ? solve_in_time(bound, digits, false) : solve_reference(bound, digits);
     (manufactured ? check_smooth : check_exact)(bound, solution);

@@ -7,6 +7,8 @@
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/notation.hpp"
+#include "layercheck/internal/plane.hpp"
+#include "layercheck/internal/solve_on.hpp"
 #include "layercheck/internal/traits.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/limits.hpp"
@@ -91,7 +93,7 @@ void read_interval(const Value& ends, Scope& scope) {
 bool can_be_meshed(const Study& study, std::size_t N) {
   try {
     const Task task = study.task(study.rows[0], N);
-    make_mesh(outline_of(task.system), task.method, N);
+    starting_mesh(task);
     return true;
   } catch (const std::runtime_error&) {
     return false;  // whatever needs the mesh will say why
@@ -139,6 +141,10 @@ Sweep::Sweep(const Value& document, Study& study) {
   scope.in_time = document.find("initial") != nullptr;
   study.N = scope.in_time ? std::vector<std::size_t>{32, 64, 128, 256}
                           : std::vector<std::size_t>{128, 256, 512, 1024, 2048};
+  scope.planar = lies_on_a_rectangle(document);
+  if (scope.planar)
+    study.N = scope.in_time ? std::vector<std::size_t>{16, 32, 64}
+                            : std::vector<std::size_t>{16, 32, 64, 128, 256};
   if (const Value* variable = document.find("variable");
       variable != nullptr && variable->string() != "x") {
     scope.variable = declared_name(variable->typed);
@@ -152,7 +158,7 @@ Sweep::Sweep(const Value& document, Study& study) {
     if (scope.in_time && (name == "t" || name == "M"))
       throw error_at(item.key, 0, "in a time-dependent study the name " + name + " is reserved",
                      name == "M" ? "Give M under [sweep]." : "Choose another.");
-    if (name == scope.variable)
+    if (name == scope.variable || (scope.planar && name == "y"))
       throw error_at(item.key, 0, name + " is the independent variable", "Choose another name.");
     if (std::ranges::count(declared_, name) > 0) {
       throw error_at(item.key, 0, name + " is defined twice", "Keep one of the definitions.");
@@ -311,8 +317,9 @@ void Sweep::define(const std::string& name, std::vector<std::string>& chain, Stu
                    "Give one of them a value of its own.");
   }
   chain.push_back(name);
-  for (const std::string& used :
-       typed_names(source, {scope.variable, {declared_.begin(), declared_.end()}, scope.in_time})) {
+  Notation notation{scope.variable, {declared_.begin(), declared_.end()}, scope.in_time};
+  notation.planar = scope.planar;
+  for (const std::string& used : typed_names(source, notation)) {
     if (used == "N") {
       throw error_at(source, 0, "a parameter cannot depend on N",
                      "Sweep over it instead; verify tries parameters near 1/N by itself.");
@@ -321,7 +328,8 @@ void Sweep::define(const std::string& name, std::vector<std::string>& chain, Stu
   }
   chain.pop_back();
   const Formula formula = read_formula(source, scope, true);
-  if (formula.depends_on_x() || (scope.in_time && formula.depends_on("t"))) {
+  if (formula.depends_on_x() || (scope.in_time && formula.depends_on("t")) ||
+      (scope.planar && formula.depends_on("y"))) {
     scope.functions[name] = formula;
   } else {
     scope.constants[name] = substitute(formula, scope.constants);
@@ -343,6 +351,7 @@ void Sweep::finish(Study& study) const {
                     "smaller ones under [sweep].",
                     study.path, at.N, at.M, limits::time_steps, limits::nodes_in_time));
   }
+  if (scope.planar) check_plane_size(study.system, study.N.back());
   std::set<std::string> swept;
   std::vector<Axis> axes = axes_;
   double count = 1;
@@ -365,9 +374,11 @@ void Sweep::finish(Study& study) const {
                     study.path, count, limits::sweep_rows));
   }
   for (const std::string& name : declared_) {
-    const bool in_diffusion = std::ranges::any_of(study.system.diffusion, [&](const Formula& d) {
-      return layercheck::names_in(d).contains(name);
-    });
+    std::vector<Formula> diffusions = study.system.diffusion;
+    if (scope.planar)
+      std::ranges::copy(study.system.along_y->diffusion, std::back_inserter(diffusions));
+    const bool in_diffusion = std::ranges::any_of(
+        diffusions, [&](const Formula& d) { return layercheck::names_in(d).contains(name); });
     if (used.contains(name) && (in_diffusion || depends_on(study, name, swept)))
       study.columns.push_back(name);
   }
@@ -387,7 +398,7 @@ void Sweep::finish(Study& study) const {
       std::ranges::count(study.system.functionals, Functional::Site::equation, &Functional::site) >
           0)
     study.N = {32, 64, 128, 256, 512};  // as for a dense matrix
-  fall_back_on_adaptive_meshes(study);
+  if (!scope.planar) fall_back_on_adaptive_meshes(study);
   // The N that a study in time gets unasked begin too low for a mesh with many layers.
   if (scope.in_time && !has_own_N_ && !can_be_meshed(study, study.N[0]) &&
       can_be_meshed(study, study.N[1]))

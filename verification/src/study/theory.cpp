@@ -9,6 +9,7 @@
 #include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/meshes.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/traits.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/study.hpp"
@@ -16,6 +17,37 @@
 
 namespace layercheck {
 namespace {
+
+std::string kind_of_side(const System& system, std::size_t axis) {
+  if (!system.is_planar()) return "";
+  const auto flows = [&](std::size_t along) {
+    bool any = false;
+    for (std::size_t i = 0; i < system.size(); ++i)
+      any = any || !detail::convection_along(system, along, i).is_zero();
+    return any;
+  };
+  return !flows(axis) && flows(1 - axis) ? ", characteristic" : ", exponential";
+}
+
+/// Where two layers meet, they leave one more.
+std::string corner_layers(const LayerStructure& structure, const System& system) {
+  std::vector<std::string> corners;
+  for (std::size_t k = 0; k < 4 && system.is_planar(); ++k) {
+    const std::array ends{End(k % 2), End(k / 2)};
+    const auto has_layer = [&](std::size_t axis) {
+      return std::ranges::any_of(structure.layers, [&](const Layer& layer) {
+        return layer.axis == axis && !layer.point && layer.end == ends[axis];
+      });
+    };
+    if (has_layer(0) && has_layer(1))
+      corners.push_back(fmt::format(
+          "({:g}, {:g})", value_of(detail::place_of(system, detail::side_at(0, ends[0]))),
+          value_of(detail::place_of(system, detail::side_at(1, ends[1])))));
+  }
+  return corners.empty() ? ""
+                         : fmt::format("; corner layer{} at {}", corners.size() > 1 ? "s" : "",
+                                       fmt::join(corners, ", "));
+}
 
 std::string describe_layers(const LayerStructure& structure, const System& system) {
   std::string text = to_string(structure.problem_class);
@@ -36,17 +68,25 @@ std::string describe_layers(const LayerStructure& structure, const System& syste
       text += fmt::format("; layer width{} {} at {}", widths.size() > 1 ? "s" : "",
                           fmt::join(widths, ", "), place);
   };
-  const double left = value_of(system.left);
-  const double right = value_of(system.right);
-  add([](const Layer& layer) { return !layer.point && layer.end == End::left; },
-      fmt::format("`x = {:g}`", left));
-  for (std::size_t k = 0; k < structure.points.size(); ++k)
-    add([k](const Layer& layer) { return layer.point == k; },
-        fmt::format("`x = {:g}`, from {}", structure.points[k].at.x(left, right),
-                    to_string(structure.points[k].cause)));
-  add([](const Layer& layer) { return !layer.point && layer.end == End::right; },
-      fmt::format("`x = {:g}`", right));
-  return text;
+  for (std::size_t axis = 0; axis < (system.is_planar() ? 2 : 1); ++axis) {
+    const double low = value_of(detail::extent_of(system, axis)[0]);
+    const double high = value_of(detail::extent_of(system, axis)[1]);
+    const auto add_end = [&](End end) {
+      add(
+          [&](const Layer& layer) {
+            return layer.axis == axis && !layer.point && layer.end == end;
+          },
+          fmt::format("`{} = {:g}`{}", detail::axis_names[axis], end == End::left ? low : high,
+                      kind_of_side(system, axis)));
+    };
+    add_end(End::left);
+    for (std::size_t k = 0; k < structure.points.size(); ++k)
+      add([&](const Layer& layer) { return layer.axis == axis && layer.point == k; },
+          fmt::format("`{} = {:g}`, from {}", detail::axis_names[axis],
+                      structure.points[k].at.x(low, high), to_string(structure.points[k].cause)));
+    add_end(End::right);
+  }
+  return text + corner_layers(structure, system);
 }
 
 std::string describe_method(const Task& task) {
@@ -57,7 +97,10 @@ std::string describe_method(const Task& task) {
       weak ? fmt::format("typed weak form with elements of degree {}", detail::degree_of(method))
       : method.typed ? "typed stencil"
                      : fmt::format("{} scheme", detail::kind_of(method).title),
-      detail::mesh_kind(method.mesh).title);
+      method.along(0).mesh == method.along(1).mesh
+          ? std::string(detail::mesh_kind(method.mesh).title)
+          : fmt::format("{} by {}", detail::mesh_kind(method.along(0).mesh).title,
+                        detail::mesh_kind(method.along(1).mesh).title));
   if (method.monitor) text += " for `" + detail::monitor_text(*method.monitor, task.system) + "`";
   if (task.M > 0 && !(method.typed && method.typed->names_levels))
     text += method.stepper == "euler"        ? ", implicit Euler in time"
@@ -102,10 +145,32 @@ Expectation rate_beyond_two_points(ProblemClass kind, const System& system, cons
           {}};
 }
 
+/// Corners that are merely not compatible keep these rates; a jump, or a kink that travels, does
+/// not.
+Expectation rate_on_a_rectangle(ProblemClass kind, const System& system, const Method& method) {
+  using detail::Grading;
+  const detail::SchemeKind scheme = detail::kind_of(method);
+  const detail::Compatibility corners = detail::compatibility_of(system);
+  const auto is_fitted = [&](std::size_t axis) {
+    const Grading grading = detail::mesh_kind(method.along(axis).mesh).grading;
+    return grading == Grading::piecewise || grading == Grading::continuous;
+  };
+  if (!is_fitted(0) || !is_fitted(1) || corners.matched < 2 || corners.travels) return {};
+  const Formula N = Formula::name("N");
+  const Formula log_N = call(Op::ln, N);
+  if (kind == ProblemClass::reaction && !scheme.extrapolated)
+    return {power(log_N / N, 2), false, {}};
+  if (!scheme.monotone) return {};
+  if (kind == ProblemClass::convection) return {log_N / N, false, {}};
+  return kind == ProblemClass::characteristic ? Expectation{power(log_N, 2) / N, false, {}}
+                                              : Expectation{};
+}
+
 Expectation rate_in_space(ProblemClass problem_class, const System& system, const Method& method) {
   const detail::Traits traits = detail::traits_of(system);
   const bool steady_and_linear = traits.linear && !traits.in_time;
   if (detail::kind_of(method).order == 0) return {};
+  if (traits.planar) return rate_on_a_rectangle(problem_class, system, method);
   if (!traits.two_point) return rate_beyond_two_points(problem_class, system, method);
   if (has_interior_rate(problem_class))
     return steady_and_linear && system.sources.empty() ? interior_rate(system, method)
@@ -155,16 +220,17 @@ Expectation known_rate(ProblemClass problem_class, const System& system, const M
 
 MethodSummary summarize(const Study& study, const Subject& subject, std::size_t method) {
   const Task task = study.task(study.rows[0], study.N[0], method);
-  const Problem<double> problem = detail::outline_of(task.system);
-  MethodSummary summary{subject.name, subject.name,
-                        subject.capabilities().follows_method() ? find_layers(problem, task.method)
-                                                                : detail::local_layers(problem)};
+  MethodSummary summary{
+      subject.name, subject.name,
+      detail::layers_of(task.system,
+                        subject.capabilities().follows_method() ? &task.method : nullptr)};
   if (!task.system.is_linear() && !detail::sketch_of(task.system)->solution)
     summary.structure.obstacle = "upwinding finds no solution from which to read the layers";
   const bool in_time = task.system.evolves();
   const std::vector<Functional>& far = task.system.functionals;
   const bool integro = std::ranges::count(far, Functional::Site::equation, &Functional::site) > 0;
   summary.layers = std::string(in_time ? "time-dependent " : "") +
+                   (task.system.is_planar() ? "two-dimensional " : "") +
                    (integro       ? "integro-differential "
                     : far.empty() ? ""
                                   : "nonlocal ") +
@@ -178,7 +244,7 @@ MethodSummary summarize(const Study& study, const Subject& subject, std::size_t 
     for (const auto& [name, value] : {std::pair{"alpha", summary.structure.alpha},
                                       {"beta", summary.structure.beta},
                                       {"sigma", std::optional(task.method.sigma)}}) {
-      if (value && task.method.mesh != detail::adaptive_mesh)
+      if (value && task.method.mesh != detail::adaptive_mesh && task.method.by_direction.empty())
         summary.description += fmt::format(", `{} = {:.6g}`", name, *value);
     }
     known = known_rate(summary.structure.problem_class, task.system, task.method);

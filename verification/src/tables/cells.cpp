@@ -7,9 +7,11 @@
 #include "layercheck/internal/positions.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
+#include "layercheck/internal/triangles.hpp"
 #include "layercheck/parallel.hpp"
 #include "measure/branches.hpp"
 #include "norms/levels.hpp"
+#include "norms/surface.hpp"
 #include "solvers/calls.hpp"
 #include "solvers/resolution.hpp"
 
@@ -29,15 +31,25 @@ constexpr const char* last_time_alone =
 std::vector<double> differences(const Computed& coarse, const std::vector<double>& there) {
   const std::size_t m = coarse.solution.components;
   std::vector<double> largest(m);
+  const std::size_t line = coarse.solution.mesh.line() * m;
   for (std::size_t i = 0; i < m; ++i) {
-    for (std::size_t r = i; r < there.size(); r += m * coarse.degree)
-      largest[i] = std::max(largest[i], std::abs(there[r] - coarse.solution.values[r]));
+    for (std::size_t within = i; within < line; within += m * coarse.degree) {
+      for (std::size_t r = within; r < there.size(); r += line * coarse.degree)
+        largest[i] = std::max(largest[i], std::abs(there[r] - coarse.solution.values[r]));
+    }
   }
   return largest;
 }
 
 std::vector<double> two_mesh_differences(const Computed& coarse, const Computed& fine) {
   const std::vector<Point>& nodes = coarse.solution.mesh.nodes;
+  if (const auto& y = coarse.solution.mesh.y) {
+    if (coarse.triangles && !coarse.triangles->own_values.empty())
+      throw InputError(
+          "a two-mesh difference is taken on the nodes of a grid. For other triangles, use --error "
+          "nodal or global.");
+    return differences(coarse, interpolant_on(fine, {nodes, y->nodes}));
+  }
   return differences(coarse, fine.degree == 1 ? interpolate(fine.solution, nodes)
                                               : Interpolant(fine).values(nodes));
 }
@@ -65,14 +77,16 @@ CellErrors refined_differences(const Computed& coarse, const Computed& fine, std
                                const std::string& label) {
   const Solution<double>& u = coarse.solution;
   const Mesh& cut = fine.solution.mesh;
-  bool nested = cut.intervals() == parts * u.mesh.intervals();
-  std::vector<double> there = u.values;
+  bool nested = cut.intervals() == parts * u.mesh.intervals() &&
+                cut.line() - 1 == parts * (u.mesh.line() - 1);
+  std::vector<double> there = u.mesh.y ? values_on(fine.solution, u.mesh) : u.values;
   for (std::size_t j = 0; j < u.mesh.nodes.size() && nested; j += coarse.degree) {
     constexpr double misplaced = 1e-3;  // of a fine step; another mesh misses by whole ones
     const double noise = coarse.position_noise.empty() ? 0 : 4 * coarse.position_noise[j];
     nested = std::abs(gap(u.mesh.nodes[j], cut.nodes[parts * j], cut.length())) <=
              noise + misplaced * cut.steps[std::min(parts * j, cut.intervals() - 1)];
-    std::copy_n(&fine.solution(parts * j, 0), u.components, &there[j * u.components]);
+    if (!u.mesh.y)
+      std::copy_n(&fine.solution(parts * j, 0), u.components, &there[j * u.components]);
   }
   if (!nested) {
     throw InputError(
@@ -119,8 +133,9 @@ CellErrors true_errors(const Computed& computed, const Reference& truth, const S
     return long_nodal_errors(computed, truth);
   const Norm& norm = nodal ? nodal_norm : norm_named(measure.norm);
   CellErrors cell;
-  for (const ComponentError& error :
-       largest_error(norm, nodal ? from_true_ends(computed, system) : computed, truth, system)) {
+  for (const ComponentError& error : largest_error(
+           norm, nodal && !system.is_planar() ? from_true_ends(computed, system) : computed, truth,
+           system)) {
     cell.errors.push_back(norm.total(error).size);
     cell.printing = norm.combine(cell.printing, norm.total(error).printing);
   }
@@ -152,8 +167,8 @@ class RowOfCells {
   std::vector<CellErrors> measure(std::optional<Reference>& truth) && {
     if (!is_true_error(measure_.kind)) {
       take_differences();
-    } else if (task_.system.evolves()) {
-      take_errors_in_time(truth);
+    } else if (task_.system.evolves() || task_.system.is_planar()) {
+      take_errors_to_few_digits(truth);
     } else {
       take_steady_errors(truth);
     }
@@ -240,7 +255,7 @@ class RowOfCells {
                         CellErrors& cell) const {
     CellErrors now;
     if (measure_.kind == ErrorKind::two_mesh) {
-      now.errors = cursor != nullptr && fine.degree == 1
+      now.errors = cursor != nullptr && fine.degree == 1 && !fine.triangles
                        ? differences(level, cursor->values_on(fine, level.solution.mesh))
                        : two_mesh_differences(level, fine);
       if (!subject_.capabilities().follows_method()) now.printing = max_norm(printing_doubt(level));
@@ -255,8 +270,8 @@ class RowOfCells {
   }
 
   /// The true solution has a few digits, however many the errors would need.
-  void take_errors_in_time(std::optional<Reference>& truth) {
-    constexpr int digits = 6;
+  void take_errors_to_few_digits(std::optional<Reference>& truth) {
+    const int digits = task_.system.evolves() ? 6 : 7;
     constexpr double above_the_estimate = 2;  // below that, half of an error may be the reference's
     if (measure_.certified) static_cast<void>(certify(task_.system, 1));  // which says why not
     if (!truth) truth = study_.truth(row_, digits);
@@ -272,7 +287,7 @@ class RowOfCells {
             "for {} the true solution is known only to `{:.1e}`, so not all digits of these errors "
             "are sure.",
             label_, truth->error_estimate());
-      if (!computed.advance) cell.remark = last_time_alone;
+      if (!computed.advance && computed.time > 0) cell.remark = last_time_alone;
       cell.other_resolution = other_resolution;
     });
   }

@@ -7,6 +7,7 @@
 
 #include "cells.hpp"
 #include "layercheck/internal/counts.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/limits.hpp"
@@ -40,7 +41,9 @@ void check_finest_solves(const Study& study, const Subject& subject, const Error
           study.path, detail::describe(at), to_string(measure.kind), detail::describe(fine), name,
           limit, fmt::join(detail::traits_of(study.system).counts, " or ")));
     };
-    require("N", fine.N, 2 * limits::intervals);  // as make_mesh allows
+    require("N", fine.N,
+            study.system.is_planar() ? limits::plane_intervals / study.system.size()
+                                     : 2 * limits::intervals);  // as make_mesh allows
     require("M", fine.M, limits::time_steps);
     require("N times M", fine.N * fine.M, limits::nodes_in_time);
     for (const MethodChoice& choice : study.methods) {

@@ -125,7 +125,8 @@ def evaluated(variables: dict[str, Any], scope: Mapping[str, Any]) -> Variables:
     if outputs == "*":
         return everything(variables)
     if not outputs:
-        outputs = "x, t, U" if "t" in variables and "t" in setting("coordinates") else "x, U"
+        present = [c for c in setting("coordinates").split() if c != "t" or c in variables]
+        outputs = ", ".join([*present, "U"])
     tools = {n: v for n, v in scope.items() if callable(v) or isinstance(v, type(sys))}
     try:
         values = eval(f"({outputs},)", {**tools, **variables})

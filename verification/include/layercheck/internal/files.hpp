@@ -12,6 +12,8 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t limit);
 /// UTF-8 with plain newlines, from UTF-8, UTF-16 or Windows-1252 with any line ends.
 std::string decode_text(const std::string& bytes);
 std::vector<std::string> split(const std::string& text, char separator);
+/// Splits at the commas that are outside brackets, quotes and the head of a lambda.
+std::vector<std::string> split_list(const std::string& text);
 std::string trim(const std::string& text);
 /// Somebody else's text, made safe to quote in a message: no control characters, and backquotes
 /// doubled so that they do not mark mathematics.

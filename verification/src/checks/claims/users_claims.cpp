@@ -26,8 +26,8 @@ std::optional<RateClaim> as_rate(const Claim& claim, const Inequality& inequalit
   const Symbol* error = outer != nullptr && outer->is_norm() ? symbol_in(outer->operand) : outer;
   if (inequality.constant != Inequality::Constant::upper || !claim.where.alternatives.empty() ||
       names != std::set<std::string>{"N"} || error == nullptr ||
-      error->field != ClaimField::error || error->order > 0 || outer->kind == Symbol::Kind::l1 ||
-      (outer == error && inequality.numerator.op() != Op::abs) ||
+      error->field != ClaimField::error || error->order + error->y_order > 0 ||
+      outer->kind == Symbol::Kind::l1 || (outer == error && inequality.numerator.op() != Op::abs) ||
       !(rate_at(inequality.denominator, {2}) > 0 && limiting_order(inequality.denominator) > 0))
     return std::nullopt;
   return RateClaim{inequality.denominator,
@@ -57,7 +57,7 @@ CheckResult judge_inequality(CheckContext& context, const Claim& claim,
       ratio, observable_of(ratio, context.fields, context.remembering_subject, context.method),
       context.search_over(domain, budget));
   CheckResult result = explain_inequality(evidence, domain, ratio, context.warnings);
-  if (context.options.certify && result.verdict == Verdict::fail) {
+  if (context.options.certify && result.verdict == Verdict::fail && !study.system.is_planar()) {
     const std::string proof = proof_of_violation(evidence, ratio, context);
     result.certified = !proof.empty();
     if (result.summary.ends_with('.')) result.summary.pop_back();
@@ -85,7 +85,7 @@ CheckResult judge_users_claim(CheckContext& context, const Claim& claim, const s
     result.measured = parts[k].measured;
   }
   const bool between = claim.everywhere || std::ranges::any_of(claim.symbols, [](const Symbol& s) {
-                         return s.is_norm() || s.order > 0;
+                         return s.is_norm() || s.order + s.y_order > 0;
                        });
   if (claim.needs_solver() && between && !context.subject.capabilities().follows_method())
     result.covers += "; " + between_the_nodes(context.summary.degree);

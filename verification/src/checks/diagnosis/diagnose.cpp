@@ -11,7 +11,7 @@ namespace {
 Solution<double> error_at_vertices(const Computed& level, const Reference& truth) {
   const Solution<double>& u = level.solution;
   Solution<double> all{u.mesh, u.components, Comparison(level, truth, {}).nodal_errors};
-  if (level.degree == 1) return all;
+  if (level.degree == 1 || u.mesh.y) return all;
   std::vector<Point> vertices;
   for (std::size_t j = 0; j < u.mesh.nodes.size(); j += level.degree)
     vertices.push_back(u.mesh.nodes[j]);
@@ -34,7 +34,8 @@ Closeup::Closeup(const Subject& solver, const Instance& of, Resolution resolutio
       instance(of),
       at(resolution),
       computed(solve_checked(solver, of.task.at(at))) {
-  if (computed.advance) {
+  if (computed.solution.mesh.y) computed = last_level(std::move(computed));
+  if (computed.advance && !computed.solution.mesh.y) {
     if (computed.time > 0 && computed.time * double(at.M) < 2 * value_of(of.task.system.duration)) {
       const double length = computed.solution.mesh.length();
       after_one_step = max_norm(interpolate(
@@ -69,6 +70,12 @@ std::string diagnose(const Survey& survey, const Instance& instance, Resolution 
     const Closeup solve(survey.subject, instance, at);
     if (solve.computed.single_precision)
       text = " Its values are single-precision numbers; compute in double precision.";
+    if (instance.task.system.is_planar()) {
+      std::string found = symptom.nodal_only ? "" : misfitted_sides(solve);
+      if (found.empty()) found = neighbouring_problem(solve);
+      if (found.empty()) found = unresolved_layer(survey, solve, symptom);
+      return found.empty() ? text : text + " " + found;
+    }
     const Unmet unmet = residuals(solve, symptom.size, symptom.order);
     std::string limit = unmet.terms + unmet.conditions;
     // A few steps can leave just what a wrong factor would, so both are named.

@@ -41,6 +41,10 @@ std::string unresolved_at_nodes(const Survey& survey, const Closeup& solve, cons
 std::string stuck_step(const Closeup& solve);
 std::string oscillation(const Closeup& solve);
 
+// plane_faults.cpp
+std::string misfitted_sides(const Closeup& solve);
+std::string neighbouring_problem(const Closeup& solve);
+
 // row_faults.cpp
 std::string wrong_row(const Closeup& solve, double order);
 std::string growth_with_N(const Survey& survey, const Closeup& solve);

@@ -4,6 +4,7 @@
 
 #include "diagnosis.hpp"
 #include "layercheck/internal/nonlinear.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
 
@@ -47,10 +48,11 @@ std::string missed_layer(const PlacedLayer& layer, const std::vector<double>& st
   const auto [finest, coarsest] = std::ranges::minmax(
       std::span(steps).subspan(1, steps.size() - 2));  // cell centres halve the ends
   const std::string text = fmt::format(
-      "The mesh does not resolve the layer of width `{:.2g}` at `x = {:g}`{}: its first step there "
+      "The mesh does not resolve the layer of width `{:.2g}` at `{} = {:g}`{}: its first step "
+      "there "
       "is `{:.2g}`",
-      layer.width, layer.anchor, layer.cause.empty() ? "" : ", which comes from " + layer.cause,
-      steps[0]);
+      layer.width, axis_names.at(layer.axis), layer.anchor,
+      layer.cause.empty() ? "" : ", which comes from " + layer.cause, steps[0]);
   if (!layer.cause.empty()) return text + ". Put a node on that point, and refine beside it.";
   if (coarsest - finest < equal_steps * finest)
     return text + ", and it is uniform." +
@@ -92,11 +94,11 @@ std::string unresolved_known_layer(const Survey& survey, const Closeup& solve,
     const double needed = order * std::log(double(solve.at.N));
     if (!explains || exit->widths >= needed) continue;
     return fmt::format(
-        "The fine mesh ends {:.1f} widths into the layer of width `{:.2g}` at `x = {:g}`{}, where "
+        "The fine mesh ends {:.1f} widths into the layer of width `{:.2g}` at `{} = {:g}`{}, where "
         "the layer still has size `{:.2g}`. "
         "Order {:.2g} needs `{:.2g}*ln(N) = {:.1f}` widths. Check the factor and the logarithm in "
         "the {}.",
-        exit->widths, layer.width, layer.anchor,
+        exit->widths, layer.width, axis_names.at(layer.axis), layer.anchor,
         layer.cause.empty() ? "" : " (from " + layer.cause + ")", exit->left_over.size, order,
         order, needed, has_transition_point(steps) ? "transition points" : "grading");
   }
@@ -106,7 +108,8 @@ std::string unresolved_known_layer(const Survey& survey, const Closeup& solve,
 }  // namespace
 
 std::string unresolved_layer(const Survey& survey, const Closeup& solve, const Symptom& symptom) {
-  if (std::string known = unresolved_known_layer(survey, solve, symptom); !known.empty())
+  if (std::string known = unresolved_known_layer(survey, solve, symptom);
+      !known.empty() || solve.error.mesh.y)
     return known;
   // The equations do not foretell every layer, but the true solution shows it.
   const Reference& truth = *solve.instance.truth;
@@ -157,6 +160,7 @@ std::string oscillation(const Closeup& solve) {
   const Solution<double>& e = solve.error;
   const double largest = max_norm(e.values);
   const Mesh& mesh = e.mesh;
+  if (mesh.y) return "";
   const Problem<double> problem = outline_of(solve.instance.task.system);
   std::size_t turns = 0;
   std::size_t convective_turns = 0;

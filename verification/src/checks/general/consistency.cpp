@@ -5,6 +5,7 @@
 
 #include "checks/checks.hpp"
 #include "checks/diagnosis/diagnosis.hpp"
+#include "layercheck/internal/evolution.hpp"
 #include "layercheck/internal/process.hpp"
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/rounding.hpp"
@@ -33,18 +34,13 @@ class Probes {
   Probes(const Instance& instance, bool in_layers, std::size_t N, int share)
       : instance_(instance), in_layers_(in_layers), share_(share) {
     const Regions regions = instance.moderate() ? Regions() : Regions(instance.layers, N);
-    const std::vector<Point> all = instance.probes();
+    const std::vector<Spot> all = instance.probes();
     for (std::size_t p = in_layers ? even_probes : 0; p < (in_layers ? all.size() : even_probes);
          ++p) {
-      if (!in_layers && regions.of(location(all[p])) == Region::inside) continue;
+      if (!in_layers && regions.of(all[p]) == Region::inside) continue;
       places_.push_back(p);
       points.push_back(all[p]);
     }
-  }
-
-  [[nodiscard]] Location location(Point point) const {
-    return locate(point, value_of(instance_.task.system.left),
-                  value_of(instance_.task.system.right));
   }
 
   [[nodiscard]] bool is_initial() const { return share_ == 0; }
@@ -81,7 +77,7 @@ class Probes {
     return found;
   }
 
-  std::vector<Point> points;
+  std::vector<Spot> points;
 
  private:
   /// The level at which a correct method's error may rest for several doublings.
@@ -106,10 +102,10 @@ class Probes {
         least = std::max(least, instance_.size * layer.width / length * std::log(double(at.N)));
       // And until its fine mesh has passed a probe, it may miss all that is left of the layer
       // there.
-      for (const Point point : in_layers_ ? std::vector<Point>{} : points)
-        least =
-            std::max(least, clear_of_noise * instance_.size *
-                                std::exp(-std::abs(layer.distance(location(point))) / layer.width));
+      for (const Spot& point : in_layers_ ? std::vector<Spot>{} : points)
+        least = std::max(
+            least, clear_of_noise * instance_.size *
+                       std::exp(-std::abs(layer.distance(point.along(layer.axis))) / layer.width));
     }
     return least;
   }
@@ -218,13 +214,19 @@ CheckResult describe_offset(const Survey& survey, const Instance& instance, Reso
   for (int look = 0; look < 2 && instance.answered(at.times(2)) != nullptr; ++look)
     at = at.times(2);
   const bool at_the_start = probes.is_initial();
-  std::string cause =
-      at_the_start ? " Check the initial data."
-                   : diagnose(survey, instance, at,
-                              {max_norm(error), claim.order(), claim.nodal_only(),
-                               in_layers ? "" : stopped_iteration(instance, probes.points, error)});
+  const System& system = instance.task.system;
+  std::vector<Point> on_the_interval;
+  for (const Spot& spot : in_layers || system.is_planar() ? std::vector<Spot>{} : probes.points)
+    on_the_interval.push_back(to_point(spot, value_of(system.left), value_of(system.right)));
+  std::string cause = at_the_start
+                          ? " Check the initial data."
+                          : diagnose(survey, instance, at,
+                                     {max_norm(error), claim.order(), claim.nodal_only(),
+                                      on_the_interval.empty()
+                                          ? ""
+                                          : stopped_iteration(instance, on_the_interval, error)});
   if (cause.empty() && in_layers) cause = " That is inside a layer; no offset was found outside.";
-  std::string place = describe(probes.location(probes.points[r / m]));
+  std::string place = describe(probes.points[r / m]);
   if (at_the_start || probes.time() > 0) place += fmt::format(", `t = {:g}`", probes.time());
   return {Verdict::fail,
           fmt::format("for {}, the error of `{}` at {} tends to `{:.3g}`, not to 0.{}",
@@ -274,9 +276,14 @@ CheckResult judge_limits(const Survey& survey, bool smooth_data) {
 }
 
 CheckResult checks::consistency(CheckContext& context) {
+  // What a corner of a rectangle leaves of the second derivatives stays there, unless it travels.
+  const System& system = context.first.system;
+  const Compatibility corners = system.is_planar() ? compatibility_of(system) : Compatibility{};
+  const bool compatible = system.is_planar()
+                              ? corners.matched >= 2 && !corners.travels
+                              : context.hypotheses.compatibility.status == Status::holds;
   return judge_limits(context.survey(),
-                      context.hypotheses.smoothness.status == Status::holds &&
-                          context.hypotheses.compatibility.status == Status::holds);
+                      context.hypotheses.smoothness.status == Status::holds && compatible);
 }
 
 }  // namespace layercheck::detail

@@ -223,7 +223,7 @@ class RateWords {
     }
     const auto is_overall = [&](const Track* track) {
       const Part& part = survey_.parts.at(track->zone);
-      return track->lane == main_.lane && part.norm != nullptr && !part.region;
+      return track->lane == main_.lane && part.norm != nullptr && !part.region && !part.patch;
     };
     // The nodal error, then the global one, then the parts.
     std::ranges::stable_sort(tracks, {},

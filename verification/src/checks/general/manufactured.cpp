@@ -108,7 +108,7 @@ CheckResult manufactured_solution(CheckContext& context) {
   // The solution changes slowly with time, and our steppers are implicit.
   if (context.subject.capabilities().follows_method() &&
       (context.typed() == nullptr || !context.typed()->names_levels))
-    sweep.time_steps = Formula::name("N") / 8;
+    sweep.time_steps = Formula::name("N") / (sweep.system.is_planar() ? 4 : 8);
   const auto domain = std::make_shared<const Domain>(sweep, context.subject);
   const Survey survey(
       context.subject, domain, {*domain, budget_for(sweep, context.subject.capabilities())},

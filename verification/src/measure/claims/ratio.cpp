@@ -69,7 +69,8 @@ Observation observe_ratio(const Ratio& ratio, Fields& fields, const Subject& sub
         largest_ratio(ratio, fields, one, least_digits, levels, solved ? &*solved : nullptr);
     if (levels.empty()) return found;
     found.solve = facts_of(levels.back(), layers);
-    if (std::ranges::any_of(ratio.claim.symbols, [](const Symbol& s) { return s.order > 0; }))
+    if (std::ranges::any_of(ratio.claim.symbols,
+                            [](const Symbol& s) { return s.order + s.y_order > 0; }))
       found.solve.rounding_reach = HUGE_VAL;  // a derivative magnifies it
     return found;
   } catch (const TimedOut&) {

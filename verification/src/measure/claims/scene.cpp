@@ -6,7 +6,9 @@
 
 #include "layercheck/internal/propagation.hpp"
 #include "layercheck/internal/rounding.hpp"
+#include "layercheck/internal/triangles.hpp"
 #include "layercheck/limits.hpp"
+#include "norms/surface.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -53,7 +55,7 @@ Gauge::Gauge(const Claim& claim, const std::vector<Formula>& formulas, bool with
       filtered(with_where && !claim.where.alternatives.empty()) {}
 
 struct Scene::Exact {
-  Precise left, right;
+  std::array<std::array<Precise, 2>, 2> ends;
   std::vector<Float115> inputs;
   std::map<const Gauge*, Evaluator<Float115>> evaluators = {};
 };
@@ -61,7 +63,9 @@ struct Scene::Exact {
 Scene::Scene(const Claim& of, Fields& fields, const Row& row, Resolution at,
              const Computed* computed, double time)
     : claim(of),
-      layers(fields.at(row).layers),
+      all_layers(fields.at(row).layers),
+      layers(all_layers),
+      whole(computed),
       fields_(fields),
       row_(row),
       system_(fields.at(row).task.system),
@@ -72,17 +76,29 @@ Scene::Scene(const Claim& of, Fields& fields, const Row& row, Resolution at,
       fixed_(of.symbols.size()),
       inputs_(of.symbols.size()),
       arguments_(of.symbols.size()) {
+  for (const Side side : sides_of(system_))
+    ends_[axis_of(side)][std::size_t(end_of(side))] = value_of(place_of(system_, side));
   for (std::size_t k = 0; k < fixed_.size(); ++k) {
     const Symbol& symbol = claim.symbols[k];
     if (values_.contains(symbol.name)) fixed_[k].value = value_of(values_.at(symbol.name));
     if (computed != nullptr && symbol.needs_solver() &&
-        std::size_t(symbol.order) > computed->degree)
+        std::size_t(std::max(symbol.order, symbol.y_order)) > computed->degree)
       throw NoAnswer(fmt::format("the computed solution has no derivative of order {}: {}",
-                                 symbol.order, between_the_nodes(computed->degree)));
+                                 std::max(symbol.order, symbol.y_order),
+                                 between_the_nodes(computed->degree)));
   }
   if (computed == nullptr) return;
-  interpolant.emplace(*computed);
+  if (!is_planar()) interpolant.emplace(*computed);
   rounding_ = real_rounding * computed->rounding * max_norm(computed->solution.values);
+  if (is_planar()) blur_ = max_norm(printing_doubt(*computed));
+  const auto is_between = [&](const Symbol& s) {
+    return s.is_norm() || (s.needs_solver() && s.order + s.y_order > 0);
+  };
+  if (computed->triangles && (claim.everywhere || !computed->triangles->own_values.empty() ||
+                              std::ranges::any_of(claim.symbols, is_between)))
+    throw NoAnswer(
+        "on triangles, a claim is about values at the nodes of a grid, or is a rate for a norm of "
+        "the error. State other norms under [expect]");
 }
 
 Scene::~Scene() = default;
@@ -110,6 +126,59 @@ void Scene::load(int digits) {
                                  fields_.get(row_, ClaimField::smooth, digits));
 }
 
+void Scene::set_line(std::size_t axis, Point across) {
+  axis_ = axis;
+  across_ = across;
+  left_ = ends_[axis][0];
+  right_ = ends_[axis][1];
+  layers = all_layers;
+  std::erase_if(layers, [&](const PlacedLayer& layer) { return layer.axis != axis; });
+  reference_lines_.clear();
+  interpolant.reset();
+  computed_lines_.clear();
+  const auto add_computed = [&](int order) {
+    if (computed_lines_.contains(order)) return;
+    const Mesh& mesh = whole->solution.mesh;
+    GridPoints points{mesh.nodes, mesh.y->nodes};
+    points[1 - axis] = {across};
+    auto& [line, between] = computed_lines_[order];
+    line.solution = {
+        mesh.along(axis), whole->solution.components,
+        interpolant_on(*whole, points, {axis == 0 ? 0 : order, axis == 0 ? order : 0})};
+    line.solution.mesh.y.reset();
+    line.degree = whole->degree;
+    line.end_added = axis == 0 ? whole->end_added : whole->y_end_added;
+    line.position_noise = axis == 0 ? whole->position_noise : whole->y_noise;
+    const Mesh& other = mesh.along(1 - axis);
+    line.value_noise.assign(
+        line.solution.values.size(),
+        (rounding_ + blur_) * whole_power(2 / other.steps[other.step_at(across)], order));
+    between.emplace(line);
+  };
+  for (const Symbol& symbol : claim.symbols) {
+    const int order = symbol.order_along(1 - axis);
+    if (needs_reference(symbol))
+      reference_lines_.try_emplace({symbol.time_order, order},
+                                   part_of(symbol).segments[0].reference, axis, across, order);
+    if (symbol.needs_solver()) add_computed(order);
+  }
+  if (whole == nullptr) return;
+  add_computed(0);
+  interpolant.emplace(computed_lines_.at(0).first);
+}
+
+Spot Scene::spot(Point point) const {
+  if (!is_planar()) return location(point);
+  const Location other = locate(across_, ends_[1 - axis_][0], ends_[1 - axis_][1]);
+  return axis_ == 0 ? Spot(location(point), other) : Spot(other, location(point));
+}
+
+RoundedValue Scene::coordinate(std::size_t axis, Point point) const {
+  const Point own = axis == axis_ ? point : across_;
+  const double x = locate(own, ends_[axis][0], ends_[axis][1]).x();
+  return {x, 0, unit_rounding * (std::abs(x) + own.distance())};
+}
+
 const Patchwork& Scene::part_of(const Symbol& symbol) const {
   return references_.at({reference_of(symbol), symbol.time_order});
 }
@@ -122,6 +191,9 @@ bool Scene::is_on_a_jump(const Symbol& symbol, Point point) const {
 }
 
 RoundedValue Scene::reference_input(const Symbol& symbol, Point point) const {
+  if (is_planar())
+    return reference_lines_.at({symbol.time_order, symbol.order_along(1 - axis_)})
+        .at(point, symbol.unknown, symbol.order_along(axis_));
   const std::size_t i = component_of(symbol, system_);
   RoundedValue value = part_of(symbol).at(point, i, symbol.order);
   // The layer part has its data from the smooth one.
@@ -132,10 +204,7 @@ RoundedValue Scene::reference_input(const Symbol& symbol, Point point) const {
 
 RoundedValue Scene::input(std::size_t index, const Site& site) const {
   const Symbol& symbol = claim.symbols[index];
-  if (symbol.kind == Symbol::Kind::x) {
-    const double x = location(site.point).x();
-    return {x, 0, unit_rounding * (std::abs(x) + site.point.distance())};
-  }
+  if (symbol.kind == Symbol::Kind::x) return coordinate(symbol.axis, site.point);
   if (symbol.keeps_x || nodal_.contains(index)) {
     const Estimate given =
         symbol.keeps_x ? varying_.at(index)(site) : *nodal_input(index, site.point);
@@ -163,7 +232,9 @@ RoundedValue Scene::input(std::size_t index, const Site& site) const {
                                                                computed.position_noise[site.step];
     return {h, mesh_accuracy * h + 8 * unit_rounding * site.point.distance() + noise};
   }
-  const Estimate own = interpolant->at(site, symbol.unknown, symbol.order, rounding_);
+  const Estimate own =
+      (is_planar() ? computed_lines_.at(symbol.order_along(1 - axis_)).second : interpolant)
+          ->at(site, symbol.unknown, symbol.order_along(axis_), rounding_);
   const RoundedValue truth =
       symbol.field == ClaimField::error ? reference_input(symbol, site.point) : RoundedValue{};
   return {own.value - truth.value, own.doubt + truth.error + truth.rounding};
@@ -208,14 +279,19 @@ bool Scene::needs_precision(const Gauge& gauge) {
 void Scene::redo_precisely(const Gauge& gauge, const Site& site) {
   widen_exponent_range();
   if (!exact_) {
-    exact_ = std::make_unique<Exact>(
-        Exact{precise_value(system_.left), precise_value(system_.right), {}});
+    exact_ = std::make_unique<Exact>();
+    for (const Side side : sides_of(system_))
+      exact_->ends[axis_of(side)][std::size_t(end_of(side))] =
+          precise_value(place_of(system_, side));
     for (const Symbol& symbol : claim.symbols)
       exact_->inputs.push_back(values_.contains(symbol.name)
                                    ? convert<Float115>(precise_value(values_.at(symbol.name)))
                                    : Float115(0));
   }
-  const Precise x = site.point.x(exact_->left, exact_->right);
+  const auto exactly = [&](std::size_t axis) {
+    return (axis == axis_ ? site.point : across_).x(exact_->ends[axis][0], exact_->ends[axis][1]);
+  };
+  const Precise x = exactly(axis_);
   std::vector<Float115>& inputs = exact_->inputs;
   std::vector<std::size_t> doubtful;
   for (const Instruction& step : gauge.program.code) {
@@ -224,13 +300,12 @@ void Scene::redo_precisely(const Gauge& gauge, const Site& site) {
     // In time a reference has no more digits, and at a joint x might choose another element than
     // the one whose error was taken.
     inputs[step.a] = convert<Float115>(
-        symbol.kind == Symbol::Kind::x ? x
+        symbol.kind == Symbol::Kind::x ? exactly(symbol.axis)
         : needs_reference(symbol) && !symbol.needs_solver() && !has_few_digits()
             ? part_of(symbol).precisely(site.point, x, component_of(symbol, system_), symbol.order)
             : Precise(inputs_[step.a].value));
     // A node that is meant to lie on the edge of `where` does so only to its own accuracy.
-    if (inputs_[step.a].error > 0 || (gauge.filtered && symbol.kind == Symbol::Kind::x))
-      doubtful.push_back(step.a);
+    if (inputs_[step.a].error > 0 || (gauge.filtered && runs(symbol))) doubtful.push_back(step.a);
   }
   Evaluator<Float115>& evaluator =
       exact_->evaluators.try_emplace(&gauge, gauge.program).first->second;
@@ -280,8 +355,7 @@ const std::vector<Estimate>& Scene::at(const Gauge& gauge, const Site& site) {
       return outputs_;
     }
     RoundedValue& loaded = inputs_[step.a] = input(step.a, site);
-    if (gauge.filtered && claim.symbols[step.a].kind == Symbol::Kind::x)
-      loaded.rounding += edge_doubt(site);
+    if (gauge.filtered && runs(claim.symbols[step.a])) loaded.rounding += edge_doubt(site);
   }
   const Evaluator<double>& ran = run(gauge);
   propagate(gauge, true, doubts_);
@@ -298,7 +372,14 @@ const std::vector<Estimate>& Scene::at(const Gauge& gauge, const Site& site) {
   return outputs_;
 }
 
-Estimate Scene::at(const Gauge& gauge, const Formula& x) {
+Estimate Scene::at(const Gauge& gauge, const Formula& x, const Formula& y) {
+  if (is_planar()) {
+    set_line(1, {});
+    const Point across = point_at(y);
+    if (!(across.distance() <= length()))
+      throw NoAnswer(fmt::format("`y = {}` is outside the rectangle", to_string(y)));
+    set_line(0, across);
+  }
   const Point point = point_at(x);
   if (!(point.distance() <= length()))
     throw NoAnswer(fmt::format("the point `{}` is outside the interval", to_string(x)));
@@ -321,6 +402,7 @@ Estimate Scene::at(const Gauge& gauge, const Formula& x) {
 int Scene::digits_for(const Gauge& ratio, bool to_far_end) {
   constexpr double tiny = 1e-150;       // keeps the propagation linear
   constexpr double steepest = 0x1p-12;  // the fall of a power of x over a doubling, at most
+  if (is_planar()) return 0;            // its reference has what digits it has
   // A derivative loses the scale of the element that it is taken on, and that is its distance
   // from the end. Norms and point values may come from the thinnest layer.
   int order = 0;

@@ -4,7 +4,7 @@
 // that noise is never taken for evidence.
 
 #include "fields.hpp"
-#include "layercheck/internal/evaluation.hpp"
+#include "layercheck/internal/on_rectangle.hpp"
 #include "norms/interpolant.hpp"
 
 namespace layercheck::detail {
@@ -46,6 +46,10 @@ class Scene {
   [[nodiscard]] int digits_for(const Gauge& ratio, bool to_far_end);
   /// Fetches the references; `at` needs them.
   void load(int digits);
+  /// On a rectangle, all else is about one line along an axis, which this chooses after `load`.
+  void set_line(std::size_t axis, Point across);
+  [[nodiscard]] bool is_planar() const { return system_.is_planar(); }
+  [[nodiscard]] const System& system() const { return system_; }
   /// Gives a norm or a point value its value.
   void set(std::size_t symbol, Estimate value) { fixed_.at(symbol) = value; }
   /// The same for a norm over t that varies in x.
@@ -63,12 +67,13 @@ class Scene {
   /// the next call.
   const std::vector<Estimate>& at(const Gauge& gauge, const Site& site);
   /// The same for a gauge without `where`, at a constant x.
-  Estimate at(const Gauge& gauge, const Formula& x);
+  Estimate at(const Gauge& gauge, const Formula& x, const Formula& y = 0);
 
   [[nodiscard]] Site site_at(Point point) const;
   /// A site of another time level, whose mesh may differ.
   [[nodiscard]] Site own_site(const Site& site) const;
   [[nodiscard]] Location location(Point point) const { return locate(point, left_, right_); }
+  [[nodiscard]] Spot spot(Point point) const;
   [[nodiscard]] bool has_few_digits() const { return fields_.has_few_digits; }
   [[nodiscard]] double length() const { return right_ - left_; }
   [[nodiscard]] double thinnest() const {
@@ -76,9 +81,14 @@ class Scene {
   }
   /// Ascending, at every scale: toward both ends, through the layers, and on the edges of `where`.
   [[nodiscard]] std::vector<Point> points() const;
+  /// Fewer of those, along one axis of a rectangle: between which the formulas are smooth. Turns
+  /// the scene that way.
+  [[nodiscard]] Mesh cuts_along(std::size_t axis);
 
   const Claim& claim;
-  const std::vector<PlacedLayer>& layers;
+  const std::vector<PlacedLayer>& all_layers;
+  std::vector<PlacedLayer> layers;  ///< that cross the line
+  const Computed* whole = nullptr;  ///< of which `interpolant` may have one line
   std::optional<Interpolant> interpolant;
   const Task* task = nullptr;  ///< that was solved, if the claim needs the solver
 
@@ -95,6 +105,11 @@ class Scene {
   [[nodiscard]] const Patchwork& part_of(const Symbol& symbol) const;
   [[nodiscard]] bool is_on_a_jump(const Symbol& symbol, Point point) const;
   [[nodiscard]] std::optional<Estimate> nodal_input(std::size_t index, Point point) const;
+  [[nodiscard]] RoundedValue coordinate(std::size_t axis, Point point) const;
+  [[nodiscard]] bool runs(const Symbol& symbol) const {
+    return symbol.kind == Symbol::Kind::x && symbol.axis == axis_;
+  }
+  [[nodiscard]] std::vector<Point> edges_of_where() const;
   [[nodiscard]] Point point_at(const Formula& x) const;
   /// How near to the edge of `where` a site must be to count as on it.
   [[nodiscard]] double edge_doubt(const Site& site) const;
@@ -111,6 +126,12 @@ class Scene {
   const System& system_;
   Bindings values_;
   double left_, right_, time_;
+  double blur_ = 0;  // on a rectangle, the most that printing may have moved a computed value
+  std::size_t axis_ = 0;
+  Point across_;
+  std::array<std::array<double, 2>, 2> ends_{};
+  std::map<std::pair<int, int>, ReferenceLine> reference_lines_;  // by the orders in t and across
+  std::map<int, std::pair<Computed, std::optional<Interpolant>>> computed_lines_;  // by the latter
   double rounding_ = 0;                                         // in each computed value
   std::map<std::pair<ClaimField, int>, Patchwork> references_;  // by the order in t too
   std::map<std::size_t, std::function<Estimate(const Site&)>> varying_;

@@ -30,13 +30,14 @@ Site Scene::own_site(const Site& site) const {
 }
 
 Point Scene::point_at(const Formula& x) const {
-  const double before = value_of(substitute(x, values_) - system_.left);
-  const double after = value_of(system_.right - substitute(x, values_));
+  const auto [low, high] = extent_of(system_, axis_);
+  const double before = value_of(substitute(x, values_) - low);
+  const double after = value_of(high - substitute(x, values_));
   const End end = before <= after ? End::left : End::right;
   const double distance = std::min(before, after);
   if (!(distance > 0)) return {end, distance < -1e-200 ? std::nan("") : std::max(distance, 0.0)};
   const double offset = end == End::left ? before : -after;
-  const Formula exact = substitute(x, values_) - (end == End::left ? system_.left : system_.right);
+  const Formula exact = substitute(x, values_) - (end == End::left ? low : high);
   return Point::precisely(end, offset, convert<double>(Precise(precise_value(exact) - offset)));
 }
 
@@ -51,6 +52,43 @@ double Scene::edge_doubt(const Site& site) const {
       scale = std::min(scale, std::abs(layer.distance(location(site.point))) + layer.width);
   }
   return mesh_accuracy * scale;
+}
+
+std::vector<Point> Scene::edges_of_where() const {
+  const Bindings turning =
+      axis_ == 0 ? Bindings{} : Bindings{{"x", Formula::name("y")}, {"y", Formula::name("x")}};
+  std::vector<Point> all;
+  for (const auto& alternative : claim.where.alternatives) {
+    for (const Filter::Comparison& c : alternative) {
+      for (const Formula& x :
+           roots_within(substitute(substitute(c.left - c.right, values_), turning))) {
+        // A window about it may be of any width, and may leave out its edge.
+        const Point root = point_at(x);
+        if (!(root.distance() <= length())) continue;
+        all.push_back(root);
+        for (const double share : {-1e-6, -1e-12, 1e-12, 1e-6})
+          all.emplace_back(root.end(), root.distance() * (1 + share));
+      }
+    }
+  }
+  return all;
+}
+
+Mesh Scene::cuts_along(std::size_t axis) {
+  constexpr std::size_t even = 8;
+  set_line(axis, {});
+  std::vector<Point> all = edges_of_where();
+  for (std::size_t k = 0; k <= even; ++k) all.emplace_back(End::left, length() * double(k) / even);
+  for (const auto& entry : references_)
+    std::ranges::copy(cells_of(entry.second.segments[0].reference).along(axis).nodes,
+                      std::back_inserter(all));
+  for (const PlacedLayer& layer : layers) {
+    for (double s = layer.width / 4; s < length() / even; s *= s < 32 * layer.width ? 2 : 16)
+      all.push_back(to_point(layer.at(s / layer.width), left_, right_));
+  }
+  if (interpolant)
+    std::ranges::copy(interpolant->computed.solution.mesh.nodes, std::back_inserter(all));
+  return mesh_through(left_, right_, in_order(std::move(all), length()));
 }
 
 std::vector<Point> Scene::points() const {
@@ -84,24 +122,16 @@ std::vector<Point> Scene::points() const {
     }
   }
   for (const auto& entry : references_) {
-    std::ranges::copy(entry.second.resolving_points(2), std::back_inserter(all));
+    std::ranges::copy(is_planar()
+                          ? bisect(cells_of(entry.second.segments[0].reference)).along(axis_).nodes
+                          : entry.second.resolving_points(2),
+                      std::back_inserter(all));
     for (const Point jump : entry.second.jumps) {
       for (const int side : {-1, 1})
         all.push_back(jump.moved(side * beside_a_jump * thinnest(), length()));
     }
   }
-  for (const auto& alternative : claim.where.alternatives) {
-    for (const Filter::Comparison& c : alternative) {
-      for (const Formula& x : roots_within(substitute(c.left - c.right, values_))) {
-        // A window about it may be of any width, and may leave out its edge.
-        const Point root = point_at(x);
-        if (!(root.distance() <= length())) continue;
-        all.push_back(root);
-        for (const double share : {-1e-6, -1e-12, 1e-12, 1e-6})
-          all.emplace_back(root.end(), root.distance() * (1 + share));
-      }
-    }
-  }
+  std::ranges::copy(edges_of_where(), std::back_inserter(all));
   if (interpolant)
     std::ranges::copy(interpolant->computed.solution.mesh.nodes, std::back_inserter(all));
   return in_order(std::move(all), length());

@@ -58,7 +58,7 @@ class PeakFinder {
     if (sides.empty()) return {};
     const Estimate top = sides[0];
     const Estimate bottom = sides[1];
-    const Location at = scene_.location(site.point);
+    const Spot at = scene_.spot(site.point);
     if (std::isnan(top.value) || std::isnan(bottom.value)) {
       if (site.point.distance() == 0 && site.is_node)
         return {};  // as x ln(x); points beside it tell
@@ -106,7 +106,7 @@ class PeakFinder {
              summits)) {
       if (summit.is_pole && result_.unbounded.empty() && !as_written_)
         result_.unbounded =
-            "the ratio of the two sides has a pole at " + describe(scene_.location(summit.point));
+            "the ratio of the two sides has a pole at " + describe(scene_.spot(summit.point));
     }
     for (std::size_t k = 0; k + 1 < points.size() && !scene_.interpolant; ++k) {
       const std::size_t in = sightings[k].seen ? k : k + 1;
@@ -129,7 +129,7 @@ class PeakFinder {
   double largest_seen = 0;
 
  private:
-  void hold_as_written(Estimate top, Estimate bottom, Estimate excess, Location at,
+  void hold_as_written(Estimate top, Estimate bottom, Estimate excess, const Spot& at,
                        Sighting& sighting) {
     sighting.telling = excess.value + excess.doubt <= 0;
     if (!(seen_within * excess.value > excess.doubt) || excess.value <= worst_excess_) return;
@@ -140,19 +140,20 @@ class PeakFinder {
                                     top.value + 0.0, digits, bottom.value + 0.0, digits);
   }
 
-  [[nodiscard]] int zone_of(Location at) const {
+  [[nodiscard]] int zone_of(const Spot& at) const {
     bool outer = true;
     bool tail = false;
-    for (std::size_t k = 0; k < scene_.layers.size(); ++k) {
-      const double distance = scene_.layers[k].distance(at);
-      if (distance >= 0 && distance <= core_widths * scene_.layers[k].width) return int(k);
-      tail = tail || std::abs(distance) <= std::sqrt(scene_.layers[k].width * scene_.length());
+    for (std::size_t k = 0; k < scene_.all_layers.size(); ++k) {
+      const PlacedLayer& layer = scene_.all_layers[k];
+      const double distance = layer.distance(at.along(layer.axis));
+      if (distance >= 0 && distance <= core_widths * layer.width) return int(k);
+      tail = tail || std::abs(distance) <= std::sqrt(layer.width * scene_.length());
       outer = outer && std::abs(distance) >= outer_share * scene_.length();
     }
     return outer ? outer_zone : tail ? tail_zone : middle_zone;
   }
 
-  void record(const Sighting& sighting, Location at) {
+  void record(const Sighting& sighting, const Spot& at) {
     if (!sighting.telling && !scene_.layers.empty() && zone_of(at) == outer_zone && at.offset != 0)
       result_.unseen = std::max(result_.unseen, sighting.high);
     if (sighting.seen) largest_seen = std::max(largest_seen, sighting.low);
@@ -217,10 +218,13 @@ class PeakFinder {
       return;
     std::string& finding = as_written_ ? result_.unclear : result_.unbounded;
     finding = fmt::format(
-        "the ratio of the two sides rises steadily in `x`, from `{:.3g}` to `{:.3g}` at {}, "
+        "the ratio of the two sides rises steadily{}, from `{:.3g}` to `{:.3g}` at {}, "
         "where the digits run out; {}",
-        ratios[0].value, ratios.back().value, describe(scene_.location(edge)),
-        inward ? "the powers of `x` differ at that end" : "the rates of decay differ");
+        scene_.is_planar() ? "" : " in `x`", ratios[0].value, ratios.back().value,
+        describe(scene_.spot(edge)),
+        inward ? (scene_.is_planar() ? "the powers of the distance differ at that side"
+                                     : "the powers of `x` differ at that end")
+               : "the rates of decay differ");
   }
 
   Scene& scene_;
@@ -236,7 +240,7 @@ void read_nodes(PeakFinder& finder, const Claim& claim, const Computed& computed
   const Mesh& mesh = computed.solution.mesh;
   const bool sided =
       !computed.half_jumps.empty() || std::ranges::any_of(claim.symbols, [](const Symbol& s) {
-        return s.needs_solver() && s.order > 0;
+        return s.needs_solver() && s.order + s.y_order > 0;
       });
   for (std::size_t j = 0; j <= mesh.intervals(); j += computed.degree) {
     if ((j == 0 && computed.end_added[0]) || (j == mesh.intervals() && computed.end_added[1]))
@@ -244,6 +248,32 @@ void read_nodes(PeakFinder& finder, const Claim& claim, const Computed& computed
     if (j < mesh.intervals()) finder.read({mesh.nodes[j], j, true});
     if (j > 0 && (sided || j == mesh.intervals())) finder.read({mesh.nodes[j], j - 1, true});
   }
+}
+
+/// Where the data of a corner disagree, a derivative is unbounded, and its digits run out before
+/// that can be seen. Only a bound that grows there too can hold.
+std::string singular_corner(PeakFinder& finder, Scene& scene) {
+  constexpr double nearest = 1e-12;  // of the thinnest width
+  for (const Corner& corner : rectangle_corners(scene.system())) {
+    const auto is_unbounded = [&](const Symbol& s) {
+      const int order = s.order + s.y_order;
+      return s.kind == Symbol::Kind::field && s.field != ClaimField::computed &&
+             corner.order < Compatibility::full &&
+             (order > corner.order ||
+              (order == corner.order && order > 0 && (order == 1 || s.order == 1)));
+    };
+    if (std::ranges::none_of(scene.claim.symbols, is_unbounded)) continue;
+    const double offset =
+        nearest * (scene.all_layers.empty() ? scene.length() : scene.all_layers[0].width);
+    scene.set_line(0, {corner.ends[1], offset});
+    if (const Sighting there = finder.read(scene.site_at({corner.ends[0], offset}));
+        there.admitted && !there.telling)
+      return fmt::format(
+          "at the corner {}, {}, so a derivative in the claim is unbounded there. Leave the corner "
+          "out with `where`",
+          describe(scene.system(), corner), corner.detail);
+  }
+  return "";
 }
 
 std::vector<Formula> formulas_of(const Inequality& inequality) {
@@ -330,7 +360,7 @@ bool Ratio::evaluate(std::size_t k, Scene& scene, const Timeline* timeline,
   const std::optional<Estimate> value = symbol.over_time ? over_time({})
                                         : symbol.is_norm()
                                             ? norm_of(symbol.kind, scene, operand, points)
-                                            : scene.at(operand, symbol.point);
+                                            : scene.at(operand, symbol.point, symbol.y_point);
   if (value) scene.set(k, *value);
   return value.has_value();
 }
@@ -353,6 +383,40 @@ bool Ratio::prepare(const Timeline& timeline) const {
   return !timeline.scenes.empty();
 }
 
+void Ratio::read_lines(
+    Scene& scene, const Observation& found,
+    const std::function<void(const std::vector<Point>&, std::size_t)>& read_line) const {
+  std::array<Mesh, 2> cuts;
+  std::array<std::vector<Point>, 2> points;
+  for (const std::size_t axis : {0U, 1U}) {
+    cuts[axis] = scene.cuts_along(axis);
+    points[axis] = scene.whole != nullptr ? cuts[axis].nodes : scene.points();
+  }
+  // The lines along y show how the ratio goes toward their ends; a mesh has its values on either.
+  for (std::size_t axis = 0; axis < (scene.whole != nullptr ? 1 : 2); ++axis) {
+    std::vector<Point> lines =
+        scene.whole != nullptr ? bisect(cuts[1]).nodes : cuts[1 - axis].nodes;
+    if (at_nodes_) {
+      const Computed& computed = *scene.whole;
+      lines.clear();
+      for (std::size_t j = std::size_t(computed.y_end_added[0]);
+           j + std::size_t(computed.y_end_added[1]) < computed.solution.mesh.line();
+           j += computed.degree)
+        lines.push_back(computed.solution.mesh.y->nodes[j]);
+    }
+    for (const Point across : lines) {
+      scene.set_line(axis, across);
+      read_line(points[axis], 1);
+    }
+  }
+  for (std::size_t turn = 0; turn < 3 && !at_nodes_ && found.peak() != nullptr; ++turn) {
+    const Mesh& across = cuts[1 - turn % 2];
+    scene.set_line(turn % 2,
+                   to_point(found.peak()->at.along(1 - turn % 2), across.left, across.right));
+    read_line(points[turn % 2], 2);
+  }
+}
+
 Observation Ratio::measure(Scene& scene, const Timeline* timeline, int least_digits,
                            bool to_far_end, double& largest_seen) const {
   // So many humps of the ratio are climbed. On a mesh each step has one, and they are much alike.
@@ -364,27 +428,32 @@ Observation Ratio::measure(Scene& scene, const Timeline* timeline, int least_dig
   result.digits = std::min(std::max(least_digits, needed), most_claim_digits);
   scene.load(result.digits);
   const std::vector<Point> points =
-      at_nodes_ && operands_.empty() ? std::vector<Point>{} : scene.points();
+      (at_nodes_ && operands_.empty()) || scene.is_planar() ? std::vector<Point>{} : scene.points();
   for (std::size_t k = 0; k < claim.symbols.size(); ++k) {
     if (schemes_.contains(k))
       scene.set_at_nodes(k, schemes_.at(k).at_nodes(scene, *scene.task, result.digits));
     if (operands_.contains(k) && !evaluate(k, scene, timeline, points)) return result;
   }
   PeakFinder finder(scene, sides_, inequality, pointwise, result);
-  if (!pointwise) {
-    finder.read(scene.site_at({End::left, scene.length() / 2}));
-  } else if (scene.interpolant && at_nodes_) {
-    read_nodes(finder, claim, scene.interpolant->computed);
-  } else if (scene.interpolant) {
+  const auto read_line = [&](const std::vector<Point>& along, std::size_t climbed) {
+    if (!scene.interpolant) return finder.read_along(along, climbed);
     std::vector<Point> finer;
-    for (std::size_t k = 0; k + 1 < points.size(); ++k) {
-      for (const double share : {1e-6, 0.25, 0.5, 0.75, 1 - 1e-6})
-        finer.push_back(between(points[k], points[k + 1], share, scene.length()));
+    for (std::size_t k = 0; k + 1 < along.size() && !at_nodes_; ++k) {
+      for (const double share : scene.is_planar() ? std::vector{1e-6, 0.5, 1 - 1e-6}
+                                                  : std::vector{1e-6, 0.25, 0.5, 0.75, 1 - 1e-6})
+        finer.push_back(between(along[k], along[k + 1], share, scene.length()));
     }
-    finder.read_along(finer, summits_on_a_mesh);
-    if (claim.everywhere) read_nodes(finder, claim, scene.interpolant->computed);
+    if (!at_nodes_) finder.read_along(finer, std::min(climbed, summits_on_a_mesh));
+    if (at_nodes_ || claim.everywhere) read_nodes(finder, claim, scene.interpolant->computed);
+  };
+  if (!pointwise) {
+    if (scene.is_planar()) scene.set_line(0, {});
+    finder.read(scene.site_at({End::left, scene.length() / 2}));
+  } else if (scene.is_planar()) {
+    read_lines(scene, result, read_line);
+    if (result.unclear.empty()) result.unclear = singular_corner(finder, scene);
   } else {
-    finder.read_along(points, summits);
+    read_line(points, summits);
   }
   finder.finish();
   largest_seen = std::max(largest_seen, finder.largest_seen);

@@ -42,6 +42,11 @@ class Ratio {
   bool evaluate(std::size_t k, Scene& scene, const Timeline* timeline,
                 const std::vector<Point>& points) const;
 
+  /// On a rectangle: many lines, and then those through the peak that they have shown.
+  void read_lines(
+      Scene& scene, const Observation& found,
+      const std::function<void(const std::vector<Point>&, std::size_t)>& read_line) const;
+
   bool at_nodes_;
   Gauge sides_;
   std::map<std::size_t, Gauge> operands_;

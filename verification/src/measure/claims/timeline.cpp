@@ -32,13 +32,14 @@ class NodalErrors {
     if (!truth_) return errors;
     if (u.mesh.steps != steps_) {
       steps_ = u.mesh.steps;
-      trace_ = trace_of(*truth_, u.mesh.nodes);
+      if (!u.mesh.y) trace_ = trace_of(*truth_, u.mesh.nodes);
       const Regions regions(layers_, u.mesh.intervals());
       regions_.clear();
-      for (std::size_t j = 0; j <= u.mesh.intervals(); ++j)
-        regions_.push_back(regions.of(u.mesh.location(j)));
+      for (std::size_t j = 0; j < u.mesh.node_count(); ++j)
+        regions_.push_back(regions.of(spot_of(u.mesh, j)));
     }
-    const std::vector<double> values = trace_(level.time);
+    const std::vector<double> values =
+        u.mesh.y ? values_on(truth_->at_time(level.time), u.mesh) : trace_(level.time);
     for (std::size_t j = 0, r = 0; j < regions_.size(); ++j) {
       for (std::size_t i = 0; i < u.components; ++i, ++r) {
         double& error = errors[slot(i, regions_[j])];
