@@ -36,9 +36,12 @@ ExitCode solve(const Options& o) {
   };
   const bool given = std::ranges::any_of(study.settings, sets_N);
   if (given && study.N.size() > 1) note("Using the first N; the command table takes several.");
-  const Task task = study.task(study.rows[0], given ? study.N[0] : 1024);
+  const Task task = study.task(study.rows[0], given                      ? study.N[0]
+                                              : study.system.is_planar() ? 64
+                                                                         : 1024);
   const Format format = format_of(o, Format::csv);
-  if (task.N > limits::aligned_rows && format != Format::csv && format != Format::json) {
+  if (task.N * (study.system.is_planar() ? task.N : 1) > limits::aligned_rows &&
+      format != Format::csv && format != Format::json) {
     throw InputError(
         fmt::format("N = {} is above the limit of {} for this format. Use --format csv or json.",
                     task.N, limits::aligned_rows));

@@ -238,16 +238,20 @@ class Parser {
     sub = command("reference", "Print the true solution",
                   "  layercheck reference study.toml --at eps --at 0.5 --digits 40");
     with_study(sub);
-    repeatable(sub, "--at", o.at, "A point, as a formula; may be repeated")->required();
+    repeatable(sub, "--at", o.at,
+               "A point, as a formula, or '(x, y)' on a rectangle; may be repeated")
+        ->required();
     sub->add_option("--time", o.time, "The time, as a formula (default: the end)");
     sub->add_flag("--certify", o.certify, "Prove a bound on the error");
     sub->add_option_function<int>(
            "--digits", [this](int n) { o.digits = n; },
-           "Digits, relative to the solution's norm (default: 30; in time, up to 6)")
+           "Digits, relative to the solution's norm (default: 30; on a rectangle up to 8; in time "
+           "up to 6)")
         ->transform(whole_decimal());
     sub->add_option("--derivative", o.derivative, "Print this derivative instead")
         ->transform(whole_decimal())
         ->check(CLI::Range(0, 4));
+    sub->add_option("--partial", o.partial, "The same on a rectangle: x, y, xx, xy and so on");
     sub->add_flag("--reduced", o.reduced, "Solve the reduced problem, with zero diffusion");
     with_output(sub);
 

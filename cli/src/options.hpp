@@ -20,6 +20,7 @@ struct SolverFlags : std::map<std::string, std::string> {
 
 struct Options {
   std::string command;
+  std::string partial;
   std::vector<std::string> studies;
   std::vector<std::string> settings, at, only, languages;
   std::string format, output, error, method, junit, file, action;

@@ -16,6 +16,7 @@ struct ReferenceValues {
   struct At {
     std::string x;
     std::vector<Decimal> u;
+    std::string y = {};  ///< on a rectangle
   };
   std::vector<std::string> unknowns;
   std::map<std::string, double> parameters;
@@ -25,6 +26,7 @@ struct ReferenceValues {
   std::optional<double> time = {};
   bool certified = false;                         ///< the errors of the decimals are proved bounds
   std::map<std::string, Decimal> constants = {};  ///< the unknown ones
+  std::string partial = {};  ///< on a rectangle, the subscript of the derivative, such as "xy"
 };
 
 /// Its equations, conditions and rows.

@@ -10,6 +10,7 @@
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/orders.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/writers.hpp"
 
 namespace layercheck {
@@ -42,6 +43,8 @@ const char* reserved_words(Language language) {
 
 using Assignments = std::vector<std::pair<std::string, Formula>>;
 
+bool has_named_sides(const System& system) { return system.is_two_point() || system.is_planar(); }
+
 Assignments assignments_of(const System& system) {
   Assignments result;
   if (std::ranges::any_of(system.functionals,
@@ -53,12 +56,14 @@ Assignments assignments_of(const System& system) {
                         system.forcing[detail::typed_equation(system, i)]);
   // Where a condition is no one unknown's, it goes by its place among those that `show` prints.
   const auto conditions = boundary_sides(system);
-  for (std::size_t c = 0; c < conditions.size() && !system.is_two_point(); ++c)
+  for (std::size_t c = 0; c < conditions.size() && !has_named_sides(system); ++c)
     result.emplace_back(fmt::format("condition{}", c + 1), conditions[c].second);
   for (std::size_t i = 0; i < system.size(); ++i) {
-    if (system.is_two_point()) {
-      result.emplace_back("left_" + system.unknowns[i], system.at_left[i].data);
-      result.emplace_back("right_" + system.unknowns[i], system.at_right[i].data);
+    for (const detail::Side side : detail::sides_of(system)) {
+      if (has_named_sides(system))
+        result.emplace_back(std::array{"left_", "right_", "bottom_", "top_"}.at(std::size_t(side)) +
+                                system.unknowns[i],
+                            detail::conditions_on(system, side)[i].data);
     }
     if (i < system.initial.size())
       result.emplace_back("initial_" + system.unknowns[i], system.initial[i]);
@@ -111,7 +116,7 @@ std::string write_forcing(const System& system, const std::vector<Language>& lan
         "{}{} {}: f<i> is what remains on the right of equation i once all unknowns are on the "
         "left\n",
         text.empty() ? "" : "\n", comment, language_name(language));
-    for (std::size_t c = 0; c < conditions.size() && !system.is_two_point(); ++c)
+    for (std::size_t c = 0; c < conditions.size() && !has_named_sides(system); ++c)
       text += fmt::format("{} condition{} is {}\n", comment, c + 1, to_string(conditions[c].first));
     const SafeNames safe = safe_names(assignments, system.variable, language);
     const auto note = [&](const std::string& typed, const std::string& printed) {

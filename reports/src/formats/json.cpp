@@ -213,6 +213,8 @@ std::string json_text(const Study& study) {
   result("title", study.title)("unknowns", system.shown_unknowns())("equations", {})(
       "boundary", {});  // their places
   result("interval", std::vector{to_string(system.left), to_string(system.right)});
+  if (const auto& y = system.along_y)
+    result("y_interval", std::vector{to_string(y->bottom), to_string(y->top)});
   for (const char* count : {"N", "M"}) result(count, counts_named(count, study));
   for (const Statements& statements : statements_of(system))
     result(statements.key.c_str(), statements.lines());
@@ -246,8 +248,12 @@ std::string json_text(const Solution<double>& solution, const Task& task) {
   };
   list(",\n  \"x\": ", mesh.nodes.size(), [&](std::size_t j) { return mesh.x(j); });
   list(",\n  \"steps\": ", mesh.intervals(), [&](std::size_t j) { return mesh.steps[j]; });
+  if (mesh.y) {
+    list(",\n  \"y\": ", mesh.line(), [&](std::size_t j) { return mesh.y->x(j); });
+    list(",\n  \"y_steps\": ", mesh.line() - 1, [&](std::size_t j) { return mesh.y->steps[j]; });
+  }
   for (std::size_t i = 0; i < solution.components; ++i) {
-    list(i == 0 ? ",\n  \"u\": [\n    " : ",\n    ", mesh.nodes.size(),
+    list(i == 0 ? ",\n  \"u\": [\n    " : ",\n    ", mesh.node_count(),
          [&](std::size_t j) { return solution(j, i); });
   }
   text += "\n  ]\n}\n";
@@ -256,11 +262,15 @@ std::string json_text(const Solution<double>& solution, const Task& task) {
 
 std::string json_text(const ReferenceValues& values) {
   const auto point = [](const ReferenceValues::At& at) {
-    return Object()("x", at.x)("u", each(at.u, [](const Decimal& d) { return d.text; }));
+    Object one;
+    one("x", at.x);
+    if (!at.y.empty()) one("y", at.y);
+    return one("u", each(at.u, [](const Decimal& d) { return d.text; }));
   };
   Object result = document();
   result("unknowns", values.unknowns)("parameters", values.parameters)("digits", values.digits)(
       "derivative", values.derivative)("error_estimate", error_estimate(values));
+  if (!values.partial.empty()) result("partial", values.partial);
   if (values.time) result("time", *values.time);
   Json constants = Json::object();
   for (const auto& [name, value] : values.constants) constants[name] = value.text;

@@ -5,6 +5,7 @@
 #include "json.hpp"
 #include "layercheck/internal/counts.hpp"
 #include "layercheck/internal/files.hpp"
+#include "layercheck/internal/plane.hpp"
 #include "layercheck/internal/positions.hpp"
 #include "layercheck/internal/statements.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
@@ -42,6 +43,21 @@ std::string latex_statements(const Study& study, const std::vector<detail::State
   return text;
 }
 
+/// Of the last row, whose layers are as a rule the thinnest.
+std::string sides_and_corners(Study study) {
+  study.rows.erase(study.rows.begin(), study.rows.end() - 1);
+  const System system = study.task(study.rows[0], study.N[0]).system;
+  std::string text = "For " + study.describe(study.rows[0]) + ":\n";
+  for (const std::string& part : detail::split(summarize(study, {}).layers, ';'))
+    text += "  " + detail::trim(part) + "\n";
+  for (const detail::Corner& corner : detail::rectangle_corners(system)) {
+    if (!corner.detail.empty())
+      text +=
+          fmt::format("  at the corner {}, {}\n", detail::describe(system, corner), corner.detail);
+  }
+  return plain(text);
+}
+
 }  // namespace
 
 std::string version() { return LAYERCHECK_VERSION; }
@@ -64,6 +80,7 @@ std::string write(const Study& study, Format format) {
     text += fmt::format("M = {}\n", fmt::join(steps, ", "));
   text += fmt::format("N = {}, for\n", fmt::join(study.N, ", "));
   for (const Row& row : study.rows) text += "  " + plain(study.describe(row)) + "\n";
+  if (study.system.is_planar()) text += sides_and_corners(study);
   for (const MethodChoice& choice : study.methods) {
     if (!choice.method.typed) continue;
     text += plain(detail::printable(choice.name)) + ":\n";
@@ -112,24 +129,32 @@ std::string write(const Solution<double>& solution, const Task& task, Format for
   if (format == Format::json) return detail::json_text(solution, task);
   const Mesh& mesh = solution.mesh;
   const auto x_text = [&](std::size_t j) {
-    return detail::position_text(mesh, j, task.system.left, task.system.right);
+    return detail::position_text(mesh, j / mesh.line(), task.system.left, task.system.right);
   };
+  std::vector<std::string> y_texts;
+  for (std::size_t j = 0; j < mesh.line() && mesh.y; ++j)
+    y_texts.push_back(
+        detail::position_text(*mesh.y, j, task.system.along_y->bottom, task.system.along_y->top));
   if (format != Format::csv) {
     Grid grid{"", "", {"`x`"}};
+    if (mesh.y) grid.header.emplace_back("`y`");
     for (const std::string& name : task.system.shown_unknowns())
       grid.header.push_back("`" + name + "`");
-    for (std::size_t j = 0; j < mesh.nodes.size(); ++j) {
+    for (std::size_t j = 0; j < mesh.node_count(); ++j) {
       grid.body.push_back({"`" + x_text(j) + "`"});
+      if (mesh.y) grid.body.back().emplace_back("`" + y_texts[j % mesh.line()] + "`");
       for (std::size_t i = 0; i < solution.components; ++i)
         grid.body.back().emplace_back(solution(j, i), "{:.15e}");
     }
     return write_grid(grid, format);
   }
   // Straight into one string, since there may be millions of rows.
-  std::string text = fmt::format("x,{}\n", fmt::join(task.system.shown_unknowns(), ","));
+  std::string text =
+      fmt::format("x,{}{}\n", mesh.y ? "y," : "", fmt::join(task.system.shown_unknowns(), ","));
   text.reserve(text.size() + 25 * (solution.values.size() + mesh.nodes.size()));
-  for (std::size_t j = 0; j < mesh.nodes.size(); ++j) {
+  for (std::size_t j = 0; j < mesh.node_count(); ++j) {
     text += x_text(j);
+    if (mesh.y) text += "," + y_texts[j % mesh.line()];
     for (std::size_t i = 0; i < solution.components; ++i)
       fmt::format_to(std::back_inserter(text), ",{}", solution(j, i));
     text += '\n';
@@ -145,12 +170,19 @@ std::string write(const ReferenceValues& values, Format format) {
           fmt::format("{}: at most `{}`.", values.certified ? "Certified error" : "Error estimate",
                       detail::error_estimate(values)),
       {"`x`"}};
+  const bool planar = !values.points.empty() && !values.points[0].y.empty();
+  if (planar) grid.header.emplace_back("`y`");
   for (const std::string& name : values.unknowns) {
-    grid.header.push_back("`" + name + std::string(std::size_t(values.derivative), '\'') + "`");
+    grid.header.push_back("`" + name +
+                          (values.partial.empty()
+                               ? std::string(std::size_t(values.derivative), '\'')
+                               : "_" + values.partial) +
+                          "`");
   }
   for (const auto& entry : values.constants) grid.header.push_back("`" + entry.first + "`");
   for (const auto& point : values.points) {
     grid.body.push_back({"`" + point.x + "`"});
+    if (planar) grid.body.back().emplace_back("`" + point.y + "`");
     for (const Decimal& value : point.u) grid.body.back().emplace_back("`" + value.text + "`");
     for (const auto& entry : values.constants)
       grid.body.back().emplace_back("`" + entry.second.text + "`");
