@@ -98,6 +98,7 @@ std::string style_of(const Curve& curve, std::size_t k, std::size_t guides) {
   const std::string marker = fmt::format("pt {} ps marker", markers.at(k % markers.size()));
   if (curve.style == Curve::Style::points) return "points lc rgb '#000000' pt 7 ps marker";
   if (curve.style == Curve::Style::ticks) return "points lc rgb '#0072B2' pt '|'";
+  if (curve.style == Curve::Style::grid) return "lines lc rgb '#0072B2' lw 0.5";
   const bool marked = curve.style == Curve::Style::marked;
   return (marked ? "linespoints " : "lines ") + colour + " " + line + (marked ? " " + marker : "");
 }

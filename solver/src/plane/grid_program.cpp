@@ -232,9 +232,13 @@ bool PlaneTangent::update(double t, const std::vector<double>& u, bool forcing_a
         std::copy_n(terms_.output(k), line_, &columns_[k * count_ + first]);
     }
   }
+  update_sides(t);
+  return linear_ || all_finite(columns_);
+}
+
+void PlaneTangent::update_sides(double t) {
   for (std::size_t side = 0; side < sides_.size(); ++side)
     sides_.at(side) = conditions_[side].everywhere(t);
-  return linear_ || all_finite(columns_);
 }
 
 void PlaneTangent::take_mean(const PlaneTangent& other) {

@@ -27,6 +27,8 @@ class PlaneRows : public Discretisation {
   /// The value that Dirichlet conditions give there; at a corner, the mean of two.
   [[nodiscard]] std::optional<double> fixed_value(Node node, std::size_t i,
                                                   const Stage& stage) const;
+  [[nodiscard]] PlaneTangent::Datum datum_on(Side side, Node node, std::size_t i,
+                                             const Stage& stage) const;
   /// Adds weight * (U_i at the node - U_k at the other) to the left of a row.
   void add_weight(Rows<double>& rows, Node node, std::size_t i, Node other, std::size_t k,
                   double weight) const;
@@ -40,9 +42,6 @@ class PlaneRows : public Discretisation {
   PlaneTangent tangent_;
 
  private:
-  [[nodiscard]] PlaneTangent::Datum datum_on(Side side, Node node, std::size_t i,
-                                             const Stage& stage) const;
-
   std::optional<PlaneTangent> earlier_;  // at the last level, for a midpoint stage
   std::vector<int> signs_;
   std::vector<bool> dirichlet_;  // by side and unknown

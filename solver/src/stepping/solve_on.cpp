@@ -50,8 +50,7 @@ std::vector<double> solve_steady(const Model& model, const System& stated, const
                                  const Method& method, const MatrixWatch& watch);
 
 /// From which Newton's method may start.
-std::optional<Solution<double>> rough_solution(const Model& model, const System& stated,
-                                               const Mesh& mesh) {
+std::optional<Solution<double>> rough_solution(const Model& model, const System& stated, const Mesh& mesh, const Method& method) {
   constexpr std::size_t coarsest = 48;  // on a rectangle; up to it a continuation is cheap
   const auto upwind_on = [&](const Mesh& nodes) {
     return Solution<double>{nodes, model.system.size(), solve_steady(model, stated, nodes, {}, {})};
@@ -59,7 +58,7 @@ std::optional<Solution<double>> rough_solution(const Model& model, const System&
   // A scheme with a limiter is nonlinear for a linear problem too.
   if (model.traits.linear) return upwind_on(mesh);
   if (!mesh.y) return sketch_of(stated)->solution;
-  if (mesh.intervals() <= coarsest) return std::nullopt;
+  if (mesh.intervals() <= coarsest) return method.typed ? std::optional(upwind_on(mesh)) : std::nullopt;
   return upwind_on(thinned(mesh));
 }
 
@@ -73,7 +72,7 @@ std::vector<double> solve_steady(const Model& model, const System& stated, const
   if (solver->equations->is_linear()) {
     if (!solver->solve(u)) solver->equations->refuse_singular(solver->rows);
   } else {
-    const std::optional<Solution<double>> rough = rough_solution(model, stated, mesh);
+    const std::optional<Solution<double>> rough = rough_solution(model, stated, mesh, method);
     if (rough) u = values_on(*rough, mesh);
     if (!rough || !solver->solve(u)) solver = solve_from_afar(model, mesh, method, u);
   }

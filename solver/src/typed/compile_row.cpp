@@ -74,6 +74,23 @@ Program compile_with(const std::vector<Formula>& formulas, const std::vector<Lea
   return Program(formulas, names);
 }
 
+std::optional<bool> all_hold(const Conjunction& all, WideProgram& program, std::size_t j) {
+  bool known = true;
+  for (std::size_t c = 0; c < all.relations.size(); ++c) {
+    if (std::isnan(program.value(2 * c)[j])) program.redo(j);
+    const double difference = program.value(2 * c)[j];
+    const std::string& relation = all.relations[c];
+    const double near = program.value(2 * c + 1)[j] + program.doubt(2 * c)[j];
+    const bool equal = difference == 0 || (std::abs(difference) <= near && std::isfinite(near));
+    known = known && !std::isnan(difference);
+    if (!std::isnan(difference) &&
+        !(equal ? relation != "!=" && relation.ends_with('=')
+                : relation == "!=" || relation[0] == (difference < 0 ? '<' : '>')))
+      return false;
+  }
+  return known ? std::optional(true) : std::nullopt;
+}
+
 std::vector<std::size_t> leaves_read(const Program& program) {
   std::vector<std::size_t> leaves;
   for (const Instruction& step : program.code) {
@@ -99,8 +116,8 @@ CompiledRow compile_row(const Formula& residual, const std::vector<Leaf>& leaves
     const Formula symbol = Formula::name(leaf.symbol());
     const Formula weight = Simplifier()(derivative(residual, symbol.text()));
     if (!linear) outputs[CompiledRow::right] = outputs[CompiledRow::right] + weight * symbol;
-    if (!leaf.is_placed() && leaf.order == 0) risen[symbol.text()] = symbol + rise;
-    if (leaf.unknown == own && leaf.x.is_own() && !leaf.is_placed()) continue;
+    if (!leaf.is_placed() && leaf.orders() == Orders{}) risen[symbol.text()] = symbol + rise;
+    if (leaf.unknown == own && leaf.x.is_own() && leaf.y.is_own() && !leaf.is_placed()) continue;
     live.push_back(k);
     outputs.push_back(weight);
   }

@@ -1,7 +1,5 @@
 #include "element_rows.hpp"
 
-#include <boost/math/special_functions/legendre.hpp>
-
 #include "layercheck/internal/precise.hpp"
 
 namespace layercheck::detail {
@@ -9,17 +7,9 @@ namespace {
 
 constexpr int highest_element_order = 7;
 
-/// Gauss points and weights on (0, 1). They are exact where the data are polynomials of degree 5.
+/// Exact where the data are polynomials of degree 5.
 std::vector<std::pair<double, double>> element_rule(std::size_t degree) {
-  const int count = int(degree) + 3;
-  std::vector<std::pair<double, double>> rule;
-  for (const double root : boost::math::legendre_p_zeros<double>(count)) {
-    const double weight =
-        1 / ((1 - root * root) * std::pow(boost::math::legendre_p_prime(count, root), 2));
-    rule.emplace_back((1 + root) / 2, weight);
-    if (root != 0) rule.emplace_back((1 - root) / 2, weight);
-  }
-  return rule;
+  return gauss_on_unit(degree + 3);
 }
 
 std::vector<ElementPoint> single_points(const System& system, const Mesh& mesh,
@@ -119,10 +109,10 @@ bool ElementRows::add_terms(std::size_t k, std::size_t first_site, std::size_t f
         trial[b * m_ + leaf.unknown] += scaled * here.by_order[std::size_t(leaf.order)][b];
     }
     const double measure = row.orientation * here.weight *
-                           whole_power(h, int(row.site == TypedRow::Site::inside) - row.test_order);
+                           whole_power(h, int(row.site == TypedRow::Site::inside) - row.test_orders[0]);
     for (std::size_t a = 0; a <= degree_; ++a) {
       const std::size_t r = ((first_element + e) * degree_ + a) * m_ + row.unknown;
-      const double test = measure * here.by_order[std::size_t(row.test_order)][a];
+      const double test = measure * here.by_order[std::size_t(row.test_orders[0])][a];
       if (is_fixed(r)) continue;
       add_to_row(rows, r, test * sum, test * right);
       if (!renews_matrix_) continue;

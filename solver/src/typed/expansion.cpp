@@ -8,7 +8,7 @@
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/solve_on.hpp"
 #include "matching.hpp"
-#include "stencil_rows.hpp"
+#include "stepping/discretisation.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -23,8 +23,9 @@ std::vector<std::vector<std::size_t>> nodes_by_row(const Task& task, const Mesh&
                                                    std::size_t level, double value) {
   const Model model(task.system);
   const std::size_t m = task.system.size();
-  StencilRows stencil(model, mesh, *task.method.typed, task.M);
-  const std::vector<double> u(mesh.nodes.size() * m, value);
+  const std::unique_ptr<Discretisation> equations = discretise(model, mesh, task.method, task.M);
+  Discretisation& stencil = *equations;
+  const std::vector<double> u(mesh.node_count() * m, value);
   Past past{value_of(task.system.duration), task.M, level - 1};
   if (task.M > 0) past.levels.assign(std::min(stencil.levels_read(past), level), u);
   Rows<double> rows(m);
@@ -52,7 +53,30 @@ struct Usage {
   bool on_unequal_steps = false;
 };
 
+double aspect_at(const Mesh& mesh, std::size_t node) {
+  return mesh.y->steps[node % mesh.line()] / mesh.steps[node / mesh.line()];
+}
+
+/// Of the inner nodes that take a row, one where the steps in x and y differ, if there is one.
+void note_plane_usage(const Task& task, std::vector<Usage>& usages) {
+  const auto mesh = std::make_shared<const Mesh>(starting_mesh(task));
+  for (const std::size_t level : std::set{task.M, std::min<std::size_t>(task.M, 1)}) {
+    const auto nodes = nodes_by_row(task, *mesh, level, 0.7);
+    for (std::size_t k = 0; k < usages.size(); ++k) {
+      std::optional<Sighted>& seen = usages[k].ordinary;
+      for (const std::size_t node : nodes[k]) {
+        const Sighted here{mesh, node, level, task.M};
+        if (node / mesh->line() % mesh->intervals() == 0 || node % mesh->line() % (mesh->line() - 1) == 0)
+          usages[k].special.try_emplace(0, here);
+        else if (!seen || (std::abs(aspect_at(*seen->mesh, seen->node) - 1) < 1e-6 && std::abs(aspect_at(*mesh, node) - 1) > 1e-6))
+          seen = here;
+      }
+    }
+  }
+}
+
 void note_usage(const Task& task, std::vector<Usage>& usages) {
+  if (task.system.is_planar()) return note_plane_usage(task, usages);
   const auto mesh = std::make_shared<const Mesh>(starting_mesh(task));
   const std::size_t N = mesh->intervals();
   const std::vector<double>& h = mesh->steps;
@@ -143,13 +167,13 @@ class Expander {
         lowered_(*scheme_.lowered),
         model_(mild.system),
         growth_(growth),
-        places_(interior_places(mild.system, 7).places) {}
+        places_(mild.system.is_planar() ? std::vector<InteriorPlace>{} : interior_places(mild.system, 7).places) {}
 
   RowExpansion of_weak_form(std::size_t i, const Task& task) {
-    std::vector<std::pair<Formula, int>> parts;
+    TestedParts parts;
     for (const TypedRow& row : lowered_.rows) {
       if (row.unknown == i && row.site == TypedRow::Site::inside)
-        parts.emplace_back(row.own.residual, row.test_order);
+        parts.emplace_back(row.own.residual, row.test_orders);
     }
     const auto mesh = std::make_shared<const Mesh>(
         piecewise_uniform_mesh(value_of(model_.system.left), value_of(model_.system.right),
@@ -174,6 +198,8 @@ class Expander {
       return {Status::doubtful,
               name + " is taken by no node of the meshes that were tried, so it was not expanded"};
     RowExpansion result = usage.ordinary ? inside(row, usage) : RowExpansion{};
+    if (model_.system.is_planar())
+      return {result.status, name + " " + (usage.ordinary ? result.text : "stands on a side, and was not expanded")};
     for (auto [place, sighted] : usage.special) {
       if (result.status == Status::inconsistent || place >= places_.size() + 2) break;
       // Where the slope is continuous, any row of the equation keeps it so.
@@ -202,17 +228,24 @@ class Expander {
     const System& system = model_.system;
     const Precise left = precise_value(system.left);
     const Precise right = precise_value(system.right);
-    const Precise x = !at.place        ? at.mesh->inside(at.node, golden_share).x(left, right)
+    const std::size_t node = at.mesh->y ? at.node / at.mesh->line() : at.node;
+    const Precise x = !at.place        ? at.mesh->inside(node, golden_share).x(left, right)
                       : *at.place >= 2 ? precise_value(places_[*at.place - 2].x)
                       : *at.place == 0 ? left
                                        : right;
     const Precise t =
         at.M == 0 ? 0 : precise_value(system.duration) * (double(at.level) - golden_share) / at.M;
-    return {scheme_, lowered_.leaves, model_, {*at.mesh, at.node, at.M}, x, t};
+    LocalView view(scheme_, lowered_.leaves, model_, {*at.mesh, node, at.M}, x, t);
+    if (!at.mesh->y) return view;
+    view.y0 = at.mesh->y->inside(at.node % at.mesh->line(), golden_share)
+                  .x(precise_value(system.along_y->bottom), precise_value(system.along_y->top));
+    view.aspect = std::abs(aspect_at(*at.mesh, at.node) - 1) < 1e-6 ? 1 : 1 + golden_share;
+    return view;
   }
 
   [[nodiscard]] std::string where(const LocalView& view) const {
     return fmt::format("at `{} = {:.4g}`", model_.system.variable, convert<double>(view.x0)) +
+           (model_.system.is_planar() ? fmt::format(", `y = {:.4g}`", convert<double>(view.y0)) : "") +
            (model_.traits.in_time ? fmt::format(", `t = {:.4g}`", convert<double>(view.t0)) : "");
   }
 
@@ -235,7 +268,7 @@ class Expander {
         (aim == Aim::interface ? "the interface condition " : "the boundary condition ") +
         fmt::format("at `{} = {:.4g}`", model_.system.variable, convert<double>(view.x0));
     const Match found =
-        match(view, local_row(view, {{row.own.residual, 0}}), {aim, row.unknown, growth_});
+        match(view, local_row(view, {{row.own.residual, {}}}), {aim, row.unknown, growth_});
     if (found.holds()) return {Status::consistent, "is consistent with " + what};
     return {severity(row, found, at),
             "is not consistent with " + what + ": " + faults_of(found, "there")};
@@ -261,9 +294,9 @@ class Expander {
   RowExpansion inside(const TypedRow& row, const Usage& usage) {
     LocalView view = view_at(*usage.ordinary);
     view.pinned = row.is_pinned();
-    const LocalRow local = local_row(view, {{row.own.residual, 0}});
+    const LocalRow local = local_row(view, {{row.own.residual, {}}});
     const Match equal = match(view, local, {Aim::equation, row.unknown, growth_});
-    if (!equal.holds() && row.is_pinned() &&
+    if (!equal.holds() && row.is_pinned() && !model_.system.is_planar() &&
         match(view, local, {Aim::interface, row.unknown, growth_}).holds())
       return {Status::consistent, "keeps the slope continuous"};
     const std::string equation =
@@ -274,6 +307,7 @@ class Expander {
               fmt::format("is not consistent with {}: {}{}", equation,
                           faults_of(equal, where(view)), hidden_terms())};
 
+    if (model_.system.is_planar()) return {Status::consistent, "is consistent with " + equation};
     OrderGauge gauge(view, local, row.unknown);
     RowExpansion result{Status::consistent, "is consistent with " + equation,
                         gauge.jointly(growth_, false)};

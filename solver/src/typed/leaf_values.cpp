@@ -2,20 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <boost/math/special_functions/legendre.hpp>
+
 #include "layercheck/detail/clones.hpp"
 #include "layercheck/internal/precise.hpp"
 #include "layercheck/internal/results.hpp"
 
 namespace layercheck::detail {
 namespace {
-
-constexpr double same_step = 1e-9;  // a step is a difference of nodes, and loses N roundings
-
-std::pair<double, double> in_two_parts(const Formula& constant) {
-  const Precise value = precise_value(constant);
-  const auto high = convert<double>(value);
-  return {high, std::isfinite(high) ? convert<double>(Precise(value - high)) : 0};
-}
 
 LAYERCHECK_CLONED void fill_places(const Point* points, std::size_t count,
                                    std::pair<double, double> left, std::pair<double, double> right,
@@ -36,6 +30,41 @@ Formula differentiated(Formula f, int order) {
 }
 
 }  // namespace
+
+std::pair<double, double> in_two_parts(const Formula& constant) {
+  const Precise value = precise_value(constant);
+  const auto high = convert<double>(value);
+  return {high, std::isfinite(high) ? convert<double>(Precise(value - high)) : 0};
+}
+
+void put_coordinates(std::span<const Point> points, std::pair<double, double> left,
+                     std::pair<double, double> right, double* high, double* low) {
+  fill_places(points.data(), points.size(), left, right, high, low);
+}
+
+std::vector<std::pair<double, double>> gauss_on_unit(std::size_t count) {
+  std::vector<std::pair<double, double>> rule;
+  for (const double root : boost::math::legendre_p_zeros<double>(int(count))) {
+    const double weight =
+        1 / ((1 - root * root) * std::pow(boost::math::legendre_p_prime(int(count), root), 2));
+    rule.emplace_back((1 + root) / 2, weight);
+    if (root != 0) rule.emplace_back((1 - root) / 2, weight);
+  }
+  return rule;
+}
+
+std::ptrdiff_t halves_of(const Leaf& leaf, const Index& index, const Bindings& counts) {
+  const double far = index.far.is_zero() ? 0 : 2 * value_of(substitute(index.far, counts));
+  const bool between = leaf.kind == Leaf::Kind::unknown || leaf.kind == Leaf::Kind::step;
+  if (!(std::abs(far - std::round(far)) < 1e-9 && std::abs(far) < 1e15) ||
+      (between && std::llround(far) % 2 != 0))
+    throw InputError(
+        fmt::format("in the scheme, {} falls between two {}, since {} is {:g}. Choose N{} so "
+                    "that it is whole.",
+                    leaf.spelled, &index == &leaf.t ? "levels" : "nodes", to_string(index.far),
+                    far / 2, counts.contains("dt") ? " and M" : ""));
+  return index.halves + std::llround(far);
+}
 
 std::string node_name(std::size_t j, std::size_t N) {
   if (j <= 2) return std::to_string(j);
@@ -98,19 +127,8 @@ LeafValues::LeafValues(const TypedScheme& scheme, const System& system, const Me
 void LeafValues::set_up(std::size_t k, const Bindings& counts, const Bindings& functions) {
   const Leaf& leaf = leaves_[k];
   State& state = states_[k];
-  for (const auto& [index, halves] :
-       {std::pair{&leaf.x, &state.x_halves}, {&leaf.t, &state.t_halves}}) {
-    const double far = index->far.is_zero() ? 0 : 2 * value_of(substitute(index->far, counts));
-    const bool between = leaf.kind == Leaf::Kind::unknown || leaf.kind == Leaf::Kind::step;
-    if (!(std::abs(far - std::round(far)) < 1e-9 && std::abs(far) < 1e15) ||
-        (between && std::llround(far) % 2 != 0))
-      throw InputError(
-          fmt::format("in the scheme, {} falls between two {}, since {} is {:g}. Choose N{} so "
-                      "that it is whole.",
-                      leaf.spelled, index == &leaf.x ? "nodes" : "levels", to_string(index->far),
-                      far / 2, M_ > 0 ? " and M" : ""));
-    *halves = index->halves + std::llround(far);
-  }
+  state.x_halves = halves_of(leaf, leaf.x, counts);
+  state.t_halves = halves_of(leaf, leaf.t, counts);
   if (leaf.kind == Leaf::Kind::node_sum) {
     const NodeSum& sum = sums_[leaf.unknown];
     state.term.emplace(sum.program.value());
@@ -430,7 +448,7 @@ void LeafValues::fill(std::size_t k, std::size_t first, std::size_t count, doubl
     case even_step:
       return each([&](std::size_t site) {
         const auto [least, most] = both_steps(site);
-        if (most - least <= same_step * least) return least;
+        if (are_even(least, most)) return least;
         throw Unreadable{site, "is ambiguous: it reads h, and the steps on both sides differ",
                          "Write h[i] for the step before node i, and h[i+1] for the one after it."};
       });

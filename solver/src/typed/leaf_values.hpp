@@ -25,6 +25,19 @@ struct Unreadable {
 /// A derivative of each Lagrange polynomial on degree + 1 even nodes from 0 to 1.
 std::vector<double> lagrange_basis(std::size_t degree, int order, double share);
 
+/// Gauss points and weights on (0, 1).
+std::vector<std::pair<double, double>> gauss_on_unit(std::size_t count);
+/// A constant to 32 digits.
+std::pair<double, double> in_two_parts(const Formula& constant);
+/// The coordinates of some points, in two parts.
+void put_coordinates(std::span<const Point> points, std::pair<double, double> left,
+                     std::pair<double, double> right, double* high, double* low);
+/// A leaf's offset, in half steps. `counts` give N, M, dt and the parameters. Throws InputError if
+/// it falls between the nodes or the levels that it needs.
+std::ptrdiff_t halves_of(const Leaf& leaf, const Index& index, const Bindings& counts);
+/// Whether two steps are the same but for the rounding of their nodes.
+inline bool are_even(double least, double most) { return most - least <= 1e-9 * least; }
+
 class LeafValues {
  public:
   /// The scheme, the system and the mesh must outlive it.

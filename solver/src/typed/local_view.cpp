@@ -15,8 +15,20 @@ Precise steps_to(int halves, bool unequal) {
 
 }  // namespace
 
-Precise LocalPolynomial::at(const Precise& x, const Precise& t, int order, int in_t) const {
-  Precise sum = x > 0 && in_t == 0 && order < 2 ? kink * (order == 0 ? x : Precise(1)) : Precise(0);
+Precise LocalPolynomial::at(const Offset& place, const Precise& t, Orders orders, int in_t) const {
+  const Precise& x = place.x;
+  const int order = orders[0];
+  const auto power_of = [](const Precise& base, int power, int derivatives) {
+    Precise value = 1;
+    for (int k = 0; k < std::max(power, derivatives); ++k) value *= k < derivatives ? Precise(power - k) : base;
+    return value;
+  };
+  Precise sum = 0;
+  for (const auto& [powers, factor] : across) {
+    if (in_t == 0) sum += factor * power_of(x, powers.first, order) * power_of(place.y, powers.second, orders[1]);
+  }
+  if (orders[1] > 0) return sum;
+  if (x > 0 && in_t == 0 && order < 2) sum += kink * (order == 0 ? x : Precise(1));
   std::array<Precise, x_terms> xs{1};
   std::array<Precise, t_terms> ts{1};
   for (std::size_t k = 1; k < x_terms; ++k) xs.at(k) = xs.at(k - 1) * x;
@@ -56,11 +68,12 @@ LocalView::LocalView(const TypedScheme& scheme, const std::vector<Leaf>& leaves,
         ")";
     origins.push_back(origin);
   }
+  if (system.is_planar()) y0 = precise_value(inner_place(system, 1));
   std::vector sizes{Precise(right_ - left_), duration_};
   for (const auto& entry : scheme.constants) sizes.push_back(abs(precise_value(entry.second)));
   for (const Formula& d : system.diffusion)
     sizes.push_back(abs(evaluate(d, [&](const std::string& name) {
-      return name == "x" ? x0 : name == "t" ? t0 : Precise(0.7);
+      return name == "x" ? x0 : name == "t" ? t0 : name == "y" ? y0 : Precise(0.7);
     })));
   for (const Precise& size : sizes) {
     if (size > 0) scale = std::min({scale, size, Precise(1 / size)});
@@ -83,15 +96,19 @@ Precise LocalView::evaluate(const Formula& f,
   return found->second.evaluator.at(values);
 }
 
-Precise LocalView::function_at(const Formula& f, const Precise& x, const Precise& t) {
-  return evaluate(
-      f, [&](const std::string& name) -> Precise { return name == "x" ? x0 + x : t0 + t; });
+Precise LocalView::function_at(const Formula& f, const Offset& place, const Precise& t) {
+  return evaluate(f, [&](const std::string& name) -> Precise {
+    return name == "x" ? x0 + place.x : name == "y" ? y0 + place.y : t0 + t;
+  });
 }
 
-const Formula& LocalView::derived(const Formula& f, int order) {
-  if (order == 0) return f;
-  const std::pair key(f.identity(), order);
-  if (!derivatives_.contains(key)) derivatives_.emplace(key, derivative(derived(f, order - 1)));
+const Formula& LocalView::derived(const Formula& f, Orders orders) {
+  if (orders == Orders{}) return f;
+  const std::pair key(f.identity(), orders);
+  const std::size_t axis = orders[0] > 0 ? 0 : 1;
+  --orders.at(axis);
+  if (!derivatives_.contains(key))
+    derivatives_.emplace(key, derivative(derived(f, orders), axis_names.at(axis)));
   return derivatives_.at(key);
 }
 
@@ -127,47 +144,51 @@ std::pair<Precise, int> LocalView::split(const Index& index, bool in_time) const
 }
 
 Precise LocalView::leaf_value(const Leaf& leaf, const LocalFunctions& u, const LocalSteps& steps,
-                              const Precise& node) {
+                              const Offset& node) {
   using enum Leaf::Kind;
   if (leaf.kind == node_sum) return 0;  // as are the functionals that it stands for
   if (leaf.kind == constant) {
     if (leaf.name == "N") return (right_ - left_) / steps.h;
     if (model.traits.in_time && (leaf.name == "M" || leaf.name == "dt"))
       return leaf.name == "M" ? duration_ / steps.dt : steps.dt;
-    return function_at(scheme_.constants.at(leaf.name), 0, 0);
+    return function_at(scheme_.constants.at(leaf.name));
   }
   const auto [far, halves] = split(leaf.x, false);
   const auto [earlier, half_levels] = split(leaf.t, true);
   const Precise dx = leaf.x.place ? value(*leaf.x.place, u, steps, node) - x0
-                                  : node + far + steps.h * steps_to(halves, steps.unequal);
+                                  : node.x + far + steps.h * steps_to(halves, steps.unequal);
   const Precise dt = leaf.t.place ? value(*leaf.t.place, u, steps, node) - t0
                                   : earlier + steps.dt * half_levels / 2;
+  const Precise k = aspect * steps.h;
+  const Offset place{dx, leaf.y.is_near() ? Precise(node.y + k * steps_to(leaf.y.halves, steps.unequal)) : Precise(NAN)};
+  const int own = leaf.axis == 0 ? halves : leaf.y.halves;
   switch (leaf.kind) {
     case node_number:
+      if (leaf.axis == 1) return (y0 + place.y - precise_value(model.system.along_y->bottom)) / k;
       return (x0 + dx - left_) / steps.h;
     case level_number:
       return (t0 + dt) / steps.dt;
     case x:
-      return x0 + dx;
+      return leaf.axis == 0 ? x0 + dx : y0 + place.y;
     case t:
       return t0 + dt;
     case function:
-      return function_at(derived(functions_.at(leaf.name), leaf.order), dx, dt);
+      return function_at(derived(functions_.at(leaf.name), leaf.orders()), place, dt);
     case unknown:
       break;
     default:
-      return steps.h * (steps_to(halves, steps.unequal) - steps_to(halves - 2, steps.unequal));
+      return (leaf.axis == 0 ? steps.h : k) * (steps_to(own, steps.unequal) - steps_to(own - 2, steps.unequal));
   }
   const bool outside =
       (!leaf.x.is_near() && !pinned && (x0 + dx < left_ || x0 + dx > right_)) || t0 + dt < 0;
   if (outside && !model.system.history.empty())
-    return function_at(derived(model.system.history[leaf.unknown], leaf.order), dx, dt);
-  const std::size_t k = nearest_origin(leaf.unknown, dx, dt);
-  return u[k].at(dx - origins[k].distance, dt + origins[k].delay, leaf.order);
+    return function_at(derived(model.system.history[leaf.unknown], leaf.orders()), place, dt);
+  const std::size_t n = nearest_origin(leaf.unknown, dx, dt);
+  return u[n].at({dx - origins[n].distance, place.y}, dt + origins[n].delay, leaf.orders());
 }
 
 Precise LocalView::value(const Formula& f, const LocalFunctions& u, const LocalSteps& steps,
-                         const Precise& node) {
+                         const Offset& node) {
   return evaluate(f, [&](const std::string& name) {
     return leaf_value(*std::ranges::find(leaves_, name, &Leaf::symbol), u, steps, node);
   });
@@ -179,26 +200,27 @@ Precise LocalView::target(Target which, std::size_t i, const LocalFunctions& u, 
   const auto named = [&](const Precise& at) {
     return [&, at](const std::string& name) -> Precise {
       if (name == "x" || name == "t") return name == "x" ? x0 + at : t0 + t;
+      if (name == "y") return y0;
       const Atom& atom =
           *std::ranges::find(model.atoms, name, [](const Atom& a) { return a.symbol.text(); });
       if (atom.functional) return 0;
       const Shift shift = atom.shift ? system.shifts[*atom.shift] : Shift{};
       const std::size_t k = atom.shift
-                                ? nearest_origin(atom.unknown, function_at(shift.distance, 0, 0),
-                                                 -function_at(shift.delay, 0, 0))
+                                ? nearest_origin(atom.unknown, function_at(shift.distance),
+                                                 -function_at(shift.delay))
                                 : atom.unknown;
-      return u[k].at(at, t, atom.order, atom.time_order);
+      return u[k].at({at}, t, {atom.order, atom.y_order}, atom.time_order);
     };
   };
   if (which == Target::interface) {
     const Precise beside = 1e-100 * scale;
     const Formula& d = system.diffusion[i];
     Precise jump = evaluate(d, named(has_flux_interface(system, i) ? beside : Precise(-beside))) *
-                       u[i].at(beside, 0, 1) -
-                   evaluate(d, named(-beside)) * u[i].at(-beside, 0, 1);
+                       u[i].at({beside}, 0, {1, 0}) -
+                   evaluate(d, named(-beside)) * u[i].at({-beside}, 0, {1, 0});
     for (const PointSource& source : system.sources) {
       if (source.equation == i && abs(precise_value(source.at) - x0) < beside)
-        jump -= function_at(source.strength, 0, 0);
+        jump -= function_at(source.strength);
     }
     return jump;
   }

@@ -8,15 +8,21 @@
 
 namespace layercheck::detail {
 
-/// A function of the distances from the point, in x and in t.
+/// From the point, along x and y.
+struct Offset {
+  Precise x = 0, y = 0;
+};
+
+/// A function of the distances from the point, in space and in t.
 struct LocalPolynomial {
   static constexpr std::size_t x_terms = 11, t_terms = 5;
 
   /// Of its derivative of those orders.
-  [[nodiscard]] Precise at(const Precise& x, const Precise& t, int order = 0,
+  [[nodiscard]] Precise at(const Offset& place, const Precise& t, Orders orders = {},
                            int in_time = 0) const;
 
-  std::map<std::pair<int, int>, Precise> terms;  ///< by the powers of x and t
+  std::map<std::pair<int, int>, Precise> terms;        ///< by the powers of x and t
+  std::map<std::pair<int, int>, Precise> across = {};  ///< those that hold y, by the powers of x and y
   Precise kink = 0;                              ///< more slope, to the right of the point
 };
 
@@ -44,8 +50,7 @@ class LocalView {
             RowUse use, const Precise& x, const Precise& t);
 
   /// A formula of leaves, for a node at that distance from the point.
-  Precise value(const Formula& f, const LocalFunctions& u, const LocalSteps& steps,
-                const Precise& node = 0);
+  Precise value(const Formula& f, const LocalFunctions& u, const LocalSteps& steps, const Offset& node = {});
   /// Its left side less its right, at those distances.
   Precise target(Target which, std::size_t i, const LocalFunctions& u, const Precise& x = 0,
                  const Precise& t = 0);
@@ -57,7 +62,8 @@ class LocalView {
   };
   std::vector<Origin> origins;  ///< of the local functions
   const Model& model;
-  Precise x0, t0;
+  Precise x0, t0, y0 = 0;
+  double aspect = 1;  ///< the steps in y, over those in x
   /// Below every length and every size that the problem holds.
   Precise scale = 1;
   /// Indices such as N/2 + 1 count from the row's own node, and are no places of their own.
@@ -71,13 +77,13 @@ class LocalView {
   };
 
   Precise evaluate(const Formula& f, const std::function<Precise(const std::string&)>& value_named);
-  Precise function_at(const Formula& f, const Precise& x, const Precise& t);
+  Precise function_at(const Formula& f, const Offset& place = {}, const Precise& t = 0);
   Precise leaf_value(const Leaf& leaf, const LocalFunctions& u, const LocalSteps& steps,
-                     const Precise& node);
+                     const Offset& node);
   [[nodiscard]] std::pair<Precise, int> split(const Index& index, bool in_time) const;
   [[nodiscard]] std::size_t nearest_origin(std::size_t unknown, const Precise& x,
                                            const Precise& t) const;
-  const Formula& derived(const Formula& f, int order);
+  const Formula& derived(const Formula& f, Orders orders);
 
   const TypedScheme& scheme_;
   const std::vector<Leaf>& leaves_;
@@ -85,7 +91,7 @@ class LocalView {
   Bindings functions_;
   Precise left_, right_, duration_;
   std::map<const void*, Compiled> compiled_;
-  std::map<std::pair<const void*, int>, Formula> derivatives_;
+  std::map<std::pair<const void*, Orders>, Formula> derivatives_;
   std::map<std::pair<Target, std::size_t>, Formula> targets_;
 };
 

@@ -5,10 +5,12 @@
 
 #include "layercheck/detail/program.hpp"
 #include "layercheck/internal/typed_scheme.hpp"
+#include "layercheck/internal/plane.hpp"
+#include "wide_program.hpp"
 
 namespace layercheck::detail {
 
-/// Where a leaf is taken along x or t: at node i or level n, plus an offset.
+/// Where a leaf is taken along x, y or t: at node i or j or at level n, plus an offset.
 struct Index {
   int halves = 0;
   Formula far = 0;        ///< more of the offset, as a formula of N, M, dt and the parameters
@@ -41,7 +43,12 @@ struct Leaf {
   int order = 0;  ///< of the derivative in x
   Index x = {}, t = {};
   std::string spelled = {};  ///< as it could be typed
+  Index y = {};
+  int y_order = 0;
+  std::size_t axis = 0;  ///< of a coordinate, a step or a node's number
 
+  [[nodiscard]] const Index& along(std::size_t a) const { return a == 0 ? x : y; }
+  [[nodiscard]] Orders orders() const { return {order, y_order}; }
   /// Whether it may read the values that are solved for.
   [[nodiscard]] bool is_live() const {
     return kind == Kind::node_sum ? order > 0 : kind == Kind::unknown && (t.is_own() || t.place);
@@ -52,7 +59,16 @@ struct Leaf {
 };
 
 /// Functions that come from the problem and have no name in the study, as "$forcing0".
-enum class Supplied : std::uint8_t { forcing, inertia, left_data, right_data, strength };
+enum class Supplied : std::uint8_t {
+  forcing,
+  inertia,
+  left_data,
+  right_data,
+  strength,
+  /// Of a rectangle, numbered 4 i + side: there the slope is side_slope - side_factor u.
+  side_slope,
+  side_factor,
+};
 std::string name_of(Supplied what, std::size_t k);
 
 /// A formula that is to vanish, and the linear relation that Newton's next iterate obeys: the sum
@@ -72,12 +88,15 @@ struct CompiledRow {
 struct Conjunction {
   std::vector<std::string> relations;
   Program program;
-  bool pins = false;  ///< it holds an equality that picks out a node
+  /// By axis: whether it holds an equality that picks out a node.
+  std::array<bool, 2> pinned_axes = {};
+
+  [[nodiscard]] bool pins() const { return pinned_axes[0] || pinned_axes[1]; }
 };
 
 struct TypedRow {
   /// In a weak form, terms at single points have rows of their own.
-  enum class Site : std::uint8_t { inside, left_end, right_end, source };
+  enum class Site : std::uint8_t { inside, left_end, right_end, source, side };
 
   Typed source;
   std::size_t unknown = 0;
@@ -90,8 +109,8 @@ struct TypedRow {
   int orientation =
       0;  ///< the sign that makes its diffusion an M-matrix's; 0 to go by its diagonal
   Site site = Site::inside;
-  std::size_t point_source = 0;
-  int test_order = 0;  ///< the derivative of the test function that it multiplies
+  std::size_t point_source = 0;  ///< or the Side
+  Orders test_orders = {};  ///< the derivative of the test function that it multiplies
 
   [[nodiscard]] bool is_pinned() const {
     return !when.empty() && std::ranges::all_of(when, &Conjunction::pins);
@@ -117,6 +136,8 @@ struct LoweredScheme {
   bool is_weak = false;
 };
 
+/// At node j of the program's batch. Nothing if the answer hangs on a comparison without a value.
+std::optional<bool> all_hold(const Conjunction& all, WideProgram& program, std::size_t j);
 /// The leaves that a program reads.
 std::vector<std::size_t> leaves_read(const Program& program);
 /// The named and the supplied functions of a task's problem, as formulas of x and t.

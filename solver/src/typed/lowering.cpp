@@ -24,6 +24,8 @@ std::string capitalised(std::string name) {
   return name;
 }
 
+constexpr std::array<const char*, 2> counter_names{"i", "j"}, step_names{"h", "k"};
+
 Index stepped(Index index, int halves) {
   index.halves += halves;
   return index;
@@ -47,11 +49,12 @@ struct Lowering::Use {
   int order;
   Frame frame;
   bool indexed, called;
+  int y_order;
 };
 
 std::string name_of(Supplied what, std::size_t k) {
   return fmt::format(
-      "${}{}", std::array{"forcing", "inertia", "left", "right", "strength"}.at(std::size_t(what)),
+      "${}{}", std::array{"forcing", "inertia", "left", "right", "strength", "slope", "factor"}.at(std::size_t(what)),
       k);
 }
 
@@ -66,7 +69,9 @@ Lowering::Lowering(const SchemeText& text, const System& system, const Scope& sc
   for (const std::string& name : system.shown_unknowns()) {
     if (!is_studys(capitalised(name))) notation_.unknowns.insert(capitalised(name));
   }
-  for (const char* name : {"i", "n", "h", "N", "M", "dt"}) {
+  std::vector<const char*> of_mesh{"i", "n", "h", "N", "M", "dt"};
+  if (scope.planar) of_mesh.insert(of_mesh.end(), {"j", "k"});
+  for (const char* name : of_mesh) {
     if (!is_studys(name)) notation_.numbers.insert(name);
     notation_.own_names.insert(name);
   }
@@ -77,7 +82,7 @@ Lowering::Lowering(const SchemeText& text, const System& system, const Scope& sc
                      "Use a letter, then letters, digits or underscores.");
     const bool reserved = name == "x" || name == scope.variable || name == "i" || name == "N" ||
                           name == "pi" || name == "test" || difference_names().contains(name) ||
-                          function_spelled(name, true) ||
+                          function_spelled(name, true) || (scope.planar && (name == "y" || name == "j")) ||
                           (scope.in_time && (name == "t" || name == "n" || name == "M"));
     if (reserved || is_studys(name) || definitions_.contains(name))
       throw error_at(key, 0,
@@ -144,20 +149,24 @@ std::optional<std::size_t> Lowering::unknown_named(std::string name) const {
 
 std::string Lowering::spelling(const Leaf& one) const {
   using enum Leaf::Kind;
-  const std::string node = index_text(one.x, "i");
+  std::string node = index_text(one.along(one.axis), counter_names.at(one.axis));
+  const std::string step_name = step_names.at(one.axis);
   const std::string level = index_text(one.t, "n");
   if (one.kind == constant || one.kind == Leaf::Kind::node_sum) return one.name;
   if (one.kind == node_number || one.kind == level_number)
     return one.kind == node_number ? node : level;
   if (one.kind == t) return "t[" + level + "]";
   if (one.kind == even_step || one.kind == least_step)
-    return fmt::format("{} at {}", one.kind == even_step ? "h" : "the lesser step", node);
-  const std::string stem = (one.kind == x          ? scope_.variable
-                            : one.kind == step     ? "h"
+    return fmt::format("{} at {}", one.kind == even_step ? step_name : "the lesser step", node);
+  if (scope_.planar && one.kind >= function) node += ", " + index_text(one.y, "j");
+  const std::string subscript =
+      std::string(std::size_t(one.order), 'x') + std::string(std::size_t(one.y_order), 'y');
+  const std::string stem = (one.kind == x          ? (one.axis == 0 ? scope_.variable : "y")
+                            : one.kind == step     ? step_name
                             : one.kind == function ? one.name
                             : one.kind == test     ? "test(" + system_.unknowns[one.unknown] + ")"
                                                    : system_.unknowns[one.unknown]) +
-                           std::string(std::size_t(one.order), '\'');
+                           (!scope_.planar ? std::string(subscript.size(), '\'') : subscript.empty() ? "" : "_" + subscript);
   if (!one.is_placed()) return stem + "[" + node + (one.t.is_own() ? "" : ", " + level) + "]";
   std::string text = stem + "(" + (one.x.place ? to_string(*one.x.place) : "x[" + node + "]");
   if (!one.t.is_own()) text += ", " + (one.t.place ? to_string(*one.t.place) : "t[" + level + "]");
@@ -167,15 +176,23 @@ std::string Lowering::spelling(const Leaf& one) const {
 
 Formula Lowering::leaf(Leaf one) {
   using enum Leaf::Kind;
-  if (one.kind == constant || one.kind == t || one.kind == level_number) one.x = {};
+  if (one.kind == constant || one.kind == t || one.kind == level_number) one.x = one.y = {};
+  if (one.kind < function) (one.axis == 0 ? one.y : one.x) = {};
   if (one.kind != t && one.kind != level_number && one.kind < function) one.t = {};
   one.spelled = spelling(one);
   if (numbers_.emplace(one.symbol(), leaves.size()).second) leaves.push_back(one);
   return Formula::name(one.symbol());
 }
 
+Formula Lowering::leaf(Leaf one, const Frame& frame) {
+  one.x = frame.x;
+  one.y = frame.y;
+  one.t = frame.t;
+  return leaf(std::move(one));
+}
+
 Formula Lowering::supplied(Supplied what, std::size_t k, const Frame& frame) {
-  return leaf({Leaf::Kind::function, name_of(what, k), 0, 0, frame.x, frame.t});
+  return leaf({Leaf::Kind::function, name_of(what, k)}, frame);
 }
 
 Formula Lowering::rate(Leaf value) {
@@ -220,6 +237,7 @@ std::optional<Formula> Lowering::of_coordinates(const Formula& f) const {
   if (f.op() == Op::name || f.op() == Op::prime) {
     const std::string spelled = to_string(f);
     if (spelled == "x" || spelled == "x[i]") return Formula::name("x");
+    if (scope_.planar && (spelled == "y" || spelled == "y[j]")) return Formula::name("y");
     if (scope_.in_time && spelled == "t") return f;
     return std::nullopt;
   }
@@ -237,26 +255,29 @@ Formula Lowering::walk(const Formula& f, const Frame& frame) {
     fail(f, "this is too long once its differences and definitions are written out",
          "Simplify it.");
   if (f.op() == Op::number) return f;
-  if (f.op() == Op::name) return named(f, 0, frame);
+  if (f.op() == Op::name) return named(f, {}, frame);
   if (f.op() == Op::prime) {
     const Formula* inner = &f;
-    int order = 0;
-    for (; inner->op() == Op::prime; inner = &inner->arguments()[0]) ++order;
-    if (order > 4) fail(f, "too many primes", "Use four at most.");
+    Orders orders{};
+    for (; inner->op() == Op::prime; inner = &inner->arguments()[0])
+      ++orders.at(inner->text() == "y" ? 1 : 0);
+    if (orders[0] + orders[1] > 4) fail(f, "too many primes", "Use four at most.");
     if (!weak_ && inner->op() != Op::name)
       fail(f, "a stencil has no derivative of a bracket", "Write Dp(...), Dm(...) or D0(...).");
-    if (!weak_) return named(*inner, order, frame);
+    if (!weak_) return named(*inner, orders, frame);
     Formula result = walk(*inner, frame);
-    for (int k = 0; k < order; ++k) result = total_derivative(f, result);
+    for (const std::size_t axis : {0U, 1U}) {
+      for (int k = 0; k < orders.at(axis); ++k) result = total_derivative(f, result, axis);
+    }
     return result;
   }
   if (const std::optional<Formula> plain =
           function_name(f.op()).empty() || switches(f.op()) || in_argument_ ? std::nullopt
                                                                             : of_coordinates(f);
-      plain && (plain->depends_on_x() || plain->depends_on("t"))) {
+      plain && (plain->depends_on_x() || plain->depends_on("y") || plain->depends_on("t"))) {
     const std::string name = "(" + to_string(*plain) + ")";
     written_out[name] = *plain;
-    return leaf({Leaf::Kind::function, name, 0, 0, frame.x, frame.t});
+    return leaf({Leaf::Kind::function, name}, frame);
   }
   std::vector<Formula> arguments;
   for (const Formula& argument : f.arguments()) arguments.push_back(walk(argument, frame));
@@ -265,18 +286,18 @@ Formula Lowering::walk(const Formula& f, const Frame& frame) {
   return {f.op(), std::move(arguments)};
 }
 
-Formula Lowering::total_derivative(const Formula& at, const Formula& f) {
+Formula Lowering::total_derivative(const Formula& at, const Formula& f, std::size_t axis) {
   using enum Leaf::Kind;
   Formula sum;
   for (const std::string& name : names_in(f)) {
     if (!numbers_.contains(name)) continue;
     Leaf one = leaves[numbers_.at(name)];
-    if (one.kind == x) sum = sum + derivative(f, name);
+    if (one.kind == x && one.axis == axis) sum = sum + derivative(f, name);
     if (one.kind < function) continue;
     if (one.x.place && !collect_terms(derivative(*one.x.place, leaf({x}).text()) - 1).is_zero())
       fail(at, "this differentiates a value at a point that is no shift",
            "Write the derivative out.");
-    ++one.order;
+    ++(axis == 0 ? one.order : one.y_order);
     sum = sum + derivative(f, name) * leaf(one);
   }
   return sum;
@@ -314,7 +335,8 @@ Formula Lowering::in_counts(const Formula& f, const std::string& counter) {
   if (f.op() == Op::name || f.op() == Op::prime)
     fail(
         f,
-        "this cannot stand in " + std::string(counter == "i" ? "a node's" : "a level's") + " index",
+        "this cannot stand in " + std::string(counter != "n" ? "a node's" : "a level's") + " index",
+        scope_.planar ? "Write it like u[i+1, j], x[i] or k[j]; a level comes last, as in u[i, j, n-1]." :
         scope_.in_time ? "Call the node i and the level n, as in u[i+1, n-1]; for a "
                          "product, put * before the bracket."
                        : "Write it like u[i+1] or u[i - N/2]; for a product, put * before the "
@@ -336,7 +358,7 @@ Index Lowering::index(const Formula& typed, const std::string& counter, Index fr
   const Formula slope = collect_terms(derivative(whole, "$"));
   if (!is_affine_in(whole, "$") || !(slope.is_one() || slope.is_zero()))
     fail(typed, fmt::format("an index must be {0} plus an offset, or free of {0}", counter),
-         counter == "i" ? "Write it like u[i+1], u[i - N/2] or u[0]." : "Write it like u[i, n-1].");
+         scope_.planar ? "Write it like u[i+1, j] or u[0, j]." : counter == "i" ? "Write it like u[i+1], u[i - N/2] or u[0]." : "Write it like u[i, n-1].");
   if (slope.is_zero()) from = {.absolute = true};
   double halves = from.halves;
   for (const Formula& term : terms_of(without(whole, "$"))) {
@@ -353,21 +375,49 @@ Index Lowering::index(const Formula& typed, const std::string& counter, Index fr
   return from;
 }
 
-Frame Lowering::moved(std::span<const Formula> indices, Frame frame) {
+Frame Lowering::moved(std::span<const Formula> indices, Frame frame, const std::string& name) {
   if (weak_)
     fail(indices[0], "a weak form has no indices",
          "Write u, u', u_t and u(x - 1); for a product, put * before the bracket.");
-  if (indices.size() > (scope_.in_time ? 2 : 1))
+  const std::size_t axes = scope_.planar ? 2 : 1;
+  if (indices.size() > axes + std::size_t(scope_.in_time))
     fail(indices.back(), "there is one index too many",
-         scope_.in_time ? "Write u[i, n]." : "Write u[i]; a level needs initial data.");
-  frame.x = index(indices[0], "i", frame.x);
-  if (indices.size() == 2) frame.t = index(indices[1], "n", frame.t);
-  named_a_level = named_a_level || indices.size() == 2;
+         fmt::format(fmt::runtime(scope_.in_time ? "Write u[{}, n]." : "Write u[{}]; a level needs initial data."), scope_.planar ? "i, j" : "i"));
+  if (indices.size() < axes) {  // such as y[j], or a[i+1/2] on the line of node j
+    const bool of_x = name == "x" || name == "h" || indices[0].depends_on("i");
+    const bool of_y = name == "y" || name == "k" || indices[0].depends_on("j");
+    if (of_x == of_y)
+      fail(indices[0], of_x ? "this index belongs to the other direction" : "ambiguous: this index could count along x or along y",
+           "Write x[i], h[i], y[j], k[j] and u[i, j].");
+    frame.along(of_y) = index(indices[0], counter_names.at(of_y), frame.along(of_y));
+    return frame;
+  }
+  for (std::size_t axis = 0; axis < axes; ++axis)
+    frame.along(axis) = index(indices[axis], counter_names.at(axis), frame.along(axis));
+  if (indices.size() > axes) frame.t = index(indices.back(), "n", frame.t);
+  named_a_level = named_a_level || indices.size() > axes;
+  return frame;
+}
+
+/// For a(x[i+1], y[j]). Each argument says which coordinate it is.
+Frame Lowering::placed_on_plane(const Formula& f, Frame frame) {
+  const Frame outer = frame;
+  int last = -1;
+  for (const Formula& argument : f.arguments()) {
+    const auto found = numbers_.find(walk(argument, outer).text());
+    const Leaf one = found != numbers_.end() ? leaves[found->second] : Leaf{};
+    const int place = one.kind == Leaf::Kind::x ? int(one.axis) : one.kind == Leaf::Kind::t ? 2 : -1;
+    if (place <= std::exchange(last, place))
+      fail(f, "on a rectangle, a value is taken at nodes and at midpoints only, with x before y",
+           fmt::format("Write it like {0}[i+1/2, j], or {0}*(...) for a product.", f.text()));
+    (place == 2 ? frame.t : frame.along(one.axis)) = place == 2 ? one.t : one.along(one.axis);
+  }
   return frame;
 }
 
 /// For a(x[i] + h[i+1]/3) and u(x - 1, t - 1).
 Frame Lowering::placed(const Formula& f, const Frame& frame) {
+  if (scope_.planar) return placed_on_plane(f, frame);
   if (f.arguments().size() > (scope_.in_time ? 2 : 1))
     fail(f, "there is one argument too many", "Give the place, and in time the time.");
   Frame result = frame;
@@ -401,10 +451,21 @@ Frame Lowering::placed(const Formula& f, const Frame& frame) {
 }
 
 Formula Lowering::difference(const Formula& f, const Frame& frame) {
-  if (weak_ || f.arguments().size() != 1 || frame.x.halves % 2 != 0)
+  const std::string along = f.arguments().size() == 2 ? to_string(f.arguments()[1]) : "";
+  if (scope_.planar && !weak_ && along != "x" && along != "y")
+    fail(f, "ambiguous: on a rectangle a difference needs its direction",
+         fmt::format("Write {0}(u, x) or {0}(u, y).", f.text()));
+  const std::size_t axis = along == "y" ? 1 : 0;
+  const bool one_operand = scope_.planar || f.arguments().size() == 1;
+  const auto moved_by = [&](int k) {
+    Frame there = frame;
+    there.along(axis).halves += 2 * k;
+    return there;
+  };
+  if (weak_ || !one_operand || moved_by(0).along(axis).halves % 2 != 0)
     fail(f,
          weak_                       ? "a weak form has no differences"
-         : f.arguments().size() != 1 ? f.text() + " takes one argument"
+         : !one_operand ? f.text() + " takes one argument"
                                      : "this difference would be taken between two nodes",
          weak_ ? "Write u' for the slope." : "Write it like Dp(u) or Dp(a[i-1/2]*Dm(u)).");
   // In an equation of fourth order, the second difference is an unknown of its own.
@@ -415,14 +476,8 @@ Formula Lowering::difference(const Formula& f, const Frame& frame) {
     if (const std::optional<std::size_t> helper = helper_for(*k, 2))
       return leaf({Leaf::Kind::unknown, "", *helper, 0, frame.x, frame.t});
   }
-  const auto at = [&](int k) {
-    Frame there = frame;
-    there.x = stepped(frame.x, 2 * k);
-    return walk(f.arguments()[0], there);
-  };
-  const auto h = [&](int k) {
-    return leaf({.kind = Leaf::Kind::step, .x = stepped(frame.x, 2 * k)});
-  };
+  const auto at = [&](int k) { return walk(f.arguments()[0], moved_by(k)); };
+  const auto h = [&](int k) { return leaf({.kind = Leaf::Kind::step, .axis = axis}, moved_by(k)); };
   if (f.text() == "Dp") return (at(1) - at(0)) / h(1);
   if (f.text() == "Dm") return (at(0) - at(-1)) / h(0);
   if (f.text() == "D0") return (at(1) - at(-1)) / (h(0) + h(1));
@@ -432,6 +487,7 @@ Formula Lowering::difference(const Formula& f, const Frame& frame) {
 
 Formula Lowering::summation(const Formula& f, const Frame& frame) {
   const std::vector<Formula>& given = f.arguments();
+  if (scope_.planar) fail(f, "a scheme on a rectangle has no sums", "Write the terms out.");
   if (weak_ || !summed_.empty() || in_argument_ || given.size() != 4 || given[1].op() != Op::name ||
       !given[1].arguments().empty())
     fail(f, "a sum takes a term, a name for its node, and the first and the last node",
@@ -468,22 +524,32 @@ Formula Lowering::unknown(const Use& use, std::size_t k) {
   if (const std::optional<std::size_t> helper =
           use.order > 0 ? helper_for(k, use.order) : std::nullopt)
     k = *helper;
-  else if (use.order > 0)
+  else if (use.order + use.y_order > 0)
     fail(use.at, "a stencil has no derivative of an unknown",
-         "Write Dp(u), Dm(u), D0(u) or D2(u).");
+         scope_.planar ? "Write Dp(u, x), Dm(u, y), D0(u, x) or D2(u, y)." : "Write Dp(u), Dm(u), D0(u) or D2(u).");
   const bool is_rate = use.name.ends_with("_t") && !unknown_named(use.name);
   named_a_rate = named_a_rate || is_rate;
-  const std::function<Formula(Index, Index)> value = [&](const Index& x, const Index& t) {
-    if (x.halves % 2 != 0) return (value(stepped(x, -1), t) + value(stepped(x, 1), t)) / 2;
-    const Leaf one{Leaf::Kind::unknown, "", k, 0, x, t};
+  const std::function<Formula(const Frame&)> value = [&](const Frame& at) {
+    const auto mean = [&](Index Frame::*index) {
+      Frame before = at;
+      Frame after = at;
+      before.*index = stepped(at.*index, -1);
+      after.*index = stepped(at.*index, 1);
+      return (value(before) + value(after)) / 2;
+    };
+    if (at.x.halves % 2 != 0) return mean(&Frame::x);
+    if (at.y.halves % 2 != 0) return mean(&Frame::y);
+    const Leaf one{.kind = Leaf::Kind::unknown, .unknown = k, .x = at.x, .t = at.t, .y = at.y};
     if (is_rate) return rate(one);
-    if (t.halves % 2 != 0) return (value(x, stepped(t, -1)) + value(x, stepped(t, 1))) / 2;
-    if (t.is_near() && t.halves > 0)
+    if (at.t.halves % 2 != 0) return mean(&Frame::t);
+    if (at.t.is_near() && at.t.halves > 0)
       fail(use.at, "this level lies after the one that the row gives",
            "Write n for the new level, and n-1 for the one before it.");
     return leaf(one);
   };
-  return value(use.frame.x, use.frame.midway && !use.frame.t.place ? Index{-1} : use.frame.t);
+  Frame at = use.frame;
+  if (at.midway && !at.t.place) at.t = {-1};
+  return value(at);
 }
 
 /// Nothing for a name that is not the mesh's.
@@ -492,35 +558,39 @@ std::optional<Formula> Lowering::of_the_mesh(const Use& use) {
   static const std::map<std::string, Leaf::Kind> kinds{
       {"x", x}, {"h", step},      {"i", node_number},  {"N", constant},
       {"t", t}, {"dt", constant}, {"n", level_number}, {"M", constant}};
-  const std::string& name = use.name;
+  static const std::map<std::string, std::string> along_y{{"y", "x"}, {"k", "h"}, {"j", "i"}};
+  const bool of_y = scope_.planar && along_y.contains(use.name);
+  const std::string& name = of_y ? along_y.at(use.name) : use.name;
   const bool of_time = name == "t" || name == "n" || name == "dt" || name == "M";
   if (!kinds.contains(name) || (of_time && !scope_.in_time) ||
       (weak_ && (name == "i" || name == "n")))
     return std::nullopt;
-  if (is_studys(name))
+  if (is_studys(use.name))
     fail(use.at,
-         fmt::format("in a scheme {} belongs to the mesh, but the study defines it too", name),
+         fmt::format("in a scheme {} belongs to the mesh, but the study defines it too", use.name),
          "Rename the study's own.");
   Leaf one{kinds.at(name), name, 0, 0, use.frame.x, use.frame.t};
-  if (use.called || use.order > 0 || (use.indexed && name != "x" && name != "h" && name != "t"))
-    fail(use.at, fmt::format("ambiguous: {} takes no such bracket or prime", name),
+  one.y = use.frame.y;
+  one.axis = of_y ? 1 : 0;
+  if (use.called || use.order + use.y_order > 0 || (use.indexed && name != "x" && name != "h" && name != "t"))
+    fail(use.at, fmt::format("ambiguous: {} takes no such bracket or prime", use.name),
          "Write * before a factor; the mesh has x[i], h[i] and t[n].");
   named_a_level = named_a_level || (!weak_ && (name == "n" || name == "dt"));
   if (name != "h" || weak_) return leaf(one);
-  if (one.x.halves % 2 != 0)
-    fail(use.at, "ambiguous: there is no step h at a midpoint",
+  if (one.along(one.axis).halves % 2 != 0)
+    fail(use.at, "ambiguous: there is no step " + use.name + " at a midpoint",
          "Write h[i] for the step before node i, and h[i+1] for the one after it.");
   one.kind = use.indexed ? step : even_step;
   return leaf(one);
 }
 
-Formula Lowering::named(const Formula& f, int order, const Frame& frame) {
+Formula Lowering::named(const Formula& f, Orders orders, const Frame& frame) {
+  const int order = orders[0] + orders[1];
   const std::span arguments(f.arguments());
   if (f.text() == "[") return walk(arguments[0], moved(arguments.subspan(1), frame));
   const bool indexed = f.text().ends_with('[');
   Use use{f,       f.text().substr(0, f.text().size() - indexed),
-          order,   frame,
-          indexed, !indexed && !arguments.empty()};
+          orders[0], frame, indexed, !indexed && !arguments.empty(), orders[1]};
   const std::string& name = use.name;
   if (use.called && !is_studys(name) && order == 0) {
     if (difference_names().contains(name)) return difference(f, frame);
@@ -548,7 +618,7 @@ Formula Lowering::named(const Formula& f, int order, const Frame& frame) {
     use.frame.t = index(arguments[0], "n", frame.t);
     named_a_level = true;
   } else if (indexed) {
-    use.frame = moved(arguments, frame);
+    use.frame = moved(arguments, frame, is_studys(name) || definitions_.contains(name) ? "" : name);
   }
   if (definitions_.contains(name)) {
     if (use.called || order > 0)
@@ -571,7 +641,7 @@ Formula Lowering::named(const Formula& f, int order, const Frame& frame) {
   // A parameter may be written as the constant function that it is: b[i], for b = 2.
   if (scope_.constants.contains(name) && !form_.is_free(name))
     return order == 0 ? leaf({Leaf::Kind::constant, name}) : 0;
-  return leaf({Leaf::Kind::function, name, 0, order, use.frame.x, use.frame.t});
+  return leaf({.kind = Leaf::Kind::function, .name = name, .order = orders[0], .y_order = orders[1]}, use.frame);
 }
 
 }  // namespace layercheck::detail

@@ -7,10 +7,13 @@
 
 namespace layercheck::detail {
 
-/// What i and n stand for, inside a difference or a definition.
+/// What i, j and n stand for, inside a difference or a definition.
 struct Frame {
   Index x = {}, t = {};
   bool midway = false;  ///< an unknown without a level is the mean of the last level and the next
+  Index y = {};
+
+  Index& along(std::size_t axis) { return axis == 0 ? x : y; }
 };
 
 class Lowering {
@@ -26,6 +29,7 @@ class Lowering {
   Formula lower_plain(const Formula& f, const Frame& frame);
 
   Formula leaf(Leaf one);
+  Formula leaf(Leaf one, const Frame& frame);
   Formula supplied(Supplied what, std::size_t k, const Frame& frame);
   /// The backward difference in time.
   Formula rate(Leaf value);
@@ -54,7 +58,7 @@ class Lowering {
 
   [[nodiscard]] std::optional<Formula> of_coordinates(const Formula& f) const;
   Formula walk(const Formula& f, const Frame& frame);
-  Formula named(const Formula& f, int order, const Frame& frame);
+  Formula named(const Formula& f, Orders orders, const Frame& frame);
   Formula defined(const Formula& f, const std::string& name,
                   const std::function<Formula(const Formula&)>& read);
   Formula unknown(const Use& use, std::size_t k);
@@ -62,8 +66,9 @@ class Lowering {
   Formula difference(const Formula& f, const Frame& frame);
   Formula summation(const Formula& f, const Frame& frame);
   [[nodiscard]] std::optional<std::size_t> helper_for(std::size_t k, int order) const;
-  Formula total_derivative(const Formula& at, const Formula& f);
-  Frame moved(std::span<const Formula> indices, Frame frame);
+  Formula total_derivative(const Formula& at, const Formula& f, std::size_t axis);
+  Frame moved(std::span<const Formula> indices, Frame frame, const std::string& name = {});
+  Frame placed_on_plane(const Formula& f, Frame frame);
   Frame placed(const Formula& f, const Frame& frame);
   Index index(const Formula& typed, const std::string& counter, Index from);
   Formula in_counts(const Formula& f, const std::string& counter);

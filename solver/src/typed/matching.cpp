@@ -10,11 +10,13 @@ struct Direction {
   std::size_t function = 0;
   std::pair<int, int> powers;  // {-1, 0} for the kink
   std::string name;
+  bool across = false;  // the powers are of x and y
 
   [[nodiscard]] Precise& in(LocalFunctions& u) const {
+    if (across) return u[function].across[powers];
     return powers.first < 0 ? u[function].kink : u[function].terms[powers];
   }
-  [[nodiscard]] int factorial() const { return powers.first == 2 ? 2 : 1; }
+  [[nodiscard]] int factorial() const { return powers.first == 2 || (across && powers.second == 2) ? 2 : 1; }
 };
 
 std::vector<Direction> directions_of(const LocalView& view, const MatchRequest& request) {
@@ -25,6 +27,13 @@ std::vector<Direction> directions_of(const LocalView& view, const MatchRequest& 
     list.push_back({k, {0, 1}, system.unknowns[k] + "_t"});
   if (request.target == Target::interface)
     list.push_back({request.unknown, {-1, 0}, "jump(" + system.unknowns[request.unknown] + "')"});
+  if (system.is_planar()) {
+    for (const auto& [a, b] : {Orders{2, 0}, {1, 1}, {0, 2}, {1, 0}, {0, 1}, {0, 0}}) {
+      for (std::size_t k = 0; k < system.size(); ++k)
+        list.push_back({k, {a, b}, typed_partial(system, k, {a, b}).text(), b > 0});
+    }
+    return list;
+  }
   for (const int order : {2, 1, 0}) {
     for (std::size_t k = 0; k < view.origins.size(); ++k) {
       if (order < 2 || k < system.size())
@@ -102,17 +111,21 @@ void improve(LocalView& view, LocalFunctions& u, std::size_t i, const Precise& s
 
 }  // namespace
 
-LocalRow local_row(LocalView& view, const std::vector<std::pair<Formula, int>>& by_test_order) {
-  return [&view, by_test_order](const LocalFunctions& u, const LocalSteps& steps) {
+LocalRow local_row(LocalView& view, const TestedParts& parts) {
+  return [&view, parts](const LocalFunctions& u, const LocalSteps& steps) {
     const Precise apart = steps.h / 1000;
-    const std::function<Precise(const Formula&, int, const Precise&)> moved_over =
-        [&](const Formula& f, int order, const Precise& x) -> Precise {
-      if (order == 0) return view.value(f, u, steps, x);
-      return (moved_over(f, order - 1, x - apart) - moved_over(f, order - 1, x + apart)) /
-             (2 * apart);
+    const std::function<Precise(const Formula&, Orders, const Offset&)> moved_over =
+        [&](const Formula& f, Orders orders, const Offset& at) -> Precise {
+      if (orders == Orders{}) return view.value(f, u, steps, at);
+      const bool in_x = orders[0] > 0;
+      --orders.at(in_x ? 0 : 1);
+      const auto beside = [&](const Precise& by) {
+        return moved_over(f, orders, in_x ? Offset{at.x + by, at.y} : Offset{at.x, at.y + by});
+      };
+      return (beside(-apart) - beside(apart)) / (2 * apart);
     };
     Precise sum = 0;
-    for (const auto& [f, order] : by_test_order) sum += moved_over(f, order, 0);
+    for (const auto& [f, orders] : parts) sum += moved_over(f, orders, {});
     return sum;
   };
 }
@@ -164,7 +177,7 @@ Match match(LocalView& view, const LocalRow& row, const MatchRequest& request) {
     result.terms.push_back(
         {named ? directions[k].name : "", cleaned(found[k] / factor), cleaned(wanted[k]),
          is_right(k, factor),
-         named && directions[k].function == request.unknown && directions[k].powers.first == 2});
+         named && directions[k].function == request.unknown && directions[k].factorial() == 2});
   }
   if (!best) return result;
   const double power = std::log2(convert<double>(Precise(found[*best] / found_with(h / 2)[*best])));

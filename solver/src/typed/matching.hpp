@@ -8,8 +8,10 @@ namespace layercheck::detail {
 
 /// The value of a row, or of all that a weak form says of one unknown.
 using LocalRow = std::function<Precise(const LocalFunctions&, const LocalSteps&)>;
+/// Formulas, each with the derivative of the test function that it multiplies.
+using TestedParts = std::vector<std::pair<Formula, Orders>>;
 /// For a weak form it is the equation that partial integration gives.
-LocalRow local_row(LocalView& view, const std::vector<std::pair<Formula, int>>& by_test_order);
+LocalRow local_row(LocalView& view, const TestedParts& parts);
 
 struct Match {
   struct Term {

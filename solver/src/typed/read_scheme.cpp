@@ -24,11 +24,12 @@ struct Draft {
   /// For each alternative of `when`: its relations, and the outputs of its Conjunction.
   std::vector<std::pair<std::vector<std::string>, std::vector<Formula>>> when = {};
   std::vector<bool> pins = {};
+  std::vector<std::array<bool, 2>> pinned_axes = {};
   double factor = 0;
   int power = 0;
   RowSite site = RowSite::inside;
   std::size_t point_source = 0;
-  int test_order = 0;
+  Orders test_orders = {};
 
   [[nodiscard]] bool is_pinned() const {
     return !pins.empty() && std::ranges::count(pins, false) == 0;
@@ -70,7 +71,7 @@ class SchemeReader {
                      "choose a stepper.");
     find_scales();
     if (setting_.scope.in_time && !scheme_.names_levels) step_in_time(read_rows);
-    if (lowered_->is_weak) add_terms_at_points();
+    if (lowered_->is_weak) system_.is_planar() ? add_terms_on_sides() : add_terms_at_points();
     scheme_.takes_data = takes_data();
     compile();
     scheme_.constants.clear();
@@ -125,7 +126,7 @@ class SchemeReader {
       if (leaf.kind == LeafKind::constant || leaf.kind == LeafKind::unknown) continue;
       sum = sum + call(Op::abs,
                        slope * (leaf.kind == LeafKind::x
-                                    ? parse_formula("1e-7") * lowering_.leaf({LeafKind::least_step})
+                                    ? parse_formula("1e-7") * lowering_.leaf({.kind = LeafKind::least_step, .axis = leaf.axis})
                                     : parse_formula(leaf.kind == LeafKind::step ||
                                                             leaf.kind == LeafKind::even_step
                                                         ? "1e-9"
@@ -140,16 +141,16 @@ class SchemeReader {
            return lowering_.lower(lowering_.parse(operand, 1)[0], operand);
          })) {
       auto& [relations, outputs] = draft.when.emplace_back();
-      bool pins = false;
+      std::array<bool, 2>& pinned = draft.pinned_axes.emplace_back();
       for (const auto& [left, relation, right] : all) {
         relations.push_back(relation);
         outputs.insert(outputs.end(), {left - right, tolerance_of(left - right)});
-        pins = pins || (relation == "=" &&
-                        std::ranges::any_of(leaves_in(left - right), [](const Leaf& leaf) {
-                          return leaf.kind == LeafKind::node_number || leaf.kind == LeafKind::x;
-                        }));
+        for (const Leaf& leaf : leaves_in(left - right)) {
+          if (relation == "=" && (leaf.kind == LeafKind::node_number || leaf.kind == LeafKind::x))
+            pinned.at(leaf.axis) = true;
+        }
       }
-      draft.pins.push_back(pins);
+      draft.pins.push_back(pinned[0] || pinned[1]);
     }
   }
 
@@ -202,20 +203,20 @@ class SchemeReader {
     std::vector<Draft> drafts;
     bool linear = with_zeros(integrand, lowering_.leaves, is_test).is_zero();
     for (const Leaf& leaf : leaves_in(integrand)) {
-      if (leaf.order > 4 && leaf.kind != LeafKind::function)
+      if (leaf.order + leaf.y_order > 4 && leaf.kind != LeafKind::function)
         throw error_at(source, 0, "this holds a derivative above the fourth",
                        "Integrate by parts.");
       if (!is_test(leaf)) continue;
       drafts.push_back({.source = source,
                         .unknown = leaf.unknown,
                         .residual = derivative(integrand, leaf.symbol()),
-                        .test_order = leaf.order});
+                        .test_orders = leaf.orders()});
       linear = linear && std::ranges::none_of(leaves_in(drafts.back().residual), is_test);
     }
     if (!linear)
       throw error_at(source, 0, "a term of this integrand is not a multiple of one test function",
-                     fmt::format("Give each term one factor such as test({0}) or test({0})'.",
-                                 system_.unknowns[0]));
+                     fmt::format("Give each term one factor such as test({0}) or test({0}){1}.",
+                                 system_.unknowns[0], system_.is_planar() ? "_x" : "'"));
     for (std::size_t i = 0; i < system_.size(); ++i) {
       if (std::ranges::count(drafts, i, &Draft::unknown) == 0)
         throw error_at(source, 0, fmt::format("this integrand lacks test({})", system_.unknowns[i]),
@@ -258,10 +259,10 @@ class SchemeReader {
     LocalView view(scheme_, lowering_.leaves, model, {mesh, 29, model.traits.in_time ? 48U : 0U},
                    mesh.x(29) + 0.382 * mesh.steps[0], 0.618 * precise_value(typical_.duration));
     for (Draft& draft : drafts_) {
-      std::vector<std::pair<Formula, int>> parts;
+      TestedParts parts;
       for (const Draft& other : drafts_) {
         if (&other == &draft || (lowered_->is_weak && other.unknown == draft.unknown))
-          parts.emplace_back(other.residual, other.test_order);
+          parts.emplace_back(other.residual, other.test_orders);
       }
       const Match found = match(view, local_row(view, parts),
                                 {.unknown = draft.unknown,
@@ -326,19 +327,33 @@ class SchemeReader {
     draft.residual = term;
     draft.site = site;
     draft.point_source = point_source;
-    draft.test_order = 0;
+    draft.test_orders = {};
     drafts_.push_back(draft);
   }
 
-  /// The flux that partial integration leaves at an end, with its slope from the condition there.
+  /// The flux that partial integration leaves on a side, with its slope from the condition there.
   /// Terms of the size of h, which stabilise, are no part of it.
+  Formula flux_through(Side side, std::size_t i, const std::function<Formula(const Frame&)>& slope) {
+    Orders across{};
+    across.at(axis_of(side)) = 1;
+    Formula flux;
+    for (const Draft& draft : drafts_) {
+      if (draft.unknown == i && draft.test_orders == across) flux = flux + draft.residual;
+    }
+    return -outward_of(side) *
+           lowering_.replaced(flux, [&](const Leaf& leaf) -> std::optional<Formula> {
+             if (leaf.kind == LeafKind::step)
+               return parse_formula("1e-40") * Formula::name(leaf.symbol());
+             if (leaf.kind != LeafKind::unknown || leaf.unknown != i || leaf.orders() != across ||
+                 leaf.is_placed())
+               return std::nullopt;
+             return slope({.t = leaf.t});
+           });
+  }
+
   Formula natural_term(std::size_t i, End end) {
     const Condition<Formula>& condition =
         (end == End::left ? system_.at_left : system_.at_right)[i];
-    Formula flux;
-    for (const Draft& draft : drafts_) {
-      if (draft.unknown == i && draft.test_order == 1) flux = flux + draft.residual;
-    }
     Formula rest = condition.nonlinear;
     for (std::size_t k = 0; k < system_.size(); ++k)
       rest = rest + condition.value[k] * unknown_symbol(k, 0) +
@@ -351,19 +366,26 @@ class SchemeReader {
                         system_.unknowns[i]),
             "For a weak form, solve the conditions for one slope each.");
     }
-    return (end == End::left ? 1 : -1) *
-           lowering_.replaced(flux, [&](const Leaf& leaf) -> std::optional<Formula> {
-             if (leaf.kind == LeafKind::step)
-               return parse_formula("1e-40") * Formula::name(leaf.symbol());
-             if (leaf.kind != LeafKind::unknown || leaf.unknown != i || leaf.order != 1 ||
-                 leaf.is_placed())
-               return std::nullopt;
-             const Frame then{.t = leaf.t};
-             return (lowering_.supplied(
-                         end == End::left ? Supplied::left_data : Supplied::right_data, i, then) -
-                     lowering_.lower_plain(rest, then)) /
-                    lowering_.lower_plain(condition.slope[i], then);
-           });
+    return flux_through(side_at(0, end), i, [&](const Frame& then) {
+      return (lowering_.supplied(end == End::left ? Supplied::left_data : Supplied::right_data, i, then) -
+              lowering_.lower_plain(rest, then)) /
+             lowering_.lower_plain(condition.slope[i], then);
+    });
+  }
+
+  void add_terms_on_sides() {
+    for (std::size_t i = 0; i < system_.size(); ++i) {
+      for (const Side side : sides_of(system_)) {
+        if (is_dirichlet(typical_, side, i)) continue;
+        const std::size_t k = 4 * i + std::size_t(side);
+        const auto slope = [&](const Frame& then) {
+          return lowering_.supplied(Supplied::side_slope, k, then) -
+                 lowering_.supplied(Supplied::side_factor, k, then) *
+                     lowering_.leaf({LeafKind::unknown, "", i}, then);
+        };
+        add_weak_term(i, flux_through(side, i, slope), RowSite::side, std::size_t(side));
+      }
+    }
   }
 
   void add_terms_at_points() {
@@ -420,6 +442,7 @@ class SchemeReader {
 
   /// Whether each equality of a `when` could hold at an end, as far as i and N tell.
   [[nodiscard]] bool may_name_an_end(const Draft& draft) const {
+    if (system_.is_planar()) return true;
     for (const int end : {0, 48}) {
       Bindings there{{"@i", end},
                      {"@N", 48},
@@ -451,7 +474,7 @@ class SchemeReader {
       }
       f = f - with_zeros(f, lowering_.leaves, is_value);
       const bool first = &draft == &*std::ranges::find_if(drafts_, [&](const Draft& other) {
-        return other.unknown == draft.unknown && other.test_order == 0;
+        return other.unknown == draft.unknown && other.test_orders == Orders{};
       });
       if (draft.has_unit_scale() && (!lowered_->is_weak || first))
         f = f - int(draft.factor) * lowering_.supplied(Supplied::forcing, draft.unknown, {});
@@ -473,11 +496,11 @@ class SchemeReader {
                                                            orientation,
                                                            draft.site,
                                                            draft.point_source,
-                                                           draft.test_order});
+                                                           draft.test_orders});
       if (with_nodal_data[k]) row.with_nodal_data = compile_row(*with_nodal_data[k], leaves, own);
       for (std::size_t a = 0; a < draft.when.size(); ++a)
         row.when.push_back(
-            {draft.when[a].first, compile_with(draft.when[a].second, leaves), draft.pins[a]});
+            {draft.when[a].first, compile_with(draft.when[a].second, leaves), draft.pinned_axes[a]});
     }
     for (NodeSum& sum : lowered_->sums = lowering_.sums) {
       std::vector outputs{sum.term};

@@ -7,24 +7,6 @@
 namespace layercheck::detail {
 namespace {
 
-/// Nothing if the answer hangs on a comparison that has no value.
-std::optional<bool> all_hold(const Conjunction& all, WideProgram& program, std::size_t j) {
-  bool known = true;
-  for (std::size_t c = 0; c < all.relations.size(); ++c) {
-    if (std::isnan(program.value(2 * c)[j])) program.redo(j);
-    const double difference = program.value(2 * c)[j];
-    const std::string& relation = all.relations[c];
-    const double near = program.value(2 * c + 1)[j] + program.doubt(2 * c)[j];
-    const bool equal = difference == 0 || (std::abs(difference) <= near && std::isfinite(near));
-    known = known && !std::isnan(difference);
-    if (!std::isnan(difference) &&
-        !(equal ? relation != "!=" && relation.ends_with('=')
-                : relation == "!=" || relation[0] == (difference < 0 ? '<' : '>')))
-      return false;
-  }
-  return known ? std::optional(true) : std::nullopt;
-}
-
 LAYERCHECK_CLONED void add_signed(double* sums, double factor, const float* signs,
                                   const double* values, std::size_t count) {
   for (std::size_t j = 0; j < count; ++j) sums[j] += factor * signs[j] * values[j];
@@ -59,7 +41,7 @@ void StencilRows::choose_among(std::size_t k, std::size_t first, std::size_t cou
   for (std::size_t a = 0; a < row.when.size(); ++a) {
     when_[k][a].run(count, values_.filler(first, count, true));
     for (std::size_t j = first; j < first + count; ++j) {
-      if (choice(j) != no_row || (is_end(j) && !row.when[a].pins)) continue;
+      if (choice(j) != no_row || (is_end(j) && !row.when[a].pins())) continue;
       const std::optional<bool> holds = all_hold(row.when[a], when_[k][a], j - first);
       if (holds.value_or(false)) choice(j) = std::uint8_t(k);
       if (holds || is_end(j)) continue;

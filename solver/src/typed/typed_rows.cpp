@@ -52,6 +52,35 @@ bool conditions_change(const Model& model) {
 
 }  // namespace
 
+const CompiledRow& row_in_use(const TypedScheme& scheme, std::size_t row) {
+  const TypedRow& typed = scheme.lowered->rows[row];
+  return scheme.nodal_data && typed.with_nodal_data ? *typed.with_nodal_data : typed.own;
+}
+
+bool has_linear_rows(const TypedScheme& scheme) {
+  const LoweredScheme& lowered = *scheme.lowered;
+  const auto is_live = [&](std::size_t k) { return lowered.leaves[k].is_live(); };
+  bool linear = std::ranges::all_of(lowered.sums, is_linear_row, &NodeSum::term);
+  for (std::size_t k = 0; k < lowered.rows.size(); ++k) {
+    linear = linear && row_in_use(scheme, k).is_linear;
+    for (const Conjunction& all : lowered.rows[k].when)
+      linear = linear && std::ranges::none_of(leaves_read(all.program), is_live);
+  }
+  return linear;
+}
+
+std::size_t settle_row(WideProgram& program, std::size_t N) {
+  // A change in the sum or the right side moves the solution N^2 times as far as one in a weight.
+  const double share = std::pow(double(N), -2);
+  return program.settle([&](std::size_t j, std::size_t output) {
+    double size = 0;
+    for (std::size_t w = CompiledRow::first_weight; w < program.outputs(); ++w)
+      size += std::abs(program.value(w)[j]);
+    if (program.outputs() == 1 || output >= CompiledRow::first_weight) return size;
+    return share * size + std::abs(program.value(CompiledRow::sum)[j]);
+  });
+}
+
 TypedRows::TypedRows(const Model& model, const Mesh& mesh, const TypedScheme& scheme, std::size_t M,
                      std::vector<ElementPoint> points)
     : model_(model),
@@ -85,22 +114,13 @@ TypedRows::TypedRows(const Model& model, const Mesh& mesh, const TypedScheme& sc
       return sums;
     };
   }
-  for (const NodeSum& sum : lowered_.sums) linear_ = linear_ && is_linear_row(sum.term);
-  const auto is_live = [&](std::size_t k) { return lowered_.leaves[k].is_live(); };
+  linear_ = linear_ && has_linear_rows(scheme);
   for (std::size_t k = 0; k < lowered_.rows.size(); ++k) {
     const CompiledRow& row = compiled(k);
-    linear_ = linear_ && row.is_linear;
-    for (const Conjunction& all : lowered_.rows[k].when)
-      linear_ = linear_ && std::ranges::none_of(leaves_read(all.program), is_live);
     for (const std::size_t leaf : row.matrix_leaves) fixed_ = fixed_ && !values_.changes(leaf);
     for (const std::size_t leaf : row.live) fixed_ = fixed_ && !lowered_.leaves[leaf].is_placed();
   }
   fixed_ = fixed_ && linear_;
-}
-
-const CompiledRow& TypedRows::compiled(std::size_t row) const {
-  const TypedRow& typed = lowered_.rows[row];
-  return scheme_.nodal_data && typed.with_nodal_data ? *typed.with_nodal_data : typed.own;
 }
 
 bool TypedRows::begin(const std::vector<double>& u, const Stage& stage, bool same_rows,
@@ -134,16 +154,7 @@ const WideProgram* TypedRows::evaluate(std::size_t k, std::size_t first, std::si
   std::optional<WideProgram>& program = programs_[k].at(renews_matrix_ ? 0 : 1);
   if (!program) program.emplace(renews_matrix_ ? row.tangent : row.right_alone);
   program->run(count, values_.filler(first, count));
-  // A change in the sum or the right side moves the solution N^2 times as far as one in a weight.
-  const double share = std::pow(double(mesh_.intervals()), -2);
-  const auto floor = [&](std::size_t j, std::size_t output) {
-    double size = 0;
-    for (std::size_t w = CompiledRow::first_weight; w < program->outputs(); ++w)
-      size += std::abs(program->value(w)[j]);
-    if (!renews_matrix_ || output >= CompiledRow::first_weight) return size;
-    return share * size + std::abs(program->value(CompiledRow::sum)[j]);
-  };
-  const std::size_t lost = program->settle(floor);
+  const std::size_t lost = settle_row(*program, mesh_.intervals());
   if (lost == count) return &*program;
   if (!linear_) return nullptr;
   try {

@@ -7,6 +7,12 @@
 
 namespace layercheck::detail {
 
+const CompiledRow& row_in_use(const TypedScheme& scheme, std::size_t row);
+/// Whether every row is linear, and no `when` looks at the new values.
+bool has_linear_rows(const TypedScheme& scheme);
+/// As WideProgram::settle, for a row's tangent or its right side alone, on N intervals.
+std::size_t settle_row(WideProgram& program, std::size_t N);
+
 /// Each row is given the sign in which its diffusion is that of an M-matrix.
 class TypedRows : public Discretisation {
  public:
@@ -21,7 +27,7 @@ class TypedRows : public Discretisation {
   TypedRows(const Model& model, const Mesh& mesh, const TypedScheme& scheme, std::size_t M,
             std::vector<ElementPoint> points = {});
 
-  [[nodiscard]] const CompiledRow& compiled(std::size_t row) const;
+  [[nodiscard]] const CompiledRow& compiled(std::size_t row) const { return row_in_use(scheme_, row); }
   /// Begins a call of linearise. False if the matrix of the last one still holds.
   bool begin(const std::vector<double>& u, const Stage& stage, bool same_rows, Rows<double>& rows);
   /// A row at some sites: its tangent, or its right side alone if the matrix holds. Null if a
@@ -38,8 +44,6 @@ class TypedRows : public Discretisation {
   void ease(Rows<double>& rows, std::size_t r, double scale, const Stage& stage);
   Made finish(Rows<double>& rows);
   [[noreturn]] void refuse(std::size_t row, const Unreadable& fault) const;
-  /// The typed row behind row r of the matrix, if it is one.
-  [[nodiscard]] virtual std::optional<std::size_t> source_of(std::size_t r) const = 0;
 
   const Model& model_;
   const Mesh& mesh_;

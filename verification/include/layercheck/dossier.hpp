@@ -8,7 +8,7 @@
 namespace layercheck {
 
 struct Curve {
-  enum class Style : std::uint8_t { line, marked, points, guide, ticks };
+  enum class Style : std::uint8_t { line, marked, points, guide, ticks, grid };
   std::string label;
   Style style = Style::line;
   std::vector<double> x = {}, y = {};

@@ -138,6 +138,7 @@ void add_figures_by_row(Dossier& dossier, const Subject& subject) {
   constexpr std::size_t most_nodes = 256;  // more merge into a line
   add_errors_by_row(dossier);
   const Study& study = dossier.study;
+  if (study.system.is_planar()) return dossier.figures.push_back(mesh_lines_figure(study, subject));
   const std::size_t N = study.N[0];
   if (N > most_nodes) return;
   // One line of nodes for each value of the first parameter.

@@ -14,9 +14,11 @@ namespace layercheck::detail {
 Row figure_row(const Study& study) {
   if (!study.figures.values.empty()) return study.row_with(study.figures.values);
   for (const Row& row : study.rows) {
-    const Problem<double> problem = outline_of(study.task(row, study.N[0]).system);
-    const std::vector<Layer> layers = find_layers(problem).layers;
-    if (!layers.empty() && layers.back().width < (problem.right - problem.left) / 100) return row;
+    const System system = study.task(row, study.N[0]).system;
+    const std::vector<PlacedLayer> layers = place_layers(system, Widths::of_the_mesh);
+    // A surface shows wider layers better than a curve needs them.
+    const double thin = value_of(system.right - system.left) / (system.is_planar() ? 25 : 100);
+    if (!layers.empty() && layers.back().width < thin) return row;
   }
   return study.rows[study.rows.size() / 2];
 }
@@ -33,7 +35,7 @@ Snapshot::Snapshot(const Study& study, const Subject& subject)
   Computed level = solve_cell(subject, task, study.describe(row));
   const double apart = value_of(task.system.duration) / most_levels;
   do {
-    if (level.advance && level.time >= (1 - 1e-9) * apart * double(levels.size()))
+    if (level.advance && !task.system.is_planar() && level.time >= (1 - 1e-9) * apart * double(levels.size()))
       levels.emplace_back(level.time, level.solution);
   } while (level.next());
   u = std::move(level.solution);

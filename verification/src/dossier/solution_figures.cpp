@@ -4,6 +4,7 @@
 
 #include "figures.hpp"
 #include "layercheck/internal/results.hpp"
+#include "layercheck/internal/plane.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -11,10 +12,11 @@ namespace {
 constexpr std::size_t most_points = 1500;  // in a curve; more would only swell the files
 
 std::string distance_label(const PlacedLayer& layer) {
-  if (layer.direction < 0) return fmt::format("`{:g} - x`", layer.anchor);
+  const char* name = axis_names.at(layer.axis);
+  if (layer.direction < 0) return fmt::format("`{:g} - {}`", layer.anchor, name);
   return layer.anchor == 0
-             ? "`x`"
-             : fmt::format("`x {} {:g}`", layer.anchor < 0 ? '+' : '-', std::abs(layer.anchor));
+             ? fmt::format("`{}`", name)
+             : fmt::format("`{} {} {:g}`", name, layer.anchor < 0 ? '+' : '-', std::abs(layer.anchor));
 }
 
 bool same_side(const PlacedLayer& a, const PlacedLayer& b) {
@@ -39,15 +41,19 @@ class Plots {
 
   void levels() { add_figures_in_time(dossier_, shot_, setting_ + "." + method_note(dossier_)); }
 
-  void solutions() {
+  void surfaces(bool of_error) {
+    for (const Figure& figure : surfaces_of(of_error ? shot_.error_of(shot_.u, shot_.time, study_) : shot_.u, shot_.task.system, of_error))
+      add(figure);
+  }
+
+  void layers() {
     const std::size_t m = shot_.u.components;
-    add(over_x({"solution", "The computed solution", "`x`", "`U`"}, shot_.u, 0, m));
     std::vector<PlacedLayer> shown;
     for (const PlacedLayer& layer : shot_.layers) {
       const auto alike = [&](const PlacedLayer& other) {
-        return other.anchor == layer.anchor && layer.width < 4 * other.width;
+        return other.axis == layer.axis && other.anchor == layer.anchor && layer.width < 4 * other.width;
       };
-      if (layer.width < shot_.u.mesh.length() / 12 && shown.size() < 4 &&
+      if (layer.width < shot_.u.mesh.along(layer.axis).length() / 12 && shown.size() < 4 &&
           std::ranges::none_of(shown, alike))
         shown.push_back(layer);
     }
@@ -61,6 +67,12 @@ class Plots {
                       i + 1)
                : all);
     }
+  }
+
+  void solutions() {
+    const std::size_t m = shot_.u.components;
+    add(over_x({"solution", "The computed solution", "`x`", "`U`"}, shot_.u, 0, m));
+    layers();
     for (const PlacedLayer& side : sides()) {
       if (!side.cause.empty()) continue;
       add(over_distance({side.direction > 0 || sides()[0].direction < 0 || !sides()[0].cause.empty()
@@ -79,10 +91,11 @@ class Plots {
     }
   }
 
-  void mesh() {
-    const Mesh& mesh = shot_.u.mesh;
-    Figure figure{"mesh",     "The mesh: the step to the right of each node",
-                  "node `j`", "step `h_j`",
+  void mesh(std::size_t axis) {
+    const Mesh& mesh = shot_.u.mesh.along(axis);
+    Figure figure{axis == 0 ? "mesh" : "mesh-y",
+                  shot_.u.mesh.y ? fmt::format("The mesh along `{}`: the step after each node", axis_names.at(axis)) : "The mesh: the step to the right of each node",
+                  shot_.u.mesh.y ? "node" : "node `j`", shot_.u.mesh.y ? "step" : "step `h_j`",
                   false,      true};
     Curve steps{"steps"};
     Curve transitions{"transition points", Curve::Style::points};
@@ -90,7 +103,7 @@ class Plots {
       const bool marked = std::ranges::count(mesh.transitions, j) > 0;
       if (marked)
         figure.caption += (transitions.x.empty() ? ", with transition points at " : ", ") +
-                          describe(mesh.location(j));
+                          describe(mesh.location(j), axis_names.at(axis));
       if (marked || j % stride() == 0) add_point(steps, double(j), mesh.steps[j]);
       if (marked) add_point(transitions, double(j), mesh.steps[j]);
     }
@@ -120,7 +133,7 @@ class Plots {
 
   void add(Figure figure) {
     figure.caption += "; " + setting_ +
-                      (shot_.time > 0 && figure.id != "mesh" ? ", at the last time." : ".") +
+                      (shot_.time > 0 && !figure.id.starts_with("mesh") ? ", at the last time." : ".") +
                       method_note(dossier_);
     dossier_.figures.push_back(std::move(figure));
   }
@@ -155,22 +168,23 @@ class Plots {
 
   [[nodiscard]] Figure zoom(const std::string& id, const std::string& what,
                             const PlacedLayer& layer, std::size_t first, std::size_t last) const {
-    const Mesh& mesh = shot_.u.mesh;
+    const Solution<double> u = shot_.u.mesh.y ? middle_line(shot_.u, layer.axis) : shot_.u;
+    const Mesh& mesh = u.mesh;
     PlacedLayer axis = layer;
     if (!layer.cause.empty()) axis.direction = 1;  // both sides are shown, so neither is mirrored
     const auto distance = [&](std::size_t j) { return axis.distance(mesh.location(j)); };
     // A mesh that misses the layer still shows its first steps.
-    std::vector<double> steps = steps_through(layer, mesh);
+    std::vector<double> steps = steps_through(layer, shot_.u.mesh);
     steps.resize(std::min(3 * stride(), steps.size()));
     const double reach =
         std::max(6 * layer.width, 1.001 * std::accumulate(steps.begin(), steps.end(), 0.0));
     return drawn(
         {id,
-         fmt::format("{} in the layer of width `{:.2g}` at `x = {:g}`{}", what, layer.width,
-                     layer.anchor, layer.cause.empty() ? "" : ", which comes from " + layer.cause),
+         fmt::format("{} in the layer of width `{:.2g}` at `{} = {:g}`{}{}", what, layer.width, axis_names.at(layer.axis),
+                     layer.anchor, layer.cause.empty() ? "" : ", which comes from " + layer.cause, shot_.u.mesh.y ? ", across the middle of it" : ""),
          distance_label(axis),
          last - first == 1 ? "`" + shot_.task.system.unknowns[first] + "`" : "`U`"},
-        shot_.u, first, last, [&](std::size_t j) {
+        u, first, last, [&](std::size_t j) {
           return std::abs(distance(j)) <= reach ? std::optional(distance(j)) : std::nullopt;
         });
   }
@@ -185,9 +199,16 @@ class Plots {
 
 void add_solution_figures(Dossier& dossier, const Subject& subject) {
   Plots plots(dossier, subject);
+  if (dossier.study.system.is_planar()) {
+    plots.surfaces(false);
+    plots.layers();
+    plots.mesh(0);
+    plots.mesh(1);
+    return plots.surfaces(true);
+  }
   plots.levels();
   plots.solutions();
-  plots.mesh();
+  plots.mesh(0);
   plots.error();
 }
 

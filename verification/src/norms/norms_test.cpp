@@ -93,9 +93,9 @@ TEST(Norms, ADoubtfulPositionCountsByTheSlopeThere) {
 
 TEST(Regions, FollowALayerInsideTheInterval) {
   const detail::Regions regions({{0.5, -1, 1e-20, 0}}, 100);  // it reaches 2 ln(100) = 9.2 widths
-  EXPECT_EQ(regions.of({0.5, -9e-20}), detail::Region::inside);
-  EXPECT_EQ(regions.of({0.5, -10e-20}), detail::Region::outside);
-  EXPECT_EQ(regions.of({0.5, 1e-20}), detail::Region::outside);
+  EXPECT_EQ(regions.of({{0.5, -9e-20}}), detail::Region::inside);
+  EXPECT_EQ(regions.of({{0.5, -10e-20}}), detail::Region::outside);
+  EXPECT_EQ(regions.of({{0.5, 1e-20}}), detail::Region::outside);
 }
 
 }  // namespace

@@ -52,6 +52,7 @@ class PlaneTangent {
 
   /// At the values u, which a linear problem does not need. False if a term is not finite.
   bool update(double t, const std::vector<double>& u, bool forcing_alone = false);
+  void update_sides(double t);
   /// Replaces every term by its mean with another's.
   void take_mean(const PlaneTangent& other);
 
