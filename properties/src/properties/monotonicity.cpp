@@ -15,6 +15,7 @@
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/internal/solve_on.hpp"
 #include "layercheck/reference.hpp"
+#include "layercheck/internal/made_problems.hpp"
 
 namespace layercheck::properties {
 namespace {
@@ -127,6 +128,18 @@ Finding within_own_data(const Subject& subject, const Task& task, Hull hull,
                       hull(solution_bounds(task.system, computed.solution.mesh)), 1, what);
 }
 
+/// With the data of each side of a rectangle fading toward its corners. A flow would carry a jump
+/// from there across the elements of a reference, and leave it no digit.
+Task tapered(Task task) {
+  if (!task.system.is_planar()) return task;
+  for (const detail::Side side : detail::sides_of(task.system)) {
+    const Formula s = detail::unit_coordinates(task.system)[1 - detail::axis_of(side)];
+    for (Condition<Formula>& condition : detail::conditions_on(task.system, side))
+      condition.data = condition.data * power(4 * s * (1 - s), 2);
+  }
+  return task;
+}
+
 /// Lemma 5.2: the bound holds, and is attained.
 Finding steady_stability(const Subject& subject, Task task) {
   System& system = task.system;
@@ -204,7 +217,7 @@ Subject reference_subject() {
   return subject;
 }
 
-Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
+static Finding maximum_principle(const Subject& subject, const Task& task, const std::function<Task(Task)>& prepared) {
   for (const int sign : keeps_data(subject) ? std::vector{0, 1, -1} : std::vector<int>{}) {
     Finding finding = within_own_data(
         subject,
@@ -243,14 +256,18 @@ Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
                             : 1;
   for (const auto& [one, data] : cases) {
     Finding finding =
-        stays_within(one, {{solve_checked(subject, one)}}, not_negative, solves, "with " + data);
+        stays_within(one, {{solve_checked(subject, prepared(one))}}, not_negative, solves, "with " + data);
     if (!finding.holds) return finding;
   }
   return {};
 }
 
+Finding discrete_maximum_principle(const Subject& subject, const Task& task) {
+  return maximum_principle(subject, task, std::identity());
+}
+
 Finding continuous_maximum_principle(const Subject& subject, const Task& task) {
-  return discrete_maximum_principle(subject, task);
+  return maximum_principle(subject, task, tapered);
 }
 
 Finding comparison_principle(const Subject& subject, const Task& task) {
@@ -323,7 +340,7 @@ Finding discrete_stability(const Subject& subject, const Task& original) {
 }
 
 Finding continuous_stability(const Subject& subject, const Task& task) {
-  return discrete_stability(subject, task);
+  return discrete_stability(subject, task.system.is_linear() ? tapered(task) : task);
 }
 
 Finding barrier_function(const Subject& subject, const Task& original) {

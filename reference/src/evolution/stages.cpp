@@ -4,6 +4,7 @@
 #include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/gmres.hpp"
 #include "layercheck/internal/rounding.hpp"
+#include "layercheck/parallel.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -89,21 +90,31 @@ class RadauIteration {
   }
 
   void factor(double length) {
-    for (std::size_t k = 0; k < basis_.modes.size(); ++k)
-      equations_->factor(k, basis_.modes[k].rate / length);
+    for_each_mode([&](std::size_t k) { equations_->factor(k, basis_.modes[k].rate / length); });
+  }
+
+  void for_each_mode(const std::function<void(std::size_t)>& work) const {
+    if (equations_->shares_modes()) return for_each_index(basis_.modes.size(), work);
+    for (std::size_t k = 0; k < basis_.modes.size(); ++k) work(k);
   }
 
   /// Returns the size of the correction.
   double correct(TimeSteps::Step& step, const std::vector<State>& residuals) {
     std::vector<State> changes(residuals.size(), State(residuals[0].size()));
-    for (std::size_t k = 0; k < basis_.modes.size(); ++k) {
+    std::vector<std::vector<std::complex<double>>> parts(basis_.modes.size());
+    for_each_mode([&](std::size_t k) {
       const Radau::Mode& mode = basis_.modes[k];
-      std::vector<std::complex<double>> part(residuals[0].size());
+      std::vector<std::complex<double>>& part = parts[k];
+      part.resize(residuals[0].size());
       for (std::size_t l = 0; l < residuals.size(); ++l) {
         for (std::size_t r = 0; r < part.size(); ++r)
           part[r] += mode.from_stages[l] * residuals[l][r];
       }
       equations_->solve(k, part);
+    });
+    for (std::size_t k = 0; k < parts.size(); ++k) {
+      const Radau::Mode& mode = basis_.modes[k];
+      const std::vector<std::complex<double>>& part = parts[k];
       for (std::size_t l = 0; l < residuals.size(); ++l) {
         for (std::size_t r = 0; r < part.size(); ++r)
           changes[l][r] +=

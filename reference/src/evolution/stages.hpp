@@ -22,6 +22,8 @@ class StageEquations {
   /// The Jacobian of the middle stage's last residual, for changes that grow at a rate.
   virtual void factor(std::size_t mode, std::complex<double> rate) = 0;
   virtual void solve(std::size_t mode, std::vector<std::complex<double>>& part) const = 0;
+  /// Whether the modes are worth a thread each, and may have one.
+  [[nodiscard]] virtual bool shares_modes() const { return false; }
 };
 
 /// Just before the node, so that a step that ends at a jump in the data sees only its own side.

@@ -203,6 +203,7 @@ class PlaneStages final : public StageEquations {
         factors_(basis.modes.size()),
         constant_(has_constant_operator(model.system)) {}
 
+  [[nodiscard]] bool shares_modes() const override { return true; }
   void set_time(std::size_t stage, double t) override { times_[stage] = t; }
 
   State residual(std::size_t stage, const State& u, const State& rate) override {

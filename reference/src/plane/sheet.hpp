@@ -41,6 +41,7 @@ struct Sheet {
   State values = {};
   std::vector<double> errors = {};  ///< the estimate on each element
   double norm = 0;
+  double error_away_from_jumps = 0;
 };
 
 }  // namespace layercheck::detail

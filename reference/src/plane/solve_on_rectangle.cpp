@@ -64,6 +64,18 @@ void keep_greater(std::vector<double>& kept, const std::vector<double>& other) {
                          [](double a, double b) { return std::max(a, b); });
 }
 
+double error_away_from_jumps(const PlaneSolve& solve, const std::vector<double>& errors) {
+  const std::size_t line = solve.grid->elements(1);
+  double error = 0;
+  for (std::size_t e = 0; e < errors.size(); ++e) {
+    if (!solve.cells.is_beside_a_jump(e / line, e % line)) error = std::max(error, errors[e]);
+  }
+  return error;
+}
+
+/// The power of ten at or above a size.
+double unit_of(double size) { return std::pow(10, std::ceil(std::log10(size) - 1e-3)); }
+
 class PlaneSolver {
  public:
   PlaneSolver(const System& system, const std::vector<Formula>& known, int digits, bool patient)
@@ -83,8 +95,9 @@ class PlaneSolver {
     double error = HUGE_VAL;
     for (int round = 0; round < most_refinements; ++round) {
       system_.evolves() ? solve_in_time() : solve_steady();
-      const double before = std::exchange(error, error_away_from_jumps());
-      if (error <= tolerance_ * norm_ || (error > before / 1.3 && error <= coarse_enough * norm_))
+      const double before = std::exchange(error, error_away_from_jumps(fine_, worst_));
+      // A number of that size is printed with all the digits only if it is right to half a unit.
+      if (error <= (patient_ ? tolerance_ * std::min(norm_, unit_of(norm_) / 2) : tolerance_ * norm_) || (error > before / 1.3 && error <= coarse_enough * norm_))
         break;
       const double most = patient_                         ? patient_unknowns
                           : error <= coarse_enough * norm_ ? thrifty_unknowns
@@ -244,15 +257,6 @@ class PlaneSolver {
     return 0;
   }
 
-  [[nodiscard]] double error_away_from_jumps() const {
-    const std::size_t line = fine_.grid->elements(1);
-    double error = 0;
-    for (std::size_t e = 0; e < worst_.size(); ++e) {
-      if (!fine_.cells.is_beside_a_jump(e / line, e % line)) error = std::max(error, worst_[e]);
-    }
-    return error;
-  }
-
   /// False, and nothing changes, if that would take more than so many unknowns.
   bool refine(double most_unknowns) {
     constexpr double echo_share = 0.05;  // of the worst tail; less may only be its echo
@@ -308,6 +312,7 @@ class PlaneSolver {
       // A derivative gains about the degree over the step.
       for (std::size_t e = 0; e < sheet.errors.size() && derivative > 0; ++e)
         sheet.errors[e] *= std::pow(double(fine.path->time.size()) / steps[k].second, derivative);
+      sheet.error_away_from_jumps = error_away_from_jumps(fine, sheet.errors);
       return make_reference(std::make_shared<const Sheet>(std::move(sheet)), digits);
     };
     const Reference last = evolution.at(value_of(system_.duration), 0);

@@ -10,7 +10,7 @@
 namespace layercheck::detail {
 namespace {
 
-/// The sum of the terms, or 0 if it is no more than constants typed with 13 digits would leave.
+/// The size of the terms' sum, or 0 if it is no more than constants typed with 13 digits would leave.
 double miss_of(const std::vector<double>& terms) {
   double sum = 0;
   double size = 0;
@@ -18,7 +18,7 @@ double miss_of(const std::vector<double>& terms) {
     sum += term;
     size += std::abs(term);
   }
-  return std::abs(sum) <= 1e-12 * size + 1e-150 ? 0 : sum;
+  return std::abs(sum) <= 1e-12 * size + 1e-150 ? 0 : std::abs(sum);
 }
 
 class CornerData {

@@ -16,7 +16,10 @@ constexpr std::size_t sketch_intervals = 24, sketch_steps = 8;
 struct Spread {
   double least = HUGE_VAL, greatest = -HUGE_VAL;
 
-  void add(double value) { std::tie(least, greatest) = std::minmax({least, greatest, value}); }
+  void add(double value) {
+ least = std::min(least, value);
+ greatest = std::max(greatest, value);
+}
   [[nodiscard]] double largest() const { return std::max(-least, greatest); }
   /// As sin(pi) is beside the rest.
   [[nodiscard]] bool keeps_sign() const { return std::max(least, -greatest) > 1e-12 * largest(); }

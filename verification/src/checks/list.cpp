@@ -10,7 +10,7 @@ const std::vector<Check>& all_checks() {
       {{"hypotheses", "`abs(a_i) >= alpha > 0`, `b_ij >= 0`, and row sums are at least `beta > 0`", "Section 2"},
      checks::hypotheses, {}, any_method},
       {{"expansion", "each row of a typed scheme is consistent with the problem", ""},
-     checks::expansion, {typed_scheme, interval, without_helpers}},
+     checks::expansion, {typed_scheme, without_helpers}},
       {{"continuous-maximum-principle", "non-negative data give `u >= 0`", "Lemma 3.1"},
      checks::continuous_maximum_principle, {steady, linear, maximum_principle}, any_method},
       {{"continuous-stability", "`abs(u)`, or a change in it, is at most that of the boundary data or `abs(f)/beta`", "Lemma 3.2, Corollary 1"},

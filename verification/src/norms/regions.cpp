@@ -18,6 +18,7 @@ std::vector<PlacedLayer> place_layers(const System& system, Widths widths) {
     PlacedLayer& one = placed.emplace_back(
         PlacedLayer{left ? low : high, left ? 1 : -1, layer.width, layer.equation});
     one.axis = layer.axis;
+    one.half_way = (high - low) / 2;
     if (!layer.point) continue;
     const Location at = locate(structure.points[*layer.point].at, low, high);
     std::tie(one.anchor, one.rest) = exact_sum(at.anchor, at.offset);
@@ -43,7 +44,7 @@ std::size_t Regions::band_of(std::size_t axis, Location at) const {
   for (const PlacedLayer& layer : layers_) {
     const double distance = layer.distance(at);
     if (layer.axis != axis || distance < 0 ||
-        distance >= std::min(nearest, 2 * layer.width * log_N_))
+        distance >= std::min({nearest, layer.half_way, 2 * layer.width * log_N_}))
       continue;
     nearest = distance;
     band = !layer.cause.empty() ? 3 : layer.direction > 0 ? 1 : 2;

@@ -16,6 +16,7 @@ struct PlacedLayer {
   double rest = 0;         ///< what an anchor inside the interval leaves of its place
   std::string cause = {};  ///< of a layer there
   std::size_t axis = 0;    ///< across which it decays
+  double half_way = HUGE_VAL;  ///< to the opposite side
 
   [[nodiscard]] Location at(double widths) const {
     return {anchor, rest + direction * widths * width};

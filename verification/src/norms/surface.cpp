@@ -65,10 +65,11 @@ class Peaks {
     }
   }
 
-  void add_between(const GridPoints& points) {
+  std::vector<double> add_between(const GridPoints& points) {
     std::vector<double> errors = interpolant_on(c_.computed, points);
     std::ranges::transform(errors, values_on(c_.truth, points), errors.begin(), std::minus());
     add(points, errors);
+    return errors;
   }
 
   void add_nodes() {
@@ -107,29 +108,24 @@ class Peaks {
     }
   }
 
-  /// Looks ever closer around the largest sample of each unknown.
-  void climb(const GridPoints& samples) {
-    constexpr std::size_t parts = 8;
-    for (std::size_t k = 0; k < m_; ++k) {
-      GridPoints near = samples;
-      for (int look = 0; look < 3; ++look) {
-        Error top;
-        for (std::size_t r = k; r < peaks_.size(); r += m_)
-          top = global_norm.together(top, peaks_[r]);
-        if (!top.at.y) break;
+  /// Looks ever closer around the highest summits of each patch. The largest sample alone will not
+  /// do: neighbouring cells differ by less than the samples miss.
+  void climb(GridPoints near) {
+    constexpr std::size_t parts = 3;
+    for (int look = 0; look < 4; ++look) {
+      GridPoints closer;
+      for (const std::array<std::size_t, 2> summit : summits_of(near, add_between(near), look == 0 ? 6 : 2)) {
         for (const std::size_t axis : {0U, 1U}) {
-          const Mesh& mesh = mesh_.along(axis);
-          const Mesh line = mesh_through(mesh.left, mesh.right, near[axis]);
-          const std::size_t j =
-              line.nearest_node(to_point(top.at.along(axis), mesh.left, mesh.right));
-          near[axis] = {line.nodes.begin() + std::ptrdiff_t(std::max<std::size_t>(j, 1) - 1),
-                        line.nodes.begin() + std::ptrdiff_t(std::min(j + 2, line.nodes.size()))};
-          near[axis] =
-              in_order(subdivide(mesh_through(mesh.left, mesh.right, near[axis]), parts / 2).nodes,
-                       mesh.length());
+          const double length = mesh_.along(axis).length();
+          const Point at = near[axis][summit[axis]];
+          for (const std::size_t k : {std::max<std::size_t>(summit[axis], 1) - 1, std::min(summit[axis] + 1, near[axis].size() - 1)}) {
+            for (std::size_t n = 0; n <= parts; ++n)
+              closer[axis].push_back(at.moved(gap(at, near[axis][k], length) * double(n) / parts, length));
+          }
         }
-        add_between(near);
       }
+      if (closer[0].empty()) return;
+      for (const std::size_t axis : {0U, 1U}) near[axis] = in_order(std::move(closer[axis]), mesh_.along(axis).length());
     }
   }
 
@@ -140,6 +136,37 @@ class Peaks {
  private:
   [[nodiscard]] bool is_scattered() const {
     return c_.computed.triangles && !c_.computed.triangles->own_values.empty();
+  }
+
+  /// Of the samples that no neighbour exceeds, the highest few of each patch and unknown.
+  [[nodiscard]] std::vector<std::array<std::size_t, 2>> summits_of(const GridPoints& points, const std::vector<double>& errors, std::size_t few) const {
+    constexpr double near_the_top = 0.8;  // no sample misses its summit by more
+    std::array<std::vector<std::size_t>, 2> bands;
+    for (const std::size_t axis : {0U, 1U}) {
+      for (const Point point : points[axis])
+        bands[axis].push_back(c_.regions.band_of(axis, locate(point, mesh_.along(axis).left, mesh_.along(axis).right)));
+    }
+    const std::size_t line = points[1].size();
+    std::vector<std::vector<std::pair<double, std::array<std::size_t, 2>>>> found(peaks_.size());
+    for (std::size_t i = 0, r = 0; i < points[0].size(); ++i) {
+      for (std::size_t j = 0; j < line; ++j) {
+        for (std::size_t k = 0; k < m_; ++k, ++r) {
+          const std::size_t patch = Regions::patch_of(bands[0][i], bands[1][j]) * m_ + k;
+          const double size = std::abs(errors[r]);
+          const auto beats = [&](bool exists, std::size_t other) { return !exists || size >= std::abs(errors[other]); };
+          if (size > near_the_top * peaks_[patch].size && beats(j > 0, r - m_) && beats(j + 1 < line, r + m_) &&
+              beats(i > 0, r - line * m_) && beats(i + 1 < points[0].size(), r + line * m_))
+            found[patch].push_back({-size, {i, j}});
+        }
+      }
+    }
+    std::vector<std::array<std::size_t, 2>> summits;
+    for (auto& list : found) {
+      const auto end = list.begin() + std::ptrdiff_t(std::min(few, list.size()));
+      std::ranges::partial_sort(list, end);
+      for (auto one = list.begin(); one != end; ++one) summits.push_back(one->second);
+    }
+    return summits;
   }
 
   /// Half way between two vertices.
@@ -218,7 +245,6 @@ std::vector<ComponentError> plane_global_errors(const Comparison& c) {
   Peaks peaks(c);
   peaks.add_nodes();
   peaks.add_edges();
-  peaks.add_between(samples);
   peaks.climb(samples);
   return peaks.result();
 }

@@ -154,7 +154,8 @@ class Gains {
            heading(sure_change()) <= least_growth;
   }
   [[nodiscard]] bool lasts() const {
-    const double limit = heading(std::min(change_, 0.0));
+    // One rise after a fall may be a maximum that has moved to the next cell.
+    const double limit = heading(std::min(change_ > 0 ? earlier_change_ : change_, 0.0));
     return std::min(limit, before_.value) - 2 * now_.doubt >= least_growth &&
            limit >= std::min(lasting_share * now_.value, plain_growth + 2 * now_.doubt);
   }

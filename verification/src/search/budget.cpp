@@ -44,13 +44,11 @@ bool can_halve(std::size_t N) { return N % 32 == 0; }
 
 bool is_affordable(const Study& study, const Capabilities& solver, Resolution at) {
   if (study.system.is_planar()) {
-    // A doubt leads to twice the N of a first look, which takes a second or two.
-    const std::size_t most_N =
-        study.expect.max_N.value_or(std::max(2 * plane_N / study.system.size(), study.N.back()));
+    // A doubt leads to twice the N of a first look, which takes a few seconds.
+    const std::size_t most_N = study.expect.max_N.value_or(std::max(2 * plane_N, study.N.back()));
     const std::size_t values =
         (solver.follows_method() ? 1U << 23 : 1U << 22) / (weight_of(study.system) > 2 ? 2 : 1);
-    return solver.any_resolution &&
-           at.N <= std::min(std::max(most_N, plane_N / 2), study.expect.max_N.value_or(SIZE_MAX)) &&
+    return solver.any_resolution && at.N <= most_N &&
            at.N * study.system.size() <= limits::plane_intervals && at.N * at.N * at.M <= values;
   }
   // Ours then takes a fifth of a second, and another has a million values to hand over.
@@ -118,7 +116,7 @@ Budget budget_for(const Study& study, const Capabilities& solver, Aim aim) {
   budget.orders_apart = aim == Aim::own_rate && parts_M && !study.expect.tolerance;
   if (budget.orders_apart) budget.usual = budget.most = budget.first;
 
-  const bool costly = in_time && (weight_of(study.system) > 1 || planar);
+  const bool costly = int(in_time) + int(planar) + int(weight_of(study.system) > 1) > 1;
   const bool slow = in_time || planar;
   const bool scans = !costly && aim != Aim::part;
   budget.grid = budget.thinning = study.expect.search;

@@ -8,7 +8,7 @@ namespace detail {
 std::vector<SeededSolver> seeded_solvers() {
   std::vector<SeededSolver> solvers = system_specimens();
   for (const auto more : {scalar_specimens, nonlinear_specimens, time_specimens, interior_specimens,
-                          typed_specimens, order_specimens})
+                          typed_specimens, order_specimens, plane_specimens})
     std::ranges::move(more(), std::back_inserter(solvers));
   return solvers;
 }

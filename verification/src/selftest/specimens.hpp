@@ -21,6 +21,7 @@ std::vector<SeededSolver> interior_specimens();
 /// Stencils and weak forms, which the built-in solver follows.
 std::vector<SeededSolver> typed_specimens();
 std::vector<SeededSolver> order_specimens();
+std::vector<SeededSolver> plane_specimens();
 std::vector<SeededSolver> seeded_solvers();
 
 /// Verifies each as if it were somebody else's.

@@ -20,6 +20,10 @@ std::vector<double> errors_on(const Reference& truth, const GridPoints& points, 
 /// The same for the value at one point. Throws InputError outside the rectangle.
 double error_near(const Reference& truth, const Formula& x, const Formula& y);
 
+/// Its estimate without the few elements that touch a jump in the data. No continuous function is
+/// nearer to the solution there than half of the jump.
+double estimate_away_from_jumps(const Reference& truth);
+
 /// The joints of its elements.
 const Mesh& cells_of(const Reference& truth);
 /// Where its estimate is above this, in words; or "".

@@ -87,6 +87,13 @@ Study with_enough_steps(Study study, double order_left, double order_in_space) {
   return study;
 }
 
+/// On a rectangle only so few steps leave room for a fine mesh.
+Study with_few_steps(Study study) {
+  study.time_steps = Formula::name("N") / 16;
+  study.N = {32, 64};
+  return study;
+}
+
 }  // namespace
 
 // A layer in the initial data misses its discrete counterpart by the error in x. The mismatch
@@ -141,17 +148,20 @@ CheckResult checks::space_order(CheckContext& context) {
                       context.hypotheses.smoothness.status == Status::holds &&
                       context.first.system.shifts.empty();
   const Subject subject = without_time_error(context.subject, order);
-  const auto judge_with = [&](double order_left) {
-    const Study sweep = with_enough_steps(context.study, order_left, claim.order());
+  const auto judge_on = [&](const Study& sweep) {
     CheckResult found = explain_rate(*context.survey_of(subject, sweep, claim, Aim::part),
                                      context.warnings, [&] { return context.known_cause(); });
     if (!claim.rate)
       found.info.claim = "with the error in `t` extrapolated away, `U` converges in `N`";
     return found;
   };
+  const auto judge_with = [&](double order_left) { return judge_on(with_enough_steps(context.study, order_left, claim.order())); };
+  if (context.study.system.is_planar() && context.study.resolution(32).growth == 1 && context.study.expect.max_N.value_or(64) >= 64) {
+    if (CheckResult found = judge_on(with_few_steps(context.study)); found.verdict == Verdict::pass) return found;
+  }
   CheckResult result = judge_with(order + int(smooth));
   // So many steps leave no room for a finer mesh. With fewer, only a pass says anything about x.
-  if (result.verdict == Verdict::inconclusive && !smooth && claim.order() > order + hidden_order) {
+  if (result.verdict == Verdict::inconclusive && !smooth && !context.study.system.is_planar() && claim.order() > order + hidden_order) {
     if (CheckResult finer = judge_with(order + 1); finer.verdict == Verdict::pass) return finer;
   }
   return result;
