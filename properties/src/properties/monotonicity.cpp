@@ -8,6 +8,7 @@
 #include "layercheck/internal/functionals.hpp"
 #include "layercheck/internal/interior.hpp"
 #include "layercheck/internal/interval.hpp"
+#include "layercheck/internal/made_problems.hpp"
 #include "layercheck/internal/nonlinear.hpp"
 #include "layercheck/internal/on_rectangle.hpp"
 #include "layercheck/internal/orders.hpp"
@@ -15,7 +16,6 @@
 #include "layercheck/internal/rounding.hpp"
 #include "layercheck/internal/solve_on.hpp"
 #include "layercheck/reference.hpp"
-#include "layercheck/internal/made_problems.hpp"
 
 namespace layercheck::properties {
 namespace {
@@ -140,6 +140,20 @@ Task tapered(Task task) {
   return task;
 }
 
+/// As a task's mesh has them. The longest steps of the shorter axis are halved.
+Mesh with_equal_counts(const Mesh& mesh) {
+  const auto filled = [&](Mesh line) {
+    while (line.intervals() < std::max(mesh.intervals(), mesh.y->intervals())) {
+      const auto longest = std::ranges::max_element(line.steps) - line.steps.begin();
+      std::vector<Point> nodes = line.nodes;
+      nodes.insert(nodes.begin() + longest + 1, line.inside(std::size_t(longest), 0.5));
+      line = mesh_through(line.left, line.right, std::move(nodes));
+    }
+    return line;
+  };
+  return tensor_product(filled(mesh), filled(*mesh.y));
+}
+
 /// Lemma 5.2: the bound holds, and is attained.
 Finding steady_stability(const Subject& subject, Task task) {
   System& system = task.system;
@@ -192,8 +206,8 @@ Subject reference_subject() {
       // Its data may jump at the corners, so each value has the doubt of its own place.
       const Reference truth = solve_on_rectangle(task.system, 4, false);
       const bool nodes_given = task.method.along(0).transition_points.size() + 1 == task.N;
-      const Mesh mesh =
-          nodes_given ? detail::starting_mesh(task) : subdivide(detail::cells_of(truth), 3);
+      const Mesh mesh = nodes_given ? detail::starting_mesh(task)
+                                    : with_equal_counts(subdivide(detail::cells_of(truth), 3));
       Computed computed{{mesh, truth.size(), detail::values_on(truth, mesh)}};
       for (const double error : detail::errors_on(truth, {mesh.nodes, mesh.y->nodes}))
         computed.value_noise.insert(computed.value_noise.end(), truth.size(), error);
@@ -217,7 +231,8 @@ Subject reference_subject() {
   return subject;
 }
 
-static Finding maximum_principle(const Subject& subject, const Task& task, const std::function<Task(Task)>& prepared) {
+static Finding maximum_principle(const Subject& subject, const Task& task,
+                                 const std::function<Task(Task)>& prepared) {
   for (const int sign : keeps_data(subject) ? std::vector{0, 1, -1} : std::vector<int>{}) {
     Finding finding = within_own_data(
         subject,
@@ -255,8 +270,8 @@ static Finding maximum_principle(const Subject& subject, const Task& task, const
                             ? 0
                             : 1;
   for (const auto& [one, data] : cases) {
-    Finding finding =
-        stays_within(one, {{solve_checked(subject, prepared(one))}}, not_negative, solves, "with " + data);
+    Finding finding = stays_within(one, {{solve_checked(subject, prepared(one))}}, not_negative,
+                                   solves, "with " + data);
     if (!finding.holds) return finding;
   }
   return {};

@@ -54,7 +54,9 @@ struct Lowering::Use {
 
 std::string name_of(Supplied what, std::size_t k) {
   return fmt::format(
-      "${}{}", std::array{"forcing", "inertia", "left", "right", "strength", "slope", "factor"}.at(std::size_t(what)),
+      "${}{}",
+      std::array{"forcing", "inertia", "left", "right", "strength", "slope", "factor"}.at(
+          std::size_t(what)),
       k);
 }
 
@@ -82,7 +84,8 @@ Lowering::Lowering(const SchemeText& text, const System& system, const Scope& sc
                      "Use a letter, then letters, digits or underscores.");
     const bool reserved = name == "x" || name == scope.variable || name == "i" || name == "N" ||
                           name == "pi" || name == "test" || difference_names().contains(name) ||
-                          function_spelled(name, true) || (scope.planar && (name == "y" || name == "j")) ||
+                          function_spelled(name, true) ||
+                          (scope.planar && (name == "y" || name == "j")) ||
                           (scope.in_time && (name == "t" || name == "n" || name == "M"));
     if (reserved || is_studys(name) || definitions_.contains(name))
       throw error_at(key, 0,
@@ -166,7 +169,9 @@ std::string Lowering::spelling(const Leaf& one) const {
                             : one.kind == function ? one.name
                             : one.kind == test     ? "test(" + system_.unknowns[one.unknown] + ")"
                                                    : system_.unknowns[one.unknown]) +
-                           (!scope_.planar ? std::string(subscript.size(), '\'') : subscript.empty() ? "" : "_" + subscript);
+                           (!scope_.planar      ? std::string(subscript.size(), '\'')
+                            : subscript.empty() ? ""
+                                                : "_" + subscript);
   if (!one.is_placed()) return stem + "[" + node + (one.t.is_own() ? "" : ", " + level) + "]";
   std::string text = stem + "(" + (one.x.place ? to_string(*one.x.place) : "x[" + node + "]");
   if (!one.t.is_own()) text += ", " + (one.t.place ? to_string(*one.t.place) : "t[" + level + "]");
@@ -177,7 +182,8 @@ std::string Lowering::spelling(const Leaf& one) const {
 Formula Lowering::leaf(Leaf one) {
   using enum Leaf::Kind;
   if (one.kind == constant || one.kind == t || one.kind == level_number) one.x = one.y = {};
-  if (one.kind < function) (one.axis == 0 ? one.y : one.x) = {};
+  if (one.kind < function && one.axis == 0) one.y = {};
+  if (one.kind < function && one.axis == 1) one.x = {};
   if (one.kind != t && one.kind != level_number && one.kind < function) one.t = {};
   one.spelled = spelling(one);
   if (numbers_.emplace(one.symbol(), leaves.size()).second) leaves.push_back(one);
@@ -336,11 +342,12 @@ Formula Lowering::in_counts(const Formula& f, const std::string& counter) {
     fail(
         f,
         "this cannot stand in " + std::string(counter != "n" ? "a node's" : "a level's") + " index",
-        scope_.planar ? "Write it like u[i+1, j], x[i] or k[j]; a level comes last, as in u[i, j, n-1]." :
-        scope_.in_time ? "Call the node i and the level n, as in u[i+1, n-1]; for a "
-                         "product, put * before the bracket."
-                       : "Write it like u[i+1] or u[i - N/2]; for a product, put * before the "
-                         "bracket.");
+        scope_.planar
+            ? "Write it like u[i+1, j], x[i] or k[j]; a level comes last, as in u[i, j, n-1]."
+        : scope_.in_time ? "Call the node i and the level n, as in u[i+1, n-1]; for a "
+                           "product, put * before the bracket."
+                         : "Write it like u[i+1] or u[i - N/2]; for a product, put * before the "
+                           "bracket.");
   std::vector<Formula> arguments;
   for (const Formula& argument : f.arguments()) arguments.push_back(in_counts(argument, counter));
   return arguments.empty() ? f : Formula(f.op(), std::move(arguments));
@@ -358,7 +365,9 @@ Index Lowering::index(const Formula& typed, const std::string& counter, Index fr
   const Formula slope = collect_terms(derivative(whole, "$"));
   if (!is_affine_in(whole, "$") || !(slope.is_one() || slope.is_zero()))
     fail(typed, fmt::format("an index must be {0} plus an offset, or free of {0}", counter),
-         scope_.planar ? "Write it like u[i+1, j] or u[0, j]." : counter == "i" ? "Write it like u[i+1], u[i - N/2] or u[0]." : "Write it like u[i, n-1].");
+         scope_.planar    ? "Write it like u[i+1, j] or u[0, j]."
+         : counter == "i" ? "Write it like u[i+1], u[i - N/2] or u[0]."
+                          : "Write it like u[i, n-1].");
   if (slope.is_zero()) from = {.absolute = true};
   double halves = from.halves;
   for (const Formula& term : terms_of(without(whole, "$"))) {
@@ -382,12 +391,16 @@ Frame Lowering::moved(std::span<const Formula> indices, Frame frame, const std::
   const std::size_t axes = scope_.planar ? 2 : 1;
   if (indices.size() > axes + std::size_t(scope_.in_time))
     fail(indices.back(), "there is one index too many",
-         fmt::format(fmt::runtime(scope_.in_time ? "Write u[{}, n]." : "Write u[{}]; a level needs initial data."), scope_.planar ? "i, j" : "i"));
+         fmt::format(fmt::runtime(scope_.in_time ? "Write u[{}, n]."
+                                                 : "Write u[{}]; a level needs initial data."),
+                     scope_.planar ? "i, j" : "i"));
   if (indices.size() < axes) {  // such as y[j], or a[i+1/2] on the line of node j
     const bool of_x = name == "x" || name == "h" || indices[0].depends_on("i");
     const bool of_y = name == "y" || name == "k" || indices[0].depends_on("j");
     if (of_x == of_y)
-      fail(indices[0], of_x ? "this index belongs to the other direction" : "ambiguous: this index could count along x or along y",
+      fail(indices[0],
+           of_x ? "this index belongs to the other direction"
+                : "ambiguous: this index could count along x or along y",
            "Write x[i], h[i], y[j], k[j] and u[i, j].");
     frame.along(of_y) = index(indices[0], counter_names.at(of_y), frame.along(of_y));
     return frame;
@@ -406,11 +419,16 @@ Frame Lowering::placed_on_plane(const Formula& f, Frame frame) {
   for (const Formula& argument : f.arguments()) {
     const auto found = numbers_.find(walk(argument, outer).text());
     const Leaf one = found != numbers_.end() ? leaves[found->second] : Leaf{};
-    const int place = one.kind == Leaf::Kind::x ? int(one.axis) : one.kind == Leaf::Kind::t ? 2 : -1;
+    const int place = one.kind == Leaf::Kind::x   ? int(one.axis)
+                      : one.kind == Leaf::Kind::t ? 2
+                                                  : -1;
     if (place <= std::exchange(last, place))
       fail(f, "on a rectangle, a value is taken at nodes and at midpoints only, with x before y",
            fmt::format("Write it like {0}[i+1/2, j], or {0}*(...) for a product.", f.text()));
-    (place == 2 ? frame.t : frame.along(one.axis)) = place == 2 ? one.t : one.along(one.axis);
+    if (place == 2)
+      frame.t = one.t;
+    else
+      frame.along(one.axis) = one.along(one.axis);
   }
   return frame;
 }
@@ -464,9 +482,9 @@ Formula Lowering::difference(const Formula& f, const Frame& frame) {
   };
   if (weak_ || !one_operand || moved_by(0).along(axis).halves % 2 != 0)
     fail(f,
-         weak_                       ? "a weak form has no differences"
+         weak_          ? "a weak form has no differences"
          : !one_operand ? f.text() + " takes one argument"
-                                     : "this difference would be taken between two nodes",
+                        : "this difference would be taken between two nodes",
          weak_ ? "Write u' for the slope." : "Write it like Dp(u) or Dp(a[i-1/2]*Dm(u)).");
   // In an equation of fourth order, the second difference is an unknown of its own.
   if (const std::optional<std::size_t> k = f.arguments()[0].arguments().empty()
@@ -526,7 +544,8 @@ Formula Lowering::unknown(const Use& use, std::size_t k) {
     k = *helper;
   else if (use.order + use.y_order > 0)
     fail(use.at, "a stencil has no derivative of an unknown",
-         scope_.planar ? "Write Dp(u, x), Dm(u, y), D0(u, x) or D2(u, y)." : "Write Dp(u), Dm(u), D0(u) or D2(u).");
+         scope_.planar ? "Write Dp(u, x), Dm(u, y), D0(u, x) or D2(u, y)."
+                       : "Write Dp(u), Dm(u), D0(u) or D2(u).");
   const bool is_rate = use.name.ends_with("_t") && !unknown_named(use.name);
   named_a_rate = named_a_rate || is_rate;
   const std::function<Formula(const Frame&)> value = [&](const Frame& at) {
@@ -572,7 +591,8 @@ std::optional<Formula> Lowering::of_the_mesh(const Use& use) {
   Leaf one{kinds.at(name), name, 0, 0, use.frame.x, use.frame.t};
   one.y = use.frame.y;
   one.axis = of_y ? 1 : 0;
-  if (use.called || use.order + use.y_order > 0 || (use.indexed && name != "x" && name != "h" && name != "t"))
+  if (use.called || use.order + use.y_order > 0 ||
+      (use.indexed && name != "x" && name != "h" && name != "t"))
     fail(use.at, fmt::format("ambiguous: {} takes no such bracket or prime", use.name),
          "Write * before a factor; the mesh has x[i], h[i] and t[n].");
   named_a_level = named_a_level || (!weak_ && (name == "n" || name == "dt"));
@@ -589,8 +609,10 @@ Formula Lowering::named(const Formula& f, Orders orders, const Frame& frame) {
   const std::span arguments(f.arguments());
   if (f.text() == "[") return walk(arguments[0], moved(arguments.subspan(1), frame));
   const bool indexed = f.text().ends_with('[');
-  Use use{f,       f.text().substr(0, f.text().size() - indexed),
-          orders[0], frame, indexed, !indexed && !arguments.empty(), orders[1]};
+  Use use{f,         f.text().substr(0, f.text().size() - indexed),
+          orders[0], frame,
+          indexed,   !indexed && !arguments.empty(),
+          orders[1]};
   const std::string& name = use.name;
   if (use.called && !is_studys(name) && order == 0) {
     if (difference_names().contains(name)) return difference(f, frame);
@@ -641,7 +663,9 @@ Formula Lowering::named(const Formula& f, Orders orders, const Frame& frame) {
   // A parameter may be written as the constant function that it is: b[i], for b = 2.
   if (scope_.constants.contains(name) && !form_.is_free(name))
     return order == 0 ? leaf({Leaf::Kind::constant, name}) : 0;
-  return leaf({.kind = Leaf::Kind::function, .name = name, .order = orders[0], .y_order = orders[1]}, use.frame);
+  return leaf(
+      {.kind = Leaf::Kind::function, .name = name, .order = orders[0], .y_order = orders[1]},
+      use.frame);
 }
 
 }  // namespace layercheck::detail

@@ -107,6 +107,11 @@ std::string Explainer::covers() const {
   if (names_N_ && 2 * last.N > domain_.study.expect.max_N.value_or(SIZE_MAX))
     text += fmt::format("; no solve was finer than the `max_N` of {}", *domain_.study.expect.max_N);
 
+  if (const Track* main = evidence_.main(); main != nullptr && evidence_.finding.supports() &&
+                                            main->course.kind != Course::Kind::bounded &&
+                                            main->course.is_slight)
+    text += "; a factor that grows more slowly than `ln(N)` would not show";
+
   // One reason for each end of the range: that of the nearest case beyond it.
   std::ranges::stable_sort(excluded, {}, &Tried::depth);
   const double start = covered.empty() ? 0 : std::ranges::min(covered, {}, &Tried::depth)->depth;

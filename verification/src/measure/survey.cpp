@@ -96,6 +96,7 @@ Survey::Survey(const Subject& solver, std::shared_ptr<const Domain> over, const 
                     .asserts = claim.tolerance ? Asserts::tolerance : Asserts::rate,
                     .pole_near = [this](const Case& one) { return pole_near(one); }};
   if (parts.rbegin()->second.norm == nullptr) errors.floor_zone = parts.rbegin()->first;
+  errors.whole_logarithms = domain->study.system.is_planar() && claim.norm->is_maximum();
   evidence = explore(errors, search);
   keep_what_counts();
 }

@@ -123,6 +123,9 @@ class Gains {
     course.rising = marks_.size() - 1 - first;
     course.risen = std::exp(marks_.back().y - marks_[first].y);
     course.ahead = std::exp(now_.value * (course.is_power ? std::expm1(span) : span));
+    course.is_slight =
+        now_.value > 0 && std::max(now_.value + 2 * now_.doubt, before_.value / 2) <= plain_growth;
+    course.fades = fades();
     // One lucky step after steep ones says nothing of the next.
     if (now_.value + 2 * now_.doubt <= plain_growth && before_.value <= 2 * plain_growth &&
         (is_level() || dies()))
@@ -152,6 +155,12 @@ class Gains {
   [[nodiscard]] bool dies() const {
     return sure_change() <= -dying_power * now_.value * step_ &&
            heading(sure_change()) <= least_growth;
+  }
+  [[nodiscard]] bool fades() const {
+    if (marks_.size() < 5) return false;
+    const Marks earlier = marks_.first(marks_.size() - 3);
+    return gain_at_end(earlier).value - now_.value >=
+           dying_power * now_.value * (marks_.back().x - earlier.back().x);
   }
   [[nodiscard]] bool lasts() const {
     // One rise after a fall may be a maximum that has moved to the next cell.

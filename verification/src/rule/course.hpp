@@ -27,6 +27,8 @@ struct Course {
   double risen = 1;        ///< by this factor
   double ahead = 1;        ///< and it would gain this factor, if it went on for as long again
   double scatter = 0;      ///< the share of their size by which the last readings zigzag
+  bool is_slight = false;  ///< the gain is positive, but clearly below that of a logarithm
+  bool fades = false;      ///< it has been dying, taken over the last three steps
 };
 
 Course classify(std::span<const Reading> readings);

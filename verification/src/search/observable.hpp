@@ -116,6 +116,9 @@ struct Observable {
   std::optional<int> floor_zone = {};
   /// The zone far from the layers, where a wrong rate of decay shows.
   std::optional<int> far_zone = {};
+  /// N cannot grow until less than a whole logarithm shows. Near the corner of a rectangle the
+  /// largest error moves from cell to cell, and settles only far beyond any N that can be solved.
+  bool whole_logarithms = false;
 };
 
 }  // namespace layercheck::detail

@@ -105,6 +105,10 @@ Found what_it_says(const Inquiry& inquiry, const Track& track) {
   const Tried& last = *track.worst.back();
   if (course.kind == Goes::bounded)
     return &track == main && last.found.solve.crude ? Found::early : Found::supported;
+  if (inquiry.observable.whole_logarithms && lane.growing == "N" && course.is_slight &&
+      !last.found.solve.crude && track.zone != inquiry.observable.floor_zone)
+    return course.fades && last.of.at.N >= least_refuting_count ? Found::supported
+                                                                : Found::unsettled;
   // A part is followed only while it rises.
   if (course.kind == Goes::unclear)
     return track.is_decisive() || course.ahead > 1.05 ? Found::unsettled : Found::supported;

@@ -17,9 +17,24 @@ static double growth_in_time(const Study& study, const Subject& subject) {
                   constant({1U << 19, 1U << 7}) / constant({1U << 19, 1U << 3}));
 }
 
+/// From N = 128 to 1024 in thin layers, to 512 without any, and from thin layers to the thinnest.
+static double growth_on_a_rectangle(const Study& study, const Subject& subject) {
+  const ParameterSpace space(study, built_in_subject());
+  const auto constant = [&](double depth, std::size_t N) {
+    const Row row = space.row_at({depth}).value();
+    const Instance instance = make_instance("", study.task(row, N), study.truth(row, 6));
+    return error_of(take_measurement(subject, instance, {N}), global_norm).size /
+           rate_at(*study.expect.rate, {N});
+  };
+  const double thin = constant(10, 128);
+  return std::max(
+      {constant(0, 512) / constant(0, 128), constant(10, 1024) / thin, constant(20, 128) / thin});
+}
+
 double growth_of_constant(const SeededSolver& seeded) {
   const Study study = parse_study(seeded.problem + "\n" + seeded.claim);
   if (study.system.evolves()) return growth_in_time(study, seeded.subject);
+  if (study.system.is_planar()) return growth_on_a_rectangle(study, seeded.subject);
   const MethodSummary method = summarize(study, seeded.subject);
   const ParameterSpace space(study, built_in_subject());
   const auto constant = [&](const std::vector<int>& depths, std::size_t N) {

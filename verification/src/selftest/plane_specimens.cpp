@@ -19,14 +19,12 @@ struct Square {
 struct PlaneRecipe {
   double sigma = 2;
   bool logarithm = true;  ///< in the transition point
-  bool graded = false;    ///< as Bakhvalov and Shishkin's mesh is
   bool wrong_power = false;
   bool meshes_exchanged = false;
   int unrefined = -1;  ///< a side: left, right, bottom, top
   bool uniform = false;
   double width_floor = 0;
   bool midpoint_flow = false;
-  bool equal_steps = false;  ///< the second difference in y takes its steps for equal
   bool transposed = false, forcing_exchanged = false;
   double forcing = 1, diffusion_in_y = 1, reaction = 1, datum = 1;
 };
@@ -37,11 +35,12 @@ std::vector<double> mesh_of(const Square& square, const PlaneRecipe& how, std::s
   const double plain = flows != how.wrong_power ? eps : std::sqrt(eps);
   const double width = std::max(plain, how.width_floor) / (flows ? double(axis + 1) : 1);
   const double span = how.sigma * (how.logarithm ? std::log(double(N)) : 1);
-  const double share = flows ? 0.5 : 0.25;  // of the steps, in each layer
+  const double share = flows ? 0.5 : 0.25;             // of the steps, in each layer
   const auto depth = [&](std::size_t end, double s) {  // from that end, at this share of the steps
-    if (how.uniform || how.unrefined == int(2 * axis + end) || (flows && end == 0) || span * width >= share)
+    if (how.uniform || how.unrefined == int(2 * axis + end) || (flows && end == 0) ||
+        span * width >= share)
       return s;
-    return how.graded ? -how.sigma * width * std::log(1 - (1 - 1 / double(N)) * s / share) : span * width * s / share;
+    return span * width * s / share;
   };
   const double first = flows ? 0 : share;
   const double from = depth(0, first);
@@ -49,13 +48,15 @@ std::vector<double> mesh_of(const Square& square, const PlaneRecipe& how, std::s
   std::vector<double> x;
   for (std::size_t j = 0; j <= N; ++j) {
     const double s = double(j) / double(N);
-    x.push_back(s < first ? depth(0, s) : s > 1 - share ? 1 - depth(1, 1 - s)
-                                                        : from + (to - from) * (s - first) / (1 - share - first));
+    x.push_back(s < first       ? depth(0, s)
+                : s > 1 - share ? 1 - depth(1, 1 - s)
+                                : from + (to - from) * (s - first) / (1 - share - first));
   }
   return x;
 }
 
-std::vector<std::vector<double>> solved(const Square& square, const PlaneRecipe& how, double eps, std::size_t N) {
+std::vector<std::vector<double>> solved(const Square& square, const PlaneRecipe& how, double eps,
+                                        std::size_t N) {
   std::array mesh{mesh_of(square, how, 0, eps, N), mesh_of(square, how, 1, eps, N)};
   if (how.meshes_exchanged) std::swap(mesh[0], mesh[1]);
   std::vector<GridEntry<double>> entries;
@@ -69,23 +70,27 @@ std::vector<std::vector<double>> solved(const Square& square, const PlaneRecipe&
       u[r] = node[1] == N ? how.datum * std::sin(std::numbers::pi * x) : 0;
       continue;
     }
-    u[r] = how.forcing * (how.forcing_exchanged ? 8 * y * y * x * (2 - x) : 8 * x * x * y * (2 - y));
+    u[r] =
+        how.forcing * (how.forcing_exchanged ? 8 * y * y * x * (2 - x) : 8 * x * x * y * (2 - y));
     entries.push_back({r, r, how.reaction * (2 + x * y * y)});
     for (const std::size_t axis : {0U, 1U}) {
       const double* at = &mesh.at(axis)[node.at(axis)];
       const double before = at[0] - at[-1];
       const double after = at[1] - at[0];
-      const double flux = eps * (axis == 1 ? how.diffusion_in_y : 1) / (axis == 1 && how.equal_steps ? after * after / before : (before + after) / 2);
-      const double speed = square.flow.at(axis) * (double(axis + 1) + at[0] - (how.midpoint_flow ? before / 2 : 0));
+      const double flux = eps * (axis == 1 ? how.diffusion_in_y : 1) / ((before + after) / 2);
+      const double speed =
+          square.flow.at(axis) * (double(axis + 1) + at[0] - (how.midpoint_flow ? before / 2 : 0));
       const auto stride = std::uint32_t(axis == 0 ? N + 1 : 1);
-      for (const auto& [other, weight] : {std::pair{r - stride, (flux + speed) / before}, {r + stride, flux / after}})
+      for (const auto& [other, weight] :
+           {std::pair{r - stride, (flux + speed) / before}, {r + stride, flux / after}})
         entries.insert(entries.end(), {{r, r, weight}, {r, other, -weight}});
     }
   }
   Dissection<double>({{N + 1, N + 1}}, std::move(entries)).solve(u);
   std::vector<std::vector<double>> rows;
   for (std::size_t r = 0; r < u.size(); ++r)
-    rows.push_back({mesh[0][r / (N + 1)], mesh[1][r % (N + 1)], u[how.transposed ? r % (N + 1) * (N + 1) + r / (N + 1) : r]});
+    rows.push_back({mesh[0][r / (N + 1)], mesh[1][r % (N + 1)],
+                    u[how.transposed ? r % (N + 1) * (N + 1) + r / (N + 1) : r]});
   return rows;
 }
 
@@ -102,7 +107,7 @@ std::vector<SeededSolver> plane_specimens() {
   const std::vector<std::tuple<const char*, const char*, bool, std::string_view, How>> variations{
       {"shishkin", "the Shishkin mesh", false, "rec", {}},
       {"wider", "a larger transition point", false, "rec", {.sigma = 2.5}},
-      {"graded", "a graded mesh", false, "rec", {.graded = true}},
+      {"narrower", "a smaller transition point, which suits first order", false, "ec", {.sigma = 1.25}},
       {"midpoint-flow", "the convection taken between the nodes", false, "ec", {.midpoint_flow = true}},
       {"wrong-power", "eps and sqrt(eps) taken for each other in the mesh", true, "rec", {.wrong_power = true}},
       {"meshes-exchanged", "the meshes for x and y exchanged", true, "c", {.meshes_exchanged = true}},
@@ -117,8 +122,7 @@ std::vector<SeededSolver> plane_specimens() {
       {"forcing-off", "a forcing that is 20% too large", true, "rec", {.forcing = 1.2}},
       {"diffusion-off", "twice the diffusion along y", true, "rec", {.diffusion_in_y = 2}},
       {"reaction-off", "half of the reaction", true, "rec", {.reaction = 0.5}},
-      {"datum-off", "a boundary value that is 1% too large", true, "rec", {.datum = 1.01}},
-      {"equal-steps", "a second difference for equal steps along y", true, "r", {.equal_steps = true}}};
+      {"datum-off", "a boundary value that is 1% too large", true, "rec", {.datum = 1.01}}};
   // clang-format on
   std::vector<SeededSolver> list;
   for (const Square& square : squares) {

@@ -134,7 +134,8 @@ std::string misfitted_sides(const Closeup& solve) {
   if (power > 1.5)
     return text +
            ", and its fine part ends too soon. It seems to have eps where sqrt(eps) belongs.";
-  if (power < 0.7) return text + ". It seems to have sqrt(eps) where eps belongs.";
+  if (power < 0.7)
+    return text + ". It seems to have sqrt(eps) where eps belongs, or a floor on the width.";
   return "";
 }
 
