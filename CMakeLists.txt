@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(layercheck VERSION 0.2.0 LANGUAGES CXX
+project(layercheck VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Verification harness for singularly perturbed boundary value problems")
 
 option(LAYERCHECK_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

@@ -22,7 +22,7 @@ install(EXPORT layercheck-cli NAMESPACE layercheck:: DESTINATION ${CMAKE_INSTALL
 if(LAYERCHECK_TESTS)
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
   foreach(suite commands solvers tables report edges workers claims precision nonlinear time interior certificates
-                results parts diagnoses search orders)
+                results parts diagnoses search orders rectangles)
     add_test(NAME cli/${suite} COMMAND Python3::Interpreter -B -m unittest test_${suite}
              WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tests)
     set_tests_properties(cli/${suite} PROPERTIES

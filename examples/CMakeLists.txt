@@ -6,6 +6,7 @@ endif()
 file(GLOB studies CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.toml)
 # The first is meant to fail, and the second is for a solver of its own. The manual runs both.
 list(REMOVE_ITEM studies gallery/lemmas.toml gallery/finite-elements.toml)
+list(FILTER studies EXCLUDE REGEX /square-)  # ci/rectangles runs these
 foreach(study IN LISTS studies)
   layercheck_add_study(verify/${study} ${study})
 endforeach()

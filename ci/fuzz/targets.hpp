@@ -65,6 +65,11 @@ inline void output(const std::string& bytes) {
   in_time.inertia = in_time.initial = {1};
   in_time.duration = 1;
   tolerating_refusals([&] { detail::last_level(parse_solver_output(bytes, in_time, 2, 2)); });
+  static const System square = parse_study(
+                                   "equations = ['u_xx + u_yy = 1']\nboundary = ['u(0, y) = u(1, "
+                                   "y) = u(x, 0) = u(x, 1) = 0']")
+                                   .system;
+  tolerating_refusals([&] { parse_solver_output(bytes, square, 2); });
 }
 
 }  // namespace layercheck::fuzz

@@ -25,7 +25,7 @@ constexpr double unresolved_plane = 0.05;  // of the norm; above it there is har
 constexpr double coarse_enough = 2e-3;     // of the norm; above it even a thrifty solve goes on
 
 /// Of the finer solve. In time a third of them, since its factors are complex and several.
-constexpr double thrifty_unknowns = 4e4, usual_unknowns = 1.2e5, patient_unknowns = 3e5;
+constexpr double thrifty_unknowns = 4e4, usual_unknowns = 1.2e5, patient_unknowns = 4.5e5;
 
 /// One solve, at one time or at all.
 struct PlaneSolve {
@@ -97,7 +97,9 @@ class PlaneSolver {
       system_.evolves() ? solve_in_time() : solve_steady();
       const double before = std::exchange(error, error_away_from_jumps(fine_, worst_));
       // A number of that size is printed with all the digits only if it is right to half a unit.
-      if (error <= (patient_ ? tolerance_ * std::min(norm_, unit_of(norm_) / 2) : tolerance_ * norm_) || (error > before / 1.3 && error <= coarse_enough * norm_))
+      if (error <=
+              (patient_ ? tolerance_ * std::min(norm_, unit_of(norm_) / 2) : tolerance_ * norm_) ||
+          (error > before / 1.3 && error <= coarse_enough * norm_))
         break;
       const double most = patient_                         ? patient_unknowns
                           : error <= coarse_enough * norm_ ? thrifty_unknowns

@@ -3,8 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <charconv>
-
+#include "layercheck/detail/platform.hpp"
 #include "layercheck/internal/unicode.hpp"
 #include "markup/rich.hpp"
 
@@ -95,8 +94,7 @@ Entry::Entry(double value, const char* format)
 std::string csv_field(const std::string& text) {
   const std::size_t start = std::min(text.find_first_not_of(" \t\r\n"), text.size());
   long double value = 0;
-  const bool number = std::from_chars(text.data(), text.data() + text.size(), value).ptr ==
-                      text.data() + text.size();
+  const bool number = platform::read_decimal(text, value);
   // A spreadsheet would run text that starts like a formula.
   const bool active = std::string_view("=+-@").find(text[start]) != std::string::npos && !number;
   std::string field = active ? "'" + text : text;

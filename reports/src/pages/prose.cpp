@@ -33,16 +33,19 @@ Formula with_subscripts(const Formula& f, const std::string& variable) {
 }
 
 void add_statements(const Study& study, Blocks& blocks) {
+  const std::optional<AlongY>& y = study.system.along_y;
   const std::map<std::string, Block> leads{
-      {"equations", Paragraph{fmt::format("We consider, for `{} < {} < {}`, the problem",
-                                          to_string(study.system.left), study.system.variable,
-                                          to_string(study.system.right))}},
+      {"equations",
+       Paragraph{fmt::format(
+           "We consider, for `{} < {} < {}`{}, the problem", to_string(study.system.left),
+           study.system.variable, to_string(study.system.right),
+           y ? fmt::format(" and `{} < y < {}`", to_string(y->bottom), to_string(y->top)) : "")}},
       {"boundary", Paragraph{"with the boundary conditions"}},
       {"initial", Paragraph{fmt::format("for `0 < t <= {}`, and the initial data",
                                         to_string(study.system.duration))}},
       {"history", Paragraph{"Outside the domain,"}}};
   // Manufactured data are long, so they are shown as f1, f2, l1, l2, r1, r2, or not at all.
-  const std::map<std::string, std::string> letters{{"equations", "f"}, {"boundary", "lr"}};
+  const std::map<std::string, std::string> letters{{"equations", "f"}, {"boundary", "lrbt"}};
   const std::size_t m = study.system.shown();
   for (auto& [key, sides, range] : statements_of(study.system)) {
     if (sides.empty() || (study.manufactured && !letters.contains(key))) continue;

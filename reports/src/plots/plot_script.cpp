@@ -38,9 +38,11 @@ double round_step(double least) {
 }
 
 Axis linear_axis(const char* name, std::string label, Range range, double margin) {
+  // Beside a surface or a colour bar there is no room for many zeros.
+  const double least_plain = name[0] == 'z' || name[0] == 'c' ? 0.2 : 0.01;
   const double size = std::max(std::abs(range.least), std::abs(range.greatest));
   const int exponent =
-      size > 0 && (size < 0.01 || size >= 1e5) ? int(std::floor(std::log10(size))) : 0;
+      size > 0 && (size < least_plain || size >= 1e5) ? int(std::floor(std::log10(size))) : 0;
   const double unit = std::pow(10, exponent);
   if (exponent != 0) label += fmt::format("  (in units of `1e{}`)", exponent);
   const double span = std::max({range.greatest - range.least, size > 0 ? size * 1e-4 : 1}) / unit;

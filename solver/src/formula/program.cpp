@@ -4,6 +4,7 @@
 #include <tuple>
 #include <unordered_map>
 
+#include "layercheck/detail/platform.hpp"
 #include "layercheck/internal/precise.hpp"
 
 namespace layercheck {
@@ -145,9 +146,7 @@ double value_of(const Formula& constant) {
   // A bare decimal, the usual case, is rounded correctly without MPFR.
   const std::string& text = constant.text();
   double value = 0;
-  if (constant.op() == Op::number &&
-      std::from_chars(text.data(), text.data() + text.size(), value).ec == std::errc{})
-    return value;
+  if (constant.op() == Op::number && detail::platform::read_decimal(text, value)) return value;
   return detail::convert<double>(detail::precise_value(constant));
 }
 

@@ -20,8 +20,16 @@
 #include <sys/prctl.h>
 #endif
 
+#ifdef __APPLE__
+#include <xlocale.h>
+#endif
+
 #ifdef LAYERCHECK_VECTOR_MATHS
 #include <immintrin.h>
+
+#include <charconv>
+#include <clocale>
+#include <cstdlib>
 
 // Good to 3.5 units in the last place. SLEEF's header declares them only in a file that is compiled
 // for AVX2 throughout, and this one must run on any processor.

@@ -65,6 +65,10 @@ TEST(SelfTest, NamesTheCauseOfEachKindOfDefect) {
       {"time/euler-as-second", "where `1/M^2` has 2.00"},
       {"jump/ends-only", "at `x = 1`, which comes from a jump in the data"},
       {"shift/ends-only", "at `x = 1`, which comes from a layer or a kink that a shift carries"},
+      {"square/reaction/wrong-power", "eps where sqrt(eps) belongs"},
+      {"square/characteristic/meshes-exchanged", "meshes for x and y seem to be exchanged"},
+      {"square/exponential/top-unrefined",
+       "at `y = 1`: its first step there is `0.0039`. That side is left unrefined"},
       {"galerkin/outflow-left/uniform", "and it is uniform"}};
   std::vector<SeededSolver> solvers = detail::seeded_solvers();
   std::erase_if(solvers, [&](const SeededSolver& s) { return !causes.contains(s.specimen.name); });

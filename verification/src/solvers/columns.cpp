@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
-#include <charconv>
 #include <limits>
 #include <string_view>
 
+#include "layercheck/detail/platform.hpp"
 #include "layercheck/error.hpp"
 #include "layercheck/internal/files.hpp"
 #include "layercheck/internal/precise.hpp"
@@ -201,11 +201,9 @@ std::optional<PrintedNumber> read_number(std::string field) {
     if ((field[at] == '-' || field[at] == '+') && point && field.size() - at == 4)
       field.insert(at, "e");
   }
-  const char* end = field.data() + field.size();
-  const auto [stop, error] = std::from_chars(field.data(), end, number.value);
-  if (stop != end || error != std::errc{}) return std::nullopt;
+  if (!platform::read_decimal(field, number.value)) return std::nullopt;
   number.nearest = double(number.value);  // which stays, beyond the range of doubles
-  std::from_chars(field.data(), end, number.nearest);
+  platform::read_decimal(field, number.nearest);
   if (number.has_rest())
     number.rest = (Float57(field.c_str()) - Float57(number.value)).convert_to<long double>();
   return number;

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <thread>
 
 namespace layercheck::detail::platform {
@@ -32,6 +33,10 @@ void keep_freed_memory();
 void die_with_parent();
 /// Renames unless `to` exists. Returns errno, or 0.
 int rename_without_replacing(const char* from, const char* to);
+
+/// Sets the value, if all of the text is a decimal within its range. The locale has no say.
+bool read_decimal(const std::string& text, double& value);
+bool read_decimal(const std::string& text, long double& value);
 
 enum class Elementary : char { sin, cos, exp };
 /// The function of `count` values, by SLEEF's vector code. False if there is none.
