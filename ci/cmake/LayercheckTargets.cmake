@@ -14,6 +14,8 @@ function(layercheck_configure target)
     target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   else()
     target_compile_options(${target} PRIVATE -Wno-missing-field-initializers)
+    # Boost 1.74 uses std::unary_function, which libc++ hides.
+    target_compile_definitions(${target} PRIVATE _LIBCPP_ENABLE_CXX17_REMOVED_UNARY_BINARY_FUNCTION)
   endif()
   if(LAYERCHECK_PORTABLE)
     target_compile_definitions(${target} PRIVATE LAYERCHECK_PORTABLE)

@@ -17,9 +17,9 @@ struct Spread {
   double least = HUGE_VAL, greatest = -HUGE_VAL;
 
   void add(double value) {
- least = std::min(least, value);
- greatest = std::max(greatest, value);
-}
+    least = std::min(least, value);
+    greatest = std::max(greatest, value);
+  }
   [[nodiscard]] double largest() const { return std::max(-least, greatest); }
   /// As sin(pi) is beside the rest.
   [[nodiscard]] bool keeps_sign() const { return std::max(least, -greatest) > 1e-12 * largest(); }
@@ -167,12 +167,11 @@ Mesh plane_mesh(const System& system, const Method& method, std::size_t N) {
   const std::shared_ptr<const Sketch> sketch = sketch_of(system);
   const auto along = [&](std::size_t axis) {
     const Method& own = method.along(axis);
-    const Grading grading = mesh_kind(own.mesh).grading;
+    const Grading kind = mesh_kind(own.mesh).grading;
     try {
       if (own.mesh == adaptive_mesh)
         throw InputError("a rectangle has no equidistributed mesh. Choose another.");
-      if (grading != Grading::none && grading != Grading::users &&
-          !sketch->obstacles.at(axis).empty())
+      if (kind != Grading::none && kind != Grading::users && !sketch->obstacles.at(axis).empty())
         throw InputError(
             fmt::format("no built-in mesh fits: {}. Give transition_points under [method.{}].",
                         sketch->obstacles.at(axis), axis_names.at(axis)));

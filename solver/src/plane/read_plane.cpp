@@ -18,7 +18,7 @@ constexpr const char* four_sides =
     "Only rectangles are taken. Give each side, as in \"u(0, y) = u(1, y) = 0\" and \"u(x, 0) = "
     "u(x, 1) = 0\".";
 
-class Expander {
+class PartialExpander {
  public:
   struct Partial {
     std::size_t unknown = 0;
@@ -27,7 +27,7 @@ class Expander {
     std::size_t position = 0;
   };
 
-  Expander(const Typed& source, const Scope& scope, std::vector<std::string> unknowns = {})
+  PartialExpander(const Typed& source, const Scope& scope, std::vector<std::string> unknowns = {})
       : source_(source), scope_(scope), unknowns_(std::move(unknowns)) {}
 
   Formula expand(const Formula& f) {
@@ -186,7 +186,7 @@ class Expander {
 /// The unknown whose second derivatives an equation holds.
 std::string owner_in(const Formula& parsed, const Typed& source, const Scope& scope,
                      const std::vector<std::string>& names) {
-  Expander expander(source, scope, names);
+  PartialExpander expander(source, scope, names);
   const Formula whole = expander.expand(parsed);
   std::set<std::size_t> owners;
   for (const auto& [symbol, partial] : expander.atoms) {
@@ -206,7 +206,7 @@ std::string owner_in(const Formula& parsed, const Typed& source, const Scope& sc
 
 void read_plane_equation(const Formula& parsed, const Typed& source, const Scope& scope,
                          std::size_t i, System& system) {
-  Expander expander(source, scope, system.unknowns);
+  PartialExpander expander(source, scope, system.unknowns);
   const Formula whole = expander.expand(parsed);
   Formula rest = whole;
   for (const auto& [symbol, partial] : expander.atoms) {
@@ -262,7 +262,7 @@ struct SideStatement {
 
 SideStatement read_side(const Formula& parsed, const Typed& source, const Scope& scope,
                         const System& system) {
-  Expander expander(source, scope, system.unknowns);
+  PartialExpander expander(source, scope, system.unknowns);
   expander.in_condition = true;
   const Formula whole = expander.expand(parsed);
   if (!expander.side) expander.fail(0, "this names no unknown on a side", four_sides);
@@ -345,7 +345,7 @@ void read_sides(const std::vector<Typed>& boundary, const Typed& first, const Sc
 }  // namespace
 
 Formula plane_formula(const Formula& parsed, const Typed& source, const Scope& scope, bool varies) {
-  Expander expander(source, scope);
+  PartialExpander expander(source, scope);
   expander.varies = varies;
   return expander.expand(parsed);
 }

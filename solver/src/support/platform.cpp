@@ -176,4 +176,32 @@ void die_with_parent() {}
 
 #endif
 
+template <class Real>
+static bool read_whole_decimal(const std::string& text, Real& value) {
+  Real read = 0;
+#if defined(__GLIBCXX__) && !defined(LAYERCHECK_PORTABLE)
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), read);
+  const bool in_range = error == std::errc{};
+#else  // libc++ has no from_chars for these
+  if (text.empty() || text[0] == '+' || text.find_first_of(" \t\n\v\f\rxX") != std::string::npos)
+    return false;
+  static auto* const plain = newlocale(LC_ALL_MASK, "C", nullptr);
+  char* stop = nullptr;
+  errno = 0;
+  read = std::is_same_v<Real, double> ? strtod_l(text.c_str(), &stop, plain)
+                                      : Real(strtold_l(text.c_str(), &stop, plain));
+  const bool in_range = errno == 0 || (read != 0 && std::isfinite(read));
+#endif
+  if (!in_range || stop != text.data() + text.size()) return false;
+  value = read;
+  return true;
+}
+
+bool read_decimal(const std::string& text, double& value) {
+  return read_whole_decimal(text, value);
+}
+bool read_decimal(const std::string& text, long double& value) {
+  return read_whole_decimal(text, value);
+}
+
 }  // namespace layercheck::detail::platform

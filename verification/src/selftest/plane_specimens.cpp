@@ -3,6 +3,8 @@
 
 #include <fmt/format.h>
 
+#include <numbers>
+
 #include "layercheck/internal/dissection.hpp"
 #include "specimens.hpp"
 

@@ -32,13 +32,13 @@ std::vector<double> steps_from_side(const PlacedLayer& layer, const Mesh& mesh, 
   return steps;
 }
 
-struct Variant {
+struct NearProblem {
   std::string cause;
   System system;
 };
 
-std::vector<Variant> variants_of(const System& system) {
-  std::vector<Variant> variants;
+std::vector<NearProblem> variants_of(const System& system) {
+  std::vector<NearProblem> variants;
   const auto add = [&](const std::string& term, const auto& change) {
     for (const auto& [factor, fault] : {std::pair{Formula(-1), "has the wrong sign"},
                                         {0, "is missing"},
@@ -172,7 +172,7 @@ std::string neighbouring_problem(const Closeup& solve) {
              "be exchanged; check --layout too.";
   }
   if (system.evolves() && solve.instance.depth > thin_depth) return "";  // each try takes a second
-  for (const Variant& variant : variants_of(system)) {
+  for (const NearProblem& variant : variants_of(system)) {
     try {
       const double left = largest_difference(
           given, values_on(solve_on_rectangle(variant.system, digits, false), some));
