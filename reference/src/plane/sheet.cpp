@@ -244,7 +244,9 @@ RoundedValue ReferenceLine::at(Point point, std::size_t i, int order) const {
                      : sheet.error_in({element_, e}, {order_across_, order})};
 }
 
-double estimate_away_from_jumps(const Reference& truth) { return sheet_of(truth).error_away_from_jumps; }
+double estimate_away_from_jumps(const Reference& truth) {
+  return sheet_of(truth).error_away_from_jumps;
+}
 
 const Mesh& cells_of(const Reference& truth) { return sheet_of(truth).grid->joints; }
 

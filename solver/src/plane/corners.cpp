@@ -10,7 +10,8 @@
 namespace layercheck::detail {
 namespace {
 
-/// The size of the terms' sum, or 0 if it is no more than constants typed with 13 digits would leave.
+/// The size of the terms' sum, or 0 if it is no more than constants typed with 13 digits would
+/// leave.
 double miss_of(const std::vector<double>& terms) {
   double sum = 0;
   double size = 0;

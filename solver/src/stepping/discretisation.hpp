@@ -59,7 +59,9 @@ class Discretisation {
   /// Throws NoAnswer if it has none.
   [[nodiscard]] virtual double scale_of(std::size_t r) const = 0;
   /// The typed row behind row r of the last linear system, if it is one.
-  [[nodiscard]] virtual std::optional<std::size_t> source_of(std::size_t /*r*/) const { return std::nullopt; }
+  [[nodiscard]] virtual std::optional<std::size_t> source_of(std::size_t /*r*/) const {
+    return std::nullopt;
+  }
   /// Throws NoAnswer, since these rows have no solution that can be computed.
   [[noreturn]] virtual void refuse_singular(const Rows<double>& rows) const = 0;
 

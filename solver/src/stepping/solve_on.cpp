@@ -50,7 +50,8 @@ std::vector<double> solve_steady(const Model& model, const System& stated, const
                                  const Method& method, const MatrixWatch& watch);
 
 /// From which Newton's method may start.
-std::optional<Solution<double>> rough_solution(const Model& model, const System& stated, const Mesh& mesh, const Method& method) {
+std::optional<Solution<double>> rough_solution(const Model& model, const System& stated,
+                                               const Mesh& mesh, const Method& method) {
   constexpr std::size_t coarsest = 48;  // on a rectangle; up to it a continuation is cheap
   const auto upwind_on = [&](const Mesh& nodes) {
     return Solution<double>{nodes, model.system.size(), solve_steady(model, stated, nodes, {}, {})};
@@ -58,7 +59,8 @@ std::optional<Solution<double>> rough_solution(const Model& model, const System&
   // A scheme with a limiter is nonlinear for a linear problem too.
   if (model.traits.linear) return upwind_on(mesh);
   if (!mesh.y) return sketch_of(stated)->solution;
-  if (mesh.intervals() <= coarsest) return method.typed ? std::optional(upwind_on(mesh)) : std::nullopt;
+  if (mesh.intervals() <= coarsest)
+    return method.typed ? std::optional(upwind_on(mesh)) : std::nullopt;
   return upwind_on(thinned(mesh));
 }
 

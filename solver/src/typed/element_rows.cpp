@@ -108,8 +108,9 @@ bool ElementRows::add_terms(std::size_t k, std::size_t first_site, std::size_t f
       for (std::size_t b = 0; b <= degree_; ++b)
         trial[b * m_ + leaf.unknown] += scaled * here.by_order[std::size_t(leaf.order)][b];
     }
-    const double measure = row.orientation * here.weight *
-                           whole_power(h, int(row.site == TypedRow::Site::inside) - row.test_orders[0]);
+    const double measure =
+        row.orientation * here.weight *
+        whole_power(h, int(row.site == TypedRow::Site::inside) - row.test_orders[0]);
     for (std::size_t a = 0; a <= degree_; ++a) {
       const std::size_t r = ((first_element + e) * degree_ + a) * m_ + row.unknown;
       const double test = measure * here.by_order[std::size_t(row.test_orders[0])][a];

@@ -66,9 +66,11 @@ void note_plane_usage(const Task& task, std::vector<Usage>& usages) {
       std::optional<Sighted>& seen = usages[k].ordinary;
       for (const std::size_t node : nodes[k]) {
         const Sighted here{mesh, node, level, task.M};
-        if (node / mesh->line() % mesh->intervals() == 0 || node % mesh->line() % (mesh->line() - 1) == 0)
+        if (node / mesh->line() % mesh->intervals() == 0 ||
+            node % mesh->line() % (mesh->line() - 1) == 0)
           usages[k].special.try_emplace(0, here);
-        else if (!seen || (std::abs(aspect_at(*seen->mesh, seen->node) - 1) < 1e-6 && std::abs(aspect_at(*mesh, node) - 1) > 1e-6))
+        else if (!seen || (std::abs(aspect_at(*seen->mesh, seen->node) - 1) < 1e-6 &&
+                           std::abs(aspect_at(*mesh, node) - 1) > 1e-6))
           seen = here;
       }
     }
@@ -167,7 +169,8 @@ class Expander {
         lowered_(*scheme_.lowered),
         model_(mild.system),
         growth_(growth),
-        places_(mild.system.is_planar() ? std::vector<InteriorPlace>{} : interior_places(mild.system, 7).places) {}
+        places_(mild.system.is_planar() ? std::vector<InteriorPlace>{}
+                                        : interior_places(mild.system, 7).places) {}
 
   RowExpansion of_weak_form(std::size_t i, const Task& task) {
     TestedParts parts;
@@ -199,7 +202,9 @@ class Expander {
               name + " is taken by no node of the meshes that were tried, so it was not expanded"};
     RowExpansion result = usage.ordinary ? inside(row, usage) : RowExpansion{};
     if (model_.system.is_planar())
-      return {result.status, name + " " + (usage.ordinary ? result.text : "stands on a side, and was not expanded")};
+      return {
+          result.status,
+          name + " " + (usage.ordinary ? result.text : "stands on a side, and was not expanded")};
     for (auto [place, sighted] : usage.special) {
       if (result.status == Status::inconsistent || place >= places_.size() + 2) break;
       // Where the slope is continuous, any row of the equation keeps it so.
@@ -245,7 +250,8 @@ class Expander {
 
   [[nodiscard]] std::string where(const LocalView& view) const {
     return fmt::format("at `{} = {:.4g}`", model_.system.variable, convert<double>(view.x0)) +
-           (model_.system.is_planar() ? fmt::format(", `y = {:.4g}`", convert<double>(view.y0)) : "") +
+           (model_.system.is_planar() ? fmt::format(", `y = {:.4g}`", convert<double>(view.y0))
+                                      : "") +
            (model_.traits.in_time ? fmt::format(", `t = {:.4g}`", convert<double>(view.t0)) : "");
   }
 

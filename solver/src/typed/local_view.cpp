@@ -20,12 +20,15 @@ Precise LocalPolynomial::at(const Offset& place, const Precise& t, Orders orders
   const int order = orders[0];
   const auto power_of = [](const Precise& base, int power, int derivatives) {
     Precise value = 1;
-    for (int k = 0; k < std::max(power, derivatives); ++k) value *= k < derivatives ? Precise(power - k) : base;
+    for (int k = 0; k < std::max(power, derivatives); ++k)
+      value *= k < derivatives ? Precise(power - k) : base;
     return value;
   };
   Precise sum = 0;
   for (const auto& [powers, factor] : across) {
-    if (in_t == 0) sum += factor * power_of(x, powers.first, order) * power_of(place.y, powers.second, orders[1]);
+    if (in_t == 0)
+      sum +=
+          factor * power_of(x, powers.first, order) * power_of(place.y, powers.second, orders[1]);
   }
   if (orders[1] > 0) return sum;
   if (x > 0 && in_t == 0 && order < 2) sum += kink * (order == 0 ? x : Precise(1));
@@ -160,7 +163,9 @@ Precise LocalView::leaf_value(const Leaf& leaf, const LocalFunctions& u, const L
   const Precise dt = leaf.t.place ? value(*leaf.t.place, u, steps, node) - t0
                                   : earlier + steps.dt * half_levels / 2;
   const Precise k = aspect * steps.h;
-  const Offset place{dx, leaf.y.is_near() ? Precise(node.y + k * steps_to(leaf.y.halves, steps.unequal)) : Precise(NAN)};
+  const Offset place{dx, leaf.y.is_near()
+                             ? Precise(node.y + k * steps_to(leaf.y.halves, steps.unequal))
+                             : Precise(NAN)};
   const int own = leaf.axis == 0 ? halves : leaf.y.halves;
   switch (leaf.kind) {
     case node_number:
@@ -177,7 +182,8 @@ Precise LocalView::leaf_value(const Leaf& leaf, const LocalFunctions& u, const L
     case unknown:
       break;
     default:
-      return (leaf.axis == 0 ? steps.h : k) * (steps_to(own, steps.unequal) - steps_to(own - 2, steps.unequal));
+      return (leaf.axis == 0 ? steps.h : k) *
+             (steps_to(own, steps.unequal) - steps_to(own - 2, steps.unequal));
   }
   const bool outside =
       (!leaf.x.is_near() && !pinned && (x0 + dx < left_ || x0 + dx > right_)) || t0 + dt < 0;
@@ -205,10 +211,9 @@ Precise LocalView::target(Target which, std::size_t i, const LocalFunctions& u, 
           *std::ranges::find(model.atoms, name, [](const Atom& a) { return a.symbol.text(); });
       if (atom.functional) return 0;
       const Shift shift = atom.shift ? system.shifts[*atom.shift] : Shift{};
-      const std::size_t k = atom.shift
-                                ? nearest_origin(atom.unknown, function_at(shift.distance),
-                                                 -function_at(shift.delay))
-                                : atom.unknown;
+      const std::size_t k = atom.shift ? nearest_origin(atom.unknown, function_at(shift.distance),
+                                                        -function_at(shift.delay))
+                                       : atom.unknown;
       return u[k].at({at}, t, {atom.order, atom.y_order}, atom.time_order);
     };
   };

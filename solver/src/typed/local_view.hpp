@@ -21,9 +21,10 @@ struct LocalPolynomial {
   [[nodiscard]] Precise at(const Offset& place, const Precise& t, Orders orders = {},
                            int in_time = 0) const;
 
-  std::map<std::pair<int, int>, Precise> terms;        ///< by the powers of x and t
-  std::map<std::pair<int, int>, Precise> across = {};  ///< those that hold y, by the powers of x and y
-  Precise kink = 0;                              ///< more slope, to the right of the point
+  std::map<std::pair<int, int>, Precise> terms;  ///< by the powers of x and t
+  std::map<std::pair<int, int>, Precise> across =
+      {};            ///< those that hold y, by the powers of x and y
+  Precise kink = 0;  ///< more slope, to the right of the point
 };
 
 /// One for each unknown, then one about each point to which an unknown is shifted.
@@ -50,7 +51,8 @@ class LocalView {
             RowUse use, const Precise& x, const Precise& t);
 
   /// A formula of leaves, for a node at that distance from the point.
-  Precise value(const Formula& f, const LocalFunctions& u, const LocalSteps& steps, const Offset& node = {});
+  Precise value(const Formula& f, const LocalFunctions& u, const LocalSteps& steps,
+                const Offset& node = {});
   /// Its left side less its right, at those distances.
   Precise target(Target which, std::size_t i, const LocalFunctions& u, const Precise& x = 0,
                  const Precise& t = 0);

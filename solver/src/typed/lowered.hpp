@@ -4,8 +4,8 @@
 // u[i+1], a[i+1/2] and h[i]. They are compiled once, for all meshes and parameters.
 
 #include "layercheck/detail/program.hpp"
-#include "layercheck/internal/typed_scheme.hpp"
 #include "layercheck/internal/plane.hpp"
+#include "layercheck/internal/typed_scheme.hpp"
 #include "wide_program.hpp"
 
 namespace layercheck::detail {
@@ -110,7 +110,7 @@ struct TypedRow {
       0;  ///< the sign that makes its diffusion an M-matrix's; 0 to go by its diagonal
   Site site = Site::inside;
   std::size_t point_source = 0;  ///< or the Side
-  Orders test_orders = {};  ///< the derivative of the test function that it multiplies
+  Orders test_orders = {};       ///< the derivative of the test function that it multiplies
 
   [[nodiscard]] bool is_pinned() const {
     return !when.empty() && std::ranges::all_of(when, &Conjunction::pins);

@@ -16,7 +16,9 @@ struct Direction {
     if (across) return u[function].across[powers];
     return powers.first < 0 ? u[function].kink : u[function].terms[powers];
   }
-  [[nodiscard]] int factorial() const { return powers.first == 2 || (across && powers.second == 2) ? 2 : 1; }
+  [[nodiscard]] int factorial() const {
+    return powers.first == 2 || (across && powers.second == 2) ? 2 : 1;
+  }
 };
 
 std::vector<Direction> directions_of(const LocalView& view, const MatchRequest& request) {

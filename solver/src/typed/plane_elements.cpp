@@ -53,9 +53,11 @@ class PlaneElements final : public TypedPlaneRows {
           const double test = row.orientation * x.weight * y.weight *
                               x.shapes[std::size_t(row.test_orders[0])][a] *
                               y.shapes[std::size_t(row.test_orders[1])][b];
-          add_to_row(rows, node, row.unknown, test * sum, test * program->value(CompiledRow::right)[s]);
+          add_to_row(rows, node, row.unknown, test * sum,
+                     test * program->value(CompiledRow::right)[s]);
           if (!renews_matrix_) continue;
-          double* entries = entries_of(a, node[1], row.unknown) + ((degree_ - a) * reach_ + degree_ - b) * m_;
+          double* entries =
+              entries_of(a, node[1], row.unknown) + ((degree_ - a) * reach_ + degree_ - b) * m_;
           for (std::size_t c = 0; c < span; ++c) entries[c] += test * trial_[c];
         }
       }
@@ -65,7 +67,8 @@ class PlaneElements final : public TypedPlaneRows {
 
   /// The sites along an axis at which a row has terms, among those of some elements.
   [[nodiscard]] std::pair<std::size_t, std::size_t> sites_of(const TypedRow& row, std::size_t axis,
-                                                             std::size_t first, std::size_t end) const {
+                                                             std::size_t first,
+                                                             std::size_t end) const {
     const std::vector<PlaneLeaves::Abscissa>& all = values_.abscissae.at(axis);
     const std::size_t inner = all.size() - 2;
     const std::size_t each = inner / (all.back().element + 1);
@@ -76,7 +79,8 @@ class PlaneElements final : public TypedPlaneRows {
   }
 
   /// Puts a line of the strip into the rows, once no further element touches it.
-  void finish_line(std::size_t in_strip, std::size_t number, const Stage& stage, Rows<double>& rows) {
+  void finish_line(std::size_t in_strip, std::size_t number, const Stage& stage,
+                   Rows<double>& rows) {
     for (std::size_t n = 0; n < line * m_; ++n) {
       const Node node{number, n / m_};
       const std::size_t i = n % m_;
@@ -88,7 +92,8 @@ class PlaneElements final : public TypedPlaneRows {
       for (std::size_t c = 0; c < width_ && renews_matrix_; ++c) {
         const Node other{node[0] + c / m_ / reach_ - degree_, node[1] + c / m_ % reach_ - degree_};
         const double entry = entries_of(in_strip, node[1], i)[c];
-        if (entry != 0 && (other != node || c % m_ != i)) add_weight(rows, node, i, other, c % m_, -entry);
+        if (entry != 0 && (other != node || c % m_ != i))
+          add_weight(rows, node, i, other, c % m_, -entry);
       }
     }
   }
@@ -102,7 +107,8 @@ class PlaneElements final : public TypedPlaneRows {
         const auto [first_y, end_y] = sites_of(lowered_.rows[k], 1, 0, (line - 1) / degree_);
         for (SitePair site{first_x, 0}; site[0] < end_x; ++site[0]) {
           for (site[1] = first_y; site[1] < end_y; site[1] += WideProgram::batch) {
-            if (!add_terms(k, site, std::min(WideProgram::batch, end_y - site[1]), rows)) return false;
+            if (!add_terms(k, site, std::min(WideProgram::batch, end_y - site[1]), rows))
+              return false;
           }
         }
       }

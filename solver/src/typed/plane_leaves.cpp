@@ -105,8 +105,9 @@ std::string PlaneLeaves::describe(SitePair site) const {
   return (weak_ ? ""
                 : fmt::format("`i = {}`, `j = {}`, where ", node_name(site[0], mesh_.intervals()),
                               node_name(site[1], mesh_.line() - 1))) +
-         fmt::format("`x = {:.6g}`, `y = {:.6g}`, with `N = {}`", coordinates_[0][0][stride * site[0]],
-                     coordinates_[1][0][stride * site[1]], mesh_.intervals() / degree_) +
+         fmt::format("`x = {:.6g}`, `y = {:.6g}`, with `N = {}`",
+                     coordinates_[0][0][stride * site[0]], coordinates_[1][0][stride * site[1]],
+                     mesh_.intervals() / degree_) +
          (level_ > 0 ? fmt::format(", at `n = {}`", level_) : "");
 }
 
@@ -133,8 +134,9 @@ double PlaneLeaves::step_at(std::size_t k, SitePair site) const {
   const auto [least, most] = std::minmax(steps[std::max<std::size_t>(node, 1) - 1],
                                          steps[std::min(node, steps.size() - 1)]);
   if (leaf.kind == Leaf::Kind::least_step || are_even(least, most)) return least;
-  throw Unreadable{site[1], "is ambiguous: it reads a step without an index, and those on both sides differ",
-                   "Write h[i] and k[j] for the steps before a node, and h[i+1] and k[j+1] for those after it."};
+  throw Unreadable{
+      site[1], "is ambiguous: it reads a step without an index, and those on both sides differ",
+      "Write h[i] and k[j] for the steps before a node, and h[i+1] and k[j+1] for those after it."};
 }
 
 double PlaneLeaves::unknown_at(std::size_t k, SitePair site) const {
@@ -142,7 +144,8 @@ double PlaneLeaves::unknown_at(std::size_t k, SitePair site) const {
   if (!leaf.is_live() && !(when(k) >= 0 && when(k) < double(level_)))
     throw Unreadable{site[1], fmt::format("reads {}, which is no level before n", leaf.spelled),
                      "Put a row for that level before it, with when = \"n == 1\"."};
-  const double* level = (leaf.is_live() ? *u_ : past_->at(std::size_t(when(k)))).data() + leaf.unknown;
+  const double* level =
+      (leaf.is_live() ? *u_ : past_->at(std::size_t(when(k)))).data() + leaf.unknown;
   const std::size_t line = mesh_.line();
   if (!weak_) {
     const SitePair node = node_of(k, site);
@@ -160,7 +163,8 @@ double PlaneLeaves::unknown_at(std::size_t k, SitePair site) const {
   return leaf.orders() == Orders{} ? *corner + sum : sum;
 }
 
-void PlaneLeaves::fill(std::size_t k, SitePair first, std::size_t count, double* high, double* low) {
+void PlaneLeaves::fill(std::size_t k, SitePair first, std::size_t count, double* high,
+                       double* low) {
   const Leaf& leaf = leaves_[k];
   State& state = states_[k];
   std::fill_n(low, count, state.constant ? state.constant->second : 0);
@@ -177,15 +181,20 @@ void PlaneLeaves::fill(std::size_t k, SitePair first, std::size_t count, double*
     each(high, [&](SitePair site) { return values[position(k, site, 1, 0)]; });
   } else if (leaf.kind == node_number) {
     each(high, [&](SitePair site) {
-      return double(leaf.along(leaf.axis).absolute ? 0 : site[leaf.axis]) + double(state.halves[leaf.axis]) / 2;
+      return double(leaf.along(leaf.axis).absolute ? 0 : site[leaf.axis]) +
+             double(state.halves[leaf.axis]) / 2;
     });
   } else if (leaf.kind == level_number || leaf.kind == t) {
     std::fill_n(high, count, when(k) * (leaf.kind == t ? step_ : 1));
   } else if (leaf.kind == x) {
     for (const std::size_t part : {0U, 1U})
-      each(part == 0 ? high : low, [&](SitePair site) { return coordinates_[leaf.axis][part][position(k, site, leaf.axis, 0)]; });
+      each(part == 0 ? high : low, [&](SitePair site) {
+        return coordinates_[leaf.axis][part][position(k, site, leaf.axis, 0)];
+      });
   } else {
-    each(high, [&](SitePair site) { return leaf.kind == unknown ? unknown_at(k, site) : step_at(k, site); });
+    each(high, [&](SitePair site) {
+      return leaf.kind == unknown ? unknown_at(k, site) : step_at(k, site);
+    });
   }
 }
 

@@ -31,7 +31,8 @@ Discretisation::Made TypedPlaneRows::linearise(const std::vector<double>& u, con
     rows.reset(mesh_.node_count());
     rows.far.clear();
   }
-  for (std::size_t i = 0; i < m_; ++i) std::fill_n(rows.column(i, rows.slots().right()), rows.nodes(), 0);
+  for (std::size_t i = 0; i < m_; ++i)
+    std::fill_n(rows.column(i, rows.slots().right()), rows.nodes(), 0);
   return !assemble(stage, rows) ? Made::nothing : renews_matrix_ ? Made::all : Made::right_side;
 }
 
@@ -48,7 +49,8 @@ const WideProgram* TypedPlaneRows::evaluate(std::size_t k, SitePair first, std::
   if (lost == count) return &*program;
   if (!linear_) return nullptr;
   try {
-    refuse(k, first[0], {first[1] + lost, "has no finite value",
+    refuse(k, first[0],
+           {first[1] + lost, "has no finite value",
             "Look for a division by zero or an overflow, or an unstable step in time."});
   } catch (const InputError& error) {
     throw WrongAnswer(error.what());

@@ -13,7 +13,9 @@ class TypedPlaneRows : public PlaneRows {
  public:
   Made linearise(const std::vector<double>& u, const Stage& stage, Rows<double>& rows) final;
   [[nodiscard]] bool is_linear() const final { return linear_; }
-  [[nodiscard]] std::size_t levels_read(const Past& /*past*/) final { return values_.levels_read(); }
+  [[nodiscard]] std::size_t levels_read(const Past& /*past*/) final {
+    return values_.levels_read();
+  }
 
  protected:
   TypedPlaneRows(const Model& model, const Mesh& mesh, const TypedScheme& scheme, std::size_t M);
@@ -33,7 +35,7 @@ class TypedPlaneRows : public PlaneRows {
 
  private:
   std::vector<std::array<std::optional<WideProgram>, 2>> programs_;  // by row: tangent, right side
-  bool fixed_;  // no weight changes with time
+  bool fixed_;                                                       // no weight changes with time
   bool assembled_ = false;
 };
 

@@ -39,8 +39,10 @@ class PlaneStencil final : public TypedPlaneRows {
           const std::optional<bool> holds = all_hold(all, program, j);
           if (holds.value_or(false)) choice(node, i) = std::uint8_t(k);
           if (!holds && linear_ && is_open(node, {}))
-            refuse(k, node[0], {node[1], "has a condition without a value",
-                    "Look for a division by zero, or rule that node out first, as in i > 1 and ..."});
+            refuse(
+                k, node[0],
+                {node[1], "has a condition without a value",
+                 "Look for a division by zero, or rule that node out first, as in i > 1 and ..."});
         }
       }
     }
@@ -62,8 +64,11 @@ class PlaneStencil final : public TypedPlaneRows {
   void put_condition(Node node, std::size_t i, const Stage& stage, Rows<double>& rows) {
     if (is_open(node, {}))
       throw error_at(
-          std::ranges::find(lowered_.rows.rbegin(), lowered_.rows.rend(), i, &TypedRow::unknown)->source, 0,
-          fmt::format("at {}, no row holds for {}", values_.describe(node), model_.system.unknowns[i]),
+          std::ranges::find(lowered_.rows.rbegin(), lowered_.rows.rend(), i, &TypedRow::unknown)
+              ->source,
+          0,
+          fmt::format("at {}, no row holds for {}", values_.describe(node),
+                      model_.system.unknowns[i]),
           "Widen a condition, or leave it out of the last row, which then holds elsewhere.");
     if (const std::optional<double> value = fixed_value(node, i, stage))
       return add_to_row(rows, node, i, 1, *value);
@@ -74,7 +79,8 @@ class PlaneStencil final : public TypedPlaneRows {
       const std::vector<double>& h = mesh_.along(axis).steps;
       Node inner = node;
       inner[axis] -= std::size_t(outward_of(*side));
-      if (renews_matrix_) add_weight(rows, node, i, inner, i, 1 / (node[axis] == 0 ? h.front() : h.back()));
+      if (renews_matrix_)
+        add_weight(rows, node, i, inner, i, 1 / (node[axis] == 0 ? h.front() : h.back()));
       add_to_row(rows, node, i, given.value / given.slope, given.data / given.slope);
     }
   }
@@ -85,18 +91,24 @@ class PlaneStencil final : public TypedPlaneRows {
           const Leaf& one = lowered_.leaves[leaf];
           return one.is_live() && one.unknown == row.unknown && values_.node_of(leaf, node) == node;
         }))
-      throw Unreadable{node[1], fmt::format("lacks its own unknown {}[i, j]", model_.system.unknowns[row.unknown]),
-                       "Add the missing term, or correct the indices."};
+      throw Unreadable{
+          node[1],
+          fmt::format("lacks its own unknown {}[i, j]", model_.system.unknowns[row.unknown]),
+          "Add the missing term, or correct the indices."};
   }
 
   /// Also chooses the sign in which the row's diffusion is that of an M-matrix.
-  void put_weights(std::size_t k, Node node, const WideProgram& program, std::size_t j, Rows<double>& rows) {
+  void put_weights(std::size_t k, Node node, const WideProgram& program, std::size_t j,
+                   Rows<double>& rows) {
     constexpr double lost = 1e-15;  // a weight or a sum that is 0 but for the rounding of the data
     const TypedRow& row = lowered_.rows[k];
     const std::vector<std::size_t>& live = row_in_use(scheme_, k).live;
-    const auto weight = [&](std::size_t w) { return program.value(CompiledRow::first_weight + w)[j]; };
+    const auto weight = [&](std::size_t w) {
+      return program.value(CompiledRow::first_weight + w)[j];
+    };
     const auto is_own = [&](std::size_t w) {
-      return lowered_.leaves[live[w]].unknown == row.unknown && values_.node_of(live[w], node) == node;
+      return lowered_.leaves[live[w]].unknown == row.unknown &&
+             values_.node_of(live[w], node) == node;
     };
     const double sum = program.value(CompiledRow::sum)[j];
     double diagonal = sum;
@@ -105,9 +117,13 @@ class PlaneStencil final : public TypedPlaneRows {
       size += std::abs(weight(w));
       if (row.orientation == 0 && !is_own(w)) diagonal -= weight(w);
     }
-    const float sign = signs_[number_of(node) * m_ + row.unknown] =
-        row.orientation != 0 ? float(row.orientation) : diagonal < 0 ? -1.0F : 1.0F;
-    const auto cleaned = [&](double value) { return value < 0 && value >= -lost * size ? 0 : value; };
+    const float sign = signs_[number_of(node) * m_ + row.unknown] = row.orientation != 0
+                                                                        ? float(row.orientation)
+                                                                    : diagonal < 0 ? -1.0F
+                                                                                   : 1.0F;
+    const auto cleaned = [&](double value) {
+      return value < 0 && value >= -lost * size ? 0 : value;
+    };
     add_to_row(rows, node, row.unknown, cleaned(sign * sum), 0);
     for (std::size_t w = 0; w < live.size(); ++w) {
       if (!is_own(w))
@@ -125,7 +141,8 @@ class PlaneStencil final : public TypedPlaneRows {
       for (std::size_t j = 0; j < count; ++j) {
         const Node node{first[0], first[1] + j};
         if (renews_matrix_) put_weights(k, node, *program, j, rows);
-        add_to_row(rows, node, i, 0, signs_[number_of(node) * m_ + i] * program->value(CompiledRow::right)[j]);
+        add_to_row(rows, node, i, 0,
+                   signs_[number_of(node) * m_ + i] * program->value(CompiledRow::right)[j]);
       }
     } catch (const Unreadable& fault) {
       refuse(k, first[0], fault);
@@ -144,7 +161,8 @@ class PlaneStencil final : public TypedPlaneRows {
           put_condition(first, i, stage, rows);
           continue;
         }
-        while (count < WideProgram::batch && first[1] + count < line && choice({first[0], first[1] + count}, i) == k)
+        while (count < WideProgram::batch && first[1] + count < line &&
+               choice({first[0], first[1] + count}, i) == k)
           ++count;
         if (!add_run(k, first, count, rows)) return false;
       }

@@ -124,14 +124,17 @@ class SchemeReader {
       const Formula symbol = Formula::name(leaf.symbol());
       const Formula slope = derivative(difference, symbol.text());
       if (leaf.kind == LeafKind::constant || leaf.kind == LeafKind::unknown) continue;
-      sum = sum + call(Op::abs,
-                       slope * (leaf.kind == LeafKind::x
-                                    ? parse_formula("1e-7") * lowering_.leaf({.kind = LeafKind::least_step, .axis = leaf.axis})
-                                    : parse_formula(leaf.kind == LeafKind::step ||
-                                                            leaf.kind == LeafKind::even_step
-                                                        ? "1e-9"
-                                                        : "1e-14") *
-                                          symbol));
+      sum =
+          sum +
+          call(Op::abs,
+               slope * (leaf.kind == LeafKind::x
+                            ? parse_formula("1e-7") *
+                                  lowering_.leaf({.kind = LeafKind::least_step, .axis = leaf.axis})
+                            : parse_formula(leaf.kind == LeafKind::step ||
+                                                    leaf.kind == LeafKind::even_step
+                                                ? "1e-9"
+                                                : "1e-14") *
+                                  symbol));
     }
     return sum;
   }
@@ -333,7 +336,8 @@ class SchemeReader {
 
   /// The flux that partial integration leaves on a side, with its slope from the condition there.
   /// Terms of the size of h, which stabilise, are no part of it.
-  Formula flux_through(Side side, std::size_t i, const std::function<Formula(const Frame&)>& slope) {
+  Formula flux_through(Side side, std::size_t i,
+                       const std::function<Formula(const Frame&)>& slope) {
     Orders across{};
     across.at(axis_of(side)) = 1;
     Formula flux;
@@ -367,7 +371,8 @@ class SchemeReader {
             "For a weak form, solve the conditions for one slope each.");
     }
     return flux_through(side_at(0, end), i, [&](const Frame& then) {
-      return (lowering_.supplied(end == End::left ? Supplied::left_data : Supplied::right_data, i, then) -
+      return (lowering_.supplied(end == End::left ? Supplied::left_data : Supplied::right_data, i,
+                                 then) -
               lowering_.lower_plain(rest, then)) /
              lowering_.lower_plain(condition.slope[i], then);
     });
@@ -499,8 +504,8 @@ class SchemeReader {
                                                            draft.test_orders});
       if (with_nodal_data[k]) row.with_nodal_data = compile_row(*with_nodal_data[k], leaves, own);
       for (std::size_t a = 0; a < draft.when.size(); ++a)
-        row.when.push_back(
-            {draft.when[a].first, compile_with(draft.when[a].second, leaves), draft.pinned_axes[a]});
+        row.when.push_back({draft.when[a].first, compile_with(draft.when[a].second, leaves),
+                            draft.pinned_axes[a]});
     }
     for (NodeSum& sum : lowered_->sums = lowering_.sums) {
       std::vector outputs{sum.term};

@@ -27,7 +27,9 @@ class TypedRows : public Discretisation {
   TypedRows(const Model& model, const Mesh& mesh, const TypedScheme& scheme, std::size_t M,
             std::vector<ElementPoint> points = {});
 
-  [[nodiscard]] const CompiledRow& compiled(std::size_t row) const { return row_in_use(scheme_, row); }
+  [[nodiscard]] const CompiledRow& compiled(std::size_t row) const {
+    return row_in_use(scheme_, row);
+  }
   /// Begins a call of linearise. False if the matrix of the last one still holds.
   bool begin(const std::vector<double>& u, const Stage& stage, bool same_rows, Rows<double>& rows);
   /// A row at some sites: its tangent, or its right side alone if the matrix holds. Null if a

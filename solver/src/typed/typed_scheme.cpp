@@ -37,10 +37,12 @@ Bindings functions_of(const TypedScheme& scheme, const System& system) {
   }
   for (const TypedRow& row : scheme.lowered->rows) {
     if (row.site == TypedRow::Site::side) {
-      const Condition<Formula>& condition = conditions_on(system, Side(row.point_source))[row.unknown];
+      const Condition<Formula>& condition =
+          conditions_on(system, Side(row.point_source))[row.unknown];
       const std::size_t k = 4 * row.unknown + row.point_source;
       named[name_of(Supplied::side_slope, k)] = condition.data / condition.slope[row.unknown];
-      named[name_of(Supplied::side_factor, k)] = condition.value[row.unknown] / condition.slope[row.unknown];
+      named[name_of(Supplied::side_factor, k)] =
+          condition.value[row.unknown] / condition.slope[row.unknown];
     }
     if (row.site != TypedRow::Site::source) continue;
     named[name_of(Supplied::strength, row.point_source)] =

@@ -35,7 +35,8 @@ Snapshot::Snapshot(const Study& study, const Subject& subject)
   Computed level = solve_cell(subject, task, study.describe(row));
   const double apart = value_of(task.system.duration) / most_levels;
   do {
-    if (level.advance && !task.system.is_planar() && level.time >= (1 - 1e-9) * apart * double(levels.size()))
+    if (level.advance && !task.system.is_planar() &&
+        level.time >= (1 - 1e-9) * apart * double(levels.size()))
       levels.emplace_back(level.time, level.solution);
   } while (level.next());
   u = std::move(level.solution);

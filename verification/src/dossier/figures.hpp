@@ -13,7 +13,8 @@ void add_decomposition_figures(Dossier& dossier, const Subject& subject);
 
 /// The solution and its error over x and t.
 void add_figures_in_time(Dossier& dossier, Snapshot& shot, const std::string& setting);
-/// On a rectangle: a solution or its error as surfaces and maps, with captions that have no end yet.
+/// On a rectangle: a solution or its error as surfaces and maps, with captions that have no end
+/// yet.
 std::vector<Figure> surfaces_of(const Solution<double>& u, const System& system, bool is_error);
 /// The values along an axis, on the line of nodes that is nearest to the middle.
 Solution<double> middle_line(const Solution<double>& u, std::size_t axis);

@@ -54,7 +54,9 @@ Solution<double> middle_line(const Solution<double>& u, std::size_t axis) {
   line.mesh.y.reset();
   for (std::size_t k = 0; k < line.mesh.nodes.size() * u.components; ++k) {
     const std::size_t node = k / u.components;
-    line.values.push_back(u(axis == 0 ? node * u.mesh.line() + middle : middle * u.mesh.line() + node, k % u.components));
+    line.values.push_back(
+        u(axis == 0 ? node * u.mesh.line() + middle : middle * u.mesh.line() + node,
+          k % u.components));
   }
   return line;
 }
@@ -64,12 +66,14 @@ std::vector<Figure> surfaces_of(const Solution<double>& u, const System& system,
   for (std::size_t i = 0; i < std::min(u.components, most_surfaces); ++i) {
     const std::string& name = system.unknowns[i];
     const std::string what = (is_error ? "The error of `" : "The computed `") + name + "`";
-    const auto add = [&](const char* stem, const std::string& caption, bool by_number, bool in_relief) {
-      figures.push_back(over_x_and_y({.id = (is_error ? "error-" : "") + (stem + (u.components > 1 ? "-" + name : "")),
-                                      .caption = what + caption,
-                                      .z_label = is_error ? "`U - u`" : "`" + name + "`",
-                                      .in_relief = in_relief},
-                                     u, i, by_number));
+    const auto add = [&](const char* stem, const std::string& caption, bool by_number,
+                         bool in_relief) {
+      figures.push_back(over_x_and_y(
+          {.id = (is_error ? "error-" : "") + (stem + (u.components > 1 ? "-" + name : "")),
+           .caption = what + caption,
+           .z_label = is_error ? "`U - u`" : "`" + name + "`",
+           .in_relief = in_relief},
+          u, i, by_number));
     };
     add("surface", is_error ? " at the nodes" : "", false, true);
     if (!is_error) add("map", ", from above", false, false);
@@ -83,7 +87,8 @@ Figure mesh_lines_figure(const Study& study, const Subject& subject) {
   const Task task = study.task(row, study.N[0]);
   const Mesh mesh = solve_cell(subject, task, study.describe(row)).solution.mesh;
   Figure figure{"mesh-lines",
-                fmt::format("The lines of the mesh; {}`N = {}`.", study.columns.empty() ? "" : study.describe(row) + ", ", task.N),
+                fmt::format("The lines of the mesh; {}`N = {}`.",
+                            study.columns.empty() ? "" : study.describe(row) + ", ", task.N),
                 "`x`", "`y`"};
   if (mesh.intervals() <= 2 * most_lines_drawn) figure.curves = {mesh_lines(mesh)};
   return figure;

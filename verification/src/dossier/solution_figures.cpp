@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "figures.hpp"
-#include "layercheck/internal/results.hpp"
 #include "layercheck/internal/plane.hpp"
+#include "layercheck/internal/results.hpp"
 
 namespace layercheck::detail {
 namespace {
@@ -14,9 +14,9 @@ constexpr std::size_t most_points = 1500;  // in a curve; more would only swell 
 std::string distance_label(const PlacedLayer& layer) {
   const char* name = axis_names.at(layer.axis);
   if (layer.direction < 0) return fmt::format("`{:g} - {}`", layer.anchor, name);
-  return layer.anchor == 0
-             ? fmt::format("`{}`", name)
-             : fmt::format("`{} {} {:g}`", name, layer.anchor < 0 ? '+' : '-', std::abs(layer.anchor));
+  return layer.anchor == 0 ? fmt::format("`{}`", name)
+                           : fmt::format("`{} {} {:g}`", name, layer.anchor < 0 ? '+' : '-',
+                                         std::abs(layer.anchor));
 }
 
 bool same_side(const PlacedLayer& a, const PlacedLayer& b) {
@@ -42,7 +42,9 @@ class Plots {
   void levels() { add_figures_in_time(dossier_, shot_, setting_ + "." + method_note(dossier_)); }
 
   void surfaces(bool of_error) {
-    for (const Figure& figure : surfaces_of(of_error ? shot_.error_of(shot_.u, shot_.time, study_) : shot_.u, shot_.task.system, of_error))
+    for (const Figure& figure :
+         surfaces_of(of_error ? shot_.error_of(shot_.u, shot_.time, study_) : shot_.u,
+                     shot_.task.system, of_error))
       add(figure);
   }
 
@@ -51,7 +53,8 @@ class Plots {
     std::vector<PlacedLayer> shown;
     for (const PlacedLayer& layer : shot_.layers) {
       const auto alike = [&](const PlacedLayer& other) {
-        return other.axis == layer.axis && other.anchor == layer.anchor && layer.width < 4 * other.width;
+        return other.axis == layer.axis && other.anchor == layer.anchor &&
+               layer.width < 4 * other.width;
       };
       if (layer.width < shot_.u.mesh.along(layer.axis).length() / 12 && shown.size() < 4 &&
           std::ranges::none_of(shown, alike))
@@ -94,9 +97,13 @@ class Plots {
   void mesh(std::size_t axis) {
     const Mesh& mesh = shot_.u.mesh.along(axis);
     Figure figure{axis == 0 ? "mesh" : "mesh-y",
-                  shot_.u.mesh.y ? fmt::format("The mesh along `{}`: the step after each node", axis_names.at(axis)) : "The mesh: the step to the right of each node",
-                  shot_.u.mesh.y ? "node" : "node `j`", shot_.u.mesh.y ? "step" : "step `h_j`",
-                  false,      true};
+                  shot_.u.mesh.y ? fmt::format("The mesh along `{}`: the step after each node",
+                                               axis_names.at(axis))
+                                 : "The mesh: the step to the right of each node",
+                  shot_.u.mesh.y ? "node" : "node `j`",
+                  shot_.u.mesh.y ? "step" : "step `h_j`",
+                  false,
+                  true};
     Curve steps{"steps"};
     Curve transitions{"transition points", Curve::Style::points};
     for (std::size_t j = 0; j < mesh.intervals(); ++j) {
@@ -132,9 +139,10 @@ class Plots {
   }
 
   void add(Figure figure) {
-    figure.caption += "; " + setting_ +
-                      (shot_.time > 0 && !figure.id.starts_with("mesh") ? ", at the last time." : ".") +
-                      method_note(dossier_);
+    figure.caption +=
+        "; " + setting_ +
+        (shot_.time > 0 && !figure.id.starts_with("mesh") ? ", at the last time." : ".") +
+        method_note(dossier_);
     dossier_.figures.push_back(std::move(figure));
   }
 
@@ -178,15 +186,17 @@ class Plots {
     steps.resize(std::min(3 * stride(), steps.size()));
     const double reach =
         std::max(6 * layer.width, 1.001 * std::accumulate(steps.begin(), steps.end(), 0.0));
-    return drawn(
-        {id,
-         fmt::format("{} in the layer of width `{:.2g}` at `{} = {:g}`{}{}", what, layer.width, axis_names.at(layer.axis),
-                     layer.anchor, layer.cause.empty() ? "" : ", which comes from " + layer.cause, shot_.u.mesh.y ? ", across the middle of it" : ""),
-         distance_label(axis),
-         last - first == 1 ? "`" + shot_.task.system.unknowns[first] + "`" : "`U`"},
-        u, first, last, [&](std::size_t j) {
-          return std::abs(distance(j)) <= reach ? std::optional(distance(j)) : std::nullopt;
-        });
+    return drawn({id,
+                  fmt::format("{} in the layer of width `{:.2g}` at `{} = {:g}`{}{}", what,
+                              layer.width, axis_names.at(layer.axis), layer.anchor,
+                              layer.cause.empty() ? "" : ", which comes from " + layer.cause,
+                              shot_.u.mesh.y ? ", across the middle of it" : ""),
+                  distance_label(axis),
+                  last - first == 1 ? "`" + shot_.task.system.unknowns[first] + "`" : "`U`"},
+                 u, first, last, [&](std::size_t j) {
+                   return std::abs(distance(j)) <= reach ? std::optional(distance(j))
+                                                         : std::nullopt;
+                 });
   }
 
   Dossier& dossier_;

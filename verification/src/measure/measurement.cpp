@@ -291,7 +291,9 @@ static void measure_level(const Instance& instance, const Computed& computed, Re
       }
     }
   }
-  measured.reference = std::max(measured.reference, computed.solution.mesh.y ? estimate_away_from_jumps(truth) : truth.error_estimate());
+  measured.reference =
+      std::max(measured.reference,
+               computed.solution.mesh.y ? estimate_away_from_jumps(truth) : truth.error_estimate());
   measured.rounding = computed.rounding * truth.norm() + measured.reference;
   const bool single_precision = measured.single_precision;
   static_cast<SolveFacts&>(measured) = facts_of(computed, instance.layers);

@@ -61,7 +61,8 @@ inline constexpr int even_shares = 8;
 inline constexpr int survey_digits = 9;
 inline int survey_digits_for(const System& system) {
   if (system.is_planar())
-    return system.evolves() || system.size() > 1 ? 4 : 6;  // their meshes are coarse, and errors large
+    return system.evolves() || system.size() > 1 ? 4
+                                                 : 6;  // their meshes are coarse, and errors large
   return system.evolves() ? 6 : survey_digits;
 }
 

@@ -13,9 +13,9 @@ struct PlacedLayer {
   int direction = 1;  ///< +1 if it decays to the right, -1 if to the left
   double width = 0;
   std::size_t equation = 0;
-  double rest = 0;         ///< what an anchor inside the interval leaves of its place
-  std::string cause = {};  ///< of a layer there
-  std::size_t axis = 0;    ///< across which it decays
+  double rest = 0;             ///< what an anchor inside the interval leaves of its place
+  std::string cause = {};      ///< of a layer there
+  std::size_t axis = 0;        ///< across which it decays
   double half_way = HUGE_VAL;  ///< to the opposite side
 
   [[nodiscard]] Location at(double widths) const {

@@ -114,18 +114,22 @@ class Peaks {
     constexpr std::size_t parts = 3;
     for (int look = 0; look < 4; ++look) {
       GridPoints closer;
-      for (const std::array<std::size_t, 2> summit : summits_of(near, add_between(near), look == 0 ? 6 : 2)) {
+      for (const std::array<std::size_t, 2> summit :
+           summits_of(near, add_between(near), look == 0 ? 6 : 2)) {
         for (const std::size_t axis : {0U, 1U}) {
           const double length = mesh_.along(axis).length();
           const Point at = near[axis][summit[axis]];
-          for (const std::size_t k : {std::max<std::size_t>(summit[axis], 1) - 1, std::min(summit[axis] + 1, near[axis].size() - 1)}) {
+          for (const std::size_t k : {std::max<std::size_t>(summit[axis], 1) - 1,
+                                      std::min(summit[axis] + 1, near[axis].size() - 1)}) {
             for (std::size_t n = 0; n <= parts; ++n)
-              closer[axis].push_back(at.moved(gap(at, near[axis][k], length) * double(n) / parts, length));
+              closer[axis].push_back(
+                  at.moved(gap(at, near[axis][k], length) * double(n) / parts, length));
           }
         }
       }
       if (closer[0].empty()) return;
-      for (const std::size_t axis : {0U, 1U}) near[axis] = in_order(std::move(closer[axis]), mesh_.along(axis).length());
+      for (const std::size_t axis : {0U, 1U})
+        near[axis] = in_order(std::move(closer[axis]), mesh_.along(axis).length());
     }
   }
 
@@ -139,12 +143,14 @@ class Peaks {
   }
 
   /// Of the samples that no neighbour exceeds, the highest few of each patch and unknown.
-  [[nodiscard]] std::vector<std::array<std::size_t, 2>> summits_of(const GridPoints& points, const std::vector<double>& errors, std::size_t few) const {
+  [[nodiscard]] std::vector<std::array<std::size_t, 2>> summits_of(
+      const GridPoints& points, const std::vector<double>& errors, std::size_t few) const {
     constexpr double near_the_top = 0.8;  // no sample misses its summit by more
     std::array<std::vector<std::size_t>, 2> bands;
     for (const std::size_t axis : {0U, 1U}) {
       for (const Point point : points[axis])
-        bands[axis].push_back(c_.regions.band_of(axis, locate(point, mesh_.along(axis).left, mesh_.along(axis).right)));
+        bands[axis].push_back(c_.regions.band_of(
+            axis, locate(point, mesh_.along(axis).left, mesh_.along(axis).right)));
     }
     const std::size_t line = points[1].size();
     std::vector<std::vector<std::pair<double, std::array<std::size_t, 2>>>> found(peaks_.size());
@@ -153,9 +159,12 @@ class Peaks {
         for (std::size_t k = 0; k < m_; ++k, ++r) {
           const std::size_t patch = Regions::patch_of(bands[0][i], bands[1][j]) * m_ + k;
           const double size = std::abs(errors[r]);
-          const auto beats = [&](bool exists, std::size_t other) { return !exists || size >= std::abs(errors[other]); };
-          if (size > near_the_top * peaks_[patch].size && beats(j > 0, r - m_) && beats(j + 1 < line, r + m_) &&
-              beats(i > 0, r - line * m_) && beats(i + 1 < points[0].size(), r + line * m_))
+          const auto beats = [&](bool exists, std::size_t other) {
+            return !exists || size >= std::abs(errors[other]);
+          };
+          if (size > near_the_top * peaks_[patch].size && beats(j > 0, r - m_) &&
+              beats(j + 1 < line, r + m_) && beats(i > 0, r - line * m_) &&
+              beats(i + 1 < points[0].size(), r + line * m_))
             found[patch].push_back({-size, {i, j}});
         }
       }

@@ -155,13 +155,18 @@ CheckResult checks::space_order(CheckContext& context) {
       found.info.claim = "with the error in `t` extrapolated away, `U` converges in `N`";
     return found;
   };
-  const auto judge_with = [&](double order_left) { return judge_on(with_enough_steps(context.study, order_left, claim.order())); };
-  if (context.study.system.is_planar() && context.study.resolution(32).growth == 1 && context.study.expect.max_N.value_or(64) >= 64) {
-    if (CheckResult found = judge_on(with_few_steps(context.study)); found.verdict == Verdict::pass) return found;
+  const auto judge_with = [&](double order_left) {
+    return judge_on(with_enough_steps(context.study, order_left, claim.order()));
+  };
+  if (context.study.system.is_planar() && context.study.resolution(32).growth == 1 &&
+      context.study.expect.max_N.value_or(64) >= 64) {
+    if (CheckResult found = judge_on(with_few_steps(context.study)); found.verdict == Verdict::pass)
+      return found;
   }
   CheckResult result = judge_with(order + int(smooth));
   // So many steps leave no room for a finer mesh. With fewer, only a pass says anything about x.
-  if (result.verdict == Verdict::inconclusive && !smooth && !context.study.system.is_planar() && claim.order() > order + hidden_order) {
+  if (result.verdict == Verdict::inconclusive && !smooth && !context.study.system.is_planar() &&
+      claim.order() > order + hidden_order) {
     if (CheckResult finer = judge_with(order + 1); finer.verdict == Verdict::pass) return finer;
   }
   return result;
