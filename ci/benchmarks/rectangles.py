@@ -42,7 +42,7 @@ def run(*words: str) -> float:
     _, status, usage = os.wait4(child.pid, 0)
     if status != 0:
         sys.exit(f"layercheck {' '.join(words)} failed")
-    return usage.ru_maxrss / 1024
+    return float(usage.ru_maxrss) / 1024
 
 
 def along(corners: list[float], counts: list[int], speed: float) -> sparse.spmatrix:

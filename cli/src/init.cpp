@@ -28,6 +28,23 @@ initial = ["u(x, 0) = 0"]
 end = {2}
 )toml";
 
+constexpr const char* start_on_a_rectangle = R"toml(equations = [
+  "{rate}-eps*(u_xx + u_yy) + (2 + x*y)*u = 1",
+]
+boundary = ["u({0}, y{t}) = u({1}, y{t}) = 0", "u(x, {2}{t}) = u(x, {3}{t}) = 0"]
+{start})toml";
+
+std::string problem_for(const detail::Discovery& found) {
+  if (!found.in_y)
+    return fmt::format(fmt::runtime(found.in_time ? start_in_time : steady_start), found.left,
+                       found.right, found.end);
+  return fmt::format(
+      start_on_a_rectangle, found.left, found.right, (*found.in_y)[0], (*found.in_y)[1],
+      fmt::arg("rate", found.in_time ? "u_t " : ""), fmt::arg("t", found.in_time ? ", t" : ""),
+      fmt::arg("start",
+               found.in_time ? "initial = [\"u(x, y, 0) = 0\"]\n\n[time]\nend = 1\n" : ""));
+}
+
 constexpr const char* starter_study = R"toml(title = "My problem"
 
 # Type the equations as they stand in your paper. They may be nonlinear, or have shifts.
@@ -61,11 +78,10 @@ std::string starter_for(const detail::Discovery& found) {
   return fmt::format(
       starter_study, fmt::arg("parameters", parameters),
       fmt::arg("eps", found.has_eps ? "\"10^-k\"" : "1"),
-      fmt::arg("sweeps", found.has_eps ? "" : "# "),
-      fmt::arg("start", fmt::format(fmt::runtime(found.in_time ? start_in_time : steady_start),
-                                    found.left, found.right, found.end)),
+      fmt::arg("sweeps", found.has_eps ? "" : "# "), fmt::arg("start", problem_for(found)),
       fmt::arg("counts",
-               found.in_time
+               found.in_y ? (found.in_time ? "N = [16, 32, 64]" : "N = [16, 32, 64, 128, 256]")
+               : found.in_time
                    ? "N = [16, 32, 64, 128, 256]\nM = \"N\"                   # the time steps"
                    : "N = [128, 256, 512, 1024, 2048]"));
 }

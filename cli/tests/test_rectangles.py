@@ -100,6 +100,25 @@ class Rectangles(Case):
         check = self.checks(study, "--only=expansion", code=1)["expansion"]
         self.assertIn("the term in u_yy is", check["summary"])
 
+    def test_a_row_that_is_wrong_on_unequal_steps_gets_a_warning(self):
+        row = ROW.replace("Dm(u, x)", "(u[i, j] - u[i-1, j])/h[i+1]")
+        study = self.study(PLAIN, ZERO, *SETTING, "[method]", f'stencil = "{row}"')
+        shown = self.run_program("show", study).stdout
+        self.assertIn("unequal steps, where the term in u_x", shown)
+
+    def test_init_finds_the_rectangle_of_a_solver(self):
+        solver = "def solve(N):\n    x, y = lines(N)\n    return x, y, axes(N)[2]\n"
+        (self.folder / "s.py").write_text(SHAPES.split("def grids")[0] + solver)
+        self.run_program("init", "s.toml", "--for=s.py")
+        self.assertIn("u(0, y) = u(2, y)", (self.folder / "s.toml").read_text())
+
+    def test_a_named_function_arrives_in_two_variables(self):
+        solver = "def solve(N, f):\n    x, y = flat(N)[:2]\n    return x, y, list(map(f, x, y))\n"
+        (self.folder / "s.py").write_text(SHAPES + solver)
+        lines = ['parameters.f = "x + 2*y + 3*x*y"', "sweep.N = [8]"]
+        study = self.study(["-(u_xx + u_yy) + u = f"], BILINEAR[1], *lines)
+        self.assertLess(self.errors(study, "--function=s.py:solve(N, f)")[0], 1e-7)
+
     def test_elements_hold_their_own_polynomials_with_any_kind_of_side(self):
         sides = ["u(0, y) = 0", "u(1, y) + u_x(1, y) = 0", "u_y(x, 0) = 0", "u(x, 1) = 0"]
         weak = 'weak = "u_x*test(u)_x + u_y*test(u)_y + (u_y + u - f)*test(u)"'

@@ -49,8 +49,14 @@ struct Sighted {
 
 struct Usage {
   std::optional<Sighted> ordinary;
-  std::map<std::size_t, Sighted> special;  // at the left end, the right, and each interior place
-  bool on_unequal_steps = false;
+  std::map<std::size_t, Sighted> special;     // at the left end, the right, and each interior place
+  std::array<bool, 2> on_unequal_steps = {};  // by axis
+
+  void note_steps(const Mesh& mesh, std::size_t axis, std::size_t j) {
+    const std::vector<double>& h = mesh.along(axis).steps;
+    if (j > 0 && j < h.size() && std::abs(h[j] - h[j - 1]) > 1e-6 * h[j])
+      on_unequal_steps.at(axis) = true;
+  }
 };
 
 double aspect_at(const Mesh& mesh, std::size_t node) {
@@ -65,6 +71,8 @@ void note_plane_usage(const Task& task, std::vector<Usage>& usages) {
     for (std::size_t k = 0; k < usages.size(); ++k) {
       std::optional<Sighted>& seen = usages[k].ordinary;
       for (const std::size_t node : nodes[k]) {
+        usages[k].note_steps(*mesh, 0, node / mesh->line());
+        usages[k].note_steps(*mesh, 1, node % mesh->line());
         const Sighted here{mesh, node, level, task.M};
         if (node / mesh->line() % mesh->intervals() == 0 ||
             node % mesh->line() % (mesh->line() - 1) == 0)
@@ -103,9 +111,7 @@ void note_usage(const Task& task, std::vector<Usage>& usages) {
             usages[k].special.try_emplace(special.at(j), mesh, j, level, task.M);
           return special.contains(j);
         });
-        for (const std::size_t j : nodes[k])
-          usages[k].on_unequal_steps =
-              usages[k].on_unequal_steps || std::abs(h[j] - h[j - 1]) > 1e-6 * h[j];
+        for (const std::size_t j : nodes[k]) usages[k].note_steps(*mesh, 0, j);
         if (!nodes[k].empty() && !usages[k].ordinary)
           usages[k].ordinary = {mesh, nodes[k][std::size_t(golden_share * double(nodes[k].size()))],
                                 level, task.M};
@@ -313,7 +319,15 @@ class Expander {
               fmt::format("is not consistent with {}: {}{}", equation,
                           faults_of(equal, where(view)), hidden_terms())};
 
-    if (model_.system.is_planar()) return {Status::consistent, "is consistent with " + equation};
+    if (model_.system.is_planar()) {
+      view.may_be_unequal = usage.on_unequal_steps;
+      const Match used = match(view, local, {Aim::equation, row.unknown, growth_, true});
+      if (used.holds()) return {Status::consistent, "is consistent with " + equation};
+      return {Status::doubtful,
+              fmt::format(
+                  "is consistent with {} on equal steps; but it is used on unequal steps, where {}",
+                  equation, faults_of(used, "on one choice of them, " + where(view) + ","))};
+    }
     OrderGauge gauge(view, local, row.unknown);
     RowExpansion result{Status::consistent, "is consistent with " + equation,
                         gauge.jointly(growth_, false)};
@@ -342,7 +356,7 @@ class Expander {
     if (result.unequal_order > 0) {
       result.text += " and " + order_text(result.unequal_order, OrderGauge::highest_seen_order) +
                      " on unequal ones";
-    } else if (!usage.on_unequal_steps) {
+    } else if (!usage.on_unequal_steps[0]) {
       result.text += "; on unequal ones it is neither consistent nor used";
     } else {
       // Some conservative schemes are like that, and converge all the same.

@@ -156,15 +156,16 @@ Precise LocalView::leaf_value(const Leaf& leaf, const LocalFunctions& u, const L
       return leaf.name == "M" ? duration_ / steps.dt : steps.dt;
     return function_at(scheme_.constants.at(leaf.name));
   }
+  const auto unequal = [&](std::size_t axis) { return steps.unequal && may_be_unequal.at(axis); };
   const auto [far, halves] = split(leaf.x, false);
   const auto [earlier, half_levels] = split(leaf.t, true);
   const Precise dx = leaf.x.place ? value(*leaf.x.place, u, steps, node) - x0
-                                  : node.x + far + steps.h * steps_to(halves, steps.unequal);
+                                  : node.x + far + steps.h * steps_to(halves, unequal(0));
   const Precise dt = leaf.t.place ? value(*leaf.t.place, u, steps, node) - t0
                                   : earlier + steps.dt * half_levels / 2;
   const Precise k = aspect * steps.h;
   const Offset place{dx, leaf.y.is_near()
-                             ? Precise(node.y + k * steps_to(leaf.y.halves, steps.unequal))
+                             ? Precise(node.y + k * steps_to(leaf.y.halves, unequal(1)))
                              : Precise(NAN)};
   const int own = leaf.axis == 0 ? halves : leaf.y.halves;
   switch (leaf.kind) {
@@ -183,7 +184,7 @@ Precise LocalView::leaf_value(const Leaf& leaf, const LocalFunctions& u, const L
       break;
     default:
       return (leaf.axis == 0 ? steps.h : k) *
-             (steps_to(own, steps.unequal) - steps_to(own - 2, steps.unequal));
+             (steps_to(own, unequal(leaf.axis)) - steps_to(own - 2, unequal(leaf.axis)));
   }
   const bool outside =
       (!leaf.x.is_near() && !pinned && (x0 + dx < left_ || x0 + dx > right_)) || t0 + dt < 0;

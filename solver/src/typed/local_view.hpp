@@ -65,7 +65,8 @@ class LocalView {
   std::vector<Origin> origins;  ///< of the local functions
   const Model& model;
   Precise x0, t0, y0 = 0;
-  double aspect = 1;  ///< the steps in y, over those in x
+  double aspect = 1;                                  ///< the steps in y, over those in x
+  std::array<bool, 2> may_be_unequal = {true, true};  ///< the steps, by axis
   /// Below every length and every size that the problem holds.
   Precise scale = 1;
   /// Indices such as N/2 + 1 count from the row's own node, and are no places of their own.

@@ -7,6 +7,7 @@
 
 #include "layercheck/internal/results.hpp"
 #include "layercheck/internal/traits.hpp"
+#include "layercheck/limits.hpp"
 #include "measure/survey.hpp"
 #include "study/rate.hpp"
 
@@ -146,7 +147,11 @@ std::string Explainer::offset() const {
 }
 
 std::string Explainer::larger_N(std::size_t factor) const {
-  const std::size_t N = factor * evidence_.levels.back().N;
+  const System& system = domain_.study.system;
+  const std::size_t last = evidence_.levels.back().N;
+  if (system.is_planar() && 2 * last * system.size() > limits::plane_intervals)
+    return "No larger N can be solved on a rectangle. Try another norm, or the nodes alone";
+  const std::size_t N = (system.is_planar() ? 2 : factor) * last;
   if (2 * evidence_.levels.back().N > domain_.study.expect.max_N.value_or(SIZE_MAX))
     return fmt::format("Raise --max-N to {} or beyond", N);
   return evidence_.unreached.empty()

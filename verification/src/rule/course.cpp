@@ -125,7 +125,6 @@ class Gains {
     course.ahead = std::exp(now_.value * (course.is_power ? std::expm1(span) : span));
     course.is_slight =
         now_.value > 0 && std::max(now_.value + 2 * now_.doubt, before_.value / 2) <= plain_growth;
-    course.fades = fades();
     // One lucky step after steep ones says nothing of the next.
     if (now_.value + 2 * now_.doubt <= plain_growth && before_.value <= 2 * plain_growth &&
         (is_level() || dies()))
@@ -133,6 +132,7 @@ class Gains {
     else if (course.rising >= std::min<std::size_t>(marks_.size() - 1, 3) && !is_at_a_knee() &&
              (lasts() || gathers(span)))
       course.kind = Course::Kind::unbounded;
+    course.fades = fades() || (course.kind == Course::Kind::unclear && was_higher());
     return course;
   }
 
@@ -161,6 +161,12 @@ class Gains {
     const Marks earlier = marks_.first(marks_.size() - 3);
     return gain_at_end(earlier).value - now_.value >=
            dying_power * now_.value * (marks_.back().x - earlier.back().x);
+  }
+  [[nodiscard]] bool was_higher() const {
+    for (std::size_t back = 1; back <= 3 && marks_.size() >= 5; ++back) {
+      if (gain_at_end(marks_.first(marks_.size() - back)).value > now_.value) return true;
+    }
+    return false;
   }
   [[nodiscard]] bool lasts() const {
     // One rise after a fall may be a maximum that has moved to the next cell.

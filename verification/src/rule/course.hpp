@@ -28,7 +28,7 @@ struct Course {
   double ahead = 1;        ///< and it would gain this factor, if it went on for as long again
   double scatter = 0;      ///< the share of their size by which the last readings zigzag
   bool is_slight = false;  ///< the gain is positive, but clearly below that of a logarithm
-  bool fades = false;      ///< it has been dying, taken over the last three steps
+  bool fades = false;  ///< it dies over the last three steps; or is unclear, and was higher in one
 };
 
 Course classify(std::span<const Reading> readings);

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <cmath>
 #include <functional>
 #include <random>
@@ -38,6 +39,18 @@ TEST(Rule, AcceptsEveryWayOfLevellingOff) {
   EXPECT_EQ(as_layers_thin([](double k) { return 5 - 20 / k; }), Goes::bounded);
   EXPECT_EQ(as_layers_thin([](double k) { return 1.15 + 0.15 * std::sin(2.3 * k); }),
             Goes::bounded);
+}
+
+TEST(Rule, TellsAMaximumThatChangesItsCellFromALogarithm) {
+  // Five points on a Shishkin mesh, for -eps (u_xx + u_yy) + u = 1.
+  const std::array constants{5.66, 6.80, 7.639, 8.279, 8.944};
+  const Course moving =
+      course_over(4, 8, 1, [&](double k) { return constants.at(std::size_t(k) - 4); });
+  EXPECT_TRUE(moving.kind == Goes::unclear && moving.is_slight && moving.fades);
+  EXPECT_FALSE(
+      course_over(4, 8, 1, [](double k) { return k * next_term(std::exp2(k)); }).is_slight);
+  EXPECT_FALSE(course_over(4, 8, 1, [](double k) { return 5 + k; }).fades);
+  EXPECT_FALSE(course_over(4, 8, 1, [](double k) { return 500 + std::exp2(k) / 8; }).fades);
 }
 
 TEST(Rule, RefutesTheRootOfALogarithmAndAllThatGrowsFaster) {

@@ -107,8 +107,9 @@ Found what_it_says(const Inquiry& inquiry, const Track& track) {
     return &track == main && last.found.solve.crude ? Found::early : Found::supported;
   if (inquiry.observable.whole_logarithms && lane.growing == "N" && course.is_slight &&
       !last.found.solve.crude && track.zone != inquiry.observable.floor_zone)
-    return course.fades && last.of.at.N >= least_refuting_count ? Found::supported
-                                                                : Found::unsettled;
+    return course.fades && last.of.at.N * (last.of.at.M > 0 ? 2 : 1) >= least_refuting_count
+               ? Found::supported
+               : Found::unsettled;
   // A part is followed only while it rises.
   if (course.kind == Goes::unclear)
     return track.is_decisive() || course.ahead > 1.05 ? Found::unsettled : Found::supported;

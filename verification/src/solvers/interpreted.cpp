@@ -185,8 +185,8 @@ Subject interpreted_subject(const Study& study, const Interpreted& solver) {
   subject.flags = detail::flags_for(solver);
   if (call.form && call.form->frees_the_forcing() && subject.takes_any_N) {
     subject.form = call.form;
-    subject.takes_any_problem = subject.takes_nonlinear = subject.takes_full_problem =
-        subject.takes_nonlinear_shifts = true;
+    subject.takes_rectangles = subject.takes_any_problem = subject.takes_nonlinear =
+        subject.takes_full_problem = subject.takes_nonlinear_shifts = true;
   }
   return subject;
 }

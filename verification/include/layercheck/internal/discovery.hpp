@@ -11,6 +11,7 @@ struct Discovery {
   std::string flags;
   bool in_time = false, has_eps = true;
   double left = 0, right = 1, end = 1;
+  std::optional<std::array<double, 2>> in_y;  ///< the ends, on a rectangle
   /// What the call needs of the study beside eps, each with a value to start from.
   std::vector<std::pair<std::string, std::string>> parameters;
   std::vector<std::string> notes;

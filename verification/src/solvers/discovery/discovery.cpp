@@ -56,7 +56,9 @@ class Prober {
   bool probe() {
     start();
     for (Knob* knob : counts()) {
-      if (mesh_ == nullptr && !is_of_time(*knob) && !refines_a_mesh(*knob)) continue;
+      const bool refines = mesh_ != nullptr || is_of_time(*knob) || refines_a_mesh(*knob);
+      if (found_.in_y) return true;
+      if (!refines) continue;
       if (mesh_ != nullptr && knob != intervals_ && steps_ == nullptr) find_steps(*knob);
     }
     for (Knob* knob : counts()) {
@@ -109,7 +111,8 @@ class Prober {
     if (intervals_ == nullptr && way_.calls.empty())
       way_.knobs.push_back({.name = "?", .text = "N"});
     found_.solver = way_.spelled();
-    found_.solver.outputs = mesh_ == nullptr && way_.calls.size() != 1 ? "?, ?" : outputs_;
+    found_.solver.outputs =
+        mesh_ == nullptr && !found_.in_y && way_.calls.size() != 1 ? "?, ?" : outputs_;
     found_.solver.interpreter = interpreter_;
     if (lacks_mesh_) add_uniform_mesh();
     if (seems_exact)
@@ -117,7 +120,7 @@ class Prober {
           "Its values at a node do not change with N. Check that they are the solver's, and no "
           "formula's.");
     found_.flags = flags_for(found_.solver);
-    if (mesh_ == nullptr && !lacks_mesh_)
+    if (mesh_ == nullptr && !lacks_mesh_ && !found_.in_y)
       found_.notes.push_back(fmt::format(
           "No run showed a mesh that grows with an input, so this command follows the names alone. "
           "A ? stands for the variable of the intervals, of the mesh, or of the solution.{}",
@@ -256,10 +259,50 @@ class Prober {
     return best;
   }
 
+  /// Whether x and y hold about N numbers each, and a solution has a value for every pair.
+  bool shows_a_rectangle(Knob& knob) {
+    const auto coordinate = [&](const std::string& name, const std::string& place) {
+      return std::ranges::find_if(coarse_, [&](const Array& a) {
+        const std::set<double> all =
+            all_finite(a.values) ? std::set(a.values.begin(), a.values.end()) : std::set<double>{};
+        if (all.size() <= 4 || all.size() > std::size_t{4} * trial_intervals) return false;
+        // Without a name, equal steps may be those of a time.
+        const double mean_step = (*all.rbegin() - *all.begin()) / double(all.size() - 1);
+        const bool is_graded =
+            std::abs(*std::next(all.begin()) - *all.begin() - mean_step) > 1e-6 * mean_step;
+        const std::string variable = lower_case(variable_for(a));
+        return variable == name ||
+               (variable == "?" && a.name == place && (is_graded || name == "x"));
+      });
+    };
+    const auto x = coordinate("x", "#1");
+    const auto y = coordinate("y", "#2");
+    const auto u = std::ranges::find_if(coarse_, [&](const Array& a) {
+      const Array* finer = named_like(fine_, a);
+      return (is_result(a) || hint_of(a.name) == Hint::solution) && finer != nullptr &&
+             finer->values.size() > 3 * a.values.size() && all_finite(a.values) &&
+             std::set(a.values.begin(), a.values.end()).size() > std::size_t{2} * trial_intervals &&
+             2 * std::ranges::count(a.values, 0.0) < std::ssize(a.values);
+    });
+    if (x == coarse_.end() || y == coarse_.end() || u == coarse_.end()) return false;
+    intervals_ = &knob;
+    in_N_ = text_for(knob, "N");
+    const auto ends = [](const Array& a) {
+      const auto [low, high] = std::ranges::minmax(a.values);
+      return std::array{std::round(low * 1e9) / 1e9 + 0.0, std::round(high * 1e9) / 1e9};
+    };
+    found_.left = ends(*x)[0];
+    found_.right = ends(*x)[1];
+    found_.in_y = ends(*y);
+    if (!is_result(*u)) outputs_ = fmt::format("{}, {}, {}", x->name, y->name, u->name);
+    return true;
+  }
+
   bool refines_a_mesh(Knob& knob) {
     coarse_ = run_with(knob, text_for(knob, std::to_string(trial_intervals)));
     if (coarse_.empty()) return false;
     fine_ = run_with(knob, text_for(knob, std::to_string(2 * trial_intervals)));
+    if (shows_a_rectangle(knob)) return false;
     mesh_ = doubled_axis(coarse_, fine_, Hint::mesh);
     if (mesh_ == nullptr) return false;
     intervals_ = &knob;
