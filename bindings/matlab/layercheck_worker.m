@@ -1,5 +1,5 @@
 function layercheck_worker()
-% Serves calls of a user's function or script. docs/workers.md describes the protocol.
+% Serves calls of a user's function or script. bindings/README.md describes the protocol.
 % The solver may close every file, so none stays open across a call. Paths are joined by hand, since
 % in Octave fullfile takes as long as a small solve.
 folder = [getenv('LAYERCHECK_WORKER') '/'];

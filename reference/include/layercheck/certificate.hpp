@@ -1,6 +1,6 @@
 #pragma once
 
-// A proof that the true solution lies near a reference. docs/certificates.md gives the theorem.
+// A proof that the true solution lies near a reference. reference/README.md gives the theorem.
 
 #include <optional>
 

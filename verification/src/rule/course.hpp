@@ -1,7 +1,7 @@
 #pragma once
 
 // The one rule: does a ratio stay bounded as a depth grows? It knows numbers only.
-// docs/checks.md states it, with worked examples.
+// verification/README.md states it, with worked examples.
 
 #include <cstdint>
 #include <span>

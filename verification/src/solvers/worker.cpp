@@ -15,7 +15,7 @@
 namespace layercheck::detail {
 namespace {
 
-/// docs/workers.md describes the three kinds of result.
+/// bindings/README.md describes the three kinds of result.
 std::vector<Array> decode_arrays(const std::string& bytes) {
   std::vector<double> numbers(bytes.size() / sizeof(double));
   if (!numbers.empty()) std::memcpy(numbers.data(), bytes.data(), numbers.size() * sizeof(double));

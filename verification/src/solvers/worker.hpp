@@ -1,6 +1,6 @@
 #pragma once
 
-// An interpreter that stays alive between calls. docs/workers.md describes the protocol.
+// An interpreter that stays alive between calls. bindings/README.md describes the protocol.
 
 #include <future>
 #include <map>

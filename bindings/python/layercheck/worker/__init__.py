@@ -1,1 +1,1 @@
-"""Serves calls of a user's function or script. docs/workers.md describes the protocol."""
+"""Serves calls of a user's function or script. bindings/README.md describes the protocol."""
