@@ -49,7 +49,7 @@ constexpr std::array<std::pair<const char*, const char*>, 12> solver_flags{
      {"outputs",
       "Variables, keys or fields, as 'x, u'; or a function's results or a table's columns, in "
       "their order"},
-     {"layout", "The axes of U in their order, as 'x, t'; u is for the unknowns"},
+     {"layout", "The axes of U in their order, as 'x, t' or 'y, x'; u is for the unknowns"},
      {"interpreter", "Default: python3; matlab if present, else octave-cli"},
      {"worker", "The command of a worker for another language"}}};
 
@@ -130,7 +130,9 @@ class Parser {
     if (!several) study->expected(1);
     repeatable(sub, "--set", o.settings, "Fix a parameter, a sweep variable or N, as name=value");
     sub->add_option("-N", intervals,
-                    "Mesh intervals, as --set N= (default: the study's; 1024 for solve)");
+                    sub->get_name() == "solve"
+                        ? "Mesh intervals (default: 1024; 64 on a rectangle)"
+                        : "Mesh intervals, as --set N= (default: the study's)");
     sub->add_option("-M", steps, "Time steps, as --set M=");
     sub->add_option("--method", o.method,
                     "Of several methods, keep the one with this name or number");
@@ -138,7 +140,9 @@ class Parser {
   }
   void with_output(CLI::App* sub, const std::vector<std::string>& formats = {"text", "csv", "json",
                                                                              "markdown", "latex"}) {
-    sub->add_option("--format", o.format, "The output's format (default: text; csv for solve)")
+    sub->add_option("--format", o.format,
+                    sub->get_name() == "solve" ? "The output's format (default: csv)"
+                                               : "The output's format (default: text)")
         ->transform(CLI::IsMember(formats, CLI::ignore_case));
     sub->add_option("-o,--output", o.output, "Write to this file instead of stdout");
   }

@@ -83,8 +83,8 @@ Mesh Scene::cuts_along(std::size_t axis) {
     std::ranges::copy(cells_of(entry.second.segments[0].reference).along(axis).nodes,
                       std::back_inserter(all));
   for (const PlacedLayer& layer : layers) {
-    for (double s = layer.width / 4; s < length() / even; s *= s < 32 * layer.width ? 2 : 16)
-      all.push_back(to_point(layer.at(s / layer.width), left_, right_));
+    for (int k = -2; std::ldexp(layer.width, k) < length() / even; k += k < 5 ? 1 : 4)
+      all.push_back(to_point(layer.at(std::ldexp(1, k)), left_, right_));
   }
   if (interpolant)
     std::ranges::copy(interpolant->computed.solution.mesh.nodes, std::back_inserter(all));
