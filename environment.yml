@@ -17,6 +17,7 @@ dependencies:
   - nlohmann_json
   - rapidcheck
   - zlib
+  - libiconv
   - gtest
   - gmock
   - gnuplot

@@ -150,6 +150,8 @@ ExitCode baseline(const Options& o) {
     if (!check.passed() && (format_of(o) == Format::csv || format_of(o) == Format::latex)) {
       note(printable(write(check, Format::text)));
     }
+    if (!check.passed() && subjects[0].is_built_in)
+      note("This ran the study's own method. For your solver, add its flag, such as --function.");
     return check.passed() ? done : failed;
   }
   if (subjects.size() > 1)

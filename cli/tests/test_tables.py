@@ -201,3 +201,17 @@ class Section(Case):
                                   capture_output=True, text=True)
             self.assertEqual(done.returncode, 0, done.stdout)
             self.assertNotRegex(done.stdout, "Overfull|too large")
+
+
+class TextAround(Case):
+    def test_a_value_in_the_prose_does_not_label_the_maxima(self):
+        study = self.study(["eps*u'' + u' = 1"], ["u(0) = u(1) = 0"], "sweep.eps = [0.1, 1e-4]")
+        table = self.run_program("table", study, "--format=latex").stdout
+        prose = "For $\\varepsilon = 10^{-1}$, this is a problem with a wide layer.\n"
+        (self.folder / "t.tex").write_text(prose + table)
+        self.run_program("baseline", "check", study, "--file=t.tex")
+
+    def test_a_filter_that_names_n_gets_a_remedy(self):
+        study = self.study(["eps*u'' + u' = 1"], ["u(0) = u(1) = 0"], "sweep.eps = [0.1, 1e-4]")
+        refusal = self.run_program("verify", study, "--where=eps <= 1/N", code=2)
+        self.assertIn("largest N", refusal.stderr)

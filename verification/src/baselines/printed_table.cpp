@@ -721,6 +721,8 @@ class PrintedReader {
   }
 
   void add_series(const SeriesHead& heading, const Words& values, const Words& orders) {
+    // What the rows label for themselves was not fixed by the text before them.
+    for (const auto& label : heading.labels) context_.erase(label.first);
     if (!heading.method && methods_.size() > 1 && !(last_ && heading.title > SeriesKind::maximum))
       throw InputError(
           fmt::format("{} does not say on line {} whose errors these are: {}. Name the method "

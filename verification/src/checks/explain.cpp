@@ -124,7 +124,11 @@ std::string Explainer::covers() const {
   if (row != excluded.end())
     text += "; " + excuse(**row) + ", so that row of the sweep is left out";
   else if (deeper != excluded.end())
-    text += "; " + excuse(**deeper);
+    text +=
+        (!covered.empty() && (*deeper)->depth < std::ranges::max(covered, {}, &Tried::depth)->depth
+             ? "; with gaps, since "
+             : "; ") +
+        excuse(**deeper);
   if (!evidence_.unreached.empty())
     text += "; there is no result " + first_line(evidence_.unreached);
   return evidence_.more_nodes != nullptr && evidence_.finding.supports()
@@ -253,7 +257,7 @@ std::string Explainer::open_question() const {
       return fmt::format(
           "for {} the longest step is `{:.2g}` at `N = {}` and still `{:.2g}` at `N = {}`, so the "
           "error cannot go on falling. Such a mesh needs layers thinner than `1/N`: say so with "
-          "`where` under [sweep], or cap the step",
+          "`where` under [sweep], as in `eps <= 1e-5`, or cap the step",
           domain_.study.describe(tried->of.row), track.worst[0]->found.solve.longest_step,
           track.worst[0]->of.at.N, tried->found.solve.longest_step, tried->of.at.N);
     case Found::more_nodes:

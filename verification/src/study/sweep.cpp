@@ -17,6 +17,15 @@
 namespace layercheck::detail {
 namespace {
 
+/// One side of a comparison under `where`.
+Formula read_bound(const Typed& operand, const Scope& scope) {
+  if (typed_names(operand, notation_of(scope, {})).contains("N"))
+    throw error_at(
+        operand, 0, "a filter holds for every N, and cannot name it",
+        "For eps <= 1/N, put the largest N that may be tried in its place, as in eps <= 1e-5.");
+  return read_formula(operand, scope, false);
+}
+
 Formula finite_constant(const Typed& source) {
   Formula value = read_formula(source, {}, false);
   if (!std::isfinite(value_of(value)))
@@ -228,11 +237,11 @@ Sweep::Sweep(const Value& document, Study& study) {
     scope.unknown_constants.push_back(declare({.key = item.formula()}));
   if (const Value* interval = document.find("interval")) read_interval(*interval, scope);
   if (!filter_.text.empty())
-    study.where = read_comparisons(
-        filter_, [&](const Typed& operand) { return read_formula(operand, scope, false); });
+    study.where =
+        read_comparisons(filter_, [&](const Typed& operand) { return read_bound(operand, scope); });
   for (const Typed& range : ranges_) {
-    const Filter more = read_comparisons(
-        range, [&](const Typed& operand) { return read_formula(operand, scope, false); });
+    const Filter more =
+        read_comparisons(range, [&](const Typed& operand) { return read_bound(operand, scope); });
     Filter both;
     for (const auto& all : study.where.alternatives) {
       for (auto further : more.alternatives) {
