@@ -175,6 +175,11 @@ class Rectangles(Case):
         checks = self.checks(study, "--only=claim-1,claim-2", code=1)
         self.assertEqual([checks[f"claim-{k}"]["verdict"] for k in (1, 2)], ["pass", "fail"])
 
+    def test_a_ratio_that_rises_in_a_corner_far_below_its_constant_refutes_nothing(self):
+        claim = '[[claim]]\nbound = "abs(u_y) <= C/sqrt(eps)"'
+        study = self.study(["-eps*Δu + u_x + u = 1 + y"], ZERO, "sweep.eps = [0.1]", claim)
+        self.run_program("verify", study, "--only=claim-1")
+
     def test_forcing_is_printed_in_two_variables(self):
         study = self.study(["-(u_xx + u_yy) + u_y = 0"], ZERO, 'manufactured.u = "x^2*y^3"')
         text = self.run_program("forcing", study, "--language=python").stdout

@@ -55,9 +55,16 @@ Track supremum_of(const Inquiry& inquiry, const Lane& lane, int zone) {
 /// An error in one zone, or along one lane, settles later than the supremum. It matters only if it
 /// would overtake that by going on for as long again.
 bool matters(const Inquiry& inquiry, const Track& track) {
+  // On a rectangle N ends so early that a power of it is followed as far as on an interval.
+  constexpr double far_depth = 20;
+  const Course& course = track.course;
+  const bool is_followed = inquiry.observable.whole_logarithms && track.lane->growing == "N" &&
+                           course.is_power && course.rising > 1;
+  const double ahead =
+      is_followed ? std::exp(course.gain * (far_depth / track.depths.back() - 1)) : 1;
   return !inquiry.budget.solver || track.zone == inquiry.observable.floor_zone ||
          (track.is_decisive() && track.lane->is_supremum()) ||
-         track.last().value * std::max(track.course.ahead, 1.0) >=
+         track.last().value * std::max({course.ahead, ahead, 1.0}) >=
              0.99 * inquiry.log.largest_at(track.worst.back()->of.at);
 }
 

@@ -28,6 +28,7 @@ struct PlaneRecipe {
   double width_floor = 0;
   bool midpoint_flow = false;
   bool transposed = false, forcing_exchanged = false;
+  double forcing_beside = 0;  ///< in steps of 1/N
   double forcing = 1, diffusion_in_y = 1, reaction = 1, datum = 1;
 };
 
@@ -73,6 +74,7 @@ std::vector<std::vector<double>> solved(const Square& square, const PlaneRecipe&
       continue;
     }
     u[r] =
+        how.forcing_beside / double(N) * 16 * x * y * (2 - y) +
         how.forcing * (how.forcing_exchanged ? 8 * y * y * x * (2 - x) : 8 * x * x * y * (2 - y));
     entries.push_back({r, r, how.reaction * (2 + x * y * y)});
     for (const std::size_t axis : {0U, 1U}) {
@@ -121,6 +123,7 @@ std::vector<SeededSolver> plane_specimens() {
       {"width-floor", "a mesh that stops at layers of width 1e-4", true, "rec", {.width_floor = 1e-4}},
       {"transposed", "the matrix of values transposed", true, "rec", {.transposed = true}},
       {"forcing-exchanged", "f(y, x) for f(x, y)", true, "rec", {.forcing_exchanged = true}},
+      {"forcing-beside", "the forcing taken a fiftieth of a step beside the node", true, "r", {.forcing_beside = 0.02}},
       {"forcing-off", "a forcing that is 20% too large", true, "rec", {.forcing = 1.2}},
       {"diffusion-off", "twice the diffusion along y", true, "rec", {.diffusion_in_y = 2}},
       {"reaction-off", "half of the reaction", true, "rec", {.reaction = 0.5}},

@@ -35,8 +35,10 @@ TEST(SelfTest, HasLabelsThatFineMeshesConfirm) {
   const char* every = std::getenv("LAYERCHECK_EVERY");  // NOLINT(concurrency-mt-unsafe)
   const std::size_t stride = every != nullptr ? std::stoul(every) : 17;
   const std::vector<SeededSolver> solvers = detail::seeded_solvers();
-  // These two converge as claimed, and break a promise of another kind.
-  const std::set<std::string> convergent{"central-for-upwind", "shifted-values"};
+  // Two converge as claimed, and break a promise of another kind. The third is of first order by
+  // Taylor's theorem, but that leads the error only beyond any N that a square allows.
+  const std::set<std::string> convergent{"central-for-upwind", "shifted-values",
+                                         "square/reaction/forcing-beside"};
   detail::for_each_index(solvers.size(), [&](std::size_t k) {
     if (k % stride != 0) return;
     const Specimen& specimen = solvers[k].specimen;

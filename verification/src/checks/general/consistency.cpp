@@ -269,7 +269,7 @@ CheckResult judge_limits(const Survey& survey, bool smooth_data) {
                         "{} {} or beyond",
                         in_doubt->label, five.back().N,
                         survey.domain->study.expect.max_N ? "Raise --max-N to" : "Extend N to",
-                        4 * five.back().N)};
+                        (survey.domain->study.system.is_planar() ? 2 : 4) * five.back().N)};
   if (!judged) throw NotApplicable("not checked: the errors are too irregular in N to extrapolate");
   return {Verdict::pass, fmt::format("errors extrapolated from `N = {}` to {} show no offset",
                                      five.front().N, five.back().N)};

@@ -120,6 +120,11 @@ class PeakFinder {
   }
 
   void finish() {
+    // Near a corner the digits run out although the solution is not small, and no second look has
+    // more. A rise there tells something only once it rivals the largest ratio elsewhere.
+    constexpr double rivalling = 0.5;
+    if (!rise_.empty() && (!scene_.is_planar() || highest_rise_ >= rivalling * largest_seen))
+      (as_written_ ? result_.unclear : result_.unbounded) = rise_;
     for (auto& [zone, peak] : result_.zones) {
       if (peak.value < negligible_ratio && (as_written_ || peak.doubt >= seen_within * peak.value))
         peak.doubt += negligible_ratio;
@@ -216,8 +221,9 @@ class PeakFinder {
         (rise < plain_rise ||
          ratios[ratios.size() / 2].value < std::pow(rise, early_share) * ratios[0].value))
       return;
-    std::string& finding = as_written_ ? result_.unclear : result_.unbounded;
-    finding = fmt::format(
+    if (scene_.is_planar() && ratios.back().value <= highest_rise_) return;
+    highest_rise_ = ratios.back().value;
+    rise_ = fmt::format(
         "the ratio of the two sides rises steadily{}, from `{:.3g}` to `{:.3g}` at {}, "
         "where the digits run out; {}",
         scene_.is_planar() ? "" : " in `x`", ratios[0].value, ratios.back().value,
@@ -233,6 +239,8 @@ class PeakFinder {
   bool by_zone_;
   Observation& result_;
   double worst_excess_ = 0;
+  std::string rise_;  // toward an edge of the digits, in words
+  double highest_rise_ = 0;
 };
 
 /// From both sides, unless nothing in the claim can tell them apart.
