@@ -15,7 +15,8 @@ struct Ladder {
   double inner, outer, ratio;
 };
 constexpr double layer_ratio = 2, corner_ratio = 4, parabolic_ratio = 3;
-constexpr double same_rung = 1.2;  // distances within this factor get one joint
+constexpr double gaussian_ratio = 1.7;  // a parabolic layer falls faster than an exponential
+constexpr double same_rung = 1.2;       // distances within this factor get one joint
 
 /// Descending, from `limit` at most.
 std::vector<double> rungs_of(const std::vector<Ladder>& ladders, double limit) {
@@ -168,6 +169,7 @@ class Grader {
     const double width = std::min(width_for(std::abs(own) + others + pace), length);
     const bool parabolic = pace > 0 && outflow * outflow <= d * pace;
     widest[0].inner = std::min(widest[0].inner, (parabolic ? 1 : 1.5) * width);
+    if (parabolic && passing > 0) widest[0].ratio = gaussian_ratio;
     widest[0].outer =
         std::max(widest[0].outer,
                  std::min({decay * width_for(std::max(own - others, own / 4)), length,
