@@ -138,13 +138,17 @@ std::vector<SeededSolver> plane_specimens() {
         square.flow[0] != 0 ? " + (1 + x)*u_x" : "", square.flow[1] != 0 ? " + (2 + y)*u_y" : "");
     for (const auto& [id, description, defective, letters, how] : variations) {
       if (letters.find(square.name[0]) == std::string_view::npos) continue;
+      // These show on a coarser mesh, in a quarter of the time.
+      const bool is_gross = defective && how.logarithm && how.sigma == 2 && how.forcing_beside == 0;
       Specimen specimen{fmt::format("square/{}/{}", square.name, id), description, defective};
       specimen.problem = square.kind;
       specimen.family = "five points";
       list.push_back({specimen, callable_subject([square, recipe = how](const Task& task) {
                         return solved(square, recipe, task.parameters.at("eps"), task.N);
                       }),
-                      problem, fmt::format("expect.rate = '{}'", square.rate)});
+                      problem,
+                      fmt::format("expect.rate = '{}'\n{}", square.rate,
+                                  is_gross ? "expect.max_N = 128" : "")});
     }
   }
   return list;

@@ -71,7 +71,7 @@ TEST(SelfTest, NamesTheCauseOfEachKindOfDefect) {
       {"square/reaction/wrong-power", "eps where sqrt(eps) belongs"},
       {"square/characteristic/meshes-exchanged", "meshes for x and y seem to be exchanged"},
       {"square/exponential/top-unrefined",
-       "at `y = 1`: its first step there is `0.0039`. That side is left unrefined"},
+       "at `y = 1`: its first step there is `0.0078`. That side is left unrefined"},
       {"galerkin/outflow-left/uniform", "and it is uniform"}};
   std::vector<SeededSolver> solvers = detail::seeded_solvers();
   std::erase_if(solvers, [&](const SeededSolver& s) { return !causes.contains(s.specimen.name); });
