@@ -143,12 +143,13 @@ std::vector<SeededSolver> plane_specimens() {
       Specimen specimen{fmt::format("square/{}/{}", square.name, id), description, defective};
       specimen.problem = square.kind;
       specimen.family = "five points";
-      list.push_back({specimen, callable_subject([square, recipe = how](const Task& task) {
-                        return solved(square, recipe, task.parameters.at("eps"), task.N);
-                      }),
-                      problem,
-                      fmt::format("expect.rate = '{}'\n{}", square.rate,
-                                  is_gross ? "expect.max_N = 128" : "")});
+      list.push_back(
+          {specimen, callable_subject([square, recipe = how](const Task& task) {
+             return solved(square, recipe, task.parameters.at("eps"), task.N);
+           }),
+           problem,
+           fmt::format("expect.rate = '{}'\n{}", square.rate,
+                       is_gross ? "expect.max_N = 128\nsweep.N = [16, 32, 64, 128]" : "")});
     }
   }
   return list;
